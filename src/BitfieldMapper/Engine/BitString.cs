@@ -1,0 +1,70 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// A growable Redis string in local memory, which gives the server's replies and ends with the server's bytes.
+/// An empty one stands for a missing key. It is not thread-safe.
+/// </summary>
+public sealed class BitString
+{
+    // Bytes past Length are always zero, so growing within the buffer needs no clearing.
+    private byte[] _buffer;
+
+    /// <summary>Starts empty.</summary>
+    public BitString() => _buffer = [];
+
+    /// <summary>Starts as a copy of <paramref name="bytes"/>.</summary>
+    public BitString(ReadOnlySpan<byte> bytes) => (_buffer, Length) = (bytes.ToArray(), bytes.Length);
+
+    /// <summary>The length in bytes, as STRLEN gives it.</summary>
+    public int Length { get; private set; }
+
+    internal Span<byte> Bytes => _buffer.AsSpan(0, Length);
+
+    /// <summary>Runs a BITFIELD. As on the server, the string first grows to the furthest bit that any write names, even a refused one.</summary>
+    /// <returns>One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.</returns>
+    public long?[] Execute(BitfieldCommand command)
+    {
+        ArgumentNullException.ThrowIfNull(command);
+        return Execute(command.Operations);
+    }
+
+    /// <summary>A copy of the bytes.</summary>
+    public byte[] ToArray() => Bytes.ToArray();
+
+    internal long?[] Execute(ReadOnlySpan<Operation> operations)
+    {
+        Grow(Operation.WrittenLength(operations));
+        var replies = new long?[operations.Length];
+        for (var i = 0; i < replies.Length; i++)
+        {
+            replies[i] = operations[i].Execute(Bytes);
+        }
+
+        return replies;
+    }
+
+    /// <summary>Copies a range into a zeroed destination; what lies past the end stays zero.</summary>
+    internal void CopyTo(long start, Span<byte> destination)
+    {
+        var rest = Bytes[(int)Math.Min(start, Length)..];
+        rest[..Math.Min(rest.Length, destination.Length)].CopyTo(destination);
+    }
+
+    /// <summary>SETRANGE: returns the new length.</summary>
+    internal int Write(long start, ReadOnlySpan<byte> bytes)
+    {
+        Grow(start + bytes.Length);
+        bytes.CopyTo(Bytes[(int)start..]);
+        return Length;
+    }
+
+    internal void Grow(long length)
+    {
+        if (length > _buffer.Length)
+        {
+            Array.Resize(ref _buffer, (int)Math.Max(length, Length + (Length >> 2)));
+        }
+
+        Length = (int)Math.Max(Length, length);
+    }
+}
