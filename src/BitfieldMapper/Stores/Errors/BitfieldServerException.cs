@@ -1,0 +1,10 @@
+namespace BitfieldMapper;
+
+/// <summary>The server refused a command, which was therefore not applied, or it does not behave as Redis does.</summary>
+public sealed class BitfieldServerException : BitfieldException
+{
+    internal BitfieldServerException(string message, Exception? innerException = null)
+        : base(message, innerException)
+    {
+    }
+}

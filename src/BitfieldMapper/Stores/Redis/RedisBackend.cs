@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using StackExchange.Redis;
+
+namespace BitfieldMapper;
+
+/// <summary>The store's primitives as Redis commands.</summary>
+internal sealed partial class RedisBackend : StoreBackend
+{
+    // WithRetry must resend no write. An increment would apply twice, and a set could erase what came between.
+    private const CommandFlags WriteFlags = CommandFlags.CommandRetryNever;
+
+    private readonly IDatabaseAsync _database;
+    private readonly CommandFlags _readFlags = CommandFlags.CommandRetryReadOnly;
+
+    private RedisBackend(IDatabaseAsync database) => _database = database;
+
+    public static RedisBackend Create(IDatabaseAsync database)
+    {
+        ArgumentNullException.ThrowIfNull(database);
+        if (database is IBatch or ITransactionAsync)
+        {
+            throw new ArgumentException("An IBatch or ITransaction holds commands back, so every call would hang. Pass the database itself.", nameof(database));
+        }
+
+        return new(database);
+    }
+
+    public override ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken) =>
+        key.FullLength > 0 && operation.Writes
+            ? FirstAsync(SendBitfieldAsync(key, [operation], cancellationToken))
+            : SendAsync(
+                key,
+                (Operation: RedisOperations.Convert(operation), Flags: operation.Writes ? WriteFlags : _readFlags),
+                static (database, name, call) => database.StringBitFieldAsync(name, call.Operation, call.Flags),
+                cancellationToken);
+
+    public override ValueTask<long?[]> ExecuteAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken) =>
+        SendBitfieldAsync(key, operations, cancellationToken);
+
+    public override ValueTask<byte[]> RunAsync(StoreKey key, Plan plan, CancellationToken cancellationToken) =>
+        plan.IsGuarded ? RunScriptAsync(key, plan, cancellationToken) : RunBitfieldAsync(key, plan, cancellationToken);
+
+    public override async ValueTask<byte[]?> ReadAsync(StoreKey key, CancellationToken cancellationToken) =>
+        await SendAsync(key, _readFlags, static (database, name, flags) => database.StringGetAsync(name, flags), cancellationToken).ConfigureAwait(false);
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    public override async ValueTask<byte[]> ReadRangeAsync(StoreKey key, ByteRange range, CancellationToken cancellationToken)
+    {
+        var reply = await SendAsync(
+            key,
+            (Range: range, Flags: _readFlags),
+            static (database, name, call) => database.StringGetRangeAsync(name, call.Range.Start, call.Range.End - 1, call.Flags),
+            cancellationToken).ConfigureAwait(false);
+        return BitPacking.Resize(reply, range.Length);
+    }
+
+    public override async ValueTask WriteAsync(StoreKey key, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
+        await SendAsync(key, database => database.StringSetAsync(key.Name, bytes, flags: WriteFlags), cancellationToken).ConfigureAwait(false);
+
+    // With GET, SET NX refuses a key of another type instead of just reporting that it exists.
+    public override async ValueTask<bool> TryCreateAsync(StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken) =>
+        (await SendAsync(key, database => database.StringSetAndGetAsync(key.Name, bytes, timeToLive, When.NotExists, WriteFlags), cancellationToken).ConfigureAwait(false)).IsNull;
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
+    public override async ValueTask WriteRangeAsync(StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
+        await SendAsync(
+            key,
+            (Start: start, Bytes: bytes),
+            static (database, name, call) => database.StringSetRangeAsync(name, call.Start, call.Bytes, WriteFlags),
+            cancellationToken).ConfigureAwait(false);
+
+    public override ValueTask<bool> DeleteAsync(StoreKey key, CancellationToken cancellationToken) =>
+        SendAsync(key, database => database.KeyDeleteAsync(key.Name, WriteFlags), cancellationToken);
+
+    // PERSIST also answers 0 for a key that exists and has no expiry.
+    public override async ValueTask<bool> ExpireAsync(StoreKey key, TimeSpan? timeToLive, CancellationToken cancellationToken) =>
+        await SendAsync(key, database => database.KeyExpireAsync(key.Name, timeToLive, WriteFlags), cancellationToken).ConfigureAwait(false)
+        || (timeToLive is null && await SendAsync(key, database => database.KeyExistsAsync(key.Name), cancellationToken).ConfigureAwait(false));
+
+    public override ValueTask<TimeSpan?> TimeToLiveAsync(StoreKey key, CancellationToken cancellationToken) =>
+        SendAsync(key, database => database.KeyTimeToLiveAsync(key.Name, _readFlags), cancellationToken);
+
+    public override async ValueTask<bool> DeleteStringAsync(StoreKey key, CancellationToken cancellationToken) =>
+        !(await SendAsync(key, database => database.StringGetDeleteAsync(key.Name, WriteFlags), cancellationToken).ConfigureAwait(false)).IsNull;
+
+    public override async ValueTask<bool> ExpireStringAsync(StoreKey key, TimeSpan? timeToLive, CancellationToken cancellationToken) =>
+        !(await SendAsync(key, database => database.StringGetSetExpiryAsync(key.Name, timeToLive, WriteFlags), cancellationToken).ConfigureAwait(false)).IsNull;
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private static async ValueTask<long?> FirstAsync(ValueTask<long?[]> replies) => (await replies.ConfigureAwait(false))[0];
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<long?[]> SendBitfieldAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken)
+    {
+        var writes = Operation.WrittenLength(operations) > 0;
+        using var replies = await SendBitfieldAsync(key, RedisOperations.Convert(key, operations, writes), writes ? WriteFlags : _readFlags, cancellationToken).ConfigureAwait(false);
+        return replies.Span[..operations.Length].ToArray();
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<byte[]> RunBitfieldAsync(StoreKey key, Plan plan, CancellationToken cancellationToken)
+    {
+        // Even a plan that only reads goes to the primary: it is an update, or stands in order with writes.
+        var flags = plan.Writes ? WriteFlags : CommandFlags.CommandRetryReadOnly;
+        using var replies = await SendBitfieldAsync(key, RedisOperations.Convert(key, plan), flags, cancellationToken).ConfigureAwait(false);
+        return RedisOperations.ReadSnapshot(plan, replies.Span);
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<byte[]> RunScriptAsync(StoreKey key, Plan plan, CancellationToken cancellationToken) =>
+        (byte[])(await EvaluateAsync(key, Scripts.Plan, [key.Name], PlanArguments.For(key, plan), WriteFlags, cancellationToken).ConfigureAwait(false))!;
+
+    private ValueTask<Lease<long?>> SendBitfieldAsync(StoreKey key, BitFieldOperation[] operations, CommandFlags flags, CancellationToken cancellationToken) =>
+        SendAsync(key, (operations, flags), static (database, name, call) => database.StringBitFieldAsync(name, call.operations, call.flags), cancellationToken);
+}
