@@ -1,0 +1,20 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CodeFixes;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace BitfieldMapper.CodeFixes;
+
+/// <summary>Moves an overlapping field to the next bits that are free.</summary>
+[ExportCodeFixProvider(LanguageNames.CSharp)]
+[System.Composition.Shared]
+public sealed class MoveToFreeOffsetFix() : AttributeFix("BFM003")
+{
+    /// <inheritdoc/>
+    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(AttributeSyntax attribute, string? suggestion)
+    {
+        var arguments = attribute.ArgumentList?.Arguments ?? default;
+        var offset = (arguments.FirstOrDefault(argument => argument.NameColon?.Name.Identifier.ValueText == "offset") ?? arguments.ElementAtOrDefault(1))?.Expression;
+        return offset is null || suggestion is null ? null : ($"Move to bit {suggestion}", offset, SyntaxFactory.ParseExpression(suggestion).WithTriviaFrom(offset));
+    }
+}

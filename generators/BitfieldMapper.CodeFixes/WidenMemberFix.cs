@@ -1,0 +1,26 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CodeFixes;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace BitfieldMapper.CodeFixes;
+
+/// <summary>Gives a member the narrowest integer type that holds its field.</summary>
+[ExportCodeFixProvider(LanguageNames.CSharp)]
+[System.Composition.Shared]
+public sealed class WidenMemberFix() : AttributeFix("BFM004")
+{
+    /// <inheritdoc/>
+    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(AttributeSyntax attribute, string? suggestion)
+    {
+        var declared = attribute.Parent?.Parent switch
+        {
+            ParameterSyntax parameter => parameter.Type,
+            PropertyDeclarationSyntax property => property.Type,
+            FieldDeclarationSyntax field => field.Declaration.Type,
+            _ => null,
+        };
+        var type = ((declared as NullableTypeSyntax)?.ElementType ?? declared) is ArrayTypeSyntax array ? array.ElementType : declared;
+        return type is null || suggestion is null ? null : ($"Change the type to {suggestion}", type, SyntaxFactory.ParseTypeName(suggestion).WithTriviaFrom(type));
+    }
+}

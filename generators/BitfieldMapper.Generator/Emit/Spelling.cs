@@ -1,0 +1,41 @@
+using System.Globalization;
+using System.Security;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>Names and values as C# source.</summary>
+internal static class Spelling
+{
+    // Everything is qualified, because a user's type or namespace may have any name.
+    public const string Library = "global::BitfieldMapper.";
+
+    public static string Identifier(string name) => SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None ? name : "@" + name;
+
+    public static string Literal(string text) => SymbolDisplay.FormatLiteral(text, quote: true);
+
+    public static string Literal(long number) => number.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>Text for a documentation comment, on one line.</summary>
+    public static string Xml(string text) => SecurityElement.Escape(SymbolDisplay.FormatLiteral(text, quote: false));
+
+    public static string Qualify(this RecordModel record, string type) => record.Namespace is null ? $"global::{type}" : $"global::{record.Namespace}.{type}";
+
+    /// <summary>The field's codec, as seen from outside the codec class.</summary>
+    public static string CodecOf(this RecordModel record, FieldModel field) => $"{record.Qualify(record.Codec)}.{field.Codec()}";
+
+    public static string Codec(this FieldModel field) => $"Fields.{Identifier(field.Alias)}";
+
+    /// <summary>What IntelliSense shows: the type, bits, range and policy.</summary>
+    public static string Describe(this FieldModel field)
+    {
+        var unit = field.Value.Kind switch
+        {
+            ValueKind.Date => " days since 1970-01-01",
+            ValueKind.Timestamp => " Unix seconds",
+            _ => "",
+        };
+        var count = field.IsArray ? $"{field.Bits.Length} elements of " : "";
+        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}, {field.Bits.Range}{unit}, overflow {field.Overflow}.";
+    }
+}

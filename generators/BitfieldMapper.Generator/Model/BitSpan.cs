@@ -1,0 +1,20 @@
+namespace BitfieldMapper.Generator;
+
+/// <summary>A field's type and place. <see cref="Length"/> is null for a single value.</summary>
+internal sealed record BitSpan(bool IsSigned, int Width, long Offset, bool IsIndexed, int? Length)
+{
+    public string Type => $"{(IsSigned ? 'i' : 'u')}{Width}";
+
+    public long Count => (long)Width * (Length ?? 1);
+
+    /// <summary>The bit after the last one.</summary>
+    public long End => Offset + Count;
+
+    public long Min => BitfieldSyntax.MinValue(IsSigned, Width);
+
+    public long Max => BitfieldSyntax.MaxValue(IsSigned, Width);
+
+    public string Place => Count == 1 ? $"bit {Offset}" : $"bits {Offset}-{End - 1}";
+
+    public string Range => FormattableString.Invariant($"{Min} to {Max}");
+}

@@ -1,0 +1,4 @@
+namespace System.Runtime.CompilerServices;
+
+/// <summary>Records need this marker, and netstandard2.0 lacks it.</summary>
+internal static class IsExternalInit;

@@ -1,0 +1,48 @@
+using Microsoft.CodeAnalysis;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>Finds the library's attributes and reads their arguments.</summary>
+internal static class Attributes
+{
+    public const string Record = "BitfieldMapper.BitfieldRecordAttribute";
+    public const string Bits = "BitfieldMapper.BitsAttribute";
+    public const string NotStored = "BitfieldMapper.NotStoredAttribute";
+
+    private static readonly string[] Policies = ["Wrap", "Saturate", "Fail"];
+
+    public static IEnumerable<AttributeData> AttributesNamed(this ISymbol symbol, string name) =>
+        symbol.GetAttributes().Where(attribute => attribute.AttributeClass.Is(name));
+
+    public static bool Has(this ISymbol symbol, string name) => symbol.AttributesNamed(name).Any();
+
+    public static object? Named(this AttributeData attribute, string name) =>
+        attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value.Value;
+
+    /// <summary>False where the compiler has already reported the attribute, and its arguments mean nothing.</summary>
+    public static bool IsBound(this AttributeData attribute) =>
+        attribute.AttributeConstructor?.Parameters.Length == attribute.ConstructorArguments.Length
+        && attribute.ConstructorArguments.Concat(attribute.NamedArguments.Select(argument => argument.Value))
+            .All(argument => argument.Kind is not (TypedConstantKind.Error or TypedConstantKind.Array));
+
+    /// <summary>Null for an attribute from another assembly.</summary>
+    public static Location? SourceLocation(this AttributeData attribute) =>
+        attribute.ApplicationSyntaxReference is { } syntax ? Location.Create(syntax.SyntaxTree, syntax.Span) : null;
+
+    /// <summary>The name of the policy that the attribute sets; null where it sets none.</summary>
+    public static string? Overflow(this AttributeData attribute, string owner, Location location, Findings findings)
+    {
+        if (attribute.Named("Overflow") is not int policy)
+        {
+            return null;
+        }
+
+        if (policy < 0 || policy >= Policies.Length)
+        {
+            findings.Add(Rules.BadOverflow, location, owner, policy);
+            return null;
+        }
+
+        return Policies[policy];
+    }
+}

@@ -1,0 +1,73 @@
+using System.Globalization;
+using Microsoft.CodeAnalysis;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>Reads one member's [Bits].</summary>
+internal static class FieldParser
+{
+    /// <summary>Null after an error.</summary>
+    public static FieldModel? Parse(Member member, string recordOverflow, Compilation compilation, Findings findings)
+    {
+        var attribute = member.Bits.First();
+        if (!attribute.IsBound())
+        {
+            findings.Abandon();
+            return null;
+        }
+
+        if (MemberChecks.Obstacle(member, compilation) is { } obstacle)
+        {
+            findings.Add(Rules.UnusableMember, member.Location, member.Name, obstacle);
+            return null;
+        }
+
+        var overflow = attribute.Overflow(member.Name, member.Location ?? findings.RecordAttribute, findings) ?? recordOverflow;
+        if (ParseBits(member, attribute, findings) is not { } bits)
+        {
+            return null;
+        }
+
+        var type = bits.Length is null ? member.Type : ((IArrayTypeSymbol)member.Type).ElementType;
+        if (new ValueParser(member, bits, compilation, findings).Parse(type, attribute.Named("Converter") as ITypeSymbol) is not { } value)
+        {
+            return null;
+        }
+
+        MemberChecks.ReportNonZeroDefault(member, compilation, findings);
+        return new(member.Name, member.Name, member.Symbol.DeclaredAccessibility == Accessibility.Public ? "public" : "internal", bits, value, overflow);
+    }
+
+    private static BitSpan? ParseBits(Member member, AttributeData attribute, Findings findings)
+    {
+        var type = attribute.ConstructorArguments[0].Value as string ?? "";
+        var offset = Convert.ToString(attribute.ConstructorArguments[1].Value, CultureInfo.InvariantCulture);
+        var length = attribute.Named("Length") as int?;
+        if (!BitfieldSyntax.TryParseType(type, out var signed, out var width))
+        {
+            findings.Add(Rules.BadType, member.Location, member.Name, type, BitfieldSyntax.TypeRule);
+        }
+        else if (!BitfieldSyntax.TryParseOffset(offset, out var number, out var indexed) || !BitfieldSyntax.TryResolveOffset(number, indexed, width, out var bit))
+        {
+            findings.Add(Rules.BadOffset, member.Location, member.Name, offset, BitfieldSyntax.OffsetRule);
+        }
+        else if (LengthProblem(member.Type is IArrayTypeSymbol { IsSZArray: true }, length, hasConverter: attribute.Named("Converter") is not null) is { } problem)
+        {
+            findings.Add(Rules.BadLength, member.Location, member.Name, problem);
+        }
+        else
+        {
+            return new(signed, width, bit, indexed, length);
+        }
+
+        return null;
+    }
+
+    private static string? LengthProblem(bool isArray, int? length, bool hasConverter) => (isArray, length) switch
+    {
+        (true, null) when !hasConverter => "is an array, so it needs Length, the fixed number of its elements",
+        (false, not null) => "has Length, but is not a one-dimensional array; make it one, or remove Length",
+        (_, < 1) => "has a Length below 1; give the fixed number of its elements",
+        _ => null,
+    };
+}

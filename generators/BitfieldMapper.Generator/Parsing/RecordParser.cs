@@ -1,0 +1,95 @@
+using Microsoft.CodeAnalysis;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>Turns a type with [BitfieldRecord] into a model, or into the problems that prevent one.</summary>
+internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribute, Compilation compilation, Findings findings)
+{
+    private readonly string _name = attribute.Named("Name") as string ?? type.Name;
+    private readonly int? _recordsPerKey = attribute.Named("RecordsPerKey") as int?;
+    private KeyTemplate? _keys;
+
+    public static ParsedRecord Parse(GeneratorAttributeSyntaxContext target)
+    {
+        var (type, attribute, compilation) = ((INamedTypeSymbol)target.TargetSymbol, target.Attributes[0], target.SemanticModel.Compilation);
+        var findings = new Findings(compilation, attribute.SourceLocation()!);
+        var parser = new RecordParser(type, attribute, compilation, findings);
+        var model = attribute.IsBound() ? parser.Parse() : null;
+        var baseTypes = type.Lineage().Skip(1).Select(part => part.OriginalDefinition.ToDisplayString());
+        return new(model, new(type.ToDisplayString(), model?.FullName, parser._keys, new(baseTypes), findings.RecordAttribute), new(findings.Problems));
+    }
+
+    private RecordModel? Parse()
+    {
+        if (Obstacle() is { } obstacle)
+        {
+            findings.Add(Rules.UnsupportedRecord, findings.RecordAttribute, type.Name, obstacle);
+            return null;
+        }
+
+        var template = attribute.ConstructorArguments[0].Value as string ?? "";
+        _keys = KeyTemplate.Parse(template, _recordsPerKey is null ? KeyTemplate.Id : KeyTemplate.Page, out var problem);
+        if (_keys is null)
+        {
+            findings.Add(Rules.BadKeyTemplate, findings.RecordAttribute, template, problem);
+        }
+
+        var members = MemberCollector.Collect(type, findings);
+        var stored = members.FindAll(member => member.Bits.Any());
+        var fields = ParseFields(members, stored);
+        var needed = fields.Select(field => (field.Bits.End + 7) / 8).DefaultIfEmpty().Max();
+        var size = attribute.Named("Size") as int?;
+        LayoutChecks.CheckPacking(type.Name, _recordsPerKey, size, needed, findings);
+        var repositoryPart = GeneratedNames.Check(type, _name, fields, findings);
+        if (findings.HasErrors || new ConstructorPicker(members, stored, compilation).Pick(type, findings) is not var (construction, constructor))
+        {
+            return null;
+        }
+
+        var used = stored.SelectMany(member => new[] { member.Symbol, (member.Type as IArrayTypeSymbol)?.ElementType ?? member.Type, member.Bits.First().Named("Converter") as ISymbol });
+        var accessibility = type.IsPublic() ? "public" : "internal";
+        return new(
+            type.ContainingNamespace.IsGlobalNamespace ? null : type.ContainingNamespace.ToDisplayString(),
+            _name,
+            type.CodeName(),
+            type.IsValueType,
+            accessibility,
+            GeneratedNames.IsDeclaredInternal(repositoryPart) ? "internal" : accessibility,
+            template,
+            size ?? (int)needed,
+            _recordsPerKey,
+            new(fields),
+            construction)
+        {
+            SilencedWarnings = new(used.Append(constructor).OfType<ISymbol>().SelectMany(Symbols.WarningIds).Distinct()),
+        };
+    }
+
+    private string? Obstacle() =>
+        type.Nesting().Any(part => part.Arity > 0) ? "it is generic or inside a generic type, so it has no single layout; use a plain type"
+        : type.IsStatic || type.IsAbstract ? "it is static or abstract, so it cannot be constructed; put the attribute on a concrete type"
+        : type.IsRefLikeType ? "it is a ref struct, which a task cannot return; remove ref"
+        : !compilation.CanUse(type) ? "generated code cannot see it; make it and its outer types public or internal, and not file-local or obsolete as an error"
+        : null;
+
+    private List<FieldModel> ParseFields(List<Member> members, List<Member> stored)
+    {
+        foreach (var member in members.Except(stored))
+        {
+            MemberChecks.ReportIfNotStored(member, findings);
+        }
+
+        if (stored.Count == 0 && !findings.HasErrors)
+        {
+            findings.Add(Rules.UnsupportedRecord, findings.RecordAttribute, type.Name, "it stores nothing; put [Bits] on a member");
+        }
+
+        var overflow = attribute.Overflow(type.Name, findings.RecordAttribute, findings) ?? "Wrap";
+        var parsed = stored
+            .Select(member => (Member: member, Field: FieldParser.Parse(member, overflow, compilation, findings)!))
+            .Where(pair => pair.Field is not null)
+            .ToList();
+        LayoutChecks.CheckFields(parsed, findings);
+        return [.. GeneratedNames.AssignAliases(_name, parsed.Select(pair => pair.Field))];
+    }
+}

@@ -1,0 +1,77 @@
+using System.ComponentModel;
+
+namespace BitfieldMapper;
+
+/// <summary>For generated code: one field's values to and from bits, with every check.</summary>
+/// <typeparam name="T">The member's type, or its element type.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class FieldCodec<T>
+{
+    private readonly string _record;
+    private readonly Func<T, Int128> _toNumber;
+    private readonly Func<long, T> _fromBits;
+
+    internal FieldCodec(RecordLayout layout, int field, Func<T, Int128> toNumber, Func<long, T> fromBits) =>
+        (_record, Layout, _toNumber, _fromBits) = (layout.Name, layout.Fields[field], toNumber, fromBits);
+
+    internal FieldLayout Layout { get; }
+
+    /// <summary>The number to store. It never wraps: one that does not fit is clamped in a saturating field, and else refused.</summary>
+    public long ToBits(T value)
+    {
+        var number = _toNumber(value);
+
+        // The nearest enum member or date would be a different fact, not a capped amount.
+        var clamps = Layout is { Overflow: Overflow.Saturate, Kind: FieldKind.Number or FieldKind.Converted };
+        return clamps || Layout.Type.Holds(number)
+            ? Layout.Type.Clamp(number)
+            : throw new ArgumentOutOfRangeException(nameof(value), Layout.DescribeMisfit(_record, number));
+    }
+
+    /// <summary>The value of a stored number.</summary>
+    public T FromBits(long bits) => _fromBits(bits);
+
+    /// <summary>Throws unless the array has the field's length and every element fits.</summary>
+    public void Validate(T[]? values)
+    {
+        if (values?.Length != Layout.Count)
+        {
+            throw new ArgumentException($"{_record}.{Layout.Name} takes exactly {Layout.Count} elements, but got {(object?)values?.Length ?? "null"}.", nameof(values));
+        }
+
+        foreach (var value in values)
+        {
+            ToBits(value);
+        }
+    }
+
+    /// <summary>Writes a validated array into a record's bytes.</summary>
+    public void Write(T[]? values, Span<byte> record)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        for (var index = 0; index < Layout.Count; index++)
+        {
+            BitPacking.Write(record, Layout.OffsetOf(index), Layout.Type, ToBits(values[index]));
+        }
+    }
+
+    /// <summary>Reads an array from a record's bytes.</summary>
+    public T[] Read(ReadOnlySpan<byte> record)
+    {
+        var values = new T[Layout.Count];
+        for (var index = 0; index < values.Length; index++)
+        {
+            values[index] = _fromBits(BitPacking.Read(record, Layout.OffsetOf(index), Layout.Type));
+        }
+
+        return values;
+    }
+
+    /// <summary>Neither checked nor clamped: for comparing, not for storing.</summary>
+    internal Int128 ToNumber(T value) => _toNumber(value);
+
+    internal int Checked(int index) =>
+        (uint)index < (uint)Layout.Count
+            ? index
+            : throw new ArgumentOutOfRangeException(nameof(index), $"{_record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}.");
+}

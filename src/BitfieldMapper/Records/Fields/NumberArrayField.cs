@@ -1,0 +1,29 @@
+using System.ComponentModel;
+
+namespace BitfieldMapper;
+
+/// <summary>A fixed array of integers, whose elements can also be incremented.</summary>
+/// <typeparam name="TRecord">The record.</typeparam>
+/// <typeparam name="TValue">The element type.</typeparam>
+public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TValue>
+    where TValue : struct
+{
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public NumberArrayField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
+        : base(repository, codec)
+    {
+    }
+
+    /// <inheritdoc cref="NumberField{TRecord, TValue}.IncrementAsync(RecordId, long, CancellationToken)"/>
+    public Task<TValue> IncrementAsync(RecordId id, int index, long by, CancellationToken cancellationToken = default) =>
+        Access.IncrementAsync(id, index, by, overflow: null, cancellationToken).AsTask();
+
+    /// <inheritdoc cref="NumberField{TRecord, TValue}.IncrementAsync(RecordId, long, Overflow, CancellationToken)"/>
+    public Task<TValue> IncrementAsync(RecordId id, int index, long by, Overflow overflow, CancellationToken cancellationToken = default) =>
+        Access.IncrementAsync(id, index, by, overflow, cancellationToken).AsTask();
+
+    /// <inheritdoc cref="NumberField{TRecord, TValue}.TryIncrementAsync"/>
+    public Task<TValue?> TryIncrementAsync(RecordId id, int index, long by, CancellationToken cancellationToken = default) =>
+        Access.TryIncrementAsync(Access.Codec, id, index, by, cancellationToken).AsTask();
+}

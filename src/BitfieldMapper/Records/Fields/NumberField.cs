@@ -1,0 +1,31 @@
+using System.ComponentModel;
+
+namespace BitfieldMapper;
+
+/// <summary>An integer field, which can also be incremented.</summary>
+/// <typeparam name="TRecord">The record.</typeparam>
+/// <typeparam name="TValue">The member's type.</typeparam>
+public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
+    where TValue : struct
+{
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public NumberField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
+        : base(repository, codec)
+    {
+    }
+
+    /// <summary>Adds an amount, which may be negative, under the field's policy. Returns the new value.</summary>
+    /// <exception cref="BitfieldOverflowException">The policy is <see cref="Overflow.Fail"/> and the result does not fit.</exception>
+    public Task<TValue> IncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
+        Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken).AsTask();
+
+    /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
+    /// <exception cref="BitfieldOverflowException">The policy is <see cref="Overflow.Fail"/> and the result does not fit.</exception>
+    public Task<TValue> IncrementAsync(RecordId id, long by, Overflow overflow, CancellationToken cancellationToken = default) =>
+        Access.IncrementAsync(id, 0, by, overflow, cancellationToken).AsTask();
+
+    /// <summary>Adds an amount and returns the new value, or changes nothing and returns null where it would overflow, whatever the field's policy.</summary>
+    public Task<TValue?> TryIncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
+        Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken).AsTask();
+}

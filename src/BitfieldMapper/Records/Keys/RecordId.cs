@@ -1,0 +1,51 @@
+using System.Globalization;
+
+namespace BitfieldMapper;
+
+/// <summary>
+/// Names one record. It converts from integers, text and <see cref="Guid"/>; ids with the same text are equal, so 7 and "7" are one record.
+/// Text must be well-formed and 1 to 1,024 characters long, which is checked where the id is used.
+/// </summary>
+public readonly record struct RecordId
+{
+    internal const int MaxLength = 1024;
+
+    // Stands in _text for an integer, which keeps the struct at two words and its default invalid.
+    // It spells an integer, so no text id equals it.
+    private static readonly string IntegerMark = new('0', 1);
+
+    private readonly string? _text;
+    private readonly long _number;
+
+    private RecordId(long number) => (_text, _number) = (IntegerMark, number);
+
+    private RecordId(string? text) => (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number) ? (IntegerMark, number) : (text, 0);
+
+    /// <summary>An integer id.</summary>
+    public static implicit operator RecordId(int id) => new(id);
+
+    /// <summary>An integer id.</summary>
+    public static implicit operator RecordId(uint id) => new(id);
+
+    /// <summary>An integer id.</summary>
+    public static implicit operator RecordId(long id) => new(id);
+
+    /// <summary>An integer id.</summary>
+    public static implicit operator RecordId(ulong id) => id <= long.MaxValue ? new((long)id) : new(id.ToString(CultureInfo.InvariantCulture));
+
+    /// <summary>A text id. In a key its <c>%</c>, <c>:</c>, <c>{</c> and <c>}</c> are percent-encoded, so it cannot reach another key.</summary>
+    public static implicit operator RecordId(string id) => new(id);
+
+    /// <summary>An id spelled in lower case with hyphens.</summary>
+    public static implicit operator RecordId(Guid id) => new(id.ToString("D"));
+
+    /// <summary>Gets the id as a number, if it is an integer that fits.</summary>
+    public bool TryGetInt64(out long value)
+    {
+        value = _number;
+        return ReferenceEquals(_text, IntegerMark);
+    }
+
+    /// <summary>The id as text, without percent-encoding.</summary>
+    public override string ToString() => TryGetInt64(out var number) ? number.ToString(CultureInfo.InvariantCulture) : _text ?? "";
+}

@@ -1,0 +1,26 @@
+namespace BitfieldMapper;
+
+/// <summary>What a field's number means.</summary>
+public enum FieldKind
+{
+    /// <summary>The number itself.</summary>
+    Number,
+
+    /// <summary>1 for true, 0 for false.</summary>
+    Boolean,
+
+    /// <summary>One of <see cref="FieldLayout.EnumValues"/>.</summary>
+    Enum,
+
+    /// <summary>Any of <see cref="FieldLayout.EnumValues"/>, combined with OR.</summary>
+    Flags,
+
+    /// <summary>Days since 1970-01-01.</summary>
+    Date,
+
+    /// <summary>Seconds since 1970-01-01 00:00 UTC.</summary>
+    Timestamp,
+
+    /// <summary>Whatever <see cref="FieldLayout.Converter"/> makes of it.</summary>
+    Converted,
+}

@@ -1,0 +1,69 @@
+using System.ComponentModel;
+
+namespace BitfieldMapper;
+
+/// <summary>Where one member of a record is stored, and how.</summary>
+public sealed class FieldLayout
+{
+    private readonly BitfieldOffset _spelling;
+
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public FieldLayout(
+        string name,
+        BitfieldType type,
+        BitfieldOffset offset,
+        Overflow overflow = Overflow.Wrap,
+        FieldKind kind = FieldKind.Number,
+        int? length = null,
+        string? converter = null,
+        IReadOnlyList<KeyValuePair<string, long>>? enumValues = null)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        type.ThrowIfDefault(nameof(type));
+        ArgumentOutOfRangeException.ThrowIfLessThan(length ?? 1, 1, nameof(length));
+        (Name, Type, _spelling, Offset, Overflow) = (name, type, offset, offset.Resolve(type), Operation.Checked(overflow));
+        (Kind, Length, Converter, EnumValues) = (kind, length, converter, [.. enumValues ?? []]);
+    }
+
+    /// <summary>The member's name.</summary>
+    public string Name { get; }
+
+    /// <summary>The field's type, or each element's.</summary>
+    public BitfieldType Type { get; }
+
+    /// <summary>The first bit, counted from the start of the record.</summary>
+    public long Offset { get; }
+
+    /// <summary>The policy of increments that name none.</summary>
+    public Overflow Overflow { get; }
+
+    /// <summary>What the stored number means.</summary>
+    public FieldKind Kind { get; }
+
+    /// <summary>The number of elements of an array; null for a single value.</summary>
+    public int? Length { get; }
+
+    /// <summary>The name of the converter's type, without its namespace; null where there is none.</summary>
+    public string? Converter { get; }
+
+    /// <summary>An enum's names and numbers; empty for other kinds.</summary>
+    public IReadOnlyList<KeyValuePair<string, long>> EnumValues { get; }
+
+    internal int Count => Length ?? 1;
+
+    /// <summary>The bit after the last one.</summary>
+    internal long End => OffsetOf(Count);
+
+    /// <summary>The name, type and bits, such as <c>Gold (u32, bits 0-31)</c>.</summary>
+    public override string ToString() => FormattableString.Invariant($"{Name} ({Type}{(Length is null ? "" : $"[{Length}]")}, bits {Offset}-{End - 1})");
+
+    internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
+
+    internal Operation Get(int index) => Operation.Get(Type, OffsetOf(index)) with { IsIndexed = _spelling.IsIndexed };
+
+    internal Operation Set(int index, long bits) => Get(index) with { Kind = OperationKind.Set, Value = bits };
+
+    internal Operation Increment(int index, long by, Overflow? overflow) =>
+        new(OperationKind.Increment, Type, OffsetOf(index), by, Operation.Checked(overflow ?? Overflow), _spelling.IsIndexed);
+}

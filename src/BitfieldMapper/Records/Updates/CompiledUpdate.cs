@@ -1,0 +1,39 @@
+namespace BitfieldMapper;
+
+/// <summary>An update's steps at one moment, in the form that stores run. Immutable.</summary>
+internal sealed class CompiledUpdate
+{
+    private readonly RecordLayout _layout;
+
+    public CompiledUpdate(RecordLayout layout, Step[] steps)
+    {
+        (_layout, Steps, Guard) = (layout, steps, Guard.For(steps));
+        Writes = [.. steps.Where(step => step.Operation.Writes).Select(step => step.Operation)];
+    }
+
+    public Step[] Steps { get; }
+
+    public Operation[] Writes { get; }
+
+    /// <summary>Null where nothing can refuse the update.</summary>
+    public Guard? Guard { get; }
+
+    public Change At(long start) => new(new(start, _layout.Size), Writes, Guard);
+
+    /// <summary>Works out what the update does to the record's bytes, which it uses as scratch space.</summary>
+    public UpdateResult<TRecord> Replay<TRecord>(RecordCodec<TRecord> codec, Span<byte> bytes)
+    {
+        var before = codec.Decode(bytes);
+        foreach (ref readonly var step in Steps.AsSpan())
+        {
+            if (!step.TryExecute(bytes))
+            {
+                return new(before, before, FieldAt(step.Operation.Offset));
+            }
+        }
+
+        return new(before, codec.Decode(bytes), RefusedBy: null);
+    }
+
+    private string FieldAt(long offset) => _layout.Fields.First(field => field.Offset <= offset && offset < field.End).Name;
+}
