@@ -1,0 +1,116 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.RegularExpressions;
+using StackExchange.Redis;
+
+namespace BitfieldMapper.Testing;
+
+/// <summary>A redis-server of our own, on a free loopback port, with its files in a temporary folder.</summary>
+public sealed class RedisProcess : IAsyncDisposable
+{
+    private static readonly HashSet<int> HandedOut = [];
+
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("bitfield-redis-");
+    private readonly string[] _flags;
+    private Process? _process;
+
+    private RedisProcess(string[] settings)
+    {
+        _flags = Array.FindAll(settings, setting => setting.StartsWith("--", StringComparison.Ordinal));
+        File.WriteAllLines(ConfigFile, [$"port {Port}", "bind 127.0.0.1", "save \"\"", "logfile redis.log", .. settings.Except(_flags)]);
+    }
+
+    public static bool IsInstalled { get; } =
+        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, "redis-server")));
+
+    public int Port { get; } = FreePort();
+
+    public string Address => $"127.0.0.1:{Port}";
+
+    private string ConfigFile => Path.Combine(_folder.FullName, "redis.conf");
+
+    /// <param name="settings">Lines of redis.conf, and command-line flags.</param>
+    public static async Task<RedisProcess> StartAsync(params string[] settings)
+    {
+        var server = new RedisProcess(settings);
+        try
+        {
+            await server.StartAgainAsync();
+            return server;
+        }
+        catch
+        {
+            await server.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Picks below the ephemeral range, so that no client connection takes the port before the server binds it, or while it is down.</summary>
+    public static int FreePort()
+    {
+        while (true)
+        {
+            var port = Random.Shared.Next(12_000, 30_000);
+            try
+            {
+                using var listener = new TcpListener(IPAddress.Loopback, port);
+                listener.Start();
+                lock (HandedOut)
+                {
+                    if (HandedOut.Add(port))
+                    {
+                        return port;
+                    }
+                }
+            }
+            catch (SocketException)
+            {
+                // Taken: try another.
+            }
+        }
+    }
+
+    public async Task StartAgainAsync()
+    {
+        _process = Process.Start(new ProcessStartInfo("redis-server", [ConfigFile, .. _flags]) { WorkingDirectory = _folder.FullName });
+        await Wait.UntilAsync($"redis-server answers on {Address}", async () => await AskAsync("PING") is "+PONG" or ['-', 'N', 'O', 'A', ..]);
+    }
+
+    /// <summary>SIGKILL: the server gets no chance to save.</summary>
+    public async Task KillAsync()
+    {
+        using var process = Interlocked.Exchange(ref _process, null);
+        process?.Kill();
+        await (process?.WaitForExitAsync() ?? Task.CompletedTask);
+    }
+
+    public Task<ConnectionMultiplexer> ConnectAsync(string options = "") => ConnectionMultiplexer.ConnectAsync($"{Address},allowAdmin=true,{options}");
+
+    /// <summary>Sends an inline command on a connection of its own, and returns the raw text of a short reply.</summary>
+    public async Task<string> AskAsync(string command)
+    {
+        using var client = new TcpClient();
+        await client.ConnectAsync(IPAddress.Loopback, Port);
+        await client.Client.SendAsync(Encoding.UTF8.GetBytes(command + "\r\n"));
+        var reply = new byte[64 * 1024];
+        return Encoding.UTF8.GetString(reply, 0, await client.Client.ReceiveAsync(reply)).TrimEnd();
+    }
+
+    /// <summary>How often the server ran each command during some work, scripts' own commands included, and the client's upkeep left out.</summary>
+    public async Task<SortedDictionary<string, long>> CountCommandsAsync(Func<Task> work)
+    {
+        await AskAsync("CONFIG RESETSTAT");
+        await work();
+        var counts = Regex.Matches(await AskAsync("INFO commandstats"), @"cmdstat_(?!config|info|ping|replconf)([\w|]+):calls=(\d+)");
+        return new(counts.ToDictionary(match => match.Groups[1].Value, match => long.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture)), StringComparer.Ordinal);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await KillAsync();
+        _folder.Delete(recursive: true);
+    }
+}

@@ -1,0 +1,87 @@
+using System.Reflection;
+using Microsoft.Extensions.Time.Testing;
+using StackExchange.Redis;
+using Xunit.Sdk;
+using Xunit.v3;
+
+namespace BitfieldMapper.Tests;
+
+public enum StoreKind
+{
+    InMemory,
+    Redis,
+}
+
+/// <summary>Runs a contract test once on each kind of store.</summary>
+public sealed class EveryStoreAttribute : DataAttribute
+{
+    public override ValueTask<IReadOnlyCollection<ITheoryDataRow>> GetData(MethodInfo testMethod, DisposalTracker disposalTracker) =>
+        new([.. Enum.GetValues<StoreKind>().Select(kind => new TheoryDataRow<StoreKind>(kind))]);
+
+    public override bool SupportsDiscoveryEnumeration() => true;
+}
+
+/// <summary>An empty store, and a way to look at it and to disturb it from outside the library.</summary>
+public sealed class TestStore
+{
+    private readonly FakeTimeProvider? _clock;
+    private readonly IDatabase? _raw;
+    private readonly string _rawPrefix;
+
+    private TestStore(BitfieldStore store, FakeTimeProvider? clock, IDatabase? raw, string clientPrefix = "") =>
+        (Store, _clock, _raw, _rawPrefix) = (store, clock, raw, clientPrefix + store.KeyPrefix);
+
+    public BitfieldStore Store { get; }
+
+    public PlayerStatsRepository Players => new(Store);
+
+    public DateTimeOffset Now => _clock?.GetUtcNow() ?? DateTimeOffset.UtcNow;
+
+    private Keyspace Memory => ((InMemoryBackend)Store.Backend).Keys;
+
+    public static async Task<TestStore> OpenAsync(StoreKind kind, long maxKeyBytes = 512 << 20)
+    {
+        if (kind == StoreKind.InMemory)
+        {
+            var clock = new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
+            return new(new InMemoryBitfieldStore(clock, new() { KeyPrefix = "test:", MaxKeyBytes = maxKeyBytes }), clock, raw: null);
+        }
+
+        var shared = await Servers.Shared;
+        var options = new BitfieldStoreOptions { KeyPrefix = shared.NewPrefix(), MaxKeyBytes = maxKeyBytes };
+        var database = shared.Connection.GetDatabase();
+        return new(new RedisBitfieldStore(database, options), clock: null, database);
+    }
+
+    public async Task PutHashAsync(string key)
+    {
+        if (_raw is null)
+        {
+            Memory.Put(new(_rawPrefix + key), new Dictionary<string, string>());
+        }
+        else
+        {
+            await _raw.HashSetAsync(_rawPrefix + key, "field", "value");
+        }
+    }
+
+    public async Task<string?> HexAsync(string key) => await Store.ReadAsync(key) is { } bytes ? Convert.ToHexString(bytes) : null;
+
+    /// <summary>Every key, in order and without the prefix.</summary>
+    public async Task<string[]> KeysAsync()
+    {
+        var names = _raw is null
+            ? [.. Memory.Names.ToList().Where(name => Memory.Contains(new(name)))]
+            : await _raw.Multiplexer.GetServers().ToAsyncEnumerable()
+                .SelectMany(server => server.KeysAsync(_raw.Database, _rawPrefix + "*", pageSize: 10_000))
+                .Select(key => key.ToString())
+                .ToArrayAsync();
+        return [.. names.Distinct().Select(name => name[_rawPrefix.Length..]).Order(StringComparer.Ordinal)];
+    }
+
+    public Task ElapseAsync(TimeSpan time)
+    {
+        _clock?.Advance(time);
+        return _clock is null ? Task.Delay(time) : Task.CompletedTask;
+    }
+}

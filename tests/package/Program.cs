@@ -1,0 +1,41 @@
+using System.Runtime.CompilerServices;
+using BitfieldMapper;
+using StackExchange.Redis;
+
+using var redis = await ConnectionMultiplexer.ConnectAsync(args[0]);
+BitfieldStore store = new RedisBitfieldStore(redis.GetDatabase());
+var players = new PlayerStatsRepository(store);
+
+await players.SetAsync(1, new PlayerStats(Gold: 1000, Kills: 0));
+uint gold = await players.Gold.IncrementAsync(1, 50);
+uint? paid = await players.Gold.TryIncrementAsync(1, -9999);
+byte was = await players.Level.SetAsync(1, 5);
+uint now = await players.Gold.GetAsync(1);
+var (g, k) = await players.GetAsync(1, players.Gold, players.Kills);
+PlayerStats all = await players.GetAsync(1);
+PlayerStats? found = await players.FindAsync(2);
+bool created = await players.TryCreateAsync(2, all);
+Check((gold, paid, was, now, g, k) == (1050, null, 0, 1050, 1050, 0) && found is null && created);
+Check(await players.ExistsAsync(2) && await players.ExpireAsync(2, TimeSpan.FromHours(1)) && await players.DeleteAsync(2));
+
+var claim = new PlayerStatsUpdate()
+    .RequireRewardClaimed(false).RequireLevelBetween(5, 100)
+    .IncrementGold(-999).IncrementKills(1).SetRewardClaimed(true);
+UpdateResult<PlayerStats> result = await players.UpdateAsync(1, claim);
+Check(result is { Applied: true, RefusedBy: null } && result.Before == all && result.After == new PlayerStats(51, 1, 5, true));
+
+UpdateResult<PlayerStats> preview = claim.ApplyTo(all);
+byte[] bytes = PlayerStatsCodec.Encode(all);
+PlayerStats back = PlayerStatsCodec.Decode(bytes);
+BitfieldCommand wire = new PlayerStatsUpdate().IncrementKills(1).ToCommand();
+Check(preview == result && back == all && wire.ToString() == "INCRBY u32 #1 1");
+
+Console.WriteLine("The consumer ran against Redis.");
+
+static void Check(bool holds, [CallerArgumentExpression(nameof(holds))] string claim = "")
+{
+    if (!holds)
+    {
+        throw new InvalidOperationException($"Not true: {claim}");
+    }
+}
