@@ -60,7 +60,7 @@ internal static class DecoderEmitter
         var parts = words.Where(word => word.Holds(field)).Select(word => word.Extract(field.Bits)).ToList();
         var gathered = parts.Count == 1 ? parts[0] : $"({string.Join(" | ", parts)})";
         var spare = 64 - field.Bits.Width;
-        var bits = field.Bits.IsSigned ? $"(long)({gathered}) << {spare} >> {spare}" : $"{gathered} & 0x{field.Bits.Max:X}UL";
+        var bits = field.Bits.IsSigned ? $"(long){(parts.Count == 1 ? $"({gathered})" : gathered)} << {spare} >> {spare}" : $"{gathered} & 0x{field.Bits.Max:X}UL";
         return field.Value switch
         {
             { Kind: ValueKind.Boolean } => $"({bits}) != 0",

@@ -46,8 +46,9 @@ internal static class EncoderEmitter
 
         foreach (var word in words)
         {
-            code.Line(word.BeginStore("destination"));
-            code.List([.. record.Fields.Where(word.Holds).Select(field => word.Place(Unsigned(field), field.Bits))], end: "));", separator: " |");
+            var (before, after) = word.Store("destination");
+            code.Line(before);
+            code.List([.. record.Fields.Where(word.Holds).Select(field => word.Place(Unsigned(field), field.Bits))], after, separator: " |");
         }
 
         foreach (var field in record.Fields.Where(field => field.IsArray))

@@ -27,12 +27,18 @@ internal sealed record RecordWord(int Start, int Length)
 
     public string Load(string source) => Length == 1 ? $"{source}[{Start}]" : $"{Primitives}.ReadUInt{Length * 8}BigEndian({source}.Slice({Start}, {Length}))";
 
-    /// <summary>The start of a statement that stores a ulong. The caller adds the value and two closing parentheses.</summary>
-    public string BeginStore(string destination) => Length switch
+    /// <summary>The text before and after a ulong in the statement that stores it.</summary>
+    public (string Before, string After) Store(string destination)
     {
-        1 => $"{destination}[{Start}] = ((byte)(",
-        _ => $"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({(Length == 8 ? "ulong" : Length == 4 ? "uint" : "ushort")})(",
-    };
+        var call = $"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}),";
+        return Length switch
+        {
+            8 => (call, ");"),
+            4 => ($"{call} (uint)(", "));"),
+            2 => ($"{call} (ushort)(", "));"),
+            _ => ($"{destination}[{Start}] = (byte)(", ");"),
+        };
+    }
 
     /// <summary>Moves a field's bits to where they lie in this word.</summary>
     public string Place(string value, BitSpan bits) => Shift(value, EndBit - bits.End);

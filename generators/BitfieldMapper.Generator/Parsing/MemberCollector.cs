@@ -31,9 +31,12 @@ internal static class MemberCollector
                 }
             }
 
-            foreach (var field in type.GetMembers().OfType<IFieldSymbol>().Where(field => field.AssociatedSymbol is IPropertySymbol))
+            foreach (var field in type.GetMembers().OfType<IFieldSymbol>())
             {
-                bySymbol[field.AssociatedSymbol!].Carriers.Add(field);
+                if (field.AssociatedSymbol is IPropertySymbol property && bySymbol.TryGetValue(property.PartialDefinitionPart ?? property, out var backed))
+                {
+                    backed.Carriers.Add(field);
+                }
             }
 
             members.InsertRange(0, declared);
