@@ -22,4 +22,16 @@ public class BitfieldStoreOptions
             field = value;
         }
     } = RedisMaxKeyBytes;
+
+    /// <summary>
+    /// While a command for a key is in flight, let later calls on that key gather and go out as one.
+    /// No timer is involved, and each call still gets its own exact reply, after Redis has answered.
+    /// </summary>
+    public bool Coalesce { get; set; }
+
+    /// <summary>
+    /// Send reads to a replica where there is one. They can then be stale, even just after your own write.
+    /// Writes, updates and the reads inside them always go to the primary.
+    /// </summary>
+    public bool ReadFromReplicas { get; set; }
 }

@@ -9,6 +9,8 @@ internal abstract partial class StoreBackend
     /// <summary>The same data with no stale reads, for a read that decides a write.</summary>
     public virtual StoreBackend Primary => this;
 
+    public virtual bool Coalesces => false;
+
     public abstract ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken);
 
     public abstract ValueTask<long?[]> ExecuteAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken);

@@ -58,6 +58,9 @@ public record Hero(
 [BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 8)]
 public record struct Score([Bits("u32", "#0")] uint Points, [Bits("u32", "#1")] uint Games);
 
+[BitfieldRecord("slots:{page}", RecordsPerKey = 3, Size = 11)]
+public record struct Slot([Bits("i5", 2, Overflow = Overflow.Saturate)] sbyte Small, [Bits("i64", 9)] long Wide, [Bits("u4", 73, Length = 2, Overflow = Overflow.Fail)] byte[] Pair);
+
 /// <summary>The largest record allowed.</summary>
 [BitfieldRecord("atlas:{id}")]
 public record Atlas([Bits("u7", 0, Overflow = Overflow.Fail)] byte Visits, [Bits("u63", 8, Length = 8321)] long[] Cells, [Bits("u8", 524_280)] byte Last);

@@ -10,6 +10,7 @@ public enum StoreKind
 {
     InMemory,
     Redis,
+    Coalescing,
 }
 
 /// <summary>Runs a contract test once on each kind of store.</summary>
@@ -48,7 +49,7 @@ public sealed class TestStore
         }
 
         var shared = await Servers.Shared;
-        var options = new BitfieldStoreOptions { KeyPrefix = shared.NewPrefix(), MaxKeyBytes = maxKeyBytes };
+        var options = new BitfieldStoreOptions { KeyPrefix = shared.NewPrefix(), MaxKeyBytes = maxKeyBytes, Coalesce = kind == StoreKind.Coalescing };
         var database = shared.Connection.GetDatabase();
         return new(new RedisBitfieldStore(database, options), clock: null, database);
     }

@@ -24,7 +24,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     public async ValueTask<T> SetAsync(RecordId id, int index, T value, CancellationToken cancellationToken)
     {
         var (key, start) = Table.Locate(id);
-        var set = codec.Layout.Set(codec.Checked(index), codec.ToBits(value)).MovedBy(start);
+        var set = codec.Set(index, value).MovedBy(start);
         return codec.FromBits((await Table.Backend.ExecuteAsync(key, set, cancellationToken).ConfigureAwait(false))!.Value);
     }
 

@@ -46,6 +46,12 @@ public readonly record struct RecordId
         return ReferenceEquals(_text, IntegerMark);
     }
 
+    /// <summary>Whether two ids have the same text.</summary>
+    public bool Equals(RecordId other) => _number == other._number && _text == other._text;
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => TryGetInt64(out var number) ? number.GetHashCode() : _text?.GetHashCode(StringComparison.Ordinal) ?? 0;
+
     /// <summary>The id as text, without percent-encoding.</summary>
     public override string ToString() => TryGetInt64(out var number) ? number.ToString(CultureInfo.InvariantCulture) : _text ?? "";
 }

@@ -62,8 +62,6 @@ public sealed class FieldLayout
 
     internal Operation Get(int index) => Operation.Get(Type, OffsetOf(index)) with { IsIndexed = _spelling.IsIndexed };
 
-    internal Operation Set(int index, long bits) => Get(index) with { Kind = OperationKind.Set, Value = bits };
-
     internal Operation Increment(int index, long by, Overflow? overflow) =>
         new(OperationKind.Increment, Type, OffsetOf(index), by, Operation.Checked(overflow ?? Overflow), _spelling.IsIndexed);
 }

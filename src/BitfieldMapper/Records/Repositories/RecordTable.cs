@@ -14,8 +14,8 @@ internal sealed partial class RecordTable
         store.RequireRoom(layout.KeyTemplate, Math.Max(layout.Size, layout.PageSize), nameof(store));
         (Store, Layout, Keys) = (store, layout, new(layout.Name, store.KeyPrefix, layout.Template));
 
-        // SETRANGE is the fastest write, but it covers whole bytes and cannot give a new page its full size.
-        _writesAsOneRange = !layout.IsPacked && layout.Runs is [var run] && (run.Start | run.End) % 8 == 0;
+        // SETRANGE is the fastest write, but it covers whole bytes, cannot give a new page its full size, and cannot be coalesced.
+        _writesAsOneRange = !layout.IsPacked && !Backend.Coalesces && layout.Runs is [var run] && (run.Start | run.End) % 8 == 0;
     }
 
     public BitfieldStore Store { get; }
@@ -28,14 +28,12 @@ internal sealed partial class RecordTable
 
     public RecordAddress Locate(RecordId id)
     {
-        if (!Layout.IsPacked)
-        {
-            return new(KeyOf(id), 0);
-        }
-
-        var (page, start) = Layout.Place(id);
-        return new(KeyOf(page), start);
+        var (name, start) = Place(id);
+        return new(KeyOf(name), start);
     }
+
+    /// <summary>What stands in the key template for a record, and the byte at which the record starts.</summary>
+    public (RecordId IdOrPage, int Start) Place(RecordId id) => Layout.IsPacked ? Layout.Place(id) : (id, 0);
 
     /// <summary>The key of an id, or of a page number where records are packed.</summary>
     public StoreKey KeyOf(RecordId idOrPage) => new(Keys.Format(idOrPage), Layout.Name, Layout.PageSize);
@@ -47,15 +45,15 @@ internal sealed partial class RecordTable
     }
 
     /// <summary>Writes the fields' bits alone, so that an older build leaves a newer build's fields as they are.</summary>
-    public ValueTask WriteAsync(RecordAddress address, byte[] record, CancellationToken cancellationToken)
+    public ValueTask WriteAsync(RecordAddress address, ReadOnlyMemory<byte> record, CancellationToken cancellationToken)
     {
         if (_writesAsOneRange)
         {
             var (start, end) = Layout.Runs[0];
-            return Backend.WriteRangeAsync(address.Key, start / 8, record.AsMemory((int)(start / 8)..(int)(end / 8)), cancellationToken);
+            return Backend.WriteRangeAsync(address.Key, start / 8, record[(int)(start / 8)..(int)(end / 8)], cancellationToken);
         }
 
-        return new(Backend.ExecuteAsync(address.Key, SetsFor(address.Start, record, Layout.Runs), cancellationToken).AsTask());
+        return new(Backend.ExecuteAsync(address.Key, SetsFor(address.Start, record.Span, Layout.Runs), cancellationToken).AsTask());
     }
 
     public async ValueTask<bool> DeleteAsync(RecordId id, CancellationToken cancellationToken)

@@ -33,14 +33,14 @@ public abstract class RecordUpdate<TRecord>
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected void AddSet<T>(FieldCodec<T> field, int index, T value) => Add(new Step(field.Layout.Set(field.Checked(index), field.ToBits(value))));
+    protected void AddSet<T>(FieldCodec<T> field, int index, T value) => Add(new Step(field.Set(index, value)));
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddSet<T>(FieldCodec<T> field, T[] values)
     {
         field.Validate(values);
-        Add([.. values.Select((value, index) => new Step(field.Layout.Set(index, field.ToBits(value))))]);
+        Add([.. values.Select((value, index) => new Step(field.Set(index, value)))]);
     }
 
     /// <summary>For generated code.</summary>

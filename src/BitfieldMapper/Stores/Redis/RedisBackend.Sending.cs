@@ -17,6 +17,7 @@ internal sealed partial class RedisBackend
     private async ValueTask<T> SendAsync<TState, T>(StoreKey key, TState state, Func<IDatabaseAsync, string, TState, Task<T>> command, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
+        _coalescer?.Flush(key.Name);
         try
         {
             return await command(_database, key.Name, state).WaitAsync(cancellationToken).ConfigureAwait(false);

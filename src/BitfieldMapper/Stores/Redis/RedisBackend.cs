@@ -7,14 +7,27 @@ namespace BitfieldMapper;
 internal sealed partial class RedisBackend : StoreBackend
 {
     // WithRetry must resend no write. An increment would apply twice, and a set could erase what came between.
-    private const CommandFlags WriteFlags = CommandFlags.CommandRetryNever;
+    private const CommandFlags WriteFlags = CommandFlags.CommandRetryNever | CommandFlags.DemandMaster;
 
     private readonly IDatabaseAsync _database;
-    private readonly CommandFlags _readFlags = CommandFlags.CommandRetryReadOnly;
+    private readonly CommandFlags _readFlags;
+    private readonly Coalescer? _coalescer;
+    private readonly long _maxKeyBytes;
 
-    private RedisBackend(IDatabaseAsync database) => _database = database;
+    private RedisBackend(IDatabaseAsync database, Coalescer? coalescer = null, long maxKeyBytes = 0, bool readFromReplicas = false)
+    {
+        (_database, _coalescer, _maxKeyBytes) = (database, coalescer, maxKeyBytes);
+        _readFlags = CommandFlags.CommandRetryReadOnly | (readFromReplicas ? CommandFlags.PreferReplica : CommandFlags.DemandMaster);
+        Primary = readFromReplicas ? new RedisBackend(database, coalescer, maxKeyBytes) : this;
+    }
 
-    public static RedisBackend Create(IDatabaseAsync database)
+    public override StoreBackend Primary { get; }
+
+    public override bool Coalesces => _coalescer is not null;
+
+    internal int BusyKeys => _coalescer?.BusyKeys ?? 0;
+
+    public static RedisBackend Create(IDatabaseAsync database, BitfieldStoreOptions options)
     {
         ArgumentNullException.ThrowIfNull(database);
         if (database is IBatch or ITransactionAsync)
@@ -22,20 +35,26 @@ internal sealed partial class RedisBackend : StoreBackend
             throw new ArgumentException("An IBatch or ITransaction holds commands back, so every call would hang. Pass the database itself.", nameof(database));
         }
 
-        return new(database);
+        return new(database, options.Coalesce ? new(new RedisBackend(database)) : null, options.MaxKeyBytes, options.ReadFromReplicas);
     }
 
     public override ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken) =>
-        key.FullLength > 0 && operation.Writes
-            ? FirstAsync(SendBitfieldAsync(key, [operation], cancellationToken))
-            : SendAsync(
-                key,
-                (Operation: RedisOperations.Convert(operation), Flags: operation.Writes ? WriteFlags : _readFlags),
-                static (database, name, call) => database.StringBitFieldAsync(name, call.Operation, call.Flags),
-                cancellationToken);
+        CoalescerFor(operation.Writes, 1, operation.EndByte) is { } coalescer ? coalescer.ExecuteAsync(key, operation, cancellationToken)
+        : key.FullLength > 0 && operation.Writes ? FirstAsync(SendBitfieldAsync(key, [operation], cancellationToken))
+        : SendAsync(
+            key,
+            (Operation: RedisOperations.Convert(operation), Flags: operation.Writes ? WriteFlags : _readFlags),
+            static (database, name, call) => database.StringBitFieldAsync(name, call.Operation, call.Flags),
+            cancellationToken);
 
     public override ValueTask<long?[]> ExecuteAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken) =>
-        SendBitfieldAsync(key, operations, cancellationToken);
+        Coalesces && CoalescerFor(Operation.WrittenLength(operations) > 0, operations.Length, operations.Max(operation => operation.EndByte)) is { } coalescer
+            ? coalescer.ExecuteAsync(key, operations, cancellationToken)
+            : SendBitfieldAsync(key, operations, cancellationToken);
+
+    public override ValueTask<byte[]> ChangeAsync(StoreKey key, Change change, CancellationToken cancellationToken) =>
+        CoalescerFor(needsPrimary: true, PlanBuilder.CostOf(change), change.Window.End)?.ChangeAsync(key, change, cancellationToken)
+        ?? base.ChangeAsync(key, change, cancellationToken);
 
     public override ValueTask<byte[]> RunAsync(StoreKey key, Plan plan, CancellationToken cancellationToken) =>
         plan.IsGuarded ? RunScriptAsync(key, plan, cancellationToken) : RunBitfieldAsync(key, plan, cancellationToken);
@@ -43,16 +62,8 @@ internal sealed partial class RedisBackend : StoreBackend
     public override async ValueTask<byte[]?> ReadAsync(StoreKey key, CancellationToken cancellationToken) =>
         await SendAsync(key, _readFlags, static (database, name, flags) => database.StringGetAsync(name, flags), cancellationToken).ConfigureAwait(false);
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public override async ValueTask<byte[]> ReadRangeAsync(StoreKey key, ByteRange range, CancellationToken cancellationToken)
-    {
-        var reply = await SendAsync(
-            key,
-            (Range: range, Flags: _readFlags),
-            static (database, name, call) => database.StringGetRangeAsync(name, call.Range.Start, call.Range.End - 1, call.Flags),
-            cancellationToken).ConfigureAwait(false);
-        return BitPacking.Resize(reply, range.Length);
-    }
+    public override ValueTask<byte[]> ReadRangeAsync(StoreKey key, ByteRange range, CancellationToken cancellationToken) =>
+        CoalescerFor(needsPrimary: false, range.Length / 8, range.End)?.ReadRangeAsync(key, range, cancellationToken) ?? SendGetRangeAsync(key, range, cancellationToken);
 
     public override async ValueTask WriteAsync(StoreKey key, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
         await SendAsync(key, database => database.StringSetAsync(key.Name, bytes, flags: WriteFlags), cancellationToken).ConfigureAwait(false);
@@ -89,6 +100,21 @@ internal sealed partial class RedisBackend : StoreBackend
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private static async ValueTask<long?> FirstAsync(ValueTask<long?[]> replies) => (await replies.ConfigureAwait(false))[0];
 
+    // A call shares a command only if it is small, is bound for the primary, and has no offset that the server could reject for everyone.
+    private Coalescer? CoalescerFor(bool needsPrimary, int cost, long endByte) =>
+        _coalescer is not null && (needsPrimary || Primary == this) && cost <= PlanBuilder.MaxCost / 8 && endByte <= _maxKeyBytes ? _coalescer : null;
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<byte[]> SendGetRangeAsync(StoreKey key, ByteRange range, CancellationToken cancellationToken)
+    {
+        var reply = await SendAsync(
+            key,
+            (Range: range, Flags: _readFlags),
+            static (database, name, call) => database.StringGetRangeAsync(name, call.Range.Start, call.Range.End - 1, call.Flags),
+            cancellationToken).ConfigureAwait(false);
+        return BitPacking.Resize(reply, range.Length);
+    }
+
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<long?[]> SendBitfieldAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken)
     {
@@ -101,7 +127,7 @@ internal sealed partial class RedisBackend : StoreBackend
     private async ValueTask<byte[]> RunBitfieldAsync(StoreKey key, Plan plan, CancellationToken cancellationToken)
     {
         // Even a plan that only reads goes to the primary: it is an update, or stands in order with writes.
-        var flags = plan.Writes ? WriteFlags : CommandFlags.CommandRetryReadOnly;
+        var flags = plan.Writes ? WriteFlags : CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster;
         using var replies = await SendBitfieldAsync(key, RedisOperations.Convert(key, plan), flags, cancellationToken).ConfigureAwait(false);
         return RedisOperations.ReadSnapshot(plan, replies.Span);
     }

@@ -6,4 +6,4 @@ namespace BitfieldMapper;
 /// <param name="database">A database, with or without <c>WithKeyPrefix</c> and <c>WithRetry</c>; not a batch or a transaction.</param>
 /// <param name="options">How the store behaves.</param>
 public sealed class RedisBitfieldStore(IDatabaseAsync database, BitfieldStoreOptions? options = null)
-    : BitfieldStore(RedisBackend.Create(database), options);
+    : BitfieldStore(RedisBackend.Create(database, options ?? new()), options);

@@ -1,0 +1,79 @@
+using System.Runtime.CompilerServices;
+
+namespace BitfieldMapper;
+
+public abstract partial class BitfieldRepository<TRecord>
+{
+    /// <summary>Reads records with few commands, in the order asked. Missing ones read as zeros. Each is consistent in itself, not with the others.</summary>
+    [OverloadResolutionPriority(1)]
+    public async Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<RecordId> ids, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        var records = new List<TRecord>(ids.TryGetNonEnumeratedCount(out var count) ? count : 0);
+        await foreach (var group in Table.ReadManyAsync(ids, cancellationToken).ConfigureAwait(false))
+        {
+            foreach (var bytes in group)
+            {
+                records.Add(Codec.Decode(bytes.Span));
+            }
+        }
+
+        return records;
+    }
+
+    /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
+    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<int> ids, CancellationToken cancellationToken = default) =>
+        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
+
+    /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
+    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<long> ids, CancellationToken cancellationToken = default) =>
+        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
+
+    /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
+    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<string> ids, CancellationToken cancellationToken = default) =>
+        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
+
+    /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
+    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<Guid> ids, CancellationToken cancellationToken = default) =>
+        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
+
+    /// <summary>Writes records as <see cref="SetAsync"/> does, streaming. Each is written whole, and the call is safe to repeat after a failure.</summary>
+    /// <remarks>A collection is checked in full before the first write. A lazy sequence is checked as it is read, up to 32,768 records ahead of the writes.</remarks>
+    public async Task SetManyAsync(IEnumerable<(RecordId Id, TRecord Record)> records, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(records);
+        Pipeline.CheckAhead(records, item => Encode(item.Id, item.Record));
+        await Table.WriteManyAsync(records.Select(item => Encode(item.Id, item.Record)), cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Streams every record once, in no particular order. All-zero packed records are left out.
+    /// A record that is created or deleted during the scan may or may not appear.
+    /// </summary>
+    /// <remarks>It walks the whole keyspace with SCAN, and remembers the keys that it has seen but not their records.</remarks>
+    public async IAsyncEnumerable<(RecordId Id, TRecord Record)> ScanAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        await foreach (var group in Table.ScanAsync(cancellationToken).ConfigureAwait(false))
+        {
+            foreach (var (id, bytes) in group)
+            {
+                yield return (id, Codec.Decode(bytes.Span));
+            }
+        }
+    }
+
+    internal StoredRecord Encode(RecordId id, TRecord record)
+    {
+        Table.CheckId(id);
+        try
+        {
+            return new(id, Codec.Encode(record));
+        }
+        catch (ArgumentException error)
+        {
+            // Among many records, the field alone does not say which one is bad.
+            var message = $"Record {UserText.Quote(id.ToString())}: {error.Message}";
+            throw error is ArgumentOutOfRangeException ? new ArgumentOutOfRangeException(message, error) : new ArgumentException(message, error);
+        }
+    }
+}

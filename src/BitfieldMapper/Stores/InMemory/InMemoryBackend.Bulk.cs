@@ -1,0 +1,19 @@
+using System.Runtime.CompilerServices;
+
+namespace BitfieldMapper;
+
+internal sealed partial class InMemoryBackend
+{
+    public override ValueTask<byte[]?[]> ReadManyAsync(StoreKey[] keys, CancellationToken cancellationToken) =>
+        Atomically(() => Array.ConvertAll(keys, key => Keys.Find<BitString>(key)?.ToArray()), cancellationToken);
+
+    public override async IAsyncEnumerable<string> ScanAsync(string head, string tail, [EnumeratorCancellation] CancellationToken cancellationToken)
+    {
+        foreach (var name in await Atomically(() => Keys.Names.Where(Matches).ToList(), cancellationToken).ConfigureAwait(false))
+        {
+            yield return name;
+        }
+
+        bool Matches(string name) => name.StartsWith(head, StringComparison.Ordinal) && name.EndsWith(tail, StringComparison.Ordinal);
+    }
+}

@@ -1,0 +1,112 @@
+using System.Net;
+using System.Runtime.CompilerServices;
+using System.Text;
+using StackExchange.Redis;
+
+namespace BitfieldMapper;
+
+internal sealed partial class RedisBackend
+{
+    private const int ScanPageSize = 1000;
+
+    private byte[]? _clientPrefix;
+
+    // Off a cluster, the client puts every key in no slot.
+    private bool IsCluster => _database.Multiplexer.GetHashSlot("any") >= 0;
+
+    public override async ValueTask<byte[]?[]> ReadManyAsync(StoreKey[] keys, CancellationToken cancellationToken)
+    {
+        if (!IsCluster)
+        {
+            return await ReadOneSlotAsync(keys, cancellationToken).ConfigureAwait(false);
+        }
+
+        var prefix = await ClientPrefixAsync(keys[0], cancellationToken).ConfigureAwait(false);
+        var values = new byte[]?[keys.Length];
+        var slots = Enumerable.Range(0, keys.Length).GroupBy(i => _database.Multiplexer.GetHashSlot(((RedisKey)keys[i].Name).Prepend(prefix)));
+        await Pipeline.ForEachAsync(slots, Pipeline.SmallCommands, ReadSlotAsync, cancellationToken).ConfigureAwait(false);
+        return values;
+
+        async ValueTask ReadSlotAsync(IEnumerable<int> positions)
+        {
+            var read = await ReadOneSlotAsync([.. positions.Select(i => keys[i])], cancellationToken).ConfigureAwait(false);
+            foreach (var (position, value) in positions.Zip(read))
+            {
+                values[position] = value;
+            }
+        }
+    }
+
+    public override async IAsyncEnumerable<string> ScanAsync(string head, string tail, [EnumeratorCancellation] CancellationToken cancellationToken)
+    {
+        var subject = new StoreKey($"{head}*{tail}");
+        var prefix = await ClientPrefixAsync(subject, cancellationToken).ConfigureAwait(false);
+        byte[] pattern = [.. EscapeGlob([.. prefix, .. Encoding.UTF8.GetBytes(head)]), (byte)'*', .. EscapeGlob(Encoding.UTF8.GetBytes(tail))];
+        foreach (var primary in await SendAsync(subject, FindPrimariesAsync, cancellationToken).ConfigureAwait(false))
+        {
+            var cursor = "0";
+            do
+            {
+                object[] arguments = [cursor, "MATCH", pattern, "COUNT", ScanPageSize];
+                var page = await SendAsync(
+                    subject,
+                    database => database.Multiplexer.GetServer(primary).ExecuteAsync(database.Database, "SCAN", arguments, CommandFlags.CommandRetryNever),
+                    cancellationToken).ConfigureAwait(false);
+                cursor = (string)page[0]!;
+                foreach (var name in (byte[][])page[1]!)
+                {
+                    yield return Encoding.UTF8.GetString(name.AsSpan(prefix.Length));
+                }
+            }
+            while (cursor != "0");
+        }
+    }
+
+    private static IEnumerable<byte> EscapeGlob(byte[] text) => text.SelectMany(next => "*?[]\\"u8.Contains(next) ? [(byte)'\\', next] : new[] { next });
+
+    // Asks the servers, because the client's own list keeps nodes that have left, and a primary that is down must be an error.
+    private async Task<EndPoint[]> FindPrimariesAsync(IDatabaseAsync database)
+    {
+        await database.PingAsync(CommandFlags.DemandMaster).ConfigureAwait(false);
+        var anyPrimary = await database.IdentifyEndpointAsync(flags: CommandFlags.DemandMaster).ConfigureAwait(false)
+            ?? throw new BitfieldServerException("A scan needs a primary, and the connection has none.");
+        return IsCluster && await database.Multiplexer.GetServer(anyPrimary).ClusterNodesAsync().ConfigureAwait(false) is { } cluster
+            ? [.. cluster.Nodes.Where(node => !node.IsReplica && node.Slots.Count > 0).Select(node => node.EndPoint!)]
+            : [anyPrimary];
+    }
+
+    // WithKeyPrefix does not tell its prefix, but it applies it to any argument that is a key.
+    private async ValueTask<byte[]> ClientPrefixAsync(StoreKey subject, CancellationToken cancellationToken) =>
+        _clientPrefix ??= ((byte[])(await SendAsync(
+            subject,
+            database => database.ExecuteAsync("ECHO", [(RedisKey)"."], CommandFlags.CommandRetryAlways),
+            cancellationToken).ConfigureAwait(false))!)[..^1];
+
+    private async ValueTask<byte[]?[]> ReadOneSlotAsync(StoreKey[] keys, CancellationToken cancellationToken)
+    {
+        if (keys is [var only])
+        {
+            return [await ReadAsync(only, cancellationToken).ConfigureAwait(false)];
+        }
+
+        var names = Names(keys);
+        var values = Array.ConvertAll(await SendAsync(keys[0], database => database.StringGetAsync(names, _readFlags), cancellationToken).ConfigureAwait(false), value => (byte[]?)value);
+
+        // MGET gives nil for a key of another type too, where GET gives the error.
+        StoreKey[] absent = [.. keys.Where((_, i) => values[i] is null)];
+        if (absent.Length > 0 && await SendAsync(absent[0], database => database.KeyExistsAsync(Names(absent), _readFlags), cancellationToken).ConfigureAwait(false) > 0)
+        {
+            await Task.WhenAll(absent.Select(key => ReadAsync(key, cancellationToken).AsTask())).ConfigureAwait(false);
+        }
+
+        return values;
+    }
+
+    /// <summary>The keys of a command that names several, once nothing is left gathered on them.</summary>
+    private RedisKey[] Names(StoreKey[] keys) =>
+        Array.ConvertAll(keys, key =>
+        {
+            _coalescer?.Flush(key.Name);
+            return (RedisKey)key.Name;
+        });
+}
