@@ -10,8 +10,8 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
 {
     public const int Callers = 128;
 
-    private const int Rounds = 15;
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1.5);
+    private const int Rounds = 21;
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(2);
 
     public RedisProcess Server => server;
 
@@ -29,6 +29,10 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
             await call(i);
         }
     }));
+
+    /// <summary>One command for each item, from the usual 128 callers and also in the way that goes fastest.</summary>
+    public static Peer[] OneCommandEach(string command, int calls, Func<int, Task> call, double target) =>
+        [new($"{command} each, 128 in flight", Concurrently(calls, call), target), new($"{command} each, 10,000 in flight", Pipelined(calls, call), target)];
 
     /// <summary>Sends 10,000 commands at a time without waiting, which is how hand-written bulk code goes fastest.</summary>
     public static Func<Task> Pipelined(int calls, Func<int, Task> call) => async () =>

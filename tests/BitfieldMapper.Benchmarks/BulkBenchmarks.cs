@@ -14,7 +14,7 @@ internal static class BulkBenchmarks
             "Read 10,000 records",
             records,
             () => profiles.GetManyAsync(ids),
-            new Peer("one pipelined `GET` each", Pipelined(records, id => HandWritten.GetBytesAsync(redis, id)), 8));
+            OneCommandEach("`GET`", records, id => HandWritten.GetBytesAsync(redis, id), target: 8));
 
         await CompareBatchAsync(bench, "Batch: one increment each for 100,000 packed records", [.. Enumerable.Range(0, 100_000)], target: 7);
 
@@ -38,8 +38,9 @@ internal static class BulkBenchmarks
         work,
         ids.Length,
         () => IncrementAllAsync(new(bench.Store), ids),
-        new Peer(
-            "one pipelined command each",
-            Pipelined(ids.Length, i => bench.Database.StringBitFieldAsync($"scores:{ids[i] / 1000}", BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, ids[i] % 1000 * 64, 1))),
+        OneCommandEach(
+            "`BITFIELD`",
+            ids.Length,
+            i => bench.Database.StringBitFieldAsync($"scores:{ids[i] / 1000}", BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, ids[i] % 1000 * 64, 1)),
             target));
 }

@@ -4,7 +4,7 @@ namespace BitfieldMapper.Benchmarks;
 
 internal static class CoalescingBenchmarks
 {
-    private const int Calls = 100_000;
+    private const int Calls = 50_000;
 
     public static async Task RunAsync(Bench bench)
     {

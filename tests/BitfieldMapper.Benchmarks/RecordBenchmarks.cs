@@ -6,7 +6,7 @@ namespace BitfieldMapper.Benchmarks;
 internal static class RecordBenchmarks
 {
     private const int Ids = 10_000;
-    private const int Calls = 60_000;
+    private const int Calls = 30_000;
 
     public static async Task RunAsync(Bench bench)
     {

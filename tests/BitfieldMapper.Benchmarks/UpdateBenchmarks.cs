@@ -5,7 +5,7 @@ namespace BitfieldMapper.Benchmarks;
 internal static class UpdateBenchmarks
 {
     private const int Ids = 10_000;
-    private const int Calls = 40_000;
+    private const int Calls = 20_000;
 
     // The same promise as the update: both limits are checked, a refusal writes nothing, and the new values come back.
     private const string Purchase = """

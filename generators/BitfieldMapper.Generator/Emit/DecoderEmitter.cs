@@ -4,33 +4,19 @@ namespace BitfieldMapper.Generator;
 
 internal static class DecoderEmitter
 {
-    private const int MaxStackBytes = 512;
-
-    /// <summary>An expression for one record's worth of bytes.</summary>
-    public static string Scratch(RecordModel record) => record.Size <= MaxStackBytes ? "stackalloc byte[Size]" : "new byte[Size]";
-
     public static void Write(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
         code.Summary("Reads a record. Missing bytes count as zero, and extra ones are ignored.");
         code.Line("[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]");
         code.Block($"public static {record.TypeName} Decode(global::System.ReadOnlySpan<byte> source)", () =>
         {
-            code.Line("if (source.Length < Size) return DecodeShort(source);");
+            code.Line($"source = {Library}FieldCodecs.Fit(source, Size);");
             foreach (var word in words)
             {
                 code.Line($"ulong {word.Name} = {word.Load("source")};");
             }
 
             code.Block("unchecked", () => WriteConstruction(code, record, words));
-        });
-
-        code.Gap();
-        code.Block($"private static {record.TypeName} DecodeShort(global::System.ReadOnlySpan<byte> source)", () =>
-        {
-            code.Line($"global::System.Span<byte> padded = {Scratch(record)};");
-            code.Line("source.CopyTo(padded);");
-            code.Line("padded.Slice(source.Length).Clear();");
-            code.Line("return Decode(padded);");
         });
     }
 
@@ -60,7 +46,9 @@ internal static class DecoderEmitter
         var parts = words.Where(word => word.Holds(field)).Select(word => word.Extract(field.Bits)).ToList();
         var gathered = parts.Count == 1 ? parts[0] : $"({string.Join(" | ", parts)})";
         var spare = 64 - field.Bits.Width;
-        var bits = field.Bits.IsSigned ? $"(long){(parts.Count == 1 ? $"({gathered})" : gathered)} << {spare} >> {spare}" : $"{gathered} & 0x{field.Bits.Max:X}UL";
+        var bits = words.Exists(word => word.IsExactly(field.Bits)) && (!field.Bits.IsSigned || spare == 0) ? gathered
+            : field.Bits.IsSigned ? $"(long){(parts.Count == 1 ? $"({gathered})" : gathered)} << {spare} >> {spare}"
+            : $"{gathered} & 0x{field.Bits.Max:X}UL";
         return field.Value switch
         {
             { Kind: ValueKind.Boolean } => $"({bits}) != 0",

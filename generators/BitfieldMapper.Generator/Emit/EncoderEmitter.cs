@@ -4,10 +4,12 @@ namespace BitfieldMapper.Generator;
 
 internal static class EncoderEmitter
 {
+    private const int MaxStackBytes = 512;
+
     public static void Write(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
         code.Summary("Throws an <see cref=\"global::System.ArgumentException\"/> that names the field, unless the record can be stored.");
-        code.Line($"public static void Validate({record.TypeName} record) => Encode(record, {DecoderEmitter.Scratch(record)});");
+        code.Line($"public static void Validate({record.TypeName} record) => Encode(record, {(record.Size <= MaxStackBytes ? "stackalloc" : "new")} byte[Size]);");
 
         code.Summary("The record's bytes. Bits outside its fields are zero.");
         code.Block($"public static byte[] Encode({record.TypeName} record)", () =>
@@ -19,7 +21,7 @@ internal static class EncoderEmitter
 
         code.Summary("Writes the record's <see cref=\"Size\"/> bytes, or throws and writes nothing.");
         code.Line("[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]");
-        code.Block($"public static void Encode({record.TypeName} record, global::System.Span<byte> destination)", () =>
+        code.Block($"public static void Encode({(record.IsValueType ? "in " : "")}{record.TypeName} record, global::System.Span<byte> destination)", () =>
         {
             if (!record.IsValueType)
             {
@@ -27,13 +29,14 @@ internal static class EncoderEmitter
             }
 
             code.Line("global::System.ArgumentOutOfRangeException.ThrowIfLessThan(destination.Length, Size);");
+            code.Line("destination = destination.Slice(0, Size);");
             code.Block("unchecked", () => WriteBody(code, record, words));
         });
     }
 
     private static void WriteBody(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
-        foreach (var field in record.Fields)
+        foreach (var field in record.Fields.Where(CanFail))
         {
             WriteCheck(code, field);
         }
@@ -41,19 +44,31 @@ internal static class EncoderEmitter
         code.Gap();
         if (words.Sum(word => word.Length) < record.Size)
         {
-            code.Line("destination.Slice(0, Size).Clear();");
+            code.Line("destination.Clear();");
         }
 
         foreach (var word in words)
         {
-            var (before, after) = word.Store("destination");
-            code.Line(before);
-            code.List([.. record.Fields.Where(word.Holds).Select(field => word.Place(Unsigned(field), field.Bits))], after, separator: " |");
+            WriteStore(code, word, [.. record.Fields.Where(word.Holds)]);
         }
 
         foreach (var field in record.Fields.Where(field => field.IsArray))
         {
             code.Line($"{field.Codec()}.Write({Read(field)}, destination);");
+        }
+    }
+
+    private static void WriteStore(CodeWriter code, RecordWord word, List<FieldModel> fields)
+    {
+        var (before, after) = word.Store("destination");
+        if (word.IsExactly(fields[0].Bits))
+        {
+            code.Line(before + Checked(fields[0]) + after);
+        }
+        else
+        {
+            code.Line(before + "(");
+            code.List(fields.ConvertAll(field => word.Place(Unsigned(field), field.Bits)), ")" + after, separator: " |");
         }
     }
 
@@ -63,8 +78,7 @@ internal static class EncoderEmitter
         code.Line(field switch
         {
             { IsArray: true } => $"{field.Codec()}.Validate({value});",
-            { Value.Kind: ValueKind.Boolean } => $"long {local} = {value} ? 1 : 0;",
-            { Value.Kind: ValueKind.Number } or { Value.IsEnum: true } => $"long {local} = (long){value};",
+            { Value.IsWiderThanField: true } => $"long {local} = (long){value};",
             _ => $"long {local} = {field.Codec()}.ToBits({value});",
         });
         if (field is { IsArray: false, Value.IsWiderThanField: true })
@@ -73,9 +87,19 @@ internal static class EncoderEmitter
         }
     }
 
-    // A negative value has ones above its width, which would reach its neighbours.
-    private static string Unsigned(FieldModel field) =>
-        field.Bits is { IsSigned: true, Width: < 64 } ? $"((ulong){Local(field)} & 0x{(1UL << field.Bits.Width) - 1:X}UL)" : $"(ulong){Local(field)}";
+    // What can fail is read before the first store. The rest is read where it is stored, which spares registers.
+    private static bool CanFail(FieldModel field) =>
+        field.IsArray || field.Value is { IsWiderThanField: true } or { Kind: ValueKind.Date or ValueKind.Timestamp or ValueKind.Converted };
+
+    private static string Unsigned(FieldModel field)
+    {
+        var value = field.Value.Kind == ValueKind.Boolean ? $"({Read(field)} ? 1UL : 0UL)" : $"(ulong){Checked(field)}";
+
+        // A negative value has ones above its width, which would reach its neighbours.
+        return field.Bits is { IsSigned: true, Width: < 64 } ? $"({value} & 0x{(1UL << field.Bits.Width) - 1:X}UL)" : value;
+    }
+
+    private static string Checked(FieldModel field) => CanFail(field) ? Local(field) : Read(field);
 
     private static string Local(FieldModel field) => "bits" + field.Alias;
 

@@ -14,10 +14,14 @@ internal sealed record RecordWord(int Start, int Length)
     /// <summary>The words that hold single values. Arrays go through the library.</summary>
     public static List<RecordWord> Split(RecordModel record)
     {
+        // A field that is a whole word already needs no shifting, so the other words stop short of it.
+        var whole = record.Fields.Where(field => !field.IsArray && field.Bits.Offset % 8 == 0 && field.Bits.Width is 8 or 16 or 32 or 64)
+            .ToDictionary(field => (int)(field.Bits.Offset / 8), field => field.Bits.Width / 8);
         var words = new List<RecordWord>();
         for (var start = 0; start < record.Size; start += words[words.Count - 1].Length)
         {
-            words.Add(new(start, (record.Size - start) switch { >= 8 => 8, >= 4 => 4, >= 2 => 2, _ => 1 }));
+            var room = Enumerable.Range(start, 8).TakeWhile(at => at < record.Size && !whole.ContainsKey(at)).Count();
+            words.Add(new(start, room switch { 0 => whole[start], 8 => 8, >= 4 => 4, >= 2 => 2, _ => 1 }));
         }
 
         return words.FindAll(word => record.Fields.Any(word.Holds));
@@ -27,18 +31,13 @@ internal sealed record RecordWord(int Start, int Length)
 
     public string Load(string source) => Length == 1 ? $"{source}[{Start}]" : $"{Primitives}.ReadUInt{Length * 8}BigEndian({source}.Slice({Start}, {Length}))";
 
-    /// <summary>The text before and after a ulong in the statement that stores it.</summary>
-    public (string Before, string After) Store(string destination)
-    {
-        var call = $"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}),";
-        return Length switch
-        {
-            8 => (call, ");"),
-            4 => ($"{call} (uint)(", "));"),
-            2 => ($"{call} (ushort)(", "));"),
-            _ => ($"{destination}[{Start}] = (byte)(", ");"),
-        };
-    }
+    /// <summary>The text before and after the value in the statement that stores it.</summary>
+    public (string Before, string After) Store(string destination) =>
+        Length == 1
+            ? ($"{destination}[{Start}] = (byte)", ";")
+            : ($"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({(Length == 8 ? "ulong" : Length == 4 ? "uint" : "ushort")})", ");");
+
+    public bool IsExactly(BitSpan bits) => bits.Offset == FirstBit && bits.End == EndBit;
 
     /// <summary>Moves a field's bits to where they lie in this word.</summary>
     public string Place(string value, BitSpan bits) => Shift(value, EndBit - bits.End);

@@ -19,16 +19,14 @@ internal sealed class BatchQueue(RecordTable table)
         if (write.CanFail)
         {
             command.MayRefuse(Count - 1);
+            if (SafeIncrement.NeedsGuard(command.Key, write))
+            {
+                command.Plan.Add(SafeIncrement.Guarded(write));
+                return;
+            }
         }
 
-        if (SafeIncrement.NeedsGuard(command.Key, write))
-        {
-            command.Plan.Add(SafeIncrement.Guarded(write));
-        }
-        else
-        {
-            command.Plan.Add(write.MovedBy(start));
-        }
+        command.Plan.Add(write.MovedBy(start));
     }
 
     /// <summary>Adds writes to one record that stay together.</summary>

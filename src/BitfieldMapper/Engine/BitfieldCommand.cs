@@ -32,25 +32,25 @@ public sealed class BitfieldCommand
     }
 
     /// <summary>Appends GET. A read never creates or grows the key.</summary>
-    public BitfieldCommand Get(BitfieldType type, BitfieldOffset offset) => Append(Operation.Get(type, 0), offset);
+    public BitfieldCommand Get(BitfieldType type, BitfieldOffset offset) => Append(OperationKind.Get, type, offset, 0, Overflow.Wrap);
 
     /// <summary>Appends SET, which replies with the old value, or with null where <see cref="Overflow.Fail"/> refuses it.</summary>
     /// <remarks>As on the server, <see cref="Overflow.Saturate"/> turns a negative value into an unsigned field's maximum.</remarks>
     public BitfieldCommand Set(BitfieldType type, BitfieldOffset offset, long value, Overflow overflow = Overflow.Wrap) =>
-        Append(Operation.Set(type, 0, value, overflow), offset);
+        Append(OperationKind.Set, type, offset, value, overflow);
 
     /// <summary>Appends INCRBY, which replies with the new value, or with null where <see cref="Overflow.Fail"/> refuses it.</summary>
     /// <remarks>A refusal skips this subcommand alone, and still creates and grows the key.</remarks>
     public BitfieldCommand Increment(BitfieldType type, BitfieldOffset offset, long by, Overflow overflow = Overflow.Wrap) =>
-        Append(Operation.Increment(type, 0, by, overflow), offset);
+        Append(OperationKind.Increment, type, offset, by, overflow);
 
     /// <summary>The subcommands as Redis reads them, with OVERFLOW only where the policy changes.</summary>
     public override string ToString() => CommandText.Format(Operations);
 
-    private BitfieldCommand Append(Operation operation, BitfieldOffset offset)
+    private BitfieldCommand Append(OperationKind kind, BitfieldType type, BitfieldOffset offset, long value, Overflow overflow)
     {
-        operation.Type.ThrowIfDefault("type");
-        _operations.Add(operation with { Offset = offset.Resolve(operation.Type), IsIndexed = offset.IsIndexed });
+        type.ThrowIfDefault(nameof(type));
+        _operations.Add(new(kind, type, offset.Resolve(type), value, Operation.Checked(overflow), offset.IsIndexed));
         return this;
     }
 }

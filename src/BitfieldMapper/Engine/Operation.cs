@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace BitfieldMapper;
 
 internal enum OperationKind : byte
@@ -9,10 +7,37 @@ internal enum OperationKind : byte
     Increment,
 }
 
-/// <summary>One checked BITFIELD subcommand. <see cref="Offset"/> is always in bits; <see cref="IsIndexed"/> only picks its spelling.</summary>
-[StructLayout(LayoutKind.Auto)]
-internal readonly record struct Operation(OperationKind Kind, BitfieldType Type, long Offset, long Value, Overflow Overflow, bool IsIndexed = false)
+/// <summary>One checked BITFIELD subcommand.</summary>
+internal readonly struct Operation
 {
+    private const int IndexedFlag = 16;
+
+    // The small parts share a word. As separate bytes they stalled the processor on every copy, which batches make by the million.
+    private readonly long _shape;
+
+    public Operation(OperationKind kind, BitfieldType type, long offset, long value, Overflow overflow, bool isIndexed = false)
+        : this((int)kind | ((int)overflow << 2) | (isIndexed ? IndexedFlag : 0) | (type.Code << 8), offset, value)
+    {
+    }
+
+    private Operation(long shape, long offset, long value) => (_shape, Offset, Value) = (shape, offset, value);
+
+    public OperationKind Kind => (OperationKind)(_shape & 3);
+
+    public Overflow Overflow => (Overflow)((_shape >> 2) & 3);
+
+    /// <summary>Whether the offset is spelled <c>#n</c>.</summary>
+    public bool IsIndexed => (_shape & IndexedFlag) != 0;
+
+    public BitfieldType Type => new((int)(_shape >> 8));
+
+    /// <summary>In bits, however it is spelled.</summary>
+    public long Offset { get; }
+
+    public long Value { get; init; }
+
+    public bool IsWrappingIncrement => (_shape & 15) == (int)OperationKind.Increment;
+
     public bool Writes => Kind != OperationKind.Get;
 
     public bool CanFail => Overflow == Overflow.Fail;
@@ -24,8 +49,7 @@ internal readonly record struct Operation(OperationKind Kind, BitfieldType Type,
 
     public static Operation Get(BitfieldType type, long offset) => new(OperationKind.Get, type, offset, 0, Overflow.Wrap);
 
-    public static Operation Set(BitfieldType type, long offset, long value, Overflow overflow = Overflow.Wrap) =>
-        new(OperationKind.Set, type, offset, value, Checked(overflow));
+    public static Operation Set(BitfieldType type, long offset, long value) => new(OperationKind.Set, type, offset, value, Overflow.Wrap);
 
     public static Operation Increment(BitfieldType type, long offset, long by, Overflow overflow) =>
         new(OperationKind.Increment, type, offset, by, Checked(overflow));
@@ -42,12 +66,9 @@ internal readonly record struct Operation(OperationKind Kind, BitfieldType Type,
         return length;
     }
 
-    public static Overflow Checked(Overflow overflow) =>
-        (uint)overflow <= (uint)Overflow.Fail
-            ? overflow
-            : throw new ArgumentOutOfRangeException(nameof(overflow), overflow, "The overflow policy must be Wrap, Saturate or Fail.");
+    public static Overflow Checked(Overflow overflow) => (uint)overflow <= (uint)Overflow.Fail ? overflow : throw NotAPolicy(overflow);
 
-    public Operation MovedBy(long bytes) => bytes == 0 ? this : this with { Offset = Offset + (bytes * 8), IsIndexed = false };
+    public Operation MovedBy(long bytes) => bytes == 0 ? this : new(_shape & ~IndexedFlag, Offset + (bytes * 8), Value);
 
     /// <summary>The value that the write stores over <paramref name="old"/>, or null where it is refused.</summary>
     public long? ResultFrom(long old) =>
@@ -70,4 +91,6 @@ internal readonly record struct Operation(OperationKind Kind, BitfieldType Type,
         BitPacking.Write(bytes, Offset, Type, stored);
         return Kind == OperationKind.Set ? old : stored;
     }
+
+    private static ArgumentOutOfRangeException NotAPolicy(Overflow overflow) => new(nameof(overflow), overflow, "The overflow policy must be Wrap, Saturate or Fail.");
 }

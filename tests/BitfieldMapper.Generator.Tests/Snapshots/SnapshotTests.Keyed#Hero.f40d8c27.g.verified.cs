@@ -300,10 +300,9 @@ public static class HeroCodec
     {
         global::System.ArgumentNullException.ThrowIfNull(record);
         global::System.ArgumentOutOfRangeException.ThrowIfLessThan(destination.Length, Size);
+        destination = destination.Slice(0, Size);
         unchecked
         {
-            long bitsGold = (long)record.Gold;
-            long bitsActive = record.Active ? 1 : 0;
             long bitsPerks = (long)record.Perks;
             if (bitsPerks is < 0 or > 7) bitsPerks = Fields.Perks.ToBits(record.Perks);
             long bitsJoined = Fields.Joined.ToBits(record.Joined);
@@ -312,16 +311,16 @@ public static class HeroCodec
             long bitsHealth = Fields.Health.ToBits(record.Health);
             Fields.Skills.Validate(record.Skills);
 
-            destination.Slice(0, Size).Clear();
-            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt64BigEndian(destination.Slice(0, 8),
-                (ulong)bitsGold << 32 |
-                (ulong)bitsActive << 31 |
+            destination.Clear();
+            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(0, 4), (uint)record.Gold);
+            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(4, 4), (uint)(
+                (record.Active ? 1UL : 0UL) << 31 |
                 (ulong)bitsPerks << 28 |
                 (ulong)bitsJoined << 12 |
-                ((ulong)bitsKarma & 0xFFFFFUL) >> 8);
-            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(8, 4), (uint)(
-                ((ulong)bitsKarma & 0xFFFFFUL) << 24 |
-                (ulong)bitsHealth << 16));
+                ((ulong)bitsKarma & 0xFFFFFUL) >> 8));
+            destination[8] = (byte)(
+                ((ulong)bitsKarma & 0xFFFFFUL));
+            destination[9] = (byte)bitsHealth;
             Fields.Skills.Write(record.Skills, destination);
         }
     }
@@ -330,28 +329,22 @@ public static class HeroCodec
     [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
     public static global::Game.Hero Decode(global::System.ReadOnlySpan<byte> source)
     {
-        if (source.Length < Size) return DecodeShort(source);
-        ulong word0 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt64BigEndian(source.Slice(0, 8));
-        ulong word8 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(8, 4));
+        source = global::BitfieldMapper.FieldCodecs.Fit(source, Size);
+        ulong word0 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(0, 4));
+        ulong word4 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(4, 4));
+        ulong word8 = source[8];
+        ulong word9 = source[9];
         unchecked
         {
             return new global::Game.Hero(
-                Gold: (uint)(word0 >> 32 & 0xFFFFFFFFUL),
-                Active: (word0 >> 31 & 0x1UL) != 0,
-                Perks: (global::Game.Perks)(word0 >> 28 & 0x7UL),
-                Joined: Fields.Joined.FromBits((long)(word0 >> 12 & 0xFFFFUL)),
-                Karma: (int)((long)(word0 << 8 | word8 >> 24) << 44 >> 44),
-                Health: Fields.Health.FromBits((long)(word8 >> 16 & 0xFFUL)),
+                Gold: (uint)(word0),
+                Active: (word4 >> 31 & 0x1UL) != 0,
+                Perks: (global::Game.Perks)(word4 >> 28 & 0x7UL),
+                Joined: Fields.Joined.FromBits((long)(word4 >> 12 & 0xFFFFUL)),
+                Karma: (int)((long)(word4 << 8 | word8) << 44 >> 44),
+                Health: Fields.Health.FromBits((long)(word9)),
                 Skills: Fields.Skills.Read(source));
         }
-    }
-
-    private static global::Game.Hero DecodeShort(global::System.ReadOnlySpan<byte> source)
-    {
-        global::System.Span<byte> padded = stackalloc byte[Size];
-        source.CopyTo(padded);
-        padded.Slice(source.Length).Clear();
-        return Decode(padded);
     }
 
     internal static class Fields

@@ -89,16 +89,16 @@ internal static class ScoreCodec
 
     /// <summary>Writes the record's <see cref="Size"/> bytes, or throws and writes nothing.</summary>
     [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
-    public static void Encode(global::Score record, global::System.Span<byte> destination)
+    public static void Encode(in global::Score record, global::System.Span<byte> destination)
     {
         global::System.ArgumentOutOfRangeException.ThrowIfLessThan(destination.Length, Size);
+        destination = destination.Slice(0, Size);
         unchecked
         {
             long bitsStoreField = Fields.StoreField.ToBits(record.Store);
 
-            destination.Slice(0, Size).Clear();
-            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt64BigEndian(destination.Slice(0, 8),
-                (ulong)bitsStoreField);
+            destination.Clear();
+            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(4, 4), (uint)bitsStoreField);
         }
     }
 
@@ -106,23 +106,15 @@ internal static class ScoreCodec
     [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
     public static global::Score Decode(global::System.ReadOnlySpan<byte> source)
     {
-        if (source.Length < Size) return DecodeShort(source);
-        ulong word0 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt64BigEndian(source.Slice(0, 8));
+        source = global::BitfieldMapper.FieldCodecs.Fit(source, Size);
+        ulong word4 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(4, 4));
         unchecked
         {
             return new global::Score()
             {
-                Store = Fields.StoreField.FromBits((long)(word0 & 0xFFFFFFFFUL)),
+                Store = Fields.StoreField.FromBits((long)(word4)),
             };
         }
-    }
-
-    private static global::Score DecodeShort(global::System.ReadOnlySpan<byte> source)
-    {
-        global::System.Span<byte> padded = stackalloc byte[Size];
-        source.CopyTo(padded);
-        padded.Slice(source.Length).Clear();
-        return Decode(padded);
     }
 
     internal static class Fields

@@ -70,6 +70,21 @@ public class CoalescingTests
         Assert.Equal(1 + 3, commands["bitfield"]);
     }
 
+    [Fact]
+    public async Task A_caller_that_blocks_holds_up_neither_the_others_nor_the_key()
+    {
+        var players = (await TestStore.OpenAsync(StoreKind.Coalescing)).Players;
+        using var release = new ManualResetEventSlim();
+        var calls = Enumerable.Range(0, 50).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList();
+        var tester = Environment.CurrentManagedThreadId;
+        var blocked = calls[1].ContinueWith(_ => Environment.CurrentManagedThreadId == tester || release.Wait(Timeout.Infinite), default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+
+        await Task.WhenAll(calls.Skip(2));
+        Assert.Equal(51u, await players.Kills.IncrementAsync(1, 1));
+        release.Set();
+        await blocked;
+    }
+
     private static List<Func<BitfieldStore, Task<object?>>> RandomCalls(Random random, int id)
     {
         var fields = Enumerable.Range(0, 3).Select(_ => (Type: random.Type(), Offset: $"{random.Next(200)}")).Concat([("i5", "4"), ("u63", "77")]).ToArray();

@@ -2,44 +2,34 @@ using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Writes to one key, in order, each folded into the latest run on its field where possible.
-/// That moves it ahead of other writes, which is sound only while none of those shares a bit with the field.
-/// </summary>
+/// <summary>Writes to one key, in order, each folded into the latest run on its field where possible.</summary>
 internal sealed class FoldedWrites
 {
     private readonly List<WriteRun> _runs = [];
 
-    // The runs that can still take writes, by offset, and the bits that they cover, by 64-bit word.
-    // Many keys get a single write, so these wait for a second one.
-    private Dictionary<long, int>? _open;
-    private Dictionary<long, ulong>? _claimed;
+    // Writes in rising order of offset have nothing to fold into, so the index waits for the first that steps back.
+    private OpenRuns? _open;
+    private long _risingEnd;
 
     public int Count => _runs.Count;
 
     public void Add(in Operation write)
     {
-        if (_runs.Count > 0)
+        if (_open is null && write.Offset >= _risingEnd)
         {
-            if (_open is null)
-            {
-                (_open, _claimed) = ([], []);
-                Open(_runs[0].Offset, _runs[0].Type, 0);
-            }
-
-            if (_open.TryGetValue(write.Offset, out var index) && _runs[index].Type == write.Type)
-            {
-                if (CollectionsMarshal.AsSpan(_runs)[index].TryFold(write))
-                {
-                    return;
-                }
-
-                _open[write.Offset] = _runs.Count;
-            }
-            else
-            {
-                Open(write.Offset, write.Type, _runs.Count);
-            }
+            _risingEnd = write.Offset + write.Type.Width;
+        }
+        else if (!(_open ??= IndexRuns()).TryFind(write.Offset, out var index) || RunAt(index).Type != write.Type)
+        {
+            _open.Open(write.Offset, write.Type, _runs.Count);
+        }
+        else if (RunAt(index).TryFold(write))
+        {
+            return;
+        }
+        else
+        {
+            _open.Replace(write.Offset, _runs.Count);
         }
 
         _runs.Add(new(write));
@@ -49,34 +39,26 @@ internal sealed class FoldedWrites
     public Operation[] Drain()
     {
         var operations = new List<Operation>(_runs.Count);
-        foreach (ref readonly var run in CollectionsMarshal.AsSpan(_runs))
+        for (var i = 0; i < _runs.Count; i++)
         {
-            run.AppendTo(operations);
+            RunAt(i).AppendTo(operations);
         }
 
         _runs.Clear();
-        (_open, _claimed) = (null, null);
+        (_open, _risingEnd) = (null, 0);
         return [.. operations];
     }
 
-    private void Open(long offset, BitfieldType type, int index)
+    private ref WriteRun RunAt(int index) => ref CollectionsMarshal.AsSpan(_runs)[index];
+
+    private OpenRuns IndexRuns()
     {
-        var (word, shift, mask) = (offset >> 6, (int)(offset & 63), ulong.MaxValue << (64 - type.Width));
-        if (!TryClaim(word, mask >> shift) || (shift + type.Width > 64 && !TryClaim(word + 1, mask << (64 - shift))))
+        var open = new OpenRuns();
+        for (var i = 0; i < _runs.Count; i++)
         {
-            _open!.Clear();
-            _claimed!.Clear();
-            Open(offset, type, index);
+            open.Open(RunAt(i).Offset, RunAt(i).Type, i);
         }
 
-        _open![offset] = index;
-    }
-
-    private bool TryClaim(long word, ulong bits)
-    {
-        ref var claimed = ref CollectionsMarshal.GetValueRefOrAddDefault(_claimed!, word, out _);
-        var free = (claimed & bits) == 0;
-        claimed |= bits;
-        return free;
+        return open;
     }
 }

@@ -4,18 +4,26 @@ namespace BitfieldMapper;
 /// Follows every possible starting value of one field through an update's steps at once.
 /// Neighbouring values move together, so a few pieces describe them all; a step that refuses drops pieces.
 /// </summary>
-internal sealed class FieldTrace(BitfieldType type)
+internal sealed class FieldTrace
 {
-    private List<Piece> _pieces = [new(type.MinValue, type.MaxValue, type.MinValue, IsFlat: false)];
+    private readonly List<ValueRange> _survivors = [];
+    private List<Piece> _pieces = [];
+    private List<Piece> _before = [];
+    private BitfieldType _type;
 
-    public BitfieldType Type => type;
+    public void Start(BitfieldType type)
+    {
+        _type = type;
+        _pieces.Clear();
+        _pieces.Add(new(type.MinValue, type.MaxValue, type.MinValue, IsFlat: false));
+    }
 
     public void Follow(in Step step)
     {
         var operation = step.Operation;
-        var before = _pieces;
-        _pieces = new(before.Count);
-        foreach (var piece in before)
+        (_before, _pieces) = (_pieces, _before);
+        _pieces.Clear();
+        foreach (var piece in _before)
         {
             if (!operation.Writes)
             {
@@ -27,13 +35,13 @@ internal sealed class FieldTrace(BitfieldType type)
             }
             else if (operation.Overflow == Overflow.Wrap)
             {
-                var lastBeforeWrap = (Int128)piece.Value + type.MaxValue - operation.ResultFrom(piece.Value)!.Value;
+                var lastBeforeWrap = (Int128)piece.Value + _type.MaxValue - operation.ResultFrom(piece.Value)!.Value;
                 Keep(piece.Where(piece.Value, lastBeforeWrap), operation, flatten: false);
                 Keep(piece.Where(lastBeforeWrap + 1, long.MaxValue), operation, flatten: false);
             }
             else
             {
-                var (lowest, highest) = ((Int128)type.MinValue - operation.Value, (Int128)type.MaxValue - operation.Value);
+                var (lowest, highest) = ((Int128)_type.MinValue - operation.Value, (Int128)_type.MaxValue - operation.Value);
                 Keep(piece.Where(long.MinValue, lowest - 1), operation, flatten: true);
                 Keep(piece.Where(lowest, highest), operation, flatten: false);
                 Keep(piece.Where(highest + 1, long.MaxValue), operation, flatten: true);
@@ -41,23 +49,23 @@ internal sealed class FieldTrace(BitfieldType type)
         }
     }
 
-    /// <summary>The starting values that no step refused, in order.</summary>
-    public ValueRange[] Survivors()
+    /// <summary>The starting values that no step refused, in order; null where that is all of them.</summary>
+    public ValueRange[]? Survivors()
     {
-        var ranges = new List<ValueRange>(_pieces.Count);
+        _survivors.Clear();
         foreach (var piece in _pieces)
         {
-            if (ranges is [.., var last] && last.Max + 1 == piece.First)
+            if (_survivors is [.., var last] && last.Max + 1 == piece.First)
             {
-                ranges[^1] = last with { Max = piece.Last };
+                _survivors[^1] = last with { Max = piece.Last };
             }
             else
             {
-                ranges.Add(new(piece.First, piece.Last));
+                _survivors.Add(new(piece.First, piece.Last));
             }
         }
 
-        return [.. ranges];
+        return _survivors is [var only] && only == new ValueRange(_type.MinValue, _type.MaxValue) ? null : [.. _survivors];
     }
 
     private void Keep(Piece? piece, in Operation write, bool flatten)

@@ -12,42 +12,49 @@ internal readonly record struct FieldGuard(BitfieldType Type, long Offset, Value
 /// </summary>
 internal sealed class Guard(FieldGuard[] fields)
 {
+    private const int PositionBits = 24;
+
+    // Most updates are built afresh for each call.
+    [ThreadStatic]
+    private static FieldTrace? _reusableTrace;
+
+    [ThreadStatic]
+    private static List<FieldGuard>? _reusableFields;
+
     public FieldGuard[] Fields => fields;
 
     /// <summary>The guard that admits exactly the values for which no step is refused; null where that is all of them.</summary>
     /// <remarks>Any two steps must name the same bits or disjoint bits, as the fields of a record do.</remarks>
     public static Guard? For(ReadOnlySpan<Step> steps)
     {
-        Dictionary<long, FieldTrace>? traces = null;
-        foreach (ref readonly var step in steps)
+        // Sorting by offset, then position, brings each field's steps together in their order.
+        var order = steps.Length <= 64 ? stackalloc long[steps.Length] : new long[steps.Length];
+        for (var i = 0; i < steps.Length; i++)
         {
-            if (step.CanRefuse && !(traces ??= []).ContainsKey(step.Operation.Offset))
+            order[i] = (steps[i].Operation.Offset << PositionBits) | (uint)i;
+        }
+
+        order.Sort();
+        var (trace, guarded) = (_reusableTrace ??= new(), _reusableFields ??= []);
+        guarded.Clear();
+        for (var next = 0; next < order.Length;)
+        {
+            var field = steps[PositionOf(order[next])].Operation;
+            trace.Start(field.Type);
+            for (; next < order.Length && order[next] >> PositionBits == field.Offset; next++)
             {
-                traces.Add(step.Operation.Offset, new(step.Operation.Type));
+                trace.Follow(steps[PositionOf(order[next])]);
+            }
+
+            if (trace.Survivors() is { } admitted)
+            {
+                guarded.Add(new(field.Type, field.Offset, admitted));
             }
         }
 
-        if (traces is null)
-        {
-            return null;
-        }
+        return guarded.Count > 0 ? new([.. guarded]) : null;
 
-        foreach (ref readonly var step in steps)
-        {
-            traces.GetValueOrDefault(step.Operation.Offset)?.Follow(step);
-        }
-
-        var fields = new List<FieldGuard>(traces.Count);
-        foreach (var (offset, trace) in traces)
-        {
-            var admitted = trace.Survivors();
-            if (admitted is not [var only] || only != new ValueRange(trace.Type.MinValue, trace.Type.MaxValue))
-            {
-                fields.Add(new(trace.Type, offset, admitted));
-            }
-        }
-
-        return fields.Count > 0 ? new([.. fields]) : null;
+        static int PositionOf(long entry) => (int)(entry & ((1 << PositionBits) - 1));
     }
 
     public bool Admits(ReadOnlySpan<byte> window)

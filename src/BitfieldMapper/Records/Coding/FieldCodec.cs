@@ -70,7 +70,7 @@ public sealed class FieldCodec<T>
     /// <summary>Neither checked nor clamped: for comparing, not for storing.</summary>
     internal Int128 ToNumber(T value) => _toNumber(value);
 
-    internal Operation Set(int index, T value) => Layout.Get(Checked(index)) with { Kind = OperationKind.Set, Value = ToBits(value) };
+    internal Operation Set(int index, T value) => Layout.Set(Checked(index), ToBits(value));
 
     internal int Checked(int index) =>
         (uint)index < (uint)Layout.Count

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
@@ -31,6 +32,13 @@ public static class FieldCodecs
     /// <summary>Any type, through its converter.</summary>
     public static FieldCodec<T> ForConverted<T>(RecordLayout layout, int field, IBitsConverter<T> converter) =>
         new(layout, field, value => converter.ToBits(value), converter.FromBits);
+
+    /// <summary>Exactly a record's bytes: cut, or copied and padded with zeros.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<byte> Fit(ReadOnlySpan<byte> bytes, int size) => (bytes.Length >= size ? bytes : Pad(bytes, size))[..size];
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte[] Pad(ReadOnlySpan<byte> bytes, int size) => BitPacking.Resize(bytes.ToArray(), size);
 
     private static Func<long, T> OnCalendar<T>(RecordLayout layout, int field, Func<long, T> convert)
     {

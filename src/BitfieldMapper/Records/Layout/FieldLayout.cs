@@ -5,7 +5,7 @@ namespace BitfieldMapper;
 /// <summary>Where one member of a record is stored, and how.</summary>
 public sealed class FieldLayout
 {
-    private readonly BitfieldOffset _spelling;
+    private readonly bool _isIndexed;
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -22,7 +22,7 @@ public sealed class FieldLayout
         ArgumentException.ThrowIfNullOrEmpty(name);
         type.ThrowIfDefault(nameof(type));
         ArgumentOutOfRangeException.ThrowIfLessThan(length ?? 1, 1, nameof(length));
-        (Name, Type, _spelling, Offset, Overflow) = (name, type, offset, offset.Resolve(type), Operation.Checked(overflow));
+        (Name, Type, _isIndexed, Offset, Overflow) = (name, type, offset.IsIndexed, offset.Resolve(type), Operation.Checked(overflow));
         (Kind, Length, Converter, EnumValues) = (kind, length, converter, [.. enumValues ?? []]);
     }
 
@@ -60,8 +60,10 @@ public sealed class FieldLayout
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 
-    internal Operation Get(int index) => Operation.Get(Type, OffsetOf(index)) with { IsIndexed = _spelling.IsIndexed };
+    internal Operation Get(int index) => new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, _isIndexed);
+
+    internal Operation Set(int index, long bits) => new(OperationKind.Set, Type, OffsetOf(index), bits, Overflow.Wrap, _isIndexed);
 
     internal Operation Increment(int index, long by, Overflow? overflow) =>
-        new(OperationKind.Increment, Type, OffsetOf(index), by, Operation.Checked(overflow ?? Overflow), _spelling.IsIndexed);
+        new(OperationKind.Increment, Type, OffsetOf(index), by, Operation.Checked(overflow ?? Overflow), _isIndexed);
 }

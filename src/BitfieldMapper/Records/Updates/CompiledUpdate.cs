@@ -8,7 +8,8 @@ internal sealed class CompiledUpdate
     public CompiledUpdate(RecordLayout layout, Step[] steps)
     {
         (_layout, Steps, Guard) = (layout, steps, Guard.For(steps));
-        Writes = [.. steps.Where(step => step.Operation.Writes).Select(step => step.Operation)];
+        var operations = Array.ConvertAll(steps, step => step.Operation);
+        Writes = Array.TrueForAll(operations, operation => operation.Writes) ? operations : Array.FindAll(operations, operation => operation.Writes);
     }
 
     public Step[] Steps { get; }

@@ -9,13 +9,17 @@ internal abstract class GatheredCall(int cost, CancellationToken cancellationTok
 
     public CancellationToken CancellationToken => cancellationToken;
 
+    public Exception? Error { get; set; }
+
     public abstract bool Writes { get; }
 
     public abstract void AddTo(PlanBuilder plan, List<ByteRange> needed);
 
-    public abstract void Complete(Snapshot snapshot);
+    /// <summary>Works out the reply. Calls settle in order, because each changes the snapshot for the next.</summary>
+    public abstract void Settle(Snapshot snapshot);
 
-    public abstract void Fail(Exception error);
+    /// <summary>Runs the caller's continuation on this thread, with its reply or its error.</summary>
+    public abstract void Resume();
 
     // On a hot key most calls name the same field.
     protected static void Need(List<ByteRange> needed, ByteRange range)
@@ -29,15 +33,25 @@ internal abstract class GatheredCall(int cost, CancellationToken cancellationTok
 
 internal abstract class GatheredCall<T>(int cost, CancellationToken cancellationToken) : GatheredCall(cost, cancellationToken), IValueTaskSource<T>
 {
-    // Asynchronous, so that one caller's continuation cannot hold up the others.
-    private ManualResetValueTaskSourceCore<T> _source = new() { RunContinuationsAsynchronously = true };
+    private ManualResetValueTaskSourceCore<T> _source;
+    private T? _reply;
 
     /// <summary>Cancelling ends this caller's wait alone.</summary>
     public ValueTask<T> Reply => CancellationToken.CanBeCanceled ? new(new ValueTask<T>(this, 0).AsTask().WaitAsync(CancellationToken)) : new(this, 0);
 
-    public sealed override void Complete(Snapshot snapshot) => _source.SetResult(Replay(snapshot));
+    public sealed override void Settle(Snapshot snapshot) => (_reply, Error) = (Replay(snapshot), null);
 
-    public sealed override void Fail(Exception error) => _source.SetException(error);
+    public sealed override void Resume()
+    {
+        if (Error is null)
+        {
+            _source.SetResult(_reply!);
+        }
+        else
+        {
+            _source.SetException(Error);
+        }
+    }
 
     T IValueTaskSource<T>.GetResult(short token) => _source.GetResult(token);
 

@@ -16,48 +16,39 @@ internal sealed class Gathering(StoreKey key)
     }
 
     /// <summary>Hands the command to the backend before it returns, and answers every caller later, on another stack. It never faults.</summary>
-    public async Task RunAsync(StoreBackend backend, Action answered)
-    {
-        var reply = SendAsync(backend);
-        await ((Task)reply).ConfigureAwait(ConfigureAwaitOptions.ForceYielding | ConfigureAwaitOptions.SuppressThrowing);
-        answered();
-
-        if (reply.Exception?.InnerException is not { } error)
-        {
-            var snapshot = await reply.ConfigureAwait(false);
-            _calls.ForEach(call => call.Complete(snapshot));
-            return;
-        }
-
-        // A server that refuses writes, as it does at maxmemory, would still have answered the readers.
-        var readers = new Gathering(key);
-        var rereads = error is BitfieldServerException && _calls.Exists(call => call.Writes);
-        foreach (var call in _calls)
-        {
-            if (rereads && !call.Writes)
-            {
-                readers.Add(call);
-            }
-            else
-            {
-                call.Fail(error);
-            }
-        }
-
-        await readers.RunAsync(backend, static () => { }).ConfigureAwait(false);
-    }
-
-    private async Task<Snapshot> SendAsync(StoreBackend backend)
+    public async Task RunAsync(StoreBackend backend, Lanes lanes)
     {
         // Whoever has cancelled by now is no longer waiting, and nothing of theirs is sent.
         _calls.RemoveAll(static call => call.CancellationToken.IsCancellationRequested);
-        var (plan, needed) = (new PlanBuilder(), new List<ByteRange>());
-        foreach (var call in _calls)
+        await SettleAsync(backend, _calls).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+
+        // A server that refuses writes, as it does at maxmemory, would still have answered the readers.
+        if (_calls is [{ Error: BitfieldServerException }, ..] && _calls.Exists(call => call.Writes))
         {
-            call.AddTo(plan, needed);
+            await SettleAsync(backend, _calls.FindAll(call => !call.Writes)).ConfigureAwait(false);
         }
 
-        var ranges = Snapshot.Cover(needed);
-        return new(ranges, _calls.Count == 0 ? [] : await backend.RunAsync(key, new(ranges, plan.Build()), CancellationToken.None).ConfigureAwait(false));
+        if (_calls.Count == 0)
+        {
+            lanes.Answered(key.Name);
+        }
+
+        new Delivery(_calls, () => lanes.Answered(key.Name)).Run();
+    }
+
+    private async Task SettleAsync(StoreBackend backend, List<GatheredCall> calls)
+    {
+        try
+        {
+            var (plan, needed) = (new PlanBuilder(), new List<ByteRange>());
+            calls.ForEach(call => call.AddTo(plan, needed));
+            var ranges = Snapshot.Cover(needed);
+            var snapshot = new Snapshot(ranges, calls.Count == 0 ? [] : await backend.RunAsync(key, new(ranges, plan.Build()), CancellationToken.None).ConfigureAwait(false));
+            calls.ForEach(call => call.Settle(snapshot));
+        }
+        catch (Exception error)
+        {
+            calls.ForEach(call => call.Error = error);
+        }
     }
 }

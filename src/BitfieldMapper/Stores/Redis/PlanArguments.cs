@@ -1,20 +1,26 @@
 using System.Buffers;
 using System.Buffers.Binary;
 using System.Buffers.Text;
+using System.Runtime.InteropServices;
+using System.Text;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
 /// <summary>
-/// Writes a plan as the arguments of plan.lua. A step is: the first and last byte to read (text, empty for none),
-/// how many of them to reply with, the guarded fields with their ranges, and the argument count of each BITFIELD.
+/// Writes a plan as the arguments of plan.lua. A step is: the first and last byte to read (as text), their number (zero to read none),
+/// whether to reply with them, the guarded fields with their ranges, and the argument count of each BITFIELD.
 /// </summary>
 internal sealed class PlanArguments
 {
     // Lua's unpack fails at 8,000 values, and an operation takes up to six.
     private const int OperationsPerCall = 1000;
 
-    private static readonly string[] TypeNames = [.. Enumerable.Range(0, 128).Select(i => new BitfieldType(i >= 64, (i % 64) + 1).ToString())];
+    private static readonly string[] TypeNames = [.. Enumerable.Range(0, 256).Select(code => new BitfieldType(code).ToString())];
+
+    // How to unpack a field of each byte length. No piece exceeds four bytes, which is all that a 32-bit server can unpack at once.
+    private static readonly byte[][] Formats =
+        [.. Enumerable.Range(0, 10).Select(length => Encoding.ASCII.GetBytes($">I{(length < 5 ? 0 : 1)}I{Math.Min(length, 4)}I{Math.Max(0, length - 5)}\0"))];
 
     [ThreadStatic]
     private static PlanArguments? _reusable;
@@ -26,7 +32,7 @@ internal sealed class PlanArguments
     {
         var writer = _reusable ??= new();
         writer._steps.ResetWrittenCount();
-        writer._values.Clear();
+        CollectionsMarshal.SetCount(writer._values, 1);
 
         // The usual plan, one update, reads the same bytes for its reply and for its guard.
         var sharesRead = plan.Snapshot is [var only] && plan.Changes[0].Window == only;
@@ -40,16 +46,18 @@ internal sealed class PlanArguments
             writer.WriteStep(key, plan.Changes[i], reply: sharesRead && i == 0);
         }
 
-        return [writer._steps.WrittenSpan.ToArray(), .. writer._values, .. trailing];
+        writer._values[0] = writer._steps.WrittenSpan.ToArray();
+        writer._values.AddRange(trailing);
+        return [.. writer._values];
     }
 
     private void WriteStep(in StoreKey key, Change change, bool reply)
     {
-        var reads = reply || change.Guard is not null;
         var fields = change.Guard?.Fields ?? [];
-        WriteText(reads ? change.Window.Start : null);
-        WriteText(reads ? change.Window.End - 1 : null);
-        Write(reply ? (ulong)change.Window.Length : 0, 4);
+        WriteText(change.Window.Start);
+        WriteText(change.Window.End - 1);
+        Write(reply || change.Guard is not null ? (ulong)change.Window.Length : 0, 4);
+        Write(reply ? 1u : 0, 1);
         Write((ulong)fields.Length, 2);
         Write((ulong)((change.Operations.Length + OperationsPerCall - 1) / OperationsPerCall), 2);
         foreach (var field in fields)
@@ -63,26 +71,37 @@ internal sealed class PlanArguments
         }
     }
 
-    // The script reads bits as unsigned, where the negative values come last: a range across zero is two ranges.
+    // The script takes a field's one to nine bytes as a high part of up to five and a low part, and compares them unsigned.
+    // There the negative values come last, so a range across zero is two ranges.
     private void WriteGuard(in FieldGuard field)
     {
-        var mask = ulong.MaxValue >> (64 - field.Type.Width);
-        Write((ulong)field.Offset, 4);
-        Write((ulong)field.Type.Width, 1);
+        var (before, width) = ((int)(field.Offset & 7), field.Type.Width);
+        var length = (before + width + 7) / 8;
+        var (after, lowBits) = ((length * 8) - before - width, Math.Max(0, length - 5) * 8);
+        Write((ulong)(field.Offset >> 3) + 1, 4);
+        _steps.Write(Formats[length]);
+        Write(BitConverter.DoubleToUInt64Bits(1L << (width + after - lowBits)), 8);
         Write((ulong)(field.Admitted.Length + (Array.Exists(field.Admitted, CrossesZero) ? 1 : 0)), 2);
         foreach (var range in field.Admitted)
         {
-            Write((ulong)range.Min & mask, 8);
+            WriteBound(range.Min, upper: false);
             if (CrossesZero(range))
             {
-                Write(mask, 8);
-                Write(0, 8);
+                WriteBound(-1, upper: true);
+                WriteBound(0, upper: false);
             }
 
-            Write((ulong)range.Max & mask, 8);
+            WriteBound(range.Max, upper: true);
         }
 
         static bool CrossesZero(ValueRange range) => range is { Min: < 0, Max: >= 0 };
+
+        void WriteBound(long value, bool upper)
+        {
+            var bound = ((UInt128)((ulong)value & (ulong.MaxValue >> (64 - width))) << after) + (upper ? (1u << after) - 1 : 0);
+            Write(BitConverter.DoubleToUInt64Bits((long)(bound >> lowBits)), 8);
+            Write((ulong)bound & ((1UL << lowBits) - 1), 4);
+        }
     }
 
     private void WriteCall(in StoreKey key, Change change, ReadOnlySpan<Operation> operations)
@@ -110,15 +129,12 @@ internal sealed class PlanArguments
     }
 
     private void WriteOperation(in Operation write) =>
-        _values.AddRange(CommandText.Verbs[(int)write.Kind], TypeNames[(write.Type.IsSigned ? 63 : -1) + write.Type.Width], write.Offset, write.Value);
+        _values.AddRange(CommandText.Verbs[(int)write.Kind], TypeNames[write.Type.Code], write.Offset, write.Value);
 
-    private void WriteText(long? number)
+    private void WriteText(long number)
     {
-        if (number is { } value && Utf8Formatter.TryFormat(value, _steps.GetSpan(20), out var length))
-        {
-            _steps.Advance(length);
-        }
-
+        Utf8Formatter.TryFormat(number, _steps.GetSpan(20), out var length);
+        _steps.Advance(length);
         Write(0, 1);
     }
 

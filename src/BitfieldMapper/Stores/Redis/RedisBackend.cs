@@ -134,7 +134,7 @@ internal sealed partial class RedisBackend : StoreBackend
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<byte[]> RunScriptAsync(StoreKey key, Plan plan, CancellationToken cancellationToken) =>
-        (byte[])(await EvaluateAsync(key, Scripts.Plan, [key.Name], PlanArguments.For(key, plan), WriteFlags, cancellationToken).ConfigureAwait(false))!;
+        (byte[])(await EvaluateAsync(key, Script.Plan, [key.Name], PlanArguments.For(key, plan), WriteFlags, cancellationToken).ConfigureAwait(false))!;
 
     private ValueTask<Lease<long?>> SendBitfieldAsync(StoreKey key, BitFieldOperation[] operations, CommandFlags flags, CancellationToken cancellationToken) =>
         SendAsync(key, (operations, flags), static (database, name, call) => database.StringBitFieldAsync(name, call.operations, call.flags), cancellationToken);
