@@ -8,6 +8,7 @@ using BitfieldMapper.Benchmarks;
     ("bulk", BulkBenchmarks.RunAsync),
     ("coalescing", CoalescingBenchmarks.RunAsync),
     ("codec", CodecBenchmarks.RunAsync),
+    ("bitmaps", BitmapBenchmarks.RunAsync),
     ("memory", MemoryBenchmarks.RunAsync),
     ("scaling", ScalingBenchmarks.RunAsync),
 ];

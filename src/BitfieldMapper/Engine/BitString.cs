@@ -15,10 +15,25 @@ public sealed class BitString
     /// <summary>Starts as a copy of <paramref name="bytes"/>.</summary>
     public BitString(ReadOnlySpan<byte> bytes) => (_buffer, Length) = (bytes.ToArray(), bytes.Length);
 
+    private BitString(byte[] buffer, int length) => (_buffer, Length) = (buffer, length);
+
     /// <summary>The length in bytes, as STRLEN gives it.</summary>
     public int Length { get; private set; }
 
     internal Span<byte> Bytes => _buffer.AsSpan(0, Length);
+
+    internal ReadOnlyMemory<byte> Memory => _buffer.AsMemory(0, Length);
+
+    /// <summary>Combines strings as BITOP does. The result is as long as the longest.</summary>
+    /// <exception cref="ArgumentException">There is no source, or <see cref="BitOperator.Not"/> has more than one.</exception>
+    public static BitString Combine(BitOperator operation, params IEnumerable<BitString> sources)
+    {
+        ArgumentNullException.ThrowIfNull(sources);
+        ReadOnlyMemory<byte>[] inputs = [.. sources.Select(source => (source ?? throw new ArgumentNullException(nameof(sources))).Memory)];
+        BitCombiner.Check(operation, inputs.Length);
+        var result = BitCombiner.Combine(operation, inputs);
+        return new(result, result.Length);
+    }
 
     /// <summary>Runs a BITFIELD. As on the server, the string first grows to the furthest bit that any write names, even a refused one.</summary>
     /// <returns>One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.</returns>
@@ -27,6 +42,24 @@ public sealed class BitString
         ArgumentNullException.ThrowIfNull(command);
         return Execute(command.Operations);
     }
+
+    /// <summary>Sets or clears a bit as SETBIT does, and returns its old value. Even clearing one grows the string.</summary>
+    public bool SetBit(long offset, bool value)
+    {
+        var set = Operation.SetBit(offset, value);
+        Grow(set.EndByte);
+        return set.Execute(Bytes) == 1;
+    }
+
+    /// <summary>Reads a bit as GETBIT does: false past the end.</summary>
+    public bool GetBit(long offset) => Operation.GetBit(offset).Execute(Bytes) == 1;
+
+    /// <summary>The number of set bits (BITCOUNT).</summary>
+    public long Count(BitRange range = default) => Bitmap.Count(Bytes, range);
+
+    /// <summary>The offset, from the start of the string, of the first bit with this value (BITPOS), or -1.</summary>
+    /// <remarks>As on the server, a range without an end finds a clear bit just past a string of ones, and a missing key has one at 0.</remarks>
+    public long Position(bool bit, BitRange range = default) => Length > 0 ? Bitmap.Position(Bytes, bit, range) : bit ? -1 : 0;
 
     /// <summary>A copy of the bytes.</summary>
     public byte[] ToArray() => Bytes.ToArray();

@@ -45,7 +45,7 @@ internal readonly struct Operation
     /// <summary>The length of the shortest string that holds the field.</summary>
     public long EndByte => (Offset + Type.Width + 7) >> 3;
 
-    public ByteRange Bytes => new(Offset >> 3, (int)(EndByte - (Offset >> 3)));
+    public ByteRange Bytes => ByteRange.OfBits(Offset, Type.Width);
 
     public static Operation Get(BitfieldType type, long offset) => new(OperationKind.Get, type, offset, 0, Overflow.Wrap);
 
@@ -53,6 +53,10 @@ internal readonly struct Operation
 
     public static Operation Increment(BitfieldType type, long offset, long by, Overflow overflow) =>
         new(OperationKind.Increment, type, offset, by, Checked(overflow));
+
+    public static Operation GetBit(long offset) => Get(BitfieldType.Bit, ((BitfieldOffset)offset).Resolve(BitfieldType.Bit));
+
+    public static Operation SetBit(long offset, bool value) => Set(BitfieldType.Bit, GetBit(offset).Offset, value ? 1 : 0);
 
     /// <summary>The length to which Redis grows the key: zero where nothing writes.</summary>
     public static long WrittenLength(ReadOnlySpan<Operation> operations)

@@ -69,7 +69,7 @@ public abstract partial class BitfieldStore
         }
     }
 
-    private StoreKey Resolve(string key, string parameter = "key")
+    internal StoreKey Resolve(string key, string parameter = "key")
     {
         ArgumentException.ThrowIfNullOrEmpty(key, parameter);
         return new(KeyPrefix + UserText.RequireWellFormed(key, parameter));

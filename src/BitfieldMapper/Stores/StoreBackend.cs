@@ -11,6 +11,8 @@ internal abstract partial class StoreBackend
 
     public virtual bool Coalesces => false;
 
+    public virtual TimeProvider Time => TimeProvider.System;
+
     public abstract ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken);
 
     public abstract ValueTask<long?[]> ExecuteAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken);

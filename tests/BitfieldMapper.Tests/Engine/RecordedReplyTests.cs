@@ -41,6 +41,11 @@ public class RecordedReplyTests
                 ["GET", var key] => Convert.ToHexString((await store.ReadAsync(key))!),
                 ["STRLEN", var key] => (await store.ReadAsync(key))!.Length,
                 ["EXISTS", var key] => await store.ReadAsync(key) is null ? 0 : 1,
+                ["SETBIT", var key, var offset, var bit] => await store.SetBitAsync(key, Number(offset), bit == "1") ? 1 : 0,
+                ["GETBIT", var key, var offset] => await store.GetBitAsync(key, Number(offset)) ? 1 : 0,
+                ["BITCOUNT", var key, .. var range] => await store.CountAsync(key, Range(range)),
+                ["BITPOS", var key, var bit, .. var range] => await store.PositionAsync(key, bit == "1", Range(range)),
+                ["BITOP", var operation, var destination, .. var sources] => await store.CombineAsync(Enum.Parse<BitOperator>(operation, ignoreCase: true), destination, sources),
                 _ => throw new NotSupportedException(string.Join(' ', words)),
             };
         }
@@ -55,6 +60,16 @@ public class RecordedReplyTests
         await store.WriteAsync(key, Unquote(value));
         return "OK";
     }
+
+    private static long Number(string text) => long.Parse(text, provider: null);
+
+    private static BitRange Range(string[] words) => words switch
+    {
+        [] => default,
+        [var start] => BitRange.FromByte(Number(start)),
+        [var start, var end] => BitRange.Bytes(Number(start), Number(end)),
+        _ => BitRange.Bits(Number(words[0]), Number(words[1])),
+    };
 
     private static string Show(long?[] replies) => $"[{string.Join(", ", replies.Select(reply => (object?)reply ?? "nil"))}]";
 

@@ -13,6 +13,10 @@ internal sealed class KeyFormat(string owner, string prefix, KeyTemplate templat
 
     public KeyTemplate Template { get; } = template with { Head = prefix + template.Head };
 
+    public static KeyTemplate ParseTemplate(string keyTemplate, string placeholder) =>
+        KeyTemplate.Parse(keyTemplate, placeholder, out var problem)
+        ?? throw new ArgumentException($"The key template {UserText.Quote(keyTemplate)} is not valid: {problem}.", nameof(keyTemplate));
+
     public string Format(RecordId id) =>
         id.TryGetInt64(out var number)
             ? string.Create(CultureInfo.InvariantCulture, stackalloc char[128], $"{Template.Head}{number}{Template.Tail}")

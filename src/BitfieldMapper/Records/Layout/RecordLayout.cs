@@ -12,8 +12,7 @@ public sealed class RecordLayout
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentNullException.ThrowIfNull(fields);
         (Name, KeyTemplate, Size, RecordsPerKey, Fields) = (name, keyTemplate, size, recordsPerKey, [.. fields]);
-        Template = BitfieldMapper.KeyTemplate.Parse(keyTemplate, IsPacked ? BitfieldMapper.KeyTemplate.Page : BitfieldMapper.KeyTemplate.Id, out var problem)
-            ?? throw new ArgumentException($"The key template {UserText.Quote(keyTemplate)} is not valid: {problem}.");
+        Template = KeyFormat.ParseTemplate(keyTemplate, IsPacked ? BitfieldMapper.KeyTemplate.Page : BitfieldMapper.KeyTemplate.Id);
         if (size is < 1 or > RecordLimits.MaxRecordBytes || recordsPerKey < 1 || (long)size * recordsPerKey > RecordLimits.MaxPageBytes)
         {
             throw new ArgumentException($"A record takes 1 to {RecordLimits.MaxRecordBytes} bytes, and a page 1 to {RecordLimits.MaxPageBytes}.");

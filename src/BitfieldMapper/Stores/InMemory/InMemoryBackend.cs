@@ -5,6 +5,8 @@ internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
 {
     private readonly Lock _lock = new();
 
+    public override TimeProvider Time { get; } = time;
+
     internal Keyspace Keys { get; } = new(time);
 
     public override ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken) =>

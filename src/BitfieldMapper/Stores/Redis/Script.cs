@@ -7,6 +7,9 @@ namespace BitfieldMapper;
 internal sealed class Script
 {
     public static readonly Script Plan = new("plan.lua");
+    public static readonly Script SetBits = new("set-bits.lua");
+    public static readonly Script Merge = new("merge.lua");
+    public static readonly Script Combine = new("combine.lua");
 
     private Script(string file)
     {
