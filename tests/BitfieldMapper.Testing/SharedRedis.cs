@@ -56,5 +56,5 @@ public sealed class SharedRedis(string address, ConnectionMultiplexer connection
     }
 
     private static async Task<SharedRedis> ConnectAsync(string address, IAsyncDisposable? ownServer) =>
-        new(address, await ConnectionMultiplexer.ConnectAsync($"{address},asyncTimeout=60000"), ownServer);
+        new(address, await ConnectionMultiplexer.ConnectAsync($"{address},protocol=resp3,asyncTimeout=60000"), ownServer);
 }

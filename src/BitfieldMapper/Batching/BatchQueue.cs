@@ -52,6 +52,10 @@ internal sealed class BatchQueue(RecordTable table)
         await Pipeline.ForEachAsync(_firstOfKey, width, first => RunKeyAsync(first, cancellationToken), CancellationToken.None).ConfigureAwait(false);
 
         int[] refused = [.. _commands.SelectMany(command => command.Refused).Order()];
+
+        // The store counts one operation for each command; these are the entries that shared one.
+        StoreMetrics.Operations.Add(Count - _commands.Count);
+        StoreMetrics.Refusals.Add(refused.Length);
         if (_failure is null)
         {
             return new(Count, refused);

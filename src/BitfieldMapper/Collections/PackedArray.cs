@@ -54,12 +54,13 @@ public sealed class PackedArray
     public async Task<long> IncrementAsync(long index, long by, Overflow overflow, CancellationToken cancellationToken = default)
     {
         var increment = Operation.Increment(Type, OffsetOf(index), by, overflow);
-        return await _backend.IncrementAsync(_key, increment, cancellationToken).ConfigureAwait(false) ?? throw new BitfieldOverflowException(_key, $"cell {index}", increment);
+        return StoreMetrics.Observe(await _backend.IncrementAsync(_key, increment, cancellationToken).ConfigureAwait(false))
+            ?? throw new BitfieldOverflowException(_key, $"cell {index}", increment);
     }
 
     /// <summary>Adds an amount and returns the new value, or changes nothing and returns null where it would overflow.</summary>
     public async Task<long?> TryIncrementAsync(long index, long by, CancellationToken cancellationToken = default) =>
-        await _backend.IncrementAsync(_key, Operation.Increment(Type, OffsetOf(index), by, Overflow.Fail), cancellationToken).ConfigureAwait(false);
+        StoreMetrics.Observe(await _backend.IncrementAsync(_key, Operation.Increment(Type, OffsetOf(index), by, Overflow.Fail), cancellationToken).ConfigureAwait(false));
 
     /// <summary>Reads <paramref name="count"/> cells as bytes and decodes them locally. Each MiB is read at one instant.</summary>
     public async Task<long[]> GetRangeAsync(long start, int count, CancellationToken cancellationToken = default)

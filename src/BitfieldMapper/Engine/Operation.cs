@@ -38,6 +38,8 @@ internal readonly struct Operation
 
     public bool IsWrappingIncrement => (_shape & 15) == (int)OperationKind.Increment;
 
+    public Operation InBits => new(_shape & ~IndexedFlag, Offset, Value);
+
     public bool Writes => Kind != OperationKind.Get;
 
     public bool CanFail => Overflow == Overflow.Fail;

@@ -34,7 +34,9 @@ public abstract partial class BitfieldStore
         ArgumentNullException.ThrowIfNull(command);
         var target = Resolve(key);
         RequireRoom(key, Operation.WrittenLength(command.Operations), nameof(command));
-        return command.Count == 0 ? [] : await Backend.ExecuteAsync(target, command.Operations.ToArray(), cancellationToken).ConfigureAwait(false);
+        var replies = command.Count == 0 ? [] : await Backend.ExecuteAsync(target, command.Operations.ToArray(), cancellationToken).ConfigureAwait(false);
+        Array.ForEach(replies, reply => StoreMetrics.Observe(reply));
+        return replies;
     }
 
     /// <summary>The key's bytes (GET), or null for a missing key.</summary>
@@ -60,6 +62,10 @@ public abstract partial class BitfieldStore
     /// <summary>The time until the key expires; null if it is missing or has no expiry.</summary>
     public async Task<TimeSpan?> TimeToLiveAsync(string key, CancellationToken cancellationToken = default) =>
         await Backend.TimeToLiveAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
+
+    /// <summary>Runs a few overflow probes on a scratch key, and compares the results with the local engine's. Call it at start-up.</summary>
+    /// <exception cref="BitfieldServerException">The server's BITFIELD is not Redis's. The message lists the differences.</exception>
+    public Task VerifyServerAsync(CancellationToken cancellationToken = default) => ServerCheck.RunAsync(this, cancellationToken);
 
     internal void RequireRoom(string key, long length, string parameter)
     {

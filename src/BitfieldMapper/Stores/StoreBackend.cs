@@ -24,6 +24,9 @@ internal abstract partial class StoreBackend
     public virtual ValueTask<byte[]> ChangeAsync(StoreKey key, Change change, CancellationToken cancellationToken) =>
         RunAsync(key, Plan.For(change), cancellationToken);
 
+    /// <summary>Makes the change and keeps a receipt, unless the token has one already. Returns the receipt.</summary>
+    public abstract ValueTask<byte[]> ChangeOnceAsync(StoreKey key, Change change, OnceToken token, CancellationToken cancellationToken);
+
     public abstract ValueTask<byte[]?> ReadAsync(StoreKey key, CancellationToken cancellationToken);
 
     /// <summary>Pads with zeros to the range's length.</summary>

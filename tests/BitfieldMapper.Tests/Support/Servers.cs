@@ -1,3 +1,5 @@
+using StackExchange.Redis;
+
 [assembly: AssemblyFixture(typeof(BitfieldMapper.Tests.Servers))]
 
 namespace BitfieldMapper.Tests;
@@ -6,8 +8,22 @@ namespace BitfieldMapper.Tests;
 public sealed class Servers : IAsyncDisposable
 {
     private static readonly Lazy<Task<SharedRedis>> SharedServer = new(SharedRedis.StartAsync);
+    private static readonly Lazy<Task<RedisCluster>> SharedCluster = new(RedisCluster.StartAsync);
+    private static readonly Lazy<Task<ConnectionMultiplexer>> Resp2Connection = new(async () => await ConnectionMultiplexer.ConnectAsync($"{(await Shared).Address},protocol=resp2,asyncTimeout=60000"));
 
+    /// <summary>Its connection speaks RESP3.</summary>
     public static Task<SharedRedis> Shared => SharedServer.Value;
+
+    public static Task<ConnectionMultiplexer> Resp2 => Resp2Connection.Value;
+
+    public static Task<RedisCluster> Cluster
+    {
+        get
+        {
+            RequireRedisServer();
+            return SharedCluster.Value;
+        }
+    }
 
     /// <summary>A server that the test may flush, reconfigure or kill.</summary>
     public static Task<RedisProcess> StartOwnAsync(params string[] settings)
@@ -20,6 +36,17 @@ public sealed class Servers : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        if (SharedCluster is { IsValueCreated: true, Value.IsCompletedSuccessfully: true })
+        {
+            await (await SharedCluster.Value).DisposeAsync();
+        }
+
+        if (Resp2Connection.IsValueCreated)
+        {
+            await (await Shared).CleanAsync(TestStore.OtherDatabase);
+            await (await Resp2).DisposeAsync();
+        }
+
         if (SharedServer.IsValueCreated)
         {
             await (await Shared).DisposeAsync();

@@ -1,6 +1,8 @@
 using System.Reflection;
 using Microsoft.Extensions.Time.Testing;
 using StackExchange.Redis;
+using StackExchange.Redis.Availability;
+using StackExchange.Redis.KeyspaceIsolation;
 using Xunit.Sdk;
 using Xunit.v3;
 
@@ -11,6 +13,12 @@ public enum StoreKind
     InMemory,
     Redis,
     Coalescing,
+
+    /// <summary>RESP2 and another database, behind WithKeyPrefix and WithRetry.</summary>
+    Wrapped,
+
+    /// <summary>Three primaries, behind WithKeyPrefix, which moves every key to another slot.</summary>
+    Cluster,
 }
 
 /// <summary>Runs a contract test once on each kind of store.</summary>
@@ -25,6 +33,10 @@ public sealed class EveryStoreAttribute : DataAttribute
 /// <summary>An empty store, and a way to look at it and to disturb it from outside the library.</summary>
 public sealed class TestStore
 {
+    public const int OtherDatabase = 3;
+
+    private const string ClientPrefix = "[client]:";
+
     private readonly FakeTimeProvider? _clock;
     private readonly IDatabase? _raw;
     private readonly string _rawPrefix;
@@ -50,8 +62,19 @@ public sealed class TestStore
 
         var shared = await Servers.Shared;
         var options = new BitfieldStoreOptions { KeyPrefix = shared.NewPrefix(), MaxKeyBytes = maxKeyBytes, Coalesce = kind == StoreKind.Coalescing };
-        var database = shared.Connection.GetDatabase();
-        return new(new RedisBitfieldStore(database, options), clock: null, database);
+        var database = kind switch
+        {
+            StoreKind.Wrapped => (await Servers.Resp2).GetDatabase(OtherDatabase),
+            StoreKind.Cluster => (await Servers.Cluster).Connection.GetDatabase(),
+            _ => shared.Connection.GetDatabase(),
+        };
+        if (kind is StoreKind.Redis or StoreKind.Coalescing)
+        {
+            return new(new RedisBitfieldStore(database, options), clock: null, database);
+        }
+
+        var prefixed = database.WithKeyPrefix(ClientPrefix);
+        return new(new RedisBitfieldStore(kind == StoreKind.Wrapped ? prefixed.WithRetry() : prefixed, options), clock: null, database, ClientPrefix);
     }
 
     public async Task PutHashAsync(string key)
@@ -74,7 +97,7 @@ public sealed class TestStore
         var names = _raw is null
             ? [.. Memory.Names.ToList().Where(name => Memory.Contains(new(name)))]
             : await _raw.Multiplexer.GetServers().ToAsyncEnumerable()
-                .SelectMany(server => server.KeysAsync(_raw.Database, _rawPrefix + "*", pageSize: 10_000))
+                .SelectMany(server => server.KeysAsync(_raw.Database, _rawPrefix.Replace("[", @"\[") + "*", pageSize: 10_000))
                 .Select(key => key.ToString())
                 .ToArrayAsync();
         return [.. names.Distinct().Select(name => name[_rawPrefix.Length..]).Order(StringComparer.Ordinal)];

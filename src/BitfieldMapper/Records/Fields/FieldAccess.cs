@@ -33,7 +33,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     {
         var (key, start) = Table.Locate(id);
         var increment = codec.Layout.Increment(codec.Checked(index), by, overflow).MovedBy(start);
-        return await Table.Backend.IncrementAsync(key, increment, cancellationToken).ConfigureAwait(false) is { } bits
+        return StoreMetrics.Observe(await Table.Backend.IncrementAsync(key, increment, cancellationToken).ConfigureAwait(false)) is { } bits
             ? codec.FromBits(bits)
             : throw new BitfieldOverflowException(key, codec.Layout.Name, increment);
     }
@@ -45,6 +45,6 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     {
         var (key, start) = Table.Locate(id);
         var increment = codec.Layout.Increment(codec.Checked(index), by, Overflow.Fail).MovedBy(start);
-        return await Table.Backend.IncrementAsync(key, increment, cancellationToken).ConfigureAwait(false) is { } bits ? numbers.FromBits(bits) : null;
+        return StoreMetrics.Observe(await Table.Backend.IncrementAsync(key, increment, cancellationToken).ConfigureAwait(false)) is { } bits ? numbers.FromBits(bits) : null;
     }
 }

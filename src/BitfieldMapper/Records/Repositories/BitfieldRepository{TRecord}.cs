@@ -51,7 +51,47 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         ArgumentNullException.ThrowIfNull(update);
         var (key, start) = Table.Locate(id);
         var compiled = update.Compile();
-        return compiled.Replay(Codec, await Table.Backend.ChangeAsync(key, compiled.At(start), cancellationToken).ConfigureAwait(false));
+        return Conclude(compiled, await Table.Backend.ChangeAsync(key, compiled.At(start), cancellationToken).ConfigureAwait(false));
+    }
+
+    /// <summary>
+    /// Like <see cref="UpdateAsync"/>, but safe to retry after any failure: a repeat with the same token changes nothing
+    /// and returns the first result, even if that was a refusal.
+    /// </summary>
+    /// <param name="id">The record. Each record has its own tokens.</param>
+    /// <param name="update">The update.</param>
+    /// <param name="token">Names this attempt, such as an order number: 1 to 1,024 characters.</param>
+    /// <param name="keepFor">How long the token is remembered.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="BitfieldTokenException">The token was used for a different update.</exception>
+    public async Task<UpdateResult<TRecord>> UpdateOnceAsync(RecordId id, RecordUpdate<TRecord> update, string token, TimeSpan keepFor, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(update);
+        if (UserText.RequireWellFormed(token, nameof(token)).Length is 0 or > RecordId.MaxLength)
+        {
+            throw new ArgumentException($"A token has 1 to {RecordId.MaxLength} characters, not {token.Length}.", nameof(token));
+        }
+
+        var (key, start) = Table.Locate(id);
+        var compiled = update.Compile();
+        var once = new OnceToken(token, compiled.Fingerprint(), Expiry.Checked(keepFor)!.Value);
+        var receipt = await Table.Backend.ChangeOnceAsync(key, compiled.At(start), once, cancellationToken).ConfigureAwait(false);
+
+        // A build with fewer fields may have written the receipt.
+        return receipt.AsSpan().StartsWith(once.Fingerprint)
+            ? Conclude(compiled, BitPacking.Resize(receipt[once.Fingerprint.Length..], Layout.Size))
+            : throw new BitfieldTokenException(key, token);
+    }
+
+    private UpdateResult<TRecord> Conclude(CompiledUpdate update, byte[] before)
+    {
+        var result = update.Replay(Codec, before);
+        if (!result.Applied)
+        {
+            StoreMetrics.Refusals.Add(1);
+        }
+
+        return result;
     }
 
     private ValueTask<long?[]> GetBitsAsync(RecordId id, FieldLayout?[] fields, CancellationToken cancellationToken)

@@ -1,3 +1,6 @@
+using System.Security.Cryptography;
+using System.Text;
+
 namespace BitfieldMapper;
 
 /// <summary>An update's steps at one moment, in the form that stores run. Immutable.</summary>
@@ -20,6 +23,13 @@ internal sealed class CompiledUpdate
     public Guard? Guard { get; }
 
     public Change At(long start) => new(new(start, _layout.Size), Writes, Guard);
+
+    /// <summary>A digest of the steps, as docs/storage-format.md specifies it. Field names are no part of it, so a rename keeps it.</summary>
+    public byte[] Fingerprint()
+    {
+        var lines = Steps.Select(step => CommandText.Format([step.Operation.InBits]) + (step.Operation.Writes ? "" : FormattableString.Invariant($" {step.Required.Min} {step.Required.Max}")));
+        return SHA256.HashData(Encoding.ASCII.GetBytes(string.Join('\n', lines)))[..16];
+    }
 
     /// <summary>Works out what the update does to the record's bytes, which it uses as scratch space.</summary>
     public UpdateResult<TRecord> Replay<TRecord>(RecordCodec<TRecord> codec, Span<byte> bytes)

@@ -49,6 +49,7 @@ internal sealed class Coalescer(StoreBackend direct)
         CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
+        StoreMetrics.Operations.Add(1);
         var lanes = LanesOf(key.Name);
         return lanes.GatherIfBusy(key, call, gather, cancellationToken)?.Reply ?? LeadAsync(lanes, key.Name, send(direct, key, call, cancellationToken));
     }

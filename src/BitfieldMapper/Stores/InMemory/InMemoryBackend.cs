@@ -18,6 +18,15 @@ internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
     public override ValueTask<byte[]> RunAsync(StoreKey key, Plan plan, CancellationToken cancellationToken) =>
         Atomically(() => Run(key, plan), cancellationToken);
 
+    public override ValueTask<byte[]> ChangeOnceAsync(StoreKey key, Change change, OnceToken token, CancellationToken cancellationToken) =>
+        Atomically(
+            () =>
+            {
+                var receipt = token.ReceiptKey([], key, change);
+                return (Keys.Find<BitString>(receipt) ?? Keys.Put(receipt, new BitString([.. token.Fingerprint, .. Run(key, Plan.For(change))]), token.KeepFor)).ToArray();
+            },
+            cancellationToken);
+
     public override ValueTask<byte[]?> ReadAsync(StoreKey key, CancellationToken cancellationToken) =>
         Atomically(() => Keys.Find<BitString>(key)?.ToArray(), cancellationToken);
 
@@ -51,6 +60,7 @@ internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
     private ValueTask<T> Atomically<T>(Func<T> command, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
+        StoreMetrics.Operations.Add(1);
         lock (_lock)
         {
             return new(command());

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Runtime.CompilerServices;
 using System.Text;
 using StackExchange.Redis;
@@ -11,8 +10,7 @@ internal sealed partial class RedisBackend
 
     private byte[]? _clientPrefix;
 
-    // Off a cluster, the client puts every key in no slot.
-    private bool IsCluster => _database.Multiplexer.GetHashSlot("any") >= 0;
+    private bool IsCluster => Topology.IsCluster(_database.Multiplexer);
 
     public override async ValueTask<byte[]?[]> ReadManyAsync(StoreKey[] keys, CancellationToken cancellationToken)
     {
@@ -42,7 +40,7 @@ internal sealed partial class RedisBackend
         var subject = new StoreKey($"{head}*{tail}");
         var prefix = await ClientPrefixAsync(subject, cancellationToken).ConfigureAwait(false);
         byte[] pattern = [.. EscapeGlob([.. prefix, .. Encoding.UTF8.GetBytes(head)]), (byte)'*', .. EscapeGlob(Encoding.UTF8.GetBytes(tail))];
-        foreach (var primary in await SendAsync(subject, FindPrimariesAsync, cancellationToken).ConfigureAwait(false))
+        foreach (var primary in await SendAsync(subject, database => Topology.FindPrimariesAsync(database.Multiplexer), cancellationToken).ConfigureAwait(false))
         {
             var cursor = "0";
             do
@@ -63,17 +61,6 @@ internal sealed partial class RedisBackend
     }
 
     private static IEnumerable<byte> EscapeGlob(byte[] text) => text.SelectMany(next => "*?[]\\"u8.Contains(next) ? [(byte)'\\', next] : new[] { next });
-
-    // Asks the servers, because the client's own list keeps nodes that have left, and a primary that is down must be an error.
-    private async Task<EndPoint[]> FindPrimariesAsync(IDatabaseAsync database)
-    {
-        await database.PingAsync(CommandFlags.DemandMaster).ConfigureAwait(false);
-        var anyPrimary = await database.IdentifyEndpointAsync(flags: CommandFlags.DemandMaster).ConfigureAwait(false)
-            ?? throw new BitfieldServerException("A scan needs a primary, and the connection has none.");
-        return IsCluster && await database.Multiplexer.GetServer(anyPrimary).ClusterNodesAsync().ConfigureAwait(false) is { } cluster
-            ? [.. cluster.Nodes.Where(node => !node.IsReplica && node.Slots.Count > 0).Select(node => node.EndPoint!)]
-            : [anyPrimary];
-    }
 
     // WithKeyPrefix does not tell its prefix, but it applies it to any argument that is a key.
     private async ValueTask<byte[]> ClientPrefixAsync(StoreKey subject, CancellationToken cancellationToken) =>

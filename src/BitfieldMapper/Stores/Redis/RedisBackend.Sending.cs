@@ -6,6 +6,10 @@ namespace BitfieldMapper;
 // The one way out: every command passes through SendAsync.
 internal sealed partial class RedisBackend
 {
+    // The pauses grow, and add up to about five seconds.
+    private const int MovingSlotAttempts = 45;
+    private static readonly TimeSpan MovingSlotPause = TimeSpan.FromMilliseconds(5);
+
     private bool _serverHasPlanScript;
 
     // Given the text, the client loads a script on each node ahead of its first use, which keeps calls in order. But it hashes
@@ -49,13 +53,26 @@ internal sealed partial class RedisBackend
     {
         cancellationToken.ThrowIfCancellationRequested();
         _coalescer?.Flush(key.Name);
-        try
+        if (!SendsForCoalescer)
         {
-            return await command(_database, key.Name, state).WaitAsync(cancellationToken).ConfigureAwait(false);
+            StoreMetrics.Operations.Add(1);
         }
-        catch (Exception error) when (RedisErrors.Translate(error, key) is { } translated)
+
+        for (var attempt = 1; ; attempt++)
         {
-            throw translated;
+            try
+            {
+                StoreMetrics.Commands.Add(1);
+                return await command(_database, key.Name, state).WaitAsync(cancellationToken).ConfigureAwait(false);
+            }
+            catch (Exception error) when (RedisErrors.IsSlotMoving(error) && attempt < MovingSlotAttempts)
+            {
+                await Task.Delay(attempt * MovingSlotPause, cancellationToken).ConfigureAwait(false);
+            }
+            catch (Exception error) when (RedisErrors.Translate(error, key) is { } translated)
+            {
+                throw translated;
+            }
         }
     }
 }

@@ -27,6 +27,9 @@ internal sealed partial class RedisBackend : StoreBackend
 
     internal int BusyKeys => _coalescer?.BusyKeys ?? 0;
 
+    // The coalescer has counted the operations behind such a backend's commands.
+    private bool SendsForCoalescer { get; init; }
+
     public static RedisBackend Create(IDatabaseAsync database, BitfieldStoreOptions options)
     {
         ArgumentNullException.ThrowIfNull(database);
@@ -35,7 +38,7 @@ internal sealed partial class RedisBackend : StoreBackend
             throw new ArgumentException("An IBatch or ITransaction holds commands back, so every call would hang. Pass the database itself.", nameof(database));
         }
 
-        return new(database, options.Coalesce ? new(new RedisBackend(database)) : null, options.MaxKeyBytes, options.ReadFromReplicas);
+        return new(database, options.Coalesce ? new(new RedisBackend(database) { SendsForCoalescer = true }) : null, options.MaxKeyBytes, options.ReadFromReplicas);
     }
 
     public override ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken) =>
@@ -58,6 +61,15 @@ internal sealed partial class RedisBackend : StoreBackend
 
     public override ValueTask<byte[]> RunAsync(StoreKey key, Plan plan, CancellationToken cancellationToken) =>
         plan.IsGuarded ? RunScriptAsync(key, plan, cancellationToken) : RunBitfieldAsync(key, plan, cancellationToken);
+
+    // The receipt makes this the one write that WithRetry may resend.
+    public override async ValueTask<byte[]> ChangeOnceAsync(StoreKey key, Change change, OnceToken token, CancellationToken cancellationToken)
+    {
+        const CommandFlags flags = CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster;
+        var prefix = await ClientPrefixAsync(key, cancellationToken).ConfigureAwait(false);
+        var arguments = PlanArguments.For(key, Plan.For(change), token.Fingerprint, (long)token.KeepFor.TotalMilliseconds);
+        return (byte[])(await EvaluateAsync(key, Script.Plan, [key.Name, token.ReceiptKey(prefix, key, change).Name], arguments, flags, cancellationToken).ConfigureAwait(false))!;
+    }
 
     public override async ValueTask<byte[]?> ReadAsync(StoreKey key, CancellationToken cancellationToken) =>
         await SendAsync(key, _readFlags, static (database, name, flags) => database.StringGetAsync(name, flags), cancellationToken).ConfigureAwait(false);

@@ -2,6 +2,17 @@
 -- Lua numbers are doubles, so fields are compared in two parts that each fit one, and the reply is bytes.
 local key, plan, take, call = KEYS[1], ARGV[1], struct.unpack, redis.call
 local at, arg, reply = 1, 2, ''
+
+-- With a receipt key the plan runs once. The last two arguments are then its fingerprint and the receipt's life.
+local receipt = KEYS[2]
+if receipt then
+  local earlier = call('GET', receipt)
+  if earlier then
+    return earlier
+  end
+  reply = ARGV[#ARGV - 1]
+end
+
 while at <= #plan do
   local first, last, length, replies, fields, calls, bytes
   first, last, length, replies, fields, calls, at = take('>ssI4BHH', plan, at)
@@ -12,6 +23,10 @@ while at <= #plan do
     end
     if replies == 1 then
       reply = reply .. bytes
+    end
+    -- At maxmemory Redis refuses a script's first write only, so the receipt and the update stand or fall together.
+    if receipt then
+      call('SET', receipt, reply, 'PX', ARGV[#ARGV])
     end
   end
 

@@ -1,0 +1,14 @@
+namespace BitfieldMapper;
+
+/// <summary>The store's options and the host's, read from the configuration section <c>BitfieldMapper</c>.</summary>
+public sealed class BitfieldMapperOptions : BitfieldStoreOptions
+{
+    /// <summary>Keep the data in this process, and use no Redis connection.</summary>
+    public bool InMemory { get; set; }
+
+    /// <summary>The Redis database number; null for the connection's default.</summary>
+    public int? Database { get; set; }
+
+    /// <summary>Refuse to start on a server whose BITFIELD is not Redis's. On by default.</summary>
+    public bool VerifyServer { get; set; } = true;
+}
