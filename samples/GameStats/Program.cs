@@ -26,6 +26,7 @@ catch (Exception error) when (error is RedisException or BitfieldException or Ar
 static async Task PlayAsync(PlayerStatsRepository players)
 {
     const int player = 1;
+    await players.EnsureLayoutAsync();
     await players.DeleteAsync(player);
 
     await players.RegisterAsync(player);

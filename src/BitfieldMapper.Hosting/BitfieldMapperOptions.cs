@@ -11,4 +11,7 @@ public sealed class BitfieldMapperOptions : BitfieldStoreOptions
 
     /// <summary>Refuse to start on a server whose BITFIELD is not Redis's. On by default.</summary>
     public bool VerifyServer { get; set; } = true;
+
+    /// <summary>Record each repository's layout, and refuse to start on a breaking change. On by default.</summary>
+    public bool EnsureLayouts { get; set; } = true;
 }

@@ -4,13 +4,18 @@ using Microsoft.Extensions.Options;
 namespace BitfieldMapper;
 
 /// <summary>Runs in the host's first phase, so that no server or worker has started when a check fails.</summary>
-internal sealed class StartupChecks(BitfieldStore store, IOptions<BitfieldMapperOptions> options) : IHostedLifecycleService
+internal sealed class StartupChecks(BitfieldStore store, IEnumerable<BitfieldRepository> repositories, IOptions<BitfieldMapperOptions> options) : IHostedLifecycleService
 {
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
         if (options.Value.VerifyServer)
         {
             await store.VerifyServerAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        foreach (var repository in options.Value.EnsureLayouts ? repositories : [])
+        {
+            await repository.EnsureLayoutAsync(cancellationToken).ConfigureAwait(false);
         }
     }
 

@@ -67,6 +67,8 @@ public abstract partial class BitfieldStore
     /// <exception cref="BitfieldServerException">The server's BITFIELD is not Redis's. The message lists the differences.</exception>
     public Task VerifyServerAsync(CancellationToken cancellationToken = default) => ServerCheck.RunAsync(this, cancellationToken);
 
+    internal BitfieldStore OnPrimary() => new View(Backend.Primary, KeyPrefix, MaxKeyBytes);
+
     internal void RequireRoom(string key, long length, string parameter)
     {
         if (length > MaxKeyBytes)

@@ -6,6 +6,9 @@ internal abstract partial class StoreBackend
     /// <summary>In the order of the keys; null for a missing one.</summary>
     public abstract ValueTask<byte[]?[]> ReadManyAsync(StoreKey[] keys, CancellationToken cancellationToken);
 
-    /// <summary>The keys that start and end with these texts. As with SCAN, a key can come twice, and one that exists throughout comes at least once.</summary>
-    public abstract IAsyncEnumerable<string> ScanAsync(string head, string tail, CancellationToken cancellationToken);
+    /// <summary>
+    /// At least the keys that are these texts with anything between them; the caller checks each.
+    /// As with SCAN, a key can come twice, and one that exists throughout comes at least once.
+    /// </summary>
+    public abstract IAsyncEnumerable<string> ScanAsync(string[] texts, CancellationToken cancellationToken);
 }

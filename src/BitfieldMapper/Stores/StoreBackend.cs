@@ -38,6 +38,9 @@ internal abstract partial class StoreBackend
     /// <summary>Writes a missing key, and returns whether it was missing.</summary>
     public abstract ValueTask<bool> TryCreateAsync(StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken);
 
+    /// <summary>Replaces a key only if it still holds the expected bytes, and returns whether it did.</summary>
+    public abstract ValueTask<bool> TryReplaceAsync(StoreKey key, byte[] expected, byte[] bytes, CancellationToken cancellationToken);
+
     /// <summary>Keeps the other bytes and the expiry.</summary>
     public abstract ValueTask WriteRangeAsync(StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken);
 

@@ -52,6 +52,19 @@ public class HostingTests
         Assert.Contains("did not behave as Redis", (await Assert.ThrowsAsync<BitfieldServerException>(() => host.StartAsync())).Message);
     }
 
+    [Fact]
+    public async Task A_breaking_layout_stops_the_host_unless_that_check_is_off()
+    {
+        var shared = await Servers.Shared;
+        var prefix = shared.NewPrefix();
+        var old = new RecordLayout("Score", "scores:{page}", 8, 1000, new FieldLayout("Points", "u16", 0));
+        await LayoutRegistry.EnsureAsync(new RedisBitfieldStore(shared.Connection.GetDatabase()).WithKeyPrefix(prefix), old, merge: true, default);
+
+        using IHost checking = Build(shared.Connection, $"KeyPrefix={prefix}"), trusting = Build(shared.Connection, $"KeyPrefix={prefix}", "EnsureLayouts=false");
+        Assert.Equal("Points", Assert.Single((await Assert.ThrowsAsync<BitfieldLayoutException>(() => checking.StartAsync())).Changes).Field);
+        await trusting.StartAsync();
+    }
+
     private static IHost Build(IConnectionMultiplexer? redis, params string[] settings)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);

@@ -3,9 +3,6 @@ using System.Diagnostics.Metrics;
 namespace BitfieldMapper.Tests;
 
 /// <summary>The counters are the whole process's, so nothing else may run meanwhile.</summary>
-[CollectionDefinition(DisableParallelization = true)]
-public class RunsAlone;
-
 [Collection<RunsAlone>]
 public class MetricsTests
 {

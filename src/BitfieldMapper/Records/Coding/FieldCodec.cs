@@ -51,7 +51,7 @@ public sealed class FieldCodec<T>
         ArgumentNullException.ThrowIfNull(values);
         for (var index = 0; index < Layout.Count; index++)
         {
-            BitPacking.Write(record, Layout.OffsetOf(index), Layout.Type, ToBits(values[index]));
+            Layout.Write(record, index, ToBits(values[index]));
         }
     }
 
@@ -61,7 +61,7 @@ public sealed class FieldCodec<T>
         var values = new T[Layout.Count];
         for (var index = 0; index < values.Length; index++)
         {
-            values[index] = _fromBits(BitPacking.Read(record, Layout.OffsetOf(index), Layout.Type));
+            values[index] = _fromBits(Layout.Read(record, index));
         }
 
         return values;

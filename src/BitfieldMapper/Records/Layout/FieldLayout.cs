@@ -60,6 +60,10 @@ public sealed class FieldLayout
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 
+    internal long Read(ReadOnlySpan<byte> record, int index) => BitPacking.Read(record, OffsetOf(index), Type);
+
+    internal void Write(Span<byte> record, int index, long bits) => BitPacking.Write(record, OffsetOf(index), Type, bits);
+
     internal Operation Get(int index) => new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, _isIndexed);
 
     internal Operation Set(int index, long bits) => new(OperationKind.Set, Type, OffsetOf(index), bits, Overflow.Wrap, _isIndexed);

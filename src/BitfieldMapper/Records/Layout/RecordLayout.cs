@@ -36,6 +36,9 @@ public sealed class RecordLayout
     /// <summary>The fields, in the order of their declaration.</summary>
     public IReadOnlyList<FieldLayout> Fields { get; }
 
+    /// <summary>Fields that an earlier layout had, whose bits may still hold their data. Only a layout read from JSON has any.</summary>
+    internal IReadOnlyList<FieldLayout> Retired { get; init; } = [];
+
     internal bool IsPacked => RecordsPerKey is not null;
 
     internal int PageSize => Size * RecordsPerKey.GetValueOrDefault();

@@ -53,16 +53,16 @@ public abstract partial class BitfieldRepository<TRecord>
     /// <remarks>It walks the whole keyspace with SCAN, and remembers the keys that it has seen but not their records.</remarks>
     public async IAsyncEnumerable<(RecordId Id, TRecord Record)> ScanAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
-        await foreach (var group in Table.ScanAsync(cancellationToken).ConfigureAwait(false))
+        await foreach (var group in Table.ScanAsync(withExpiry: false, cancellationToken).ConfigureAwait(false))
         {
-            foreach (var (id, bytes) in group)
+            foreach (var (id, bytes, _) in group)
             {
                 yield return (id, Codec.Decode(bytes.Span));
             }
         }
     }
 
-    internal StoredRecord Encode(RecordId id, TRecord record)
+    private StoredRecord Encode(RecordId id, TRecord record)
     {
         Table.CheckId(id);
         try

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>A record's id and bytes. The bytes may be fewer or more than the layout's.</summary>
-internal readonly record struct StoredRecord(RecordId Id, ReadOnlyMemory<byte> Bytes);
+internal readonly record struct StoredRecord(RecordId Id, ReadOnlyMemory<byte> Bytes, DateTimeOffset? ExpiresAt = null);
 
 internal sealed partial class RecordTable
 {
@@ -43,18 +43,47 @@ internal sealed partial class RecordTable
             await (Layout.IsPacked
                 ? Pipeline.ForEachAsync(PageWrites(window), Pipeline.LargeCommands, WritePageAsync, cancellationToken)
                 : Pipeline.ForEachAsync(window, Pipeline.SmallCommands, record => WriteAsync(Locate(record.Id), record.Bytes, cancellationToken), cancellationToken)).ConfigureAwait(false);
+            await Pipeline.ForEachAsync(window.Where(record => record.ExpiresAt is not null), Pipeline.SmallCommands, ExpireAsync, cancellationToken).ConfigureAwait(false);
         }
+
+        async ValueTask ExpireAsync(StoredRecord record) =>
+            await Backend.ExpireAsync(KeyOf(record.Id), Expiry.AtLeastAnInstant(record.ExpiresAt!.Value - Backend.Time.GetUtcNow()), cancellationToken).ConfigureAwait(false);
 
         async ValueTask WritePageAsync((StoreKey Key, Operation[] Sets) write) => await Backend.ExecuteAsync(write.Key, write.Sets, cancellationToken).ConfigureAwait(false);
     }
 
+    /// <summary>Writes a stream of records, apart from those that have expired, and returns how many.</summary>
+    public async Task<long> WriteAllAsync(IAsyncEnumerable<StoredRecord> records, IProgress<long>? progress, CancellationToken cancellationToken)
+    {
+        long written = 0;
+        await foreach (var window in records.Where(record => !(record.ExpiresAt <= Backend.Time.GetUtcNow())).Chunk(WindowLength).ConfigureAwait(false))
+        {
+            await WriteManyAsync(window, cancellationToken).ConfigureAwait(false);
+            written += window.Length;
+            progress?.Report(written);
+        }
+
+        return written;
+    }
+
+    public async Task<DateTimeOffset?> ExpiryOfAsync(StoreKey key, CancellationToken cancellationToken)
+    {
+        var (now, left) = (Backend.Time.GetUtcNow(), await Backend.TimeToLiveAsync(key, cancellationToken).ConfigureAwait(false));
+        return left > DateTimeOffset.MaxValue - now ? DateTimeOffset.MaxValue : now + left;
+    }
+
     /// <summary>Yields every record once, in groups and in no particular order.</summary>
-    public async IAsyncEnumerable<StoredRecord[]> ScanAsync([EnumeratorCancellation] CancellationToken cancellationToken)
+    public async IAsyncEnumerable<StoredRecord[]> ScanAsync(bool withExpiry, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         await foreach (var names in ScanNamesAsync(cancellationToken).Chunk(KeysPerRead).ConfigureAwait(false))
         {
-            var values = await Backend.ReadManyAsync(Array.ConvertAll(names, KeyOf), cancellationToken).ConfigureAwait(false);
-            var found = names.Zip(values).Where(key => key.Second is not null).Select(key => new StoredRecord(key.First, key.Second));
+            // Expiry is read first: a key that expired after its value was read would seem never to expire.
+            var keys = Array.ConvertAll(names, KeyOf);
+            var expiries = withExpiry && !Layout.IsPacked
+                ? await Task.WhenAll(keys.Select(key => ExpiryOfAsync(key, cancellationToken))).ConfigureAwait(false)
+                : new DateTimeOffset?[keys.Length];
+            var values = await Backend.ReadManyAsync(keys, cancellationToken).ConfigureAwait(false);
+            var found = names.Zip(values, expiries).Where(key => key.Second is not null).Select(key => new StoredRecord(key.First, key.Second, key.Third));
             foreach (var group in Layout.IsPacked ? found.SelectMany(Slots).Chunk(MaxKeysPerRead) : [[.. found]])
             {
                 yield return group;
@@ -65,7 +94,7 @@ internal sealed partial class RecordTable
     private async IAsyncEnumerable<RecordId> ScanNamesAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
         var seen = new SeenIds();
-        await foreach (var key in Backend.ScanAsync(Keys.Template.Head, Keys.Template.Tail, cancellationToken).ConfigureAwait(false))
+        await foreach (var key in Backend.ScanAsync([Keys.Template.Head, Keys.Template.Tail], cancellationToken).ConfigureAwait(false))
         {
             if (Keys.TryParse(key, out var name) && (!Layout.IsPacked || IsPage(name)) && seen.Add(name))
             {

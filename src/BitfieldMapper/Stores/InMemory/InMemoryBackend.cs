@@ -39,6 +39,9 @@ internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
     public override ValueTask<bool> TryCreateAsync(StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken) =>
         Atomically(() => Keys.Find<BitString>(key) is null && Keys.Put(key, new BitString(bytes.Span), timeToLive) is not null, cancellationToken);
 
+    public override ValueTask<bool> TryReplaceAsync(StoreKey key, byte[] expected, byte[] bytes, CancellationToken cancellationToken) =>
+        Atomically(() => Keys.Find<BitString>(key)?.Bytes.SequenceEqual(expected) == true && Keys.Put(key, new BitString(bytes)) is not null, cancellationToken);
+
     public override async ValueTask WriteRangeAsync(StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
         await Atomically(() => Keys.FindOrAdd<BitString>(key).Write(start, bytes.Span), cancellationToken).ConfigureAwait(false);
 

@@ -35,11 +35,11 @@ internal sealed partial class RedisBackend
         }
     }
 
-    public override async IAsyncEnumerable<string> ScanAsync(string head, string tail, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public override async IAsyncEnumerable<string> ScanAsync(string[] texts, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
-        var subject = new StoreKey($"{head}*{tail}");
+        var subject = new StoreKey(string.Join('*', texts));
         var prefix = await ClientPrefixAsync(subject, cancellationToken).ConfigureAwait(false);
-        byte[] pattern = [.. EscapeGlob([.. prefix, .. Encoding.UTF8.GetBytes(head)]), (byte)'*', .. EscapeGlob(Encoding.UTF8.GetBytes(tail))];
+        byte[] pattern = [.. EscapeGlob(prefix), .. texts.SelectMany(text => EscapeGlob(Encoding.UTF8.GetBytes(text)).Prepend((byte)'*')).Skip(1)];
         foreach (var primary in await SendAsync(subject, database => Topology.FindPrimariesAsync(database.Multiplexer), cancellationToken).ConfigureAwait(false))
         {
             var cursor = "0";

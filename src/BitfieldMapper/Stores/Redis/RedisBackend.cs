@@ -84,6 +84,9 @@ internal sealed partial class RedisBackend : StoreBackend
     public override async ValueTask<bool> TryCreateAsync(StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken) =>
         (await SendAsync(key, database => database.StringSetAndGetAsync(key.Name, bytes, timeToLive, When.NotExists, WriteFlags), cancellationToken).ConfigureAwait(false)).IsNull;
 
+    public override async ValueTask<bool> TryReplaceAsync(StoreKey key, byte[] expected, byte[] bytes, CancellationToken cancellationToken) =>
+        (bool)await EvaluateAsync(key, Script.Replace, [key.Name], [expected, bytes], WriteFlags, cancellationToken).ConfigureAwait(false);
+
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     public override async ValueTask WriteRangeAsync(StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
         await SendAsync(

@@ -10,6 +10,7 @@ internal sealed class Script
     public static readonly Script SetBits = new("set-bits.lua");
     public static readonly Script Merge = new("merge.lua");
     public static readonly Script Combine = new("combine.lua");
+    public static readonly Script Replace = new("replace.lua");
 
     private Script(string file)
     {

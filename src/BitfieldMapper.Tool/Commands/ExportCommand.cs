@@ -1,0 +1,62 @@
+using System.CommandLine;
+
+namespace BitfieldMapper.Tool;
+
+internal static class ExportCommand
+{
+    private static readonly Argument<string> Record = Session.RecordArgument();
+    private static readonly Option<string> Output = new("--output", "-o") { Description = "A new file, which appears only once it is complete. Default: standard output.", HelpName = "file" };
+
+    public static Command Create() => Session.Attach(new("export", "Write every record as a line of JSON.") { Record, Output }, RunAsync);
+
+    private static async Task<int> RunAsync(Session session)
+    {
+        var path = session.Arguments.GetValue(Output);
+        if (Path.Exists(path))
+        {
+            throw new IOException($"{UserText.Quote(path)} exists. Export to a new file, so that no earlier one is lost.");
+        }
+
+        var table = await session.OpenTableAsync(Record);
+        if (table.Layout.Retired is [_, ..] retired)
+        {
+            Terminal.Warn($"Retired fields are left out: {string.Join(", ", retired.Select(field => field.Name))}. If a build still uses them, export with its layout file.");
+        }
+
+        if (path is null)
+        {
+            await using var output = Console.OpenStandardOutput();
+            await (Console.IsOutputRedirected ? ExportAsync(session, table, output) : Exporter.RunAsync(table, output, progress: null, session.CancellationToken));
+            return ExitCode.Success;
+        }
+
+        var count = await ExportToFileAsync(session, table, path);
+        Summary.Print(session, "exported", count);
+        return ExitCode.Success;
+    }
+
+    private static async Task<long> ExportToFileAsync(Session session, RecordTable table, string path)
+    {
+        var partial = $"{path}.{Environment.ProcessId}.partial";
+        var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write);
+        try
+        {
+            long count;
+            await using (file)
+            {
+                count = await ExportAsync(session, table, file);
+                file.Flush(flushToDisk: true);
+            }
+
+            File.Move(partial, path);
+            return count;
+        }
+        finally
+        {
+            File.Delete(partial);
+        }
+    }
+
+    private static Task<long> ExportAsync(Session session, RecordTable table, Stream output) =>
+        Terminal.WithProgressAsync("Exporting", total: null, progress => Exporter.RunAsync(table, output, progress, session.CancellationToken));
+}

@@ -1,0 +1,26 @@
+namespace BitfieldMapper.Tool;
+
+/// <summary>How many records a command handled.</summary>
+internal static class Summary
+{
+    public static void Print(Session session, string verb, long records, long expired = 0)
+    {
+        if (!session.Json)
+        {
+            Terminal.Line($"{records:N0} {(records == 1 ? "record" : "records")} {verb}.{(expired > 0 ? $" Left out {expired:N0} that had expired." : "")}");
+            return;
+        }
+
+        Terminal.Json(json =>
+        {
+            json.WriteStartObject();
+            json.WriteNumber(verb, records);
+            if (expired > 0)
+            {
+                json.WriteNumber("expired", expired);
+            }
+
+            json.WriteEndObject();
+        });
+    }
+}

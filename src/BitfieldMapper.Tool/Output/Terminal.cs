@@ -1,0 +1,85 @@
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using Spectre.Console;
+
+namespace BitfieldMapper.Tool;
+
+/// <summary>Results go to standard output, and everything else to standard error. Stored text never acts on the terminal.</summary>
+internal static partial class Terminal
+{
+    private static readonly IAnsiConsole Out = Open(Console.Out, Console.IsOutputRedirected);
+
+    public static void Line(string text = "") => Console.WriteLine(UserText.Escape(text));
+
+    /// <summary>A line of markup, into which any stored text has gone through <see cref="Plain"/>.</summary>
+    public static void Markup(string markup) => Out.MarkupLine(markup);
+
+    public static string Plain(string text) => UserText.Escape(text).EscapeMarkup();
+
+    /// <summary>Columns of markup.</summary>
+    public static void Table(string[] headings, IEnumerable<string[]> rows)
+    {
+        var table = new Table().NoBorder().AddColumns([.. headings.Select(heading => new TableColumn(heading).PadRight(2))]);
+        foreach (var row in rows)
+        {
+            table.AddRow(row);
+        }
+
+        Out.Write(table);
+    }
+
+    public static void Json(Action<Utf8JsonWriter> write)
+    {
+        using var output = Console.OpenStandardOutput();
+        using (var json = new Utf8JsonWriter(output))
+        {
+            write(json);
+        }
+
+        output.Write("\n"u8);
+    }
+
+    public static void Error(string message) => Report("error", message);
+
+    public static void Warn(string message) => Report("warning", message);
+
+    /// <summary>Shows a bar where standard error is a terminal. Without a total, it shows only the count.</summary>
+    public static Task<long> WithProgressAsync(string verb, long? total, Func<IProgress<long>?, Task<long>> work) =>
+        Console.IsErrorRedirected
+            ? work(null)
+            : Open(Console.Error, redirected: false).Progress().AutoClear(true)
+                .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn())
+                .StartAsync(context => work(new Bar(context.AddTask(verb, maxValue: total ?? double.MaxValue).IsIndeterminate(total is null), verb)));
+
+    private static void Report(string level, string message) =>
+        Console.Error.WriteLine($"{level}: {string.Join(Environment.NewLine, Secret().Replace(message, "***").Split('\n').Select(UserText.Escape))}");
+
+    // A password may hold any character, so all that follows its start goes.
+    [GeneratedRegex(@"(?<=password\s*=).*|(?<=://).*(?=@)", RegexOptions.IgnoreCase)]
+    private static partial Regex Secret();
+
+    private static IAnsiConsole Open(TextWriter writer, bool redirected)
+    {
+        var plain = redirected || Environment.GetEnvironmentVariable("NO_COLOR") is { Length: > 0 };
+        var console = AnsiConsole.Create(new()
+        {
+            Out = new AnsiConsoleOutput(writer),
+            Ansi = redirected ? AnsiSupport.No : AnsiSupport.Detect,
+            ColorSystem = plain ? ColorSystemSupport.NoColors : ColorSystemSupport.Detect,
+            Interactive = redirected ? InteractionSupport.No : InteractionSupport.Yes,
+            Enrichment = new() { UseDefaultEnrichers = false },
+        });
+        if (redirected)
+        {
+            // A pipe has no edge to wrap at.
+            console.Profile.Width = 4096;
+        }
+
+        return console;
+    }
+
+    private sealed class Bar(ProgressTask task, string verb) : IProgress<long>
+    {
+        public void Report(long value) => (task.Value, task.Description) = (value, $"{verb} {value:N0}");
+    }
+}

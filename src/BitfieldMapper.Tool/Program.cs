@@ -1,0 +1,31 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using BitfieldMapper.Tool;
+
+var bitfield = new Command("bitfield", "Inspects and moves BitfieldMapper data. Exits with 0 on success, 1 on a finding of diff or doctor, and 2 on an error.")
+{
+    new HelpOption(),
+    new VersionOption(),
+    Session.RedisOption,
+    Session.PrefixOption,
+    Session.JsonOption,
+    LayoutsCommand.Create(),
+    ShowCommand.Create(),
+    GetCommand.Create(),
+    ExportCommand.Create(),
+    ImportCommand.Create(),
+    DiffCommand.Create(),
+    DoctorCommand.Create(),
+    EvalCommand.Create(),
+};
+
+// No response files: an id may start with "@".
+var parsed = bitfield.Parse(args is [] ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+if (parsed.Errors is [var mistake, ..])
+{
+    // The parser's own report would repeat a misplaced connection string, password and all.
+    Terminal.Error($"{parsed.Errors.FirstOrDefault(error => error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)) ?? mistake} See 'bitfield --help'.");
+    return ExitCode.Error;
+}
+
+return await parsed.InvokeAsync();

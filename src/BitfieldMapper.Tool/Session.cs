@@ -1,0 +1,91 @@
+using System.CommandLine;
+using StackExchange.Redis;
+
+namespace BitfieldMapper.Tool;
+
+/// <summary>One run of a command: its arguments, and the server if it needs one.</summary>
+internal sealed class Session(ParseResult arguments, CancellationToken cancellationToken) : IAsyncDisposable
+{
+    public static readonly Option<string> RedisOption = new("--redis")
+    {
+        Description = "A StackExchange.Redis connection string or a redis:// URL. Default: BITFIELD_REDIS, else localhost:6379.",
+        HelpName = "connection",
+        Recursive = true,
+    };
+
+    public static readonly Option<string> PrefixOption = new("--prefix") { Description = "The store's key prefix.", Recursive = true };
+
+    public static readonly Option<bool> JsonOption = new("--json") { Description = "Print JSON.", Recursive = true };
+
+    private ConnectionMultiplexer? _redis;
+
+    public ParseResult Arguments => arguments;
+
+    public CancellationToken CancellationToken => cancellationToken;
+
+    public bool Json => arguments.GetValue(JsonOption);
+
+    private string? Prefix => arguments.GetValue(PrefixOption);
+
+    public static Argument<string> RecordArgument(string name = "record") => new(name) { Description = "The name or key template of a layout recorded in Redis, or the path of a layout file." };
+
+    /// <summary>Gives a command its action, with every failure reported as one message.</summary>
+    public static Command Attach(Command command, Func<Session, Task<int>> action)
+    {
+        command.SetAction(async (arguments, cancellationToken) =>
+        {
+            try
+            {
+                await using var session = new Session(arguments, cancellationToken);
+                return await action(session);
+            }
+            catch (Exception error)
+            {
+                Terminal.Error(error is OperationCanceledException ? "Stopped." : ErrorText.Of(error));
+                return ExitCode.Error;
+            }
+        });
+        return command;
+    }
+
+    public async Task<BitfieldStore> OpenStoreAsync(string? prefix = null)
+    {
+        _redis ??= await Connection.OpenAsync(arguments.GetValue(RedisOption) ?? Environment.GetEnvironmentVariable("BITFIELD_REDIS") ?? "localhost:6379");
+        return new RedisBitfieldStore(_redis.GetDatabase(), new() { KeyPrefix = prefix ?? Prefix ?? "" });
+    }
+
+    /// <summary>The recorded layouts under the given prefix or a longer one, each with its whole prefix.</summary>
+    public async Task<List<(string Prefix, RecordLayout Layout)>> ListLayoutsAsync() =>
+        await LayoutRegistry.ListAsync(await OpenStoreAsync(), unreadable => Terminal.Warn(unreadable.Message), cancellationToken)
+            .Select(found => (Prefix: Prefix + found.Prefix, found.Layout))
+            .OrderBy(found => found.Prefix + found.Layout.KeyTemplate, StringComparer.Ordinal)
+            .ToListAsync(cancellationToken);
+
+    /// <summary>A layout file needs no server.</summary>
+    public async Task<(string Prefix, RecordLayout Layout)> FindLayoutAsync(Argument<string> argument)
+    {
+        var record = arguments.GetRequiredValue(argument);
+        if (File.Exists(record) || record.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
+        {
+            return (Prefix ?? "", await LayoutFile.ReadAsync(record, cancellationToken));
+        }
+
+        var matches = (await ListLayoutsAsync()).FindAll(found =>
+            (Prefix is null || found.Prefix == Prefix) && (found.Layout.Name.Equals(record, StringComparison.OrdinalIgnoreCase) || found.Layout.KeyTemplate == record));
+        return matches switch
+        {
+            [var only] => only,
+            [] => throw new InvalidOperationException($"{UserText.Quote(record)} is no file and no recorded layout. Run 'bitfield layouts'; EnsureLayoutAsync is what records one."),
+            _ => throw new InvalidOperationException(
+                $"{UserText.Quote(record)} names several layouts: {string.Join(", ", matches.Select(found => $"{UserText.Quote(found.Layout.KeyTemplate)} with --prefix {UserText.Quote(found.Prefix)}"))}."),
+        };
+    }
+
+    public async Task<RecordTable> OpenTableAsync(Argument<string> argument)
+    {
+        var (prefix, layout) = await FindLayoutAsync(argument);
+        return new(await OpenStoreAsync(prefix), layout);
+    }
+
+    public ValueTask DisposeAsync() => _redis?.DisposeAsync() ?? default;
+}

@@ -1,0 +1,30 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace BitfieldMapper;
+
+// The stored shape of a layout. docs/storage-format.md specifies it; a change here needs a new format version.
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record LayoutDocument(int FormatVersion, string Name, string KeyTemplate, int Size, FieldDocument[] Fields, int? RecordsPerKey = null, FieldDocument[]? Retired = null);
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record FieldDocument(
+    string Name, string Type, long Offset, string Overflow, string Kind, int? Length = null, string? Converter = null, OrderedDictionary<string, long>? EnumValues = null);
+
+/// <summary>Read first and alone, because a later version may have any shape.</summary>
+internal sealed record VersionDocument(int FormatVersion);
+
+[JsonSourceGenerationOptions(
+    JsonSerializerDefaults.Web,
+    WriteIndented = true,
+    NewLine = "\n",
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true,
+    AllowDuplicateProperties = false,
+    AllowTrailingCommas = true,
+    ReadCommentHandling = JsonCommentHandling.Skip,
+    MaxDepth = 8)]
+[JsonSerializable(typeof(LayoutDocument))]
+[JsonSerializable(typeof(VersionDocument))]
+internal sealed partial class LayoutJsonContext : JsonSerializerContext;

@@ -1,0 +1,48 @@
+namespace BitfieldMapper;
+
+/// <summary>Two passes over the source: one to find every record that cannot move, and one to write. Each write sets whole fields, so repeating it is harmless.</summary>
+internal sealed class Migration<TSource, TTarget>(BitfieldRepository<TSource> source, BitfieldRepository<TTarget> target, Func<TSource, TTarget> convert)
+{
+    private const int FailuresKept = 1000;
+
+    // A stale replica would bring old values across.
+    private readonly RecordTable _source = new(source.Store.OnPrimary(), source.Layout);
+
+    public async Task<long> RunAsync(IProgress<long>? progress, CancellationToken cancellationToken)
+    {
+        await CheckAsync(cancellationToken).ConfigureAwait(false);
+        var keepsExpiry = !target.Layout.IsPacked;
+        var converted = _source.ScanAsync(keepsExpiry, cancellationToken).SelectMany(group => group.Select(Convert));
+        return await target.Table.WriteAllAsync(converted, progress, cancellationToken).ConfigureAwait(false);
+    }
+
+    private async Task CheckAsync(CancellationToken cancellationToken)
+    {
+        var (failures, count) = (new List<(RecordId, Exception)>(), 0L);
+        await foreach (var record in _source.ScanAsync(withExpiry: false, cancellationToken).SelectMany(group => group).ConfigureAwait(false))
+        {
+            try
+            {
+                Convert(record);
+            }
+            catch (Exception error)
+            {
+                if (++count <= FailuresKept)
+                {
+                    failures.Add((record.Id, error));
+                }
+            }
+        }
+
+        if (count > 0)
+        {
+            throw new BitfieldMigrationException(count, failures);
+        }
+    }
+
+    private StoredRecord Convert(StoredRecord record)
+    {
+        target.Table.CheckId(record.Id);
+        return record with { Bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span))) };
+    }
+}
