@@ -34,7 +34,7 @@ static async Task RunAsync(BitfieldStore store)
         for (var day = 0; day < days; day++, bar.Increment(1))
         {
             var active = population.ActiveOn(day);
-            await log.On(first.AddDays(day)).AddManyAsync(active);
+            await log.RecordManyAsync(active, first.AddDays(day));
             if (active.Contains(Population.Regular))
             {
                 await signIns.MarkAsync(Population.Regular, first.AddDays(day));

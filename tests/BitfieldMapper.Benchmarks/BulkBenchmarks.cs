@@ -9,7 +9,7 @@ internal static class BulkBenchmarks
         const int records = 10_000;
         var (redis, profiles) = (bench.Database, new ProfileRepository(bench.Store));
         var ids = Enumerable.Range(0, records).ToArray();
-        await profiles.SetManyAsync(ids.Select(id => ((RecordId)id, Profile.Sample)));
+        await profiles.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
         await CompareAsync(
             "Read 10,000 records",
             records,

@@ -18,8 +18,8 @@ internal static class ScalingBenchmarks
         await ScaleAsync("Read 1,000,000 packed records", () => new ScoreRepository(large).GetManyAsync(ids), () => new ScoreRepository(small).GetManyAsync(ids.Take(Large / 10)));
 
         var (many, few) = (new ProfileRepository(large), new ProfileRepository(small));
-        await many.SetManyAsync(ids.Select(id => ((RecordId)id, Profile.Sample)));
-        await few.SetManyAsync(ids.Take(Large / 10).Select(id => ((RecordId)id, Profile.Sample)));
+        await many.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
+        await few.SetManyAsync(ids.Take(Large / 10).Select(id => (id, Profile.Sample)));
         await ScaleAsync("Scan 1,000,000 keyed records", () => many.ScanAsync().CountAsync().AsTask(), () => few.ScanAsync().CountAsync().AsTask());
 
         var (before, peak, count) = (GC.GetTotalMemory(forceFullCollection: true), 0L, 0);

@@ -17,7 +17,7 @@ internal static class UpdateBenchmarks
     public static async Task RunAsync(Bench bench)
     {
         var (redis, profiles) = (bench.Database, new ProfileRepository(bench.Store));
-        await profiles.SetManyAsync(Enumerable.Range(0, Ids).Select(id => ((RecordId)id, Profile.Sample)));
+        await profiles.SetManyAsync(Enumerable.Range(0, Ids).Select(id => (id, Profile.Sample)));
         await CompareAsync(
             "All-or-nothing purchase",
             Calls,

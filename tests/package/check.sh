@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Packs the library, then uses it from a new project outside the checkout, against a Redis of its own.
+# Packs the three packages, then uses each from a new project outside the checkout, against a Redis of its own.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
@@ -49,3 +49,22 @@ echo "== Native AOT"
 redis-cli -p "$port" flushall >/dev/null
 dotnet publish -warnaserror -p:PublishAot=true -p:TrimmerSingleWarn=false --output native --verbosity quiet
 native/App "$server"
+
+echo "== The hosting package, which brings the generator with it"
+write_project "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"$version\" /><FrameworkReference Include=\"Microsoft.AspNetCore.App\" />"
+cp "$root/tests/package/hosted/Program.cs" .
+dotnet publish -warnaserror -p:PublishAot=true -p:TrimmerSingleWarn=false --output native --verbosity quiet
+native/App --redis "$server" --BitfieldMapper:KeyPrefix hosted:
+
+echo "== Project references"
+write_project "<ProjectReference Include=\"$root/src/BitfieldMapper/BitfieldMapper.csproj\" />
+  <ProjectReference Include=\"$root/generators/BitfieldMapper.Generator/BitfieldMapper.Generator.csproj\" OutputItemType=\"Analyzer\" ReferenceOutputAssembly=\"false\" />"
+cp "$root/tests/package/Program.cs" .
+dotnet run -- "$server"
+
+echo "== The tool"
+dotnet tool install BitfieldMapper.Tool --version "$version" --add-source "$work/feed" --tool-path "$work/tools"
+dotnet run --project "$root/samples/GameStats" -- --redis "$server" >/dev/null
+export BITFIELD_REDIS="$server"
+"$work/tools/bitfield" show PlayerStats | grep -E 'Gold +u32 +0-31'
+"$work/tools/bitfield" export PlayerStats | grep -F '{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}'

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>Who was active on which day: an <see cref="IdSet"/> for each day, named <c>name:yyyy-MM-dd</c>. Thread-safe.</summary>
@@ -20,7 +22,14 @@ public sealed class ActivityLog
     /// <summary>Records that an id was active on a day, and returns whether that is new.</summary>
     public Task<bool> RecordAsync(long id, DateOnly day, CancellationToken cancellationToken = default) => On(day).AddAsync(id, cancellationToken);
 
-    /// <summary>The ids that were active on a day. Use it to add many at once, too.</summary>
+    /// <summary>Records that ids were active on a day, as <see cref="IdSet.AddManyAsync(IEnumerable{long}, CancellationToken)"/> does. Returns how many are new.</summary>
+    [OverloadResolutionPriority(1)]
+    public Task<long> RecordManyAsync(IEnumerable<long> ids, DateOnly day, CancellationToken cancellationToken = default) => On(day).AddManyAsync(ids, cancellationToken);
+
+    /// <inheritdoc cref="RecordManyAsync(IEnumerable{long}, DateOnly, CancellationToken)"/>
+    public Task<long> RecordManyAsync(IEnumerable<int> ids, DateOnly day, CancellationToken cancellationToken = default) => On(day).AddManyAsync(ids, cancellationToken);
+
+    /// <summary>The ids that were active on a day.</summary>
     public IdSet On(DateOnly day)
     {
         // In ticks, because the sum can lie past the last date.

@@ -25,7 +25,7 @@ public class TopologyTests
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
         var players = new PlayerStatsRepository(new RedisBitfieldStore(cluster.Connection.GetDatabase()));
-        await players.SetManyAsync(Enumerable.Range(0, 50).Select(id => ((RecordId)id, new PlayerStats(1, 1))));
+        await players.SetManyAsync(Enumerable.Range(0, 50).Select(id => (id, new PlayerStats(1, 1))));
 
         await cluster.MoveSlotAsync("player:7:stats", await cluster.AddNodeAsync());
         Assert.Equal(50, await players.ScanAsync().CountAsync());

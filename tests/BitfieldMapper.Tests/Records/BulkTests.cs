@@ -62,7 +62,7 @@ public class BulkTests
     public async Task One_bad_record_in_a_collection_stops_every_write(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var records = Enumerable.Range(0, 40_000).Select(id => ((RecordId)id, new Mixed { Tiny = (byte)(id == 39_999 ? 8 : 1) })).ToList();
+        var records = Enumerable.Range(0, 40_000).Select(id => (id, new Mixed { Tiny = (byte)(id == 39_999 ? 8 : 1) })).ToList();
 
         var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => new MixedRepository(test.Store).SetManyAsync(records));
         Assert.StartsWith("Record '39999': Mixed.Tiny cannot hold 8", error.Message);
@@ -91,6 +91,26 @@ public class BulkTests
         }
 
         Assert.Equal((4000, 4000), (ids.Count, ids.Distinct().Count()));
+    }
+
+    [Fact]
+    public async Task Bulk_calls_take_the_id_types_that_programs_have()
+    {
+        var test = await TestStore.OpenAsync(StoreKind.InMemory);
+        var (players, guid, log) = (test.Players, Guid.NewGuid(), new ActivityLog(test.Store, "active"));
+        await players.SetManyAsync(new Dictionary<Guid, PlayerStats> { [guid] = new(1, 0) });
+        await players.SetManyAsync(new[] { ("ann", new PlayerStats(2, 0)) });
+        await players.SetManyAsync(new List<(ushort, PlayerStats)> { (7, new(3, 0)) });
+
+        IReadOnlyList<PlayerStats>[] read =
+        [
+            await players.GetManyAsync(new[] { guid }), await players.GetManyAsync(new[] { "ann" }), await players.GetManyAsync(new[] { 7u }),
+            await players.GetManyAsync(new[] { 7UL }), await players.GetManyAsync(new[] { 7L }), [await players.GetAsync((byte)7)],
+        ];
+        Assert.Equal([1, 2, 3, 3, 3, 3], read.Select(found => (int)found[0].Gold));
+        Assert.Contains("not a Double", (await Assert.ThrowsAsync<ArgumentException>(() => players.GetManyAsync(new[] { 7.0 }))).Message);
+        Assert.Throws<InvalidCastException>(() => (long)(RecordId)"ann");
+        Assert.Equal((3, 1), (await log.RecordManyAsync(Enumerable.Range(0, 3), default), await log.RecordManyAsync([2, 3], default)));
     }
 
     [Fact]

@@ -81,7 +81,7 @@ public class PackedRecordTests
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
         var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase()));
-        await scores.SetManyAsync(Enumerable.Range(0, 1_000_000).Select(id => ((RecordId)id, new Score((uint)id, 1))));
+        await scores.SetManyAsync(Enumerable.Range(0, 1_000_000).Select(id => (id, new Score((uint)id, 1))));
 
         Assert.InRange(await RedisMemory.OfKeysAsync(redis), 8_000_000, 8_500_000);
     }

@@ -1,3 +1,6 @@
+// The examples in Docs declare two of these again, as the manual shows them.
+#pragma warning disable BFM011
+
 namespace BitfieldMapper.Tests;
 
 [BitfieldRecord("player:{id}:stats")]

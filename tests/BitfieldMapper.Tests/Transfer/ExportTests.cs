@@ -48,5 +48,9 @@ public class ExportTests
         await test.ElapseAsync(TimeSpan.FromMinutes(2));
         Assert.Equal(0, await test.Players.ImportAsync(new MemoryStream(file.ToArray())));
         Assert.Empty(await test.KeysAsync());
+
+        var distant = Encoding.UTF8.GetString(file.ToArray()).Replace("2026-03-01T12:01:30.5Z", "9999-12-31T23:59:59.9999999Z");
+        Assert.Equal(1, await test.Players.ImportAsync(new MemoryStream(Encoding.UTF8.GetBytes(distant))));
+        Assert.Equal(TimeSpan.FromDays(365_000), await test.Players.TimeToLiveAsync(1));
     }
 }

@@ -17,7 +17,7 @@ public class LargeExportTests
         await using var redis = await nodes[0].ConnectAsync("asyncTimeout=60000");
         using var folder = new TempFolder();
         var (wallets, layout, file) = (new WalletRepository(new RedisBitfieldStore(redis.GetDatabase())), folder.Write("wallet.json", WalletCodec.Layout.ToJson()), folder.PathOf("wallets.jsonl"));
-        await wallets.SetManyAsync(Enumerable.Range(0, Records).Select(id => ((RecordId)id, WalletOf(id))));
+        await wallets.SetManyAsync(Enumerable.Range(0, Records).Select(id => (id, WalletOf(id))));
 
         Assert.Equal(new(0, "1,000,000 records exported.\n", ""), await RunToolAsync("export", layout, "--output", file));
         Assert.InRange(new FileInfo(file).Length, 96 << 20, long.MaxValue);

@@ -37,6 +37,16 @@ public class MigrationTests
     }
 
     [Fact]
+    public async Task A_record_whose_new_key_belongs_to_the_source_is_named()
+    {
+        var players = (await TestStore.OpenAsync(StoreKind.InMemory)).Players;
+        await players.SetManyAsync([(1, new(1, 1)), ("stats", new(2, 2))]);
+
+        var error = await Assert.ThrowsAsync<BitfieldMigrationException>(() => players.MigrateAsync(new Docs.PlayerStatsV2Repository(players.Store), old => new(old.Gold, old.Kills)));
+        Assert.Equal("stats", Assert.Single(error.Ids));
+    }
+
+    [Fact]
     public async Task A_migration_killed_halfway_and_run_again_equals_an_undisturbed_one()
     {
         await using var server = await Servers.StartOwnAsync("appendonly yes");
@@ -44,7 +54,7 @@ public class MigrationTests
         var store = new RedisBitfieldStore(redis.GetDatabase());
         var (players, calm, disturbed) = (new PlayerStatsRepository(store), new WalletRepository(store.WithKeyPrefix("calm:")), new WalletRepository(store));
         var ids = Enumerable.Range(0, 80_000).ToList();
-        await players.SetManyAsync(ids.Select(id => ((RecordId)id, new PlayerStats((uint)id + 1, 7))));
+        await players.SetManyAsync(ids.Select(id => (id, new PlayerStats((uint)id + 1, 7))));
         await Task.WhenAll(ids.Where(id => id % 100 == 0).Select(id => players.ExpireAsync(id, TimeSpan.FromHours(1))));
         await players.MigrateAsync(calm, Convert);
 

@@ -123,9 +123,9 @@ internal sealed class Chunks
         var left = await Primary.TimeToLiveAsync(Index, cancellationToken).ConfigureAwait(false);
         if (left is null && _expiresAt is { } expiresAt)
         {
-            await Primary.ExpireAsync(Index, left = Expiry.AtLeastAnInstant(expiresAt - Primary.Time.GetUtcNow()), cancellationToken).ConfigureAwait(false);
+            await Primary.ExpireAsync(Index, left = Expiry.Bounded(expiresAt - Primary.Time.GetUtcNow()), cancellationToken).ConfigureAwait(false);
         }
 
-        return left is { } time ? Expiry.AtLeastAnInstant(time) : null;
+        return left is { } time ? Expiry.Bounded(time) : null;
     }
 }

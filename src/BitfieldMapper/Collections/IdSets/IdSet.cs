@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
@@ -37,6 +38,7 @@ public sealed class IdSet : IdSetExpression
 
     /// <summary>Adds ids with one command for each chunk, and returns how many are new. It is safe to repeat after a failure.</summary>
     /// <remarks>A collection is checked in full before the first write. A lazy sequence is checked as it is read, up to 1,048,576 ids ahead of the writes.</remarks>
+    [OverloadResolutionPriority(1)]
     public async Task<long> AddManyAsync(IEnumerable<long> ids, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(ids);
@@ -48,6 +50,14 @@ public sealed class IdSet : IdSetExpression
         }
 
         return added;
+    }
+
+    /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)"/>
+    public async Task<long> AddManyAsync(IEnumerable<int> ids, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        Pipeline.CheckAhead(ids, id => Chunks.Place(id));
+        return await AddManyAsync(ids.Select(id => (long)id), cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Removes an id, and returns whether it was there. A chunk that becomes empty keeps its memory until the set is deleted or stored anew.</summary>

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.RegularExpressions;
 
 namespace BitfieldMapper;
 
@@ -46,39 +45,13 @@ internal sealed record KeyTemplate(string Head, string Tail)
         return head is null ? null : new(head, literal.ToString());
     }
 
-    /// <summary>Whether some id here and some id there give one key. Encoded ids contain no separators, so those must line up.</summary>
+    /// <summary>Whether the templates differ only in text next to the id, which an id could then supply. Encoded ids contain no separators.</summary>
     public bool Overlaps(KeyTemplate other)
     {
-        // The generator asks this of every pair of records, and most pairs already differ at one end.
-        if (!Meet((Head, Tail), (other.Head, other.Tail)))
-        {
-            return false;
-        }
-
-        var (mine, theirs) = (Segments(), other.Segments());
-        return mine.Count == theirs.Count && mine.Zip(theirs, Meet).All(meets => meets);
-    }
-
-    private static bool Meet((string Start, string? End) a, (string Start, string? End) b) => (a.End, b.End) switch
-    {
-        (null, null) => a.Start == b.Start,
-        (null, _) => Meet(b, a),
-        ({ } end, null) => b.Start.Length > a.Start.Length + end.Length && Starts(b.Start, a.Start) && Ends(b.Start, end),
-        ({ } end, { } otherEnd) => (Starts(a.Start, b.Start) || Starts(b.Start, a.Start)) && (Ends(end, otherEnd) || Ends(otherEnd, end)),
-    };
-
-    private static bool Starts(string text, string start) => text.StartsWith(start, StringComparison.Ordinal);
-
-    private static bool Ends(string text, string end) => text.EndsWith(end, StringComparison.Ordinal);
-
-    // Each separator starts a segment. Only the segment with the placeholder has an End: its text after the id.
-    private List<(string Start, string? End)> Segments()
-    {
-        var (before, after) = (Split(Head), Split(Tail));
-        var segments = before.Concat(after.Skip(1)).Select(text => (text, (string?)null)).ToList();
-        segments[before.Length - 1] = (before.Last(), after[0]);
-        return segments;
-
-        static string[] Split(string text) => Regex.Split(text, "(?=[:{}])");
+        var (shortHead, longHead) = Head.Length <= other.Head.Length ? (Head, other.Head) : (other.Head, Head);
+        var (shortTail, longTail) = Tail.Length <= other.Tail.Length ? (Tail, other.Tail) : (other.Tail, Tail);
+        return longHead.StartsWith(shortHead, StringComparison.Ordinal)
+            && longTail.EndsWith(shortTail, StringComparison.Ordinal)
+            && !longHead.Skip(shortHead.Length).Concat(longTail.Take(longTail.Length - shortTail.Length)).Any(next => next is ':' or '{' or '}');
     }
 }

@@ -22,6 +22,9 @@ public readonly record struct RecordId
     private RecordId(string? text) => (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number) ? (IntegerMark, number) : (text, 0);
 
     /// <summary>An integer id.</summary>
+    public static implicit operator RecordId(ushort id) => new(id);
+
+    /// <summary>An integer id.</summary>
     public static implicit operator RecordId(int id) => new(id);
 
     /// <summary>An integer id.</summary>
@@ -39,6 +42,11 @@ public readonly record struct RecordId
     /// <summary>An id spelled in lower case with hyphens.</summary>
     public static implicit operator RecordId(Guid id) => new(id.ToString("D"));
 
+    /// <summary>The id as a number.</summary>
+    /// <exception cref="InvalidCastException">It is not an integer that fits.</exception>
+    public static explicit operator long(RecordId id) =>
+        id.TryGetInt64(out var number) ? number : throw new InvalidCastException($"The id {UserText.Quote(id.ToString())} is not a 64-bit integer.");
+
     /// <summary>Gets the id as a number, if it is an integer that fits.</summary>
     public bool TryGetInt64(out long value)
     {
@@ -54,4 +62,16 @@ public readonly record struct RecordId
 
     /// <summary>The id as text, without percent-encoding.</summary>
     public override string ToString() => TryGetInt64(out var number) ? number.ToString(CultureInfo.InvariantCulture) : _text ?? "";
+
+    internal static RecordId From<TId>(TId id) => id switch
+    {
+        int number => (RecordId)number,
+        long number => number,
+        uint number => number,
+        ulong number => number,
+        byte or sbyte or short or ushort => Convert.ToInt64(id, CultureInfo.InvariantCulture),
+        Guid guid => guid,
+        string or null => new RecordId(id as string),
+        _ => throw new ArgumentException($"An id is an integer, a string or a Guid, not a {typeof(TId).Name}.", nameof(id)),
+    };
 }

@@ -22,29 +22,28 @@ public abstract partial class BitfieldRepository<TRecord>
     }
 
     /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
-    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<int> ids, CancellationToken cancellationToken = default) =>
-        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
-
-    /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
-    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<long> ids, CancellationToken cancellationToken = default) =>
-        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
-
-    /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
-    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<string> ids, CancellationToken cancellationToken = default) =>
-        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
-
-    /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
-    public Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<Guid> ids, CancellationToken cancellationToken = default) =>
-        GetManyAsync(ids?.Select(id => (RecordId)id)!, cancellationToken);
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
+    public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(IEnumerable<TId> ids, CancellationToken cancellationToken = default)
+        where TId : IParsable<TId> =>
+        GetManyAsync(ids?.Select(RecordId.From)!, cancellationToken);
 
     /// <summary>Writes records as <see cref="SetAsync"/> does, streaming. Each is written whole, and the call is safe to repeat after a failure.</summary>
     /// <remarks>A collection is checked in full before the first write. A lazy sequence is checked as it is read, up to 32,768 records ahead of the writes.</remarks>
-    public async Task SetManyAsync(IEnumerable<(RecordId Id, TRecord Record)> records, CancellationToken cancellationToken = default)
-    {
-        ArgumentNullException.ThrowIfNull(records);
-        Pipeline.CheckAhead(records, item => Encode(item.Id, item.Record));
-        await Table.WriteManyAsync(records.Select(item => Encode(item.Id, item.Record)), cancellationToken).ConfigureAwait(false);
-    }
+    [OverloadResolutionPriority(1)]
+    public Task SetManyAsync(IEnumerable<(RecordId Id, TRecord Record)> records, CancellationToken cancellationToken = default) =>
+        WriteManyAsync(records, item => Encode(item.Id, item.Record), cancellationToken);
+
+    /// <inheritdoc cref="SetManyAsync(IEnumerable{ValueTuple{RecordId, TRecord}}, CancellationToken)"/>
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
+    public Task SetManyAsync<TId>(IEnumerable<(TId Id, TRecord Record)> records, CancellationToken cancellationToken = default)
+        where TId : IParsable<TId> =>
+        WriteManyAsync(records, item => Encode(RecordId.From(item.Id), item.Record), cancellationToken);
+
+    /// <inheritdoc cref="SetManyAsync(IEnumerable{ValueTuple{RecordId, TRecord}}, CancellationToken)"/>
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
+    public Task SetManyAsync<TId>(IEnumerable<KeyValuePair<TId, TRecord>> records, CancellationToken cancellationToken = default)
+        where TId : IParsable<TId> =>
+        WriteManyAsync(records, item => Encode(RecordId.From(item.Key), item.Value), cancellationToken);
 
     /// <summary>
     /// Streams every record once, in no particular order. All-zero packed records are left out.
@@ -60,6 +59,13 @@ public abstract partial class BitfieldRepository<TRecord>
                 yield return (id, Codec.Decode(bytes.Span));
             }
         }
+    }
+
+    private async Task WriteManyAsync<TItem>(IEnumerable<TItem> records, Func<TItem, StoredRecord> encode, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(records);
+        Pipeline.CheckAhead(records, item => encode(item));
+        await Table.WriteManyAsync(records.Select(encode), cancellationToken).ConfigureAwait(false);
     }
 
     private StoredRecord Encode(RecordId id, TRecord record)

@@ -47,7 +47,7 @@ internal sealed partial class RecordTable
         }
 
         async ValueTask ExpireAsync(StoredRecord record) =>
-            await Backend.ExpireAsync(KeyOf(record.Id), Expiry.AtLeastAnInstant(record.ExpiresAt!.Value - Backend.Time.GetUtcNow()), cancellationToken).ConfigureAwait(false);
+            await Backend.ExpireAsync(KeyOf(record.Id), Expiry.Bounded(record.ExpiresAt!.Value - Backend.Time.GetUtcNow()), cancellationToken).ConfigureAwait(false);
 
         async ValueTask WritePageAsync((StoreKey Key, Operation[] Sets) write) => await Backend.ExecuteAsync(write.Key, write.Sets, cancellationToken).ConfigureAwait(false);
     }
@@ -107,8 +107,7 @@ internal sealed partial class RecordTable
 
     private IEnumerable<StoredRecord> Slots(StoredRecord page)
     {
-        page.Id.TryGetInt64(out var number);
-        var (id, rest) = (number * Layout.RecordsPerKey.GetValueOrDefault(), page.Bytes[..Math.Min(page.Bytes.Length, Layout.PageSize)]);
+        var (id, rest) = ((long)page.Id * Layout.RecordsPerKey.GetValueOrDefault(), page.Bytes[..Math.Min(page.Bytes.Length, Layout.PageSize)]);
         for (; !rest.IsEmpty && id >= 0; id++)
         {
             var slot = rest[..Math.Min(rest.Length, Layout.Size)];

@@ -42,7 +42,13 @@ internal sealed class Migration<TSource, TTarget>(BitfieldRepository<TSource> so
 
     private StoredRecord Convert(StoredRecord record)
     {
-        target.Table.CheckId(record.Id);
+        // Templates such as "a:{id}:b" and "a:v2:{id}" meet only for certain ids.
+        var key = target.Table.Locate(record.Id).Key;
+        if (_source.Keys.TryParse(key.Name, out _))
+        {
+            throw new InvalidOperationException($"Its new {key} is also a key of {source.Layout.Name}.");
+        }
+
         return record with { Bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span))) };
     }
 }
