@@ -21,6 +21,8 @@ public sealed class WidenMemberFix() : AttributeFix("BFM004")
             _ => null,
         };
         var type = ((declared as NullableTypeSyntax)?.ElementType ?? declared) is ArrayTypeSyntax array ? array.ElementType : declared;
-        return type is null || suggestion is null ? null : ($"Change the type to {suggestion}", type, SyntaxFactory.ParseTypeName(suggestion).WithTriviaFrom(type));
+        return type is null || suggestion is null
+            ? null
+            : ($"Change the type to {suggestion}", type, SyntaxFactory.ParseTypeName(suggestion).WithTriviaFrom(type));
     }
 }

@@ -11,7 +11,8 @@ public sealed class BitfieldGenerator : IIncrementalGenerator
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
         var records = context.SyntaxProvider
-            .ForAttributeWithMetadataName(Attributes.Record, static (node, _) => node is TypeDeclarationSyntax, static (target, _) => RecordParser.Parse(target));
+            .ForAttributeWithMetadataName(
+                Attributes.Record, static (node, _) => node is TypeDeclarationSyntax, static (target, _) => RecordParser.Parse(target));
         var orphans = context.SyntaxProvider
             .CreateSyntaxProvider(static (node, _) => OrphanFinder.IsCandidate(node), OrphanFinder.Find)
             .Where(static orphan => orphan is not null)
@@ -28,7 +29,9 @@ public sealed class BitfieldGenerator : IIncrementalGenerator
             .Combine(contested)
             .Select(static (pair, _) => pair.Left is { } model && !pair.Right.Contains(model.FullName) ? model : null)
             .Where(static model => model is not null);
-        context.RegisterSourceOutput(models, static (output, model) => output.AddSource(SourceFile.HintName(model!), SourceFile.Write(model!)));
+        context.RegisterSourceOutput(
+            models,
+            static (output, model) => output.AddSource(SourceFile.HintName(model!), SourceFile.Write(model!)));
     }
 
     private static void Report(SourceProductionContext output, EquatableArray<Problem> problems)

@@ -8,13 +8,17 @@ internal sealed class Population
 
     public Population(int users, int days)
     {
-        _users = [.. Enumerable.Range(0, users).Select(_ => _random.Next(-60, days)).Select(joins => (joins, joins - (int)(60 * Math.Log(1 - _random.NextDouble())), _random.NextDouble()))];
+        _users = [.. Enumerable.Range(0, users).Select(_ => _random.Next(-60, days)).Select(NewUser)];
         _users[Regular] = (0, days, 0.8);
     }
 
     /// <summary>A user who stays all year.</summary>
     public static int Regular => 42;
 
-    public List<long> ActiveOn(int day) =>
-        [.. _users.Index().Where(user => user.Item.Joins <= day && day <= user.Item.Leaves && _random.NextDouble() < user.Item.Keenness).Select(user => user.Index)];
+    public List<int> ActiveOn(int day) => [.. Enumerable.Range(0, _users.Length).Where(id => Visits(_users[id], day))];
+
+    private (int, int, double) NewUser(int joins) => (joins, joins - (int)(60 * Math.Log(1 - _random.NextDouble())), _random.NextDouble());
+
+    private bool Visits((int Joins, int Leaves, double Keenness) user, int day) =>
+        user.Joins <= day && day <= user.Leaves && _random.NextDouble() < user.Keenness;
 }

@@ -11,17 +11,20 @@ internal static class Report
     {
         var (first, last) = (new DateOnly(year, 1, 1), new DateOnly(year, 12, 31));
         var marked = (await calendar.DaysAsync(user, first, last)).ToHashSet();
-        AnsiConsole.WriteLine($"User {user} signed in on {marked.Count} days. Longest streak: {await calendar.LongestStreakAsync(user, first, last)}.");
+        AnsiConsole.WriteLine(
+            $"User {user} signed in on {marked.Count} days. Longest streak: {await calendar.LongestStreakAsync(user, first, last)}.");
         for (var month = first; month <= last; month = month.AddMonths(1))
         {
-            var cells = Enumerable.Range(0, DateTime.DaysInMonth(year, month.Month)).Select(day => marked.Contains(month.AddDays(day)) ? "[green]■[/]" : "[grey]·[/]");
+            var cells = Enumerable.Range(0, DateTime.DaysInMonth(year, month.Month))
+                .Select(day => marked.Contains(month.AddDays(day)) ? "[green]■[/]" : "[grey]·[/]");
             AnsiConsole.MarkupLine($"{month:MMM} {string.Join(' ', cells)}");
         }
     }
 
     public static async Task RetentionAsync(ActivityLog log, DateOnly firstMonday)
     {
-        var table = new Table().Title("Weekly retention").AddColumns(["Week of", "Active", .. Enumerable.Range(1, Weeks).Select(week => $"+{week}")]);
+        var table = new Table().Title("Weekly retention")
+            .AddColumns(["Week of", "Active", .. Enumerable.Range(1, Weeks).Select(week => $"+{week}")]);
         foreach (var monday in Enumerable.Range(0, Weeks).Select(week => firstMonday.AddDays(7 * week)))
         {
             var counts = await log.RetentionAsync(monday, Weeks, daysPerPeriod: 7);

@@ -35,7 +35,9 @@ routes.MapPost("/potions", async (long id, [FromHeader(Name = "Idempotency-Key")
 app.Run();
 
 static IResult Respond(UpdateResult<Player> result) =>
-    result.Applied ? Results.Ok(result.After) : Results.Problem($"Refused by {result.RefusedBy}.", statusCode: StatusCodes.Status409Conflict);
+    result.Applied
+        ? Results.Ok(result.After)
+        : Results.Problem($"Refused by {result.RefusedBy}.", statusCode: StatusCodes.Status409Conflict);
 
 static async ValueTask<object?> ExplainErrorsAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
 {
@@ -53,6 +55,8 @@ static async ValueTask<object?> ExplainErrorsAsync(EndpointFilterInvocationConte
     }
     catch (BitfieldConnectionException)
     {
-        return Results.Problem("The outcome is unknown. Retry a purchase with the same Idempotency-Key.", statusCode: StatusCodes.Status503ServiceUnavailable);
+        return Results.Problem(
+            "The outcome is unknown. Retry a purchase with the same Idempotency-Key.",
+            statusCode: StatusCodes.Status503ServiceUnavailable);
     }
 }

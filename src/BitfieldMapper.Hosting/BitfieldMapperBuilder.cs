@@ -12,12 +12,15 @@ public sealed class BitfieldMapperBuilder
     /// <summary>The host's services.</summary>
     public IServiceCollection Services { get; }
 
-    /// <summary>Registers a generated repository as a singleton, unless it is registered already, and includes it in the start-up checks.</summary>
+    /// <summary>
+    /// Registers a generated repository as a singleton, unless it is registered already, and includes it in the start-up checks.
+    /// </summary>
     public BitfieldMapperBuilder AddRepository<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] TRepository>()
         where TRepository : BitfieldRepository
     {
         Services.TryAddSingleton<TRepository>();
-        Services.TryAddEnumerable(ServiceDescriptor.Singleton<BitfieldRepository, TRepository>(provider => provider.GetRequiredService<TRepository>()));
+        Services.TryAddEnumerable(
+            ServiceDescriptor.Singleton<BitfieldRepository, TRepository>(provider => provider.GetRequiredService<TRepository>()));
         return this;
     }
 }

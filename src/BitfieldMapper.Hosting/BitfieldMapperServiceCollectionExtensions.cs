@@ -44,7 +44,8 @@ public static class BitfieldMapperServiceCollectionExtensions
         }
 
         var redis = provider.GetService<IConnectionMultiplexer>()
-            ?? throw new InvalidOperationException($"BitfieldMapper needs a registered IConnectionMultiplexer. Register one, or set {Section}:InMemory to true.");
+            ?? throw new InvalidOperationException(
+                $"BitfieldMapper needs a registered IConnectionMultiplexer. Register one, or set {Section}:InMemory to true.");
         return new RedisBitfieldStore(redis.GetDatabase(options.Database ?? -1), options);
     }
 }

@@ -28,27 +28,29 @@ internal static class Connection
     {
         try
         {
-            var options = text.StartsWith("redis://", StringComparison.Ordinal) || text.StartsWith("rediss://", StringComparison.Ordinal) ? FromUrl(new(text)) : ConfigurationOptions.Parse(text);
+            var options = text.StartsWith("redis://", StringComparison.Ordinal) || text.StartsWith("rediss://", StringComparison.Ordinal)
+                ? FromUrl(new(text))
+                : ConfigurationOptions.Parse(text);
             return options.EndPoints.Count > 0 ? options : throw new FormatException();
         }
         catch (Exception error) when (error is ArgumentException or FormatException or OverflowException)
         {
-            throw new FormatException("The connection string is not valid. Write host:port with any options after commas, or a redis:// URL.");
+            throw new FormatException(
+                "The connection string is not valid. Write host:port with any options after commas, or a redis:// URL.");
         }
     }
 
     private static ConfigurationOptions FromUrl(Uri url)
     {
+        var (host, port) = (url.IdnHost, url.Port < 0 ? DefaultPort : url.Port);
         var login = Array.ConvertAll(url.UserInfo.Split(':', 2), Uri.UnescapeDataString);
         return new()
         {
-            EndPoints = { IPAddress.TryParse(url.IdnHost, out var address) ? new IPEndPoint(address, PortOf(url)) : new DnsEndPoint(url.IdnHost, PortOf(url)) },
+            EndPoints = { IPAddress.TryParse(host, out var address) ? new IPEndPoint(address, port) : new DnsEndPoint(host, port) },
             Ssl = url.Scheme == "rediss",
             User = login is [{ Length: > 0 } user, _] ? user : null,
             Password = login[^1] is "" ? null : login[^1],
             DefaultDatabase = url.AbsolutePath is ['/', _, ..] ? int.Parse(url.AbsolutePath[1..], provider: null) : null,
         };
-
-        static int PortOf(Uri url) => url.Port < 0 ? DefaultPort : url.Port;
     }
 }

@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using BitfieldMapper.Tool;
 
-var bitfield = new Command("bitfield", "Inspects and moves BitfieldMapper data. Exits with 0 on success, 1 on a finding of diff or doctor, and 2 on an error.")
+var bitfield = new Command(
+    "bitfield",
+    "Inspects and moves BitfieldMapper data. Exits with 0 on success, 1 on a finding of diff or doctor, and 2 on an error.")
 {
     new HelpOption(),
     new VersionOption(),
@@ -24,7 +26,8 @@ var parsed = bitfield.Parse(args is [] ? ["--help"] : args, new() { ResponseFile
 if (parsed.Errors is [var mistake, ..])
 {
     // The parser's own report would repeat a misplaced connection string, password and all.
-    Terminal.Error($"{parsed.Errors.FirstOrDefault(error => error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)) ?? mistake} See 'bitfield --help'.");
+    Terminal.Error(
+        $"{parsed.Errors.FirstOrDefault(error => error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)) ?? mistake} See 'bitfield --help'.");
     return ExitCode.Error;
 }
 

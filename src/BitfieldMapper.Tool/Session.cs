@@ -27,7 +27,8 @@ internal sealed class Session(ParseResult arguments, CancellationToken cancellat
 
     private string? Prefix => arguments.GetValue(PrefixOption);
 
-    public static Argument<string> RecordArgument(string name = "record") => new(name) { Description = "The name or key template of a layout recorded in Redis, or the path of a layout file." };
+    public static Argument<string> RecordArgument(string name = "record") =>
+        new(name) { Description = "The name or key template of a layout recorded in Redis, or the path of a layout file." };
 
     /// <summary>Gives a command its action, with every failure reported as one message.</summary>
     public static Command Attach(Command command, Func<Session, Task<int>> action)
@@ -50,7 +51,8 @@ internal sealed class Session(ParseResult arguments, CancellationToken cancellat
 
     public async Task<BitfieldStore> OpenStoreAsync(string? prefix = null)
     {
-        _redis ??= await Connection.OpenAsync(arguments.GetValue(RedisOption) ?? Environment.GetEnvironmentVariable("BITFIELD_REDIS") ?? "localhost:6379");
+        _redis ??= await Connection.OpenAsync(
+            arguments.GetValue(RedisOption) ?? Environment.GetEnvironmentVariable("BITFIELD_REDIS") ?? "localhost:6379");
         return new RedisBitfieldStore(_redis.GetDatabase(), new() { KeyPrefix = prefix ?? Prefix ?? "" });
     }
 
@@ -71,13 +73,16 @@ internal sealed class Session(ParseResult arguments, CancellationToken cancellat
         }
 
         var matches = (await ListLayoutsAsync()).FindAll(found =>
-            (Prefix is null || found.Prefix == Prefix) && (found.Layout.Name.Equals(record, StringComparison.OrdinalIgnoreCase) || found.Layout.KeyTemplate == record));
+            (Prefix is null || found.Prefix == Prefix)
+                && (found.Layout.Name.Equals(record, StringComparison.OrdinalIgnoreCase) || found.Layout.KeyTemplate == record));
         return matches switch
         {
             [var only] => only,
-            [] => throw new InvalidOperationException($"{UserText.Quote(record)} is no file and no recorded layout. Run 'bitfield layouts'; EnsureLayoutAsync is what records one."),
+            [] =>
+                throw new InvalidOperationException(
+                    $"{UserText.Quote(record)} is no file and no recorded layout. Run 'bitfield layouts'; EnsureLayoutAsync is what records one."),
             _ => throw new InvalidOperationException(
-                $"{UserText.Quote(record)} names several layouts: {string.Join(", ", matches.Select(found => $"{UserText.Quote(found.Layout.KeyTemplate)} with --prefix {UserText.Quote(found.Prefix)}"))}."),
+                $"{UserText.Quote(record)} names several layouts: {string.Join(", ", matches.Select(HowToName))}."),
         };
     }
 
@@ -88,4 +93,7 @@ internal sealed class Session(ParseResult arguments, CancellationToken cancellat
     }
 
     public ValueTask DisposeAsync() => _redis?.DisposeAsync() ?? default;
+
+    private static string HowToName((string Prefix, RecordLayout Layout) found) =>
+        $"{UserText.Quote(found.Layout.KeyTemplate)} with --prefix {UserText.Quote(found.Prefix)}";
 }

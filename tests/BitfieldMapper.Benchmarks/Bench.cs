@@ -64,7 +64,13 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
     {
         var seconds = await TimeAsync([large, small]);
         var (ratio, spread) = Ratio(seconds[0], seconds[1]);
-        Row(work, "a tenth as many", $"{Median(seconds[0]) * 1000:0.#} ms", $"{Median(seconds[1]) * 1000:0.#} ms", spread, atMost is null ? "about 10x" : Verdict($"at most {atMost}x", ratio <= atMost));
+        Row(
+            work,
+            "a tenth as many",
+            $"{Median(seconds[0]) * 1000:0.#} ms",
+            $"{Median(seconds[1]) * 1000:0.#} ms",
+            spread,
+            atMost is null ? "about 10x" : Verdict($"at most {atMost}x", ratio <= atMost));
     }
 
     public static async Task<double> AllocatedAsync(long items, Func<Task> run)

@@ -19,7 +19,11 @@ internal static class BulkBenchmarks
         await CompareBatchAsync(bench, "Batch: one increment each for 100,000 packed records", [.. Enumerable.Range(0, 100_000)], target: 7);
 
         var random = new Random(1);
-        await CompareBatchAsync(bench, "Batch: 1,000,000 increments over 10,000 packed records", [.. Enumerable.Range(0, 1_000_000).Select(_ => random.Next(records))], target: 100);
+        await CompareBatchAsync(
+            bench,
+            "Batch: 1,000,000 increments over 10,000 packed records",
+            [.. Enumerable.Range(0, 1_000_000).Select(_ => random.Next(records))],
+            target: 100);
     }
 
     /// <summary>Building the batch is part of the time.</summary>

@@ -13,7 +13,10 @@ internal static class CoalescingBenchmarks
             "Coalesced increments on one hot key",
             Calls,
             Concurrently(Calls, _ => merging.Kills.IncrementAsync(1, 1)),
-            new Peer("one command each", Concurrently(Calls, _ => bench.Database.StringBitFieldAsync("profile:1", BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 64, 1))), 6));
+            new Peer(
+                "one command each",
+                Concurrently(Calls, _ => bench.Database.StringBitFieldAsync("profile:1", BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 64, 1))),
+                6));
         Require(await plain.Kills.GetAsync(1) % Calls == 0, "every increment was applied");
 
         await CompareAsync(

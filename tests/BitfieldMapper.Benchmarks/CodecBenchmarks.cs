@@ -20,8 +20,10 @@ internal static class CodecBenchmarks
         EncodeGenerated();
         Require(Bytes.SequenceEqual(original), "both codecs agree");
 
-        await CompareAsync("Encode a 16-field struct", Records * Passes, Repeated(EncodeGenerated), new Peer("`BinaryPrimitives` and shifts", Repeated(EncodeByHand), 0.9));
-        await CompareAsync("Decode a 16-field struct", Records * Passes, Repeated(DecodeGenerated), new Peer("`BinaryPrimitives` and shifts", Repeated(DecodeByHand), 0.9));
+        await CompareAsync(
+            "Encode a 16-field struct", Records * Passes, Repeated(EncodeGenerated), new Peer("`BinaryPrimitives` and shifts", Repeated(EncodeByHand), 0.9));
+        await CompareAsync(
+            "Decode a 16-field struct", Records * Passes, Repeated(DecodeGenerated), new Peer("`BinaryPrimitives` and shifts", Repeated(DecodeByHand), 0.9));
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         EncodeGenerated();

@@ -22,13 +22,16 @@ internal static class HandWritten
     }
 
     public static async Task SetFieldsAsync(IDatabase redis, int id, Profile profile) =>
-        (await redis.StringBitFieldAsync($"profile:{id}", To(profile, static (i, value) => BitFieldOperation.Set(Fields[i].Type, Fields[i].Offset, value)))).Dispose();
+        (await redis.StringBitFieldAsync($"profile:{id}", To(profile, static (i, value) => BitFieldOperation.Set(Fields[i].Type, Fields[i].Offset, value))))
+            .Dispose();
 
     public static async Task<Profile> GetBytesAsync(IDatabase redis, int id) => Decode((byte[])(await redis.StringGetAsync($"profile:{id}"))!);
 
-    public static async Task<Profile> GetHashAsync(IDatabase redis, int id) => From<RedisValue>(await redis.HashGetAsync($"hash:{id}", Names), static reply => (long)reply);
+    public static async Task<Profile> GetHashAsync(IDatabase redis, int id) =>
+        From<RedisValue>(await redis.HashGetAsync($"hash:{id}", Names), static reply => (long)reply);
 
-    public static Task SetHashAsync(IDatabase redis, int id, Profile profile) => redis.HashSetAsync($"hash:{id}", To(profile, static (i, value) => new HashEntry(Names[i], value)));
+    public static Task SetHashAsync(IDatabase redis, int id, Profile profile) =>
+        redis.HashSetAsync($"hash:{id}", To(profile, static (i, value) => new HashEntry(Names[i], value)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Encode(in Profile p, Span<byte> bytes)

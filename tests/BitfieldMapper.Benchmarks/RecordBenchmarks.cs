@@ -20,7 +20,9 @@ internal static class RecordBenchmarks
             new("Redis.OM hash", Concurrently(Calls, i => om.SetAsync(new OmProfile { Id = $"{i % Ids}", Gold = 1_000_000_000, Xp = 123_456, Level = 42 }))));
 
         Profile[] read = [await profiles.GetAsync(1), await HandWritten.GetFieldsAsync(redis, 1), await HandWritten.GetHashAsync(redis, 1)];
-        Require(read.All(profile => profile == Profile.Sample) && (await om.GetAsync<OmProfile>("om:1"))?.Level == 42, "every contender reads what was written");
+        Require(
+            read.All(profile => profile == Profile.Sample) && (await om.GetAsync<OmProfile>("om:1"))?.Level == 42,
+            "every contender reads what was written");
         await CompareAsync(
             "Read a 16-field record",
             Calls,
@@ -39,6 +41,12 @@ internal static class RecordBenchmarks
             new("`HINCRBY`", Concurrently(Calls, i => redis.HashIncrementAsync($"hash:{i % Ids}", "Kills"))));
 
         var (mine, theirs) = (await AllocatedAsync(Calls, ours), await AllocatedAsync(Calls, byHand));
-        Row("Allocated by an increment", "`StringBitFieldAsync`", $"{mine:0} B", $"{theirs:0} B", $"{mine - theirs:+0;-0} B", Verdict("at most +100 B", mine - theirs <= 100));
+        Row(
+            "Allocated by an increment",
+            "`StringBitFieldAsync`",
+            $"{mine:0} B",
+            $"{theirs:0} B",
+            $"{mine - theirs:+0;-0} B",
+            Verdict("at most +100 B", mine - theirs <= 100));
     }
 }

@@ -14,8 +14,14 @@ internal static class ScalingBenchmarks
         // Two databases, because a scan's time follows the size of the whole keyspace.
         var (large, small) = (bench.Store, new RedisBitfieldStore(bench.Redis.GetDatabase(1)));
         var ids = Enumerable.Range(0, Large).ToArray();
-        await ScaleAsync("Batch for 1,000,000 packed records", () => BulkBenchmarks.IncrementAllAsync(new(large), ids), () => BulkBenchmarks.IncrementAllAsync(new(small), ids.AsSpan(0, Large / 10)));
-        await ScaleAsync("Read 1,000,000 packed records", () => new ScoreRepository(large).GetManyAsync(ids), () => new ScoreRepository(small).GetManyAsync(ids.Take(Large / 10)));
+        await ScaleAsync(
+            "Batch for 1,000,000 packed records",
+            () => BulkBenchmarks.IncrementAllAsync(new(large), ids),
+            () => BulkBenchmarks.IncrementAllAsync(new(small), ids.AsSpan(0, Large / 10)));
+        await ScaleAsync(
+            "Read 1,000,000 packed records",
+            () => new ScoreRepository(large).GetManyAsync(ids),
+            () => new ScoreRepository(small).GetManyAsync(ids.Take(Large / 10)));
 
         var (many, few) = (new ProfileRepository(large), new ProfileRepository(small));
         await many.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
@@ -45,7 +51,8 @@ internal static class ScalingBenchmarks
         var references = Array.ConvertAll(libraries, path => MetadataReference.CreateFromFile(path));
         return Locally(() =>
         {
-            var result = CSharpGeneratorDriver.Create(new BitfieldGenerator()).RunGenerators(CSharpCompilation.Create("User", trees, references)).GetRunResult();
+            var result = CSharpGeneratorDriver.Create(new BitfieldGenerator()).RunGenerators(CSharpCompilation.Create("User", trees, references))
+                .GetRunResult();
             Require(result.GeneratedTrees.Length == records, "every record was generated");
         });
     }

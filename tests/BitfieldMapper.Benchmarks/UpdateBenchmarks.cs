@@ -36,7 +36,8 @@ internal static class UpdateBenchmarks
                 redis.StringBitFieldAsync($"profile:{i % Ids}", BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 0, -1, BitFieldOverflow.Fail)))));
     }
 
-    private static async Task<long[]?> BuyWithScriptAsync(IDatabase redis, int id) => (long[]?)await redis.ScriptEvaluateAsync(Purchase, [$"profile:{id}"], [-5]);
+    private static async Task<long[]?> BuyWithScriptAsync(IDatabase redis, int id) =>
+        (long[]?)await redis.ScriptEvaluateAsync(Purchase, [$"profile:{id}"], [-5]);
 
     private static async Task<bool> BuyWithWatchAsync(IDatabase redis, int id)
     {
@@ -51,7 +52,9 @@ internal static class UpdateBenchmarks
 
             var transaction = redis.CreateTransaction();
             transaction.AddCondition(Condition.StringEqual(key, stored));
-            _ = transaction.StringBitFieldAsync(key, new[] { BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 0, -5), BitFieldOperation.IncrementBy(BitFieldEncoding.Unsigned(15), 240, 1) });
+            _ = transaction.StringBitFieldAsync(
+                key,
+                new[] { BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 0, -5), BitFieldOperation.IncrementBy(BitFieldEncoding.Unsigned(15), 240, 1) });
             if (await transaction.ExecuteAsync())
             {
                 return true;

@@ -17,8 +17,14 @@ public class ArchitectureTests
             .Where(file => file.Path.Split('/')[0] is not ("bin" or "obj"))
             .Select(file => CSharpSyntaxTree.ParseText(file.Text, path: file.Path))
             .ToList();
-        var usings = CSharpSyntaxTree.ParseText(string.Concat("System System.Collections.Generic System.IO System.Linq System.Threading System.Threading.Tasks".Split(' ').Select(name => $"global using {name};")));
-        var compilation = CSharpCompilation.Create("Library", [usings, .. trees], Compiled.References.Where(reference => !reference.Display!.EndsWith("BitfieldMapper.dll", StringComparison.Ordinal)));
+        var usings = CSharpSyntaxTree.ParseText(
+            string.Concat(
+                "System System.Collections.Generic System.IO System.Linq System.Threading System.Threading.Tasks".Split(' ')
+                    .Select(name => $"global using {name};")));
+        var compilation = CSharpCompilation.Create(
+            "Library",
+            [usings, .. trees],
+            Compiled.References.Where(reference => !reference.Display!.EndsWith("BitfieldMapper.dll", StringComparison.Ordinal)));
 
         var edges =
             from tree in trees

@@ -26,14 +26,16 @@ public class CachingTests
     public void Editing_one_record_emits_that_record_alone()
     {
         var compiled = Compiled.From(Source);
-        var edited = compiled.Input.ReplaceSyntaxTree(compiled.Input.SyntaxTrees.Single(), Parse(compiled, Source.Replace("Second([Bits(\"u4\"", "Second([Bits(\"u5\"")));
+        var edited = compiled.Input.ReplaceSyntaxTree(
+            compiled.Input.SyntaxTrees.Single(), Parse(compiled, Source.Replace("Second([Bits(\"u4\"", "Second([Bits(\"u5\"")));
 
         Assert.Equal(
             [IncrementalStepRunReason.Cached, IncrementalStepRunReason.Modified],
             Rerun(compiled, edited).Where(step => step.EmitsSource).Select(step => step.Reason));
     }
 
-    private static SyntaxTree Parse(Compiled compiled, string source) => CSharpSyntaxTree.ParseText(source, (CSharpParseOptions)compiled.Input.SyntaxTrees.First().Options);
+    private static SyntaxTree Parse(Compiled compiled, string source) =>
+        CSharpSyntaxTree.ParseText(source, (CSharpParseOptions)compiled.Input.SyntaxTrees.First().Options);
 
     private static IEnumerable<(bool EmitsSource, IncrementalStepRunReason Reason)> Rerun(Compiled compiled, Compilation edited) =>
         from step in compiled.Driver.RunGenerators(edited).GetRunResult().Results[0].TrackedOutputSteps.SelectMany(steps => steps.Value)

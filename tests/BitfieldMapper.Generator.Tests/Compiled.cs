@@ -15,7 +15,9 @@ internal sealed record Compiled(GeneratorDriver Driver, Compilation Input, Compi
     public static readonly MetadataReference[] References =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path) is var name && (name.StartsWith("System.", StringComparison.Ordinal) || name is "BitfieldMapper.dll" or "StackExchange.Redis.dll"))
+            .Where(
+                path => Path.GetFileName(path) is var name
+                    && (name.StartsWith("System.", StringComparison.Ordinal) || name is "BitfieldMapper.dll" or "StackExchange.Redis.dll"))
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
@@ -33,7 +35,8 @@ internal sealed record Compiled(GeneratorDriver Driver, Compilation Input, Compi
             checkOverflow: true,
             warningLevel: 9999,
             nullableContextOptions: nullable ? NullableContextOptions.Enable : NullableContextOptions.Disable);
-        var input = CSharpCompilation.Create($"User{Guid.NewGuid():N}", [CSharpSyntaxTree.ParseText(source, language, "User.cs")], [.. References, .. references], options);
+        var input = CSharpCompilation.Create(
+            $"User{Guid.NewGuid():N}", [CSharpSyntaxTree.ParseText(source, language, "User.cs")], [.. References, .. references], options);
         var driver = CSharpGeneratorDriver
             .Create([new BitfieldGenerator().AsSourceGenerator()], parseOptions: language, driverOptions: new(default, trackIncrementalGeneratorSteps: true))
             .RunGeneratorsAndUpdateCompilation(input, out var output, out var ours);

@@ -56,9 +56,12 @@ public class RandomLayoutTests
         {
             var signed = random.Next(2) == 0;
             BitfieldType type = random.Next(8) == 0 ? "u1" : $"{(signed ? 'i' : 'u')}{random.Next(1, signed ? 65 : 64)}";
-            var holders = Array.FindAll(Integers, integer => integer.Signed ? integer.Width >= type.Width + (type.IsSigned ? 0 : 1) : !type.IsSigned && integer.Width >= type.Width);
+            var holders = Array.FindAll(
+                Integers,
+                integer => integer.Signed ? integer.Width >= type.Width + (type.IsSigned ? 0 : 1) : !type.IsSigned && integer.Width >= type.Width);
             var (name, element, first) = ($"F{count}", holders[random.Next(holders.Length)].Name, cells.Count);
-            var (length, indexed, offset) = (random.Next(6) == 0 ? random.Next(1, 6) : 0, random.Next(4) == 0, end + (random.Next(3) == 0 ? random.Next(70) : 0));
+            var (length, indexed, offset) =
+                (random.Next(6) == 0 ? random.Next(1, 6) : 0, random.Next(4) == 0, end + (random.Next(3) == 0 ? random.Next(70) : 0));
             offset = indexed ? (offset + type.Width - 1) / type.Width * type.Width : offset;
             cells.AddRange(Enumerable.Range(0, Math.Max(length, 1)).Select(i => (type, offset + (i * type.Width))));
             end = cells[^1].Offset + type.Width;
@@ -66,7 +69,8 @@ public class RandomLayoutTests
             var bits = $"Bits(\"{type}\", {(indexed ? $"\"#{offset / type.Width}\"" : $"{offset}")}";
             members.Add((length, type.ToString(), random.Next(5)) switch
             {
-                ( > 0, _, _) => ($"[{bits}, Length = {length})] {element}[] {name}", $"[.. v.Skip({first}).Take({length}).Select(x => ({element})x)]", $".. r.{name}.Select(x => (long)x)"),
+                ( > 0, _, _) =>
+                    ($"[{bits}, Length = {length})] {element}[] {name}", $"[.. v.Skip({first}).Take({length}).Select(x => ({element})x)]", $".. r.{name}.Select(x => (long)x)"),
                 (_, "u1", _) => ($"[{bits})] bool {name}", $"v[{first}] == 1", $"r.{name} ? 1 : 0"),
                 (_, _, 0) => ($"[{bits})] Of_{element} {name}", $"(Of_{element})v[{first}]", $"(long)r.{name}"),
                 _ => ($"[{bits})] {element} {name}", $"({element})v[{first}]", $"(long)r.{name}"),

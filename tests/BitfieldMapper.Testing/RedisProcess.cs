@@ -105,7 +105,9 @@ public sealed class RedisProcess : IAsyncDisposable
         await AskAsync("CONFIG RESETSTAT");
         await work();
         var counts = Regex.Matches(await AskAsync("INFO commandstats"), @"cmdstat_(?!config|info|ping|replconf)([\w|]+):calls=(\d+)");
-        return new(counts.ToDictionary(match => match.Groups[1].Value, match => long.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture)), StringComparer.Ordinal);
+        return new(
+            counts.ToDictionary(match => match.Groups[1].Value, match => long.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture)),
+            StringComparer.Ordinal);
     }
 
     public async ValueTask DisposeAsync()

@@ -15,5 +15,9 @@ internal sealed record Problem(DiagnosticDescriptor Rule, Location Location, Equ
         new(rule, location, new(arguments.Select(argument => Convert.ToString(argument, CultureInfo.InvariantCulture))));
 
     public Diagnostic ToDiagnostic() =>
-        Diagnostic.Create(Rule, Location, Fix is null ? null : ImmutableDictionary<string, string?>.Empty.Add(FixProperty, Fix), [.. Arguments]);
+        Diagnostic.Create(
+            Rule,
+            Location,
+            Fix is null ? null : ImmutableDictionary<string, string?>.Empty.Add(FixProperty, Fix),
+            [.. Arguments]);
 }

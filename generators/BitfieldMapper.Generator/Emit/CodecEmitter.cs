@@ -15,7 +15,8 @@ internal static class CodecEmitter
 
             code.Summary("The storage format.");
             code.Line($"public static {Library}RecordLayout Layout {{ get; }} = new(");
-            var header = $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {(record.RecordsPerKey is { } count ? Literal(count) : "null")}";
+            var recordsPerKey = record.RecordsPerKey is { } count ? Literal(count) : "null";
+            var header = $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {recordsPerKey}";
             code.List([header, .. record.Fields.Select(FieldLayout)], end: ");");
 
             code.Summary("A BITFIELD_RO with one GET for each field and array element.");
@@ -36,7 +37,9 @@ internal static class CodecEmitter
                 for (var i = 0; i < record.Fields.Count; i++)
                 {
                     var field = record.Fields[i];
-                    code.Line($"public static readonly {Library}FieldCodec<{field.Value.TypeName}> {Identifier(field.Alias)} = {Library}FieldCodecs.{FieldCodec(field.Value, i)};");
+                    code.Line(
+                        $"public static readonly {Library}FieldCodec<{field.Value.TypeName}> {Identifier(field.Alias)} = "
+                        + $"{Library}FieldCodecs.{FieldCodec(field.Value, i)};");
                 }
             });
         });
@@ -64,7 +67,8 @@ internal static class CodecEmitter
     {
         ValueKind.Number => $"ForNumber<{value.TypeName}>(Layout, {index})",
         ValueKind.Converted => $"ForConverted<{value.TypeName}>(Layout, {index}, new {value.Converter?.TypeName}())",
-        _ when value.IsEnum => $"ForEnum<{value.TypeName}>(Layout, {index}, static value => ({value.UnderlyingType})value, static bits => ({value.TypeName})bits)",
+        _ when value.IsEnum =>
+            $"ForEnum<{value.TypeName}>(Layout, {index}, static value => ({value.UnderlyingType})value, static bits => ({value.TypeName})bits)",
         _ => $"For{value.Kind}(Layout, {index})",
     };
 }

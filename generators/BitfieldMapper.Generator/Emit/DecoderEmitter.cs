@@ -7,7 +7,8 @@ internal static class DecoderEmitter
     public static void Write(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
         code.Summary("Reads a record. Missing bytes count as zero, and extra ones are ignored.");
-        code.Line("[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]");
+        code.Line(
+            "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]");
         code.Block($"public static {record.TypeName} Decode(global::System.ReadOnlySpan<byte> source)", () =>
         {
             code.Line($"source = {Library}FieldCodecs.Fit(source, Size);");
@@ -33,7 +34,8 @@ internal static class DecoderEmitter
             code.Line("};");
         }
 
-        string ValueOf(Assignment assignment) => assignment.Field is { } index ? Value(record.Fields[index], words) : $"default({assignment.TypeName})!";
+        string ValueOf(Assignment assignment) =>
+            assignment.Field is { } index ? Value(record.Fields[index], words) : $"default({assignment.TypeName})!";
     }
 
     private static string Value(FieldModel field, List<RecordWord> words)

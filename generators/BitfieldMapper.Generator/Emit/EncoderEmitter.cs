@@ -9,7 +9,8 @@ internal static class EncoderEmitter
     public static void Write(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
         code.Summary("Throws an <see cref=\"global::System.ArgumentException\"/> that names the field, unless the record can be stored.");
-        code.Line($"public static void Validate({record.TypeName} record) => Encode(record, {(record.Size <= MaxStackBytes ? "stackalloc" : "new")} byte[Size]);");
+        var scratch = record.Size <= MaxStackBytes ? "stackalloc byte[Size]" : "new byte[Size]";
+        code.Line($"public static void Validate({record.TypeName} record) => Encode(record, {scratch});");
 
         code.Summary("The record's bytes. Bits outside its fields are zero.");
         code.Block($"public static byte[] Encode({record.TypeName} record)", () =>
@@ -20,7 +21,8 @@ internal static class EncoderEmitter
         });
 
         code.Summary("Writes the record's <see cref=\"Size\"/> bytes, or throws and writes nothing.");
-        code.Line("[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]");
+        code.Line(
+            "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]");
         code.Block($"public static void Encode({(record.IsValueType ? "in " : "")}{record.TypeName} record, global::System.Span<byte> destination)", () =>
         {
             if (!record.IsValueType)
@@ -83,13 +85,15 @@ internal static class EncoderEmitter
         });
         if (field is { IsArray: false, Value.IsWiderThanField: true })
         {
-            code.Line($"if ({local} is < {Literal(field.Bits.Min)} or > {Literal(field.Bits.Max)}) {local} = {field.Codec()}.ToBits({value});");
+            code.Line(
+                $"if ({local} is < {Literal(field.Bits.Min)} or > {Literal(field.Bits.Max)}) {local} = {field.Codec()}.ToBits({value});");
         }
     }
 
     // What can fail is read before the first store. The rest is read where it is stored, which spares registers.
     private static bool CanFail(FieldModel field) =>
-        field.IsArray || field.Value is { IsWiderThanField: true } or { Kind: ValueKind.Date or ValueKind.Timestamp or ValueKind.Converted };
+        field.IsArray
+            || field.Value is { IsWiderThanField: true } or { Kind: ValueKind.Date or ValueKind.Timestamp or ValueKind.Converted };
 
     private static string Unsigned(FieldModel field)
     {

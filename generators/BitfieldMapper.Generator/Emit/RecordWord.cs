@@ -7,6 +7,8 @@ internal sealed record RecordWord(int Start, int Length)
 
     public string Name => $"word{Start}";
 
+    private string Keyword => Length switch { 8 => "ulong", 4 => "uint", _ => "ushort" };
+
     private long FirstBit => Start * 8L;
 
     private long EndBit => FirstBit + (Length * 8);
@@ -29,13 +31,14 @@ internal sealed record RecordWord(int Start, int Length)
 
     public bool Holds(FieldModel field) => !field.IsArray && field.Bits.Offset < EndBit && FirstBit < field.Bits.End;
 
-    public string Load(string source) => Length == 1 ? $"{source}[{Start}]" : $"{Primitives}.ReadUInt{Length * 8}BigEndian({source}.Slice({Start}, {Length}))";
+    public string Load(string source) =>
+        Length == 1 ? $"{source}[{Start}]" : $"{Primitives}.ReadUInt{Length * 8}BigEndian({source}.Slice({Start}, {Length}))";
 
     /// <summary>The text before and after the value in the statement that stores it.</summary>
     public (string Before, string After) Store(string destination) =>
         Length == 1
             ? ($"{destination}[{Start}] = (byte)", ";")
-            : ($"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({(Length == 8 ? "ulong" : Length == 4 ? "uint" : "ushort")})", ");");
+            : ($"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({Keyword})", ");");
 
     public bool IsExactly(BitSpan bits) => bits.Offset == FirstBit && bits.End == EndBit;
 

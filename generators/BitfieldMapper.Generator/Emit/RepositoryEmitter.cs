@@ -27,7 +27,8 @@ internal static class RepositoryEmitter
             {
                 var accessor = $"{(field.Value.Kind == ValueKind.Number ? "Number" : "")}{(field.IsArray ? "Array" : "")}Field";
                 code.Summary(field.Describe());
-                code.Line($"{field.Accessibility} {Library}{accessor}<{record.TypeName}, {field.Value.TypeName}> {Identifier(field.Alias)} {{ get; }}");
+                code.Line(
+                    $"{field.Accessibility} {Library}{accessor}<{record.TypeName}, {field.Value.TypeName}> {Identifier(field.Alias)} {{ get; }}");
             }
         });
     }

@@ -19,7 +19,8 @@ internal static class Spelling
     /// <summary>Text for a documentation comment, on one line.</summary>
     public static string Xml(string text) => SecurityElement.Escape(SymbolDisplay.FormatLiteral(text, quote: false));
 
-    public static string Qualify(this RecordModel record, string type) => record.Namespace is null ? $"global::{type}" : $"global::{record.Namespace}.{type}";
+    public static string Qualify(this RecordModel record, string type) =>
+        record.Namespace is null ? $"global::{type}" : $"global::{record.Namespace}.{type}";
 
     /// <summary>The field's codec, as seen from outside the codec class.</summary>
     public static string CodecOf(this RecordModel record, FieldModel field) => $"{record.Qualify(record.Codec)}.{field.Codec()}";

@@ -6,7 +6,8 @@ internal static class UpdateEmitter
 {
     public static void Write(CodeWriter code, RecordModel record)
     {
-        code.Summary($"An all-or-nothing update of one <c>{record.Name}</c>. Steps run in the order added; each method returns this update.");
+        code.Summary(
+            $"An all-or-nothing update of one <c>{record.Name}</c>. Steps run in the order added; each method returns this update.");
         code.Block($"{record.Accessibility} sealed class {record.Update} : {Library}RecordUpdate<{record.TypeName}>", () =>
         {
             code.Summary("Starts an update with no steps.");
@@ -37,7 +38,11 @@ internal static class UpdateEmitter
         Step("Requires this value in", $"Require{name}({index}{type} value)", "AddGuard", $"{at}, value, value");
         if (field.Value.IsOrdered)
         {
-            Step("Requires a value from min to max, both included, in", $"Require{name}Between({index}{type} min, {type} max)", "AddGuard", $"{at}, min, max");
+            Step(
+                "Requires a value from min to max, both included, in",
+                $"Require{name}Between({index}{type} min, {type} max)",
+                "AddGuard",
+                $"{at}, min, max");
             Step("Requires min or more in", $"Require{name}AtLeast({index}{type} min)", "AddGuard", $"{at}, min, {type}.MaxValue");
             Step("Requires max or less in", $"Require{name}AtMost({index}{type} max)", "AddGuard", $"{at}, {type}.MinValue, max");
         }

@@ -17,4 +17,6 @@ internal sealed record BitSpan(bool IsSigned, int Width, long Offset, bool IsInd
     public string Place => Count == 1 ? $"bit {Offset}" : $"bits {Offset}-{End - 1}";
 
     public string Range => FormattableString.Invariant($"{Min} to {Max}");
+
+    public bool Overlaps(BitSpan other) => Offset < other.End && other.Offset < End;
 }

@@ -1,6 +1,8 @@
 namespace BitfieldMapper.Generator;
 
-/// <summary>All that the emitters need to know of a valid record. It holds no symbol or location, so an equal model skips the output.</summary>
+/// <summary>
+/// All that the emitters need to know of a valid record. It holds no symbol or location, so an equal model skips the output.
+/// </summary>
 /// <param name="Namespace">Null for the global namespace.</param>
 /// <param name="Name">What the generated names start with.</param>
 /// <param name="TypeName">The record's fully qualified name.</param>

@@ -24,7 +24,8 @@ internal sealed class ConstructorPicker(List<Member> members, List<Member> store
             }
             else if (constructor.Parameters.FirstOrDefault(parameter => FieldOf(parameter) is null && !MayBeDefault(parameter)) is { } unknown)
             {
-                problem = $"its constructor's parameter '{unknown.Name}' matches no member by name and type; rename it, or give it a default value or [NotStored]";
+                problem = $"its constructor's parameter '{unknown.Name}' matches no member by name and type; "
+                    + "rename it, or give it a default value or [NotStored]";
             }
             else
             {
@@ -37,13 +38,21 @@ internal sealed class ConstructorPicker(List<Member> members, List<Member> store
     }
 
     private static bool IsPassable(IParameterSymbol parameter, INamedTypeSymbol record) =>
-        parameter.RefKind is RefKind.None or RefKind.In && parameter.Type.TypeKind is not (TypeKind.Pointer or TypeKind.FunctionPointer) && !parameter.Type.SameAs(record);
+        parameter.RefKind is RefKind.None or RefKind.In
+            && parameter.Type.TypeKind is not (TypeKind.Pointer or TypeKind.FunctionPointer)
+            && !parameter.Type.SameAs(record);
 
     private int? FieldOf(IParameterSymbol parameter) =>
-        MemberCollector.Match(parameter, members) is { } member && member.Type.SameAs(parameter.Type) && stored.IndexOf(member) is >= 0 and var index ? index : null;
+        MemberCollector.Match(parameter, members) is { } member
+            && member.Type.SameAs(parameter.Type)
+            && stored.IndexOf(member) is >= 0 and var index
+            ? index
+            : null;
 
     private bool MayBeDefault(IParameterSymbol parameter) =>
-        parameter.IsOptional || parameter.Has(Attributes.NotStored) || (MemberCollector.Match(parameter, members) is { } member && !stored.Contains(member));
+        parameter.IsOptional
+            || parameter.Has(Attributes.NotStored)
+            || (MemberCollector.Match(parameter, members) is { } member && !stored.Contains(member));
 
     private Construction Describe(IMethodSymbol constructor, List<int?> fields)
     {

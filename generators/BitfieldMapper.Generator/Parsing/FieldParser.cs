@@ -35,7 +35,13 @@ internal static class FieldParser
         }
 
         MemberChecks.ReportNonZeroDefault(member, compilation, findings);
-        return new(member.Name, member.Name, member.Symbol.DeclaredAccessibility == Accessibility.Public ? "public" : "internal", bits, value, overflow);
+        return new(
+            member.Name,
+            member.Name,
+            member.Symbol.DeclaredAccessibility == Accessibility.Public ? "public" : "internal",
+            bits,
+            value,
+            overflow);
     }
 
     private static BitSpan? ParseBits(Member member, AttributeData attribute, Findings findings)
@@ -47,11 +53,12 @@ internal static class FieldParser
         {
             findings.Add(Rules.BadType, member.Location, member.Name, type, BitfieldSyntax.TypeRule);
         }
-        else if (!BitfieldSyntax.TryParseOffset(offset, out var number, out var indexed) || !BitfieldSyntax.TryResolveOffset(number, indexed, width, out var bit))
+        else if (!BitfieldSyntax.TryParseOffset(offset, out var number, out var indexed)
+            || !BitfieldSyntax.TryResolveOffset(number, indexed, width, out var bit))
         {
             findings.Add(Rules.BadOffset, member.Location, member.Name, offset, BitfieldSyntax.OffsetRule);
         }
-        else if (LengthProblem(member.Type is IArrayTypeSymbol { IsSZArray: true }, length, hasConverter: attribute.Named("Converter") is not null) is { } problem)
+        else if (LengthProblem(member.Type, length, hasConverter: attribute.Named("Converter") is not null) is { } problem)
         {
             findings.Add(Rules.BadLength, member.Location, member.Name, problem);
         }
@@ -63,10 +70,12 @@ internal static class FieldParser
         return null;
     }
 
-    private static string? LengthProblem(bool isArray, int? length, bool hasConverter) => (isArray, length) switch
+    private static string? LengthProblem(ITypeSymbol type, int? length, bool hasConverter) => (type, length) switch
     {
-        (true, null) when !hasConverter => "is an array, so it needs Length, the fixed number of its elements",
-        (false, not null) => "has Length, but is not a one-dimensional array; make it one, or remove Length",
+        (IArrayTypeSymbol { IsSZArray: true }, null) when !hasConverter =>
+            "is an array, so it needs Length, the fixed number of its elements",
+        (not IArrayTypeSymbol { IsSZArray: true }, not null) =>
+            "has Length, but is not a one-dimensional array; make it one, or remove Length",
         (_, < 1) => "has a Length below 1; give the fixed number of its elements",
         _ => null,
     };

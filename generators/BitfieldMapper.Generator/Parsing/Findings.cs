@@ -16,7 +16,8 @@ internal sealed class Findings(Compilation compilation, Location recordAttribute
     /// <summary>Stops generation without a diagnostic, where the compiler has already reported the cause.</summary>
     public void Abandon() => HasErrors = true;
 
-    public void Add(DiagnosticDescriptor rule, Location? location, params object[] arguments) => AddWithFix(rule, location, fix: null, arguments);
+    public void Add(DiagnosticDescriptor rule, Location? location, params object[] arguments) =>
+        AddWithFix(rule, location, fix: null, arguments);
 
     public void AddWithFix(DiagnosticDescriptor rule, Location? location, string? fix, params object[] arguments)
     {

@@ -46,10 +46,14 @@ internal static class GeneratedNames
         INamedTypeSymbol? repository = null;
         foreach (var suffix in Suffixes)
         {
-            foreach (var existing in record.ContainingNamespace.GetMembers(name + suffix).Where(symbol => symbol is not INamedTypeSymbol { Arity: > 0 }))
+            foreach (var existing in record.ContainingNamespace.GetMembers(name + suffix)
+                .Where(symbol => symbol is not INamedTypeSymbol { Arity: > 0 }))
             {
                 var part = suffix == "Repository" && existing is INamedTypeSymbol type && IsPartialClass(type) ? repository = type : null;
-                if ((part is null ? "that name is taken; set Name on [BitfieldRecord], or make a repository of that name a partial class" : Conflict(part, record, fields)) is { } problem)
+                var problem = part is null
+                    ? "that name is taken; set Name on [BitfieldRecord], or make a repository of that name a partial class"
+                    : Conflict(part, record, fields);
+                if (problem is not null)
                 {
                     findings.Add(Rules.NameTaken, findings.RecordAttribute, record.Name, name + suffix, problem);
                 }
@@ -59,7 +63,8 @@ internal static class GeneratedNames
         return repository;
     }
 
-    public static bool IsDeclaredInternal(INamedTypeSymbol? part) => part is not null && Declarations(part).Any(declaration => declaration.Modifiers.Any(SyntaxKind.InternalKeyword));
+    public static bool IsDeclaredInternal(INamedTypeSymbol? part) =>
+        part is not null && Declarations(part).Any(declaration => declaration.Modifiers.Any(SyntaxKind.InternalKeyword));
 
     private static IEnumerable<string> MembersFor(string alias) =>
         [alias, "Set" + alias, "Increment" + alias, "Require" + alias, $"Require{alias}Between", $"Require{alias}AtLeast", $"Require{alias}AtMost"];
@@ -73,10 +78,14 @@ internal static class GeneratedNames
 
     private static string? Conflict(INamedTypeSymbol part, INamedTypeSymbol record, IEnumerable<FieldModel> fields) =>
         part.BaseType?.SpecialType != SpecialType.System_Object ? "your part of it has a base class; remove that"
-        : part.DeclaredAccessibility == Accessibility.Public && !record.IsPublic() ? "your part of it is public and the record is not; make it internal"
+        : part.DeclaredAccessibility == Accessibility.Public && !record.IsPublic()
+            ? "your part of it is public and the record is not; make it internal"
         : Declarations(part).Any(declaration => declaration.ParameterList is not null)
-            || part.InstanceConstructors.Any(constructor => constructor.Parameters.Length == 1 && (constructor.Parameters[0].Type as INamedTypeSymbol).Is("BitfieldMapper.BitfieldStore"))
+            || part.InstanceConstructors.Any(
+                constructor => constructor.Parameters.Length == 1
+                    && (constructor.Parameters[0].Type as INamedTypeSymbol).Is("BitfieldMapper.BitfieldStore"))
             ? "your part of it has a primary constructor or one that takes only a store; write one with more parameters that calls this(store)"
-        : fields.FirstOrDefault(field => part.MemberNames.Contains(field.Alias)) is { } clash ? $"your part of it has a member named '{clash.Alias}'; rename that"
+        : fields.FirstOrDefault(field => part.MemberNames.Contains(field.Alias)) is { } clash
+            ? $"your part of it has a member named '{clash.Alias}'; rename that"
         : null;
 }

@@ -15,9 +15,11 @@ internal static class LayoutChecks
             {
                 findings.Add(Rules.RecordTooLarge, member.Location, member.Name, (bits.End + 7) / 8);
             }
-            else if (fields.Take(i).Select(earlier => earlier.Field).FirstOrDefault(earlier => earlier.Bits.Offset < bits.End && bits.Offset < earlier.Bits.End) is { } other)
+            else if (fields.Take(i).FirstOrDefault(earlier => earlier.Field.Bits.Overlaps(bits)).Field is { } other)
             {
-                var why = (bits.IsIndexed || other.Bits.IsIndexed) && bits.Width != other.Bits.Width ? ", because #n counts in each field's own width" : "";
+                var why = (bits.IsIndexed || other.Bits.IsIndexed) && bits.Width != other.Bits.Width
+                    ? ", because #n counts in each field's own width"
+                    : "";
                 var free = $"{NextFree(bits, fields.Where(field => field.Member != member).Select(field => field.Field.Bits))}";
                 findings.AddWithFix(Rules.Overlap, member.Location, free, member.Name, bits.Place, other.Name, other.Bits.Place, why, free);
             }
@@ -34,7 +36,8 @@ internal static class LayoutChecks
             ( < 1, _) => "has a RecordsPerKey below 1; use 1000 or so",
             _ when size < needed => $"has fields that take {needed} bytes, but Size is {size}; raise it, and migrate any stored data",
             _ when size > RecordLimits.MaxRecordBytes => "has a Size over 64 KiB; use a PackedArray for large arrays",
-            _ when (long)recordsPerKey * size > RecordLimits.MaxPageBytes => $"has pages over 1 MiB; lower RecordsPerKey to {RecordLimits.MaxPageBytes / size} or less",
+            _ when (long)recordsPerKey * size > RecordLimits.MaxPageBytes =>
+                $"has pages over 1 MiB; lower RecordsPerKey to {RecordLimits.MaxPageBytes / size} or less",
             _ => null,
         };
         if (problem is not null)

@@ -2,7 +2,10 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>A field or property of a record, with every symbol that may carry its attributes: overridden properties, backing fields and constructor parameters.</summary>
+/// <summary>
+/// A field or property of a record, with every symbol that may carry its attributes: overridden properties, backing fields and constructor
+/// parameters.
+/// </summary>
 internal sealed class Member(ISymbol symbol)
 {
     public ISymbol Symbol => symbol;

@@ -33,7 +33,8 @@ internal static class MemberCollector
 
             foreach (var field in type.GetMembers().OfType<IFieldSymbol>())
             {
-                if (field.AssociatedSymbol is IPropertySymbol property && bySymbol.TryGetValue(property.PartialDefinitionPart ?? property, out var backed))
+                if (field.AssociatedSymbol is IPropertySymbol property
+                    && bySymbol.TryGetValue(property.PartialDefinitionPart ?? property, out var backed))
                 {
                     backed.Carriers.Add(field);
                 }
@@ -54,7 +55,10 @@ internal static class MemberCollector
     /// <summary>The member that a constructor parameter fills: one of its name, in any case and after any underscore.</summary>
     public static Member? Match(IParameterSymbol parameter, IEnumerable<Member> members) =>
         members
-            .Where(member => !member.IsHidden && !member.Symbol.IsStatic && string.Equals(member.Name.TrimStart('_'), parameter.Name.TrimStart('_'), StringComparison.OrdinalIgnoreCase))
+            .Where(
+                member => !member.IsHidden
+                    && !member.Symbol.IsStatic
+                    && string.Equals(member.Name.TrimStart('_'), parameter.Name.TrimStart('_'), StringComparison.OrdinalIgnoreCase))
             .OrderByDescending(member => member.Symbol.DeclaredAccessibility != Accessibility.Private)
             .ThenByDescending(member => member.Name == parameter.Name)
             .FirstOrDefault();
@@ -69,7 +73,11 @@ internal static class MemberCollector
             }
             else if (!method.IsImplicitlyDeclared && parameter.AttributesNamed(Attributes.Bits).FirstOrDefault() is { } bits)
             {
-                findings.Add(Rules.UnusableMember, bits.SourceLocation(), parameter.Name, "it is not a constructor parameter with a property or field of its name; put [Bits] on a property or field");
+                findings.Add(
+                    Rules.UnusableMember,
+                    bits.SourceLocation(),
+                    parameter.Name,
+                    "it is not a constructor parameter with a property or field of its name; put [Bits] on a property or field");
             }
         }
     }

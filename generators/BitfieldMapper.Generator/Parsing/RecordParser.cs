@@ -11,12 +11,16 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
 
     public static ParsedRecord Parse(GeneratorAttributeSyntaxContext target)
     {
-        var (type, attribute, compilation) = ((INamedTypeSymbol)target.TargetSymbol, target.Attributes[0], target.SemanticModel.Compilation);
+        var (type, attribute, compilation) =
+            ((INamedTypeSymbol)target.TargetSymbol, target.Attributes[0], target.SemanticModel.Compilation);
         var findings = new Findings(compilation, attribute.SourceLocation()!);
         var parser = new RecordParser(type, attribute, compilation, findings);
         var model = attribute.IsBound() ? parser.Parse() : null;
         var baseTypes = type.Lineage().Skip(1).Select(part => part.OriginalDefinition.ToDisplayString());
-        return new(model, new(type.ToDisplayString(), model?.FullName, parser._keys, new(baseTypes), findings.RecordAttribute), new(findings.Problems));
+        return new(
+            model,
+            new(type.ToDisplayString(), model?.FullName, parser._keys, new(baseTypes), findings.RecordAttribute),
+            new(findings.Problems));
     }
 
     private RecordModel? Parse()
@@ -41,12 +45,15 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
         var size = attribute.Named("Size") as int?;
         LayoutChecks.CheckPacking(type.Name, _recordsPerKey, size, needed, findings);
         var repositoryPart = GeneratedNames.Check(type, _name, fields, findings);
-        if (findings.HasErrors || new ConstructorPicker(members, stored, compilation).Pick(type, findings) is not var (construction, constructor))
+        if (findings.HasErrors
+            || new ConstructorPicker(members, stored, compilation).Pick(type, findings) is not var (construction, constructor))
         {
             return null;
         }
 
-        var used = stored.SelectMany(member => new[] { member.Symbol, (member.Type as IArrayTypeSymbol)?.ElementType ?? member.Type, member.Bits.First().Named("Converter") as ISymbol });
+        var used = stored.SelectMany(
+            member =>
+                new[] { member.Symbol, (member.Type as IArrayTypeSymbol)?.ElementType ?? member.Type, member.Bits.First().Named("Converter") as ISymbol });
         var accessibility = type.IsPublic() ? "public" : "internal";
         return new(
             type.ContainingNamespace.IsGlobalNamespace ? null : type.ContainingNamespace.ToDisplayString(),
@@ -69,7 +76,8 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
         type.Nesting().Any(part => part.Arity > 0) ? "it is generic or inside a generic type, so it has no single layout; use a plain type"
         : type.IsStatic || type.IsAbstract ? "it is static or abstract, so it cannot be constructed; put the attribute on a concrete type"
         : type.IsRefLikeType ? "it is a ref struct, which a task cannot return; remove ref"
-        : !compilation.CanUse(type) ? "generated code cannot see it; make it and its outer types public or internal, and not file-local or obsolete as an error"
+        : !compilation.CanUse(type)
+            ? "generated code cannot see it; make it and its outer types public or internal, and not file-local or obsolete as an error"
         : null;
 
     private List<FieldModel> ParseFields(List<Member> members, List<Member> stored)

@@ -28,9 +28,11 @@ internal static class Symbols
     }
 
     /// <summary>The type and the types that it is nested in.</summary>
-    public static IEnumerable<INamedTypeSymbol> Nesting(this INamedTypeSymbol type) => type.ContainingType?.Nesting().Prepend(type) ?? [type];
+    public static IEnumerable<INamedTypeSymbol> Nesting(this INamedTypeSymbol type) =>
+        type.ContainingType?.Nesting().Prepend(type) ?? [type];
 
-    public static bool IsPublic(this INamedTypeSymbol type) => type.Nesting().All(part => part.DeclaredAccessibility == Accessibility.Public);
+    public static bool IsPublic(this INamedTypeSymbol type) =>
+        type.Nesting().All(part => part.DeclaredAccessibility == Accessibility.Public);
 
     /// <summary>Whether code in another file of this project, outside the record, may use the symbol.</summary>
     public static bool CanUse(this Compilation compilation, ISymbol? symbol) =>
@@ -42,10 +44,13 @@ internal static class Symbols
     /// <summary>The ids of the warnings that using the symbol gives, apart from the two ordinary ones for [Obsolete].</summary>
     public static IEnumerable<string> WarningIds(this ISymbol symbol) =>
         symbol.AttributesNamed("System.ObsoleteAttribute").Select(obsolete => obsolete.Named("DiagnosticId"))
-            .Concat(symbol.AttributesNamed("System.Diagnostics.CodeAnalysis.ExperimentalAttribute").Select(experimental => experimental.ConstructorArguments.FirstOrDefault().Value))
+            .Concat(
+                symbol.AttributesNamed("System.Diagnostics.CodeAnalysis.ExperimentalAttribute")
+                    .Select(experimental => experimental.ConstructorArguments.FirstOrDefault().Value))
             .OfType<string>()
             .Concat(symbol.ContainingType?.WarningIds() ?? []);
 
     private static bool IsForbidden(ISymbol symbol) =>
-        symbol.AttributesNamed("System.ObsoleteAttribute").Any(obsolete => obsolete.ConstructorArguments.Length == 2 && obsolete.ConstructorArguments[1].Value is true);
+        symbol.AttributesNamed("System.ObsoleteAttribute")
+            .Any(obsolete => obsolete.ConstructorArguments.Length == 2 && obsolete.ConstructorArguments[1].Value is true);
 }

@@ -9,16 +9,20 @@ internal sealed class ValueParser(Member member, BitSpan bits, Compilation compi
     /// <summary>Null after an error.</summary>
     public ValueModel? Parse(ITypeSymbol type, ITypeSymbol? converter)
     {
-        if (type.TypeKind == TypeKind.Error || converter?.TypeKind == TypeKind.Error && converter is not INamedTypeSymbol { IsUnboundGenericType: true })
+        if (type.TypeKind == TypeKind.Error
+            || converter?.TypeKind == TypeKind.Error && converter is not INamedTypeSymbol { IsUnboundGenericType: true })
         {
             // It may be another generator's output, which this one cannot see, so the compiler may have nothing to say.
-            return Refuse(Rules.UnusableMember, "its type or its converter is not known here; declare it in source or in a referenced assembly");
+            return Refuse(
+                Rules.UnusableMember,
+                "its type or its converter is not known here; declare it in source or in a referenced assembly");
         }
 
         return type switch
         {
             _ when converter is not null => ParseConverted(type, converter),
-            { SpecialType: SpecialType.System_Boolean } => bits.Type == "u1" ? new(ValueKind.Boolean, "bool") : TooNarrow(type, "use u1 for a bool", fix: null),
+            { SpecialType: SpecialType.System_Boolean } =>
+                bits.Type == "u1" ? new(ValueKind.Boolean, "bool") : TooNarrow(type, "use u1 for a bool", fix: null),
             INamedTypeSymbol { EnumUnderlyingType: not null } named => ParseEnum(named),
             INamedTypeSymbol named when named.Is("System.DateOnly") => new(ValueKind.Date, type.CodeName()),
             INamedTypeSymbol named when named.Is("System.DateTimeOffset") => new(ValueKind.Timestamp, type.CodeName()),
@@ -64,13 +68,15 @@ internal sealed class ValueParser(Member member, BitSpan bits, Compilation compi
 
     private ValueModel? ParseConverted(ITypeSymbol type, ITypeSymbol converter)
     {
-        var converts = converter.AllInterfaces.Any(contract => contract.Is("BitfieldMapper.IBitsConverter`1") && contract.TypeArguments[0].SameAs(type));
+        var converts = converter.AllInterfaces.Any(
+            contract => contract.Is("BitfieldMapper.IBitsConverter`1") && contract.TypeArguments[0].SameAs(type));
         if (!converts || converter is not INamedTypeSymbol { IsUnboundGenericType: false } named)
         {
             return Refuse(Rules.BadConverter, $"implement IBitsConverter<{type.ShortName()}>");
         }
 
-        var needsMembers = named.Lineage().SelectMany(part => part.GetMembers()).Any(part => part is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true });
+        var needsMembers = named.Lineage().SelectMany(part => part.GetMembers())
+            .Any(part => part is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true });
         var constructible = named is { IsAbstract: false, IsRefLikeType: false } && !needsMembers && compilation.CanUse(named)
             && named.InstanceConstructors.Any(constructor => constructor.Parameters.IsEmpty && compilation.CanUse(constructor));
         return constructible

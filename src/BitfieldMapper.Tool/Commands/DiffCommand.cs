@@ -7,7 +7,8 @@ internal static class DiffCommand
     private static readonly Argument<string> Before = Session.RecordArgument("before");
     private static readonly Argument<string> After = Session.RecordArgument("after");
 
-    public static Command Create() => Session.Attach(new("diff", "Compare two layouts. Exits with 1 on a breaking change.") { Before, After }, RunAsync);
+    public static Command Create() =>
+        Session.Attach(new("diff", "Compare two layouts. Exits with 1 on a breaking change.") { Before, After }, RunAsync);
 
     private static async Task<int> RunAsync(Session session)
     {
@@ -31,7 +32,8 @@ internal static class DiffCommand
         }
         else
         {
-            var lines = changes.Select(change => $"{(change.IsBreaking ? "[red]breaking[/]" : "[green]safe[/]    ")}  {Terminal.Plain(change.Message)}");
+            var lines = changes.Select(
+                change => $"{(change.IsBreaking ? "[red]breaking[/]" : "[green]safe[/]    ")}  {Terminal.Plain(change.Message)}");
             lines.DefaultIfEmpty("No changes.").ToList().ForEach(Terminal.Markup);
         }
 

@@ -4,7 +4,8 @@ namespace BitfieldMapper.Tool;
 
 internal static class DoctorCommand
 {
-    public static Command Create() => Session.Attach(new("doctor", "Check on a scratch key that the server's BITFIELD is Redis's. Exits with 1 if it is not."), RunAsync);
+    public static Command Create() =>
+        Session.Attach(new("doctor", "Check on a scratch key that the server's BITFIELD is Redis's. Exits with 1 if it is not."), RunAsync);
 
     private static async Task<int> RunAsync(Session session)
     {

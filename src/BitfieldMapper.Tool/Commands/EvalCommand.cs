@@ -7,12 +7,19 @@ internal static class EvalCommand
 {
     private const int MaxBytes = 1 << 20;
 
-    private static readonly Argument<string[]> Words = new("command") { Description = "Subcommands, such as SET u8 0 255 INCRBY u8 0 1. \"BITFIELD key\" may stand in front.", Arity = ArgumentArity.OneOrMore };
+    private static readonly Argument<string[]> Words = new("command")
+    {
+        Description = "Subcommands, such as SET u8 0 255 INCRBY u8 0 1. \"BITFIELD key\" may stand in front.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
     private static readonly Option<string> Hex = new("--hex") { Description = "The key's bytes before, in hexadecimal." };
     private static readonly Option<string> Text = new("--text") { Description = "The key's bytes before, as UTF-8 text." };
 
     public static Command Create() =>
-        Session.Attach(new("eval", "Run a BITFIELD on the local engine, and draw the bits before and after.") { Words, Hex, Text }, session => Task.FromResult(Run(session)));
+        Session.Attach(
+            new("eval", "Run a BITFIELD on the local engine, and draw the bits before and after.") { Words, Hex, Text },
+            session => Task.FromResult(Run(session)));
 
     private static int Run(Session session)
     {
@@ -20,7 +27,8 @@ internal static class EvalCommand
         var operations = command.Operations.ToArray();
         if (Operation.WrittenLength(operations) > MaxBytes)
         {
-            throw new ArgumentException($"The command would grow the key to {Operation.WrittenLength(operations)} bytes, and eval takes at most {MaxBytes}.");
+            throw new ArgumentException(
+                $"The command would grow the key to {Operation.WrittenLength(operations)} bytes, and eval takes at most {MaxBytes}.");
         }
 
         var bits = new BitString(before);
@@ -41,7 +49,12 @@ internal static class EvalCommand
 
         var runs = operations.Select(BitsOf).Distinct().ToList();
         new BitDiagram(runs).Draw(after.Length, ("before", before), ("after", after));
-        Terminal.Table(["", "Subcommand", "Reply"], operations.Zip(replies, (operation, reply) => new[] { BitDiagram.Key(runs.IndexOf(BitsOf(operation))), CommandText.Format([operation]), $"{(object?)reply ?? "nil"}" }));
+        Terminal.Table(
+            ["", "Subcommand", "Reply"],
+            operations.Zip(
+                replies,
+                (operation, reply) =>
+                    new[] { BitDiagram.Key(runs.IndexOf(BitsOf(operation))), CommandText.Format([operation]), $"{(object?)reply ?? "nil"}" }));
         return ExitCode.Success;
     }
 
@@ -55,10 +68,14 @@ internal static class EvalCommand
         return name == "BITFIELD_RO" && !command.IsReadOnly ? throw new FormatException("BITFIELD_RO takes only GET.") : command;
     }
 
-    private static byte[] ParseStart(ParseResult arguments) => (arguments.GetValue(Hex)?.Replace(" ", "", StringComparison.Ordinal), arguments.GetValue(Text)) switch
+    private static byte[] ParseStart(ParseResult arguments) =>
+        (arguments.GetValue(Hex)?.Replace(" ", "", StringComparison.Ordinal), arguments.GetValue(Text)) switch
     {
         (null, var text) => Encoding.UTF8.GetBytes(text ?? ""),
-        (var hex, null) => hex.Length % 2 == 0 && hex.All(char.IsAsciiHexDigit) ? Convert.FromHexString(hex) : throw new FormatException("--hex takes pairs of hexadecimal digits, such as 00ff."),
+        (var hex, null) =>
+            hex.Length % 2 == 0 && hex.All(char.IsAsciiHexDigit)
+                ? Convert.FromHexString(hex)
+                : throw new FormatException("--hex takes pairs of hexadecimal digits, such as 00ff."),
         _ => throw new ArgumentException("Give --hex or --text, not both."),
     };
 }

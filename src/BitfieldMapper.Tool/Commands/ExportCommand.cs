@@ -5,7 +5,11 @@ namespace BitfieldMapper.Tool;
 internal static class ExportCommand
 {
     private static readonly Argument<string> Record = Session.RecordArgument();
-    private static readonly Option<string> Output = new("--output", "-o") { Description = "A new file, which appears only once it is complete. Default: standard output.", HelpName = "file" };
+    private static readonly Option<string> Output = new("--output", "-o")
+    {
+        Description = "A new file, which appears only once it is complete. Default: standard output.",
+        HelpName = "file",
+    };
 
     public static Command Create() => Session.Attach(new("export", "Write every record as a line of JSON.") { Record, Output }, RunAsync);
 
@@ -20,13 +24,18 @@ internal static class ExportCommand
         var table = await session.OpenTableAsync(Record);
         if (table.Layout.Retired is [_, ..] retired)
         {
-            Terminal.Warn($"Retired fields are left out: {string.Join(", ", retired.Select(field => field.Name))}. If a build still uses them, export with its layout file.");
+            var names = string.Join(", ", retired.Select(field => field.Name));
+            Terminal.Warn($"Retired fields are left out: {names}. If a build still uses them, export with its layout file.");
         }
 
         if (path is null)
         {
             await using var output = Console.OpenStandardOutput();
-            await (Console.IsOutputRedirected ? ExportAsync(session, table, output) : Exporter.RunAsync(table, output, progress: null, session.CancellationToken));
+
+            // A bar would tangle with records that go to the same terminal.
+            await (Console.IsOutputRedirected
+                ? ExportAsync(session, table, output)
+                : Exporter.RunAsync(table, output, progress: null, session.CancellationToken));
             return ExitCode.Success;
         }
 
@@ -58,5 +67,6 @@ internal static class ExportCommand
     }
 
     private static Task<long> ExportAsync(Session session, RecordTable table, Stream output) =>
-        Terminal.WithProgressAsync("Exporting", total: null, progress => Exporter.RunAsync(table, output, progress, session.CancellationToken));
+        Terminal.WithProgressAsync(
+            "Exporting", total: null, progress => Exporter.RunAsync(table, output, progress, session.CancellationToken));
 }

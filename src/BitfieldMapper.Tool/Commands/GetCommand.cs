@@ -7,24 +7,33 @@ internal static class GetCommand
     private static readonly Argument<string> Record = Session.RecordArgument();
     private static readonly Argument<string> Id = new("id") { Description = "The record's id." };
 
-    public static Command Create() => Session.Attach(new("get", "Show a record's values and bits. With --json, print it as a line of an export.") { Record, Id }, RunAsync);
+    public static Command Create() =>
+        Session.Attach(
+            new("get", "Show a record's values and bits. With --json, print it as a line of an export.") { Record, Id },
+            RunAsync);
 
     private static async Task<int> RunAsync(Session session)
     {
         var (table, id) = (await session.OpenTableAsync(Record), (RecordId)session.Arguments.GetRequiredValue(Id));
         var (layout, (key, start)) = (table.Layout, table.Locate(id));
         var expiresAt = layout.IsPacked ? null : await table.ExpiryOfAsync(key, session.CancellationToken);
-        var bytes = (layout.IsPacked ? await table.ReadAsync(id, session.CancellationToken) : await table.Backend.ReadAsync(key, session.CancellationToken))
-            ?? throw new InvalidOperationException($"The {key} does not exist.");
+        var bytes = layout.IsPacked
+            ? await table.ReadAsync(id, session.CancellationToken)
+            : await table.Backend.ReadAsync(key, session.CancellationToken)
+                ?? throw new InvalidOperationException($"The {key} does not exist.");
         if (session.Json)
         {
             Terminal.Json(json => Exporter.Write(json, layout, new(id, bytes, expiresAt)));
             return ExitCode.Success;
         }
 
-        Terminal.Line($"{key.Name}{(layout.IsPacked ? $", from byte {start}" : "")}{(expiresAt is null ? "" : $", expires {expiresAt:u}")}");
+        Terminal.Line(
+            $"{key.Name}{(layout.IsPacked ? $", from byte {start}" : "")}{(expiresAt is null ? "" : $", expires {expiresAt:u}")}");
         Terminal.Line();
-        Terminal.Table(["", "Field", "Type", "Bits", "Value"], layout.Fields.Select((field, run) => (string[])[.. FieldText.Columns(field, run), Terminal.Plain(FieldText.Value(field, bytes))]));
+        Terminal.Table(
+            ["", "Field", "Type", "Bits", "Value"],
+            layout.Fields.Select(
+                (field, run) => (string[])[.. FieldText.Columns(field, run), Terminal.Plain(FieldText.Value(field, bytes))]));
         Terminal.Line();
         BitDiagram.Of(layout).Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
         return ExitCode.Success;

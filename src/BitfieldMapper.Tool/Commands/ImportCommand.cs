@@ -6,9 +6,11 @@ internal static class ImportCommand
 {
     private static readonly Argument<string> Record = Session.RecordArgument();
     private static readonly Argument<string> Input = new("file") { Description = "JSON Lines or one JSON array; - for standard input." };
-    private static readonly Option<bool> DryRun = new("--dry-run") { Description = "Only check the file. With a layout file, this needs no server." };
+    private static readonly Option<bool> DryRun =
+        new("--dry-run") { Description = "Only check the file. With a layout file, this needs no server." };
 
-    public static Command Create() => Session.Attach(new("import", "Check a whole file, then write its records.") { Record, Input, DryRun }, RunAsync);
+    public static Command Create() =>
+        Session.Attach(new("import", "Check a whole file, then write its records.") { Record, Input, DryRun }, RunAsync);
 
     private static async Task<int> RunAsync(Session session)
     {
@@ -25,7 +27,8 @@ internal static class ImportCommand
         // A layout file may be older than the server's data, so it is checked against the recorded one but never replaces it.
         var store = await session.OpenStoreAsync(prefix);
         await LayoutRegistry.EnsureAsync(store, layout, merge: false, cancellationToken);
-        var written = await Terminal.WithProgressAsync("Importing", total, progress => Importer.WriteAsync(new(store, layout), input, progress, cancellationToken));
+        var written = await Terminal.WithProgressAsync(
+            "Importing", total, progress => Importer.WriteAsync(new(store, layout), input, progress, cancellationToken));
         Summary.Print(session, "imported", written, expired: total - written);
         return ExitCode.Success;
     }
@@ -43,7 +46,8 @@ internal static class ImportCommand
 
         await using (input)
         {
-            var copy = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, bufferSize: 4096, FileOptions.DeleteOnClose);
+            var copy = new FileStream(
+                Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, bufferSize: 4096, FileOptions.DeleteOnClose);
             await input.CopyToAsync(copy, cancellationToken);
             copy.Position = 0;
             return copy;

@@ -36,7 +36,11 @@ internal static class LayoutsCommand
         {
             Terminal.Table(
                 ["Record", "Prefix", "Keys", "Size", "Fields"],
-                found.Select(item => Array.ConvertAll([item.Layout.Name, item.Prefix, item.Layout.KeyTemplate, FieldText.Packing(item.Layout), $"{item.Layout.Fields.Count}"], Terminal.Plain)));
+                found.Select(
+                    item =>
+                        Array.ConvertAll(
+                            [item.Layout.Name, item.Prefix, item.Layout.KeyTemplate, FieldText.Packing(item.Layout), $"{item.Layout.Fields.Count}"],
+                            Terminal.Plain)));
         }
 
         return ExitCode.Success;

@@ -6,7 +6,8 @@ internal static class ShowCommand
 {
     private static readonly Argument<string> Record = Session.RecordArgument();
 
-    public static Command Create() => Session.Attach(new("show", "Draw a layout's bit map. With --json, print it as a layout file.") { Record }, RunAsync);
+    public static Command Create() =>
+        Session.Attach(new("show", "Draw a layout's bit map. With --json, print it as a layout file.") { Record }, RunAsync);
 
     private static async Task<int> RunAsync(Session session)
     {
@@ -21,9 +22,14 @@ internal static class ShowCommand
         Terminal.Line($"{layout.Name}: {prefix}{layout.KeyTemplate}, {FieldText.Packing(layout)}");
         Terminal.Line();
         BitDiagram.Of(layout).Draw(Math.Clamp((fields.Max(field => field.End) + 7) / 8, layout.Size, RecordLimits.MaxRecordBytes));
-        Terminal.Table(
-            ["", "Field", "Type", "Bits", "Overflow", "Holds"],
-            fields.Select((field, run) => (string[])[.. FieldText.Columns(field, run), $"{field.Overflow}", run < layout.Fields.Count ? Terminal.Plain(FieldText.Holds(field)) : "(retired)"]));
+        Terminal.Table(["", "Field", "Type", "Bits", "Overflow", "Holds"], fields.Select(Row));
         return ExitCode.Success;
+
+        string[] Row(FieldLayout field, int run) =>
+        [
+            .. FieldText.Columns(field, run),
+            $"{field.Overflow}",
+            run < layout.Fields.Count ? Terminal.Plain(FieldText.Holds(field)) : "(retired)",
+        ];
     }
 }

@@ -9,7 +9,8 @@ internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
 
     private static readonly string[] Colours = ["aqua", "yellow", "fuchsia", "lime", "red", "blue"];
 
-    public static BitDiagram Of(RecordLayout layout) => new([.. layout.Fields.Concat(layout.Retired).Select(field => (field.Offset, field.End))]);
+    public static BitDiagram Of(RecordLayout layout) =>
+        new([.. layout.Fields.Concat(layout.Retired).Select(field => (field.Offset, field.End))]);
 
     /// <summary>The markup for a run's letter.</summary>
     public static string Key(int run) => Paint(run, Letters[run % Letters.Length]);
@@ -18,7 +19,9 @@ internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
     public void Draw(long byteCount, params (string Label, byte[] Bytes)[] values)
     {
         var rows = Enumerable.Range(0, (int)((byteCount + 7) / 8)).Select(row => (long)row * RowBits)
-            .Where(start => runs.Any(run => run.Start < start + RowBits && start < run.End) || values.Any(value => BitPacking.Read(value.Bytes, start, BitfieldType.Word) != 0))
+            .Where(
+                start => runs.Any(run => run.Start < start + RowBits && start < run.End)
+                    || values.Any(value => BitPacking.Read(value.Bytes, start, BitfieldType.Word) != 0))
             .ToList();
         var width = values.Select(value => value.Label.Length).Append($"{byteCount * 8}".Length).Max();
         foreach (var start in rows.Take(MaxRows))
@@ -26,7 +29,10 @@ internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
             Row($"{start}", start, bit => RunAt(bit) is { } run ? Key(run) : ".");
             foreach (var (label, bytes) in values)
             {
-                Row(label, start, bit => Paint(RunAt(bit), bit >= bytes.Length * 8L ? '-' : (char)('0' + BitPacking.Read(bytes, bit, BitfieldType.Bit))));
+                Row(
+                    label,
+                    start,
+                    bit => Paint(RunAt(bit), bit >= bytes.Length * 8L ? '-' : (char)('0' + BitPacking.Read(bytes, bit, BitfieldType.Bit))));
             }
         }
 
@@ -34,12 +40,14 @@ internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
 
         void Row(string label, long start, Func<long, string> cell)
         {
-            var bytes = Enumerable.Range(0, (int)Math.Min(RowBits, (byteCount * 8) - start)).Select(bit => cell(start + bit)).Chunk(8).Select(cells => string.Concat(cells));
+            var bytes = Enumerable.Range(0, (int)Math.Min(RowBits, (byteCount * 8) - start)).Select(bit => cell(start + bit)).Chunk(8)
+                .Select(cells => string.Concat(cells));
             Terminal.Markup($"{label.PadLeft(width)}  {string.Join(' ', bytes)}");
         }
     }
 
     private static string Paint(int? run, char text) => run is { } index ? $"[{Colours[index % Colours.Length]}]{text}[/]" : $"{text}";
 
-    private int? RunAt(long bit) => runs.Index().Where(run => run.Item.Start <= bit && bit < run.Item.End).Select(run => (int?)run.Index).LastOrDefault();
+    private int? RunAt(long bit) =>
+        runs.Index().Where(run => run.Item.Start <= bit && bit < run.Item.End).Select(run => (int?)run.Index).LastOrDefault();
 }

@@ -49,10 +49,13 @@ internal static partial class Terminal
             ? work(null)
             : Open(Console.Error, redirected: false).Progress().AutoClear(true)
                 .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn())
-                .StartAsync(context => work(new Bar(context.AddTask(verb, maxValue: total ?? double.MaxValue).IsIndeterminate(total is null), verb)));
+                .StartAsync(
+                    context =>
+                        work(new Bar(context.AddTask(verb, maxValue: total ?? double.MaxValue).IsIndeterminate(total is null), verb)));
 
     private static void Report(string level, string message) =>
-        Console.Error.WriteLine($"{level}: {string.Join(Environment.NewLine, Secret().Replace(message, "***").Split('\n').Select(UserText.Escape))}");
+        Console.Error.WriteLine(
+            $"{level}: {string.Join(Environment.NewLine, Secret().Replace(message, "***").Split('\n').Select(UserText.Escape))}");
 
     // A password may hold any character, so all that follows its start goes.
     [GeneratedRegex(@"(?<=password\s*=).*|(?<=://).*(?=@)", RegexOptions.IgnoreCase)]

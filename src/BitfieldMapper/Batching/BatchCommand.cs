@@ -38,9 +38,13 @@ internal sealed class BatchCommand(StoreKey key, int number)
         {
             // Once sent, a command is waited for: giving up would only turn a known outcome into an unknown one.
             Outcome = Outcome.Unknown;
-            var before = changes.Length == 0 ? [] : await backend.RunAsync(key, new(ranges, changes), CancellationToken.None).ConfigureAwait(false);
+            var before = changes.Length == 0
+                ? []
+                : await backend.RunAsync(key, new(ranges, changes), CancellationToken.None).ConfigureAwait(false);
             Outcome = Outcome.Applied;
-            Refused = _refusable is null ? [] : [.. _refusable.Zip(Verdicts(changes, new(ranges, before))).Where(entry => !entry.Second).Select(entry => entry.First)];
+            Refused = _refusable is null
+                ? []
+                : [.. _refusable.Zip(Verdicts(changes, new(ranges, before))).Where(entry => !entry.Second).Select(entry => entry.First)];
         }
         catch (BitfieldException error) when (error is not BitfieldConnectionException)
         {
@@ -49,7 +53,8 @@ internal sealed class BatchCommand(StoreKey key, int number)
         }
     }
 
-    private static IEnumerable<ByteRange> Touched(Change change) => change.Guard is null ? change.Operations.Select(write => write.Bytes) : [change.Window];
+    private static IEnumerable<ByteRange> Touched(Change change) =>
+        change.Guard is null ? change.Operations.Select(write => write.Bytes) : [change.Window];
 
     /// <summary>Whether each thing that can be refused was applied.</summary>
     private static IEnumerable<bool> Verdicts(Change[] changes, Snapshot snapshot)

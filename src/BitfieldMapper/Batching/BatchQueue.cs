@@ -49,7 +49,8 @@ internal sealed class BatchQueue(RecordTable table)
         _started = true;
 
         var width = _commands.Exists(command => command.Plan.Cost > 64) ? Pipeline.LargeCommands : Pipeline.SmallCommands;
-        await Pipeline.ForEachAsync(_firstOfKey, width, first => RunKeyAsync(first, cancellationToken), CancellationToken.None).ConfigureAwait(false);
+        await Pipeline.ForEachAsync(_firstOfKey, width, first => RunKeyAsync(first, cancellationToken), CancellationToken.None)
+            .ConfigureAwait(false);
 
         int[] refused = [.. _commands.SelectMany(command => command.Refused).Order()];
 
@@ -61,8 +62,10 @@ internal sealed class BatchQueue(RecordTable table)
             return new(Count, refused);
         }
 
-        var outcomes = Enumerable.Range(0, Count).ToLookup(entry => Array.BinarySearch(refused, entry) >= 0 ? Outcome.Refused : _commands[_commandOfEntry[entry]].Outcome);
-        throw new BitfieldBatchException([.. outcomes[Outcome.Applied]], refused, [.. outcomes[Outcome.NotSent]], [.. outcomes[Outcome.Unknown]], _failure);
+        var outcomes = Enumerable.Range(0, Count)
+            .ToLookup(entry => Array.BinarySearch(refused, entry) >= 0 ? Outcome.Refused : _commands[_commandOfEntry[entry]].Outcome);
+        throw new BitfieldBatchException(
+            [.. outcomes[Outcome.Applied]], refused, [.. outcomes[Outcome.NotSent]], [.. outcomes[Outcome.Unknown]], _failure);
     }
 
     // A key's commands wait for each other, so neither a redirect nor a failure can reorder them.

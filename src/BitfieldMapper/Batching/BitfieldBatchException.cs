@@ -1,10 +1,16 @@
 namespace BitfieldMapper;
 
-/// <summary>A batch stopped partway, for the reason in <see cref="Exception.InnerException"/>. Each entry's position is in exactly one of the four lists.</summary>
+/// <summary>
+/// A batch stopped partway, for the reason in <see cref="Exception.InnerException"/>.
+/// Each entry's position is in exactly one of the four lists.
+/// </summary>
 public sealed class BitfieldBatchException : BitfieldException
 {
     internal BitfieldBatchException(int[] applied, int[] refused, int[] notSent, int[] unknown, Exception cause)
-        : base($"The batch stopped with {applied.Length} entries applied, {refused.Length} refused, {notSent.Length} not sent and {unknown.Length} unknown. {cause.Message}", cause) =>
+        : base(
+            $"The batch stopped with {applied.Length} entries applied, {refused.Length} refused, {notSent.Length} not sent "
+            + $"and {unknown.Length} unknown. {cause.Message}",
+            cause) =>
         (Applied, Refused, NotSent, Unknown) = (applied, refused, notSent, unknown);
 
     /// <summary>The entries that were applied.</summary>

@@ -46,7 +46,8 @@ public sealed class RecordBatch<TRecord>
     }
 
     /// <summary>Writes every field of a record.</summary>
-    public void Set(RecordId id, TRecord record) => _queue.Add(id, RecordTable.SetsFor(0, _repository.Codec.Encode(record), _repository.Layout.Runs), guard: null);
+    public void Set(RecordId id, TRecord record) =>
+        _queue.Add(id, RecordTable.SetsFor(0, _repository.Codec.Encode(record), _repository.Layout.Runs), guard: null);
 
     /// <summary>Applies an update, with the steps that it has now, all or nothing.</summary>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
@@ -57,6 +58,8 @@ public sealed class RecordBatch<TRecord>
     }
 
     /// <summary>Sends the batch. It can run once.</summary>
-    /// <exception cref="BitfieldBatchException">A command failed, or the token was cancelled partway. It says what became of each entry.</exception>
+    /// <exception cref="BitfieldBatchException">
+    /// A command failed, or the token was cancelled partway. It says what became of each entry.
+    /// </exception>
     public Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken = default) => _queue.ExecuteAsync(cancellationToken);
 }

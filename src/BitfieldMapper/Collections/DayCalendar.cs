@@ -20,7 +20,8 @@ public sealed class DayCalendar
     public DayCalendar(BitfieldStore store, string keyTemplate)
     {
         ArgumentNullException.ThrowIfNull(store);
-        (_backend, _keys) = (store.Backend, new(nameof(DayCalendar), store.KeyPrefix, KeyFormat.ParseTemplate(keyTemplate, KeyTemplate.Id)));
+        (_backend, _keys) =
+            (store.Backend, new(nameof(DayCalendar), store.KeyPrefix, KeyFormat.ParseTemplate(keyTemplate, KeyTemplate.Id)));
         store.RequireRoom(keyTemplate, YearBytes, nameof(store));
     }
 
@@ -45,10 +46,13 @@ public sealed class DayCalendar
         await DaysAsync(id, from, to, cancellationToken).ConfigureAwait(false) is [var first, ..] ? first : null;
 
     /// <summary>The marked days in a range, in order.</summary>
-    public async Task<IReadOnlyList<DateOnly>> DaysAsync(RecordId id, DateOnly from, DateOnly to, CancellationToken cancellationToken = default)
+    public async Task<IReadOnlyList<DateOnly>> DaysAsync(
+        RecordId id, DateOnly from, DateOnly to, CancellationToken cancellationToken = default)
     {
         DayRange.Check(from, to);
-        var years = await Task.WhenAll(Enumerable.Range(from.Year, to.Year - from.Year + 1).Select(year => _backend.ReadAsync(KeyOf(id, year), cancellationToken).AsTask())).ConfigureAwait(false);
+        var years = await Task.WhenAll(
+            Enumerable.Range(from.Year, to.Year - from.Year + 1)
+                .Select(year => _backend.ReadAsync(KeyOf(id, year), cancellationToken).AsTask())).ConfigureAwait(false);
         var days = new List<DateOnly>();
         foreach (var (index, bytes) in years.Index())
         {
@@ -86,5 +90,6 @@ public sealed class DayCalendar
 
     private static int BitOf(DateOnly day) => day.DayOfYear - 1;
 
-    private StoreKey KeyOf(RecordId id, int year) => new(string.Create(CultureInfo.InvariantCulture, $"{_keys.Format(id)}:{year}"), nameof(DayCalendar), YearBytes);
+    private StoreKey KeyOf(RecordId id, int year) =>
+        new(string.Create(CultureInfo.InvariantCulture, $"{_keys.Format(id)}:{year}"), nameof(DayCalendar), YearBytes);
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>One key as an array of equal-width integers: cell n is the field at <c>#n</c>. Unwritten cells are zero. Thread-safe.</summary>
@@ -20,7 +22,8 @@ public sealed class PackedArray
         ArgumentNullException.ThrowIfNull(store);
         type.ThrowIfDefault(nameof(type));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(length);
-        (_backend, _key, Type, Length, Overflow) = (store.Backend, store.Resolve(key) with { Owner = nameof(PackedArray) }, type, length, Operation.Checked(overflow));
+        (_backend, _key, Type, Length, Overflow) =
+            (store.Backend, store.Resolve(key) with { Owner = nameof(PackedArray) }, type, length, Operation.Checked(overflow));
         store.RequireRoom(key, BitfieldType.Word.Clamp((((Int128)length * type.Width) + 7) / 8), nameof(length));
     }
 
@@ -41,13 +44,20 @@ public sealed class PackedArray
         (await _backend.ExecuteAsync(_key, Operation.Get(Type, OffsetOf(index)), cancellationToken).ConfigureAwait(false))!.Value;
 
     /// <summary>Writes a cell, and returns its old value.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">The value does not fit, and the policy is not to saturate. Nothing is sent.</exception>
-    public async Task<long> SetAsync(long index, long value, CancellationToken cancellationToken = default) =>
-        (await _backend.ExecuteAsync(_key, Operation.Set(Type, OffsetOf(index), Fit(value, index, nameof(value))), cancellationToken).ConfigureAwait(false))!.Value;
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// The value does not fit, and the policy is not to saturate. Nothing is sent.
+    /// </exception>
+    public async Task<long> SetAsync(long index, long value, CancellationToken cancellationToken = default)
+    {
+        var set = Operation.Set(Type, OffsetOf(index), Fit(value, index, nameof(value)));
+        return (await _backend.ExecuteAsync(_key, set, cancellationToken).ConfigureAwait(false))!.Value;
+    }
 
     /// <summary>Adds an amount, which may be negative, under the array's policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">The policy is <see cref="Overflow.Fail"/> and the result does not fit.</exception>
-    public Task<long> IncrementAsync(long index, long by, CancellationToken cancellationToken = default) => IncrementAsync(index, by, Overflow, cancellationToken);
+    [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
+    public Task<long> IncrementAsync(long index, long by, CancellationToken cancellationToken = default) =>
+        IncrementAsync(index, by, Overflow, cancellationToken);
 
     /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">The policy is <see cref="Overflow.Fail"/> and the result does not fit.</exception>
@@ -60,14 +70,17 @@ public sealed class PackedArray
 
     /// <summary>Adds an amount and returns the new value, or changes nothing and returns null where it would overflow.</summary>
     public async Task<long?> TryIncrementAsync(long index, long by, CancellationToken cancellationToken = default) =>
-        StoreMetrics.Observe(await _backend.IncrementAsync(_key, Operation.Increment(Type, OffsetOf(index), by, Overflow.Fail), cancellationToken).ConfigureAwait(false));
+        StoreMetrics.Observe(
+            await _backend.IncrementAsync(_key, Operation.Increment(Type, OffsetOf(index), by, Overflow.Fail), cancellationToken)
+                .ConfigureAwait(false));
 
     /// <summary>Reads <paramref name="count"/> cells as bytes and decodes them locally. Each MiB is read at one instant.</summary>
     public async Task<long[]> GetRangeAsync(long start, int count, CancellationToken cancellationToken = default)
     {
         CheckRange(start, count);
         var values = GC.AllocateUninitializedArray<long>(count);
-        await Pipeline.ForEachAsync(Split(start, start + count), Pipeline.LargeCommands, ReadAsync, cancellationToken).ConfigureAwait(false);
+        await Pipeline.ForEachAsync(Split(start, start + count), Pipeline.LargeCommands, ReadAsync, cancellationToken)
+            .ConfigureAwait(false);
         return values;
 
         async ValueTask ReadAsync((long Start, int Count) part)
@@ -77,7 +90,9 @@ public sealed class PackedArray
         }
     }
 
-    /// <summary>Writes consecutive cells, all checked first. Up to 4 KiB of them are written at one instant; more take several commands.</summary>
+    /// <summary>
+    /// Writes consecutive cells, all checked first. Up to 4 KiB of them are written at one instant; more take several commands.
+    /// </summary>
     public async Task SetRangeAsync(long start, IReadOnlyList<long> values, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(values);
@@ -89,18 +104,26 @@ public sealed class PackedArray
 
         // Cells that share a byte with a neighbour outside the range cannot go by SETRANGE, so they are split off.
         var (end, alignedStart) = (start + values.Count, (start + 7) & ~7L);
-        var parts = (long)values.Count * Type.Width <= MaxAtomicBytes * 8 ? Split(start, end) : [.. Split(start, alignedStart), .. Split(alignedStart, end & ~7L), .. Split(end & ~7L, end)];
-        await Pipeline.ForEachAsync(parts, Pipeline.LargeCommands, part => WriteAsync(part, values, (int)(part.Start - start), cancellationToken), cancellationToken).ConfigureAwait(false);
+        var parts = (long)values.Count * Type.Width <= MaxAtomicBytes * 8
+            ? Split(start, end)
+            : [.. Split(start, alignedStart), .. Split(alignedStart, end & ~7L), .. Split(end & ~7L, end)];
+        await Pipeline.ForEachAsync(
+            parts,
+            Pipeline.LargeCommands,
+            part => WriteAsync(part, values, (int)(part.Start - start), cancellationToken),
+            cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Deletes the key, which makes every cell zero. Returns whether it existed.</summary>
-    public async Task<bool> DeleteAsync(CancellationToken cancellationToken = default) => await _backend.DeleteStringAsync(_key, cancellationToken).ConfigureAwait(false);
+    public async Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
+        await _backend.DeleteStringAsync(_key, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Deletes the key after a positive time, or never if that is null. Returns whether it exists.</summary>
     public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
         await _backend.ExpireStringAsync(_key, Expiry.Checked(timeToLive), cancellationToken).ConfigureAwait(false);
 
-    private async ValueTask WriteAsync((long Start, int Count) part, IReadOnlyList<long> values, int first, CancellationToken cancellationToken)
+    private async ValueTask WriteAsync(
+        (long Start, int Count) part, IReadOnlyList<long> values, int first, CancellationToken cancellationToken)
     {
         var (range, offset, bitCount) = (BytesOf(part), (part.Start * Type.Width) & 7, (long)part.Count * Type.Width);
         var bytes = new byte[range.Length];
@@ -140,13 +163,17 @@ public sealed class PackedArray
     private ByteRange BytesOf((long Start, int Count) part) => ByteRange.OfBits(part.Start * Type.Width, (long)part.Count * Type.Width);
 
     private long OffsetOf(long index) =>
-        (ulong)index < (ulong)Length ? index * Type.Width : throw new ArgumentOutOfRangeException(nameof(index), $"The {_key} has no cell {index}: use 0 to {Length - 1}.");
+        (ulong)index < (ulong)Length
+            ? index * Type.Width
+            : throw new ArgumentOutOfRangeException(nameof(index), $"The {_key} has no cell {index}: use 0 to {Length - 1}.");
 
     private void CheckRange(long start, int count)
     {
         if (start < 0 || count < 0 || start > Length - count)
         {
-            throw new ArgumentOutOfRangeException(nameof(start), $"{count} cells from {start} do not lie in the {_key}, which has {Length}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(start),
+                $"{count} cells from {start} do not lie in the {_key}, which has {Length}.");
         }
     }
 

@@ -48,7 +48,10 @@ internal static class BitPacking
         }
     }
 
-    /// <summary>Appends the fewest SETs that copy a run of bits from <paramref name="source"/> to a record that starts at byte <paramref name="start"/>.</summary>
+    /// <summary>
+    /// Appends the fewest SETs that copy a run of bits from <paramref name="source"/> to a record that starts at byte
+    /// <paramref name="start"/>.
+    /// </summary>
     public static void AppendCopy(List<Operation> operations, ReadOnlySpan<byte> source, long offset, long bitCount, long start)
     {
         for (var end = offset + bitCount; offset < end; offset += 64)

@@ -35,7 +35,9 @@ public sealed class BitString
         return new(result, result.Length);
     }
 
-    /// <summary>Runs a BITFIELD. As on the server, the string first grows to the furthest bit that any write names, even a refused one.</summary>
+    /// <summary>
+    /// Runs a BITFIELD. As on the server, the string first grows to the furthest bit that any write names, even a refused one.
+    /// </summary>
     /// <returns>One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.</returns>
     public long?[] Execute(BitfieldCommand command)
     {
@@ -58,7 +60,9 @@ public sealed class BitString
     public long Count(BitRange range = default) => Bitmap.Count(Bytes, range);
 
     /// <summary>The offset, from the start of the string, of the first bit with this value (BITPOS), or -1.</summary>
-    /// <remarks>As on the server, a range without an end finds a clear bit just past a string of ones, and a missing key has one at 0.</remarks>
+    /// <remarks>
+    /// As on the server, a range without an end finds a clear bit just past a string of ones, and a missing key has one at 0.
+    /// </remarks>
     public long Position(bool bit, BitRange range = default) => Length > 0 ? Bitmap.Position(Bytes, bit, range) : bit ? -1 : 0;
 
     /// <summary>A copy of the bytes.</summary>

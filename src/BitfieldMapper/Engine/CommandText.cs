@@ -63,7 +63,9 @@ internal static class CommandText
     }
 
     private static string Next(Queue<string> tokens, string verb, string expected) =>
-        tokens.TryDequeue(out var token) ? token : throw new FormatException($"The command ends where {UserText.Quote(verb)} needs {expected}.");
+        tokens.TryDequeue(out var token)
+            ? token
+            : throw new FormatException($"The command ends where {UserText.Quote(verb)} needs {expected}.");
 
     private static int Keyword(string token, string[] keywords, string expected) =>
         Array.FindIndex(keywords, keyword => Ascii.EqualsIgnoreCase(keyword, token)) is >= 0 and var index

@@ -98,5 +98,6 @@ internal readonly struct Operation
         return Kind == OperationKind.Set ? old : stored;
     }
 
-    private static ArgumentOutOfRangeException NotAPolicy(Overflow overflow) => new(nameof(overflow), overflow, "The overflow policy must be Wrap, Saturate or Fail.");
+    private static ArgumentOutOfRangeException NotAPolicy(Overflow overflow) =>
+        new(nameof(overflow), overflow, "The overflow policy must be Wrap, Saturate or Fail.");
 }

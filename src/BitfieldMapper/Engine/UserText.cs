@@ -45,6 +45,8 @@ internal static class UserText
     public static string RequireWellFormed(string text, string parameter)
     {
         ArgumentNullException.ThrowIfNull(text, parameter);
-        return IsWellFormed(text) ? text : throw new ArgumentException($"{Quote(text)} has an unpaired surrogate, so it has no UTF-8 form.", parameter);
+        return IsWellFormed(text)
+            ? text
+            : throw new ArgumentException($"{Quote(text)} has an unpaired surrogate, so it has no UTF-8 form.", parameter);
     }
 }

@@ -24,11 +24,13 @@ public abstract partial class BitfieldStore
 
     /// <summary>Replaces a key with a combination of others (BITOP), and returns its length in bytes. An empty result deletes it.</summary>
     /// <remarks>On a cluster, all the keys need the same hash tag.</remarks>
-    public async Task<long> CombineAsync(BitOperator operation, string destination, IEnumerable<string> sources, CancellationToken cancellationToken = default)
+    public async Task<long> CombineAsync(
+        BitOperator operation, string destination, IEnumerable<string> sources, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sources);
         StoreKey[] keys = [.. sources.Select(source => Resolve(source, nameof(sources)))];
         BitCombiner.Check(operation, keys.Length);
-        return await Backend.CombineAsync(operation, Resolve(destination, nameof(destination)), keys, cancellationToken).ConfigureAwait(false);
+        return await Backend.CombineAsync(operation, Resolve(destination, nameof(destination)), keys, cancellationToken)
+            .ConfigureAwait(false);
     }
 }

@@ -4,7 +4,9 @@ namespace BitfieldMapper;
 /// Where bits live: a <see cref="RedisBitfieldStore"/> or an <see cref="InMemoryBitfieldStore"/>. Thread-safe.
 /// Its own methods work on raw keys and keep every quirk of the server.
 /// </summary>
-/// <remarks>A token cancelled before a call is sent stops the call. After that it only ends the wait, and the write may still apply.</remarks>
+/// <remarks>
+/// A token cancelled before a call is sent stops the call. After that it only ends the wait, and the write may still apply.
+/// </remarks>
 public abstract partial class BitfieldStore
 {
     private protected BitfieldStore(StoreBackend backend, string keyPrefix, long maxKeyBytes) =>
@@ -34,7 +36,9 @@ public abstract partial class BitfieldStore
         ArgumentNullException.ThrowIfNull(command);
         var target = Resolve(key);
         RequireRoom(key, Operation.WrittenLength(command.Operations), nameof(command));
-        var replies = command.Count == 0 ? [] : await Backend.ExecuteAsync(target, command.Operations.ToArray(), cancellationToken).ConfigureAwait(false);
+        var replies = command.Count == 0
+            ? []
+            : await Backend.ExecuteAsync(target, command.Operations.ToArray(), cancellationToken).ConfigureAwait(false);
         Array.ForEach(replies, reply => StoreMetrics.Observe(reply));
         return replies;
     }
@@ -63,7 +67,9 @@ public abstract partial class BitfieldStore
     public async Task<TimeSpan?> TimeToLiveAsync(string key, CancellationToken cancellationToken = default) =>
         await Backend.TimeToLiveAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
 
-    /// <summary>Runs a few overflow probes on a scratch key, and compares the results with the local engine's. Call it at start-up.</summary>
+    /// <summary>
+    /// Runs a few overflow probes on a scratch key, and compares the results with the local engine's. Call it at start-up.
+    /// </summary>
     /// <exception cref="BitfieldServerException">The server's BITFIELD is not Redis's. The message lists the differences.</exception>
     public Task VerifyServerAsync(CancellationToken cancellationToken = default) => ServerCheck.RunAsync(this, cancellationToken);
 
@@ -73,7 +79,9 @@ public abstract partial class BitfieldStore
     {
         if (length > MaxKeyBytes)
         {
-            throw new ArgumentOutOfRangeException(parameter, $"{UserText.Quote(key)} would take {length} bytes, and the store's MaxKeyBytes is {MaxKeyBytes}.");
+            throw new ArgumentOutOfRangeException(
+                parameter,
+                $"{UserText.Quote(key)} would take {length} bytes, and the store's MaxKeyBytes is {MaxKeyBytes}.");
         }
     }
 

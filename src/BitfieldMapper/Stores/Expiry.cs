@@ -13,5 +13,6 @@ internal static class Expiry
         : throw new ArgumentOutOfRangeException(parameter, time, $"The time must be positive and under {MaxDays} days.");
 
     /// <summary>Rounds up to whole milliseconds, and keeps within what both stores can hold.</summary>
-    public static TimeSpan Bounded(TimeSpan time) => TimeSpan.FromMilliseconds(Math.Clamp((long)Math.Ceiling(time.TotalMilliseconds), 1, MaxDays * TimeSpan.MillisecondsPerDay));
+    public static TimeSpan Bounded(TimeSpan time) =>
+        TimeSpan.FromMilliseconds(Math.Clamp((long)Math.Ceiling(time.TotalMilliseconds), 1, MaxDays * TimeSpan.MillisecondsPerDay));
 }

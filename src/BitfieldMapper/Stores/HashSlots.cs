@@ -3,7 +3,9 @@ using System.Text;
 
 namespace BitfieldMapper;
 
-/// <summary>Redis Cluster's mapping of keys to slots. The client knows it only while it talks to a cluster, and stored keys must not depend on that.</summary>
+/// <summary>
+/// Redis Cluster's mapping of keys to slots. The client knows it only while it talks to a cluster, and stored keys must not depend on that.
+/// </summary>
 internal static class HashSlots
 {
     private const int Count = 16384;

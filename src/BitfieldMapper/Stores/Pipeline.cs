@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>Keeps a bounded number of calls in flight, started in order, so that bulk work neither waits on each round trip nor floods the connection.</summary>
+/// <summary>
+/// Keeps a bounded number of calls in flight, started in order, so that bulk work neither waits on each round trip nor floods the
+/// connection.
+/// </summary>
 internal static class Pipeline
 {
     /// <summary>For commands about one record.</summary>
@@ -13,7 +16,8 @@ internal static class Pipeline
 
     /// <summary>Yields results in the order of the items. However it ends, no call that it started is still running.</summary>
     public static async IAsyncEnumerable<TResult> SelectAsync<TItem, TResult>(
-        IEnumerable<TItem> items, int width, Func<TItem, ValueTask<TResult>> call, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        IEnumerable<TItem> items, int width, Func<TItem, ValueTask<TResult>> call, [EnumeratorCancellation] CancellationToken cancellationToken =
+            default)
     {
         var inFlight = new Queue<Task<TResult>>();
         try
@@ -39,10 +43,12 @@ internal static class Pipeline
         }
     }
 
-    public static async Task<long> SumAsync<TItem>(IEnumerable<TItem> items, int width, Func<TItem, ValueTask<long>> call, CancellationToken cancellationToken) =>
+    public static async Task<long> SumAsync<TItem>(
+        IEnumerable<TItem> items, int width, Func<TItem, ValueTask<long>> call, CancellationToken cancellationToken) =>
         await SelectAsync(items, width, call, cancellationToken).SumAsync(cancellationToken).ConfigureAwait(false);
 
-    public static Task ForEachAsync<TItem>(IEnumerable<TItem> items, int width, Func<TItem, ValueTask> call, CancellationToken cancellationToken) =>
+    public static Task ForEachAsync<TItem>(
+        IEnumerable<TItem> items, int width, Func<TItem, ValueTask> call, CancellationToken cancellationToken) =>
         SumAsync(
             items,
             width,
@@ -53,7 +59,9 @@ internal static class Pipeline
             },
             cancellationToken);
 
-    /// <summary>Checks a collection before any of it is written. A lazy sequence may be endless or single-use, so it is checked as it streams.</summary>
+    /// <summary>
+    /// Checks a collection before any of it is written. A lazy sequence may be endless or single-use, so it is checked as it streams.
+    /// </summary>
     public static void CheckAhead<T>(IEnumerable<T> items, Action<T> check)
     {
         foreach (var item in items is IReadOnlyCollection<T> or ICollection<T> ? items : [])

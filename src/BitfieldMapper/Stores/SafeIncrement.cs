@@ -19,13 +19,15 @@ internal static class SafeIncrement
     }
 
     /// <summary>The new value, or null where the increment is refused.</summary>
-    public static ValueTask<long?> IncrementAsync(this StoreBackend backend, StoreKey key, Operation increment, CancellationToken cancellationToken) =>
+    public static ValueTask<long?> IncrementAsync(
+        this StoreBackend backend, StoreKey key, Operation increment, CancellationToken cancellationToken) =>
         NeedsGuard(key, increment)
             ? RunGuardedAsync(backend, key, Guarded(increment), cancellationToken)
             : backend.ExecuteAsync(key, increment, cancellationToken);
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private static async ValueTask<long?> RunGuardedAsync(StoreBackend backend, StoreKey key, Change change, CancellationToken cancellationToken)
+    private static async ValueTask<long?> RunGuardedAsync(
+        StoreBackend backend, StoreKey key, Change change, CancellationToken cancellationToken)
     {
         var before = await backend.ChangeAsync(key, change, cancellationToken).ConfigureAwait(false);
         return change.Operations[0].Execute(before);

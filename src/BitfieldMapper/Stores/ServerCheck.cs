@@ -29,9 +29,12 @@ internal static class ServerCheck
             await backend.TryCreateAsync(key, new byte[9], TimeSpan.FromMinutes(5), cancellationToken).ConfigureAwait(false);
             foreach (var (type, start, strain) in Probes)
             {
-                var command = BitfieldCommand.Parse(FormattableString.Invariant($"SET i64 0 0 SET u8 64 0 SET {type} 3 {start} {strain} GET {type} 3"));
-                var (expected, replies) = (new BitString(), await backend.ExecuteAsync(key, command.Operations.ToArray(), cancellationToken).ConfigureAwait(false));
-                var (ours, theirs) = (Show(expected.Execute(command), expected.ToArray()), Show(replies, await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false)));
+                var command = BitfieldCommand.Parse(
+                    FormattableString.Invariant($"SET i64 0 0 SET u8 64 0 SET {type} 3 {start} {strain} GET {type} 3"));
+                var replies = await backend.ExecuteAsync(key, command.Operations.ToArray(), cancellationToken).ConfigureAwait(false);
+                var theirs = Show(replies, await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false));
+                var local = new BitString();
+                var ours = Show(local.Execute(command), local.ToArray());
                 if (ours != theirs)
                 {
                     differences.Add(FormattableString.Invariant($"On {start}, {strain} then GET gave {theirs}, where Redis gives {ours}."));
@@ -50,10 +53,12 @@ internal static class ServerCheck
 
         if (differences.Count > 0)
         {
-            throw new BitfieldServerException(string.Join('\n', ["This server did not behave as Redis 7.0 does, so it is not safe for bitfield data.", .. differences]));
+            throw new BitfieldServerException(
+                string.Join('\n', ["This server did not behave as Redis 7.0 does, so it is not safe for bitfield data.", .. differences]));
         }
     }
 
+    // The first three replies are those of the set-up.
     private static string Show(long?[] replies, byte[]? bytes) =>
-        $"[{string.Join(", ", replies.Skip(3).Select(reply => reply is null ? "nil" : FormattableString.Invariant($"{reply}")))}] and the bytes {Convert.ToHexString(bytes ?? [])}";
+        $"[{string.Join(", ", replies.Skip(3).Select(reply => (object?)reply ?? "nil"))}] and the bytes {Convert.ToHexString(bytes ?? [])}";
 }

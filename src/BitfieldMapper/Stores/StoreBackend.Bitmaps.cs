@@ -7,12 +7,15 @@ internal abstract partial class StoreBackend
 
     public abstract ValueTask<long> PositionAsync(StoreKey key, bool bit, BitRange range, CancellationToken cancellationToken);
 
-    public abstract ValueTask<long> CombineAsync(BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken);
+    public abstract ValueTask<long> CombineAsync(
+        BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken);
 
     /// <summary>Returns how many bits changed; null for a missing key, which stays missing.</summary>
     public abstract ValueTask<long?> SetBitsAsync(StoreKey key, int[] offsets, bool value, CancellationToken cancellationToken);
 
-    /// <summary>ORs bytes into a key, or writes them over it. Returns by how much its count rose; null for a missing key, which stays missing.</summary>
+    /// <summary>
+    /// ORs bytes into a key, or writes them over it. Returns by how much its count rose; null for a missing key, which stays missing.
+    /// </summary>
     public abstract ValueTask<long?> MergeAsync(StoreKey key, byte[] bytes, bool overwrite, CancellationToken cancellationToken);
 
     /// <summary>Runs a program where the keys are, and leaves nothing behind.</summary>

@@ -36,7 +36,8 @@ internal abstract partial class StoreBackend
     public abstract ValueTask WriteAsync(StoreKey key, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken);
 
     /// <summary>Writes a missing key, and returns whether it was missing.</summary>
-    public abstract ValueTask<bool> TryCreateAsync(StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken);
+    public abstract ValueTask<bool> TryCreateAsync(
+        StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken);
 
     /// <summary>Replaces a key only if it still holds the expected bytes, and returns whether it did.</summary>
     public abstract ValueTask<bool> TryReplaceAsync(StoreKey key, byte[] expected, byte[] bytes, CancellationToken cancellationToken);

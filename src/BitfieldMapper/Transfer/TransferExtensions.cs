@@ -3,26 +3,39 @@ namespace BitfieldMapper;
 /// <summary>Moves a repository's records to a stream, from one, or to another repository, in bounded memory.</summary>
 public static class TransferExtensions
 {
-    /// <summary>Writes every record as a line of JSON, with its expiry, and returns how many. It is no snapshot: stop writers for one.</summary>
+    /// <summary>
+    /// Writes every record as a line of JSON, with its expiry, and returns how many. It is no snapshot: stop writers for one.
+    /// </summary>
     /// <param name="repository">The records.</param>
     /// <param name="destination">Gets UTF-8, and is left open.</param>
     /// <param name="progress">Gets the number of records written so far.</param>
     /// <param name="cancellationToken">Stops the export.</param>
-    public static async Task<long> ExportAsync(this BitfieldRepository repository, Stream destination, IProgress<long>? progress = null, CancellationToken cancellationToken = default)
+    public static async Task<long> ExportAsync(
+        this BitfieldRepository repository,
+        Stream destination,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(destination);
         return await Exporter.RunAsync(repository.Table, destination, progress, cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>Writes the records of an export, or of one JSON array, over any with the same ids. Returns how many; ones that have expired are left out.</summary>
-    /// <remarks>A seekable stream is checked in full before the first write. Any other is checked as it is read, up to 32,768 records ahead of the writes.</remarks>
+    /// <summary>
+    /// Writes the records of an export, or of one JSON array, over any with the same ids.
+    /// Returns how many; ones that have expired are left out.
+    /// </summary>
+    /// <remarks>
+    /// A seekable stream is checked in full before the first write.
+    /// Any other is checked as it is read, up to 32,768 records ahead of the writes.
+    /// </remarks>
     /// <param name="repository">Where the records go.</param>
     /// <param name="source">UTF-8, UTF-16 or UTF-32. It is left open.</param>
     /// <param name="progress">Gets the number of records written so far.</param>
     /// <param name="cancellationToken">Stops the import, which is safe to run again.</param>
     /// <exception cref="BitfieldImportException">The input is not valid. The message gives the line and the cause.</exception>
-    public static async Task<long> ImportAsync(this BitfieldRepository repository, Stream source, IProgress<long>? progress = null, CancellationToken cancellationToken = default)
+    public static async Task<long> ImportAsync(
+        this BitfieldRepository repository, Stream source, IProgress<long>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(source);
@@ -40,12 +53,15 @@ public static class TransferExtensions
     /// </summary>
     /// <param name="source">The old records.</param>
     /// <param name="target">Where the new ones go, under the same ids.</param>
-    /// <param name="convert">Makes a new record from an old one. It runs twice for each: all are checked before the first is written.</param>
+    /// <param name="convert">
+    /// Makes a new record from an old one. It runs twice for each: all are checked before the first is written.
+    /// </param>
     /// <param name="progress">Gets the number of records written so far.</param>
     /// <param name="cancellationToken">Stops the migration.</param>
     /// <exception cref="BitfieldMigrationException">Some records cannot be converted or do not fit. Nothing was written.</exception>
     public static async Task<long> MigrateAsync<TSource, TTarget>(
-        this BitfieldRepository<TSource> source, BitfieldRepository<TTarget> target, Func<TSource, TTarget> convert, IProgress<long>? progress = null, CancellationToken cancellationToken = default)
+        this BitfieldRepository<TSource> source, BitfieldRepository<TTarget> target, Func<TSource, TTarget> convert, IProgress<long>? progress =
+            null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(source);
         ArgumentNullException.ThrowIfNull(target);
@@ -55,7 +71,8 @@ public static class TransferExtensions
         if (source.Table.Keys.Template.Overlaps(target.Table.Keys.Template))
         {
             throw new ArgumentException(
-                $"The target's keys {UserText.Quote(target.Layout.KeyTemplate)} can be the source's keys {UserText.Quote(source.Layout.KeyTemplate)}. Give the target another key template or prefix.",
+                $"The target's keys {UserText.Quote(target.Layout.KeyTemplate)} can be the source's keys "
+                + $"{UserText.Quote(source.Layout.KeyTemplate)}. Give the target another key template or prefix.",
                 nameof(target));
         }
 

@@ -51,9 +51,11 @@ public class BatchTests
             };
         }
 
-        static async Task<int[]> RefusedAsync(List<Task<bool>> applied) => [.. (await Task.WhenAll(applied)).Index().Where(entry => !entry.Item).Select(entry => entry.Index)];
+        static async Task<int[]> RefusedAsync(List<Task<bool>> applied) =>
+            [.. (await Task.WhenAll(applied)).Index().Where(entry => !entry.Item).Select(entry => entry.Index)];
 
-        static async Task<string[]> DumpAsync(TestStore test) => await Task.WhenAll((await test.KeysAsync()).Select(async key => $"{key} {await test.HexAsync(key)}"));
+        static async Task<string[]> DumpAsync(TestStore test) =>
+            await Task.WhenAll((await test.KeysAsync()).Select(async key => $"{key} {await test.HexAsync(key)}"));
     }
 
     [Fact]
@@ -70,7 +72,9 @@ public class BatchTests
         }
 
         Assert.Equal(2, (await server.CountCommandsAsync(() => folding.ExecuteAsync()))["bitfield"]);
-        Assert.Equal(25, (await server.CountCommandsAsync(async () => Assert.Equal(Enumerable.Range(85_899, 14_101), (await failing.ExecuteAsync()).Refused)))["bitfield"]);
+        Assert.Equal(
+            25,
+            (await server.CountCommandsAsync(async () => Assert.Equal(Enumerable.Range(85_899, 14_101), (await failing.ExecuteAsync()).Refused)))["bitfield"]);
         Assert.Equal(new(50, 85_899u * 50_000), await scores.GetAsync(0));
     }
 
@@ -94,7 +98,9 @@ public class BatchTests
         Assert.Equal((0, 1, 2, 1999), (error.Applied[0], Assert.Single(error.Refused), error.NotSent[0], error.NotSent[^1]));
         Assert.Empty(error.Unknown);
         Assert.Equal(Enumerable.Range(0, 2000), error.Applied.Concat(error.Refused).Concat(error.NotSent).Order());
-        Assert.Equal(error.Applied.Skip(1), (await players.GetManyAsync(Enumerable.Range(3, 1997))).Index().Where(found => found.Item.Kills == 1).Select(found => found.Index + 3));
+        Assert.Equal(
+            error.Applied.Skip(1),
+            (await players.GetManyAsync(Enumerable.Range(3, 1997))).Index().Where(found => found.Item.Kills == 1).Select(found => found.Index + 3));
     }
 
     [Fact]

@@ -50,7 +50,9 @@ public class DayCalendarTests
         var (calendar, day) = (new DayCalendar(test.Store, "signin:{id}"), new DateOnly(2026, 3, 1));
 
         Assert.Contains("it must contain {id}", Assert.Throws<ArgumentException>(() => new DayCalendar(test.Store, "signin")).Message);
-        Assert.Contains("2026-02-28 is before 2026-03-01", (await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => calendar.CountAsync(1, day, day.AddDays(-1)))).Message);
+        Assert.Contains(
+            "2026-02-28 is before 2026-03-01",
+            (await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => calendar.CountAsync(1, day, day.AddDays(-1)))).Message);
         await Assert.ThrowsAsync<ArgumentException>(() => calendar.MarkAsync("", day));
         Assert.False(await calendar.UnmarkAsync(1, day));
         Assert.Empty(await test.KeysAsync());

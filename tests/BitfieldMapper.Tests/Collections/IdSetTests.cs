@@ -106,7 +106,9 @@ public class IdSetTests
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => a.ContainsAsync(-1));
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => a.AddManyAsync([.. new long[1_100_000], -1]));
         Assert.Throws<ArgumentException>(() => new IdSet(test.Store, ""));
-        Assert.Contains("at most 1024", Assert.Throws<ArgumentOutOfRangeException>(() => Enumerable.Repeat<IdSetExpression>(a, 1025).Aggregate((x, y) => x | y)).Message);
+        Assert.Contains(
+            "at most 1024",
+            Assert.Throws<ArgumentOutOfRangeException>(() => Enumerable.Repeat<IdSetExpression>(a, 1025).Aggregate((x, y) => x | y)).Message);
         Assert.False(await a.RemoveAsync(7));
         Assert.Empty(await test.KeysAsync());
 

@@ -13,7 +13,8 @@ public class PackedArrayTests
             for (var step = 0; step < 40; step++)
             {
                 var (start, by) = (random.Pick(random.Next(model.Length), random.Next(20)), random.Value(type));
-                var values = Enumerable.Range(0, Math.Min(random.Pick(0, 1, 9, 16, 700, 35_000), model.Length - start)).Select(_ => random.Fitting(type)).ToArray();
+                var values = Enumerable.Range(0, Math.Min(random.Pick(0, 1, 9, 16, 700, 35_000), model.Length - start)).Select(_ => random.Fitting(type))
+                    .ToArray();
                 Assert.Equal(model[start] = (long)Int128.Clamp((Int128)model[start] + by, type.MinValue, type.MaxValue), await array.IncrementAsync(start, by));
                 Assert.Equal(model[start], await array.SetAsync(start, by));
                 model[start] = Math.Clamp(by, type.MinValue, type.MaxValue);
@@ -53,7 +54,9 @@ public class PackedArrayTests
         var array = new PackedArray(test.Store, "canvas", "u4", 1000, Overflow.Fail);
         Func<Task>[] calls =
         [
-            () => array.GetAsync(-1), () => array.SetAsync(1000, 1), () => array.SetAsync(0, 16), () => array.SetRangeAsync(0, [1, -1]), () => array.SetRangeAsync(999, [1, 1]),
+            () =>
+                array.GetAsync(-1), () =>
+                    array.SetAsync(1000, 1), () => array.SetAsync(0, 16), () => array.SetRangeAsync(0, [1, -1]), () => array.SetRangeAsync(999, [1, 1]),
             () => array.GetRangeAsync(-1, 1), () => array.GetRangeAsync(0, -1), () => array.GetRangeAsync(long.MaxValue, 1),
             () => new PackedArray(test.Store, "k", "u4", 1001).GetAsync(0), () => new PackedArray(test.Store, "k", "i64", long.MaxValue).GetAsync(0),
         ];

@@ -37,13 +37,18 @@ public class BitfieldCommandTests
     public async Task Parse_rejects_what_Redis_rejects_and_names_the_token(string text, string message)
     {
         var shared = await Servers.Shared;
-        await Assert.ThrowsAsync<StackExchange.Redis.RedisServerException>(() => shared.Connection.GetDatabase().ExecuteAsync("BITFIELD", [shared.NewPrefix(), .. text.Split(' ')]));
+        await Assert.ThrowsAsync<StackExchange.Redis.RedisServerException>(
+            () => shared.Connection.GetDatabase().ExecuteAsync("BITFIELD", [shared.NewPrefix(), .. text.Split(' ')]));
         Assert.Contains(message, Assert.Throws<FormatException>(() => BitfieldCommand.Parse(text)).Message);
     }
 
     [Fact]
     public void An_index_whose_product_wraps_is_refused() =>
         Assert.Throws<FormatException>(() => BitfieldCommand.Parse("GET i64 #288230376151711744"));
+
+    [Fact]
+    public void An_element_offset_can_be_spelled_in_bits() =>
+        Assert.Equal("GET u8 16", CommandText.Format([BitfieldCommand.Parse("GET u8 #2").Operations[0].InBits]));
 
     [Fact]
     public void The_last_offset_can_be_read() =>
@@ -57,6 +62,7 @@ public class BitfieldCommandTests
         Assert.Throws<ArgumentOutOfRangeException>("offset", () => command.Get("u8", 1L << 32));
         Assert.Throws<ArgumentOutOfRangeException>("overflow", () => command.Set("u8", 0, 1, (Overflow)3));
         Assert.Throws<ArgumentException>("type", () => command.Get(default, 0));
+        Assert.Throws<ArgumentNullException>("text", () => BitfieldCommand.Parse(null!));
         Assert.Equal(0, command.Count);
     }
 

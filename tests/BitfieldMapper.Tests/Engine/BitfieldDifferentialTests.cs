@@ -18,10 +18,15 @@ public class BitfieldDifferentialTests
             {
                 // Runs on one field reach its limits; other fields then cut across it.
                 var (type, offset) = (random.Type(), random.Next(4) == 0 ? $"#{random.Next(4)}" : $"{random.Next(160)}");
-                var text = string.Join(' ', Enumerable.Range(0, 6).Select(_ => random.Next(3) > 0 ? random.Subcommand(type, offset) : random.Subcommand(random.Type(), $"{random.Next(160)}")));
+                var text = string.Join(
+                    ' ',
+                    Enumerable.Range(0, 6).Select(
+                        _ => random.Next(3) > 0 ? random.Subcommand(type, offset) : random.Subcommand(random.Type(), $"{random.Next(160)}")));
                 var command = BitfieldCommand.Parse(text);
-                covered.UnionWith(command.Operations.ToArray().Where(write => write.Writes).Select(write => (write.Type, write.Offset % 8, write.Overflow, write.Kind)));
-                checks.Add((text, bits.Execute(command), bits.ToArray(), redis.ExecuteAsync("BITFIELD", [(RedisKey)key, .. text.Split(' ')]), redis.StringGetAsync(key)));
+                covered.UnionWith(
+                    command.Operations.ToArray().Where(write => write.Writes).Select(write => (write.Type, write.Offset % 8, write.Overflow, write.Kind)));
+                checks.Add(
+                    (text, bits.Execute(command), bits.ToArray(), redis.ExecuteAsync("BITFIELD", [(RedisKey)key, .. text.Split(' ')]), redis.StringGetAsync(key)));
             }
 
             foreach (var (text, local, bytes, remote, stored) in checks)
@@ -41,7 +46,8 @@ public class BitfieldDifferentialTests
         var (store, bits, random) = ((await TestStore.OpenAsync(kind)).Store, new BitString(), new Random(2));
         for (var i = 0; i < 1000; i++)
         {
-            var command = BitfieldCommand.Parse(string.Join(' ', Enumerable.Range(0, random.Next(1, 5)).Select(_ => random.Subcommand(random.Type(), $"{random.Next(300)}"))));
+            var command = BitfieldCommand.Parse(
+                string.Join(' ', Enumerable.Range(0, random.Next(1, 5)).Select(_ => random.Subcommand(random.Type(), $"{random.Next(300)}"))));
             Assert.Equal(bits.Execute(command), await store.ExecuteAsync("key", command));
         }
 

@@ -28,7 +28,9 @@ public class BitmapDifferentialTests
 
                 var count = (long)await redis.ExecuteAsync("BITCOUNT", unit == 2 ? [key, start, -1] : [key, .. asked.Words]);
                 var position = (long)await redis.ExecuteAsync("BITPOS", [key, bit, .. asked.Words]);
-                Assert.Equal((asked.Range, count, position), (asked.Range, await store.CountAsync("key", asked.Range), await store.PositionAsync("key", bit == 1, asked.Range)));
+                Assert.Equal(
+                    (asked.Range, count, position),
+                    (asked.Range, await store.CountAsync("key", asked.Range), await store.PositionAsync("key", bit == 1, asked.Range)));
                 if (bytes is not [])
                 {
                     Assert.Equal((count, position), (new BitString(bytes).Count(asked.Range), new BitString(bytes).Position(bit == 1, asked.Range)));
@@ -52,14 +54,19 @@ public class BitmapDifferentialTests
             var values = Array.ConvertAll(names, _ => random.Next(12) == 0 ? random.Bytes(random.Next(16_000, 40_000)) : RandomValue(random));
             await Task.WhenAll(names.Zip(values, (name, value) => PutAsync(store, name, redis, prefix + name, value)));
 
-            var (destination, local) = (random.Pick("{k}result", names[0]), BitString.Combine(operation, Array.ConvertAll(values, value => new BitString(value))));
-            var length = (long)await redis.ExecuteAsync("BITOP", [$"{operation}", .. names.Prepend(destination).Select(name => (object)(RedisKey)(prefix + name))]);
+            var (destination, local) =
+                (random.Pick("{k}result", names[0]), BitString.Combine(operation, Array.ConvertAll(values, value => new BitString(value))));
+            var length = (long)await redis.ExecuteAsync(
+                "BITOP",
+                [$"{operation}", .. names.Prepend(destination).Select(name => (object)(RedisKey)(prefix + name))]);
             Assert.Equal((length, length), (local.Length, await store.CombineAsync(operation, destination, names)));
             Assert.Equal(await redis.StringGetAsync(prefix + destination), await store.ReadAsync(destination));
 
             var (offset, value) = (random.Next(1500), random.Next(2) == 0);
             var old = await redis.StringSetBitAsync(prefix + destination, offset, value);
-            Assert.Equal((old, old, old, old), (local.GetBit(offset), await store.GetBitAsync(destination, offset), local.SetBit(offset, value), await store.SetBitAsync(destination, offset, value)));
+            Assert.Equal(
+                (old, old, old, old),
+                (local.GetBit(offset), await store.GetBitAsync(destination, offset), local.SetBit(offset, value), await store.SetBitAsync(destination, offset, value)));
             Assert.Equal(await redis.StringGetAsync(prefix + destination), local.ToArray());
             Assert.Equal(local.ToArray(), await store.ReadAsync(destination));
         }
@@ -82,7 +89,9 @@ public class BitmapDifferentialTests
     {
         Assert.Throws<ArgumentOutOfRangeException>(() => new BitString().SetBit(1L << 32, true));
         Assert.Throws<ArgumentOutOfRangeException>(() => BitString.Combine((BitOperator)4, new BitString()));
-        Assert.StartsWith("Not takes exactly one source, but got 2.", Assert.Throws<ArgumentException>(() => BitString.Combine(BitOperator.Not, new BitString(), new BitString())).Message);
+        Assert.StartsWith(
+            "Not takes exactly one source, but got 2.",
+            Assert.Throws<ArgumentException>(() => BitString.Combine(BitOperator.Not, new BitString(), new BitString())).Message);
         Assert.StartsWith("Or takes at least one source", Assert.Throws<ArgumentException>(() => BitString.Combine(BitOperator.Or)).Message);
         Assert.Equal(["5 30 BIT", "0 -1", "2"], new[] { BitRange.Bits(5, 30), BitRange.Bytes(0, -1), BitRange.FromByte(2) }.Select(range => $"{range}"));
     }
@@ -101,5 +110,7 @@ public class BitmapDifferentialTests
     }
 
     private static Task PutAsync(BitfieldStore store, string name, IDatabase redis, RedisKey key, byte[]? bytes) =>
-        bytes is null ? Task.WhenAll(store.DeleteAsync(name), redis.KeyDeleteAsync(key)) : Task.WhenAll(store.WriteAsync(name, bytes), redis.StringSetAsync(key, bytes));
+        bytes is null
+            ? Task.WhenAll(store.DeleteAsync(name), redis.KeyDeleteAsync(key))
+            : Task.WhenAll(store.WriteAsync(name, bytes), redis.StringSetAsync(key, bytes));
 }

@@ -21,7 +21,8 @@ public class FoldingTests
         var random = new Random(6);
         for (var round = 0; round < 30_000; round++)
         {
-            var fields = Enumerable.Range(0, random.Next(1, 4)).Select(_ => (Type: random.Pick(random.Type(), "i64", "u63", "u3", "i2"), Offset: random.Next(140))).ToArray();
+            var fields = Enumerable.Range(0, random.Next(1, 4))
+                .Select(_ => (Type: random.Pick(random.Type(), "i64", "u63", "u3", "i2"), Offset: random.Next(140))).ToArray();
             var (command, usual) = (new BitfieldCommand(), random.Policy());
             for (var count = random.Next(1, 12); count > 0; count--)
             {
@@ -61,6 +62,14 @@ public class FoldingTests
 
         Assert.Equal([new(0, 11), new(20, 4), new(100, 2)], ranges);
         Assert.Equal([10, 11, 12, 16], new long[] { 10, 20, 21, 101 }.Select(start => snapshot.Execute(Operation.Get("u8", start * 8))));
+    }
+
+    [Fact]
+    public void A_snapshot_applies_a_change_without_a_guard()
+    {
+        var snapshot = new Snapshot([new(4, 1)], [7]);
+        Assert.True(snapshot.Apply(new(new(4, 1), [Operation.Increment("u8", 0, 1, Overflow.Wrap)])));
+        Assert.Equal(8, snapshot.Execute(Operation.Get("u8", 32)));
     }
 
     private static BitfieldCommand Fold(BitfieldCommand command)

@@ -36,7 +36,8 @@ public class RecordedReplyTests
             return words switch
             {
                 ["BITFIELD", var key, .. var rest] => Show(await store.ExecuteAsync(key, BitfieldCommand.Parse(string.Join(' ', rest)))),
-                ["BITFIELD_RO", var key, .. var rest] => BitfieldCommand.Parse(string.Join(' ', rest)) is { IsReadOnly: true } read ? Show(await store.ExecuteAsync(key, read)) : Error,
+                ["BITFIELD_RO", var key, .. var rest] =>
+                    BitfieldCommand.Parse(string.Join(' ', rest)) is { IsReadOnly: true } read ? Show(await store.ExecuteAsync(key, read)) : Error,
                 ["SET", var key, var value] => await WriteAsync(store, key, value),
                 ["GET", var key] => Convert.ToHexString((await store.ReadAsync(key))!),
                 ["STRLEN", var key] => (await store.ReadAsync(key))!.Length,
@@ -45,7 +46,8 @@ public class RecordedReplyTests
                 ["GETBIT", var key, var offset] => await store.GetBitAsync(key, Number(offset)) ? 1 : 0,
                 ["BITCOUNT", var key, .. var range] => await store.CountAsync(key, Range(range)),
                 ["BITPOS", var key, var bit, .. var range] => await store.PositionAsync(key, bit == "1", Range(range)),
-                ["BITOP", var operation, var destination, .. var sources] => await store.CombineAsync(Enum.Parse<BitOperator>(operation, ignoreCase: true), destination, sources),
+                ["BITOP", var operation, var destination, .. var sources] =>
+                    await store.CombineAsync(Enum.Parse<BitOperator>(operation, ignoreCase: true), destination, sources),
                 _ => throw new NotSupportedException(string.Join(' ', words)),
             };
         }

@@ -60,7 +60,8 @@ public class HostingTests
         var old = new RecordLayout("Score", "scores:{page}", 8, 1000, new FieldLayout("Points", "u16", 0));
         await LayoutRegistry.EnsureAsync(new RedisBitfieldStore(shared.Connection.GetDatabase()).WithKeyPrefix(prefix), old, merge: true, default);
 
-        using IHost checking = Build(shared.Connection, $"KeyPrefix={prefix}"), trusting = Build(shared.Connection, $"KeyPrefix={prefix}", "EnsureLayouts=false");
+        using IHost checking = Build(shared.Connection, $"KeyPrefix={prefix}"), trusting = Build(
+            shared.Connection, $"KeyPrefix={prefix}", "EnsureLayouts=false");
         Assert.Equal("Points", Assert.Single((await Assert.ThrowsAsync<BitfieldLayoutException>(() => checking.StartAsync())).Changes).Field);
         await trusting.StartAsync();
     }

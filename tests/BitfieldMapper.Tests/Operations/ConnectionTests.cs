@@ -25,7 +25,8 @@ public class ConnectionTests
         await players.Store.VerifyServerAsync();
         Assert.Equal(5u, await players.Gold.IncrementAsync(1, 5));
         Assert.True((await players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1))).Applied);
-        var error = await Assert.ThrowsAsync<BitfieldServerException>(() => players.UpdateAsync(1, new PlayerStatsUpdate().IncrementGold(-1).IncrementKills(1)));
+        var error = await Assert.ThrowsAsync<BitfieldServerException>(
+            () => players.UpdateAsync(1, new PlayerStatsUpdate().IncrementGold(-1).IncrementKills(1)));
         Assert.Contains("these calls need them: updates that can be refused, UpdateOnceAsync", error.Message);
         Assert.Equal(new(5, 1), await players.GetAsync(1));
     }

@@ -125,7 +125,9 @@ public class FaultTests
         var outcomes = new List<Exception?>();
         for (var id = 0; id < 60; id++)
         {
-            outcomes.Add(await Record.ExceptionAsync(() => id % 2 == 0 ? atlases.UpdateAsync(id, update) : atlases.UpdateOnceAsync(id, update, "token", TimeSpan.FromHours(1))));
+            outcomes.Add(
+                await Record.ExceptionAsync(
+                    () => id % 2 == 0 ? atlases.UpdateAsync(id, update) : atlases.UpdateOnceAsync(id, update, "token", TimeSpan.FromHours(1))));
             Assert.Equal(outcomes[id] is null ? (1, 9) : (0, 0), await atlases.GetAsync(id, atlases.Visits, atlases.Last));
         }
 

@@ -38,7 +38,9 @@ internal sealed class Load
     public Task ProgressAsync()
     {
         var before = _workers.ConvertAll(worker => worker.Acknowledged);
-        return Wait.UntilAsync("every kind of call succeeds again", () => Task.FromResult(_running.IsFaulted || _workers.Zip(before).All(pair => pair.First.Acknowledged > pair.Second + 20)));
+        return Wait.UntilAsync(
+            "every kind of call succeeds again",
+            () => Task.FromResult(_running.IsFaulted || _workers.Zip(before).All(pair => pair.First.Acknowledged > pair.Second + 20)));
     }
 
     /// <summary>Fails if a call hangs, or if a write was lost, applied twice or applied by half.</summary>

@@ -32,7 +32,8 @@ public class TopologyTests
 
         await cluster.Nodes[2].KillAsync();
         await using var impatient = await FaultTests.ConnectAsync(cluster.Nodes[0].Address + ",connectTimeout=500");
-        await Assert.ThrowsAsync<BitfieldConnectionException>(() => new PlayerStatsRepository(new RedisBitfieldStore(impatient.GetDatabase())).ScanAsync().CountAsync().AsTask());
+        await Assert.ThrowsAsync<BitfieldConnectionException>(
+            () => new PlayerStatsRepository(new RedisBitfieldStore(impatient.GetDatabase())).ScanAsync().CountAsync().AsTask());
     }
 
     [Fact]
@@ -40,8 +41,13 @@ public class TopologyTests
     {
         await using var primary = await Servers.StartOwnAsync("repl-diskless-sync-delay 0");
         await using var replica = await StartReplicaAsync(primary);
-        await using var sentinel = await Servers.StartOwnAsync("--sentinel", $"sentinel monitor main 127.0.0.1 {primary.Port} 1", "sentinel down-after-milliseconds main 1000");
-        await Wait.UntilAsync("Sentinel knows the replica", async () => (await sentinel.AskAsync("SENTINEL REPLICAS main")).Contains("master-link-status\r\n$2\r\nok"));
+        await using var sentinel = await Servers.StartOwnAsync(
+            "--sentinel",
+            $"sentinel monitor main 127.0.0.1 {primary.Port} 1",
+            "sentinel down-after-milliseconds main 1000");
+        await Wait.UntilAsync(
+            "Sentinel knows the replica",
+            async () => (await sentinel.AskAsync("SENTINEL REPLICAS main")).Contains("master-link-status\r\n$2\r\nok"));
         await using var redis = await FaultTests.ConnectAsync($"{sentinel.Address},serviceName=main");
         var load = new Load(redis.GetDatabase());
         await load.ProgressAsync();
@@ -91,7 +97,9 @@ public class TopologyTests
     public async Task A_raw_combine_across_slots_explains_hash_tags()
     {
         var store = (await TestStore.OpenAsync(StoreKind.Cluster)).Store;
-        Assert.Contains("the same hash tag", (await Assert.ThrowsAsync<BitfieldServerException>(() => store.CombineAsync(BitOperator.Or, "c", ["a", "b"]))).Message);
+        Assert.Contains(
+            "the same hash tag",
+            (await Assert.ThrowsAsync<BitfieldServerException>(() => store.CombineAsync(BitOperator.Or, "c", ["a", "b"]))).Message);
     }
 
     [Fact]
@@ -99,7 +107,8 @@ public class TopologyTests
     {
         var (cluster, test) = (await Servers.Cluster, await TestStore.OpenAsync(StoreKind.Cluster));
         await new IdSet(test.Store, "a").AddManyAsync(Enumerable.Range(0, 30).Select(chunk => chunk * 131_008L));
-        var nodes = await Task.WhenAll((await test.KeysAsync()).Select(key => cluster.Connection.GetDatabase().IdentifyEndpointAsync(test.Store.KeyPrefix + key)));
+        var nodes = await Task.WhenAll(
+            (await test.KeysAsync()).Select(key => cluster.Connection.GetDatabase().IdentifyEndpointAsync(test.Store.KeyPrefix + key)));
         Assert.Equal(3, nodes.Distinct().Count());
 
         var tagged = new PlayerStatsRepository(test.Store.WithKeyPrefix("{one}:"));

@@ -18,7 +18,9 @@ public class BulkTests
             var asked = Enumerable.Range(0, 2500).Select(_ => random.Next(7000)).ToList();
             Assert.Equal(asked.Select(id => id % 3 == 0 && id < 4500 ? record(id) : missing), await repository.GetManyAsync(asked));
             Assert.Empty(await repository.GetManyAsync([]));
-            Assert.Equal(stored.Select(id => ((RecordId)id, record(id))), (await repository.ScanAsync().ToListAsync()).OrderBy(item => int.Parse($"{item.Id}", provider: null)));
+            Assert.Equal(
+                stored.Select(id => ((RecordId)id, record(id))),
+                (await repository.ScanAsync().ToListAsync()).OrderBy(item => int.Parse($"{item.Id}", provider: null)));
         }
     }
 
@@ -99,7 +101,7 @@ public class BulkTests
         var test = await TestStore.OpenAsync(StoreKind.InMemory);
         var (players, guid, log) = (test.Players, Guid.NewGuid(), new ActivityLog(test.Store, "active"));
         await players.SetManyAsync(new Dictionary<Guid, PlayerStats> { [guid] = new(1, 0) });
-        await players.SetManyAsync(new[] { ("ann", new PlayerStats(2, 0)) });
+        await players.SetManyAsync(new Dictionary<RecordId, PlayerStats> { ["ann"] = new(2, 0) });
         await players.SetManyAsync(new List<(ushort, PlayerStats)> { (7, new(3, 0)) });
 
         IReadOnlyList<PlayerStats>[] read =

@@ -6,7 +6,8 @@ public class KeyTests
     public void Every_kind_of_id_has_one_spelling()
     {
         RecordId[] ids = [-7, 7u, long.MinValue, ulong.MaxValue, new Guid("0F8FAD5B-D9CB-469F-A165-70867728950E"), "007", "Zoë 🐉", "1:stats{a}%3A"];
-        string[] expected = ["-7", "7", "-9223372036854775808", "18446744073709551615", "0f8fad5b-d9cb-469f-a165-70867728950e", "007", "Zoë 🐉", "1%3Astats%7Ba%7D%253A"];
+        string[] expected =
+            ["-7", "7", "-9223372036854775808", "18446744073709551615", "0f8fad5b-d9cb-469f-a165-70867728950e", "007", "Zoë 🐉", "1%3Astats%7Ba%7D%253A"];
         Assert.Equal(expected.Select(text => $"player:{text}:stats"), ids.Select(PlayerStatsCodec.Layout.KeyFor));
     }
 
@@ -15,6 +16,16 @@ public class KeyTests
     {
         Assert.Single(new HashSet<RecordId> { 7, 7u, 7L, 7UL, "7" });
         Assert.Equal(4, new HashSet<RecordId> { 0, "00", "-0", default }.Count);
+    }
+
+    [Fact]
+    public void Ids_parse_as_route_values_do()
+    {
+        Assert.Equal(((RecordId)7, true, false), (Parse<RecordId>("7"), CanParse<RecordId>("ann"), CanParse<RecordId>("")));
+        Assert.Throws<FormatException>(() => Parse<RecordId>(""));
+
+        static T Parse<T>(string text) where T : IParsable<T> => T.Parse(text, null);
+        static bool CanParse<T>(string text) where T : IParsable<T> => T.TryParse(text, null, out _);
     }
 
     [Fact]

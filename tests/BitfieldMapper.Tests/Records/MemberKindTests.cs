@@ -31,7 +31,8 @@ public class MemberKindTests
         Assert.Null(await heroes.Skills.TryIncrementAsync(1, 7, 1));
         Assert.Equal(0, await heroes.Skills.IncrementAsync(1, 7, 1, Overflow.Wrap));
         Assert.Equal("Skills", (await heroes.UpdateAsync(1, new HeroUpdate().IncrementSkills(3, 1).IncrementSkills(0, -1))).RefusedBy);
-        var result = await heroes.UpdateAsync(1, new HeroUpdate().RequireSkills(1, 9).RequireJoinedAtMost(new(2000, 1, 1)).IncrementSkills(1, -1).SetSkills(0, 7));
+        var result = await heroes.UpdateAsync(
+            1, new HeroUpdate().RequireSkills(1, 9).RequireJoinedAtMost(new(2000, 1, 1)).IncrementSkills(1, -1).SetSkills(0, 7));
 
         Assert.Equal([7, 8, 3, 3, 4, 5, 6, 0], result.After.Skills);
         Assert.Equal([0, 9, 3, 3, 4, 5, 6, 0], result.Before.Skills);

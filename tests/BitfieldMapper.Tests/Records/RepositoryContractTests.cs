@@ -48,7 +48,7 @@ public class RepositoryContractTests
         await players.SetAsync(1, new(10, 0));
 
         Assert.Equal(uint.MaxValue, await players.Kills.IncrementAsync(1, -1));
-        Assert.Equal(127, await players.Level.IncrementAsync(1, 500));
+        Assert.Equal(127, await players.Level.IncrementAsync(1, 500, default));
         Assert.Null(await players.Kills.TryIncrementAsync(1, 1));
         Assert.Null(await players.Gold.TryIncrementAsync(1, -11));
         var error = await Assert.ThrowsAsync<BitfieldOverflowException>(() => players.Gold.IncrementAsync(1, -11));
@@ -135,8 +135,12 @@ public class RepositoryContractTests
         [
             () => players.GetAsync(1), () => players.FindAsync(1), () => players.ExistsAsync(1), () => players.SetAsync(1, new(1, 1)),
             () => players.TryCreateAsync(1, new(1, 1)), () => players.DeleteAsync(1), () => players.ExpireAsync(1, Hour),
-            () => players.Gold.GetAsync(1), () => players.Gold.SetAsync(1, 1), () => players.Gold.IncrementAsync(1, 1), () => players.Gold.TryIncrementAsync(1, -1),
-            () => players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1)), () => players.UpdateAsync(1, new PlayerStatsUpdate().RequireGold(0).SetKills(1)),
+            () =>
+                players.Gold.GetAsync(1), () =>
+                    players.Gold.SetAsync(1, 1), () => players.Gold.IncrementAsync(1, 1), () => players.Gold.TryIncrementAsync(1, -1),
+            () =>
+                players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1)), () =>
+                    players.UpdateAsync(1, new PlayerStatsUpdate().RequireGold(0).SetKills(1)),
         ];
 
         foreach (var call in calls)
@@ -155,7 +159,9 @@ public class RepositoryContractTests
         var test = await TestStore.OpenAsync(kind);
         foreach (var id in new RecordId[] { default, "", (string)null!, "a\udc00", new string('x', 1025) })
         {
-            Assert.Contains("is not an id of PlayerStats", (await Assert.ThrowsAsync<ArgumentException>("id", () => test.Players.Gold.SetAsync(id, 1))).Message);
+            Assert.Contains(
+                "is not an id of PlayerStats",
+                (await Assert.ThrowsAsync<ArgumentException>("id", () => test.Players.Gold.SetAsync(id, 1))).Message);
         }
 
         Assert.Empty(await test.KeysAsync());

@@ -18,7 +18,8 @@ public class UpdateOnceTests
         var results = await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => Task.Run(() => players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour))));
         await players.Kills.IncrementAsync(1, 5);
 
-        Assert.All([.. results, await players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour)], result => Assert.Equal(new(new(100, 0), new(90, 1), null), result));
+        Assert.All(
+            [.. results, await players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour)], result => Assert.Equal(new(new(100, 0), new(90, 1), null), result));
         Assert.Equal(refused with { RefusedBy = "Gold" }, await players.UpdateOnceAsync(1, Purchase, "early", Hour));
         Assert.Equal([(1, new(90, 6))], await players.ScanAsync().ToListAsync());
     }

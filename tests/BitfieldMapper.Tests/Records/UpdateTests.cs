@@ -54,7 +54,9 @@ public class UpdateTests
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
         await players.UpdateAsync(1, Claim);
 
-        Assert.Equal(["bitfield:1"], await CommandsAsync(() => players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1).SetGold(2000).IncrementGold(-1).SetLevel(5))));
+        Assert.Equal(
+            ["bitfield:1"],
+            await CommandsAsync(() => players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1).SetGold(2000).IncrementGold(-1).SetLevel(5))));
         Assert.Equal(["bitfield:1", "evalsha:1", "getrange:1"], await CommandsAsync(() => players.UpdateAsync(1, Claim)));
         Assert.Equal(["evalsha:1", "getrange:1"], await CommandsAsync(() => players.UpdateAsync(1, Claim)));
         Assert.Equal(["bitfield_ro:1"], await CommandsAsync(() => players.GetAsync(1, players.Gold, players.Kills)));
@@ -102,7 +104,9 @@ public class UpdateTests
     {
         Assert.Equal("INCRBY u32 #1 1", new PlayerStatsUpdate().IncrementKills(1).ToCommand().ToString());
         Assert.Equal("OVERFLOW FAIL INCRBY u32 #0 -5", new PlayerStatsUpdate().IncrementGold(-5).ToCommand().ToString());
-        Assert.Equal("SET u7 64 127 OVERFLOW SAT INCRBY u32 #0 -5", new PlayerStatsUpdate().SetLevel(200).IncrementGold(-5, Overflow.Saturate).ToCommand().ToString());
+        Assert.Equal(
+            "SET u7 64 127 OVERFLOW SAT INCRBY u32 #0 -5",
+            new PlayerStatsUpdate().SetLevel(200).IncrementGold(-5, Overflow.Saturate).ToCommand().ToString());
         Assert.Throws<InvalidOperationException>(() => new PlayerStatsUpdate().IncrementGold(-5).IncrementKills(1).ToCommand());
         Assert.Throws<InvalidOperationException>(() => new PlayerStatsUpdate().RequireKills(1).ToCommand());
     }

@@ -36,7 +36,8 @@ public class GoldenDataTests
 {
     private const string Name = "Zoë:{50%}";
 
-    private static readonly Account Ann = new(long.MinValue + 1, true, Badges.Early | Badges.Kind, new(2024, 2, 29), new(2106, 2, 8, 1, 2, 3, TimeSpan.Zero), -4.5m, [1, 0, 15]);
+    private static readonly Account Ann = new(
+        long.MinValue + 1, true, Badges.Early | Badges.Kind, new(2024, 2, 29), new(2106, 2, 8, 1, 2, 3, TimeSpan.Zero), -4.5m, [1, 0, 15]);
     private static readonly DateOnly[] Days = [new(2023, 12, 31), new(2024, 1, 1), new(2024, 12, 31)];
     private static readonly long[] Ids = [131_000, 131_007, 131_008, 3_999_999_999, long.MaxValue];
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
@@ -58,7 +59,8 @@ public class GoldenDataTests
         Assert.Equal(Ids, await new IdSet(store, "ids{a}").ScanAsync().ToListAsync());
         Assert.Equal([7], await new ActivityLog(store, "active").InMonthOf(Days[0]).ScanAsync().ToListAsync());
         Assert.Equal(new long[] { -16, 15, 0 }, await new PackedArray(store, "cells", "i5", 100).GetRangeAsync(3, 3));
-        Assert.Empty(Layouts.Compare(Layouts.FromJson(Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:account:{*}:main"))!)), AccountCodec.Layout));
+        Assert.Empty(
+            Layouts.Compare(Layouts.FromJson(Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:account:{*}:main"))!)), AccountCodec.Layout));
         Assert.Equal("Losses", Layouts.FromJson(Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:tally:*"))!)).Retired.Single().Name);
         await Task.WhenAll(accounts.EnsureLayoutAsync(), tallies.EnsureLayoutAsync());
     }
@@ -96,7 +98,9 @@ public class GoldenDataTests
         await new PackedArray(store, "cells", "i5", 100).SetRangeAsync(3, [-16, 15]);
 
         var keys = ((InMemoryBackend)store.Backend).Keys;
-        var dump = new JsonObject(keys.Names.Order(StringComparer.Ordinal).ToList().Select(name => KeyValuePair.Create(name, (JsonNode?)Describe(name, keys.Find<object>(new(name))))));
+        var dump = new JsonObject(
+            keys.Names.Order(StringComparer.Ordinal).ToList()
+                .Select(name => KeyValuePair.Create(name, (JsonNode?)Describe(name, keys.Find<object>(new(name))))));
         Assert.Equal($"{JsonNode.Parse(File.ReadAllText(PathOf("keys.json")))}", $"{dump}");
         Assert.Equal(File.ReadAllBytes(PathOf("accounts.jsonl")), export.ToArray());
     }
@@ -106,8 +110,10 @@ public class GoldenDataTests
     // A string is its length and the hex of what lies between its leading and trailing zeros.
     private static JsonObject Describe(string name, object? value) => value switch
     {
-        BitString text when name.StartsWith("bitfield:", StringComparison.Ordinal) => new() { ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]) },
-        BitString bits => new() { ["length"] = bits.Length, ["start"] = bits.Bytes.IndexOfAnyExcept((byte)0), ["hex"] = Convert.ToHexString(bits.Bytes.Trim((byte)0)) },
+        BitString text when name.StartsWith("bitfield:", StringComparison.Ordinal) =>
+            new() { ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]) },
+        BitString bits =>
+            new() { ["length"] = bits.Length, ["start"] = bits.Bytes.IndexOfAnyExcept((byte)0), ["hex"] = Convert.ToHexString(bits.Bytes.Trim((byte)0)) },
         _ => new() { ["members"] = new JsonArray([.. ((HashSet<long>)value!).Order()]) },
     };
 

@@ -11,7 +11,9 @@ public class GameApiTests
     {
         await using var server = onRedis ? await Servers.StartOwnAsync() : null;
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{RedisProcess.FreePort()}") };
-        using var api = Programs.Start("samples/GameApi", ["--urls", $"{http.BaseAddress}", "--Logging:LogLevel:Default=None", .. server is null ? [] : new[] { "--redis", server.Address }]);
+        using var api = Programs.Start(
+            "samples/GameApi",
+            ["--urls", $"{http.BaseAddress}", "--Logging:LogLevel:Default=None", .. server is null ? [] : new[] { "--redis", server.Address }]);
         try
         {
             await Wait.UntilAsync("the API is healthy", async () => await http.GetStringAsync("/health") == "Healthy");

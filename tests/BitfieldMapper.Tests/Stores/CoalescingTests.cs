@@ -77,7 +77,11 @@ public class CoalescingTests
         using var release = new ManualResetEventSlim();
         var calls = Enumerable.Range(0, 50).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList();
         var tester = Environment.CurrentManagedThreadId;
-        var blocked = calls[1].ContinueWith(_ => Environment.CurrentManagedThreadId == tester || release.Wait(Timeout.Infinite), default, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+        var blocked = calls[1].ContinueWith(
+            _ => Environment.CurrentManagedThreadId == tester || release.Wait(Timeout.Infinite),
+            default,
+            TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default);
 
         await Task.WhenAll(calls.Skip(2));
         Assert.Equal(51u, await players.Kills.IncrementAsync(1, 1));

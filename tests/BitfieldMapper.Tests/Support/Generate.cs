@@ -29,6 +29,9 @@ internal static class Generate
     public static string Subcommand(this Random random, BitfieldType type, string offset) => random.Next(5) switch
     {
         0 => $"GET {type} {offset}",
-        var verb => string.Create(CultureInfo.InvariantCulture, $"{random.Pick("", "OVERFLOW WRAP ", "OVERFLOW SAT ", "overflow fail ")}{(verb < 3 ? "SET" : "INCRBY")} {type} {offset} {random.Value(type)}"),
+        var verb =>
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"{random.Pick("", "OVERFLOW WRAP ", "OVERFLOW SAT ", "overflow fail ")}{(verb < 3 ? "SET" : "INCRBY")} {type} {offset} {random.Value(type)}"),
     };
 }

@@ -53,7 +53,8 @@ internal sealed class RandomUpdate
         _ = before is null ? redis.KeyDeleteAsync(scratch) : redis.StringSetAsync(scratch, before);
         var (running, after) = (redis.ExecuteAsync("BITFIELD", [scratch, .. _steps.SelectMany(step => step.Arguments)]), redis.StringGetAsync(scratch));
         var replies = (RedisResult[])(await running)!;
-        var refusedBy = _steps.Where((step, i) => (long?)replies[i] is not { } reply || reply < step.Min || reply > step.Max).Select(step => step.Field).FirstOrDefault();
+        var refusedBy = _steps.Where((step, i) => (long?)replies[i] is not { } reply || reply < step.Min || reply > step.Max).Select(step => step.Field)
+            .FirstOrDefault();
         return (refusedBy is null ? await after : before, refusedBy);
     }
 }

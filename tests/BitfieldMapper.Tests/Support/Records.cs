@@ -55,14 +55,16 @@ public record Hero(
     [Bits("u8", 64, Converter = typeof(PercentConverter))] decimal Health,
     [Bits("u4", 72, Length = 8, Overflow = Overflow.Fail)] byte[] Skills)
 {
-    public static Hero Sample => new(Role.Admin, Perks.Mount | Perks.Bank, true, new(2024, 2, 29), new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero), 0.75m, [1, 2, 3, 4, 5, 6, 7, 15]);
+    public static Hero Sample =>
+        new(Role.Admin, Perks.Mount | Perks.Bank, true, new(2024, 2, 29), new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero), 0.75m, [1, 2, 3, 4, 5, 6, 7, 15]);
 }
 
 [BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 8)]
 public record struct Score([Bits("u32", "#0")] uint Points, [Bits("u32", "#1")] uint Games);
 
 [BitfieldRecord("slots:{page}", RecordsPerKey = 3, Size = 11)]
-public record struct Slot([Bits("i5", 2, Overflow = Overflow.Saturate)] sbyte Small, [Bits("i64", 9)] long Wide, [Bits("u4", 73, Length = 2, Overflow = Overflow.Fail)] byte[] Pair);
+public record struct Slot(
+    [Bits("i5", 2, Overflow = Overflow.Saturate)] sbyte Small, [Bits("i64", 9)] long Wide, [Bits("u4", 73, Length = 2, Overflow = Overflow.Fail)] byte[] Pair);
 
 /// <summary>The largest record allowed.</summary>
 [BitfieldRecord("atlas:{id}")]

@@ -16,12 +16,15 @@ public class ToolTests
 
         Assert.Matches(@"PlayerStats +sample: +player:\{id\}:stats +10 bytes +5", await OutputAsync("layouts"));
         Assert.Equal("sample:", (string?)JsonNode.Parse(await OutputAsync("layouts", "--json"))![0]!["prefix"]);
-        Assert.Matches(@"(?s) 0  AAAAAAAA .* BBBBBBBB\n64  CCCCCCCD EEEEEEEE\n.*A +Gold +u32 +0-31 +Fail +0 to 4294967295", await OutputAsync("show", "playerstats"));
+        Assert.Matches(
+            @"(?s) 0  AAAAAAAA .* BBBBBBBB\n64  CCCCCCCD EEEEEEEE\n.*A +Gold +u32 +0-31 +Fail +0 to 4294967295",
+            await OutputAsync("show", "playerstats"));
         Assert.Matches(@"(?s)A +Gold +u32 +0-31 +151.*64  CCCCCCCD EEEEEEEE\n    00000101 00000001", await OutputAsync("get", "player:{id}:stats", "1"));
         Assert.Equal((Player, Player), (await OutputAsync("export", "PlayerStats"), await OutputAsync("get", "PlayerStats", "1", "--json")));
         Assert.Contains("agrees", await OutputAsync("doctor"));
 
-        var (layout, file) = (folder.Write("layout.json", await OutputAsync("show", "PlayerStats", "--json"), Encoding.Unicode), folder.PathOf("players.jsonl"));
+        var (layout, file) =
+            (folder.Write("layout.json", await OutputAsync("show", "PlayerStats", "--json"), Encoding.Unicode), folder.PathOf("players.jsonl"));
         Assert.Equal("1 record exported.\n", await OutputAsync("export", "PlayerStats", "-o", file));
         Assert.Contains("exists", (await RunAsync("export", "PlayerStats", "-o", file, "--redis", server.Address)).Error);
         Assert.Equal("{\"imported\":1}\n", await OutputAsync("import", layout, file, "--prefix", "copy:", "--json"));
@@ -63,16 +66,22 @@ public class ToolTests
     {
         using var folder = new TempFolder();
         var json = PlayerStatsCodec.Layout.ToJson();
-        var (old, safe, breaking) = (folder.Write("a.json", json), folder.Write("b.json", json.Replace("Kills", "Wins")), folder.Write("c.json", json.Replace("\"u7\"", "\"i7\"")));
+        var (old, safe, breaking) =
+            (folder.Write("a.json", json), folder.Write("b.json", json.Replace("Kills", "Wins")), folder.Write("c.json", json.Replace("\"u7\"", "\"i7\"")));
 
         Assert.Equal(new(0, "No changes.\n", ""), await RunAsync("diff", old, old));
         Assert.Equal(new(0, "safe      Wins (u32, bits 32-63) was renamed from Kills.\n", ""), await RunAsync("diff", old, safe));
         var found = await RunAsync("diff", old, breaking, "--json");
         Assert.Equal((1, "Level"), (found.ExitCode, (string?)JsonNode.Parse(found.Output)![0]!["field"]));
 
-        Assert.Equal(new(0, "1 record checked.\n", ""), await RunAsync("import", old, folder.Write("in.jsonl", Player.Replace(",\"Potions\":1", "")), "--dry-run"));
-        Assert.Equal(new(0, """{"replies":[null,104],"before":"68","after":"68"}""" + "\n", ""), await RunAsync("eval", "--text", "h", "--json", "BITFIELD", "k", "OVERFLOW", "FAIL", "INCRBY", "u8", "0", "-999", "GET u8 0"));
-        Assert.Matches(@"     0  \.\.\.\.\.\.\.A AAAA\.\.\.\.\nbefore  11110000 --------\n after  11110001 01110000\n", (await RunAsync("eval", "SET u5 7 23", "--hex", "f0")).Output);
+        Assert.Equal(
+            new(0, "1 record checked.\n", ""), await RunAsync("import", old, folder.Write("in.jsonl", Player.Replace(",\"Potions\":1", "")), "--dry-run"));
+        Assert.Equal(
+            new(0, """{"replies":[null,104],"before":"68","after":"68"}""" + "\n", ""),
+            await RunAsync("eval", "--text", "h", "--json", "BITFIELD", "k", "OVERFLOW", "FAIL", "INCRBY", "u8", "0", "-999", "GET u8 0"));
+        Assert.Matches(
+            @"     0  \.\.\.\.\.\.\.A AAAA\.\.\.\.\nbefore  11110000 --------\n after  11110001 01110000\n",
+            (await RunAsync("eval", "SET u5 7 23", "--hex", "f0")).Output);
     }
 
     [Fact]

@@ -20,7 +20,8 @@ public class ExportTests
         await new SlotRepository(from.Store).SetManyAsync([(0, new(-16, -1, [1, 2])), (long.MaxValue, new(1, 1, [0, 15]))]);
         await new AtlasRepository(from.Store).SetAsync(1, new(1, [.. Enumerable.Range(0, 8321).Select(_ => random.NextInt64())], 3));
 
-        Func<BitfieldStore, BitfieldRepository>[] repositories = [store => new HeroRepository(store), store => new WalletRepository(store), store => new SlotRepository(store), store => new AtlasRepository(store)];
+        Func<BitfieldStore, BitfieldRepository>[] repositories =
+            [store => new HeroRepository(store), store => new WalletRepository(store), store => new SlotRepository(store), store => new AtlasRepository(store)];
         foreach (var open in repositories)
         {
             var (file, exported, imported) = (new MemoryStream(), 0L, 0L);
@@ -43,7 +44,9 @@ public class ExportTests
         await test.Players.SetAsync(1, new(51, 1, 5, true));
         await test.Players.ExpireAsync(1, TimeSpan.FromSeconds(90.5));
         await test.Players.ExportAsync(file);
-        Assert.Equal("""{"id":"1","fields":{"Gold":51,"Kills":1,"Level":5,"RewardClaimed":true},"expiresAt":"2026-03-01T12:01:30.5Z"}""" + "\n", Encoding.UTF8.GetString(file.ToArray()));
+        Assert.Equal(
+            """{"id":"1","fields":{"Gold":51,"Kills":1,"Level":5,"RewardClaimed":true},"expiresAt":"2026-03-01T12:01:30.5Z"}""" + "\n",
+            Encoding.UTF8.GetString(file.ToArray()));
 
         await test.ElapseAsync(TimeSpan.FromMinutes(2));
         Assert.Equal(0, await test.Players.ImportAsync(new MemoryStream(file.ToArray())));

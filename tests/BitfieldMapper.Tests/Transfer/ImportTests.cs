@@ -6,7 +6,8 @@ namespace BitfieldMapper.Tests;
 
 public class ImportTests
 {
-    private const string Fields = """{"Role":5,"Perks":9,"Active":true,"Joined":"2024-02-29","Seen":"2026-01-02T03:04:05Z","Health":75,"Skills":[1,2,3,4,5,6,7,15]}""";
+    private const string Fields =
+        """{"Role":5,"Perks":9,"Active":true,"Joined":"2024-02-29","Seen":"2026-01-02T03:04:05Z","Health":75,"Skills":[1,2,3,4,5,6,7,15]}""";
     private const string First = $$"""{"id":"1","fields":{{Fields}}}""";
     private const string Second = $$"""{"id":"Zoë","fields":{{Fields}}}""";
     private const string Clean = $"{First}\n{Second}\n";
@@ -72,7 +73,8 @@ public class ImportTests
     public async Task A_mistake_gives_its_line_and_cause_and_nothing_is_written(string good, string bad, string cause)
     {
         var test = await TestStore.OpenAsync(StoreKind.InMemory);
-        var error = await Assert.ThrowsAsync<BitfieldImportException>(() => new HeroRepository(test.Store).ImportAsync(new MemoryStream(Utf8($"{First}\r\n\r\n{Second.Replace(good, bad)}"))));
+        var error = await Assert.ThrowsAsync<BitfieldImportException>(
+            () => new HeroRepository(test.Store).ImportAsync(new MemoryStream(Utf8($"{First}\r\n\r\n{Second.Replace(good, bad)}"))));
 
         Assert.StartsWith("Line 3: ", error.Message);
         Assert.Contains(cause, error.Message);
@@ -95,17 +97,25 @@ public class ImportTests
 
         foreach (var (file, message) in cases)
         {
-            Assert.StartsWith(message, (await Assert.ThrowsAsync<BitfieldImportException>(() => new HeroRepository(new InMemoryBitfieldStore()).ImportAsync(new MemoryStream(file)))).Message);
+            Assert.StartsWith(
+                message,
+                (await Assert.ThrowsAsync<BitfieldImportException>(() => new HeroRepository(new InMemoryBitfieldStore()).ImportAsync(new MemoryStream(file))))
+                    .Message);
         }
     }
 
     [Fact]
     public async Task A_seekable_stream_is_checked_to_its_end_first_and_any_other_streams()
     {
-        var file = Utf8(string.Concat(Enumerable.Range(0, 40_000).Select(id => $$$"""{"id":{{{id}}},"fields":{"Points":1,"Games":2}}""" + "\n")) + """{"id":40000,"expiresAt":"2030-01-01T00:00:00Z"}""");
+        var file = Utf8(
+            string.Concat(
+                Enumerable.Range(0, 40_000).Select(
+                    id => $$$"""{"id":{{{id}}},"fields":{"Points":1,"Games":2}}""" + "\n")) + """{"id":40000,"expiresAt":"2030-01-01T00:00:00Z"}""");
         var scores = new ScoreRepository(new InMemoryBitfieldStore());
 
-        Assert.StartsWith("Line 40001: Score is packed", (await Assert.ThrowsAsync<BitfieldImportException>(() => scores.ImportAsync(new MemoryStream(file)))).Message);
+        Assert.StartsWith(
+            "Line 40001: Score is packed",
+            (await Assert.ThrowsAsync<BitfieldImportException>(() => scores.ImportAsync(new MemoryStream(file)))).Message);
         Assert.Equal(0, await scores.ScanAsync().CountAsync());
         await Assert.ThrowsAsync<BitfieldImportException>(() => scores.ImportAsync(PipeReader.Create(new MemoryStream(file)).AsStream()));
         Assert.Equal(32_768, await scores.ScanAsync().CountAsync());

@@ -27,7 +27,9 @@ public class LargeExportTests
         Assert.True((await wallets.GetManyAsync(Enumerable.Range(0, Records))).SequenceEqual(Enumerable.Range(0, Records).Select(WalletOf)));
 
         Task<ProgramRun> RunToolAsync(params string[] arguments) =>
-            Programs.FinishAsync(Programs.Start(Programs.Tool, [.. arguments, "--redis", $"{nodes[0].Address},asyncTimeout=60000"], ("DOTNET_GCHeapHardLimit", $"{48 << 20:x}")));
+            Programs.FinishAsync(
+                Programs.Start(
+                    Programs.Tool, [.. arguments, "--redis", $"{nodes[0].Address},asyncTimeout=60000"], ("DOTNET_GCHeapHardLimit", $"{48 << 20:x}")));
     }
 
     private static Wallet WalletOf(int id) => new(long.MinValue + id, (ushort)id, (ulong)(long.MaxValue - id));

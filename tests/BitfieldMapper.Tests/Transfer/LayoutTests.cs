@@ -18,9 +18,11 @@ public class LayoutTests
         ["safe: The record was renamed from R to S."] = new("S", "r:{id}", 16, null, Rank, Kills, Gold),
         ["breaking: Gold (u16, bits 64-79) was moved from Gold (u16, bits 0-15)."] = Of(new("Gold", "u16", 64), Kills, Rank),
         ["breaking: Gold (u8, bits 0-7) was resized from Gold (u16, bits 0-15)."] = Of(new("Gold", "u8", 0), Kills, Rank),
-        ["breaking: Rank (u4[2], bits 32-39) was resized from Rank (u4, bits 32-35)."] = Of(Gold, Kills, new("Rank", "u4", 32, kind: FieldKind.Enum, length: 2)),
+        ["breaking: Rank (u4[2], bits 32-39) was resized from Rank (u4, bits 32-35)."] = Of(
+            Gold, Kills, new("Rank", "u4", 32, kind: FieldKind.Enum, length: 2)),
         ["breaking: Gold (i16, bits 0-15) changed its sign from Gold (u16, bits 0-15)."] = Of(new("Gold", "i16", 0), Kills, Rank),
-        ["breaking: Gold (u16, bits 0-15) changed from a plain number to the converter Cents."] = Of(new("Gold", "u16", 0, kind: FieldKind.Converted, converter: "Cents"), Kills, Rank),
+        ["breaking: Gold (u16, bits 0-15) changed from a plain number to the converter Cents."] = Of(
+            new("Gold", "u16", 0, kind: FieldKind.Converted, converter: "Cents"), Kills, Rank),
         ["breaking: Gold (u16, bits 16-31) swapped places with Kills (u16, bits 0-15).|breaking: Kills (u16, bits 0-15) swapped places with Gold (u16, bits 16-31)."] =
             Of(new("Gold", "u16", 16), new("Kills", "u16", 0), Rank),
         ["breaking: Seen (u16, bits 16-31) reuses the bits of Kills (u16, bits 16-31).|safe: Kills (u16, bits 16-31) was removed. Its bits stay retired."] =
@@ -40,7 +42,9 @@ public class LayoutTests
 
         await EnsureAsync(store, before);
         var error = await Record.ExceptionAsync(() => EnsureAsync(store, after));
-        Assert.Equal(findings.Split('|').Count(finding => finding.StartsWith('b')), error is null ? 0 : Assert.IsType<BitfieldLayoutException>(error).Changes.Count);
+        Assert.Equal(
+            findings.Split('|').Count(finding => finding.StartsWith('b')),
+            error is null ? 0 : Assert.IsType<BitfieldLayoutException>(error).Changes.Count);
         Assert.Empty(Layouts.Compare(await RecordedAsync(store), error is null ? after : before));
     }
 
@@ -67,7 +71,9 @@ public class LayoutTests
         await EnsureAsync(store, Of(Gold, Ranked(("Guest", 0))));
 
         var error = await Assert.ThrowsAsync<BitfieldLayoutException>(() => EnsureAsync(store, Of(Gold, new("Wins", "u16", 16), Ranked(("Admin", 3)))));
-        Assert.Equal("breaking: Wins (u16, bits 16-31) reuses the retired bits of Kills (u16, bits 16-31).|breaking: Rank (u4, bits 32-35) renumbered Admin from 1 to 3.", Describe(error.Changes));
+        Assert.Equal(
+            "breaking: Wins (u16, bits 16-31) reuses the retired bits of Kills (u16, bits 16-31).|breaking: Rank (u4, bits 32-35) renumbered Admin from 1 to 3.",
+            Describe(error.Changes));
         Assert.Contains(error.Changes[0].Message, error.Message);
     }
 
@@ -119,7 +125,9 @@ public class LayoutTests
 
     private static Task EnsureAsync(BitfieldStore store, RecordLayout layout) => LayoutRegistry.EnsureAsync(store, layout, merge: true, default);
 
-    private static async Task<RecordLayout> RecordedAsync(BitfieldStore store) => Layouts.FromJson(System.Text.Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:r:*"))!));
+    private static async Task<RecordLayout> RecordedAsync(BitfieldStore store) =>
+        Layouts.FromJson(System.Text.Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:r:*"))!));
 
-    private static string Describe(IEnumerable<LayoutChange> changes) => string.Join('|', changes.Select(change => $"{(change.IsBreaking ? "breaking" : "safe")}: {change.Message}"));
+    private static string Describe(IEnumerable<LayoutChange> changes) =>
+        string.Join('|', changes.Select(change => $"{(change.IsBreaking ? "breaking" : "safe")}: {change.Message}"));
 }

@@ -28,7 +28,8 @@ public class MigrationTests
         var test = await TestStore.OpenAsync(kind);
         await test.Players.SetManyAsync([(1, new(1, 1)), (2, new(1, 16)), (3, new(200, 1)), ("ann", new(1, 1))]);
 
-        var error = await Assert.ThrowsAsync<BitfieldMigrationException>(() => test.Players.MigrateAsync(new SlotRepository(test.Store), old => new(checked((sbyte)old.Gold), 0, [0, (byte)old.Kills])));
+        var error = await Assert.ThrowsAsync<BitfieldMigrationException>(
+            () => test.Players.MigrateAsync(new SlotRepository(test.Store), old => new(checked((sbyte)old.Gold), 0, [0, (byte)old.Kills])));
 
         Assert.Equal(["2", "3", "ann"], error.Ids.Select(id => $"{id}").Order());
         Assert.Contains("Record '2': Slot.Pair cannot hold 16: u4 holds 0 to 15.", error.Message);
@@ -42,7 +43,8 @@ public class MigrationTests
         var players = (await TestStore.OpenAsync(StoreKind.InMemory)).Players;
         await players.SetManyAsync([(1, new(1, 1)), ("stats", new(2, 2))]);
 
-        var error = await Assert.ThrowsAsync<BitfieldMigrationException>(() => players.MigrateAsync(new Docs.PlayerStatsV2Repository(players.Store), old => new(old.Gold, old.Kills)));
+        var error = await Assert.ThrowsAsync<BitfieldMigrationException>(
+            () => players.MigrateAsync(new Docs.PlayerStatsV2Repository(players.Store), old => new(old.Gold, old.Kills)));
         Assert.Equal("stats", Assert.Single(error.Ids));
     }
 

@@ -18,7 +18,8 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
     private StoreKey[] Keys => [.. _inputs.Select(input => input.KeyOf(chunk))];
 
     // Another prefix can have another hash tag, and another store can be another server.
-    private bool IsInOnePlace => _inputs.TrueForAll(input => input.Store.Backend == Backend && input.Store.KeyPrefix == _inputs[0].Store.KeyPrefix);
+    private bool IsInOnePlace =>
+        _inputs.TrueForAll(input => input.Store.Backend == Backend && input.Store.KeyPrefix == _inputs[0].Store.KeyPrefix);
 
     public int? Input(Chunks set)
     {

@@ -23,7 +23,8 @@ internal sealed class Chunks
         Check(store, name);
 
         // A brace in the name would take the place of the chunk's hash tag.
-        var encoded = name.Replace("%", "%25", StringComparison.Ordinal).Replace("{", "%7B", StringComparison.Ordinal).Replace("}", "%7D", StringComparison.Ordinal);
+        var encoded = name.Replace("%", "%25", StringComparison.Ordinal).Replace("{", "%7B", StringComparison.Ordinal)
+            .Replace("}", "%7D", StringComparison.Ordinal);
         (Store, _stem, _expiresAt) = (store, store.KeyPrefix + encoded, expiresAt);
     }
 
@@ -41,7 +42,9 @@ internal sealed class Chunks
     }
 
     public static (long Chunk, int Bit) Place(long id) =>
-        id >= 0 ? (id / IdsPerChunk, (int)(id % IdsPerChunk)) : throw new ArgumentOutOfRangeException(nameof(id), $"An IdSet holds ids from 0 to {long.MaxValue}, not {id}.");
+        id >= 0
+            ? (id / IdsPerChunk, (int)(id % IdsPerChunk))
+            : throw new ArgumentOutOfRangeException(nameof(id), $"An IdSet holds ids from 0 to {long.MaxValue}, not {id}.");
 
     public StoreBackend Source(bool fromPrimary) => fromPrimary ? Primary : Store.Backend;
 
@@ -123,7 +126,8 @@ internal sealed class Chunks
         var left = await Primary.TimeToLiveAsync(Index, cancellationToken).ConfigureAwait(false);
         if (left is null && _expiresAt is { } expiresAt)
         {
-            await Primary.ExpireAsync(Index, left = Expiry.Bounded(expiresAt - Primary.Time.GetUtcNow()), cancellationToken).ConfigureAwait(false);
+            await Primary.ExpireAsync(Index, left = Expiry.Bounded(expiresAt - Primary.Time.GetUtcNow()), cancellationToken)
+                .ConfigureAwait(false);
         }
 
         return left is { } time ? Expiry.Bounded(time) : null;

@@ -37,7 +37,10 @@ public sealed class IdSet : IdSetExpression
     }
 
     /// <summary>Adds ids with one command for each chunk, and returns how many are new. It is safe to repeat after a failure.</summary>
-    /// <remarks>A collection is checked in full before the first write. A lazy sequence is checked as it is read, up to 1,048,576 ids ahead of the writes.</remarks>
+    /// <remarks>
+    /// A collection is checked in full before the first write.
+    /// A lazy sequence is checked as it is read, up to 1,048,576 ids ahead of the writes.
+    /// </remarks>
     [OverloadResolutionPriority(1)]
     public async Task<long> AddManyAsync(IEnumerable<long> ids, CancellationToken cancellationToken = default)
     {
@@ -46,7 +49,11 @@ public sealed class IdSet : IdSetExpression
         long added = 0;
         foreach (var window in GroupByChunk(ids))
         {
-            added += await Pipeline.SumAsync(window, Pipeline.LargeCommands, chunk => AddAsync(chunk.Key, chunk.Value, cancellationToken), cancellationToken).ConfigureAwait(false);
+            added += await Pipeline.SumAsync(
+                window,
+                Pipeline.LargeCommands,
+                chunk => AddAsync(chunk.Key, chunk.Value, cancellationToken),
+                cancellationToken).ConfigureAwait(false);
         }
 
         return added;
@@ -60,7 +67,10 @@ public sealed class IdSet : IdSetExpression
         return await AddManyAsync(ids.Select(id => (long)id), cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>Removes an id, and returns whether it was there. A chunk that becomes empty keeps its memory until the set is deleted or stored anew.</summary>
+    /// <summary>
+    /// Removes an id, and returns whether it was there.
+    /// A chunk that becomes empty keeps its memory until the set is deleted or stored anew.
+    /// </summary>
     public async Task<bool> RemoveAsync(long id, CancellationToken cancellationToken = default)
     {
         var (chunk, bit) = Chunks.Place(id);
@@ -70,7 +80,9 @@ public sealed class IdSet : IdSetExpression
     /// <summary>Deletes every key of the set, and returns whether there were any.</summary>
     public Task<bool> DeleteAsync(CancellationToken cancellationToken = default) => Chunks.DeleteAsync(keep: [], cancellationToken);
 
-    /// <summary>Deletes the set after a positive time, or never if that is null. Ids added meanwhile go with it. Returns whether the set exists.</summary>
+    /// <summary>
+    /// Deletes the set after a positive time, or never if that is null. Ids added meanwhile go with it. Returns whether the set exists.
+    /// </summary>
     public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
         await Chunks.ExpireAsync(Expiry.Checked(timeToLive), cancellationToken).ConfigureAwait(false);
 

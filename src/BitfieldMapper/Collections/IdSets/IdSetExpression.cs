@@ -40,7 +40,9 @@ public class IdSetExpression
     public async Task<bool> ContainsAsync(long id, CancellationToken cancellationToken = default)
     {
         var (chunk, bit) = Chunks.Place(id);
-        var bits = await AskEachAsync(Leaves(), set => set.Store.Backend.ExecuteAsync(set.KeyOf(chunk), Operation.GetBit(bit), cancellationToken)).ConfigureAwait(false);
+        var bits = await AskEachAsync(
+            Leaves(),
+            set => set.Store.Backend.ExecuteAsync(set.KeyOf(chunk), Operation.GetBit(bit), cancellationToken)).ConfigureAwait(false);
         return _root.Contains(set => bits[set] == 1);
     }
 
@@ -48,14 +50,16 @@ public class IdSetExpression
     public async Task<long> CountAsync(CancellationToken cancellationToken = default)
     {
         var (programs, locally) = (await CompileAsync(fromPrimary: false, cancellationToken).ConfigureAwait(false), ReadsLocally());
-        return await Pipeline.SumAsync(programs, ChunksInFlight, program => program.CountAsync(locally, cancellationToken), cancellationToken).ConfigureAwait(false);
+        return await Pipeline.SumAsync(
+            programs, ChunksInFlight, program => program.CountAsync(locally, cancellationToken), cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Streams the ids in rising order.</summary>
     public async IAsyncEnumerable<long> ScanAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         var (programs, locally) = (await CompileAsync(fromPrimary: false, cancellationToken).ConfigureAwait(false), ReadsLocally());
-        await foreach (var (chunk, bytes) in Pipeline.SelectAsync(programs, ChunksInFlight, ReadAsync, cancellationToken).ConfigureAwait(false))
+        await foreach (var (chunk, bytes) in Pipeline.SelectAsync(programs, ChunksInFlight, ReadAsync, cancellationToken)
+            .ConfigureAwait(false))
         {
             for (var bit = Bitmap.Find(bytes, true, 0); bit >= 0; bit = Bitmap.Find(bytes, true, bit + 1))
             {
@@ -63,7 +67,8 @@ public class IdSetExpression
             }
         }
 
-        async ValueTask<(long, byte[])> ReadAsync(ChunkProgram program) => (program.Chunk, await program.ReadAsync(locally, fromPrimary: false, cancellationToken).ConfigureAwait(false));
+        async ValueTask<(long, byte[])> ReadAsync(ChunkProgram program) =>
+            (program.Chunk, await program.ReadAsync(locally, fromPrimary: false, cancellationToken).ConfigureAwait(false));
     }
 
     /// <summary>Replaces a set's ids with these, a chunk at a time, and returns their number. The destination may be an operand.</summary>
@@ -72,8 +77,11 @@ public class IdSetExpression
     {
         ArgumentNullException.ThrowIfNull(destination);
         var programs = await CompileAsync(fromPrimary: true, cancellationToken).ConfigureAwait(false);
-        var counts = await Pipeline.SelectAsync(programs, ChunksInFlight, CopyAsync, cancellationToken).ToListAsync(cancellationToken).ConfigureAwait(false);
-        await destination.Chunks.DeleteAsync(keep: counts.Where(copied => copied.Count > 0).Select(copied => copied.Chunk), cancellationToken).ConfigureAwait(false);
+        var counts = await Pipeline.SelectAsync(programs, ChunksInFlight, CopyAsync, cancellationToken).ToListAsync(cancellationToken)
+            .ConfigureAwait(false);
+        await destination.Chunks.DeleteAsync(
+            keep: counts.Where(copied => copied.Count > 0).Select(copied => copied.Chunk),
+            cancellationToken).ConfigureAwait(false);
         return counts.Sum(copied => copied.Count);
 
         async ValueTask<(long Chunk, long Count)> CopyAsync(ChunkProgram program)
@@ -82,7 +90,10 @@ public class IdSetExpression
             var (count, backend) = (Bitmap.Count(bytes), destination.Chunks.Store.Backend);
             if (count > 0)
             {
-                await destination.Chunks.WriteAsync(program.Chunk, key => backend.MergeAsync(key, bytes, overwrite: true, cancellationToken), cancellationToken).ConfigureAwait(false);
+                await destination.Chunks.WriteAsync(
+                    program.Chunk,
+                    key => backend.MergeAsync(key, bytes, overwrite: true, cancellationToken),
+                    cancellationToken).ConfigureAwait(false);
             }
 
             return (program.Chunk, count);
@@ -107,7 +118,9 @@ public class IdSetExpression
     {
         if (operands > MaxOperands)
         {
-            throw new ArgumentOutOfRangeException(null, $"An expression combines at most {MaxOperands} sets or days, not {operands}. Store a part of it with StoreAsync.");
+            throw new ArgumentOutOfRangeException(
+                null,
+                $"An expression combines at most {MaxOperands} sets or days, not {operands}. Store a part of it with StoreAsync.");
         }
     }
 
@@ -127,7 +140,11 @@ public class IdSetExpression
     /// <summary>A program for each chunk that can hold an id of the result, in rising order.</summary>
     private async Task<IEnumerable<ChunkProgram>> CompileAsync(bool fromPrimary, CancellationToken cancellationToken)
     {
-        var indexes = await AskEachAsync(Leaves(), async set => (await set.Source(fromPrimary).MembersAsync(set.Index, cancellationToken).ConfigureAwait(false)).ToHashSet()).ConfigureAwait(false);
+        var indexes = await AskEachAsync(
+            Leaves(),
+            async set =>
+                (await set.Source(fromPrimary).MembersAsync(set.Index, cancellationToken).ConfigureAwait(false))
+                    .ToHashSet()).ConfigureAwait(false);
         return indexes.Values.SelectMany(chunks => chunks).Distinct().Order()
             .Select(chunk => new ChunkProgram(chunk, indexes))
             .Where(program => _root.Compile(program) is not null);

@@ -52,7 +52,9 @@ internal abstract class SetNode
             var mark = program.Mark;
             var sources = Array.ConvertAll(operands, operand => operand.Compile(program));
             int[] present = [.. sources.OfType<int>()];
-            if (present.Length == 0 || (operation == SetOperator.Intersect && present.Length < sources.Length) || (operation == SetOperator.Except && sources[0] is null))
+            if (present.Length == 0
+                || (operation == SetOperator.Intersect && present.Length < sources.Length)
+                || (operation == SetOperator.Except && sources[0] is null))
             {
                 program.Rewind(mark);
                 return null;

@@ -18,7 +18,9 @@ internal static class BitCombiner
 
         if (sources == 0 || (operation == BitOperator.Not && sources > 1))
         {
-            throw new ArgumentException($"{operation} takes {(operation == BitOperator.Not ? "exactly" : "at least")} one source, but got {sources}.", nameof(sources));
+            throw new ArgumentException(
+                $"{operation} takes {(operation == BitOperator.Not ? "exactly" : "at least")} one source, but got {sources}.",
+                nameof(sources));
         }
     }
 
@@ -50,12 +52,22 @@ internal static class BitCombiner
         var targets = MemoryMarshal.Cast<byte, Vector<byte>>(target)[..vectors.Length];
         for (var i = 0; i < vectors.Length; i++)
         {
-            targets[i] = operation == BitOperator.And ? targets[i] & vectors[i] : operation == BitOperator.Or ? targets[i] | vectors[i] : targets[i] ^ vectors[i];
+            targets[i] = operation switch
+            {
+                BitOperator.And => targets[i] & vectors[i],
+                BitOperator.Or => targets[i] | vectors[i],
+                _ => targets[i] ^ vectors[i],
+            };
         }
 
         for (var i = vectors.Length * Vector<byte>.Count; i < source.Length; i++)
         {
-            target[i] = (byte)(operation == BitOperator.And ? target[i] & source[i] : operation == BitOperator.Or ? target[i] | source[i] : target[i] ^ source[i]);
+            target[i] = (byte)(operation switch
+            {
+                BitOperator.And => target[i] & source[i],
+                BitOperator.Or => target[i] | source[i],
+                _ => target[i] ^ source[i],
+            });
         }
     }
 }

@@ -11,7 +11,10 @@ internal sealed class BitProgram : List<(BitOperator Operator, int[] Sources)>
         var results = new List<byte[]>(Count);
         foreach (var (operation, sources) in this)
         {
-            results.Add(BitCombiner.Combine(operation, Array.ConvertAll(sources, source => (ReadOnlyMemory<byte>)(source < 0 ? results[~source] : inputs[source]))));
+            results.Add(
+                BitCombiner.Combine(
+                    operation,
+                    Array.ConvertAll(sources, source => (ReadOnlyMemory<byte>)(source < 0 ? results[~source] : inputs[source]))));
         }
 
         return Count > 0 ? results[^1] : inputs[0] ?? [];

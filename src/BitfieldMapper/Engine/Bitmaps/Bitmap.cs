@@ -18,7 +18,8 @@ internal static class Bitmap
         }
 
         bytes = bytes[(int)(first >> 3)..((int)(last >> 3) + 1)];
-        return Count(bytes) - BitOperations.PopCount((uint)(bytes[0] & Before(first))) - BitOperations.PopCount((uint)(bytes[^1] & After(last)));
+        return Count(bytes) - BitOperations.PopCount(
+            (uint)(bytes[0] & Before(first))) - BitOperations.PopCount((uint)(bytes[^1] & After(last)));
     }
 
     /// <summary>For a key that exists, even an empty one.</summary>

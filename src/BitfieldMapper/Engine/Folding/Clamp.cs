@@ -28,7 +28,8 @@ internal sealed class Clamp(BitfieldType type)
             return;
         }
 
-        // Press the values that end at low against the floor, then those that end at high against the ceiling, and slide the rest into place.
+        // Press the values that end at low against the floor, then those that end at high against the ceiling, and slide the rest into
+        // place.
         var (flatAtFloor, flatAtCeiling) = (_low - _shift - type.MinValue, type.MaxValue - (_high - _shift));
         Append(-flatAtFloor);
         Append(flatAtFloor + flatAtCeiling);

@@ -37,7 +37,9 @@ internal sealed class PlanBuilder
         foreach (var operation in change.Operations)
         {
             // Without a guard it cannot overflow, so it may fold like a wrapping write.
-            Add((operation.CanFail ? Operation.Increment(operation.Type, operation.Offset, operation.Value, Overflow.Wrap) : operation).MovedBy(change.Window.Start));
+            Add(
+                (operation.CanFail ? Operation.Increment(operation.Type, operation.Offset, operation.Value, Overflow.Wrap) : operation)
+                    .MovedBy(change.Window.Start));
         }
     }
 

@@ -1,6 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>The parts of a key that a plan read before it wrote. Running each original call against them gives that call's own reply.</summary>
+/// <summary>
+/// The parts of a key that a plan read before it wrote. Running each original call against them gives that call's own reply.
+/// </summary>
 internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
 {
     private const int LargestGapWorthReading = 8;

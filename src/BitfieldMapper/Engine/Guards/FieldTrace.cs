@@ -84,7 +84,10 @@ internal sealed class FieldTrace
         }
 
         // Rejoining keeps a long run of steps from leaving a piece behind for each.
-        if (_pieces is [.., var last] && last.Last + 1 == next.First && last.IsFlat == next.IsFlat && last.ValueAt(next.First) == next.Value)
+        if (_pieces is [.., var last]
+            && last.Last + 1 == next.First
+            && last.IsFlat == next.IsFlat
+            && last.ValueAt(next.First) == next.Value)
         {
             _pieces[^1] = last with { Last = next.Last };
         }
@@ -94,7 +97,9 @@ internal sealed class FieldTrace
         }
     }
 
-    /// <summary>Starting values First to Last, of which First now holds Value. The others hold the same if flat, and else count up from it.</summary>
+    /// <summary>
+    /// Starting values First to Last, of which First now holds Value. The others hold the same if flat, and else count up from it.
+    /// </summary>
     private readonly record struct Piece(long First, long Last, long Value, bool IsFlat)
     {
         public Int128 ValueAt(long start) => IsFlat ? Value : (Int128)Value + start - First;
@@ -103,7 +108,8 @@ internal sealed class FieldTrace
         public Piece? Where(Int128 min, Int128 max)
         {
             var (low, high) = (Int128.Max(min, Value), Int128.Min(max, ValueAt(Last)));
-            return low > high ? null : IsFlat ? this : new((long)(low - Value + First), (long)(high - Value + First), (long)low, IsFlat: false);
+            return low > high ? null : IsFlat ? this : new(
+                (long)(low - Value + First), (long)(high - Value + First), (long)low, IsFlat: false);
         }
     }
 }

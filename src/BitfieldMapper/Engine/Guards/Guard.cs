@@ -35,7 +35,8 @@ internal sealed class Guard(FieldGuard[] fields)
         }
 
         order.Sort();
-        var (trace, guarded) = (_reusableTrace ??= new(), _reusableFields ??= []);
+        var trace = _reusableTrace ??= new();
+        var guarded = _reusableFields ??= [];
         guarded.Clear();
         for (var next = 0; next < order.Length;)
         {

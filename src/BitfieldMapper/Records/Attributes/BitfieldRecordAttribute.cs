@@ -1,8 +1,11 @@
 namespace BitfieldMapper;
 
-/// <summary>Generates a <c>…Repository</c>, an <c>…Update</c> and a <c>…Codec</c> for a type whose members have <see cref="BitsAttribute"/>.</summary>
+/// <summary>
+/// Generates a <c>…Repository</c>, an <c>…Update</c> and a <c>…Codec</c> for a type whose members have <see cref="BitsAttribute"/>.
+/// </summary>
 /// <param name="keyTemplate">
-/// The key, with <c>{id}</c> once, or <c>{page}</c> once where <see cref="RecordsPerKey"/> is set. <c>{{</c> and <c>}}</c> are literal braces.
+/// The key, with <c>{id}</c> once, or <c>{page}</c> once where <see cref="RecordsPerKey"/> is set. <c>{{</c> and <c>}}</c> are literal
+/// braces.
 /// </param>
 [AttributeUsage(AttributeTargets.Class | AttributeTargets.Struct, Inherited = false)]
 public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute

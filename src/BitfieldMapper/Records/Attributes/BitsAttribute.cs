@@ -29,6 +29,8 @@ public sealed class BitsAttribute : Attribute
     /// <summary>The number of elements of an array member, which are stored one after another.</summary>
     public int Length { get; set; }
 
-    /// <summary>An <see cref="IBitsConverter{T}"/> for the member's type, or for its element type where <see cref="Length"/> is set.</summary>
+    /// <summary>
+    /// An <see cref="IBitsConverter{T}"/> for the member's type, or for its element type where <see cref="Length"/> is set.
+    /// </summary>
     public Type? Converter { get; set; }
 }

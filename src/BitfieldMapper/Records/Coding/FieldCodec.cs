@@ -36,7 +36,9 @@ public sealed class FieldCodec<T>
     {
         if (values?.Length != Layout.Count)
         {
-            throw new ArgumentException($"{_record}.{Layout.Name} takes exactly {Layout.Count} elements, but got {(object?)values?.Length ?? "null"}.", nameof(values));
+            throw new ArgumentException(
+                $"{_record}.{Layout.Name} takes exactly {Layout.Count} elements, but got {(object?)values?.Length ?? "null"}.",
+                nameof(values));
         }
 
         foreach (var value in values)
@@ -75,5 +77,7 @@ public sealed class FieldCodec<T>
     internal int Checked(int index) =>
         (uint)index < (uint)Layout.Count
             ? index
-            : throw new ArgumentOutOfRangeException(nameof(index), $"{_record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}.");
+            : throw new ArgumentOutOfRangeException(
+                nameof(index),
+                $"{_record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}.");
 }

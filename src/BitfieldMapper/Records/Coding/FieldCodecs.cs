@@ -14,7 +14,8 @@ public static class FieldCodecs
         new(layout, field, Int128.CreateTruncating, T.CreateTruncating);
 
     /// <summary>A <see cref="bool"/>.</summary>
-    public static FieldCodec<bool> ForBoolean(RecordLayout layout, int field) => new(layout, field, value => value ? 1 : 0, bits => bits != 0);
+    public static FieldCodec<bool> ForBoolean(RecordLayout layout, int field) =>
+        new(layout, field, value => value ? 1 : 0, bits => bits != 0);
 
     /// <summary>An enum.</summary>
     public static FieldCodec<T> ForEnum<T>(RecordLayout layout, int field, Func<T, Int128> toNumber, Func<long, T> fromBits)
@@ -45,6 +46,8 @@ public static class FieldCodecs
         var (min, max) = UnixTime.RangeOf(layout.Fields[field].Kind);
         return bits => bits >= min && bits <= max
             ? convert(bits)
-            : throw new BitfieldException(FormattableString.Invariant($"{layout.Name}.{layout.Fields[field].Name} holds {bits}, which lies outside the years 1 to 9999."));
+            : throw new BitfieldException(
+                FormattableString.Invariant(
+                    $"{layout.Name}.{layout.Fields[field].Name} holds {bits}, which lies outside the years 1 to 9999."));
     }
 }

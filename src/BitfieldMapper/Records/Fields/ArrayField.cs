@@ -21,7 +21,8 @@ public class ArrayField<TRecord, TValue>
         Access.Codec.Read(await Access.Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
 
     /// <summary>Reads one element.</summary>
-    public Task<TValue> GetAsync(RecordId id, int index, CancellationToken cancellationToken = default) => Access.GetAsync(id, index, cancellationToken).AsTask();
+    public Task<TValue> GetAsync(RecordId id, int index, CancellationToken cancellationToken = default) =>
+        Access.GetAsync(id, index, cancellationToken).AsTask();
 
     /// <summary>Writes every element at once.</summary>
     public async Task SetAsync(RecordId id, TValue[] values, CancellationToken cancellationToken = default)
@@ -30,7 +31,8 @@ public class ArrayField<TRecord, TValue>
         var record = new byte[Access.Table.Layout.Size];
         Access.Codec.Validate(values);
         Access.Codec.Write(values, record);
-        await Access.Table.Backend.ExecuteAsync(key, RecordTable.SetsFor(start, record, (Layout.Offset, Layout.End)), cancellationToken).ConfigureAwait(false);
+        await Access.Table.Backend.ExecuteAsync(key, RecordTable.SetsFor(start, record, (Layout.Offset, Layout.End)), cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>Writes one element, and returns its old value. A saturating field clamps a number that does not fit.</summary>

@@ -17,11 +17,13 @@ public class Field<TRecord, TValue>
     internal FieldAccess<TValue> Access { get; }
 
     /// <summary>Reads the field, which is zero for a missing key.</summary>
-    public Task<TValue> GetAsync(RecordId id, CancellationToken cancellationToken = default) => Access.GetAsync(id, 0, cancellationToken).AsTask();
+    public Task<TValue> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
+        Access.GetAsync(id, 0, cancellationToken).AsTask();
 
     /// <summary>Writes the field, and returns its old value. A saturating field clamps a number that does not fit.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The value does not fit. Nothing is sent.</exception>
-    public Task<TValue> SetAsync(RecordId id, TValue value, CancellationToken cancellationToken = default) => Access.SetAsync(id, 0, value, cancellationToken).AsTask();
+    public Task<TValue> SetAsync(RecordId id, TValue value, CancellationToken cancellationToken = default) =>
+        Access.SetAsync(id, 0, value, cancellationToken).AsTask();
 
     internal TValue Decode(long? bits) => Access.Codec.FromBits(bits!.Value);
 }

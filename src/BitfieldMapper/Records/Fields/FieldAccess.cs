@@ -16,7 +16,8 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     public async ValueTask<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken)
     {
         var (key, start) = Table.Locate(id);
-        var bits = await Table.Backend.ExecuteAsync(key, codec.Layout.Get(codec.Checked(index)).MovedBy(start), cancellationToken).ConfigureAwait(false);
+        var bits = await Table.Backend.ExecuteAsync(key, codec.Layout.Get(codec.Checked(index)).MovedBy(start), cancellationToken)
+            .ConfigureAwait(false);
         return codec.FromBits(bits!.Value);
     }
 
@@ -40,11 +41,14 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
     /// <summary>The type parameter is <typeparamref name="T"/> again, with the constraint that a nullable result needs.</summary>
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<TNumber?> TryIncrementAsync<TNumber>(FieldCodec<TNumber> numbers, RecordId id, int index, long by, CancellationToken cancellationToken)
+    public async ValueTask<TNumber?> TryIncrementAsync<TNumber>(
+        FieldCodec<TNumber> numbers, RecordId id, int index, long by, CancellationToken cancellationToken)
         where TNumber : struct
     {
         var (key, start) = Table.Locate(id);
         var increment = codec.Layout.Increment(codec.Checked(index), by, Overflow.Fail).MovedBy(start);
-        return StoreMetrics.Observe(await Table.Backend.IncrementAsync(key, increment, cancellationToken).ConfigureAwait(false)) is { } bits ? numbers.FromBits(bits) : null;
+        return StoreMetrics.Observe(await Table.Backend.IncrementAsync(key, increment, cancellationToken).ConfigureAwait(false)) is { } bits
+            ? numbers.FromBits(bits)
+            : null;
     }
 }

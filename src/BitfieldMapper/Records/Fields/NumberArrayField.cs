@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
@@ -16,6 +17,7 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
     }
 
     /// <inheritdoc cref="NumberField{TRecord, TValue}.IncrementAsync(RecordId, long, CancellationToken)"/>
+    [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
     public Task<TValue> IncrementAsync(RecordId id, int index, long by, CancellationToken cancellationToken = default) =>
         Access.IncrementAsync(id, index, by, overflow: null, cancellationToken).AsTask();
 

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
@@ -17,6 +18,7 @@ public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
 
     /// <summary>Adds an amount, which may be negative, under the field's policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">The policy is <see cref="Overflow.Fail"/> and the result does not fit.</exception>
+    [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
     public Task<TValue> IncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
         Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken).AsTask();
 
@@ -25,7 +27,9 @@ public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
     public Task<TValue> IncrementAsync(RecordId id, long by, Overflow overflow, CancellationToken cancellationToken = default) =>
         Access.IncrementAsync(id, 0, by, overflow, cancellationToken).AsTask();
 
-    /// <summary>Adds an amount and returns the new value, or changes nothing and returns null where it would overflow, whatever the field's policy.</summary>
+    /// <summary>
+    /// Adds an amount and returns the new value, or changes nothing and returns null where it would overflow, whatever the field's policy.
+    /// </summary>
     public Task<TValue?> TryIncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
         Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken).AsTask();
 }

@@ -28,21 +28,23 @@ internal sealed class KeyFormat(string owner, string prefix, KeyTemplate templat
         var length = key.Length - Template.Head.Length - Template.Tail.Length;
         var text = length > 0 ? Decode(key.Substring(Template.Head.Length, length)) : "";
         id = text;
-        return IsValid(text) && Format(id) == key;
+        return RecordId.IsValid(text) && Format(id) == key;
     }
 
-    private static bool IsValid(string text) => text.Length is > 0 and <= RecordId.MaxLength && UserText.IsWellFormed(text);
-
     private static string Encode(string text) =>
-        text.AsSpan().ContainsAny(Reserved) ? Codes.Aggregate(text, (encoded, pair) => encoded.Replace(pair.Text, pair.Code, StringComparison.Ordinal)) : text;
+        text.AsSpan().ContainsAny(Reserved)
+            ? Codes.Aggregate(text, (encoded, pair) => encoded.Replace(pair.Text, pair.Code, StringComparison.Ordinal))
+            : text;
 
     private static string Decode(string text) =>
-        text.Contains('%', StringComparison.Ordinal) ? Codes.Reverse().Aggregate(text, (decoded, pair) => decoded.Replace(pair.Code, pair.Text, StringComparison.Ordinal)) : text;
+        text.Contains('%', StringComparison.Ordinal)
+            ? Codes.Reverse().Aggregate(text, (decoded, pair) => decoded.Replace(pair.Code, pair.Text, StringComparison.Ordinal))
+            : text;
 
     private string Checked(string text, string parameter) =>
-        IsValid(text)
+        RecordId.IsValid(text)
             ? text
             : throw new ArgumentException(
-                $"{(text.Length == 0 ? "An empty id" : UserText.Quote(text))} is not an id of {owner}: use 1 to {RecordId.MaxLength} characters, with no unpaired surrogate.",
+                $"{(text.Length == 0 ? "An empty id" : UserText.Quote(text))} is not an id of {owner}: {RecordId.Rule}.",
                 parameter);
 }

@@ -45,13 +45,16 @@ internal sealed record KeyTemplate(string Head, string Tail)
         return head is null ? null : new(head, literal.ToString());
     }
 
-    /// <summary>Whether the templates differ only in text next to the id, which an id could then supply. Encoded ids contain no separators.</summary>
+    /// <summary>
+    /// Whether the templates differ only in text next to the id, which an id could then supply. Encoded ids contain no separators.
+    /// </summary>
     public bool Overlaps(KeyTemplate other)
     {
         var (shortHead, longHead) = Head.Length <= other.Head.Length ? (Head, other.Head) : (other.Head, Head);
         var (shortTail, longTail) = Tail.Length <= other.Tail.Length ? (Tail, other.Tail) : (other.Tail, Tail);
         return longHead.StartsWith(shortHead, StringComparison.Ordinal)
             && longTail.EndsWith(shortTail, StringComparison.Ordinal)
-            && !longHead.Skip(shortHead.Length).Concat(longTail.Take(longTail.Length - shortTail.Length)).Any(next => next is ':' or '{' or '}');
+            && !longHead.Skip(shortHead.Length).Concat(longTail.Take(longTail.Length - shortTail.Length))
+                .Any(next => next is ':' or '{' or '}');
     }
 }

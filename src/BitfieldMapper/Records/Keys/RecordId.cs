@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 
 namespace BitfieldMapper;
@@ -6,9 +7,10 @@ namespace BitfieldMapper;
 /// Names one record. It converts from integers, text and <see cref="Guid"/>; ids with the same text are equal, so 7 and "7" are one record.
 /// Text must be well-formed and 1 to 1,024 characters long, which is checked where the id is used.
 /// </summary>
-public readonly record struct RecordId
+public readonly record struct RecordId : IParsable<RecordId>
 {
     internal const int MaxLength = 1024;
+    internal const string Rule = "use 1 to 1024 characters, with no unpaired surrogate";
 
     // Stands in _text for an integer, which keeps the struct at two words and its default invalid.
     // It spells an integer, so no text id equals it.
@@ -19,7 +21,8 @@ public readonly record struct RecordId
 
     private RecordId(long number) => (_text, _number) = (IntegerMark, number);
 
-    private RecordId(string? text) => (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number) ? (IntegerMark, number) : (text, 0);
+    private RecordId(string? text) =>
+        (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number) ? (IntegerMark, number) : (text, 0);
 
     /// <summary>An integer id.</summary>
     public static implicit operator RecordId(ushort id) => new(id);
@@ -34,9 +37,12 @@ public readonly record struct RecordId
     public static implicit operator RecordId(long id) => new(id);
 
     /// <summary>An integer id.</summary>
-    public static implicit operator RecordId(ulong id) => id <= long.MaxValue ? new((long)id) : new(id.ToString(CultureInfo.InvariantCulture));
+    public static implicit operator RecordId(ulong id) =>
+        id <= long.MaxValue ? new((long)id) : new(id.ToString(CultureInfo.InvariantCulture));
 
-    /// <summary>A text id. In a key its <c>%</c>, <c>:</c>, <c>{</c> and <c>}</c> are percent-encoded, so it cannot reach another key.</summary>
+    /// <summary>
+    /// A text id. In a key its <c>%</c>, <c>:</c>, <c>{</c> and <c>}</c> are percent-encoded, so it cannot reach another key.
+    /// </summary>
     public static implicit operator RecordId(string id) => new(id);
 
     /// <summary>An id spelled in lower case with hyphens.</summary>
@@ -45,7 +51,9 @@ public readonly record struct RecordId
     /// <summary>The id as a number.</summary>
     /// <exception cref="InvalidCastException">It is not an integer that fits.</exception>
     public static explicit operator long(RecordId id) =>
-        id.TryGetInt64(out var number) ? number : throw new InvalidCastException($"The id {UserText.Quote(id.ToString())} is not a 64-bit integer.");
+        id.TryGetInt64(out var number)
+            ? number
+            : throw new InvalidCastException($"The id {UserText.Quote(id.ToString())} is not a 64-bit integer.");
 
     /// <summary>Gets the id as a number, if it is an integer that fits.</summary>
     public bool TryGetInt64(out long value)
@@ -58,14 +66,27 @@ public readonly record struct RecordId
     public bool Equals(RecordId other) => _number == other._number && _text == other._text;
 
     /// <inheritdoc/>
-    public override int GetHashCode() => TryGetInt64(out var number) ? number.GetHashCode() : _text?.GetHashCode(StringComparison.Ordinal) ?? 0;
+    public override int GetHashCode() =>
+        TryGetInt64(out var number) ? number.GetHashCode() : _text?.GetHashCode(StringComparison.Ordinal) ?? 0;
 
     /// <summary>The id as text, without percent-encoding.</summary>
     public override string ToString() => TryGetInt64(out var number) ? number.ToString(CultureInfo.InvariantCulture) : _text ?? "";
 
+    static RecordId IParsable<RecordId>.Parse(string s, IFormatProvider? provider) =>
+        IsValid(s) ? new(s) : throw new FormatException($"{UserText.Quote(s)} is not an id: {Rule}.");
+
+    static bool IParsable<RecordId>.TryParse([NotNullWhen(true)] string? s, IFormatProvider? provider, out RecordId result)
+    {
+        result = IsValid(s) ? new(s) : default;
+        return result != default;
+    }
+
+    internal static bool IsValid([NotNullWhen(true)] string? text) => text?.Length is > 0 and <= MaxLength && UserText.IsWellFormed(text);
+
     internal static RecordId From<TId>(TId id) => id switch
     {
-        int number => (RecordId)number,
+        RecordId same => same,
+        int number => number,
         long number => number,
         uint number => number,
         ulong number => number,

@@ -50,13 +50,15 @@ public sealed class FieldLayout
     /// <summary>An enum's names and numbers; empty for other kinds.</summary>
     public IReadOnlyList<KeyValuePair<string, long>> EnumValues { get; }
 
+    internal string TypeText => Length is null ? $"{Type}" : $"{Type}[{Length}]";
+
     internal int Count => Length ?? 1;
 
     /// <summary>The bit after the last one.</summary>
     internal long End => OffsetOf(Count);
 
     /// <summary>The name, type and bits, such as <c>Gold (u32, bits 0-31)</c>.</summary>
-    public override string ToString() => FormattableString.Invariant($"{Name} ({Type}{(Length is null ? "" : $"[{Length}]")}, bits {Offset}-{End - 1})");
+    public override string ToString() => FormattableString.Invariant($"{Name} ({TypeText}, bits {Offset}-{End - 1})");
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 

@@ -15,7 +15,8 @@ public sealed class RecordLayout
         Template = KeyFormat.ParseTemplate(keyTemplate, IsPacked ? BitfieldMapper.KeyTemplate.Page : BitfieldMapper.KeyTemplate.Id);
         if (size is < 1 or > RecordLimits.MaxRecordBytes || recordsPerKey < 1 || (long)size * recordsPerKey > RecordLimits.MaxPageBytes)
         {
-            throw new ArgumentException($"A record takes 1 to {RecordLimits.MaxRecordBytes} bytes, and a page 1 to {RecordLimits.MaxPageBytes}.");
+            throw new ArgumentException(
+                $"A record takes 1 to {RecordLimits.MaxRecordBytes} bytes, and a page 1 to {RecordLimits.MaxPageBytes}.");
         }
 
         Runs = FindRuns(fields, size);
@@ -83,7 +84,8 @@ public sealed class RecordLayout
         {
             if (field.End > size * 8L || (runs.Count > 0 && field.Offset < runs[^1].End))
             {
-                throw new ArgumentException($"{UserText.Escape(field.ToString())} overlaps another field or lies past the record's {size} bytes.");
+                throw new ArgumentException(
+                    $"{UserText.Escape(field.ToString())} overlaps another field or lies past the record's {size} bytes.");
             }
 
             if (runs is [.., var last] && last.End == field.Offset)

@@ -30,7 +30,8 @@ internal static class UnixTime
         if (BitfieldType.Word.Holds(value) && Format(field.Kind, (long)value) is { } date)
         {
             var calendar = RangeOf(field.Kind);
-            (shown, range) = (date, $"{field.Type} holds {Format(field.Kind, field.Type.Clamp(calendar.Min))} to {Format(field.Kind, field.Type.Clamp(calendar.Max))}");
+            var (first, last) = (Format(field.Kind, field.Type.Clamp(calendar.Min)), Format(field.Kind, field.Type.Clamp(calendar.Max)));
+            (shown, range) = (date, $"{field.Type} holds {first} to {last}");
         }
 
         return $"{record}.{field.Name} cannot hold {shown}: {range}.";

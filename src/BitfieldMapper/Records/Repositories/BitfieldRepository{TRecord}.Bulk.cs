@@ -4,7 +4,9 @@ namespace BitfieldMapper;
 
 public abstract partial class BitfieldRepository<TRecord>
 {
-    /// <summary>Reads records with few commands, in the order asked. Missing ones read as zeros. Each is consistent in itself, not with the others.</summary>
+    /// <summary>
+    /// Reads records with few commands, in the order asked. Missing ones read as zeros. Each is consistent in itself, not with the others.
+    /// </summary>
     [OverloadResolutionPriority(1)]
     public async Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<RecordId> ids, CancellationToken cancellationToken = default)
     {
@@ -27,8 +29,13 @@ public abstract partial class BitfieldRepository<TRecord>
         where TId : IParsable<TId> =>
         GetManyAsync(ids?.Select(RecordId.From)!, cancellationToken);
 
-    /// <summary>Writes records as <see cref="SetAsync"/> does, streaming. Each is written whole, and the call is safe to repeat after a failure.</summary>
-    /// <remarks>A collection is checked in full before the first write. A lazy sequence is checked as it is read, up to 32,768 records ahead of the writes.</remarks>
+    /// <summary>
+    /// Writes records as <see cref="SetAsync"/> does, streaming. Each is written whole, and the call is safe to repeat after a failure.
+    /// </summary>
+    /// <remarks>
+    /// A collection is checked in full before the first write.
+    /// A lazy sequence is checked as it is read, up to 32,768 records ahead of the writes.
+    /// </remarks>
     [OverloadResolutionPriority(1)]
     public Task SetManyAsync(IEnumerable<(RecordId Id, TRecord Record)> records, CancellationToken cancellationToken = default) =>
         WriteManyAsync(records, item => Encode(item.Id, item.Record), cancellationToken);
@@ -50,7 +57,8 @@ public abstract partial class BitfieldRepository<TRecord>
     /// A record that is created or deleted during the scan may or may not appear.
     /// </summary>
     /// <remarks>It walks the whole keyspace with SCAN, and remembers the keys that it has seen but not their records.</remarks>
-    public async IAsyncEnumerable<(RecordId Id, TRecord Record)> ScanAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
+    public async IAsyncEnumerable<(RecordId Id, TRecord Record)> ScanAsync(
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         await foreach (var group in Table.ScanAsync(withExpiry: false, cancellationToken).ConfigureAwait(false))
         {
@@ -61,7 +69,8 @@ public abstract partial class BitfieldRepository<TRecord>
         }
     }
 
-    private async Task WriteManyAsync<TItem>(IEnumerable<TItem> records, Func<TItem, StoredRecord> encode, CancellationToken cancellationToken)
+    private async Task WriteManyAsync<TItem>(
+        IEnumerable<TItem> records, Func<TItem, StoredRecord> encode, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(records);
         Pipeline.CheckAhead(records, item => encode(item));
@@ -79,7 +88,9 @@ public abstract partial class BitfieldRepository<TRecord>
         {
             // Among many records, the field alone does not say which one is bad.
             var message = $"Record {UserText.Quote(id.ToString())}: {error.Message}";
-            throw error is ArgumentOutOfRangeException ? new ArgumentOutOfRangeException(message, error) : new ArgumentException(message, error);
+            throw error is ArgumentOutOfRangeException
+                ? new ArgumentOutOfRangeException(message, error)
+                : new ArgumentException(message, error);
         }
     }
 }

@@ -18,7 +18,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         Codec.Decode(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
 
     /// <summary>Reads two fields at one instant, with one BITFIELD_RO.</summary>
-    public async Task<(T1, T2)> GetAsync<T1, T2>(RecordId id, Field<TRecord, T1> first, Field<TRecord, T2> second, CancellationToken cancellationToken = default)
+    public async Task<(T1, T2)> GetAsync<T1, T2>(
+        RecordId id, Field<TRecord, T1> first, Field<TRecord, T2> second, CancellationToken cancellationToken = default)
     {
         var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout], cancellationToken).ConfigureAwait(false);
         return (first!.Decode(bits[0]), second!.Decode(bits[1]));
@@ -26,7 +27,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
 
     /// <summary>Reads three fields at one instant, with one BITFIELD_RO.</summary>
     public async Task<(T1, T2, T3)> GetAsync<T1, T2, T3>(
-        RecordId id, Field<TRecord, T1> first, Field<TRecord, T2> second, Field<TRecord, T3> third, CancellationToken cancellationToken = default)
+        RecordId id, Field<TRecord, T1> first, Field<TRecord, T2> second, Field<TRecord, T3> third, CancellationToken cancellationToken =
+            default)
     {
         var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout, third?.Layout], cancellationToken).ConfigureAwait(false);
         return (first!.Decode(bits[0]), second!.Decode(bits[1]), third!.Decode(bits[2]));
@@ -34,9 +36,15 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
 
     /// <summary>Reads four fields at one instant, with one BITFIELD_RO.</summary>
     public async Task<(T1, T2, T3, T4)> GetAsync<T1, T2, T3, T4>(
-        RecordId id, Field<TRecord, T1> first, Field<TRecord, T2> second, Field<TRecord, T3> third, Field<TRecord, T4> fourth, CancellationToken cancellationToken = default)
+        RecordId id,
+        Field<TRecord, T1> first,
+        Field<TRecord, T2> second,
+        Field<TRecord, T3> third,
+        Field<TRecord, T4> fourth,
+        CancellationToken cancellationToken = default)
     {
-        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout, third?.Layout, fourth?.Layout], cancellationToken).ConfigureAwait(false);
+        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout, third?.Layout, fourth?.Layout], cancellationToken)
+            .ConfigureAwait(false);
         return (first!.Decode(bits[0]), second!.Decode(bits[1]), third!.Decode(bits[2]), fourth!.Decode(bits[3]));
     }
 
@@ -46,7 +54,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         await Table.WriteAsync(Table.Locate(id), Codec.Encode(record), cancellationToken).ConfigureAwait(false);
 
     /// <summary>Applies every step of an update or none, in one round trip. A refused update does not even create the key.</summary>
-    public async Task<UpdateResult<TRecord>> UpdateAsync(RecordId id, RecordUpdate<TRecord> update, CancellationToken cancellationToken = default)
+    public async Task<UpdateResult<TRecord>> UpdateAsync(
+        RecordId id, RecordUpdate<TRecord> update, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(update);
         var (key, start) = Table.Locate(id);
@@ -64,7 +73,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     /// <param name="keepFor">How long the token is remembered.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
     /// <exception cref="BitfieldTokenException">The token was used for a different update.</exception>
-    public async Task<UpdateResult<TRecord>> UpdateOnceAsync(RecordId id, RecordUpdate<TRecord> update, string token, TimeSpan keepFor, CancellationToken cancellationToken = default)
+    public async Task<UpdateResult<TRecord>> UpdateOnceAsync(
+        RecordId id, RecordUpdate<TRecord> update, string token, TimeSpan keepFor, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(update);
         if (UserText.RequireWellFormed(token, nameof(token)).Length is 0 or > RecordId.MaxLength)

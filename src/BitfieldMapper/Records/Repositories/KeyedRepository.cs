@@ -16,18 +16,23 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
 
     /// <summary>Reads a record, or returns null if its key is missing.</summary>
     public async Task<TFound> FindAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false) is { } bytes ? _found(Codec.Decode(bytes)) : default!;
+        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false) is { } bytes
+            ? _found(Codec.Decode(bytes))
+            : default!;
 
     /// <summary>Writes a record only if its key is missing, and returns whether it did.</summary>
     /// <exception cref="ArgumentException">A value does not fit its field. Nothing is sent.</exception>
     public async Task<bool> TryCreateAsync(RecordId id, TRecord record, CancellationToken cancellationToken = default) =>
-        await Table.Backend.TryCreateAsync(Table.Locate(id).Key, Codec.Encode(record), timeToLive: null, cancellationToken).ConfigureAwait(false);
+        await Table.Backend.TryCreateAsync(Table.Locate(id).Key, Codec.Encode(record), timeToLive: null, cancellationToken)
+            .ConfigureAwait(false);
 
     /// <summary>Whether the record's key exists.</summary>
     public async Task<bool> ExistsAsync(RecordId id, CancellationToken cancellationToken = default) =>
         await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false) is not null;
 
-    /// <summary>Deletes the record after a positive time, or never if that is null. Later writes keep the expiry. Returns whether the record exists.</summary>
+    /// <summary>
+    /// Deletes the record after a positive time, or never if that is null. Later writes keep the expiry. Returns whether the record exists.
+    /// </summary>
     public async Task<bool> ExpireAsync(RecordId id, TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
         await Table.Backend.ExpireStringAsync(Table.Locate(id).Key, Expiry.Checked(timeToLive), cancellationToken).ConfigureAwait(false);
 

@@ -32,8 +32,10 @@ internal sealed partial class RecordTable
     /// <summary>Yields the records' bytes in groups, in the order asked.</summary>
     public IAsyncEnumerable<ReadOnlyMemory<byte>[]> ReadManyAsync(IEnumerable<RecordId> ids, CancellationToken cancellationToken) =>
         Layout.IsPacked
-            ? Pipeline.SelectAsync(ids.Chunk(WindowLength), width: 1, window => ReadPackedAsync(window, cancellationToken), cancellationToken)
-            : Pipeline.SelectAsync(ids.Chunk(KeysPerRead), Pipeline.LargeCommands, group => ReadKeyedAsync(group, cancellationToken), cancellationToken);
+            ? Pipeline.SelectAsync(
+                ids.Chunk(WindowLength), width: 1, window => ReadPackedAsync(window, cancellationToken), cancellationToken)
+            : Pipeline.SelectAsync(
+                ids.Chunk(KeysPerRead), Pipeline.LargeCommands, group => ReadKeyedAsync(group, cancellationToken), cancellationToken);
 
     /// <summary>Takes exactly the layout's bytes for each record. Where an id comes twice, the later record wins.</summary>
     public async Task WriteManyAsync(IEnumerable<StoredRecord> records, CancellationToken cancellationToken)
@@ -42,21 +44,35 @@ internal sealed partial class RecordTable
         {
             await (Layout.IsPacked
                 ? Pipeline.ForEachAsync(PageWrites(window), Pipeline.LargeCommands, WritePageAsync, cancellationToken)
-                : Pipeline.ForEachAsync(window, Pipeline.SmallCommands, record => WriteAsync(Locate(record.Id), record.Bytes, cancellationToken), cancellationToken)).ConfigureAwait(false);
-            await Pipeline.ForEachAsync(window.Where(record => record.ExpiresAt is not null), Pipeline.SmallCommands, ExpireAsync, cancellationToken).ConfigureAwait(false);
+                : Pipeline.ForEachAsync(
+                    window,
+                    Pipeline.SmallCommands,
+                    record => WriteAsync(Locate(record.Id), record.Bytes, cancellationToken),
+                    cancellationToken)).ConfigureAwait(false);
+            await Pipeline.ForEachAsync(
+                window.Where(record => record.ExpiresAt is not null),
+                Pipeline.SmallCommands,
+                ExpireAsync,
+                cancellationToken).ConfigureAwait(false);
         }
 
         async ValueTask ExpireAsync(StoredRecord record) =>
-            await Backend.ExpireAsync(KeyOf(record.Id), Expiry.Bounded(record.ExpiresAt!.Value - Backend.Time.GetUtcNow()), cancellationToken).ConfigureAwait(false);
+            await Backend.ExpireAsync(
+                KeyOf(record.Id),
+                Expiry.Bounded(record.ExpiresAt!.Value - Backend.Time.GetUtcNow()),
+                cancellationToken).ConfigureAwait(false);
 
-        async ValueTask WritePageAsync((StoreKey Key, Operation[] Sets) write) => await Backend.ExecuteAsync(write.Key, write.Sets, cancellationToken).ConfigureAwait(false);
+        async ValueTask WritePageAsync((StoreKey Key, Operation[] Sets) write) =>
+            await Backend.ExecuteAsync(write.Key, write.Sets, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Writes a stream of records, apart from those that have expired, and returns how many.</summary>
-    public async Task<long> WriteAllAsync(IAsyncEnumerable<StoredRecord> records, IProgress<long>? progress, CancellationToken cancellationToken)
+    public async Task<long> WriteAllAsync(
+        IAsyncEnumerable<StoredRecord> records, IProgress<long>? progress, CancellationToken cancellationToken)
     {
         long written = 0;
-        await foreach (var window in records.Where(record => !(record.ExpiresAt <= Backend.Time.GetUtcNow())).Chunk(WindowLength).ConfigureAwait(false))
+        await foreach (var window in records.Where(record => !(record.ExpiresAt <= Backend.Time.GetUtcNow())).Chunk(WindowLength)
+            .ConfigureAwait(false))
         {
             await WriteManyAsync(window, cancellationToken).ConfigureAwait(false);
             written += window.Length;
@@ -83,7 +99,8 @@ internal sealed partial class RecordTable
                 ? await Task.WhenAll(keys.Select(key => ExpiryOfAsync(key, cancellationToken))).ConfigureAwait(false)
                 : new DateTimeOffset?[keys.Length];
             var values = await Backend.ReadManyAsync(keys, cancellationToken).ConfigureAwait(false);
-            var found = names.Zip(values, expiries).Where(key => key.Second is not null).Select(key => new StoredRecord(key.First, key.Second, key.Third));
+            var found = names.Zip(values, expiries).Where(key => key.Second is not null)
+                .Select(key => new StoredRecord(key.First, key.Second, key.Third));
             foreach (var group in Layout.IsPacked ? found.SelectMany(Slots).Chunk(MaxKeysPerRead) : [[.. found]])
             {
                 yield return group;
@@ -107,7 +124,8 @@ internal sealed partial class RecordTable
 
     private IEnumerable<StoredRecord> Slots(StoredRecord page)
     {
-        var (id, rest) = ((long)page.Id * Layout.RecordsPerKey.GetValueOrDefault(), page.Bytes[..Math.Min(page.Bytes.Length, Layout.PageSize)]);
+        var (id, rest) =
+            ((long)page.Id * Layout.RecordsPerKey.GetValueOrDefault(), page.Bytes[..Math.Min(page.Bytes.Length, Layout.PageSize)]);
         for (; !rest.IsEmpty && id >= 0; id++)
         {
             var slot = rest[..Math.Min(rest.Length, Layout.Size)];
@@ -120,19 +138,26 @@ internal sealed partial class RecordTable
     }
 
     private async ValueTask<ReadOnlyMemory<byte>[]> ReadKeyedAsync(RecordId[] ids, CancellationToken cancellationToken) =>
-        Array.ConvertAll(await Backend.ReadManyAsync(Array.ConvertAll(ids, KeyOf), cancellationToken).ConfigureAwait(false), bytes => (ReadOnlyMemory<byte>)bytes);
+        Array.ConvertAll(
+            await Backend.ReadManyAsync(Array.ConvertAll(ids, KeyOf), cancellationToken).ConfigureAwait(false),
+            bytes => (ReadOnlyMemory<byte>)bytes);
 
     private async ValueTask<ReadOnlyMemory<byte>[]> ReadPackedAsync(RecordId[] ids, CancellationToken cancellationToken)
     {
         var places = Array.ConvertAll(ids, Layout.Place);
         var (records, bytes) = (new ReadOnlyMemory<byte>[ids.Length], new byte[ids.Length * Layout.Size]);
-        await Pipeline.ForEachAsync(Enumerable.Range(0, ids.Length).GroupBy(i => places[i].Page), KeysPerRead, ReadPageAsync, cancellationToken).ConfigureAwait(false);
+        await Pipeline.ForEachAsync(
+            Enumerable.Range(0, ids.Length).GroupBy(i => places[i].Page),
+            KeysPerRead,
+            ReadPageAsync,
+            cancellationToken).ConfigureAwait(false);
         return records;
 
         async ValueTask ReadPageAsync(IGrouping<long, int> page)
         {
             var (first, last) = (page.Min(i => places[i].Start), page.Max(i => places[i].Start));
-            var span = await Backend.ReadRangeAsync(KeyOf(page.Key), new(first, last - first + Layout.Size), cancellationToken).ConfigureAwait(false);
+            var span = await Backend.ReadRangeAsync(KeyOf(page.Key), new(first, last - first + Layout.Size), cancellationToken)
+                .ConfigureAwait(false);
             foreach (var i in page)
             {
                 // Copied, so that two far-apart records do not keep the page between them alive.

@@ -12,7 +12,9 @@ internal sealed class CompiledUpdate
     {
         (_layout, Steps, Guard) = (layout, steps, Guard.For(steps));
         var operations = Array.ConvertAll(steps, step => step.Operation);
-        Writes = Array.TrueForAll(operations, operation => operation.Writes) ? operations : Array.FindAll(operations, operation => operation.Writes);
+        Writes = Array.TrueForAll(operations, operation => operation.Writes)
+            ? operations
+            : Array.FindAll(operations, operation => operation.Writes);
     }
 
     public Step[] Steps { get; }
@@ -24,11 +26,18 @@ internal sealed class CompiledUpdate
 
     public Change At(long start) => new(new(start, _layout.Size), Writes, Guard);
 
-    /// <summary>A digest of the steps, as docs/storage-format.md specifies it. Field names are no part of it, so a rename keeps it.</summary>
+    /// <summary>
+    /// A digest of the steps, as docs/storage-format.md specifies it. Field names are no part of it, so a rename keeps it.
+    /// </summary>
     public byte[] Fingerprint()
     {
-        var lines = Steps.Select(step => CommandText.Format([step.Operation.InBits]) + (step.Operation.Writes ? "" : FormattableString.Invariant($" {step.Required.Min} {step.Required.Max}")));
-        return SHA256.HashData(Encoding.ASCII.GetBytes(string.Join('\n', lines)))[..16];
+        return SHA256.HashData(Encoding.ASCII.GetBytes(string.Join('\n', Steps.Select(Line))))[..16];
+
+        static string Line(Step step)
+        {
+            var text = CommandText.Format([step.Operation.InBits]);
+            return step.Operation.Writes ? text : FormattableString.Invariant($"{text} {step.Required.Min} {step.Required.Max}");
+        }
     }
 
     /// <summary>Works out what the update does to the record's bytes, which it uses as scratch space.</summary>

@@ -22,7 +22,9 @@ public abstract class RecordUpdate<TRecord>
 
     /// <summary>The update as one plain BITFIELD, for another client to send.</summary>
     /// <remarks>Where a lone failing increment is refused, Redis still creates a missing key, as zeros.</remarks>
-    /// <exception cref="InvalidOperationException">One BITFIELD could not be all or nothing, or the record is packed and needs an id.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// One BITFIELD could not be all or nothing, or the record is packed and needs an id.
+    /// </exception>
     public BitfieldCommand ToCommand() => ToCommandAt(_codec.Layout.StartOf(null));
 
     /// <summary>The update as one plain BITFIELD on the key that holds a record, at that record's offsets if it is packed.</summary>
@@ -55,7 +57,9 @@ public abstract class RecordUpdate<TRecord>
         var (lowest, highest) = (field.ToNumber(min), field.ToNumber(max));
         if (lowest > highest)
         {
-            throw new ArgumentOutOfRangeException(nameof(min), $"The guard on {_codec.Layout.Name}.{field.Layout.Name} has its minimum above its maximum.");
+            throw new ArgumentOutOfRangeException(
+                nameof(min),
+                $"The guard on {_codec.Layout.Name}.{field.Layout.Name} has its minimum above its maximum.");
         }
 
         // Only an unsigned 64-bit bound can lie past long, and then no field reaches it.
@@ -67,7 +71,8 @@ public abstract class RecordUpdate<TRecord>
     {
         if (_steps.Count + steps.Length > RecordLimits.MaxUpdateSteps)
         {
-            throw new InvalidOperationException($"An update of {_codec.Layout.Name} holds at most {RecordLimits.MaxUpdateSteps} steps, and each array element is one.");
+            throw new InvalidOperationException(
+                $"An update of {_codec.Layout.Name} holds at most {RecordLimits.MaxUpdateSteps} steps, and each array element is one.");
         }
 
         _steps.AddRange(steps);

@@ -13,16 +13,36 @@ internal sealed class Coalescer(StoreBackend direct)
     public int BusyKeys => _stripes.Sum(lanes => lanes.Count);
 
     public ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken) =>
-        RunAsync(key, operation, static (direct, key, call, token) => direct.ExecuteAsync(key, call, token), static (call, token) => new GatheredOperation(call, token), cancellationToken);
+        RunAsync(
+            key,
+            operation,
+            static (direct, key, call, token) => direct.ExecuteAsync(key, call, token),
+            static (call, token) => new GatheredOperation(call, token),
+            cancellationToken);
 
     public ValueTask<long?[]> ExecuteAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken) =>
-        RunAsync(key, operations, static (direct, key, call, token) => direct.ExecuteAsync(key, call, token), static (call, token) => new GatheredCommand(call, token), cancellationToken);
+        RunAsync(
+            key,
+            operations,
+            static (direct, key, call, token) => direct.ExecuteAsync(key, call, token),
+            static (call, token) => new GatheredCommand(call, token),
+            cancellationToken);
 
     public ValueTask<byte[]> ChangeAsync(StoreKey key, Change change, CancellationToken cancellationToken) =>
-        RunAsync(key, change, static (direct, key, call, token) => direct.ChangeAsync(key, call, token), static (call, token) => new GatheredChange(call, token), cancellationToken);
+        RunAsync(
+            key,
+            change,
+            static (direct, key, call, token) => direct.ChangeAsync(key, call, token),
+            static (call, token) => new GatheredChange(call, token),
+            cancellationToken);
 
     public ValueTask<byte[]> ReadRangeAsync(StoreKey key, ByteRange range, CancellationToken cancellationToken) =>
-        RunAsync(key, range, static (direct, key, call, token) => direct.ReadRangeAsync(key, call, token), static (call, token) => new GatheredChange(new(call, []), token), cancellationToken);
+        RunAsync(
+            key,
+            range,
+            static (direct, key, call, token) => direct.ReadRangeAsync(key, call, token),
+            static (call, token) => new GatheredChange(new(call, []), token),
+            cancellationToken);
 
     /// <summary>Sends what has gathered on a key, so that a command that cannot join it does not overtake it.</summary>
     public void Flush(string key) => LanesOf(key).Flush(key);
@@ -51,7 +71,8 @@ internal sealed class Coalescer(StoreBackend direct)
         cancellationToken.ThrowIfCancellationRequested();
         StoreMetrics.Operations.Add(1);
         var lanes = LanesOf(key.Name);
-        return lanes.GatherIfBusy(key, call, gather, cancellationToken)?.Reply ?? LeadAsync(lanes, key.Name, send(direct, key, call, cancellationToken));
+        return lanes.GatherIfBusy(key, call, gather, cancellationToken)?.Reply
+            ?? LeadAsync(lanes, key.Name, send(direct, key, call, cancellationToken));
     }
 
     private Lanes LanesOf(string key) => _stripes[key.GetHashCode(StringComparison.Ordinal) & (StripeCount - 1)];

@@ -31,13 +31,15 @@ internal abstract class GatheredCall(int cost, CancellationToken cancellationTok
     }
 }
 
-internal abstract class GatheredCall<T>(int cost, CancellationToken cancellationToken) : GatheredCall(cost, cancellationToken), IValueTaskSource<T>
+internal abstract class GatheredCall<T>(
+    int cost, CancellationToken cancellationToken) : GatheredCall(cost, cancellationToken), IValueTaskSource<T>
 {
     private ManualResetValueTaskSourceCore<T> _source;
     private T? _reply;
 
     /// <summary>Cancelling ends this caller's wait alone.</summary>
-    public ValueTask<T> Reply => CancellationToken.CanBeCanceled ? new(new ValueTask<T>(this, 0).AsTask().WaitAsync(CancellationToken)) : new(this, 0);
+    public ValueTask<T> Reply =>
+        CancellationToken.CanBeCanceled ? new(new ValueTask<T>(this, 0).AsTask().WaitAsync(CancellationToken)) : new(this, 0);
 
     public sealed override void Settle(Snapshot snapshot) => (_reply, Error) = (Replay(snapshot), null);
 
@@ -63,7 +65,8 @@ internal abstract class GatheredCall<T>(int cost, CancellationToken cancellation
     protected abstract T Replay(Snapshot snapshot);
 }
 
-internal sealed class GatheredOperation(Operation operation, CancellationToken cancellationToken) : GatheredCall<long?>(1, cancellationToken)
+internal sealed class GatheredOperation(
+    Operation operation, CancellationToken cancellationToken) : GatheredCall<long?>(1, cancellationToken)
 {
     public override bool Writes => operation.Writes;
 
@@ -76,7 +79,8 @@ internal sealed class GatheredOperation(Operation operation, CancellationToken c
     protected override long? Replay(Snapshot snapshot) => snapshot.Execute(operation);
 }
 
-internal sealed class GatheredCommand(Operation[] operations, CancellationToken cancellationToken) : GatheredCall<long?[]>(operations.Length, cancellationToken)
+internal sealed class GatheredCommand(
+    Operation[] operations, CancellationToken cancellationToken) : GatheredCall<long?[]>(operations.Length, cancellationToken)
 {
     public override bool Writes => Operation.WrittenLength(operations) > 0;
 
@@ -92,7 +96,8 @@ internal sealed class GatheredCommand(Operation[] operations, CancellationToken 
     protected override long?[] Replay(Snapshot snapshot) => Array.ConvertAll(operations, operation => snapshot.Execute(operation));
 }
 
-internal sealed class GatheredChange(Change change, CancellationToken cancellationToken) : GatheredCall<byte[]>(PlanBuilder.CostOf(change) + 1, cancellationToken)
+internal sealed class GatheredChange(
+    Change change, CancellationToken cancellationToken) : GatheredCall<byte[]>(PlanBuilder.CostOf(change) + 1, cancellationToken)
 {
     public override bool Writes => change.Operations.Length > 0;
 

@@ -15,7 +15,9 @@ internal sealed class Gathering(StoreKey key)
         Cost += call.Cost;
     }
 
-    /// <summary>Hands the command to the backend before it returns, and answers every caller later, on another stack. It never faults.</summary>
+    /// <summary>
+    /// Hands the command to the backend before it returns, and answers every caller later, on another stack. It never faults.
+    /// </summary>
     public async Task RunAsync(StoreBackend backend, Lanes lanes)
     {
         // Whoever has cancelled by now is no longer waiting, and nothing of theirs is sent.
@@ -43,7 +45,11 @@ internal sealed class Gathering(StoreKey key)
             var (plan, needed) = (new PlanBuilder(), new List<ByteRange>());
             calls.ForEach(call => call.AddTo(plan, needed));
             var ranges = Snapshot.Cover(needed);
-            var snapshot = new Snapshot(ranges, calls.Count == 0 ? [] : await backend.RunAsync(key, new(ranges, plan.Build()), CancellationToken.None).ConfigureAwait(false));
+            var snapshot = new Snapshot(
+                ranges,
+                calls.Count == 0
+                    ? []
+                    : await backend.RunAsync(key, new(ranges, plan.Build()), CancellationToken.None).ConfigureAwait(false));
             calls.ForEach(call => call.Settle(snapshot));
         }
         catch (Exception error)

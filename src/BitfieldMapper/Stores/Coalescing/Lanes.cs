@@ -17,7 +17,8 @@ internal sealed class Lanes(StoreBackend direct)
     public int Count => _lanes.Count;
 
     /// <summary>Returns null for an idle key, and the caller must then send its own command and report when it is answered.</summary>
-    public GatheredCall<T>? GatherIfBusy<TCall, T>(in StoreKey key, TCall call, Func<TCall, CancellationToken, GatheredCall<T>> gather, CancellationToken cancellationToken)
+    public GatheredCall<T>? GatherIfBusy<TCall, T>(
+        in StoreKey key, TCall call, Func<TCall, CancellationToken, GatheredCall<T>> gather, CancellationToken cancellationToken)
     {
         lock (_lock)
         {

@@ -1,6 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>A timeout or a lost connection: no answer came, so a write may or may not have been applied. The library does not resend it.</summary>
+/// <summary>
+/// A timeout or a lost connection: no answer came, so a write may or may not have been applied. The library does not resend it.
+/// </summary>
 public sealed class BitfieldConnectionException : BitfieldException
 {
     internal BitfieldConnectionException(StoreKey key, Exception innerException)

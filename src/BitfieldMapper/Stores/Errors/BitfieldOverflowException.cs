@@ -4,7 +4,9 @@ namespace BitfieldMapper;
 public sealed class BitfieldOverflowException : BitfieldException
 {
     internal BitfieldOverflowException(StoreKey key, string field, in Operation increment)
-        : base(FormattableString.Invariant($"Adding {increment.Value} to {field} in the {key} would overflow: {increment.Type.DescribeRange()}. Nothing was changed.")) =>
+        : base(
+            FormattableString.Invariant(
+                $"Adding {increment.Value} to {field} in the {key} would overflow: {increment.Type.DescribeRange()}. Nothing was changed.")) =>
         (Key, Field) = (key.Name, field);
 
     /// <summary>The key, with the store's prefix.</summary>

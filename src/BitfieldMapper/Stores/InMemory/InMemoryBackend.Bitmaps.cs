@@ -7,9 +7,12 @@ internal sealed partial class InMemoryBackend
 
     // An empty BitString stands for a missing key, and BITPOS tells the two apart.
     public override ValueTask<long> PositionAsync(StoreKey key, bool bit, BitRange range, CancellationToken cancellationToken) =>
-        Atomically(() => Keys.Find<BitString>(key) is { } bits ? Bitmap.Position(bits.Bytes, bit, range) : new BitString().Position(bit, range), cancellationToken);
+        Atomically(
+            () => Keys.Find<BitString>(key) is { } bits ? Bitmap.Position(bits.Bytes, bit, range) : new BitString().Position(bit, range),
+            cancellationToken);
 
-    public override ValueTask<long> CombineAsync(BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken) =>
+    public override ValueTask<long> CombineAsync(
+        BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken) =>
         Atomically(
             () =>
             {
@@ -20,7 +23,9 @@ internal sealed partial class InMemoryBackend
             cancellationToken);
 
     public override ValueTask<long?> SetBitsAsync(StoreKey key, int[] offsets, bool value, CancellationToken cancellationToken) =>
-        Atomically(() => Keys.Find<BitString>(key) is { } bits ? offsets.LongCount(offset => bits.SetBit(offset, value) != value) : (long?)null, cancellationToken);
+        Atomically(
+            () => Keys.Find<BitString>(key) is { } bits ? offsets.LongCount(offset => bits.SetBit(offset, value) != value) : (long?)null,
+            cancellationToken);
 
     public override ValueTask<long?> MergeAsync(StoreKey key, byte[] bytes, bool overwrite, CancellationToken cancellationToken) =>
         Atomically<long?>(
@@ -47,7 +52,9 @@ internal sealed partial class InMemoryBackend
         Atomically(() => Keys.FindOrAdd<HashSet<long>>(key).Add(member), cancellationToken);
 
     public override ValueTask<bool> RemoveMemberAsync(StoreKey key, long member, CancellationToken cancellationToken) =>
-        Atomically(() => Keys.Find<HashSet<long>>(key) is { } members && members.Remove(member) && (members.Count > 0 || Keys.Remove(key)), cancellationToken);
+        Atomically(
+            () => Keys.Find<HashSet<long>>(key) is { } members && members.Remove(member) && (members.Count > 0 || Keys.Remove(key)),
+            cancellationToken);
 
     public override ValueTask<long[]> MembersAsync(StoreKey key, CancellationToken cancellationToken) =>
         Atomically(() => Keys.Find<HashSet<long>>(key)?.ToArray() ?? [], cancellationToken);

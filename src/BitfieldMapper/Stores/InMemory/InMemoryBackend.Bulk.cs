@@ -14,6 +14,7 @@ internal sealed partial class InMemoryBackend
             yield return name;
         }
 
-        bool Matches(string name) => name.StartsWith(texts[0], StringComparison.Ordinal) && texts.All(text => name.Contains(text, StringComparison.Ordinal));
+        bool Matches(string name) =>
+            name.StartsWith(texts[0], StringComparison.Ordinal) && texts.All(text => name.Contains(text, StringComparison.Ordinal));
     }
 }

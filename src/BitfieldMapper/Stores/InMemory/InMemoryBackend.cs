@@ -23,7 +23,9 @@ internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
             () =>
             {
                 var receipt = token.ReceiptKey([], key, change);
-                return (Keys.Find<BitString>(receipt) ?? Keys.Put(receipt, new BitString([.. token.Fingerprint, .. Run(key, Plan.For(change))]), token.KeepFor)).ToArray();
+                var kept = Keys.Find<BitString>(receipt)
+                    ?? Keys.Put(receipt, new BitString([.. token.Fingerprint, .. Run(key, Plan.For(change))]), token.KeepFor);
+                return kept.ToArray();
             },
             cancellationToken);
 
@@ -36,13 +38,19 @@ internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
     public override async ValueTask WriteAsync(StoreKey key, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
         await Atomically(() => Keys.Put(key, new BitString(bytes.Span)), cancellationToken).ConfigureAwait(false);
 
-    public override ValueTask<bool> TryCreateAsync(StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken) =>
-        Atomically(() => Keys.Find<BitString>(key) is null && Keys.Put(key, new BitString(bytes.Span), timeToLive) is not null, cancellationToken);
+    public override ValueTask<bool> TryCreateAsync(
+        StoreKey key, ReadOnlyMemory<byte> bytes, TimeSpan? timeToLive, CancellationToken cancellationToken) =>
+        Atomically(
+            () => Keys.Find<BitString>(key) is null && Keys.Put(key, new BitString(bytes.Span), timeToLive) is not null,
+            cancellationToken);
 
     public override ValueTask<bool> TryReplaceAsync(StoreKey key, byte[] expected, byte[] bytes, CancellationToken cancellationToken) =>
-        Atomically(() => Keys.Find<BitString>(key)?.Bytes.SequenceEqual(expected) == true && Keys.Put(key, new BitString(bytes)) is not null, cancellationToken);
+        Atomically(
+            () => Keys.Find<BitString>(key)?.Bytes.SequenceEqual(expected) == true && Keys.Put(key, new BitString(bytes)) is not null,
+            cancellationToken);
 
-    public override async ValueTask WriteRangeAsync(StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
+    public override async ValueTask WriteRangeAsync(
+        StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
         await Atomically(() => Keys.FindOrAdd<BitString>(key).Write(start, bytes.Span), cancellationToken).ConfigureAwait(false);
 
     public override ValueTask<bool> DeleteAsync(StoreKey key, CancellationToken cancellationToken) =>

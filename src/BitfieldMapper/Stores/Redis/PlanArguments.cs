@@ -20,7 +20,10 @@ internal sealed class PlanArguments
 
     // How to unpack a field of each byte length. No piece exceeds four bytes, which is all that a 32-bit server can unpack at once.
     private static readonly byte[][] Formats =
-        [.. Enumerable.Range(0, 10).Select(length => Encoding.ASCII.GetBytes($">I{(length < 5 ? 0 : 1)}I{Math.Min(length, 4)}I{Math.Max(0, length - 5)}\0"))];
+    [
+        .. from length in Enumerable.Range(0, 10)
+           select Encoding.ASCII.GetBytes($">I{(length < 5 ? 0 : 1)}I{Math.Min(length, 4)}I{Math.Max(0, length - 5)}\0"),
+    ];
 
     [ThreadStatic]
     private static PlanArguments? _reusable;

@@ -5,23 +5,45 @@ namespace BitfieldMapper;
 internal sealed partial class RedisBackend
 {
     public override ValueTask<long> CountAsync(StoreKey key, BitRange range, CancellationToken cancellationToken) =>
-        SendAsync(key, database => database.StringBitCountAsync(key.Name, range.Start, range.End ?? -1, UnitOf(range), _readFlags), cancellationToken);
+        SendAsync(
+            key,
+            database => database.StringBitCountAsync(key.Name, range.Start, range.End ?? -1, UnitOf(range), _readFlags),
+            cancellationToken);
 
     public override ValueTask<long> PositionAsync(StoreKey key, bool bit, BitRange range, CancellationToken cancellationToken)
     {
         // The client takes one extreme value to mean "no end". Its neighbour is just as far outside any string.
         var end = range.End == StringIndex.Unbounded ? StringIndex.Unbounded ^ 1 : range.End ?? StringIndex.Unbounded;
-        return SendAsync(key, database => database.StringBitPositionAsync(key.Name, bit, range.Start, end, UnitOf(range), _readFlags), cancellationToken);
+        return SendAsync(
+            key,
+            database => database.StringBitPositionAsync(key.Name, bit, range.Start, end, UnitOf(range), _readFlags),
+            cancellationToken);
     }
 
-    public override ValueTask<long> CombineAsync(BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken) =>
-        SendAsync(destination, database => database.StringBitOperationAsync(ToBitwise(operation), destination.Name, Names(sources), WriteFlags), cancellationToken);
+    public override ValueTask<long> CombineAsync(
+        BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken) =>
+        SendAsync(
+            destination,
+            database => database.StringBitOperationAsync(ToBitwise(operation), destination.Name, Names(sources), WriteFlags),
+            cancellationToken);
 
     public override async ValueTask<long?> SetBitsAsync(StoreKey key, int[] offsets, bool value, CancellationToken cancellationToken) =>
-        (long?)await EvaluateAsync(key, Script.SetBits, [key.Name], [value ? 1 : 0, .. offsets.Select(offset => (RedisValue)offset)], WriteFlags, cancellationToken).ConfigureAwait(false);
+        (long?)await EvaluateAsync(
+            key,
+            Script.SetBits,
+            [key.Name],
+            [value ? 1 : 0, .. offsets.Select(offset => (RedisValue)offset)],
+            WriteFlags,
+            cancellationToken).ConfigureAwait(false);
 
     public override async ValueTask<long?> MergeAsync(StoreKey key, byte[] bytes, bool overwrite, CancellationToken cancellationToken) =>
-        (long?)await EvaluateAsync(key, Script.Merge, overwrite ? [key.Name] : [key.Name, Scratch(key, 0)], [bytes], WriteFlags, cancellationToken).ConfigureAwait(false);
+        (long?)await EvaluateAsync(
+            key,
+            Script.Merge,
+            overwrite ? [key.Name] : [key.Name, Scratch(key, 0)],
+            [bytes],
+            WriteFlags,
+            cancellationToken).ConfigureAwait(false);
 
     public override async ValueTask<byte[]> ReadAsync(StoreKey[] inputs, BitProgram program, CancellationToken cancellationToken) =>
         (byte[]?)await RunProgramAsync(inputs, program, "GET", cancellationToken).ConfigureAwait(false) ?? [];
@@ -53,15 +75,23 @@ internal sealed partial class RedisBackend
     // It lives only inside one script, and has its neighbour's hash tag and ACL pattern.
     private static RedisKey Scratch(StoreKey neighbour, int number) => FormattableString.Invariant($"{neighbour.Name}:scratch:{number}");
 
-    private ValueTask<RedisResult> RunProgramAsync(StoreKey[] inputs, BitProgram program, string finalCommand, CancellationToken cancellationToken)
+    private ValueTask<RedisResult> RunProgramAsync(
+        StoreKey[] inputs, BitProgram program, string finalCommand, CancellationToken cancellationToken)
     {
         List<RedisValue> values = [finalCommand, inputs.Length];
         foreach (var (operation, sources) in program)
         {
-            values.AddRange([operation.ToString(), sources.Length, .. sources.Select(source => (RedisValue)(1 + (source < 0 ? inputs.Length + ~source : source)))]);
+            values.AddRange(
+                [operation.ToString(), sources.Length, .. sources.Select(source => (RedisValue)(1 + (source < 0 ? inputs.Length + ~source : source)))]);
         }
 
         RedisKey[] keys = [.. Names(inputs), .. program.Select((_, step) => Scratch(inputs[0], step))];
-        return EvaluateAsync(inputs[0], Script.Combine, keys, [.. values], CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster, cancellationToken);
+        return EvaluateAsync(
+            inputs[0],
+            Script.Combine,
+            keys,
+            [.. values],
+            CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster,
+            cancellationToken);
     }
 }

@@ -21,7 +21,8 @@ internal sealed partial class RedisBackend
 
         var prefix = await ClientPrefixAsync(keys[0], cancellationToken).ConfigureAwait(false);
         var values = new byte[]?[keys.Length];
-        var slots = Enumerable.Range(0, keys.Length).GroupBy(i => _database.Multiplexer.GetHashSlot(((RedisKey)keys[i].Name).Prepend(prefix)));
+        var slots = Enumerable.Range(0, keys.Length)
+            .GroupBy(i => _database.Multiplexer.GetHashSlot(((RedisKey)keys[i].Name).Prepend(prefix)));
         await Pipeline.ForEachAsync(slots, Pipeline.SmallCommands, ReadSlotAsync, cancellationToken).ConfigureAwait(false);
         return values;
 
@@ -39,8 +40,10 @@ internal sealed partial class RedisBackend
     {
         var subject = new StoreKey(string.Join('*', texts));
         var prefix = await ClientPrefixAsync(subject, cancellationToken).ConfigureAwait(false);
-        byte[] pattern = [.. EscapeGlob(prefix), .. texts.SelectMany(text => EscapeGlob(Encoding.UTF8.GetBytes(text)).Prepend((byte)'*')).Skip(1)];
-        foreach (var primary in await SendAsync(subject, database => Topology.FindPrimariesAsync(database.Multiplexer), cancellationToken).ConfigureAwait(false))
+        byte[] pattern =
+            [.. EscapeGlob(prefix), .. texts.SelectMany(text => EscapeGlob(Encoding.UTF8.GetBytes(text)).Prepend((byte)'*')).Skip(1)];
+        foreach (var primary in await SendAsync(subject, database => Topology.FindPrimariesAsync(database.Multiplexer), cancellationToken)
+            .ConfigureAwait(false))
         {
             var cursor = "0";
             do
@@ -48,7 +51,9 @@ internal sealed partial class RedisBackend
                 object[] arguments = [cursor, "MATCH", pattern, "COUNT", ScanPageSize];
                 var page = await SendAsync(
                     subject,
-                    database => database.Multiplexer.GetServer(primary).ExecuteAsync(database.Database, "SCAN", arguments, CommandFlags.CommandRetryNever),
+                    database =>
+                        database.Multiplexer.GetServer(primary)
+                            .ExecuteAsync(database.Database, "SCAN", arguments, CommandFlags.CommandRetryNever),
                     cancellationToken).ConfigureAwait(false);
                 cursor = (string)page[0]!;
                 foreach (var name in (byte[][])page[1]!)
@@ -60,7 +65,8 @@ internal sealed partial class RedisBackend
         }
     }
 
-    private static IEnumerable<byte> EscapeGlob(byte[] text) => text.SelectMany(next => "*?[]\\"u8.Contains(next) ? [(byte)'\\', next] : new[] { next });
+    private static IEnumerable<byte> EscapeGlob(byte[] text) =>
+        text.SelectMany(next => "*?[]\\"u8.Contains(next) ? [(byte)'\\', next] : new[] { next });
 
     // WithKeyPrefix does not tell its prefix, but it applies it to any argument that is a key.
     private async ValueTask<byte[]> ClientPrefixAsync(StoreKey subject, CancellationToken cancellationToken) =>
@@ -77,11 +83,14 @@ internal sealed partial class RedisBackend
         }
 
         var names = Names(keys);
-        var values = Array.ConvertAll(await SendAsync(keys[0], database => database.StringGetAsync(names, _readFlags), cancellationToken).ConfigureAwait(false), value => (byte[]?)value);
+        var values = Array.ConvertAll(
+            await SendAsync(keys[0], database => database.StringGetAsync(names, _readFlags), cancellationToken).ConfigureAwait(false),
+            value => (byte[]?)value);
 
         // MGET gives nil for a key of another type too, where GET gives the error.
         StoreKey[] absent = [.. keys.Where((_, i) => values[i] is null)];
-        if (absent.Length > 0 && await SendAsync(absent[0], database => database.KeyExistsAsync(Names(absent), _readFlags), cancellationToken).ConfigureAwait(false) > 0)
+        if (absent.Length > 0
+            && await SendAsync(absent[0], database => database.KeyExistsAsync(Names(absent), _readFlags), cancellationToken).ConfigureAwait(false) > 0)
         {
             await Task.WhenAll(absent.Select(key => ReadAsync(key, cancellationToken).AsTask())).ConfigureAwait(false);
         }

@@ -15,7 +15,8 @@ internal sealed partial class RedisBackend
     // Given the text, the client loads a script on each node ahead of its first use, which keeps calls in order. But it hashes
     // that text on every call, so the script on the hot path goes by its name once the one server is known to have it.
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<RedisResult> EvaluateAsync(StoreKey key, Script script, RedisKey[] keys, RedisValue[] values, CommandFlags flags, CancellationToken cancellationToken)
+    private async ValueTask<RedisResult> EvaluateAsync(
+        StoreKey key, Script script, RedisKey[] keys, RedisValue[] values, CommandFlags flags, CancellationToken cancellationToken)
     {
         try
         {
@@ -39,7 +40,8 @@ internal sealed partial class RedisBackend
             return await SendAsync(
                 key,
                 (script, keys, values, flags),
-                static (database, _, call) => database.ScriptEvaluateAsync(call.script.Text, call.keys, call.values, call.flags | CommandFlags.NoScriptCache),
+                static (database, _, call) =>
+                    database.ScriptEvaluateAsync(call.script.Text, call.keys, call.values, call.flags | CommandFlags.NoScriptCache),
                 cancellationToken).ConfigureAwait(false);
         }
     }
@@ -49,7 +51,8 @@ internal sealed partial class RedisBackend
 
     // Pooled, and given its state apart from the delegate, so that the hot paths allocate nothing here.
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<T> SendAsync<TState, T>(StoreKey key, TState state, Func<IDatabaseAsync, string, TState, Task<T>> command, CancellationToken cancellationToken)
+    private async ValueTask<T> SendAsync<TState, T>(
+        StoreKey key, TState state, Func<IDatabaseAsync, string, TState, Task<T>> command, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         _coalescer?.Flush(key.Name);

@@ -2,22 +2,27 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>Sorts the client's failures into "refused, so not applied" and "no answer, so unknown", and says what to do about them.</summary>
+/// <summary>
+/// Sorts the client's failures into "refused, so not applied" and "no answer, so unknown", and says what to do about them.
+/// </summary>
 internal static class RedisErrors
 {
     private const string ScriptsNeeded =
-        "Scripts are not allowed here, and these calls need them: updates that can be refused, UpdateOnceAsync, failing increments that zero could not take, "
-        + "changing an IdSet or ActivityLog or combining sets on the server, DayCalendar.UnmarkAsync, and recording a changed layout. Allow EVAL, EVALSHA and SCRIPT LOAD. ";
+        "Scripts are not allowed here, and these calls need them: updates that can be refused, UpdateOnceAsync, "
+        + "failing increments that zero could not take, changing an IdSet or ActivityLog or combining sets on the server, "
+        + "DayCalendar.UnmarkAsync, and recording a changed layout. Allow EVAL, EVALSHA and SCRIPT LOAD. ";
 
     private const string OneSlotNeeded =
-        "On a cluster, the keys of one command must share a slot. Give them the same hash tag, such as {league}:a and {league}:b: only the text in the braces is hashed. ";
+        "On a cluster, the keys of one command must share a slot. "
+        + "Give them the same hash tag, such as {league}:a and {league}:b: only the text in the braces is hashed. ";
 
     private const string OutOfMemory = "Redis is at its maxmemory limit. ";
 
     public static BitfieldException? Translate(Exception error, StoreKey key) => error switch
     {
         RedisServerException when Says(error, "WRONGTYPE") => new BitfieldKeyTypeException(key, error),
-        RedisServerException or RedisCommandException => new BitfieldServerException($"A command for the {key} was refused and not applied. {Advice(error)}{error.Message}", error),
+        RedisServerException or RedisCommandException =>
+            new BitfieldServerException($"A command for the {key} was refused and not applied. {Advice(error)}{error.Message}", error),
         RedisException or TimeoutException => new BitfieldConnectionException(key, error),
         _ => null,
     };

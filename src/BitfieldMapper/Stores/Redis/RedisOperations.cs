@@ -7,7 +7,9 @@ internal static class RedisOperations
 {
     public static BitFieldOperation Convert(in Operation operation)
     {
-        var encoding = operation.Type.IsSigned ? BitFieldEncoding.Signed(operation.Type.Width) : BitFieldEncoding.Unsigned(operation.Type.Width);
+        var encoding = operation.Type.IsSigned
+            ? BitFieldEncoding.Signed(operation.Type.Width)
+            : BitFieldEncoding.Unsigned(operation.Type.Width);
         var overflow = operation.Overflow switch
         {
             Overflow.Saturate => BitFieldOverflow.Saturate,

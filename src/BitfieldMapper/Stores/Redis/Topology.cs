@@ -13,11 +13,14 @@ internal static class Topology
     // Off a cluster, the client puts every key in no slot.
     public static bool IsCluster(IConnectionMultiplexer redis) => redis.GetHashSlot("any") >= 0;
 
-    /// <summary>Goes by who holds slots, not by who is connected: a primary that is down must be an error, and a node that has left must not.</summary>
+    /// <summary>
+    /// Goes by who holds slots, not by who is connected: a primary that is down must be an error, and a node that has left must not.
+    /// </summary>
     public static async Task<EndPoint[]> FindPrimariesAsync(IConnectionMultiplexer redis)
     {
         // Not through the user's wrappers: WithKeyPrefix garbles this call when it has no key.
-        if (await redis.GetDatabase().IdentifyEndpointAsync(flags: CommandFlags.DemandMaster).ConfigureAwait(false) is { } only && !IsCluster(redis))
+        if (await redis.GetDatabase().IdentifyEndpointAsync(flags: CommandFlags.DemandMaster).ConfigureAwait(false) is { } only
+            && !IsCluster(redis))
         {
             return [only];
         }
@@ -28,7 +31,8 @@ internal static class Topology
         for (var clock = Stopwatch.StartNew(); clock.Elapsed < RefreshLimit;)
         {
             await redis.ConfigureAsync().ConfigureAwait(false);
-            if (Views(redis).Except(stale).SelectMany(view => view.Nodes).Where(node => !node.IsReplica && node.Slots.Count > 0).ToList() is [_, ..] primaries)
+            var nodes = Views(redis).Except(stale).SelectMany(view => view.Nodes);
+            if (nodes.Where(node => !node.IsReplica && node.Slots.Count > 0).ToList() is [_, ..] primaries)
             {
                 return [.. primaries.Select(node => node.EndPoint!).Distinct()];
             }
@@ -36,7 +40,8 @@ internal static class Topology
             await Task.Delay(RefreshPause).ConfigureAwait(false);
         }
 
-        throw new BitfieldServerException("A scan needs the current list of primaries, and the connection could not get it. On a cluster, allow CLUSTER NODES.");
+        throw new BitfieldServerException(
+            "A scan needs the current list of primaries, and the connection could not get it. On a cluster, allow CLUSTER NODES.");
     }
 
     private static IEnumerable<ClusterConfiguration> Views(IConnectionMultiplexer redis) =>

@@ -6,7 +6,8 @@ namespace BitfieldMapper;
 /// <summary>Records as JSON Lines, worked out from the layout alone.</summary>
 internal static class Exporter
 {
-    public static async Task<long> RunAsync(RecordTable table, Stream destination, IProgress<long>? progress, CancellationToken cancellationToken)
+    public static async Task<long> RunAsync(
+        RecordTable table, Stream destination, IProgress<long>? progress, CancellationToken cancellationToken)
     {
         const int flushAt = 64 * 1024;
         var (buffer, count) = (new ArrayBufferWriter<byte>(), 0L);

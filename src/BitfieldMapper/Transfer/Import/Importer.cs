@@ -16,7 +16,8 @@ internal static class Importer
     public static Task<long> WriteAsync(RecordTable table, Stream source, IProgress<long>? progress, CancellationToken cancellationToken) =>
         table.WriteAllAsync(ReadAsync(table, source, cancellationToken), progress, cancellationToken);
 
-    private static async IAsyncEnumerable<StoredRecord> ReadAsync(RecordTable table, Stream source, [EnumeratorCancellation] CancellationToken cancellationToken)
+    private static async IAsyncEnumerable<StoredRecord> ReadAsync(
+        RecordTable table, Stream source, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         var (parser, seen) = (new RecordParser(table), new SeenIds());
         using var text = await TextInput.AsUtf8Async(source, cancellationToken).ConfigureAwait(false);
@@ -24,7 +25,9 @@ internal static class Importer
         while (await objects.NextAsync(cancellationToken).ConfigureAwait(false) is var (json, line))
         {
             var record = parser.Parse(json.Span, line);
-            yield return seen.Add(record.Id) ? record : throw new BitfieldImportException(line, $"The id {UserText.Quote(record.Id.ToString())} is a duplicate.");
+            yield return seen.Add(record.Id)
+                ? record
+                : throw new BitfieldImportException(line, $"The id {UserText.Quote(record.Id.ToString())} is a duplicate.");
         }
     }
 }

@@ -9,14 +9,20 @@ internal static class JsonValues
 {
     private const long LargestExactDouble = 1L << 53;
 
-    private static readonly string[] TimeFormats = ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", "yyyy-MM-dd HH:mm:ss.FFFFFFFzzz", "yyyy-MM-dd HH:mm:ss.FFFFFFF'Z'"];
+    private static readonly string[] TimeFormats =
+    [
+        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'",
+        "yyyy-MM-dd HH:mm:ss.FFFFFFFzzz", "yyyy-MM-dd HH:mm:ss.FFFFFFF'Z'",
+    ];
 
     /// <summary>A string's content, or any other token as it is written.</summary>
     public static string Text(ref Utf8JsonReader reader)
     {
         try
         {
-            return reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName ? reader.GetString()! : Encoding.UTF8.GetString(reader.ValueSpan);
+            return reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName
+                ? reader.GetString()!
+                : Encoding.UTF8.GetString(reader.ValueSpan);
         }
         catch (InvalidOperationException error)
         {
@@ -26,39 +32,58 @@ internal static class JsonValues
 
     public static RecordId Id(ref Utf8JsonReader reader) =>
         reader.TokenType == JsonTokenType.String ? Text(ref reader)
-        : reader.TokenType == JsonTokenType.Number && Integer(Text(ref reader)) is { } number ? number.ToString(CultureInfo.InvariantCulture)
+        : reader.TokenType == JsonTokenType.Number && Integer(Text(ref reader)) is { } number
+            ? number.ToString(CultureInfo.InvariantCulture)
         : throw new FormatException($"\"id\" must be text or an integer, not {UserText.Quote(Text(ref reader))}.");
 
     public static DateTimeOffset Time(string text, string subject) =>
-        DateTimeOffset.TryParseExact(text, TimeFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces, out var time)
+        DateTimeOffset.TryParseExact(
+            text,
+            TimeFormats,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces,
+            out var time)
             ? time
             : throw new FormatException($"{subject} takes a time with its zone, such as 2026-03-01T12:00:00Z, not {UserText.Quote(text)}.");
 
-    /// <summary>The number to store. One that does not fit is an error whatever the field's policy, because an import must be exact.</summary>
+    /// <summary>
+    /// The number to store. One that does not fit is an error whatever the field's policy, because an import must be exact.
+    /// </summary>
     public static long Bits(ref Utf8JsonReader reader, string record, FieldLayout field)
     {
-        var number = reader.TokenType == JsonTokenType.Number && reader.TryGetInt64(out var plain) ? plain : Interpret(Text(ref reader).Trim(), record, field);
+        var number = reader.TokenType == JsonTokenType.Number && reader.TryGetInt64(out var plain)
+            ? plain
+            : Interpret(Text(ref reader).Trim(), record, field);
         return field.Type.Holds(number) ? (long)number : throw new FormatException(field.DescribeMisfit(record, number));
     }
 
     private static Int128 Interpret(string text, string record, FieldLayout field)
     {
-        var (value, expected) = field.Kind switch
+        return field.Kind switch
         {
-            FieldKind.Boolean => (bool.TryParse(text, out var truth) ? (truth ? 1 : 0) : Integer(text), "true or false"),
-            FieldKind.Enum or FieldKind.Flags => (Integer(text) ?? Named(text, field), $"a number or one of {UserText.Quote(string.Join(", ", field.EnumValues.Select(pair => pair.Key)))}"),
-            FieldKind.Date => (DateOnly.TryParseExact(text, "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date) ? UnixTime.FromDate(date) : null, "a date such as 2026-03-01"),
-            FieldKind.Timestamp => (Time(text, $"{record}.{field.Name}").ToUnixTimeSeconds(), ""),
-            _ => (Integer(text), "an integer"),
+            FieldKind.Boolean => bool.TryParse(text, out var truth) ? (truth ? 1 : 0) : Integer(text) ?? throw Expected("true or false"),
+            FieldKind.Enum or FieldKind.Flags => Integer(text) ?? Named(text, field) ?? throw Expected($"a number or one of {Names()}"),
+            FieldKind.Date => DateOnly.TryParseExact(text, "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date)
+                ? UnixTime.FromDate(date)
+                : throw Expected("a date such as 2026-03-01"),
+            FieldKind.Timestamp => Time(text, $"{record}.{field.Name}").ToUnixTimeSeconds(),
+            _ => Integer(text) ?? throw Expected("an integer"),
         };
-        return value ?? throw new FormatException($"{record}.{field.Name} takes {expected}, not {UserText.Quote(text)}.");
+
+        string Names() => UserText.Quote(string.Join(", ", field.EnumValues.Select(pair => pair.Key)));
+
+        FormatException Expected(string what) => new($"{record}.{field.Name} takes {what}, not {UserText.Quote(text)}.");
     }
 
     // Tools that keep numbers as doubles write 1000.0 or 1e3. That is trusted only as far as a double is exact,
     // and not with three decimals, because 1.000 is a thousand in much of the world.
     private static Int128? Integer(string text) =>
         Int128.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var whole) ? whole
-        : !text.EndsWith(".000", StringComparison.Ordinal) && Int128.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out whole) && whole > -LargestExactDouble && whole < LargestExactDouble ? whole
+        : !text.EndsWith(".000", StringComparison.Ordinal)
+            && Int128.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out whole)
+            && whole > -LargestExactDouble
+            && whole < LargestExactDouble
+            ? whole
         : null;
 
     private static Int128? Named(string text, FieldLayout field)

@@ -10,7 +10,8 @@ internal sealed class ObjectSplitter(Stream text)
     private const int MaxObjectBytes = 16 << 20;
 
     // A record, its fields and an array are three levels; the rest lets the parser name the field that is too deep.
-    public static readonly JsonReaderOptions Options = new() { MaxDepth = 8, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    public static readonly JsonReaderOptions Options =
+        new() { MaxDepth = 8, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
     private byte[] _buffer = new byte[64 * 1024];
     private Memory<byte> _unread;
@@ -41,7 +42,9 @@ internal sealed class ObjectSplitter(Stream text)
 
             if (_atEnd)
             {
-                return _place == Place.InArray ? throw new BitfieldImportException(_line, "The array has no closing bracket. Is the file cut short?") : null;
+                return _place == Place.InArray
+                    ? throw new BitfieldImportException(_line, "The array has no closing bracket. Is the file cut short?")
+                    : null;
             }
 
             await FillAsync(cancellationToken).ConfigureAwait(false);
@@ -74,7 +77,9 @@ internal sealed class ObjectSplitter(Stream text)
                     break;
                 default:
                     var found = Encoding.UTF8.GetString(_unread.Span[..Math.Min(20, _unread.Length)]).Split('\n', '\r')[0];
-                    var expected = _place == Place.AfterArray ? "nothing after the array" : """a record such as {"id":"1","fields":{...}}""";
+                    var expected = _place == Place.AfterArray
+                        ? "nothing after the array"
+                        : """a record such as {"id":"1","fields":{...}}""";
                     throw new BitfieldImportException(_line, $"Expected {expected}, but found {UserText.Quote(found)}.");
             }
         }
@@ -93,7 +98,10 @@ internal sealed class ObjectSplitter(Stream text)
         catch (JsonException error)
         {
             var inside = error.LineNumber > 0 ? $" in the record that starts on line {_line}" : "";
-            throw new BitfieldImportException(_line + error.LineNumber.GetValueOrDefault(), $"The JSON is broken{inside}. {ErrorText.Of(error)}", error);
+            throw new BitfieldImportException(
+                _line + error.LineNumber.GetValueOrDefault(),
+                $"The JSON is broken{inside}. {ErrorText.Of(error)}",
+                error);
         }
     }
 
@@ -119,7 +127,10 @@ internal sealed class ObjectSplitter(Stream text)
         }
         catch (DecoderFallbackException error)
         {
-            throw new BitfieldImportException(_line + _buffer.AsSpan(0, length).Count((byte)'\n'), "The text is not valid UTF-16 or UTF-32, here or soon after. Save the file as UTF-8.", error);
+            throw new BitfieldImportException(
+                _line + _buffer.AsSpan(0, length).Count((byte)'\n'),
+                "The text is not valid UTF-16 or UTF-32, here or soon after. Save the file as UTF-8.",
+                error);
         }
 
         _unread = _buffer.AsMemory(0, length);

@@ -5,7 +5,8 @@ namespace BitfieldMapper;
 /// <summary>Reads one well-formed JSON object as a record of a layout.</summary>
 internal sealed class RecordParser(RecordTable table)
 {
-    private readonly ILookup<string, FieldLayout> _fields = table.Layout.Fields.ToLookup(field => field.Name, StringComparer.OrdinalIgnoreCase);
+    private readonly ILookup<string, FieldLayout> _fields = table.Layout.Fields.ToLookup(
+        field => field.Name, StringComparer.OrdinalIgnoreCase);
     private readonly HashSet<FieldLayout> _given = [];
 
     public StoredRecord Parse(ReadOnlySpan<byte> json, long line)
@@ -47,16 +48,21 @@ internal sealed class RecordParser(RecordTable table)
                     expiresAt = ReadExpiry(ref reader);
                     break;
                 default:
-                    throw new FormatException($"{UserText.Quote(name)} is unknown or repeated here. A record has \"id\" and \"fields\", and may have \"expiresAt\".");
+                    throw new FormatException(
+                        $"{UserText.Quote(name)} is unknown or repeated here. A record has \"id\" and \"fields\", and may have \"expiresAt\".");
             }
         }
 
-        return new(id ?? throw new FormatException("The record has no \"id\"."), bytes ?? throw new FormatException("The record has no \"fields\"."), expiresAt);
+        return new(
+            id ?? throw new FormatException("The record has no \"id\"."),
+            bytes ?? throw new FormatException("The record has no \"fields\"."),
+            expiresAt);
     }
 
     private DateTimeOffset? ReadExpiry(ref Utf8JsonReader reader) =>
         reader.TokenType == JsonTokenType.Null ? null
-        : table.Layout.IsPacked ? throw new FormatException($"{table.Layout.Name} is packed, so its records cannot expire. Remove \"expiresAt\".")
+        : table.Layout.IsPacked
+            ? throw new FormatException($"{table.Layout.Name} is packed, so its records cannot expire. Remove \"expiresAt\".")
         : JsonValues.Time(JsonValues.Text(ref reader), "\"expiresAt\"");
 
     private byte[] ReadFields(ref Utf8JsonReader reader)
@@ -74,14 +80,18 @@ internal sealed class RecordParser(RecordTable table)
             ReadField(ref reader, _given.Add(field) ? field : throw new FormatException($"The field {field.Name} is given twice."), record);
         }
 
-        return _given.Count == table.Layout.Fields.Count ? record : throw new FormatException($"The field {table.Layout.Fields.Except(_given).First().Name} is missing.");
+        return _given.Count == table.Layout.Fields.Count
+            ? record
+            : throw new FormatException($"The field {table.Layout.Fields.Except(_given).First().Name} is missing.");
     }
 
     // Another letter case will do, unless two fields differ only in that.
     private FieldLayout Find(string name) =>
         _fields[name].FirstOrDefault(field => field.Name == name)
         ?? (_fields[name].ToList() is [var only] ? only : null)
-        ?? throw new FormatException($"{table.Layout.Name} has no field {UserText.Quote(name)}. Its fields are {UserText.Quote(string.Join(", ", table.Layout.Fields.Select(field => field.Name)))}.");
+        ?? throw new FormatException(
+            $"{table.Layout.Name} has no field {UserText.Quote(name)}. "
+            + $"Its fields are {UserText.Quote(string.Join(", ", table.Layout.Fields.Select(field => field.Name)))}.");
 
     private void ReadField(ref Utf8JsonReader reader, FieldLayout field, Span<byte> record)
     {

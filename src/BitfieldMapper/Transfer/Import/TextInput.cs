@@ -16,8 +16,10 @@ internal static class TextInput
         var start = (await pipe.ReadAtLeastAsync(4, cancellationToken).ConfigureAwait(false)).Buffer;
         Encoding? wide = start.Slice(0, Math.Min(4, start.Length)).ToArray() switch
         {
-            [0xFF, 0xFE, 0, 0] or [not 0, 0, 0, 0] => new UTF32Encoding(bigEndian: false, byteOrderMark: false, throwOnInvalidCharacters: true),
-            [0, 0, 0xFE, 0xFF] or [0, 0, 0, not 0] => new UTF32Encoding(bigEndian: true, byteOrderMark: false, throwOnInvalidCharacters: true),
+            [0xFF, 0xFE, 0, 0] or [not 0, 0, 0, 0] =>
+                new UTF32Encoding(bigEndian: false, byteOrderMark: false, throwOnInvalidCharacters: true),
+            [0, 0, 0xFE, 0xFF] or [0, 0, 0, not 0] =>
+                new UTF32Encoding(bigEndian: true, byteOrderMark: false, throwOnInvalidCharacters: true),
             [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(bigEndian: false, byteOrderMark: false, throwOnInvalidBytes: true),
             [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(bigEndian: true, byteOrderMark: false, throwOnInvalidBytes: true),
             _ => null,

@@ -40,9 +40,16 @@ internal sealed class LayoutComparison
 
     private IEnumerable<FieldLayout> Unclaimed => _before.Retired.Concat(_before.Fields).Except(_predecessors.Values);
 
-    /// <summary>The new layout, plus all that earlier builds may have stored: their fields as retired ones, and their enum values.</summary>
+    /// <summary>
+    /// The new layout, plus all that earlier builds may have stored: their fields as retired ones, and their enum values.
+    /// </summary>
     public RecordLayout Merge() =>
-        new(_after.Name, _after.KeyTemplate, _after.Size, _after.RecordsPerKey, [.. _after.Fields.Select(WithEarlierValues)]) { Retired = [.. Unclaimed.OrderBy(field => field.Offset)] };
+        new(
+            _after.Name,
+            _after.KeyTemplate,
+            _after.Size,
+            _after.RecordsPerKey,
+            [.. _after.Fields.Select(WithEarlierValues)]) { Retired = [.. Unclaimed.OrderBy(field => field.Offset)] };
 
     private static bool HasSameBits(FieldLayout a, FieldLayout b) => (a.Type, a.Offset, a.Count) == (b.Type, b.Offset, b.Count);
 
@@ -55,7 +62,8 @@ internal sealed class LayoutComparison
         _ => "a plain number",
     };
 
-    private static string Packing(RecordLayout layout) => layout.IsPacked ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key" : "a key for each record";
+    private static string Packing(RecordLayout layout) =>
+        layout.IsPacked ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key" : "a key for each record";
 
     private void Pair(IReadOnlyList<FieldLayout> candidates, Func<FieldLayout, FieldLayout, bool> matches)
     {
@@ -90,7 +98,12 @@ internal sealed class LayoutComparison
     private void ReportAdded(FieldLayout field)
     {
         var occupant = _before.Fields.Concat(_before.Retired).FirstOrDefault(old => old.Offset < field.End && field.Offset < old.End);
-        Add(occupant is not null, field, occupant is null ? $"{field} was added." : $"{field} reuses the {(_before.Retired.Contains(occupant) ? "retired " : "")}bits of {occupant}.");
+        Add(
+            occupant is not null,
+            field,
+            occupant is null
+                ? $"{field} was added."
+                : $"{field} reuses the {(_before.Retired.Contains(occupant) ? "retired " : "")}bits of {occupant}.");
     }
 
     private void CompareFields(FieldLayout old, FieldLayout field)
@@ -116,14 +129,26 @@ internal sealed class LayoutComparison
         foreach (var (name, value) in field.EnumValues.Except(old.EnumValues))
         {
             var renumbered = oldValues.TryGetValue(name, out var was);
-            Add(renumbered, field, renumbered ? $"{field} renumbered {name} from {was} to {value}." : $"{field} gained the value {name} = {value}.");
+            Add(
+                renumbered,
+                field,
+                renumbered ? $"{field} renumbered {name} from {was} to {value}." : $"{field} gained the value {name} = {value}.");
         }
     }
 
     private FieldLayout WithEarlierValues(FieldLayout field) =>
         field.Kind is FieldKind.Enum or FieldKind.Flags && _predecessors.TryGetValue(field, out var old)
-            ? new(field.Name, field.Type, field.Offset, field.Overflow, field.Kind, field.Length, field.Converter, [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)])
+            ? new(
+                field.Name,
+                field.Type,
+                field.Offset,
+                field.Overflow,
+                field.Kind,
+                field.Length,
+                field.Converter,
+                [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)])
             : field;
 
-    private void Add(bool breaking, FieldLayout? field, string message) => _changes.Add(new(breaking, field?.Name, UserText.Escape(message)));
+    private void Add(bool breaking, FieldLayout? field, string message) =>
+        _changes.Add(new(breaking, field?.Name, UserText.Escape(message)));
 }

@@ -5,11 +5,19 @@ namespace BitfieldMapper;
 
 // The stored shape of a layout. docs/storage-format.md specifies it; a change here needs a new format version.
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
-internal sealed record LayoutDocument(int FormatVersion, string Name, string KeyTemplate, int Size, FieldDocument[] Fields, int? RecordsPerKey = null, FieldDocument[]? Retired = null);
+internal sealed record LayoutDocument(
+    int FormatVersion,
+    string Name,
+    string KeyTemplate,
+    int Size,
+    FieldDocument[] Fields,
+    int? RecordsPerKey = null,
+    FieldDocument[]? Retired = null);
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record FieldDocument(
-    string Name, string Type, long Offset, string Overflow, string Kind, int? Length = null, string? Converter = null, OrderedDictionary<string, long>? EnumValues = null);
+    string Name, string Type, long Offset, string Overflow, string Kind, int? Length =
+        null, string? Converter = null, OrderedDictionary<string, long>? EnumValues = null);
 
 /// <summary>Read first and alone, because a later version may have any shape.</summary>
 internal sealed record VersionDocument(int FormatVersion);

@@ -8,7 +8,9 @@ internal static class LayoutRegistry
 {
     private const string Marker = "bitfield:layout:";
 
-    /// <summary>Records a layout where there is none, and else checks it. Without <paramref name="merge"/>, a recorded one stays as it is.</summary>
+    /// <summary>
+    /// Records a layout where there is none, and else checks it. Without <paramref name="merge"/>, a recorded one stays as it is.
+    /// </summary>
     public static async Task EnsureAsync(BitfieldStore store, RecordLayout layout, bool merge, CancellationToken cancellationToken)
     {
         var (backend, key) = (store.Backend.Primary, new StoreKey(store.KeyPrefix + NameOf(layout), layout.Name));
@@ -28,7 +30,9 @@ internal static class LayoutRegistry
 
             var comparison = new LayoutComparison(Decode(key, recorded), layout);
             ThrowIfBreaking(key, comparison);
-            if (!merge || comparison.Changes is [] || await backend.TryReplaceAsync(key, recorded, Encode(comparison.Merge()), cancellationToken).ConfigureAwait(false))
+            if (!merge
+                || comparison.Changes is []
+                || await backend.TryReplaceAsync(key, recorded, Encode(comparison.Merge()), cancellationToken).ConfigureAwait(false))
             {
                 return;
             }
@@ -39,12 +43,15 @@ internal static class LayoutRegistry
     public static async IAsyncEnumerable<(string Prefix, RecordLayout Layout)> ListAsync(
         BitfieldStore store, Action<BitfieldException> unreadable, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
-        await foreach (var name in store.Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken).Distinct().ConfigureAwait(false))
+        await foreach (var name in store.Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken).Distinct()
+            .ConfigureAwait(false))
         {
             RecordLayout? layout = null;
             try
             {
-                layout = await store.Backend.ReadAsync(new(name), cancellationToken).ConfigureAwait(false) is { } recorded ? Decode(new(name), recorded) : null;
+                layout = await store.Backend.ReadAsync(new(name), cancellationToken).ConfigureAwait(false) is { } recorded
+                    ? Decode(new(name), recorded)
+                    : null;
             }
             catch (BitfieldException error) when (error is BitfieldLayoutException or BitfieldKeyTypeException)
             {

@@ -26,7 +26,9 @@ public static class Layouts
         return new LayoutComparison(before, after).Changes;
     }
 
-    /// <summary>Records the layout in the store, or checks it against the recorded one and merges safe changes atomically. Call it at start-up.</summary>
+    /// <summary>
+    /// Records the layout in the store, or checks it against the recorded one and merges safe changes atomically. Call it at start-up.
+    /// </summary>
     /// <exception cref="BitfieldLayoutException">A change is breaking.</exception>
     public static async Task EnsureLayoutAsync(this BitfieldRepository repository, CancellationToken cancellationToken = default)
     {

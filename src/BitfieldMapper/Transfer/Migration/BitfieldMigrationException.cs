@@ -14,6 +14,10 @@ public sealed class BitfieldMigrationException : BitfieldException
     /// <summary>The ids of the records that failed, up to the first 1,000.</summary>
     public IReadOnlyList<RecordId> Ids { get; }
 
-    private static string Describe(long count, IReadOnlyList<(RecordId Id, Exception Cause)> first) =>
-        string.Join('\n', [$"{count} of the records cannot be migrated, so none was:", .. first.Take(CausesInMessage).Select(failure => $"- Record {UserText.Quote(failure.Id.ToString())}: {ErrorText.Of(failure.Cause)}")]);
+    private static string Describe(long count, IReadOnlyList<(RecordId Id, Exception Cause)> first)
+    {
+        var causes = first.Take(CausesInMessage)
+            .Select(failure => $"- Record {UserText.Quote(failure.Id.ToString())}: {ErrorText.Of(failure.Cause)}");
+        return string.Join('\n', causes.Prepend($"{count} of the records cannot be migrated, so none was:"));
+    }
 }

@@ -1,7 +1,11 @@
 namespace BitfieldMapper;
 
-/// <summary>Two passes over the source: one to find every record that cannot move, and one to write. Each write sets whole fields, so repeating it is harmless.</summary>
-internal sealed class Migration<TSource, TTarget>(BitfieldRepository<TSource> source, BitfieldRepository<TTarget> target, Func<TSource, TTarget> convert)
+/// <summary>
+/// Two passes over the source: one to find every record that cannot move, and one to write.
+/// Each write sets whole fields, so repeating it is harmless.
+/// </summary>
+internal sealed class Migration<TSource, TTarget>(
+    BitfieldRepository<TSource> source, BitfieldRepository<TTarget> target, Func<TSource, TTarget> convert)
 {
     private const int FailuresKept = 1000;
 
@@ -19,7 +23,8 @@ internal sealed class Migration<TSource, TTarget>(BitfieldRepository<TSource> so
     private async Task CheckAsync(CancellationToken cancellationToken)
     {
         var (failures, count) = (new List<(RecordId, Exception)>(), 0L);
-        await foreach (var record in _source.ScanAsync(withExpiry: false, cancellationToken).SelectMany(group => group).ConfigureAwait(false))
+        await foreach (var record in _source.ScanAsync(withExpiry: false, cancellationToken).SelectMany(group => group)
+            .ConfigureAwait(false))
         {
             try
             {
