@@ -87,6 +87,7 @@ public class BitmapDifferentialTests
     [Fact]
     public void The_engine_refuses_bad_arguments()
     {
+        Assert.Throws<ArgumentNullException>("sources", () => BitString.Combine(BitOperator.Or, sources: null!));
         Assert.Throws<ArgumentOutOfRangeException>(() => new BitString().SetBit(1L << 32, true));
         Assert.Throws<ArgumentOutOfRangeException>(() => BitString.Combine((BitOperator)4, new BitString()));
         Assert.StartsWith(

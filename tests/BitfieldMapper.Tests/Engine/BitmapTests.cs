@@ -20,6 +20,14 @@ public class BitmapTests
         }
     }
 
+    [Theory]
+    [InlineData(-1, -1, 4)]
+    [InlineData(-9, -10, 0)]
+    [InlineData(-10, -9, 3)]
+    [InlineData(1, -1, 7)]
+    public void Two_negative_ends_are_compared_before_they_are_clamped(long start, long end, long count) =>
+        Assert.Equal(count, new BitString("bar"u8).Count(BitRange.Bytes(start, end)));
+
     [Fact]
     public void Combine_matches_a_loop_over_the_bytes()
     {
