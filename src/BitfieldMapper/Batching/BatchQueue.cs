@@ -6,14 +6,14 @@ internal sealed class BatchQueue(RecordTable table)
     private readonly Dictionary<RecordId, BatchCommand> _lastOfKey = [];
     private readonly List<BatchCommand> _firstOfKey = [];
     private readonly List<BatchCommand> _commands = [];
-    private readonly List<int> _commandOfEntry = [];
+    private readonly EntryLog _commandOfEntry = new();
     private bool _started;
     private Exception? _failure;
 
     public int Count => _commandOfEntry.Count;
 
     /// <summary>Adds one write, whose offset counts from the record's start.</summary>
-    public void Add(RecordId id, in Operation write)
+    public void Add(RecordId id, Operation write)
     {
         var command = Enter(id, cost: 1, out var start);
         if (write.CanFail)

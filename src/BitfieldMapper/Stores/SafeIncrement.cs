@@ -9,10 +9,10 @@ internal static class SafeIncrement
     /// Only an increment that zero cannot take can be refused on a missing key. A key with a full length
     /// is shared or reads the same either way, so whether it exists means nothing.
     /// </summary>
-    public static bool NeedsGuard(in StoreKey key, in Operation increment) =>
+    public static bool NeedsGuard(in StoreKey key, Operation increment) =>
         increment.CanFail && key.FullLength == 0 && !increment.Type.Holds(increment.Value);
 
-    public static Change Guarded(in Operation increment)
+    public static Change Guarded(Operation increment)
     {
         var local = increment.MovedBy(-increment.Bytes.Start);
         return new(increment.Bytes, [local], Guard.For([new(local)]));

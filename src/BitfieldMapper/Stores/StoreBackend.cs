@@ -42,6 +42,10 @@ internal abstract partial class StoreBackend
     /// <summary>Replaces a key only if it still holds the expected bytes, and returns whether it did.</summary>
     public abstract ValueTask<bool> TryReplaceAsync(StoreKey key, byte[] expected, byte[] bytes, CancellationToken cancellationToken);
 
+    /// <summary>The same for a range of a key with a full length, which keeps its other bytes and its expiry.</summary>
+    public abstract ValueTask<bool> TryReplaceRangeAsync(
+        StoreKey key, long start, byte[] expected, byte[] bytes, CancellationToken cancellationToken);
+
     /// <summary>Keeps the other bytes and the expiry.</summary>
     public abstract ValueTask WriteRangeAsync(StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken);
 

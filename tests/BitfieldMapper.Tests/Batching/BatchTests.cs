@@ -58,6 +58,38 @@ public class BatchTests
             await Task.WhenAll((await test.KeysAsync()).Select(async key => $"{key} {await test.HexAsync(key)}"));
     }
 
+    [Theory]
+    [EveryStore]
+    public async Task Dense_batches_lose_no_write_of_their_own_or_of_others(StoreKind kind)
+    {
+        var test = await TestStore.OpenAsync(kind);
+        var scores = new ScoreRepository(test.Store);
+        var batches = Enumerable.Range(0, 40).Select(_ => Task.Run(() => Dense(scores).ExecuteAsync())).ToList();
+        await Task.WhenAll(Enumerable.Range(0, 600).Select(id => Task.Run(() => scores.Games.IncrementAsync(id, 1))));
+
+        Assert.All(await Task.WhenAll(batches), result => Assert.Equal([500], result.Refused));
+        Assert.Equal(
+            Enumerable.Range(0, 1000).Select(id => new Score(id is >= 100 and < 600 ? 40u : 0, id < 600 ? 1u : 0)),
+            await scores.GetManyAsync(Enumerable.Range(0, 1000)));
+    }
+
+    [Theory]
+    [InlineData("", 1)]
+    [InlineData("-@scripting", 0)]
+    public async Task A_dense_batch_swaps_bytes_where_it_may_and_ends_the_same_where_it_may_not(string acl, int swaps)
+    {
+        await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
+        await using var redis = await server.ConnectAsync("user=app,password=secret");
+        var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase()));
+
+        Assert.Equal(swaps, (await server.CountCommandsAsync(() => Dense(scores).ExecuteAsync())).GetValueOrDefault("setrange"));
+        await scores.Store.ExpireAsync("scores:0", TimeSpan.FromHours(1));
+        await Dense(scores).ExecuteAsync();
+        Assert.Equal([new(0, 0), new(2, 0), new(2, 0), new(0, 0)], await scores.GetManyAsync([99, 100, 599, 600]));
+        Assert.Equal(":8000", await server.AskAsync("STRLEN scores:0"));
+        Assert.NotNull(await scores.Store.TimeToLiveAsync("scores:0"));
+    }
+
     [Fact]
     public async Task Entries_fold_into_one_command_a_key_and_split_where_they_cannot()
     {
@@ -118,5 +150,17 @@ public class BatchTests
         await Assert.ThrowsAsync<InvalidOperationException>(() => batch.ExecuteAsync());
         Assert.Throws<InvalidOperationException>(() => batch.Set(1, new(0, 0)));
         Assert.Equal([(1, new(0, 1))], await players.ScanAsync().ToListAsync());
+    }
+
+    private static RecordBatch<Score> Dense(ScoreRepository scores)
+    {
+        var batch = scores.CreateBatch();
+        for (var id = 100; id < 600; id++)
+        {
+            batch.Increment(scores.Points, id, 1);
+        }
+
+        batch.Increment(scores.Points, 100, -1000, Overflow.Fail);
+        return batch;
     }
 }

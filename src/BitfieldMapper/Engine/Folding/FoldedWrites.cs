@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
@@ -13,7 +14,7 @@ internal sealed class FoldedWrites
 
     public int Count => _runs.Count;
 
-    public void Add(in Operation write)
+    public void Add(Operation write)
     {
         if (_open is null && write.Offset >= _risingEnd)
         {
@@ -49,6 +50,7 @@ internal sealed class FoldedWrites
         return [.. operations];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref WriteRun RunAt(int index) => ref CollectionsMarshal.AsSpan(_runs)[index];
 
     private OpenRuns IndexRuns()

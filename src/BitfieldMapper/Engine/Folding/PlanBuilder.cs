@@ -15,7 +15,7 @@ internal sealed class PlanBuilder
     /// <summary>A guard costs the script about as much as several subcommands, and a window is read a word at a time.</summary>
     public static int CostOf(Change change) => change.Operations.Length + (change.Window.Length / 8) + (change.Guard is null ? 0 : 8);
 
-    public void Add(in Operation operation)
+    public void Add(Operation operation)
     {
         if (operation.Writes)
         {

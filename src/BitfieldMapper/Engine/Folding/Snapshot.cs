@@ -29,7 +29,7 @@ internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
         return [.. cover];
     }
 
-    public long? Execute(in Operation operation) => operation.MovedBy(-operation.Bytes.Start).Execute(Slice(operation.Bytes));
+    public long? Execute(Operation operation) => operation.MovedBy(-operation.Bytes.Start).Execute(Slice(operation.Bytes));
 
     /// <summary>Returns whether the guard admitted the change.</summary>
     public bool Apply(Change change)

@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>Consecutive writes to one field, folded into the one function of its old value that they amount to.</summary>
-internal struct WriteRun(in Operation first)
+internal struct WriteRun(Operation first)
 {
     private Operation _write = first;
 
@@ -13,7 +15,8 @@ internal struct WriteRun(in Operation first)
     public readonly long Offset => _write.Offset;
 
     /// <summary>Takes in a later write to the same field, if the two still make one function. Writes that can fail never do.</summary>
-    public bool TryFold(in Operation next)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryFold(Operation next)
     {
         if (_write.IsWrappingIncrement && next.IsWrappingIncrement)
         {
@@ -37,7 +40,7 @@ internal struct WriteRun(in Operation first)
         }
     }
 
-    private bool TryFoldOthers(in Operation next)
+    private bool TryFoldOthers(Operation next)
     {
         if (next.Kind == OperationKind.Set)
         {

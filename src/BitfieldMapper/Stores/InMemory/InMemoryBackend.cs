@@ -49,6 +49,22 @@ internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
             () => Keys.Find<BitString>(key)?.Bytes.SequenceEqual(expected) == true && Keys.Put(key, new BitString(bytes)) is not null,
             cancellationToken);
 
+    public override ValueTask<bool> TryReplaceRangeAsync(
+        StoreKey key, long start, byte[] expected, byte[] bytes, CancellationToken cancellationToken) =>
+        Atomically(
+            () =>
+            {
+                var unchanged = Read(key, new ByteRange(start, expected.Length)).SequenceEqual(expected);
+                if (unchanged)
+                {
+                    Execute(key, [key.Reservation]);
+                    Keys.FindOrAdd<BitString>(key).Write(start, bytes);
+                }
+
+                return unchanged;
+            },
+            cancellationToken);
+
     public override async ValueTask WriteRangeAsync(
         StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>
         await Atomically(() => Keys.FindOrAdd<BitString>(key).Write(start, bytes.Span), cancellationToken).ConfigureAwait(false);

@@ -88,7 +88,7 @@ internal sealed partial class RedisBackend
             value => (byte[]?)value);
 
         // MGET gives nil for a key of another type too, where GET gives the error.
-        StoreKey[] absent = [.. keys.Where((_, i) => values[i] is null)];
+        StoreKey[] absent = Array.IndexOf(values, null) < 0 ? [] : [.. keys.Where((_, i) => values[i] is null)];
         if (absent.Length > 0
             && await SendAsync(absent[0], database => database.KeyExistsAsync(Names(absent), _readFlags), cancellationToken).ConfigureAwait(false) > 0)
         {

@@ -106,6 +106,13 @@ internal sealed partial class RedisBackend : StoreBackend
         StoreKey key, byte[] expected, byte[] bytes, CancellationToken cancellationToken) =>
         (bool)await EvaluateAsync(key, Script.Replace, [key.Name], [expected, bytes], WriteFlags, cancellationToken).ConfigureAwait(false);
 
+    public override async ValueTask<bool> TryReplaceRangeAsync(
+        StoreKey key, long start, byte[] expected, byte[] bytes, CancellationToken cancellationToken)
+    {
+        RedisValue[] values = [expected, bytes, start, start + expected.Length - 1, key.Reservation.Offset];
+        return (bool)await EvaluateAsync(key, Script.ReplaceRange, [key.Name], values, WriteFlags, cancellationToken).ConfigureAwait(false);
+    }
+
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     public override async ValueTask WriteRangeAsync(
         StoreKey key, long start, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken) =>

@@ -11,6 +11,7 @@ internal sealed class Script
     public static readonly Script Merge = new("merge.lua");
     public static readonly Script Combine = new("combine.lua");
     public static readonly Script Replace = new("replace.lua");
+    public static readonly Script ReplaceRange = new("replace-range.lua");
 
     private Script(string file)
     {
