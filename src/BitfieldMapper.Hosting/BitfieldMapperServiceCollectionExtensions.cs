@@ -20,7 +20,7 @@ public static class BitfieldMapperServiceCollectionExtensions
     public static BitfieldMapperBuilder AddBitfieldMapper(this IServiceCollection services, Action<BitfieldMapperOptions>? configure = null)
     {
         ArgumentNullException.ThrowIfNull(services);
-        if (services.All(service => service.ImplementationType != typeof(StartupChecks) || service.IsKeyedService))
+        if (services.All(service => service.ImplementationType != typeof(StartupChecks)))
         {
             services.AddOptions<BitfieldMapperOptions>().Configure<IServiceProvider>(Bind);
             services.TryAddSingleton(CreateStore);

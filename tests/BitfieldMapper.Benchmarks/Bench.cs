@@ -10,7 +10,9 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
 {
     public const int Callers = 128;
 
-    private const int Rounds = 21;
+    private const int MinRounds = 15;
+    private const int MaxRounds = 75;
+    private static readonly TimeSpan Budget = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(2);
 
     public RedisProcess Server => server;
@@ -103,24 +105,26 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
             }
         }
 
-        var seconds = Array.ConvertAll(contenders, _ => new double[Rounds]);
-        for (var turn = 0; turn < Rounds * contenders.Length; turn++)
+        var (seconds, total) = (Array.ConvertAll(contenders, _ => new List<double>()), Stopwatch.StartNew());
+        for (var round = 0; round < MinRounds || (round < MaxRounds && total.Elapsed < Budget); round++)
         {
             // Each round starts with the next contender.
-            var (round, who) = (turn / contenders.Length, (turn + (turn / contenders.Length)) % contenders.Length);
-            GC.Collect();
-            var start = Stopwatch.GetTimestamp();
-            await contenders[who]();
-            seconds[who][round] = Stopwatch.GetElapsedTime(start).TotalSeconds;
+            foreach (var who in Enumerable.Range(round, contenders.Length).Select(turn => turn % contenders.Length))
+            {
+                GC.Collect();
+                var start = Stopwatch.GetTimestamp();
+                await contenders[who]();
+                seconds[who].Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
+            }
         }
 
-        return seconds;
+        return Array.ConvertAll(seconds, times => times.ToArray());
     }
 
     private static (double Median, string Spread) Ratio(double[] numerators, double[] denominators)
     {
         double[] ratios = [.. numerators.Zip(denominators, (a, b) => a / b).Order()];
-        return (Median(ratios), $"{Short(Median(ratios))}x ({Short(ratios[Rounds / 4])} to {Short(ratios[^(1 + (Rounds / 4))])})");
+        return (Median(ratios), $"{Short(Median(ratios))}x ({Short(ratios[ratios.Length / 4])} to {Short(ratios[^(1 + (ratios.Length / 4))])})");
     }
 
     private static double Median(double[] values) => values.Order().ElementAt(values.Length / 2);

@@ -43,7 +43,7 @@ internal static class ServerCheck
         }
         catch (BitfieldServerException error)
         {
-            differences.Add(error.Message);
+            throw new BitfieldServerException($"The server check could not finish. It needs Redis 7.0 or later. {error.Message}", error);
         }
         finally
         {

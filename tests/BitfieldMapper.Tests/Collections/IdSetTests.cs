@@ -116,7 +116,9 @@ public class IdSetTests
         Assert.Equal(0, await Enumerable.Repeat<IdSetExpression>(a, 1024).Aggregate((x, y) => x - y).CountAsync());
         await test.Store.DeleteAsync("b:{0}");
         await test.PutHashAsync("b:{0}");
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => ((a | a) & b).CountAsync());
+        Assert.EndsWith("b:{0}", (await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => ((a | a) & b).CountAsync())).Key);
+        var raw = await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => test.Store.CombineAsync(BitOperator.Or, "c:{0}", ["a:{0}", "b:{0}"]));
+        Assert.EndsWith("b:{0}", raw.Key);
         Assert.Equal(["a:chunks", "a:{0}", "b:chunks", "b:{0}"], await test.KeysAsync());
     }
 

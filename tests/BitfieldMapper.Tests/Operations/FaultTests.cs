@@ -139,6 +139,7 @@ public class FaultTests
         await Assert.ThrowsAsync<BitfieldServerException>(() => gathered[4]);
         Assert.Equal(9, await gathered[5]);
 
+        Assert.Matches("could not finish.*maxmemory", (await Assert.ThrowsAsync<BitfieldServerException>(() => atlases.Store.VerifyServerAsync())).Message);
         await server.AskAsync("CONFIG SET maxmemory 0");
         Assert.Equal(0, (await atlases.UpdateOnceAsync(59, update, "token", TimeSpan.FromHours(1))).Before.Visits);
         Assert.Equal(1, await atlases.Visits.GetAsync(59));

@@ -12,6 +12,9 @@ internal sealed partial class RecordTable
     private const int MaxRecordsPerWindow = 32 * 1024;
     private const int MaxBytesPerWindow = 4 << 20;
 
+    // Few enough to keep the working arrays off the large object heap.
+    private const int PackedIdsPerRead = 5000;
+
     /// <summary>How many records bulk calls hold and group at a time.</summary>
     public int WindowLength => Math.Min(MaxRecordsPerWindow, MaxBytesPerWindow / Layout.Size);
 
@@ -33,7 +36,9 @@ internal sealed partial class RecordTable
     public IAsyncEnumerable<ReadOnlyMemory<byte>[]> ReadManyAsync(IEnumerable<RecordId> ids, CancellationToken cancellationToken) =>
         Layout.IsPacked
             ? Pipeline.SelectAsync(
-                ids.Chunk(WindowLength), width: 1, window => ReadPackedAsync(window, cancellationToken), cancellationToken)
+                ids.Chunk(
+                    Math.Min(
+                        WindowLength, PackedIdsPerRead)), width: 4, window => ReadPackedAsync(window, cancellationToken), cancellationToken)
             : Pipeline.SelectAsync(
                 ids.Chunk(KeysPerRead), Pipeline.LargeCommands, group => ReadKeyedAsync(group, cancellationToken), cancellationToken);
 

@@ -21,11 +21,14 @@ internal sealed partial class RedisBackend
     }
 
     public override ValueTask<long> CombineAsync(
-        BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken) =>
-        SendAsync(
+        BitOperator operation, StoreKey destination, StoreKey[] sources, CancellationToken cancellationToken)
+    {
+        var reply = SendAsync(
             destination,
             database => database.StringBitOperationAsync(ToBitwise(operation), destination.Name, Names(sources), WriteFlags),
             cancellationToken);
+        return NameWrongTypeAsync(reply, sources, cancellationToken);
+    }
 
     public override async ValueTask<long?> SetBitsAsync(StoreKey key, int[] offsets, bool value, CancellationToken cancellationToken) =>
         (long?)await EvaluateAsync(
@@ -86,12 +89,26 @@ internal sealed partial class RedisBackend
         }
 
         RedisKey[] keys = [.. Names(inputs), .. program.Select((_, step) => Scratch(inputs[0], step))];
-        return EvaluateAsync(
-            inputs[0],
-            Script.Combine,
-            keys,
-            [.. values],
-            CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster,
-            cancellationToken);
+        const CommandFlags flags = CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster;
+        return NameWrongTypeAsync(
+            EvaluateAsync(inputs[0], Script.Combine, keys, [.. values], flags, cancellationToken), inputs, cancellationToken);
+    }
+
+    // WRONGTYPE does not say which of several keys it means. Reading each finds that one, and throws with its name.
+    private async ValueTask<T> NameWrongTypeAsync<T>(ValueTask<T> reply, StoreKey[] sources, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await reply.ConfigureAwait(false);
+        }
+        catch (BitfieldKeyTypeException)
+        {
+            foreach (var source in sources)
+            {
+                await Primary.ReadRangeAsync(source, new(0, 1), cancellationToken).ConfigureAwait(false);
+            }
+
+            throw;
+        }
     }
 }
