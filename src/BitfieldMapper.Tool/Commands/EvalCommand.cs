@@ -70,12 +70,12 @@ internal static class EvalCommand
 
     private static byte[] ParseStart(ParseResult arguments) =>
         (arguments.GetValue(Hex)?.Replace(" ", "", StringComparison.Ordinal), arguments.GetValue(Text)) switch
-    {
-        (null, var text) => Encoding.UTF8.GetBytes(text ?? ""),
-        (var hex, null) =>
-            hex.Length % 2 == 0 && hex.All(char.IsAsciiHexDigit)
-                ? Convert.FromHexString(hex)
-                : throw new FormatException("--hex takes pairs of hexadecimal digits, such as 00ff."),
-        _ => throw new ArgumentException("Give --hex or --text, not both."),
-    };
+        {
+            (null, var text) => Encoding.UTF8.GetBytes(text ?? ""),
+            (var hex, null) =>
+                hex.Length % 2 == 0 && hex.All(char.IsAsciiHexDigit)
+                    ? Convert.FromHexString(hex)
+                    : throw new FormatException("--hex takes pairs of hexadecimal digits, such as 00ff."),
+            _ => throw new ArgumentException("Give --hex or --text, not both."),
+        };
 }

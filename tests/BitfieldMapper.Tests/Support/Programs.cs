@@ -13,7 +13,8 @@ internal static class Programs
     {
         var start = new ProcessStartInfo(
             "dotnet",
-            [Checkout.AssemblyOf(project), .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+            [Checkout.AssemblyOf(project), .. arguments])
+        { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         return Process.Start(start)!;
     }

@@ -49,7 +49,8 @@ internal sealed class LayoutComparison
             _after.KeyTemplate,
             _after.Size,
             _after.RecordsPerKey,
-            [.. _after.Fields.Select(WithEarlierValues)]) { Retired = [.. Unclaimed.OrderBy(field => field.Offset)] };
+            [.. _after.Fields.Select(WithEarlierValues)])
+        { Retired = [.. Unclaimed.OrderBy(field => field.Offset)] };
 
     private static bool HasSameBits(FieldLayout a, FieldLayout b) => (a.Type, a.Offset, a.Count) == (b.Type, b.Offset, b.Count);
 
