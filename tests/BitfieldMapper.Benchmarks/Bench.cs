@@ -108,10 +108,10 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         var (seconds, total) = (Array.ConvertAll(contenders, _ => new List<double>()), Stopwatch.StartNew());
         for (var round = 0; round < MinRounds || (round < MaxRounds && total.Elapsed < Budget); round++)
         {
-            // Each round starts with the next contender.
+            // Each round starts with the next contender. No collection is forced in between: that returns memory
+            // to the system, and the next turn would measure page faults that a running server does not have.
             foreach (var who in Enumerable.Range(round, contenders.Length).Select(turn => turn % contenders.Length))
             {
-                GC.Collect();
                 var start = Stopwatch.GetTimestamp();
                 await contenders[who]();
                 seconds[who].Add(Stopwatch.GetElapsedTime(start).TotalSeconds);

@@ -11,10 +11,12 @@ internal static class Programs
 
     public static Process Start(string project, string[] arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(
-            "dotnet",
-            [Checkout.AssemblyOf(project), .. arguments])
-        { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("dotnet", [Checkout.AssemblyOf(project), .. arguments])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         return Process.Start(start)!;
     }

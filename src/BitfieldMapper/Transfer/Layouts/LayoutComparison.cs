@@ -44,13 +44,10 @@ internal sealed class LayoutComparison
     /// The new layout, plus all that earlier builds may have stored: their fields as retired ones, and their enum values.
     /// </summary>
     public RecordLayout Merge() =>
-        new(
-            _after.Name,
-            _after.KeyTemplate,
-            _after.Size,
-            _after.RecordsPerKey,
-            [.. _after.Fields.Select(WithEarlierValues)])
-        { Retired = [.. Unclaimed.OrderBy(field => field.Offset)] };
+        new(_after.Name, _after.KeyTemplate, _after.Size, _after.RecordsPerKey, [.. _after.Fields.Select(WithEarlierValues)])
+        {
+            Retired = [.. Unclaimed.OrderBy(field => field.Offset)],
+        };
 
     private static bool HasSameBits(FieldLayout a, FieldLayout b) => (a.Type, a.Offset, a.Count) == (b.Type, b.Offset, b.Count);
 
