@@ -8,9 +8,9 @@ var bitfield = new Command(
 {
     new HelpOption(),
     new VersionOption(),
-    Session.RedisOption,
-    Session.PrefixOption,
-    Session.JsonOption,
+    Invocation.RedisOption,
+    Invocation.PrefixOption,
+    Invocation.JsonOption,
     LayoutsCommand.Create(),
     ShowCommand.Create(),
     GetCommand.Create(),

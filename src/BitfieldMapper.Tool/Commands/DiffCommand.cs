@@ -4,16 +4,16 @@ namespace BitfieldMapper.Tool;
 
 internal static class DiffCommand
 {
-    private static readonly Argument<string> Before = Session.RecordArgument("before");
-    private static readonly Argument<string> After = Session.RecordArgument("after");
+    private static readonly Argument<string> Before = Invocation.RecordArgument("before");
+    private static readonly Argument<string> After = Invocation.RecordArgument("after");
 
     public static Command Create() =>
-        Session.Attach(new("diff", "Compare two layouts. Exits with 1 on a breaking change.") { Before, After }, RunAsync);
+        Invocation.Attach(new("diff", "Compare two layouts. Exits with 1 on a breaking change.") { Before, After }, RunAsync);
 
-    private static async Task<int> RunAsync(Session session)
+    private static async Task<int> RunAsync(Invocation invocation)
     {
-        var changes = Layouts.Compare((await session.FindLayoutAsync(Before)).Layout, (await session.FindLayoutAsync(After)).Layout);
-        if (session.Json)
+        var changes = Layouts.Compare((await invocation.FindLayoutAsync(Before)).Layout, (await invocation.FindLayoutAsync(After)).Layout);
+        if (invocation.Json)
         {
             Terminal.Json(json =>
             {

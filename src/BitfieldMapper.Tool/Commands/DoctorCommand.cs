@@ -5,21 +5,23 @@ namespace BitfieldMapper.Tool;
 internal static class DoctorCommand
 {
     public static Command Create() =>
-        Session.Attach(new("doctor", "Check on a scratch key that the server's BITFIELD is Redis's. Exits with 1 if it is not."), RunAsync);
+        Invocation.Attach(
+            new("doctor", "Check on a scratch key that the server's BITFIELD is Redis's. Exits with 1 if it is not."),
+            RunAsync);
 
-    private static async Task<int> RunAsync(Session session)
+    private static async Task<int> RunAsync(Invocation invocation)
     {
         var (safe, report) = (true, "The server's BITFIELD agrees with the local engine.");
         try
         {
-            await (await session.OpenStoreAsync()).VerifyServerAsync(session.CancellationToken);
+            await (await invocation.OpenStoreAsync()).VerifyServerAsync(invocation.CancellationToken);
         }
         catch (BitfieldServerException error)
         {
             (safe, report) = (false, error.Message);
         }
 
-        if (session.Json)
+        if (invocation.Json)
         {
             Terminal.Json(json =>
             {

@@ -17,13 +17,13 @@ internal static class EvalCommand
     private static readonly Option<string> Text = new("--text") { Description = "The key's bytes before, as UTF-8 text." };
 
     public static Command Create() =>
-        Session.Attach(
+        Invocation.Attach(
             new("eval", "Run a BITFIELD on the local engine, and draw the bits before and after.") { Words, Hex, Text },
-            session => Task.FromResult(Run(session)));
+            invocation => Task.FromResult(Run(invocation)));
 
-    private static int Run(Session session)
+    private static int Run(Invocation invocation)
     {
-        var (command, before) = (ParseCommand(session.Arguments.GetRequiredValue(Words)), ParseStart(session.Arguments));
+        var (command, before) = (ParseCommand(invocation.Arguments.GetRequiredValue(Words)), ParseStart(invocation.Arguments));
         var operations = command.Operations.ToArray();
         if (Operation.WrittenLength(operations) > MaxBytes)
         {
@@ -33,7 +33,7 @@ internal static class EvalCommand
 
         var bits = new BitString(before);
         var (replies, after) = (bits.Execute(command), bits.ToArray());
-        if (session.Json)
+        if (invocation.Json)
         {
             Terminal.Json(json =>
             {

@@ -4,24 +4,25 @@ namespace BitfieldMapper.Tool;
 
 internal static class ExportCommand
 {
-    private static readonly Argument<string> Record = Session.RecordArgument();
+    private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Option<string> Output = new("--output", "-o")
     {
         Description = "A new file, which appears only once it is complete. Default: standard output.",
         HelpName = "file",
     };
 
-    public static Command Create() => Session.Attach(new("export", "Write every record as a line of JSON.") { Record, Output }, RunAsync);
+    public static Command Create() =>
+        Invocation.Attach(new("export", "Write every record as a line of JSON.") { Record, Output }, RunAsync);
 
-    private static async Task<int> RunAsync(Session session)
+    private static async Task<int> RunAsync(Invocation invocation)
     {
-        var path = session.Arguments.GetValue(Output);
+        var path = invocation.Arguments.GetValue(Output);
         if (Path.Exists(path))
         {
             throw new IOException($"{UserText.Quote(path)} exists. Export to a new file, so that no earlier one is lost.");
         }
 
-        var table = await session.OpenTableAsync(Record);
+        var table = await invocation.OpenTableAsync(Record);
         if (table.Layout.Retired is [_, ..] retired)
         {
             var names = string.Join(", ", retired.Select(field => field.Name));
@@ -34,17 +35,17 @@ internal static class ExportCommand
 
             // A bar would tangle with records that go to the same terminal.
             await (Console.IsOutputRedirected
-                ? ExportAsync(session, table, output)
-                : Exporter.RunAsync(table, output, progress: null, session.CancellationToken));
+                ? ExportAsync(invocation, table, output)
+                : Exporter.RunAsync(table, output, progress: null, invocation.CancellationToken));
             return ExitCode.Success;
         }
 
-        var count = await ExportToFileAsync(session, table, path);
-        Summary.Print(session, "exported", count);
+        var count = await ExportToFileAsync(invocation, table, path);
+        Summary.Print(invocation, "exported", count);
         return ExitCode.Success;
     }
 
-    private static async Task<long> ExportToFileAsync(Session session, RecordTable table, string path)
+    private static async Task<long> ExportToFileAsync(Invocation invocation, RecordTable table, string path)
     {
         var partial = $"{path}.{Environment.ProcessId}.partial";
         var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write);
@@ -53,7 +54,7 @@ internal static class ExportCommand
             long count;
             await using (file)
             {
-                count = await ExportAsync(session, table, file);
+                count = await ExportAsync(invocation, table, file);
                 file.Flush(flushToDisk: true);
             }
 
@@ -66,7 +67,7 @@ internal static class ExportCommand
         }
     }
 
-    private static Task<long> ExportAsync(Session session, RecordTable table, Stream output) =>
+    private static Task<long> ExportAsync(Invocation invocation, RecordTable table, Stream output) =>
         Terminal.WithProgressAsync(
-            "Exporting", total: null, progress => Exporter.RunAsync(table, output, progress, session.CancellationToken));
+            "Exporting", total: null, progress => Exporter.RunAsync(table, output, progress, invocation.CancellationToken));
 }

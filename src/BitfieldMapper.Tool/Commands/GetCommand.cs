@@ -4,24 +4,24 @@ namespace BitfieldMapper.Tool;
 
 internal static class GetCommand
 {
-    private static readonly Argument<string> Record = Session.RecordArgument();
+    private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Argument<string> Id = new("id") { Description = "The record's id." };
 
     public static Command Create() =>
-        Session.Attach(
+        Invocation.Attach(
             new("get", "Show a record's values and bits. With --json, print it as a line of an export.") { Record, Id },
             RunAsync);
 
-    private static async Task<int> RunAsync(Session session)
+    private static async Task<int> RunAsync(Invocation invocation)
     {
-        var (table, id) = (await session.OpenTableAsync(Record), (RecordId)session.Arguments.GetRequiredValue(Id));
+        var (table, id) = (await invocation.OpenTableAsync(Record), (RecordId)invocation.Arguments.GetRequiredValue(Id));
         var (layout, (key, start)) = (table.Layout, table.Locate(id));
-        var expiresAt = layout.IsPacked ? null : await table.ExpiryOfAsync(key, session.CancellationToken);
+        var expiresAt = layout.IsPacked ? null : await table.ExpiryOfAsync(key, invocation.CancellationToken);
         var bytes = layout.IsPacked
-            ? await table.ReadAsync(id, session.CancellationToken)
-            : await table.Backend.ReadAsync(key, session.CancellationToken)
+            ? await table.ReadAsync(id, invocation.CancellationToken)
+            : await table.Backend.ReadAsync(key, invocation.CancellationToken)
                 ?? throw new InvalidOperationException($"The {key} does not exist.");
-        if (session.Json)
+        if (invocation.Json)
         {
             Terminal.Json(json => Exporter.Write(json, layout, new(id, bytes, expiresAt)));
             return ExitCode.Success;

@@ -4,32 +4,32 @@ namespace BitfieldMapper.Tool;
 
 internal static class ImportCommand
 {
-    private static readonly Argument<string> Record = Session.RecordArgument();
+    private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Argument<string> Input = new("file") { Description = "JSON Lines or one JSON array; - for standard input." };
     private static readonly Option<bool> DryRun =
         new("--dry-run") { Description = "Only check the file. With a layout file, this needs no server." };
 
     public static Command Create() =>
-        Session.Attach(new("import", "Check a whole file, then write its records.") { Record, Input, DryRun }, RunAsync);
+        Invocation.Attach(new("import", "Check a whole file, then write its records.") { Record, Input, DryRun }, RunAsync);
 
-    private static async Task<int> RunAsync(Session session)
+    private static async Task<int> RunAsync(Invocation invocation)
     {
-        var cancellationToken = session.CancellationToken;
-        var (prefix, layout) = await session.FindLayoutAsync(Record);
-        await using var input = await OpenSeekableAsync(session.Arguments.GetRequiredValue(Input), cancellationToken);
+        var cancellationToken = invocation.CancellationToken;
+        var (prefix, layout) = await invocation.FindLayoutAsync(Record);
+        await using var input = await OpenSeekableAsync(invocation.Arguments.GetRequiredValue(Input), cancellationToken);
         var total = await Importer.ValidateAsync(new(new InMemoryBitfieldStore(), layout), input, cancellationToken);
-        if (session.Arguments.GetValue(DryRun))
+        if (invocation.Arguments.GetValue(DryRun))
         {
-            Summary.Print(session, "checked", total);
+            Summary.Print(invocation, "checked", total);
             return ExitCode.Success;
         }
 
         // A layout file may be older than the server's data, so it is checked against the recorded one but never replaces it.
-        var store = await session.OpenStoreAsync(prefix);
+        var store = await invocation.OpenStoreAsync(prefix);
         await LayoutRegistry.EnsureAsync(store, layout, merge: false, cancellationToken);
         var written = await Terminal.WithProgressAsync(
             "Importing", total, progress => Importer.WriteAsync(new(store, layout), input, progress, cancellationToken));
-        Summary.Print(session, "imported", written, expired: total - written);
+        Summary.Print(invocation, "imported", written, expired: total - written);
         return ExitCode.Success;
     }
 

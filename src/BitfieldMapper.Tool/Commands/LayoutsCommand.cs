@@ -5,12 +5,12 @@ namespace BitfieldMapper.Tool;
 
 internal static class LayoutsCommand
 {
-    public static Command Create() => Session.Attach(new("layouts", "List the layouts recorded in Redis."), RunAsync);
+    public static Command Create() => Invocation.Attach(new("layouts", "List the layouts recorded in Redis."), RunAsync);
 
-    private static async Task<int> RunAsync(Session session)
+    private static async Task<int> RunAsync(Invocation invocation)
     {
-        var found = await session.ListLayoutsAsync();
-        if (session.Json)
+        var found = await invocation.ListLayoutsAsync();
+        if (invocation.Json)
         {
             Terminal.Json(json =>
             {

@@ -4,15 +4,15 @@ namespace BitfieldMapper.Tool;
 
 internal static class ShowCommand
 {
-    private static readonly Argument<string> Record = Session.RecordArgument();
+    private static readonly Argument<string> Record = Invocation.RecordArgument();
 
     public static Command Create() =>
-        Session.Attach(new("show", "Draw a layout's bit map. With --json, print it as a layout file.") { Record }, RunAsync);
+        Invocation.Attach(new("show", "Draw a layout's bit map. With --json, print it as a layout file.") { Record }, RunAsync);
 
-    private static async Task<int> RunAsync(Session session)
+    private static async Task<int> RunAsync(Invocation invocation)
     {
-        var (prefix, layout) = await session.FindLayoutAsync(Record);
-        if (session.Json)
+        var (prefix, layout) = await invocation.FindLayoutAsync(Record);
+        if (invocation.Json)
         {
             Console.WriteLine(layout.ToJson());
             return ExitCode.Success;

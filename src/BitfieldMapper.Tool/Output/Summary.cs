@@ -3,9 +3,9 @@ namespace BitfieldMapper.Tool;
 /// <summary>How many records a command handled.</summary>
 internal static class Summary
 {
-    public static void Print(Session session, string verb, long records, long expired = 0)
+    public static void Print(Invocation invocation, string verb, long records, long expired = 0)
     {
-        if (!session.Json)
+        if (!invocation.Json)
         {
             Terminal.Line(
                 $"{records:N0} {(records == 1 ? "record" : "records")} {verb}.{(expired > 0 ? $" Left out {expired:N0} that had expired." : "")}");

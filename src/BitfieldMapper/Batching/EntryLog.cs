@@ -1,7 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// The number of the command that each entry went into. It grows by blocks: regrowing one list took a fifth of a large batch's time.
+/// The number of the command that each entry went into. It grows by blocks: regrowing one long list would copy it on the large object heap.
 /// </summary>
 internal sealed class EntryLog
 {

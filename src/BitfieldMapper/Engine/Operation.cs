@@ -12,7 +12,7 @@ internal readonly struct Operation
 {
     private const int IndexedFlag = 16;
 
-    // The small parts share a word. As separate bytes they stalled the processor on every copy, which batches make by the million.
+    // The small parts share a word, so that the struct fits three registers. Batches copy it by the million.
     private readonly long _shape;
 
     public Operation(OperationKind kind, BitfieldType type, long offset, long value, Overflow overflow, bool isIndexed = false)

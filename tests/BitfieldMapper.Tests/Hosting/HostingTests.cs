@@ -6,6 +6,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
 
+[Collection<RunsAlone>]
 public class HostingTests
 {
     [Fact]

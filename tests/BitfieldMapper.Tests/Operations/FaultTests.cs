@@ -3,6 +3,7 @@ using StackExchange.Redis.Availability;
 
 namespace BitfieldMapper.Tests;
 
+[Collection<RunsAlone>]
 public class FaultTests
 {
     private static readonly WalletUpdate Purchase = new WalletUpdate().IncrementBalance(-7).RequireBalanceAtLeast(0).IncrementItems(1);
@@ -19,7 +20,7 @@ public class FaultTests
             if (round % 4 == 3)
             {
                 await server.KillAsync();
-                await Task.Delay(1200);
+                await Task.Delay(2200);
                 await server.StartAgainAsync();
             }
             else
@@ -148,7 +149,7 @@ public class FaultTests
     internal static Task<ConnectionMultiplexer> ConnectAsync(string configuration) =>
         ConnectionMultiplexer.ConnectAsync(configuration, options =>
         {
-            (options.AsyncTimeout, options.HeartbeatInterval, options.ReconnectRetryPolicy) = (1000, TimeSpan.FromMilliseconds(100), new LinearRetry(100));
+            (options.AsyncTimeout, options.HeartbeatInterval, options.ReconnectRetryPolicy) = (2000, TimeSpan.FromMilliseconds(100), new LinearRetry(100));
             options.AbortOnConnectFail = false;
         });
 }

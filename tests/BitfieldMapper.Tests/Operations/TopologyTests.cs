@@ -1,5 +1,6 @@
 namespace BitfieldMapper.Tests;
 
+[Collection<RunsAlone>]
 public class TopologyTests
 {
     [Fact]

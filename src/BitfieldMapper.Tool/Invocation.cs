@@ -4,7 +4,7 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Tool;
 
 /// <summary>One run of a command: its arguments, and the server if it needs one.</summary>
-internal sealed class Session(ParseResult arguments, CancellationToken cancellationToken) : IAsyncDisposable
+internal sealed class Invocation(ParseResult arguments, CancellationToken cancellationToken) : IAsyncDisposable
 {
     public static readonly Option<string> RedisOption = new("--redis")
     {
@@ -31,14 +31,14 @@ internal sealed class Session(ParseResult arguments, CancellationToken cancellat
         new(name) { Description = "The name or key template of a layout recorded in Redis, or the path of a layout file." };
 
     /// <summary>Gives a command its action, with every failure reported as one message.</summary>
-    public static Command Attach(Command command, Func<Session, Task<int>> action)
+    public static Command Attach(Command command, Func<Invocation, Task<int>> action)
     {
         command.SetAction(async (arguments, cancellationToken) =>
         {
             try
             {
-                await using var session = new Session(arguments, cancellationToken);
-                return await action(session);
+                await using var invocation = new Invocation(arguments, cancellationToken);
+                return await action(invocation);
             }
             catch (Exception error)
             {
