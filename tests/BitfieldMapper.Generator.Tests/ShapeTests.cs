@@ -45,6 +45,8 @@ public class ShapeTests
         ["constants and named arguments"] = new("[BitfieldRecord(keyTemplate: Key + \":{id}\")] public record R([Bits(offset: 1 - 1, type: R.Type)] byte A, [BitsAttribute(\"i\" + \"12\", offset: \"4\")] int B) { const string Key = \"r\", Type = \"u4\"; }", Positional),
         ["members without Bits"] = new("[R] public record R([A] byte A, [NotStored] string Note, [B] int B, [NotStored] int Cache = 4) { public int Sum => A + B; [NotStored] public required object Tag { get; init; } public static int Count { get; set; } }", "new R(5, \"\", -3) { Tag = 1 }"),
         ["converter for a nullable class"] = new("class C : IBitsConverter<string> { public long ToBits(string v) => v.Length; public string FromBits(long b) => new('x', (int)b); } [R] public record R([Bits(\"u4\", 0, Converter = typeof(C))] string? A, [B] int B);", "new R(\"hello\", -3)", Read: "r.A!.Length, r.B"),
+        ["nullable member and non-null parameter"] = new("class C : IBitsConverter<string?> { public long ToBits(string? v) => v!.Length; public string? FromBits(long b) => new('x', (int)b); } [R] public class R(string a) { [Bits(\"u4\", 0, Converter = typeof(C))] public string? A { get; } = a; [B] public int B; }", "new R(\"hello\") { B = -3 }", Read: "r.A!.Length, r.B"),
+        ["converter for a tuple"] = new("class C : IBitsConverter<(int, int)> { public long ToBits((int, int) v) => v.Item1; public (int, int) FromBits(long b) => ((int)b, 0); } [R] public record R([Bits(\"u4\", 0, Converter = typeof(C))] (int X, int Y) A, [B] int B);", "new R((5, 0), -3)", Read: "r.A.X, r.B"),
         ["generic converter for elements"] = new("struct C<T> : IBitsConverter<int?> { long IBitsConverter<int?>.ToBits(int? v) => v ?? 0; int? IBitsConverter<int?>.FromBits(long b) => (int)b; } [R] public record R([Bits(\"u4\", 0, Length = 1, Converter = typeof(C<int>))] int?[]? A, [B] int B);", "new R([5], -3)", Read: "r.A![0]!.Value, r.B"),
         ["obsolete and experimental"] = new("#pragma warning disable CS0612, OLD1, NEW1\n[R, System.Obsolete] public record R([A][property: System.Obsolete(DiagnosticId = \"OLD1\")] byte A, [B][property: System.Diagnostics.CodeAnalysis.Experimental(\"NEW1\")] int B);", Positional),
         ["the user's part of the repository"] = new("[R] public record R([A] byte A, [B] int B); internal sealed partial class RRepository { public RRepository(BitfieldStore store, int season) : this(store.WithKeyPrefix($\"{season}:\")) { } }", Positional),
@@ -68,6 +70,10 @@ public class ShapeTests
         var image = Compiled.From(Declare(library)).Emit();
         return RoundTripAsync(Compiled.From(Program(new(user, Positional)), references: MetadataReference.CreateFromImage(image)), image);
     }
+
+    [Fact]
+    public void A_CLS_compliant_assembly_gets_no_warning() =>
+        Assert.NotEmpty(Compiled.From(Declare("[assembly: System.CLSCompliant(true)] [R] public record R([A] byte A);")).Emit());
 
     [Fact]
     public void A_template_stays_text_in_code_and_in_docs()

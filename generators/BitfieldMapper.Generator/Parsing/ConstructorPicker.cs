@@ -44,7 +44,7 @@ internal sealed class ConstructorPicker(List<Member> members, List<Member> store
 
     private int? FieldOf(IParameterSymbol parameter) =>
         MemberCollector.Match(parameter, members) is { } member
-            && member.Type.SameAs(parameter.Type)
+            && compilation.AreSame(member.Type, parameter.Type)
             && stored.IndexOf(member) is >= 0 and var index
             ? index
             : null;

@@ -18,6 +18,10 @@ internal static class Symbols
 
     public static bool SameAs(this ISymbol? symbol, ISymbol? other) => SymbolEqualityComparer.Default.Equals(symbol, other);
 
+    /// <summary>The same type to the compiler, whatever its tuple names and nullable annotations.</summary>
+    public static bool AreSame(this Compilation compilation, ITypeSymbol a, ITypeSymbol b) =>
+        compilation.ClassifyCommonConversion(a, b).IsIdentity;
+
     /// <summary>The type and its base types, nearest first.</summary>
     public static IEnumerable<INamedTypeSymbol> Lineage(this INamedTypeSymbol type)
     {

@@ -69,7 +69,7 @@ internal sealed class ValueParser(Member member, BitSpan bits, Compilation compi
     private ValueModel? ParseConverted(ITypeSymbol type, ITypeSymbol converter)
     {
         var converts = converter.AllInterfaces.Any(
-            contract => contract.Is("BitfieldMapper.IBitsConverter`1") && contract.TypeArguments[0].SameAs(type));
+            contract => contract.Is("BitfieldMapper.IBitsConverter`1") && compilation.AreSame(contract.TypeArguments[0], type));
         if (!converts || converter is not INamedTypeSymbol { IsUnboundGenericType: false } named)
         {
             return Refuse(Rules.BadConverter, $"implement IBitsConverter<{type.ShortName()}>");
