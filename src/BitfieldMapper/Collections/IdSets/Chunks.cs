@@ -23,9 +23,7 @@ internal sealed class Chunks
         Check(store, name);
 
         // A brace in the name would take the place of the chunk's hash tag.
-        var encoded = name.Replace("%", "%25", StringComparison.Ordinal).Replace("{", "%7B", StringComparison.Ordinal)
-            .Replace("}", "%7D", StringComparison.Ordinal);
-        (Store, _stem, _expiresAt) = (store, store.KeyPrefix + encoded, expiresAt);
+        (Store, _stem, _expiresAt) = (store, store.KeyPrefix + KeyText.EncodeName(name), expiresAt);
     }
 
     public BitfieldStore Store { get; }
