@@ -36,9 +36,10 @@ internal sealed partial class RecordTable
     public IAsyncEnumerable<ReadOnlyMemory<byte>[]> ReadManyAsync(IEnumerable<RecordId> ids, CancellationToken cancellationToken) =>
         Layout.IsPacked
             ? Pipeline.SelectAsync(
-                ids.Chunk(
-                    Math.Min(
-                        WindowLength, PackedIdsPerRead)), width: 4, window => ReadPackedAsync(window, cancellationToken), cancellationToken)
+                ids.Chunk(Math.Min(WindowLength, PackedIdsPerRead)),
+                width: 4,
+                window => ReadPackedAsync(window, cancellationToken),
+                cancellationToken)
             : Pipeline.SelectAsync(
                 ids.Chunk(KeysPerRead), Pipeline.LargeCommands, group => ReadKeyedAsync(group, cancellationToken), cancellationToken);
 

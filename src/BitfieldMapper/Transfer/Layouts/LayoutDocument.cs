@@ -16,8 +16,14 @@ internal sealed record LayoutDocument(
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record FieldDocument(
-    string Name, string Type, long Offset, string Overflow, string Kind, int? Length =
-        null, string? Converter = null, OrderedDictionary<string, long>? EnumValues = null);
+    string Name,
+    string Type,
+    long Offset,
+    string Overflow,
+    string Kind,
+    int? Length = null,
+    string? Converter = null,
+    OrderedDictionary<string, long>? EnumValues = null);
 
 /// <summary>Read first and alone, because a later version may have any shape.</summary>
 internal sealed record VersionDocument(int FormatVersion);

@@ -43,9 +43,14 @@ internal static class LayoutJson
     }
 
     private static FieldDocument ToDocument(FieldLayout field) => new(
-        field.Name, field.Type.ToString(), field.Offset, Spell(field.Overflow), Spell(field.Kind), field.Length, field.Converter, field.EnumValues is []
-            ? null
-            : new(field.EnumValues));
+        field.Name,
+        field.Type.ToString(),
+        field.Offset,
+        Spell(field.Overflow),
+        Spell(field.Kind),
+        field.Length,
+        field.Converter,
+        field.EnumValues is [] ? null : new(field.EnumValues));
 
     private static FieldLayout FromDocument(FieldDocument? field) =>
         field is null
