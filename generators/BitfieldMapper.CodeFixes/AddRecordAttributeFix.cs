@@ -12,9 +12,15 @@ namespace BitfieldMapper.CodeFixes;
 public sealed class AddRecordAttributeFix() : AttributeFix("BFM012")
 {
     /// <inheritdoc/>
-    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(AttributeSyntax attribute, string? suggestion)
+    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(
+        AttributeSyntax attribute,
+        string? suggestion
+    )
     {
-        if (attribute.FirstAncestorOrSelf<TypeDeclarationSyntax>() is not ({ } type and not InterfaceDeclarationSyntax))
+        if (
+            attribute.FirstAncestorOrSelf<TypeDeclarationSyntax>()
+            is not ({ } type and not InterfaceDeclarationSyntax)
+        )
         {
             return null;
         }
@@ -22,15 +28,32 @@ public sealed class AddRecordAttributeFix() : AttributeFix("BFM012")
         // Qualified as the [Bits] is, so that it resolves with the same usings.
         var qualifier = attribute.Name is QualifiedNameSyntax qualified ? $"{qualified.Left}." : "";
         var template = $"(\"{type.Identifier.ValueText.ToLowerInvariant()}:{{id}}\")";
-        var newLine = type.SyntaxTree.GetRoot().DescendantTrivia().Where(trivia => trivia.IsKind(SyntaxKind.EndOfLineTrivia))
-            .DefaultIfEmpty(LineFeed).First();
+        var newLine = type
+            .SyntaxTree.GetRoot()
+            .DescendantTrivia()
+            .Where(trivia => trivia.IsKind(SyntaxKind.EndOfLineTrivia))
+            .DefaultIfEmpty(LineFeed)
+            .First();
         var added = AttributeList(
-            SingletonSeparatedList(Attribute(ParseName(qualifier + "BitfieldRecord"), ParseAttributeArgumentList(template))))
+                SingletonSeparatedList(
+                    Attribute(
+                        ParseName(qualifier + "BitfieldRecord"),
+                        ParseAttributeArgumentList(template)
+                    )
+                )
+            )
             .WithLeadingTrivia(type.GetLeadingTrivia())
             .WithTrailingTrivia(newLine);
 
         var indented = type.WithLeadingTrivia(
-            type.GetLeadingTrivia().Reverse().TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia)));
-        return ("Add [BitfieldRecord]", type, indented.WithAttributeLists(indented.AttributeLists.Insert(0, added)));
+            type.GetLeadingTrivia()
+                .Reverse()
+                .TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia))
+        );
+        return (
+            "Add [BitfieldRecord]",
+            type,
+            indented.WithAttributeLists(indented.AttributeLists.Insert(0, added))
+        );
     }
 }

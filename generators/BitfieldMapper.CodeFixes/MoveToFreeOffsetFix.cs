@@ -11,13 +11,22 @@ namespace BitfieldMapper.CodeFixes;
 public sealed class MoveToFreeOffsetFix() : AttributeFix("BFM003")
 {
     /// <inheritdoc/>
-    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(AttributeSyntax attribute, string? suggestion)
+    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(
+        AttributeSyntax attribute,
+        string? suggestion
+    )
     {
         var arguments = attribute.ArgumentList?.Arguments ?? default;
-        var named = arguments.FirstOrDefault(argument => argument.NameColon?.Name.Identifier.ValueText == "offset");
+        var named = arguments.FirstOrDefault(argument =>
+            argument.NameColon?.Name.Identifier.ValueText == "offset"
+        );
         var offset = (named ?? arguments.ElementAtOrDefault(1))?.Expression;
         return offset is null || suggestion is null
             ? null
-            : ($"Move to bit {suggestion}", offset, SyntaxFactory.ParseExpression(suggestion).WithTriviaFrom(offset));
+            : (
+                $"Move to bit {suggestion}",
+                offset,
+                SyntaxFactory.ParseExpression(suggestion).WithTriviaFrom(offset)
+            );
     }
 }

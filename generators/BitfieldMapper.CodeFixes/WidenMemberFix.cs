@@ -11,7 +11,10 @@ namespace BitfieldMapper.CodeFixes;
 public sealed class WidenMemberFix() : AttributeFix("BFM004")
 {
     /// <inheritdoc/>
-    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(AttributeSyntax attribute, string? suggestion)
+    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(
+        AttributeSyntax attribute,
+        string? suggestion
+    )
     {
         var declared = attribute.Parent?.Parent switch
         {
@@ -20,9 +23,16 @@ public sealed class WidenMemberFix() : AttributeFix("BFM004")
             FieldDeclarationSyntax field => field.Declaration.Type,
             _ => null,
         };
-        var type = ((declared as NullableTypeSyntax)?.ElementType ?? declared) is ArrayTypeSyntax array ? array.ElementType : declared;
+        var type = ((declared as NullableTypeSyntax)?.ElementType ?? declared)
+            is ArrayTypeSyntax array
+            ? array.ElementType
+            : declared;
         return type is null || suggestion is null
             ? null
-            : ($"Change the type to {suggestion}", type, SyntaxFactory.ParseTypeName(suggestion).WithTriviaFrom(type));
+            : (
+                $"Change the type to {suggestion}",
+                type,
+                SyntaxFactory.ParseTypeName(suggestion).WithTriviaFrom(type)
+            );
     }
 }

@@ -11,8 +11,12 @@ if (args is not ([] or ["--redis", _]))
 
 try
 {
-    await using var redis = args is [_, var server] ? await ConnectionMultiplexer.ConnectAsync(server) : null;
-    BitfieldStore store = redis is null ? new InMemoryBitfieldStore() : new RedisBitfieldStore(redis.GetDatabase());
+    await using var redis = args is [_, var server]
+        ? await ConnectionMultiplexer.ConnectAsync(server)
+        : null;
+    BitfieldStore store = redis is null
+        ? new InMemoryBitfieldStore()
+        : new RedisBitfieldStore(redis.GetDatabase());
     await RunAsync(store.WithKeyPrefix("sample:"));
     return 0;
 }
@@ -24,23 +28,26 @@ catch (Exception error) when (error is RedisException or BitfieldException or Ar
 
 static async Task RunAsync(BitfieldStore store)
 {
-    const int users = 100_000, days = 365;
+    const int users = 100_000,
+        days = 365;
     var (first, population) = (new DateOnly(2026, 1, 1), new Population(users, days));
     var (log, signIns) = (new ActivityLog(store, "active"), new DayCalendar(store, "signin:{id}"));
 
-    await AnsiConsole.Progress().StartAsync(async progress =>
-    {
-        var bar = progress.AddTask($"A year of {users:N0} users", maxValue: days);
-        for (var day = 0; day < days; day++, bar.Increment(1))
+    await AnsiConsole
+        .Progress()
+        .StartAsync(async progress =>
         {
-            var active = population.ActiveOn(day);
-            await log.RecordManyAsync(active, first.AddDays(day));
-            if (active.Contains(Population.Regular))
+            var bar = progress.AddTask($"A year of {users:N0} users", maxValue: days);
+            for (var day = 0; day < days; day++, bar.Increment(1))
             {
-                await signIns.MarkAsync(Population.Regular, first.AddDays(day));
+                var active = population.ActiveOn(day);
+                await log.RecordManyAsync(active, first.AddDays(day));
+                if (active.Contains(Population.Regular))
+                {
+                    await signIns.MarkAsync(Population.Regular, first.AddDays(day));
+                }
             }
-        }
-    });
+        });
 
     await Report.SignInsAsync(signIns, Population.Regular, first.Year);
     await Report.RetentionAsync(log, firstMonday: new(2026, 9, 7));

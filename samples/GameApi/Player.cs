@@ -6,4 +6,5 @@ namespace GameApi;
 internal sealed record Player(
     [Bits("u32", "#0")] uint Gold,
     [Bits("u32", "#1", Overflow = Overflow.Saturate)] uint Kills,
-    [Bits("u8", 64)] byte Potions);
+    [Bits("u8", 64)] byte Potions
+);

@@ -12,10 +12,14 @@ builder.WebHost.UseUrls(builder.Configuration["urls"] ?? "http://127.0.0.1:5080"
 var redis = builder.Configuration["redis"];
 if (redis is not null)
 {
-    builder.Services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(redis));
+    builder.Services.AddSingleton<IConnectionMultiplexer>(_ =>
+        ConnectionMultiplexer.Connect(redis)
+    );
 }
 
-builder.Services.AddBitfieldMapper(options => options.InMemory = redis is null).AddRepository<PlayerRepository>();
+builder
+    .Services.AddBitfieldMapper(options => options.InMemory = redis is null)
+    .AddRepository<PlayerRepository>();
 
 var app = builder.Build();
 app.MapHealthChecks("/health");
@@ -24,22 +28,39 @@ var routes = app.MapGroup("/players/{id:long}").AddEndpointFilter(ExplainErrorsA
 routes.MapGet("/", (long id, PlayerRepository players) => players.GetAsync(id));
 
 routes.MapPost("/loot", async (long id, ushort gold, PlayerRepository players) =>
-    Respond(await players.UpdateAsync(id, new PlayerUpdate().IncrementGold(gold).IncrementKills(1))));
+    Respond(await players.UpdateAsync(id, new PlayerUpdate().IncrementGold(gold).IncrementKills(1)))
+);
 
-routes.MapPost("/potions", async (long id, [FromHeader(Name = "Idempotency-Key")] string key, PlayerRepository players, byte count = 1) =>
-{
-    var purchase = new PlayerUpdate().IncrementGold(-PotionPrice * count).IncrementPotions(count);
-    return Respond(await players.UpdateOnceAsync(id, purchase, key, TimeSpan.FromHours(24)));
-});
+routes.MapPost(
+    "/potions",
+    async (
+        long id,
+        [FromHeader(Name = "Idempotency-Key")] string key,
+        PlayerRepository players,
+        byte count = 1
+    ) =>
+    {
+        var purchase = new PlayerUpdate()
+            .IncrementGold(-PotionPrice * count)
+            .IncrementPotions(count);
+        return Respond(await players.UpdateOnceAsync(id, purchase, key, TimeSpan.FromHours(24)));
+    }
+);
 
 app.Run();
 
 static IResult Respond(UpdateResult<Player> result) =>
     result.Applied
         ? Results.Ok(result.After)
-        : Results.Problem($"Refused by {result.RefusedBy}.", statusCode: StatusCodes.Status409Conflict);
+        : Results.Problem(
+            $"Refused by {result.RefusedBy}.",
+            statusCode: StatusCodes.Status409Conflict
+        );
 
-static async ValueTask<object?> ExplainErrorsAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
+static async ValueTask<object?> ExplainErrorsAsync(
+    EndpointFilterInvocationContext context,
+    EndpointFilterDelegate next
+)
 {
     try
     {
@@ -51,12 +72,16 @@ static async ValueTask<object?> ExplainErrorsAsync(EndpointFilterInvocationConte
     }
     catch (BitfieldTokenException)
     {
-        return Results.Problem("This Idempotency-Key was used for another purchase.", statusCode: StatusCodes.Status422UnprocessableEntity);
+        return Results.Problem(
+            "This Idempotency-Key was used for another purchase.",
+            statusCode: StatusCodes.Status422UnprocessableEntity
+        );
     }
     catch (BitfieldConnectionException)
     {
         return Results.Problem(
             "The outcome is unknown. Retry a purchase with the same Idempotency-Key.",
-            statusCode: StatusCodes.Status503ServiceUnavailable);
+            statusCode: StatusCodes.Status503ServiceUnavailable
+        );
     }
 }

@@ -5,14 +5,24 @@ namespace GameStats;
 /// <summary>The game's rules, added to the generated repository.</summary>
 internal sealed partial class PlayerStatsRepository
 {
-    public Task<bool> RegisterAsync(RecordId player) => TryCreateAsync(player, new PlayerStats(Gold: 1000, Kills: 0, Level: 1));
+    public Task<bool> RegisterAsync(RecordId player) =>
+        TryCreateAsync(player, new PlayerStats(Gold: 1000, Kills: 0, Level: 1));
 
     public Task<UpdateResult<PlayerStats>> LootAsync(RecordId player, int gold) =>
-        UpdateAsync(player, new PlayerStatsUpdate().IncrementGold(gold).IncrementKills(1).IncrementLevel(1));
+        UpdateAsync(
+            player,
+            new PlayerStatsUpdate().IncrementGold(gold).IncrementKills(1).IncrementLevel(1)
+        );
 
     public Task<UpdateResult<PlayerStats>> BuyPotionAsync(RecordId player, int price) =>
         UpdateAsync(player, new PlayerStatsUpdate().IncrementGold(-price).IncrementPotions(1));
 
     public Task<UpdateResult<PlayerStats>> ClaimRewardAsync(RecordId player) =>
-        UpdateAsync(player, new PlayerStatsUpdate().RequireRewardClaimed(false).SetRewardClaimed(true).IncrementGold(100));
+        UpdateAsync(
+            player,
+            new PlayerStatsUpdate()
+                .RequireRewardClaimed(false)
+                .SetRewardClaimed(true)
+                .IncrementGold(100)
+        );
 }

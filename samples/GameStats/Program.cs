@@ -10,8 +10,12 @@ if (args is not ([] or ["--redis", _]))
 
 try
 {
-    await using var redis = args is [_, var server] ? await ConnectionMultiplexer.ConnectAsync(server) : null;
-    BitfieldStore store = redis is null ? new InMemoryBitfieldStore() : new RedisBitfieldStore(redis.GetDatabase());
+    await using var redis = args is [_, var server]
+        ? await ConnectionMultiplexer.ConnectAsync(server)
+        : null;
+    BitfieldStore store = redis is null
+        ? new InMemoryBitfieldStore()
+        : new RedisBitfieldStore(redis.GetDatabase());
 
     // The prefix keeps the sample away from any real player on that server.
     await PlayAsync(new PlayerStatsRepository(store.WithKeyPrefix("sample:")));
@@ -40,7 +44,9 @@ static async Task PlayAsync(PlayerStatsRepository players)
     async Task ShowAsync(string step, UpdateResult<PlayerStats>? result = null)
     {
         var stored = await players.Store.ReadAsync(players.Layout.KeyFor(player)) ?? [];
-        Console.WriteLine(result is { Applied: false } ? $"{step}: refused by {result.RefusedBy}" : step);
+        Console.WriteLine(
+            result is { Applied: false } ? $"{step}: refused by {result.RefusedBy}" : step
+        );
         Console.WriteLine($"  {PlayerStatsCodec.Decode(stored)}");
         Console.WriteLine($"  {string.Join(' ', stored.Select(bits => $"{bits:b8}"))}");
     }

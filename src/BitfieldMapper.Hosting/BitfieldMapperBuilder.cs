@@ -13,14 +13,20 @@ public sealed class BitfieldMapperBuilder
     public IServiceCollection Services { get; }
 
     /// <summary>
-    /// Registers a generated repository as a singleton, unless it is registered already, and includes it in the start-up checks.
+    /// Registers a generated repository as a singleton, unless it is registered already, and
+    /// includes it in the start-up checks.
     /// </summary>
-    public BitfieldMapperBuilder AddRepository<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] TRepository>()
+    public BitfieldMapperBuilder AddRepository<
+        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] TRepository
+    >()
         where TRepository : BitfieldRepository
     {
         Services.TryAddSingleton<TRepository>();
         Services.TryAddEnumerable(
-            ServiceDescriptor.Singleton<BitfieldRepository, TRepository>(provider => provider.GetRequiredService<TRepository>()));
+            ServiceDescriptor.Singleton<BitfieldRepository, TRepository>(provider =>
+                provider.GetRequiredService<TRepository>()
+            )
+        );
         return this;
     }
 }

@@ -1,6 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>The store's options and the host's, read from the configuration section <c>BitfieldMapper</c>.</summary>
+/// <summary>
+/// The store's options and the host's, read from the configuration section <c>BitfieldMapper</c>.
+/// </summary>
 public sealed class BitfieldMapperOptions : BitfieldStoreOptions
 {
     /// <summary>Keep the data in this process, and use no Redis connection.</summary>
@@ -12,6 +14,8 @@ public sealed class BitfieldMapperOptions : BitfieldStoreOptions
     /// <summary>Refuse to start on a server whose BITFIELD is not Redis's. On by default.</summary>
     public bool VerifyServer { get; set; } = true;
 
-    /// <summary>Record each repository's layout, and refuse to start on a breaking change. On by default.</summary>
+    /// <summary>
+    /// Record each repository's layout, and refuse to start on a breaking change. On by default.
+    /// </summary>
     public bool EnsureLayouts { get; set; } = true;
 }

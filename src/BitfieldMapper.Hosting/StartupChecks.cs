@@ -3,9 +3,14 @@ using Microsoft.Extensions.Options;
 
 namespace BitfieldMapper;
 
-/// <summary>Runs in the host's first phase, so that no server or worker has started when a check fails.</summary>
+/// <summary>
+/// Runs in the host's first phase, so that no server or worker has started when a check fails.
+/// </summary>
 internal sealed class StartupChecks(
-    BitfieldStore store, IEnumerable<BitfieldRepository> repositories, IOptions<BitfieldMapperOptions> options) : IHostedLifecycleService
+    BitfieldStore store,
+    IEnumerable<BitfieldRepository> repositories,
+    IOptions<BitfieldMapperOptions> options
+) : IHostedLifecycleService
 {
     public async Task StartingAsync(CancellationToken cancellationToken)
     {

@@ -4,7 +4,9 @@ internal static class ExitCode
 {
     public const int Success = 0;
 
-    /// <summary>The command ran, and its answer is no: a breaking change, or a server that is not safe.</summary>
+    /// <summary>
+    /// The command ran, and its answer is no: a breaking change, or a server that is not safe.
+    /// </summary>
     public const int Finding = 1;
 
     public const int Error = 2;

@@ -4,18 +4,28 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Tool;
 
 /// <summary>One run of a command: its arguments, and the server if it needs one.</summary>
-internal sealed class Invocation(ParseResult arguments, CancellationToken cancellationToken) : IAsyncDisposable
+internal sealed class Invocation(ParseResult arguments, CancellationToken cancellationToken)
+    : IAsyncDisposable
 {
     public static readonly Option<string> RedisOption = new("--redis")
     {
-        Description = "A StackExchange.Redis connection string or a redis:// URL. Default: BITFIELD_REDIS, else localhost:6379.",
+        Description =
+            "A StackExchange.Redis connection string or a redis:// URL. Default: BITFIELD_REDIS, else localhost:6379.",
         HelpName = "connection",
         Recursive = true,
     };
 
-    public static readonly Option<string> PrefixOption = new("--prefix") { Description = "The store's key prefix.", Recursive = true };
+    public static readonly Option<string> PrefixOption = new("--prefix")
+    {
+        Description = "The store's key prefix.",
+        Recursive = true,
+    };
 
-    public static readonly Option<bool> JsonOption = new("--json") { Description = "Print JSON.", Recursive = true };
+    public static readonly Option<bool> JsonOption = new("--json")
+    {
+        Description = "Print JSON.",
+        Recursive = true,
+    };
 
     private ConnectionMultiplexer? _redis;
 
@@ -28,43 +38,66 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     private string? Prefix => arguments.GetValue(PrefixOption);
 
     public static Argument<string> RecordArgument(string name = "record") =>
-        new(name) { Description = "The name or key template of a layout recorded in Redis, or the path of a layout file." };
+        new(name)
+        {
+            Description =
+                "The name or key template of a layout recorded in Redis, or the path of a layout file.",
+        };
 
     /// <summary>Gives a command its action, with every failure reported as one message.</summary>
     public static Command Attach(Command command, Func<Invocation, Task<int>> action)
     {
-        command.SetAction(async (arguments, cancellationToken) =>
-        {
-            try
+        command.SetAction(
+            async (arguments, cancellationToken) =>
             {
-                await using var invocation = new Invocation(arguments, cancellationToken);
-                return await action(invocation);
+                try
+                {
+                    await using var invocation = new Invocation(arguments, cancellationToken);
+                    return await action(invocation);
+                }
+                catch (Exception error)
+                {
+                    Terminal.Error(
+                        error is OperationCanceledException ? "Stopped." : ErrorText.Of(error)
+                    );
+                    return ExitCode.Error;
+                }
             }
-            catch (Exception error)
-            {
-                Terminal.Error(error is OperationCanceledException ? "Stopped." : ErrorText.Of(error));
-                return ExitCode.Error;
-            }
-        });
+        );
         return command;
     }
 
     public async Task<BitfieldStore> OpenStoreAsync(string? prefix = null)
     {
         _redis ??= await Connection.OpenAsync(
-            arguments.GetValue(RedisOption) ?? Environment.GetEnvironmentVariable("BITFIELD_REDIS") ?? "localhost:6379");
-        return new RedisBitfieldStore(_redis.GetDatabase(), new() { KeyPrefix = prefix ?? Prefix ?? "" });
+            arguments.GetValue(RedisOption)
+                ?? Environment.GetEnvironmentVariable("BITFIELD_REDIS")
+                ?? "localhost:6379"
+        );
+        return new RedisBitfieldStore(
+            _redis.GetDatabase(),
+            new() { KeyPrefix = prefix ?? Prefix ?? "" }
+        );
     }
 
-    /// <summary>The recorded layouts under the given prefix or a longer one, each with its whole prefix.</summary>
+    /// <summary>
+    /// The recorded layouts under the given prefix or a longer one, each with its whole prefix.
+    /// </summary>
     public async Task<List<(string Prefix, RecordLayout Layout)>> ListLayoutsAsync() =>
-        await LayoutRegistry.ListAsync(await OpenStoreAsync(), unreadable => Terminal.Warn(unreadable.Message), cancellationToken)
+        await LayoutRegistry
+            .ListAsync(
+                await OpenStoreAsync(),
+                unreadable => Terminal.Warn(unreadable.Message),
+                cancellationToken
+            )
             .Select(found => (Prefix: Prefix + found.Prefix, found.Layout))
             .OrderBy(found => found.Prefix + found.Layout.KeyTemplate, StringComparer.Ordinal)
             .ToListAsync(cancellationToken);
 
     /// <summary>A layout file needs no server.</summary>
-    public async Task<(string Prefix, RecordLayout Layout)> FindLayoutAsync(Argument<string> argument)
+    public async Task<(string Prefix, RecordLayout Layout)> FindLayoutAsync(
+        Argument<string> argument
+    )
     {
         var record = arguments.GetRequiredValue(argument);
         if (File.Exists(record) || record.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
@@ -74,15 +107,20 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
 
         var matches = (await ListLayoutsAsync()).FindAll(found =>
             (Prefix is null || found.Prefix == Prefix)
-                && (found.Layout.Name.Equals(record, StringComparison.OrdinalIgnoreCase) || found.Layout.KeyTemplate == record));
+            && (
+                found.Layout.Name.Equals(record, StringComparison.OrdinalIgnoreCase)
+                || found.Layout.KeyTemplate == record
+            )
+        );
         return matches switch
         {
             [var only] => only,
-            [] =>
-                throw new InvalidOperationException(
-                    $"{UserText.Quote(record)} is no file and no recorded layout. Run 'bitfield layouts'; EnsureLayoutAsync is what records one."),
+            [] => throw new InvalidOperationException(
+                $"{UserText.Quote(record)} is no file and no recorded layout. Run 'bitfield layouts'; EnsureLayoutAsync is what records one."
+            ),
             _ => throw new InvalidOperationException(
-                $"{UserText.Quote(record)} names several layouts: {string.Join(", ", matches.Select(HowToName))}."),
+                $"{UserText.Quote(record)} names several layouts: {string.Join(", ", matches.Select(HowToName))}."
+            ),
         };
     }
 

@@ -6,12 +6,16 @@ internal static class LayoutFile
 {
     private const int MaxLength = 4 << 20;
 
-    public static async Task<RecordLayout> ReadAsync(string path, CancellationToken cancellationToken)
+    public static async Task<RecordLayout> ReadAsync(
+        string path,
+        CancellationToken cancellationToken
+    )
     {
         await using var file = File.OpenRead(path);
         using var reader = new StreamReader(
             await TextInput.AsUtf8Async(file, cancellationToken),
-            new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true));
+            new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true)
+        );
         var text = new char[MaxLength + 1];
         try
         {
@@ -24,7 +28,8 @@ internal static class LayoutFile
         {
             throw new FormatException(
                 $"{path}: {(error is FormatException ? error.Message : "The text is not valid Unicode. Save the file as UTF-8.")}",
-                error);
+                error
+            );
         }
     }
 }

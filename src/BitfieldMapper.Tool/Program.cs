@@ -4,7 +4,8 @@ using BitfieldMapper.Tool;
 
 var bitfield = new Command(
     "bitfield",
-    "Inspects and moves BitfieldMapper data. Exits with 0 on success, 1 on a finding of diff or doctor, and 2 on an error.")
+    "Inspects and moves BitfieldMapper data. Exits with 0 on success, 1 on a finding of diff or doctor, and 2 on an error."
+)
 {
     new HelpOption(),
     new VersionOption(),
@@ -22,12 +23,16 @@ var bitfield = new Command(
 };
 
 // No response files: an id may start with "@".
-var parsed = bitfield.Parse(args is [] ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+var parsed = bitfield.Parse(
+    args is [] ? ["--help"] : args,
+    new() { ResponseFileTokenReplacer = null }
+);
 if (parsed.Errors is [var mistake, ..])
 {
     // The parser's own report would repeat a misplaced connection string, password and all.
     Terminal.Error(
-        $"{parsed.Errors.FirstOrDefault(error => error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)) ?? mistake} See 'bitfield --help'.");
+        $"{parsed.Errors.FirstOrDefault(error => error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)) ?? mistake} See 'bitfield --help'."
+    );
     return ExitCode.Error;
 }
 

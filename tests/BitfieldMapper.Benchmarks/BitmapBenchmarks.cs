@@ -13,33 +13,63 @@ internal static class BitmapBenchmarks
             "Add 200,000 ids below 10,000,000",
             ids.Length,
             () => set.AddManyAsync(ids),
-            OneCommandEach("`SETBIT`", ids.Length, i => redis.StringSetBitAsync("bits", ids[i], true), target: 8));
-        Require(await set.CountAsync() == await redis.StringBitCountAsync("bits"), "both hold the same ids");
+            OneCommandEach(
+                "`SETBIT`",
+                ids.Length,
+                i => redis.StringSetBitAsync("bits", ids[i], true),
+                target: 8
+            )
+        );
+        Require(
+            await set.CountAsync() == await redis.StringBitCountAsync("bits"),
+            "both hold the same ids"
+        );
 
         const int cells = 1_000_000;
         var canvas = new PackedArray(bench.Store, "canvas", "u4", cells);
-        await canvas.SetRangeAsync(0, [.. Enumerable.Range(0, cells).Select(_ => random.NextInt64(16))]);
-        var gets = Enumerable.Range(0, cells).Select(i => BitFieldOperation.Get(BitFieldEncoding.Unsigned(4), i * 4L)).Chunk(1000).ToArray();
+        await canvas.SetRangeAsync(
+            0,
+            [.. Enumerable.Range(0, cells).Select(_ => random.NextInt64(16))]
+        );
+        var gets = Enumerable
+            .Range(0, cells)
+            .Select(i => BitFieldOperation.Get(BitFieldEncoding.Unsigned(4), i * 4L))
+            .Chunk(1000)
+            .ToArray();
         await CompareAsync(
             "Read a 1,000,000-cell `u4` array",
             cells,
             () => canvas.GetRangeAsync(0, cells),
-            new Peer("`BITFIELD_RO`, 1,000 GETs each", () => GetCellsAsync(redis, gets), 20));
-        Require((await GetCellsAsync(redis, gets)).AsEnumerable().SequenceEqual(await canvas.GetRangeAsync(0, cells)), "both read the same cells");
+            new Peer("`BITFIELD_RO`, 1,000 GETs each", () => GetCellsAsync(redis, gets), 20)
+        );
+        Require(
+            (await GetCellsAsync(redis, gets))
+                .AsEnumerable()
+                .SequenceEqual(await canvas.GetRangeAsync(0, cells)),
+            "both read the same cells"
+        );
 
         var bytes = new byte[64_000_000];
         var (a, b) = (await FillAsync("a"), await FillAsync("b"));
         long count = 0;
         await CompareAsync(
-            "Count 64 MB locally (bytes)", bytes.Length, Locally(() => count = a.Count()), new Peer("`BITCOUNT`", () => redis.StringBitCountAsync("a"), 1));
+            "Count 64 MB locally (bytes)",
+            bytes.Length,
+            Locally(() => count = a.Count()),
+            new Peer("`BITCOUNT`", () => redis.StringBitCountAsync("a"), 1)
+        );
         await CompareAsync(
             "AND two 64 MB strings locally (bytes)",
             bytes.Length,
             Locally(() => BitString.Combine(BitOperator.And, a, b)),
-            new Peer("`BITOP`", () => redis.StringBitOperationAsync(Bitwise.And, "c", "a", "b"), 1));
+            new Peer("`BITOP`", () => redis.StringBitOperationAsync(Bitwise.And, "c", "a", "b"), 1)
+        );
         Require(
-            count == await redis.StringBitCountAsync("a") && BitString.Combine(BitOperator.And, a, b).Count() == await redis.StringBitCountAsync("c"),
-            "the engine agrees with Redis");
+            count == await redis.StringBitCountAsync("a")
+                && BitString.Combine(BitOperator.And, a, b).Count()
+                    == await redis.StringBitCountAsync("c"),
+            "the engine agrees with Redis"
+        );
 
         async Task<BitString> FillAsync(string key)
         {

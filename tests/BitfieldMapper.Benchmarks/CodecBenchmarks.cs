@@ -21,24 +21,40 @@ internal static class CodecBenchmarks
         Require(Bytes.SequenceEqual(original), "both codecs agree");
 
         await CompareAsync(
-            "Encode a 16-field struct", Records * Passes, Repeated(EncodeGenerated), new Peer("`BinaryPrimitives` and shifts", Repeated(EncodeByHand), 0.9));
+            "Encode a 16-field struct",
+            Records * Passes,
+            Repeated(EncodeGenerated),
+            new Peer("`BinaryPrimitives` and shifts", Repeated(EncodeByHand), 0.9)
+        );
         await CompareAsync(
-            "Decode a 16-field struct", Records * Passes, Repeated(DecodeGenerated), new Peer("`BinaryPrimitives` and shifts", Repeated(DecodeByHand), 0.9));
+            "Decode a 16-field struct",
+            Records * Passes,
+            Repeated(DecodeGenerated),
+            new Peer("`BinaryPrimitives` and shifts", Repeated(DecodeByHand), 0.9)
+        );
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         EncodeGenerated();
         DecodeGenerated();
         var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        Row("Allocated by encode and decode", "", $"{allocated} B", "", "", Verdict("0 B", allocated == 0));
+        Row(
+            "Allocated by encode and decode",
+            "",
+            $"{allocated} B",
+            "",
+            "",
+            Verdict("0 B", allocated == 0)
+        );
     }
 
-    private static Func<Task> Repeated(Action pass) => Locally(() =>
-    {
-        for (var i = 0; i < Passes; i++)
+    private static Func<Task> Repeated(Action pass) =>
+        Locally(() =>
         {
-            pass();
-        }
-    });
+            for (var i = 0; i < Passes; i++)
+            {
+                pass();
+            }
+        });
 
     private static void EncodeGenerated()
     {

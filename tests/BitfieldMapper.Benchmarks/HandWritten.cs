@@ -9,10 +9,19 @@ internal static class HandWritten
     private static readonly (BitFieldEncoding Type, long Offset, RedisValue Name)[] Fields =
     [
         .. ProfileCodec.Layout.Fields.Select(field =>
-            (field.Type.IsSigned ? BitFieldEncoding.Signed(field.Type.Width) : BitFieldEncoding.Unsigned(field.Type.Width), field.Offset, (RedisValue)field.Name)),
+            (
+                field.Type.IsSigned
+                    ? BitFieldEncoding.Signed(field.Type.Width)
+                    : BitFieldEncoding.Unsigned(field.Type.Width),
+                field.Offset,
+                (RedisValue)field.Name
+            )
+        ),
     ];
 
-    private static readonly BitFieldOperation[] Gets = Array.ConvertAll(Fields, field => BitFieldOperation.Get(field.Type, field.Offset));
+    private static readonly BitFieldOperation[] Gets = Array.ConvertAll(Fields, field =>
+        BitFieldOperation.Get(field.Type, field.Offset)
+    );
     private static readonly RedisValue[] Names = Array.ConvertAll(Fields, field => field.Name);
 
     public static async Task<Profile> GetFieldsAsync(IDatabase redis, int id)
@@ -22,16 +31,28 @@ internal static class HandWritten
     }
 
     public static async Task SetFieldsAsync(IDatabase redis, int id, Profile profile) =>
-        (await redis.StringBitFieldAsync($"profile:{id}", To(profile, static (i, value) => BitFieldOperation.Set(Fields[i].Type, Fields[i].Offset, value))))
-            .Dispose();
+        (
+            await redis.StringBitFieldAsync(
+                $"profile:{id}",
+                To(profile, static (i, value) =>
+                    BitFieldOperation.Set(Fields[i].Type, Fields[i].Offset, value)
+                )
+            )
+        ).Dispose();
 
-    public static async Task<Profile> GetBytesAsync(IDatabase redis, int id) => Decode((byte[])(await redis.StringGetAsync($"profile:{id}"))!);
+    public static async Task<Profile> GetBytesAsync(IDatabase redis, int id) =>
+        Decode((byte[])(await redis.StringGetAsync($"profile:{id}"))!);
 
     public static async Task<Profile> GetHashAsync(IDatabase redis, int id) =>
-        From<RedisValue>(await redis.HashGetAsync($"hash:{id}", Names), static reply => (long)reply);
+        From<RedisValue>(await redis.HashGetAsync($"hash:{id}", Names), static reply =>
+            (long)reply
+        );
 
     public static Task SetHashAsync(IDatabase redis, int id, Profile profile) =>
-        redis.HashSetAsync($"hash:{id}", To(profile, static (i, value) => new HashEntry(Names[i], value)));
+        redis.HashSetAsync(
+            $"hash:{id}",
+            To(profile, static (i, value) => new HashEntry(Names[i], value))
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Encode(in Profile p, Span<byte> bytes)
@@ -51,7 +72,10 @@ internal static class HandWritten
         BinaryPrimitives.WriteInt16BigEndian(bytes[20..], p.Rating);
         BinaryPrimitives.WriteUInt16BigEndian(bytes[22..], p.Quests);
         (bytes[24], bytes[25], bytes[26], bytes[27]) = (p.Level, p.Rank, p.Strength, p.Agility);
-        BinaryPrimitives.WriteInt32BigEndian(bytes[28..], (p.Streak << 20) | (p.Tier << 16) | (p.Items << 1) | (p.Online ? 1 : 0));
+        BinaryPrimitives.WriteInt32BigEndian(
+            bytes[28..],
+            (p.Streak << 20) | (p.Tier << 16) | (p.Items << 1) | (p.Online ? 1 : 0)
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -60,21 +84,62 @@ internal static class HandWritten
         bytes = bytes[..32];
         var tail = BinaryPrimitives.ReadUInt32BigEndian(bytes[28..]);
         return new(
-            BinaryPrimitives.ReadUInt32BigEndian(bytes), BinaryPrimitives.ReadUInt32BigEndian(bytes[4..]),
-            BinaryPrimitives.ReadUInt32BigEndian(bytes[8..]), BinaryPrimitives.ReadUInt32BigEndian(bytes[12..]),
-            BinaryPrimitives.ReadUInt16BigEndian(bytes[16..]), BinaryPrimitives.ReadUInt16BigEndian(bytes[18..]),
-            BinaryPrimitives.ReadInt16BigEndian(bytes[20..]), BinaryPrimitives.ReadUInt16BigEndian(bytes[22..]),
-            bytes[24], bytes[25], bytes[26], bytes[27],
-            (ushort)(tail >> 20), (byte)((tail >> 16) & 0xF), (ushort)((tail >> 1) & 0x7FFF), (tail & 1) != 0);
+            BinaryPrimitives.ReadUInt32BigEndian(bytes),
+            BinaryPrimitives.ReadUInt32BigEndian(bytes[4..]),
+            BinaryPrimitives.ReadUInt32BigEndian(bytes[8..]),
+            BinaryPrimitives.ReadUInt32BigEndian(bytes[12..]),
+            BinaryPrimitives.ReadUInt16BigEndian(bytes[16..]),
+            BinaryPrimitives.ReadUInt16BigEndian(bytes[18..]),
+            BinaryPrimitives.ReadInt16BigEndian(bytes[20..]),
+            BinaryPrimitives.ReadUInt16BigEndian(bytes[22..]),
+            bytes[24],
+            bytes[25],
+            bytes[26],
+            bytes[27],
+            (ushort)(tail >> 20),
+            (byte)((tail >> 16) & 0xF),
+            (ushort)((tail >> 1) & 0x7FFF),
+            (tail & 1) != 0
+        );
     }
 
-    private static Profile From<T>(ReadOnlySpan<T> r, Func<T, long> n) => new(
-        (uint)n(r[0]), (uint)n(r[1]), (uint)n(r[2]), (uint)n(r[3]), (ushort)n(r[4]), (ushort)n(r[5]), (short)n(r[6]), (ushort)n(r[7]),
-        (byte)n(r[8]), (byte)n(r[9]), (byte)n(r[10]), (byte)n(r[11]), (ushort)n(r[12]), (byte)n(r[13]), (ushort)n(r[14]), n(r[15]) != 0);
+    private static Profile From<T>(ReadOnlySpan<T> r, Func<T, long> n) =>
+        new(
+            (uint)n(r[0]),
+            (uint)n(r[1]),
+            (uint)n(r[2]),
+            (uint)n(r[3]),
+            (ushort)n(r[4]),
+            (ushort)n(r[5]),
+            (short)n(r[6]),
+            (ushort)n(r[7]),
+            (byte)n(r[8]),
+            (byte)n(r[9]),
+            (byte)n(r[10]),
+            (byte)n(r[11]),
+            (ushort)n(r[12]),
+            (byte)n(r[13]),
+            (ushort)n(r[14]),
+            n(r[15]) != 0
+        );
 
     private static T[] To<T>(in Profile p, Func<int, long, T> f) =>
-    [
-        f(0, p.Gold), f(1, p.Xp), f(2, p.Kills), f(3, p.Deaths), f(4, p.Wins), f(5, p.Losses), f(6, p.Rating), f(7, p.Quests),
-        f(8, p.Level), f(9, p.Rank), f(10, p.Strength), f(11, p.Agility), f(12, p.Streak), f(13, p.Tier), f(14, p.Items), f(15, p.Online ? 1 : 0),
-    ];
+        [
+            f(0, p.Gold),
+            f(1, p.Xp),
+            f(2, p.Kills),
+            f(3, p.Deaths),
+            f(4, p.Wins),
+            f(5, p.Losses),
+            f(6, p.Rating),
+            f(7, p.Quests),
+            f(8, p.Level),
+            f(9, p.Rank),
+            f(10, p.Strength),
+            f(11, p.Agility),
+            f(12, p.Streak),
+            f(13, p.Tier),
+            f(14, p.Items),
+            f(15, p.Online ? 1 : 0),
+        ];
 }

@@ -15,14 +15,20 @@ using BitfieldMapper.Benchmarks;
 
 if (args.Except(groups.Select(group => group.Name)).Any() || !RedisProcess.IsInstalled)
 {
-    Console.Error.WriteLine($"Needs redis-server on PATH. Groups, all by default: {string.Join(' ', groups.Select(group => group.Name))}");
+    Console.Error.WriteLine(
+        $"Needs redis-server on PATH. Groups, all by default: {string.Join(' ', groups.Select(group => group.Name))}"
+    );
     return 2;
 }
 
 await using var server = await RedisProcess.StartAsync();
 await using var redis = await server.ConnectAsync("asyncTimeout=120000");
-Console.WriteLine($"{Environment.ProcessorCount} cores, {RuntimeInformation.FrameworkDescription}, Redis {redis.GetServers()[0].Version}\n");
-Console.WriteLine("| Work | Peer | Ours | Peer's | Ratio (spread) | Target |\n| --- | --- | --- | --- | --- | --- |");
+Console.WriteLine(
+    $"{Environment.ProcessorCount} cores, {RuntimeInformation.FrameworkDescription}, Redis {redis.GetServers()[0].Version}\n"
+);
+Console.WriteLine(
+    "| Work | Peer | Ours | Peer's | Ratio (spread) | Target |\n| --- | --- | --- | --- | --- | --- |"
+);
 foreach (var group in groups.Where(group => args.Length == 0 || args.Contains(group.Name)))
 {
     await server.AskAsync("FLUSHALL");

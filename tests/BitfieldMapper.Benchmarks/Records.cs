@@ -20,9 +20,11 @@ public record struct Profile(
     [Bits("u12", 224)] ushort Streak,
     [Bits("u4", 236)] byte Tier,
     [Bits("u15", 240, Overflow = Overflow.Fail)] ushort Items,
-    [Bits("u1", 255)] bool Online)
+    [Bits("u1", 255)] bool Online
+)
 {
-    public static Profile Sample => new(1_000_000_000, 123_456, 4321, 1234, 250, 199, -35, 87, 42, 7, 18, 16, 300, 9, 0, true);
+    public static Profile Sample =>
+        new(1_000_000_000, 123_456, 4321, 1234, 250, 199, -35, 87, 42, 7, 18, 16, 300, 9, 0, true);
 }
 
 [BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 8)]

@@ -17,41 +17,76 @@ internal static class ScalingBenchmarks
         await ScaleAsync(
             "Batch for 1,000,000 packed records",
             () => BulkBenchmarks.IncrementAllAsync(new(large), ids),
-            () => BulkBenchmarks.IncrementAllAsync(new(small), ids.AsSpan(0, Large / 10)));
+            () => BulkBenchmarks.IncrementAllAsync(new(small), ids.AsSpan(0, Large / 10))
+        );
         await ScaleAsync(
             "Read 1,000,000 packed records",
             () => new ScoreRepository(large).GetManyAsync(ids),
-            () => new ScoreRepository(small).GetManyAsync(ids.Take(Large / 10)));
+            () => new ScoreRepository(small).GetManyAsync(ids.Take(Large / 10))
+        );
 
         var (many, few) = (new ProfileRepository(large), new ProfileRepository(small));
         await many.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
         await few.SetManyAsync(ids.Take(Large / 10).Select(id => (id, Profile.Sample)));
-        await ScaleAsync("Scan 1,000,000 keyed records", () => many.ScanAsync().CountAsync().AsTask(), () => few.ScanAsync().CountAsync().AsTask());
+        await ScaleAsync(
+            "Scan 1,000,000 keyed records",
+            () => many.ScanAsync().CountAsync().AsTask(),
+            () => few.ScanAsync().CountAsync().AsTask()
+        );
 
         var (before, peak, count) = (GC.GetTotalMemory(forceFullCollection: true), 0L, 0);
         await foreach (var _ in many.ScanAsync())
         {
-            peak = ++count % 100_000 == 0 ? Math.Max(peak, GC.GetTotalMemory(forceFullCollection: true) - before) : peak;
+            peak =
+                ++count % 100_000 == 0
+                    ? Math.Max(peak, GC.GetTotalMemory(forceFullCollection: true) - before)
+                    : peak;
         }
 
         Require(count == Large, "the scan gave every record");
-        Row("Live memory during that scan", "the records' bytes", $"{peak / 1e6:0.0} MB", $"{Large * ProfileCodec.Size / 1e6:0} MB", "", "");
+        Row(
+            "Live memory during that scan",
+            "the records' bytes",
+            $"{peak / 1e6:0.0} MB",
+            $"{Large * ProfileCodec.Size / 1e6:0} MB",
+            "",
+            ""
+        );
 
         await ScaleAsync("Generate 200 records", Generation(200), Generation(20), atMost: 12);
     }
 
     private static Func<Task> Generation(int records)
     {
-        var trees = Enumerable.Range(0, records).Select(i => CSharpSyntaxTree.ParseText($$"""
-            using BitfieldMapper;
-            [BitfieldRecord("r{{i}}:{id}")]
-            public record R{{i}}([Bits("u32", "#0")] uint Gold, [Bits("u32", "#1")] uint Kills, [Bits("u7", 64)] byte Level, [Bits("u1", 71)] bool Claimed);
-            """)).ToList();
-        string[] libraries = [typeof(object).Assembly.Location, Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "System.Runtime.dll"), typeof(BitString).Assembly.Location];
-        var references = Array.ConvertAll(libraries, path => MetadataReference.CreateFromFile(path));
+        var trees = Enumerable
+            .Range(0, records)
+            .Select(i =>
+                CSharpSyntaxTree.ParseText(
+                    $$"""
+                    using BitfieldMapper;
+                    [BitfieldRecord("r{{i}}:{id}")]
+                    public record R{{i}}([Bits("u32", "#0")] uint Gold, [Bits("u32", "#1")] uint Kills, [Bits("u7", 64)] byte Level, [Bits("u1", 71)] bool Claimed);
+                    """
+                )
+            )
+            .ToList();
+        string[] libraries =
+        [
+            typeof(object).Assembly.Location,
+            Path.Combine(
+                Path.GetDirectoryName(typeof(object).Assembly.Location)!,
+                "System.Runtime.dll"
+            ),
+            typeof(BitString).Assembly.Location,
+        ];
+        var references = Array.ConvertAll(libraries, path =>
+            MetadataReference.CreateFromFile(path)
+        );
         return Locally(() =>
         {
-            var result = CSharpGeneratorDriver.Create(new BitfieldGenerator()).RunGenerators(CSharpCompilation.Create("User", trees, references))
+            var result = CSharpGeneratorDriver
+                .Create(new BitfieldGenerator())
+                .RunGenerators(CSharpCompilation.Create("User", trees, references))
                 .GetRunResult();
             Require(result.GeneratedTrees.Length == records, "every record was generated");
         });

@@ -7,7 +7,8 @@ internal static class UpdateBenchmarks
     private const int Ids = 10_000;
     private const int Calls = 20_000;
 
-    // The same promise as the update: both limits are checked, a refusal writes nothing, and the new values come back.
+    // The same promise as the update: both limits are checked, a refusal writes nothing, and the
+    // new values come back.
     private const string Purchase = """
         local v = redis.call('BITFIELD_RO', KEYS[1], 'GET', 'u32', '0', 'GET', 'u15', '240')
         if v[1] + ARGV[1] < 0 or v[2] == 32767 then return nil end
@@ -21,19 +22,45 @@ internal static class UpdateBenchmarks
         await CompareAsync(
             "All-or-nothing purchase",
             Calls,
-            Concurrently(Calls, i => profiles.UpdateAsync(i % Ids, new ProfileUpdate().IncrementGold(-5).IncrementItems(1))),
-            new("a hand-written script", Concurrently(Calls, i => BuyWithScriptAsync(redis, i % Ids)), 0.9),
-            new("`WATCH` and `MULTI`", Concurrently(Calls, i => BuyWithWatchAsync(redis, i % Ids))));
+            Concurrently(Calls, i =>
+                profiles.UpdateAsync(
+                    i % Ids,
+                    new ProfileUpdate().IncrementGold(-5).IncrementItems(1)
+                )
+            ),
+            new(
+                "a hand-written script",
+                Concurrently(Calls, i => BuyWithScriptAsync(redis, i % Ids)),
+                0.9
+            ),
+            new("`WATCH` and `MULTI`", Concurrently(Calls, i => BuyWithWatchAsync(redis, i % Ids)))
+        );
 
         var after = await profiles.GetAsync(0);
-        Require(after.Items is > 0 and < 32767 && after.Gold == Profile.Sample.Gold - (5 * after.Items), "every purchase was paid for");
+        Require(
+            after.Items is > 0 and < 32767 && after.Gold == Profile.Sample.Gold - (5 * after.Items),
+            "every purchase was paid for"
+        );
 
         await CompareAsync(
             "Spend from a `Fail` field",
             Calls,
             Concurrently(Calls, i => profiles.Gold.TryIncrementAsync(i % Ids, -1)),
-            new Peer("`BITFIELD`, which creates the key when refused", Concurrently(Calls, i =>
-                redis.StringBitFieldAsync($"profile:{i % Ids}", BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 0, -1, BitFieldOverflow.Fail)))));
+            new Peer(
+                "`BITFIELD`, which creates the key when refused",
+                Concurrently(Calls, i =>
+                    redis.StringBitFieldAsync(
+                        $"profile:{i % Ids}",
+                        BitFieldOperation.IncrementBy(
+                            BitFieldEncoding.UInt32,
+                            0,
+                            -1,
+                            BitFieldOverflow.Fail
+                        )
+                    )
+                )
+            )
+        );
     }
 
     private static async Task<long[]?> BuyWithScriptAsync(IDatabase redis, int id) =>
@@ -54,7 +81,12 @@ internal static class UpdateBenchmarks
             transaction.AddCondition(Condition.StringEqual(key, stored));
             _ = transaction.StringBitFieldAsync(
                 key,
-                new[] { BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 0, -5), BitFieldOperation.IncrementBy(BitFieldEncoding.Unsigned(15), 240, 1) });
+                new[]
+                {
+                    BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 0, -5),
+                    BitFieldOperation.IncrementBy(BitFieldEncoding.Unsigned(15), 240, 1),
+                }
+            );
             if (await transaction.ExecuteAsync())
             {
                 return true;

@@ -4,7 +4,10 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace BitfieldMapper.Generator.Tests;
 
-/// <summary>The library is one assembly and one namespace, so its layers are folders, and only this test holds them apart.</summary>
+/// <summary>
+/// The library is one assembly and one namespace, so its layers are folders, and only this test
+/// holds them apart.
+/// </summary>
 public class ArchitectureTests
 {
     private static readonly string Library = Checkout.PathOf("src/BitfieldMapper");
@@ -12,19 +15,31 @@ public class ArchitectureTests
     [Fact]
     public void Dependencies_point_one_way()
     {
-        var trees = Directory.GetFiles(Library, "*.cs", SearchOption.AllDirectories)
-            .Select(path => (Path: Path.GetRelativePath(Library, path).Replace('\\', '/'), Text: File.ReadAllText(path)))
+        var trees = Directory
+            .GetFiles(Library, "*.cs", SearchOption.AllDirectories)
+            .Select(path =>
+                (
+                    Path: Path.GetRelativePath(Library, path).Replace('\\', '/'),
+                    Text: File.ReadAllText(path)
+                )
+            )
             .Where(file => file.Path.Split('/')[0] is not ("bin" or "obj"))
             .Select(file => CSharpSyntaxTree.ParseText(file.Text, path: file.Path))
             .ToList();
         var usings = CSharpSyntaxTree.ParseText(
             string.Concat(
-                "System System.Collections.Generic System.IO System.Linq System.Threading System.Threading.Tasks".Split(' ')
-                    .Select(name => $"global using {name};")));
+                "System System.Collections.Generic System.IO System.Linq System.Threading System.Threading.Tasks"
+                    .Split(' ')
+                    .Select(name => $"global using {name};")
+            )
+        );
         var compilation = CSharpCompilation.Create(
             "Library",
             [usings, .. trees],
-            Compiled.References.Where(reference => !reference.Display!.EndsWith("BitfieldMapper.dll", StringComparison.Ordinal)));
+            Compiled.References.Where(reference =>
+                !reference.Display!.EndsWith("BitfieldMapper.dll", StringComparison.Ordinal)
+            )
+        );
 
         var edges =
             from tree in trees
@@ -33,21 +48,36 @@ public class ArchitectureTests
             let symbol = model.GetSymbolInfo(name).Symbol
             where symbol is not (null or INamespaceSymbol)
             let file = symbol.Locations.FirstOrDefault()?.SourceTree?.FilePath
-            let target = file is not null ? LayerOf(file) : symbol.ContainingAssembly?.Name == "StackExchange.Redis" ? "StackExchange.Redis" : null
+            let target = file is not null ? LayerOf(file)
+            : symbol.ContainingAssembly?.Name == "StackExchange.Redis" ? "StackExchange.Redis"
+            : null
             where target is not null && target != LayerOf(tree.FilePath)
             select $"{LayerOf(tree.FilePath)} -> {target}";
 
         Assert.Equal(
             [
-                "Batching -> Engine", "Batching -> Records", "Batching -> Stores",
-                "Collections -> Engine", "Collections -> Records", "Collections -> Stores",
-                "Records -> Engine", "Records -> Stores",
+                "Batching -> Engine",
+                "Batching -> Records",
+                "Batching -> Stores",
+                "Collections -> Engine",
+                "Collections -> Records",
+                "Collections -> Stores",
+                "Records -> Engine",
+                "Records -> Stores",
                 "Stores -> Engine",
-                "Stores/Redis -> Engine", "Stores/Redis -> StackExchange.Redis", "Stores/Redis -> Stores",
-                "Transfer -> Engine", "Transfer -> Records", "Transfer -> Stores",
+                "Stores/Redis -> Engine",
+                "Stores/Redis -> StackExchange.Redis",
+                "Stores/Redis -> Stores",
+                "Transfer -> Engine",
+                "Transfer -> Records",
+                "Transfer -> Stores",
             ],
-            edges.Distinct().Order(StringComparer.Ordinal));
+            edges.Distinct().Order(StringComparer.Ordinal)
+        );
     }
 
-    private static string LayerOf(string path) => path.StartsWith("Stores/Redis/", StringComparison.Ordinal) ? "Stores/Redis" : path.Split('/')[0];
+    private static string LayerOf(string path) =>
+        path.StartsWith("Stores/Redis/", StringComparison.Ordinal)
+            ? "Stores/Redis"
+            : path.Split('/')[0];
 }

@@ -2,47 +2,58 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper.Generator.Tests;
 
-/// <summary>The generated names are public API, so every change to the generated code is reviewed here.</summary>
+/// <summary>
+/// The generated names are public API, so every change to the generated code is reviewed here.
+/// </summary>
 public class SnapshotTests
 {
     [ModuleInitializer]
     internal static void Initialize() => VerifySourceGenerators.Initialize();
 
     [Fact]
-    public Task Keyed() => SnapshotAsync("""
-        namespace Game;
+    public Task Keyed() =>
+        SnapshotAsync(
+            """
+            namespace Game;
 
-        [System.Flags] public enum Perks : byte { Mount = 1, Bank = 4 }
+            [System.Flags] public enum Perks : byte { Mount = 1, Bank = 4 }
 
-        public class Percent : IBitsConverter<float>
-        {
-            public long ToBits(float value) => (long)(value * 100);
-            public float FromBits(long bits) => bits / 100f;
-        }
+            public class Percent : IBitsConverter<float>
+            {
+                public long ToBits(float value) => (long)(value * 100);
+                public float FromBits(long bits) => bits / 100f;
+            }
 
-        [BitfieldRecord("hero:{id}")]
-        public record Hero(
-            [Bits("u32", "#0", Overflow = Overflow.Fail)] uint Gold,
-            [Bits("u1", 32)] bool Active,
-            [Bits("u3", 33)] Perks Perks,
-            [Bits("u16", 36)] System.DateOnly Joined,
-            [Bits("i20", 52, Overflow = Overflow.Saturate)] int Karma,
-            [Bits("u8", 72, Converter = typeof(Percent))] float Health,
-            [Bits("u4", 80, Length = 8)] byte[] Skills);
-        """);
+            [BitfieldRecord("hero:{id}")]
+            public record Hero(
+                [Bits("u32", "#0", Overflow = Overflow.Fail)] uint Gold,
+                [Bits("u1", 32)] bool Active,
+                [Bits("u3", 33)] Perks Perks,
+                [Bits("u16", 36)] System.DateOnly Joined,
+                [Bits("i20", 52, Overflow = Overflow.Saturate)] int Karma,
+                [Bits("u8", 72, Converter = typeof(Percent))] float Health,
+                [Bits("u4", 80, Length = 8)] byte[] Skills);
+            """
+        );
 
     [Fact]
-    public Task Packed() => SnapshotAsync("""
-        [BitfieldRecord("scores:{page}", RecordsPerKey = 500, Size = 16)]
-        internal struct Score
-        {
-            [Bits("u32", "#1")] public System.DateTimeOffset Store { get; init; }
-        }
-        """);
+    public Task Packed() =>
+        SnapshotAsync(
+            """
+            [BitfieldRecord("scores:{page}", RecordsPerKey = 500, Size = 16)]
+            internal struct Score
+            {
+                [Bits("u32", "#1")] public System.DateTimeOffset Store { get; init; }
+            }
+            """
+        );
 
     private static async Task SnapshotAsync(string declarations)
     {
-        var compiled = Compiled.From(ShapeTests.Declare(declarations), language: Compiled.OldLanguage);
+        var compiled = Compiled.From(
+            ShapeTests.Declare(declarations),
+            language: Compiled.OldLanguage
+        );
         compiled.Emit();
         await Verify(compiled.Driver).UseDirectory("Snapshots");
     }

@@ -3,7 +3,11 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Testing;
 
 /// <summary>Three primaries on loopback, each with a third of the slots.</summary>
-public sealed class RedisCluster(List<RedisProcess> nodes, int firstBusPort, ConnectionMultiplexer connection) : IAsyncDisposable
+public sealed class RedisCluster(
+    List<RedisProcess> nodes,
+    int firstBusPort,
+    ConnectionMultiplexer connection
+) : IAsyncDisposable
 {
     private const int Slots = 16384;
 
@@ -14,17 +18,35 @@ public sealed class RedisCluster(List<RedisProcess> nodes, int firstBusPort, Con
 
     public static async Task<RedisCluster> StartAsync()
     {
-        int[] busPorts = [RedisProcess.FreePort(), RedisProcess.FreePort(), RedisProcess.FreePort()];
+        int[] busPorts =
+        [
+            RedisProcess.FreePort(),
+            RedisProcess.FreePort(),
+            RedisProcess.FreePort(),
+        ];
         var nodes = await Task.WhenAll(busPorts.Select(StartNodeAsync));
         foreach (var (i, node) in nodes.Index())
         {
             await node.AskAsync($"CLUSTER SET-CONFIG-EPOCH {i + 1}");
-            await node.AskAsync($"CLUSTER ADDSLOTSRANGE {i * Slots / 3} {((i + 1) * Slots / 3) - 1}");
+            await node.AskAsync(
+                $"CLUSTER ADDSLOTSRANGE {i * Slots / 3} {((i + 1) * Slots / 3) - 1}"
+            );
         }
 
-        await Task.WhenAll(nodes.Select((node, i) => node.AskAsync($"CLUSTER MEET 127.0.0.1 {nodes[(i + 1) % 3].Port} {busPorts[(i + 1) % 3]}")));
+        await Task.WhenAll(
+            nodes.Select(
+                (node, i) =>
+                    node.AskAsync(
+                        $"CLUSTER MEET 127.0.0.1 {nodes[(i + 1) % 3].Port} {busPorts[(i + 1) % 3]}"
+                    )
+            )
+        );
         await FormedAsync(nodes);
-        return new([.. nodes], busPorts[0], await ConnectionMultiplexer.ConnectAsync($"{nodes[0].Address},asyncTimeout=60000"));
+        return new(
+            [.. nodes],
+            busPorts[0],
+            await ConnectionMultiplexer.ConnectAsync($"{nodes[0].Address},asyncTimeout=60000")
+        );
     }
 
     /// <summary>Adds a primary with no slots.</summary>
@@ -36,20 +58,31 @@ public sealed class RedisCluster(List<RedisProcess> nodes, int firstBusPort, Con
         return nodes[^1];
     }
 
-    /// <summary>Moves a key's slot to the given node or else the next, a few keys at a time, as redis-cli's resharding does.</summary>
+    /// <summary>
+    /// Moves a key's slot to the given node or else the next, a few keys at a time, as redis-cli's
+    /// resharding does.
+    /// </summary>
     public async Task MoveSlotAsync(string key, RedisProcess? target = null)
     {
         var slot = connection.GetHashSlot(key);
-        var owner = Array.FindIndex(await Task.WhenAll(nodes.Select(node => node.AskAsync($"EXISTS {key}"))), reply => reply[0] == ':');
+        var owner = Array.FindIndex(
+            await Task.WhenAll(nodes.Select(node => node.AskAsync($"EXISTS {key}"))),
+            reply => reply[0] == ':'
+        );
         var source = nodes[owner];
         target ??= nodes[(owner + 1) % nodes.Count];
-        var (sourceId, targetId) = (Lines(await source.AskAsync("CLUSTER MYID"))[0], Lines(await target.AskAsync("CLUSTER MYID"))[0]);
+        var (sourceId, targetId) = (
+            Lines(await source.AskAsync("CLUSTER MYID"))[0],
+            Lines(await target.AskAsync("CLUSTER MYID"))[0]
+        );
 
         await target.AskAsync($"CLUSTER SETSLOT {slot} IMPORTING {sourceId}");
         await source.AskAsync($"CLUSTER SETSLOT {slot} MIGRATING {targetId}");
         while (Lines(await source.AskAsync($"CLUSTER GETKEYSINSLOT {slot} 20")) is [_, ..] keys)
         {
-            await source.AskAsync($"MIGRATE 127.0.0.1 {target.Port} \"\" 0 5000 KEYS {string.Join(' ', keys)}");
+            await source.AskAsync(
+                $"MIGRATE 127.0.0.1 {target.Port} \"\" 0 5000 KEYS {string.Join(' ', keys)}"
+            );
             await Task.Delay(5);
         }
 
@@ -58,7 +91,8 @@ public sealed class RedisCluster(List<RedisProcess> nodes, int firstBusPort, Con
             await node.AskAsync($"CLUSTER SETSLOT {slot} NODE {targetId}");
         }
 
-        static string[] Lines(string reply) => [.. reply.Split("\r\n").Where(line => line[0] is not ('*' or '$'))];
+        static string[] Lines(string reply) =>
+            [.. reply.Split("\r\n").Where(line => line[0] is not ('*' or '$'))];
     }
 
     public async ValueTask DisposeAsync()
@@ -67,9 +101,18 @@ public sealed class RedisCluster(List<RedisProcess> nodes, int firstBusPort, Con
         await Task.WhenAll(nodes.Select(node => node.DisposeAsync().AsTask()));
     }
 
-    private static Task<RedisProcess> StartNodeAsync(int busPort) => RedisProcess.StartAsync("cluster-enabled yes", $"cluster-port {busPort}");
+    private static Task<RedisProcess> StartNodeAsync(int busPort) =>
+        RedisProcess.StartAsync("cluster-enabled yes", $"cluster-port {busPort}");
 
-    private static Task FormedAsync(IReadOnlyList<RedisProcess> nodes) => Task.WhenAll(nodes.Select(node => Wait.UntilAsync("the cluster forms", async () =>
-        (await node.AskAsync("CLUSTER INFO")).Contains("cluster_state:ok")
-        && (await node.AskAsync("CLUSTER NODES")).Split('\n').Count(line => line.Contains("master")) == nodes.Count)));
+    private static Task FormedAsync(IReadOnlyList<RedisProcess> nodes) =>
+        Task.WhenAll(
+            nodes.Select(node =>
+                Wait.UntilAsync("the cluster forms", async () =>
+                    (await node.AskAsync("CLUSTER INFO")).Contains("cluster_state:ok")
+                    && (await node.AskAsync("CLUSTER NODES"))
+                        .Split('\n')
+                        .Count(line => line.Contains("master")) == nodes.Count
+                )
+            )
+        );
 }

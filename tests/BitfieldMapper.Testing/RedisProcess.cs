@@ -8,7 +8,9 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Testing;
 
-/// <summary>A redis-server of our own, on a free loopback port, with its files in a temporary folder.</summary>
+/// <summary>
+/// A redis-server of our own, on a free loopback port, with its files in a temporary folder.
+/// </summary>
 public sealed class RedisProcess : IAsyncDisposable
 {
     private static readonly HashSet<int> HandedOut = [];
@@ -19,12 +21,25 @@ public sealed class RedisProcess : IAsyncDisposable
 
     private RedisProcess(string[] settings)
     {
-        _flags = Array.FindAll(settings, setting => setting.StartsWith("--", StringComparison.Ordinal));
-        File.WriteAllLines(ConfigFile, [$"port {Port}", "bind 127.0.0.1", "save \"\"", "logfile redis.log", .. settings.Except(_flags)]);
+        _flags = Array.FindAll(settings, setting =>
+            setting.StartsWith("--", StringComparison.Ordinal)
+        );
+        File.WriteAllLines(
+            ConfigFile,
+            [
+                $"port {Port}",
+                "bind 127.0.0.1",
+                "save \"\"",
+                "logfile redis.log",
+                .. settings.Except(_flags),
+            ]
+        );
     }
 
     public static bool IsInstalled { get; } =
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, "redis-server")));
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, "redis-server")));
 
     public int Port { get; } = FreePort();
 
@@ -48,7 +63,10 @@ public sealed class RedisProcess : IAsyncDisposable
         }
     }
 
-    /// <summary>Picks below the ephemeral range, so that no client connection takes the port before the server binds it, or while it is down.</summary>
+    /// <summary>
+    /// Picks below the ephemeral range, so that no client connection takes the port before the
+    /// server binds it, or while it is down.
+    /// </summary>
     public static int FreePort()
     {
         while (true)
@@ -75,8 +93,15 @@ public sealed class RedisProcess : IAsyncDisposable
 
     public async Task StartAgainAsync()
     {
-        _process = Process.Start(new ProcessStartInfo("redis-server", [ConfigFile, .. _flags]) { WorkingDirectory = _folder.FullName });
-        await Wait.UntilAsync($"redis-server answers on {Address}", async () => await AskAsync("PING") is "+PONG" or ['-', 'N', 'O', 'A', ..]);
+        _process = Process.Start(
+            new ProcessStartInfo("redis-server", [ConfigFile, .. _flags])
+            {
+                WorkingDirectory = _folder.FullName,
+            }
+        );
+        await Wait.UntilAsync($"redis-server answers on {Address}", async () =>
+            await AskAsync("PING") is "+PONG" or ['-', 'N', 'O', 'A', ..]
+        );
     }
 
     /// <summary>SIGKILL: the server gets no chance to save.</summary>
@@ -87,9 +112,13 @@ public sealed class RedisProcess : IAsyncDisposable
         await (process?.WaitForExitAsync() ?? Task.CompletedTask);
     }
 
-    public Task<ConnectionMultiplexer> ConnectAsync(string options = "") => ConnectionMultiplexer.ConnectAsync($"{Address},allowAdmin=true,{options}");
+    public Task<ConnectionMultiplexer> ConnectAsync(string options = "") =>
+        ConnectionMultiplexer.ConnectAsync($"{Address},allowAdmin=true,{options}");
 
-    /// <summary>Sends an inline command on a connection of its own, and returns the raw text of a short reply.</summary>
+    /// <summary>
+    /// Sends an inline command on a connection of its own, and returns the raw text of a short
+    /// reply.
+    /// </summary>
     public async Task<string> AskAsync(string command)
     {
         using var client = new TcpClient();
@@ -99,15 +128,25 @@ public sealed class RedisProcess : IAsyncDisposable
         return Encoding.UTF8.GetString(reply, 0, await client.Client.ReceiveAsync(reply)).TrimEnd();
     }
 
-    /// <summary>How often the server ran each command during some work, scripts' own commands included, and the client's upkeep left out.</summary>
+    /// <summary>
+    /// How often the server ran each command during some work, scripts' own commands included, and
+    /// the client's upkeep left out.
+    /// </summary>
     public async Task<SortedDictionary<string, long>> CountCommandsAsync(Func<Task> work)
     {
         await AskAsync("CONFIG RESETSTAT");
         await work();
-        var counts = Regex.Matches(await AskAsync("INFO commandstats"), @"cmdstat_(?!config|info|ping|replconf)([\w|]+):calls=(\d+)");
+        var counts = Regex.Matches(
+            await AskAsync("INFO commandstats"),
+            @"cmdstat_(?!config|info|ping|replconf)([\w|]+):calls=(\d+)"
+        );
         return new(
-            counts.ToDictionary(match => match.Groups[1].Value, match => long.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture)),
-            StringComparer.Ordinal);
+            counts.ToDictionary(
+                match => match.Groups[1].Value,
+                match => long.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture)
+            ),
+            StringComparer.Ordinal
+        );
     }
 
     public async ValueTask DisposeAsync()

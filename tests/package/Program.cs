@@ -16,13 +16,24 @@ PlayerStats all = await players.GetAsync(1);
 PlayerStats? found = await players.FindAsync(2);
 bool created = await players.TryCreateAsync(2, all);
 Check((gold, paid, was, now, g, k) == (1050, null, 0, 1050, 1050, 0) && found is null && created);
-Check(await players.ExistsAsync(2) && await players.ExpireAsync(2, TimeSpan.FromHours(1)) && await players.DeleteAsync(2));
+Check(
+    await players.ExistsAsync(2)
+        && await players.ExpireAsync(2, TimeSpan.FromHours(1))
+        && await players.DeleteAsync(2)
+);
 
 var claim = new PlayerStatsUpdate()
-    .RequireRewardClaimed(false).RequireLevelBetween(5, 100)
-    .IncrementGold(-999).IncrementKills(1).SetRewardClaimed(true);
+    .RequireRewardClaimed(false)
+    .RequireLevelBetween(5, 100)
+    .IncrementGold(-999)
+    .IncrementKills(1)
+    .SetRewardClaimed(true);
 UpdateResult<PlayerStats> result = await players.UpdateAsync(1, claim);
-Check(result is { Applied: true, RefusedBy: null } && result.Before == all && result.After == new PlayerStats(51, 1, 5, true));
+Check(
+    result is { Applied: true, RefusedBy: null }
+        && result.Before == all
+        && result.After == new PlayerStats(51, 1, 5, true)
+);
 
 UpdateResult<PlayerStats> preview = claim.ApplyTo(all);
 byte[] bytes = PlayerStatsCodec.Encode(all);

@@ -4,20 +4,41 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>A diagnostic that compares by value. <see cref="Fix"/> is the replacement that a code fix offers.</summary>
-internal sealed record Problem(DiagnosticDescriptor Rule, Location Location, EquatableArray<string> Arguments, string? Fix = null)
+/// <summary>
+/// A diagnostic that compares by value. <see cref="Fix"/> is the replacement that a code fix
+/// offers.
+/// </summary>
+internal sealed record Problem(
+    DiagnosticDescriptor Rule,
+    Location Location,
+    EquatableArray<string> Arguments,
+    string? Fix = null
+)
 {
     public const string FixProperty = "Fix";
 
     public bool IsError => Rule.DefaultSeverity == DiagnosticSeverity.Error;
 
-    public static Problem Of(DiagnosticDescriptor rule, Location location, params object[] arguments) =>
-        new(rule, location, new(arguments.Select(argument => Convert.ToString(argument, CultureInfo.InvariantCulture))));
+    public static Problem Of(
+        DiagnosticDescriptor rule,
+        Location location,
+        params object[] arguments
+    ) =>
+        new(
+            rule,
+            location,
+            new(
+                arguments.Select(argument =>
+                    Convert.ToString(argument, CultureInfo.InvariantCulture)
+                )
+            )
+        );
 
     public Diagnostic ToDiagnostic() =>
         Diagnostic.Create(
             Rule,
             Location,
             Fix is null ? null : ImmutableDictionary<string, string?>.Empty.Add(FixProperty, Fix),
-            [.. Arguments]);
+            [.. Arguments]
+        );
 }

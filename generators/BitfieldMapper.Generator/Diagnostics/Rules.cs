@@ -3,7 +3,9 @@ using static Microsoft.CodeAnalysis.DiagnosticSeverity;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>Every diagnostic. Each has an entry in docs/diagnostics.md and in the analyzer release files.</summary>
+/// <summary>
+/// Every diagnostic. Each has an entry in docs/diagnostics.md and in the analyzer release files.
+/// </summary>
 internal static class Rules
 {
     private const string Category = "BitfieldMapper";
@@ -12,125 +14,188 @@ internal static class Rules
         "BFM001",
         "Bad field type",
         "'{0}' has the type \"{1}\": {2}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor BadOffset = new(
         "BFM002",
         "Bad offset",
         "'{0}' has the offset \"{1}\": {2}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor Overlap = new(
         "BFM003",
         "Fields overlap",
         "'{0}' ({1}) overlaps '{2}' ({3}){4}; move it to the free offset {5}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor NarrowMember = new(
         "BFM004",
         "Member cannot hold its field",
         "'{0}' is {1}, which cannot hold {2} ({3}); {4}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor EnumValueTooLarge = new(
         "BFM005",
         "Enum value does not fit",
         "'{0}' cannot store {1} = {2}, because {3} holds {4}; widen the field or renumber the value",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor UnsupportedMemberType = new(
         "BFM006",
         "Unsupported member type",
         "'{0}' is {1}, which has no built-in form; use an integer, bool, enum, DateOnly, DateTimeOffset or an array of them, or set Converter",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor UnsupportedRecord = new(
         "BFM007",
         "Unsupported record type",
         "'{0}' cannot be a bitfield record: {1}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor UnusableMember = new(
         "BFM008",
         "Member cannot be stored",
         "'{0}' cannot be stored: {1}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor Unconstructible = new(
         "BFM009",
         "Record cannot be constructed",
         "'{0}' cannot be constructed: {1}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor BadKeyTemplate = new(
         "BFM010",
         "Bad key template",
         "The key template \"{0}\" is not valid: {1}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor SharedKeys = new(
         "BFM011",
         "Records share keys",
         "'{0}' can have the same key as '{1}'; change a template, unless they are versions of one record",
-        Category, Warning, isEnabledByDefault: true);
+        Category,
+        Warning,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor MissingRecordAttribute = new(
         "BFM012",
         "[Bits] without [BitfieldRecord]",
         "[Bits] has no effect here, because '{0}' has no [BitfieldRecord]; add it",
-        Category, Warning, isEnabledByDefault: true);
+        Category,
+        Warning,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor RecordTooLarge = new(
         "BFM013",
         "Record too large",
         "'{0}' ends at byte {1}, and a record takes at most 64 KiB; use a PackedArray for large arrays",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor NonZeroDefault = new(
         "BFM014",
         "Default value is not zero",
         "'{0}' defaults to {1}, but a missing key reads as zero; store new records with TryCreateAsync or SetAsync",
-        Category, Info, isEnabledByDefault: true);
+        Category,
+        Info,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor MemberNotStored = new(
         "BFM015",
         "Member is not stored",
         "'{0}' has no [Bits], so it is not stored; add [Bits], or [NotStored] if that is meant",
-        Category, Warning, isEnabledByDefault: true);
+        Category,
+        Warning,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor BadLength = new(
         "BFM016",
         "Bad array length",
         "'{0}' {1}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor BadConverter = new(
         "BFM017",
         "Bad converter",
         "The converter of '{0}' must {1}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor NameTaken = new(
         "BFM018",
         "Generated name is not free",
         "'{0}' cannot generate '{1}': {2}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor BadOverflow = new(
         "BFM019",
         "Bad overflow policy",
         "'{0}' has the overflow policy {1}; use Overflow.Wrap, Saturate or Fail",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor BadPacking = new(
         "BFM020",
         "Bad packing",
         "'{0}' {1}",
-        Category, Error, isEnabledByDefault: true);
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 
     public static readonly DiagnosticDescriptor WastefulPage = new(
         "BFM021",
         "Page just misses an allocator size",
         "A page of '{0}' takes {1} bytes, for which Redis allocates {2}; RecordsPerKey = {3} fits in {4}, if no data is stored yet",
-        Category, Info, isEnabledByDefault: true);
+        Category,
+        Info,
+        isEnabledByDefault: true
+    );
 }

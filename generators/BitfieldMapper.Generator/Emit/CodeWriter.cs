@@ -34,7 +34,10 @@ internal sealed class CodeWriter
         Line("}");
     }
 
-    /// <summary>One indented line for each item, with commas between them and <paramref name="end"/> after the last.</summary>
+    /// <summary>
+    /// One indented line for each item, with commas between them and <paramref name="end"/> after
+    /// the last.
+    /// </summary>
     public void List(IReadOnlyList<string> items, string end, string separator = ",") =>
         Indented(() =>
         {

@@ -7,7 +7,9 @@ internal static class CodecEmitter
 {
     public static void Write(CodeWriter code, RecordModel record)
     {
-        code.Summary($"Turns a <c>{record.Name}</c> into the bytes that Redis holds, and back, without a server.");
+        code.Summary(
+            $"Turns a <c>{record.Name}</c> into the bytes that Redis holds, and back, without a server."
+        );
         code.Block($"{record.Accessibility} static class {record.Codec}", () =>
         {
             code.Summary("The bytes that one record takes.");
@@ -16,16 +18,21 @@ internal static class CodecEmitter
             code.Summary("The storage format.");
             code.Line($"public static {Library}RecordLayout Layout {{ get; }} = new(");
             var recordsPerKey = record.RecordsPerKey is { } count ? Literal(count) : "null";
-            var header = $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {recordsPerKey}";
+            var header =
+                $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {recordsPerKey}";
             code.List([header, .. record.Fields.Select(FieldLayout)], end: ");");
 
             code.Summary("A BITFIELD_RO with one GET for each field and array element.");
-            code.Line(record.RecordsPerKey is null
-                ? $"public static {Library}BitfieldCommand ReadCommand => Layout.CreateReadCommand();"
-                : $"public static {Library}BitfieldCommand ReadCommand({Library}RecordId id) => Layout.CreateReadCommand(id);");
+            code.Line(
+                record.RecordsPerKey is null
+                    ? $"public static {Library}BitfieldCommand ReadCommand => Layout.CreateReadCommand();"
+                    : $"public static {Library}BitfieldCommand ReadCommand({Library}RecordId id) => Layout.CreateReadCommand(id);"
+            );
 
             code.Gap();
-            code.Line($"internal static {Library}RecordCodec<{record.TypeName}> Instance {{ get; }} = new(Layout, Encode, Decode);");
+            code.Line(
+                $"internal static {Library}RecordCodec<{record.TypeName}> Instance {{ get; }} = new(Layout, Encode, Decode);"
+            );
 
             var words = RecordWord.Split(record);
             EncoderEmitter.Write(code, record, words);
@@ -39,7 +46,8 @@ internal static class CodecEmitter
                     var field = record.Fields[i];
                     code.Line(
                         $"public static readonly {Library}FieldCodec<{field.Value.TypeName}> {Identifier(field.Alias)} = "
-                        + $"{Library}FieldCodecs.{FieldCodec(field.Value, i)};");
+                            + $"{Library}FieldCodecs.{FieldCodec(field.Value, i)};"
+                    );
                 }
             });
         });
@@ -48,7 +56,10 @@ internal static class CodecEmitter
     private static string FieldLayout(FieldModel field)
     {
         var (bits, value) = (field.Bits, field.Value);
-        var enumValues = string.Join(", ", value.EnumValues.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})"));
+        var enumValues = string.Join(
+            ", ",
+            value.EnumValues.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})")
+        );
         string?[] arguments =
         [
             Literal(field.Name),
@@ -58,17 +69,21 @@ internal static class CodecEmitter
             value.Kind == ValueKind.Number ? null : $"{Library}FieldKind.{value.Kind}",
             bits.Length is { } length ? $"length: {length}" : null,
             value.Converter is { } converter ? $"converter: {Literal(converter.Name)}" : null,
-            value.IsEnum ? $"enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {enumValues} }}" : null,
+            value.IsEnum
+                ? $"enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {enumValues} }}"
+                : null,
         ];
         return $"new {Library}FieldLayout({string.Join(", ", arguments.OfType<string>())})";
     }
 
-    private static string FieldCodec(ValueModel value, int index) => value.Kind switch
-    {
-        ValueKind.Number => $"ForNumber<{value.TypeName}>(Layout, {index})",
-        ValueKind.Converted => $"ForConverted<{value.TypeName}>(Layout, {index}, new {value.Converter?.TypeName}())",
-        _ when value.IsEnum =>
-            $"ForEnum<{value.TypeName}>(Layout, {index}, static value => ({value.UnderlyingType})value, static bits => ({value.TypeName})bits)",
-        _ => $"For{value.Kind}(Layout, {index})",
-    };
+    private static string FieldCodec(ValueModel value, int index) =>
+        value.Kind switch
+        {
+            ValueKind.Number => $"ForNumber<{value.TypeName}>(Layout, {index})",
+            ValueKind.Converted =>
+                $"ForConverted<{value.TypeName}>(Layout, {index}, new {value.Converter?.TypeName}())",
+            _ when value.IsEnum =>
+                $"ForEnum<{value.TypeName}>(Layout, {index}, static value => ({value.UnderlyingType})value, static bits => ({value.TypeName})bits)",
+            _ => $"For{value.Kind}(Layout, {index})",
+        };
 }

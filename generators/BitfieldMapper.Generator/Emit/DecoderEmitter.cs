@@ -8,34 +8,54 @@ internal static class DecoderEmitter
     {
         code.Summary("Reads a record. Missing bytes count as zero, and extra ones are ignored.");
         code.Line(
-            "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]");
-        code.Block($"public static {record.TypeName} Decode(global::System.ReadOnlySpan<byte> source)", () =>
-        {
-            code.Line($"source = {Library}FieldCodecs.Fit(source, Size);");
-            foreach (var word in words)
+            "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]"
+        );
+        code.Block(
+            $"public static {record.TypeName} Decode(global::System.ReadOnlySpan<byte> source)",
+            () =>
             {
-                code.Line($"ulong {word.Name} = {word.Load("source")};");
-            }
+                code.Line($"source = {Library}FieldCodecs.Fit(source, Size);");
+                foreach (var word in words)
+                {
+                    code.Line($"ulong {word.Name} = {word.Load("source")};");
+                }
 
-            code.Block("unchecked", () => WriteConstruction(code, record, words));
-        });
+                code.Block("unchecked", () => WriteConstruction(code, record, words));
+            }
+        );
     }
 
-    private static void WriteConstruction(CodeWriter code, RecordModel record, List<RecordWord> words)
+    private static void WriteConstruction(
+        CodeWriter code,
+        RecordModel record,
+        List<RecordWord> words
+    )
     {
         var (arguments, initializers) = record.Construction;
         var end = initializers.Count == 0 ? ");" : ")";
         code.Line($"return new {record.TypeName}({(arguments.Count == 0 ? end : "")}");
-        code.List([.. arguments.Select(argument => $"{Identifier(argument.Name)}: {ValueOf(argument)}")], end);
+        code.List(
+            [.. arguments.Select(argument => $"{Identifier(argument.Name)}: {ValueOf(argument)}")],
+            end
+        );
         if (initializers.Count > 0)
         {
             code.Line("{");
-            code.List([.. initializers.Select(member => $"{Identifier(member.Name)} = {ValueOf(member)}")], end: ",");
+            code.List(
+                [
+                    .. initializers.Select(member =>
+                        $"{Identifier(member.Name)} = {ValueOf(member)}"
+                    ),
+                ],
+                end: ","
+            );
             code.Line("};");
         }
 
         string ValueOf(Assignment assignment) =>
-            assignment.Field is { } index ? Value(record.Fields[index], words) : $"default({assignment.TypeName})!";
+            assignment.Field is { } index
+                ? Value(record.Fields[index], words)
+                : $"default({assignment.TypeName})!";
     }
 
     private static string Value(FieldModel field, List<RecordWord> words)
@@ -45,11 +65,17 @@ internal static class DecoderEmitter
             return $"{field.Codec()}.Read(source)";
         }
 
-        var parts = words.Where(word => word.Holds(field)).Select(word => word.Extract(field.Bits)).ToList();
+        var parts = words
+            .Where(word => word.Holds(field))
+            .Select(word => word.Extract(field.Bits))
+            .ToList();
         var gathered = parts.Count == 1 ? parts[0] : $"({string.Join(" | ", parts)})";
         var spare = 64 - field.Bits.Width;
-        var bits = words.Exists(word => word.IsExactly(field.Bits)) && (!field.Bits.IsSigned || spare == 0) ? gathered
-            : field.Bits.IsSigned ? $"(long){(parts.Count == 1 ? $"({gathered})" : gathered)} << {spare} >> {spare}"
+        var bits =
+            words.Exists(word => word.IsExactly(field.Bits)) && (!field.Bits.IsSigned || spare == 0)
+                ? gathered
+            : field.Bits.IsSigned
+                ? $"(long){(parts.Count == 1 ? $"({gathered})" : gathered)} << {spare} >> {spare}"
             : $"{gathered} & 0x{field.Bits.Max:X}UL";
         return field.Value switch
         {

@@ -1,13 +1,21 @@
 namespace BitfieldMapper.Generator;
 
-/// <summary>Eight, four, two or one bytes of a record, which the codec loads or stores at once.</summary>
+/// <summary>
+/// Eight, four, two or one bytes of a record, which the codec loads or stores at once.
+/// </summary>
 internal sealed record RecordWord(int Start, int Length)
 {
     private const string Primitives = "global::System.Buffers.Binary.BinaryPrimitives";
 
     public string Name => $"word{Start}";
 
-    private string Keyword => Length switch { 8 => "ulong", 4 => "uint", _ => "ushort" };
+    private string Keyword =>
+        Length switch
+        {
+            8 => "ulong",
+            4 => "uint",
+            _ => "ushort",
+        };
 
     private long FirstBit => Start * 8L;
 
@@ -16,29 +24,56 @@ internal sealed record RecordWord(int Start, int Length)
     /// <summary>The words that hold single values. Arrays go through the library.</summary>
     public static List<RecordWord> Split(RecordModel record)
     {
-        // A field that is a whole word already needs no shifting, so the other words stop short of it.
-        var whole = record.Fields.Where(field => !field.IsArray && field.Bits.Offset % 8 == 0 && field.Bits.Width is 8 or 16 or 32 or 64)
+        // A field that is a whole word already needs no shifting, so the other words stop short of
+        // it.
+        var whole = record
+            .Fields.Where(field =>
+                !field.IsArray
+                && field.Bits.Offset % 8 == 0
+                && field.Bits.Width is 8 or 16 or 32 or 64
+            )
             .ToDictionary(field => (int)(field.Bits.Offset / 8), field => field.Bits.Width / 8);
         var words = new List<RecordWord>();
         for (var start = 0; start < record.Size; start += words[words.Count - 1].Length)
         {
-            var room = Enumerable.Range(start, 8).TakeWhile(at => at < record.Size && !whole.ContainsKey(at)).Count();
-            words.Add(new(start, room switch { 0 => whole[start], 8 => 8, >= 4 => 4, >= 2 => 2, _ => 1 }));
+            var room = Enumerable
+                .Range(start, 8)
+                .TakeWhile(at => at < record.Size && !whole.ContainsKey(at))
+                .Count();
+            words.Add(
+                new(
+                    start,
+                    room switch
+                    {
+                        0 => whole[start],
+                        8 => 8,
+                        >= 4 => 4,
+                        >= 2 => 2,
+                        _ => 1,
+                    }
+                )
+            );
         }
 
         return words.FindAll(word => record.Fields.Any(word.Holds));
     }
 
-    public bool Holds(FieldModel field) => !field.IsArray && field.Bits.Offset < EndBit && FirstBit < field.Bits.End;
+    public bool Holds(FieldModel field) =>
+        !field.IsArray && field.Bits.Offset < EndBit && FirstBit < field.Bits.End;
 
     public string Load(string source) =>
-        Length == 1 ? $"{source}[{Start}]" : $"{Primitives}.ReadUInt{Length * 8}BigEndian({source}.Slice({Start}, {Length}))";
+        Length == 1
+            ? $"{source}[{Start}]"
+            : $"{Primitives}.ReadUInt{Length * 8}BigEndian({source}.Slice({Start}, {Length}))";
 
     /// <summary>The text before and after the value in the statement that stores it.</summary>
     public (string Before, string After) Store(string destination) =>
         Length == 1
             ? ($"{destination}[{Start}] = (byte)", ";")
-            : ($"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({Keyword})", ");");
+            : (
+                $"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({Keyword})",
+                ");"
+            );
 
     public bool IsExactly(BitSpan bits) => bits.Offset == FirstBit && bits.End == EndBit;
 
@@ -48,5 +83,8 @@ internal sealed record RecordWord(int Start, int Length)
     /// <summary>Moves this word's bits to where they lie in the field.</summary>
     public string Extract(BitSpan bits) => Shift(Name, bits.End - EndBit);
 
-    private static string Shift(string value, long left) => left == 0 ? value : left > 0 ? $"{value} << {left}" : $"{value} >> {-left}";
+    private static string Shift(string value, long left) =>
+        left == 0 ? value
+        : left > 0 ? $"{value} << {left}"
+        : $"{value} >> {-left}";
 }

@@ -10,20 +10,23 @@ internal static class Spelling
     // Everything is qualified, because a user's type or namespace may have any name.
     public const string Library = "global::BitfieldMapper.";
 
-    public static string Identifier(string name) => SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None ? name : "@" + name;
+    public static string Identifier(string name) =>
+        SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None ? name : "@" + name;
 
     public static string Literal(string text) => SymbolDisplay.FormatLiteral(text, quote: true);
 
     public static string Literal(long number) => number.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>Text for a documentation comment, on one line.</summary>
-    public static string Xml(string text) => SecurityElement.Escape(SymbolDisplay.FormatLiteral(text, quote: false));
+    public static string Xml(string text) =>
+        SecurityElement.Escape(SymbolDisplay.FormatLiteral(text, quote: false));
 
     public static string Qualify(this RecordModel record, string type) =>
         record.Namespace is null ? $"global::{type}" : $"global::{record.Namespace}.{type}";
 
     /// <summary>The field's codec, as seen from outside the codec class.</summary>
-    public static string CodecOf(this RecordModel record, FieldModel field) => $"{record.Qualify(record.Codec)}.{field.Codec()}";
+    public static string CodecOf(this RecordModel record, FieldModel field) =>
+        $"{record.Qualify(record.Codec)}.{field.Codec()}";
 
     public static string Codec(this FieldModel field) => $"Fields.{Identifier(field.Alias)}";
 

@@ -1,14 +1,17 @@
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// All that the emitters need to know of a valid record. It holds no symbol or location, so an equal model skips the output.
+/// All that the emitters need to know of a valid record. It holds no symbol or location, so an
+/// equal model skips the output.
 /// </summary>
 /// <param name="Namespace">Null for the global namespace.</param>
 /// <param name="Name">What the generated names start with.</param>
 /// <param name="TypeName">The record's fully qualified name.</param>
 /// <param name="IsValueType">Whether the record is a struct.</param>
 /// <param name="Accessibility">That of the codec and the update.</param>
-/// <param name="RepositoryAccessibility">That of the repository, which a user's part of it may narrow.</param>
+/// <param name="RepositoryAccessibility">
+/// That of the repository, which a user's part of it may narrow.
+/// </param>
 /// <param name="KeyTemplate">The template as declared.</param>
 /// <param name="Size">The bytes that one record takes.</param>
 /// <param name="RecordsPerKey">Null where each record has its own key.</param>
@@ -25,9 +28,13 @@ internal sealed record RecordModel(
     int Size,
     int? RecordsPerKey,
     EquatableArray<FieldModel> Fields,
-    Construction Construction)
+    Construction Construction
+)
 {
-    /// <summary>The warnings that the record's own obsolete or experimental parts would raise in generated code.</summary>
+    /// <summary>
+    /// The warnings that the record's own obsolete or experimental parts would raise in generated
+    /// code.
+    /// </summary>
     public EquatableArray<string> SilencedWarnings { get; init; } = new([]);
 
     public string FullName => Namespace is null ? Name : $"{Namespace}.{Name}";

@@ -19,18 +19,32 @@ internal static class Attributes
     public static object? Named(this AttributeData attribute, string name) =>
         attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value.Value;
 
-    /// <summary>False where the compiler has already reported the attribute, and its arguments mean nothing.</summary>
+    /// <summary>
+    /// False where the compiler has already reported the attribute, and its arguments mean nothing.
+    /// </summary>
     public static bool IsBound(this AttributeData attribute) =>
         attribute.AttributeConstructor?.Parameters.Length == attribute.ConstructorArguments.Length
-        && attribute.ConstructorArguments.Concat(attribute.NamedArguments.Select(argument => argument.Value))
-            .All(argument => argument.Kind is not (TypedConstantKind.Error or TypedConstantKind.Array));
+        && attribute
+            .ConstructorArguments.Concat(
+                attribute.NamedArguments.Select(argument => argument.Value)
+            )
+            .All(argument =>
+                argument.Kind is not (TypedConstantKind.Error or TypedConstantKind.Array)
+            );
 
     /// <summary>Null for an attribute from another assembly.</summary>
     public static Location? SourceLocation(this AttributeData attribute) =>
-        attribute.ApplicationSyntaxReference is { } syntax ? Location.Create(syntax.SyntaxTree, syntax.Span) : null;
+        attribute.ApplicationSyntaxReference is { } syntax
+            ? Location.Create(syntax.SyntaxTree, syntax.Span)
+            : null;
 
     /// <summary>The name of the policy that the attribute sets; null where it sets none.</summary>
-    public static string? Overflow(this AttributeData attribute, string owner, Location location, Findings findings)
+    public static string? Overflow(
+        this AttributeData attribute,
+        string owner,
+        Location location,
+        Findings findings
+    )
     {
         if (attribute.Named("Overflow") is not int policy)
         {

@@ -7,7 +7,12 @@ namespace BitfieldMapper.Generator;
 internal static class FieldParser
 {
     /// <summary>Null after an error.</summary>
-    public static FieldModel? Parse(Member member, string recordOverflow, Compilation compilation, Findings findings)
+    public static FieldModel? Parse(
+        Member member,
+        string recordOverflow,
+        Compilation compilation,
+        Findings findings
+    )
     {
         var attribute = member.Bits.First();
         if (!attribute.IsBound())
@@ -22,14 +27,24 @@ internal static class FieldParser
             return null;
         }
 
-        var overflow = attribute.Overflow(member.Name, member.Location ?? findings.RecordAttribute, findings) ?? recordOverflow;
+        var overflow = attribute.Overflow(
+            member.Name,
+            member.Location ?? findings.RecordAttribute,
+            findings
+        ) ?? recordOverflow;
         if (ParseBits(member, attribute, findings) is not { } bits)
         {
             return null;
         }
 
         var type = bits.Length is null ? member.Type : ((IArrayTypeSymbol)member.Type).ElementType;
-        if (new ValueParser(member, bits, compilation, findings).Parse(type, attribute.Named("Converter") as ITypeSymbol) is not { } value)
+        if (
+            new ValueParser(member, bits, compilation, findings).Parse(
+                type,
+                attribute.Named("Converter") as ITypeSymbol
+            )
+            is not { } value
+        )
         {
             return null;
         }
@@ -41,24 +56,49 @@ internal static class FieldParser
             member.Symbol.DeclaredAccessibility == Accessibility.Public ? "public" : "internal",
             bits,
             value,
-            overflow);
+            overflow
+        );
     }
 
     private static BitSpan? ParseBits(Member member, AttributeData attribute, Findings findings)
     {
         var type = attribute.ConstructorArguments[0].Value as string ?? "";
-        var offset = Convert.ToString(attribute.ConstructorArguments[1].Value, CultureInfo.InvariantCulture);
+        var offset = Convert.ToString(
+            attribute.ConstructorArguments[1].Value,
+            CultureInfo.InvariantCulture
+        );
         var length = attribute.Named("Length") as int?;
         if (!BitfieldSyntax.TryParseType(type, out var signed, out var width))
         {
-            findings.Add(Rules.BadType, member.Location, member.Name, type, BitfieldSyntax.TypeRule);
+            findings.Add(
+                Rules.BadType,
+                member.Location,
+                member.Name,
+                type,
+                BitfieldSyntax.TypeRule
+            );
         }
-        else if (!BitfieldSyntax.TryParseOffset(offset, out var number, out var indexed)
-            || !BitfieldSyntax.TryResolveOffset(number, indexed, width, out var bit))
+        else if (
+            !BitfieldSyntax.TryParseOffset(offset, out var number, out var indexed)
+            || !BitfieldSyntax.TryResolveOffset(number, indexed, width, out var bit)
+        )
         {
-            findings.Add(Rules.BadOffset, member.Location, member.Name, offset, BitfieldSyntax.OffsetRule);
+            findings.Add(
+                Rules.BadOffset,
+                member.Location,
+                member.Name,
+                offset,
+                BitfieldSyntax.OffsetRule
+            );
         }
-        else if (LengthProblem(member.Type, length, hasConverter: attribute.Named("Converter") is not null) is { } problem)
+        else if (
+            LengthProblem(
+                member.Type,
+                length,
+                hasConverter: attribute.Named("Converter") is not null
+            ) is
+            { } problem
+        )
         {
             findings.Add(Rules.BadLength, member.Location, member.Name, problem);
         }
@@ -70,13 +110,14 @@ internal static class FieldParser
         return null;
     }
 
-    private static string? LengthProblem(ITypeSymbol type, int? length, bool hasConverter) => (type, length) switch
-    {
-        (IArrayTypeSymbol { IsSZArray: true }, null) when !hasConverter =>
-            "is an array, so it needs Length, the fixed number of its elements",
-        (not IArrayTypeSymbol { IsSZArray: true }, not null) =>
-            "has Length, but is not a one-dimensional array; make it one, or remove Length",
-        (_, < 1) => "has a Length below 1; give the fixed number of its elements",
-        _ => null,
-    };
+    private static string? LengthProblem(ITypeSymbol type, int? length, bool hasConverter) =>
+        (type, length) switch
+        {
+            (IArrayTypeSymbol { IsSZArray: true }, null) when !hasConverter =>
+                "is an array, so it needs Length, the fixed number of its elements",
+            (not IArrayTypeSymbol { IsSZArray: true }, not null) =>
+                "has Length, but is not a one-dimensional array; make it one, or remove Length",
+            (_, < 1) => "has a Length below 1; give the fixed number of its elements",
+            _ => null,
+        };
 }

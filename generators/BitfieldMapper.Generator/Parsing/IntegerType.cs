@@ -18,7 +18,8 @@ internal sealed record IntegerType(SpecialType Special, string Keyword, decimal 
         new(SpecialType.System_Int64, "long", long.MinValue, long.MaxValue),
     ];
 
-    public static IntegerType? Of(ITypeSymbol? type) => Array.Find(All, integer => integer.Special == type?.SpecialType);
+    public static IntegerType? Of(ITypeSymbol? type) =>
+        Array.Find(All, integer => integer.Special == type?.SpecialType);
 
     public static IntegerType Narrowest(BitSpan bits) => All.First(integer => integer.Holds(bits));
 

@@ -4,38 +4,76 @@ namespace BitfieldMapper.Generator;
 internal static class LayoutChecks
 {
     // What Redis adds to a string's bytes: a header of up to 9 and a terminator.
-    private static int Overhead(long length) => 1 + (length < 256 ? 3 : length < 65536 ? 5 : 9);
+    private static int Overhead(long length) =>
+        1
+        + (
+            length < 256 ? 3
+            : length < 65536 ? 5
+            : 9
+        );
 
-    public static void CheckFields(IReadOnlyList<(Member Member, FieldModel Field)> fields, Findings findings)
+    public static void CheckFields(
+        IReadOnlyList<(Member Member, FieldModel Field)> fields,
+        Findings findings
+    )
     {
         for (var i = 0; i < fields.Count; i++)
         {
             var (member, bits) = (fields[i].Member, fields[i].Field.Bits);
             if (bits.End > RecordLimits.MaxRecordBytes * 8L)
             {
-                findings.Add(Rules.RecordTooLarge, member.Location, member.Name, (bits.End + 7) / 8);
+                findings.Add(
+                    Rules.RecordTooLarge,
+                    member.Location,
+                    member.Name,
+                    (bits.End + 7) / 8
+                );
             }
-            else if (fields.Take(i).FirstOrDefault(earlier => earlier.Field.Bits.Overlaps(bits)).Field is { } other)
+            else if (
+                fields.Take(i).FirstOrDefault(earlier => earlier.Field.Bits.Overlaps(bits)).Field is
+                { } other
+            )
             {
-                var why = (bits.IsIndexed || other.Bits.IsIndexed) && bits.Width != other.Bits.Width
-                    ? ", because #n counts in each field's own width"
-                    : "";
-                var free = $"{NextFree(bits, fields.Where(field => field.Member != member).Select(field => field.Field.Bits))}";
-                findings.AddWithFix(Rules.Overlap, member.Location, free, member.Name, bits.Place, other.Name, other.Bits.Place, why, free);
+                var why =
+                    (bits.IsIndexed || other.Bits.IsIndexed) && bits.Width != other.Bits.Width
+                        ? ", because #n counts in each field's own width"
+                        : "";
+                var free =
+                    $"{NextFree(bits, fields.Where(field => field.Member != member).Select(field => field.Field.Bits))}";
+                findings.AddWithFix(
+                    Rules.Overlap,
+                    member.Location,
+                    free,
+                    member.Name,
+                    bits.Place,
+                    other.Name,
+                    other.Bits.Place,
+                    why,
+                    free
+                );
             }
         }
     }
 
-    public static void CheckPacking(string record, int? recordsPerKey, int? size, long needed, Findings findings)
+    public static void CheckPacking(
+        string record,
+        int? recordsPerKey,
+        int? size,
+        long needed,
+        Findings findings
+    )
     {
         var problem = (recordsPerKey, size) switch
         {
             (null, null) => null,
             (null, _) => "has Size without RecordsPerKey; set both or neither",
-            (_, null) => $"has RecordsPerKey without Size; set Size to {needed}, or more to leave room for new fields",
-            ( < 1, _) => "has a RecordsPerKey below 1; use 1000 or so",
-            _ when size < needed => $"has fields that take {needed} bytes, but Size is {size}; raise it, and migrate any stored data",
-            _ when size > RecordLimits.MaxRecordBytes => "has a Size over 64 KiB; use a PackedArray for large arrays",
+            (_, null) =>
+                $"has RecordsPerKey without Size; set Size to {needed}, or more to leave room for new fields",
+            (< 1, _) => "has a RecordsPerKey below 1; use 1000 or so",
+            _ when size < needed =>
+                $"has fields that take {needed} bytes, but Size is {size}; raise it, and migrate any stored data",
+            _ when size > RecordLimits.MaxRecordBytes =>
+                "has a Size over 64 KiB; use a PackedArray for large arrays",
             _ when (long)recordsPerKey * size > RecordLimits.MaxPageBytes =>
                 $"has pages over 1 MiB; lower RecordsPerKey to {RecordLimits.MaxPageBytes / size} or less",
             _ => null,
@@ -57,11 +95,20 @@ internal static class LayoutChecks
         var fitting = (below - Overhead(below - 1)) / size;
         if (page > 256 && fitting >= recordsPerKey * 0.95)
         {
-            findings.Add(Rules.WastefulPage, findings.RecordAttribute, record, page, allocated, fitting, below);
+            findings.Add(
+                Rules.WastefulPage,
+                findings.RecordAttribute,
+                record,
+                page,
+                allocated,
+                fitting,
+                below
+            );
         }
     }
 
-    // jemalloc, Redis's allocator on Linux, has four size classes between each power of two and the next.
+    // jemalloc, Redis's allocator on Linux, has four size classes between each power of two and the
+    // next.
     private static (long Below, long Allocated) SizeClassesAround(long bytes)
     {
         long step = 16;
@@ -75,6 +122,9 @@ internal static class LayoutChecks
     }
 
     private static long NextFree(BitSpan bits, IEnumerable<BitSpan> others) =>
-        others.OrderBy(other => other.Offset)
-            .Aggregate(bits.Offset, (offset, other) => other.Offset < offset + bits.Count && offset < other.End ? other.End : offset);
+        others
+            .OrderBy(other => other.Offset)
+            .Aggregate(bits.Offset, (offset, other) =>
+                other.Offset < offset + bits.Count && offset < other.End ? other.End : offset
+            );
 }

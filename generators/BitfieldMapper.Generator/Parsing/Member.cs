@@ -3,8 +3,8 @@ using Microsoft.CodeAnalysis;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// A field or property of a record, with every symbol that may carry its attributes: overridden properties, backing fields and constructor
-/// parameters.
+/// A field or property of a record, with every symbol that may carry its attributes: overridden
+/// properties, backing fields and constructor parameters.
 /// </summary>
 internal sealed class Member(ISymbol symbol)
 {
@@ -12,24 +12,32 @@ internal sealed class Member(ISymbol symbol)
 
     public string Name => symbol.Name;
 
-    public ITypeSymbol Type => symbol is IPropertySymbol property ? property.Type : ((IFieldSymbol)symbol).Type;
+    public ITypeSymbol Type =>
+        symbol is IPropertySymbol property ? property.Type : ((IFieldSymbol)symbol).Type;
 
-    public bool IsRequired => symbol is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true };
+    public bool IsRequired =>
+        symbol is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true };
 
     public List<ISymbol> Carriers { get; } = [symbol];
 
     /// <summary>Whether a member of the same name in a derived type hides this one.</summary>
     public bool IsHidden { get; set; }
 
-    public IEnumerable<AttributeData> Bits => Carriers.SelectMany(carrier => carrier.AttributesNamed(Attributes.Bits));
+    public IEnumerable<AttributeData> Bits =>
+        Carriers.SelectMany(carrier => carrier.AttributesNamed(Attributes.Bits));
 
     public Location? Location => Bits.FirstOrDefault()?.SourceLocation();
 
     public bool IsReadable(Compilation compilation) =>
-        compilation.CanUse(symbol) && (symbol is IFieldSymbol || Properties.Any(property => compilation.CanUse(property.GetMethod)));
+        compilation.CanUse(symbol)
+        && (
+            symbol is IFieldSymbol
+            || Properties.Any(property => compilation.CanUse(property.GetMethod))
+        );
 
     public bool IsWritable(Compilation compilation) =>
-        symbol is IFieldSymbol { IsReadOnly: false } || Properties.Any(property => compilation.CanUse(property.SetMethod));
+        symbol is IFieldSymbol { IsReadOnly: false }
+        || Properties.Any(property => compilation.CanUse(property.SetMethod));
 
     // An override may declare one accessor and inherit the other.
     private IEnumerable<IPropertySymbol> Properties => Carriers.OfType<IPropertySymbol>();

@@ -2,7 +2,10 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>Finds a record's members, and makes sure that every [Bits] in it belongs to one that can be stored.</summary>
+/// <summary>
+/// Finds a record's members, and makes sure that every [Bits] in it belongs to one that can be
+/// stored.
+/// </summary>
 internal static class MemberCollector
 {
     /// <summary>In the order of declaration, inherited ones first.</summary>
@@ -14,7 +17,12 @@ internal static class MemberCollector
         foreach (var type in record.Lineage())
         {
             var declared = new List<Member>();
-            foreach (var symbol in type.GetMembers().Where(symbol => symbol is IPropertySymbol or IFieldSymbol { AssociatedSymbol: null }))
+            foreach (
+                var symbol in type.GetMembers()
+                    .Where(symbol =>
+                        symbol is IPropertySymbol or IFieldSymbol { AssociatedSymbol: null }
+                    )
+            )
             {
                 if (bySymbol.TryGetValue(symbol, out var member))
                 {
@@ -22,7 +30,10 @@ internal static class MemberCollector
                 }
                 else
                 {
-                    declared.Add(bySymbol[symbol] = member = new(symbol) { IsHidden = names.Contains(symbol.Name) });
+                    declared.Add(
+                        bySymbol[symbol] = member =
+                            new(symbol) { IsHidden = names.Contains(symbol.Name) }
+                    );
                 }
 
                 if (symbol is IPropertySymbol { OverriddenProperty: { } overridden })
@@ -33,8 +44,13 @@ internal static class MemberCollector
 
             foreach (var field in type.GetMembers().OfType<IFieldSymbol>())
             {
-                if (field.AssociatedSymbol is IPropertySymbol property
-                    && bySymbol.TryGetValue(property.PartialDefinitionPart ?? property, out var backed))
+                if (
+                    field.AssociatedSymbol is IPropertySymbol property
+                    && bySymbol.TryGetValue(
+                        property.PartialDefinitionPart ?? property,
+                        out var backed
+                    )
+                )
                 {
                     backed.Carriers.Add(field);
                 }
@@ -44,7 +60,12 @@ internal static class MemberCollector
             names.UnionWith(type.MemberNames);
         }
 
-        foreach (var method in record.Lineage().SelectMany(type => type.GetMembers()).OfType<IMethodSymbol>())
+        foreach (
+            var method in record
+                .Lineage()
+                .SelectMany(type => type.GetMembers())
+                .OfType<IMethodSymbol>()
+        )
         {
             AttachParameters(method, members, findings);
         }
@@ -52,32 +73,53 @@ internal static class MemberCollector
         return members;
     }
 
-    /// <summary>The member that a constructor parameter fills: one of its name, in any case and after any underscore.</summary>
+    /// <summary>
+    /// The member that a constructor parameter fills: one of its name, in any case and after any
+    /// underscore.
+    /// </summary>
     public static Member? Match(IParameterSymbol parameter, IEnumerable<Member> members) =>
         members
-            .Where(
-                member => !member.IsHidden
-                    && !member.Symbol.IsStatic
-                    && string.Equals(member.Name.TrimStart('_'), parameter.Name.TrimStart('_'), StringComparison.OrdinalIgnoreCase))
-            .OrderByDescending(member => member.Symbol.DeclaredAccessibility != Accessibility.Private)
+            .Where(member =>
+                !member.IsHidden
+                && !member.Symbol.IsStatic
+                && string.Equals(
+                    member.Name.TrimStart('_'),
+                    parameter.Name.TrimStart('_'),
+                    StringComparison.OrdinalIgnoreCase
+                )
+            )
+            .OrderByDescending(member =>
+                member.Symbol.DeclaredAccessibility != Accessibility.Private
+            )
             .ThenByDescending(member => member.Name == parameter.Name)
             .FirstOrDefault();
 
-    private static void AttachParameters(IMethodSymbol method, List<Member> members, Findings findings)
+    private static void AttachParameters(
+        IMethodSymbol method,
+        List<Member> members,
+        Findings findings
+    )
     {
         foreach (var parameter in method.Parameters)
         {
-            if (method.MethodKind == MethodKind.Constructor && Match(parameter, members) is { } member)
+            if (
+                method.MethodKind == MethodKind.Constructor
+                && Match(parameter, members) is { } member
+            )
             {
                 member.Carriers.Add(parameter);
             }
-            else if (!method.IsImplicitlyDeclared && parameter.AttributesNamed(Attributes.Bits).FirstOrDefault() is { } bits)
+            else if (
+                !method.IsImplicitlyDeclared
+                && parameter.AttributesNamed(Attributes.Bits).FirstOrDefault() is { } bits
+            )
             {
                 findings.Add(
                     Rules.UnusableMember,
                     bits.SourceLocation(),
                     parameter.Name,
-                    "it is not a constructor parameter with a property or field of its name; put [Bits] on a property or field");
+                    "it is not a constructor parameter with a property or field of its name; put [Bits] on a property or field"
+                );
             }
         }
     }

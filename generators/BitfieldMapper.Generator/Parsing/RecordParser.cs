@@ -2,8 +2,15 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>Turns a type with [BitfieldRecord] into a model, or into the problems that prevent one.</summary>
-internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribute, Compilation compilation, Findings findings)
+/// <summary>
+/// Turns a type with [BitfieldRecord] into a model, or into the problems that prevent one.
+/// </summary>
+internal sealed class RecordParser(
+    INamedTypeSymbol type,
+    AttributeData attribute,
+    Compilation compilation,
+    Findings findings
+)
 {
     private readonly string _name = attribute.Named("Name") as string ?? type.Name;
     private readonly int? _recordsPerKey = attribute.Named("RecordsPerKey") as int?;
@@ -11,16 +18,28 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
 
     public static ParsedRecord Parse(GeneratorAttributeSyntaxContext target)
     {
-        var (type, attribute, compilation) =
-            ((INamedTypeSymbol)target.TargetSymbol, target.Attributes[0], target.SemanticModel.Compilation);
+        var (type, attribute, compilation) = (
+            (INamedTypeSymbol)target.TargetSymbol,
+            target.Attributes[0],
+            target.SemanticModel.Compilation
+        );
         var findings = new Findings(compilation, attribute.SourceLocation()!);
         var parser = new RecordParser(type, attribute, compilation, findings);
         var model = attribute.IsBound() ? parser.Parse() : null;
-        var baseTypes = type.Lineage().Skip(1).Select(part => part.OriginalDefinition.ToDisplayString());
+        var baseTypes = type.Lineage()
+            .Skip(1)
+            .Select(part => part.OriginalDefinition.ToDisplayString());
         return new(
             model,
-            new(type.ToDisplayString(), model?.FullName, parser._keys, new(baseTypes), findings.RecordAttribute),
-            new(findings.Problems));
+            new(
+                type.ToDisplayString(),
+                model?.FullName,
+                parser._keys,
+                new(baseTypes),
+                findings.RecordAttribute
+            ),
+            new(findings.Problems)
+        );
     }
 
     private RecordModel? Parse()
@@ -32,7 +51,11 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
         }
 
         var template = attribute.ConstructorArguments[0].Value as string ?? "";
-        _keys = KeyTemplate.Parse(template, _recordsPerKey is null ? KeyTemplate.Id : KeyTemplate.Page, out var problem);
+        _keys = KeyTemplate.Parse(
+            template,
+            _recordsPerKey is null ? KeyTemplate.Id : KeyTemplate.Page,
+            out var problem
+        );
         if (_keys is null)
         {
             findings.Add(Rules.BadKeyTemplate, findings.RecordAttribute, template, problem);
@@ -45,18 +68,28 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
         var size = attribute.Named("Size") as int?;
         LayoutChecks.CheckPacking(type.Name, _recordsPerKey, size, needed, findings);
         var repositoryPart = GeneratedNames.Check(type, _name, fields, findings);
-        if (findings.HasErrors
-            || new ConstructorPicker(members, stored, compilation).Pick(type, findings) is not var (construction, constructor))
+        if (
+            findings.HasErrors
+            || new ConstructorPicker(members, stored, compilation).Pick(type, findings)
+                is not var (construction, constructor)
+        )
         {
             return null;
         }
 
-        var used = stored.SelectMany(
-            member =>
-                new[] { member.Symbol, (member.Type as IArrayTypeSymbol)?.ElementType ?? member.Type, member.Bits.First().Named("Converter") as ISymbol });
+        var used = stored.SelectMany(member =>
+            new[]
+            {
+                member.Symbol,
+                (member.Type as IArrayTypeSymbol)?.ElementType ?? member.Type,
+                member.Bits.First().Named("Converter") as ISymbol,
+            }
+        );
         var accessibility = type.IsPublic() ? "public" : "internal";
         return new(
-            type.ContainingNamespace.IsGlobalNamespace ? null : type.ContainingNamespace.ToDisplayString(),
+            type.ContainingNamespace.IsGlobalNamespace
+                ? null
+                : type.ContainingNamespace.ToDisplayString(),
             _name,
             type.CodeName(),
             type.IsValueType,
@@ -66,15 +99,20 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
             size ?? (int)needed,
             _recordsPerKey,
             new(fields),
-            construction)
+            construction
+        )
         {
-            SilencedWarnings = new(used.Append(constructor).OfType<ISymbol>().SelectMany(Symbols.WarningIds).Distinct()),
+            SilencedWarnings = new(
+                used.Append(constructor).OfType<ISymbol>().SelectMany(Symbols.WarningIds).Distinct()
+            ),
         };
     }
 
     private string? Obstacle() =>
-        type.Nesting().Any(part => part.Arity > 0) ? "it is generic or inside a generic type, so it has no single layout; use a plain type"
-        : type.IsStatic || type.IsAbstract ? "it is static or abstract, so it cannot be constructed; put the attribute on a concrete type"
+        type.Nesting().Any(part => part.Arity > 0)
+            ? "it is generic or inside a generic type, so it has no single layout; use a plain type"
+        : type.IsStatic || type.IsAbstract
+            ? "it is static or abstract, so it cannot be constructed; put the attribute on a concrete type"
         : type.IsRefLikeType ? "it is a ref struct, which a task cannot return; remove ref"
         : !compilation.CanUse(type)
             ? "generated code cannot see it; make it and its outer types public or internal, and not file-local or obsolete as an error"
@@ -89,12 +127,19 @@ internal sealed class RecordParser(INamedTypeSymbol type, AttributeData attribut
 
         if (stored.Count == 0 && !findings.HasErrors)
         {
-            findings.Add(Rules.UnsupportedRecord, findings.RecordAttribute, type.Name, "it stores nothing; put [Bits] on a member");
+            findings.Add(
+                Rules.UnsupportedRecord,
+                findings.RecordAttribute,
+                type.Name,
+                "it stores nothing; put [Bits] on a member"
+            );
         }
 
         var overflow = attribute.Overflow(type.Name, findings.RecordAttribute, findings) ?? "Wrap";
         var parsed = stored
-            .Select(member => (Member: member, Field: FieldParser.Parse(member, overflow, compilation, findings)!))
+            .Select(member =>
+                (Member: member, Field: FieldParser.Parse(member, overflow, compilation, findings)!)
+            )
             .Where(pair => pair.Field is not null)
             .ToList();
         LayoutChecks.CheckFields(parsed, findings);

@@ -5,27 +5,39 @@ namespace BitfieldMapper.Generator;
 /// <summary>Questions about symbols that several parsers ask.</summary>
 internal static class Symbols
 {
-    private static readonly SymbolDisplayFormat InCode = SymbolDisplayFormat.FullyQualifiedFormat
-        .AddMiscellaneousOptions(SymbolDisplayMiscellaneousOptions.IncludeNullableReferenceTypeModifier);
+    private static readonly SymbolDisplayFormat InCode =
+        SymbolDisplayFormat.FullyQualifiedFormat.AddMiscellaneousOptions(
+            SymbolDisplayMiscellaneousOptions.IncludeNullableReferenceTypeModifier
+        );
 
     public static string CodeName(this ITypeSymbol type) => type.ToDisplayString(InCode);
 
-    public static string ShortName(this ISymbol symbol) => symbol.ToDisplayString(SymbolDisplayFormat.CSharpShortErrorMessageFormat);
+    public static string ShortName(this ISymbol symbol) =>
+        symbol.ToDisplayString(SymbolDisplayFormat.CSharpShortErrorMessageFormat);
 
     public static bool Is(this INamedTypeSymbol? type, string fullName) =>
-        type is { ContainingType: null } && fullName.EndsWith(type.MetadataName, StringComparison.Ordinal)
+        type is { ContainingType: null }
+        && fullName.EndsWith(type.MetadataName, StringComparison.Ordinal)
         && $"{type.ContainingNamespace.ToDisplayString()}.{type.MetadataName}" == fullName;
 
-    public static bool SameAs(this ISymbol? symbol, ISymbol? other) => SymbolEqualityComparer.Default.Equals(symbol, other);
+    public static bool SameAs(this ISymbol? symbol, ISymbol? other) =>
+        SymbolEqualityComparer.Default.Equals(symbol, other);
 
-    /// <summary>The same type to the compiler, whatever its tuple names and nullable annotations.</summary>
+    /// <summary>
+    /// The same type to the compiler, whatever its tuple names and nullable annotations.
+    /// </summary>
     public static bool AreSame(this Compilation compilation, ITypeSymbol a, ITypeSymbol b) =>
         compilation.ClassifyCommonConversion(a, b).IsIdentity;
 
     /// <summary>The type and its base types, nearest first.</summary>
     public static IEnumerable<INamedTypeSymbol> Lineage(this INamedTypeSymbol type)
     {
-        for (var next = type; next is { SpecialType: not (SpecialType.System_Object or SpecialType.System_ValueType) }; next = next.BaseType)
+        for (
+            var next = type;
+            next
+                is { SpecialType: not (SpecialType.System_Object or SpecialType.System_ValueType) };
+            next = next.BaseType
+        )
         {
             yield return next;
         }
@@ -38,23 +50,39 @@ internal static class Symbols
     public static bool IsPublic(this INamedTypeSymbol type) =>
         type.Nesting().All(part => part.DeclaredAccessibility == Accessibility.Public);
 
-    /// <summary>Whether code in another file of this project, outside the record, may use the symbol.</summary>
+    /// <summary>
+    /// Whether code in another file of this project, outside the record, may use the symbol.
+    /// </summary>
     public static bool CanUse(this Compilation compilation, ISymbol? symbol) =>
         symbol is not null
         && compilation.IsSymbolAccessibleWithin(symbol, compilation.Assembly)
-        && !(symbol is INamedTypeSymbol type ? type.Nesting() : Enumerable.Repeat(symbol, 1))
-            .Any(part => part is INamedTypeSymbol { IsFileLocal: true } || IsForbidden(part));
+        && !(symbol is INamedTypeSymbol type ? type.Nesting() : Enumerable.Repeat(symbol, 1)).Any(
+            part => part is INamedTypeSymbol { IsFileLocal: true } || IsForbidden(part)
+        );
 
-    /// <summary>The ids of the warnings that using the symbol gives, apart from the two ordinary ones for [Obsolete].</summary>
+    /// <summary>
+    /// The ids of the warnings that using the symbol gives, apart from the two ordinary ones for
+    /// [Obsolete].
+    /// </summary>
     public static IEnumerable<string> WarningIds(this ISymbol symbol) =>
-        symbol.AttributesNamed("System.ObsoleteAttribute").Select(obsolete => obsolete.Named("DiagnosticId"))
+        symbol
+            .AttributesNamed("System.ObsoleteAttribute")
+            .Select(obsolete => obsolete.Named("DiagnosticId"))
             .Concat(
-                symbol.AttributesNamed("System.Diagnostics.CodeAnalysis.ExperimentalAttribute")
-                    .Select(experimental => experimental.ConstructorArguments.FirstOrDefault().Value))
+                symbol
+                    .AttributesNamed("System.Diagnostics.CodeAnalysis.ExperimentalAttribute")
+                    .Select(experimental =>
+                        experimental.ConstructorArguments.FirstOrDefault().Value
+                    )
+            )
             .OfType<string>()
             .Concat(symbol.ContainingType?.WarningIds() ?? []);
 
     private static bool IsForbidden(ISymbol symbol) =>
-        symbol.AttributesNamed("System.ObsoleteAttribute")
-            .Any(obsolete => obsolete.ConstructorArguments.Length == 2 && obsolete.ConstructorArguments[1].Value is true);
+        symbol
+            .AttributesNamed("System.ObsoleteAttribute")
+            .Any(obsolete =>
+                obsolete.ConstructorArguments.Length == 2
+                && obsolete.ConstructorArguments[1].Value is true
+            );
 }

@@ -3,29 +3,48 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>Decides how a member's type maps to its bits, and checks that every stored number has a value.</summary>
-internal sealed class ValueParser(Member member, BitSpan bits, Compilation compilation, Findings findings)
+/// <summary>
+/// Decides how a member's type maps to its bits, and checks that every stored number has a value.
+/// </summary>
+internal sealed class ValueParser(
+    Member member,
+    BitSpan bits,
+    Compilation compilation,
+    Findings findings
+)
 {
     /// <summary>Null after an error.</summary>
     public ValueModel? Parse(ITypeSymbol type, ITypeSymbol? converter)
     {
-        if (type.TypeKind == TypeKind.Error
-            || converter?.TypeKind == TypeKind.Error && converter is not INamedTypeSymbol { IsUnboundGenericType: true })
+        if (
+            type.TypeKind == TypeKind.Error
+            || converter?.TypeKind == TypeKind.Error
+                && converter is not INamedTypeSymbol { IsUnboundGenericType: true }
+        )
         {
-            // It may be another generator's output, which this one cannot see, so the compiler may have nothing to say.
+            // It may be another generator's output, which this one cannot see, so the compiler may
+            // have nothing to say.
             return Refuse(
                 Rules.UnusableMember,
-                "its type or its converter is not known here; declare it in source or in a referenced assembly");
+                "its type or its converter is not known here; declare it in source or in a referenced assembly"
+            );
         }
 
         return type switch
         {
             _ when converter is not null => ParseConverted(type, converter),
-            { SpecialType: SpecialType.System_Boolean } =>
-                bits.Type == "u1" ? new(ValueKind.Boolean, "bool") : TooNarrow(type, "use u1 for a bool", fix: null),
+            { SpecialType: SpecialType.System_Boolean } => bits.Type == "u1"
+                ? new(ValueKind.Boolean, "bool")
+                : TooNarrow(type, "use u1 for a bool", fix: null),
             INamedTypeSymbol { EnumUnderlyingType: not null } named => ParseEnum(named),
-            INamedTypeSymbol named when named.Is("System.DateOnly") => new(ValueKind.Date, type.CodeName()),
-            INamedTypeSymbol named when named.Is("System.DateTimeOffset") => new(ValueKind.Timestamp, type.CodeName()),
+            INamedTypeSymbol named when named.Is("System.DateOnly") => new(
+                ValueKind.Date,
+                type.CodeName()
+            ),
+            INamedTypeSymbol named when named.Is("System.DateTimeOffset") => new(
+                ValueKind.Timestamp,
+                type.CodeName()
+            ),
             _ when IntegerType.Of(type) is { } integer => ParseInteger(type, integer),
             _ => Refuse(Rules.UnsupportedMemberType, type.ShortName()),
         };
@@ -41,24 +60,44 @@ internal sealed class ValueParser(Member member, BitSpan bits, Compilation compi
 
     private ValueModel? ParseEnum(INamedTypeSymbol type)
     {
-        if (IntegerType.Of(type.EnumUnderlyingType) is not { } underlying || !underlying.Holds(bits))
+        if (
+            IntegerType.Of(type.EnumUnderlyingType) is not { } underlying
+            || !underlying.Holds(bits)
+        )
         {
-            return TooNarrow(type, $"base the enum on {IntegerType.Narrowest(bits).Keyword}, or narrow the field", fix: null);
+            return TooNarrow(
+                type,
+                $"base the enum on {IntegerType.Narrowest(bits).Keyword}, or narrow the field",
+                fix: null
+            );
         }
 
         var values = new List<(string, long)>();
-        foreach (var constant in type.GetMembers().OfType<IFieldSymbol>().Where(field => field.HasConstantValue))
+        foreach (
+            var constant in type.GetMembers()
+                .OfType<IFieldSymbol>()
+                .Where(field => field.HasConstantValue)
+        )
         {
             var value = Convert.ToDecimal(constant.ConstantValue, CultureInfo.InvariantCulture);
             if (value < bits.Min || value > bits.Max)
             {
-                return Refuse(Rules.EnumValueTooLarge, $"{type.Name}.{constant.Name}", value, bits.Type, bits.Range);
+                return Refuse(
+                    Rules.EnumValueTooLarge,
+                    $"{type.Name}.{constant.Name}",
+                    value,
+                    bits.Type,
+                    bits.Range
+                );
             }
 
             values.Add((constant.Name, (long)value));
         }
 
-        return new(type.Has("System.FlagsAttribute") ? ValueKind.Flags : ValueKind.Enum, type.CodeName())
+        return new(
+            type.Has("System.FlagsAttribute") ? ValueKind.Flags : ValueKind.Enum,
+            type.CodeName()
+        )
         {
             UnderlyingType = underlying.Keyword,
             IsWiderThanField = underlying.Exceeds(bits),
@@ -68,25 +107,51 @@ internal sealed class ValueParser(Member member, BitSpan bits, Compilation compi
 
     private ValueModel? ParseConverted(ITypeSymbol type, ITypeSymbol converter)
     {
-        var converts = converter.AllInterfaces.Any(
-            contract => contract.Is("BitfieldMapper.IBitsConverter`1") && compilation.AreSame(contract.TypeArguments[0], type));
+        var converts = converter.AllInterfaces.Any(contract =>
+            contract.Is("BitfieldMapper.IBitsConverter`1")
+            && compilation.AreSame(contract.TypeArguments[0], type)
+        );
         if (!converts || converter is not INamedTypeSymbol { IsUnboundGenericType: false } named)
         {
             return Refuse(Rules.BadConverter, $"implement IBitsConverter<{type.ShortName()}>");
         }
 
-        var needsMembers = named.Lineage().SelectMany(part => part.GetMembers())
-            .Any(part => part is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true });
-        var constructible = named is { IsAbstract: false, IsRefLikeType: false } && !needsMembers && compilation.CanUse(named)
-            && named.InstanceConstructors.Any(constructor => constructor.Parameters.IsEmpty && compilation.CanUse(constructor));
+        var needsMembers = named
+            .Lineage()
+            .SelectMany(part => part.GetMembers())
+            .Any(part =>
+                part is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true }
+            );
+        var constructible =
+            named is { IsAbstract: false, IsRefLikeType: false }
+            && !needsMembers
+            && compilation.CanUse(named)
+            && named.InstanceConstructors.Any(constructor =>
+                constructor.Parameters.IsEmpty && compilation.CanUse(constructor)
+            );
         return constructible
-            ? new(ValueKind.Converted, type.CodeName()) { Converter = (named.CodeName(), named.Name) }
-            : Refuse(Rules.BadConverter, "be a public or internal concrete type that new() can make");
+            ? new(ValueKind.Converted, type.CodeName())
+            {
+                Converter = (named.CodeName(), named.Name),
+            }
+            : Refuse(
+                Rules.BadConverter,
+                "be a public or internal concrete type that new() can make"
+            );
     }
 
     private ValueModel? TooNarrow(ITypeSymbol type, string advice, string? fix)
     {
-        findings.AddWithFix(Rules.NarrowMember, member.Location, fix, member.Name, type.ShortName(), bits.Type, bits.Range, advice);
+        findings.AddWithFix(
+            Rules.NarrowMember,
+            member.Location,
+            fix,
+            member.Name,
+            type.ShortName(),
+            bits.Type,
+            bits.Range,
+            advice
+        );
         return null;
     }
 

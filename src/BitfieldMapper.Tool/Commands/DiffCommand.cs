@@ -8,11 +8,21 @@ internal static class DiffCommand
     private static readonly Argument<string> After = Invocation.RecordArgument("after");
 
     public static Command Create() =>
-        Invocation.Attach(new("diff", "Compare two layouts. Exits with 1 on a breaking change.") { Before, After }, RunAsync);
+        Invocation.Attach(
+            new("diff", "Compare two layouts. Exits with 1 on a breaking change.")
+            {
+                Before,
+                After,
+            },
+            RunAsync
+        );
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
-        var changes = Layouts.Compare((await invocation.FindLayoutAsync(Before)).Layout, (await invocation.FindLayoutAsync(After)).Layout);
+        var changes = Layouts.Compare(
+            (await invocation.FindLayoutAsync(Before)).Layout,
+            (await invocation.FindLayoutAsync(After)).Layout
+        );
         if (invocation.Json)
         {
             Terminal.Json(json =>
@@ -32,8 +42,9 @@ internal static class DiffCommand
         }
         else
         {
-            var lines = changes.Select(
-                change => $"{(change.IsBreaking ? "[red]breaking[/]" : "[green]safe[/]    ")}  {Terminal.Plain(change.Message)}");
+            var lines = changes.Select(change =>
+                $"{(change.IsBreaking ? "[red]breaking[/]" : "[green]safe[/]    ")}  {Terminal.Plain(change.Message)}"
+            );
             lines.DefaultIfEmpty("No changes.").ToList().ForEach(Terminal.Markup);
         }
 

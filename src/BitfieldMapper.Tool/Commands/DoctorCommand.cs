@@ -6,15 +6,21 @@ internal static class DoctorCommand
 {
     public static Command Create() =>
         Invocation.Attach(
-            new("doctor", "Check on a scratch key that the server's BITFIELD is Redis's. Exits with 1 if it is not."),
-            RunAsync);
+            new(
+                "doctor",
+                "Check on a scratch key that the server's BITFIELD is Redis's. Exits with 1 if it is not."
+            ),
+            RunAsync
+        );
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
         var (safe, report) = (true, "The server's BITFIELD agrees with the local engine.");
         try
         {
-            await (await invocation.OpenStoreAsync()).VerifyServerAsync(invocation.CancellationToken);
+            await (await invocation.OpenStoreAsync()).VerifyServerAsync(
+                invocation.CancellationToken
+            );
         }
         catch (BitfieldServerException error)
         {

@@ -7,26 +7,34 @@ internal static class ExportCommand
     private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Option<string> Output = new("--output", "-o")
     {
-        Description = "A new file, which appears only once it is complete. Default: standard output.",
+        Description =
+            "A new file, which appears only once it is complete. Default: standard output.",
         HelpName = "file",
     };
 
     public static Command Create() =>
-        Invocation.Attach(new("export", "Write every record as a line of JSON.") { Record, Output }, RunAsync);
+        Invocation.Attach(
+            new("export", "Write every record as a line of JSON.") { Record, Output },
+            RunAsync
+        );
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
         var path = invocation.Arguments.GetValue(Output);
         if (Path.Exists(path))
         {
-            throw new IOException($"{UserText.Quote(path)} exists. Export to a new file, so that no earlier one is lost.");
+            throw new IOException(
+                $"{UserText.Quote(path)} exists. Export to a new file, so that no earlier one is lost."
+            );
         }
 
         var table = await invocation.OpenTableAsync(Record);
         if (table.Layout.Retired is [_, ..] retired)
         {
             var names = string.Join(", ", retired.Select(field => field.Name));
-            Terminal.Warn($"Retired fields are left out: {names}. If a build still uses them, export with its layout file.");
+            Terminal.Warn(
+                $"Retired fields are left out: {names}. If a build still uses them, export with its layout file."
+            );
         }
 
         if (path is null)
@@ -34,9 +42,11 @@ internal static class ExportCommand
             await using var output = Console.OpenStandardOutput();
 
             // A bar would tangle with records that go to the same terminal.
-            await (Console.IsOutputRedirected
-                ? ExportAsync(invocation, table, output)
-                : Exporter.RunAsync(table, output, progress: null, invocation.CancellationToken));
+            await (
+                Console.IsOutputRedirected
+                    ? ExportAsync(invocation, table, output)
+                    : Exporter.RunAsync(table, output, progress: null, invocation.CancellationToken)
+            );
             return ExitCode.Success;
         }
 
@@ -45,7 +55,11 @@ internal static class ExportCommand
         return ExitCode.Success;
     }
 
-    private static async Task<long> ExportToFileAsync(Invocation invocation, RecordTable table, string path)
+    private static async Task<long> ExportToFileAsync(
+        Invocation invocation,
+        RecordTable table,
+        string path
+    )
     {
         var partial = $"{path}.{Environment.ProcessId}.partial";
         var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write);
@@ -67,7 +81,12 @@ internal static class ExportCommand
         }
     }
 
-    private static Task<long> ExportAsync(Invocation invocation, RecordTable table, Stream output) =>
-        Terminal.WithProgressAsync(
-            "Exporting", total: null, progress => Exporter.RunAsync(table, output, progress, invocation.CancellationToken));
+    private static Task<long> ExportAsync(
+        Invocation invocation,
+        RecordTable table,
+        Stream output
+    ) =>
+        Terminal.WithProgressAsync("Exporting", total: null, progress =>
+            Exporter.RunAsync(table, output, progress, invocation.CancellationToken)
+        );
 }

@@ -9,14 +9,27 @@ internal static class GetCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new("get", "Show a record's values and bits. With --json, print it as a line of an export.") { Record, Id },
-            RunAsync);
+            new(
+                "get",
+                "Show a record's values and bits. With --json, print it as a line of an export."
+            )
+            {
+                Record,
+                Id,
+            },
+            RunAsync
+        );
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
-        var (table, id) = (await invocation.OpenTableAsync(Record), (RecordId)invocation.Arguments.GetRequiredValue(Id));
+        var (table, id) = (
+            await invocation.OpenTableAsync(Record),
+            (RecordId)invocation.Arguments.GetRequiredValue(Id)
+        );
         var (layout, (key, start)) = (table.Layout, table.Locate(id));
-        var expiresAt = layout.IsPacked ? null : await table.ExpiryOfAsync(key, invocation.CancellationToken);
+        var expiresAt = layout.IsPacked
+            ? null
+            : await table.ExpiryOfAsync(key, invocation.CancellationToken);
         var bytes = layout.IsPacked
             ? await table.ReadAsync(id, invocation.CancellationToken)
             : await table.Backend.ReadAsync(key, invocation.CancellationToken)
@@ -28,14 +41,24 @@ internal static class GetCommand
         }
 
         Terminal.Line(
-            $"{key.Name}{(layout.IsPacked ? $", from byte {start}" : "")}{(expiresAt is null ? "" : $", expires {expiresAt:u}")}");
+            $"{key.Name}{(layout.IsPacked ? $", from byte {start}" : "")}{(expiresAt is null ? "" : $", expires {expiresAt:u}")}"
+        );
         Terminal.Line();
         Terminal.Table(
             ["", "Field", "Type", "Bits", "Value"],
             layout.Fields.Select(
-                (field, run) => (string[])[.. FieldText.Columns(field, run), Terminal.Plain(FieldText.Value(field, bytes))]));
+                (field, run) =>
+                    (string[])
+                        [
+                            .. FieldText.Columns(field, run),
+                            Terminal.Plain(FieldText.Value(field, bytes)),
+                        ]
+            )
+        );
         Terminal.Line();
-        BitDiagram.Of(layout).Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
+        BitDiagram
+            .Of(layout)
+            .Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
         return ExitCode.Success;
     }
 }

@@ -5,7 +5,8 @@ namespace BitfieldMapper.Tool;
 
 internal static class LayoutsCommand
 {
-    public static Command Create() => Invocation.Attach(new("layouts", "List the layouts recorded in Redis."), RunAsync);
+    public static Command Create() =>
+        Invocation.Attach(new("layouts", "List the layouts recorded in Redis."), RunAsync);
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
@@ -36,11 +37,19 @@ internal static class LayoutsCommand
         {
             Terminal.Table(
                 ["Record", "Prefix", "Keys", "Size", "Fields"],
-                found.Select(
-                    item =>
-                        Array.ConvertAll(
-                            [item.Layout.Name, item.Prefix, item.Layout.KeyTemplate, FieldText.Packing(item.Layout), $"{item.Layout.Fields.Count}"],
-                            Terminal.Plain)));
+                found.Select(item =>
+                    Array.ConvertAll(
+                        [
+                            item.Layout.Name,
+                            item.Prefix,
+                            item.Layout.KeyTemplate,
+                            FieldText.Packing(item.Layout),
+                            $"{item.Layout.Fields.Count}",
+                        ],
+                        Terminal.Plain
+                    )
+                )
+            );
         }
 
         return ExitCode.Success;

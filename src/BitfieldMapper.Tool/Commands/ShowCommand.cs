@@ -7,7 +7,13 @@ internal static class ShowCommand
     private static readonly Argument<string> Record = Invocation.RecordArgument();
 
     public static Command Create() =>
-        Invocation.Attach(new("show", "Draw a layout's bit map. With --json, print it as a layout file.") { Record }, RunAsync);
+        Invocation.Attach(
+            new("show", "Draw a layout's bit map. With --json, print it as a layout file.")
+            {
+                Record,
+            },
+            RunAsync
+        );
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
@@ -21,15 +27,23 @@ internal static class ShowCommand
         List<FieldLayout> fields = [.. layout.Fields, .. layout.Retired];
         Terminal.Line($"{layout.Name}: {prefix}{layout.KeyTemplate}, {FieldText.Packing(layout)}");
         Terminal.Line();
-        BitDiagram.Of(layout).Draw(Math.Clamp((fields.Max(field => field.End) + 7) / 8, layout.Size, RecordLimits.MaxRecordBytes));
+        BitDiagram
+            .Of(layout)
+            .Draw(
+                Math.Clamp(
+                    (fields.Max(field => field.End) + 7) / 8,
+                    layout.Size,
+                    RecordLimits.MaxRecordBytes
+                )
+            );
         Terminal.Table(["", "Field", "Type", "Bits", "Overflow", "Holds"], fields.Select(Row));
         return ExitCode.Success;
 
         string[] Row(FieldLayout field, int run) =>
-        [
-            .. FieldText.Columns(field, run),
-            $"{field.Overflow}",
-            run < layout.Fields.Count ? Terminal.Plain(FieldText.Holds(field)) : "(retired)",
-        ];
+            [
+                .. FieldText.Columns(field, run),
+                $"{field.Overflow}",
+                run < layout.Fields.Count ? Terminal.Plain(FieldText.Holds(field)) : "(retired)",
+            ];
     }
 }

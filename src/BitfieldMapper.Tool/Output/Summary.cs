@@ -8,7 +8,8 @@ internal static class Summary
         if (!invocation.Json)
         {
             Terminal.Line(
-                $"{records:N0} {(records == 1 ? "record" : "records")} {verb}.{(expired > 0 ? $" Left out {expired:N0} that had expired." : "")}");
+                $"{records:N0} {(records == 1 ? "record" : "records")} {verb}.{(expired > 0 ? $" Left out {expired:N0} that had expired." : "")}"
+            );
             return;
         }
 

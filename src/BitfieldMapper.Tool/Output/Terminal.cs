@@ -4,14 +4,19 @@ using Spectre.Console;
 
 namespace BitfieldMapper.Tool;
 
-/// <summary>Results go to standard output, and everything else to standard error. Stored text never acts on the terminal.</summary>
+/// <summary>
+/// Results go to standard output, and everything else to standard error. Stored text never acts on
+/// the terminal.
+/// </summary>
 internal static partial class Terminal
 {
     private static readonly IAnsiConsole Out = Open(Console.Out, Console.IsOutputRedirected);
 
     public static void Line(string text = "") => Console.WriteLine(UserText.Escape(text));
 
-    /// <summary>A line of markup, into which any stored text has gone through <see cref="Plain"/>.</summary>
+    /// <summary>
+    /// A line of markup, into which any stored text has gone through <see cref="Plain"/>.
+    /// </summary>
     public static void Markup(string markup) => Out.MarkupLine(markup);
 
     public static string Plain(string text) => UserText.Escape(text).EscapeMarkup();
@@ -19,7 +24,9 @@ internal static partial class Terminal
     /// <summary>Columns of markup.</summary>
     public static void Table(string[] headings, IEnumerable<string[]> rows)
     {
-        var table = new Table().NoBorder().AddColumns([.. headings.Select(heading => new TableColumn(heading).PadRight(2))]);
+        var table = new Table()
+            .NoBorder()
+            .AddColumns([.. headings.Select(heading => new TableColumn(heading).PadRight(2))]);
         foreach (var row in rows)
         {
             table.AddRow(row);
@@ -43,19 +50,39 @@ internal static partial class Terminal
 
     public static void Warn(string message) => Report("warning", message);
 
-    /// <summary>Shows a bar where standard error is a terminal. Without a total, it shows only the count.</summary>
-    public static Task<long> WithProgressAsync(string verb, long? total, Func<IProgress<long>?, Task<long>> work) =>
+    /// <summary>
+    /// Shows a bar where standard error is a terminal. Without a total, it shows only the count.
+    /// </summary>
+    public static Task<long> WithProgressAsync(
+        string verb,
+        long? total,
+        Func<IProgress<long>?, Task<long>> work
+    ) =>
         Console.IsErrorRedirected
             ? work(null)
-            : Open(Console.Error, redirected: false).Progress().AutoClear(true)
-                .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn())
-                .StartAsync(
-                    context =>
-                        work(new Bar(context.AddTask(verb, maxValue: total ?? double.MaxValue).IsIndeterminate(total is null), verb)));
+            : Open(Console.Error, redirected: false)
+                .Progress()
+                .AutoClear(true)
+                .Columns(
+                    new TaskDescriptionColumn(),
+                    new ProgressBarColumn(),
+                    new ElapsedTimeColumn()
+                )
+                .StartAsync(context =>
+                    work(
+                        new Bar(
+                            context
+                                .AddTask(verb, maxValue: total ?? double.MaxValue)
+                                .IsIndeterminate(total is null),
+                            verb
+                        )
+                    )
+                );
 
     private static void Report(string level, string message) =>
         Console.Error.WriteLine(
-            $"{level}: {string.Join(Environment.NewLine, Secret().Replace(message, "***").Split('\n').Select(UserText.Escape))}");
+            $"{level}: {string.Join(Environment.NewLine, Secret().Replace(message, "***").Split('\n').Select(UserText.Escape))}"
+        );
 
     // A password may hold any character, so all that follows its start goes.
     [GeneratedRegex(@"(?<=password\s*=).*|(?<=://).*(?=@)", RegexOptions.IgnoreCase)]
@@ -64,14 +91,16 @@ internal static partial class Terminal
     private static IAnsiConsole Open(TextWriter writer, bool redirected)
     {
         var plain = redirected || Environment.GetEnvironmentVariable("NO_COLOR") is { Length: > 0 };
-        var console = AnsiConsole.Create(new()
-        {
-            Out = new AnsiConsoleOutput(writer),
-            Ansi = redirected ? AnsiSupport.No : AnsiSupport.Detect,
-            ColorSystem = plain ? ColorSystemSupport.NoColors : ColorSystemSupport.Detect,
-            Interactive = redirected ? InteractionSupport.No : InteractionSupport.Yes,
-            Enrichment = new() { UseDefaultEnrichers = false },
-        });
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(writer),
+                Ansi = redirected ? AnsiSupport.No : AnsiSupport.Detect,
+                ColorSystem = plain ? ColorSystemSupport.NoColors : ColorSystemSupport.Detect,
+                Interactive = redirected ? InteractionSupport.No : InteractionSupport.Yes,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         if (redirected)
         {
             // A pipe has no edge to wrap at.
@@ -83,6 +112,7 @@ internal static partial class Terminal
 
     private sealed class Bar(ProgressTask task, string verb) : IProgress<long>
     {
-        public void Report(long value) => (task.Value, task.Description) = (value, $"{verb} {value:N0}");
+        public void Report(long value) =>
+            (task.Value, task.Description) = (value, $"{verb} {value:N0}");
     }
 }

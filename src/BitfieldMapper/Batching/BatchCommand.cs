@@ -9,14 +9,18 @@ internal enum Outcome
 }
 
 /// <summary>Consecutive entries for one key, folded into one atomic write.</summary>
-/// <remarks>Once sent, it is waited for: giving up would only turn a known outcome into an unknown one.</remarks>
+/// <remarks>
+/// Once sent, it is waited for: giving up would only turn a known outcome into an unknown one.
+/// </remarks>
 internal sealed class BatchCommand(StoreKey key, int number)
 {
-    // From this many writes, this close together, moving their bytes there and back costs less than parsing a subcommand for each.
+    // From this many writes, this close together, moving their bytes there and back costs less than
+    // parsing a subcommand for each.
     private const int MinWritesToSwap = 256;
     private const int MaxSwappedBytesPerWrite = 64;
 
-    // The positions of the entries that can be refused. Those never fold, so they are in the plan in this order.
+    // The positions of the entries that can be refused. Those never fold, so they are in the plan
+    // in this order.
     private List<int>? _refusable;
 
     public StoreKey Key => key;
@@ -55,7 +59,10 @@ internal sealed class BatchCommand(StoreKey key, int number)
     private static IEnumerable<ByteRange> Touched(Change change) =>
         change.Guard is null ? change.Operations.Select(write => write.Bytes) : [change.Window];
 
-    /// <summary>Makes the changes in the snapshot, and returns whether each thing that can be refused was applied.</summary>
+    /// <summary>
+    /// Makes the changes in the snapshot, and returns whether each thing that can be refused was
+    /// applied.
+    /// </summary>
     private static List<bool> Replay(Change[] changes, Snapshot snapshot)
     {
         var verdicts = new List<bool>();
@@ -84,19 +91,26 @@ internal sealed class BatchCommand(StoreKey key, int number)
     {
         var ranges = _refusable is null ? [] : Snapshot.Cover([.. changes.SelectMany(Touched)]);
         Outcome = Outcome.Unknown;
-        var before = changes.Length == 0
-            ? []
-            : await backend.RunAsync(key, new(ranges, changes), CancellationToken.None).ConfigureAwait(false);
+        var before =
+            changes.Length == 0
+                ? []
+                : await backend
+                    .RunAsync(key, new(ranges, changes), CancellationToken.None)
+                    .ConfigureAwait(false);
         return _refusable is null ? [] : Replay(changes, new(ranges, before));
     }
 
     /// <summary>
-    /// For dense writes to a page: reads the bytes, changes them here, and writes them back if nobody else has changed them.
-    /// Returns null, with nothing written, where that does not pay or does not work.
+    /// For dense writes to a page: reads the bytes, changes them here, and writes them back if
+    /// nobody else has changed them. Returns null, with nothing written, where that does not pay or
+    /// does not work.
     /// </summary>
     private async ValueTask<List<bool>?> TrySwapAsync(StoreBackend primary, Change[] changes)
     {
-        if (key.FullLength == 0 || changes is not [{ Guard: null, Operations: { Length: >= MinWritesToSwap } writes }])
+        if (
+            key.FullLength == 0
+            || changes is not [{ Guard: null, Operations: { Length: >= MinWritesToSwap } writes }]
+        )
         {
             return null;
         }
@@ -110,11 +124,15 @@ internal sealed class BatchCommand(StoreKey key, int number)
 
         try
         {
-            var before = await primary.ReadRangeAsync(key, range, CancellationToken.None).ConfigureAwait(false);
+            var before = await primary
+                .ReadRangeAsync(key, range, CancellationToken.None)
+                .ConfigureAwait(false);
             var after = before.ToArray();
             var verdicts = Replay(changes, new([range], after));
             Outcome = Outcome.Unknown;
-            return await primary.TryReplaceRangeAsync(key, start, before, after, CancellationToken.None).ConfigureAwait(false)
+            return await primary
+                .TryReplaceRangeAsync(key, start, before, after, CancellationToken.None)
+                .ConfigureAwait(false)
                 ? verdicts
                 : null;
         }

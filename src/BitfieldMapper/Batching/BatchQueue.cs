@@ -1,6 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>A batch without its types: sorts entries into commands as they arrive, then runs them.</summary>
+/// <summary>
+/// A batch without its types: sorts entries into commands as they arrive, then runs them.
+/// </summary>
 internal sealed class BatchQueue(RecordTable table)
 {
     private readonly Dictionary<RecordId, BatchCommand> _lastOfKey = [];
@@ -48,8 +50,16 @@ internal sealed class BatchQueue(RecordTable table)
         cancellationToken.ThrowIfCancellationRequested();
         _started = true;
 
-        var width = _commands.Exists(command => command.Plan.Cost > 64) ? Pipeline.LargeCommands : Pipeline.SmallCommands;
-        await Pipeline.ForEachAsync(_firstOfKey, width, first => RunKeyAsync(first, cancellationToken), CancellationToken.None)
+        var width = _commands.Exists(command => command.Plan.Cost > 64)
+            ? Pipeline.LargeCommands
+            : Pipeline.SmallCommands;
+        await Pipeline
+            .ForEachAsync(
+                _firstOfKey,
+                width,
+                first => RunKeyAsync(first, cancellationToken),
+                CancellationToken.None
+            )
             .ConfigureAwait(false);
 
         int[] refused = [.. _commands.SelectMany(command => command.Refused).Order()];
@@ -62,10 +72,20 @@ internal sealed class BatchQueue(RecordTable table)
             return new(Count, refused);
         }
 
-        var outcomes = Enumerable.Range(0, Count)
-            .ToLookup(entry => Array.BinarySearch(refused, entry) >= 0 ? Outcome.Refused : _commands[_commandOfEntry[entry]].Outcome);
+        var outcomes = Enumerable
+            .Range(0, Count)
+            .ToLookup(entry =>
+                Array.BinarySearch(refused, entry) >= 0
+                    ? Outcome.Refused
+                    : _commands[_commandOfEntry[entry]].Outcome
+            );
         throw new BitfieldBatchException(
-            [.. outcomes[Outcome.Applied]], refused, [.. outcomes[Outcome.NotSent]], [.. outcomes[Outcome.Unknown]], _failure);
+            [.. outcomes[Outcome.Applied]],
+            refused,
+            [.. outcomes[Outcome.NotSent]],
+            [.. outcomes[Outcome.Unknown]],
+            _failure
+        );
     }
 
     // A key's commands wait for each other, so neither a redirect nor a failure can reorder them.
@@ -73,7 +93,11 @@ internal sealed class BatchQueue(RecordTable table)
     {
         try
         {
-            for (var command = first; command is not null && Volatile.Read(ref _failure) is null; command = command.Next)
+            for (
+                var command = first;
+                command is not null && Volatile.Read(ref _failure) is null;
+                command = command.Next
+            )
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 await command.RunAsync(table.Backend).ConfigureAwait(false);
@@ -112,7 +136,9 @@ internal sealed class BatchQueue(RecordTable table)
     {
         if (_started)
         {
-            throw new InvalidOperationException("A batch runs once, so that no entry is applied twice. Create another.");
+            throw new InvalidOperationException(
+                "A batch runs once, so that no entry is applied twice. Create another."
+            );
         }
     }
 }

@@ -6,12 +6,18 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class BitfieldBatchException : BitfieldException
 {
-    internal BitfieldBatchException(int[] applied, int[] refused, int[] notSent, int[] unknown, Exception cause)
+    internal BitfieldBatchException(
+        int[] applied,
+        int[] refused,
+        int[] notSent,
+        int[] unknown,
+        Exception cause
+    )
         : base(
             $"The batch stopped with {applied.Length} entries applied, {refused.Length} refused, {notSent.Length} not sent "
-            + $"and {unknown.Length} unknown. {cause.Message}",
-            cause) =>
-        (Applied, Refused, NotSent, Unknown) = (applied, refused, notSent, unknown);
+                + $"and {unknown.Length} unknown. {cause.Message}",
+            cause
+        ) => (Applied, Refused, NotSent, Unknown) = (applied, refused, notSent, unknown);
 
     /// <summary>The entries that were applied.</summary>
     public IReadOnlyList<int> Applied { get; }
@@ -19,7 +25,10 @@ public sealed class BitfieldBatchException : BitfieldException
     /// <summary>The entries that a guard or <see cref="Overflow.Fail"/> refused.</summary>
     public IReadOnlyList<int> Refused { get; }
 
-    /// <summary>The entries that are safe to run again: never sent, or in a command that the server rejected whole.</summary>
+    /// <summary>
+    /// The entries that are safe to run again: never sent, or in a command that the server rejected
+    /// whole.
+    /// </summary>
     public IReadOnlyList<int> NotSent { get; }
 
     /// <summary>The entries that got no answer, and may or may not have been applied.</summary>

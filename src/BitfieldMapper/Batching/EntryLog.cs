@@ -1,7 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// The number of the command that each entry went into. It grows by blocks: regrowing one long list would copy it on the large object heap.
+/// The number of the command that each entry went into. It grows by blocks: regrowing one long list
+/// would copy it on the large object heap.
 /// </summary>
 internal sealed class EntryLog
 {

@@ -1,8 +1,9 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Writes that are grouped by key, folded locally and sent as few commands, with the result of making them one at a time, in order.
-/// Each call adds one entry; positions count from 0. A bad argument throws and adds nothing. Not thread-safe, and not a transaction.
+/// Writes that are grouped by key, folded locally and sent as few commands, with the result of
+/// making them one at a time, in order. Each call adds one entry; positions count from 0. A bad
+/// argument throws and adds nothing. Not thread-safe, and not a transaction.
 /// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 public sealed class RecordBatch<TRecord>
@@ -10,21 +11,35 @@ public sealed class RecordBatch<TRecord>
     private readonly BitfieldRepository<TRecord> _repository;
     private readonly BatchQueue _queue;
 
-    internal RecordBatch(BitfieldRepository<TRecord> repository) => (_repository, _queue) = (repository, new(repository.Table));
+    internal RecordBatch(BitfieldRepository<TRecord> repository) =>
+        (_repository, _queue) = (repository, new(repository.Table));
 
     /// <summary>The number of entries.</summary>
     public int Count => _queue.Count;
 
     /// <summary>Adds an amount to a field, under the given policy or else the field's.</summary>
-    public void Increment<TValue>(NumberField<TRecord, TValue> field, RecordId id, long by, Overflow? overflow = null)
+    public void Increment<TValue>(
+        NumberField<TRecord, TValue> field,
+        RecordId id,
+        long by,
+        Overflow? overflow = null
+    )
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
         _queue.Add(id, field.Layout.Increment(0, by, overflow));
     }
 
-    /// <summary>Adds an amount to an array element, under the given policy or else the field's.</summary>
-    public void Increment<TValue>(NumberArrayField<TRecord, TValue> field, RecordId id, int index, long by, Overflow? overflow = null)
+    /// <summary>
+    /// Adds an amount to an array element, under the given policy or else the field's.
+    /// </summary>
+    public void Increment<TValue>(
+        NumberArrayField<TRecord, TValue> field,
+        RecordId id,
+        int index,
+        long by,
+        Overflow? overflow = null
+    )
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
@@ -47,7 +62,11 @@ public sealed class RecordBatch<TRecord>
 
     /// <summary>Writes every field of a record.</summary>
     public void Set(RecordId id, TRecord record) =>
-        _queue.Add(id, RecordTable.SetsFor(0, _repository.Codec.Encode(record), _repository.Layout.Runs), guard: null);
+        _queue.Add(
+            id,
+            RecordTable.SetsFor(0, _repository.Codec.Encode(record), _repository.Layout.Runs),
+            guard: null
+        );
 
     /// <summary>Applies an update, with the steps that it has now, all or nothing.</summary>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
@@ -61,5 +80,6 @@ public sealed class RecordBatch<TRecord>
     /// <exception cref="BitfieldBatchException">
     /// A command failed, or the token was cancelled partway. It says what became of each entry.
     /// </exception>
-    public Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken = default) => _queue.ExecuteAsync(cancellationToken);
+    public Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken = default) =>
+        _queue.ExecuteAsync(cancellationToken);
 }

@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>Big-endian fields at any bit offset: one 64-bit word, and a ninth byte where the field spills over.</summary>
+/// <summary>
+/// Big-endian fields at any bit offset: one 64-bit word, and a ninth byte where the field spills
+/// over.
+/// </summary>
 internal static class BitPacking
 {
     /// <summary>Bits past the end read as zero.</summary>
@@ -49,10 +52,17 @@ internal static class BitPacking
     }
 
     /// <summary>
-    /// Appends the fewest SETs that copy a run of bits from <paramref name="source"/> to a record that starts at byte
+    /// Appends the fewest SETs that copy a run of bits from <paramref name="source"/> to a record
+    /// that starts at byte
     /// <paramref name="start"/>.
     /// </summary>
-    public static void AppendCopy(List<Operation> operations, ReadOnlySpan<byte> source, long offset, long bitCount, long start)
+    public static void AppendCopy(
+        List<Operation> operations,
+        ReadOnlySpan<byte> source,
+        long offset,
+        long bitCount,
+        long start
+    )
     {
         for (var end = offset + bitCount; offset < end; offset += 64)
         {

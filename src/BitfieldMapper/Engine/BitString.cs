@@ -1,8 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// A growable Redis string in local memory, which gives the server's replies and ends with the server's bytes.
-/// An empty one stands for a missing key. It is not thread-safe.
+/// A growable Redis string in local memory, which gives the server's replies and ends with the
+/// server's bytes. An empty one stands for a missing key. It is not thread-safe.
 /// </summary>
 public sealed class BitString
 {
@@ -13,7 +13,8 @@ public sealed class BitString
     public BitString() => _buffer = [];
 
     /// <summary>Starts as a copy of <paramref name="bytes"/>.</summary>
-    public BitString(ReadOnlySpan<byte> bytes) => (_buffer, Length) = (bytes.ToArray(), bytes.Length);
+    public BitString(ReadOnlySpan<byte> bytes) =>
+        (_buffer, Length) = (bytes.ToArray(), bytes.Length);
 
     private BitString(byte[] buffer, int length) => (_buffer, Length) = (buffer, length);
 
@@ -25,27 +26,40 @@ public sealed class BitString
     internal ReadOnlyMemory<byte> Memory => _buffer.AsMemory(0, Length);
 
     /// <summary>Combines strings as BITOP does. The result is as long as the longest.</summary>
-    /// <exception cref="ArgumentException">There is no source, or <see cref="BitOperator.Not"/> has more than one.</exception>
+    /// <exception cref="ArgumentException">
+    /// There is no source, or <see cref="BitOperator.Not"/> has more than one.
+    /// </exception>
     public static BitString Combine(BitOperator operation, params IEnumerable<BitString> sources)
     {
         ArgumentNullException.ThrowIfNull(sources);
-        ReadOnlyMemory<byte>[] inputs = [.. sources.Select(source => (source ?? throw new ArgumentNullException(nameof(sources))).Memory)];
+        ReadOnlyMemory<byte>[] inputs =
+        [
+            .. sources.Select(source =>
+                (source ?? throw new ArgumentNullException(nameof(sources))).Memory
+            ),
+        ];
         BitCombiner.Check(operation, inputs.Length);
         var result = BitCombiner.Combine(operation, inputs);
         return new(result, result.Length);
     }
 
     /// <summary>
-    /// Runs a BITFIELD. As on the server, the string first grows to the furthest bit that any write names, even a refused one.
+    /// Runs a BITFIELD. As on the server, the string first grows to the furthest bit that any write
+    /// names, even a refused one.
     /// </summary>
-    /// <returns>One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.</returns>
+    /// <returns>
+    /// One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.
+    /// </returns>
     public long?[] Execute(BitfieldCommand command)
     {
         ArgumentNullException.ThrowIfNull(command);
         return Execute(command.Operations);
     }
 
-    /// <summary>Sets or clears a bit as SETBIT does, and returns its old value. Even clearing one grows the string.</summary>
+    /// <summary>
+    /// Sets or clears a bit as SETBIT does, and returns its old value. Even clearing one grows the
+    /// string.
+    /// </summary>
     public bool SetBit(long offset, bool value)
     {
         var set = Operation.SetBit(offset, value);
@@ -59,11 +73,17 @@ public sealed class BitString
     /// <summary>The number of set bits (BITCOUNT).</summary>
     public long Count(BitRange range = default) => Bitmap.Count(Bytes, range);
 
-    /// <summary>The offset, from the start of the string, of the first bit with this value (BITPOS), or -1.</summary>
+    /// <summary>
+    /// The offset, from the start of the string, of the first bit with this value (BITPOS), or -1.
+    /// </summary>
     /// <remarks>
-    /// As on the server, a range without an end finds a clear bit just past a string of ones, and a missing key has one at 0.
+    /// As on the server, a range without an end finds a clear bit just past a string of ones, and a
+    /// missing key has one at 0.
     /// </remarks>
-    public long Position(bool bit, BitRange range = default) => Length > 0 ? Bitmap.Position(Bytes, bit, range) : bit ? -1 : 0;
+    public long Position(bool bit, BitRange range = default) =>
+        Length > 0 ? Bitmap.Position(Bytes, bit, range)
+        : bit ? -1
+        : 0;
 
     /// <summary>A copy of the bytes.</summary>
     public byte[] ToArray() => Bytes.ToArray();
@@ -80,7 +100,9 @@ public sealed class BitString
         return replies;
     }
 
-    /// <summary>Copies a range into a zeroed destination; what lies past the end stays zero.</summary>
+    /// <summary>
+    /// Copies a range into a zeroed destination; what lies past the end stays zero.
+    /// </summary>
     internal void CopyTo(long start, Span<byte> destination)
     {
         var rest = Bytes[(int)Math.Min(start, Length)..];

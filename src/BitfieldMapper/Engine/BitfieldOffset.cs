@@ -1,8 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Where a field starts: a bit number (bit 0 is the top bit of byte 0), or <c>"#n"</c> for n times the field's own width.
-/// Converts from a number or from text.
+/// Where a field starts: a bit number (bit 0 is the top bit of byte 0), or <c>"#n"</c> for n times
+/// the field's own width. Converts from a number or from text.
 /// </summary>
 public readonly record struct BitfieldOffset
 {
@@ -29,12 +29,17 @@ public readonly record struct BitfieldOffset
             : throw new FormatException(Refusal(text));
 
     /// <summary>The offset as Redis spells it.</summary>
-    public override string ToString() => FormattableString.Invariant($"{(IsIndexed ? "#" : "")}{_number}");
+    public override string ToString() =>
+        FormattableString.Invariant($"{(IsIndexed ? "#" : "")}{_number}");
 
-    internal static string Refusal(string text) => $"{UserText.Quote(text)} is not a bit offset: {BitfieldSyntax.OffsetRule}.";
+    internal static string Refusal(string text) =>
+        $"{UserText.Quote(text)} is not a bit offset: {BitfieldSyntax.OffsetRule}.";
 
-    internal bool TryResolve(BitfieldType type, out long bit) => BitfieldSyntax.TryResolveOffset(_number, IsIndexed, type.Width, out bit);
+    internal bool TryResolve(BitfieldType type, out long bit) =>
+        BitfieldSyntax.TryResolveOffset(_number, IsIndexed, type.Width, out bit);
 
     internal long Resolve(BitfieldType type, string parameter = "offset") =>
-        TryResolve(type, out var bit) ? bit : throw new ArgumentOutOfRangeException(parameter, Refusal(ToString()));
+        TryResolve(type, out var bit)
+            ? bit
+            : throw new ArgumentOutOfRangeException(parameter, Refusal(ToString()));
 }

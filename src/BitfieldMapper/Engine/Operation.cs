@@ -12,15 +12,26 @@ internal readonly struct Operation
 {
     private const int IndexedFlag = 16;
 
-    // The small parts share a word, so that the struct fits three registers. Batches copy it by the million.
+    // The small parts share a word, so that the struct fits three registers. Batches copy it by the
+    // million.
     private readonly long _shape;
 
-    public Operation(OperationKind kind, BitfieldType type, long offset, long value, Overflow overflow, bool isIndexed = false)
-        : this((int)kind | ((int)overflow << 2) | (isIndexed ? IndexedFlag : 0) | (type.Code << 8), offset, value)
-    {
-    }
+    public Operation(
+        OperationKind kind,
+        BitfieldType type,
+        long offset,
+        long value,
+        Overflow overflow,
+        bool isIndexed = false
+    )
+        : this(
+            (int)kind | ((int)overflow << 2) | (isIndexed ? IndexedFlag : 0) | (type.Code << 8),
+            offset,
+            value
+        ) { }
 
-    private Operation(long shape, long offset, long value) => (_shape, Offset, Value) = (shape, offset, value);
+    private Operation(long shape, long offset, long value) =>
+        (_shape, Offset, Value) = (shape, offset, value);
 
     public OperationKind Kind => (OperationKind)(_shape & 3);
 
@@ -49,16 +60,20 @@ internal readonly struct Operation
 
     public ByteRange Bytes => ByteRange.OfBits(Offset, Type.Width);
 
-    public static Operation Get(BitfieldType type, long offset) => new(OperationKind.Get, type, offset, 0, Overflow.Wrap);
+    public static Operation Get(BitfieldType type, long offset) =>
+        new(OperationKind.Get, type, offset, 0, Overflow.Wrap);
 
-    public static Operation Set(BitfieldType type, long offset, long value) => new(OperationKind.Set, type, offset, value, Overflow.Wrap);
+    public static Operation Set(BitfieldType type, long offset, long value) =>
+        new(OperationKind.Set, type, offset, value, Overflow.Wrap);
 
     public static Operation Increment(BitfieldType type, long offset, long by, Overflow overflow) =>
         new(OperationKind.Increment, type, offset, by, Checked(overflow));
 
-    public static Operation GetBit(long offset) => Get(BitfieldType.Bit, ((BitfieldOffset)offset).Resolve(BitfieldType.Bit));
+    public static Operation GetBit(long offset) =>
+        Get(BitfieldType.Bit, ((BitfieldOffset)offset).Resolve(BitfieldType.Bit));
 
-    public static Operation SetBit(long offset, bool value) => Set(BitfieldType.Bit, GetBit(offset).Offset, value ? 1 : 0);
+    public static Operation SetBit(long offset, bool value) =>
+        Set(BitfieldType.Bit, GetBit(offset).Offset, value ? 1 : 0);
 
     /// <summary>The length to which Redis grows the key: zero where nothing writes.</summary>
     public static long WrittenLength(ReadOnlySpan<Operation> operations)
@@ -72,15 +87,23 @@ internal readonly struct Operation
         return length;
     }
 
-    public static Overflow Checked(Overflow overflow) => (uint)overflow <= (uint)Overflow.Fail ? overflow : throw NotAPolicy(overflow);
+    public static Overflow Checked(Overflow overflow) =>
+        (uint)overflow <= (uint)Overflow.Fail ? overflow : throw NotAPolicy(overflow);
 
-    public Operation MovedBy(long bytes) => bytes == 0 ? this : new(_shape & ~IndexedFlag, Offset + (bytes * 8), Value);
+    public Operation MovedBy(long bytes) =>
+        bytes == 0 ? this : new(_shape & ~IndexedFlag, Offset + (bytes * 8), Value);
 
-    /// <summary>The value that the write stores over <paramref name="old"/>, or null where it is refused.</summary>
+    /// <summary>
+    /// The value that the write stores over <paramref name="old"/>, or null where it is refused.
+    /// </summary>
     public long? ResultFrom(long old) =>
-        Kind == OperationKind.Set ? Arithmetic.Assign(Type, Value, Overflow) : Arithmetic.Add(Type, old, Value, Overflow);
+        Kind == OperationKind.Set
+            ? Arithmetic.Assign(Type, Value, Overflow)
+            : Arithmetic.Add(Type, old, Value, Overflow);
 
-    /// <summary>Runs against bytes that are already long enough for a write, and returns Redis's reply.</summary>
+    /// <summary>
+    /// Runs against bytes that are already long enough for a write, and returns Redis's reply.
+    /// </summary>
     public long? Execute(Span<byte> bytes)
     {
         var old = BitPacking.Read(bytes, Offset, Type);

@@ -10,7 +10,9 @@ internal static class UserText
     private const int MaxQuotedLength = 200;
 
     public static string Quote(string? text) =>
-        text is null ? "null" : $"'{Escape(text.Length > MaxQuotedLength ? text[..MaxQuotedLength] + "..." : text)}'";
+        text is null
+            ? "null"
+            : $"'{Escape(text.Length > MaxQuotedLength ? text[..MaxQuotedLength] + "..." : text)}'";
 
     /// <summary>Spells out the characters that a terminal or a log would act on.</summary>
     public static string Escape(string text)
@@ -18,15 +20,21 @@ internal static class UserText
         var escaped = new StringBuilder(text.Length);
         foreach (var rune in text.EnumerateRunes())
         {
-            var acts = Rune.GetUnicodeCategory(rune) is UnicodeCategory.Control or UnicodeCategory.Format
-                or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator;
+            var acts =
+                Rune.GetUnicodeCategory(rune)
+                is UnicodeCategory.Control
+                    or UnicodeCategory.Format
+                    or UnicodeCategory.LineSeparator
+                    or UnicodeCategory.ParagraphSeparator;
             escaped.Append(acts ? $"\\u{rune.Value:x4}" : rune.ToString());
         }
 
         return escaped.ToString();
     }
 
-    /// <summary>Lone surrogates all encode to the same UTF-8 bytes, so different strings would share a key.</summary>
+    /// <summary>
+    /// Lone surrogates all encode to the same UTF-8 bytes, so different strings would share a key.
+    /// </summary>
     public static bool IsWellFormed(ReadOnlySpan<char> text)
     {
         while (text.IndexOfAnyInRange('\uD800', '\uDFFF') is >= 0 and var at)
@@ -47,6 +55,9 @@ internal static class UserText
         ArgumentNullException.ThrowIfNull(text, parameter);
         return IsWellFormed(text)
             ? text
-            : throw new ArgumentException($"{Quote(text)} has an unpaired surrogate, so it has no UTF-8 form.", parameter);
+            : throw new ArgumentException(
+                $"{Quote(text)} has an unpaired surrogate, so it has no UTF-8 form.",
+                parameter
+            );
     }
 }

@@ -4,7 +4,8 @@ using System.Text;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Redis Cluster's mapping of keys to slots. The client knows it only while it talks to a cluster, and stored keys must not depend on that.
+/// Redis Cluster's mapping of keys to slots. The client knows it only while it talks to a cluster,
+/// and stored keys must not depend on that.
 /// </summary>
 internal static class HashSlots
 {
@@ -13,10 +14,16 @@ internal static class HashSlots
     // For each slot, the least number whose decimal text hashes to it.
     private static readonly Lazy<int[]> Tags = new(FindTags);
 
-    /// <summary>Text with a hash tag, to append to a key, after which the longer key is still in the same slot.</summary>
+    /// <summary>
+    /// Text with a hash tag, to append to a key, after which the longer key is still in the same
+    /// slot.
+    /// </summary>
     /// <remarks>If the key has a tag of its own, that one comes first and decides.</remarks>
     public static string TagFor(ReadOnlySpan<byte> clientPrefix, string key) =>
-        string.Create(CultureInfo.InvariantCulture, $"{{{Tags.Value[Hash([.. clientPrefix, .. Encoding.UTF8.GetBytes(key)])]}}}");
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{{{Tags.Value[Hash([.. clientPrefix, .. Encoding.UTF8.GetBytes(key)])]}}}"
+        );
 
     // CRC-16/XMODEM.
     private static int Hash(ReadOnlySpan<byte> text)

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Keeps a bounded number of calls in flight, started in order, so that bulk work neither waits on each round trip nor floods the
-/// connection.
+/// Keeps a bounded number of calls in flight, started in order, so that bulk work neither waits on
+/// each round trip nor floods the connection.
 /// </summary>
 internal static class Pipeline
 {
@@ -14,10 +14,16 @@ internal static class Pipeline
     /// <summary>For commands that carry a page, a chunk or many keys.</summary>
     public const int LargeCommands = 16;
 
-    /// <summary>Yields results in the order of the items. However it ends, no call that it started is still running.</summary>
+    /// <summary>
+    /// Yields results in the order of the items. However it ends, no call that it started is still
+    /// running.
+    /// </summary>
     public static async IAsyncEnumerable<TResult> SelectAsync<TItem, TResult>(
-        IEnumerable<TItem> items, int width, Func<TItem, ValueTask<TResult>> call, [EnumeratorCancellation] CancellationToken cancellationToken =
-            default)
+        IEnumerable<TItem> items,
+        int width,
+        Func<TItem, ValueTask<TResult>> call,
+        [EnumeratorCancellation] CancellationToken cancellationToken = default
+    )
     {
         var inFlight = new Queue<Task<TResult>>();
         try
@@ -26,7 +32,10 @@ internal static class Pipeline
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 inFlight.Enqueue(call(item).AsTask());
-                while (inFlight.Count >= width || inFlight is { Count: > 0 } && inFlight.Peek().IsCompleted)
+                while (
+                    inFlight.Count >= width
+                    || inFlight is { Count: > 0 } && inFlight.Peek().IsCompleted
+                )
                 {
                     yield return await inFlight.Dequeue().ConfigureAwait(false);
                 }
@@ -39,16 +48,27 @@ internal static class Pipeline
         }
         finally
         {
-            await Task.WhenAll(inFlight.Cast<Task>()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(inFlight.Cast<Task>())
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
     public static async Task<long> SumAsync<TItem>(
-        IEnumerable<TItem> items, int width, Func<TItem, ValueTask<long>> call, CancellationToken cancellationToken) =>
-        await SelectAsync(items, width, call, cancellationToken).SumAsync(cancellationToken).ConfigureAwait(false);
+        IEnumerable<TItem> items,
+        int width,
+        Func<TItem, ValueTask<long>> call,
+        CancellationToken cancellationToken
+    ) =>
+        await SelectAsync(items, width, call, cancellationToken)
+            .SumAsync(cancellationToken)
+            .ConfigureAwait(false);
 
     public static Task ForEachAsync<TItem>(
-        IEnumerable<TItem> items, int width, Func<TItem, ValueTask> call, CancellationToken cancellationToken) =>
+        IEnumerable<TItem> items,
+        int width,
+        Func<TItem, ValueTask> call,
+        CancellationToken cancellationToken
+    ) =>
         SumAsync(
             items,
             width,
@@ -57,10 +77,12 @@ internal static class Pipeline
                 await call(item).ConfigureAwait(false);
                 return 0;
             },
-            cancellationToken);
+            cancellationToken
+        );
 
     /// <summary>
-    /// Checks a collection before any of it is written. A lazy sequence may be endless or single-use, so it is checked as it streams.
+    /// Checks a collection before any of it is written. A lazy sequence may be endless or
+    /// single-use, so it is checked as it streams.
     /// </summary>
     public static void CheckAhead<T>(IEnumerable<T> items, Action<T> check)
     {

@@ -1,6 +1,9 @@
 namespace BitfieldMapper;
 
-/// <summary>Compares a server's BITFIELD with the engine on the overflow cases where a difference destroys data.</summary>
+/// <summary>
+/// Compares a server's BITFIELD with the engine on the overflow cases where a difference destroys
+/// data.
+/// </summary>
 internal static class ServerCheck
 {
     // Each probe sets a field, strains it, and reads it back.
@@ -12,7 +15,11 @@ internal static class ServerCheck
         ("u8", 5, "OVERFLOW SAT INCRBY u8 3 -10"),
         ("u63", 5, "OVERFLOW SAT INCRBY u63 3 -9223372036854775808"),
         ("i8", 120, "OVERFLOW SAT INCRBY i8 3 10 INCRBY i8 3 -300"),
-        ("i64", long.MaxValue, "OVERFLOW SAT INCRBY i64 3 1 OVERFLOW FAIL INCRBY i64 3 1 OVERFLOW WRAP INCRBY i64 3 1"),
+        (
+            "i64",
+            long.MaxValue,
+            "OVERFLOW SAT INCRBY i64 3 1 OVERFLOW FAIL INCRBY i64 3 1 OVERFLOW WRAP INCRBY i64 3 1"
+        ),
         ("u5", 23, "INCRBY u5 3 -24"),
         ("i13", 4095, "INCRBY i13 3 1"),
         ("u8", 7, "OVERFLOW FAIL SET u8 3 256"),
@@ -21,40 +28,70 @@ internal static class ServerCheck
 
     public static async Task RunAsync(BitfieldStore store, CancellationToken cancellationToken)
     {
-        var (backend, key) = (store.Backend.Primary, store.Resolve($"bitfield:verify:{Guid.NewGuid():N}"));
+        var (backend, key) = (
+            store.Backend.Primary,
+            store.Resolve($"bitfield:verify:{Guid.NewGuid():N}")
+        );
         var differences = new List<string>();
         try
         {
-            // The expiry cleans up after a crash. Redis before 7.0 rejects this form of SET, which records need too.
-            await backend.TryCreateAsync(key, new byte[9], TimeSpan.FromMinutes(5), cancellationToken).ConfigureAwait(false);
+            // The expiry cleans up after a crash. Redis before 7.0 rejects this form of SET, which
+            // records need too.
+            await backend
+                .TryCreateAsync(key, new byte[9], TimeSpan.FromMinutes(5), cancellationToken)
+                .ConfigureAwait(false);
             foreach (var (type, start, strain) in Probes)
             {
                 var command = BitfieldCommand.Parse(
-                    FormattableString.Invariant($"SET i64 0 0 SET u8 64 0 SET {type} 3 {start} {strain} GET {type} 3"));
-                var replies = await backend.ExecuteAsync(key, command.Operations.ToArray(), cancellationToken).ConfigureAwait(false);
-                var theirs = Show(replies, await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false));
+                    FormattableString.Invariant(
+                        $"SET i64 0 0 SET u8 64 0 SET {type} 3 {start} {strain} GET {type} 3"
+                    )
+                );
+                var replies = await backend
+                    .ExecuteAsync(key, command.Operations.ToArray(), cancellationToken)
+                    .ConfigureAwait(false);
+                var theirs = Show(
+                    replies,
+                    await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false)
+                );
                 var local = new BitString();
                 var ours = Show(local.Execute(command), local.ToArray());
                 if (ours != theirs)
                 {
-                    differences.Add(FormattableString.Invariant($"On {start}, {strain} then GET gave {theirs}, where Redis gives {ours}."));
+                    differences.Add(
+                        FormattableString.Invariant(
+                            $"On {start}, {strain} then GET gave {theirs}, where Redis gives {ours}."
+                        )
+                    );
                 }
             }
         }
         catch (BitfieldServerException error)
         {
-            throw new BitfieldServerException($"The server check could not finish. It needs Redis 7.0 or later. {error.Message}", error);
+            throw new BitfieldServerException(
+                $"The server check could not finish. It needs Redis 7.0 or later. {error.Message}",
+                error
+            );
         }
         finally
         {
             // A failure to clean up must not hide the finding.
-            await ((Task)backend.DeleteAsync(key, CancellationToken.None).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)backend.DeleteAsync(key, CancellationToken.None).AsTask()).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing
+            );
         }
 
         if (differences.Count > 0)
         {
             throw new BitfieldServerException(
-                string.Join('\n', ["This server did not behave as Redis 7.0 does, so it is not safe for bitfield data.", .. differences]));
+                string.Join(
+                    '\n',
+                    [
+                        "This server did not behave as Redis 7.0 does, so it is not safe for bitfield data.",
+                        .. differences,
+                    ]
+                )
+            );
         }
     }
 

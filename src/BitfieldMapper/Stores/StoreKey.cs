@@ -4,12 +4,15 @@ namespace BitfieldMapper;
 /// <param name="Name">The key.</param>
 /// <param name="Owner">The record or collection that errors should name.</param>
 /// <param name="FullLength">
-/// If positive, the length that any BITFIELD write gives the key. Redis over-allocates a string that grows write by write.
+/// If positive, the length that any BITFIELD write gives the key. Redis over-allocates a string
+/// that grows write by write.
 /// </param>
 internal readonly record struct StoreKey(string Name, string? Owner = null, int FullLength = 0)
 {
     /// <summary>A write that changes no bit and makes the key its full length.</summary>
-    public Operation Reservation => Operation.Increment(BitfieldType.Bit, (FullLength * 8L) - 1, 0, Overflow.Wrap);
+    public Operation Reservation =>
+        Operation.Increment(BitfieldType.Bit, (FullLength * 8L) - 1, 0, Overflow.Wrap);
 
-    public override string ToString() => Owner is null ? $"key {UserText.Quote(Name)}" : $"key {UserText.Quote(Name)} of {Owner}";
+    public override string ToString() =>
+        Owner is null ? $"key {UserText.Quote(Name)}" : $"key {UserText.Quote(Name)} of {Owner}";
 }

@@ -1,10 +1,13 @@
 namespace BitfieldMapper;
 
-/// <summary>Moves a repository's records to a stream, from one, or to another repository, in bounded memory.</summary>
+/// <summary>
+/// Moves a repository's records to a stream, from one, or to another repository, in bounded memory.
+/// </summary>
 public static class TransferExtensions
 {
     /// <summary>
-    /// Writes every record as a line of JSON, with its expiry, and returns how many. It is no snapshot: stop writers for one.
+    /// Writes every record as a line of JSON, with its expiry, and returns how many. It is no
+    /// snapshot: stop writers for one.
     /// </summary>
     /// <param name="repository">The records.</param>
     /// <param name="destination">Gets UTF-8, and is left open.</param>
@@ -14,11 +17,14 @@ public static class TransferExtensions
         this BitfieldRepository repository,
         Stream destination,
         IProgress<long>? progress = null,
-        CancellationToken cancellationToken = default)
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(destination);
-        return await Exporter.RunAsync(repository.Table, destination, progress, cancellationToken).ConfigureAwait(false);
+        return await Exporter
+            .RunAsync(repository.Table, destination, progress, cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>
@@ -33,35 +39,53 @@ public static class TransferExtensions
     /// <param name="source">UTF-8, UTF-16 or UTF-32. It is left open.</param>
     /// <param name="progress">Gets the number of records written so far.</param>
     /// <param name="cancellationToken">Stops the import, which is safe to run again.</param>
-    /// <exception cref="BitfieldImportException">The input is not valid. The message gives the line and the cause.</exception>
+    /// <exception cref="BitfieldImportException">
+    /// The input is not valid. The message gives the line and the cause.
+    /// </exception>
     public static async Task<long> ImportAsync(
-        this BitfieldRepository repository, Stream source, IProgress<long>? progress = null, CancellationToken cancellationToken = default)
+        this BitfieldRepository repository,
+        Stream source,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(source);
         if (source.CanSeek)
         {
-            await Importer.ValidateAsync(repository.Table, source, cancellationToken).ConfigureAwait(false);
+            await Importer
+                .ValidateAsync(repository.Table, source, cancellationToken)
+                .ConfigureAwait(false);
         }
 
-        return await Importer.WriteAsync(repository.Table, source, progress, cancellationToken).ConfigureAwait(false);
+        return await Importer
+            .WriteAsync(repository.Table, source, progress, cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>
-    /// Copies every record to a repository with another key template, and returns how many. Stop all writers first.
-    /// The source is left as it is, expiry is kept unless the target is packed, and a run that was cut off is safe to repeat.
+    /// Copies every record to a repository with another key template, and returns how many. Stop
+    /// all writers first. The source is left as it is, expiry is kept unless the target is packed,
+    /// and a run that was cut off is safe to repeat.
     /// </summary>
     /// <param name="source">The old records.</param>
     /// <param name="target">Where the new ones go, under the same ids.</param>
     /// <param name="convert">
-    /// Makes a new record from an old one. It runs twice for each: all are checked before the first is written.
+    /// Makes a new record from an old one. It runs twice for each: all are checked before the first
+    /// is written.
     /// </param>
     /// <param name="progress">Gets the number of records written so far.</param>
     /// <param name="cancellationToken">Stops the migration.</param>
-    /// <exception cref="BitfieldMigrationException">Some records cannot be converted or do not fit. Nothing was written.</exception>
+    /// <exception cref="BitfieldMigrationException">
+    /// Some records cannot be converted or do not fit. Nothing was written.
+    /// </exception>
     public static async Task<long> MigrateAsync<TSource, TTarget>(
-        this BitfieldRepository<TSource> source, BitfieldRepository<TTarget> target, Func<TSource, TTarget> convert, IProgress<long>? progress =
-            null, CancellationToken cancellationToken = default)
+        this BitfieldRepository<TSource> source,
+        BitfieldRepository<TTarget> target,
+        Func<TSource, TTarget> convert,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(source);
         ArgumentNullException.ThrowIfNull(target);
@@ -72,10 +96,13 @@ public static class TransferExtensions
         {
             throw new ArgumentException(
                 $"The target's keys {UserText.Quote(target.Layout.KeyTemplate)} can be the source's keys "
-                + $"{UserText.Quote(source.Layout.KeyTemplate)}. Give the target another key template or prefix.",
-                nameof(target));
+                    + $"{UserText.Quote(source.Layout.KeyTemplate)}. Give the target another key template or prefix.",
+                nameof(target)
+            );
         }
 
-        return await new Migration<TSource, TTarget>(source, target, convert).RunAsync(progress, cancellationToken).ConfigureAwait(false);
+        return await new Migration<TSource, TTarget>(source, target, convert)
+            .RunAsync(progress, cancellationToken)
+            .ConfigureAwait(false);
     }
 }

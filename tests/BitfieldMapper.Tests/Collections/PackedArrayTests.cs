@@ -9,13 +9,25 @@ public class PackedArrayTests
         var (store, random) = ((await TestStore.OpenAsync(kind)).Store, new Random(10));
         foreach (BitfieldType type in new[] { "u1", "i3", "u4", "u8", "i13", "u63", "i64" })
         {
-            var (array, model) = (new PackedArray(store, $"{type}", type, 40_000, Overflow.Saturate), new long[40_000]);
+            var (array, model) = (
+                new PackedArray(store, $"{type}", type, 40_000, Overflow.Saturate),
+                new long[40_000]
+            );
             for (var step = 0; step < 40; step++)
             {
-                var (start, by) = (random.Pick(random.Next(model.Length), random.Next(20)), random.Value(type));
-                var values = Enumerable.Range(0, Math.Min(random.Pick(0, 1, 9, 16, 700, 35_000), model.Length - start)).Select(_ => random.Fitting(type))
+                var (start, by) = (
+                    random.Pick(random.Next(model.Length), random.Next(20)),
+                    random.Value(type)
+                );
+                var values = Enumerable
+                    .Range(0, Math.Min(random.Pick(0, 1, 9, 16, 700, 35_000), model.Length - start))
+                    .Select(_ => random.Fitting(type))
                     .ToArray();
-                Assert.Equal(model[start] = (long)Int128.Clamp((Int128)model[start] + by, type.MinValue, type.MaxValue), await array.IncrementAsync(start, by));
+                Assert.Equal(
+                    model[start] = (long)
+                        Int128.Clamp((Int128)model[start] + by, type.MinValue, type.MaxValue),
+                    await array.IncrementAsync(start, by)
+                );
                 Assert.Equal(model[start], await array.SetAsync(start, by));
                 model[start] = Math.Clamp(by, type.MinValue, type.MaxValue);
 
@@ -26,7 +38,10 @@ public class PackedArrayTests
             }
 
             Assert.Equal(model, await array.GetRangeAsync(0, model.Length));
-            Assert.Equal([model[777]], await store.ExecuteAsync($"{type}", new BitfieldCommand().Get(type, "#777")));
+            Assert.Equal(
+                [model[777]],
+                await store.ExecuteAsync($"{type}", new BitfieldCommand().Get(type, "#777"))
+            );
         }
     }
 
@@ -34,7 +49,12 @@ public class PackedArrayTests
     [EveryStore]
     public async Task A_range_of_several_commands_keeps_its_neighbours(StoreKind kind)
     {
-        var array = new PackedArray((await TestStore.OpenAsync(kind)).Store, "wide", "u61", 300_010);
+        var array = new PackedArray(
+            (await TestStore.OpenAsync(kind)).Store,
+            "wide",
+            "u61",
+            300_010
+        );
         long[] values = [.. Enumerable.Range(1, 300_008).Select(i => i * 7_000_000_001L)];
         await array.SetAsync(0, 1);
         await array.SetAsync(300_009, 1L << 60);
@@ -54,16 +74,28 @@ public class PackedArrayTests
         var array = new PackedArray(test.Store, "canvas", "u4", 1000, Overflow.Fail);
         Func<Task>[] calls =
         [
-            () =>
-                array.GetAsync(-1), () =>
-                    array.SetAsync(1000, 1), () => array.SetAsync(0, 16), () => array.SetRangeAsync(0, [1, -1]), () => array.SetRangeAsync(999, [1, 1]),
-            () => array.GetRangeAsync(-1, 1), () => array.GetRangeAsync(0, -1), () => array.GetRangeAsync(long.MaxValue, 1),
-            () => new PackedArray(test.Store, "k", "u4", 1001).GetAsync(0), () => new PackedArray(test.Store, "k", "i64", long.MaxValue).GetAsync(0),
+            () => array.GetAsync(-1),
+            () => array.SetAsync(1000, 1),
+            () => array.SetAsync(0, 16),
+            () => array.SetRangeAsync(0, [1, -1]),
+            () => array.SetRangeAsync(999, [1, 1]),
+            () => array.GetRangeAsync(-1, 1),
+            () => array.GetRangeAsync(0, -1),
+            () => array.GetRangeAsync(long.MaxValue, 1),
+            () => new PackedArray(test.Store, "k", "u4", 1001).GetAsync(0),
+            () => new PackedArray(test.Store, "k", "i64", long.MaxValue).GetAsync(0),
         ];
 
         await Assert.AllAsync(calls, call => Assert.ThrowsAsync<ArgumentOutOfRangeException>(call));
         Assert.Null(await array.TryIncrementAsync(999, 16));
-        Assert.Equal("cell 5", (await Assert.ThrowsAsync<BitfieldOverflowException>(() => array.IncrementAsync(5, -1))).Field);
+        Assert.Equal(
+            "cell 5",
+            (
+                await Assert.ThrowsAsync<BitfieldOverflowException>(() =>
+                    array.IncrementAsync(5, -1)
+                )
+            ).Field
+        );
         Assert.Empty(await test.KeysAsync());
     }
 }

@@ -8,7 +8,9 @@ namespace BitfieldMapper.Tests.Docs;
 public record PlayerStats(
     [Bits("u32", "#0", Overflow = Overflow.Fail)] uint Gold,
     [Bits("u32", "#1")] uint Kills,
-    [Bits("u1", 64)] bool RewardClaimed = false);
+    [Bits("u1", 64)] bool RewardClaimed = false
+);
+
 // end-snippet
 
 // begin-snippet: member-kinds
@@ -18,7 +20,8 @@ public record Ship(
     [Bits("u16", 3)] DateOnly Launched,
     [Bits("u7", 19, Converter = typeof(Percent))] decimal Hull,
     [Bits("u4", 26, Length = 8, Overflow = Overflow.Saturate)] byte[] Guns,
-    [NotStored] string? Name = null);
+    [NotStored] string? Name = null
+);
 
 public sealed class Percent : IBitsConverter<decimal>
 {
@@ -26,11 +29,13 @@ public sealed class Percent : IBitsConverter<decimal>
 
     public decimal FromBits(long bits) => bits / 100m;
 }
+
 // end-snippet
 
 // begin-snippet: packed-record
 [BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 8)]
 public record struct Score([Bits("u32", "#0")] uint Points, [Bits("u32", "#1")] uint Games);
+
 // end-snippet
 
 [BitfieldRecord("player:v2:{id}")]

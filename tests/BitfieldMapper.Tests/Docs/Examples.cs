@@ -3,7 +3,9 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests.Docs;
 
-/// <summary>The C# in README.md and docs/. The assertions hold the values that its comments give.</summary>
+/// <summary>
+/// The C# in README.md and docs/. The assertions hold the values that its comments give.
+/// </summary>
 public class Examples
 {
     private readonly BitfieldStore _store = new InMemoryBitfieldStore();
@@ -19,10 +21,16 @@ public class Examples
         var players = new PlayerStatsRepository(store);
         await players.SetAsync(1, new PlayerStats(Gold: 1000, Kills: 0));
         uint gold = await players.Gold.IncrementAsync(1, 50); // 1050
-        var result = await players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1).IncrementGold(-9999)); // refused whole
+        var result = await players.UpdateAsync(
+            1,
+            new PlayerStatsUpdate().IncrementKills(1).IncrementGold(-9999)
+        ); // refused whole
         // end-snippet
 
-        Assert.Equal((1050u, "Gold", 0u), (gold, result.RefusedBy, await players.Kills.GetAsync(1)));
+        Assert.Equal(
+            (1050u, "Gold", 0u),
+            (gold, result.RefusedBy, await players.Kills.GetAsync(1))
+        );
     }
 
     [Fact]
@@ -34,11 +42,11 @@ public class Examples
         var players = new PlayerStatsRepository(store);
         bool created = await players.TryCreateAsync(1, new PlayerStats(Gold: 1000, Kills: 0));
 
-        uint was = await players.Kills.SetAsync(1, 5);               // the old value: 0
+        uint was = await players.Kills.SetAsync(1, 5); // the old value: 0
         uint? left = await players.Gold.TryIncrementAsync(1, -9999); // null: it would go below zero
         var (gold, kills) = await players.GetAsync(1, players.Gold, players.Kills);
-        PlayerStats zeros = await players.GetAsync(2);               // a missing key reads as zeros
-        PlayerStats? none = await players.FindAsync(2);              // or as null
+        PlayerStats zeros = await players.GetAsync(2); // a missing key reads as zeros
+        PlayerStats? none = await players.FindAsync(2); // or as null
 
         byte gun = await new ShipRepository(store).Guns.IncrementAsync("argo", index: 3, by: 99); // 15
         // end-snippet
@@ -46,12 +54,18 @@ public class Examples
         // begin-snippet: codec
         byte[] bytes = PlayerStatsCodec.Encode(new PlayerStats(Gold: 51, Kills: 1));
         PlayerStats back = PlayerStatsCodec.Decode(bytes);
-        string key = PlayerStatsCodec.Layout.KeyFor(7);        // player:7:stats
+        string key = PlayerStatsCodec.Layout.KeyFor(7); // player:7:stats
         string read = PlayerStatsCodec.ReadCommand.ToString(); // GET u32 #0 GET u32 #1 GET u1 64
         // end-snippet
 
-        Assert.Equal((true, 0u, null, 1000u, 5u, new(0, 0), null, (byte)15), (created, was, left, gold, kills, zeros, none, gun));
-        Assert.Equal((new(51, 1), "player:7:stats", "GET u32 #0 GET u32 #1 GET u1 64"), (back, key, read));
+        Assert.Equal(
+            (true, 0u, null, 1000u, 5u, new(0, 0), null, (byte)15),
+            (created, was, left, gold, kills, zeros, none, gun)
+        );
+        Assert.Equal(
+            (new(51, 1), "player:7:stats", "GET u32 #0 GET u32 #1 GET u1 64"),
+            (back, key, read)
+        );
     }
 
     [Fact]
@@ -62,21 +76,42 @@ public class Examples
 
         // begin-snippet: update
         var claim = new PlayerStatsUpdate()
-            .RequireRewardClaimed(false).RequireKillsAtLeast(10)
-            .IncrementGold(100).SetRewardClaimed(true);
+            .RequireRewardClaimed(false)
+            .RequireKillsAtLeast(10)
+            .IncrementGold(100)
+            .SetRewardClaimed(true);
 
-        var first = await players.UpdateAsync(1, claim);  // Applied, with Before and After
+        var first = await players.UpdateAsync(1, claim); // Applied, with Before and After
         var second = await players.UpdateAsync(1, claim); // RefusedBy is "RewardClaimed"
         var preview = claim.ApplyTo(new PlayerStats(Gold: 0, Kills: 3)); // no server: RefusedBy is "Kills"
         // end-snippet
 
         // begin-snippet: update-once
         var purchase = new PlayerStatsUpdate().IncrementGold(-30);
-        var result = await players.UpdateOnceAsync(1, purchase, "order-8841", TimeSpan.FromHours(24));
-        var repeat = await players.UpdateOnceAsync(1, purchase, "order-8841", TimeSpan.FromHours(24)); // equals result
+        var result = await players.UpdateOnceAsync(
+            1,
+            purchase,
+            "order-8841",
+            TimeSpan.FromHours(24)
+        );
+        var repeat = await players.UpdateOnceAsync(
+            1,
+            purchase,
+            "order-8841",
+            TimeSpan.FromHours(24)
+        ); // equals result
         // end-snippet
 
-        Assert.Equal((true, "RewardClaimed", "Kills", result, 70u), (first.Applied, second.RefusedBy, preview.RefusedBy, repeat, await players.Gold.GetAsync(1)));
+        Assert.Equal(
+            (true, "RewardClaimed", "Kills", result, 70u),
+            (
+                first.Applied,
+                second.RefusedBy,
+                preview.RefusedBy,
+                repeat,
+                await players.Gold.GetAsync(1)
+            )
+        );
     }
 
     [Fact]
@@ -85,7 +120,9 @@ public class Examples
         var scores = new ScoreRepository(_store);
 
         // begin-snippet: bulk
-        await scores.SetManyAsync(Enumerable.Range(0, 5000).Select(id => (id, new Score(Points: 10, Games: 1))));
+        await scores.SetManyAsync(
+            Enumerable.Range(0, 5000).Select(id => (id, new Score(Points: 10, Games: 1)))
+        );
         IReadOnlyList<Score> some = await scores.GetManyAsync([3, 1, 2]); // in the order asked
 
         var points = new Dictionary<long, uint>();
@@ -103,7 +140,16 @@ public class Examples
         BatchResult done = await batch.ExecuteAsync(); // Refused is [2]
         // end-snippet
 
-        Assert.Equal((3, 5000, 10u, 2, 85u), (some.Count, points.Count, points[4999], Assert.Single(done.Refused), await scores.Points.GetAsync(7)));
+        Assert.Equal(
+            (3, 5000, 10u, 2, 85u),
+            (
+                some.Count,
+                points.Count,
+                points[4999],
+                Assert.Single(done.Refused),
+                await scores.Points.GetAsync(7)
+            )
+        );
     }
 
     [Fact]
@@ -113,12 +159,15 @@ public class Examples
 
         // begin-snippet: raw
         var command = BitfieldCommand.Parse("INCRBY i8 100 1 OVERFLOW FAIL SET u4 #2 99 GET u4 0");
-        var same = new BitfieldCommand().Increment("i8", 100, 1).Set("u4", "#2", 99, Overflow.Fail).Get("u4", 0);
+        var same = new BitfieldCommand()
+            .Increment("i8", 100, 1)
+            .Set("u4", "#2", 99, Overflow.Fail)
+            .Get("u4", 0);
         long?[] remote = await store.ExecuteAsync("key", command); // 1, null, 0
 
         var bits = new BitString("hello"u8);
-        long?[] local = bits.Execute(command);               // 1, null, 6
-        long ones = bits.Count(BitRange.Bytes(0, 4));        // 21
+        long?[] local = bits.Execute(command); // 1, null, 6
+        long ones = bits.Count(BitRange.Bytes(0, 4)); // 21
         long first = bits.Position(true, BitRange.Bits(5, 30)); // 9
         // end-snippet
 
@@ -142,11 +191,13 @@ public class Examples
         await signIns.MarkAsync(42, today.AddDays(-1));
         await signIns.MarkAsync(42, today);
         int days = await signIns.CountAsync(42, today.AddDays(-29), today); // 2
-        int streak = await signIns.StreakAsync(42, today);                  // 2
+        int streak = await signIns.StreakAsync(42, today); // 2
         // end-snippet
 
         // begin-snippet: id-set
-        IdSet online = new(store, "online"), paying = new(store, "paying"), banned = new(store, "banned");
+        IdSet online = new(store, "online"),
+            paying = new(store, "paying"),
+            banned = new(store, "banned");
         await online.AddManyAsync([7, 8, 3_999_999_999]);
         await paying.AddManyAsync(Enumerable.Range(0, 100));
         await banned.AddAsync(8);
@@ -157,11 +208,14 @@ public class Examples
         var active = new ActivityLog(store, "active", keepFor: TimeSpan.FromDays(90));
         await active.RecordAsync(42, today.AddDays(-2));
         await active.RecordAsync(42, today);
-        long monthly = await active.InMonthOf(today).CountAsync();                 // 1
+        long monthly = await active.InMonthOf(today).CountAsync(); // 1
         var retention = await active.RetentionAsync(today.AddDays(-2), periods: 2); // 1, 0, 1
         // end-snippet
 
-        Assert.Equal([9, 2, 2, 1, 1, 1, 0, 1], [row[2], days, streak, count, monthly, .. retention]);
+        Assert.Equal(
+            [9, 2, 2, 1, 1, 1, 0, 1],
+            [row[2], days, streak, count, monthly, .. retention]
+        );
     }
 
     [Fact]
@@ -169,7 +223,10 @@ public class Examples
     {
         using var folder = new TempFolder();
         var (store, path) = (_store, folder.PathOf("players.jsonl"));
-        var (players, copy) = (new PlayerStatsRepository(store), new PlayerStatsRepository(store.WithKeyPrefix("copy:")));
+        var (players, copy) = (
+            new PlayerStatsRepository(store),
+            new PlayerStatsRepository(store.WithKeyPrefix("copy:"))
+        );
         await players.SetAsync(1, new(51, 1));
 
         // begin-snippet: layouts
@@ -189,10 +246,16 @@ public class Examples
 
         // begin-snippet: migrate
         var playersV2 = new PlayerStatsV2Repository(store);
-        long moved = await players.MigrateAsync(playersV2, old => new PlayerStatsV2(old.Gold, old.Kills));
+        long moved = await players.MigrateAsync(playersV2, old => new PlayerStatsV2(
+            old.Gold,
+            old.Kills
+        ));
         // end-snippet
 
-        Assert.Equal((true, new(51, 1), 1, new(51, 1)), (breaking, await copy.GetAsync(1), moved, await playersV2.GetAsync(1)));
+        Assert.Equal(
+            (true, new(51, 1), 1, new(51, 1)),
+            (breaking, await copy.GetAsync(1), moved, await playersV2.GetAsync(1))
+        );
     }
 
     [Fact]
@@ -202,17 +265,27 @@ public class Examples
 
         // begin-snippet: hosting
         services.AddSingleton<IConnectionMultiplexer>(redis);
-        services.AddBitfieldMapper(options => options.Coalesce = true)
+        services
+            .AddBitfieldMapper(options => options.Coalesce = true)
             .AddRepository<PlayerStatsRepository>()
             .AddRepository<ScoreRepository>();
         // end-snippet
 
         // begin-snippet: store-options
-        var store = new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "game:", Coalesce = true });
+        var store = new RedisBitfieldStore(
+            redis.GetDatabase(),
+            new() { KeyPrefix = "game:", Coalesce = true }
+        );
         var season = store.WithKeyPrefix("season:3:");
         // end-snippet
 
         await using var provider = services.BuildServiceProvider();
-        Assert.Equal((true, "game:season:3:"), (provider.GetRequiredService<ScoreRepository>().Store.Backend.Coalesces, season.KeyPrefix));
+        Assert.Equal(
+            (true, "game:season:3:"),
+            (
+                provider.GetRequiredService<ScoreRepository>().Store.Backend.Coalesces,
+                season.KeyPrefix
+            )
+        );
     }
 }

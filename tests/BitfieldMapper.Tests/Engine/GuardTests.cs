@@ -9,12 +9,27 @@ public class GuardTests
         for (var round = 0; round < 20_000; round++)
         {
             var type = random.Pick<BitfieldType>("u1", "i1", "u3", "i4", "u5");
-            var steps = Enumerable.Range(0, random.Next(1, 7)).Select(_ => random.Next(8) switch
-            {
-                0 => new Step(Operation.Set(type, 2, random.Fitting(type))),
-                1 or 2 => new Step(Operation.Get(type, 2), new(random.Next(-9, 9), random.Next(0, 33))),
-                _ => new Step(Operation.Increment(type, 2, random.Next(3) == 0 ? random.Value(type) : random.Next(-9, 10), random.Policy())),
-            }).ToArray();
+            var steps = Enumerable
+                .Range(0, random.Next(1, 7))
+                .Select(_ =>
+                    random.Next(8) switch
+                    {
+                        0 => new Step(Operation.Set(type, 2, random.Fitting(type))),
+                        1 or 2 => new Step(
+                            Operation.Get(type, 2),
+                            new(random.Next(-9, 9), random.Next(0, 33))
+                        ),
+                        _ => new Step(
+                            Operation.Increment(
+                                type,
+                                2,
+                                random.Next(3) == 0 ? random.Value(type) : random.Next(-9, 10),
+                                random.Policy()
+                            )
+                        ),
+                    }
+                )
+                .ToArray();
 
             var guard = Guard.For(steps);
             var refusesAny = false;

@@ -14,14 +14,26 @@ public class HostingTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await FaultTests.ConnectAsync(server.Address);
-        using var host = Build(redis, "KeyPrefix=game:", "Database=2", "Coalesce=true", "MaxKeyBytes=9000");
+        using var host = Build(
+            redis,
+            "KeyPrefix=game:",
+            "Database=2",
+            "Coalesce=true",
+            "MaxKeyBytes=9000"
+        );
         await host.StartAsync();
 
-        var (players, health) = (host.Services.GetRequiredService<PlayerStatsRepository>(), host.Services.GetRequiredService<HealthCheckService>());
+        var (players, health) = (
+            host.Services.GetRequiredService<PlayerStatsRepository>(),
+            host.Services.GetRequiredService<HealthCheckService>()
+        );
         await players.Gold.SetAsync(1, 5);
         Assert.True(await redis.GetDatabase(2).KeyExistsAsync("game:player:1:stats"));
         Assert.Equal((true, 9000), (players.Store.Backend.Coalesces, players.Store.MaxKeyBytes));
-        Assert.Equal(HealthStatus.Healthy, (await health.CheckHealthAsync()).Entries["bitfieldmapper"].Status);
+        Assert.Equal(
+            HealthStatus.Healthy,
+            (await health.CheckHealthAsync()).Entries["bitfieldmapper"].Status
+        );
 
         await server.KillAsync();
         Assert.Equal(HealthStatus.Unhealthy, (await health.CheckHealthAsync()).Status);
@@ -32,7 +44,9 @@ public class HostingTests
     {
         using var host = Build(redis: null, "InMemory=true");
         await host.StartAsync();
-        Assert.IsType<InMemoryBitfieldStore>(host.Services.GetRequiredService<ScoreRepository>().Store);
+        Assert.IsType<InMemoryBitfieldStore>(
+            host.Services.GetRequiredService<ScoreRepository>().Store
+        );
     }
 
     [Theory]
@@ -41,7 +55,10 @@ public class HostingTests
     public async Task Bad_configuration_stops_the_host(string setting, string message)
     {
         using var host = Build(redis: null, setting);
-        Assert.Contains(message, (await Assert.ThrowsAsync<InvalidOperationException>(() => host.StartAsync())).Message);
+        Assert.Contains(
+            message,
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => host.StartAsync())).Message
+        );
     }
 
     [Fact]
@@ -50,7 +67,10 @@ public class HostingTests
         using var garnet = new TestGarnet();
         await using var redis = await ConnectionMultiplexer.ConnectAsync(garnet.Address);
         using var host = Build(redis);
-        Assert.Contains("did not behave as Redis", (await Assert.ThrowsAsync<BitfieldServerException>(() => host.StartAsync())).Message);
+        Assert.Contains(
+            "did not behave as Redis",
+            (await Assert.ThrowsAsync<BitfieldServerException>(() => host.StartAsync())).Message
+        );
     }
 
     [Fact]
@@ -58,26 +78,53 @@ public class HostingTests
     {
         var shared = await Servers.Shared;
         var prefix = shared.NewPrefix();
-        var old = new RecordLayout("Score", "scores:{page}", 8, 1000, new FieldLayout("Points", "u16", 0));
-        await LayoutRegistry.EnsureAsync(new RedisBitfieldStore(shared.Connection.GetDatabase()).WithKeyPrefix(prefix), old, merge: true, default);
+        var old = new RecordLayout(
+            "Score",
+            "scores:{page}",
+            8,
+            1000,
+            new FieldLayout("Points", "u16", 0)
+        );
+        await LayoutRegistry.EnsureAsync(
+            new RedisBitfieldStore(shared.Connection.GetDatabase()).WithKeyPrefix(prefix),
+            old,
+            merge: true,
+            default
+        );
 
-        using IHost checking = Build(shared.Connection, $"KeyPrefix={prefix}"), trusting = Build(
-            shared.Connection, $"KeyPrefix={prefix}", "EnsureLayouts=false");
-        Assert.Equal("Points", Assert.Single((await Assert.ThrowsAsync<BitfieldLayoutException>(() => checking.StartAsync())).Changes).Field);
+        using IHost checking = Build(shared.Connection, $"KeyPrefix={prefix}"),
+            trusting = Build(shared.Connection, $"KeyPrefix={prefix}", "EnsureLayouts=false");
+        Assert.Equal(
+            "Points",
+            Assert
+                .Single(
+                    (
+                        await Assert.ThrowsAsync<BitfieldLayoutException>(() =>
+                            checking.StartAsync()
+                        )
+                    ).Changes
+                )
+                .Field
+        );
         await trusting.StartAsync();
     }
 
     private static IHost Build(IConnectionMultiplexer? redis, params string[] settings)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Configuration.AddCommandLine([.. settings.Select(setting => $"BitfieldMapper:{setting}")]);
+        builder.Configuration.AddCommandLine([
+            .. settings.Select(setting => $"BitfieldMapper:{setting}"),
+        ]);
         if (redis is not null)
         {
             builder.Services.AddSingleton(redis);
         }
 
         builder.Services.AddBitfieldMapper().AddRepository<PlayerStatsRepository>();
-        builder.Services.AddBitfieldMapper().AddRepository<ScoreRepository>().AddRepository<PlayerStatsRepository>();
+        builder
+            .Services.AddBitfieldMapper()
+            .AddRepository<ScoreRepository>()
+            .AddRepository<PlayerStatsRepository>();
         return builder.Build();
     }
 }

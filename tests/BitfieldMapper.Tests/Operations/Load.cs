@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>Callers that increment without pause, in every way the library offers, and count what they were told.</summary>
+/// <summary>
+/// Callers that increment without pause, in every way the library offers, and count what they were
+/// told.
+/// </summary>
 internal sealed class Load
 {
     private readonly List<Worker> _workers;
@@ -11,14 +14,28 @@ internal sealed class Load
 
     public Load(StackExchange.Redis.IDatabaseAsync database)
     {
-        var (plain, merging) = (new PlayerStatsRepository(new RedisBitfieldStore(database)), new PlayerStatsRepository(new RedisBitfieldStore(database, new() { Coalesce = true })));
+        var (plain, merging) = (
+            new PlayerStatsRepository(new RedisBitfieldStore(database)),
+            new PlayerStatsRepository(new RedisBitfieldStore(database, new() { Coalesce = true }))
+        );
         var update = new PlayerStatsUpdate().IncrementGold(1).IncrementKills(1);
         _workers =
         [
             new(plain, "plain", id => plain.Kills.IncrementAsync(id, 1)),
             new(plain, "coalesced", id => merging.Kills.IncrementAsync(id, 1)),
             new(plain, "guarded", id => merging.UpdateAsync(id, update), Pays: true),
-            new(plain, "once", id => plain.UpdateOnceAsync(id, update, $"{Guid.NewGuid():N}", TimeSpan.FromSeconds(1)), Pays: true),
+            new(
+                plain,
+                "once",
+                id =>
+                    plain.UpdateOnceAsync(
+                        id,
+                        update,
+                        $"{Guid.NewGuid():N}",
+                        TimeSpan.FromSeconds(1)
+                    ),
+                Pays: true
+            ),
             new(plain, "batched", id =>
             {
                 var batch = plain.CreateBatch();
@@ -26,7 +43,11 @@ internal sealed class Load
                 return batch.ExecuteAsync();
             }),
         ];
-        _running = Task.WhenAll(_workers.SelectMany(worker => Enumerable.Range(0, 4).Select(_ => Task.Run(() => RunAsync(worker)))));
+        _running = Task.WhenAll(
+            _workers.SelectMany(worker =>
+                Enumerable.Range(0, 4).Select(_ => Task.Run(() => RunAsync(worker)))
+            )
+        );
     }
 
     public IEnumerable<string> Keys => _workers.Select(worker => $"player:{worker.Id}:stats");
@@ -38,12 +59,17 @@ internal sealed class Load
     public Task ProgressAsync()
     {
         var before = _workers.ConvertAll(worker => worker.Acknowledged);
-        return Wait.UntilAsync(
-            "every kind of call succeeds again",
-            () => Task.FromResult(_running.IsFaulted || _workers.Zip(before).All(pair => pair.First.Acknowledged > pair.Second + 20)));
+        return Wait.UntilAsync("every kind of call succeeds again", () =>
+            Task.FromResult(
+                _running.IsFaulted
+                    || _workers.Zip(before).All(pair => pair.First.Acknowledged > pair.Second + 20)
+            )
+        );
     }
 
-    /// <summary>Fails if a call hangs, or if a write was lost, applied twice or applied by half.</summary>
+    /// <summary>
+    /// Fails if a call hangs, or if a write was lost, applied twice or applied by half.
+    /// </summary>
     public async Task StopAndCheckAsync()
     {
         _stopping = true;
@@ -58,7 +84,11 @@ internal sealed class Load
 
     private async Task RunAsync(Worker worker)
     {
-        for (var clock = Stopwatch.StartNew(); !_stopping && clock.Elapsed < TimeSpan.FromMinutes(2); await Task.Delay(1))
+        for (
+            var clock = Stopwatch.StartNew();
+            !_stopping && clock.Elapsed < TimeSpan.FromMinutes(2);
+            await Task.Delay(1)
+        )
         {
             switch (await Record.ExceptionAsync(() => worker.Increment(worker.Id)))
             {
@@ -77,7 +107,12 @@ internal sealed class Load
         }
     }
 
-    private sealed record Worker(PlayerStatsRepository Players, string Id, Func<string, Task> Increment, bool Pays = false)
+    private sealed record Worker(
+        PlayerStatsRepository Players,
+        string Id,
+        Func<string, Task> Increment,
+        bool Pays = false
+    )
     {
         public long Acknowledged;
         public long Unknown;

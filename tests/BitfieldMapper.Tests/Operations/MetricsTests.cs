@@ -12,7 +12,10 @@ public class MetricsTests
     [InlineData(StoreKind.Coalescing, 5)]
     public async Task Operations_commands_and_refusals_are_counted(StoreKind kind, long commands)
     {
-        var (players, counts) = ((await TestStore.OpenAsync(kind)).Players, new Dictionary<string, long>());
+        var (players, counts) = (
+            (await TestStore.OpenAsync(kind)).Players,
+            new Dictionary<string, long>()
+        );
         using var listener = new MeterListener
         {
             InstrumentPublished = (instrument, self) =>
@@ -23,13 +26,19 @@ public class MetricsTests
                 }
             },
         };
-        listener.SetMeasurementEventCallback<long>((instrument, value, _, _) => counts[instrument.Name] = counts.GetValueOrDefault(instrument.Name) + value);
+        listener.SetMeasurementEventCallback<long>(
+            (instrument, value, _, _) =>
+                counts[instrument.Name] = counts.GetValueOrDefault(instrument.Name) + value
+        );
         listener.Start();
 
         await players.Gold.IncrementAsync(1, 5);
         await players.Gold.TryIncrementAsync(1, -6);
         await players.UpdateAsync(1, new PlayerStatsUpdate().RequireGold(0));
-        await players.Store.ExecuteAsync("raw", BitfieldCommand.Parse("OVERFLOW FAIL INCRBY u1 0 2 GET u1 0"));
+        await players.Store.ExecuteAsync(
+            "raw",
+            BitfieldCommand.Parse("OVERFLOW FAIL INCRBY u1 0 2 GET u1 0")
+        );
         var batch = players.CreateBatch();
         for (var i = 0; i < 6; i++)
         {
@@ -37,6 +46,13 @@ public class MetricsTests
         }
 
         await batch.ExecuteAsync();
-        Assert.Equal((10, commands, 4), (counts["bitfield.operations"], counts.GetValueOrDefault("bitfield.commands"), counts["bitfield.refusals"]));
+        Assert.Equal(
+            (10, commands, 4),
+            (
+                counts["bitfield.operations"],
+                counts.GetValueOrDefault("bitfield.commands"),
+                counts["bitfield.refusals"]
+            )
+        );
     }
 }

@@ -25,16 +25,26 @@ public class TopologyTests
     {
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
-        var players = new PlayerStatsRepository(new RedisBitfieldStore(cluster.Connection.GetDatabase()));
-        await players.SetManyAsync(Enumerable.Range(0, 50).Select(id => (id, new PlayerStats(1, 1))));
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(cluster.Connection.GetDatabase())
+        );
+        await players.SetManyAsync(
+            Enumerable.Range(0, 50).Select(id => (id, new PlayerStats(1, 1)))
+        );
 
         await cluster.MoveSlotAsync("player:7:stats", await cluster.AddNodeAsync());
         Assert.Equal(50, await players.ScanAsync().CountAsync());
 
         await cluster.Nodes[2].KillAsync();
-        await using var impatient = await FaultTests.ConnectAsync(cluster.Nodes[0].Address + ",connectTimeout=500");
-        await Assert.ThrowsAsync<BitfieldConnectionException>(
-            () => new PlayerStatsRepository(new RedisBitfieldStore(impatient.GetDatabase())).ScanAsync().CountAsync().AsTask());
+        await using var impatient = await FaultTests.ConnectAsync(
+            cluster.Nodes[0].Address + ",connectTimeout=500"
+        );
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
+            new PlayerStatsRepository(new RedisBitfieldStore(impatient.GetDatabase()))
+                .ScanAsync()
+                .CountAsync()
+                .AsTask()
+        );
     }
 
     [Fact]
@@ -45,23 +55,38 @@ public class TopologyTests
         await using var sentinel = await Servers.StartOwnAsync(
             "--sentinel",
             $"sentinel monitor main 127.0.0.1 {primary.Port} 1",
-            "sentinel down-after-milliseconds main 1000");
-        await Wait.UntilAsync(
-            "Sentinel knows the replica",
-            async () => (await sentinel.AskAsync("SENTINEL REPLICAS main")).Contains("master-link-status\r\n$2\r\nok"));
-        await using var redis = await FaultTests.ConnectAsync($"{sentinel.Address},serviceName=main");
+            "sentinel down-after-milliseconds main 1000"
+        );
+        await Wait.UntilAsync("Sentinel knows the replica", async () =>
+            (await sentinel.AskAsync("SENTINEL REPLICAS main")).Contains(
+                "master-link-status\r\n$2\r\nok"
+            )
+        );
+        await using var redis = await FaultTests.ConnectAsync(
+            $"{sentinel.Address},serviceName=main"
+        );
         var load = new Load(redis.GetDatabase());
         await load.ProgressAsync();
 
-        // Replication is asynchronous, so the replica gets to catch up: what it lacks at a crash is Redis's loss, not the library's.
+        // Replication is asynchronous, so the replica gets to catch up: what it lacks at a crash is
+        // Redis's loss, not the library's.
         await primary.AskAsync("CLIENT PAUSE 60000 WRITE");
-        await Wait.UntilAsync("the replica catches up", async () => await OffsetAsync(primary) == await OffsetAsync(replica));
+        await Wait.UntilAsync("the replica catches up", async () =>
+            await OffsetAsync(primary) == await OffsetAsync(replica)
+        );
         await primary.KillAsync();
-        await Wait.UntilAsync("the replica is promoted", async () => (await replica.AskAsync("ROLE")).Contains("master"));
+        await Wait.UntilAsync("the replica is promoted", async () =>
+            (await replica.AskAsync("ROLE")).Contains("master")
+        );
 
         await load.ProgressAsync();
         await load.StopAndCheckAsync();
-        Assert.Equal(5, await new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase())).ScanAsync().CountAsync());
+        Assert.Equal(
+            5,
+            await new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()))
+                .ScanAsync()
+                .CountAsync()
+        );
     }
 
     [Theory]
@@ -72,21 +97,55 @@ public class TopologyTests
         await using var primary = await Servers.StartOwnAsync("repl-diskless-sync-delay 0");
         await using var replica = await StartReplicaAsync(primary);
         await using var redis = await primary.ConnectAsync(replica.Address);
-        var store = new RedisBitfieldStore(redis.GetDatabase(), new() { ReadFromReplicas = true, Coalesce = coalesce });
-        var (players, scores, a, b) = (new PlayerStatsRepository(store), new ScoreRepository(store), new IdSet(store, "a"), new IdSet(store, "b"));
-        await Task.WhenAll(players.SetAsync(1, new(5, 0)), a.AddManyAsync([1, 2]), b.AddManyAsync([2, 3]));
-        await Wait.UntilAsync("the replica catches up", async () => await OffsetAsync(primary) == await OffsetAsync(replica));
+        var store = new RedisBitfieldStore(
+            redis.GetDatabase(),
+            new() { ReadFromReplicas = true, Coalesce = coalesce }
+        );
+        var (players, scores, a, b) = (
+            new PlayerStatsRepository(store),
+            new ScoreRepository(store),
+            new IdSet(store, "a"),
+            new IdSet(store, "b")
+        );
+        await Task.WhenAll(
+            players.SetAsync(1, new(5, 0)),
+            a.AddManyAsync([1, 2]),
+            b.AddManyAsync([2, 3])
+        );
+        await Wait.UntilAsync("the replica catches up", async () =>
+            await OffsetAsync(primary) == await OffsetAsync(replica)
+        );
 
-        Assert.Empty(await primary.CountCommandsAsync(async () =>
-        {
-            Assert.Equal((5u, new(5, 0), new(5, 0)), (await players.Gold.GetAsync(1), await players.GetAsync(1), await players.FindAsync(1)));
-            Assert.Equal([new(5, 0), new(0, 0)], await players.GetManyAsync([1, 2]));
-            Assert.Equal((2, 1, true), (await store.CountAsync("player:1:stats"), await (a & b).CountAsync(), await (a - b).ContainsAsync(1)));
-        }));
+        Assert.Empty(
+            await primary.CountCommandsAsync(async () =>
+            {
+                Assert.Equal(
+                    (5u, new(5, 0), new(5, 0)),
+                    (
+                        await players.Gold.GetAsync(1),
+                        await players.GetAsync(1),
+                        await players.FindAsync(1)
+                    )
+                );
+                Assert.Equal([new(5, 0), new(0, 0)], await players.GetManyAsync([1, 2]));
+                Assert.Equal(
+                    (2, 1, true),
+                    (
+                        await store.CountAsync("player:1:stats"),
+                        await (a & b).CountAsync(),
+                        await (a - b).ContainsAsync(1)
+                    )
+                );
+            })
+        );
 
         // From here the replica is stale, and anything that decides a write from it goes wrong.
         await replica.AskAsync("CLIENT PAUSE 60000 WRITE");
-        await Task.WhenAll(scores.SetAsync(1, new(1, 1)), players.Gold.IncrementAsync(1, 1), a.AddAsync(1_000_000));
+        await Task.WhenAll(
+            scores.SetAsync(1, new(1, 1)),
+            players.Gold.IncrementAsync(1, 1),
+            a.AddAsync(1_000_000)
+        );
         Assert.Equal(5u, await players.Gold.GetAsync(1));
         Assert.Equal(6u, (await players.UpdateAsync(1, new PlayerStatsUpdate())).Before.Gold);
         Assert.True(await scores.DeleteAsync(1));
@@ -100,31 +159,54 @@ public class TopologyTests
         var store = (await TestStore.OpenAsync(StoreKind.Cluster)).Store;
         Assert.Contains(
             "the same hash tag",
-            (await Assert.ThrowsAsync<BitfieldServerException>(() => store.CombineAsync(BitOperator.Or, "c", ["a", "b"]))).Message);
+            (
+                await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                    store.CombineAsync(BitOperator.Or, "c", ["a", "b"])
+                )
+            ).Message
+        );
     }
 
     [Fact]
     public async Task Chunks_spread_over_the_cluster_and_bulk_reads_group_by_slot()
     {
         var (cluster, test) = (await Servers.Cluster, await TestStore.OpenAsync(StoreKind.Cluster));
-        await new IdSet(test.Store, "a").AddManyAsync(Enumerable.Range(0, 30).Select(chunk => chunk * 131_008L));
+        await new IdSet(test.Store, "a").AddManyAsync(
+            Enumerable.Range(0, 30).Select(chunk => chunk * 131_008L)
+        );
         var nodes = await Task.WhenAll(
-            (await test.KeysAsync()).Select(key => cluster.Connection.GetDatabase().IdentifyEndpointAsync(test.Store.KeyPrefix + key)));
+            (await test.KeysAsync()).Select(key =>
+                cluster.Connection.GetDatabase().IdentifyEndpointAsync(test.Store.KeyPrefix + key)
+            )
+        );
         Assert.Equal(3, nodes.Distinct().Count());
 
         var tagged = new PlayerStatsRepository(test.Store.WithKeyPrefix("{one}:"));
         await tagged.SetManyAsync([(1, new(1, 0)), (2, new(2, 0))]);
         Assert.Equal([new(2, 0), new(0, 0), new(1, 0)], await tagged.GetManyAsync([2, 3, 1]));
-        Assert.True((await tagged.UpdateOnceAsync(1, new PlayerStatsUpdate().IncrementGold(1), "{token}", TimeSpan.FromMinutes(1))).Applied);
+        Assert.True(
+            (
+                await tagged.UpdateOnceAsync(
+                    1,
+                    new PlayerStatsUpdate().IncrementGold(1),
+                    "{token}",
+                    TimeSpan.FromMinutes(1)
+                )
+            ).Applied
+        );
     }
 
     private static async Task<RedisProcess> StartReplicaAsync(RedisProcess primary)
     {
         var replica = await Servers.StartOwnAsync($"replicaof 127.0.0.1 {primary.Port}");
-        await Wait.UntilAsync("the replica is linked", async () => (await replica.AskAsync("INFO replication")).Contains("master_link_status:up"));
+        await Wait.UntilAsync("the replica is linked", async () =>
+            (await replica.AskAsync("INFO replication")).Contains("master_link_status:up")
+        );
         return replica;
     }
 
     private static async Task<string> OffsetAsync(RedisProcess server) =>
-        (await server.AskAsync("INFO replication")).Split("\r\n").Single(line => line.StartsWith("master_repl_offset", StringComparison.Ordinal));
+        (await server.AskAsync("INFO replication"))
+            .Split("\r\n")
+            .Single(line => line.StartsWith("master_repl_offset", StringComparison.Ordinal));
 }

@@ -10,17 +10,33 @@ public class BulkTests
         await CheckAsync(new PlayerStatsRepository(store), id => new((uint)id, 1), new(0, 0));
         await CheckAsync(new ScoreRepository(store), id => new((uint)id, 1), default);
 
-        static async Task CheckAsync<T>(BitfieldRepository<T> repository, Func<int, T> record, T missing)
+        static async Task CheckAsync<T>(
+            BitfieldRepository<T> repository,
+            Func<int, T> record,
+            T missing
+        )
         {
-            var (random, stored) = (new Random(7), Enumerable.Range(0, 1500).Select(i => i * 3).ToList());
-            await repository.SetManyAsync([(0, record(99)), .. stored.Select(id => ((RecordId)id, record(id)))]);
+            var (random, stored) = (
+                new Random(7),
+                Enumerable.Range(0, 1500).Select(i => i * 3).ToList()
+            );
+            await repository.SetManyAsync([
+                (0, record(99)),
+                .. stored.Select(id => ((RecordId)id, record(id))),
+            ]);
 
             var asked = Enumerable.Range(0, 2500).Select(_ => random.Next(7000)).ToList();
-            Assert.Equal(asked.Select(id => id % 3 == 0 && id < 4500 ? record(id) : missing), await repository.GetManyAsync(asked));
+            Assert.Equal(
+                asked.Select(id => id % 3 == 0 && id < 4500 ? record(id) : missing),
+                await repository.GetManyAsync(asked)
+            );
             Assert.Empty(await repository.GetManyAsync([]));
             Assert.Equal(
                 stored.Select(id => ((RecordId)id, record(id))),
-                (await repository.ScanAsync().ToListAsync()).OrderBy(item => int.Parse($"{item.Id}", provider: null)));
+                (await repository.ScanAsync().ToListAsync()).OrderBy(item =>
+                    int.Parse($"{item.Id}", provider: null)
+                )
+            );
         }
     }
 
@@ -38,8 +54,14 @@ public class BulkTests
         await wallets.Store.WriteAsync("scores:-1", new byte[] { 1 });
         await wallets.Store.WriteAsync("scores:4", new byte[] { 1 });
 
-        Assert.Equal(ids.Select(id => $"{id}").Order(), (await wallets.ScanAsync().ToListAsync()).Select(item => $"{item.Id}").Order());
-        Assert.Equal([(4000, new(1 << 24, 0))], await new ScoreRepository(wallets.Store).ScanAsync().ToListAsync());
+        Assert.Equal(
+            ids.Select(id => $"{id}").Order(),
+            (await wallets.ScanAsync().ToListAsync()).Select(item => $"{item.Id}").Order()
+        );
+        Assert.Equal(
+            [(4000, new(1 << 24, 0))],
+            await new ScoreRepository(wallets.Store).ScanAsync().ToListAsync()
+        );
     }
 
     [Theory]
@@ -52,11 +74,24 @@ public class BulkTests
         await test.PutHashAsync("player:2:stats");
         await test.PutHashAsync("scores:1");
 
-        Assert.EndsWith("player:2:stats", (await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => players.GetManyAsync([1, 2, 3]))).Key);
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => players.ScanAsync().CountAsync().AsTask());
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => players.SetManyAsync([(2, new(1, 1))]));
+        Assert.EndsWith(
+            "player:2:stats",
+            (
+                await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+                    players.GetManyAsync([1, 2, 3])
+                )
+            ).Key
+        );
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+            players.ScanAsync().CountAsync().AsTask()
+        );
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+            players.SetManyAsync([(2, new(1, 1))])
+        );
         await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => scores.GetManyAsync([1, 1001]));
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => scores.ScanAsync().CountAsync().AsTask());
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+            scores.ScanAsync().CountAsync().AsTask()
+        );
     }
 
     [Theory]
@@ -64,11 +99,18 @@ public class BulkTests
     public async Task One_bad_record_in_a_collection_stops_every_write(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var records = Enumerable.Range(0, 40_000).Select(id => (id, new Mixed { Tiny = (byte)(id == 39_999 ? 8 : 1) })).ToList();
+        var records = Enumerable
+            .Range(0, 40_000)
+            .Select(id => (id, new Mixed { Tiny = (byte)(id == 39_999 ? 8 : 1) }))
+            .ToList();
 
-        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => new MixedRepository(test.Store).SetManyAsync(records));
+        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
+            new MixedRepository(test.Store).SetManyAsync(records)
+        );
         Assert.StartsWith("Record '39999': Mixed.Tiny cannot hold 8", error.Message);
-        await Assert.ThrowsAsync<ArgumentException>(() => test.Players.SetManyAsync([(1, new(1, 1)), ("", new(1, 1))]));
+        await Assert.ThrowsAsync<ArgumentException>(() =>
+            test.Players.SetManyAsync([(1, new(1, 1)), ("", new(1, 1))])
+        );
         Assert.Empty(await test.KeysAsync());
     }
 
@@ -78,8 +120,14 @@ public class BulkTests
         await using var server = await Servers.StartOwnAsync("hz 500");
         await using var redis = await server.ConnectAsync();
         var wallets = new WalletRepository(new RedisBitfieldStore(redis.GetDatabase()));
-        await wallets.SetManyAsync(Enumerable.Range(0, 4000).Select(id => (id % 2 == 0 ? (RecordId)id : $"w{id}", default(Wallet))));
-        await redis.GetDatabase().ScriptEvaluateAsync("for i = 1, 200000 do redis.call('SET', 'filler' .. i, '') end");
+        await wallets.SetManyAsync(
+            Enumerable
+                .Range(0, 4000)
+                .Select(id => (id % 2 == 0 ? (RecordId)id : $"w{id}", default(Wallet)))
+        );
+        await redis
+            .GetDatabase()
+            .ScriptEvaluateAsync("for i = 1, 200000 do redis.call('SET', 'filler' .. i, '') end");
 
         var ids = new List<RecordId>();
         await foreach (var (id, _) in wallets.ScanAsync())
@@ -87,7 +135,11 @@ public class BulkTests
             ids.Add(id);
             if (ids.Count == 1000)
             {
-                await redis.GetDatabase().ScriptEvaluateAsync("for i = 1, 200000 do redis.call('DEL', 'filler' .. i) end");
+                await redis
+                    .GetDatabase()
+                    .ScriptEvaluateAsync(
+                        "for i = 1, 200000 do redis.call('DEL', 'filler' .. i) end"
+                    );
                 await Task.Delay(100);
             }
         }
@@ -99,20 +151,41 @@ public class BulkTests
     public async Task Bulk_calls_take_the_id_types_that_programs_have()
     {
         var test = await TestStore.OpenAsync(StoreKind.InMemory);
-        var (players, guid, log) = (test.Players, Guid.NewGuid(), new ActivityLog(test.Store, "active"));
+        var (players, guid, log) = (
+            test.Players,
+            Guid.NewGuid(),
+            new ActivityLog(test.Store, "active")
+        );
         await players.SetManyAsync(new Dictionary<Guid, PlayerStats> { [guid] = new(1, 0) });
         await players.SetManyAsync(new Dictionary<RecordId, PlayerStats> { ["ann"] = new(2, 0) });
         await players.SetManyAsync(new List<(ushort, PlayerStats)> { (7, new(3, 0)) });
 
         IReadOnlyList<PlayerStats>[] read =
         [
-            await players.GetManyAsync(new[] { guid }), await players.GetManyAsync(new[] { "ann" }), await players.GetManyAsync(new[] { 7u }),
-            await players.GetManyAsync(new[] { 7UL }), await players.GetManyAsync(new[] { 7L }), [await players.GetAsync((byte)7)],
+            await players.GetManyAsync(new[] { guid }),
+            await players.GetManyAsync(new[] { "ann" }),
+            await players.GetManyAsync(new[] { 7u }),
+            await players.GetManyAsync(new[] { 7UL }),
+            await players.GetManyAsync(new[] { 7L }),
+            [await players.GetAsync((byte)7)],
         ];
         Assert.Equal([1, 2, 3, 3, 3, 3], read.Select(found => (int)found[0].Gold));
-        Assert.Contains("not a Double", (await Assert.ThrowsAsync<ArgumentException>(() => players.GetManyAsync(new[] { 7.0 }))).Message);
+        Assert.Contains(
+            "not a Double",
+            (
+                await Assert.ThrowsAsync<ArgumentException>(() =>
+                    players.GetManyAsync(new[] { 7.0 })
+                )
+            ).Message
+        );
         Assert.Throws<InvalidCastException>(() => (long)(RecordId)"ann");
-        Assert.Equal((3, 1), (await log.RecordManyAsync(Enumerable.Range(0, 3), default), await log.RecordManyAsync([2, 3], default)));
+        Assert.Equal(
+            (3, 1),
+            (
+                await log.RecordManyAsync(Enumerable.Range(0, 3), default),
+                await log.RecordManyAsync([2, 3], default)
+            )
+        );
     }
 
     [Fact]

@@ -4,7 +4,8 @@ public class UpdateOnceTests
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
-    private static PlayerStatsUpdate Purchase => new PlayerStatsUpdate().IncrementGold(-10).IncrementKills(1);
+    private static PlayerStatsUpdate Purchase =>
+        new PlayerStatsUpdate().IncrementGold(-10).IncrementKills(1);
 
     [Theory]
     [EveryStore]
@@ -15,12 +16,26 @@ public class UpdateOnceTests
         Assert.False(await players.ExistsAsync(1));
         await players.Gold.SetAsync(1, 100);
 
-        var results = await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => Task.Run(() => players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour))));
+        var results = await Task.WhenAll(
+            Enumerable
+                .Range(0, 20)
+                .Select(_ =>
+                    Task.Run(() => players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour))
+                )
+        );
         await players.Kills.IncrementAsync(1, 5);
 
         Assert.All(
-            [.. results, await players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour)], result => Assert.Equal(new(new(100, 0), new(90, 1), null), result));
-        Assert.Equal(refused with { RefusedBy = "Gold" }, await players.UpdateOnceAsync(1, Purchase, "early", Hour));
+            [.. results, await players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour)],
+            result => Assert.Equal(new(new(100, 0), new(90, 1), null), result)
+        );
+        Assert.Equal(
+            refused with
+            {
+                RefusedBy = "Gold",
+            },
+            await players.UpdateOnceAsync(1, Purchase, "early", Hour)
+        );
         Assert.Equal([(1, new(90, 6))], await players.ScanAsync().ToListAsync());
     }
 
@@ -33,11 +48,27 @@ public class UpdateOnceTests
         await scores.UpdateOnceAsync(1, once, "token", Hour);
         await scores.UpdateOnceAsync(2, once, "token", Hour);
 
-        ScoreUpdate[] others = [new ScoreUpdate().IncrementGames(2), new ScoreUpdate().IncrementPoints(1), new ScoreUpdate().SetGames(1), new ScoreUpdate().RequireGames(0).IncrementGames(1)];
-        await Assert.AllAsync(others, other => Assert.ThrowsAsync<BitfieldTokenException>(() => scores.UpdateOnceAsync(1, other, "token", Hour)));
-        await Assert.ThrowsAsync<ArgumentException>("token", () => scores.UpdateOnceAsync(1, once, "", Hour));
-        await Assert.ThrowsAsync<ArgumentException>("token", () => scores.UpdateOnceAsync(1, once, new('x', 1025), Hour));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("keepFor", () => scores.UpdateOnceAsync(1, once, "new", TimeSpan.Zero));
+        ScoreUpdate[] others =
+        [
+            new ScoreUpdate().IncrementGames(2),
+            new ScoreUpdate().IncrementPoints(1),
+            new ScoreUpdate().SetGames(1),
+            new ScoreUpdate().RequireGames(0).IncrementGames(1),
+        ];
+        await Assert.AllAsync(others, other =>
+            Assert.ThrowsAsync<BitfieldTokenException>(() =>
+                scores.UpdateOnceAsync(1, other, "token", Hour)
+            )
+        );
+        await Assert.ThrowsAsync<ArgumentException>("token", () =>
+            scores.UpdateOnceAsync(1, once, "", Hour)
+        );
+        await Assert.ThrowsAsync<ArgumentException>("token", () =>
+            scores.UpdateOnceAsync(1, once, new('x', 1025), Hour)
+        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("keepFor", () =>
+            scores.UpdateOnceAsync(1, once, "new", TimeSpan.Zero)
+        );
 
         await scores.UpdateOnceAsync(3, once, "brief", TimeSpan.FromMilliseconds(1));
         await test.ElapseAsync(TimeSpan.FromMilliseconds(20));

@@ -2,12 +2,19 @@ namespace BitfieldMapper.Tests;
 
 public class UpdateTests
 {
-    private static PlayerStatsUpdate Claim => new PlayerStatsUpdate()
-        .RequireRewardClaimed(false).RequireLevelBetween(5, 100).IncrementGold(-999).IncrementKills(1).SetRewardClaimed(true);
+    private static PlayerStatsUpdate Claim =>
+        new PlayerStatsUpdate()
+            .RequireRewardClaimed(false)
+            .RequireLevelBetween(5, 100)
+            .IncrementGold(-999)
+            .IncrementKills(1)
+            .SetRewardClaimed(true);
 
     [Theory]
     [EveryStore]
-    public async Task A_refused_update_names_the_first_failing_field_and_changes_nothing(StoreKind kind)
+    public async Task A_refused_update_names_the_first_failing_field_and_changes_nothing(
+        StoreKind kind
+    )
     {
         var test = await TestStore.OpenAsync(kind);
         var players = test.Players;
@@ -15,9 +22,15 @@ public class UpdateTests
         Assert.Empty(await test.KeysAsync());
 
         await players.SetAsync(1, new(998, 0, 5));
-        Assert.Equal(new(new(998, 0, 5), new(998, 0, 5), "Gold"), await players.UpdateAsync(1, Claim));
+        Assert.Equal(
+            new(new(998, 0, 5), new(998, 0, 5), "Gold"),
+            await players.UpdateAsync(1, Claim)
+        );
         await players.Gold.IncrementAsync(1, 1);
-        Assert.Equal(new(new(999, 0, 5), new(0, 1, 5, true), null), await players.UpdateAsync(1, Claim));
+        Assert.Equal(
+            new(new(999, 0, 5), new(0, 1, 5, true), null),
+            await players.UpdateAsync(1, Claim)
+        );
         Assert.Equal("RewardClaimed", (await players.UpdateAsync(1, Claim)).RefusedBy);
         Assert.Equal(new(0, 1, 5, true), await players.GetAsync(1));
     }
@@ -56,13 +69,33 @@ public class UpdateTests
 
         Assert.Equal(
             ["bitfield:1"],
-            await CommandsAsync(() => players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1).SetGold(2000).IncrementGold(-1).SetLevel(5))));
-        Assert.Equal(["bitfield:1", "evalsha:1", "getrange:1"], await CommandsAsync(() => players.UpdateAsync(1, Claim)));
-        Assert.Equal(["evalsha:1", "getrange:1"], await CommandsAsync(() => players.UpdateAsync(1, Claim)));
-        Assert.Equal(["bitfield_ro:1"], await CommandsAsync(() => players.GetAsync(1, players.Gold, players.Kills)));
+            await CommandsAsync(() =>
+                players.UpdateAsync(
+                    1,
+                    new PlayerStatsUpdate()
+                        .IncrementKills(1)
+                        .SetGold(2000)
+                        .IncrementGold(-1)
+                        .SetLevel(5)
+                )
+            )
+        );
+        Assert.Equal(
+            ["bitfield:1", "evalsha:1", "getrange:1"],
+            await CommandsAsync(() => players.UpdateAsync(1, Claim))
+        );
+        Assert.Equal(
+            ["evalsha:1", "getrange:1"],
+            await CommandsAsync(() => players.UpdateAsync(1, Claim))
+        );
+        Assert.Equal(
+            ["bitfield_ro:1"],
+            await CommandsAsync(() => players.GetAsync(1, players.Gold, players.Kills))
+        );
         Assert.Equal(["getrange:1"], await CommandsAsync(() => players.GetAsync(1)));
 
-        async Task<IEnumerable<string>> CommandsAsync(Func<Task> work) => (await server.CountCommandsAsync(work)).Select(pair => $"{pair.Key}:{pair.Value}");
+        async Task<IEnumerable<string>> CommandsAsync(Func<Task> work) =>
+            (await server.CountCommandsAsync(work)).Select(pair => $"{pair.Key}:{pair.Value}");
     }
 
     [Theory]
@@ -71,30 +104,45 @@ public class UpdateTests
     {
         var (test, shared) = (await TestStore.OpenAsync(kind), await Servers.Shared);
         var repository = new MixedRepository(test.Store);
-        var applied = await Task.WhenAll(Enumerable.Range(0, 20).Select(async id =>
-        {
-            var (random, scratch, count) = (new Random(id), shared.NewPrefix(), 0);
-            byte[]? bytes = null;
-            for (var round = 0; round < 400; round++)
-            {
-                if (round % 8 == 7)
+        var applied = await Task.WhenAll(
+            Enumerable
+                .Range(0, 20)
+                .Select(async id =>
                 {
-                    await test.Store.WriteAsync($"mixed:{id}", bytes = random.Bytes(random.Next(1, 30)));
-                }
+                    var (random, scratch, count) = (new Random(id), shared.NewPrefix(), 0);
+                    byte[]? bytes = null;
+                    for (var round = 0; round < 400; round++)
+                    {
+                        if (round % 8 == 7)
+                        {
+                            await test.Store.WriteAsync(
+                                $"mixed:{id}",
+                                bytes = random.Bytes(random.Next(1, 30))
+                            );
+                        }
 
-                var before = MixedCodec.Decode(bytes);
-                var update = new RandomUpdate(random, before);
-                (bytes, var refusedBy) = await update.RunStepByStepAsync(shared.Connection.GetDatabase(), scratch, bytes);
+                        var before = MixedCodec.Decode(bytes);
+                        var update = new RandomUpdate(random, before);
+                        (bytes, var refusedBy) = await update.RunStepByStepAsync(
+                            shared.Connection.GetDatabase(),
+                            scratch,
+                            bytes
+                        );
 
-                var expected = new UpdateResult<Mixed>(before, MixedCodec.Decode(bytes), refusedBy);
-                Assert.Equal(expected, update.Typed.ApplyTo(before));
-                Assert.Equal(expected, await repository.UpdateAsync(id, update.Typed));
-                Assert.Equal(bytes, await test.Store.ReadAsync($"mixed:{id}"));
-                count += expected.Applied ? 1 : 0;
-            }
+                        var expected = new UpdateResult<Mixed>(
+                            before,
+                            MixedCodec.Decode(bytes),
+                            refusedBy
+                        );
+                        Assert.Equal(expected, update.Typed.ApplyTo(before));
+                        Assert.Equal(expected, await repository.UpdateAsync(id, update.Typed));
+                        Assert.Equal(bytes, await test.Store.ReadAsync($"mixed:{id}"));
+                        count += expected.Applied ? 1 : 0;
+                    }
 
-            return count;
-        }));
+                    return count;
+                })
+        );
 
         Assert.InRange(applied.Sum(), 2000, 6000);
     }
@@ -102,23 +150,56 @@ public class UpdateTests
     [Fact]
     public void ToCommand_gives_only_commands_that_are_all_or_nothing()
     {
-        Assert.Equal("INCRBY u32 #1 1", new PlayerStatsUpdate().IncrementKills(1).ToCommand().ToString());
-        Assert.Equal("OVERFLOW FAIL INCRBY u32 #0 -5", new PlayerStatsUpdate().IncrementGold(-5).ToCommand().ToString());
+        Assert.Equal(
+            "INCRBY u32 #1 1",
+            new PlayerStatsUpdate().IncrementKills(1).ToCommand().ToString()
+        );
+        Assert.Equal(
+            "OVERFLOW FAIL INCRBY u32 #0 -5",
+            new PlayerStatsUpdate().IncrementGold(-5).ToCommand().ToString()
+        );
         Assert.Equal(
             "SET u7 64 127 OVERFLOW SAT INCRBY u32 #0 -5",
-            new PlayerStatsUpdate().SetLevel(200).IncrementGold(-5, Overflow.Saturate).ToCommand().ToString());
-        Assert.Throws<InvalidOperationException>(() => new PlayerStatsUpdate().IncrementGold(-5).IncrementKills(1).ToCommand());
-        Assert.Throws<InvalidOperationException>(() => new PlayerStatsUpdate().RequireKills(1).ToCommand());
+            new PlayerStatsUpdate()
+                .SetLevel(200)
+                .IncrementGold(-5, Overflow.Saturate)
+                .ToCommand()
+                .ToString()
+        );
+        Assert.Throws<InvalidOperationException>(() =>
+            new PlayerStatsUpdate().IncrementGold(-5).IncrementKills(1).ToCommand()
+        );
+        Assert.Throws<InvalidOperationException>(() =>
+            new PlayerStatsUpdate().RequireKills(1).ToCommand()
+        );
     }
 
     [Fact]
     public void Guards_compare_exactly_and_never_clamp()
     {
         Assert.False(new PlayerStatsUpdate().RequireLevel(200).ApplyTo(new(0, 0, 127)).Applied);
-        Assert.True(new PlayerStatsUpdate().RequireLevelAtLeast(127).RequireGoldAtMost(0).ApplyTo(new(0, 0, 127)).Applied);
-        Assert.False(new WalletUpdate().RequireSavings(ulong.MaxValue).ApplyTo(new(0, 0, long.MaxValue)).Applied);
-        Assert.True(new WalletUpdate().RequireSavingsAtLeast(long.MaxValue).ApplyTo(new(0, 0, long.MaxValue)).Applied);
-        Assert.Throws<ArgumentOutOfRangeException>(() => new PlayerStatsUpdate().RequireLevelBetween(2, 1));
+        Assert.True(
+            new PlayerStatsUpdate()
+                .RequireLevelAtLeast(127)
+                .RequireGoldAtMost(0)
+                .ApplyTo(new(0, 0, 127))
+                .Applied
+        );
+        Assert.False(
+            new WalletUpdate()
+                .RequireSavings(ulong.MaxValue)
+                .ApplyTo(new(0, 0, long.MaxValue))
+                .Applied
+        );
+        Assert.True(
+            new WalletUpdate()
+                .RequireSavingsAtLeast(long.MaxValue)
+                .ApplyTo(new(0, 0, long.MaxValue))
+                .Applied
+        );
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            new PlayerStatsUpdate().RequireLevelBetween(2, 1)
+        );
     }
 
     [Theory]
@@ -133,7 +214,10 @@ public class UpdateTests
             update.IncrementLast(1);
         }
 
-        Assert.Contains("at most 10000 steps", Assert.Throws<InvalidOperationException>(() => update.SetLast(0)).Message);
+        Assert.Contains(
+            "at most 10000 steps",
+            Assert.Throws<InvalidOperationException>(() => update.SetLast(0)).Message
+        );
         Assert.True((await atlases.UpdateAsync(1, update)).Applied);
         Assert.Equal("Visits", (await atlases.UpdateAsync(1, update)).RefusedBy);
         Assert.Equal(cells, await atlases.Cells.GetAsync(1));
@@ -143,10 +227,21 @@ public class UpdateTests
     private static async Task RaceAsync(WalletRepository wallets, long floor, long price)
     {
         await wallets.SetAsync(1, new(floor + (10 * price), 0));
-        var purchase = new WalletUpdate().IncrementItems(1).IncrementBalance(-price).RequireBalanceAtLeast(floor);
-        var results = await Task.WhenAll(Enumerable.Range(0, 64).Select(_ => Task.Run(() => wallets.UpdateAsync(1, purchase))));
+        var purchase = new WalletUpdate()
+            .IncrementItems(1)
+            .IncrementBalance(-price)
+            .RequireBalanceAtLeast(floor);
+        var results = await Task.WhenAll(
+            Enumerable.Range(0, 64).Select(_ => Task.Run(() => wallets.UpdateAsync(1, purchase)))
+        );
 
-        Assert.Equal(Enumerable.Range(1, 10), results.Where(result => result.Applied).Select(result => (int)result.After.Items).Order());
+        Assert.Equal(
+            Enumerable.Range(1, 10),
+            results
+                .Where(result => result.Applied)
+                .Select(result => (int)result.After.Items)
+                .Order()
+        );
         Assert.Equal(new(floor, 10), await wallets.GetAsync(1));
     }
 }

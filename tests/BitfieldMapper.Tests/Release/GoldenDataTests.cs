@@ -4,7 +4,8 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace BitfieldMapper.Tests.Release;
 
-// These declarations and the files in Format1 stand for data that users have stored. Never edit them: add a new set.
+// These declarations and the files in Format1 stand for data that users have stored. Never edit
+// them: add a new set.
 [Flags]
 public enum Badges : byte
 {
@@ -27,7 +28,8 @@ public record Account(
     [Bits("u16", "#5")] DateOnly Joined,
     [Bits("u33", 96)] DateTimeOffset Seen,
     [Bits("i9", 129, Converter = typeof(Tenths))] decimal Rating,
-    [Bits("u4", 138, Length = 3, Overflow = Overflow.Saturate)] byte[] Skills);
+    [Bits("u4", 138, Length = 3, Overflow = Overflow.Saturate)] byte[] Skills
+);
 
 [BitfieldRecord("tally:{page}", RecordsPerKey = 10, Size = 4)]
 public record struct Tally([Bits("u20", 0)] int Wins, [Bits("i4", 20)] sbyte Mood);
@@ -37,12 +39,25 @@ public class GoldenDataTests
     private const string Name = "Zoë:{50%}";
 
     private static readonly Account Ann = new(
-        long.MinValue + 1, true, Badges.Early | Badges.Kind, new(2024, 2, 29), new(2106, 2, 8, 1, 2, 3, TimeSpan.Zero), -4.5m, [1, 0, 15]);
-    private static readonly DateOnly[] Days = [new(2023, 12, 31), new(2024, 1, 1), new(2024, 12, 31)];
+        long.MinValue + 1,
+        true,
+        Badges.Early | Badges.Kind,
+        new(2024, 2, 29),
+        new(2106, 2, 8, 1, 2, 3, TimeSpan.Zero),
+        -4.5m,
+        [1, 0, 15]
+    );
+    private static readonly DateOnly[] Days =
+    [
+        new(2023, 12, 31),
+        new(2024, 1, 1),
+        new(2024, 12, 31),
+    ];
     private static readonly long[] Ids = [131_000, 131_007, 131_008, 3_999_999_999, long.MaxValue];
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
-    private static TallyUpdate Win => new TallyUpdate().RequireMoodBetween(-8, 0).IncrementWins(1, Overflow.Fail).SetMood(3);
+    private static TallyUpdate Win =>
+        new TallyUpdate().RequireMoodBetween(-8, 0).IncrementWins(1, Overflow.Fail).SetMood(3);
 
     [Theory]
     [EveryStore]
@@ -55,13 +70,42 @@ public class GoldenDataTests
         Assert.Equivalent(Ann, await accounts.FindAsync(Name), strict: true);
         Assert.Equal(Name, $"{(await accounts.ScanAsync().SingleAsync()).Id}");
         Assert.Equal([(27, new(1_000_001, 3))], await tallies.ScanAsync().ToListAsync());
-        Assert.Equal(Days, await new DayCalendar(store, "signin:{id}").DaysAsync(42, new(2020, 1, 1), new(2030, 1, 1)));
+        Assert.Equal(
+            Days,
+            await new DayCalendar(store, "signin:{id}").DaysAsync(
+                42,
+                new(2020, 1, 1),
+                new(2030, 1, 1)
+            )
+        );
         Assert.Equal(Ids, await new IdSet(store, "ids{a}").ScanAsync().ToListAsync());
-        Assert.Equal([7], await new ActivityLog(store, "active").InMonthOf(Days[0]).ScanAsync().ToListAsync());
-        Assert.Equal(new long[] { -16, 15, 0 }, await new PackedArray(store, "cells", "i5", 100).GetRangeAsync(3, 3));
+        Assert.Equal(
+            [7],
+            await new ActivityLog(store, "active").InMonthOf(Days[0]).ScanAsync().ToListAsync()
+        );
+        Assert.Equal(
+            new long[] { -16, 15, 0 },
+            await new PackedArray(store, "cells", "i5", 100).GetRangeAsync(3, 3)
+        );
         Assert.Empty(
-            Layouts.Compare(Layouts.FromJson(Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:account:{*}:main"))!)), AccountCodec.Layout));
-        Assert.Equal("Losses", Layouts.FromJson(Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:tally:*"))!)).Retired.Single().Name);
+            Layouts.Compare(
+                Layouts.FromJson(
+                    Encoding.UTF8.GetString(
+                        (await store.ReadAsync("bitfield:layout:account:{*}:main"))!
+                    )
+                ),
+                AccountCodec.Layout
+            )
+        );
+        Assert.Equal(
+            "Losses",
+            Layouts
+                .FromJson(
+                    Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:tally:*"))!)
+                )
+                .Retired.Single()
+                .Name
+        );
         await Task.WhenAll(accounts.EnsureLayoutAsync(), tallies.EnsureLayoutAsync());
     }
 
@@ -70,9 +114,16 @@ public class GoldenDataTests
     {
         var store = new InMemoryBitfieldStore();
         await LoadAsync(store);
-        Assert.Equal(new(new(1_000_000, -8), new(1_000_001, 3), null), await new TallyRepository(store).UpdateOnceAsync(27, Win, "match-1", Hour));
+        Assert.Equal(
+            new(new(1_000_000, -8), new(1_000_001, 3), null),
+            await new TallyRepository(store).UpdateOnceAsync(27, Win, "match-1", Hour)
+        );
 
-        var restored = new AccountRepository(new InMemoryBitfieldStore(new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero))));
+        var restored = new AccountRepository(
+            new InMemoryBitfieldStore(
+                new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero))
+            )
+        );
         await using var export = File.OpenRead(PathOf("accounts.jsonl"));
         await restored.ImportAsync(export);
         Assert.Equivalent(Ann, await restored.FindAsync(Name), strict: true);
@@ -82,54 +133,99 @@ public class GoldenDataTests
     [Fact]
     public async Task This_version_writes_format_1()
     {
-        var store = new InMemoryBitfieldStore(new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero)));
-        var (accounts, tallies, export) = (new AccountRepository(store), new TallyRepository(store), new MemoryStream());
+        var store = new InMemoryBitfieldStore(
+            new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero))
+        );
+        var (accounts, tallies, export) = (
+            new AccountRepository(store),
+            new TallyRepository(store),
+            new MemoryStream()
+        );
         await accounts.EnsureLayoutAsync();
         await accounts.SetAsync(Name, Ann);
         await accounts.ExpireAsync(Name, Hour);
         await accounts.ExportAsync(export);
-        await LayoutRegistry.EnsureAsync(store, new("Tally", "tally:{page}", 4, 10, new FieldLayout("Losses", "u8", 24)), merge: true, default);
+        await LayoutRegistry.EnsureAsync(
+            store,
+            new("Tally", "tally:{page}", 4, 10, new FieldLayout("Losses", "u8", 24)),
+            merge: true,
+            default
+        );
         await tallies.EnsureLayoutAsync();
         await tallies.SetAsync(27, new(1_000_000, -8));
         await tallies.UpdateOnceAsync(27, Win, "match-1", Hour);
-        await Task.WhenAll(Days.Select(day => new DayCalendar(store, "signin:{id}").MarkAsync(42, day)));
+        await Task.WhenAll(
+            Days.Select(day => new DayCalendar(store, "signin:{id}").MarkAsync(42, day))
+        );
         await new IdSet(store, "ids{a}").AddManyAsync(Ids);
         await new ActivityLog(store, "active").RecordAsync(7, Days[0]);
         await new PackedArray(store, "cells", "i5", 100).SetRangeAsync(3, [-16, 15]);
 
         var keys = ((InMemoryBackend)store.Backend).Keys;
         var dump = new JsonObject(
-            keys.Names.Order(StringComparer.Ordinal).ToList()
-                .Select(name => KeyValuePair.Create(name, (JsonNode?)Describe(name, keys.Find<object>(new(name))))));
+            keys.Names.Order(StringComparer.Ordinal)
+                .ToList()
+                .Select(name =>
+                    KeyValuePair.Create(
+                        name,
+                        (JsonNode?)Describe(name, keys.Find<object>(new(name)))
+                    )
+                )
+        );
         Assert.Equal($"{JsonNode.Parse(File.ReadAllText(PathOf("keys.json")))}", $"{dump}");
         Assert.Equal(File.ReadAllBytes(PathOf("accounts.jsonl")), export.ToArray());
     }
 
-    private static string PathOf(string file) => Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format1/{file}");
+    private static string PathOf(string file) =>
+        Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format1/{file}");
 
     // A string is its length and the hex of what lies between its leading and trailing zeros.
-    private static JsonObject Describe(string name, object? value) => value switch
-    {
-        BitString text when name.StartsWith("bitfield:", StringComparison.Ordinal) =>
-            new() { ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]) },
-        BitString bits =>
-            new() { ["length"] = bits.Length, ["start"] = bits.Bytes.IndexOfAnyExcept((byte)0), ["hex"] = Convert.ToHexString(bits.Bytes.Trim((byte)0)) },
-        _ => new() { ["members"] = new JsonArray([.. ((HashSet<long>)value!).Order()]) },
-    };
+    private static JsonObject Describe(string name, object? value) =>
+        value switch
+        {
+            BitString text when name.StartsWith("bitfield:", StringComparison.Ordinal) => new()
+            {
+                ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]),
+            },
+            BitString bits => new()
+            {
+                ["length"] = bits.Length,
+                ["start"] = bits.Bytes.IndexOfAnyExcept((byte)0),
+                ["hex"] = Convert.ToHexString(bits.Bytes.Trim((byte)0)),
+            },
+            _ => new() { ["members"] = new JsonArray([.. ((HashSet<long>)value!).Order()]) },
+        };
 
     private static async Task LoadAsync(BitfieldStore store)
     {
-        foreach (var (name, value) in JsonNode.Parse(File.ReadAllText(PathOf("keys.json")))!.AsObject())
+        foreach (
+            var (name, value) in JsonNode.Parse(File.ReadAllText(PathOf("keys.json")))!.AsObject()
+        )
         {
             if (value!["members"] is JsonArray members)
             {
-                await Task.WhenAll(members.Select(member => store.Backend.AddMemberAsync(store.Resolve(name), (long)member!, default).AsTask()));
+                await Task.WhenAll(
+                    members.Select(member =>
+                        store
+                            .Backend.AddMemberAsync(store.Resolve(name), (long)member!, default)
+                            .AsTask()
+                    )
+                );
             }
             else
             {
-                await store.WriteAsync(name, value["lines"] is JsonArray lines
-                    ? Encoding.UTF8.GetBytes(string.Join('\n', lines.GetValues<string>()))
-                    : BitPacking.Resize([.. new byte[(int)value["start"]!], .. Convert.FromHexString((string)value["hex"]!)], (int)value["length"]!));
+                await store.WriteAsync(
+                    name,
+                    value["lines"] is JsonArray lines
+                        ? Encoding.UTF8.GetBytes(string.Join('\n', lines.GetValues<string>()))
+                        : BitPacking.Resize(
+                            [
+                                .. new byte[(int)value["start"]!],
+                                .. Convert.FromHexString((string)value["hex"]!),
+                            ],
+                            (int)value["length"]!
+                        )
+                );
             }
         }
     }

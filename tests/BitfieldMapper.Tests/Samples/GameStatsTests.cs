@@ -13,8 +13,15 @@ public class GameStatsTests
         Assert.Contains("Buy another: refused by Gold", inMemory.Output);
         Assert.Contains(
             "Claim it again: refused by RewardClaimed\n  PlayerStats { Gold = 151, Kills = 1, Level = 2, RewardClaimed = True, Potions = 1 }",
-            inMemory.Output);
-        Assert.Equal(inMemory with { ExitCode = 0 }, await Programs.RunAsync(Project, "--redis", server.Address));
+            inMemory.Output
+        );
+        Assert.Equal(
+            inMemory with
+            {
+                ExitCode = 0,
+            },
+            await Programs.RunAsync(Project, "--redis", server.Address)
+        );
         Assert.Equal(":10", await server.AskAsync("STRLEN sample:player:1:stats"));
     }
 }

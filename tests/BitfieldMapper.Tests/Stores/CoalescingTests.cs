@@ -5,7 +5,10 @@ public class CoalescingTests
     [Fact]
     public async Task Calls_made_together_get_the_replies_and_bytes_of_calls_made_one_at_a_time()
     {
-        var (together, oneByOne) = (await TestStore.OpenAsync(StoreKind.Coalescing), await TestStore.OpenAsync(StoreKind.Redis));
+        var (together, oneByOne) = (
+            await TestStore.OpenAsync(StoreKind.Coalescing),
+            await TestStore.OpenAsync(StoreKind.Redis)
+        );
         for (var seed = 0; seed < 60; seed++)
         {
             var calls = RandomCalls(new(seed), id: seed);
@@ -15,7 +18,10 @@ public class CoalescingTests
                 Assert.Equal(await calls[i](oneByOne.Store), replies[i]);
             }
 
-            Assert.Equal(await oneByOne.HexAsync($"mixed:{seed}"), await together.HexAsync($"mixed:{seed}"));
+            Assert.Equal(
+                await oneByOne.HexAsync($"mixed:{seed}"),
+                await together.HexAsync($"mixed:{seed}")
+            );
         }
 
         Assert.Equal(0, ((RedisBackend)together.Store.Backend).BusyKeys);
@@ -25,18 +31,27 @@ public class CoalescingTests
     public async Task Concurrent_callers_each_get_their_own_value()
     {
         var scores = new ScoreRepository((await TestStore.OpenAsync(StoreKind.Coalescing)).Store);
-        var seen = await Task.WhenAll(Enumerable.Range(0, 128).Select(_ => Task.Run(async () =>
-        {
-            var values = new uint[300];
-            for (var i = 0; i < values.Length; i++)
-            {
-                values[i] = await scores.Points.IncrementAsync(7, 1);
-            }
+        var seen = await Task.WhenAll(
+            Enumerable
+                .Range(0, 128)
+                .Select(_ =>
+                    Task.Run(async () =>
+                    {
+                        var values = new uint[300];
+                        for (var i = 0; i < values.Length; i++)
+                        {
+                            values[i] = await scores.Points.IncrementAsync(7, 1);
+                        }
 
-            return values;
-        })));
+                        return values;
+                    })
+                )
+        );
 
-        Assert.Equal(Enumerable.Range(1, 128 * 300), seen.SelectMany(values => values).Select(value => (int)value).Order());
+        Assert.Equal(
+            Enumerable.Range(1, 128 * 300),
+            seen.SelectMany(values => values).Select(value => (int)value).Order()
+        );
         Assert.Equal(8000, (await scores.Store.ReadAsync("scores:0"))!.Length);
     }
 
@@ -45,7 +60,9 @@ public class CoalescingTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
-        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
+        );
         using var cancelling = new CancellationTokenSource();
 
         var commands = await server.CountCommandsAsync(async () =>
@@ -56,7 +73,10 @@ public class CoalescingTests
             await cancelling.CancelAsync();
             var bad = players.Kills.IncrementAsync(1, 1, (Overflow)9);
             var overflowing = players.Kills.IncrementAsync(1, uint.MaxValue, Overflow.Fail);
-            var rest = Enumerable.Range(0, 10_000).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList();
+            var rest = Enumerable
+                .Range(0, 10_000)
+                .Select(_ => players.Kills.IncrementAsync(1, 1))
+                .ToList();
 
             await Assert.ThrowsAnyAsync<OperationCanceledException>(() => cancelled);
             await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => bad);
@@ -64,7 +84,10 @@ public class CoalescingTests
             await server.AskAsync("CLIENT UNPAUSE");
 
             await Assert.ThrowsAsync<BitfieldOverflowException>(() => overflowing);
-            Assert.Equal(Enumerable.Range(1, 10_001), (await Task.WhenAll([first, .. rest])).Select(value => (int)value));
+            Assert.Equal(
+                Enumerable.Range(1, 10_001),
+                (await Task.WhenAll([first, .. rest])).Select(value => (int)value)
+            );
         });
 
         Assert.Equal(1 + 3, commands["bitfield"]);
@@ -75,13 +98,18 @@ public class CoalescingTests
     {
         var players = (await TestStore.OpenAsync(StoreKind.Coalescing)).Players;
         using var release = new ManualResetEventSlim();
-        var calls = Enumerable.Range(0, 50).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList();
+        var calls = Enumerable
+            .Range(0, 50)
+            .Select(_ => players.Kills.IncrementAsync(1, 1))
+            .ToList();
         var tester = Environment.CurrentManagedThreadId;
-        var blocked = calls[1].ContinueWith(
-            _ => Environment.CurrentManagedThreadId == tester || release.Wait(Timeout.Infinite),
-            default,
-            TaskContinuationOptions.ExecuteSynchronously,
-            TaskScheduler.Default);
+        var blocked = calls[1]
+            .ContinueWith(
+                _ => Environment.CurrentManagedThreadId == tester || release.Wait(Timeout.Infinite),
+                default,
+                TaskContinuationOptions.ExecuteSynchronously,
+                TaskScheduler.Default
+            );
 
         await Task.WhenAll(calls.Skip(2));
         Assert.Equal(51u, await players.Kills.IncrementAsync(1, 1));
@@ -91,24 +119,41 @@ public class CoalescingTests
 
     private static List<Func<BitfieldStore, Task<object?>>> RandomCalls(Random random, int id)
     {
-        var fields = Enumerable.Range(0, 3).Select(_ => (Type: random.Type(), Offset: $"{random.Next(200)}")).Concat([("i5", "4"), ("u63", "77")]).ToArray();
+        var fields = Enumerable
+            .Range(0, 3)
+            .Select(_ => (Type: random.Type(), Offset: $"{random.Next(200)}"))
+            .Concat([("i5", "4"), ("u63", "77")])
+            .ToArray();
         return [.. Enumerable.Range(0, 150).Select(_ => Next())];
 
         Func<BitfieldStore, Task<object?>> Next()
         {
             var (type, offset) = random.Pick(fields);
-            var raw = BitfieldCommand.Parse($"{random.Subcommand(type, offset)} {random.Subcommand(type, offset)}");
-            var (update, by, policy) = (new RandomUpdate(random, default).Typed, random.Value("i64") >> random.Next(64), random.Policy());
+            var raw = BitfieldCommand.Parse(
+                $"{random.Subcommand(type, offset)} {random.Subcommand(type, offset)}"
+            );
+            var (update, by, policy) = (
+                new RandomUpdate(random, default).Typed,
+                random.Value("i64") >> random.Next(64),
+                random.Policy()
+            );
             return random.Next(id % 2 == 0 ? 60 : 35) switch
             {
                 < 15 => async store => await store.ExecuteAsync($"mixed:{id}", raw),
                 < 22 => async store => await new MixedRepository(store).Wide.IncrementAsync(id, by),
-                < 26 => async store => await new MixedRepository(store).Small.IncrementAsync(id, by % 20, policy == Overflow.Fail ? Overflow.Saturate : policy),
-                < 30 => async store => await new MixedRepository(store).Middle.IncrementAsync(id, by),
+                < 26 => async store =>
+                    await new MixedRepository(store).Small.IncrementAsync(
+                        id,
+                        by % 20,
+                        policy == Overflow.Fail ? Overflow.Saturate : policy
+                    ),
+                < 30 => async store =>
+                    await new MixedRepository(store).Middle.IncrementAsync(id, by),
                 < 32 => async store => await new MixedRepository(store).Widest.SetAsync(id, by),
                 < 35 => async store => await new MixedRepository(store).GetAsync(id),
                 < 45 => async store => await new MixedRepository(store).UpdateAsync(id, update),
-                < 53 => async store => await new MixedRepository(store).Tiny.TryIncrementAsync(id, by % 8),
+                < 53 => async store =>
+                    await new MixedRepository(store).Tiny.TryIncrementAsync(id, by % 8),
                 < 55 => async store => await store.ReadAsync($"mixed:{id}"),
                 < 57 => async store => (await new MixedRepository(store).GetManyAsync([id, id]))[1],
                 _ => async store => await new MixedRepository(store).DeleteAsync(id),

@@ -9,7 +9,11 @@ internal static class Programs
 {
     public const string Tool = "src/BitfieldMapper.Tool";
 
-    public static Process Start(string project, string[] arguments, params (string Name, string Value)[] environment)
+    public static Process Start(
+        string project,
+        string[] arguments,
+        params (string Name, string Value)[] environment
+    )
     {
         var start = new ProcessStartInfo("dotnet", [Checkout.AssemblyOf(project), .. arguments])
         {
@@ -21,12 +25,16 @@ internal static class Programs
         return Process.Start(start)!;
     }
 
-    public static Task<ProgramRun> RunAsync(string project, params string[] arguments) => FinishAsync(Start(project, arguments));
+    public static Task<ProgramRun> RunAsync(string project, params string[] arguments) =>
+        FinishAsync(Start(project, arguments));
 
     public static async Task<ProgramRun> FinishAsync(Process started, string input = "")
     {
         using var process = started;
-        var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        var (output, error) = (
+            process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync()
+        );
         await process.StandardInput.WriteAsync(input);
         process.StandardInput.Close();
         await process.WaitForExitAsync();

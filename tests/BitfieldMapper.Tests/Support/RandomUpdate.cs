@@ -2,7 +2,9 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>A random update of <see cref="Mixed"/>, both typed and as raw subcommands for Redis to judge.</summary>
+/// <summary>
+/// A random update of <see cref="Mixed"/>, both typed and as raw subcommands for Redis to judge.
+/// </summary>
 internal sealed class RandomUpdate
 {
     private readonly List<(string Field, object[] Arguments, long Min, long Max)> _steps = [];
@@ -15,15 +17,35 @@ internal sealed class RandomUpdate
             var index = random.Next(current.Length);
             var field = MixedCodec.Layout.Fields[index];
             var (type, policy) = (field.Type, random.Policy());
-            var (a, b) = (random.Fitting(type), random.Pick(random.Fitting(type), current[index], current[index] ^ 1));
-            var (min, max, by) = (Math.Min(a, b), Math.Max(a, b), random.Pick(random.Value(type), random.Next(-3, 4), unchecked(a - current[index])));
+            var (a, b) = (
+                random.Fitting(type),
+                random.Pick(random.Fitting(type), current[index], current[index] ^ 1)
+            );
+            var (min, max, by) = (
+                Math.Min(a, b),
+                Math.Max(a, b),
+                random.Pick(random.Value(type), random.Next(-3, 4), unchecked(a - current[index]))
+            );
             var (choice, place) = (random.Next(4), new object[] { type.ToString(), field.Offset });
-            _steps.Add(choice switch
-            {
-                0 => (field.Name, ["GET", .. place], min, max),
-                1 => (field.Name, ["SET", .. place, a], long.MinValue, long.MaxValue),
-                _ => (field.Name, ["OVERFLOW", new[] { "WRAP", "SAT", "FAIL" }[(int)policy], "INCRBY", .. place, by], long.MinValue, long.MaxValue),
-            });
+            _steps.Add(
+                choice switch
+                {
+                    0 => (field.Name, ["GET", .. place], min, max),
+                    1 => (field.Name, ["SET", .. place, a], long.MinValue, long.MaxValue),
+                    _ => (
+                        field.Name,
+                        [
+                            "OVERFLOW",
+                            new[] { "WRAP", "SAT", "FAIL" }[(int)policy],
+                            "INCRBY",
+                            .. place,
+                            by,
+                        ],
+                        long.MinValue,
+                        long.MaxValue
+                    ),
+                }
+            );
             _ = (index, choice) switch
             {
                 (0, 0) => Typed.RequireTinyBetween((byte)min, (byte)max),
@@ -48,12 +70,24 @@ internal sealed class RandomUpdate
     public MixedUpdate Typed { get; } = new();
 
     /// <summary>Runs the steps on a scratch copy, with none of the library's code.</summary>
-    public async Task<(byte[]? After, string? RefusedBy)> RunStepByStepAsync(IDatabase redis, RedisKey scratch, byte[]? before)
+    public async Task<(byte[]? After, string? RefusedBy)> RunStepByStepAsync(
+        IDatabase redis,
+        RedisKey scratch,
+        byte[]? before
+    )
     {
         _ = before is null ? redis.KeyDeleteAsync(scratch) : redis.StringSetAsync(scratch, before);
-        var (running, after) = (redis.ExecuteAsync("BITFIELD", [scratch, .. _steps.SelectMany(step => step.Arguments)]), redis.StringGetAsync(scratch));
+        var (running, after) = (
+            redis.ExecuteAsync("BITFIELD", [scratch, .. _steps.SelectMany(step => step.Arguments)]),
+            redis.StringGetAsync(scratch)
+        );
         var replies = (RedisResult[])(await running)!;
-        var refusedBy = _steps.Where((step, i) => (long?)replies[i] is not { } reply || reply < step.Min || reply > step.Max).Select(step => step.Field)
+        var refusedBy = _steps
+            .Where(
+                (step, i) =>
+                    (long?)replies[i] is not { } reply || reply < step.Min || reply > step.Max
+            )
+            .Select(step => step.Field)
             .FirstOrDefault();
         return (refusedBy is null ? await after : before, refusedBy);
     }

@@ -9,8 +9,11 @@ public sealed class Servers : IAsyncDisposable
 {
     private static readonly Lazy<Task<SharedRedis>> SharedServer = new(SharedRedis.StartAsync);
     private static readonly Lazy<Task<RedisCluster>> SharedCluster = new(RedisCluster.StartAsync);
-    private static readonly Lazy<Task<ConnectionMultiplexer>> Resp2Connection = new(
-        async () => await ConnectionMultiplexer.ConnectAsync($"{(await Shared).Address},protocol=resp2,asyncTimeout=60000"));
+    private static readonly Lazy<Task<ConnectionMultiplexer>> Resp2Connection = new(async () =>
+        await ConnectionMultiplexer.ConnectAsync(
+            $"{(await Shared).Address},protocol=resp2,asyncTimeout=60000"
+        )
+    );
 
     /// <summary>Its connection speaks RESP3.</summary>
     public static Task<SharedRedis> Shared => SharedServer.Value;
@@ -34,7 +37,10 @@ public sealed class Servers : IAsyncDisposable
     }
 
     public static void RequireRedisServer() =>
-        Assert.SkipUnless(RedisProcess.IsInstalled, "This test starts its own servers, so it needs redis-server on PATH.");
+        Assert.SkipUnless(
+            RedisProcess.IsInstalled,
+            "This test starts its own servers, so it needs redis-server on PATH."
+        );
 
     public async ValueTask DisposeAsync()
     {

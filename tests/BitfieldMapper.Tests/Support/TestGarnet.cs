@@ -2,7 +2,9 @@ using Garnet;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>Garnet on loopback: a real server that speaks Redis's protocol and gets BITFIELD wrong.</summary>
+/// <summary>
+/// Garnet on loopback: a real server that speaks Redis's protocol and gets BITFIELD wrong.
+/// </summary>
 internal sealed class TestGarnet : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("bitfield-garnet-");
@@ -11,8 +13,22 @@ internal sealed class TestGarnet : IDisposable
 
     public TestGarnet()
     {
-        // Never pass cleanupDir: without a folder of its own, Garnet then deletes the working directory.
-        _server = new(["--bind", "127.0.0.1", "--port", $"{_port}", "--checkpointdir", _folder.FullName, "--memory", "64m", "--page", "1m", "--index", "1m"]);
+        // Never pass cleanupDir: without a folder of its own, Garnet then deletes the working
+        // directory.
+        _server = new([
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            $"{_port}",
+            "--checkpointdir",
+            _folder.FullName,
+            "--memory",
+            "64m",
+            "--page",
+            "1m",
+            "--index",
+            "1m",
+        ]);
         _server.Start();
     }
 

@@ -17,20 +17,26 @@ public enum StoreKind
     /// <summary>RESP2 and another database, behind WithKeyPrefix and WithRetry.</summary>
     Wrapped,
 
-    /// <summary>Three primaries, behind WithKeyPrefix, which moves every key to another slot.</summary>
+    /// <summary>
+    /// Three primaries, behind WithKeyPrefix, which moves every key to another slot.
+    /// </summary>
     Cluster,
 }
 
 /// <summary>Runs a contract test once on each kind of store.</summary>
 public sealed class EveryStoreAttribute : DataAttribute
 {
-    public override ValueTask<IReadOnlyCollection<ITheoryDataRow>> GetData(MethodInfo testMethod, DisposalTracker disposalTracker) =>
-        new([.. Enum.GetValues<StoreKind>().Select(kind => new TheoryDataRow<StoreKind>(kind))]);
+    public override ValueTask<IReadOnlyCollection<ITheoryDataRow>> GetData(
+        MethodInfo testMethod,
+        DisposalTracker disposalTracker
+    ) => new([.. Enum.GetValues<StoreKind>().Select(kind => new TheoryDataRow<StoreKind>(kind))]);
 
     public override bool SupportsDiscoveryEnumeration() => true;
 }
 
-/// <summary>An empty store, and a way to look at it and to disturb it from outside the library.</summary>
+/// <summary>
+/// An empty store, and a way to look at it and to disturb it from outside the library.
+/// </summary>
 public sealed class TestStore
 {
     public const int OtherDatabase = 3;
@@ -41,8 +47,12 @@ public sealed class TestStore
     private readonly IDatabase? _raw;
     private readonly string _rawPrefix;
 
-    private TestStore(BitfieldStore store, FakeTimeProvider? clock, IDatabase? raw, string clientPrefix = "") =>
-        (Store, _clock, _raw, _rawPrefix) = (store, clock, raw, clientPrefix + store.KeyPrefix);
+    private TestStore(
+        BitfieldStore store,
+        FakeTimeProvider? clock,
+        IDatabase? raw,
+        string clientPrefix = ""
+    ) => (Store, _clock, _raw, _rawPrefix) = (store, clock, raw, clientPrefix + store.KeyPrefix);
 
     public BitfieldStore Store { get; }
 
@@ -57,11 +67,23 @@ public sealed class TestStore
         if (kind == StoreKind.InMemory)
         {
             var clock = new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
-            return new(new InMemoryBitfieldStore(clock, new() { KeyPrefix = "test:", MaxKeyBytes = maxKeyBytes }), clock, raw: null);
+            return new(
+                new InMemoryBitfieldStore(
+                    clock,
+                    new() { KeyPrefix = "test:", MaxKeyBytes = maxKeyBytes }
+                ),
+                clock,
+                raw: null
+            );
         }
 
         var shared = await Servers.Shared;
-        var options = new BitfieldStoreOptions { KeyPrefix = shared.NewPrefix(), MaxKeyBytes = maxKeyBytes, Coalesce = kind == StoreKind.Coalescing };
+        var options = new BitfieldStoreOptions
+        {
+            KeyPrefix = shared.NewPrefix(),
+            MaxKeyBytes = maxKeyBytes,
+            Coalesce = kind == StoreKind.Coalescing,
+        };
         var database = kind switch
         {
             StoreKind.Wrapped => (await Servers.Resp2).GetDatabase(OtherDatabase),
@@ -74,7 +96,15 @@ public sealed class TestStore
         }
 
         var prefixed = database.WithKeyPrefix(ClientPrefix);
-        return new(new RedisBitfieldStore(kind == StoreKind.Wrapped ? prefixed.WithRetry() : prefixed, options), clock: null, database, ClientPrefix);
+        return new(
+            new RedisBitfieldStore(
+                kind == StoreKind.Wrapped ? prefixed.WithRetry() : prefixed,
+                options
+            ),
+            clock: null,
+            database,
+            ClientPrefix
+        );
     }
 
     public async Task PutHashAsync(string key)
@@ -89,18 +119,33 @@ public sealed class TestStore
         }
     }
 
-    public async Task<string?> HexAsync(string key) => await Store.ReadAsync(key) is { } bytes ? Convert.ToHexString(bytes) : null;
+    public async Task<string?> HexAsync(string key) =>
+        await Store.ReadAsync(key) is { } bytes ? Convert.ToHexString(bytes) : null;
 
     /// <summary>Every key, in order and without the prefix.</summary>
     public async Task<string[]> KeysAsync()
     {
         var names = _raw is null
             ? [.. Memory.Names.ToList().Where(name => Memory.Contains(new(name)))]
-            : await _raw.Multiplexer.GetServers().ToAsyncEnumerable()
-                .SelectMany(server => server.KeysAsync(_raw.Database, _rawPrefix.Replace("[", @"\[") + "*", pageSize: 10_000))
+            : await _raw
+                .Multiplexer.GetServers()
+                .ToAsyncEnumerable()
+                .SelectMany(server =>
+                    server.KeysAsync(
+                        _raw.Database,
+                        _rawPrefix.Replace("[", @"\[") + "*",
+                        pageSize: 10_000
+                    )
+                )
                 .Select(key => key.ToString())
                 .ToArrayAsync();
-        return [.. names.Distinct().Select(name => name[_rawPrefix.Length..]).Order(StringComparer.Ordinal)];
+        return
+        [
+            .. names
+                .Distinct()
+                .Select(name => name[_rawPrefix.Length..])
+                .Order(StringComparer.Ordinal),
+        ];
     }
 
     public Task ElapseAsync(TimeSpan time)

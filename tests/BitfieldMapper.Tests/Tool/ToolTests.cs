@@ -5,7 +5,9 @@ namespace BitfieldMapper.Tests;
 
 public class ToolTests
 {
-    private const string Player = """{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}""" + "\n";
+    private const string Player =
+        """{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}"""
+        + "\n";
 
     [Fact]
     public async Task It_lists_shows_exports_and_imports_what_the_sample_wrote()
@@ -14,27 +16,66 @@ public class ToolTests
         using var folder = new TempFolder();
         await Programs.RunAsync("samples/GameStats", "--redis", server.Address);
 
-        Assert.Matches(@"PlayerStats +sample: +player:\{id\}:stats +10 bytes +5", await OutputAsync("layouts"));
-        Assert.Equal("sample:", (string?)JsonNode.Parse(await OutputAsync("layouts", "--json"))![0]!["prefix"]);
+        Assert.Matches(
+            @"PlayerStats +sample: +player:\{id\}:stats +10 bytes +5",
+            await OutputAsync("layouts")
+        );
+        Assert.Equal(
+            "sample:",
+            (string?)JsonNode.Parse(await OutputAsync("layouts", "--json"))![0]!["prefix"]
+        );
         Assert.Matches(
             @"(?s) 0  AAAAAAAA .* BBBBBBBB\n64  CCCCCCCD EEEEEEEE\n.*A +Gold +u32 +0-31 +Fail +0 to 4294967295",
-            await OutputAsync("show", "playerstats"));
-        Assert.Matches(@"(?s)A +Gold +u32 +0-31 +151.*64  CCCCCCCD EEEEEEEE\n    00000101 00000001", await OutputAsync("get", "player:{id}:stats", "1"));
-        Assert.Equal((Player, Player), (await OutputAsync("export", "PlayerStats"), await OutputAsync("get", "PlayerStats", "1", "--json")));
+            await OutputAsync("show", "playerstats")
+        );
+        Assert.Matches(
+            @"(?s)A +Gold +u32 +0-31 +151.*64  CCCCCCCD EEEEEEEE\n    00000101 00000001",
+            await OutputAsync("get", "player:{id}:stats", "1")
+        );
+        Assert.Equal(
+            (Player, Player),
+            (
+                await OutputAsync("export", "PlayerStats"),
+                await OutputAsync("get", "PlayerStats", "1", "--json")
+            )
+        );
         Assert.Contains("agrees", await OutputAsync("doctor"));
 
-        var (layout, file) =
-            (folder.Write("layout.json", await OutputAsync("show", "PlayerStats", "--json"), Encoding.Unicode), folder.PathOf("players.jsonl"));
-        Assert.Equal("1 record exported.\n", await OutputAsync("export", "PlayerStats", "-o", file));
-        Assert.Contains("exists", (await RunAsync("export", "PlayerStats", "-o", file, "--redis", server.Address)).Error);
-        Assert.Equal("{\"imported\":1}\n", await OutputAsync("import", layout, file, "--prefix", "copy:", "--json"));
+        var (layout, file) = (
+            folder.Write(
+                "layout.json",
+                await OutputAsync("show", "PlayerStats", "--json"),
+                Encoding.Unicode
+            ),
+            folder.PathOf("players.jsonl")
+        );
+        Assert.Equal(
+            "1 record exported.\n",
+            await OutputAsync("export", "PlayerStats", "-o", file)
+        );
+        Assert.Contains(
+            "exists",
+            (await RunAsync("export", "PlayerStats", "-o", file, "--redis", server.Address)).Error
+        );
+        Assert.Equal(
+            "{\"imported\":1}\n",
+            await OutputAsync("import", layout, file, "--prefix", "copy:", "--json")
+        );
         Assert.Equal(Player, await OutputAsync("export", "PlayerStats", "--prefix", "copy:"));
-        Assert.Contains("with --prefix 'copy:'", (await RunAsync("export", "PlayerStats", "--redis", server.Address)).Error);
-        Assert.Contains("does not exist", (await RunAsync("get", layout, "2", "--redis", server.Address)).Error);
+        Assert.Contains(
+            "with --prefix 'copy:'",
+            (await RunAsync("export", "PlayerStats", "--redis", server.Address)).Error
+        );
+        Assert.Contains(
+            "does not exist",
+            (await RunAsync("get", layout, "2", "--redis", server.Address)).Error
+        );
 
         async Task<string> OutputAsync(params string[] arguments)
         {
-            var run = await Programs.FinishAsync(Programs.Start(Programs.Tool, arguments, ("BITFIELD_REDIS", server.Address)));
+            var run = await Programs.FinishAsync(
+                Programs.Start(Programs.Tool, arguments, ("BITFIELD_REDIS", server.Address))
+            );
             Assert.Equal((0, ""), (run.ExitCode, run.Error));
             return run.Output;
         }
@@ -45,20 +86,53 @@ public class ToolTests
     {
         await using var server = await Servers.StartOwnAsync();
         using var folder = new TempFolder();
-        var (layout, lines) = (folder.Write("score.json", ScoreCodec.Layout.ToJson()), string.Concat(Enumerable.Range(0, 40_000).Select(id => $"{{\"id\":{id},\"fields\":{{\"Points\":1,\"Games\":2}}}}\n")));
+        var (layout, lines) = (
+            folder.Write("score.json", ScoreCodec.Layout.ToJson()),
+            string.Concat(
+                Enumerable
+                    .Range(0, 40_000)
+                    .Select(id => $"{{\"id\":{id},\"fields\":{{\"Points\":1,\"Games\":2}}}}\n")
+            )
+        );
 
-        var piped = await Programs.FinishAsync(Programs.Start(Programs.Tool, ["import", layout, "-", "--redis", server.Address]), lines + "{");
+        var piped = await Programs.FinishAsync(
+            Programs.Start(Programs.Tool, ["import", layout, "-", "--redis", server.Address]),
+            lines + "{"
+        );
         Assert.StartsWith("error: Line 40001: The JSON is broken.", piped.Error);
         Assert.Equal((2, ":0"), (piped.ExitCode, await server.AskAsync("DBSIZE")));
 
         await server.AskAsync("HSET scores:1 a b");
-        Assert.Contains("another Redis type", (await RunAsync("export", layout, "-o", folder.PathOf("out.jsonl"), "--redis", server.Address)).Error);
+        Assert.Contains(
+            "another Redis type",
+            (
+                await RunAsync(
+                    "export",
+                    layout,
+                    "-o",
+                    folder.PathOf("out.jsonl"),
+                    "--redis",
+                    server.Address
+                )
+            ).Error
+        );
         Assert.Equal(["score.json"], folder.Names);
 
         await using var redis = await server.ConnectAsync();
         await new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase())).EnsureLayoutAsync();
         var stale = folder.Write("stale.json", ScoreCodec.Layout.ToJson().Replace("1000", "500"));
-        Assert.Contains("would misread", (await RunAsync("import", stale, folder.Write("in.jsonl", lines), "--redis", server.Address)).Error);
+        Assert.Contains(
+            "would misread",
+            (
+                await RunAsync(
+                    "import",
+                    stale,
+                    folder.Write("in.jsonl", lines),
+                    "--redis",
+                    server.Address
+                )
+            ).Error
+        );
     }
 
     [Fact]
@@ -66,22 +140,54 @@ public class ToolTests
     {
         using var folder = new TempFolder();
         var json = PlayerStatsCodec.Layout.ToJson();
-        var (old, safe, breaking) =
-            (folder.Write("a.json", json), folder.Write("b.json", json.Replace("Kills", "Wins")), folder.Write("c.json", json.Replace("\"u7\"", "\"i7\"")));
+        var (old, safe, breaking) = (
+            folder.Write("a.json", json),
+            folder.Write("b.json", json.Replace("Kills", "Wins")),
+            folder.Write("c.json", json.Replace("\"u7\"", "\"i7\""))
+        );
 
         Assert.Equal(new(0, "No changes.\n", ""), await RunAsync("diff", old, old));
-        Assert.Equal(new(0, "safe      Wins (u32, bits 32-63) was renamed from Kills.\n", ""), await RunAsync("diff", old, safe));
+        Assert.Equal(
+            new(0, "safe      Wins (u32, bits 32-63) was renamed from Kills.\n", ""),
+            await RunAsync("diff", old, safe)
+        );
         var found = await RunAsync("diff", old, breaking, "--json");
-        Assert.Equal((1, "Level"), (found.ExitCode, (string?)JsonNode.Parse(found.Output)![0]!["field"]));
+        Assert.Equal(
+            (1, "Level"),
+            (found.ExitCode, (string?)JsonNode.Parse(found.Output)![0]!["field"])
+        );
 
         Assert.Equal(
-            new(0, "1 record checked.\n", ""), await RunAsync("import", old, folder.Write("in.jsonl", Player.Replace(",\"Potions\":1", "")), "--dry-run"));
+            new(0, "1 record checked.\n", ""),
+            await RunAsync(
+                "import",
+                old,
+                folder.Write("in.jsonl", Player.Replace(",\"Potions\":1", "")),
+                "--dry-run"
+            )
+        );
         Assert.Equal(
             new(0, """{"replies":[null,104],"before":"68","after":"68"}""" + "\n", ""),
-            await RunAsync("eval", "--text", "h", "--json", "BITFIELD", "k", "OVERFLOW", "FAIL", "INCRBY", "u8", "0", "-999", "GET u8 0"));
+            await RunAsync(
+                "eval",
+                "--text",
+                "h",
+                "--json",
+                "BITFIELD",
+                "k",
+                "OVERFLOW",
+                "FAIL",
+                "INCRBY",
+                "u8",
+                "0",
+                "-999",
+                "GET u8 0"
+            )
+        );
         Assert.Matches(
             @"     0  \.\.\.\.\.\.\.A AAAA\.\.\.\.\nbefore  11110000 --------\n after  11110001 01110000\n",
-            (await RunAsync("eval", "SET u5 7 23", "--hex", "f0")).Output);
+            (await RunAsync("eval", "SET u5 7 23", "--hex", "f0")).Output
+        );
     }
 
     [Fact]
@@ -98,10 +204,26 @@ public class ToolTests
         await using var server = await Servers.StartOwnAsync("requirepass right:pass");
         (string[] Arguments, string Message)[] cases =
         [
-            (["doctor", "--redis", $"{server.Address},password=hunter2"], "refused the user name or password"),
-            (["doctor", "--redis", $"redis://:hunter2@{server.Address}"], "refused the user name or password"),
-            (["doctor", "--redis", $"127.0.0.1:{RedisProcess.FreePort()},password=hunter2,connectTimeout=300"], "Could not connect"),
-            (["doctor", "--redis", $"{server.Address},pasword=hunter2"], "connection string is not valid"),
+            (
+                ["doctor", "--redis", $"{server.Address},password=hunter2"],
+                "refused the user name or password"
+            ),
+            (
+                ["doctor", "--redis", $"redis://:hunter2@{server.Address}"],
+                "refused the user name or password"
+            ),
+            (
+                [
+                    "doctor",
+                    "--redis",
+                    $"127.0.0.1:{RedisProcess.FreePort()},password=hunter2,connectTimeout=300",
+                ],
+                "Could not connect"
+            ),
+            (
+                ["doctor", "--redis", $"{server.Address},pasword=hunter2"],
+                "connection string is not valid"
+            ),
             (["doctor", $"{server.Address},password=hunter2"], "Unrecognized"),
             (["doctor", $"redis://:hunter2@{server.Address}"], "Unrecognized"),
             (["eval", "GET u64 0"], "'u64' is not a bitfield type"),
@@ -117,20 +239,32 @@ public class ToolTests
             Assert.Matches($@"^error: .*{test.Message}.*\n$", run.Error);
             Assert.DoesNotContain("hunter2", run.Error);
         });
-        Assert.Equal(0, (await RunAsync("doctor", "--redis", $"redis://:right%3Apass@{server.Address}/2")).ExitCode);
+        Assert.Equal(
+            0,
+            (
+                await RunAsync("doctor", "--redis", $"redis://:right%3Apass@{server.Address}/2")
+            ).ExitCode
+        );
     }
 
     [Fact]
     public async Task Stored_text_stays_text_and_help_lists_every_command()
     {
         using var folder = new TempFolder();
-        var shown = await RunAsync("show", folder.Write("odd.json", HeroCodec.Layout.ToJson().Replace("Health", @"[red]\u001b[2J")));
+        var shown = await RunAsync(
+            "show",
+            folder.Write("odd.json", HeroCodec.Layout.ToJson().Replace("Health", @"[red]\u001b[2J"))
+        );
 
         Assert.Contains(@"[red]\u001b[2J", shown.Output);
         Assert.DoesNotContain('\e', shown.Output);
-        Assert.Matches("(?s)bitfield.*layouts.*show.*get.*export.*import.*diff.*doctor.*eval", (await RunAsync("--help")).Output);
+        Assert.Matches(
+            "(?s)bitfield.*layouts.*show.*get.*export.*import.*diff.*doctor.*eval",
+            (await RunAsync("--help")).Output
+        );
         Assert.Contains("--dry-run", (await RunAsync("import", "--help")).Output);
     }
 
-    private static Task<ProgramRun> RunAsync(params string[] arguments) => Programs.RunAsync(Programs.Tool, arguments);
+    private static Task<ProgramRun> RunAsync(params string[] arguments) =>
+        Programs.RunAsync(Programs.Tool, arguments);
 }

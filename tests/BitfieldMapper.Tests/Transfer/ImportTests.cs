@@ -15,20 +15,47 @@ public class ImportTests
     private static readonly Dictionary<string, byte[]> Forms = new()
     {
         ["UTF-8 with a mark"] = [.. Encoding.UTF8.Preamble, .. Utf8(Clean)],
-        ["UTF-16 from PowerShell"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Clean.ReplaceLineEndings("\r\n"))],
+        ["UTF-16 from PowerShell"] =
+        [
+            .. Encoding.Unicode.Preamble,
+            .. Encoding.Unicode.GetBytes(Clean.ReplaceLineEndings("\r\n")),
+        ],
         ["UTF-16 without a mark"] = Encoding.Unicode.GetBytes(Clean),
-        ["UTF-16 big-endian"] = [.. Encoding.BigEndianUnicode.Preamble, .. Encoding.BigEndianUnicode.GetBytes(Clean)],
+        ["UTF-16 big-endian"] =
+        [
+            .. Encoding.BigEndianUnicode.Preamble,
+            .. Encoding.BigEndianUnicode.GetBytes(Clean),
+        ],
         ["UTF-32"] = [.. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes(Clean)],
         ["joined files"] = Utf8($"\uFEFF{First}\n\uFEFF{Second}"),
         ["blank lines"] = Utf8($"\r\n{First}\r\n \t\r\n\r\n{Second}\r\n\r\n"),
         ["pretty objects"] = Utf8($"{JsonNode.Parse(First)}\n{JsonNode.Parse(Second)}"),
         ["a pretty array"] = Utf8($"{JsonNode.Parse($"[{First},{Second}]")}"),
-        ["other letter case"] = Utf8(Clean.Replace("\"id\"", "\"ID\"").Replace("fields", "Fields").Replace("Health", "health")),
-        ["numbers in quotes"] = Utf8(Clean.Replace(":75", ":\" 75\"").Replace("15]", "\"15\"]").Replace(":5", ":\"5\"").Replace("true", "\"TRUE\"")),
-        ["numbers from doubles"] = Utf8(Clean.Replace(":75", ":75.0").Replace("15]", "1.5e1]").Replace("true", "1")),
+        ["other letter case"] = Utf8(
+            Clean
+                .Replace("\"id\"", "\"ID\"")
+                .Replace("fields", "Fields")
+                .Replace("Health", "health")
+        ),
+        ["numbers in quotes"] = Utf8(
+            Clean
+                .Replace(":75", ":\" 75\"")
+                .Replace("15]", "\"15\"]")
+                .Replace(":5", ":\"5\"")
+                .Replace("true", "\"TRUE\"")
+        ),
+        ["numbers from doubles"] = Utf8(
+            Clean.Replace(":75", ":75.0").Replace("15]", "1.5e1]").Replace("true", "1")
+        ),
         ["an id as a number"] = Utf8(Clean.Replace("\"1\"", "1")),
-        ["enums by name"] = Utf8(Clean.Replace(":5", ":\"admin\"").Replace(":9", ":\"Mount, Bank\"")),
-        ["a time in another zone"] = Utf8(Clean.Replace("03:04:05Z", "04:04:05.25+01:00").Replace("{\"id\"", "{\"expiresAt\":null,\"id\"")),
+        ["enums by name"] = Utf8(
+            Clean.Replace(":5", ":\"admin\"").Replace(":9", ":\"Mount, Bank\"")
+        ),
+        ["a time in another zone"] = Utf8(
+            Clean
+                .Replace("03:04:05Z", "04:04:05.25+01:00")
+                .Replace("{\"id\"", "{\"expiresAt\":null,\"id\"")
+        ),
     };
 
     public static TheoryData<string> FormNames => [.. Forms.Keys];
@@ -39,7 +66,9 @@ public class ImportTests
     {
         var heroes = new HeroRepository(new InMemoryBitfieldStore());
         Assert.Equal(2, await heroes.ImportAsync(new MemoryStream(Forms[form])));
-        Assert.All(await heroes.GetManyAsync([1, "Zoë"]), hero => Assert.Equal(HeroCodec.Encode(Hero.Sample), HeroCodec.Encode(hero)));
+        Assert.All(await heroes.GetManyAsync([1, "Zoë"]), hero =>
+            Assert.Equal(HeroCodec.Encode(Hero.Sample), HeroCodec.Encode(hero))
+        );
     }
 
     [Theory]
@@ -53,7 +82,11 @@ public class ImportTests
     [InlineData(":75", ":1e-40", "Hero.Health takes an integer")]
     [InlineData(":75", ":null", "Hero.Health takes an integer, not 'null'.")]
     [InlineData(":75", ":{\"a\":1}", "Hero.Health takes an integer, not '{'.")]
-    [InlineData(":5", ":\"King\\u001b\"", "Hero.Role takes a number or one of 'Guest, Member, Admin', not 'King\\u001b'.")]
+    [InlineData(
+        ":5",
+        ":\"King\\u001b\"",
+        "Hero.Role takes a number or one of 'Guest, Member, Admin', not 'King\\u001b'."
+    )]
     [InlineData("true", "\"yes\"", "Hero.Active takes true or false")]
     [InlineData("2024-02-29", "01/02/2024", "Hero.Joined takes a date such as 2026-03-01")]
     [InlineData("2024-02-29", "1969-12-31", "Hero.Joined cannot hold 1969-12-31")]
@@ -70,11 +103,18 @@ public class ImportTests
     [InlineData("]}}", "]}", "The JSON is broken.")]
     [InlineData(":75", ":[[[[[[[[[[", "depth of 8")]
     [InlineData("{\"id\"", "id,Role\n{\"id\"", "Expected a record such as")]
-    public async Task A_mistake_gives_its_line_and_cause_and_nothing_is_written(string good, string bad, string cause)
+    public async Task A_mistake_gives_its_line_and_cause_and_nothing_is_written(
+        string good,
+        string bad,
+        string cause
+    )
     {
         var test = await TestStore.OpenAsync(StoreKind.InMemory);
-        var error = await Assert.ThrowsAsync<BitfieldImportException>(
-            () => new HeroRepository(test.Store).ImportAsync(new MemoryStream(Utf8($"{First}\r\n\r\n{Second.Replace(good, bad)}"))));
+        var error = await Assert.ThrowsAsync<BitfieldImportException>(() =>
+            new HeroRepository(test.Store).ImportAsync(
+                new MemoryStream(Utf8($"{First}\r\n\r\n{Second.Replace(good, bad)}"))
+            )
+        );
 
         Assert.StartsWith("Line 3: ", error.Message);
         Assert.Contains(cause, error.Message);
@@ -88,19 +128,40 @@ public class ImportTests
         [
             (Utf8($"[\n{First},\n{Second}"), "Line 3: The array has no closing bracket."),
             (Utf8($"[{First}]\n{Second}"), "Line 2: Expected nothing after the array"),
-            (Utf8($"{JsonNode.Parse(First.Replace(":75", ":-1"))}"), "Line 9: Hero.Health cannot hold -1"),
-            (Utf8($"{First[..^1]}\n{Second}"), "Line 2: The JSON is broken in the record that starts on line 1."),
-            (Encoding.Latin1.GetBytes(Clean), "Line 2: The text is not valid Unicode. Save the file as UTF-8."),
-            ([.. Encoding.Unicode.GetBytes(First), 0x00, 0xD8, 0x20, 0x00], "Line 1: The text is not valid UTF-16"),
-            (Utf8($"{{\"id\":\"{new string('x', 17 << 20)}"), "Line 1: A record takes at most 16 MiB of JSON."),
+            (
+                Utf8($"{JsonNode.Parse(First.Replace(":75", ":-1"))}"),
+                "Line 9: Hero.Health cannot hold -1"
+            ),
+            (
+                Utf8($"{First[..^1]}\n{Second}"),
+                "Line 2: The JSON is broken in the record that starts on line 1."
+            ),
+            (
+                Encoding.Latin1.GetBytes(Clean),
+                "Line 2: The text is not valid Unicode. Save the file as UTF-8."
+            ),
+            (
+                [.. Encoding.Unicode.GetBytes(First), 0x00, 0xD8, 0x20, 0x00],
+                "Line 1: The text is not valid UTF-16"
+            ),
+            (
+                Utf8($"{{\"id\":\"{new string('x', 17 << 20)}"),
+                "Line 1: A record takes at most 16 MiB of JSON."
+            ),
         ];
 
         foreach (var (file, message) in cases)
         {
             Assert.StartsWith(
                 message,
-                (await Assert.ThrowsAsync<BitfieldImportException>(() => new HeroRepository(new InMemoryBitfieldStore()).ImportAsync(new MemoryStream(file))))
-                    .Message);
+                (
+                    await Assert.ThrowsAsync<BitfieldImportException>(() =>
+                        new HeroRepository(new InMemoryBitfieldStore()).ImportAsync(
+                            new MemoryStream(file)
+                        )
+                    )
+                ).Message
+            );
         }
     }
 
@@ -109,15 +170,25 @@ public class ImportTests
     {
         var file = Utf8(
             string.Concat(
-                Enumerable.Range(0, 40_000).Select(
-                    id => $$$"""{"id":{{{id}}},"fields":{"Points":1,"Games":2}}""" + "\n")) + """{"id":40000,"expiresAt":"2030-01-01T00:00:00Z"}""");
+                Enumerable
+                    .Range(0, 40_000)
+                    .Select(id => $$$"""{"id":{{{id}}},"fields":{"Points":1,"Games":2}}""" + "\n")
+            ) + """{"id":40000,"expiresAt":"2030-01-01T00:00:00Z"}"""
+        );
         var scores = new ScoreRepository(new InMemoryBitfieldStore());
 
         Assert.StartsWith(
             "Line 40001: Score is packed",
-            (await Assert.ThrowsAsync<BitfieldImportException>(() => scores.ImportAsync(new MemoryStream(file)))).Message);
+            (
+                await Assert.ThrowsAsync<BitfieldImportException>(() =>
+                    scores.ImportAsync(new MemoryStream(file))
+                )
+            ).Message
+        );
         Assert.Equal(0, await scores.ScanAsync().CountAsync());
-        await Assert.ThrowsAsync<BitfieldImportException>(() => scores.ImportAsync(PipeReader.Create(new MemoryStream(file)).AsStream()));
+        await Assert.ThrowsAsync<BitfieldImportException>(() =>
+            scores.ImportAsync(PipeReader.Create(new MemoryStream(file)).AsStream())
+        );
         Assert.Equal(32_768, await scores.ScanAsync().CountAsync());
         Assert.Equal(0, await scores.ImportAsync(new MemoryStream()));
     }

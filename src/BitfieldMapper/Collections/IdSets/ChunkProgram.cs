@@ -19,7 +19,9 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
 
     // Another prefix can have another hash tag, and another store can be another server.
     private bool IsInOnePlace =>
-        _inputs.TrueForAll(input => input.Store.Backend == Backend && input.Store.KeyPrefix == _inputs[0].Store.KeyPrefix);
+        _inputs.TrueForAll(input =>
+            input.Store.Backend == Backend && input.Store.KeyPrefix == _inputs[0].Store.KeyPrefix
+        );
 
     public int? Input(Chunks set)
     {
@@ -36,14 +38,19 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
     {
         if (sources.Length > MaxSourcesPerStep)
         {
-            return Step(operation, [.. sources.Chunk(MaxSourcesPerStep).Select(part => Step(operation, part))]);
+            return Step(
+                operation,
+                [.. sources.Chunk(MaxSourcesPerStep).Select(part => Step(operation, part))]
+            );
         }
 
         _steps.Add((operation, sources));
         return ~(_steps.Count - 1);
     }
 
-    /// <summary>Drops what was added since the mark, for a part that turned out to be empty.</summary>
+    /// <summary>
+    /// Drops what was added since the mark, for a part that turned out to be empty.
+    /// </summary>
     public void Rewind((int Inputs, int Steps) mark)
     {
         _inputs.RemoveRange(mark.Inputs, _inputs.Count - mark.Inputs);
@@ -51,18 +58,31 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
     }
 
     public async ValueTask<long> CountAsync(bool locally, CancellationToken cancellationToken) =>
-        _steps.Count == 0 ? await Backend.CountAsync(Keys[0], default(BitRange), cancellationToken).ConfigureAwait(false)
-        : !locally && IsInOnePlace ? await Backend.CountAsync(Keys, _steps, cancellationToken).ConfigureAwait(false)
-        : Bitmap.Count(await ReadAsync(locally: true, fromPrimary: false, cancellationToken).ConfigureAwait(false));
+        _steps.Count == 0
+            ? await Backend
+                .CountAsync(Keys[0], default(BitRange), cancellationToken)
+                .ConfigureAwait(false)
+        : !locally && IsInOnePlace
+            ? await Backend.CountAsync(Keys, _steps, cancellationToken).ConfigureAwait(false)
+        : Bitmap.Count(
+            await ReadAsync(locally: true, fromPrimary: false, cancellationToken)
+                .ConfigureAwait(false)
+        );
 
-    public async ValueTask<byte[]> ReadAsync(bool locally, bool fromPrimary, CancellationToken cancellationToken)
+    public async ValueTask<byte[]> ReadAsync(
+        bool locally,
+        bool fromPrimary,
+        CancellationToken cancellationToken
+    )
     {
         if (!locally && _steps.Count > 0 && IsInOnePlace)
         {
             return await Backend.ReadAsync(Keys, _steps, cancellationToken).ConfigureAwait(false);
         }
 
-        var reads = _inputs.Select(input => input.Source(fromPrimary).ReadAsync(input.KeyOf(chunk), cancellationToken).AsTask());
+        var reads = _inputs.Select(input =>
+            input.Source(fromPrimary).ReadAsync(input.KeyOf(chunk), cancellationToken).AsTask()
+        );
         return _steps.Run(await Task.WhenAll(reads).ConfigureAwait(false));
     }
 }

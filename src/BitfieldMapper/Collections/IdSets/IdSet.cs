@@ -4,23 +4,23 @@ using System.Runtime.InteropServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// A set of non-negative integers, stored as bitmaps of 16 KiB that cover 131,008 ids each. Only chunks in use exist.
-/// Changes to one id are atomic; calls that cover several chunks are not. Thread-safe.
+/// A set of non-negative integers, stored as bitmaps of 16 KiB that cover 131,008 ids each. Only
+/// chunks in use exist. Changes to one id are atomic; calls that cover several chunks are not.
+/// Thread-safe.
 /// </summary>
 public sealed class IdSet : IdSetExpression
 {
     private const int IdsPerWindow = 1 << 20;
 
-    // From about this many ids, sending the chunk's whole bitmap costs the server less than setting each bit.
+    // From about this many ids, sending the chunk's whole bitmap costs the server less than setting
+    // each bit.
     private const int MergeThreshold = 48;
 
     /// <summary>Opens a set. Nothing is sent.</summary>
     /// <param name="store">The store that holds it.</param>
     /// <param name="name">What its keys start with.</param>
     public IdSet(BitfieldStore store, string name)
-        : this(new Chunks(store, name))
-    {
-    }
+        : this(new Chunks(store, name)) { }
 
     internal IdSet(Chunks chunks)
         : base(new SetNode.Leaf(chunks)) => Chunks = chunks;
@@ -36,35 +36,48 @@ public sealed class IdSet : IdSetExpression
         return await AddAsync(chunk, [bit], cancellationToken).ConfigureAwait(false) == 1;
     }
 
-    /// <summary>Adds ids with one command for each chunk, and returns how many are new. It is safe to repeat after a failure.</summary>
+    /// <summary>
+    /// Adds ids with one command for each chunk, and returns how many are new. It is safe to repeat
+    /// after a failure.
+    /// </summary>
     /// <remarks>
     /// A collection is checked in full before the first write.
     /// A lazy sequence is checked as it is read, up to 1,048,576 ids ahead of the writes.
     /// </remarks>
     [OverloadResolutionPriority(1)]
-    public async Task<long> AddManyAsync(IEnumerable<long> ids, CancellationToken cancellationToken = default)
+    public async Task<long> AddManyAsync(
+        IEnumerable<long> ids,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(ids);
         Pipeline.CheckAhead(ids, id => Chunks.Place(id));
         long added = 0;
         foreach (var window in GroupByChunk(ids))
         {
-            added += await Pipeline.SumAsync(
-                window,
-                Pipeline.LargeCommands,
-                chunk => AddAsync(chunk.Key, chunk.Value, cancellationToken),
-                cancellationToken).ConfigureAwait(false);
+            added += await Pipeline
+                .SumAsync(
+                    window,
+                    Pipeline.LargeCommands,
+                    chunk => AddAsync(chunk.Key, chunk.Value, cancellationToken),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         return added;
     }
 
     /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)"/>
-    public async Task<long> AddManyAsync(IEnumerable<int> ids, CancellationToken cancellationToken = default)
+    public async Task<long> AddManyAsync(
+        IEnumerable<int> ids,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(ids);
         Pipeline.CheckAhead(ids, id => Chunks.Place(id));
-        return await AddManyAsync(ids.Select(id => (long)id), cancellationToken).ConfigureAwait(false);
+        return await AddManyAsync(ids.Select(id => (long)id), cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>
@@ -74,17 +87,26 @@ public sealed class IdSet : IdSetExpression
     public async Task<bool> RemoveAsync(long id, CancellationToken cancellationToken = default)
     {
         var (chunk, bit) = Chunks.Place(id);
-        return await Backend.SetBitsAsync(Chunks.KeyOf(chunk), [bit], value: false, cancellationToken).ConfigureAwait(false) == 1;
+        return await Backend
+                .SetBitsAsync(Chunks.KeyOf(chunk), [bit], value: false, cancellationToken)
+                .ConfigureAwait(false) == 1;
     }
 
     /// <summary>Deletes every key of the set, and returns whether there were any.</summary>
-    public Task<bool> DeleteAsync(CancellationToken cancellationToken = default) => Chunks.DeleteAsync(keep: [], cancellationToken);
+    public Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
+        Chunks.DeleteAsync(keep: [], cancellationToken);
 
     /// <summary>
-    /// Deletes the set after a positive time, or never if that is null. Ids added meanwhile go with it. Returns whether the set exists.
+    /// Deletes the set after a positive time, or never if that is null. Ids added meanwhile go with
+    /// it. Returns whether the set exists.
     /// </summary>
-    public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
-        await Chunks.ExpireAsync(Expiry.Checked(timeToLive), cancellationToken).ConfigureAwait(false);
+    public async Task<bool> ExpireAsync(
+        TimeSpan? timeToLive,
+        CancellationToken cancellationToken = default
+    ) =>
+        await Chunks
+            .ExpireAsync(Expiry.Checked(timeToLive), cancellationToken)
+            .ConfigureAwait(false);
 
     private static IEnumerable<Dictionary<long, List<int>>> GroupByChunk(IEnumerable<long> ids)
     {
@@ -103,15 +125,27 @@ public sealed class IdSet : IdSetExpression
         yield return window;
     }
 
-    private ValueTask<long> AddAsync(long chunk, List<int> bits, CancellationToken cancellationToken)
+    private ValueTask<long> AddAsync(
+        long chunk,
+        List<int> bits,
+        CancellationToken cancellationToken
+    )
     {
         if (bits.Count < MergeThreshold)
         {
-            return Chunks.WriteAsync(chunk, key => Backend.SetBitsAsync(key, [.. bits], value: true, cancellationToken), cancellationToken);
+            return Chunks.WriteAsync(
+                chunk,
+                key => Backend.SetBitsAsync(key, [.. bits], value: true, cancellationToken),
+                cancellationToken
+            );
         }
 
         var bitmap = new byte[Chunks.Bytes];
         bits.ForEach(bit => bitmap[bit >> 3] |= (byte)(0x80 >> (bit & 7)));
-        return Chunks.WriteAsync(chunk, key => Backend.MergeAsync(key, bitmap, overwrite: false, cancellationToken), cancellationToken);
+        return Chunks.WriteAsync(
+            chunk,
+            key => Backend.MergeAsync(key, bitmap, overwrite: false, cancellationToken),
+            cancellationToken
+        );
     }
 }

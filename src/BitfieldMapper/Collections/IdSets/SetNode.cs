@@ -18,7 +18,10 @@ internal abstract class SetNode
 
     public abstract bool Contains(Func<Chunks, bool> leafContains);
 
-    /// <summary>Adds the steps for one chunk, and returns their result as a source; null where the chunk is known to be empty.</summary>
+    /// <summary>
+    /// Adds the steps for one chunk, and returns their result as a source; null where the chunk is
+    /// known to be empty.
+    /// </summary>
     public abstract int? Compile(ChunkProgram program);
 
     public sealed class Leaf(Chunks chunks) : SetNode
@@ -36,25 +39,33 @@ internal abstract class SetNode
     {
         public override int Size { get; } = operands.Sum(operand => operand.Size);
 
-        public override void AddLeaves(HashSet<Chunks> leaves) => Array.ForEach(operands, operand => operand.AddLeaves(leaves));
+        public override void AddLeaves(HashSet<Chunks> leaves) =>
+            Array.ForEach(operands, operand => operand.AddLeaves(leaves));
 
         public override bool Contains(Func<Chunks, bool> leafContains) =>
-            operands.Select(operand => operand.Contains(leafContains)).Aggregate((left, right) => operation switch
-            {
-                SetOperator.Intersect => left && right,
-                SetOperator.Union => left || right,
-                SetOperator.SymmetricExcept => left != right,
-                _ => left && !right,
-            });
+            operands
+                .Select(operand => operand.Contains(leafContains))
+                .Aggregate(
+                    (left, right) =>
+                        operation switch
+                        {
+                            SetOperator.Intersect => left && right,
+                            SetOperator.Union => left || right,
+                            SetOperator.SymmetricExcept => left != right,
+                            _ => left && !right,
+                        }
+                );
 
         public override int? Compile(ChunkProgram program)
         {
             var mark = program.Mark;
             var sources = Array.ConvertAll(operands, operand => operand.Compile(program));
             int[] present = [.. sources.OfType<int>()];
-            if (present.Length == 0
+            if (
+                present.Length == 0
                 || (operation == SetOperator.Intersect && present.Length < sources.Length)
-                || (operation == SetOperator.Except && sources[0] is null))
+                || (operation == SetOperator.Except && sources[0] is null)
+            )
             {
                 program.Rewind(mark);
                 return null;
@@ -66,7 +77,10 @@ internal abstract class SetNode
                 SetOperator.Intersect => program.Step(BitOperator.And, present),
                 SetOperator.Union => program.Step(BitOperator.Or, present),
                 SetOperator.SymmetricExcept => program.Step(BitOperator.Xor, present),
-                _ => program.Step(BitOperator.Xor, [present[0], program.Step(BitOperator.And, present)]),
+                _ => program.Step(
+                    BitOperator.Xor,
+                    [present[0], program.Step(BitOperator.And, present)]
+                ),
             };
         }
     }

@@ -13,14 +13,19 @@ internal static class BitCombiner
     {
         if ((uint)operation > (uint)BitOperator.Not)
         {
-            throw new ArgumentOutOfRangeException(nameof(operation), operation, "The operator must be And, Or, Xor or Not.");
+            throw new ArgumentOutOfRangeException(
+                nameof(operation),
+                operation,
+                "The operator must be And, Or, Xor or Not."
+            );
         }
 
         if (sources == 0 || (operation == BitOperator.Not && sources > 1))
         {
             throw new ArgumentException(
                 $"{operation} takes {(operation == BitOperator.Not ? "exactly" : "at least")} one source, but got {sources}.",
-                nameof(sources));
+                nameof(sources)
+            );
         }
     }
 
@@ -33,7 +38,9 @@ internal static class BitCombiner
             block.Fill(operation is BitOperator.And or BitOperator.Not ? byte.MaxValue : (byte)0);
             foreach (var source in sources)
             {
-                var part = source.Span[Math.Min(start, source.Length)..Math.Min(start + block.Length, source.Length)];
+                var part = source.Span[
+                    Math.Min(start, source.Length)..Math.Min(start + block.Length, source.Length)
+                ];
                 Apply(operation, block, part);
                 if (operation == BitOperator.And)
                 {
@@ -62,12 +69,14 @@ internal static class BitCombiner
 
         for (var i = vectors.Length * Vector<byte>.Count; i < source.Length; i++)
         {
-            target[i] = (byte)(operation switch
-            {
-                BitOperator.And => target[i] & source[i],
-                BitOperator.Or => target[i] | source[i],
-                _ => target[i] ^ source[i],
-            });
+            target[i] = (byte)(
+                operation switch
+                {
+                    BitOperator.And => target[i] & source[i],
+                    BitOperator.Or => target[i] | source[i],
+                    _ => target[i] ^ source[i],
+                }
+            );
         }
     }
 }

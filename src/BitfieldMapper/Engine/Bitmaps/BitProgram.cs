@@ -1,8 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// BITOPs that feed each other; the last gives the result. A source of n is input n, and one of ~n is the result of step n.
-/// With no steps, the result is the only input.
+/// BITOPs that feed each other; the last gives the result. A source of n is input n, and one of ~n
+/// is the result of step n. With no steps, the result is the only input.
 /// </summary>
 internal sealed class BitProgram : List<(BitOperator Operator, int[] Sources)>
 {
@@ -14,7 +14,11 @@ internal sealed class BitProgram : List<(BitOperator Operator, int[] Sources)>
             results.Add(
                 BitCombiner.Combine(
                     operation,
-                    Array.ConvertAll(sources, source => (ReadOnlyMemory<byte>)(source < 0 ? results[~source] : inputs[source]))));
+                    Array.ConvertAll(sources, source =>
+                        (ReadOnlyMemory<byte>)(source < 0 ? results[~source] : inputs[source])
+                    )
+                )
+            );
         }
 
         return Count > 0 ? results[^1] : inputs[0] ?? [];

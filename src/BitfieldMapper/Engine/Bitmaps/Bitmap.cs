@@ -18,8 +18,9 @@ internal static class Bitmap
         }
 
         bytes = bytes[(int)(first >> 3)..((int)(last >> 3) + 1)];
-        return Count(bytes) - BitOperations.PopCount(
-            (uint)(bytes[0] & Before(first))) - BitOperations.PopCount((uint)(bytes[^1] & After(last)));
+        return Count(bytes)
+            - BitOperations.PopCount((uint)(bytes[0] & Before(first)))
+            - BitOperations.PopCount((uint)(bytes[^1] & After(last)));
     }
 
     /// <summary>For a key that exists, even an empty one.</summary>
@@ -31,7 +32,9 @@ internal static class Bitmap
         }
 
         var found = Find(bytes[..((int)(last >> 3) + 1)], bit, first);
-        return found >= 0 && found <= last ? found : !bit && range.End is null ? last + 1 : -1;
+        return found >= 0 && found <= last ? found
+            : !bit && range.End is null ? last + 1
+            : -1;
     }
 
     /// <summary>The first bit of this value at or after <paramref name="from"/>, or -1.</summary>
@@ -41,7 +44,10 @@ internal static class Bitmap
         var matches = at < bytes.Length ? (bytes[at] ^ other) & ~Before(from) : 0;
         if (matches == 0)
         {
-            if (at >= bytes.Length || bytes[++at..].IndexOfAnyExcept(other) is not (>= 0 and var skipped))
+            if (
+                at >= bytes.Length
+                || bytes[++at..].IndexOfAnyExcept(other) is not (>= 0 and var skipped)
+            )
             {
                 return -1;
             }
@@ -78,11 +84,15 @@ internal static class Bitmap
     // Looks up each nibble's count in a table that fits a register.
     private static long Count(ReadOnlySpan<Vector256<byte>> vectors)
     {
-        var table = Vector256.Create(Vector128.Create((byte)0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+        var table = Vector256.Create(
+            Vector128.Create((byte)0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4)
+        );
         var (nibble, sums) = (Vector256.Create((byte)15), Vector256<long>.Zero);
         foreach (var vector in vectors)
         {
-            var counts = Avx2.Shuffle(table, vector & nibble) + Avx2.Shuffle(table, (vector.AsUInt16() >> 4).AsByte() & nibble);
+            var counts =
+                Avx2.Shuffle(table, vector & nibble)
+                + Avx2.Shuffle(table, (vector.AsUInt16() >> 4).AsByte() & nibble);
             sums += Avx2.SumAbsoluteDifferences(counts, Vector256<byte>.Zero).AsInt64();
         }
 

@@ -1,6 +1,9 @@
 namespace BitfieldMapper;
 
-/// <summary>Any run of saturating increments, as the one function clamp(x + shift, low, high) of the field's old value.</summary>
+/// <summary>
+/// Any run of saturating increments, as the one function clamp(x + shift, low, high) of the field's
+/// old value.
+/// </summary>
 internal sealed class Clamp(BitfieldType type)
 {
     private Int128 _shift;
@@ -22,20 +25,27 @@ internal sealed class Clamp(BitfieldType type)
     /// <summary>Appends the few saturating increments that make this function.</summary>
     public void AppendTo(List<Operation> operations, long offset)
     {
-        if (_low == type.Clamp(type.MinValue + _shift) && _high == type.Clamp(type.MaxValue + _shift))
+        if (
+            _low == type.Clamp(type.MinValue + _shift)
+            && _high == type.Clamp(type.MaxValue + _shift)
+        )
         {
             Append(_shift);
             return;
         }
 
-        // Press the values that end at low against the floor, then those that end at high against the ceiling, and slide the rest into
-        // place.
-        var (flatAtFloor, flatAtCeiling) = (_low - _shift - type.MinValue, type.MaxValue - (_high - _shift));
+        // Press the values that end at low against the floor, then those that end at high against
+        // the ceiling, and slide the rest into place.
+        var (flatAtFloor, flatAtCeiling) = (
+            _low - _shift - type.MinValue,
+            type.MaxValue - (_high - _shift)
+        );
         Append(-flatAtFloor);
         Append(flatAtFloor + flatAtCeiling);
         Append((Int128)_high - type.MaxValue);
 
-        // A distance across an i64 can exceed what one INCRBY takes. Zero is sent too: it still creates and grows the key.
+        // A distance across an i64 can exceed what one INCRBY takes. Zero is sent too: it still
+        // creates and grows the key.
         void Append(Int128 by)
         {
             do
@@ -43,8 +53,7 @@ internal sealed class Clamp(BitfieldType type)
                 var part = BitfieldType.Word.Clamp(by);
                 operations.Add(Operation.Increment(type, offset, part, Overflow.Saturate));
                 by -= part;
-            }
-            while (by != 0);
+            } while (by != 0);
         }
     }
 }

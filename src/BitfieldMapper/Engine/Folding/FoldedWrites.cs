@@ -3,12 +3,15 @@ using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
 
-/// <summary>Writes to one key, in order, each folded into the latest run on its field where possible.</summary>
+/// <summary>
+/// Writes to one key, in order, each folded into the latest run on its field where possible.
+/// </summary>
 internal sealed class FoldedWrites
 {
     private readonly List<WriteRun> _runs = [];
 
-    // Writes in rising order of offset have nothing to fold into, so the index waits for the first that steps back.
+    // Writes in rising order of offset have nothing to fold into, so the index waits for the first
+    // that steps back.
     private OpenRuns? _open;
     private long _risingEnd;
 
@@ -20,7 +23,10 @@ internal sealed class FoldedWrites
         {
             _risingEnd = write.Offset + write.Type.Width;
         }
-        else if (!(_open ??= IndexRuns()).TryFind(write.Offset, out var index) || RunAt(index).Type != write.Type)
+        else if (
+            !(_open ??= IndexRuns()).TryFind(write.Offset, out var index)
+            || RunAt(index).Type != write.Type
+        )
         {
             _open.Open(write.Offset, write.Type, _runs.Count);
         }

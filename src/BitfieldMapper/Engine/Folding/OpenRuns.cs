@@ -4,7 +4,8 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// The latest run on each field that can still take writes. Folding moves a write ahead of others,
-/// which is sound only while none of those shares a bit with its field, so an overlapping field closes every run.
+/// which is sound only while none of those shares a bit with its field, so an overlapping field
+/// closes every run.
 /// </summary>
 internal sealed class OpenRuns
 {
@@ -20,8 +21,15 @@ internal sealed class OpenRuns
 
     public void Open(long offset, BitfieldType type, int run)
     {
-        var (word, shift, mask) = (offset >> 6, (int)(offset & 63), ulong.MaxValue << (64 - type.Width));
-        while (!TryClaim(word, mask >> shift) || (shift + type.Width > 64 && !TryClaim(word + 1, mask << (64 - shift))))
+        var (word, shift, mask) = (
+            offset >> 6,
+            (int)(offset & 63),
+            ulong.MaxValue << (64 - type.Width)
+        );
+        while (
+            !TryClaim(word, mask >> shift)
+            || (shift + type.Width > 64 && !TryClaim(word + 1, mask << (64 - shift)))
+        )
         {
             _byOffset.Clear();
             _claimed.Clear();

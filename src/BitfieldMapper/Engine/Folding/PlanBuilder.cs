@@ -1,6 +1,9 @@
 namespace BitfieldMapper;
 
-/// <summary>Gathers writes and changes for one key into the changes of one plan, with the effect of making them one at a time.</summary>
+/// <summary>
+/// Gathers writes and changes for one key into the changes of one plan, with the effect of making
+/// them one at a time.
+/// </summary>
 internal sealed class PlanBuilder
 {
     /// <summary>About a millisecond of the server's time, counted in subcommands.</summary>
@@ -12,8 +15,12 @@ internal sealed class PlanBuilder
 
     public int Cost => _closedCost + _writes.Count;
 
-    /// <summary>A guard costs the script about as much as several subcommands, and a window is read a word at a time.</summary>
-    public static int CostOf(Change change) => change.Operations.Length + (change.Window.Length / 8) + (change.Guard is null ? 0 : 8);
+    /// <summary>
+    /// A guard costs the script about as much as several subcommands, and a window is read a word
+    /// at a time.
+    /// </summary>
+    public static int CostOf(Change change) =>
+        change.Operations.Length + (change.Window.Length / 8) + (change.Guard is null ? 0 : 8);
 
     public void Add(Operation operation)
     {
@@ -38,8 +45,17 @@ internal sealed class PlanBuilder
         {
             // Without a guard it cannot overflow, so it may fold like a wrapping write.
             Add(
-                (operation.CanFail ? Operation.Increment(operation.Type, operation.Offset, operation.Value, Overflow.Wrap) : operation)
-                    .MovedBy(change.Window.Start));
+                (
+                    operation.CanFail
+                        ? Operation.Increment(
+                            operation.Type,
+                            operation.Offset,
+                            operation.Value,
+                            Overflow.Wrap
+                        )
+                        : operation
+                ).MovedBy(change.Window.Start)
+            );
         }
     }
 

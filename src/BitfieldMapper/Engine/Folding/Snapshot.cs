@@ -1,7 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// The parts of a key that a plan read before it wrote. Running each original call against them gives that call's own reply.
+/// The parts of a key that a plan read before it wrote. Running each original call against them
+/// gives that call's own reply.
 /// </summary>
 internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
 {
@@ -18,7 +19,10 @@ internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
         {
             if (cover is [.., var last] && range.Start <= last.End + LargestGapWorthReading)
             {
-                cover[^1] = last with { Length = (int)(Math.Max(last.End, range.End) - last.Start) };
+                cover[^1] = last with
+                {
+                    Length = (int)(Math.Max(last.End, range.End) - last.Start),
+                };
             }
             else
             {
@@ -29,7 +33,8 @@ internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
         return [.. cover];
     }
 
-    public long? Execute(Operation operation) => operation.MovedBy(-operation.Bytes.Start).Execute(Slice(operation.Bytes));
+    public long? Execute(Operation operation) =>
+        operation.MovedBy(-operation.Bytes.Start).Execute(Slice(operation.Bytes));
 
     /// <summary>Returns whether the guard admitted the change.</summary>
     public bool Apply(Change change)

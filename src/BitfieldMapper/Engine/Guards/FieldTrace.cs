@@ -2,7 +2,8 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// Follows every possible starting value of one field through an update's steps at once.
-/// Neighbouring values move together, so a few pieces describe them all; a step that refuses drops pieces.
+/// Neighbouring values move together, so a few pieces describe them all; a step that refuses drops
+/// pieces.
 /// </summary>
 internal sealed class FieldTrace
 {
@@ -35,13 +36,17 @@ internal sealed class FieldTrace
             }
             else if (operation.Overflow == Overflow.Wrap)
             {
-                var lastBeforeWrap = (Int128)piece.Value + _type.MaxValue - operation.ResultFrom(piece.Value)!.Value;
+                var lastBeforeWrap =
+                    (Int128)piece.Value + _type.MaxValue - operation.ResultFrom(piece.Value)!.Value;
                 Keep(piece.Where(piece.Value, lastBeforeWrap), operation, flatten: false);
                 Keep(piece.Where(lastBeforeWrap + 1, long.MaxValue), operation, flatten: false);
             }
             else
             {
-                var (lowest, highest) = ((Int128)_type.MinValue - operation.Value, (Int128)_type.MaxValue - operation.Value);
+                var (lowest, highest) = (
+                    (Int128)_type.MinValue - operation.Value,
+                    (Int128)_type.MaxValue - operation.Value
+                );
                 Keep(piece.Where(long.MinValue, lowest - 1), operation, flatten: true);
                 Keep(piece.Where(lowest, highest), operation, flatten: false);
                 Keep(piece.Where(highest + 1, long.MaxValue), operation, flatten: true);
@@ -49,7 +54,9 @@ internal sealed class FieldTrace
         }
     }
 
-    /// <summary>The starting values that no step refused, in order; null where that is all of them.</summary>
+    /// <summary>
+    /// The starting values that no step refused, in order; null where that is all of them.
+    /// </summary>
     public ValueRange[]? Survivors()
     {
         _survivors.Clear();
@@ -65,7 +72,9 @@ internal sealed class FieldTrace
             }
         }
 
-        return _survivors is [var only] && only == new ValueRange(_type.MinValue, _type.MaxValue) ? null : [.. _survivors];
+        return _survivors is [var only] && only == new ValueRange(_type.MinValue, _type.MaxValue)
+            ? null
+            : [.. _survivors];
     }
 
     private void Keep(Piece? piece, in Operation write, bool flatten)
@@ -84,10 +93,12 @@ internal sealed class FieldTrace
         }
 
         // Rejoining keeps a long run of steps from leaving a piece behind for each.
-        if (_pieces is [.., var last]
+        if (
+            _pieces is [.., var last]
             && last.Last + 1 == next.First
             && last.IsFlat == next.IsFlat
-            && last.ValueAt(next.First) == next.Value)
+            && last.ValueAt(next.First) == next.Value
+        )
         {
             _pieces[^1] = last with { Last = next.Last };
         }
@@ -98,18 +109,27 @@ internal sealed class FieldTrace
     }
 
     /// <summary>
-    /// Starting values First to Last, of which First now holds Value. The others hold the same if flat, and else count up from it.
+    /// Starting values First to Last, of which First now holds Value. The others hold the same if
+    /// flat, and else count up from it.
     /// </summary>
     private readonly record struct Piece(long First, long Last, long Value, bool IsFlat)
     {
         public Int128 ValueAt(long start) => IsFlat ? Value : (Int128)Value + start - First;
 
-        /// <summary>The part whose present values lie from <paramref name="min"/> to <paramref name="max"/>.</summary>
+        /// <summary>
+        /// The part whose present values lie from <paramref name="min"/> to <paramref name="max"/>.
+        /// </summary>
         public Piece? Where(Int128 min, Int128 max)
         {
             var (low, high) = (Int128.Max(min, Value), Int128.Min(max, ValueAt(Last)));
-            return low > high ? null : IsFlat ? this : new(
-                (long)(low - Value + First), (long)(high - Value + First), (long)low, IsFlat: false);
+            return low > high ? null
+                : IsFlat ? this
+                : new(
+                    (long)(low - Value + First),
+                    (long)(high - Value + First),
+                    (long)low,
+                    IsFlat: false
+                );
         }
     }
 }

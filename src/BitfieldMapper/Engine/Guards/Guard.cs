@@ -8,7 +8,8 @@ internal readonly record struct FieldGuard(BitfieldType Type, long Offset, Value
 
 /// <summary>
 /// Everything that could refuse a change, restated as ranges of the values before it.
-/// A store checks these first, so a refused change writes nothing and there is nothing to roll back.
+/// A store checks these first, so a refused change writes nothing and there is nothing to roll
+/// back.
 /// </summary>
 internal sealed class Guard(FieldGuard[] fields)
 {
@@ -23,8 +24,13 @@ internal sealed class Guard(FieldGuard[] fields)
 
     public FieldGuard[] Fields => fields;
 
-    /// <summary>The guard that admits exactly the values for which no step is refused; null where that is all of them.</summary>
-    /// <remarks>Any two steps must name the same bits or disjoint bits, as the fields of a record do.</remarks>
+    /// <summary>
+    /// The guard that admits exactly the values for which no step is refused; null where that is
+    /// all of them.
+    /// </summary>
+    /// <remarks>
+    /// Any two steps must name the same bits or disjoint bits, as the fields of a record do.
+    /// </remarks>
     public static Guard? For(ReadOnlySpan<Step> steps)
     {
         // Sorting by offset, then position, brings each field's steps together in their order.
@@ -38,7 +44,7 @@ internal sealed class Guard(FieldGuard[] fields)
         var trace = _reusableTrace ??= new();
         var guarded = _reusableFields ??= [];
         guarded.Clear();
-        for (var next = 0; next < order.Length;)
+        for (var next = 0; next < order.Length; )
         {
             var field = steps[PositionOf(order[next])].Operation;
             trace.Start(field.Type);

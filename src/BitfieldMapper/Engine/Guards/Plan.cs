@@ -2,7 +2,8 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// One atomic command on one key: read the snapshot, then make the changes in order.
-/// The reply is the snapshot alone, because the local engine can work out every other result from it.
+/// The reply is the snapshot alone, because the local engine can work out every other result from
+/// it.
 /// </summary>
 internal sealed record Plan(ByteRange[] Snapshot, Change[] Changes)
 {

@@ -1,21 +1,24 @@
 namespace BitfieldMapper;
 
-/// <summary>Stores a member in a run of bits. The type and offset are a storage format: changing them misreads stored data.</summary>
+/// <summary>
+/// Stores a member in a run of bits. The type and offset are a storage format: changing them
+/// misreads stored data.
+/// </summary>
 [AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
 public sealed class BitsAttribute : Attribute
 {
     /// <summary>Stores the member at an offset given as text.</summary>
     /// <param name="type"><c>i1</c> to <c>i64</c>, or <c>u1</c> to <c>u63</c>.</param>
-    /// <param name="offset">A bit number such as <c>"64"</c>, or <c>"#n"</c> for n times this field's own width.</param>
+    /// <param name="offset">
+    /// A bit number such as <c>"64"</c>, or <c>"#n"</c> for n times this field's own width.
+    /// </param>
     public BitsAttribute(string type, string offset) => (Type, Offset) = (type, offset);
 
     /// <summary>Stores the member at a bit number.</summary>
     /// <param name="type"><c>i1</c> to <c>i64</c>, or <c>u1</c> to <c>u63</c>.</param>
     /// <param name="offset">The field's first bit. Bit 0 is the top bit of byte 0.</param>
     public BitsAttribute(string type, long offset)
-        : this(type, FormattableString.Invariant($"{offset}"))
-    {
-    }
+        : this(type, FormattableString.Invariant($"{offset}")) { }
 
     /// <summary>The field's type, or each element's.</summary>
     public string Type { get; }
@@ -26,11 +29,14 @@ public sealed class BitsAttribute : Attribute
     /// <summary>The field's policy. By default, the record's.</summary>
     public Overflow Overflow { get; set; }
 
-    /// <summary>The number of elements of an array member, which are stored one after another.</summary>
+    /// <summary>
+    /// The number of elements of an array member, which are stored one after another.
+    /// </summary>
     public int Length { get; set; }
 
     /// <summary>
-    /// An <see cref="IBitsConverter{T}"/> for the member's type, or for its element type where <see cref="Length"/> is set.
+    /// An <see cref="IBitsConverter{T}"/> for the member's type, or for its element type where
+    /// <see cref="Length"/> is set.
     /// </summary>
     public Type? Converter { get; set; }
 }

@@ -1,6 +1,9 @@
 namespace BitfieldMapper;
 
-/// <summary>Stores any type in a field. One instance, made by its parameterless constructor, serves all threads.</summary>
+/// <summary>
+/// Stores any type in a field. One instance, made by its parameterless constructor, serves all
+/// threads.
+/// </summary>
 /// <typeparam name="T">The member's type.</typeparam>
 public interface IBitsConverter<T>
 {

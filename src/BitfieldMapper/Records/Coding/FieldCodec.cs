@@ -11,21 +11,39 @@ public sealed class FieldCodec<T>
     private readonly Func<T, Int128> _toNumber;
     private readonly Func<long, T> _fromBits;
 
-    internal FieldCodec(RecordLayout layout, int field, Func<T, Int128> toNumber, Func<long, T> fromBits) =>
-        (_record, Layout, _toNumber, _fromBits) = (layout.Name, layout.Fields[field], toNumber, fromBits);
+    internal FieldCodec(
+        RecordLayout layout,
+        int field,
+        Func<T, Int128> toNumber,
+        Func<long, T> fromBits
+    ) =>
+        (_record, Layout, _toNumber, _fromBits) = (
+            layout.Name,
+            layout.Fields[field],
+            toNumber,
+            fromBits
+        );
 
     internal FieldLayout Layout { get; }
 
-    /// <summary>The number to store. It never wraps: one that does not fit is clamped in a saturating field, and else refused.</summary>
+    /// <summary>
+    /// The number to store. It never wraps: one that does not fit is clamped in a saturating field,
+    /// and else refused.
+    /// </summary>
     public long ToBits(T value)
     {
         var number = _toNumber(value);
 
         // The nearest enum member or date would be a different fact, not a capped amount.
-        var clamps = Layout is { Overflow: Overflow.Saturate, Kind: FieldKind.Number or FieldKind.Converted };
+        var clamps =
+            Layout is
+            { Overflow: Overflow.Saturate, Kind: FieldKind.Number or FieldKind.Converted };
         return clamps || Layout.Type.Holds(number)
             ? Layout.Type.Clamp(number)
-            : throw new ArgumentOutOfRangeException(nameof(value), Layout.DescribeMisfit(_record, number));
+            : throw new ArgumentOutOfRangeException(
+                nameof(value),
+                Layout.DescribeMisfit(_record, number)
+            );
     }
 
     /// <summary>The value of a stored number.</summary>
@@ -38,7 +56,8 @@ public sealed class FieldCodec<T>
         {
             throw new ArgumentException(
                 $"{_record}.{Layout.Name} takes exactly {Layout.Count} elements, but got {(object?)values?.Length ?? "null"}.",
-                nameof(values));
+                nameof(values)
+            );
         }
 
         foreach (var value in values)
@@ -79,5 +98,6 @@ public sealed class FieldCodec<T>
             ? index
             : throw new ArgumentOutOfRangeException(
                 nameof(index),
-                $"{_record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}.");
+                $"{_record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}."
+            );
 }

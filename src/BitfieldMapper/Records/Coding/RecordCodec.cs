@@ -8,7 +8,11 @@ namespace BitfieldMapper;
 /// <param name="encode">Checks a record and gives its bytes.</param>
 /// <param name="decode">Reads a record from bytes of any length.</param>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public sealed class RecordCodec<TRecord>(RecordLayout layout, Func<TRecord, byte[]> encode, Func<ReadOnlySpan<byte>, TRecord> decode)
+public sealed class RecordCodec<TRecord>(
+    RecordLayout layout,
+    Func<TRecord, byte[]> encode,
+    Func<ReadOnlySpan<byte>, TRecord> decode
+)
 {
     internal RecordLayout Layout => layout;
 

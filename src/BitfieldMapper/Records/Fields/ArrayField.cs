@@ -2,14 +2,18 @@ using System.ComponentModel;
 
 namespace BitfieldMapper;
 
-/// <summary>A fixed array in a repository's records. A bad index, length or value throws before anything is sent.</summary>
+/// <summary>
+/// A fixed array in a repository's records. A bad index, length or value throws before anything is
+/// sent.
+/// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 /// <typeparam name="TValue">The element type.</typeparam>
 public class ArrayField<TRecord, TValue>
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public ArrayField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec) => Access = new(repository, codec);
+    public ArrayField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec) =>
+        Access = new(repository, codec);
 
     /// <summary>Where the array is stored, and how.</summary>
     public FieldLayout Layout => Access.Codec.Layout;
@@ -17,25 +21,49 @@ public class ArrayField<TRecord, TValue>
     internal FieldAccess<TValue> Access { get; }
 
     /// <summary>Reads every element.</summary>
-    public async Task<TValue[]> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        Access.Codec.Read(await Access.Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
+    public async Task<TValue[]> GetAsync(
+        RecordId id,
+        CancellationToken cancellationToken = default
+    ) =>
+        Access.Codec.Read(
+            await Access.Table.ReadAsync(id, cancellationToken).ConfigureAwait(false)
+        );
 
     /// <summary>Reads one element.</summary>
-    public Task<TValue> GetAsync(RecordId id, int index, CancellationToken cancellationToken = default) =>
-        Access.GetAsync(id, index, cancellationToken).AsTask();
+    public Task<TValue> GetAsync(
+        RecordId id,
+        int index,
+        CancellationToken cancellationToken = default
+    ) => Access.GetAsync(id, index, cancellationToken).AsTask();
 
     /// <summary>Writes every element at once.</summary>
-    public async Task SetAsync(RecordId id, TValue[] values, CancellationToken cancellationToken = default)
+    public async Task SetAsync(
+        RecordId id,
+        TValue[] values,
+        CancellationToken cancellationToken = default
+    )
     {
         var (key, start) = Access.Table.Locate(id);
         var record = new byte[Access.Table.Layout.Size];
         Access.Codec.Validate(values);
         Access.Codec.Write(values, record);
-        await Access.Table.Backend.ExecuteAsync(key, RecordTable.SetsFor(start, record, (Layout.Offset, Layout.End)), cancellationToken)
+        await Access
+            .Table.Backend.ExecuteAsync(
+                key,
+                RecordTable.SetsFor(start, record, (Layout.Offset, Layout.End)),
+                cancellationToken
+            )
             .ConfigureAwait(false);
     }
 
-    /// <summary>Writes one element, and returns its old value. A saturating field clamps a number that does not fit.</summary>
-    public Task<TValue> SetAsync(RecordId id, int index, TValue value, CancellationToken cancellationToken = default) =>
-        Access.SetAsync(id, index, value, cancellationToken).AsTask();
+    /// <summary>
+    /// Writes one element, and returns its old value. A saturating field clamps a number that does
+    /// not fit.
+    /// </summary>
+    public Task<TValue> SetAsync(
+        RecordId id,
+        int index,
+        TValue value,
+        CancellationToken cancellationToken = default
+    ) => Access.SetAsync(id, index, value, cancellationToken).AsTask();
 }

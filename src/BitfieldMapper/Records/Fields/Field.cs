@@ -9,7 +9,8 @@ public class Field<TRecord, TValue>
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public Field(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec) => Access = new(repository, codec);
+    public Field(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec) =>
+        Access = new(repository, codec);
 
     /// <summary>Where the field is stored, and how.</summary>
     public FieldLayout Layout => Access.Codec.Layout;
@@ -20,10 +21,18 @@ public class Field<TRecord, TValue>
     public Task<TValue> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
         Access.GetAsync(id, 0, cancellationToken).AsTask();
 
-    /// <summary>Writes the field, and returns its old value. A saturating field clamps a number that does not fit.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">The value does not fit. Nothing is sent.</exception>
-    public Task<TValue> SetAsync(RecordId id, TValue value, CancellationToken cancellationToken = default) =>
-        Access.SetAsync(id, 0, value, cancellationToken).AsTask();
+    /// <summary>
+    /// Writes the field, and returns its old value. A saturating field clamps a number that does
+    /// not fit.
+    /// </summary>
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// The value does not fit. Nothing is sent.
+    /// </exception>
+    public Task<TValue> SetAsync(
+        RecordId id,
+        TValue value,
+        CancellationToken cancellationToken = default
+    ) => Access.SetAsync(id, 0, value, cancellationToken).AsTask();
 
     internal TValue Decode(long? bits) => Access.Codec.FromBits(bits!.Value);
 }

@@ -12,20 +12,31 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public NumberArrayField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
-        : base(repository, codec)
-    {
-    }
+        : base(repository, codec) { }
 
     /// <inheritdoc cref="NumberField{TRecord, TValue}.IncrementAsync(RecordId, long, CancellationToken)"/>
     [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
-    public Task<TValue> IncrementAsync(RecordId id, int index, long by, CancellationToken cancellationToken = default) =>
-        Access.IncrementAsync(id, index, by, overflow: null, cancellationToken).AsTask();
+    public Task<TValue> IncrementAsync(
+        RecordId id,
+        int index,
+        long by,
+        CancellationToken cancellationToken = default
+    ) => Access.IncrementAsync(id, index, by, overflow: null, cancellationToken).AsTask();
 
     /// <inheritdoc cref="NumberField{TRecord, TValue}.IncrementAsync(RecordId, long, Overflow, CancellationToken)"/>
-    public Task<TValue> IncrementAsync(RecordId id, int index, long by, Overflow overflow, CancellationToken cancellationToken = default) =>
-        Access.IncrementAsync(id, index, by, overflow, cancellationToken).AsTask();
+    public Task<TValue> IncrementAsync(
+        RecordId id,
+        int index,
+        long by,
+        Overflow overflow,
+        CancellationToken cancellationToken = default
+    ) => Access.IncrementAsync(id, index, by, overflow, cancellationToken).AsTask();
 
     /// <inheritdoc cref="NumberField{TRecord, TValue}.TryIncrementAsync"/>
-    public Task<TValue?> TryIncrementAsync(RecordId id, int index, long by, CancellationToken cancellationToken = default) =>
-        Access.TryIncrementAsync(Access.Codec, id, index, by, cancellationToken).AsTask();
+    public Task<TValue?> TryIncrementAsync(
+        RecordId id,
+        int index,
+        long by,
+        CancellationToken cancellationToken = default
+    ) => Access.TryIncrementAsync(Access.Codec, id, index, by, cancellationToken).AsTask();
 }

@@ -12,24 +12,39 @@ public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public NumberField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
-        : base(repository, codec)
-    {
-    }
-
-    /// <summary>Adds an amount, which may be negative, under the field's policy. Returns the new value.</summary>
-    /// <exception cref="BitfieldOverflowException">The policy is <see cref="Overflow.Fail"/> and the result does not fit.</exception>
-    [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
-    public Task<TValue> IncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
-        Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken).AsTask();
-
-    /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
-    /// <exception cref="BitfieldOverflowException">The policy is <see cref="Overflow.Fail"/> and the result does not fit.</exception>
-    public Task<TValue> IncrementAsync(RecordId id, long by, Overflow overflow, CancellationToken cancellationToken = default) =>
-        Access.IncrementAsync(id, 0, by, overflow, cancellationToken).AsTask();
+        : base(repository, codec) { }
 
     /// <summary>
-    /// Adds an amount and returns the new value, or changes nothing and returns null where it would overflow, whatever the field's policy.
+    /// Adds an amount, which may be negative, under the field's policy. Returns the new value.
     /// </summary>
-    public Task<TValue?> TryIncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
-        Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken).AsTask();
+    /// <exception cref="BitfieldOverflowException">
+    /// The policy is <see cref="Overflow.Fail"/> and the result does not fit.
+    /// </exception>
+    [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
+    public Task<TValue> IncrementAsync(
+        RecordId id,
+        long by,
+        CancellationToken cancellationToken = default
+    ) => Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken).AsTask();
+
+    /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
+    /// <exception cref="BitfieldOverflowException">
+    /// The policy is <see cref="Overflow.Fail"/> and the result does not fit.
+    /// </exception>
+    public Task<TValue> IncrementAsync(
+        RecordId id,
+        long by,
+        Overflow overflow,
+        CancellationToken cancellationToken = default
+    ) => Access.IncrementAsync(id, 0, by, overflow, cancellationToken).AsTask();
+
+    /// <summary>
+    /// Adds an amount and returns the new value, or changes nothing and returns null where it would
+    /// overflow, whatever the field's policy.
+    /// </summary>
+    public Task<TValue?> TryIncrementAsync(
+        RecordId id,
+        long by,
+        CancellationToken cancellationToken = default
+    ) => Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken).AsTask();
 }

@@ -9,14 +9,28 @@ internal sealed class KeyFormat(string owner, string prefix, KeyTemplate templat
 
     public static KeyTemplate ParseTemplate(string keyTemplate, string placeholder) =>
         KeyTemplate.Parse(keyTemplate, placeholder, out var problem)
-        ?? throw new ArgumentException($"The key template {UserText.Quote(keyTemplate)} is not valid: {problem}.", nameof(keyTemplate));
+        ?? throw new ArgumentException(
+            $"The key template {UserText.Quote(keyTemplate)} is not valid: {problem}.",
+            nameof(keyTemplate)
+        );
 
     public string Format(RecordId id) =>
         id.TryGetInt64(out var number)
-            ? string.Create(CultureInfo.InvariantCulture, stackalloc char[128], $"{Template.Head}{number}{Template.Tail}")
-            : string.Concat(Template.Head, KeyText.EncodeId(Checked(id.ToString(), nameof(id))), Template.Tail);
+            ? string.Create(
+                CultureInfo.InvariantCulture,
+                stackalloc char[128],
+                $"{Template.Head}{number}{Template.Tail}"
+            )
+            : string.Concat(
+                Template.Head,
+                KeyText.EncodeId(Checked(id.ToString(), nameof(id))),
+                Template.Tail
+            );
 
-    /// <summary>Succeeds only for a key that <see cref="Format"/> gives, which leaves out other records' keys.</summary>
+    /// <summary>
+    /// Succeeds only for a key that <see cref="Format"/> gives, which leaves out other records'
+    /// keys.
+    /// </summary>
     public bool TryParse(string key, out RecordId id)
     {
         var length = key.Length - Template.Head.Length - Template.Tail.Length;
@@ -30,5 +44,6 @@ internal sealed class KeyFormat(string owner, string prefix, KeyTemplate templat
             ? text
             : throw new ArgumentException(
                 $"{(text.Length == 0 ? "An empty id" : UserText.Quote(text))} is not an id of {owner}: {RecordId.Rule}.",
-                parameter);
+                parameter
+            );
 }

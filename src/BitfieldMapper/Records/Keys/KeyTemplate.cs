@@ -2,7 +2,9 @@ using System.Text;
 
 namespace BitfieldMapper;
 
-/// <summary>The literal text on each side of a key's one placeholder. The generator links this file.</summary>
+/// <summary>
+/// The literal text on each side of a key's one placeholder. The generator links this file.
+/// </summary>
 internal sealed record KeyTemplate(string Head, string Tail)
 {
     public const string Id = "{id}";
@@ -17,12 +19,21 @@ internal sealed record KeyTemplate(string Head, string Tail)
         for (var at = 0; at < text.Length; at++)
         {
             var next = text[at];
-            var paired = at + 1 < text.Length && (next is '{' or '}' ? text[at + 1] == next : char.IsSurrogatePair(next, text[at + 1]));
+            var paired =
+                at + 1 < text.Length
+                && (
+                    next is '{' or '}'
+                        ? text[at + 1] == next
+                        : char.IsSurrogatePair(next, text[at + 1])
+                );
             if (paired)
             {
                 literal.Append(text, at++, next is '{' or '}' ? 1 : 2);
             }
-            else if (head is null && string.CompareOrdinal(text, at, placeholder, 0, placeholder.Length) == 0)
+            else if (
+                head is null
+                && string.CompareOrdinal(text, at, placeholder, 0, placeholder.Length) == 0
+            )
             {
                 head = literal.ToString();
                 literal.Clear();
@@ -46,15 +57,20 @@ internal sealed record KeyTemplate(string Head, string Tail)
     }
 
     /// <summary>
-    /// Whether the templates differ only in text next to the id, which an id could then supply. Encoded ids contain no separators.
+    /// Whether the templates differ only in text next to the id, which an id could then supply.
+    /// Encoded ids contain no separators.
     /// </summary>
     public bool Overlaps(KeyTemplate other)
     {
-        var (shortHead, longHead) = Head.Length <= other.Head.Length ? (Head, other.Head) : (other.Head, Head);
-        var (shortTail, longTail) = Tail.Length <= other.Tail.Length ? (Tail, other.Tail) : (other.Tail, Tail);
+        var (shortHead, longHead) =
+            Head.Length <= other.Head.Length ? (Head, other.Head) : (other.Head, Head);
+        var (shortTail, longTail) =
+            Tail.Length <= other.Tail.Length ? (Tail, other.Tail) : (other.Tail, Tail);
         return longHead.StartsWith(shortHead, StringComparison.Ordinal)
             && longTail.EndsWith(shortTail, StringComparison.Ordinal)
-            && !longHead.Skip(shortHead.Length).Concat(longTail.Take(longTail.Length - shortTail.Length))
+            && !longHead
+                .Skip(shortHead.Length)
+                .Concat(longTail.Take(longTail.Length - shortTail.Length))
                 .Any(next => next is ':' or '{' or '}');
     }
 }

@@ -4,8 +4,9 @@ using System.Globalization;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Names one record. It converts from integers, text and <see cref="Guid"/>; ids with the same text are equal, so 7 and "7" are one record.
-/// Text must be well-formed and 1 to 1,024 characters long, which is checked where the id is used.
+/// Names one record. It converts from integers, text and <see cref="Guid"/>; ids with the same text
+/// are equal, so 7 and "7" are one record. Text must be well-formed and 1 to 1,024 characters long,
+/// which is checked where the id is used.
 /// </summary>
 public readonly record struct RecordId : IParsable<RecordId>
 {
@@ -22,7 +23,9 @@ public readonly record struct RecordId : IParsable<RecordId>
     private RecordId(long number) => (_text, _number) = (IntegerMark, number);
 
     private RecordId(string? text) =>
-        (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number) ? (IntegerMark, number) : (text, 0);
+        (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number)
+            ? (IntegerMark, number)
+            : (text, 0);
 
     /// <summary>An integer id.</summary>
     public static implicit operator RecordId(ushort id) => new(id);
@@ -41,7 +44,8 @@ public readonly record struct RecordId : IParsable<RecordId>
         id <= long.MaxValue ? new((long)id) : new(id.ToString(CultureInfo.InvariantCulture));
 
     /// <summary>
-    /// A text id. In a key its <c>%</c>, <c>:</c>, <c>{</c> and <c>}</c> are percent-encoded, so it cannot reach another key.
+    /// A text id. In a key its <c>%</c>, <c>:</c>, <c>{</c> and <c>}</c> are percent-encoded, so it
+    /// cannot reach another key.
     /// </summary>
     public static implicit operator RecordId(string id) => new(id);
 
@@ -53,7 +57,9 @@ public readonly record struct RecordId : IParsable<RecordId>
     public static explicit operator long(RecordId id) =>
         id.TryGetInt64(out var number)
             ? number
-            : throw new InvalidCastException($"The id {UserText.Quote(id.ToString())} is not a 64-bit integer.");
+            : throw new InvalidCastException(
+                $"The id {UserText.Quote(id.ToString())} is not a 64-bit integer."
+            );
 
     /// <summary>Gets the id as a number, if it is an integer that fits.</summary>
     public bool TryGetInt64(out long value)
@@ -67,32 +73,46 @@ public readonly record struct RecordId : IParsable<RecordId>
 
     /// <inheritdoc/>
     public override int GetHashCode() =>
-        TryGetInt64(out var number) ? number.GetHashCode() : _text?.GetHashCode(StringComparison.Ordinal) ?? 0;
+        TryGetInt64(out var number)
+            ? number.GetHashCode()
+            : _text?.GetHashCode(StringComparison.Ordinal) ?? 0;
 
     /// <summary>The id as text, without percent-encoding.</summary>
-    public override string ToString() => TryGetInt64(out var number) ? number.ToString(CultureInfo.InvariantCulture) : _text ?? "";
+    public override string ToString() =>
+        TryGetInt64(out var number) ? number.ToString(CultureInfo.InvariantCulture) : _text ?? "";
 
     static RecordId IParsable<RecordId>.Parse(string s, IFormatProvider? provider) =>
-        IsValid(s) ? new(s) : throw new FormatException($"{UserText.Quote(s)} is not an id: {Rule}.");
+        IsValid(s)
+            ? new(s)
+            : throw new FormatException($"{UserText.Quote(s)} is not an id: {Rule}.");
 
-    static bool IParsable<RecordId>.TryParse([NotNullWhen(true)] string? s, IFormatProvider? provider, out RecordId result)
+    static bool IParsable<RecordId>.TryParse(
+        [NotNullWhen(true)] string? s,
+        IFormatProvider? provider,
+        out RecordId result
+    )
     {
         result = IsValid(s) ? new(s) : default;
         return result != default;
     }
 
-    internal static bool IsValid([NotNullWhen(true)] string? text) => text?.Length is > 0 and <= MaxLength && UserText.IsWellFormed(text);
+    internal static bool IsValid([NotNullWhen(true)] string? text) =>
+        text?.Length is > 0 and <= MaxLength && UserText.IsWellFormed(text);
 
-    internal static RecordId From<TId>(TId id) => id switch
-    {
-        RecordId same => same,
-        int number => number,
-        long number => number,
-        uint number => number,
-        ulong number => number,
-        byte or sbyte or short or ushort => Convert.ToInt64(id, CultureInfo.InvariantCulture),
-        Guid guid => guid,
-        string or null => new RecordId(id as string),
-        _ => throw new ArgumentException($"An id is an integer, a string or a Guid, not a {typeof(TId).Name}.", nameof(id)),
-    };
+    internal static RecordId From<TId>(TId id) =>
+        id switch
+        {
+            RecordId same => same,
+            int number => number,
+            long number => number,
+            uint number => number,
+            ulong number => number,
+            byte or sbyte or short or ushort => Convert.ToInt64(id, CultureInfo.InvariantCulture),
+            Guid guid => guid,
+            string or null => new RecordId(id as string),
+            _ => throw new ArgumentException(
+                $"An id is an integer, a string or a Guid, not a {typeof(TId).Name}.",
+                nameof(id)
+            ),
+        };
 }

@@ -3,7 +3,10 @@ using System.Security.Cryptography;
 
 namespace BitfieldMapper;
 
-/// <summary>Remembers ids in little memory: under a byte for each dense integer, and a 128-bit digest for any text.</summary>
+/// <summary>
+/// Remembers ids in little memory: under a byte for each dense integer, and a 128-bit digest for
+/// any text.
+/// </summary>
 internal sealed class SeenIds
 {
     private readonly Dictionary<long, ulong> _numbers = [];

@@ -17,12 +17,19 @@ public sealed class FieldLayout
         FieldKind kind = FieldKind.Number,
         int? length = null,
         string? converter = null,
-        IReadOnlyList<KeyValuePair<string, long>>? enumValues = null)
+        IReadOnlyList<KeyValuePair<string, long>>? enumValues = null
+    )
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         type.ThrowIfDefault(nameof(type));
         ArgumentOutOfRangeException.ThrowIfLessThan(length ?? 1, 1, nameof(length));
-        (Name, Type, _isIndexed, Offset, Overflow) = (name, type, offset.IsIndexed, offset.Resolve(type), Operation.Checked(overflow));
+        (Name, Type, _isIndexed, Offset, Overflow) = (
+            name,
+            type,
+            offset.IsIndexed,
+            offset.Resolve(type),
+            Operation.Checked(overflow)
+        );
         (Kind, Length, Converter, EnumValues) = (kind, length, converter, [.. enumValues ?? []]);
     }
 
@@ -44,7 +51,9 @@ public sealed class FieldLayout
     /// <summary>The number of elements of an array; null for a single value.</summary>
     public int? Length { get; }
 
-    /// <summary>The name of the converter's type, without its namespace; null where there is none.</summary>
+    /// <summary>
+    /// The name of the converter's type, without its namespace; null where there is none.
+    /// </summary>
     public string? Converter { get; }
 
     /// <summary>An enum's names and numbers; empty for other kinds.</summary>
@@ -58,18 +67,30 @@ public sealed class FieldLayout
     internal long End => OffsetOf(Count);
 
     /// <summary>The name, type and bits, such as <c>Gold (u32, bits 0-31)</c>.</summary>
-    public override string ToString() => FormattableString.Invariant($"{Name} ({TypeText}, bits {Offset}-{End - 1})");
+    public override string ToString() =>
+        FormattableString.Invariant($"{Name} ({TypeText}, bits {Offset}-{End - 1})");
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 
-    internal long Read(ReadOnlySpan<byte> record, int index) => BitPacking.Read(record, OffsetOf(index), Type);
+    internal long Read(ReadOnlySpan<byte> record, int index) =>
+        BitPacking.Read(record, OffsetOf(index), Type);
 
-    internal void Write(Span<byte> record, int index, long bits) => BitPacking.Write(record, OffsetOf(index), Type, bits);
+    internal void Write(Span<byte> record, int index, long bits) =>
+        BitPacking.Write(record, OffsetOf(index), Type, bits);
 
-    internal Operation Get(int index) => new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, _isIndexed);
+    internal Operation Get(int index) =>
+        new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, _isIndexed);
 
-    internal Operation Set(int index, long bits) => new(OperationKind.Set, Type, OffsetOf(index), bits, Overflow.Wrap, _isIndexed);
+    internal Operation Set(int index, long bits) =>
+        new(OperationKind.Set, Type, OffsetOf(index), bits, Overflow.Wrap, _isIndexed);
 
     internal Operation Increment(int index, long by, Overflow? overflow) =>
-        new(OperationKind.Increment, Type, OffsetOf(index), by, Operation.Checked(overflow ?? Overflow), _isIndexed);
+        new(
+            OperationKind.Increment,
+            Type,
+            OffsetOf(index),
+            by,
+            Operation.Checked(overflow ?? Overflow),
+            _isIndexed
+        );
 }

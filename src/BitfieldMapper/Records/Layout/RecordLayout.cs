@@ -2,21 +2,44 @@ using System.ComponentModel;
 
 namespace BitfieldMapper;
 
-/// <summary>A record's storage format: its keys, and the bits of each field. Get it from the generated codec.</summary>
+/// <summary>
+/// A record's storage format: its keys, and the bits of each field. Get it from the generated
+/// codec.
+/// </summary>
 public sealed class RecordLayout
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public RecordLayout(string name, string keyTemplate, int size, int? recordsPerKey, params FieldLayout[] fields)
+    public RecordLayout(
+        string name,
+        string keyTemplate,
+        int size,
+        int? recordsPerKey,
+        params FieldLayout[] fields
+    )
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentNullException.ThrowIfNull(fields);
-        (Name, KeyTemplate, Size, RecordsPerKey, Fields) = (name, keyTemplate, size, recordsPerKey, [.. fields]);
-        Template = KeyFormat.ParseTemplate(keyTemplate, IsPacked ? BitfieldMapper.KeyTemplate.Page : BitfieldMapper.KeyTemplate.Id);
-        if (size is < 1 or > RecordLimits.MaxRecordBytes || recordsPerKey < 1 || (long)size * recordsPerKey > RecordLimits.MaxPageBytes)
+        (Name, KeyTemplate, Size, RecordsPerKey, Fields) = (
+            name,
+            keyTemplate,
+            size,
+            recordsPerKey,
+            [.. fields]
+        );
+        Template = KeyFormat.ParseTemplate(
+            keyTemplate,
+            IsPacked ? BitfieldMapper.KeyTemplate.Page : BitfieldMapper.KeyTemplate.Id
+        );
+        if (
+            size is < 1 or > RecordLimits.MaxRecordBytes
+            || recordsPerKey < 1
+            || (long)size * recordsPerKey > RecordLimits.MaxPageBytes
+        )
         {
             throw new ArgumentException(
-                $"A record takes 1 to {RecordLimits.MaxRecordBytes} bytes, and a page 1 to {RecordLimits.MaxPageBytes}.");
+                $"A record takes 1 to {RecordLimits.MaxRecordBytes} bytes, and a page 1 to {RecordLimits.MaxPageBytes}."
+            );
         }
 
         Runs = FindRuns(fields, size);
@@ -37,7 +60,10 @@ public sealed class RecordLayout
     /// <summary>The fields, in the order of their declaration.</summary>
     public IReadOnlyList<FieldLayout> Fields { get; }
 
-    /// <summary>Fields that an earlier layout had, whose bits may still hold their data. Only a layout read from JSON has any.</summary>
+    /// <summary>
+    /// Fields that an earlier layout had, whose bits may still hold their data. Only a layout read
+    /// from JSON has any.
+    /// </summary>
     internal IReadOnlyList<FieldLayout> Retired { get; init; } = [];
 
     internal bool IsPacked => RecordsPerKey is not null;
@@ -50,21 +76,28 @@ public sealed class RecordLayout
     internal (long Start, long End)[] Runs { get; }
 
     /// <summary>The key that holds a record, without any store's prefix.</summary>
-    public string KeyFor(RecordId id) => new KeyFormat(Name, "", Template).Format(IsPacked ? Place(id).Page : id);
+    public string KeyFor(RecordId id) =>
+        new KeyFormat(Name, "", Template).Format(IsPacked ? Place(id).Page : id);
 
     /// <summary>For generated code: one GET for each field and array element.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public BitfieldCommand CreateReadCommand(RecordId? id = null)
     {
         var start = StartOf(id);
-        return new(Fields.SelectMany(field => Enumerable.Range(0, field.Count).Select(index => field.Get(index).MovedBy(start))));
+        return new(
+            Fields.SelectMany(field =>
+                Enumerable.Range(0, field.Count).Select(index => field.Get(index).MovedBy(start))
+            )
+        );
     }
 
     /// <summary>The byte at which a record starts in its key.</summary>
     internal int StartOf(RecordId? id) =>
         !IsPacked ? 0
         : id is { } packed ? Place(packed).Start
-        : throw new InvalidOperationException($"{Name} is packed, so its offsets depend on the id. Pass the id.");
+        : throw new InvalidOperationException(
+            $"{Name} is packed, so its offsets depend on the id. Pass the id."
+        );
 
     internal (long Page, int Start) Place(RecordId id)
     {
@@ -85,7 +118,8 @@ public sealed class RecordLayout
             if (field.End > size * 8L || (runs.Count > 0 && field.Offset < runs[^1].End))
             {
                 throw new ArgumentException(
-                    $"{UserText.Escape(field.ToString())} overlaps another field or lies past the record's {size} bytes.");
+                    $"{UserText.Escape(field.ToString())} overlaps another field or lies past the record's {size} bytes."
+                );
             }
 
             if (runs is [.., var last] && last.End == field.Offset)
@@ -100,9 +134,14 @@ public sealed class RecordLayout
 
         return runs.Count > 0 && fields.DistinctBy(field => field.Name).Count() == fields.Length
             ? [.. runs]
-            : throw new ArgumentException("A record needs at least one field, and each needs a name of its own.");
+            : throw new ArgumentException(
+                "A record needs at least one field, and each needs a name of its own."
+            );
     }
 
     private ArgumentOutOfRangeException NotAPackedId(RecordId id) =>
-        new(nameof(id), $"{UserText.Quote(id.ToString())} is not an id of {Name}: packed records take integers from 0 to {long.MaxValue}.");
+        new(
+            nameof(id),
+            $"{UserText.Quote(id.ToString())} is not an id of {Name}: packed records take integers from 0 to {long.MaxValue}."
+        );
 }

@@ -1,6 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>Sizes that keep each command short on the server. The generator links this file.</summary>
+/// <summary>
+/// Sizes that keep each command short on the server. The generator links this file.
+/// </summary>
 internal static class RecordLimits
 {
     public const int MaxRecordBytes = 64 * 1024;

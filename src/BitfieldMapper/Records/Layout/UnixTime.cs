@@ -15,22 +15,37 @@ internal static class UnixTime
     public static ValueRange RangeOf(FieldKind kind) =>
         kind == FieldKind.Date
             ? new(FromDate(DateOnly.MinValue), FromDate(DateOnly.MaxValue))
-            : new(DateTimeOffset.MinValue.ToUnixTimeSeconds(), DateTimeOffset.MaxValue.ToUnixTimeSeconds());
+            : new(
+                DateTimeOffset.MinValue.ToUnixTimeSeconds(),
+                DateTimeOffset.MaxValue.ToUnixTimeSeconds()
+            );
 
-    /// <summary>ISO 8601; null for other kinds of field, and for numbers outside the calendar.</summary>
+    /// <summary>
+    /// ISO 8601; null for other kinds of field, and for numbers outside the calendar.
+    /// </summary>
     public static string? Format(FieldKind kind, long bits) =>
-        kind is not (FieldKind.Date or FieldKind.Timestamp) || bits < RangeOf(kind).Min || bits > RangeOf(kind).Max ? null
+        kind is not (FieldKind.Date or FieldKind.Timestamp)
+        || bits < RangeOf(kind).Min
+        || bits > RangeOf(kind).Max
+            ? null
         : kind == FieldKind.Date ? ToDate(bits).ToString("O", CultureInfo.InvariantCulture)
-        : DateTimeOffset.FromUnixTimeSeconds(bits).ToString("s", CultureInfo.InvariantCulture) + "Z";
+        : DateTimeOffset.FromUnixTimeSeconds(bits).ToString("s", CultureInfo.InvariantCulture)
+            + "Z";
 
     /// <summary>Says that a value does not fit, in dates where the field holds dates.</summary>
     public static string DescribeMisfit(this FieldLayout field, string record, Int128 value)
     {
-        var (shown, range) = (value.ToString(CultureInfo.InvariantCulture), field.Type.DescribeRange());
+        var (shown, range) = (
+            value.ToString(CultureInfo.InvariantCulture),
+            field.Type.DescribeRange()
+        );
         if (BitfieldType.Word.Holds(value) && Format(field.Kind, (long)value) is { } date)
         {
             var calendar = RangeOf(field.Kind);
-            var (first, last) = (Format(field.Kind, field.Type.Clamp(calendar.Min)), Format(field.Kind, field.Type.Clamp(calendar.Max)));
+            var (first, last) = (
+                Format(field.Kind, field.Type.Clamp(calendar.Min)),
+                Format(field.Kind, field.Type.Clamp(calendar.Max))
+            );
             (shown, range) = (date, $"{field.Type} holds {first} to {last}");
         }
 

@@ -3,7 +3,8 @@ namespace BitfieldMapper;
 /// <summary>What every generated repository has, whatever its record. Thread-safe.</summary>
 public abstract class BitfieldRepository
 {
-    private protected BitfieldRepository(BitfieldStore store, RecordLayout layout) => Table = new(store, layout);
+    private protected BitfieldRepository(BitfieldStore store, RecordLayout layout) =>
+        Table = new(store, layout);
 
     /// <summary>The store that holds the records.</summary>
     public BitfieldStore Store => Table.Store;
@@ -13,7 +14,12 @@ public abstract class BitfieldRepository
 
     internal RecordTable Table { get; }
 
-    /// <summary>Deletes a record's key, or zeroes its slot if it is packed. Returns whether there was anything to delete.</summary>
-    public async Task<bool> DeleteAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        await Table.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
+    /// <summary>
+    /// Deletes a record's key, or zeroes its slot if it is packed. Returns whether there was
+    /// anything to delete.
+    /// </summary>
+    public async Task<bool> DeleteAsync(
+        RecordId id,
+        CancellationToken cancellationToken = default
+    ) => await Table.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
 }

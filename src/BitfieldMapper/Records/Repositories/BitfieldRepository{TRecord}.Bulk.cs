@@ -5,14 +5,20 @@ namespace BitfieldMapper;
 public abstract partial class BitfieldRepository<TRecord>
 {
     /// <summary>
-    /// Reads records with few commands, in the order asked. Missing ones read as zeros. Each is consistent in itself, not with the others.
+    /// Reads records with few commands, in the order asked. Missing ones read as zeros. Each is
+    /// consistent in itself, not with the others.
     /// </summary>
     [OverloadResolutionPriority(1)]
-    public async Task<IReadOnlyList<TRecord>> GetManyAsync(IEnumerable<RecordId> ids, CancellationToken cancellationToken = default)
+    public async Task<IReadOnlyList<TRecord>> GetManyAsync(
+        IEnumerable<RecordId> ids,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(ids);
         var records = new List<TRecord>(ids.TryGetNonEnumeratedCount(out var count) ? count : 0);
-        await foreach (var group in Table.ReadManyAsync(ids, cancellationToken).ConfigureAwait(false))
+        await foreach (
+            var group in Table.ReadManyAsync(ids, cancellationToken).ConfigureAwait(false)
+        )
         {
             foreach (var bytes in group)
             {
@@ -24,43 +30,74 @@ public abstract partial class BitfieldRepository<TRecord>
     }
 
     /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
-    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
-    public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(IEnumerable<TId> ids, CancellationToken cancellationToken = default)
-        where TId : IParsable<TId> =>
-        GetManyAsync(ids?.Select(RecordId.From)!, cancellationToken);
+    /// <typeparam name="TId">
+    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
+    /// </typeparam>
+    public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(
+        IEnumerable<TId> ids,
+        CancellationToken cancellationToken = default
+    )
+        where TId : IParsable<TId> => GetManyAsync(ids?.Select(RecordId.From)!, cancellationToken);
 
     /// <summary>
-    /// Writes records as <see cref="SetAsync"/> does, streaming. Each is written whole, and the call is safe to repeat after a failure.
+    /// Writes records as <see cref="SetAsync"/> does, streaming. Each is written whole, and the
+    /// call is safe to repeat after a failure.
     /// </summary>
     /// <remarks>
     /// A collection is checked in full before the first write.
     /// A lazy sequence is checked as it is read, up to 32,768 records ahead of the writes.
     /// </remarks>
     [OverloadResolutionPriority(1)]
-    public Task SetManyAsync(IEnumerable<(RecordId Id, TRecord Record)> records, CancellationToken cancellationToken = default) =>
-        WriteManyAsync(records, item => Encode(item.Id, item.Record), cancellationToken);
+    public Task SetManyAsync(
+        IEnumerable<(RecordId Id, TRecord Record)> records,
+        CancellationToken cancellationToken = default
+    ) => WriteManyAsync(records, item => Encode(item.Id, item.Record), cancellationToken);
 
     /// <inheritdoc cref="SetManyAsync(IEnumerable{ValueTuple{RecordId, TRecord}}, CancellationToken)"/>
-    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
-    public Task SetManyAsync<TId>(IEnumerable<(TId Id, TRecord Record)> records, CancellationToken cancellationToken = default)
+    /// <typeparam name="TId">
+    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
+    /// </typeparam>
+    public Task SetManyAsync<TId>(
+        IEnumerable<(TId Id, TRecord Record)> records,
+        CancellationToken cancellationToken = default
+    )
         where TId : IParsable<TId> =>
-        WriteManyAsync(records, item => Encode(RecordId.From(item.Id), item.Record), cancellationToken);
+        WriteManyAsync(
+            records,
+            item => Encode(RecordId.From(item.Id), item.Record),
+            cancellationToken
+        );
 
     /// <inheritdoc cref="SetManyAsync(IEnumerable{ValueTuple{RecordId, TRecord}}, CancellationToken)"/>
-    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
-    public Task SetManyAsync<TId>(IEnumerable<KeyValuePair<TId, TRecord>> records, CancellationToken cancellationToken = default)
+    /// <typeparam name="TId">
+    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
+    /// </typeparam>
+    public Task SetManyAsync<TId>(
+        IEnumerable<KeyValuePair<TId, TRecord>> records,
+        CancellationToken cancellationToken = default
+    )
         where TId : IParsable<TId> =>
-        WriteManyAsync(records, item => Encode(RecordId.From(item.Key), item.Value), cancellationToken);
+        WriteManyAsync(
+            records,
+            item => Encode(RecordId.From(item.Key), item.Value),
+            cancellationToken
+        );
 
     /// <summary>
     /// Streams every record once, in no particular order. All-zero packed records are left out.
     /// A record that is created or deleted during the scan may or may not appear.
     /// </summary>
-    /// <remarks>It walks the whole keyspace with SCAN, and remembers the keys that it has seen but not their records.</remarks>
+    /// <remarks>
+    /// It walks the whole keyspace with SCAN, and remembers the keys that it has seen but not their
+    /// records.
+    /// </remarks>
     public async IAsyncEnumerable<(RecordId Id, TRecord Record)> ScanAsync(
-        [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        [EnumeratorCancellation] CancellationToken cancellationToken = default
+    )
     {
-        await foreach (var group in Table.ScanAsync(withExpiry: false, cancellationToken).ConfigureAwait(false))
+        await foreach (
+            var group in Table.ScanAsync(withExpiry: false, cancellationToken).ConfigureAwait(false)
+        )
         {
             foreach (var (id, bytes, _) in group)
             {
@@ -70,7 +107,10 @@ public abstract partial class BitfieldRepository<TRecord>
     }
 
     private async Task WriteManyAsync<TItem>(
-        IEnumerable<TItem> records, Func<TItem, StoredRecord> encode, CancellationToken cancellationToken)
+        IEnumerable<TItem> records,
+        Func<TItem, StoredRecord> encode,
+        CancellationToken cancellationToken
+    )
     {
         ArgumentNullException.ThrowIfNull(records);
         Pipeline.CheckAhead(records, item => encode(item));

@@ -2,7 +2,9 @@ using System.ComponentModel;
 
 namespace BitfieldMapper;
 
-/// <summary>Reads, writes and updates records, whether they are packed or have a key each.</summary>
+/// <summary>
+/// Reads, writes and updates records, whether they are packed or have a key each.
+/// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
 {
@@ -13,24 +15,43 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
 
     internal RecordCodec<TRecord> Codec { get; }
 
-    /// <summary>Reads a record. As in Redis, a missing key reads as zeros, and so do the bits past the end of a short one.</summary>
-    public async Task<TRecord> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        Codec.Decode(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
+    /// <summary>
+    /// Reads a record. As in Redis, a missing key reads as zeros, and so do the bits past the end
+    /// of a short one.
+    /// </summary>
+    public async Task<TRecord> GetAsync(
+        RecordId id,
+        CancellationToken cancellationToken = default
+    ) => Codec.Decode(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
 
     /// <summary>Reads two fields at one instant, with one BITFIELD_RO.</summary>
     public async Task<(T1, T2)> GetAsync<T1, T2>(
-        RecordId id, Field<TRecord, T1> first, Field<TRecord, T2> second, CancellationToken cancellationToken = default)
+        RecordId id,
+        Field<TRecord, T1> first,
+        Field<TRecord, T2> second,
+        CancellationToken cancellationToken = default
+    )
     {
-        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout], cancellationToken).ConfigureAwait(false);
+        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout], cancellationToken)
+            .ConfigureAwait(false);
         return (first!.Decode(bits[0]), second!.Decode(bits[1]));
     }
 
     /// <summary>Reads three fields at one instant, with one BITFIELD_RO.</summary>
     public async Task<(T1, T2, T3)> GetAsync<T1, T2, T3>(
-        RecordId id, Field<TRecord, T1> first, Field<TRecord, T2> second, Field<TRecord, T3> third, CancellationToken cancellationToken =
-            default)
+        RecordId id,
+        Field<TRecord, T1> first,
+        Field<TRecord, T2> second,
+        Field<TRecord, T3> third,
+        CancellationToken cancellationToken = default
+    )
     {
-        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout, third?.Layout], cancellationToken).ConfigureAwait(false);
+        var bits = await GetBitsAsync(
+                id,
+                [first?.Layout, second?.Layout, third?.Layout],
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         return (first!.Decode(bits[0]), second!.Decode(bits[1]), third!.Decode(bits[2]));
     }
 
@@ -41,51 +62,96 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         Field<TRecord, T2> second,
         Field<TRecord, T3> third,
         Field<TRecord, T4> fourth,
-        CancellationToken cancellationToken = default)
+        CancellationToken cancellationToken = default
+    )
     {
-        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout, third?.Layout, fourth?.Layout], cancellationToken)
+        var bits = await GetBitsAsync(
+                id,
+                [first?.Layout, second?.Layout, third?.Layout, fourth?.Layout],
+                cancellationToken
+            )
             .ConfigureAwait(false);
-        return (first!.Decode(bits[0]), second!.Decode(bits[1]), third!.Decode(bits[2]), fourth!.Decode(bits[3]));
+        return (
+            first!.Decode(bits[0]),
+            second!.Decode(bits[1]),
+            third!.Decode(bits[2]),
+            fourth!.Decode(bits[3])
+        );
     }
 
-    /// <summary>Writes every field at once. Bits outside the fields, and the key's expiry, stay as they are.</summary>
-    /// <exception cref="ArgumentException">A value does not fit its field. Nothing is sent.</exception>
-    public async Task SetAsync(RecordId id, TRecord record, CancellationToken cancellationToken = default) =>
-        await Table.WriteAsync(Table.Locate(id), Codec.Encode(record), cancellationToken).ConfigureAwait(false);
+    /// <summary>
+    /// Writes every field at once. Bits outside the fields, and the key's expiry, stay as they are.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// A value does not fit its field. Nothing is sent.
+    /// </exception>
+    public async Task SetAsync(
+        RecordId id,
+        TRecord record,
+        CancellationToken cancellationToken = default
+    ) =>
+        await Table
+            .WriteAsync(Table.Locate(id), Codec.Encode(record), cancellationToken)
+            .ConfigureAwait(false);
 
-    /// <summary>Applies every step of an update or none, in one round trip. A refused update does not even create the key.</summary>
+    /// <summary>
+    /// Applies every step of an update or none, in one round trip. A refused update does not even
+    /// create the key.
+    /// </summary>
     public async Task<UpdateResult<TRecord>> UpdateAsync(
-        RecordId id, RecordUpdate<TRecord> update, CancellationToken cancellationToken = default)
+        RecordId id,
+        RecordUpdate<TRecord> update,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(update);
         var (key, start) = Table.Locate(id);
         var compiled = update.Compile();
-        return Conclude(compiled, await Table.Backend.ChangeAsync(key, compiled.At(start), cancellationToken).ConfigureAwait(false));
+        return Conclude(
+            compiled,
+            await Table
+                .Backend.ChangeAsync(key, compiled.At(start), cancellationToken)
+                .ConfigureAwait(false)
+        );
     }
 
     /// <summary>
-    /// Like <see cref="UpdateAsync"/>, but safe to retry after any failure: a repeat with the same token changes nothing
-    /// and returns the first result, even if that was a refusal.
+    /// Like <see cref="UpdateAsync"/>, but safe to retry after any failure: a repeat with the same
+    /// token changes nothing and returns the first result, even if that was a refusal.
     /// </summary>
     /// <param name="id">The record. Each record has its own tokens.</param>
     /// <param name="update">The update.</param>
-    /// <param name="token">Names this attempt, such as an order number: 1 to 1,024 characters.</param>
+    /// <param name="token">
+    /// Names this attempt, such as an order number: 1 to 1,024 characters.
+    /// </param>
     /// <param name="keepFor">How long the token is remembered.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <exception cref="BitfieldTokenException">The token was used for a different update.</exception>
+    /// <exception cref="BitfieldTokenException">
+    /// The token was used for a different update.
+    /// </exception>
     public async Task<UpdateResult<TRecord>> UpdateOnceAsync(
-        RecordId id, RecordUpdate<TRecord> update, string token, TimeSpan keepFor, CancellationToken cancellationToken = default)
+        RecordId id,
+        RecordUpdate<TRecord> update,
+        string token,
+        TimeSpan keepFor,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(update);
         if (UserText.RequireWellFormed(token, nameof(token)).Length is 0 or > RecordId.MaxLength)
         {
-            throw new ArgumentException($"A token has 1 to {RecordId.MaxLength} characters, not {token.Length}.", nameof(token));
+            throw new ArgumentException(
+                $"A token has 1 to {RecordId.MaxLength} characters, not {token.Length}.",
+                nameof(token)
+            );
         }
 
         var (key, start) = Table.Locate(id);
         var compiled = update.Compile();
         var once = new OnceToken(token, compiled.Fingerprint(), Expiry.Checked(keepFor)!.Value);
-        var receipt = await Table.Backend.ChangeOnceAsync(key, compiled.At(start), once, cancellationToken).ConfigureAwait(false);
+        var receipt = await Table
+            .Backend.ChangeOnceAsync(key, compiled.At(start), once, cancellationToken)
+            .ConfigureAwait(false);
 
         // A build with fewer fields may have written the receipt.
         return receipt.AsSpan().StartsWith(once.Fingerprint)
@@ -104,10 +170,16 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return result;
     }
 
-    private ValueTask<long?[]> GetBitsAsync(RecordId id, FieldLayout?[] fields, CancellationToken cancellationToken)
+    private ValueTask<long?[]> GetBitsAsync(
+        RecordId id,
+        FieldLayout?[] fields,
+        CancellationToken cancellationToken
+    )
     {
         var (key, start) = Table.Locate(id);
-        var reads = Array.ConvertAll(fields, field => (field ?? throw new ArgumentNullException(nameof(fields))).Get(0).MovedBy(start));
+        var reads = Array.ConvertAll(fields, field =>
+            (field ?? throw new ArgumentNullException(nameof(fields))).Get(0).MovedBy(start)
+        );
         return Table.Backend.ExecuteAsync(key, reads, cancellationToken);
     }
 }

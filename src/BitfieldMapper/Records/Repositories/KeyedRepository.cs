@@ -4,39 +4,83 @@ namespace BitfieldMapper;
 
 /// <summary>A repository whose records have a key each, and so can be missing or expire.</summary>
 /// <typeparam name="TRecord">The record.</typeparam>
-/// <typeparam name="TFound">The record's nullable form, which differs between classes and structs.</typeparam>
+/// <typeparam name="TFound">
+/// The record's nullable form, which differs between classes and structs.
+/// </typeparam>
 public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRecord>
 {
     private readonly Func<TRecord, TFound> _found;
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected KeyedRepository(BitfieldStore store, RecordCodec<TRecord> codec, Func<TRecord, TFound> found)
+    protected KeyedRepository(
+        BitfieldStore store,
+        RecordCodec<TRecord> codec,
+        Func<TRecord, TFound> found
+    )
         : base(store, codec) => _found = found;
 
     /// <summary>Reads a record, or returns null if its key is missing.</summary>
-    public async Task<TFound> FindAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false) is { } bytes
+    public async Task<TFound> FindAsync(
+        RecordId id,
+        CancellationToken cancellationToken = default
+    ) =>
+        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false)
+            is { } bytes
             ? _found(Codec.Decode(bytes))
             : default!;
 
     /// <summary>Writes a record only if its key is missing, and returns whether it did.</summary>
-    /// <exception cref="ArgumentException">A value does not fit its field. Nothing is sent.</exception>
-    public async Task<bool> TryCreateAsync(RecordId id, TRecord record, CancellationToken cancellationToken = default) =>
-        await Table.Backend.TryCreateAsync(Table.Locate(id).Key, Codec.Encode(record), timeToLive: null, cancellationToken)
+    /// <exception cref="ArgumentException">
+    /// A value does not fit its field. Nothing is sent.
+    /// </exception>
+    public async Task<bool> TryCreateAsync(
+        RecordId id,
+        TRecord record,
+        CancellationToken cancellationToken = default
+    ) =>
+        await Table
+            .Backend.TryCreateAsync(
+                Table.Locate(id).Key,
+                Codec.Encode(record),
+                timeToLive: null,
+                cancellationToken
+            )
             .ConfigureAwait(false);
 
     /// <summary>Whether the record's key exists.</summary>
-    public async Task<bool> ExistsAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false) is not null;
+    public async Task<bool> ExistsAsync(
+        RecordId id,
+        CancellationToken cancellationToken = default
+    ) =>
+        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false)
+            is not null;
 
     /// <summary>
-    /// Deletes the record after a positive time, or never if that is null. Later writes keep the expiry. Returns whether the record exists.
+    /// Deletes the record after a positive time, or never if that is null. Later writes keep the
+    /// expiry. Returns whether the record exists.
     /// </summary>
-    public async Task<bool> ExpireAsync(RecordId id, TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
-        await Table.Backend.ExpireStringAsync(Table.Locate(id).Key, Expiry.Checked(timeToLive), cancellationToken).ConfigureAwait(false);
+    public async Task<bool> ExpireAsync(
+        RecordId id,
+        TimeSpan? timeToLive,
+        CancellationToken cancellationToken = default
+    ) =>
+        await Table
+            .Backend.ExpireStringAsync(
+                Table.Locate(id).Key,
+                Expiry.Checked(timeToLive),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
 
-    /// <summary>The time until the record expires; null if it is missing or has no expiry.</summary>
-    public async Task<TimeSpan?> TimeToLiveAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        await Table.Backend.TimeToLiveAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false);
+    /// <summary>
+    /// The time until the record expires; null if it is missing or has no expiry.
+    /// </summary>
+    public async Task<TimeSpan?> TimeToLiveAsync(
+        RecordId id,
+        CancellationToken cancellationToken = default
+    ) =>
+        await Table
+            .Backend.TimeToLiveAsync(Table.Locate(id).Key, cancellationToken)
+            .ConfigureAwait(false);
 }

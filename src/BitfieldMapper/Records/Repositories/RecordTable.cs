@@ -11,11 +11,20 @@ internal sealed partial class RecordTable
     public RecordTable(BitfieldStore store, RecordLayout layout)
     {
         ArgumentNullException.ThrowIfNull(store);
-        store.RequireRoom(layout.KeyTemplate, Math.Max(layout.Size, layout.PageSize), nameof(store));
+        store.RequireRoom(
+            layout.KeyTemplate,
+            Math.Max(layout.Size, layout.PageSize),
+            nameof(store)
+        );
         (Store, Layout, Keys) = (store, layout, new(layout.Name, store.KeyPrefix, layout.Template));
 
-        // SETRANGE is the fastest write, but it covers whole bytes, cannot give a new page its full size, and cannot be coalesced.
-        _writesAsOneRange = !layout.IsPacked && !Backend.Coalesces && layout.Runs is [var run] && (run.Start | run.End) % 8 == 0;
+        // SETRANGE is the fastest write, but it covers whole bytes, cannot give a new page its full
+        // size, and cannot be coalesced.
+        _writesAsOneRange =
+            !layout.IsPacked
+            && !Backend.Coalesces
+            && layout.Runs is [var run]
+            && (run.Start | run.End) % 8 == 0;
     }
 
     public BitfieldStore Store { get; }
@@ -32,11 +41,15 @@ internal sealed partial class RecordTable
         return new(KeyOf(name), start);
     }
 
-    /// <summary>What stands in the key template for a record, and the byte at which the record starts.</summary>
-    public (RecordId IdOrPage, int Start) Place(RecordId id) => Layout.IsPacked ? Layout.Place(id) : (id, 0);
+    /// <summary>
+    /// What stands in the key template for a record, and the byte at which the record starts.
+    /// </summary>
+    public (RecordId IdOrPage, int Start) Place(RecordId id) =>
+        Layout.IsPacked ? Layout.Place(id) : (id, 0);
 
     /// <summary>The key of an id, or of a page number where records are packed.</summary>
-    public StoreKey KeyOf(RecordId idOrPage) => new(Keys.Format(idOrPage), Layout.Name, Layout.PageSize);
+    public StoreKey KeyOf(RecordId idOrPage) =>
+        new(Keys.Format(idOrPage), Layout.Name, Layout.PageSize);
 
     public ValueTask<byte[]> ReadAsync(RecordId id, CancellationToken cancellationToken)
     {
@@ -44,16 +57,36 @@ internal sealed partial class RecordTable
         return Backend.ReadRangeAsync(key, new(start, Layout.Size), cancellationToken);
     }
 
-    /// <summary>Writes the fields' bits alone, so that an older build leaves a newer build's fields as they are.</summary>
-    public ValueTask WriteAsync(RecordAddress address, ReadOnlyMemory<byte> record, CancellationToken cancellationToken)
+    /// <summary>
+    /// Writes the fields' bits alone, so that an older build leaves a newer build's fields as they
+    /// are.
+    /// </summary>
+    public ValueTask WriteAsync(
+        RecordAddress address,
+        ReadOnlyMemory<byte> record,
+        CancellationToken cancellationToken
+    )
     {
         if (_writesAsOneRange)
         {
             var (start, end) = Layout.Runs[0];
-            return Backend.WriteRangeAsync(address.Key, start / 8, record[(int)(start / 8)..(int)(end / 8)], cancellationToken);
+            return Backend.WriteRangeAsync(
+                address.Key,
+                start / 8,
+                record[(int)(start / 8)..(int)(end / 8)],
+                cancellationToken
+            );
         }
 
-        return new(Backend.ExecuteAsync(address.Key, SetsFor(address.Start, record.Span, Layout.Runs), cancellationToken).AsTask());
+        return new(
+            Backend
+                .ExecuteAsync(
+                    address.Key,
+                    SetsFor(address.Start, record.Span, Layout.Runs),
+                    cancellationToken
+                )
+                .AsTask()
+        );
     }
 
     public async ValueTask<bool> DeleteAsync(RecordId id, CancellationToken cancellationToken)
@@ -67,12 +100,25 @@ internal sealed partial class RecordTable
         // Looking first keeps the delete of an absent record from allocating its page.
         var slot = new ByteRange(start, Layout.Size);
         var clear = new Change(slot, SetsFor(0, new byte[Layout.Size], (0, Layout.Size * 8L)));
-        return !IsEmptySlot(await Backend.Primary.ReadRangeAsync(key, slot, cancellationToken).ConfigureAwait(false))
-            && !IsEmptySlot(await Backend.ChangeAsync(key, clear, cancellationToken).ConfigureAwait(false));
+        return !IsEmptySlot(
+                await Backend
+                    .Primary.ReadRangeAsync(key, slot, cancellationToken)
+                    .ConfigureAwait(false)
+            )
+            && !IsEmptySlot(
+                await Backend.ChangeAsync(key, clear, cancellationToken).ConfigureAwait(false)
+            );
     }
 
-    /// <summary>The SETs that copy runs of a record's bits to a record that starts at byte <paramref name="start"/>.</summary>
-    public static Operation[] SetsFor(int start, ReadOnlySpan<byte> record, params ReadOnlySpan<(long Start, long End)> runs)
+    /// <summary>
+    /// The SETs that copy runs of a record's bits to a record that starts at byte
+    /// <paramref name="start"/>.
+    /// </summary>
+    public static Operation[] SetsFor(
+        int start,
+        ReadOnlySpan<byte> record,
+        params ReadOnlySpan<(long Start, long End)> runs
+    )
     {
         var sets = new List<Operation>();
         foreach (var run in runs)

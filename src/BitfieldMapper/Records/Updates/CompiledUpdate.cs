@@ -27,20 +27,27 @@ internal sealed class CompiledUpdate
     public Change At(long start) => new(new(start, _layout.Size), Writes, Guard);
 
     /// <summary>
-    /// A digest of the steps, as docs/storage-format.md specifies it. Field names are no part of it, so a rename keeps it.
+    /// A digest of the steps, as docs/storage-format.md specifies it. Field names are no part of
+    /// it, so a rename keeps it.
     /// </summary>
     public byte[] Fingerprint()
     {
-        return SHA256.HashData(Encoding.ASCII.GetBytes(string.Join('\n', Steps.Select(Line))))[..16];
+        return SHA256.HashData(Encoding.ASCII.GetBytes(string.Join('\n', Steps.Select(Line))))[
+            ..16
+        ];
 
         static string Line(Step step)
         {
             var text = CommandText.Format([step.Operation.InBits]);
-            return step.Operation.Writes ? text : FormattableString.Invariant($"{text} {step.Required.Min} {step.Required.Max}");
+            return step.Operation.Writes
+                ? text
+                : FormattableString.Invariant($"{text} {step.Required.Min} {step.Required.Max}");
         }
     }
 
-    /// <summary>Works out what the update does to the record's bytes, which it uses as scratch space.</summary>
+    /// <summary>
+    /// Works out what the update does to the record's bytes, which it uses as scratch space.
+    /// </summary>
     public UpdateResult<TRecord> Replay<TRecord>(RecordCodec<TRecord> codec, Span<byte> bytes)
     {
         var before = codec.Decode(bytes);
@@ -55,5 +62,6 @@ internal sealed class CompiledUpdate
         return new(before, codec.Decode(bytes), RefusedBy: null);
     }
 
-    private string FieldAt(long offset) => _layout.Fields.First(field => field.Offset <= offset && offset < field.End).Name;
+    private string FieldAt(long offset) =>
+        _layout.Fields.First(field => field.Offset <= offset && offset < field.End).Name;
 }

@@ -3,8 +3,9 @@ using System.ComponentModel;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Guards and writes that apply to one record in order, all or nothing. Each generated method appends a step and returns this update.
-/// Once built, an update can be reused and shared between threads. It holds at most 10,000 steps.
+/// Guards and writes that apply to one record in order, all or nothing. Each generated method
+/// appends a step and returns this update. Once built, an update can be reused and shared between
+/// threads. It holds at most 10,000 steps.
 /// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 public abstract class RecordUpdate<TRecord>
@@ -18,24 +19,33 @@ public abstract class RecordUpdate<TRecord>
     protected RecordUpdate(RecordCodec<TRecord> codec) => _codec = codec;
 
     /// <summary>Works out, without a server, what the update would do to a stored record.</summary>
-    public UpdateResult<TRecord> ApplyTo(TRecord record) => Compile().Replay(_codec, _codec.Encode(record));
+    public UpdateResult<TRecord> ApplyTo(TRecord record) =>
+        Compile().Replay(_codec, _codec.Encode(record));
 
     /// <summary>The update as one plain BITFIELD, for another client to send.</summary>
-    /// <remarks>Where a lone failing increment is refused, Redis still creates a missing key, as zeros.</remarks>
+    /// <remarks>
+    /// Where a lone failing increment is refused, Redis still creates a missing key, as zeros.
+    /// </remarks>
     /// <exception cref="InvalidOperationException">
     /// One BITFIELD could not be all or nothing, or the record is packed and needs an id.
     /// </exception>
     public BitfieldCommand ToCommand() => ToCommandAt(_codec.Layout.StartOf(null));
 
-    /// <summary>The update as one plain BITFIELD on the key that holds a record, at that record's offsets if it is packed.</summary>
-    /// <exception cref="InvalidOperationException">One BITFIELD could not be all or nothing.</exception>
+    /// <summary>
+    /// The update as one plain BITFIELD on the key that holds a record, at that record's offsets if
+    /// it is packed.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">
+    /// One BITFIELD could not be all or nothing.
+    /// </exception>
     public BitfieldCommand ToCommand(RecordId id) => ToCommandAt(_codec.Layout.StartOf(id));
 
     internal CompiledUpdate Compile() => _compiled ??= new(_codec.Layout, [.. _steps]);
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected void AddSet<T>(FieldCodec<T> field, int index, T value) => Add(new Step(field.Set(index, value)));
+    protected void AddSet<T>(FieldCodec<T> field, int index, T value) =>
+        Add(new Step(field.Set(index, value)));
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -59,11 +69,15 @@ public abstract class RecordUpdate<TRecord>
         {
             throw new ArgumentOutOfRangeException(
                 nameof(min),
-                $"The guard on {_codec.Layout.Name}.{field.Layout.Name} has its minimum above its maximum.");
+                $"The guard on {_codec.Layout.Name}.{field.Layout.Name} has its minimum above its maximum."
+            );
         }
 
         // Only an unsigned 64-bit bound can lie past long, and then no field reaches it.
-        var required = lowest > long.MaxValue ? new ValueRange(1, 0) : new((long)lowest, BitfieldType.Word.Clamp(highest));
+        var required =
+            lowest > long.MaxValue
+                ? new ValueRange(1, 0)
+                : new((long)lowest, BitfieldType.Word.Clamp(highest));
         Add(new Step(field.Layout.Get(field.Checked(index)), required));
     }
 
@@ -72,7 +86,8 @@ public abstract class RecordUpdate<TRecord>
         if (_steps.Count + steps.Length > RecordLimits.MaxUpdateSteps)
         {
             throw new InvalidOperationException(
-                $"An update of {_codec.Layout.Name} holds at most {RecordLimits.MaxUpdateSteps} steps, and each array element is one.");
+                $"An update of {_codec.Layout.Name} holds at most {RecordLimits.MaxUpdateSteps} steps, and each array element is one."
+            );
         }
 
         _steps.AddRange(steps);
@@ -85,7 +100,8 @@ public abstract class RecordUpdate<TRecord>
         if (update.Guard is not null && update.Steps is not [{ Operation.Writes: true }])
         {
             throw new InvalidOperationException(
-                $"This update of {_codec.Layout.Name} can be refused, and one BITFIELD would still apply the rest of it. Run it with UpdateAsync.");
+                $"This update of {_codec.Layout.Name} can be refused, and one BITFIELD would still apply the rest of it. Run it with UpdateAsync."
+            );
         }
 
         return new(update.Writes.Select(write => write.MovedBy(start)));

@@ -3,8 +3,12 @@ namespace BitfieldMapper;
 /// <summary>What an all-or-nothing update did.</summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 /// <param name="Before">The record as the update found it.</param>
-/// <param name="After">The record as the update left it: <paramref name="Before"/> if it was refused.</param>
-/// <param name="RefusedBy">The field of the first guard or increment that failed; null if the update was applied.</param>
+/// <param name="After">
+/// The record as the update left it: <paramref name="Before"/> if it was refused.
+/// </param>
+/// <param name="RefusedBy">
+/// The field of the first guard or increment that failed; null if the update was applied.
+/// </param>
 public sealed record UpdateResult<TRecord>(TRecord Before, TRecord After, string? RefusedBy)
 {
     /// <summary>Whether every step was applied. Otherwise none was.</summary>

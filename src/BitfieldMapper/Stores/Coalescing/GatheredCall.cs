@@ -2,7 +2,9 @@ using System.Threading.Tasks.Sources;
 
 namespace BitfieldMapper;
 
-/// <summary>A call that waits to share a command, and then works out its own reply from the snapshot.</summary>
+/// <summary>
+/// A call that waits to share a command, and then works out its own reply from the snapshot.
+/// </summary>
 internal abstract class GatheredCall(int cost, CancellationToken cancellationToken)
 {
     public int Cost => cost;
@@ -15,10 +17,14 @@ internal abstract class GatheredCall(int cost, CancellationToken cancellationTok
 
     public abstract void AddTo(PlanBuilder plan, List<ByteRange> needed);
 
-    /// <summary>Works out the reply. Calls settle in order, because each changes the snapshot for the next.</summary>
+    /// <summary>
+    /// Works out the reply. Calls settle in order, because each changes the snapshot for the next.
+    /// </summary>
     public abstract void Settle(Snapshot snapshot);
 
-    /// <summary>Runs the caller's continuation on this thread, with its reply or its error.</summary>
+    /// <summary>
+    /// Runs the caller's continuation on this thread, with its reply or its error.
+    /// </summary>
     public abstract void Resume();
 
     // On a hot key most calls name the same field.
@@ -31,17 +37,21 @@ internal abstract class GatheredCall(int cost, CancellationToken cancellationTok
     }
 }
 
-internal abstract class GatheredCall<T>(
-    int cost, CancellationToken cancellationToken) : GatheredCall(cost, cancellationToken), IValueTaskSource<T>
+internal abstract class GatheredCall<T>(int cost, CancellationToken cancellationToken)
+    : GatheredCall(cost, cancellationToken),
+        IValueTaskSource<T>
 {
     private ManualResetValueTaskSourceCore<T> _source;
     private T? _reply;
 
     /// <summary>Cancelling ends this caller's wait alone.</summary>
     public ValueTask<T> Reply =>
-        CancellationToken.CanBeCanceled ? new(new ValueTask<T>(this, 0).AsTask().WaitAsync(CancellationToken)) : new(this, 0);
+        CancellationToken.CanBeCanceled
+            ? new(new ValueTask<T>(this, 0).AsTask().WaitAsync(CancellationToken))
+            : new(this, 0);
 
-    public sealed override void Settle(Snapshot snapshot) => (_reply, Error) = (Replay(snapshot), null);
+    public sealed override void Settle(Snapshot snapshot) =>
+        (_reply, Error) = (Replay(snapshot), null);
 
     public sealed override void Resume()
     {
@@ -59,14 +69,18 @@ internal abstract class GatheredCall<T>(
 
     ValueTaskSourceStatus IValueTaskSource<T>.GetStatus(short token) => _source.GetStatus(token);
 
-    void IValueTaskSource<T>.OnCompleted(Action<object?> continuation, object? state, short token, ValueTaskSourceOnCompletedFlags flags) =>
-        _source.OnCompleted(continuation, state, token, flags);
+    void IValueTaskSource<T>.OnCompleted(
+        Action<object?> continuation,
+        object? state,
+        short token,
+        ValueTaskSourceOnCompletedFlags flags
+    ) => _source.OnCompleted(continuation, state, token, flags);
 
     protected abstract T Replay(Snapshot snapshot);
 }
 
-internal sealed class GatheredOperation(
-    Operation operation, CancellationToken cancellationToken) : GatheredCall<long?>(1, cancellationToken)
+internal sealed class GatheredOperation(Operation operation, CancellationToken cancellationToken)
+    : GatheredCall<long?>(1, cancellationToken)
 {
     public override bool Writes => operation.Writes;
 
@@ -79,8 +93,8 @@ internal sealed class GatheredOperation(
     protected override long? Replay(Snapshot snapshot) => snapshot.Execute(operation);
 }
 
-internal sealed class GatheredCommand(
-    Operation[] operations, CancellationToken cancellationToken) : GatheredCall<long?[]>(operations.Length, cancellationToken)
+internal sealed class GatheredCommand(Operation[] operations, CancellationToken cancellationToken)
+    : GatheredCall<long?[]>(operations.Length, cancellationToken)
 {
     public override bool Writes => Operation.WrittenLength(operations) > 0;
 
@@ -93,11 +107,12 @@ internal sealed class GatheredCommand(
         }
     }
 
-    protected override long?[] Replay(Snapshot snapshot) => Array.ConvertAll(operations, operation => snapshot.Execute(operation));
+    protected override long?[] Replay(Snapshot snapshot) =>
+        Array.ConvertAll(operations, operation => snapshot.Execute(operation));
 }
 
-internal sealed class GatheredChange(
-    Change change, CancellationToken cancellationToken) : GatheredCall<byte[]>(PlanBuilder.CostOf(change) + 1, cancellationToken)
+internal sealed class GatheredChange(Change change, CancellationToken cancellationToken)
+    : GatheredCall<byte[]>(PlanBuilder.CostOf(change) + 1, cancellationToken)
 {
     public override bool Writes => change.Operations.Length > 0;
 

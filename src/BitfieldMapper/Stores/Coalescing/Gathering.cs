@@ -16,7 +16,8 @@ internal sealed class Gathering(StoreKey key)
     }
 
     /// <summary>
-    /// Hands the command to the backend before it returns, and answers every caller later, on another stack. It never faults.
+    /// Hands the command to the backend before it returns, and answers every caller later, on
+    /// another stack. It never faults.
     /// </summary>
     public async Task RunAsync(StoreBackend backend, Lanes lanes)
     {
@@ -24,8 +25,12 @@ internal sealed class Gathering(StoreKey key)
         _calls.RemoveAll(static call => call.CancellationToken.IsCancellationRequested);
         await SettleAsync(backend, _calls).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
 
-        // A server that refuses writes, as it does at maxmemory, would still have answered the readers.
-        if (_calls is [{ Error: BitfieldServerException }, ..] && _calls.Exists(call => call.Writes))
+        // A server that refuses writes, as it does at maxmemory, would still have answered the
+        // readers.
+        if (
+            _calls is [{ Error: BitfieldServerException }, ..]
+            && _calls.Exists(call => call.Writes)
+        )
         {
             await SettleAsync(backend, _calls.FindAll(call => !call.Writes)).ConfigureAwait(false);
         }
@@ -49,7 +54,10 @@ internal sealed class Gathering(StoreKey key)
                 ranges,
                 calls.Count == 0
                     ? []
-                    : await backend.RunAsync(key, new(ranges, plan.Build()), CancellationToken.None).ConfigureAwait(false));
+                    : await backend
+                        .RunAsync(key, new(ranges, plan.Build()), CancellationToken.None)
+                        .ConfigureAwait(false)
+            );
             calls.ForEach(call => call.Settle(snapshot));
         }
         catch (Exception error)

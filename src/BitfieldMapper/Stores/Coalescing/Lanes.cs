@@ -4,8 +4,9 @@ using System.Runtime.InteropServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The keys behind one lock that have a command in flight, and the calls waiting on each. An idle key has no entry.
-/// Gatherings are sent under the lock, so the connection sees them in the order of their calls.
+/// The keys behind one lock that have a command in flight, and the calls waiting on each. An idle
+/// key has no entry. Gatherings are sent under the lock, so the connection sees them in the order
+/// of their calls.
 /// </summary>
 internal sealed class Lanes(StoreBackend direct)
 {
@@ -16,13 +17,24 @@ internal sealed class Lanes(StoreBackend direct)
 
     public int Count => _lanes.Count;
 
-    /// <summary>Returns null for an idle key, and the caller must then send its own command and report when it is answered.</summary>
+    /// <summary>
+    /// Returns null for an idle key, and the caller must then send its own command and report when
+    /// it is answered.
+    /// </summary>
     public GatheredCall<T>? GatherIfBusy<TCall, T>(
-        in StoreKey key, TCall call, Func<TCall, CancellationToken, GatheredCall<T>> gather, CancellationToken cancellationToken)
+        in StoreKey key,
+        TCall call,
+        Func<TCall, CancellationToken, GatheredCall<T>> gather,
+        CancellationToken cancellationToken
+    )
     {
         lock (_lock)
         {
-            ref var lane = ref CollectionsMarshal.GetValueRefOrAddDefault(_lanes, key.Name, out var busy);
+            ref var lane = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                _lanes,
+                key.Name,
+                out var busy
+            );
             if (!busy)
             {
                 lane.InFlight = 1;
@@ -30,7 +42,10 @@ internal sealed class Lanes(StoreBackend direct)
             }
 
             var gathered = gather(call, cancellationToken);
-            if (lane.Waiting is { } waiting && (waiting.Key != key || waiting.Cost + gathered.Cost > PlanBuilder.MaxCost))
+            if (
+                lane.Waiting is { } waiting
+                && (waiting.Key != key || waiting.Cost + gathered.Cost > PlanBuilder.MaxCost)
+            )
             {
                 SendWaiting(ref lane);
             }
@@ -62,7 +77,11 @@ internal sealed class Lanes(StoreBackend direct)
                 SendWaiting(ref lane);
             }
 
-            if (lane.InFlight == 0 && _lanes.Remove(key) && _lanes is { Count: 0, Capacity: > LargestIdleCapacity })
+            if (
+                lane.InFlight == 0
+                && _lanes.Remove(key)
+                && _lanes is { Count: 0, Capacity: > LargestIdleCapacity }
+            )
             {
                 _lanes.TrimExcess();
             }

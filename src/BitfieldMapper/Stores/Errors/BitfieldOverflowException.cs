@@ -1,13 +1,16 @@
 namespace BitfieldMapper;
 
-/// <summary>An increment under <see cref="Overflow.Fail"/> did not fit its field, which keeps its value.</summary>
+/// <summary>
+/// An increment under <see cref="Overflow.Fail"/> did not fit its field, which keeps its value.
+/// </summary>
 public sealed class BitfieldOverflowException : BitfieldException
 {
     internal BitfieldOverflowException(StoreKey key, string field, in Operation increment)
         : base(
             FormattableString.Invariant(
-                $"Adding {increment.Value} to {field} in the {key} would overflow: {increment.Type.DescribeRange()}. Nothing was changed.")) =>
-        (Key, Field) = (key.Name, field);
+                $"Adding {increment.Value} to {field} in the {key} would overflow: {increment.Type.DescribeRange()}. Nothing was changed."
+            )
+        ) => (Key, Field) = (key.Name, field);
 
     /// <summary>The key, with the store's prefix.</summary>
     public string Key { get; }

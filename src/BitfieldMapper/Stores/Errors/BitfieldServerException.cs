@@ -1,10 +1,11 @@
 namespace BitfieldMapper;
 
-/// <summary>The server refused a command, which was therefore not applied, or it does not behave as Redis does.</summary>
+/// <summary>
+/// The server refused a command, which was therefore not applied, or it does not behave as Redis
+/// does.
+/// </summary>
 public sealed class BitfieldServerException : BitfieldException
 {
     internal BitfieldServerException(string message, Exception? innerException = null)
-        : base(message, innerException)
-    {
-    }
+        : base(message, innerException) { }
 }

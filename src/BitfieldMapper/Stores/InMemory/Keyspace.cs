@@ -15,11 +15,12 @@ internal sealed class Keyspace(TimeProvider time)
 
     public T? Find<T>(StoreKey key)
         where T : class =>
-        Live(key.Name) is { } entry ? entry.Value as T ?? throw new BitfieldKeyTypeException(key) : null;
+        Live(key.Name) is { } entry
+            ? entry.Value as T ?? throw new BitfieldKeyTypeException(key)
+            : null;
 
     public T FindOrAdd<T>(StoreKey key)
-        where T : class, new() =>
-        Find<T>(key) ?? Put(key, new T());
+        where T : class, new() => Find<T>(key) ?? Put(key, new T());
 
     public T Put<T>(StoreKey key, T value, TimeSpan? timeToLive = null)
         where T : class
@@ -42,7 +43,11 @@ internal sealed class Keyspace(TimeProvider time)
 
     private Entry? Live(string name)
     {
-        if (_entries.TryGetValue(name, out var entry) && entry.ExpiresAt is { } expiresAt && expiresAt <= time.GetUtcNow())
+        if (
+            _entries.TryGetValue(name, out var entry)
+            && entry.ExpiresAt is { } expiresAt
+            && expiresAt <= time.GetUtcNow()
+        )
         {
             _entries.Remove(name);
             return null;
@@ -51,7 +56,8 @@ internal sealed class Keyspace(TimeProvider time)
         return entry;
     }
 
-    // Frees expired keys that nobody reads again, at a constant cost for each new key and without a timer.
+    // Frees expired keys that nobody reads again, at a constant cost for each new key and without a
+    // timer.
     private void SweepNowAndThen()
     {
         if (--_writesUntilSweep > 0)

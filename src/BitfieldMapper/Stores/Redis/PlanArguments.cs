@@ -8,21 +8,28 @@ using StackExchange.Redis;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Writes a plan as the arguments of plan.lua. A step is: the first and last byte to read (as text), their number (zero to read none),
-/// whether to reply with them, the guarded fields with their ranges, and the argument count of each BITFIELD.
+/// Writes a plan as the arguments of plan.lua. A step is: the first and last byte to read (as
+/// text), their number (zero to read none), whether to reply with them, the guarded fields with
+/// their ranges, and the argument count of each BITFIELD.
 /// </summary>
 internal sealed class PlanArguments
 {
     // Lua's unpack fails at 8,000 values, and an operation takes up to six.
     private const int OperationsPerCall = 1000;
 
-    private static readonly string[] TypeNames = [.. Enumerable.Range(0, 256).Select(code => new BitfieldType(code).ToString())];
+    private static readonly string[] TypeNames =
+    [
+        .. Enumerable.Range(0, 256).Select(code => new BitfieldType(code).ToString()),
+    ];
 
-    // How to unpack a field of each byte length. No piece exceeds four bytes, which is all that a 32-bit server can unpack at once.
+    // How to unpack a field of each byte length. No piece exceeds four bytes, which is all that a
+    // 32-bit server can unpack at once.
     private static readonly byte[][] Formats =
     [
         .. from length in Enumerable.Range(0, 10)
-           select Encoding.ASCII.GetBytes($">I{(length < 5 ? 0 : 1)}I{Math.Min(length, 4)}I{Math.Max(0, length - 5)}\0"),
+        select Encoding.ASCII.GetBytes(
+            $">I{(length < 5 ? 0 : 1)}I{Math.Min(length, 4)}I{Math.Max(0, length - 5)}\0"
+        ),
     ];
 
     [ThreadStatic]
@@ -31,7 +38,11 @@ internal sealed class PlanArguments
     private readonly ArrayBufferWriter<byte> _steps = new();
     private readonly List<RedisValue> _values = [];
 
-    public static RedisValue[] For(in StoreKey key, Plan plan, params ReadOnlySpan<RedisValue> trailing)
+    public static RedisValue[] For(
+        in StoreKey key,
+        Plan plan,
+        params ReadOnlySpan<RedisValue> trailing
+    )
     {
         var writer = _reusable ??= new();
         writer._steps.ResetWrittenCount();
@@ -70,12 +81,20 @@ internal sealed class PlanArguments
 
         for (var start = 0; start < change.Operations.Length; start += OperationsPerCall)
         {
-            WriteCall(key, change, change.Operations.AsSpan(start, Math.Min(OperationsPerCall, change.Operations.Length - start)));
+            WriteCall(
+                key,
+                change,
+                change.Operations.AsSpan(
+                    start,
+                    Math.Min(OperationsPerCall, change.Operations.Length - start)
+                )
+            );
         }
     }
 
-    // The script takes a field's one to nine bytes as a high part of up to five and a low part, and compares them unsigned.
-    // There the negative values come last, so a range across zero is two ranges.
+    // The script takes a field's one to nine bytes as a high part of up to five and a low part, and
+    // compares them unsigned. There the negative values come last, so a range across zero is two
+    // ranges.
     private void WriteGuard(in FieldGuard field)
     {
         var (before, width) = ((int)(field.Offset & 7), field.Type.Width);
@@ -84,7 +103,10 @@ internal sealed class PlanArguments
         Write((ulong)(field.Offset >> 3) + 1, 4);
         _steps.Write(Formats[length]);
         Write(BitConverter.DoubleToUInt64Bits(1L << (width + after - lowBits)), 8);
-        Write((ulong)(field.Admitted.Length + (Array.Exists(field.Admitted, CrossesZero) ? 1 : 0)), 2);
+        Write(
+            (ulong)(field.Admitted.Length + (Array.Exists(field.Admitted, CrossesZero) ? 1 : 0)),
+            2
+        );
         foreach (var range in field.Admitted)
         {
             WriteBound(range.Min, upper: false);
@@ -101,7 +123,9 @@ internal sealed class PlanArguments
 
         void WriteBound(long value, bool upper)
         {
-            var bound = ((UInt128)((ulong)value & (ulong.MaxValue >> (64 - width))) << after) + (upper ? (1u << after) - 1 : 0);
+            var bound =
+                ((UInt128)((ulong)value & (ulong.MaxValue >> (64 - width))) << after)
+                + (upper ? (1u << after) - 1 : 0);
             Write(BitConverter.DoubleToUInt64Bits((long)(bound >> lowBits)), 8);
             Write((ulong)bound & ((1UL << lowBits) - 1), 4);
         }
@@ -113,8 +137,10 @@ internal sealed class PlanArguments
         var overflow = Overflow.Wrap;
         foreach (var operation in operations)
         {
-            // Once a guard has admitted the change nothing in it can fail, so FAIL need not be sent.
-            var wanted = operation.CanFail && change.Guard is not null ? overflow : operation.Overflow;
+            // Once a guard has admitted the change nothing in it can fail, so FAIL need not be
+            // sent.
+            var wanted =
+                operation.CanFail && change.Guard is not null ? overflow : operation.Overflow;
             if (wanted != overflow)
             {
                 _values.AddRange("OVERFLOW", CommandText.Policies[(int)(overflow = wanted)]);
@@ -132,7 +158,12 @@ internal sealed class PlanArguments
     }
 
     private void WriteOperation(in Operation write) =>
-        _values.AddRange(CommandText.Verbs[(int)write.Kind], TypeNames[write.Type.Code], write.Offset, write.Value);
+        _values.AddRange(
+            CommandText.Verbs[(int)write.Kind],
+            TypeNames[write.Type.Code],
+            write.Offset,
+            write.Value
+        );
 
     private void WriteText(long number)
     {

@@ -12,21 +12,47 @@ internal sealed partial class RedisBackend
 
     private bool _serverHasPlanScript;
 
-    // Given the text, the client loads a script on each node ahead of its first use, which keeps calls in order. But it hashes
-    // that text on every call, so the script on the hot path goes by its name once the one server is known to have it.
+    // Given the text, the client loads a script on each node ahead of its first use, which keeps
+    // calls in order. But it hashes that text on every call, so the script on the hot path goes by
+    // its name once the one server is known to have it.
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<RedisResult> EvaluateAsync(
-        StoreKey key, Script script, RedisKey[] keys, RedisValue[] values, CommandFlags flags, CancellationToken cancellationToken)
+        StoreKey key,
+        Script script,
+        RedisKey[] keys,
+        RedisValue[] values,
+        CommandFlags flags,
+        CancellationToken cancellationToken
+    )
     {
         try
         {
             var reply = await SendAsync(
-                key,
-                (script, keys, values, flags, byName: script == Script.Plan && _serverHasPlanScript),
-                static (database, _, call) => call.byName
-                    ? database.ScriptEvaluateAsync(call.script.Hash, call.keys, call.values, call.flags)
-                    : database.ScriptEvaluateAsync(call.script.Text, call.keys, call.values, call.flags),
-                cancellationToken).ConfigureAwait(false);
+                    key,
+                    (
+                        script,
+                        keys,
+                        values,
+                        flags,
+                        byName: script == Script.Plan && _serverHasPlanScript
+                    ),
+                    static (database, _, call) =>
+                        call.byName
+                            ? database.ScriptEvaluateAsync(
+                                call.script.Hash,
+                                call.keys,
+                                call.values,
+                                call.flags
+                            )
+                            : database.ScriptEvaluateAsync(
+                                call.script.Text,
+                                call.keys,
+                                call.values,
+                                call.flags
+                            ),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
             if (!_serverHasPlanScript && script == Script.Plan)
             {
                 _serverHasPlanScript = !IsCluster;
@@ -34,25 +60,41 @@ internal sealed partial class RedisBackend
 
             return reply;
         }
-        catch (BitfieldServerException error) when (error.InnerException is RedisServerException { Kind: RedisErrorKind.NoScript })
+        catch (BitfieldServerException error)
+            when (error.InnerException is RedisServerException { Kind: RedisErrorKind.NoScript })
         {
             // Nothing ran, and EVAL cannot miss.
             return await SendAsync(
-                key,
-                (script, keys, values, flags),
-                static (database, _, call) =>
-                    database.ScriptEvaluateAsync(call.script.Text, call.keys, call.values, call.flags | CommandFlags.NoScriptCache),
-                cancellationToken).ConfigureAwait(false);
+                    key,
+                    (script, keys, values, flags),
+                    static (database, _, call) =>
+                        database.ScriptEvaluateAsync(
+                            call.script.Text,
+                            call.keys,
+                            call.values,
+                            call.flags | CommandFlags.NoScriptCache
+                        ),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
     }
 
-    private ValueTask<T> SendAsync<T>(StoreKey key, Func<IDatabaseAsync, Task<T>> command, CancellationToken cancellationToken) =>
-        SendAsync(key, command, static (database, _, send) => send(database), cancellationToken);
+    private ValueTask<T> SendAsync<T>(
+        StoreKey key,
+        Func<IDatabaseAsync, Task<T>> command,
+        CancellationToken cancellationToken
+    ) => SendAsync(key, command, static (database, _, send) => send(database), cancellationToken);
 
-    // Pooled, and given its state apart from the delegate, so that the hot paths allocate nothing here.
+    // Pooled, and given its state apart from the delegate, so that the hot paths allocate nothing
+    // here.
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<T> SendAsync<TState, T>(
-        StoreKey key, TState state, Func<IDatabaseAsync, string, TState, Task<T>> command, CancellationToken cancellationToken)
+        StoreKey key,
+        TState state,
+        Func<IDatabaseAsync, string, TState, Task<T>> command,
+        CancellationToken cancellationToken
+    )
     {
         cancellationToken.ThrowIfCancellationRequested();
         _coalescer?.Flush(key.Name);
@@ -66,11 +108,15 @@ internal sealed partial class RedisBackend
             try
             {
                 StoreMetrics.Commands.Add(1);
-                return await command(_database, key.Name, state).WaitAsync(cancellationToken).ConfigureAwait(false);
+                return await command(_database, key.Name, state)
+                    .WaitAsync(cancellationToken)
+                    .ConfigureAwait(false);
             }
-            catch (Exception error) when (RedisErrors.IsSlotMoving(error) && attempt < MovingSlotAttempts)
+            catch (Exception error)
+                when (RedisErrors.IsSlotMoving(error) && attempt < MovingSlotAttempts)
             {
-                await Task.Delay(attempt * MovingSlotPause, cancellationToken).ConfigureAwait(false);
+                await Task.Delay(attempt * MovingSlotPause, cancellationToken)
+                    .ConfigureAwait(false);
             }
             catch (Exception error) when (RedisErrors.Translate(error, key) is { } translated)
             {

@@ -19,8 +19,18 @@ internal static class RedisOperations
         return operation.Kind switch
         {
             OperationKind.Get => BitFieldOperation.Get(encoding, operation.Offset),
-            OperationKind.Set => BitFieldOperation.Set(encoding, operation.Offset, operation.Value, overflow),
-            _ => BitFieldOperation.IncrementBy(encoding, operation.Offset, operation.Value, overflow),
+            OperationKind.Set => BitFieldOperation.Set(
+                encoding,
+                operation.Offset,
+                operation.Value,
+                overflow
+            ),
+            _ => BitFieldOperation.IncrementBy(
+                encoding,
+                operation.Offset,
+                operation.Value,
+                overflow
+            ),
         };
     }
 
@@ -38,7 +48,9 @@ internal static class RedisOperations
     /// <summary>A plan without guards: the snapshot as 64-bit reads, then the writes.</summary>
     public static BitFieldOperation[] Convert(in StoreKey key, Plan plan)
     {
-        var count = plan.Snapshot.Sum(range => (range.Length + 7) / 8) + plan.Changes.Sum(change => change.Operations.Length);
+        var count =
+            plan.Snapshot.Sum(range => (range.Length + 7) / 8)
+            + plan.Changes.Sum(change => change.Operations.Length);
         var converted = Allocate(key, count, plan.Writes);
         var next = 0;
         foreach (var range in plan.Snapshot)

@@ -3,7 +3,10 @@ using System.Text;
 
 namespace BitfieldMapper;
 
-/// <summary>A Lua script from the Scripts folder. They are fixed: keys and values only ever reach them as arguments.</summary>
+/// <summary>
+/// A Lua script from the Scripts folder. They are fixed: keys and values only ever reach them as
+/// arguments.
+/// </summary>
 internal sealed class Script
 {
     public static readonly Script Plan = new("plan.lua");
@@ -15,7 +18,9 @@ internal sealed class Script
 
     private Script(string file)
     {
-        using var reader = new StreamReader(typeof(Script).Assembly.GetManifestResourceStream(file)!);
+        using var reader = new StreamReader(
+            typeof(Script).Assembly.GetManifestResourceStream(file)!
+        );
         Text = reader.ReadToEnd();
 #pragma warning disable CA5350 // SHA-1 is how Redis names a script; it protects nothing here.
         Hash = SHA1.HashData(Encoding.UTF8.GetBytes(Text));

@@ -7,12 +7,18 @@ namespace BitfieldMapper;
 internal static class Exporter
 {
     public static async Task<long> RunAsync(
-        RecordTable table, Stream destination, IProgress<long>? progress, CancellationToken cancellationToken)
+        RecordTable table,
+        Stream destination,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    )
     {
         const int flushAt = 64 * 1024;
         var (buffer, count) = (new ArrayBufferWriter<byte>(), 0L);
         using var json = new Utf8JsonWriter(buffer);
-        await foreach (var group in table.ScanAsync(withExpiry: true, cancellationToken).ConfigureAwait(false))
+        await foreach (
+            var group in table.ScanAsync(withExpiry: true, cancellationToken).ConfigureAwait(false)
+        )
         {
             foreach (var record in group)
             {
@@ -22,7 +28,9 @@ internal static class Exporter
                 buffer.Write("\n"u8);
                 if (buffer.WrittenCount >= flushAt)
                 {
-                    await destination.WriteAsync(buffer.WrittenMemory, cancellationToken).ConfigureAwait(false);
+                    await destination
+                        .WriteAsync(buffer.WrittenMemory, cancellationToken)
+                        .ConfigureAwait(false);
                     buffer.ResetWrittenCount();
                 }
             }
@@ -50,13 +58,20 @@ internal static class Exporter
         json.WriteEndObject();
         if (record.ExpiresAt is { } expiresAt)
         {
-            json.WriteString("expiresAt"u8, expiresAt.UtcDateTime.AddTicks(-(expiresAt.UtcTicks % TimeSpan.TicksPerMillisecond)));
+            json.WriteString(
+                "expiresAt"u8,
+                expiresAt.UtcDateTime.AddTicks(-(expiresAt.UtcTicks % TimeSpan.TicksPerMillisecond))
+            );
         }
 
         json.WriteEndObject();
     }
 
-    private static void WriteField(Utf8JsonWriter json, FieldLayout field, ReadOnlySpan<byte> record)
+    private static void WriteField(
+        Utf8JsonWriter json,
+        FieldLayout field,
+        ReadOnlySpan<byte> record
+    )
     {
         if (field.Length is null)
         {

@@ -3,15 +3,23 @@ using System.Text.Json;
 
 namespace BitfieldMapper;
 
-/// <summary>Cuts UTF-8 into well-formed JSON objects with their lines, whether they stand alone, span lines, or sit in one array.</summary>
+/// <summary>
+/// Cuts UTF-8 into well-formed JSON objects with their lines, whether they stand alone, span lines,
+/// or sit in one array.
+/// </summary>
 internal sealed class ObjectSplitter(Stream text)
 {
     /// <summary>Room for the largest record, pretty-printed.</summary>
     private const int MaxObjectBytes = 16 << 20;
 
-    // A record, its fields and an array are three levels; the rest lets the parser name the field that is too deep.
-    public static readonly JsonReaderOptions Options =
-        new() { MaxDepth = 8, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    // A record, its fields and an array are three levels; the rest lets the parser name the field
+    // that is too deep.
+    public static readonly JsonReaderOptions Options = new()
+    {
+        MaxDepth = 8,
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+    };
 
     private byte[] _buffer = new byte[64 * 1024];
     private Memory<byte> _unread;
@@ -28,7 +36,9 @@ internal sealed class ObjectSplitter(Stream text)
     }
 
     /// <summary>Null at the end. The bytes are valid until the next call.</summary>
-    public async ValueTask<(ReadOnlyMemory<byte> Json, long Line)?> NextAsync(CancellationToken cancellationToken)
+    public async ValueTask<(ReadOnlyMemory<byte> Json, long Line)?> NextAsync(
+        CancellationToken cancellationToken
+    )
     {
         while (true)
         {
@@ -43,7 +53,10 @@ internal sealed class ObjectSplitter(Stream text)
             if (_atEnd)
             {
                 return _place == Place.InArray
-                    ? throw new BitfieldImportException(_line, "The array has no closing bracket. Is the file cut short?")
+                    ? throw new BitfieldImportException(
+                        _line,
+                        "The array has no closing bracket. Is the file cut short?"
+                    )
                     : null;
             }
 
@@ -53,7 +66,8 @@ internal sealed class ObjectSplitter(Stream text)
 
     private bool SkipToObject()
     {
-        // Three bytes, so that a byte-order mark is seen whole. Joined files have them in the middle too.
+        // Three bytes, so that a byte-order mark is seen whole. Joined files have them in the
+        // middle too.
         for (; _unread.Length >= (_atEnd ? 1 : 3); _unread = _unread[1..])
         {
             switch (_unread.Span)
@@ -76,11 +90,17 @@ internal sealed class ObjectSplitter(Stream text)
                     _place = Place.AfterArray;
                     break;
                 default:
-                    var found = Encoding.UTF8.GetString(_unread.Span[..Math.Min(20, _unread.Length)]).Split('\n', '\r')[0];
-                    var expected = _place == Place.AfterArray
-                        ? "nothing after the array"
-                        : """a record such as {"id":"1","fields":{...}}""";
-                    throw new BitfieldImportException(_line, $"Expected {expected}, but found {UserText.Quote(found)}.");
+                    var found = Encoding
+                        .UTF8.GetString(_unread.Span[..Math.Min(20, _unread.Length)])
+                        .Split('\n', '\r')[0];
+                    var expected =
+                        _place == Place.AfterArray
+                            ? "nothing after the array"
+                            : """a record such as {"id":"1","fields":{...}}""";
+                    throw new BitfieldImportException(
+                        _line,
+                        $"Expected {expected}, but found {UserText.Quote(found)}."
+                    );
             }
         }
 
@@ -101,18 +121,24 @@ internal sealed class ObjectSplitter(Stream text)
             throw new BitfieldImportException(
                 _line + error.LineNumber.GetValueOrDefault(),
                 $"The JSON is broken{inside}. {ErrorText.Of(error)}",
-                error);
+                error
+            );
         }
     }
 
-    // Fills the whole buffer, so that a long object is measured again only each time the buffer doubles.
+    // Fills the whole buffer, so that a long object is measured again only each time the buffer
+    // doubles.
     private async ValueTask FillAsync(CancellationToken cancellationToken)
     {
         if (_unread.Length == _buffer.Length)
         {
-            _buffer = _buffer.Length < MaxObjectBytes
-                ? new byte[_buffer.Length * 2]
-                : throw new BitfieldImportException(_line, $"A record takes at most {MaxObjectBytes >> 20} MiB of JSON.");
+            _buffer =
+                _buffer.Length < MaxObjectBytes
+                    ? new byte[_buffer.Length * 2]
+                    : throw new BitfieldImportException(
+                        _line,
+                        $"A record takes at most {MaxObjectBytes >> 20} MiB of JSON."
+                    );
         }
 
         _unread.CopyTo(_buffer);
@@ -121,7 +147,8 @@ internal sealed class ObjectSplitter(Stream text)
         {
             while (!_atEnd && length < _buffer.Length)
             {
-                var read = await text.ReadAsync(_buffer.AsMemory(length), cancellationToken).ConfigureAwait(false);
+                var read = await text.ReadAsync(_buffer.AsMemory(length), cancellationToken)
+                    .ConfigureAwait(false);
                 (length, _atEnd) = (length + read, read == 0);
             }
         }
@@ -130,7 +157,8 @@ internal sealed class ObjectSplitter(Stream text)
             throw new BitfieldImportException(
                 _line + _buffer.AsSpan(0, length).Count((byte)'\n'),
                 "The text is not valid UTF-16 or UTF-32, here or soon after. Save the file as UTF-8.",
-                error);
+                error
+            );
         }
 
         _unread = _buffer.AsMemory(0, length);

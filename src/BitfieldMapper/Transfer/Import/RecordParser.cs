@@ -6,7 +6,9 @@ namespace BitfieldMapper;
 internal sealed class RecordParser(RecordTable table)
 {
     private readonly ILookup<string, FieldLayout> _fields = table.Layout.Fields.ToLookup(
-        field => field.Name, StringComparer.OrdinalIgnoreCase);
+        field => field.Name,
+        StringComparer.OrdinalIgnoreCase
+    );
     private readonly HashSet<FieldLayout> _given = [];
 
     public StoredRecord Parse(ReadOnlySpan<byte> json, long line)
@@ -18,7 +20,11 @@ internal sealed class RecordParser(RecordTable table)
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            throw new BitfieldImportException(line + json[..(int)reader.TokenStartIndex].Count((byte)'\n'), ErrorText.Of(error), error);
+            throw new BitfieldImportException(
+                line + json[..(int)reader.TokenStartIndex].Count((byte)'\n'),
+                ErrorText.Of(error),
+                error
+            );
         }
     }
 
@@ -49,27 +55,33 @@ internal sealed class RecordParser(RecordTable table)
                     break;
                 default:
                     throw new FormatException(
-                        $"{UserText.Quote(name)} is unknown or repeated here. A record has \"id\" and \"fields\", and may have \"expiresAt\".");
+                        $"{UserText.Quote(name)} is unknown or repeated here. A record has \"id\" and \"fields\", and may have \"expiresAt\"."
+                    );
             }
         }
 
         return new(
             id ?? throw new FormatException("The record has no \"id\"."),
             bytes ?? throw new FormatException("The record has no \"fields\"."),
-            expiresAt);
+            expiresAt
+        );
     }
 
     private DateTimeOffset? ReadExpiry(ref Utf8JsonReader reader) =>
         reader.TokenType == JsonTokenType.Null ? null
         : table.Layout.IsPacked
-            ? throw new FormatException($"{table.Layout.Name} is packed, so its records cannot expire. Remove \"expiresAt\".")
+            ? throw new FormatException(
+                $"{table.Layout.Name} is packed, so its records cannot expire. Remove \"expiresAt\"."
+            )
         : JsonValues.Time(JsonValues.Text(ref reader), "\"expiresAt\"");
 
     private byte[] ReadFields(ref Utf8JsonReader reader)
     {
         if (reader.TokenType != JsonTokenType.StartObject)
         {
-            throw new FormatException("\"fields\" must be an object with a property for each field.");
+            throw new FormatException(
+                "\"fields\" must be an object with a property for each field."
+            );
         }
 
         var record = new byte[table.Layout.Size];
@@ -77,12 +89,20 @@ internal sealed class RecordParser(RecordTable table)
         while (NextProperty(ref reader, out var name))
         {
             var field = Find(name);
-            ReadField(ref reader, _given.Add(field) ? field : throw new FormatException($"The field {field.Name} is given twice."), record);
+            ReadField(
+                ref reader,
+                _given.Add(field)
+                    ? field
+                    : throw new FormatException($"The field {field.Name} is given twice."),
+                record
+            );
         }
 
         return _given.Count == table.Layout.Fields.Count
             ? record
-            : throw new FormatException($"The field {table.Layout.Fields.Except(_given).First().Name} is missing.");
+            : throw new FormatException(
+                $"The field {table.Layout.Fields.Except(_given).First().Name} is missing."
+            );
     }
 
     // Another letter case will do, unless two fields differ only in that.
@@ -91,7 +111,8 @@ internal sealed class RecordParser(RecordTable table)
         ?? (_fields[name].ToList() is [var only] ? only : null)
         ?? throw new FormatException(
             $"{table.Layout.Name} has no field {UserText.Quote(name)}. "
-            + $"Its fields are {UserText.Quote(string.Join(", ", table.Layout.Fields.Select(field => field.Name)))}.");
+                + $"Its fields are {UserText.Quote(string.Join(", ", table.Layout.Fields.Select(field => field.Name)))}."
+        );
 
     private void ReadField(ref Utf8JsonReader reader, FieldLayout field, Span<byte> record)
     {
@@ -102,14 +123,21 @@ internal sealed class RecordParser(RecordTable table)
         }
 
         var (isArray, count) = (reader.TokenType == JsonTokenType.StartArray, 0);
-        while (isArray && reader.Read() && reader.TokenType != JsonTokenType.EndArray && count < field.Count)
+        while (
+            isArray
+            && reader.Read()
+            && reader.TokenType != JsonTokenType.EndArray
+            && count < field.Count
+        )
         {
             field.Write(record, count++, JsonValues.Bits(ref reader, table.Layout.Name, field));
         }
 
         if (count < field.Count || reader.TokenType != JsonTokenType.EndArray)
         {
-            throw new FormatException($"{table.Layout.Name}.{field.Name} takes an array of exactly {field.Count} elements.");
+            throw new FormatException(
+                $"{table.Layout.Name}.{field.Name} takes an array of exactly {field.Count} elements."
+            );
         }
     }
 }

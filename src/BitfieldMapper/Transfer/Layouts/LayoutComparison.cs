@@ -1,6 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>Pairs the fields of two layouts, lists what changed, and gives the layout to record afterwards.</summary>
+/// <summary>
+/// Pairs the fields of two layouts, lists what changed, and gives the layout to record afterwards.
+/// </summary>
 internal sealed class LayoutComparison
 {
     private readonly RecordLayout _before;
@@ -38,32 +40,47 @@ internal sealed class LayoutComparison
 
     public IReadOnlyList<LayoutChange> Changes => _changes;
 
-    private IEnumerable<FieldLayout> Unclaimed => _before.Retired.Concat(_before.Fields).Except(_predecessors.Values);
+    private IEnumerable<FieldLayout> Unclaimed =>
+        _before.Retired.Concat(_before.Fields).Except(_predecessors.Values);
 
     /// <summary>
-    /// The new layout, plus all that earlier builds may have stored: their fields as retired ones, and their enum values.
+    /// The new layout, plus all that earlier builds may have stored: their fields as retired ones,
+    /// and their enum values.
     /// </summary>
     public RecordLayout Merge() =>
-        new(_after.Name, _after.KeyTemplate, _after.Size, _after.RecordsPerKey, [.. _after.Fields.Select(WithEarlierValues)])
+        new(
+            _after.Name,
+            _after.KeyTemplate,
+            _after.Size,
+            _after.RecordsPerKey,
+            [.. _after.Fields.Select(WithEarlierValues)]
+        )
         {
             Retired = [.. Unclaimed.OrderBy(field => field.Offset)],
         };
 
-    private static bool HasSameBits(FieldLayout a, FieldLayout b) => (a.Type, a.Offset, a.Count) == (b.Type, b.Offset, b.Count);
+    private static bool HasSameBits(FieldLayout a, FieldLayout b) =>
+        (a.Type, a.Offset, a.Count) == (b.Type, b.Offset, b.Count);
 
     // A number, a bool and an enum all store the number as it is.
-    private static string Meaning(FieldLayout field) => field.Kind switch
-    {
-        FieldKind.Date => "a date",
-        FieldKind.Timestamp => "a timestamp",
-        FieldKind.Converted => $"the converter {field.Converter}",
-        _ => "a plain number",
-    };
+    private static string Meaning(FieldLayout field) =>
+        field.Kind switch
+        {
+            FieldKind.Date => "a date",
+            FieldKind.Timestamp => "a timestamp",
+            FieldKind.Converted => $"the converter {field.Converter}",
+            _ => "a plain number",
+        };
 
     private static string Packing(RecordLayout layout) =>
-        layout.IsPacked ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key" : "a key for each record";
+        layout.IsPacked
+            ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key"
+            : "a key for each record";
 
-    private void Pair(IReadOnlyList<FieldLayout> candidates, Func<FieldLayout, FieldLayout, bool> matches)
+    private void Pair(
+        IReadOnlyList<FieldLayout> candidates,
+        Func<FieldLayout, FieldLayout, bool> matches
+    )
     {
         var free = candidates.Except(_predecessors.Values).ToList();
         foreach (var field in _after.Fields.Where(field => !_predecessors.ContainsKey(field)))
@@ -79,44 +96,87 @@ internal sealed class LayoutComparison
     {
         if (_before.Template != _after.Template)
         {
-            Add(breaking: true, null, $"The key template changed from '{_before.KeyTemplate}' to '{_after.KeyTemplate}'.");
+            Add(
+                breaking: true,
+                null,
+                $"The key template changed from '{_before.KeyTemplate}' to '{_after.KeyTemplate}'."
+            );
         }
 
         if (Packing(_before) != Packing(_after))
         {
-            Add(breaking: true, null, $"The packing changed from {Packing(_before)} to {Packing(_after)}.");
+            Add(
+                breaking: true,
+                null,
+                $"The packing changed from {Packing(_before)} to {Packing(_after)}."
+            );
         }
 
         if (_before.Name != _after.Name)
         {
-            Add(breaking: false, null, $"The record was renamed from {_before.Name} to {_after.Name}.");
+            Add(
+                breaking: false,
+                null,
+                $"The record was renamed from {_before.Name} to {_after.Name}."
+            );
         }
     }
 
     private void ReportAdded(FieldLayout field)
     {
-        var occupant = _before.Fields.Concat(_before.Retired).FirstOrDefault(old => old.Offset < field.End && field.Offset < old.End);
+        var occupant = _before
+            .Fields.Concat(_before.Retired)
+            .FirstOrDefault(old => old.Offset < field.End && field.Offset < old.End);
         Add(
             occupant is not null,
             field,
             occupant is null
                 ? $"{field} was added."
-                : $"{field} reuses the {(_before.Retired.Contains(occupant) ? "retired " : "")}bits of {occupant}.");
+                : $"{field} reuses the {(_before.Retired.Contains(occupant) ? "retired " : "")}bits of {occupant}."
+        );
     }
 
     private void CompareFields(FieldLayout old, FieldLayout field)
     {
-        var swapped = _predecessors.FirstOrDefault(pair => pair.Key.Offset == old.Offset && pair.Value.Offset == field.Offset).Key;
+        var swapped = _predecessors
+            .FirstOrDefault(pair =>
+                pair.Key.Offset == old.Offset && pair.Value.Offset == field.Offset
+            )
+            .Key;
         (bool Differs, bool Breaking, string What)[] checks =
         [
-            (old.Offset != field.Offset, true, swapped is null ? $"was moved from {old}" : $"swapped places with {swapped}"),
-            ((old.Type.Width, old.Count) != (field.Type.Width, field.Count), true, $"was resized from {old}"),
+            (
+                old.Offset != field.Offset,
+                true,
+                swapped is null ? $"was moved from {old}" : $"swapped places with {swapped}"
+            ),
+            (
+                (old.Type.Width, old.Count) != (field.Type.Width, field.Count),
+                true,
+                $"was resized from {old}"
+            ),
             (old.Type.IsSigned != field.Type.IsSigned, true, $"changed its sign from {old}"),
-            (Meaning(old) != Meaning(field), true, $"changed from {Meaning(old)} to {Meaning(field)}"),
-            (Meaning(old) == Meaning(field) && old.Kind != field.Kind, false, $"changed its kind from {old.Kind} to {field.Kind}"),
+            (
+                Meaning(old) != Meaning(field),
+                true,
+                $"changed from {Meaning(old)} to {Meaning(field)}"
+            ),
+            (
+                Meaning(old) == Meaning(field) && old.Kind != field.Kind,
+                false,
+                $"changed its kind from {old.Kind} to {field.Kind}"
+            ),
             (old.Name != field.Name, false, $"was renamed from {old.Name}"),
-            (old.Overflow != field.Overflow, false, $"changed its policy from {old.Overflow} to {field.Overflow}"),
-            (_before.Retired.Contains(old) && HasSameBits(old, field), false, "is back in its retired bits"),
+            (
+                old.Overflow != field.Overflow,
+                false,
+                $"changed its policy from {old.Overflow} to {field.Overflow}"
+            ),
+            (
+                _before.Retired.Contains(old) && HasSameBits(old, field),
+                false,
+                "is back in its retired bits"
+            ),
         ];
         foreach (var (_, breaking, what) in checks.Where(check => check.Differs))
         {
@@ -130,12 +190,16 @@ internal sealed class LayoutComparison
             Add(
                 renumbered,
                 field,
-                renumbered ? $"{field} renumbered {name} from {was} to {value}." : $"{field} gained the value {name} = {value}.");
+                renumbered
+                    ? $"{field} renumbered {name} from {was} to {value}."
+                    : $"{field} gained the value {name} = {value}."
+            );
         }
     }
 
     private FieldLayout WithEarlierValues(FieldLayout field) =>
-        field.Kind is FieldKind.Enum or FieldKind.Flags && _predecessors.TryGetValue(field, out var old)
+        field.Kind is FieldKind.Enum or FieldKind.Flags
+        && _predecessors.TryGetValue(field, out var old)
             ? new(
                 field.Name,
                 field.Type,
@@ -144,7 +208,8 @@ internal sealed class LayoutComparison
                 field.Kind,
                 field.Length,
                 field.Converter,
-                [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)])
+                [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]
+            )
             : field;
 
     private void Add(bool breaking, FieldLayout? field, string message) =>

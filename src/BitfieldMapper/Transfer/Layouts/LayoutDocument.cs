@@ -3,7 +3,8 @@ using System.Text.Json.Serialization;
 
 namespace BitfieldMapper;
 
-// The stored shape of a layout. docs/storage-format.md specifies it; a change here needs a new format version.
+// The stored shape of a layout. docs/storage-format.md specifies it; a change here needs a new
+// format version.
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record LayoutDocument(
     int FormatVersion,
@@ -12,7 +13,8 @@ internal sealed record LayoutDocument(
     int Size,
     FieldDocument[] Fields,
     int? RecordsPerKey = null,
-    FieldDocument[]? Retired = null);
+    FieldDocument[]? Retired = null
+);
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record FieldDocument(
@@ -23,7 +25,8 @@ internal sealed record FieldDocument(
     string Kind,
     int? Length = null,
     string? Converter = null,
-    OrderedDictionary<string, long>? EnumValues = null);
+    OrderedDictionary<string, long>? EnumValues = null
+);
 
 /// <summary>Read first and alone, because a later version may have any shape.</summary>
 internal sealed record VersionDocument(int FormatVersion);
@@ -38,7 +41,8 @@ internal sealed record VersionDocument(int FormatVersion);
     AllowDuplicateProperties = false,
     AllowTrailingCommas = true,
     ReadCommentHandling = JsonCommentHandling.Skip,
-    MaxDepth = 8)]
+    MaxDepth = 8
+)]
 [JsonSerializable(typeof(LayoutDocument))]
 [JsonSerializable(typeof(VersionDocument))]
 internal sealed partial class LayoutJsonContext : JsonSerializerContext;

@@ -9,18 +9,35 @@ internal static class LayoutRegistry
     private const string Marker = "bitfield:layout:";
 
     /// <summary>
-    /// Records a layout where there is none, and else checks it. Without <paramref name="merge"/>, a recorded one stays as it is.
+    /// Records a layout where there is none, and else checks it. Without <paramref name="merge"/>,
+    /// a recorded one stays as it is.
     /// </summary>
-    public static async Task EnsureAsync(BitfieldStore store, RecordLayout layout, bool merge, CancellationToken cancellationToken)
+    public static async Task EnsureAsync(
+        BitfieldStore store,
+        RecordLayout layout,
+        bool merge,
+        CancellationToken cancellationToken
+    )
     {
-        var (backend, key) = (store.Backend.Primary, new StoreKey(store.KeyPrefix + NameOf(layout), layout.Name));
+        var (backend, key) = (
+            store.Backend.Primary,
+            new StoreKey(store.KeyPrefix + NameOf(layout), layout.Name)
+        );
 
-        // A lost race means that another build has recorded its layout meanwhile, so the check runs again against that.
+        // A lost race means that another build has recorded its layout meanwhile, so the check runs
+        // again against that.
         while (true)
         {
-            if (await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false) is not { } recorded)
+            if (
+                await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false)
+                is not { } recorded
+            )
             {
-                if (await backend.TryCreateAsync(key, Encode(layout), timeToLive: null, cancellationToken).ConfigureAwait(false))
+                if (
+                    await backend
+                        .TryCreateAsync(key, Encode(layout), timeToLive: null, cancellationToken)
+                        .ConfigureAwait(false)
+                )
                 {
                     return;
                 }
@@ -30,35 +47,56 @@ internal static class LayoutRegistry
 
             var comparison = new LayoutComparison(Decode(key, recorded), layout);
             ThrowIfBreaking(key, comparison);
-            if (!merge
+            if (
+                !merge
                 || comparison.Changes is []
-                || await backend.TryReplaceAsync(key, recorded, Encode(comparison.Merge()), cancellationToken).ConfigureAwait(false))
+                || await backend
+                    .TryReplaceAsync(key, recorded, Encode(comparison.Merge()), cancellationToken)
+                    .ConfigureAwait(false)
+            )
             {
                 return;
             }
         }
     }
 
-    /// <summary>Every layout recorded under the store's prefix or a longer one, with the rest of its prefix.</summary>
+    /// <summary>
+    /// Every layout recorded under the store's prefix or a longer one, with the rest of its prefix.
+    /// </summary>
     public static async IAsyncEnumerable<(string Prefix, RecordLayout Layout)> ListAsync(
-        BitfieldStore store, Action<BitfieldException> unreadable, [EnumeratorCancellation] CancellationToken cancellationToken)
+        BitfieldStore store,
+        Action<BitfieldException> unreadable,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
-        await foreach (var name in store.Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken).Distinct()
-            .ConfigureAwait(false))
+        await foreach (
+            var name in store
+                .Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
+                .Distinct()
+                .ConfigureAwait(false)
+        )
         {
             RecordLayout? layout = null;
             try
             {
-                layout = await store.Backend.ReadAsync(new(name), cancellationToken).ConfigureAwait(false) is { } recorded
+                layout = await store
+                    .Backend.ReadAsync(new(name), cancellationToken)
+                    .ConfigureAwait(false)
+                    is { } recorded
                     ? Decode(new(name), recorded)
                     : null;
             }
-            catch (BitfieldException error) when (error is BitfieldLayoutException or BitfieldKeyTypeException)
+            catch (BitfieldException error)
+                when (error is BitfieldLayoutException or BitfieldKeyTypeException)
             {
                 unreadable(error);
             }
 
-            if (layout is not null && name.AsSpan(store.KeyPrefix.Length).EndsWith(NameOf(layout), StringComparison.Ordinal))
+            if (
+                layout is not null
+                && name.AsSpan(store.KeyPrefix.Length)
+                    .EndsWith(NameOf(layout), StringComparison.Ordinal)
+            )
             {
                 yield return (name[store.KeyPrefix.Length..^NameOf(layout).Length], layout);
             }
@@ -66,9 +104,11 @@ internal static class LayoutRegistry
     }
 
     // Without the placeholder's name, because "s:{id}" and "s:{page}" are the same keys.
-    private static string NameOf(RecordLayout layout) => $"{Marker}{layout.Template.Head}*{layout.Template.Tail}";
+    private static string NameOf(RecordLayout layout) =>
+        $"{Marker}{layout.Template.Head}*{layout.Template.Tail}";
 
-    private static byte[] Encode(RecordLayout layout) => Encoding.UTF8.GetBytes(LayoutJson.Write(layout));
+    private static byte[] Encode(RecordLayout layout) =>
+        Encoding.UTF8.GetBytes(LayoutJson.Write(layout));
 
     private static RecordLayout Decode(StoreKey key, byte[] recorded)
     {
@@ -78,7 +118,11 @@ internal static class LayoutRegistry
         }
         catch (FormatException error)
         {
-            throw new BitfieldLayoutException($"The {key} cannot be read. {error.Message}", [], error);
+            throw new BitfieldLayoutException(
+                $"The {key} cannot be read. {error.Message}",
+                [],
+                error
+            );
         }
     }
 

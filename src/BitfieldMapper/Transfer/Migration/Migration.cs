@@ -5,7 +5,10 @@ namespace BitfieldMapper;
 /// Each write sets whole fields, so repeating it is harmless.
 /// </summary>
 internal sealed class Migration<TSource, TTarget>(
-    BitfieldRepository<TSource> source, BitfieldRepository<TTarget> target, Func<TSource, TTarget> convert)
+    BitfieldRepository<TSource> source,
+    BitfieldRepository<TTarget> target,
+    Func<TSource, TTarget> convert
+)
 {
     private const int FailuresKept = 1000;
 
@@ -16,15 +19,23 @@ internal sealed class Migration<TSource, TTarget>(
     {
         await CheckAsync(cancellationToken).ConfigureAwait(false);
         var keepsExpiry = !target.Layout.IsPacked;
-        var converted = _source.ScanAsync(keepsExpiry, cancellationToken).SelectMany(group => group.Select(Convert));
-        return await target.Table.WriteAllAsync(converted, progress, cancellationToken).ConfigureAwait(false);
+        var converted = _source
+            .ScanAsync(keepsExpiry, cancellationToken)
+            .SelectMany(group => group.Select(Convert));
+        return await target
+            .Table.WriteAllAsync(converted, progress, cancellationToken)
+            .ConfigureAwait(false);
     }
 
     private async Task CheckAsync(CancellationToken cancellationToken)
     {
         var (failures, count) = (new List<(RecordId, Exception)>(), 0L);
-        await foreach (var record in _source.ScanAsync(withExpiry: false, cancellationToken).SelectMany(group => group)
-            .ConfigureAwait(false))
+        await foreach (
+            var record in _source
+                .ScanAsync(withExpiry: false, cancellationToken)
+                .SelectMany(group => group)
+                .ConfigureAwait(false)
+        )
         {
             try
             {
@@ -51,9 +62,14 @@ internal sealed class Migration<TSource, TTarget>(
         var key = target.Table.Locate(record.Id).Key;
         if (_source.Keys.TryParse(key.Name, out _))
         {
-            throw new InvalidOperationException($"Its new {key} is also a key of {source.Layout.Name}.");
+            throw new InvalidOperationException(
+                $"Its new {key} is also a key of {source.Layout.Name}."
+            );
         }
 
-        return record with { Bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span))) };
+        return record with
+        {
+            Bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span))),
+        };
     }
 }
