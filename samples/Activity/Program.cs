@@ -30,8 +30,10 @@ static async Task RunAsync(BitfieldStore store)
 {
     const int users = 100_000,
         days = 365;
-    var (first, population) = (new DateOnly(2026, 1, 1), new Population(users, days));
-    var (log, signIns) = (new ActivityLog(store, "active"), new DayCalendar(store, "signin:{id}"));
+    var first = new DateOnly(2026, 1, 1);
+    var population = new Population(users, days);
+    var log = new ActivityLog(store, "active");
+    var signIns = new DayCalendar(store, "signin:{id}");
 
     await AnsiConsole
         .Progress()

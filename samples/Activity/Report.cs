@@ -9,7 +9,8 @@ internal static class Report
 
     public static async Task SignInsAsync(DayCalendar calendar, int user, int year)
     {
-        var (first, last) = (new DateOnly(year, 1, 1), new DateOnly(year, 12, 31));
+        var first = new DateOnly(year, 1, 1);
+        var last = new DateOnly(year, 12, 31);
         var marked = (await calendar.DaysAsync(user, first, last)).ToHashSet();
         AnsiConsole.WriteLine(
             $"User {user} signed in on {marked.Count} days. Longest streak: {await calendar.LongestStreakAsync(user, first, last)}."

@@ -13,7 +13,8 @@ internal static class Connection
     public static async Task<ConnectionMultiplexer> OpenAsync(string text)
     {
         var options = Parse(text);
-        (options.AbortOnConnectFail, options.ConnectRetry) = (true, 1);
+        options.AbortOnConnectFail = true;
+        options.ConnectRetry = 1;
         try
         {
             return await ConnectionMultiplexer.ConnectAsync(options);
@@ -50,7 +51,8 @@ internal static class Connection
 
     private static ConfigurationOptions FromUrl(Uri url)
     {
-        var (host, port) = (url.IdnHost, url.Port < 0 ? DefaultPort : url.Port);
+        var host = url.IdnHost;
+        var port = url.Port < 0 ? DefaultPort : url.Port;
         var login = Array.ConvertAll(url.UserInfo.Split(':', 2), Uri.UnescapeDataString);
         return new()
         {

@@ -55,7 +55,8 @@ internal static class CodecEmitter
 
     private static string FieldLayout(FieldModel field)
     {
-        var (bits, value) = (field.Bits, field.Value);
+        var bits = field.Bits;
+        var value = field.Value;
         var enumValues = string.Join(
             ", ",
             value.EnumValues.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})")

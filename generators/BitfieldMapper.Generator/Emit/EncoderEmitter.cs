@@ -92,7 +92,8 @@ internal static class EncoderEmitter
 
     private static void WriteCheck(CodeWriter code, FieldModel field)
     {
-        var (local, value) = (Local(field), Read(field));
+        var local = Local(field);
+        var value = Read(field);
         code.Line(
             field switch
             {

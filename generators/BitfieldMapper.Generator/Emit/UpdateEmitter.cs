@@ -27,7 +27,8 @@ internal static class UpdateEmitter
 
     private static void WriteSteps(CodeWriter code, RecordModel record, FieldModel field)
     {
-        var (name, type) = (field.Alias, field.Value.TypeName);
+        var name = field.Alias;
+        var type = field.Value.TypeName;
         var (index, at) = field.IsArray ? ("int index, ", "index") : ("", "0");
 
         Step("Sets", $"Set{name}({index}{type} value)", "AddSet", $"{at}, value");

@@ -19,7 +19,8 @@ internal static class LayoutChecks
     {
         for (var i = 0; i < fields.Count; i++)
         {
-            var (member, bits) = (fields[i].Member, fields[i].Field.Bits);
+            var member = fields[i].Member;
+            var bits = fields[i].Field.Bits;
             if (bits.End > RecordLimits.MaxRecordBytes * 8L)
             {
                 findings.Add(

@@ -18,11 +18,9 @@ internal sealed class RecordParser(
 
     public static ParsedRecord Parse(GeneratorAttributeSyntaxContext target)
     {
-        var (type, attribute, compilation) = (
-            (INamedTypeSymbol)target.TargetSymbol,
-            target.Attributes[0],
-            target.SemanticModel.Compilation
-        );
+        var type = (INamedTypeSymbol)target.TargetSymbol;
+        var attribute = target.Attributes[0];
+        var compilation = target.SemanticModel.Compilation;
         var findings = new Findings(compilation, attribute.SourceLocation()!);
         var parser = new RecordParser(type, attribute, compilation, findings);
         var model = attribute.IsBound() ? parser.Parse() : null;

@@ -15,7 +15,8 @@ internal static class DoctorCommand
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
-        var (safe, report) = (true, "The server's BITFIELD agrees with the local engine.");
+        var safe = true;
+        var report = "The server's BITFIELD agrees with the local engine.";
         try
         {
             await (await invocation.OpenStoreAsync()).VerifyServerAsync(
@@ -24,7 +25,8 @@ internal static class DoctorCommand
         }
         catch (BitfieldServerException error)
         {
-            (safe, report) = (false, error.Message);
+            safe = false;
+            report = error.Message;
         }
 
         if (invocation.Json)

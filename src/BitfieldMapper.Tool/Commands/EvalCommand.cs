@@ -36,10 +36,8 @@ internal static class EvalCommand
 
     private static int Run(Invocation invocation)
     {
-        var (command, before) = (
-            ParseCommand(invocation.Arguments.GetRequiredValue(Words)),
-            ParseStart(invocation.Arguments)
-        );
+        var command = ParseCommand(invocation.Arguments.GetRequiredValue(Words));
+        var before = ParseStart(invocation.Arguments);
         var operations = command.Operations.ToArray();
         if (Operation.WrittenLength(operations) > MaxBytes)
         {
@@ -49,7 +47,8 @@ internal static class EvalCommand
         }
 
         var bits = new BitString(before);
-        var (replies, after) = (bits.Execute(command), bits.ToArray());
+        var replies = bits.Execute(command);
+        var after = bits.ToArray();
         if (invocation.Json)
         {
             Terminal.Json(json =>

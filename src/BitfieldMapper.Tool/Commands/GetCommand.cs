@@ -22,11 +22,10 @@ internal static class GetCommand
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
-        var (table, id) = (
-            await invocation.OpenTableAsync(Record),
-            (RecordId)invocation.Arguments.GetRequiredValue(Id)
-        );
-        var (layout, (key, start)) = (table.Layout, table.Locate(id));
+        var table = await invocation.OpenTableAsync(Record);
+        var id = (RecordId)invocation.Arguments.GetRequiredValue(Id);
+        var layout = table.Layout;
+        var (key, start) = table.Locate(id);
         var expiresAt = layout.IsPacked
             ? null
             : await table.ExpiryOfAsync(key, invocation.CancellationToken);

@@ -112,7 +112,10 @@ internal static partial class Terminal
 
     private sealed class Bar(ProgressTask task, string verb) : IProgress<long>
     {
-        public void Report(long value) =>
-            (task.Value, task.Description) = (value, $"{verb} {value:N0}");
+        public void Report(long value)
+        {
+            task.Value = value;
+            task.Description = $"{verb} {value:N0}";
+        }
     }
 }

@@ -5,8 +5,11 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class BatchResult
 {
-    internal BatchResult(int count, IReadOnlyList<int> refused) =>
-        (Count, Refused) = (count, refused);
+    internal BatchResult(int count, IReadOnlyList<int> refused)
+    {
+        Count = count;
+        Refused = refused;
+    }
 
     /// <summary>The number of entries.</summary>
     public int Count { get; }

@@ -17,7 +17,13 @@ public sealed class BitfieldBatchException : BitfieldException
             $"The batch stopped with {applied.Length} entries applied, {refused.Length} refused, {notSent.Length} not sent "
                 + $"and {unknown.Length} unknown. {cause.Message}",
             cause
-        ) => (Applied, Refused, NotSent, Unknown) = (applied, refused, notSent, unknown);
+        )
+    {
+        Applied = applied;
+        Refused = refused;
+        NotSent = notSent;
+        Unknown = unknown;
+    }
 
     /// <summary>The entries that were applied.</summary>
     public IReadOnlyList<int> Applied { get; }

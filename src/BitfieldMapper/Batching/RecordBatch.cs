@@ -11,8 +11,11 @@ public sealed class RecordBatch<TRecord>
     private readonly BitfieldRepository<TRecord> _repository;
     private readonly BatchQueue _queue;
 
-    internal RecordBatch(BitfieldRepository<TRecord> repository) =>
-        (_repository, _queue) = (repository, new(repository.Table));
+    internal RecordBatch(BitfieldRepository<TRecord> repository)
+    {
+        _repository = repository;
+        _queue = new(repository.Table);
+    }
 
     /// <summary>The number of entries.</summary>
     public int Count => _queue.Count;

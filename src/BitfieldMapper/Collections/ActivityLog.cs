@@ -22,7 +22,9 @@ public sealed class ActivityLog
     public ActivityLog(BitfieldStore store, string name, TimeSpan? keepFor = null)
     {
         Chunks.Check(store, name);
-        (_store, _name, _keepFor) = (store, name, Expiry.Checked(keepFor));
+        _store = store;
+        _name = name;
+        _keepFor = Expiry.Checked(keepFor);
     }
 
     /// <summary>Records that an id was active on a day, and returns whether that is new.</summary>

@@ -23,13 +23,11 @@ public sealed class DayCalendar
     public DayCalendar(BitfieldStore store, string keyTemplate)
     {
         ArgumentNullException.ThrowIfNull(store);
-        (_backend, _keys) = (
-            store.Backend,
-            new(
-                nameof(DayCalendar),
-                store.KeyPrefix,
-                KeyFormat.ParseTemplate(keyTemplate, KeyTemplate.Id)
-            )
+        _backend = store.Backend;
+        _keys = new(
+            nameof(DayCalendar),
+            store.KeyPrefix,
+            KeyFormat.ParseTemplate(keyTemplate, KeyTemplate.Id)
         );
         store.RequireRoom(keyTemplate, YearBytes, nameof(store));
     }

@@ -38,16 +38,11 @@ public sealed class PackedArray
         ArgumentNullException.ThrowIfNull(store);
         type.ThrowIfDefault(nameof(type));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(length);
-        (_backend, _key, Type, Length, Overflow) = (
-            store.Backend,
-            store.Resolve(key) with
-            {
-                Owner = nameof(PackedArray),
-            },
-            type,
-            length,
-            Operation.Checked(overflow)
-        );
+        _backend = store.Backend;
+        _key = store.Resolve(key) with { Owner = nameof(PackedArray) };
+        Type = type;
+        Length = length;
+        Overflow = Operation.Checked(overflow);
         store.RequireRoom(
             key,
             BitfieldType.Word.Clamp((((Int128)length * type.Width) + 7) / 8),
@@ -194,7 +189,8 @@ public sealed class PackedArray
 
         // Cells that share a byte with a neighbour outside the range cannot go by SETRANGE, so they
         // are split off.
-        var (end, alignedStart) = (start + values.Count, (start + 7) & ~7L);
+        var end = start + values.Count;
+        var alignedStart = (start + 7) & ~7L;
         var parts =
             (long)values.Count * Type.Width <= MaxAtomicBytes * 8
                 ? Split(start, end)
@@ -236,11 +232,9 @@ public sealed class PackedArray
         CancellationToken cancellationToken
     )
     {
-        var (range, offset, bitCount) = (
-            BytesOf(part),
-            (part.Start * Type.Width) & 7,
-            (long)part.Count * Type.Width
-        );
+        var range = BytesOf(part);
+        var offset = (part.Start * Type.Width) & 7;
+        var bitCount = (long)part.Count * Type.Width;
         var bytes = new byte[range.Length];
         for (var i = 0; i < part.Count; i++)
         {

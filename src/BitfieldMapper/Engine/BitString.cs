@@ -13,10 +13,17 @@ public sealed class BitString
     public BitString() => _buffer = [];
 
     /// <summary>Starts as a copy of <paramref name="bytes"/>.</summary>
-    public BitString(ReadOnlySpan<byte> bytes) =>
-        (_buffer, Length) = (bytes.ToArray(), bytes.Length);
+    public BitString(ReadOnlySpan<byte> bytes)
+    {
+        _buffer = bytes.ToArray();
+        Length = bytes.Length;
+    }
 
-    private BitString(byte[] buffer, int length) => (_buffer, Length) = (buffer, length);
+    private BitString(byte[] buffer, int length)
+    {
+        _buffer = buffer;
+        Length = length;
+    }
 
     /// <summary>The length in bytes, as STRLEN gives it.</summary>
     public int Length { get; private set; }

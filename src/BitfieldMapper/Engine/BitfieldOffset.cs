@@ -8,7 +8,11 @@ public readonly record struct BitfieldOffset
 {
     private readonly long _number;
 
-    private BitfieldOffset(long number, bool indexed) => (_number, IsIndexed) = (number, indexed);
+    private BitfieldOffset(long number, bool indexed)
+    {
+        _number = number;
+        IsIndexed = indexed;
+    }
 
     internal bool IsIndexed { get; }
 

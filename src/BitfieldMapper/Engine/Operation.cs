@@ -30,8 +30,12 @@ internal readonly struct Operation
             value
         ) { }
 
-    private Operation(long shape, long offset, long value) =>
-        (_shape, Offset, Value) = (shape, offset, value);
+    private Operation(long shape, long offset, long value)
+    {
+        _shape = shape;
+        Offset = offset;
+        Value = value;
+    }
 
     public OperationKind Kind => (OperationKind)(_shape & 3);
 

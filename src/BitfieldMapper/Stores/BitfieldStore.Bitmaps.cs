@@ -13,7 +13,8 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     )
     {
-        var (target, set) = (Resolve(key), Operation.SetBit(offset, value));
+        var target = Resolve(key);
+        var set = Operation.SetBit(offset, value);
         RequireRoom(key, set.EndByte, nameof(offset));
         return await Backend.ExecuteAsync(target, set, cancellationToken).ConfigureAwait(false)
             == 1;

@@ -10,8 +10,12 @@ namespace BitfieldMapper;
 /// </remarks>
 public abstract partial class BitfieldStore
 {
-    private protected BitfieldStore(StoreBackend backend, string keyPrefix, long maxKeyBytes) =>
-        (Backend, KeyPrefix, MaxKeyBytes) = (backend, keyPrefix, maxKeyBytes);
+    private protected BitfieldStore(StoreBackend backend, string keyPrefix, long maxKeyBytes)
+    {
+        Backend = backend;
+        KeyPrefix = keyPrefix;
+        MaxKeyBytes = maxKeyBytes;
+    }
 
     private protected BitfieldStore(StoreBackend backend, BitfieldStoreOptions? options)
         : this(

@@ -52,7 +52,8 @@ internal static class HashSlots
             ref var tag = ref tags[Hash(text[..length])];
             if (tag < 0)
             {
-                (tag, missing) = (number, missing - 1);
+                tag = number;
+                missing = missing - 1;
             }
         }
 

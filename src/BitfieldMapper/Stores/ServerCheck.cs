@@ -28,10 +28,8 @@ internal static class ServerCheck
 
     public static async Task RunAsync(BitfieldStore store, CancellationToken cancellationToken)
     {
-        var (backend, key) = (
-            store.Backend.Primary,
-            store.Resolve($"bitfield:verify:{Guid.NewGuid():N}")
-        );
+        var backend = store.Backend.Primary;
+        var key = store.Resolve($"bitfield:verify:{Guid.NewGuid():N}");
         var differences = new List<string>();
         try
         {

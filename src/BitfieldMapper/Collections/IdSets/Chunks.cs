@@ -24,7 +24,9 @@ internal sealed class Chunks
         Check(store, name);
 
         // A brace in the name would take the place of the chunk's hash tag.
-        (Store, _stem, _expiresAt) = (store, store.KeyPrefix + KeyText.EncodeName(name), expiresAt);
+        Store = store;
+        _stem = store.KeyPrefix + KeyText.EncodeName(name);
+        _expiresAt = expiresAt;
     }
 
     public BitfieldStore Store { get; }

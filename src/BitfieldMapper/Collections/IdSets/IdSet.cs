@@ -110,7 +110,8 @@ public sealed class IdSet : IdSetExpression
 
     private static IEnumerable<Dictionary<long, List<int>>> GroupByChunk(IEnumerable<long> ids)
     {
-        var (window, count) = (new Dictionary<long, List<int>>(), 0);
+        var window = new Dictionary<long, List<int>>();
+        var count = 0;
         foreach (var id in ids)
         {
             var (chunk, bit) = Chunks.Place(id);
@@ -118,7 +119,8 @@ public sealed class IdSet : IdSetExpression
             if (++count == IdsPerWindow)
             {
                 yield return window;
-                (window, count) = ([], 0);
+                window = [];
+                count = 0;
             }
         }
 

@@ -13,8 +13,11 @@ public class IdSetExpression
     private readonly SetNode _root;
     private readonly bool _locally;
 
-    private protected IdSetExpression(SetNode root, bool locally = false) =>
-        (_root, _locally) = (root, locally);
+    private protected IdSetExpression(SetNode root, bool locally = false)
+    {
+        _root = root;
+        _locally = locally;
+    }
 
     // Local evaluation holds one chunk of every operand for each chunk in flight.
     private int ChunksInFlight => Math.Min(Pipeline.LargeCommands, MaxOperands / _root.Size);
@@ -60,10 +63,9 @@ public class IdSetExpression
     /// <summary>The number of ids.</summary>
     public async Task<long> CountAsync(CancellationToken cancellationToken = default)
     {
-        var (programs, locally) = (
-            await CompileAsync(fromPrimary: false, cancellationToken).ConfigureAwait(false),
-            ReadsLocally()
-        );
+        var programs = await CompileAsync(fromPrimary: false, cancellationToken)
+            .ConfigureAwait(false);
+        var locally = ReadsLocally();
         return await Pipeline
             .SumAsync(
                 programs,
@@ -79,10 +81,9 @@ public class IdSetExpression
         [EnumeratorCancellation] CancellationToken cancellationToken = default
     )
     {
-        var (programs, locally) = (
-            await CompileAsync(fromPrimary: false, cancellationToken).ConfigureAwait(false),
-            ReadsLocally()
-        );
+        var programs = await CompileAsync(fromPrimary: false, cancellationToken)
+            .ConfigureAwait(false);
+        var locally = ReadsLocally();
         await foreach (
             var (chunk, bytes) in Pipeline
                 .SelectAsync(programs, ChunksInFlight, ReadAsync, cancellationToken)
@@ -138,7 +139,8 @@ public class IdSetExpression
             var bytes = await program
                 .ReadAsync(_locally, fromPrimary: true, cancellationToken)
                 .ConfigureAwait(false);
-            var (count, backend) = (Bitmap.Count(bytes), destination.Chunks.Store.Backend);
+            var count = Bitmap.Count(bytes);
+            var backend = destination.Chunks.Store.Backend;
             if (count > 0)
             {
                 await destination

@@ -6,8 +6,12 @@ namespace BitfieldMapper;
 /// </summary>
 public readonly record struct BitRange
 {
-    private BitRange(long start, long? end, bool countsBits) =>
-        (Start, End, CountsBits) = (start, end, countsBits);
+    private BitRange(long start, long? end, bool countsBits)
+    {
+        Start = start;
+        End = end;
+        CountsBits = countsBits;
+    }
 
     internal long Start { get; }
 
@@ -37,7 +41,8 @@ public readonly record struct BitRange
     internal (long First, long Last)? Resolve(int length)
     {
         var size = CountsBits ? length * 8L : length;
-        var (first, last) = (FromStart(Start), Math.Min(FromStart(End ?? -1), size - 1));
+        var first = FromStart(Start);
+        var last = Math.Min(FromStart(End ?? -1), size - 1);
         return first > last ? null
             : CountsBits ? (first, last)
             : (first * 8, (last * 8) + 7);

@@ -40,7 +40,8 @@ internal static class Bitmap
     /// <summary>The first bit of this value at or after <paramref name="from"/>, or -1.</summary>
     public static long Find(ReadOnlySpan<byte> bytes, bool bit, long from)
     {
-        var (at, other) = ((int)(from >> 3), bit ? (byte)0 : byte.MaxValue);
+        var at = (int)(from >> 3);
+        var other = bit ? (byte)0 : byte.MaxValue;
         var matches = at < bytes.Length ? (bytes[at] ^ other) & ~Before(from) : 0;
         if (matches == 0)
         {
@@ -87,7 +88,8 @@ internal static class Bitmap
         var table = Vector256.Create(
             Vector128.Create((byte)0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4)
         );
-        var (nibble, sums) = (Vector256.Create((byte)15), Vector256<long>.Zero);
+        var nibble = Vector256.Create((byte)15);
+        var sums = Vector256<long>.Zero;
         foreach (var vector in vectors)
         {
             var counts =

@@ -36,10 +36,8 @@ internal sealed class Clamp(BitfieldType type)
 
         // Press the values that end at low against the floor, then those that end at high against
         // the ceiling, and slide the rest into place.
-        var (flatAtFloor, flatAtCeiling) = (
-            _low - _shift - type.MinValue,
-            type.MaxValue - (_high - _shift)
-        );
+        var flatAtFloor = _low - _shift - type.MinValue;
+        var flatAtCeiling = type.MaxValue - (_high - _shift);
         Append(-flatAtFloor);
         Append(flatAtFloor + flatAtCeiling);
         Append((Int128)_high - type.MaxValue);

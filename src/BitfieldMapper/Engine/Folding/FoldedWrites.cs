@@ -52,7 +52,8 @@ internal sealed class FoldedWrites
         }
 
         _runs.Clear();
-        (_open, _risingEnd) = (null, 0);
+        _open = null;
+        _risingEnd = 0;
         return [.. operations];
     }
 

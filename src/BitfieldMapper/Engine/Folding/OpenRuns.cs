@@ -21,11 +21,9 @@ internal sealed class OpenRuns
 
     public void Open(long offset, BitfieldType type, int run)
     {
-        var (word, shift, mask) = (
-            offset >> 6,
-            (int)(offset & 63),
-            ulong.MaxValue << (64 - type.Width)
-        );
+        var word = offset >> 6;
+        var shift = (int)(offset & 63);
+        var mask = ulong.MaxValue << (64 - type.Width);
         while (
             !TryClaim(word, mask >> shift)
             || (shift + type.Width > 64 && !TryClaim(word + 1, mask << (64 - shift)))

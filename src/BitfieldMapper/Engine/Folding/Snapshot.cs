@@ -51,7 +51,8 @@ internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
 
     public Span<byte> Slice(ByteRange range)
     {
-        var (low, high) = (0, ranges.Length - 1);
+        var low = 0;
+        var high = ranges.Length - 1;
         while (low < high)
         {
             var middle = (low + high + 1) / 2;

@@ -43,10 +43,8 @@ internal sealed class FieldTrace
             }
             else
             {
-                var (lowest, highest) = (
-                    (Int128)_type.MinValue - operation.Value,
-                    (Int128)_type.MaxValue - operation.Value
-                );
+                var lowest = (Int128)_type.MinValue - operation.Value;
+                var highest = (Int128)_type.MaxValue - operation.Value;
                 Keep(piece.Where(long.MinValue, lowest - 1), operation, flatten: true);
                 Keep(piece.Where(lowest, highest), operation, flatten: false);
                 Keep(piece.Where(highest + 1, long.MaxValue), operation, flatten: true);
@@ -121,7 +119,8 @@ internal sealed class FieldTrace
         /// </summary>
         public Piece? Where(Int128 min, Int128 max)
         {
-            var (low, high) = (Int128.Max(min, Value), Int128.Min(max, ValueAt(Last)));
+            var low = Int128.Max(min, Value);
+            var high = Int128.Min(max, ValueAt(Last));
             return low > high ? null
                 : IsFlat ? this
                 : new(

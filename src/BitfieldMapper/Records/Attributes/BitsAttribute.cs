@@ -12,7 +12,11 @@ public sealed class BitsAttribute : Attribute
     /// <param name="offset">
     /// A bit number such as <c>"64"</c>, or <c>"#n"</c> for n times this field's own width.
     /// </param>
-    public BitsAttribute(string type, string offset) => (Type, Offset) = (type, offset);
+    public BitsAttribute(string type, string offset)
+    {
+        Type = type;
+        Offset = offset;
+    }
 
     /// <summary>Stores the member at a bit number.</summary>
     /// <param name="type"><c>i1</c> to <c>i64</c>, or <c>u1</c> to <c>u63</c>.</param>

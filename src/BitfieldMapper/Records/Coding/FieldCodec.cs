@@ -16,13 +16,13 @@ public sealed class FieldCodec<T>
         int field,
         Func<T, Int128> toNumber,
         Func<long, T> fromBits
-    ) =>
-        (_record, Layout, _toNumber, _fromBits) = (
-            layout.Name,
-            layout.Fields[field],
-            toNumber,
-            fromBits
-        );
+    )
+    {
+        _record = layout.Name;
+        Layout = layout.Fields[field];
+        _toNumber = toNumber;
+        _fromBits = fromBits;
+    }
 
     internal FieldLayout Layout { get; }
 

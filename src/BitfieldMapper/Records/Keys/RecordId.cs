@@ -20,7 +20,11 @@ public readonly record struct RecordId : IParsable<RecordId>
     private readonly string? _text;
     private readonly long _number;
 
-    private RecordId(long number) => (_text, _number) = (IntegerMark, number);
+    private RecordId(long number)
+    {
+        _text = IntegerMark;
+        _number = number;
+    }
 
     private RecordId(string? text) =>
         (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number)

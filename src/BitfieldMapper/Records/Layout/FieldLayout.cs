@@ -23,14 +23,15 @@ public sealed class FieldLayout
         ArgumentException.ThrowIfNullOrEmpty(name);
         type.ThrowIfDefault(nameof(type));
         ArgumentOutOfRangeException.ThrowIfLessThan(length ?? 1, 1, nameof(length));
-        (Name, Type, _isIndexed, Offset, Overflow) = (
-            name,
-            type,
-            offset.IsIndexed,
-            offset.Resolve(type),
-            Operation.Checked(overflow)
-        );
-        (Kind, Length, Converter, EnumValues) = (kind, length, converter, [.. enumValues ?? []]);
+        Name = name;
+        Type = type;
+        _isIndexed = offset.IsIndexed;
+        Offset = offset.Resolve(type);
+        Overflow = Operation.Checked(overflow);
+        Kind = kind;
+        Length = length;
+        Converter = converter;
+        EnumValues = [.. enumValues ?? []];
     }
 
     /// <summary>The member's name.</summary>

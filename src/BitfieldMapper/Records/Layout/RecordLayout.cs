@@ -20,13 +20,11 @@ public sealed class RecordLayout
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentNullException.ThrowIfNull(fields);
-        (Name, KeyTemplate, Size, RecordsPerKey, Fields) = (
-            name,
-            keyTemplate,
-            size,
-            recordsPerKey,
-            [.. fields]
-        );
+        Name = name;
+        KeyTemplate = keyTemplate;
+        Size = size;
+        RecordsPerKey = recordsPerKey;
+        Fields = [.. fields];
         Template = KeyFormat.ParseTemplate(
             keyTemplate,
             IsPacked ? BitfieldMapper.KeyTemplate.Page : BitfieldMapper.KeyTemplate.Id

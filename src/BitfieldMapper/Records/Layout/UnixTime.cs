@@ -35,18 +35,15 @@ internal static class UnixTime
     /// <summary>Says that a value does not fit, in dates where the field holds dates.</summary>
     public static string DescribeMisfit(this FieldLayout field, string record, Int128 value)
     {
-        var (shown, range) = (
-            value.ToString(CultureInfo.InvariantCulture),
-            field.Type.DescribeRange()
-        );
+        var shown = value.ToString(CultureInfo.InvariantCulture);
+        var range = field.Type.DescribeRange();
         if (BitfieldType.Word.Holds(value) && Format(field.Kind, (long)value) is { } date)
         {
             var calendar = RangeOf(field.Kind);
-            var (first, last) = (
-                Format(field.Kind, field.Type.Clamp(calendar.Min)),
-                Format(field.Kind, field.Type.Clamp(calendar.Max))
-            );
-            (shown, range) = (date, $"{field.Type} holds {first} to {last}");
+            var first = Format(field.Kind, field.Type.Clamp(calendar.Min));
+            var last = Format(field.Kind, field.Type.Clamp(calendar.Max));
+            shown = date;
+            range = $"{field.Type} holds {first} to {last}";
         }
 
         return $"{record}.{field.Name} cannot hold {shown}: {range}.";

@@ -137,10 +137,8 @@ internal sealed partial class RecordTable
         CancellationToken cancellationToken
     )
     {
-        var (now, left) = (
-            Backend.Time.GetUtcNow(),
-            await Backend.TimeToLiveAsync(key, cancellationToken).ConfigureAwait(false)
-        );
+        var now = Backend.Time.GetUtcNow();
+        var left = await Backend.TimeToLiveAsync(key, cancellationToken).ConfigureAwait(false);
         return left > DateTimeOffset.MaxValue - now ? DateTimeOffset.MaxValue : now + left;
     }
 
@@ -210,10 +208,8 @@ internal sealed partial class RecordTable
 
     private IEnumerable<StoredRecord> Slots(StoredRecord page)
     {
-        var (id, rest) = (
-            (long)page.Id * Layout.RecordsPerKey.GetValueOrDefault(),
-            page.Bytes[..Math.Min(page.Bytes.Length, Layout.PageSize)]
-        );
+        var id = (long)page.Id * Layout.RecordsPerKey.GetValueOrDefault();
+        var rest = page.Bytes[..Math.Min(page.Bytes.Length, Layout.PageSize)];
         for (; !rest.IsEmpty && id >= 0; id++)
         {
             var slot = rest[..Math.Min(rest.Length, Layout.Size)];
@@ -242,10 +238,8 @@ internal sealed partial class RecordTable
     )
     {
         var places = Array.ConvertAll(ids, Layout.Place);
-        var (records, bytes) = (
-            new ReadOnlyMemory<byte>[ids.Length],
-            new byte[ids.Length * Layout.Size]
-        );
+        var records = new ReadOnlyMemory<byte>[ids.Length];
+        var bytes = new byte[ids.Length * Layout.Size];
         await Pipeline
             .ForEachAsync(
                 Enumerable.Range(0, ids.Length).GroupBy(i => places[i].Page),
@@ -258,7 +252,8 @@ internal sealed partial class RecordTable
 
         async ValueTask ReadPageAsync(IGrouping<long, int> page)
         {
-            var (first, last) = (page.Min(i => places[i].Start), page.Max(i => places[i].Start));
+            var first = page.Min(i => places[i].Start);
+            var last = page.Max(i => places[i].Start);
             var span = await Backend
                 .ReadRangeAsync(
                     KeyOf(page.Key),

@@ -16,7 +16,9 @@ internal sealed partial class RecordTable
             Math.Max(layout.Size, layout.PageSize),
             nameof(store)
         );
-        (Store, Layout, Keys) = (store, layout, new(layout.Name, store.KeyPrefix, layout.Template));
+        Store = store;
+        Layout = layout;
+        Keys = new(layout.Name, store.KeyPrefix, layout.Template);
 
         // SETRANGE is the fastest write, but it covers whole bytes, cannot give a new page its full
         // size, and cannot be coalesced.

@@ -10,7 +10,9 @@ internal sealed class CompiledUpdate
 
     public CompiledUpdate(RecordLayout layout, Step[] steps)
     {
-        (_layout, Steps, Guard) = (layout, steps, Guard.For(steps));
+        _layout = layout;
+        Steps = steps;
+        Guard = Guard.For(steps);
         var operations = Array.ConvertAll(steps, step => step.Operation);
         Writes = Array.TrueForAll(operations, operation => operation.Writes)
             ? operations

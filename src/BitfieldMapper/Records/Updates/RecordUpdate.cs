@@ -64,7 +64,8 @@ public abstract class RecordUpdate<TRecord>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddGuard<T>(FieldCodec<T> field, int index, T min, T max)
     {
-        var (lowest, highest) = (field.ToNumber(min), field.ToNumber(max));
+        var lowest = field.ToNumber(min);
+        var highest = field.ToNumber(max);
         if (lowest > highest)
         {
             throw new ArgumentOutOfRangeException(

@@ -50,8 +50,11 @@ internal abstract class GatheredCall<T>(int cost, CancellationToken cancellation
             ? new(new ValueTask<T>(this, 0).AsTask().WaitAsync(CancellationToken))
             : new(this, 0);
 
-    public sealed override void Settle(Snapshot snapshot) =>
-        (_reply, Error) = (Replay(snapshot), null);
+    public sealed override void Settle(Snapshot snapshot)
+    {
+        _reply = Replay(snapshot);
+        Error = null;
+    }
 
     public sealed override void Resume()
     {

@@ -47,7 +47,8 @@ internal sealed class Gathering(StoreKey key)
     {
         try
         {
-            var (plan, needed) = (new PlanBuilder(), new List<ByteRange>());
+            var plan = new PlanBuilder();
+            var needed = new List<ByteRange>();
             calls.ForEach(call => call.AddTo(plan, needed));
             var ranges = Snapshot.Cover(needed);
             var snapshot = new Snapshot(

@@ -93,7 +93,8 @@ internal sealed class Lanes(StoreBackend direct)
         if (lane.Waiting is not null)
         {
             var gathering = lane.Waiting;
-            (lane.Waiting, lane.InFlight) = (null, lane.InFlight + 1);
+            lane.Waiting = null;
+            lane.InFlight = lane.InFlight + 1;
             _ = gathering.RunAsync(direct, this);
         }
     }

@@ -10,7 +10,11 @@ public sealed class BitfieldOverflowException : BitfieldException
             FormattableString.Invariant(
                 $"Adding {increment.Value} to {field} in the {key} would overflow: {increment.Type.DescribeRange()}. Nothing was changed."
             )
-        ) => (Key, Field) = (key.Name, field);
+        )
+    {
+        Key = key.Name;
+        Field = field;
+    }
 
     /// <summary>The key, with the store's prefix.</summary>
     public string Key { get; }

@@ -97,9 +97,11 @@ internal sealed class PlanArguments
     // ranges.
     private void WriteGuard(in FieldGuard field)
     {
-        var (before, width) = ((int)(field.Offset & 7), field.Type.Width);
+        var before = (int)(field.Offset & 7);
+        var width = field.Type.Width;
         var length = (before + width + 7) / 8;
-        var (after, lowBits) = ((length * 8) - before - width, Math.Max(0, length - 5) * 8);
+        var after = (length * 8) - before - width;
+        var lowBits = Math.Max(0, length - 5) * 8;
         Write((ulong)(field.Offset >> 3) + 1, 4);
         _steps.Write(Formats[length]);
         Write(BitConverter.DoubleToUInt64Bits(1L << (width + after - lowBits)), 8);

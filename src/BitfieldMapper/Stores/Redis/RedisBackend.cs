@@ -23,7 +23,9 @@ internal sealed partial class RedisBackend : StoreBackend
         bool readFromReplicas = false
     )
     {
-        (_database, _coalescer, _maxKeyBytes) = (database, coalescer, maxKeyBytes);
+        _database = database;
+        _coalescer = coalescer;
+        _maxKeyBytes = maxKeyBytes;
         _readFlags =
             CommandFlags.CommandRetryReadOnly
             | (readFromReplicas ? CommandFlags.PreferReplica : CommandFlags.DemandMaster);

@@ -75,7 +75,8 @@ internal static class RedisOperations
     public static byte[] ReadSnapshot(Plan plan, ReadOnlySpan<long?> replies)
     {
         var snapshot = new byte[plan.SnapshotLength];
-        var (at, next) = (0, 0);
+        var at = 0;
+        var next = 0;
         foreach (var range in plan.Snapshot)
         {
             var bytes = snapshot.AsSpan(at, range.Length);

@@ -14,7 +14,8 @@ internal static class Exporter
     )
     {
         const int flushAt = 64 * 1024;
-        var (buffer, count) = (new ArrayBufferWriter<byte>(), 0L);
+        var buffer = new ArrayBufferWriter<byte>();
+        var count = 0L;
         using var json = new Utf8JsonWriter(buffer);
         await foreach (
             var group in table.ScanAsync(withExpiry: true, cancellationToken).ConfigureAwait(false)

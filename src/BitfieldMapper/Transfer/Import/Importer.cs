@@ -40,7 +40,8 @@ internal static class Importer
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        var (parser, seen) = (new RecordParser(table), new SeenIds());
+        var parser = new RecordParser(table);
+        var seen = new SeenIds();
         using var text = await TextInput
             .AsUtf8Async(source, cancellationToken)
             .ConfigureAwait(false);

@@ -44,7 +44,8 @@ internal sealed class ObjectSplitter(Stream text)
         {
             if (SkipToObject() && MeasureObject() is { } length)
             {
-                var (json, line) = (_unread[..length], _line);
+                var json = _unread[..length];
+                var line = _line;
                 _line += json.Span.Count((byte)'\n');
                 _unread = _unread[length..];
                 return (json, line);
@@ -149,7 +150,8 @@ internal sealed class ObjectSplitter(Stream text)
             {
                 var read = await text.ReadAsync(_buffer.AsMemory(length), cancellationToken)
                     .ConfigureAwait(false);
-                (length, _atEnd) = (length + read, read == 0);
+                length = length + read;
+                _atEnd = read == 0;
             }
         }
         catch (DecoderFallbackException error)

@@ -38,7 +38,9 @@ internal sealed class RecordParser(RecordTable table)
 
     private StoredRecord ReadRecord(ref Utf8JsonReader reader)
     {
-        var (id, bytes, expiresAt) = ((RecordId?)null, (byte[]?)null, (DateTimeOffset?)null);
+        var id = (RecordId?)null;
+        var bytes = (byte[]?)null;
+        var expiresAt = (DateTimeOffset?)null;
         reader.Read();
         while (NextProperty(ref reader, out var name))
         {
@@ -122,7 +124,8 @@ internal sealed class RecordParser(RecordTable table)
             return;
         }
 
-        var (isArray, count) = (reader.TokenType == JsonTokenType.StartArray, 0);
+        var isArray = reader.TokenType == JsonTokenType.StartArray;
+        var count = 0;
         while (
             isArray
             && reader.Read()

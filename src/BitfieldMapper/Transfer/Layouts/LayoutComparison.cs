@@ -14,7 +14,8 @@ internal sealed class LayoutComparison
 
     public LayoutComparison(RecordLayout before, RecordLayout after)
     {
-        (_before, _after) = (before, after);
+        _before = before;
+        _after = after;
         CompareRecords();
 
         // By name first, so that two fields that trade places are not taken for two renames.

@@ -19,10 +19,8 @@ internal static class LayoutRegistry
         CancellationToken cancellationToken
     )
     {
-        var (backend, key) = (
-            store.Backend.Primary,
-            new StoreKey(store.KeyPrefix + NameOf(layout), layout.Name)
-        );
+        var backend = store.Backend.Primary;
+        var key = new StoreKey(store.KeyPrefix + NameOf(layout), layout.Name);
 
         // A lost race means that another build has recorded its layout meanwhile, so the check runs
         // again against that.

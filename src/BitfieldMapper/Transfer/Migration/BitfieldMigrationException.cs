@@ -12,8 +12,11 @@ public sealed class BitfieldMigrationException : BitfieldException
         long count,
         IReadOnlyList<(RecordId Id, Exception Cause)> first
     )
-        : base(Describe(count, first), first[0].Cause) =>
-        (Count, Ids) = (count, [.. first.Select(failure => failure.Id)]);
+        : base(Describe(count, first), first[0].Cause)
+    {
+        Count = count;
+        Ids = [.. first.Select(failure => failure.Id)];
+    }
 
     /// <summary>How many records failed.</summary>
     public long Count { get; }

@@ -29,7 +29,8 @@ internal sealed class Migration<TSource, TTarget>(
 
     private async Task CheckAsync(CancellationToken cancellationToken)
     {
-        var (failures, count) = (new List<(RecordId, Exception)>(), 0L);
+        var failures = new List<(RecordId, Exception)>();
+        var count = 0L;
         await foreach (
             var record in _source
                 .ScanAsync(withExpiry: false, cancellationToken)
