@@ -100,9 +100,10 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     )
     {
         var record = arguments.GetRequiredValue(argument);
+        var name = $"<{argument.Name}>";
         if (File.Exists(record) || record.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
         {
-            return (Prefix ?? "", await LayoutFile.ReadAsync(record, cancellationToken));
+            return (Prefix ?? "", await LayoutFile.ReadAsync(record, name, cancellationToken));
         }
 
         var matches = (await ListLayoutsAsync()).FindAll(found =>
@@ -116,7 +117,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         {
             [var only] => only,
             [] => throw new InvalidOperationException(
-                $"{UserText.Quote(record)} is no file and no recorded layout. Run 'bitfield layouts'; EnsureLayoutAsync is what records one."
+                $"The argument {name} is no file and no recorded layout. Run 'bitfield layouts'; EnsureLayoutAsync is what records one."
             ),
             _ => throw new InvalidOperationException(
                 $"{UserText.Quote(record)} names several layouts: {string.Join(", ", matches.Select(HowToName))}."

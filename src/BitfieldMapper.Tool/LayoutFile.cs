@@ -8,10 +8,11 @@ internal static class LayoutFile
 
     public static async Task<RecordLayout> ReadAsync(
         string path,
+        string argument,
         CancellationToken cancellationToken
     )
     {
-        await using var file = File.OpenRead(path);
+        await using var file = UserFile.OpenRead(path, argument);
         using var reader = new StreamReader(
             await TextInput.AsUtf8Async(file, cancellationToken),
             new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true)

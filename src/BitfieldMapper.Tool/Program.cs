@@ -27,12 +27,9 @@ var parsed = bitfield.Parse(
     args is [] ? ["--help"] : args,
     new() { ResponseFileTokenReplacer = null }
 );
-if (parsed.Errors is [var mistake, ..])
+if (parsed.Errors.Count > 0)
 {
-    // The parser's own report would repeat a misplaced connection string, password and all.
-    Terminal.Error(
-        $"{parsed.Errors.FirstOrDefault(error => error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)) ?? mistake} See 'bitfield --help'."
-    );
+    Terminal.Error($"{UsageError.Describe(parsed, args)} See 'bitfield --help'.");
     return ExitCode.Error;
 }
 

@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Runtime.Loader;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.Diagnostics;
 
 namespace BitfieldMapper.Generator.Tests;
 
@@ -83,6 +84,9 @@ internal sealed record Compiled(
             .RunGeneratorsAndUpdateCompilation(input, out var output, out var ours);
         return new(driver, input, output, ours);
     }
+
+    public Task<ImmutableArray<Diagnostic>> AnalyzeAsync() =>
+        Output.WithAnalyzers([new IdTypeAnalyzer()]).GetAnalyzerDiagnosticsAsync();
 
     /// <summary>Fails on any warning, the generator's or the compiler's.</summary>
     public byte[] Emit()

@@ -99,6 +99,26 @@ public class DiagnosticTests
             { "BFM007", $"{Record} record R;", "it stores nothing" },
             {
                 "BFM008",
+                """[R] class R { [B] public int B; [property: «Bits("u4", 0)»] private byte _mana; }""",
+                "'_mana' cannot be stored: 'property:' puts [Bits] on nothing"
+            },
+            {
+                "BFM008",
+                """using Stored = BitfieldMapper.BitsAttribute; abstract class Base { [property: «Stored("u4", 0)»] private byte _mana; } [R] class R : Base { [B] public int B; }""",
+                "partial property"
+            },
+            {
+                "BFM008",
+                """[R] class R { [B] public int B; [field: «Bits("u4", 0)»] public byte A => 0; }""",
+                "'field:' puts [Bits] on nothing"
+            },
+            {
+                "BFM008",
+                """[R] class R([property: «Bits("u4", 0)»] byte a = 0) { [B] public int B = a; }""",
+                "'a' cannot be stored"
+            },
+            {
+                "BFM008",
                 $"[R] class R {{ {Bits} private byte A {{ get; set; }} }}",
                 "'A' cannot be stored: generated code cannot read it"
             },
@@ -342,16 +362,47 @@ public class DiagnosticTests
                 """[«BitfieldRecord("r:{page}", RecordsPerKey = 8192, Size = 8)»] record R([B] int B);""",
                 "allocates 81920; RecordsPerKey = 8191 fits in 65536"
             },
+            {
+                "BFM022",
+                Call("«GetManyAsync»(new Parsable[1])"),
+                "not Parsable; pass ids.Select(id => (RecordId)id)"
+            },
+            {
+                "BFM022",
+                Call("«GetManyAsync»(new Plain[1])"),
+                "not Plain; pass ids.Select(id => (RecordId)id)"
+            },
+            {
+                "BFM022",
+                Call("«SetManyAsync»(new (Parsable, R)[1])"),
+                "((RecordId)pair.Item1, pair.Item2)"
+            },
+            {
+                "BFM022",
+                Call("«SetManyAsync»(new (Plain, R)[1])"),
+                "((RecordId)pair.Item1, pair.Item2)"
+            },
+            {
+                "BFM022",
+                Call("«SetManyAsync»(new System.Collections.Generic.Dictionary<Parsable, R>())"),
+                "((RecordId)pair.Key, pair.Value)"
+            },
+            { "BFM022", Call("«GetManyAsync<double>»([7.0])"), "not double; select one of those" },
+            { "BFM022", Call("«GetManyAsync»(\"ann\")"), "not char" },
         };
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void A_mistake_gets_one_diagnostic_at_its_place(string id, string marked, string message)
+    public async Task A_mistake_gets_one_diagnostic_at_its_place(
+        string id,
+        string marked,
+        string message
+    )
     {
         var source = ShapeTests.Declare(marked);
         var compiled = Compiled.From(source.Replace("«", "").Replace("»", ""));
 
-        var diagnostic = Assert.Single(compiled.Ours);
+        var diagnostic = Assert.Single(compiled.Ours.AddRange(await compiled.AnalyzeAsync()));
         Assert.Equal(
             (id, source.IndexOf('«'), source.IndexOf('»') - 1),
             (
@@ -363,7 +414,7 @@ public class DiagnosticTests
         Assert.Contains(message, diagnostic.GetMessage(CultureInfo.InvariantCulture));
         Assert.DoesNotContain(compiled.Compilers, Compiled.IsInGeneratedCode);
         Assert.Equal(
-            diagnostic.Severity != DiagnosticSeverity.Error && id != "BFM012",
+            id == "BFM022" || (diagnostic.Severity != DiagnosticSeverity.Error && id != "BFM012"),
             compiled.Output.SyntaxTrees.Count() > 1
         );
     }
@@ -450,4 +501,17 @@ public class DiagnosticTests
                 .Matches(File.ReadAllText(Checkout.PathOf(file)), pattern, RegexOptions.Multiline)
                 .Select(match => match.Value);
     }
+
+    private static string Call(string call) =>
+        $$"""
+            [R] record R([A] byte A);
+            record struct Plain(int Value) { public static implicit operator RecordId(Plain id) => id.Value; }
+            record struct Parsable(int Value) : System.IParsable<Parsable>
+            {
+                public static implicit operator RecordId(Parsable id) => id.Value;
+                public static Parsable Parse(string s, System.IFormatProvider? p) => new(int.Parse(s));
+                public static bool TryParse(string? s, System.IFormatProvider? p, out Parsable id) { id = default; return false; }
+            }
+            class User { object Run(RRepository repository) => repository.{{call}}; }
+            """;
 }

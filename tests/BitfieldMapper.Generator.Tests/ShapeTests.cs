@@ -143,6 +143,25 @@ public class ShapeTests
             "[R] public record R([A] byte A, [NotStored] string Note, [B] int B, [NotStored] int Cache = 4) { public int Sum => A + B; [NotStored] public required object Tag { get; init; } public static int Count { get; set; } }",
             "new R(5, \"\", -3) { Tag = 1 }"
         ),
+        ["required and not stored"] = new(
+            "[R] public class R { [A] public byte A { get; set; } [B] public int B; [NotStored] public required string Label { get; set; } = \"none\"; }",
+            "new R { A = 5, B = -3, Label = \"\" }",
+            Read: "r.Label == \"none\" ? r.A : 0, r.B"
+        ),
+        ["required and set by a constructor, under a generic base"] = new(
+            "public abstract class Base<T> where T : struct { [A] public virtual T A { get; init; } } [R] public class R : Base<byte> { public R() { Self = this; } public override byte A => base.A; [B] public required int B { get; init; } [NotStored] public required object Self; }",
+            "new R { A = 5, B = -3, Self = 1 }",
+            Read: "r.Self == r ? r.A : 0, r.B"
+        ),
+        ["required in a struct with optional parameters"] = new(
+            "[R] public record struct R([A] in byte A, [NotStored] decimal M = 1.5m, [NotStored] float F = float.NaN, [NotStored] System.DayOfWeek? D = System.DayOfWeek.Friday, [NotStored] string S = \"s\", [NotStored] long L = long.MinValue) { [B] public int B { get; init; } [NotStored] public required int[] Tags { get; init; } = [1]; }",
+            "new R(5) { B = -3, Tags = [] }",
+            Read: "r is { M: 1.5m, F: float.NaN, D: System.DayOfWeek.Friday, S: \"s\", L: long.MinValue, Tags: [1] } ? r.A : 0, r.B"
+        ),
+        ["required in a struct without a constructor"] = new(
+            "[R] public struct R { [A] public byte A; [B] public int B; [NotStored] public required int Tag; }",
+            "new R { A = 5, B = -3, Tag = 1 }"
+        ),
         ["converter for a nullable class"] = new(
             "class C : IBitsConverter<string> { public long ToBits(string v) => v.Length; public string FromBits(long b) => new('x', (int)b); } [R] public record R([Bits(\"u4\", 0, Converter = typeof(C))] string? A, [B] int B);",
             "new R(\"hello\", -3)",
@@ -202,6 +221,65 @@ public class ShapeTests
             ),
             image
         );
+    }
+
+    [Theory]
+    [InlineData("[A] Far::Lib.E A", "Far::Lib.E.X", "r.A")]
+    [InlineData("[A] Far::Top A", "Far::Top.X", "r.A")]
+    [InlineData(
+        "[Bits(\"u4\", 0, Converter = typeof(Far::Lib.C<Far::Top>))] (Far::Top, int) A",
+        "(Far::Top.X, 0)",
+        "r.A.Item1"
+    )]
+    [InlineData("[A] byte A, [NotStored] Far::Lib.E[]? Other", "5, null", "r.A")]
+    public Task A_type_can_come_through_an_extern_alias(string member, string value, string read)
+    {
+        var image = Compiled
+            .From(
+                Declare(
+                    """
+                    public enum Top : byte { X = 5 }
+                    namespace Lib
+                    {
+                        public enum E : byte { X = 5 }
+                        public class C<T> : IBitsConverter<(T, int)> { public long ToBits((T, int) v) => (byte)(object)v.Item1!; public (T, int) FromBits(long b) => ((T)(object)(byte)b, 0); }
+                    }
+                    """
+                )
+            )
+            .Emit();
+        var shape = new Shape(
+            $"[R] public record R({member}, [B] int B);",
+            $"new R({value}, -3)",
+            Read: $"{read}, r.B"
+        );
+        return RoundTripAsync(
+            Compiled.From(
+                "extern alias Far;\n" + Program(shape),
+                references: MetadataReference.CreateFromImage(image).WithAliases(["Far"])
+            ),
+            image
+        );
+    }
+
+    [Fact]
+    public void The_library_behind_an_extern_alias_gets_a_diagnostic()
+    {
+        var compiled = Compiled.From(
+            "extern alias Far;\n"
+                + Declare("[R] record R([A] byte A);").Replace("using ", "using Far::")
+        );
+        var aliased = compiled.Input.WithReferences(
+            Compiled.References.Select(reference =>
+                Path.GetFileName(reference.Display) == "BitfieldMapper.dll"
+                    ? reference.WithAliases(["Far"])
+                    : reference
+            )
+        );
+
+        var diagnostics = compiled.Driver.RunGenerators(aliased).GetRunResult().Diagnostics;
+
+        Assert.Equal("BFM007", Assert.Single(diagnostics).Id);
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text.Json;
 using BitfieldMapper;
 using StackExchange.Redis;
 
@@ -40,6 +41,14 @@ byte[] bytes = PlayerStatsCodec.Encode(all);
 PlayerStats back = PlayerStatsCodec.Decode(bytes);
 BitfieldCommand wire = new PlayerStatsUpdate().IncrementKills(1).ToCommand();
 Check(preview == result && back == all && wire.ToString() == "INCRBY u32 #1 1");
+
+var pets = new PetRepository(store);
+await pets.SetAsync(1, new Pet { Age = 3, Label = "Rex" });
+Check(await pets.GetAsync(1) is { Age: 3, Label: "none" });
+
+var json = JsonSerializer.Serialize(new() { [7] = "ann" }, Ids.Default.DictionaryRecordIdRecordId);
+Check(json == """{"7":"ann"}""");
+Check(JsonSerializer.Deserialize(json, Ids.Default.DictionaryRecordIdRecordId)![7] == "ann");
 
 Console.WriteLine("The consumer ran against Redis.");
 

@@ -198,4 +198,13 @@ internal static class Rules
         Info,
         isEnabledByDefault: true
     );
+
+    public static readonly DiagnosticDescriptor UnsupportedIdType = new(
+        "BFM022",
+        "Ids must be converted first",
+        "'{0}' takes ids that are integers, strings, Guids or RecordIds, not {1}; {2}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 }

@@ -6,6 +6,7 @@ internal static class DecoderEmitter
 {
     public static void Write(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
+        var construction = new ConstructionEmitter(code, record, field => Value(field, words));
         code.Summary("Reads a record. Missing bytes count as zero, and extra ones are ignored.");
         code.Line(
             "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]"
@@ -20,42 +21,10 @@ internal static class DecoderEmitter
                     code.Line($"ulong {word.Name} = {word.Load("source")};");
                 }
 
-                code.Block("unchecked", () => WriteConstruction(code, record, words));
+                code.Block("unchecked", () => construction.WriteStatements());
             }
         );
-    }
-
-    private static void WriteConstruction(
-        CodeWriter code,
-        RecordModel record,
-        List<RecordWord> words
-    )
-    {
-        var (arguments, initializers) = record.Construction;
-        var end = initializers.Count == 0 ? ");" : ")";
-        code.Line($"return new {record.TypeName}({(arguments.Count == 0 ? end : "")}");
-        code.List(
-            [.. arguments.Select(argument => $"{Identifier(argument.Name)}: {ValueOf(argument)}")],
-            end
-        );
-        if (initializers.Count > 0)
-        {
-            code.Line("{");
-            code.List(
-                [
-                    .. initializers.Select(member =>
-                        $"{Identifier(member.Name)} = {ValueOf(member)}"
-                    ),
-                ],
-                end: ","
-            );
-            code.Line("};");
-        }
-
-        string ValueOf(Assignment assignment) =>
-            assignment.Field is { } index
-                ? Value(record.Fields[index], words)
-                : $"default({assignment.TypeName})!";
+        construction.WriteAccessors();
     }
 
     private static string Value(FieldModel field, List<RecordWord> words)

@@ -22,6 +22,11 @@ internal static class SourceFile
         code.Line(
             $"#pragma warning disable {string.Join(", ", record.SilencedWarnings.Prepend(AlwaysSilenced))}"
         );
+        foreach (var alias in record.ExternAliases)
+        {
+            code.Line($"extern alias {alias};");
+        }
+
         if (record.Namespace is not null)
         {
             code.Gap();

@@ -17,6 +17,24 @@ internal static class Spelling
 
     public static string Literal(long number) => number.ToString(CultureInfo.InvariantCulture);
 
+    /// <summary>
+    /// A parameter's default value, exact once it is cast to the parameter's type.
+    /// </summary>
+    public static string Constant(object value) =>
+        value switch
+        {
+            decimal number => number.ToString(CultureInfo.InvariantCulture) + "m",
+            float number => Constant((double)number),
+            double number =>
+                $"global::System.BitConverter.Int64BitsToDouble({Literal(BitConverter.DoubleToInt64Bits(number))})",
+            DateTime time => $"new global::System.DateTime({Literal(time.Ticks)})",
+            _ => SymbolDisplay.FormatPrimitive(
+                value,
+                quoteStrings: true,
+                useHexadecimalNumbers: false
+            )!,
+        };
+
     /// <summary>Text for a documentation comment, on one line.</summary>
     public static string Xml(string text) =>
         SecurityElement.Escape(SymbolDisplay.FormatLiteral(text, quote: false));

@@ -1,13 +1,30 @@
 namespace BitfieldMapper.Generator;
 
 /// <summary>The constructor arguments and the initializer that make a record.</summary>
+/// <param name="Arguments">In the order of the constructor's parameters.</param>
+/// <param name="Initializers">The stored members that are set after the constructor.</param>
+/// <param name="AvoidsNew">
+/// Whether <c>new</c> would have to overwrite a required member that is not stored. If so,
+/// <paramref name="Arguments"/> has the optional parameters too.
+/// </param>
 internal sealed record Construction(
     EquatableArray<Assignment> Arguments,
-    EquatableArray<Assignment> Initializers
+    EquatableArray<Assignment> Initializers,
+    bool AvoidsNew
 );
 
 /// <summary>
-/// A parameter or member, and the index of the field that fills it. Without a field it gets the
-/// default of <see cref="TypeName"/>.
+/// A parameter or member, and the index of the field that fills it. Without a field it gets
+/// <see cref="Constant"/>, or else the default of <see cref="TypeName"/>.
 /// </summary>
-internal sealed record Assignment(string Name, int? Field, string TypeName);
+internal sealed record Assignment(string Name, int? Field, string TypeName)
+{
+    /// <summary>An optional parameter's default value, as source.</summary>
+    public string? Constant { get; init; }
+
+    /// <summary>Whether it is an <c>in</c> parameter.</summary>
+    public bool IsByReference { get; init; }
+
+    /// <summary>The type that declares a property's init accessor; null if it has none.</summary>
+    public string? InitOwner { get; init; }
+}

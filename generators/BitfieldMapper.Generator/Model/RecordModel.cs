@@ -37,6 +37,9 @@ internal sealed record RecordModel(
     /// </summary>
     public EquatableArray<string> SilencedWarnings { get; init; } = new([]);
 
+    /// <summary>The project's extern aliases, which the names of types may start with.</summary>
+    public EquatableArray<string> ExternAliases { get; init; } = new([]);
+
     public string FullName => Namespace is null ? Name : $"{Namespace}.{Name}";
 
     public string Codec => Name + "Codec";

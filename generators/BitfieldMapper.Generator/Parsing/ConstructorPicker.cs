@@ -89,35 +89,55 @@ internal sealed class ConstructorPicker(
 
     private Construction Describe(IMethodSymbol constructor, List<int?> fields)
     {
-        var arguments = constructor
-            .Parameters.Select(
-                (parameter, position) =>
-                    new Assignment(parameter.Name, fields[position], parameter.Type.CodeName())
-            )
-            .Where(
-                (argument, position) =>
-                    argument.Field is not null || !constructor.Parameters[position].IsOptional
-            );
-
         var setsRequired = constructor.Has(
             "System.Diagnostics.CodeAnalysis.SetsRequiredMembersAttribute"
         );
-        var initializers = members
-            .Select(member =>
-                (
-                    Member: member,
-                    Field: stored.IndexOf(member) is >= 0 and var index ? index : (int?)null
-                )
-            )
-            .Where(pair =>
-                (pair.Field is not null && !fields.Contains(pair.Field))
-                || (pair.Member.IsRequired && !setsRequired)
-            )
-            .Select(pair => new Assignment(
-                pair.Member.Name,
-                pair.Field,
-                pair.Member.Type.CodeName()
-            ));
-        return new(new(arguments), new(initializers));
+        var required = members.FindAll(member => member.IsRequired && !setsRequired);
+
+        // A struct's implicit constructor runs no initializer, so there is no value to keep.
+        var onlyZeroes =
+            constructor is { IsImplicitlyDeclared: true, ContainingType.IsValueType: true };
+        var avoidsNew = !onlyZeroes && required.Except(stored).Any();
+
+        var arguments = new List<Assignment>();
+        foreach (var parameter in constructor.Parameters)
+        {
+            var field = fields[parameter.Ordinal];
+            if (field is not null || !parameter.IsOptional || avoidsNew)
+            {
+                arguments.Add(Describe(parameter, field));
+            }
+        }
+
+        var initializers = new List<Assignment>();
+        foreach (var member in members)
+        {
+            int? field = stored.Contains(member) ? stored.IndexOf(member) : null;
+            var isSet = field is null
+                ? required.Contains(member) && !avoidsNew
+                : required.Contains(member) || !fields.Contains(field);
+            if (isSet)
+            {
+                initializers.Add(Describe(member, field));
+            }
+        }
+
+        return new(new(arguments), new(initializers), avoidsNew);
     }
+
+    private Assignment Describe(IParameterSymbol parameter, int? field) =>
+        new(parameter.Name, field, parameter.Type.CodeName(compilation))
+        {
+            IsByReference = parameter.RefKind == RefKind.In,
+            Constant = parameter
+                is { HasExplicitDefaultValue: true, ExplicitDefaultValue: { } value }
+                ? Spelling.Constant(value)
+                : null,
+        };
+
+    private Assignment Describe(Member member, int? field) =>
+        new(member.Name, field, member.Type.CodeName(compilation))
+        {
+            InitOwner = member.InitAccessor?.ContainingType.CodeName(compilation),
+        };
 }

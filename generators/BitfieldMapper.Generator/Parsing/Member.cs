@@ -28,6 +28,11 @@ internal sealed class Member(ISymbol symbol)
 
     public Location? Location => Bits.FirstOrDefault()?.SourceLocation();
 
+    public IMethodSymbol? InitAccessor =>
+        Properties
+            .Select(property => property.SetMethod)
+            .FirstOrDefault(setter => setter is { IsInitOnly: true });
+
     public bool IsReadable(Compilation compilation) =>
         compilation.CanUse(symbol)
         && (

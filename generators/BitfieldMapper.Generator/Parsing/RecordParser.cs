@@ -48,6 +48,17 @@ internal sealed class RecordParser(
             return null;
         }
 
+        if (!attribute.AttributeClass!.ContainingAssembly.IsGlobal(compilation))
+        {
+            findings.Add(
+                Rules.UnsupportedRecord,
+                findings.RecordAttribute,
+                type.Name,
+                "generated code cannot reach BitfieldMapper through an extern alias; add global to the Aliases of its reference"
+            );
+            return null;
+        }
+
         var template = attribute.ConstructorArguments[0].Value as string ?? "";
         _keys = KeyTemplate.Parse(
             template,
@@ -61,6 +72,7 @@ internal sealed class RecordParser(
 
         var members = MemberCollector.Collect(type, findings);
         var stored = members.FindAll(member => member.Bits.Any());
+        IgnoredBits.Report(type, stored, compilation, findings);
         var fields = ParseFields(members, stored);
         var needed = fields.Select(field => (field.Bits.End + 7) / 8).DefaultIfEmpty().Max();
         var size = attribute.Named("Size") as int?;
@@ -89,7 +101,7 @@ internal sealed class RecordParser(
                 ? null
                 : type.ContainingNamespace.ToDisplayString(),
             _name,
-            type.CodeName(),
+            type.CodeName(compilation),
             type.IsValueType,
             accessibility,
             GeneratedNames.IsDeclaredInternal(repositoryPart) ? "internal" : accessibility,
@@ -100,6 +112,7 @@ internal sealed class RecordParser(
             construction
         )
         {
+            ExternAliases = new(compilation.ExternAliases()),
             SilencedWarnings = new(
                 used.Append(constructor).OfType<ISymbol>().SelectMany(Symbols.WarningIds).Distinct()
             ),

@@ -5,13 +5,6 @@ namespace BitfieldMapper.Generator;
 /// <summary>Questions about symbols that several parsers ask.</summary>
 internal static class Symbols
 {
-    private static readonly SymbolDisplayFormat InCode =
-        SymbolDisplayFormat.FullyQualifiedFormat.AddMiscellaneousOptions(
-            SymbolDisplayMiscellaneousOptions.IncludeNullableReferenceTypeModifier
-        );
-
-    public static string CodeName(this ITypeSymbol type) => type.ToDisplayString(InCode);
-
     public static string ShortName(this ISymbol symbol) =>
         symbol.ToDisplayString(SymbolDisplayFormat.CSharpShortErrorMessageFormat);
 

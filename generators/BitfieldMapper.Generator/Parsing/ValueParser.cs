@@ -39,11 +39,11 @@ internal sealed class ValueParser(
             INamedTypeSymbol { EnumUnderlyingType: not null } named => ParseEnum(named),
             INamedTypeSymbol named when named.Is("System.DateOnly") => new(
                 ValueKind.Date,
-                type.CodeName()
+                type.CodeName(compilation)
             ),
             INamedTypeSymbol named when named.Is("System.DateTimeOffset") => new(
                 ValueKind.Timestamp,
-                type.CodeName()
+                type.CodeName(compilation)
             ),
             _ when IntegerType.Of(type) is { } integer => ParseInteger(type, integer),
             _ => Refuse(Rules.UnsupportedMemberType, type.ShortName()),
@@ -96,7 +96,7 @@ internal sealed class ValueParser(
 
         return new(
             type.Has("System.FlagsAttribute") ? ValueKind.Flags : ValueKind.Enum,
-            type.CodeName()
+            type.CodeName(compilation)
         )
         {
             UnderlyingType = underlying.Keyword,
@@ -130,9 +130,9 @@ internal sealed class ValueParser(
                 constructor.Parameters.IsEmpty && compilation.CanUse(constructor)
             );
         return constructible
-            ? new(ValueKind.Converted, type.CodeName())
+            ? new(ValueKind.Converted, type.CodeName(compilation))
             {
-                Converter = (named.CodeName(), named.Name),
+                Converter = (named.CodeName(compilation), named.Name),
             }
             : Refuse(
                 Rules.BadConverter,

@@ -1,9 +1,10 @@
 using System.CommandLine;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace BitfieldMapper.Tool;
 
-internal static class EvalCommand
+internal static partial class EvalCommand
 {
     private const int MaxBytes = 1 << 20;
 
@@ -89,13 +90,40 @@ internal static class EvalCommand
         var words = string.Join(' ', arguments)
             .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         var name = words.FirstOrDefault()?.ToUpperInvariant();
-        var command = BitfieldCommand.Parse(
-            string.Join(' ', words.Skip(name is "BITFIELD" or "BITFIELD_RO" ? 2 : 0))
-        );
+        var command = ParseWords(words, skip: name is "BITFIELD" or "BITFIELD_RO" ? 2 : 0);
         return name == "BITFIELD_RO" && !command.IsReadOnly
             ? throw new FormatException("BITFIELD_RO takes only GET.")
             : command;
     }
+
+    private static BitfieldCommand ParseWords(string[] words, int skip)
+    {
+        try
+        {
+            return BitfieldCommand.Parse(string.Join(' ', words.Skip(skip)));
+        }
+        catch (FormatException error)
+        {
+            // A word that is foreign to BITFIELD may be a misplaced password.
+            var message = error.Message;
+            for (var i = skip; i < words.Length; i++)
+            {
+                if (!Vocabulary().IsMatch(words[i]))
+                {
+                    var quoted = UserText.Quote(words[i]);
+                    message = message.Replace(quoted, $"Word {i + 1}", StringComparison.Ordinal);
+                }
+            }
+
+            throw new FormatException(message);
+        }
+    }
+
+    [GeneratedRegex(
+        "^(GET|SET|INCRBY|OVERFLOW|WRAP|SAT|FAIL|[iu#+-]?[0-9]{1,3})$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Vocabulary();
 
     private static byte[] ParseStart(ParseResult arguments) =>
         (

@@ -62,7 +62,7 @@ internal static class ExportCommand
     )
     {
         var partial = $"{path}.{Environment.ProcessId}.partial";
-        var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write);
+        var file = UserFile.CreateNew(partial, Output.Name);
         try
         {
             long count;

@@ -25,14 +25,16 @@ internal static class GetCommand
         var table = await invocation.OpenTableAsync(Record);
         var id = (RecordId)invocation.Arguments.GetRequiredValue(Id);
         var layout = table.Layout;
-        var (key, start) = table.Locate(id);
+        var (key, start) = Locate(table, id);
         var expiresAt = layout.IsPacked
             ? null
             : await table.ExpiryOfAsync(key, invocation.CancellationToken);
         var bytes = layout.IsPacked
             ? await table.ReadAsync(id, invocation.CancellationToken)
             : await table.Backend.ReadAsync(key, invocation.CancellationToken)
-                ?? throw new InvalidOperationException($"The {key} does not exist.");
+                ?? throw new InvalidOperationException(
+                    $"The record does not exist: no key of {UserText.Quote(table.Store.KeyPrefix + layout.KeyTemplate)} has that id."
+                );
         if (invocation.Json)
         {
             Terminal.Json(json => Exporter.Write(json, layout, new(id, bytes, expiresAt)));
@@ -59,5 +61,21 @@ internal static class GetCommand
             .Of(layout)
             .Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
         return ExitCode.Success;
+    }
+
+    // The library's error repeats the id, which may be a misplaced password.
+    private static RecordAddress Locate(RecordTable table, RecordId id)
+    {
+        try
+        {
+            return table.Locate(id);
+        }
+        catch (ArgumentException)
+        {
+            var rule = table.Layout.IsPacked
+                ? "a packed record's id is an integer from 0 up"
+                : RecordId.Rule;
+            throw new ArgumentException($"The argument <id> is not valid: {rule}.");
+        }
     }
 }

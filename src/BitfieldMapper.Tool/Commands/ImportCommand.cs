@@ -60,7 +60,7 @@ internal static class ImportCommand
             path == "-" ? Console.OpenStandardInput()
             : Directory.Exists(path)
                 ? throw new IOException($"{UserText.Quote(path)} is a folder, not a file.")
-            : File.OpenRead(path);
+            : UserFile.OpenRead(path, "<file>");
         if (input.CanSeek)
         {
             return input;

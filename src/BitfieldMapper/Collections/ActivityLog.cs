@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
@@ -52,6 +54,16 @@ public sealed class ActivityLog
         DateOnly day,
         CancellationToken cancellationToken = default
     ) => On(day).AddManyAsync(ids, cancellationToken);
+
+    /// <inheritdoc cref="RecordManyAsync(IEnumerable{long}, DateOnly, CancellationToken)"/>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    [OverloadResolutionPriority(-1)] // For C# 12, as in IdSet.
+    public Task<long> RecordManyAsync<TInteger>(
+        ReadOnlySpan<TInteger> ids,
+        DateOnly day,
+        CancellationToken cancellationToken = default
+    )
+        where TInteger : IBinaryInteger<TInteger> => On(day).AddManyAsync(ids, cancellationToken);
 
     /// <summary>The ids that were active on a day.</summary>
     public IdSet On(DateOnly day)

@@ -170,6 +170,7 @@ public class BulkTests
             [await players.GetAsync((byte)7)],
         ];
         Assert.Equal([1, 2, 3, 3, 3, 3], read.Select(found => (int)found[0].Gold));
+#pragma warning disable BFM022 // Generic code gets past the analyzer.
         Assert.Contains(
             "not a Double",
             (
@@ -178,6 +179,7 @@ public class BulkTests
                 )
             ).Message
         );
+#pragma warning restore BFM022
         Assert.Throws<InvalidCastException>(() => (long)(RecordId)"ann");
         Assert.Equal(
             (3, 1),

@@ -228,7 +228,7 @@ public class ToolTests
             (["doctor", $"redis://:hunter2@{server.Address}"], "Unrecognized"),
             (["eval", "GET u64 0"], "'u64' is not a bitfield type"),
             (["eval", "SET u8 4294967288 1"], "eval takes at most"),
-            (["show", "missing.json"], "Could not find file"),
+            (["show", "missing.json"], "given as <record>: it does not exist"),
             (["get"], "Required argument missing"),
         ];
 
@@ -245,6 +245,41 @@ public class ToolTests
                 await RunAsync("doctor", "--redis", $"redis://:right%3Apass@{server.Address}/2")
             ).ExitCode
         );
+    }
+
+    [Fact]
+    public async Task An_argument_that_is_not_understood_is_not_repeated()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        using var folder = new TempFolder();
+        var keyed = folder.Write("keyed.json", Docs.PlayerStatsCodec.Layout.ToJson());
+        var packed = folder.Write("packed.json", Docs.ScoreCodec.Layout.ToJson());
+        var login = $"user:hunter2@{server.Address}";
+        var longUrl = $"redis://:hunter2{new string('x', 300)}@{server.Address}";
+        (string[] Arguments, string Message)[] cases =
+        [
+            (["show", "-a", "hunter2"], "Unrecognized argument at position 5"),
+            (["doctor", login], "Unrecognized argument at position 4"),
+            (["doctor", "--json=hunter2"], "Unrecognized"),
+            (["hunter2"], "Unrecognized argument at position 3"),
+            (["show", login], "<record> is no file and no recorded layout"),
+            (["show", longUrl], "<record> is no file and no recorded layout"),
+            (["diff", keyed, "hunter2.json"], "<after>: it does not exist"),
+            (["import", keyed, $"redis://{login}"], "<file>: its folder does not exist"),
+            (["export", keyed, "-o", $"redis://{login}"], "--output: its folder does not exist"),
+            (["get", keyed, login], "The record does not exist"),
+            (["get", packed, login], "<id> is not valid"),
+            (["eval", login], "Word 1 is not a subcommand"),
+            (["eval", "GET", "u8", "hunter2"], "Word 3 is not"),
+        ];
+
+        await Assert.AllAsync(cases, async test =>
+        {
+            var run = await RunAsync(["--redis", server.Address, .. test.Arguments]);
+            Assert.Equal((2, ""), (run.ExitCode, run.Output));
+            Assert.Contains(test.Message, run.Error);
+            Assert.DoesNotContain("hunter2", run.Error);
+        });
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -79,6 +81,19 @@ public sealed class IdSet : IdSetExpression
         return await AddManyAsync(ids.Select(id => (long)id), cancellationToken)
             .ConfigureAwait(false);
     }
+
+    // C# 12 ignores OverloadResolutionPriority, and finds [7, 8] ambiguous unless a span takes it.
+    // It is generic because C# 12 then offers it no array, which would be ambiguous in turn.
+
+    /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)"/>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    [OverloadResolutionPriority(-1)]
+    public Task<long> AddManyAsync<TInteger>(
+        ReadOnlySpan<TInteger> ids,
+        CancellationToken cancellationToken = default
+    )
+        where TInteger : IBinaryInteger<TInteger> =>
+        AddManyAsync(Array.ConvertAll(ids.ToArray(), long.CreateChecked), cancellationToken);
 
     /// <summary>
     /// Removes an id, and returns whether it was there.

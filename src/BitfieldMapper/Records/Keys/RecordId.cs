@@ -1,5 +1,7 @@
+using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
+using System.Text.Json.Serialization;
 
 namespace BitfieldMapper;
 
@@ -8,6 +10,8 @@ namespace BitfieldMapper;
 /// are equal, so 7 and "7" are one record. Text must be well-formed and 1 to 1,024 characters long,
 /// which is checked where the id is used.
 /// </summary>
+[JsonConverter(typeof(RecordIdJsonConverter))]
+[TypeConverter(typeof(RecordIdTypeConverter))]
 public readonly record struct RecordId : IParsable<RecordId>
 {
     internal const int MaxLength = 1024;
@@ -103,6 +107,7 @@ public readonly record struct RecordId : IParsable<RecordId>
     internal static bool IsValid([NotNullWhen(true)] string? text) =>
         text?.Length is > 0 and <= MaxLength && UserText.IsWellFormed(text);
 
+    // IdTypeAnalyzer refuses every other type at compile time, where it can see the type.
     internal static RecordId From<TId>(TId id) =>
         id switch
         {
@@ -115,7 +120,8 @@ public readonly record struct RecordId : IParsable<RecordId>
             Guid guid => guid,
             string or null => new RecordId(id as string),
             _ => throw new ArgumentException(
-                $"An id is an integer, a string or a Guid, not a {typeof(TId).Name}.",
+                $"An id is an integer, a string or a Guid, not a {typeof(TId).Name}. "
+                    + "Convert each id first, as in ids.Select(id => (RecordId)id).",
                 nameof(id)
             ),
         };

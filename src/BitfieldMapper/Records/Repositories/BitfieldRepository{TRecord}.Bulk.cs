@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
@@ -82,6 +83,47 @@ public abstract partial class BitfieldRepository<TRecord>
             item => Encode(RecordId.From(item.Key), item.Value),
             cancellationToken
         );
+
+    // C# 12 ignores OverloadResolutionPriority, and finds [3, 1, 2] ambiguous unless a span takes
+    // it. A span in turn makes GetManyAsync<int>(array) ambiguous unless an array takes that.
+    // Later versions prefer the overloads above.
+
+    /// <inheritdoc cref="GetManyAsync{TId}(IEnumerable{TId}, CancellationToken)"/>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    [OverloadResolutionPriority(-1)]
+    public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(
+        ReadOnlySpan<TId> ids,
+        CancellationToken cancellationToken = default
+    )
+        where TId : IParsable<TId> => GetManyAsync(ids.ToArray().AsEnumerable(), cancellationToken);
+
+    /// <inheritdoc cref="GetManyAsync{TId}(IEnumerable{TId}, CancellationToken)"/>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    [OverloadResolutionPriority(-1)]
+    public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(
+        TId[] ids,
+        CancellationToken cancellationToken = default
+    )
+        where TId : IParsable<TId> => GetManyAsync(ids.AsEnumerable(), cancellationToken);
+
+    /// <inheritdoc cref="SetManyAsync{TId}(IEnumerable{ValueTuple{TId, TRecord}}, CancellationToken)"/>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    [OverloadResolutionPriority(-1)]
+    public Task SetManyAsync<TId>(
+        ReadOnlySpan<(TId Id, TRecord Record)> records,
+        CancellationToken cancellationToken = default
+    )
+        where TId : IParsable<TId> =>
+        SetManyAsync(records.ToArray().AsEnumerable(), cancellationToken);
+
+    /// <inheritdoc cref="SetManyAsync{TId}(IEnumerable{ValueTuple{TId, TRecord}}, CancellationToken)"/>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    [OverloadResolutionPriority(-1)]
+    public Task SetManyAsync<TId>(
+        (TId Id, TRecord Record)[] records,
+        CancellationToken cancellationToken = default
+    )
+        where TId : IParsable<TId> => SetManyAsync(records.AsEnumerable(), cancellationToken);
 
     /// <summary>
     /// Streams every record once, in no particular order. All-zero packed records are left out.
