@@ -1,17 +1,38 @@
 #!/usr/bin/env bash
 # Packs the three packages, then uses each from a new project outside the checkout, against a Redis of its own.
+# It also holds them to release 1.0: its API, and a program written against it.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
+
+release_commit=2b413eca40a483ab744c6a0eae4bd8549938275b
+if ! git -C "$root" cat-file -e "$release_commit^{commit}" 2>/dev/null; then
+  echo "This clone lacks the released commit $release_commit, which the packages are checked against." >&2
+  echo "Fetch the whole history, as with: git fetch --unshallow" >&2
+  exit 1
+fi
+
 work=$(mktemp -d)
 redis_pid=
 
-# A version of its own, so that no package cached by an earlier run can stand in for this one.
-version="1.0.0-check.$(date +%s)"
+# Versions of their own, so that no package cached by an earlier run can stand in for these.
+stamp="check.$(date +%s)"
+released="1.0.0-$stamp"
+version="$(dotnet msbuild "$root/src/BitfieldMapper" -getProperty:Version)-$stamp"
 cache=$(dotnet nuget locals global-packages --list | sed 's/^[^:]*: //')
-trap '[ -z "$redis_pid" ] || kill "$redis_pid"; rm -rf "$work" "$cache"/bitfieldmapper*/"$version"' EXIT
-for project in "$root"/src/*/; do
-  dotnet pack "$project" --output "$work/feed" -p:PackageVersion="$version" --verbosity quiet
+trap '[ -z "$redis_pid" ] || kill "$redis_pid"; rm -rf "$work" "$cache"/bitfieldmapper*/*-"$stamp"' EXIT
+
+echo "== The API against that of the release"
+mkdir "$work/release"
+git -C "$root" archive "$release_commit" | tar -x -C "$work/release"
+for library in BitfieldMapper BitfieldMapper.Hosting; do
+  # The release cannot be changed, so a newer analyzer or advisory must not fail it.
+  dotnet pack "$work/release/src/$library" --output "$work/feed" -p:PackageVersion="$released" --verbosity quiet \
+    -p:RunAnalyzers=false -p:TreatWarningsAsErrors=false
+  dotnet pack "$root/src/$library" --output "$work/feed" -p:PackageVersion="$version" --verbosity quiet \
+    -p:EnablePackageValidation=true -p:ApiCompatEnableRuleCannotChangeParameterName=true \
+    -p:PackageValidationBaselinePath="$work/feed/$library.$released.nupkg"
 done
+dotnet pack "$root/src/BitfieldMapper.Tool" --output "$work/feed" -p:PackageVersion="$version" --verbosity quiet
 
 port=$((12000 + RANDOM % 18000))
 while (: <"/dev/tcp/127.0.0.1/$port") 2>/dev/null; do port=$((port + 1)); done
@@ -62,7 +83,23 @@ write_project "<ProjectReference Include=\"$root/src/BitfieldMapper/BitfieldMapp
 cp "$root/tests/package/Program.cs" .
 dotnet run -- "$server"
 
+echo "== A program written against the release"
+mkdir "$work/old-app" && cd "$work/old-app"
+cp "$root"/tests/package/release-1.0/*.cs .
+build_old_app() {
+  write_project "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"[$1]\" /><FrameworkReference Include=\"Microsoft.AspNetCore.App\" />"
+  dotnet build -warnaserror --output "$2" --verbosity quiet
+}
+build_old_app "$version" "$work/recompiled"
+dotnet "$work/recompiled/App.dll" "$server"
+
+echo "== The same program as the release compiled it, with today's assemblies"
+build_old_app "$released" "$work/swapped"
+cp "$work"/recompiled/BitfieldMapper{,.Hosting}.dll "$work/swapped"
+dotnet "$work/swapped/App.dll" "$server"
+
 echo "== The tool"
+redis-cli -p "$port" flushall >/dev/null
 dotnet tool install BitfieldMapper.Tool --version "$version" --add-source "$work/feed" --tool-path "$work/tools"
 dotnet run --project "$root/samples/GameStats" -- --redis "$server" >/dev/null
 export BITFIELD_REDIS="$server"
