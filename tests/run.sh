@@ -1,20 +1,27 @@
 #!/usr/bin/env bash
-# Runs every test, and installs redis-server first if it is missing. Arguments go to dotnet test.
+# Runs every test, and first installs redis-server and the twemproxy proxy if they are missing.
+# Arguments go to dotnet test.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+PATH="$PATH:/usr/sbin"
 
-if ! command -v redis-server >/dev/null; then
-  if command -v apt-get >/dev/null; then
-    echo "redis-server is not on PATH. Installing it with apt-get."
+# The program, its Debian package and its Homebrew formula.
+install() {
+  if command -v "$1" >/dev/null; then
+    return
+  elif command -v apt-get >/dev/null; then
+    echo "$1 is not on PATH. Installing it with apt-get."
     as_root=$([ "$(id -u)" = 0 ] || echo sudo)
     $as_root apt-get update -qq
-    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq redis-server >/dev/null
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$2" >/dev/null
   elif command -v brew >/dev/null; then
-    echo "redis-server is not on PATH. Installing it with Homebrew."
-    brew install redis
+    echo "$1 is not on PATH. Installing it with Homebrew."
+    brew install "$3"
   else
-    echo "redis-server is not on PATH, and there is no apt-get or Homebrew. Using BITFIELD_TEST_REDIS or Docker."
+    echo "$1 is not on PATH, and there is no apt-get or Homebrew. Tests that start it are skipped."
   fi
-fi
+}
+install redis-server redis-server redis
+install nutcracker nutcracker twemproxy
 
 dotnet test BitfieldMapper.sln --blame-hang-timeout 5m --blame-hang-dump-type none "$@"

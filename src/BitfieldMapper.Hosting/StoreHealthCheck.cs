@@ -4,6 +4,12 @@ namespace BitfieldMapper;
 
 internal sealed class StoreHealthCheck(BitfieldStore store) : IHealthCheck
 {
+    // Under different hash tags, so that on a cluster they fall on several primaries.
+    private static readonly string[] Keys =
+    [
+        .. Enumerable.Range(0, 16).Select(tag => $"bitfield:health:{{{tag}}}"),
+    ];
+
     public async Task<HealthCheckResult> CheckHealthAsync(
         HealthCheckContext context,
         CancellationToken cancellationToken = default
@@ -11,9 +17,8 @@ internal sealed class StoreHealthCheck(BitfieldStore store) : IHealthCheck
     {
         try
         {
-            // A write that changes nothing, so that a primary must answer even where reads go to
-            // replicas.
-            await store.DeleteAsync("bitfield:health", cancellationToken).ConfigureAwait(false);
+            await Task.WhenAll(Keys.Select(key => WriteAsync(key, cancellationToken)))
+                .ConfigureAwait(false);
             return HealthCheckResult.Healthy();
         }
         catch (BitfieldException error)
@@ -24,5 +29,12 @@ internal sealed class StoreHealthCheck(BitfieldStore store) : IHealthCheck
                 error
             );
         }
+    }
+
+    // A delete alone would prove nothing: Redis takes it even at maxmemory.
+    private async Task WriteAsync(string key, CancellationToken cancellationToken)
+    {
+        await store.WriteAsync(key, new byte[1], cancellationToken).ConfigureAwait(false);
+        await store.DeleteAsync(key, cancellationToken).ConfigureAwait(false);
     }
 }

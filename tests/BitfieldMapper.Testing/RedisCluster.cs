@@ -16,7 +16,10 @@ public sealed class RedisCluster(
     /// <summary>Without admin rights, as an application's is.</summary>
     public ConnectionMultiplexer Connection => connection;
 
-    public static async Task<RedisCluster> StartAsync()
+    public static Task<RedisCluster> StartAsync() => StartAsync([]);
+
+    /// <param name="settings">More lines of redis.conf.</param>
+    public static async Task<RedisCluster> StartAsync(params string[] settings)
     {
         int[] busPorts =
         [
@@ -24,7 +27,7 @@ public sealed class RedisCluster(
             RedisProcess.FreePort(),
             RedisProcess.FreePort(),
         ];
-        var nodes = await Task.WhenAll(busPorts.Select(StartNodeAsync));
+        var nodes = await Task.WhenAll(busPorts.Select(port => StartNodeAsync(port, settings)));
         foreach (var (i, node) in nodes.Index())
         {
             await node.AskAsync($"CLUSTER SET-CONFIG-EPOCH {i + 1}");
@@ -64,6 +67,13 @@ public sealed class RedisCluster(
     /// </summary>
     public async Task MoveSlotAsync(string key, RedisProcess? target = null)
     {
+        var move = await OpenSlotAsync(key, target);
+        await move.FinishAsync();
+    }
+
+    /// <summary>Starts such a move, and leaves the slot open.</summary>
+    public async Task<SlotMove> OpenSlotAsync(string key, RedisProcess? target = null)
+    {
         var slot = connection.GetHashSlot(key);
         var owner = Array.FindIndex(
             await Task.WhenAll(nodes.Select(node => node.AskAsync($"EXISTS {key}"))),
@@ -71,29 +81,12 @@ public sealed class RedisCluster(
         );
         var source = nodes[owner];
         target ??= nodes[(owner + 1) % nodes.Count];
-        var (sourceId, targetId) = (
-            Lines(await source.AskAsync("CLUSTER MYID"))[0],
-            Lines(await target.AskAsync("CLUSTER MYID"))[0]
-        );
-
-        await target.AskAsync($"CLUSTER SETSLOT {slot} IMPORTING {sourceId}");
-        await source.AskAsync($"CLUSTER SETSLOT {slot} MIGRATING {targetId}");
-        while (Lines(await source.AskAsync($"CLUSTER GETKEYSINSLOT {slot} 20")) is [_, ..] keys)
-        {
-            await source.AskAsync(
-                $"MIGRATE 127.0.0.1 {target.Port} \"\" 0 5000 KEYS {string.Join(' ', keys)}"
-            );
-            await Task.Delay(5);
-        }
-
-        foreach (var node in nodes.OrderByDescending(node => node == target))
-        {
-            await node.AskAsync($"CLUSTER SETSLOT {slot} NODE {targetId}");
-        }
-
-        static string[] Lines(string reply) =>
-            [.. reply.Split("\r\n").Where(line => line[0] is not ('*' or '$'))];
+        var move = new SlotMove(nodes, slot, source, target);
+        await move.OpenAsync();
+        return move;
     }
+
+    public Task FormedAsync() => FormedAsync(nodes);
 
     public async ValueTask DisposeAsync()
     {
@@ -101,8 +94,8 @@ public sealed class RedisCluster(
         await Task.WhenAll(nodes.Select(node => node.DisposeAsync().AsTask()));
     }
 
-    private static Task<RedisProcess> StartNodeAsync(int busPort) =>
-        RedisProcess.StartAsync("cluster-enabled yes", $"cluster-port {busPort}");
+    private static Task<RedisProcess> StartNodeAsync(int busPort, params string[] settings) =>
+        RedisProcess.StartAsync(["cluster-enabled yes", $"cluster-port {busPort}", .. settings]);
 
     private static Task FormedAsync(IReadOnlyList<RedisProcess> nodes) =>
         Task.WhenAll(

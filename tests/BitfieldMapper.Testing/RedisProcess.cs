@@ -36,10 +36,7 @@ public sealed class RedisProcess : IAsyncDisposable
         );
     }
 
-    public static bool IsInstalled { get; } =
-        (Environment.GetEnvironmentVariable("PATH") ?? "")
-            .Split(Path.PathSeparator)
-            .Any(folder => File.Exists(Path.Combine(folder, "redis-server")));
+    public static bool IsInstalled { get; } = IsOnPath("redis-server");
 
     public int Port { get; } = FreePort();
 
@@ -91,6 +88,11 @@ public sealed class RedisProcess : IAsyncDisposable
         }
     }
 
+    public static bool IsOnPath(string program) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, program)));
+
     public async Task StartAgainAsync()
     {
         _process = Process.Start(
@@ -136,6 +138,12 @@ public sealed class RedisProcess : IAsyncDisposable
     {
         await AskAsync("CONFIG RESETSTAT");
         await work();
+        return await CommandCountsAsync();
+    }
+
+    /// <summary>The same, since the server started.</summary>
+    public async Task<SortedDictionary<string, long>> CommandCountsAsync()
+    {
         var counts = Regex.Matches(
             await AskAsync("INFO commandstats"),
             @"cmdstat_(?!config|info|ping|replconf)([\w|]+):calls=(\d+)"
@@ -148,6 +156,20 @@ public sealed class RedisProcess : IAsyncDisposable
             StringComparer.Ordinal
         );
     }
+
+    /// <summary>
+    /// Waits until a replica has all that this server has. Pause its writes first, or it may never.
+    /// </summary>
+    public Task WaitForAsync(RedisProcess replica) =>
+        Wait.UntilAsync("the replica catches up", async () =>
+            await OffsetAsync() == await replica.OffsetAsync() && await replica.IsLinkedAsync()
+        );
+
+    public async Task<bool> IsLinkedAsync() =>
+        (await AskAsync("INFO replication")).Contains("master_link_status:up");
+
+    private async Task<string> OffsetAsync() =>
+        Regex.Match(await AskAsync("INFO replication"), @"master_repl_offset:\d+").Value;
 
     public async ValueTask DisposeAsync()
     {

@@ -26,12 +26,12 @@ internal static class GetCommand
         var id = (RecordId)invocation.Arguments.GetRequiredValue(Id);
         var layout = table.Layout;
         var (key, start) = Locate(table, id);
-        var expiresAt = layout.IsPacked
+        var expiresAt = !table.Placement.GivesOwnKey
             ? null
-            : await table.ExpiryOfAsync(key, invocation.CancellationToken);
-        var bytes = layout.IsPacked
-            ? await table.ReadAsync(id, invocation.CancellationToken)
-            : await table.Backend.ReadAsync(key, invocation.CancellationToken)
+            : await RecordScan.ExpiryOfAsync(table.Store, key, invocation.CancellationToken);
+        var bytes = !table.Placement.GivesOwnKey
+            ? (await table.ReadAsync(id, invocation.CancellationToken))!
+            : await table.Backend.ReadAsync(key, range: null, invocation.CancellationToken)
                 ?? throw new InvalidOperationException(
                     $"The record does not exist: no key of {UserText.Quote(table.Store.KeyPrefix + layout.KeyTemplate)} has that id."
                 );
@@ -42,7 +42,7 @@ internal static class GetCommand
         }
 
         Terminal.Line(
-            $"{key.Name}{(layout.IsPacked ? $", from byte {start}" : "")}{(expiresAt is null ? "" : $", expires {expiresAt:u}")}"
+            $"{key.Name}{(!table.Placement.GivesOwnKey ? $", from byte {start}" : "")}{(expiresAt is null ? "" : $", expires {expiresAt:u}")}"
         );
         Terminal.Line();
         Terminal.Table(
@@ -72,7 +72,7 @@ internal static class GetCommand
         }
         catch (ArgumentException)
         {
-            var rule = table.Layout.IsPacked
+            var rule = !table.Placement.GivesOwnKey
                 ? "a packed record's id is an integer from 0 up"
                 : RecordId.Rule;
             throw new ArgumentException($"The argument <id> is not valid: {rule}.");

@@ -39,7 +39,7 @@ internal static class FieldText
     }
 
     public static string Packing(RecordLayout layout) =>
-        $"{layout.Size} bytes{(layout.IsPacked ? $", {layout.RecordsPerKey} a key" : "")}";
+        $"{layout.Size} bytes{(layout.RecordsPerKey is not null ? $", {layout.RecordsPerKey} a key" : "")}";
 
     private static string Element(FieldLayout field, long bits)
     {

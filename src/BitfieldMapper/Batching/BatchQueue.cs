@@ -1,47 +1,62 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// A batch without its types: sorts entries into commands as they arrive, then runs them.
+/// A batch without its types: sorts entries by key as they arrive, then runs them.
 /// </summary>
 internal sealed class BatchQueue(RecordTable table)
 {
-    private readonly Dictionary<RecordId, BatchCommand> _lastOfKey = [];
-    private readonly List<BatchCommand> _firstOfKey = [];
-    private readonly List<BatchCommand> _commands = [];
-    private readonly EntryLog _commandOfEntry = new();
+    private const int RecentKeys = 64;
+    private const int WritesInLargeCommand = 64;
+
+    private readonly Placement _placement = table.Placement;
+    private readonly int _recordsPerKey = table.Placement.RecordsPerKey;
+    private readonly int _recordSize = table.Layout.Size;
+    private readonly Dictionary<RecordId, KeyBatch> _keys = [];
+
+    // Batches are built by the million, and most entries go to a page that was used a moment ago.
+    private readonly KeyBatch?[] _recent = new KeyBatch?[RecentKeys];
+    private readonly BlockList<BatchWrite> _writes = new();
+    private readonly BlockList<int> _writeOfEntry = new();
     private bool _started;
+    private int _commands;
     private Exception? _failure;
 
-    public int Count => _commandOfEntry.Count;
+    public int Count => _writeOfEntry.Count;
 
-    /// <summary>Adds one write, whose offset counts from the record's start.</summary>
-    public void Add(RecordId id, Operation write)
+    /// <summary>Adds one operation, whose offset counts from the record's start.</summary>
+    public void Add(RecordId id, Operation operation)
     {
-        var command = Enter(id, cost: 1, out var start);
-        if (write.CanFail)
+        var (key, record) = Find(id);
+        operation = operation.MovedBy(record * _recordSize);
+        if (
+            operation.IsWrappingIncrement
+            && key.LatestOf(record, _recordsPerKey) is >= 0 and var latest
+        )
         {
-            command.MayRefuse(Count - 1);
-            if (SafeIncrement.NeedsGuard(command.Key, write))
+            ref var earlier = ref _writes[latest].Operation;
+            if (earlier.IsWrappingIncrement && earlier.Offset == operation.Offset)
             {
-                command.Plan.Add(SafeIncrement.Guarded(write));
+                earlier = earlier with { Value = unchecked(earlier.Value + operation.Value) };
+                _writeOfEntry.Add(latest);
                 return;
             }
         }
 
-        command.Plan.Add(write.MovedBy(start));
-    }
-
-    /// <summary>Adds writes to one record that stay together.</summary>
-    public void Add(RecordId id, Operation[] writes, Guard? guard)
-    {
-        var change = new Change(new(0, table.Layout.Size), writes, guard);
-        var command = Enter(id, PlanBuilder.CostOf(change), out var start);
-        if (guard is not null)
+        if (CommonPlans.NeedsCheck(key.Key, operation))
         {
-            command.MayRefuse(Count - 1);
+            var target = CommonPlans.Checked(key.Key, operation);
+            Append(key, record, new() { Change = target.Change, Start = (int)target.Start });
+            return;
         }
 
-        command.Plan.Add(change with { Window = change.Window with { Start = start } });
+        Append(key, record, new() { Operation = operation });
+    }
+
+    /// <summary>Adds a change whose range starts with the record.</summary>
+    public void Add(RecordId id, Change change)
+    {
+        var (key, record) = Find(id);
+        Append(key, record, new() { Change = change, Start = record * _recordSize });
     }
 
     public async Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken)
@@ -50,57 +65,45 @@ internal sealed class BatchQueue(RecordTable table)
         cancellationToken.ThrowIfCancellationRequested();
         _started = true;
 
-        var width = _commands.Exists(command => command.Plan.Cost > 64)
+        var width = _keys.Values.Any(key => key.Count >= WritesInLargeCommand)
             ? Pipeline.LargeCommands
             : Pipeline.SmallCommands;
         await Pipeline
             .ForEachAsync(
-                _firstOfKey,
+                _keys.Values,
                 width,
-                first => RunKeyAsync(first, cancellationToken),
+                key => RunAsync(key, cancellationToken),
                 CancellationToken.None
             )
             .ConfigureAwait(false);
 
-        int[] refused = [.. _commands.SelectMany(command => command.Refused).Order()];
-
         // The store counts one operation for each command; these are the entries that shared one.
-        StoreMetrics.Operations.Add(Count - _commands.Count);
+        var refused = EntriesWith(Fate.Refused);
+        StoreMetrics.Operations.Add(Count - _commands);
         StoreMetrics.Refusals.Add(refused.Length);
         if (_failure is null)
         {
             return new(Count, refused);
         }
 
-        var outcomes = Enumerable
-            .Range(0, Count)
-            .ToLookup(entry =>
-                Array.BinarySearch(refused, entry) >= 0
-                    ? Outcome.Refused
-                    : _commands[_commandOfEntry[entry]].Outcome
-            );
         throw new BitfieldBatchException(
-            [.. outcomes[Outcome.Applied]],
+            EntriesWith(Fate.Applied),
             refused,
-            [.. outcomes[Outcome.NotSent]],
-            [.. outcomes[Outcome.Unknown]],
+            EntriesWith(Fate.NotSent),
+            EntriesWith(Fate.Unknown),
             _failure
         );
     }
 
-    // A key's commands wait for each other, so neither a redirect nor a failure can reorder them.
-    private async ValueTask RunKeyAsync(BatchCommand first, CancellationToken cancellationToken)
+    private async ValueTask RunAsync(KeyBatch key, CancellationToken cancellationToken)
     {
         try
         {
-            for (
-                var command = first;
-                command is not null && Volatile.Read(ref _failure) is null;
-                command = command.Next
-            )
+            while (!key.IsDone && Volatile.Read(ref _failure) is null)
             {
                 cancellationToken.ThrowIfCancellationRequested();
-                await command.RunAsync(table.Backend).ConfigureAwait(false);
+                Interlocked.Increment(ref _commands);
+                await key.SendNextAsync(table.Backend).ConfigureAwait(false);
             }
         }
         catch (Exception error)
@@ -109,27 +112,56 @@ internal sealed class BatchQueue(RecordTable table)
         }
     }
 
-    private BatchCommand Enter(RecordId id, int cost, out int start)
+    private int[] EntriesWith(Fate fate)
     {
-        ThrowIfStarted();
-        (var name, start) = table.Place(id);
-        if (!_lastOfKey.TryGetValue(name, out var command))
+        // There may be far fewer writes than entries.
+        var write = 0;
+        while (write < _writes.Count && _writes[write].Fate != fate)
         {
-            _firstOfKey.Add(command = Begin(name, table.KeyOf(name)));
-        }
-        else if (command.Plan.Cost + cost > PlanBuilder.MaxCost)
-        {
-            command = command.Next = Begin(name, command.Key);
+            write++;
         }
 
-        _commandOfEntry.Add(command.Number);
-        return command;
+        return write == _writes.Count
+            ? []
+            :
+            [
+                .. Enumerable
+                    .Range(0, Count)
+                    .Where(entry => _writes[_writeOfEntry[entry]].Fate == fate),
+            ];
     }
 
-    private BatchCommand Begin(RecordId name, StoreKey key)
+    private (KeyBatch Key, int Record) Find(RecordId id)
     {
-        _commands.Add(new(key, _commands.Count));
-        return _lastOfKey[name] = _commands[^1];
+        ThrowIfStarted();
+        var (name, record) = _placement.Place(id);
+        name.TryGetInt64(out var number);
+        ref var recent = ref _recent[number & (RecentKeys - 1)];
+        if (recent is null || !recent.Name.Equals(name))
+        {
+            recent = KeyNamed(name);
+        }
+
+        return (recent, record);
+    }
+
+    private KeyBatch KeyNamed(RecordId name)
+    {
+        if (!_keys.TryGetValue(name, out var key))
+        {
+            key = new(name, _placement.KeyOf(name), _writes);
+            _keys.Add(name, key);
+        }
+
+        return key;
+    }
+
+    private void Append(KeyBatch key, int record, in BatchWrite write)
+    {
+        var number = _writes.Count;
+        _writes.Add(write);
+        _writeOfEntry.Add(number);
+        key.Add(number, record, _recordsPerKey);
     }
 
     private void ThrowIfStarted()

@@ -37,6 +37,6 @@ public sealed class BitfieldBatchException : BitfieldException
     /// </summary>
     public IReadOnlyList<int> NotSent { get; }
 
-    /// <summary>The entries that got no answer, and may or may not have been applied.</summary>
+    /// <summary>The entries that got no result, and may or may not have been applied.</summary>
     public IReadOnlyList<int> Unknown { get; }
 }

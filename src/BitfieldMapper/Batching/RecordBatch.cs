@@ -65,18 +65,13 @@ public sealed class RecordBatch<TRecord>
 
     /// <summary>Writes every field of a record.</summary>
     public void Set(RecordId id, TRecord record) =>
-        _queue.Add(
-            id,
-            RecordTable.SetsFor(0, _repository.Codec.Encode(record), _repository.Layout.Runs),
-            guard: null
-        );
+        _queue.Add(id, _repository.Table.Overwrite(_repository.Codec.Encode(record)));
 
     /// <summary>Applies an update, with the steps that it has now, all or nothing.</summary>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
     {
         ArgumentNullException.ThrowIfNull(update);
-        var compiled = update.Compile();
-        _queue.Add(id, compiled.Writes, compiled.Guard);
+        _queue.Add(id, update.Compile());
     }
 
     /// <summary>Sends the batch. It can run once.</summary>

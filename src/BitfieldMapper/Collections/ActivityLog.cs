@@ -26,7 +26,7 @@ public sealed class ActivityLog
         Chunks.Check(store, name);
         _store = store;
         _name = name;
-        _keepFor = Expiry.Checked(keepFor);
+        _keepFor = Expiry.Checked(keepFor).Duration;
     }
 
     /// <summary>Records that an id was active on a day, and returns whether that is new.</summary>

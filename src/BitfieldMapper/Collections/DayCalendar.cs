@@ -52,8 +52,14 @@ public sealed class DayCalendar
         DateOnly day,
         CancellationToken cancellationToken = default
     ) =>
-        await _backend
-            .SetBitsAsync(KeyOf(id, day.Year), [BitOf(day)], value: false, cancellationToken)
+        await StoredBits
+            .WriteAsync(
+                _backend,
+                KeyOf(id, day.Year),
+                [BitOf(day)],
+                value: false,
+                cancellationToken
+            )
             .ConfigureAwait(false) == 1;
 
     /// <summary>Whether a day is marked.</summary>
@@ -97,7 +103,9 @@ public sealed class DayCalendar
         var years = await Task.WhenAll(
                 Enumerable
                     .Range(from.Year, to.Year - from.Year + 1)
-                    .Select(year => _backend.ReadAsync(KeyOf(id, year), cancellationToken).AsTask())
+                    .Select(year =>
+                        _backend.ReadAsync(KeyOf(id, year), range: null, cancellationToken).AsTask()
+                    )
             )
             .ConfigureAwait(false);
         var days = new List<DateOnly>();
@@ -168,7 +176,11 @@ public sealed class DayCalendar
         CancellationToken cancellationToken = default
     ) =>
         await _backend
-            .DeleteStringAsync(KeyOf(id, new DateOnly(year, 1, 1).Year), cancellationToken)
+            .Keys.DeleteAsync(
+                KeyOf(id, new DateOnly(year, 1, 1).Year),
+                onlyString: true,
+                cancellationToken
+            )
             .ConfigureAwait(false);
 
     private static int BitOf(DateOnly day) => day.DayOfYear - 1;

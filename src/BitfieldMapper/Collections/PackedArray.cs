@@ -11,6 +11,9 @@ public sealed class PackedArray
     private const int MaxBytesPerCommand = 1 << 20;
     private const int MaxAtomicBytes = 4096;
 
+    // The result then takes 2 GiB.
+    private const int MaxCellsPerRead = 1 << 28;
+
     private readonly StoreBackend _backend;
     private readonly StoreKey _key;
 
@@ -139,6 +142,7 @@ public sealed class PackedArray
     /// Reads <paramref name="count"/> cells as bytes and decodes them locally. Each MiB is read at
     /// one instant.
     /// </summary>
+    /// <remarks>One call reads at most 268,435,456 cells.</remarks>
     public async Task<long[]> GetRangeAsync(
         long start,
         int count,
@@ -146,6 +150,13 @@ public sealed class PackedArray
     )
     {
         CheckRange(start, count);
+        if (count > MaxCellsPerRead)
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(count),
+                $"One call reads at most {MaxCellsPerRead} cells, not {count}. Read the range in parts."
+            );
+        }
         var values = GC.AllocateUninitializedArray<long>(count);
         await Pipeline
             .ForEachAsync(
@@ -160,7 +171,7 @@ public sealed class PackedArray
         async ValueTask ReadAsync((long Start, int Count) part)
         {
             var bytes = await _backend
-                .ReadRangeAsync(_key, BytesOf(part), cancellationToken)
+                .ReadAsync(_key, BytesOf(part), cancellationToken)
                 .ConfigureAwait(false);
             Decode(
                 bytes,
@@ -212,7 +223,9 @@ public sealed class PackedArray
 
     /// <summary>Deletes the key, which makes every cell zero. Returns whether it existed.</summary>
     public async Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
-        await _backend.DeleteStringAsync(_key, cancellationToken).ConfigureAwait(false);
+        await _backend
+            .Keys.DeleteAsync(_key, onlyString: true, cancellationToken)
+            .ConfigureAwait(false);
 
     /// <summary>
     /// Deletes the key after a positive time, or never if that is null. Returns whether it exists.
@@ -222,7 +235,7 @@ public sealed class PackedArray
         CancellationToken cancellationToken = default
     ) =>
         await _backend
-            .ExpireStringAsync(_key, Expiry.Checked(timeToLive), cancellationToken)
+            .Keys.ExpireAsync(_key, Expiry.Checked(timeToLive), onlyString: true, cancellationToken)
             .ConfigureAwait(false);
 
     private async ValueTask WriteAsync(
@@ -246,17 +259,10 @@ public sealed class PackedArray
             );
         }
 
-        if (bitCount == bytes.Length * 8L)
-        {
-            await _backend
-                .WriteRangeAsync(_key, range.Start, bytes, cancellationToken)
-                .ConfigureAwait(false);
-            return;
-        }
-
-        var sets = new List<Operation>();
-        BitPacking.AppendCopy(sets, bytes, offset, bitCount, range.Start);
-        await _backend.ExecuteAsync(_key, [.. sets], cancellationToken).ConfigureAwait(false);
+        var change = RecordTable.Overwrite(bytes, new BitRun(offset, offset + bitCount));
+        await _backend
+            .RunAsync(new(_key, range.Start, change), cancellationToken)
+            .ConfigureAwait(false);
     }
 
     private void Decode(ReadOnlySpan<byte> bytes, long offset, Span<long> values)

@@ -58,6 +58,20 @@ internal static class CommandText
         return operations;
     }
 
+    /// <summary>How many arguments some writes take.</summary>
+    public static int CountWords(ReadOnlySpan<Operation> writes)
+    {
+        var words = 0;
+        var overflow = Overflow.Wrap;
+        foreach (var write in writes)
+        {
+            words += write.Overflow == overflow ? 4 : 6;
+            overflow = write.Overflow;
+        }
+
+        return words;
+    }
+
     public static string Format(ReadOnlySpan<Operation> operations)
     {
         var tokens = new List<string>();

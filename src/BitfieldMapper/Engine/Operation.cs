@@ -10,6 +10,7 @@ internal enum OperationKind : byte
 /// <summary>One checked BITFIELD subcommand.</summary>
 internal readonly struct Operation
 {
+    private const int OverflowBits = 12;
     private const int IndexedFlag = 16;
 
     // The small parts share a word, so that the struct fits three registers. Batches copy it by the
@@ -56,6 +57,11 @@ internal readonly struct Operation
     public Operation InBits => new(_shape & ~IndexedFlag, Offset, Value);
 
     public bool Writes => Kind != OperationKind.Get;
+
+    /// <summary>
+    /// The same write once a check has ruled out its failure. It then folds like any other.
+    /// </summary>
+    public Operation Unfailing => CanFail ? new(_shape & ~OverflowBits, Offset, Value) : this;
 
     public bool CanFail => Overflow == Overflow.Fail;
 

@@ -35,7 +35,10 @@ public abstract partial class BitfieldStore
         string key,
         BitRange range = default,
         CancellationToken cancellationToken = default
-    ) => await Backend.CountAsync(Resolve(key), range, cancellationToken).ConfigureAwait(false);
+    ) =>
+        await Backend
+            .Bitmaps.CountAsync(Resolve(key), range, cancellationToken)
+            .ConfigureAwait(false);
 
     /// <inheritdoc cref="BitString.Position"/>
     public async Task<long> PositionAsync(
@@ -45,7 +48,7 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .PositionAsync(Resolve(key), bit, range, cancellationToken)
+            .Bitmaps.PositionAsync(Resolve(key), bit, range, cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>
@@ -64,7 +67,7 @@ public abstract partial class BitfieldStore
         StoreKey[] keys = [.. sources.Select(source => Resolve(source, nameof(sources)))];
         BitCombiner.Check(operation, keys.Length);
         return await Backend
-            .CombineAsync(
+            .Bitmaps.CombineAsync(
                 operation,
                 Resolve(destination, nameof(destination)),
                 keys,

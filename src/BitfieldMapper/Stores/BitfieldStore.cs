@@ -10,19 +10,28 @@ namespace BitfieldMapper;
 /// </remarks>
 public abstract partial class BitfieldStore
 {
-    private protected BitfieldStore(StoreBackend backend, string keyPrefix, long maxKeyBytes)
+    private protected BitfieldStore(
+        StoreBackend backend,
+        BitfieldStoreOptions? options,
+        TimeProvider? time
+    )
     {
+        options ??= new();
         Backend = backend;
-        KeyPrefix = keyPrefix;
-        MaxKeyBytes = maxKeyBytes;
+        KeyPrefix = options.KeyPrefix;
+        MaxKeyBytes = options.MaxKeyBytes;
+        Patience = options.Patience;
+        Time = time ?? TimeProvider.System;
     }
 
-    private protected BitfieldStore(StoreBackend backend, BitfieldStoreOptions? options)
-        : this(
-            backend,
-            options?.KeyPrefix ?? "",
-            options?.MaxKeyBytes ?? BitfieldStoreOptions.RedisMaxKeyBytes
-        ) { }
+    private BitfieldStore(BitfieldStore viewed, string keyPrefix)
+    {
+        Backend = viewed.Backend;
+        KeyPrefix = keyPrefix;
+        MaxKeyBytes = viewed.MaxKeyBytes;
+        Patience = viewed.Patience;
+        Time = viewed.Time;
+    }
 
     /// <summary>The text in front of every key that this store uses.</summary>
     public string KeyPrefix { get; }
@@ -32,16 +41,17 @@ public abstract partial class BitfieldStore
 
     internal StoreBackend Backend { get; }
 
+    internal TimeProvider Time { get; }
+
+    /// <inheritdoc cref="BitfieldStoreOptions.Patience"/>
+    internal TimeSpan Patience { get; }
+
     /// <summary>
     /// A view of the same data in which every key starts with <paramref name="prefix"/>, after this
     /// store's own prefix.
     /// </summary>
     public BitfieldStore WithKeyPrefix(string prefix) =>
-        new View(
-            Backend,
-            KeyPrefix + UserText.RequireWellFormed(prefix, nameof(prefix)),
-            MaxKeyBytes
-        );
+        new View(this, KeyPrefix + UserText.RequireWellFormed(prefix, nameof(prefix)));
 
     /// <summary>Runs BITFIELD, or BITFIELD_RO where the command only reads.</summary>
     /// <returns>
@@ -70,7 +80,8 @@ public abstract partial class BitfieldStore
     public async Task<byte[]?> ReadAsync(
         string key,
         CancellationToken cancellationToken = default
-    ) => await Backend.ReadAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
+    ) =>
+        await Backend.ReadAsync(Resolve(key), range: null, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Replaces the key (SET). As on the server, this clears its expiry.</summary>
     public async Task WriteAsync(
@@ -81,14 +92,20 @@ public abstract partial class BitfieldStore
     {
         var target = Resolve(key);
         RequireRoom(key, bytes.Length, nameof(bytes));
-        await Backend.WriteAsync(target, bytes, cancellationToken).ConfigureAwait(false);
+        // The command may be sent after a cancelled caller has gone on to reuse its buffer.
+        await Backend
+            .Keys.WriteAsync(target, bytes.ToArray(), cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>Deletes the key, and returns whether it existed.</summary>
     public async Task<bool> DeleteAsync(
         string key,
         CancellationToken cancellationToken = default
-    ) => await Backend.DeleteAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
+    ) =>
+        await Backend
+            .Keys.DeleteAsync(Resolve(key), onlyString: false, cancellationToken)
+            .ConfigureAwait(false);
 
     /// <summary>
     /// Deletes the key after a positive time, or never if that is null. Returns whether the key
@@ -100,14 +117,19 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .ExpireAsync(Resolve(key), Expiry.Checked(timeToLive), cancellationToken)
+            .Keys.ExpireAsync(
+                Resolve(key),
+                Expiry.Checked(timeToLive),
+                onlyString: false,
+                cancellationToken
+            )
             .ConfigureAwait(false);
 
     /// <summary>The time until the key expires; null if it is missing or has no expiry.</summary>
     public async Task<TimeSpan?> TimeToLiveAsync(
         string key,
         CancellationToken cancellationToken = default
-    ) => await Backend.TimeToLiveAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
+    ) => await Backend.Keys.TimeToLiveAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
     /// Runs a few overflow probes on a scratch key, and compares the results with the local
@@ -118,8 +140,6 @@ public abstract partial class BitfieldStore
     /// </exception>
     public Task VerifyServerAsync(CancellationToken cancellationToken = default) =>
         ServerCheck.RunAsync(this, cancellationToken);
-
-    internal BitfieldStore OnPrimary() => new View(Backend.Primary, KeyPrefix, MaxKeyBytes);
 
     internal void RequireRoom(string key, long length, string parameter)
     {
@@ -138,6 +158,6 @@ public abstract partial class BitfieldStore
         return new(KeyPrefix + UserText.RequireWellFormed(key, parameter));
     }
 
-    private sealed class View(StoreBackend backend, string keyPrefix, long maxKeyBytes)
-        : BitfieldStore(backend, keyPrefix, maxKeyBytes);
+    private sealed class View(BitfieldStore viewed, string keyPrefix)
+        : BitfieldStore(viewed, keyPrefix);
 }

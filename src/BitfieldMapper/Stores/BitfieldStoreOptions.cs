@@ -33,9 +33,9 @@ public class BitfieldStoreOptions
     } = RedisMaxKeyBytes;
 
     /// <summary>
-    /// While a command for a key is in flight, let later calls on that key gather and go out as
-    /// one. No timer is involved, and each call still gets its own exact reply, after Redis has
-    /// answered.
+    /// While a command is in flight, let later calls gather and go out as one: calls on the same
+    /// key, and calls on other keys that can share a command. No timer is involved, and each call
+    /// still gets its own exact reply, after Redis has answered.
     /// </summary>
     public bool Coalesce { get; set; }
 
@@ -44,4 +44,9 @@ public class BitfieldStoreOptions
     /// write. Writes, updates and the reads inside them always go to the primary.
     /// </summary>
     public bool ReadFromReplicas { get; set; }
+
+    /// <summary>
+    /// How long a scan waits for a restart or a failover, and a write for a moving slot.
+    /// </summary>
+    internal TimeSpan Patience { get; set; } = TimeSpan.FromSeconds(30);
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 
 namespace BitfieldMapper;
 
@@ -14,21 +13,44 @@ internal static class HashSlots
     // For each slot, the least number whose decimal text hashes to it.
     private static readonly Lazy<int[]> Tags = new(FindTags);
 
+    public static int Of(ReadOnlySpan<byte> key)
+    {
+        var open = key.IndexOf((byte)'{');
+        var length = open < 0 ? 0 : key[(open + 1)..].IndexOf((byte)'}');
+        return Crc(length > 0 ? key.Slice(open + 1, length) : key) % Count;
+    }
+
     /// <summary>
-    /// Text with a hash tag, to append to a key, after which the longer key is still in the same
-    /// slot.
+    /// The text in a key's first braces, which alone is hashed; null where there is none.
     /// </summary>
-    /// <remarks>If the key has a tag of its own, that one comes first and decides.</remarks>
-    public static string TagFor(ReadOnlySpan<byte> clientPrefix, string key) =>
-        string.Create(
-            CultureInfo.InvariantCulture,
-            $"{{{Tags.Value[Hash([.. clientPrefix, .. Encoding.UTF8.GetBytes(key)])]}}}"
-        );
+    public static string? TagOf(string key)
+    {
+        var open = key.IndexOf('{', StringComparison.Ordinal);
+        var length = open < 0 ? 0 : key.AsSpan(open + 1).IndexOf('}');
+        return length > 0 ? key.Substring(open + 1, length) : null;
+    }
+
+    /// <summary>A tag for the slot that all of a key hashes to.</summary>
+    public static int TagFor(ReadOnlySpan<byte> key) => Tags.Value[Crc(key) % Count];
+
+    /// <summary>
+    /// The least number that, appended to a key without a tag, puts it in a slot.
+    /// </summary>
+    public static int EndingFor(ReadOnlySpan<byte> stem, int slot)
+    {
+        var crc = Crc(stem);
+        var number = 0;
+        while (Crc(number, crc) % Count != slot)
+        {
+            number++;
+        }
+
+        return number;
+    }
 
     // CRC-16/XMODEM.
-    private static int Hash(ReadOnlySpan<byte> text)
+    private static int Crc(ReadOnlySpan<byte> text, int crc = 0)
     {
-        var crc = 0;
         foreach (var next in text)
         {
             crc ^= next << 8;
@@ -38,22 +60,27 @@ internal static class HashSlots
             }
         }
 
-        return crc % Count;
+        return crc;
+    }
+
+    private static int Crc(int number, int crc)
+    {
+        Span<byte> text = stackalloc byte[10];
+        number.TryFormat(text, out var length, provider: CultureInfo.InvariantCulture);
+        return Crc(text[..length], crc);
     }
 
     private static int[] FindTags()
     {
         var tags = new int[Count];
         Array.Fill(tags, -1);
-        Span<byte> text = stackalloc byte[10];
         for (int number = 0, missing = Count; missing > 0; number++)
         {
-            number.TryFormat(text, out var length, provider: CultureInfo.InvariantCulture);
-            ref var tag = ref tags[Hash(text[..length])];
-            if (tag < 0)
+            var slot = Crc(number, crc: 0) % Count;
+            if (tags[slot] < 0)
             {
-                tag = number;
-                missing = missing - 1;
+                tags[slot] = number;
+                missing--;
             }
         }
 

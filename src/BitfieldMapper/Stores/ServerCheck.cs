@@ -6,6 +6,8 @@ namespace BitfieldMapper;
 /// </summary>
 internal static class ServerCheck
 {
+    private static readonly Expiry ScratchLife = Expiry.After(TimeSpan.FromMinutes(5));
+
     // Each probe sets a field, strains it, and reads it back.
     private static readonly (string Type, long Start, string Strain)[] Probes =
     [
@@ -36,7 +38,7 @@ internal static class ServerCheck
             // The expiry cleans up after a crash. Redis before 7.0 rejects this form of SET, which
             // records need too.
             await backend
-                .TryCreateAsync(key, new byte[9], TimeSpan.FromMinutes(5), cancellationToken)
+                .TryCreateAsync(key, new byte[9], ScratchLife, cancellationToken)
                 .ConfigureAwait(false);
             foreach (var (type, start, strain) in Probes)
             {
@@ -50,7 +52,9 @@ internal static class ServerCheck
                     .ConfigureAwait(false);
                 var theirs = Show(
                     replies,
-                    await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false)
+                    await backend
+                        .ReadAsync(key, range: null, cancellationToken)
+                        .ConfigureAwait(false)
                 );
                 var local = new BitString();
                 var ours = Show(local.Execute(command), local.ToArray());
@@ -63,6 +67,16 @@ internal static class ServerCheck
                     );
                 }
             }
+
+            await ProbeNewKeyAsync(backend, key, cancellationToken).ConfigureAwait(false);
+        }
+        catch (BitfieldKeyTypeException error)
+        {
+            throw new BitfieldServerException(
+                "On this server, a bit write gave its key a type other than string, so records could not be read. "
+                    + "Set bitmap-default-roaring to no.",
+                error
+            );
         }
         catch (BitfieldServerException error)
         {
@@ -74,9 +88,10 @@ internal static class ServerCheck
         finally
         {
             // A failure to clean up must not hide the finding.
-            await ((Task)backend.DeleteAsync(key, CancellationToken.None).AsTask()).ConfigureAwait(
-                ConfigureAwaitOptions.SuppressThrowing
-            );
+            Task cleaning = backend
+                .Keys.DeleteAsync(key, onlyString: false, CancellationToken.None)
+                .AsTask();
+            await cleaning.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         if (differences.Count > 0)
@@ -91,6 +106,25 @@ internal static class ServerCheck
                 )
             );
         }
+    }
+
+    // A server may choose another type only for a key that a bit write creates.
+    private static async Task ProbeNewKeyAsync(
+        StoreBackend backend,
+        StoreKey key,
+        CancellationToken cancellationToken
+    )
+    {
+        await backend
+            .Keys.DeleteAsync(key, onlyString: false, cancellationToken)
+            .ConfigureAwait(false);
+        await backend
+            .ExecuteAsync(key, Operation.SetBit(0, true), cancellationToken)
+            .ConfigureAwait(false);
+        await backend
+            .Keys.ExpireAsync(key, ScratchLife, onlyString: false, cancellationToken)
+            .ConfigureAwait(false);
+        await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
     }
 
     // The first three replies are those of the set-up.

@@ -1,134 +1,56 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// What a kind of store must provide. Arguments arrive checked and prefixed, each call is atomic on
-/// its key, and failures are <see cref="BitfieldException"/>s.
+/// What a kind of store must provide. Arguments arrive checked and prefixed, and failures are
+/// <see cref="BitfieldException"/>s. Calls that are made without waiting reach a key in their
+/// order.
 /// </summary>
-internal abstract partial class StoreBackend
+internal abstract class StoreBackend
 {
     /// <summary>The same data with no stale reads, for a read that decides a write.</summary>
     public virtual StoreBackend Primary => this;
 
-    public virtual bool Coalesces => false;
+    public abstract IKeyCommands Keys { get; }
 
-    public virtual TimeProvider Time => TimeProvider.System;
+    public abstract IBitmapCommands Bitmaps { get; }
 
-    public abstract ValueTask<long?> ExecuteAsync(
-        StoreKey key,
-        Operation operation,
-        CancellationToken cancellationToken
-    );
-
+    /// <summary>One BITFIELD.</summary>
     public abstract ValueTask<long?[]> ExecuteAsync(
         StoreKey key,
         Operation[] operations,
         CancellationToken cancellationToken
     );
 
-    /// <summary>
-    /// Returns the plan's snapshot ranges end to end, each padded with zeros to its length.
-    /// </summary>
-    public abstract ValueTask<byte[]> RunAsync(
+    /// <summary>The same for the usual single subcommand, without the arrays.</summary>
+    public abstract ValueTask<long?> ExecuteAsync(
         StoreKey key,
-        Plan plan,
+        Operation operation,
         CancellationToken cancellationToken
     );
 
-    /// <summary>Returns the change's window as it was before.</summary>
-    public virtual ValueTask<byte[]> ChangeAsync(
-        StoreKey key,
-        Change change,
-        CancellationToken cancellationToken
-    ) => RunAsync(key, Plan.For(change), cancellationToken);
+    /// <summary>For a plan with a receipt, the outcome's bytes are the stored receipt.</summary>
+    public abstract ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken);
 
     /// <summary>
-    /// Makes the change and keeps a receipt, unless the token has one already. Returns the receipt.
+    /// Runs plans without receipts, each by itself, in as few commands as it can. A failure is in
+    /// the outcome of each plan that it touched.
     /// </summary>
-    public abstract ValueTask<byte[]> ChangeOnceAsync(
-        StoreKey key,
-        Change change,
-        OnceToken token,
-        CancellationToken cancellationToken
-    );
+    public abstract ValueTask<Outcome[]> RunEachAsync(Plan[] plans);
 
-    public abstract ValueTask<byte[]?> ReadAsync(StoreKey key, CancellationToken cancellationToken);
-
-    /// <summary>Pads with zeros to the range's length.</summary>
-    public abstract ValueTask<byte[]> ReadRangeAsync(
+    /// <summary>
+    /// A range, padded with zeros. Without one, the whole value, or null for a missing key.
+    /// </summary>
+    public abstract ValueTask<byte[]?> ReadAsync(
         StoreKey key,
-        ByteRange range,
-        CancellationToken cancellationToken
-    );
-
-    /// <summary>Replaces a key of any type, and clears its expiry.</summary>
-    public abstract ValueTask WriteAsync(
-        StoreKey key,
-        ReadOnlyMemory<byte> bytes,
-        CancellationToken cancellationToken
-    );
-
-    /// <summary>Writes a missing key, and returns whether it was missing.</summary>
-    public abstract ValueTask<bool> TryCreateAsync(
-        StoreKey key,
-        ReadOnlyMemory<byte> bytes,
-        TimeSpan? timeToLive,
+        ByteRange? range,
         CancellationToken cancellationToken
     );
 
     /// <summary>
-    /// Replaces a key only if it still holds the expected bytes, and returns whether it did.
+    /// Whole values in the order of the keys, and not at one instant; null for a missing one.
     /// </summary>
-    public abstract ValueTask<bool> TryReplaceAsync(
-        StoreKey key,
-        byte[] expected,
-        byte[] bytes,
-        CancellationToken cancellationToken
-    );
-
-    /// <summary>
-    /// The same for a range of a key with a full length, which keeps its other bytes and its
-    /// expiry.
-    /// </summary>
-    public abstract ValueTask<bool> TryReplaceRangeAsync(
-        StoreKey key,
-        long start,
-        byte[] expected,
-        byte[] bytes,
-        CancellationToken cancellationToken
-    );
-
-    /// <summary>Keeps the other bytes and the expiry.</summary>
-    public abstract ValueTask WriteRangeAsync(
-        StoreKey key,
-        long start,
-        ReadOnlyMemory<byte> bytes,
-        CancellationToken cancellationToken
-    );
-
-    public abstract ValueTask<bool> DeleteAsync(StoreKey key, CancellationToken cancellationToken);
-
-    /// <summary>Null removes the expiry. Returns whether the key exists.</summary>
-    public abstract ValueTask<bool> ExpireAsync(
-        StoreKey key,
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken
-    );
-
-    public abstract ValueTask<TimeSpan?> TimeToLiveAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    );
-
-    /// <summary>Refuses a key of another type, which is someone else's data.</summary>
-    public abstract ValueTask<bool> DeleteStringAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    );
-
-    /// <inheritdoc cref="DeleteStringAsync"/>
-    public abstract ValueTask<bool> ExpireStringAsync(
-        StoreKey key,
-        TimeSpan? timeToLive,
+    public abstract ValueTask<byte[]?[]> ReadManyAsync(
+        StoreKey[] keys,
         CancellationToken cancellationToken
     );
 }

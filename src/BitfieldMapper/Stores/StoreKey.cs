@@ -7,7 +7,13 @@ namespace BitfieldMapper;
 /// If positive, the length that any BITFIELD write gives the key. Redis over-allocates a string
 /// that grows write by write.
 /// </param>
-internal readonly record struct StoreKey(string Name, string? Owner = null, int FullLength = 0)
+/// <param name="IsSmall">Whether the whole value is as cheap to read as a part of it.</param>
+internal readonly record struct StoreKey(
+    string Name,
+    string? Owner = null,
+    int FullLength = 0,
+    bool IsSmall = false
+)
 {
     /// <summary>A write that changes no bit and makes the key its full length.</summary>
     public Operation Reservation =>

@@ -92,7 +92,7 @@ public static class TransferExtensions
         ArgumentNullException.ThrowIfNull(convert);
 
         // Two stores may be one server, so this holds whatever the stores.
-        if (source.Table.Keys.Template.Overlaps(target.Table.Keys.Template))
+        if (source.Table.Placement.Keys.Template.Overlaps(target.Table.Placement.Keys.Template))
         {
             throw new ArgumentException(
                 $"The target's keys {UserText.Quote(target.Layout.KeyTemplate)} can be the source's keys "

@@ -183,11 +183,13 @@ public class BatchTests
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
         var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase()));
-        var (folding, failing) = (scores.CreateBatch(), scores.CreateBatch());
+        var players = new PlayerStatsRepository(scores.Store);
+        var folding = scores.CreateBatch();
+        var failing = players.CreateBatch();
         for (var i = 0; i < 100_000; i++)
         {
             folding.Increment(scores.Points, i % 2000, 1);
-            failing.Increment(scores.Games, 0, 50_000, Overflow.Fail);
+            failing.Increment(players.Kills, 0, 50_000, Overflow.Fail);
         }
 
         Assert.Equal(
@@ -195,7 +197,7 @@ public class BatchTests
             (await server.CountCommandsAsync(() => folding.ExecuteAsync()))["bitfield"]
         );
         Assert.Equal(
-            25,
+            189,
             (
                 await server.CountCommandsAsync(async () =>
                     Assert.Equal(
@@ -205,7 +207,10 @@ public class BatchTests
                 )
             )["bitfield"]
         );
-        Assert.Equal(new(50, 85_899u * 50_000), await scores.GetAsync(0));
+        Assert.Equal(
+            (50u, 85_899u * 50_000),
+            (await scores.Points.GetAsync(0), await players.Kills.GetAsync(0))
+        );
     }
 
     [Theory]

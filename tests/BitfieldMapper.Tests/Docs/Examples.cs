@@ -283,7 +283,7 @@ public class Examples
         Assert.Equal(
             (true, "game:season:3:"),
             (
-                provider.GetRequiredService<ScoreRepository>().Store.Backend.Coalesces,
+                provider.GetRequiredService<ScoreRepository>().Store.Backend is CoalescingBackend,
                 season.KeyPrefix
             )
         );

@@ -82,27 +82,10 @@ public class FoldingTests
     }
 
     [Fact]
-    public void A_guarded_change_stops_folding_and_an_unguarded_one_joins_it()
-    {
-        var (plan, increment) = (new PlanBuilder(), Operation.Increment("u8", 0, 1, Overflow.Fail));
-        var guarded = new Change(new(2, 16), [increment], Guard.For([new(increment)]));
-        plan.Add(guarded with { Guard = null });
-        plan.Add(Operation.Increment("u8", 16, 1, Overflow.Wrap));
-        plan.Add(guarded);
-        plan.Add(Operation.Increment("u8", 16, 5, Overflow.Wrap));
-
-        Assert.Equal(1 + (1 + 2 + 8) + 1, plan.Cost);
-        Assert.Equal(
-            ["INCRBY u8 16 2", "OVERFLOW FAIL INCRBY u8 0 1", "INCRBY u8 16 5"],
-            plan.Build().Select(change => CommandText.Format(change.Operations))
-        );
-    }
-
-    [Fact]
     public void A_snapshot_joins_near_ranges_and_finds_each_again()
     {
         var ranges = Snapshot.Cover([new(100, 2), new(10, 1), new(0, 2), new(20, 4), new(21, 1)]);
-        var snapshot = new Snapshot(ranges, [.. Enumerable.Range(0, 17).Select(i => (byte)i)]);
+        var snapshot = new Snapshot(ranges, Enumerable.Range(0, 17).Select(i => (byte)i).ToArray());
 
         Assert.Equal([new(0, 11), new(20, 4), new(100, 2)], ranges);
         Assert.Equal(
@@ -113,24 +96,14 @@ public class FoldingTests
         );
     }
 
-    [Fact]
-    public void A_snapshot_applies_a_change_without_a_guard()
-    {
-        var snapshot = new Snapshot([new(4, 1)], [7]);
-        Assert.True(
-            snapshot.Apply(new(new(4, 1), [Operation.Increment("u8", 0, 1, Overflow.Wrap)]))
-        );
-        Assert.Equal(8, snapshot.Execute(Operation.Get("u8", 32)));
-    }
-
     private static BitfieldCommand Fold(BitfieldCommand command)
     {
-        var plan = new PlanBuilder();
-        foreach (var operation in command.Operations)
+        var writes = new FoldedWrites();
+        foreach (var operation in command.Operations.ToArray().Where(operation => operation.Writes))
         {
-            plan.Add(operation);
+            writes.Add(operation);
         }
 
-        return new(plan.Build().SelectMany(change => change.Operations));
+        return new(writes.ToArray());
     }
 }

@@ -14,12 +14,12 @@ public class GuardTests
                 .Select(_ =>
                     random.Next(8) switch
                     {
-                        0 => new Step(Operation.Set(type, 2, random.Fitting(type))),
-                        1 or 2 => new Step(
+                        0 => new Instruction(Operation.Set(type, 2, random.Fitting(type))),
+                        1 or 2 => new Instruction(
                             Operation.Get(type, 2),
                             new(random.Next(-9, 9), random.Next(0, 33))
                         ),
-                        _ => new Step(
+                        _ => new Instruction(
                             Operation.Increment(
                                 type,
                                 2,
@@ -37,12 +37,12 @@ public class GuardTests
             {
                 var bytes = new byte[1];
                 BitPacking.Write(bytes, 2, type, value);
-                var admitted = guard?.Admits(bytes) ?? true;
+                var admitted = Check.AllPass(guard, bytes);
                 Assert.Equal(steps.All(step => step.TryExecute(bytes)), admitted);
                 refusesAny |= !admitted;
             }
 
-            Assert.Equal(refusesAny, guard is not null);
+            Assert.Equal(refusesAny, guard.Length > 0);
         }
     }
 }

@@ -29,11 +29,19 @@ public class HostingTests
         );
         await players.Gold.SetAsync(1, 5);
         Assert.True(await redis.GetDatabase(2).KeyExistsAsync("game:player:1:stats"));
-        Assert.Equal((true, 9000), (players.Store.Backend.Coalesces, players.Store.MaxKeyBytes));
+        Assert.Equal(
+            (true, 9000),
+            (players.Store.Backend is CoalescingBackend, players.Store.MaxKeyBytes)
+        );
         Assert.Equal(
             HealthStatus.Healthy,
             (await health.CheckHealthAsync()).Entries["bitfieldmapper"].Status
         );
+
+        await server.AskAsync("CONFIG SET maxmemory 1");
+        Assert.Equal(HealthStatus.Unhealthy, (await health.CheckHealthAsync()).Status);
+        await server.AskAsync("CONFIG SET maxmemory 0");
+        Assert.Equal(HealthStatus.Healthy, (await health.CheckHealthAsync()).Status);
 
         await server.KillAsync();
         Assert.Equal(HealthStatus.Unhealthy, (await health.CheckHealthAsync()).Status);

@@ -144,11 +144,10 @@ public class FaultTests
             Assert.ThrowsAsync<BitfieldConnectionException>(() => call)
         );
         var error = await Assert.ThrowsAsync<BitfieldBatchException>(() => batched);
-        Assert.Equal(
-            (0, 4096, 904),
-            (error.Applied.Count, error.Unknown.Count, error.NotSent.Count)
-        );
-        Assert.Equal(0, ((RedisBackend)players.Store.Backend).BusyKeys);
+        Assert.Empty(error.Applied);
+        Assert.Equal(Enumerable.Range(0, 5000), error.Unknown.Concat(error.NotSent));
+        Assert.InRange(error.Unknown.Count, 1, 999);
+        Assert.Equal(0, ((CoalescingBackend)players.Store.Backend).BusyKeys);
     }
 
     [Fact]

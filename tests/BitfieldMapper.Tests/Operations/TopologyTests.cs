@@ -40,7 +40,12 @@ public class TopologyTests
             cluster.Nodes[0].Address + ",connectTimeout=500"
         );
         await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            new PlayerStatsRepository(new RedisBitfieldStore(impatient.GetDatabase()))
+            new PlayerStatsRepository(
+                new RedisBitfieldStore(
+                    impatient.GetDatabase(),
+                    new() { Patience = TimeSpan.FromSeconds(1) }
+                )
+            )
                 .ScanAsync()
                 .CountAsync()
                 .AsTask()
@@ -51,7 +56,7 @@ public class TopologyTests
     public async Task The_store_follows_a_Sentinel_failover()
     {
         await using var primary = await Servers.StartOwnAsync("repl-diskless-sync-delay 0");
-        await using var replica = await StartReplicaAsync(primary);
+        await using var replica = await Servers.StartReplicaAsync(primary);
         await using var sentinel = await Servers.StartOwnAsync(
             "--sentinel",
             $"sentinel monitor main 127.0.0.1 {primary.Port} 1",
@@ -71,9 +76,7 @@ public class TopologyTests
         // Replication is asynchronous, so the replica gets to catch up: what it lacks at a crash is
         // Redis's loss, not the library's.
         await primary.AskAsync("CLIENT PAUSE 60000 WRITE");
-        await Wait.UntilAsync("the replica catches up", async () =>
-            await OffsetAsync(primary) == await OffsetAsync(replica)
-        );
+        await primary.WaitForAsync(replica);
         await primary.KillAsync();
         await Wait.UntilAsync("the replica is promoted", async () =>
             (await replica.AskAsync("ROLE")).Contains("master")
@@ -95,7 +98,7 @@ public class TopologyTests
     public async Task Reads_and_only_reads_go_to_a_replica(bool coalesce)
     {
         await using var primary = await Servers.StartOwnAsync("repl-diskless-sync-delay 0");
-        await using var replica = await StartReplicaAsync(primary);
+        await using var replica = await Servers.StartReplicaAsync(primary);
         await using var redis = await primary.ConnectAsync(replica.Address);
         var store = new RedisBitfieldStore(
             redis.GetDatabase(),
@@ -112,9 +115,7 @@ public class TopologyTests
             a.AddManyAsync([1, 2]),
             b.AddManyAsync([2, 3])
         );
-        await Wait.UntilAsync("the replica catches up", async () =>
-            await OffsetAsync(primary) == await OffsetAsync(replica)
-        );
+        await primary.WaitForAsync(replica);
 
         Assert.Empty(
             await primary.CountCommandsAsync(async () =>
@@ -195,18 +196,4 @@ public class TopologyTests
             ).Applied
         );
     }
-
-    private static async Task<RedisProcess> StartReplicaAsync(RedisProcess primary)
-    {
-        var replica = await Servers.StartOwnAsync($"replicaof 127.0.0.1 {primary.Port}");
-        await Wait.UntilAsync("the replica is linked", async () =>
-            (await replica.AskAsync("INFO replication")).Contains("master_link_status:up")
-        );
-        return replica;
-    }
-
-    private static async Task<string> OffsetAsync(RedisProcess server) =>
-        (await server.AskAsync("INFO replication"))
-            .Split("\r\n")
-            .Single(line => line.StartsWith("master_repl_offset", StringComparison.Ordinal));
 }

@@ -65,6 +65,8 @@ public class UpdateTests
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        // The second run of a shape loads its script.
+        await players.UpdateAsync(1, Claim);
         await players.UpdateAsync(1, Claim);
 
         Assert.Equal(
@@ -81,7 +83,7 @@ public class UpdateTests
             )
         );
         Assert.Equal(
-            ["bitfield:1", "evalsha:1", "getrange:1"],
+            ["evalsha:1", "getrange:1", "setrange:1"],
             await CommandsAsync(() => players.UpdateAsync(1, Claim))
         );
         Assert.Equal(
@@ -92,7 +94,7 @@ public class UpdateTests
             ["bitfield_ro:1"],
             await CommandsAsync(() => players.GetAsync(1, players.Gold, players.Kills))
         );
-        Assert.Equal(["getrange:1"], await CommandsAsync(() => players.GetAsync(1)));
+        Assert.Equal(["get:1"], await CommandsAsync(() => players.GetAsync(1)));
 
         async Task<IEnumerable<string>> CommandsAsync(Func<Task> work) =>
             (await server.CountCommandsAsync(work)).Select(pair => $"{pair.Key}:{pair.Value}");

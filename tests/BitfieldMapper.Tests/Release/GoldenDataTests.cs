@@ -161,7 +161,7 @@ public class GoldenDataTests
         await new ActivityLog(store, "active").RecordAsync(7, Days[0]);
         await new PackedArray(store, "cells", "i5", 100).SetRangeAsync(3, [-16, 15]);
 
-        var keys = ((InMemoryBackend)store.Backend).Keys;
+        var keys = ((InMemoryBackend)store.Backend).Keyspace;
         var dump = new JsonObject(
             keys.Names.Order(StringComparer.Ordinal)
                 .ToList()
@@ -207,7 +207,11 @@ public class GoldenDataTests
                 await Task.WhenAll(
                     members.Select(member =>
                         store
-                            .Backend.AddMemberAsync(store.Resolve(name), (long)member!, default)
+                            .Backend.Bitmaps.AddMemberAsync(
+                                store.Resolve(name),
+                                (long)member!,
+                                default
+                            )
                             .AsTask()
                     )
                 );

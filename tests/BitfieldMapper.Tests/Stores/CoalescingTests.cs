@@ -5,32 +5,44 @@ public class CoalescingTests
     [Fact]
     public async Task Calls_made_together_get_the_replies_and_bytes_of_calls_made_one_at_a_time()
     {
-        var (together, oneByOne) = (
-            await TestStore.OpenAsync(StoreKind.Coalescing),
-            await TestStore.OpenAsync(StoreKind.Redis)
-        );
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var together = new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true });
+        var oneByOne = await TestStore.OpenAsync(StoreKind.Redis);
+        var lanes = (CoalescingBackend)together.Backend;
         for (var seed = 0; seed < 60; seed++)
         {
             var calls = RandomCalls(new(seed), id: seed);
-            var replies = await Task.WhenAll(calls.ConvertAll(call => call(together.Store)));
+            // The pause holds the first call in flight until every other is made.
+            await server.AskAsync("CLIENT PAUSE 60000 WRITE");
+            var first = together.ExecuteAsync($"mixed:{seed}", BitfieldCommand.Parse("SET u1 0 0"));
+            await oneByOne.Store.ExecuteAsync($"mixed:{seed}", BitfieldCommand.Parse("SET u1 0 0"));
+            var running = calls.ConvertAll(call => call(together));
+            Assert.Equal((false, 1), (first.IsCompleted, lanes.BusyKeys));
+            await server.AskAsync("CLIENT UNPAUSE");
+            var replies = await Task.WhenAll(running);
             for (var i = 0; i < calls.Count; i++)
             {
                 Assert.Equal(await calls[i](oneByOne.Store), replies[i]);
             }
 
             Assert.Equal(
-                await oneByOne.HexAsync($"mixed:{seed}"),
-                await together.HexAsync($"mixed:{seed}")
+                await oneByOne.Store.ReadAsync($"mixed:{seed}"),
+                await together.ReadAsync($"mixed:{seed}")
             );
         }
 
-        Assert.Equal(0, ((RedisBackend)together.Store.Backend).BusyKeys);
+        Assert.Equal(0, lanes.BusyKeys);
     }
 
     [Fact]
     public async Task Concurrent_callers_each_get_their_own_value()
     {
-        var scores = new ScoreRepository((await TestStore.OpenAsync(StoreKind.Coalescing)).Store);
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var scores = new ScoreRepository(
+            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
+        );
         var seen = await Task.WhenAll(
             Enumerable
                 .Range(0, 128)
@@ -53,6 +65,7 @@ public class CoalescingTests
             seen.SelectMany(values => values).Select(value => (int)value).Order()
         );
         Assert.Equal(8000, (await scores.Store.ReadAsync("scores:0"))!.Length);
+        Assert.InRange((await server.CommandCountsAsync())["bitfield"], 1, 128 * 300 / 2);
     }
 
     [Fact]
@@ -96,23 +109,39 @@ public class CoalescingTests
     [Fact]
     public async Task A_caller_that_blocks_holds_up_neither_the_others_nor_the_key()
     {
-        var players = (await TestStore.OpenAsync(StoreKind.Coalescing)).Players;
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
+        );
         using var release = new ManualResetEventSlim();
+        var blocking = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        // The pause makes sure that the calls gather, and that the one which blocks is resumed by
+        // the delivery.
+        await server.AskAsync("CLIENT PAUSE 60000 WRITE");
         var calls = Enumerable
             .Range(0, 50)
             .Select(_ => players.Kills.IncrementAsync(1, 1))
             .ToList();
-        var tester = Environment.CurrentManagedThreadId;
         var blocked = calls[1]
             .ContinueWith(
-                _ => Environment.CurrentManagedThreadId == tester || release.Wait(Timeout.Infinite),
+                _ =>
+                {
+                    blocking.SetResult();
+                    release.Wait();
+                },
                 default,
                 TaskContinuationOptions.ExecuteSynchronously,
                 TaskScheduler.Default
             );
+        Assert.False(blocking.Task.IsCompleted);
+        await server.AskAsync("CLIENT UNPAUSE");
 
+        await blocking.Task;
         await Task.WhenAll(calls.Skip(2));
         Assert.Equal(51u, await players.Kills.IncrementAsync(1, 1));
+        Assert.False(blocked.IsCompleted);
         release.Set();
         await blocked;
     }

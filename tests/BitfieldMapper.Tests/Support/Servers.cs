@@ -36,6 +36,17 @@ public sealed class Servers : IAsyncDisposable
         return RedisProcess.StartAsync(settings);
     }
 
+    public static async Task<RedisProcess> StartReplicaAsync(
+        RedisProcess primary,
+        params string[] settings
+    )
+    {
+        await primary.AskAsync("CONFIG SET repl-diskless-sync-delay 0");
+        var replica = await StartOwnAsync([$"replicaof 127.0.0.1 {primary.Port}", .. settings]);
+        await Wait.UntilAsync("the replica is linked", replica.IsLinkedAsync);
+        return replica;
+    }
+
     public static void RequireRedisServer() =>
         Assert.SkipUnless(
             RedisProcess.IsInstalled,

@@ -60,7 +60,7 @@ public sealed class TestStore
 
     public DateTimeOffset Now => _clock?.GetUtcNow() ?? DateTimeOffset.UtcNow;
 
-    private Keyspace Memory => ((InMemoryBackend)Store.Backend).Keys;
+    private Keyspace Memory => ((InMemoryBackend)Store.Backend).Keyspace;
 
     public static async Task<TestStore> OpenAsync(StoreKind kind, long maxKeyBytes = 512 << 20)
     {
@@ -111,7 +111,7 @@ public sealed class TestStore
     {
         if (_raw is null)
         {
-            Memory.Put(new(_rawPrefix + key), new Dictionary<string, string>());
+            Memory.Put(new(_rawPrefix + key), new Dictionary<string, string>(), Expiry.Never);
         }
         else
         {
@@ -126,7 +126,10 @@ public sealed class TestStore
     public async Task<string[]> KeysAsync()
     {
         var names = _raw is null
-            ? [.. Memory.Names.ToList().Where(name => Memory.Contains(new(name)))]
+            ? await Memory.AtomicallyAsync(
+                () => Memory.Names.ToList().Where(name => Memory.Contains(new(name))).ToArray(),
+                default
+            )
             : await _raw
                 .Multiplexer.GetServers()
                 .ToAsyncEnumerable()

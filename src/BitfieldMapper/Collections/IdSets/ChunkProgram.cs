@@ -4,14 +4,14 @@ namespace BitfieldMapper;
 internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>> indexes)
 {
     // Redis combines a word at a time only for this many keys or fewer.
-    private const int MaxSourcesPerStep = 16;
+    private const int MaxSources = 16;
 
     private readonly List<Chunks> _inputs = [];
-    private readonly BitProgram _steps = [];
+    private readonly BitProgram _combinations = [];
 
     public long Chunk => chunk;
 
-    public (int Inputs, int Steps) Mark => (_inputs.Count, _steps.Count);
+    public (int Inputs, int Combinations) Mark => (_inputs.Count, _combinations.Count);
 
     private StoreBackend Backend => _inputs[0].Store.Backend;
 
@@ -34,40 +34,55 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
         return _inputs.Count - 1;
     }
 
-    public int Step(BitOperator operation, int[] sources)
+    public int Combine(BitOperator operation, int[] sources)
     {
-        if (sources.Length > MaxSourcesPerStep)
+        if (sources.Length > MaxSources)
         {
-            return Step(
+            return Combine(
                 operation,
-                [.. sources.Chunk(MaxSourcesPerStep).Select(part => Step(operation, part))]
+                [.. sources.Chunk(MaxSources).Select(part => Combine(operation, part))]
             );
         }
 
-        _steps.Add((operation, sources));
-        return ~(_steps.Count - 1);
+        _combinations.Add((operation, sources));
+        return ~(_combinations.Count - 1);
     }
 
     /// <summary>
     /// Drops what was added since the mark, for a part that turned out to be empty.
     /// </summary>
-    public void Rewind((int Inputs, int Steps) mark)
+    public void Rewind((int Inputs, int Combinations) mark)
     {
         _inputs.RemoveRange(mark.Inputs, _inputs.Count - mark.Inputs);
-        _steps.RemoveRange(mark.Steps, _steps.Count - mark.Steps);
+        _combinations.RemoveRange(mark.Combinations, _combinations.Count - mark.Combinations);
     }
 
-    public async ValueTask<long> CountAsync(bool locally, CancellationToken cancellationToken) =>
-        _steps.Count == 0
-            ? await Backend
-                .CountAsync(Keys[0], default(BitRange), cancellationToken)
+    public async ValueTask<long> CountAsync(bool locally, CancellationToken cancellationToken)
+    {
+        if (_combinations.Count == 0)
+        {
+            return await Backend
+                .Bitmaps.CountAsync(Keys[0], default, cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        if (
+            !locally
+            && IsInOnePlace
+            && await Backend
+                .Bitmaps.TryCountAsync(Keys, _combinations, cancellationToken)
                 .ConfigureAwait(false)
-        : !locally && IsInOnePlace
-            ? await Backend.CountAsync(Keys, _steps, cancellationToken).ConfigureAwait(false)
-        : Bitmap.Count(
+                is { } count
+        )
+        {
+            return count;
+        }
+
+        return Bitmap.Count(
             await ReadAsync(locally: true, fromPrimary: false, cancellationToken)
                 .ConfigureAwait(false)
         );
+    }
 
     public async ValueTask<byte[]> ReadAsync(
         bool locally,
@@ -75,14 +90,24 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
         CancellationToken cancellationToken
     )
     {
-        if (!locally && _steps.Count > 0 && IsInOnePlace)
+        var onServer = !locally && _combinations.Count > 0 && IsInOnePlace;
+        if (
+            onServer
+            && await Backend
+                .Bitmaps.TryReadAsync(Keys, _combinations, cancellationToken)
+                .ConfigureAwait(false)
+                is { } bytes
+        )
         {
-            return await Backend.ReadAsync(Keys, _steps, cancellationToken).ConfigureAwait(false);
+            return bytes;
         }
 
         var reads = _inputs.Select(input =>
-            input.Source(fromPrimary).ReadAsync(input.KeyOf(chunk), cancellationToken).AsTask()
+            input
+                .Source(fromPrimary)
+                .ReadAsync(input.KeyOf(chunk), range: null, cancellationToken)
+                .AsTask()
         );
-        return _steps.Run(await Task.WhenAll(reads).ConfigureAwait(false));
+        return _combinations.Run(await Task.WhenAll(reads).ConfigureAwait(false));
     }
 }

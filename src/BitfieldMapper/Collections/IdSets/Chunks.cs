@@ -80,7 +80,9 @@ internal sealed class Chunks
     /// </summary>
     public async Task<bool> DeleteAsync(IEnumerable<long> keep, CancellationToken cancellationToken)
     {
-        var doomed = (await Primary.MembersAsync(Index, cancellationToken).ConfigureAwait(false))
+        var doomed = (
+            await Primary.Bitmaps.MembersAsync(Index, cancellationToken).ConfigureAwait(false)
+        )
             .Except(keep)
             .ToList();
         await Pipeline
@@ -92,86 +94,127 @@ internal sealed class Chunks
         // again in between.
         async ValueTask DeleteOneAsync(long chunk)
         {
-            await Primary.DeleteAsync(KeyOf(chunk), cancellationToken).ConfigureAwait(false);
-            await Primary.RemoveMemberAsync(Index, chunk, cancellationToken).ConfigureAwait(false);
-            await Primary.DeleteAsync(KeyOf(chunk), cancellationToken).ConfigureAwait(false);
+            await Primary
+                .Keys.DeleteAsync(KeyOf(chunk), onlyString: false, cancellationToken)
+                .ConfigureAwait(false);
+            await Primary
+                .Bitmaps.RemoveMemberAsync(Index, chunk, cancellationToken)
+                .ConfigureAwait(false);
+            await Primary
+                .Keys.DeleteAsync(KeyOf(chunk), onlyString: false, cancellationToken)
+                .ConfigureAwait(false);
         }
     }
 
-    public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken)
+    /// <summary>
+    /// Gives every key of the set one moment to expire at, and returns whether the set exists.
+    /// </summary>
+    public async Task<bool> ExpireAsync(Expiry expiry, CancellationToken cancellationToken)
     {
         // Chunks must not outlive the index, so they go first when their life gets shorter.
-        if (
-            timeToLive
-            < (
-                await Primary.TimeToLiveAsync(Index, cancellationToken).ConfigureAwait(false)
-                ?? TimeSpan.MaxValue
-            )
-        )
+        var left = await Primary
+            .Keys.TimeToLiveAsync(Index, cancellationToken)
+            .ConfigureAwait(false);
+        if (expiry.Duration < (left ?? TimeSpan.MaxValue))
         {
-            await ExpireChunksAsync().ConfigureAwait(false);
+            await ExpireChunksAsync(expiry, cancellationToken).ConfigureAwait(false);
         }
 
         var exists = await Primary
-            .ExpireAsync(Index, timeToLive, cancellationToken)
+            .Keys.ExpireAsync(Index, expiry, onlyString: false, cancellationToken)
             .ConfigureAwait(false);
-        await ExpireChunksAsync().ConfigureAwait(false);
-        return exists;
 
-        async Task ExpireChunksAsync() =>
-            await Pipeline
-                .ForEachAsync(
-                    await Primary.MembersAsync(Index, cancellationToken).ConfigureAwait(false),
-                    Concurrency,
-                    async chunk =>
-                        await Primary
-                            .ExpireAsync(KeyOf(chunk), timeToLive, cancellationToken)
-                            .ConfigureAwait(false),
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
+        // Another caller may move the index's expiry meanwhile.
+        var given = Expiry.Keep;
+        while (
+            await Primary.Keys.ExpiryOfAsync(Index, cancellationToken).ConfigureAwait(false)
+                is { } moment
+            && moment != given
+        )
+        {
+            await ExpireChunksAsync(moment, cancellationToken).ConfigureAwait(false);
+            given = moment;
+        }
+
+        return exists;
     }
 
-    // Listing before covers a crash; listing after covers a delete or an expiry that ran in
+    private async Task ExpireChunksAsync(Expiry expiry, CancellationToken cancellationToken)
+    {
+        var chunks = await Primary
+            .Bitmaps.MembersAsync(Index, cancellationToken)
+            .ConfigureAwait(false);
+        await Pipeline
+            .ForEachAsync(
+                chunks,
+                Concurrency,
+                chunk => ExpireChunkAsync(chunk, expiry, cancellationToken),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+    }
+
+    private async ValueTask ExpireChunkAsync(
+        long chunk,
+        Expiry expiry,
+        CancellationToken cancellationToken
+    ) =>
+        await Primary
+            .Keys.ExpireAsync(KeyOf(chunk), expiry, onlyString: false, cancellationToken)
+            .ConfigureAwait(false);
+
+    // Enrolling before covers a crash; enrolling after covers a delete or an expiry that ran in
     // between.
     private async Task<bool> TryCreateAsync(long chunk, CancellationToken cancellationToken)
     {
-        if (_expiresAt <= Primary.Time.GetUtcNow())
+        if (await EnrolAsync(chunk, cancellationToken).ConfigureAwait(false) is not { } given)
         {
             return false;
         }
 
-        var first = await ListAsync(chunk, cancellationToken).ConfigureAwait(false);
         await Primary
-            .TryCreateAsync(KeyOf(chunk), new byte[Bytes], first, cancellationToken)
+            .TryCreateAsync(KeyOf(chunk), new byte[Bytes], given, cancellationToken)
             .ConfigureAwait(false);
-        var second = await ListAsync(chunk, cancellationToken).ConfigureAwait(false);
-        if ((first ?? second) is not null)
+        while (
+            await EnrolAsync(chunk, cancellationToken).ConfigureAwait(false) is { } moment
+            && moment != given
+        )
         {
-            await Primary
-                .ExpireAsync(KeyOf(chunk), second, cancellationToken)
-                .ConfigureAwait(false);
+            await ExpireChunkAsync(chunk, moment, cancellationToken).ConfigureAwait(false);
+            given = moment;
         }
 
         return true;
     }
 
-    /// <summary>Returns the time that the set has left.</summary>
-    private async Task<TimeSpan?> ListAsync(long chunk, CancellationToken cancellationToken)
+    /// <summary>
+    /// Adds a chunk to the index, and returns when the set expires; null once its day has passed.
+    /// </summary>
+    private async Task<Expiry?> EnrolAsync(long chunk, CancellationToken cancellationToken)
     {
-        await Primary.AddMemberAsync(Index, chunk, cancellationToken).ConfigureAwait(false);
-        var left = await Primary.TimeToLiveAsync(Index, cancellationToken).ConfigureAwait(false);
-        if (left is null && _expiresAt is { } expiresAt)
+        while (!(_expiresAt <= Store.Time.GetUtcNow()))
         {
             await Primary
-                .ExpireAsync(
-                    Index,
-                    left = Expiry.Bounded(expiresAt - Primary.Time.GetUtcNow()),
-                    cancellationToken
-                )
+                .Bitmaps.AddMemberAsync(Index, chunk, cancellationToken)
                 .ConfigureAwait(false);
+            var moment = await Primary
+                .Keys.ExpiryOfAsync(Index, cancellationToken)
+                .ConfigureAwait(false);
+            if (moment == Expiry.Never && _expiresAt is { } expiresAt)
+            {
+                // A writer without an expiry may have made chunks already.
+                await ExpireAsync(
+                        Expiry.After(expiresAt - Store.Time.GetUtcNow()),
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false);
+            }
+            else if (moment is not null)
+            {
+                return moment;
+            }
         }
 
-        return left is { } time ? Expiry.Bounded(time) : null;
+        return null;
     }
 }

@@ -12,11 +12,7 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class IdSet : IdSetExpression
 {
-    private const int IdsPerWindow = 1 << 20;
-
-    // From about this many ids, sending the chunk's whole bitmap costs the server less than setting
-    // each bit.
-    private const int MergeThreshold = 48;
+    private const int IdsPerGroup = 1 << 20;
 
     /// <summary>Opens a set. Nothing is sent.</summary>
     /// <param name="store">The store that holds it.</param>
@@ -55,11 +51,11 @@ public sealed class IdSet : IdSetExpression
         ArgumentNullException.ThrowIfNull(ids);
         Pipeline.CheckAhead(ids, id => Chunks.Place(id));
         long added = 0;
-        foreach (var window in GroupByChunk(ids))
+        foreach (var group in GroupByChunk(ids))
         {
             added += await Pipeline
                 .SumAsync(
-                    window,
+                    group,
                     Pipeline.LargeCommands,
                     chunk => AddAsync(chunk.Key, chunk.Value, cancellationToken),
                     cancellationToken
@@ -102,8 +98,8 @@ public sealed class IdSet : IdSetExpression
     public async Task<bool> RemoveAsync(long id, CancellationToken cancellationToken = default)
     {
         var (chunk, bit) = Chunks.Place(id);
-        return await Backend
-                .SetBitsAsync(Chunks.KeyOf(chunk), [bit], value: false, cancellationToken)
+        return await StoredBits
+                .WriteAsync(Backend, Chunks.KeyOf(chunk), [bit], value: false, cancellationToken)
                 .ConfigureAwait(false) == 1;
     }
 
@@ -125,44 +121,31 @@ public sealed class IdSet : IdSetExpression
 
     private static IEnumerable<Dictionary<long, List<int>>> GroupByChunk(IEnumerable<long> ids)
     {
-        var window = new Dictionary<long, List<int>>();
+        var group = new Dictionary<long, List<int>>();
         var count = 0;
         foreach (var id in ids)
         {
             var (chunk, bit) = Chunks.Place(id);
-            (CollectionsMarshal.GetValueRefOrAddDefault(window, chunk, out _) ??= []).Add(bit);
-            if (++count == IdsPerWindow)
+            (CollectionsMarshal.GetValueRefOrAddDefault(group, chunk, out _) ??= []).Add(bit);
+            if (++count == IdsPerGroup)
             {
-                yield return window;
-                window = [];
+                yield return group;
+                group = [];
                 count = 0;
             }
         }
 
-        yield return window;
+        yield return group;
     }
 
     private ValueTask<long> AddAsync(
         long chunk,
         List<int> bits,
         CancellationToken cancellationToken
-    )
-    {
-        if (bits.Count < MergeThreshold)
-        {
-            return Chunks.WriteAsync(
-                chunk,
-                key => Backend.SetBitsAsync(key, [.. bits], value: true, cancellationToken),
-                cancellationToken
-            );
-        }
-
-        var bitmap = new byte[Chunks.Bytes];
-        bits.ForEach(bit => bitmap[bit >> 3] |= (byte)(0x80 >> (bit & 7)));
-        return Chunks.WriteAsync(
+    ) =>
+        Chunks.WriteAsync(
             chunk,
-            key => Backend.MergeAsync(key, bitmap, overwrite: false, cancellationToken),
+            key => StoredBits.WriteManyAsync(Backend, key, bits, value: true, cancellationToken),
             cancellationToken
         );
-    }
 }

@@ -146,7 +146,7 @@ public class IdSetExpression
                 await destination
                     .Chunks.WriteAsync(
                         program.Chunk,
-                        key => backend.MergeAsync(key, bytes, overwrite: true, cancellationToken),
+                        key => StoredBits.OverwriteAsync(backend, key, bytes, cancellationToken),
                         cancellationToken
                     )
                     .ConfigureAwait(false);
@@ -222,7 +222,7 @@ public class IdSetExpression
         var indexes = await AskEachAsync(Leaves(), async set =>
                 (
                     await set.Source(fromPrimary)
-                        .MembersAsync(set.Index, cancellationToken)
+                        .Bitmaps.MembersAsync(set.Index, cancellationToken)
                         .ConfigureAwait(false)
                 ).ToHashSet()
             )

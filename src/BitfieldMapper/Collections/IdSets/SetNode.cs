@@ -19,8 +19,8 @@ internal abstract class SetNode
     public abstract bool Contains(Func<Chunks, bool> leafContains);
 
     /// <summary>
-    /// Adds the steps for one chunk, and returns their result as a source; null where the chunk is
-    /// known to be empty.
+    /// Adds the combinations for one chunk, and returns their result as a source; null where the
+    /// chunk is known to be empty.
     /// </summary>
     public abstract int? Compile(ChunkProgram program);
 
@@ -74,12 +74,12 @@ internal abstract class SetNode
             return operation switch
             {
                 _ when present is [var only] => only,
-                SetOperator.Intersect => program.Step(BitOperator.And, present),
-                SetOperator.Union => program.Step(BitOperator.Or, present),
-                SetOperator.SymmetricExcept => program.Step(BitOperator.Xor, present),
-                _ => program.Step(
+                SetOperator.Intersect => program.Combine(BitOperator.And, present),
+                SetOperator.Union => program.Combine(BitOperator.Or, present),
+                SetOperator.SymmetricExcept => program.Combine(BitOperator.Xor, present),
+                _ => program.Combine(
                     BitOperator.Xor,
-                    [present[0], program.Step(BitOperator.And, present)]
+                    [present[0], program.Combine(BitOperator.And, present)]
                 ),
             };
         }

@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// BITOPs that feed each other; the last gives the result. A source of n is input n, and one of ~n
-/// is the result of step n. With no steps, the result is the only input.
+/// is the result of BITOP n. With none, the result is the only input.
 /// </summary>
 internal sealed class BitProgram : List<(BitOperator Operator, int[] Sources)>
 {

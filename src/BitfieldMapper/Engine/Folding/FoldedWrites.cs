@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
@@ -9,65 +8,40 @@ namespace BitfieldMapper;
 internal sealed class FoldedWrites
 {
     private readonly List<WriteRun> _runs = [];
+    private readonly OpenRuns _open = new();
 
-    // Writes in rising order of offset have nothing to fold into, so the index waits for the first
-    // that steps back.
-    private OpenRuns? _open;
-    private long _risingEnd;
-
-    public int Count => _runs.Count;
-
-    public void Add(Operation write)
+    /// <summary>Returns whether the write folded into an earlier one.</summary>
+    public bool Add(Operation write)
     {
-        if (_open is null && write.Offset >= _risingEnd)
+        var runs = CollectionsMarshal.AsSpan(_runs);
+        var fieldIsOpen =
+            _open.TryFind(write.Offset, out var latest) && runs[latest].Type == write.Type;
+        if (fieldIsOpen && runs[latest].TryFold(write))
         {
-            _risingEnd = write.Offset + write.Type.Width;
+            return true;
         }
-        else if (
-            !(_open ??= IndexRuns()).TryFind(write.Offset, out var index)
-            || RunAt(index).Type != write.Type
-        )
-        {
-            _open.Open(write.Offset, write.Type, _runs.Count);
-        }
-        else if (RunAt(index).TryFold(write))
-        {
-            return;
-        }
-        else
+
+        if (fieldIsOpen)
         {
             _open.Replace(write.Offset, _runs.Count);
         }
+        else
+        {
+            _open.Open(write.Offset, write.Type, _runs.Count);
+        }
 
         _runs.Add(new(write));
+        return false;
     }
 
-    /// <summary>Returns the folded writes, and starts afresh.</summary>
-    public Operation[] Drain()
+    public Operation[] ToArray()
     {
         var operations = new List<Operation>(_runs.Count);
-        for (var i = 0; i < _runs.Count; i++)
+        foreach (var run in _runs)
         {
-            RunAt(i).AppendTo(operations);
+            run.AppendTo(operations);
         }
 
-        _runs.Clear();
-        _open = null;
-        _risingEnd = 0;
         return [.. operations];
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref WriteRun RunAt(int index) => ref CollectionsMarshal.AsSpan(_runs)[index];
-
-    private OpenRuns IndexRuns()
-    {
-        var open = new OpenRuns();
-        for (var i = 0; i < _runs.Count; i++)
-        {
-            open.Open(RunAt(i).Offset, RunAt(i).Type, i);
-        }
-
-        return open;
     }
 }

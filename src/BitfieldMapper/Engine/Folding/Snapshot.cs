@@ -1,14 +1,28 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// The parts of a key that a plan read before it wrote. Running each original call against them
-/// gives that call's own reply.
+/// The parts of a key that a command read before it made its folded writes. Running each original
+/// call against them gives that call's own reply.
 /// </summary>
-internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
+internal sealed class Snapshot
 {
     private const int LargestGapWorthReading = 8;
 
-    private readonly int[] _positions = PositionsOf(ranges);
+    private readonly Memory<byte> _bytes;
+    private readonly long[] _startsInKey;
+    private readonly int[] _startsInBytes;
+
+    /// <summary>The bytes are those of the ranges, end to end.</summary>
+    public Snapshot(ByteRange[] ranges, Memory<byte> bytes)
+    {
+        _bytes = bytes;
+        _startsInKey = Array.ConvertAll(ranges, range => range.Start);
+        _startsInBytes = new int[ranges.Length];
+        for (var i = 1; i < ranges.Length; i++)
+        {
+            _startsInBytes[i] = _startsInBytes[i - 1] + ranges[i - 1].Length;
+        }
+    }
 
     /// <summary>Sorted, disjoint ranges that cover the given ones, which it reorders.</summary>
     public static ByteRange[] Cover(List<ByteRange> wanted)
@@ -19,10 +33,7 @@ internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
         {
             if (cover is [.., var last] && range.Start <= last.End + LargestGapWorthReading)
             {
-                cover[^1] = last with
-                {
-                    Length = (int)(Math.Max(last.End, range.End) - last.Start),
-                };
+                cover[^1] = last.Including(range);
             }
             else
             {
@@ -33,43 +44,17 @@ internal sealed class Snapshot(ByteRange[] ranges, byte[] bytes)
         return [.. cover];
     }
 
-    public long? Execute(Operation operation) =>
-        operation.MovedBy(-operation.Bytes.Start).Execute(Slice(operation.Bytes));
-
-    /// <summary>Returns whether the guard admitted the change.</summary>
-    public bool Apply(Change change)
+    public long? Execute(Operation operation)
     {
-        var window = Slice(change.Window);
-        var admitted = change.Guard?.Admits(window) ?? true;
-        foreach (var operation in admitted ? change.Operations : [])
-        {
-            operation.Execute(window);
-        }
-
-        return admitted;
+        var range = operation.Bytes;
+        return operation.MovedBy(-range.Start).Execute(Slice(range));
     }
 
     public Span<byte> Slice(ByteRange range)
     {
-        var low = 0;
-        var high = ranges.Length - 1;
-        while (low < high)
-        {
-            var middle = (low + high + 1) / 2;
-            (low, high) = ranges[middle].Start <= range.Start ? (middle, high) : (low, middle - 1);
-        }
-
-        return bytes.AsSpan(_positions[low] + (int)(range.Start - ranges[low].Start), range.Length);
-    }
-
-    private static int[] PositionsOf(ByteRange[] ranges)
-    {
-        var positions = new int[ranges.Length];
-        for (var i = 1; i < ranges.Length; i++)
-        {
-            positions[i] = positions[i - 1] + ranges[i - 1].Length;
-        }
-
-        return positions;
+        var found = _startsInKey.AsSpan().BinarySearch(range.Start);
+        var index = found >= 0 ? found : ~found - 1;
+        var start = _startsInBytes[index] + (int)(range.Start - _startsInKey[index]);
+        return _bytes.Span.Slice(start, range.Length);
     }
 }

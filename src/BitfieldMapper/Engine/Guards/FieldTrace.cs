@@ -1,15 +1,17 @@
+using System.Runtime.InteropServices;
+
 namespace BitfieldMapper;
 
 /// <summary>
-/// Follows every possible starting value of one field through an update's steps at once.
-/// Neighbouring values move together, so a few pieces describe them all; a step that refuses drops
+/// Follows every possible starting value of one field through its instructions at once.
+/// Neighbouring values move together, so a few pieces describe them all; a refusal drops
 /// pieces.
 /// </summary>
 internal sealed class FieldTrace
 {
     private readonly List<ValueRange> _survivors = [];
-    private List<Piece> _pieces = [];
-    private List<Piece> _before = [];
+    private readonly List<Piece> _pieces = [];
+    private readonly List<Piece> _before = [];
     private BitfieldType _type;
 
     public void Start(BitfieldType type)
@@ -19,16 +21,17 @@ internal sealed class FieldTrace
         _pieces.Add(new(type.MinValue, type.MaxValue, type.MinValue, IsFlat: false));
     }
 
-    public void Follow(in Step step)
+    public void Follow(in Instruction instruction)
     {
-        var operation = step.Operation;
-        (_before, _pieces) = (_pieces, _before);
+        var operation = instruction.Operation;
+        _before.Clear();
+        _before.AddRange(_pieces);
         _pieces.Clear();
         foreach (var piece in _before)
         {
             if (!operation.Writes)
             {
-                Keep(piece.Where(step.Required.Min, step.Required.Max));
+                Keep(piece.Where(instruction.Required.Min, instruction.Required.Max));
             }
             else if (piece.IsFlat || operation.Kind == OperationKind.Set)
             {
@@ -53,9 +56,9 @@ internal sealed class FieldTrace
     }
 
     /// <summary>
-    /// The starting values that no step refused, in order; null where that is all of them.
+    /// The starting values that nothing refused, in order. Valid until the next start.
     /// </summary>
-    public ValueRange[]? Survivors()
+    public ReadOnlySpan<ValueRange> Survivors()
     {
         _survivors.Clear();
         foreach (var piece in _pieces)
@@ -70,9 +73,7 @@ internal sealed class FieldTrace
             }
         }
 
-        return _survivors is [var only] && only == new ValueRange(_type.MinValue, _type.MaxValue)
-            ? null
-            : [.. _survivors];
+        return CollectionsMarshal.AsSpan(_survivors);
     }
 
     private void Keep(Piece? piece, in Operation write, bool flatten)
@@ -90,7 +91,7 @@ internal sealed class FieldTrace
             return;
         }
 
-        // Rejoining keeps a long run of steps from leaving a piece behind for each.
+        // Rejoining keeps a long run of instructions from leaving a piece behind for each.
         if (
             _pieces is [.., var last]
             && last.Last + 1 == next.First
@@ -121,14 +122,22 @@ internal sealed class FieldTrace
         {
             var low = Int128.Max(min, Value);
             var high = Int128.Min(max, ValueAt(Last));
-            return low > high ? null
-                : IsFlat ? this
-                : new(
-                    (long)(low - Value + First),
-                    (long)(high - Value + First),
-                    (long)low,
-                    IsFlat: false
-                );
+            if (low > high)
+            {
+                return null;
+            }
+
+            if (IsFlat)
+            {
+                return this;
+            }
+
+            return new(
+                (long)(low - Value + First),
+                (long)(high - Value + First),
+                (long)low,
+                IsFlat: false
+            );
         }
     }
 }

@@ -1,17 +1,10 @@
 namespace BitfieldMapper;
 
-/// <summary>An inclusive range of a field's values.</summary>
-internal readonly record struct ValueRange(long Min, long Max);
-
-/// <summary>The values that one field may hold before a change.</summary>
-internal readonly record struct FieldGuard(BitfieldType Type, long Offset, ValueRange[] Admitted);
-
 /// <summary>
-/// Everything that could refuse a change, restated as ranges of the values before it.
-/// A store checks these first, so a refused change writes nothing and there is nothing to roll
-/// back.
+/// Restates everything that could refuse some instructions as checks of the values before them.
+/// A store makes these checks first, so a refusal writes nothing and there is nothing to roll back.
 /// </summary>
-internal sealed class Guard(FieldGuard[] fields)
+internal static class Guard
 {
     private const int PositionBits = 24;
 
@@ -20,61 +13,105 @@ internal sealed class Guard(FieldGuard[] fields)
     private static FieldTrace? _reusableTrace;
 
     [ThreadStatic]
-    private static List<FieldGuard>? _reusableFields;
+    private static List<Check>? _reusableChecks;
 
-    public FieldGuard[] Fields => fields;
-
-    /// <summary>
-    /// The guard that admits exactly the values for which no step is refused; null where that is
-    /// all of them.
-    /// </summary>
-    /// <remarks>
-    /// Any two steps must name the same bits or disjoint bits, as the fields of a record do.
-    /// </remarks>
-    public static Guard? For(ReadOnlySpan<Step> steps)
+    /// <summary>The checks that pass exactly where no instruction is refused.</summary>
+    /// <remarks>Any two instructions must name the same bits or disjoint bits.</remarks>
+    public static Check[] For(ReadOnlySpan<Instruction> instructions)
     {
-        // Sorting by offset, then position, brings each field's steps together in their order.
-        var order = steps.Length <= 64 ? stackalloc long[steps.Length] : new long[steps.Length];
-        for (var i = 0; i < steps.Length; i++)
+        // Sorting by offset, then position, brings each field's instructions together in order.
+        var count = instructions.Length;
+        var order = count <= 64 ? stackalloc long[count] : new long[count];
+        for (var i = 0; i < count; i++)
         {
-            order[i] = (steps[i].Operation.Offset << PositionBits) | (uint)i;
+            order[i] = (instructions[i].Operation.Offset << PositionBits) | (uint)i;
         }
 
         order.Sort();
-        var trace = _reusableTrace ??= new();
-        var guarded = _reusableFields ??= [];
-        guarded.Clear();
-        for (var next = 0; next < order.Length; )
+        var checks = _reusableChecks ??= [];
+        checks.Clear();
+        while (!order.IsEmpty)
         {
-            var field = steps[PositionOf(order[next])].Operation;
-            trace.Start(field.Type);
-            for (; next < order.Length && order[next] >> PositionBits == field.Offset; next++)
+            var length = 1;
+            while (
+                length < order.Length && order[length] >> PositionBits == order[0] >> PositionBits
+            )
             {
-                trace.Follow(steps[PositionOf(order[next])]);
+                length++;
             }
 
-            if (trace.Survivors() is { } admitted)
-            {
-                guarded.Add(new(field.Type, field.Offset, admitted));
-            }
+            CheckField(instructions, order[..length], checks);
+            order = order[length..];
         }
 
-        return guarded.Count > 0 ? new([.. guarded]) : null;
-
-        static int PositionOf(long entry) => (int)(entry & ((1 << PositionBits) - 1));
+        return [.. checks];
     }
 
-    public bool Admits(ReadOnlySpan<byte> window)
+    private static int PositionOf(long sortKey) => (int)(sortKey & ((1 << PositionBits) - 1));
+
+    private static void CheckField(
+        ReadOnlySpan<Instruction> instructions,
+        ReadOnlySpan<long> order,
+        List<Check> checks
+    )
     {
-        foreach (var field in fields)
+        ref readonly var first = ref instructions[PositionOf(order[0])];
+        if (order.Length == 1)
         {
-            var value = BitPacking.Read(window, field.Offset, field.Type);
-            if (!Array.Exists(field.Admitted, range => range.Min <= value && value <= range.Max))
-            {
-                return false;
-            }
+            AddChecks(first.Operation, [Admitted(first)], checks);
+            return;
         }
 
-        return true;
+        var trace = _reusableTrace ??= new();
+        trace.Start(first.Operation.Type);
+        foreach (var sortKey in order)
+        {
+            trace.Follow(instructions[PositionOf(sortKey)]);
+        }
+
+        AddChecks(first.Operation, trace.Survivors(), checks);
+    }
+
+    // The usual field has one instruction, which needs no trace.
+    private static ValueRange Admitted(in Instruction only)
+    {
+        var operation = only.Operation;
+        var all = ValueRange.Of(operation.Type);
+        if (!operation.Writes)
+        {
+            return new(Math.Max(all.Min, only.Required.Min), Math.Min(all.Max, only.Required.Max));
+        }
+
+        if (!operation.CanFail)
+        {
+            return all;
+        }
+
+        var lowest = Int128.Max(all.Min, (Int128)all.Min - operation.Value);
+        var highest = Int128.Min(all.Max, (Int128)all.Max - operation.Value);
+        return lowest <= highest ? new((long)lowest, (long)highest) : ValueRange.Empty;
+    }
+
+    private static void AddChecks(
+        in Operation field,
+        ReadOnlySpan<ValueRange> admitted,
+        List<Check> checks
+    )
+    {
+        if (admitted.IsEmpty || admitted[0].Min > admitted[0].Max)
+        {
+            checks.Add(new(field.Type, field.Offset, ValueRange.Empty));
+            return;
+        }
+
+        if (admitted[0] == ValueRange.Of(field.Type))
+        {
+            return;
+        }
+
+        for (var i = 0; i < admitted.Length; i++)
+        {
+            checks.Add(new(field.Type, field.Offset, admitted[i], OrNext: i < admitted.Length - 1));
+        }
     }
 }

@@ -93,6 +93,18 @@ public sealed class FieldCodec<T>
 
     internal Operation Set(int index, T value) => Layout.Set(Checked(index), ToBits(value));
 
+    internal Step SetStep(int index, T value) =>
+        new(StepKind.Set, Layout, Checked(index), ToBits(value));
+
+    internal Step IncrementStep(int index, long by, Overflow? overflow) =>
+        new(
+            StepKind.Increment,
+            Layout,
+            Checked(index),
+            by,
+            Overflow: Operation.Checked(overflow ?? Layout.Overflow)
+        );
+
     internal int Checked(int index) =>
         (uint)index < (uint)Layout.Count
             ? index

@@ -34,7 +34,7 @@ public class ArrayField<TRecord, TValue>
         RecordId id,
         int index,
         CancellationToken cancellationToken = default
-    ) => Access.GetAsync(id, index, cancellationToken).AsTask();
+    ) => Access.GetAsync(id, index, cancellationToken);
 
     /// <summary>Writes every element at once.</summary>
     public async Task SetAsync(
@@ -43,17 +43,12 @@ public class ArrayField<TRecord, TValue>
         CancellationToken cancellationToken = default
     )
     {
-        var (key, start) = Access.Table.Locate(id);
+        var address = Access.Table.Locate(id);
         var record = new byte[Access.Table.Layout.Size];
         Access.Codec.Validate(values);
         Access.Codec.Write(values, record);
-        await Access
-            .Table.Backend.ExecuteAsync(
-                key,
-                RecordTable.SetsFor(start, record, (Layout.Offset, Layout.End)),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
+        var change = RecordTable.Overwrite(record, new BitRun(Layout.Offset, Layout.End));
+        await Access.Table.RunAsync(address, change, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>
@@ -65,5 +60,5 @@ public class ArrayField<TRecord, TValue>
         int index,
         TValue value,
         CancellationToken cancellationToken = default
-    ) => Access.SetAsync(id, index, value, cancellationToken).AsTask();
+    ) => Access.SetAsync(id, index, value, cancellationToken);
 }

@@ -19,7 +19,7 @@ public class Field<TRecord, TValue>
 
     /// <summary>Reads the field, which is zero for a missing key.</summary>
     public Task<TValue> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        Access.GetAsync(id, 0, cancellationToken).AsTask();
+        Access.GetAsync(id, 0, cancellationToken);
 
     /// <summary>
     /// Writes the field, and returns its old value. A saturating field clamps a number that does
@@ -32,7 +32,7 @@ public class Field<TRecord, TValue>
         RecordId id,
         TValue value,
         CancellationToken cancellationToken = default
-    ) => Access.SetAsync(id, 0, value, cancellationToken).AsTask();
+    ) => Access.SetAsync(id, 0, value, cancellationToken);
 
     internal TValue Decode(long? bits) => Access.Codec.FromBits(bits!.Value);
 }

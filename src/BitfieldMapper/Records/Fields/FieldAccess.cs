@@ -1,10 +1,7 @@
-using System.Runtime.CompilerServices;
-
 namespace BitfieldMapper;
 
 /// <summary>
 /// One element of one field in the store; a single value is element 0.
-/// The state machines are pooled, so a call allocates only its key and the task that it returns.
 /// </summary>
 internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T> codec)
 {
@@ -12,8 +9,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
     public FieldCodec<T> Codec => codec;
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken)
+    public async Task<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken)
     {
         var (key, start) = Table.Locate(id);
         var bits = await Table
@@ -26,8 +22,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         return codec.FromBits(bits!.Value);
     }
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<T> SetAsync(
+    public async Task<T> SetAsync(
         RecordId id,
         int index,
         T value,
@@ -43,8 +38,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         );
     }
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<T> IncrementAsync(
+    public async Task<T> IncrementAsync(
         RecordId id,
         int index,
         long by,
@@ -69,8 +63,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     /// The type parameter is <typeparamref name="T"/> again, with the constraint that a nullable
     /// result needs.
     /// </summary>
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<TNumber?> TryIncrementAsync<TNumber>(
+    public async Task<TNumber?> TryIncrementAsync<TNumber>(
         FieldCodec<TNumber> numbers,
         RecordId id,
         int index,

@@ -21,7 +21,7 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
         int index,
         long by,
         CancellationToken cancellationToken = default
-    ) => Access.IncrementAsync(id, index, by, overflow: null, cancellationToken).AsTask();
+    ) => Access.IncrementAsync(id, index, by, overflow: null, cancellationToken);
 
     /// <inheritdoc cref="NumberField{TRecord, TValue}.IncrementAsync(RecordId, long, Overflow, CancellationToken)"/>
     public Task<TValue> IncrementAsync(
@@ -30,7 +30,7 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
         long by,
         Overflow overflow,
         CancellationToken cancellationToken = default
-    ) => Access.IncrementAsync(id, index, by, overflow, cancellationToken).AsTask();
+    ) => Access.IncrementAsync(id, index, by, overflow, cancellationToken);
 
     /// <inheritdoc cref="NumberField{TRecord, TValue}.TryIncrementAsync"/>
     public Task<TValue?> TryIncrementAsync(
@@ -38,5 +38,5 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
         int index,
         long by,
         CancellationToken cancellationToken = default
-    ) => Access.TryIncrementAsync(Access.Codec, id, index, by, cancellationToken).AsTask();
+    ) => Access.TryIncrementAsync(Access.Codec, id, index, by, cancellationToken);
 }

@@ -25,7 +25,7 @@ public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
         RecordId id,
         long by,
         CancellationToken cancellationToken = default
-    ) => Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken).AsTask();
+    ) => Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken);
 
     /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">
@@ -36,7 +36,7 @@ public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
         long by,
         Overflow overflow,
         CancellationToken cancellationToken = default
-    ) => Access.IncrementAsync(id, 0, by, overflow, cancellationToken).AsTask();
+    ) => Access.IncrementAsync(id, 0, by, overflow, cancellationToken);
 
     /// <summary>
     /// Adds an amount and returns the new value, or changes nothing and returns null where it would
@@ -46,5 +46,5 @@ public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
         RecordId id,
         long by,
         CancellationToken cancellationToken = default
-    ) => Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken).AsTask();
+    ) => Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken);
 }

@@ -27,7 +27,7 @@ public sealed class RecordLayout
         Fields = [.. fields];
         Template = KeyFormat.ParseTemplate(
             keyTemplate,
-            IsPacked ? BitfieldMapper.KeyTemplate.Page : BitfieldMapper.KeyTemplate.Id
+            recordsPerKey is null ? BitfieldMapper.KeyTemplate.Id : BitfieldMapper.KeyTemplate.Page
         );
         if (
             size is < 1 or > RecordLimits.MaxRecordBytes
@@ -64,18 +64,16 @@ public sealed class RecordLayout
     /// </summary>
     internal IReadOnlyList<FieldLayout> Retired { get; init; } = [];
 
-    internal bool IsPacked => RecordsPerKey is not null;
-
-    internal int PageSize => Size * RecordsPerKey.GetValueOrDefault();
-
     internal KeyTemplate Template { get; }
 
+    /// <summary>Where records lie in a store without a prefix.</summary>
+    internal Placement Placement => field ??= Placement.For(this, prefix: "");
+
     /// <summary>The bits that belong to fields, with neighbours joined.</summary>
-    internal (long Start, long End)[] Runs { get; }
+    internal BitRun[] Runs { get; }
 
     /// <summary>The key that holds a record, without any store's prefix.</summary>
-    public string KeyFor(RecordId id) =>
-        new KeyFormat(Name, "", Template).Format(IsPacked ? Place(id).Page : id);
+    public string KeyFor(RecordId id) => Placement.Locate(id).Key.Name;
 
     /// <summary>For generated code: one GET for each field and array element.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -90,27 +88,23 @@ public sealed class RecordLayout
     }
 
     /// <summary>The byte at which a record starts in its key.</summary>
-    internal int StartOf(RecordId? id) =>
-        !IsPacked ? 0
-        : id is { } packed ? Place(packed).Start
-        : throw new InvalidOperationException(
-            $"{Name} is packed, so its offsets depend on the id. Pass the id."
-        );
-
-    internal (long Page, int Start) Place(RecordId id)
+    internal int StartOf(RecordId? id)
     {
-        if (!id.TryGetInt64(out var number) || number < 0)
+        if (Placement.GivesOwnKey)
         {
-            throw NotAPackedId(id);
+            return 0;
         }
 
-        var (page, slot) = Math.DivRem(number, RecordsPerKey.GetValueOrDefault());
-        return (page, (int)slot * Size);
+        var packed = id
+            ?? throw new InvalidOperationException(
+                $"{Name} is packed, so its offsets depend on the id. Pass the id."
+            );
+        return Placement.Place(packed).Index * Size;
     }
 
-    private static (long Start, long End)[] FindRuns(FieldLayout[] fields, int size)
+    private static BitRun[] FindRuns(FieldLayout[] fields, int size)
     {
-        var runs = new List<(long Start, long End)>();
+        var runs = new List<BitRun>();
         foreach (var field in fields.OrderBy(field => field.Offset))
         {
             if (field.End > size * 8L || (runs.Count > 0 && field.Offset < runs[^1].End))
@@ -122,11 +116,11 @@ public sealed class RecordLayout
 
             if (runs is [.., var last] && last.End == field.Offset)
             {
-                runs[^1] = (last.Start, field.End);
+                runs[^1] = last with { End = field.End };
             }
             else
             {
-                runs.Add((field.Offset, field.End));
+                runs.Add(new(field.Offset, field.End));
             }
         }
 
@@ -136,10 +130,4 @@ public sealed class RecordLayout
                 "A record needs at least one field, and each needs a name of its own."
             );
     }
-
-    private ArgumentOutOfRangeException NotAPackedId(RecordId id) =>
-        new(
-            nameof(id),
-            $"{UserText.Quote(id.ToString())} is not an id of {Name}: packed records take integers from 0 to {long.MaxValue}."
-        );
 }

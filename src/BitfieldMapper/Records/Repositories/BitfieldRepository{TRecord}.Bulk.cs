@@ -18,7 +18,9 @@ public abstract partial class BitfieldRepository<TRecord>
         ArgumentNullException.ThrowIfNull(ids);
         var records = new List<TRecord>(ids.TryGetNonEnumeratedCount(out var count) ? count : 0);
         await foreach (
-            var group in Table.ReadManyAsync(ids, cancellationToken).ConfigureAwait(false)
+            var group in new BulkReader(Table, cancellationToken)
+                .ReadAsync(ids)
+                .ConfigureAwait(false)
         )
         {
             foreach (var bytes in group)
@@ -138,7 +140,9 @@ public abstract partial class BitfieldRepository<TRecord>
     )
     {
         await foreach (
-            var group in Table.ScanAsync(withExpiry: false, cancellationToken).ConfigureAwait(false)
+            var group in new RecordScan(Table, withExpiry: false)
+                .RunAsync(cancellationToken)
+                .ConfigureAwait(false)
         )
         {
             foreach (var (id, bytes, _) in group)
@@ -156,12 +160,14 @@ public abstract partial class BitfieldRepository<TRecord>
     {
         ArgumentNullException.ThrowIfNull(records);
         Pipeline.CheckAhead(records, item => encode(item));
-        await Table.WriteManyAsync(records.Select(encode), cancellationToken).ConfigureAwait(false);
+        await new BulkWriter(Table, cancellationToken)
+            .WriteAsync(records.Select(encode))
+            .ConfigureAwait(false);
     }
 
     private StoredRecord Encode(RecordId id, TRecord record)
     {
-        Table.CheckId(id);
+        Table.Placement.Check(id);
         try
         {
             return new(id, Codec.Encode(record));

@@ -91,7 +91,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .WriteAsync(Table.Locate(id), Codec.Encode(record), cancellationToken)
+            .RunAsync(Table.Locate(id), Table.Overwrite(Codec.Encode(record)), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>
@@ -105,14 +105,19 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     )
     {
         ArgumentNullException.ThrowIfNull(update);
-        var (key, start) = Table.Locate(id);
-        var compiled = update.Compile();
-        return Conclude(
-            compiled,
-            await Table
-                .Backend.ChangeAsync(key, compiled.At(start), cancellationToken)
-                .ConfigureAwait(false)
-        );
+        var steps = update.Steps;
+        var change = update.Compile();
+        var outcome = await Table
+            .RunAsync(Table.Locate(id), change, cancellationToken)
+            .ConfigureAwait(false);
+        if (!outcome.Applied)
+        {
+            return Replay(steps.Span, outcome.Found.Span);
+        }
+
+        var before = Codec.Decode(outcome.Found.Span);
+        change.WriteTo(outcome.Found.Span);
+        return new(before, Codec.Decode(outcome.Found.Span), RefusedBy: null);
     }
 
     /// <summary>
@@ -138,30 +143,25 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     )
     {
         ArgumentNullException.ThrowIfNull(update);
-        if (UserText.RequireWellFormed(token, nameof(token)).Length is 0 or > RecordId.MaxLength)
-        {
-            throw new ArgumentException(
-                $"A token has 1 to {RecordId.MaxLength} characters, not {token.Length}.",
-                nameof(token)
-            );
-        }
-
+        var steps = update.Steps;
+        var receipt = Receipts.For(
+            token,
+            keepFor,
+            new StepFingerprint().Add(steps.Span),
+            time: null
+        );
         var (key, start) = Table.Locate(id);
-        var compiled = update.Compile();
-        var once = new OnceToken(token, compiled.Fingerprint(), Expiry.Checked(keepFor)!.Value);
-        var receipt = await Table
-            .Backend.ChangeOnceAsync(key, compiled.At(start), once, cancellationToken)
-            .ConfigureAwait(false);
+        var plan = new Plan(key, start, update.Compile()) { Receipt = receipt };
+        var stored = await Table.Backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
+        var (outcome, _) = receipt.Decode(stored.Found, plan);
 
         // A build with fewer fields may have written the receipt.
-        return receipt.AsSpan().StartsWith(once.Fingerprint)
-            ? Conclude(compiled, BitPacking.Resize(receipt[once.Fingerprint.Length..], Layout.Size))
-            : throw new BitfieldTokenException(key, token);
+        return Replay(steps.Span, BitPacking.Resize(outcome.Found.ToArray(), Layout.Size));
     }
 
-    private UpdateResult<TRecord> Conclude(CompiledUpdate update, byte[] before)
+    private UpdateResult<TRecord> Replay(ReadOnlySpan<Step> steps, Span<byte> found)
     {
-        var result = update.Replay(Codec, before);
+        var result = RecordUpdate<TRecord>.Replay(Codec, steps, found);
         if (!result.Applied)
         {
             StoreMetrics.Refusals.Add(1);

@@ -25,8 +25,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         RecordId id,
         CancellationToken cancellationToken = default
     ) =>
-        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false)
-            is { } bytes
+        await ReadAsync(id, cancellationToken).ConfigureAwait(false) is { } bytes
             ? _found(Codec.Decode(bytes))
             : default!;
 
@@ -43,7 +42,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
             .Backend.TryCreateAsync(
                 Table.Locate(id).Key,
                 Codec.Encode(record),
-                timeToLive: null,
+                Expiry.Keep,
                 cancellationToken
             )
             .ConfigureAwait(false);
@@ -52,9 +51,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
     public async Task<bool> ExistsAsync(
         RecordId id,
         CancellationToken cancellationToken = default
-    ) =>
-        await Table.Backend.ReadAsync(Table.Locate(id).Key, cancellationToken).ConfigureAwait(false)
-            is not null;
+    ) => await ReadAsync(id, cancellationToken).ConfigureAwait(false) is not null;
 
     /// <summary>
     /// Deletes the record after a positive time, or never if that is null. Later writes keep the
@@ -66,9 +63,10 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .Backend.ExpireStringAsync(
+            .Backend.Keys.ExpireAsync(
                 Table.Locate(id).Key,
                 Expiry.Checked(timeToLive),
+                onlyString: true,
                 cancellationToken
             )
             .ConfigureAwait(false);
@@ -81,6 +79,9 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .Backend.TimeToLiveAsync(Table.Locate(id).Key, cancellationToken)
+            .Backend.Keys.TimeToLiveAsync(Table.Locate(id).Key, cancellationToken)
             .ConfigureAwait(false);
+
+    private ValueTask<byte[]?> ReadAsync(RecordId id, CancellationToken cancellationToken) =>
+        Table.Backend.ReadAsync(Table.Locate(id).Key, range: null, cancellationToken);
 }

@@ -11,8 +11,11 @@ namespace BitfieldMapper;
 public abstract class RecordUpdate<TRecord>
 {
     private readonly RecordCodec<TRecord> _codec;
-    private readonly List<Step> _steps = [];
-    private CompiledUpdate? _compiled;
+
+    // Steps are only ever appended, so whoever has taken them keeps those that there were.
+    private Step[] _steps = [];
+    private int _count;
+    private Change? _compiled;
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -20,7 +23,7 @@ public abstract class RecordUpdate<TRecord>
 
     /// <summary>Works out, without a server, what the update would do to a stored record.</summary>
     public UpdateResult<TRecord> ApplyTo(TRecord record) =>
-        Compile().Replay(_codec, _codec.Encode(record));
+        Replay(_codec, Steps.Span, _codec.Encode(record));
 
     /// <summary>The update as one plain BITFIELD, for another client to send.</summary>
     /// <remarks>
@@ -40,25 +43,41 @@ public abstract class RecordUpdate<TRecord>
     /// </exception>
     public BitfieldCommand ToCommand(RecordId id) => ToCommandAt(_codec.Layout.StartOf(id));
 
-    internal CompiledUpdate Compile() => _compiled ??= new(_codec.Layout, [.. _steps]);
+    internal ReadOnlyMemory<Step> Steps => _steps.AsMemory(0, _count);
+
+    /// <summary>
+    /// Works out what steps do to a record's bytes, which it uses as scratch space.
+    /// </summary>
+    internal static UpdateResult<TRecord> Replay(
+        RecordCodec<TRecord> codec,
+        ReadOnlySpan<Step> steps,
+        Span<byte> record
+    )
+    {
+        var before = codec.Decode(record);
+        var refusedBy = StepCompiler.Replay(steps, record);
+        return new(before, refusedBy is null ? codec.Decode(record) : before, refusedBy);
+    }
+
+    internal Change Compile() => _compiled ??= StepCompiler.Compile(_codec.Layout, Steps.Span);
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddSet<T>(FieldCodec<T> field, int index, T value) =>
-        Add(new Step(field.Set(index, value)));
+        Add(field.SetStep(index, value));
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddSet<T>(FieldCodec<T> field, T[] values)
     {
         field.Validate(values);
-        Add([.. values.Select((value, index) => new Step(field.Set(index, value)))]);
+        Add([.. values.Select((value, index) => field.SetStep(index, value))]);
     }
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddIncrement<T>(FieldCodec<T> field, int index, long by, Overflow? overflow) =>
-        Add(new Step(field.Layout.Increment(field.Checked(index), by, overflow)));
+        Add(field.IncrementStep(index, by, overflow));
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -77,34 +96,48 @@ public abstract class RecordUpdate<TRecord>
         // Only an unsigned 64-bit bound can lie past long, and then no field reaches it.
         var required =
             lowest > long.MaxValue
-                ? new ValueRange(1, 0)
+                ? ValueRange.Empty
                 : new((long)lowest, BitfieldType.Word.Clamp(highest));
-        Add(new Step(field.Layout.Get(field.Checked(index)), required));
+        Add(
+            new Step(
+                StepKind.Require,
+                field.Layout,
+                field.Checked(index),
+                required.Min,
+                required.Max
+            )
+        );
     }
 
     private void Add(params ReadOnlySpan<Step> steps)
     {
-        if (_steps.Count + steps.Length > RecordLimits.MaxUpdateSteps)
+        if (_count + steps.Length > RecordLimits.MaxUpdateSteps)
         {
             throw new InvalidOperationException(
                 $"An update of {_codec.Layout.Name} holds at most {RecordLimits.MaxUpdateSteps} steps, and each array element is one."
             );
         }
 
-        _steps.AddRange(steps);
+        if (_count + steps.Length > _steps.Length)
+        {
+            Array.Resize(ref _steps, Math.Max(2, 2 * _count + steps.Length));
+        }
+
+        steps.CopyTo(_steps.AsSpan(_count));
+        _count += steps.Length;
         _compiled = null;
     }
 
     private BitfieldCommand ToCommandAt(int start)
     {
-        var update = Compile();
-        if (update.Guard is not null && update.Steps is not [{ Operation.Writes: true }])
+        var writes = StepCompiler.UncheckedWrites(Steps.Span);
+        if (Compile().CanBeRefused && (_count, writes) is not (1, [_]))
         {
             throw new InvalidOperationException(
                 $"This update of {_codec.Layout.Name} can be refused, and one BITFIELD would still apply the rest of it. Run it with UpdateAsync."
             );
         }
 
-        return new(update.Writes.Select(write => write.MovedBy(start)));
+        return new(writes.Select(write => write.MovedBy(start)));
     }
 }

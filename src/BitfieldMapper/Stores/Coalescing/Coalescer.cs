@@ -1,109 +1,291 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
 
 /// <summary>
-/// While a command for a key is in flight, later calls on that key gather and then go out as one.
+/// Lets calls wait for a command that is in flight, and then go out together. There is no timer: a
+/// call that has nothing to wait for goes out at once.
 /// </summary>
+/// <remarks>
+/// A call on a busy key waits in that key's lane. A call on an idle key waits on its route, with
+/// calls on other keys, and its key is busy from then on. Gatherings are sent under the lock, so
+/// the connection sees each key's calls in their order.
+/// </remarks>
 /// <param name="direct">A backend that sends at once, and in order.</param>
-internal sealed class Coalescer(StoreBackend direct)
+/// <param name="routes">Says which keys can share a command.</param>
+internal sealed class Coalescer(StoreBackend direct, IRoutes routes)
 {
-    private const int StripeCount = 64;
+    private const int LargestIdleCapacity = 4096;
 
-    private readonly Lanes[] _stripes =
-    [
-        .. Enumerable.Range(0, StripeCount).Select(_ => new Lanes(direct)),
-    ];
+    private readonly Lock _lock = new();
 
-    public int BusyKeys => _stripes.Sum(lanes => lanes.Count);
+    // An idle key or route has no entry.
+    private readonly Dictionary<string, Lane> _lanes = [];
+    private readonly Dictionary<string, Route> _routes = [];
 
-    public ValueTask<long?> ExecuteAsync(
-        StoreKey key,
-        Operation operation,
-        CancellationToken cancellationToken
-    ) =>
-        RunAsync(
-            key,
-            operation,
-            static (direct, key, call, token) => direct.ExecuteAsync(key, call, token),
-            static (call, token) => new GatheredOperation(call, token),
-            cancellationToken
-        );
+    public int BusyKeys => _lanes.Count;
 
-    public ValueTask<long?[]> ExecuteAsync(
-        StoreKey key,
-        Operation[] operations,
-        CancellationToken cancellationToken
-    ) =>
-        RunAsync(
-            key,
-            operations,
-            static (direct, key, call, token) => direct.ExecuteAsync(key, call, token),
-            static (call, token) => new GatheredCommand(call, token),
-            cancellationToken
-        );
+    public ValueTask<T> SubmitAsync<T>(Call<T> call)
+    {
+        call.CancellationToken.ThrowIfCancellationRequested();
+        StoreMetrics.Operations.Add(1);
+        var routeName = RouteOf(call);
+        Route? route = null;
+        lock (_lock)
+        {
+            if (TryJoinLane(call))
+            {
+                return call.Completion;
+            }
 
-    public ValueTask<byte[]> ChangeAsync(
-        StoreKey key,
-        Change change,
-        CancellationToken cancellationToken
-    ) =>
-        RunAsync(
-            key,
-            change,
-            static (direct, key, call, token) => direct.ChangeAsync(key, call, token),
-            static (call, token) => new GatheredChange(call, token),
-            cancellationToken
-        );
+            var keysWereIdle = EnterLanes(call);
+            if (routeName is not null)
+            {
+                route = CollectionsMarshal.GetValueRefOrAddDefault(_routes, routeName, out _) ??=
+                    new(routeName);
+                if (keysWereIdle && route.InFlight > 0 && routes.GathersKeys)
+                {
+                    JoinRoute(call, route);
+                    return call.Completion;
+                }
 
-    public ValueTask<byte[]> ReadRangeAsync(
-        StoreKey key,
-        ByteRange range,
-        CancellationToken cancellationToken
-    ) =>
-        RunAsync(
-            key,
-            range,
-            static (direct, key, call, token) => direct.ReadRangeAsync(key, call, token),
-            static (call, token) => new GatheredChange(new(call, []), token),
-            cancellationToken
-        );
+                route.InFlight++;
+            }
+        }
+
+        return SendAloneAsync(call, route);
+    }
 
     /// <summary>
-    /// Sends what has gathered on a key, so that a command that cannot join it does not overtake
-    /// it.
+    /// Sends what waits on a key, so that a command that cannot join it does not overtake it.
     /// </summary>
-    public void Flush(string key) => LanesOf(key).Flush(key);
+    public void Flush(string key)
+    {
+        lock (_lock)
+        {
+            ref var lane = ref CollectionsMarshal.GetValueRefOrNullRef(_lanes, key);
+            if (!Unsafe.IsNullRef(ref lane))
+            {
+                Flush(ref lane);
+            }
+        }
+    }
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private static async ValueTask<T> LeadAsync<T>(Lanes lanes, string key, ValueTask<T> reply)
+    private string? RouteOf(Call call)
+    {
+        var route = call.Sharing == Sharing.None ? null : routes.RouteOf(call.Key.Name);
+        foreach (var key in call.OtherKeys)
+        {
+            if (routes.RouteOf(key) != route)
+            {
+                return null;
+            }
+        }
+
+        return route;
+    }
+
+    private bool TryJoinLane(Call call)
+    {
+        ref var lane = ref CollectionsMarshal.GetValueRefOrNullRef(_lanes, call.Key.Name);
+        if (Unsafe.IsNullRef(ref lane) || !call.CanJoinKey)
+        {
+            return false;
+        }
+
+        // Records of different layouts can share a key, but not a command: it has one full length.
+        if (lane.Waiting is { } waiting && (waiting.IsFull || waiting.Calls[0].Key != call.Key))
+        {
+            Flush(ref lane);
+        }
+
+        (lane.Waiting ??= new(Sharing.None, route: null)).Add(call);
+        return true;
+    }
+
+    /// <summary>
+    /// Makes the call's keys busy, behind all that waited on them. Returns whether they were idle.
+    /// </summary>
+    private bool EnterLanes(Call call)
+    {
+        var wereIdle = EnterLane(call.Key.Name);
+        foreach (var key in call.OtherKeys)
+        {
+            wereIdle &= EnterLane(key);
+        }
+
+        return wereIdle;
+    }
+
+    private bool EnterLane(string key)
+    {
+        ref var lane = ref CollectionsMarshal.GetValueRefOrAddDefault(_lanes, key, out var wasBusy);
+        Flush(ref lane);
+        lane.Commands++;
+        return !wasBusy;
+    }
+
+    private void JoinRoute(Call call, Route route)
+    {
+        var gathering = WaitingOn(route, call.Sharing);
+        gathering.Add(call);
+        CollectionsMarshal.GetValueRefOrNullRef(_lanes, call.Key.Name).OnRoute = gathering;
+        foreach (var key in call.OtherKeys)
+        {
+            CollectionsMarshal.GetValueRefOrNullRef(_lanes, key).OnRoute = gathering;
+        }
+
+        if (gathering.IsFull)
+        {
+            SendFromRoute(gathering);
+        }
+    }
+
+    private static Gathering WaitingOn(Route route, Sharing sharing)
+    {
+        foreach (var gathering in route.Waiting)
+        {
+            if (gathering.Sharing == sharing)
+            {
+                return gathering;
+            }
+        }
+
+        route.Waiting.Add(new(sharing, route));
+        return route.Waiting[^1];
+    }
+
+    private void Flush(ref Lane lane)
+    {
+        if (lane.OnRoute is { } first)
+        {
+            SendFromRoute(first);
+        }
+
+        if (lane.Waiting is { } waiting)
+        {
+            lane.Waiting = null;
+            lane.Commands++;
+            _ = SendAsync(waiting);
+        }
+    }
+
+    /// <summary>Does nothing for a gathering that has gone already.</summary>
+    private void SendFromRoute(Gathering gathering)
+    {
+        var route = gathering.Route!;
+        if (route.Waiting.Remove(gathering))
+        {
+            route.InFlight++;
+            _ = SendAsync(gathering);
+        }
+    }
+
+    private async ValueTask<T> SendAloneAsync<T>(Call<T> call, Route? route)
     {
         try
         {
-            return await reply.ConfigureAwait(false);
+            return await call.SendAsync(direct, call.CancellationToken).ConfigureAwait(false);
         }
         finally
         {
-            lanes.Answered(key);
+            lock (_lock)
+            {
+                LeaveLanes(call);
+                LeaveRoute(route);
+            }
         }
     }
 
-    // The first call on an idle key goes out as it is, and allocates nothing here.
-    private ValueTask<T> RunAsync<TCall, T>(
-        StoreKey key,
-        TCall call,
-        Func<StoreBackend, StoreKey, TCall, CancellationToken, ValueTask<T>> send,
-        Func<TCall, CancellationToken, GatheredCall<T>> gather,
-        CancellationToken cancellationToken
-    )
+    private async Task SendAsync(Gathering gathering)
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        StoreMetrics.Operations.Add(1);
-        var lanes = LanesOf(key.Name);
-        return lanes.GatherIfBusy(key, call, gather, cancellationToken)?.Reply
-            ?? LeadAsync(lanes, key.Name, send(direct, key, call, cancellationToken));
+        // Yielding keeps the rest off the stack that holds the lock, even if the answer is there at
+        // once.
+        await gathering.SendAsync(direct).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        if (gathering.Route is not null)
+        {
+            lock (_lock)
+            {
+                gathering.Calls.ForEach(LeaveLanes);
+            }
+        }
+
+        // What the callers wait on stays busy while they resume, so that their next calls gather
+        // again.
+        new Delivery(gathering.Calls, beforeLast: () => Finish(gathering)).Run();
     }
 
-    private Lanes LanesOf(string key) =>
-        _stripes[key.GetHashCode(StringComparison.Ordinal) & (StripeCount - 1)];
+    private void Finish(Gathering gathering)
+    {
+        lock (_lock)
+        {
+            if (gathering.Route is null)
+            {
+                LeaveLane(gathering.Calls[0].Key.Name);
+            }
+
+            LeaveRoute(gathering.Route);
+        }
+    }
+
+    private void LeaveLanes(Call call)
+    {
+        LeaveLane(call.Key.Name);
+        foreach (var key in call.OtherKeys)
+        {
+            LeaveLane(key);
+        }
+    }
+
+    private void LeaveLane(string key)
+    {
+        ref var lane = ref CollectionsMarshal.GetValueRefOrNullRef(_lanes, key);
+        if (--lane.Commands > 0)
+        {
+            return;
+        }
+
+        if (lane.Waiting is not null)
+        {
+            Flush(ref lane);
+            return;
+        }
+
+        _lanes.Remove(key);
+        if (_lanes is { Count: 0, Capacity: > LargestIdleCapacity })
+        {
+            _lanes.TrimExcess();
+        }
+    }
+
+    private void LeaveRoute(Route? route)
+    {
+        if (route is null)
+        {
+            return;
+        }
+
+        route.InFlight--;
+        while (route.Waiting is [var waiting, ..])
+        {
+            SendFromRoute(waiting);
+        }
+
+        if (route.InFlight == 0)
+        {
+            _routes.Remove(route.Name);
+        }
+    }
+
+    private struct Lane
+    {
+        /// <summary>The commands for the key that are in flight, or wait on a route.</summary>
+        public int Commands;
+
+        /// <summary>Holds the key's first call, and may have been sent.</summary>
+        public Gathering? OnRoute;
+
+        public Gathering? Waiting;
+    }
 }

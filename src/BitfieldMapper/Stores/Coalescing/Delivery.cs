@@ -1,55 +1,66 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Resumes the callers of one command. One thread takes them in turn, which is far cheaper than a
-/// work item for each. A spare thread joins in when that one slows down, so a caller that blocks or
-/// works for long holds up nobody else.
+/// Resumes the callers of one gathering. One thread takes them in turn, which is far cheaper than a
+/// work item for each. A spare thread watches, and joins in if that one stalls, so a caller that
+/// blocks or works for long holds up nobody else.
 /// </summary>
-/// <param name="calls">Calls whose replies are worked out.</param>
-/// <param name="lastTaken">
+/// <param name="calls">Calls that have their replies.</param>
+/// <param name="beforeLast">
 /// Runs just before the last caller resumes. By then the others have had the chance to gather
 /// again.
 /// </param>
-internal sealed class Delivery(List<GatheredCall> calls, Action lastTaken) : IThreadPoolWorkItem
+internal sealed class Delivery(List<Call> calls, Action beforeLast) : IThreadPoolWorkItem
 {
-    // A few microseconds, in which brisk callers resume several at a time. For those a second
-    // thread only fights over the key's lock.
-    private const int WatchSpins = 256;
-    private const int BriskPace = 4;
+    // In a few microseconds, several brisk callers resume. For those a second thread would only
+    // fight over the coalescer's lock.
+    private const int SpinsPerLook = 256;
+    private const int BriskCallersPerLook = 4;
 
     private int _taken;
 
+    /// <summary>
+    /// Resumes callers until none is left. Several threads may be in here at once.
+    /// </summary>
     public void Run()
     {
-        var spareQueued = false;
-        while (Interlocked.Increment(ref _taken) is var taken && taken <= calls.Count)
+        var isWatched = false;
+        while (true)
         {
-            if (taken == calls.Count)
+            var position = Interlocked.Increment(ref _taken) - 1;
+            if (position >= calls.Count)
             {
-                lastTaken();
-            }
-            else if (!spareQueued)
-            {
-                spareQueued = ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+                return;
             }
 
-            calls[taken - 1].Resume();
+            if (position == calls.Count - 1)
+            {
+                beforeLast();
+            }
+            else if (!isWatched)
+            {
+                isWatched = ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+            }
+
+            calls[position].Resume();
         }
     }
 
+    /// <summary>The spare thread.</summary>
     void IThreadPoolWorkItem.Execute()
     {
-        for (
-            var seen = -BriskPace;
-            Volatile.Read(ref _taken) is var taken
-                && taken < calls.Count
-                && taken - seen >= BriskPace;
-            seen = taken
-        )
+        var seen = Volatile.Read(ref _taken);
+        while (seen < calls.Count)
         {
-            Thread.SpinWait(WatchSpins);
-        }
+            Thread.SpinWait(SpinsPerLook);
+            var taken = Volatile.Read(ref _taken);
+            if (taken - seen < BriskCallersPerLook)
+            {
+                Run();
+                return;
+            }
 
-        Run();
+            seen = taken;
+        }
     }
 }

@@ -1,69 +1,163 @@
 namespace BitfieldMapper;
 
-/// <summary>Calls on one key that go out as one command.</summary>
-internal sealed class Gathering(StoreKey key)
+/// <summary>
+/// Calls that wait to go out together: on one busy key, or on idle keys of one route.
+/// </summary>
+/// <param name="sharing">
+/// How calls on different keys share their command; None for calls on one key.
+/// </param>
+/// <param name="route">The route of calls on different keys.</param>
+internal sealed class Gathering(Sharing sharing, Route? route)
 {
-    private readonly List<GatheredCall> _calls = [];
+    // Enough to spread a command's fixed cost thin, and few enough that the server works on one
+    // command while the callers of another resume.
+    private const int MaxKeys = 48;
+    private const int MaxCallsOnKey = 4096;
 
-    public StoreKey Key => key;
+    private int _cost;
+    private List<Plan>? _plans;
 
-    public int Cost { get; private set; }
+    public List<Call> Calls { get; } = new(sharing == Sharing.None ? 4 : MaxKeys);
 
-    public void Add(GatheredCall call)
+    public Sharing Sharing => sharing;
+
+    public Route? Route => route;
+
+    public bool IsFull =>
+        sharing == Sharing.None
+            ? Calls.Count == MaxCallsOnKey
+            : Calls.Count == MaxKeys || _cost >= Plan.MaxCommandCost;
+
+    public void Add(Call call)
     {
-        _calls.Add(call);
-        Cost += call.Cost;
+        Calls.Add(call);
+        if (sharing == Sharing.AsPlan)
+        {
+            var plan = call.ToPlan();
+            (_plans ??= new(MaxKeys)).Add(plan);
+            _cost += plan.Cost;
+        }
     }
 
     /// <summary>
-    /// Hands the command to the backend before it returns, and answers every caller later, on
-    /// another stack. It never faults.
+    /// Hands its commands to the backend before it returns, and gives each call its reply or its
+    /// error. It never faults.
     /// </summary>
-    public async Task RunAsync(StoreBackend backend, Lanes lanes)
+    public async Task SendAsync(StoreBackend backend)
     {
         // Whoever has cancelled by now is no longer waiting, and nothing of theirs is sent.
-        _calls.RemoveAll(static call => call.CancellationToken.IsCancellationRequested);
-        await SettleAsync(backend, _calls).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-
-        // A server that refuses writes, as it does at maxmemory, would still have answered the
-        // readers.
-        if (
-            _calls is [{ Error: BitfieldServerException }, ..]
-            && _calls.Exists(call => call.Writes)
-        )
-        {
-            await SettleAsync(backend, _calls.FindAll(call => !call.Writes)).ConfigureAwait(false);
-        }
-
-        if (_calls.Count == 0)
-        {
-            lanes.Answered(key.Name);
-        }
-
-        new Delivery(_calls, () => lanes.Answered(key.Name)).Run();
-    }
-
-    private async Task SettleAsync(StoreBackend backend, List<GatheredCall> calls)
-    {
+        var calls = Calls.Exists(call => call.IsCancelled)
+            ? Calls.FindAll(call => !call.IsCancelled)
+            : Calls;
         try
         {
-            var plan = new PlanBuilder();
-            var needed = new List<ByteRange>();
-            calls.ForEach(call => call.AddTo(plan, needed));
-            var ranges = Snapshot.Cover(needed);
-            var snapshot = new Snapshot(
-                ranges,
-                calls.Count == 0
-                    ? []
-                    : await backend
-                        .RunAsync(key, new(ranges, plan.Build()), CancellationToken.None)
-                        .ConfigureAwait(false)
-            );
-            calls.ForEach(call => call.Settle(snapshot));
+            var sending = sharing switch
+            {
+                _ when calls.Count <= 1 => SendAloneAsync(backend, calls),
+                Sharing.AsRead => SendReadsAsync(backend, calls),
+                Sharing.AsPlan => SendPlansAsync(backend, calls),
+                _ => SendOnKeyAsync(backend, calls),
+            };
+            await sending.ConfigureAwait(false);
         }
         catch (Exception error)
         {
             calls.ForEach(call => call.Error = error);
+        }
+
+        // The call may be resumed before its cancellation has reached the caller.
+        foreach (var call in calls == Calls ? [] : Calls.Except(calls))
+        {
+            call.Error = new OperationCanceledException(call.CancellationToken);
+        }
+    }
+
+    private static Task SendAloneAsync(StoreBackend backend, IEnumerable<Call> calls) =>
+        Task.WhenAll(calls.Select(call => call.SendAloneAsync(backend)));
+
+    private static async Task SendReadsAsync(StoreBackend backend, List<Call> calls)
+    {
+        var keys = new StoreKey[calls.Count];
+        for (var i = 0; i < keys.Length; i++)
+        {
+            keys[i] = calls[i].Key;
+        }
+
+        try
+        {
+            var values = await backend
+                .ReadManyAsync(keys, CancellationToken.None)
+                .ConfigureAwait(false);
+            for (var i = 0; i < values.Length; i++)
+            {
+                calls[i].TakeReply(values[i]);
+            }
+        }
+        catch (BitfieldException error) when (error is not BitfieldConnectionException)
+        {
+            // The cause may be one caller's key.
+            await SendAloneAsync(backend, calls).ConfigureAwait(false);
+        }
+    }
+
+    private static async Task SendOnKeyAsync(StoreBackend backend, List<Call> calls)
+    {
+        var commands = new List<(KeyCommand Command, int End)>();
+        for (var next = 0; next < calls.Count; )
+        {
+            var command = new KeyCommand(calls[next].Key, needsReplies: true);
+            while (next < calls.Count && command.HasRoom)
+            {
+                calls[next++].AddTo(command);
+            }
+
+            commands.Add((command, next));
+        }
+
+        await Task.WhenAll(commands.Select(part => part.Command.SendAsync(backend)))
+            .ConfigureAwait(false);
+        var answered = 0;
+        foreach (var (command, end) in commands)
+        {
+            for (; answered < end; answered++)
+            {
+                Answer(calls[answered], command);
+            }
+        }
+
+        // A server that refuses a write, as it does at maxmemory, would still have answered a read.
+        if (calls.Exists(WasRefused))
+        {
+            await SendAloneAsync(backend, calls.FindAll(WasRefused)).ConfigureAwait(false);
+        }
+
+        static bool WasRefused(Call call) => call.Error is BitfieldServerException;
+    }
+
+    private static void Answer(Call call, KeyCommand command)
+    {
+        call.Error = command.NextError;
+        if (call.Error is null)
+        {
+            call.TakeReply(command);
+        }
+        else
+        {
+            command.SkipReply();
+        }
+    }
+
+    private async Task SendPlansAsync(StoreBackend backend, List<Call> calls)
+    {
+        Plan[] plans = calls == Calls ? [.. _plans!] : [.. calls.Select(call => call.ToPlan())];
+        var outcomes = await backend.RunEachAsync(plans).ConfigureAwait(false);
+        for (var i = 0; i < outcomes.Length; i++)
+        {
+            calls[i].Error = outcomes[i].Error;
+            if (calls[i].Error is null)
+            {
+                calls[i].TakeReply(outcomes[i]);
+            }
         }
     }
 }

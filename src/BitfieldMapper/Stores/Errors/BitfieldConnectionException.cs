@@ -1,14 +1,17 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// A timeout or a lost connection: no answer came, so a write may or may not have been applied. The
-/// library does not resend it.
+/// A timeout, a lost connection, or an error that does not prove a refusal, such as a proxy's. A
+/// write may or may not have been applied, and the library does not resend it.
 /// </summary>
 public sealed class BitfieldConnectionException : BitfieldException
 {
     internal BitfieldConnectionException(StoreKey key, Exception innerException)
         : base(
-            $"Redis did not answer for the {key}, so a write may or may not have been applied. {innerException.Message}",
+            $"Redis gave no result for the {key}, so a write may or may not have been applied. {UserText.Escape(innerException.Message)}",
             innerException
         ) { }
+
+    internal BitfieldConnectionException(string message, Exception? innerException = null)
+        : base(message, innerException) { }
 }

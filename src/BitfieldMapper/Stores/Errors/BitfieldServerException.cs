@@ -6,6 +6,12 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class BitfieldServerException : BitfieldException
 {
-    internal BitfieldServerException(string message, Exception? innerException = null)
-        : base(message, innerException) { }
+    internal BitfieldServerException(
+        string message,
+        Exception? innerException = null,
+        Refusal refusal = Refusal.Other
+    )
+        : base(message, innerException) => Refusal = refusal;
+
+    internal Refusal Refusal { get; }
 }

@@ -1,220 +1,146 @@
 namespace BitfieldMapper;
 
 /// <summary>The local engine behind one lock, which stands in for Redis's single thread.</summary>
-internal sealed partial class InMemoryBackend(TimeProvider time) : StoreBackend
+internal sealed class InMemoryBackend : StoreBackend
 {
-    private readonly Lock _lock = new();
+    public InMemoryBackend(TimeProvider time)
+    {
+        Keyspace = new(time);
+        Keys = new InMemoryKeyCommands(Keyspace);
+        Bitmaps = new InMemoryBitmapCommands(Keyspace);
+    }
 
-    public override TimeProvider Time { get; } = time;
+    public override IKeyCommands Keys { get; }
 
-    internal Keyspace Keys { get; } = new(time);
+    public override IBitmapCommands Bitmaps { get; }
+
+    internal Keyspace Keyspace { get; }
 
     public override ValueTask<long?> ExecuteAsync(
         StoreKey key,
         Operation operation,
         CancellationToken cancellationToken
-    ) => Atomically(() => Execute(key, [operation])[0], cancellationToken);
+    ) => Keyspace.AtomicallyAsync(() => Execute(key, [operation])[0], cancellationToken);
 
     public override ValueTask<long?[]> ExecuteAsync(
         StoreKey key,
         Operation[] operations,
         CancellationToken cancellationToken
-    ) => Atomically(() => Execute(key, operations), cancellationToken);
+    ) => Keyspace.AtomicallyAsync(() => Execute(key, operations), cancellationToken);
 
-    public override ValueTask<byte[]> RunAsync(
-        StoreKey key,
-        Plan plan,
-        CancellationToken cancellationToken
-    ) => Atomically(() => Run(key, plan), cancellationToken);
-
-    public override ValueTask<byte[]> ChangeOnceAsync(
-        StoreKey key,
-        Change change,
-        OnceToken token,
-        CancellationToken cancellationToken
-    ) =>
-        Atomically(
-            () =>
-            {
-                var receipt = token.ReceiptKey([], key, change);
-                var kept = Keys.Find<BitString>(receipt)
-                    ?? Keys.Put(
-                        receipt,
-                        new BitString([.. token.Fingerprint, .. Run(key, Plan.For(change))]),
-                        token.KeepFor
-                    );
-                return kept.ToArray();
-            },
+    public override ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
+        Keyspace.AtomicallyAsync(
+            () => plan.Receipt is { } receipt ? RunOnce(plan, receipt) : Run(plan),
             cancellationToken
         );
+
+    public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) =>
+        this.RunSeparatelyAsync(plans);
 
     public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,
+        ByteRange? range,
         CancellationToken cancellationToken
-    ) => Atomically(() => Keys.Find<BitString>(key)?.ToArray(), cancellationToken);
+    ) => Keyspace.AtomicallyAsync(() => Read(key, range), cancellationToken);
 
-    public override ValueTask<byte[]> ReadRangeAsync(
-        StoreKey key,
-        ByteRange range,
-        CancellationToken cancellationToken
-    ) => Atomically(() => Read(key, range), cancellationToken);
-
-    public override async ValueTask WriteAsync(
-        StoreKey key,
-        ReadOnlyMemory<byte> bytes,
+    public override ValueTask<byte[]?[]> ReadManyAsync(
+        StoreKey[] keys,
         CancellationToken cancellationToken
     ) =>
-        await Atomically(() => Keys.Put(key, new BitString(bytes.Span)), cancellationToken)
-            .ConfigureAwait(false);
-
-    public override ValueTask<bool> TryCreateAsync(
-        StoreKey key,
-        ReadOnlyMemory<byte> bytes,
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken
-    ) =>
-        Atomically(
-            () =>
-                Keys.Find<BitString>(key) is null
-                && Keys.Put(key, new BitString(bytes.Span), timeToLive) is not null,
+        Keyspace.AtomicallyAsync(
+            () => Array.ConvertAll(keys, key => Read(key, range: null)),
             cancellationToken
         );
 
-    public override ValueTask<bool> TryReplaceAsync(
-        StoreKey key,
-        byte[] expected,
-        byte[] bytes,
-        CancellationToken cancellationToken
-    ) =>
-        Atomically(
-            () =>
-                Keys.Find<BitString>(key)?.Bytes.SequenceEqual(expected) == true
-                && Keys.Put(key, new BitString(bytes)) is not null,
-            cancellationToken
-        );
-
-    public override ValueTask<bool> TryReplaceRangeAsync(
-        StoreKey key,
-        long start,
-        byte[] expected,
-        byte[] bytes,
-        CancellationToken cancellationToken
-    ) =>
-        Atomically(
-            () =>
-            {
-                var unchanged = Read(key, new ByteRange(start, expected.Length))
-                    .SequenceEqual(expected);
-                if (unchanged)
-                {
-                    Execute(key, [key.Reservation]);
-                    Keys.FindOrAdd<BitString>(key).Write(start, bytes);
-                }
-
-                return unchanged;
-            },
-            cancellationToken
-        );
-
-    public override async ValueTask WriteRangeAsync(
-        StoreKey key,
-        long start,
-        ReadOnlyMemory<byte> bytes,
-        CancellationToken cancellationToken
-    ) =>
-        await Atomically(
-                () => Keys.FindOrAdd<BitString>(key).Write(start, bytes.Span),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-
-    public override ValueTask<bool> DeleteAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    ) => Atomically(() => Keys.Remove(key), cancellationToken);
-
-    public override ValueTask<bool> ExpireAsync(
-        StoreKey key,
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken
-    ) => Atomically(() => Keys.Expire(key, timeToLive), cancellationToken);
-
-    public override ValueTask<TimeSpan?> TimeToLiveAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    ) => Atomically(() => Keys.TimeToLive(key), cancellationToken);
-
-    public override ValueTask<bool> DeleteStringAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    ) =>
-        Atomically(
-            () => Keys.Find<BitString>(key) is not null && Keys.Remove(key),
-            cancellationToken
-        );
-
-    public override ValueTask<bool> ExpireStringAsync(
-        StoreKey key,
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken
-    ) =>
-        Atomically(
-            () => Keys.Find<BitString>(key) is not null && Keys.Expire(key, timeToLive),
-            cancellationToken
-        );
-
-    private ValueTask<T> Atomically<T>(Func<T> command, CancellationToken cancellationToken)
+    private byte[]? Read(StoreKey key, ByteRange? range)
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        StoreMetrics.Operations.Add(1);
-        lock (_lock)
+        var bits = Keyspace.Find<BitString>(key);
+        if (range is not { } wanted)
         {
-            return new(command());
+            return bits?.ToArray();
         }
+
+        var bytes = new byte[wanted.Length];
+        bits?.CopyTo(wanted.Start, bytes);
+        return bytes;
     }
 
     private long?[] Execute(StoreKey key, ReadOnlySpan<Operation> operations)
     {
         if (Operation.WrittenLength(operations) == 0)
         {
-            return (Keys.Find<BitString>(key) ?? new()).Execute(operations);
+            return (Keyspace.Find<BitString>(key) ?? new()).Execute(operations);
         }
 
-        var bits = Keys.FindOrAdd<BitString>(key);
+        var bits = Keyspace.FindOrAdd<BitString>(key);
         bits.Grow(key.FullLength);
         return bits.Execute(operations);
     }
 
-    private byte[] Run(StoreKey key, Plan plan)
+    private Outcome RunOnce(Plan plan, Receipt receipt)
     {
-        var snapshot = Read(key, plan.Snapshot);
-        foreach (var change in plan.Changes)
+        var key = receipt.KeyBeside(plan.Targets[0], clientPrefix: [], onCluster: false);
+        var stored = Keyspace.Find<BitString>(key);
+        if (stored is null)
         {
-            if (change.Guard?.Admits(Read(key, change.Window)) != false)
-            {
-                Execute(
-                    key,
-                    Array.ConvertAll(change.Operations, operation =>
-                        operation.MovedBy(change.Window.Start)
-                    )
-                );
-            }
+            stored = new BitString(receipt.Encode(Run(plan)));
+            Keyspace.Put(key, stored, Expiry.After(receipt.KeepFor));
         }
 
-        return snapshot;
+        return new(Applied: true, stored.ToArray());
     }
 
-    private byte[] Read(StoreKey key, params ByteRange[] ranges)
+    private Outcome Run(Plan plan)
     {
-        var bits = Keys.Find<BitString>(key);
-        var bytes = new byte[ranges.Sum(range => range.Length)];
+        var found = new byte[plan.FoundLength];
+        var presence = new byte[plan.Targets.Length];
+        var admitted = true;
         var at = 0;
-        foreach (var range in ranges)
+        foreach (var (i, (key, start, change)) in plan.Targets.Index())
         {
-            bits?.CopyTo(range.Start, bytes.AsSpan(at, range.Length));
-            at += range.Length;
+            var range = found.AsSpan(at, change.Length);
+            var bits = Keyspace.Find<BitString>(key);
+            if (bits is null)
+            {
+                change.Creation?.Bytes.CopyTo(range);
+            }
+            else
+            {
+                bits.CopyTo(start, range);
+            }
+
+            presence[i] = bits is null && change.DependsOnPresence ? Outcome.No : Outcome.Yes;
+            admitted &= change.Admits(exists: bits is not null, range);
+            at += change.Length;
         }
 
-        return bytes;
+        if (admitted)
+        {
+            Array.ForEach(plan.Targets, Write);
+        }
+
+        return new(admitted, found, presence);
+    }
+
+    private void Write(Target target)
+    {
+        var (key, start, change) = target;
+        if (change.ReplacesValue)
+        {
+            Keyspace.Put(key, new BitString(change.Bytes), Expiry.Never);
+        }
+        else if (change.WritesBits)
+        {
+            var bits = Keyspace.Find<BitString>(key)
+                ?? Keyspace.Put(
+                    key,
+                    new BitString(change.Creation?.Bytes),
+                    change.Creation?.Expiry ?? Expiry.Never
+                );
+            bits.Grow(Math.Max(key.FullLength, start + change.WrittenLength));
+            change.WriteTo(bits.Bytes[(int)start..]);
+        }
+
+        Keyspace.Expire(key, change.Expiry);
     }
 }

@@ -11,4 +11,4 @@ namespace BitfieldMapper;
 public sealed class InMemoryBitfieldStore(
     TimeProvider? timeProvider = null,
     BitfieldStoreOptions? options = null
-) : BitfieldStore(new InMemoryBackend(timeProvider ?? TimeProvider.System), options);
+) : BitfieldStore(new InMemoryBackend(timeProvider ?? TimeProvider.System), options, timeProvider);

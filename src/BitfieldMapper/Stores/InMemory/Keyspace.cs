@@ -1,53 +1,92 @@
 namespace BitfieldMapper;
 
-/// <summary>Keys, their values and their expiry. The caller holds the lock.</summary>
+/// <summary>Keys, their values and their expiry. Use them only inside an atomic command.</summary>
 internal sealed class Keyspace(TimeProvider time)
 {
     private const int MinWritesBetweenSweeps = 1024;
 
+    private readonly Lock _lock = new();
     private readonly Dictionary<string, Entry> _entries = new(StringComparer.Ordinal);
     private int _writesUntilSweep = MinWritesBetweenSweeps;
+
+    // As in Redis, time stands still during a command, so no key expires between a check and a
+    // write.
+    private long _now = time.GetUtcNow().ToUnixTimeMilliseconds();
 
     /// <summary>Includes expired keys that have not been swept yet.</summary>
     public IReadOnlyCollection<string> Names => _entries.Keys;
 
+    public ValueTask<T> AtomicallyAsync<T>(Func<T> command, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        StoreMetrics.Operations.Add(1);
+        lock (_lock)
+        {
+            _now = time.GetUtcNow().ToUnixTimeMilliseconds();
+            return new(command());
+        }
+    }
+
     public bool Contains(StoreKey key) => Live(key.Name) is not null;
 
     public T? Find<T>(StoreKey key)
-        where T : class =>
-        Live(key.Name) is { } entry
-            ? entry.Value as T ?? throw new BitfieldKeyTypeException(key)
-            : null;
+        where T : class
+    {
+        if (Live(key.Name) is not { } entry)
+        {
+            return null;
+        }
+
+        return entry.Value as T ?? throw new BitfieldKeyTypeException(key);
+    }
 
     public T FindOrAdd<T>(StoreKey key)
-        where T : class, new() => Find<T>(key) ?? Put(key, new T());
+        where T : class, new() => Find<T>(key) ?? Put(key, new T(), Expiry.Never);
 
-    public T Put<T>(StoreKey key, T value, TimeSpan? timeToLive = null)
+    public T Put<T>(StoreKey key, T value, Expiry expiry)
         where T : class
     {
         SweepNowAndThen();
-        _entries[key.Name] = new(value) { ExpiresAt = time.GetUtcNow() + timeToLive };
+        _entries[key.Name] = new(value) { ExpiresAt = MomentOf(expiry) };
         return value;
     }
 
     public bool Remove(StoreKey key) => Contains(key) && _entries.Remove(key.Name);
 
-    public bool Expire(StoreKey key, TimeSpan? timeToLive)
+    /// <summary>Returns whether the key exists.</summary>
+    public bool Expire(StoreKey key, Expiry expiry)
     {
         var entry = Live(key.Name);
-        entry?.ExpiresAt = time.GetUtcNow() + timeToLive;
+        if (expiry != Expiry.Keep)
+        {
+            entry?.ExpiresAt = MomentOf(expiry);
+        }
+
         return entry is not null;
     }
 
-    public TimeSpan? TimeToLive(StoreKey key) => Live(key.Name)?.ExpiresAt - time.GetUtcNow();
+    public TimeSpan? TimeToLive(StoreKey key) =>
+        Live(key.Name)?.ExpiresAt is { } moment ? TimeSpan.FromMilliseconds(moment - _now) : null;
+
+    public Expiry? ExpiryOf(StoreKey key) =>
+        Live(key.Name) switch
+        {
+            null => null,
+            { ExpiresAt: { } moment } => Expiry.At(moment),
+            _ => Expiry.Never,
+        };
+
+    private long? MomentOf(Expiry expiry) =>
+        expiry.Kind switch
+        {
+            ExpiryKind.After => _now + expiry.Milliseconds,
+            ExpiryKind.At => expiry.Milliseconds,
+            _ => null,
+        };
 
     private Entry? Live(string name)
     {
-        if (
-            _entries.TryGetValue(name, out var entry)
-            && entry.ExpiresAt is { } expiresAt
-            && expiresAt <= time.GetUtcNow()
-        )
+        if (_entries.TryGetValue(name, out var entry) && entry.ExpiresAt <= _now)
         {
             _entries.Remove(name);
             return null;
@@ -77,6 +116,7 @@ internal sealed class Keyspace(TimeProvider time)
     {
         public object Value => value;
 
-        public DateTimeOffset? ExpiresAt { get; set; }
+        /// <summary>In Unix milliseconds.</summary>
+        public long? ExpiresAt { get; set; }
     }
 }

@@ -1,351 +1,114 @@
-using System.Runtime.CompilerServices;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>The store's primitives as Redis commands.</summary>
-internal sealed partial class RedisBackend : StoreBackend
+/// <summary>A store's commands as Redis commands, each sent at once.</summary>
+internal sealed class RedisBackend : StoreBackend
 {
-    // WithRetry must resend no write. An increment would apply twice, and a set could erase what
-    // came between.
-    private const CommandFlags WriteFlags =
-        CommandFlags.CommandRetryNever | CommandFlags.DemandMaster;
-
-    private readonly IDatabaseAsync _database;
+    private readonly RedisSender _sender;
     private readonly CommandFlags _readFlags;
-    private readonly Coalescer? _coalescer;
-    private readonly long _maxKeyBytes;
+    private readonly PlanRunner _plans;
 
-    private RedisBackend(
-        IDatabaseAsync database,
-        Coalescer? coalescer = null,
-        long maxKeyBytes = 0,
-        bool readFromReplicas = false
-    )
+    public RedisBackend(RedisSender sender, CommandFlags readFlags = RedisSender.ReadPrimary)
     {
-        _database = database;
-        _coalescer = coalescer;
-        _maxKeyBytes = maxKeyBytes;
-        _readFlags =
-            CommandFlags.CommandRetryReadOnly
-            | (readFromReplicas ? CommandFlags.PreferReplica : CommandFlags.DemandMaster);
-        Primary = readFromReplicas ? new RedisBackend(database, coalescer, maxKeyBytes) : this;
+        _sender = sender;
+        _readFlags = readFlags;
+        _plans = new(sender, this);
+        Keys = new RedisKeyCommands(sender, readFlags);
+        Bitmaps = new RedisBitmapCommands(sender, readFlags);
     }
 
-    public override StoreBackend Primary { get; }
+    public override IKeyCommands Keys { get; }
 
-    public override bool Coalesces => _coalescer is not null;
-
-    internal int BusyKeys => _coalescer?.BusyKeys ?? 0;
-
-    // The coalescer has counted the operations behind such a backend's commands.
-    private bool SendsForCoalescer { get; init; }
-
-    public static RedisBackend Create(IDatabaseAsync database, BitfieldStoreOptions options)
-    {
-        ArgumentNullException.ThrowIfNull(database);
-        if (database is IBatch or ITransactionAsync)
-        {
-            throw new ArgumentException(
-                "An IBatch or ITransaction holds commands back, so every call would hang. Pass the database itself.",
-                nameof(database)
-            );
-        }
-
-        return new(
-            database,
-            options.Coalesce ? new(new RedisBackend(database) { SendsForCoalescer = true }) : null,
-            options.MaxKeyBytes,
-            options.ReadFromReplicas
-        );
-    }
+    public override IBitmapCommands Bitmaps { get; }
 
     public override ValueTask<long?> ExecuteAsync(
         StoreKey key,
         Operation operation,
         CancellationToken cancellationToken
-    ) =>
-        CoalescerFor(operation.Writes, 1, operation.EndByte) is { } coalescer
-            ? coalescer.ExecuteAsync(key, operation, cancellationToken)
-        : key.FullLength > 0 && operation.Writes
-            ? FirstAsync(SendBitfieldAsync(key, [operation], cancellationToken))
-        : SendAsync(
+    )
+    {
+        if (!operation.Writes && _sender.Deployment.Kind == DeploymentKind.Proxy)
+        {
+            return ReadThroughProxyAsync(
+                key,
+                [operation],
+                static replies => replies[0],
+                cancellationToken
+            );
+        }
+
+        var flags = operation.Writes ? RedisSender.Write : _readFlags;
+        if (key.FullLength > 0 && operation.Writes)
+        {
+            return _sender.SendAsync(
+                key,
+                RedisOperations.Convert(key, [operation]),
+                static (database, name, operations) =>
+                    database.StringBitFieldAsync(name, operations, RedisSender.Write),
+                static (replies, _) => RedisOperations.First(replies),
+                cancellationToken
+            );
+        }
+
+        return _sender.SendAsync(
             key,
-            (
-                Operation: RedisOperations.Convert(operation),
-                Flags: operation.Writes ? WriteFlags : _readFlags
-            ),
+            (Operation: RedisOperations.Convert(operation), Flags: flags),
             static (database, name, call) =>
                 database.StringBitFieldAsync(name, call.Operation, call.Flags),
+            static (reply, _) => reply,
             cancellationToken
         );
+    }
 
     public override ValueTask<long?[]> ExecuteAsync(
         StoreKey key,
         Operation[] operations,
         CancellationToken cancellationToken
-    ) =>
-        Coalesces
-        && CoalescerFor(
-            Operation.WrittenLength(operations) > 0,
-            operations.Length,
-            operations.Max(operation => operation.EndByte)
-        )
-            is { } coalescer
-            ? coalescer.ExecuteAsync(key, operations, cancellationToken)
-            : SendBitfieldAsync(key, operations, cancellationToken);
-
-    public override ValueTask<byte[]> ChangeAsync(
-        StoreKey key,
-        Change change,
-        CancellationToken cancellationToken
-    ) =>
-        CoalescerFor(needsPrimary: true, PlanBuilder.CostOf(change), change.Window.End)
-            ?.ChangeAsync(key, change, cancellationToken)
-        ?? base.ChangeAsync(key, change, cancellationToken);
-
-    public override ValueTask<byte[]> RunAsync(
-        StoreKey key,
-        Plan plan,
-        CancellationToken cancellationToken
-    ) =>
-        plan.IsGuarded
-            ? RunScriptAsync(key, plan, cancellationToken)
-            : RunBitfieldAsync(key, plan, cancellationToken);
-
-    // The receipt makes this the one write that WithRetry may resend.
-    public override async ValueTask<byte[]> ChangeOnceAsync(
-        StoreKey key,
-        Change change,
-        OnceToken token,
-        CancellationToken cancellationToken
     )
     {
-        const CommandFlags flags =
-            CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster;
-        var prefix = await ClientPrefixAsync(key, cancellationToken).ConfigureAwait(false);
-        var arguments = PlanArguments.For(
+        var writes = Operation.WrittenLength(operations) > 0;
+        if (!writes && _sender.Deployment.Kind == DeploymentKind.Proxy)
+        {
+            return ReadThroughProxyAsync(
+                key,
+                operations,
+                static replies => replies,
+                cancellationToken
+            );
+        }
+
+        var flags = writes ? RedisSender.Write : _readFlags;
+        return _sender.SendAsync(
             key,
-            Plan.For(change),
-            token.Fingerprint,
-            (long)token.KeepFor.TotalMilliseconds
-        );
-        RedisKey[] keys = [key.Name, token.ReceiptKey(prefix, key, change).Name];
-        return (byte[])
             (
-                await EvaluateAsync(key, Script.Plan, keys, arguments, flags, cancellationToken)
-                    .ConfigureAwait(false)
-            )!;
+                Operations: RedisOperations.Convert(key, operations),
+                Flags: flags,
+                Count: operations.Length
+            ),
+            static (database, name, call) =>
+                database.StringBitFieldAsync(name, call.Operations, call.Flags),
+            static (replies, call) => RedisOperations.Take(replies, call.Count),
+            cancellationToken
+        );
     }
 
-    public override async ValueTask<byte[]?> ReadAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    ) =>
-        await SendAsync(
-                key,
-                _readFlags,
-                static (database, name, flags) => database.StringGetAsync(name, flags),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
+    public override ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
+        _plans.RunAsync(plan, cancellationToken);
 
-    public override ValueTask<byte[]> ReadRangeAsync(
-        StoreKey key,
-        ByteRange range,
-        CancellationToken cancellationToken
-    ) =>
-        CoalescerFor(needsPrimary: false, range.Length / 8, range.End)
-            ?.ReadRangeAsync(key, range, cancellationToken)
-        ?? SendGetRangeAsync(key, range, cancellationToken);
+    public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) => _plans.RunEachAsync(plans);
 
-    public override async ValueTask WriteAsync(
+    public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,
-        ReadOnlyMemory<byte> bytes,
-        CancellationToken cancellationToken
-    ) =>
-        await SendAsync(
-                key,
-                database => database.StringSetAsync(key.Name, bytes, flags: WriteFlags),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-
-    // With GET, SET NX refuses a key of another type instead of just reporting that it exists.
-    public override async ValueTask<bool> TryCreateAsync(
-        StoreKey key,
-        ReadOnlyMemory<byte> bytes,
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken
-    ) =>
-        !await FoundAsync(
-                key,
-                database =>
-                    database.StringSetAndGetAsync(
-                        key.Name,
-                        bytes,
-                        timeToLive,
-                        When.NotExists,
-                        WriteFlags
-                    ),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-
-    public override async ValueTask<bool> TryReplaceAsync(
-        StoreKey key,
-        byte[] expected,
-        byte[] bytes,
-        CancellationToken cancellationToken
-    ) =>
-        (bool)
-            await EvaluateAsync(
-                    key,
-                    Script.Replace,
-                    [key.Name],
-                    [expected, bytes],
-                    WriteFlags,
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-
-    public override async ValueTask<bool> TryReplaceRangeAsync(
-        StoreKey key,
-        long start,
-        byte[] expected,
-        byte[] bytes,
+        ByteRange? range,
         CancellationToken cancellationToken
     )
     {
-        RedisValue[] values =
-        [
-            expected,
-            bytes,
-            start,
-            start + expected.Length - 1,
-            key.Reservation.Offset,
-        ];
-        return (bool)
-            await EvaluateAsync(
-                    key,
-                    Script.ReplaceRange,
-                    [key.Name],
-                    values,
-                    WriteFlags,
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-    }
-
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
-    public override async ValueTask WriteRangeAsync(
-        StoreKey key,
-        long start,
-        ReadOnlyMemory<byte> bytes,
-        CancellationToken cancellationToken
-    ) =>
-        await SendAsync(
+        if (range is { } part && !key.IsSmall)
+        {
+            return _sender.SendAsync(
                 key,
-                (Start: start, Bytes: bytes),
-                static (database, name, call) =>
-                    database.StringSetRangeAsync(name, call.Start, call.Bytes, WriteFlags),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-
-    public override ValueTask<bool> DeleteAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    ) =>
-        SendAsync(
-            key,
-            database => database.KeyDeleteAsync(key.Name, WriteFlags),
-            cancellationToken
-        );
-
-    // PERSIST also answers 0 for a key that exists and has no expiry.
-    public override async ValueTask<bool> ExpireAsync(
-        StoreKey key,
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken
-    ) =>
-        await SendAsync(
-                key,
-                database => database.KeyExpireAsync(key.Name, timeToLive, WriteFlags),
-                cancellationToken
-            )
-            .ConfigureAwait(false)
-        || (
-            timeToLive is null
-            && await SendAsync(
-                    key,
-                    database => database.KeyExistsAsync(key.Name),
-                    cancellationToken
-                )
-                .ConfigureAwait(false)
-        );
-
-    public override ValueTask<TimeSpan?> TimeToLiveAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    ) =>
-        SendAsync(
-            key,
-            database => database.KeyTimeToLiveAsync(key.Name, _readFlags),
-            cancellationToken
-        );
-
-    public override ValueTask<bool> DeleteStringAsync(
-        StoreKey key,
-        CancellationToken cancellationToken
-    ) =>
-        FoundAsync(
-            key,
-            database => database.StringGetDeleteAsync(key.Name, WriteFlags),
-            cancellationToken
-        );
-
-    public override ValueTask<bool> ExpireStringAsync(
-        StoreKey key,
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken
-    ) =>
-        FoundAsync(
-            key,
-            database => database.StringGetSetExpiryAsync(key.Name, timeToLive, WriteFlags),
-            cancellationToken
-        );
-
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private static async ValueTask<long?> FirstAsync(ValueTask<long?[]> replies) =>
-        (await replies.ConfigureAwait(false))[0];
-
-    private async ValueTask<bool> FoundAsync(
-        StoreKey key,
-        Func<IDatabaseAsync, Task<RedisValue>> get,
-        CancellationToken cancellationToken
-    ) => !(await SendAsync(key, get, cancellationToken).ConfigureAwait(false)).IsNull;
-
-    // A call shares a command only if it is small, is bound for the primary, and has no offset that
-    // the server could reject for everyone.
-    private Coalescer? CoalescerFor(bool needsPrimary, int cost, long endByte) =>
-        _coalescer is not null
-        && (needsPrimary || Primary == this)
-        && cost <= PlanBuilder.MaxCost / 8
-        && endByte <= _maxKeyBytes
-            ? _coalescer
-            : null;
-
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<byte[]> SendGetRangeAsync(
-        StoreKey key,
-        ByteRange range,
-        CancellationToken cancellationToken
-    )
-    {
-        var reply = await SendAsync(
-                key,
-                (Range: range, Flags: _readFlags),
+                (Range: part, Flags: _readFlags),
                 static (database, name, call) =>
                     database.StringGetRangeAsync(
                         name,
@@ -353,82 +116,132 @@ internal sealed partial class RedisBackend : StoreBackend
                         call.Range.End - 1,
                         call.Flags
                     ),
+                static byte[]? (reply, call) => BitPacking.Resize(reply, call.Range.Length),
                 cancellationToken
-            )
-            .ConfigureAwait(false);
-        return BitPacking.Resize(reply, range.Length);
-    }
+            );
+        }
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<long?[]> SendBitfieldAsync(
-        StoreKey key,
-        Operation[] operations,
-        CancellationToken cancellationToken
-    )
-    {
-        var writes = Operation.WrittenLength(operations) > 0;
-        using var replies = await SendBitfieldAsync(
-                key,
-                RedisOperations.Convert(key, operations, writes),
-                writes ? WriteFlags : _readFlags,
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-        return replies.Span[..operations.Length].ToArray();
-    }
-
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<byte[]> RunBitfieldAsync(
-        StoreKey key,
-        Plan plan,
-        CancellationToken cancellationToken
-    )
-    {
-        // Even a plan that only reads goes to the primary: it is an update, or stands in order with
-        // writes.
-        var flags = plan.Writes
-            ? WriteFlags
-            : CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster;
-        using var replies = await SendBitfieldAsync(
-                key,
-                RedisOperations.Convert(key, plan),
-                flags,
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-        return RedisOperations.ReadSnapshot(plan, replies.Span);
-    }
-
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<byte[]> RunScriptAsync(
-        StoreKey key,
-        Plan plan,
-        CancellationToken cancellationToken
-    ) =>
-        (byte[])
-            (
-                await EvaluateAsync(
-                        key,
-                        Script.Plan,
-                        [key.Name],
-                        PlanArguments.For(key, plan),
-                        WriteFlags,
-                        cancellationToken
-                    )
-                    .ConfigureAwait(false)
-            )!;
-
-    private ValueTask<Lease<long?>> SendBitfieldAsync(
-        StoreKey key,
-        BitFieldOperation[] operations,
-        CommandFlags flags,
-        CancellationToken cancellationToken
-    ) =>
-        SendAsync(
+        return _sender.SendAsync(
             key,
-            (operations, flags),
-            static (database, name, call) =>
-                database.StringBitFieldAsync(name, call.operations, call.flags),
+            (Range: range, Flags: _readFlags),
+            static (database, name, call) => database.StringGetAsync(name, call.Flags),
+            static (reply, call) => call.Range is { } part ? part.CutFrom(reply) : (byte[]?)reply,
             cancellationToken
         );
+    }
+
+    public override async ValueTask<byte[]?[]> ReadManyAsync(
+        StoreKey[] keys,
+        CancellationToken cancellationToken
+    )
+    {
+        var deployment = _sender.Deployment;
+        if (deployment.Kind == DeploymentKind.OneServer)
+        {
+            return await ReadTogetherAsync(keys, cancellationToken).ConfigureAwait(false);
+        }
+
+        // Keys with one hash tag share a slot. Others hardly ever do.
+        var values = new byte[]?[keys.Length];
+        var groups = Enumerable
+            .Range(0, keys.Length)
+            .GroupBy(i => deployment.TagOf(keys[i].Name) ?? keys[i].Name);
+        await Task.WhenAll(groups.Select(ReadGroupAsync)).ConfigureAwait(false);
+        return values;
+
+        async Task ReadGroupAsync(IEnumerable<int> positions)
+        {
+            var read = await ReadTogetherAsync(
+                    [.. positions.Select(i => keys[i])],
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
+            foreach (var (position, value) in positions.Zip(read))
+            {
+                values[position] = value;
+            }
+        }
+    }
+
+    // The client would send BITFIELD_RO, on which twemproxy hangs up.
+    private async ValueTask<T> ReadThroughProxyAsync<T>(
+        StoreKey key,
+        Operation[] reads,
+        Func<long?[], T> select,
+        CancellationToken cancellationToken
+    )
+    {
+        object[] arguments = [(RedisKey)key.Name, .. CommandText.Format(reads).Split(' ')];
+        var reply = await _sender
+            .SendAsync(
+                key,
+                database => database.ExecuteAsync("BITFIELD", arguments, RedisSender.ReadPrimary),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        return select(Array.ConvertAll((long[])reply!, value => (long?)value));
+    }
+
+    private async ValueTask<byte[]?[]> ReadTogetherAsync(
+        StoreKey[] keys,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            if (keys.Length > 1)
+            {
+                return await MultiGetAsync(keys, cancellationToken).ConfigureAwait(false);
+            }
+        }
+        catch (BitfieldServerException error)
+            when (error.Refusal is Refusal.SlotMoving or Refusal.KeysApart)
+        {
+            // Redis always answers for one key.
+        }
+
+        return await ReadEachAsync(keys, cancellationToken).ConfigureAwait(false);
+    }
+
+    private Task<byte[]?[]> ReadEachAsync(
+        IEnumerable<StoreKey> keys,
+        CancellationToken cancellationToken
+    ) => Task.WhenAll(keys.Select(key => ReadAsync(key, range: null, cancellationToken).AsTask()));
+
+    private async ValueTask<byte[]?[]> MultiGetAsync(
+        StoreKey[] keys,
+        CancellationToken cancellationToken
+    )
+    {
+        var names = Array.ConvertAll(keys, _sender.NameOf);
+        var replies = await _sender
+            .SendAsync(
+                keys[0],
+                database => database.StringGetAsync(names, _readFlags),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        var values = Array.ConvertAll(replies, reply => (byte[]?)reply);
+        if (Array.IndexOf(values, null) < 0)
+        {
+            return values;
+        }
+
+        // MGET gives nil for a key of another type too, where GET gives the error.
+        RedisKey[] absent = [.. names.Where((_, i) => values[i] is null)];
+        var existing = await _sender
+            .SendAsync(
+                keys[0],
+                database => database.KeyExistsAsync(absent, _readFlags),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        if (existing > 0)
+        {
+            await ReadEachAsync(keys.Where((_, i) => values[i] is null), cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        return values;
+    }
 }

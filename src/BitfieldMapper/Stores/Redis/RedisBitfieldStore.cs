@@ -13,4 +13,38 @@ namespace BitfieldMapper;
 public sealed class RedisBitfieldStore(
     IDatabaseAsync database,
     BitfieldStoreOptions? options = null
-) : BitfieldStore(RedisBackend.Create(database, options ?? new()), options);
+) : BitfieldStore(CreateBackend(database, options ?? new()), options, time: null)
+{
+    private static StoreBackend CreateBackend(IDatabaseAsync database, BitfieldStoreOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(database);
+        if (database is IBatch or ITransactionAsync)
+        {
+            throw new ArgumentException(
+                "An IBatch or ITransaction holds commands back, so every call would hang. Pass the database itself.",
+                nameof(database)
+            );
+        }
+
+        var deployment = new Deployment(database, options.Patience);
+        Coalescer? coalescer = null;
+        if (options.Coalesce)
+        {
+            var direct = new RedisBackend(
+                new(deployment, coalescer: null, countsOperations: false)
+            );
+            coalescer = new(direct, deployment);
+        }
+
+        var sender = new RedisSender(deployment, coalescer, countsOperations: true);
+        StoreBackend primary = new RedisBackend(sender);
+        if (coalescer is not null)
+        {
+            primary = new CoalescingBackend(primary, coalescer, options.MaxKeyBytes);
+        }
+
+        return options.ReadFromReplicas
+            ? new ReplicaBackend(primary, new RedisBackend(sender, RedisSender.ReadReplica))
+            : primary;
+    }
+}

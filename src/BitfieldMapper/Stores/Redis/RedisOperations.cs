@@ -2,7 +2,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>The engine's operations and plans as the client's BITFIELD subcommands.</summary>
+/// <summary>The engine's operations as the client's BITFIELD subcommands.</summary>
 internal static class RedisOperations
 {
     public static BitFieldOperation Convert(in Operation operation)
@@ -34,72 +34,39 @@ internal static class RedisOperations
         };
     }
 
-    public static BitFieldOperation[] Convert(in StoreKey key, Operation[] operations, bool writes)
+    /// <summary>
+    /// Ends with the key's reservation where it has a full length and something writes.
+    /// </summary>
+    public static BitFieldOperation[] Convert(in StoreKey key, ReadOnlySpan<Operation> operations)
     {
-        var converted = Allocate(key, operations.Length, writes);
+        var reserves = key.FullLength > 0 && Operation.WrittenLength(operations) > 0;
+        var converted = new BitFieldOperation[operations.Length + (reserves ? 1 : 0)];
         for (var i = 0; i < operations.Length; i++)
         {
             converted[i] = Convert(operations[i]);
         }
 
-        return converted;
-    }
-
-    /// <summary>A plan without guards: the snapshot as 64-bit reads, then the writes.</summary>
-    public static BitFieldOperation[] Convert(in StoreKey key, Plan plan)
-    {
-        var count =
-            plan.Snapshot.Sum(range => (range.Length + 7) / 8)
-            + plan.Changes.Sum(change => change.Operations.Length);
-        var converted = Allocate(key, count, plan.Writes);
-        var next = 0;
-        foreach (var range in plan.Snapshot)
+        if (reserves)
         {
-            for (var start = range.Start; start < range.End; start += 8)
-            {
-                converted[next++] = BitFieldOperation.Get(BitFieldEncoding.Int64, start * 8);
-            }
-        }
-
-        foreach (var change in plan.Changes)
-        {
-            foreach (var operation in change.Operations)
-            {
-                converted[next++] = Convert(operation.MovedBy(change.Window.Start));
-            }
+            converted[^1] = Convert(key.Reservation);
         }
 
         return converted;
     }
 
-    public static byte[] ReadSnapshot(Plan plan, ReadOnlySpan<long?> replies)
+    public static long? First(Lease<long?> replies)
     {
-        var snapshot = new byte[plan.SnapshotLength];
-        var at = 0;
-        var next = 0;
-        foreach (var range in plan.Snapshot)
+        using (replies)
         {
-            var bytes = snapshot.AsSpan(at, range.Length);
-            for (var i = 0; i < bytes.Length; i += 8)
-            {
-                BitPacking.Store(bytes[i..], (ulong)replies[next++]!.Value);
-            }
-
-            at += range.Length;
+            return replies.Span[0];
         }
-
-        return snapshot;
     }
 
-    private static BitFieldOperation[] Allocate(in StoreKey key, int count, bool writes)
+    public static long?[] Take(Lease<long?> replies, int count)
     {
-        if (!writes || key.FullLength == 0)
+        using (replies)
         {
-            return new BitFieldOperation[count];
+            return replies.Span[..count].ToArray();
         }
-
-        var converted = new BitFieldOperation[count + 1];
-        converted[count] = Convert(key.Reservation);
-        return converted;
     }
 }

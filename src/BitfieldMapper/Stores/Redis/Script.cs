@@ -1,33 +1,37 @@
 using System.Security.Cryptography;
 using System.Text;
+using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// A Lua script from the Scripts folder. They are fixed: keys and values only ever reach them as
-/// arguments.
-/// </summary>
-internal sealed class Script
-{
-    public static readonly Script Plan = new("plan.lua");
-    public static readonly Script SetBits = new("set-bits.lua");
-    public static readonly Script Merge = new("merge.lua");
-    public static readonly Script Combine = new("combine.lua");
-    public static readonly Script Replace = new("replace.lua");
-    public static readonly Script ReplaceRange = new("replace-range.lua");
+internal readonly record struct ScriptCall(
+    Script Script,
+    RedisKey[] Keys,
+    RedisValue[] Values,
+    CommandFlags Flags
+);
 
-    private Script(string file)
+/// <summary>A Lua script. Keys and values only ever reach one as arguments.</summary>
+internal sealed class Script(string text)
+{
+    public static readonly Script Plan = FromFile("plan.lua");
+    public static readonly Script Combine = FromFile("combine.lua");
+    public static readonly Script Identify = FromFile("identify.lua");
+
+    /// <summary>Replies with its key as the server sees it.</summary>
+    public static readonly Script Echo = new("return KEYS[1]");
+
+    public string Text => text;
+
+#pragma warning disable CA5350 // SHA-1 is how Redis names a script; it protects nothing here.
+    public byte[] Hash { get; } = SHA1.HashData(Encoding.UTF8.GetBytes(text));
+#pragma warning restore CA5350
+
+    private static Script FromFile(string name)
     {
         using var reader = new StreamReader(
-            typeof(Script).Assembly.GetManifestResourceStream(file)!
+            typeof(Script).Assembly.GetManifestResourceStream(name)!
         );
-        Text = reader.ReadToEnd();
-#pragma warning disable CA5350 // SHA-1 is how Redis names a script; it protects nothing here.
-        Hash = SHA1.HashData(Encoding.UTF8.GetBytes(Text));
-#pragma warning restore CA5350
+        return new(reader.ReadToEnd());
     }
-
-    public string Text { get; }
-
-    public byte[] Hash { get; }
 }

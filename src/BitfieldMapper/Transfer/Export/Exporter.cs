@@ -18,7 +18,9 @@ internal static class Exporter
         var count = 0L;
         using var json = new Utf8JsonWriter(buffer);
         await foreach (
-            var group in table.ScanAsync(withExpiry: true, cancellationToken).ConfigureAwait(false)
+            var group in new RecordScan(table, withExpiry: true)
+                .RunAsync(cancellationToken)
+                .ConfigureAwait(false)
         )
         {
             foreach (var record in group)

@@ -28,10 +28,9 @@ internal static class Importer
         IProgress<long>? progress,
         CancellationToken cancellationToken
     ) =>
-        table.WriteAllAsync(
+        new BulkWriter(table, cancellationToken).RestoreAsync(
             ReadAsync(table, source, cancellationToken),
-            progress,
-            cancellationToken
+            progress
         );
 
     private static async IAsyncEnumerable<StoredRecord> ReadAsync(

@@ -47,7 +47,8 @@ internal sealed class RecordParser(RecordTable table)
             switch (name.ToUpperInvariant())
             {
                 case "ID" when id is null:
-                    table.CheckId((id = JsonValues.Id(ref reader)).Value);
+                    id = JsonValues.Id(ref reader);
+                    table.Placement.Check(id.Value);
                     break;
                 case "FIELDS" when bytes is null:
                     bytes = ReadFields(ref reader);
@@ -69,13 +70,22 @@ internal sealed class RecordParser(RecordTable table)
         );
     }
 
-    private DateTimeOffset? ReadExpiry(ref Utf8JsonReader reader) =>
-        reader.TokenType == JsonTokenType.Null ? null
-        : table.Layout.IsPacked
-            ? throw new FormatException(
+    private DateTimeOffset? ReadExpiry(ref Utf8JsonReader reader)
+    {
+        if (reader.TokenType == JsonTokenType.Null)
+        {
+            return null;
+        }
+
+        if (!table.Placement.GivesOwnKey)
+        {
+            throw new FormatException(
                 $"{table.Layout.Name} is packed, so its records cannot expire. Remove \"expiresAt\"."
-            )
-        : JsonValues.Time(JsonValues.Text(ref reader), "\"expiresAt\"");
+            );
+        }
+
+        return JsonValues.Time(JsonValues.Text(ref reader), "\"expiresAt\"");
+    }
 
     private byte[] ReadFields(ref Utf8JsonReader reader)
     {

@@ -74,7 +74,7 @@ internal sealed class LayoutComparison
         };
 
     private static string Packing(RecordLayout layout) =>
-        layout.IsPacked
+        layout.RecordsPerKey is not null
             ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key"
             : "a key for each record";
 

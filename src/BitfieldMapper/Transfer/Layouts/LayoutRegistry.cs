@@ -27,13 +27,13 @@ internal static class LayoutRegistry
         while (true)
         {
             if (
-                await backend.ReadAsync(key, cancellationToken).ConfigureAwait(false)
+                await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false)
                 is not { } recorded
             )
             {
                 if (
                     await backend
-                        .TryCreateAsync(key, Encode(layout), timeToLive: null, cancellationToken)
+                        .TryCreateAsync(key, Encode(layout), Expiry.Keep, cancellationToken)
                         .ConfigureAwait(false)
                 )
                 {
@@ -48,8 +48,13 @@ internal static class LayoutRegistry
             if (
                 !merge
                 || comparison.Changes is []
-                || await backend
-                    .TryReplaceAsync(key, recorded, Encode(comparison.Merge()), cancellationToken)
+                || await TryReplaceAsync(
+                        backend,
+                        key,
+                        recorded,
+                        Encode(comparison.Merge()),
+                        cancellationToken
+                    )
                     .ConfigureAwait(false)
             )
             {
@@ -69,7 +74,7 @@ internal static class LayoutRegistry
     {
         await foreach (
             var name in store
-                .Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
+                .Backend.Keys.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
                 .Distinct()
                 .ConfigureAwait(false)
         )
@@ -78,7 +83,7 @@ internal static class LayoutRegistry
             try
             {
                 layout = await store
-                    .Backend.ReadAsync(new(name), cancellationToken)
+                    .Backend.ReadAsync(new(name), range: null, cancellationToken)
                     .ConfigureAwait(false)
                     is { } recorded
                     ? Decode(new(name), recorded)
@@ -99,6 +104,28 @@ internal static class LayoutRegistry
                 yield return (name[store.KeyPrefix.Length..^NameOf(layout).Length], layout);
             }
         }
+    }
+
+    private static async Task<bool> TryReplaceAsync(
+        StoreBackend backend,
+        StoreKey key,
+        byte[] recorded,
+        byte[] merged,
+        CancellationToken cancellationToken
+    )
+    {
+        // JSON has no zero byte, so expecting one proves that the value ends there.
+        var swap = new Change
+        {
+            Length = recorded.Length + 1,
+            Expected = [.. recorded, 0],
+            Bytes = merged,
+            ReplacesValue = true,
+        };
+        var outcome = await backend
+            .RunAsync(new(key, 0, swap), cancellationToken)
+            .ConfigureAwait(false);
+        return outcome.Applied;
     }
 
     // Without the placeholder's name, because "s:{id}" and "s:{page}" are the same keys.

@@ -12,19 +12,24 @@ internal sealed class Migration<TSource, TTarget>(
 {
     private const int FailuresKept = 1000;
 
-    // A stale replica would bring old values across.
-    private readonly RecordTable _source = new(source.Store.OnPrimary(), source.Layout);
-
     public async Task<long> RunAsync(IProgress<long>? progress, CancellationToken cancellationToken)
     {
         await CheckAsync(cancellationToken).ConfigureAwait(false);
-        var keepsExpiry = !target.Layout.IsPacked;
-        var converted = _source
-            .ScanAsync(keepsExpiry, cancellationToken)
-            .SelectMany(group => group.Select(Convert));
-        return await target
-            .Table.WriteAllAsync(converted, progress, cancellationToken)
+
+        // A restart or a failover can lose what was copied before it, so the copy then starts over.
+        return await Patience
+            .RepeatAsync(target.Store.Patience, CopyAsync, cancellationToken)
             .ConfigureAwait(false);
+
+        async ValueTask<long> CopyAsync()
+        {
+            var scan = new RecordScan(source.Table, withExpiry: target.Table.Placement.GivesOwnKey);
+            var converted = scan.RunAsync(cancellationToken)
+                .SelectMany(group => group.Select(Convert));
+            return await new BulkWriter(target.Table, cancellationToken)
+                .RestoreAsync(converted, progress)
+                .ConfigureAwait(false);
+        }
     }
 
     private async Task CheckAsync(CancellationToken cancellationToken)
@@ -32,8 +37,8 @@ internal sealed class Migration<TSource, TTarget>(
         var failures = new List<(RecordId, Exception)>();
         var count = 0L;
         await foreach (
-            var record in _source
-                .ScanAsync(withExpiry: false, cancellationToken)
+            var record in new RecordScan(source.Table, withExpiry: false)
+                .RunAsync(cancellationToken)
                 .SelectMany(group => group)
                 .ConfigureAwait(false)
         )
@@ -61,7 +66,7 @@ internal sealed class Migration<TSource, TTarget>(
     {
         // Templates such as "a:{id}:b" and "a:v2:{id}" meet only for certain ids.
         var key = target.Table.Locate(record.Id).Key;
-        if (_source.Keys.TryParse(key.Name, out _))
+        if (source.Table.Placement.Keys.TryParse(key.Name, out _))
         {
             throw new InvalidOperationException(
                 $"Its new {key} is also a key of {source.Layout.Name}."

@@ -1,58 +1,134 @@
--- Runs a plan on KEYS[1]. ARGV[1] holds its steps as PlanArguments writes them, and BITFIELD arguments follow.
--- Lua numbers are doubles, so fields are compared in two parts that each fit one, and the reply is bytes.
-local key, plan, take, call = KEYS[1], ARGV[1], struct.unpack, redis.call
-local at, arg, reply = 1, 2, ''
+-- The meaning of a plan on the server. Change.cs is its twin in C#.
+--
+-- ARGV[1] is MessagePack that PlanMessage.cs writes: a list of plans, each a list of targets.
+-- KEYS has a key for each target. For a plan that runs once, the last key is its receipt, and
+-- ARGV[2] to ARGV[4] are the receipt's fingerprint, life and ending.
+--
+-- Nothing can undo a write, so all that can fail comes before a plan's first one.
 
--- With a receipt key the plan runs once. The last two arguments are then its fingerprint and the receipt's life.
-local receipt = KEYS[2]
-if receipt then
-  local earlier = call('GET', receipt)
-  if earlier then
-    return earlier
-  end
-  reply = ARGV[#ARGV - 1]
+local function errorOf(reply)
+  return type(reply) == 'table' and reply.err
 end
 
-while at <= #plan do
-  local first, last, length, replies, fields, calls, bytes
-  first, last, length, replies, fields, calls, at = take('>ssI4BHH', plan, at)
-  if length > 0 then
-    bytes = call('GETRANGE', key, first, last)
-    if #bytes < length then
-      bytes = bytes .. string.rep('\0', length - #bytes)
-    end
-    if replies == 1 then
-      reply = reply .. bytes
-    end
-    -- At maxmemory Redis refuses a script's first write only, so the receipt and the update stand or fall together.
-    if receipt then
-      call('SET', receipt, reply, 'PX', ARGV[#ARGV])
+-- Lua numbers are doubles, so a field is compared in a high and a low part that each fit one.
+-- The modulus drops the bits before the field, and the bias puts negative values first.
+local function passes(checks, bytes)
+  local passed = false
+  for i = 1, #checks, 9 do
+    local start, format, bias, modulus, minHigh, minLow, maxHigh, maxLow, orNext =
+      unpack(checks, i, i + 8)
+    local top, high, low = struct.unpack(format, bytes, start)
+    high = (top * 4294967296 + high + bias) % modulus
+    passed = passed
+      or (high > minHigh or high == minHigh and low >= minLow)
+        and (high < maxHigh or high == maxHigh and low <= maxLow)
+    if not orNext then
+      if not passed then
+        return false
+      end
+      passed = false
     end
   end
+  return true
+end
 
-  local admitted = true
-  for _ = 1, fields do
-    -- The field's bytes are read whole. The modulus drops the bits before it, and its ranges allow for those after it.
-    local start, format, modulus, ranges
-    start, format, modulus, ranges, at = take('>I4sdH', plan, at)
-    local top, high, low = take(format, bytes, start)
-    local inside = false
-    high = (top * 4294967296 + high) % modulus
-    for _ = 1, ranges do
-      local minHigh, minLow, maxHigh, maxLow
-      minHigh, minLow, maxHigh, maxLow, at = take('>dI4dI4', plan, at)
-      inside = inside or (high > minHigh or high == minHigh and low >= minLow) and (high < maxHigh or high == maxHigh and low <= maxLow)
-    end
-    admitted = admitted and inside
+-- Returns a range's bytes and whether its key exists, or nil and an error.
+local function read(key, first, last, length, needsPresence, initial)
+  local bytes = redis.pcall('GETRANGE', key, first, last)
+  if errorOf(bytes) then
+    return nil, bytes.err
   end
+  if #bytes == 0 and needsPresence and redis.call('EXISTS', key) == 0 then
+    return initial or string.rep('\0', length), false
+  end
+  if #bytes ~= length then
+    bytes = bytes:sub(1, length) .. string.rep('\0', length - #bytes)
+  end
+  return bytes, true
+end
 
-  for _ = 1, calls do
-    local count
-    count, at = take('>H', plan, at)
-    if admitted then
-      call('BITFIELD', key, unpack(ARGV, arg, arg + count - 1))
+-- Makes every write, or none. Returns the error and its target in the second case.
+local function write(writes)
+  -- Redis refuses only a script's first write for its own reasons, but an ACL can refuse any.
+  for i = 4, #writes, 3 do
+    local name = writes[i + 2][1]
+    if not redis.acl_check_cmd(name, writes[i + 1]) then
+      return "NOPERM this user may not run '" .. name .. "' on this key", writes[i]
     end
-    arg = arg + count
+  end
+  for i = 1, #writes, 3 do
+    local key, command = writes[i + 1], writes[i + 2]
+    if i > 1 then
+      redis.call(command[1], key, unpack(command, 2))
+    else
+      local problem = errorOf(redis.pcall(command[1], key, unpack(command, 2)))
+      if problem then
+        return problem, writes[i]
+      end
+    end
   end
 end
-return reply
+
+local function add(writes, target, key, command)
+  local count = #writes
+  writes[count + 1], writes[count + 2], writes[count + 3] = target, key, command
+end
+
+-- Returns the reply, or nil, an error and its target.
+local function run(targets, keysBefore, receipt)
+  local found, presence, admitted, writes = {}, '', true, {}
+  for i, target in ipairs(targets) do
+    local key = KEYS[keysBefore + i]
+    local first, last, length, requires, expected, checks, creation, commands = unpack(target)
+    local bytes, exists = read(key, first, last, length, requires or creation, creation and creation[2])
+    if not bytes then
+      return nil, exists, i
+    end
+
+    found[i] = bytes
+    presence = presence .. (exists and '1' or '0')
+    admitted = admitted
+      and requires ~= (exists and 'missing' or 'present')
+      and (not expected or bytes == expected)
+      and passes(checks, bytes)
+
+    -- A change of the expiry alone creates no key.
+    if creation and not exists and commands[1] and commands[1][1]:sub(1, 1) ~= 'P' then
+      add(writes, i, key, creation)
+    end
+    for _, command in ipairs(commands) do
+      add(writes, i, key, command)
+    end
+  end
+
+  found = table.concat(found)
+  local reply = found .. presence .. (admitted and '1' or '0')
+  writes = admitted and writes or {}
+  if receipt then
+    reply = ARGV[2] .. (ARGV[4] == '' and found or reply .. ARGV[4])
+    add(writes, 1, receipt, { 'SET', reply, 'PX', ARGV[3] })
+  end
+
+  local problem, target = write(writes)
+  return not problem and reply, problem, target
+end
+
+local receipt = ARGV[2] and KEYS[#KEYS]
+local earlier = receipt and redis.pcall('GET', receipt)
+if earlier then
+  return earlier
+end
+
+-- The replies end to end. If any plan fails, the plan, target and error of each failure follow.
+local replies, failures, keysBefore = {}, nil, 0
+for plan, targets in ipairs(cmsgpack.unpack(ARGV[1])) do
+  local reply, problem, target = run(targets, keysBefore, receipt)
+  if reply then
+    replies[#replies + 1] = reply
+  else
+    failures = failures or {}
+    failures[#failures + 1] = { plan, target, problem }
+  end
+  keysBefore = keysBefore + #targets
+end
+return failures and { table.concat(replies), failures } or table.concat(replies)

@@ -1,0 +1,220 @@
+namespace BitfieldMapper;
+
+/// <summary>A batch's writes to one key, in order.</summary>
+/// <remarks>
+/// Its commands wait for each other, so neither a redirect nor a failure can reorder them. Once
+/// sent, a command is waited for: giving up would only turn a known outcome into an unknown one.
+/// </remarks>
+/// <param name="name">What stands in the key's template.</param>
+/// <param name="key">The key.</param>
+/// <param name="all">Every write of the batch. This key has their numbers.</param>
+internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite> all)
+{
+    // From this many writes, this close together, moving their bytes there and back costs less than
+    // parsing a subcommand for each. The longest range keeps the swap short on the server.
+    private const int MinWritesToSwap = 128;
+    private const int MaxSwappedBytesPerWrite = 64;
+    private const int MaxSwappedBytes = 64 * 1024;
+
+    private readonly List<int> _writes = [];
+
+    // For each record of a page, one more than the number of its latest write.
+    private int[]? _latestOfRecord;
+    private bool _needsReplies;
+    private int _next;
+    private int _swapFailedUntil;
+
+    public RecordId Name => name;
+
+    public StoreKey Key => key;
+
+    public int Count => _writes.Count;
+
+    public bool IsDone => _next == _writes.Count;
+
+    /// <summary>The number of a record's latest write, or -1 where that is not known.</summary>
+    public int LatestOf(int record, int recordsPerKey)
+    {
+        if (recordsPerKey == 1)
+        {
+            return _writes.Count > 0 ? _writes[^1] : -1;
+        }
+
+        return _latestOfRecord is null ? -1 : _latestOfRecord[record] - 1;
+    }
+
+    public void Add(int write, int record, int recordsPerKey)
+    {
+        _writes.Add(write);
+        _needsReplies |= all[write] is { Change: null, Operation.CanFail: true };
+
+        // The index waits until the page has enough writes to pay for it.
+        if (recordsPerKey > 1 && _writes.Count > recordsPerKey / 16)
+        {
+            (_latestOfRecord ??= new int[recordsPerKey])[record] = write + 1;
+        }
+    }
+
+    /// <summary>Sends the next command, and notes the fate of each write in it.</summary>
+    public async ValueTask SendNextAsync(StoreBackend backend)
+    {
+        if (_next >= _swapFailedUntil && FindDenseRun() is var (end, range))
+        {
+            if (await TrySwapAsync(backend.Primary, end, range).ConfigureAwait(false))
+            {
+                _next = end;
+                return;
+            }
+
+            _swapFailedUntil = end;
+        }
+
+        if (WriteAt(_next).Change is { } change && !KeyCommand.Takes(change))
+        {
+            var outcomes = await backend
+                .RunEachAsync([new(key, WriteAt(_next).Start, change)])
+                .ConfigureAwait(false);
+            WriteAt(_next++).Fate = FateOf(outcomes[0]);
+            outcomes[0].OrThrow();
+            return;
+        }
+
+        await SendCommandAsync(backend).ConfigureAwait(false);
+    }
+
+    private static Fate FateOf(in Outcome outcome) =>
+        outcome switch
+        {
+            { Error: BitfieldServerException or BitfieldKeyTypeException } => Fate.NotSent,
+            { Error: not null } => Fate.Unknown,
+            { Applied: true } => Fate.Applied,
+            _ => Fate.Refused,
+        };
+
+    private ref BatchWrite WriteAt(int position) => ref all[_writes[position]];
+
+    private async ValueTask SendCommandAsync(StoreBackend backend)
+    {
+        var command = new KeyCommand(key, _needsReplies);
+        var start = _next;
+        for (; !IsDone && command.HasRoom; _next++)
+        {
+            var write = WriteAt(_next);
+            if (write.Change is null)
+            {
+                command.Add(write.Operation);
+            }
+            else if (KeyCommand.Takes(write.Change))
+            {
+                command.Add(new Target(key, write.Start, write.Change));
+            }
+            else
+            {
+                break;
+            }
+        }
+
+        await command.SendAsync(backend).ConfigureAwait(false);
+        Outcome firstFailure = default;
+        for (var position = start; position < _next; position++)
+        {
+            var outcome = ReplyTo(WriteAt(position), command);
+            WriteAt(position).Fate = FateOf(outcome);
+            firstFailure = firstFailure.Error is null ? outcome : firstFailure;
+        }
+
+        firstFailure.OrThrow();
+    }
+
+    private Outcome ReplyTo(in BatchWrite write, KeyCommand command)
+    {
+        if (command.NextError is { } error)
+        {
+            command.SkipReply();
+            return Outcome.Failed(error);
+        }
+
+        if (write.Change is not null)
+        {
+            return command.ReplyTo(new Target(key, write.Start, write.Change));
+        }
+
+        if (_needsReplies)
+        {
+            return new(Applied: command.ReplyTo(write.Operation) is not null, Found: default);
+        }
+
+        command.SkipReply();
+        return new(Applied: true, Found: default);
+    }
+
+    /// <summary>The next writes, if many of them fall close together in a page.</summary>
+    private (int End, ByteRange Range)? FindDenseRun()
+    {
+        if (key.FullLength == 0 || _writes.Count - _next < MinWritesToSwap)
+        {
+            return null;
+        }
+
+        var range = WriteAt(_next).Bytes;
+        var end = _next;
+        while (
+            end < _writes.Count
+            && range.Including(WriteAt(end).Bytes) is { Length: <= MaxSwappedBytes } wider
+        )
+        {
+            range = wider;
+            end++;
+        }
+
+        var count = end - _next;
+        return count >= MinWritesToSwap && range.Length <= (long)count * MaxSwappedBytesPerWrite
+            ? (end, range)
+            : null;
+    }
+
+    /// <summary>
+    /// Reads the bytes, changes them here, and writes them back if nobody else has changed them.
+    /// Returns false, with nothing written, where somebody has or the server refuses.
+    /// </summary>
+    private async ValueTask<bool> TrySwapAsync(StoreBackend primary, int end, ByteRange range)
+    {
+        var before = (
+            await primary.ReadAsync(key, range, CancellationToken.None).ConfigureAwait(false)
+        )!;
+        var after = before.ToArray();
+        for (var position = _next; position < end; position++)
+        {
+            ref var write = ref WriteAt(position);
+            write.Fate = write.ApplyTo(after, range.Start) ? Fate.Applied : Fate.Refused;
+        }
+
+        var swap = new Change
+        {
+            Length = range.Length,
+            Expected = before,
+            Bytes = after,
+        };
+        var outcome = (
+            await primary.RunEachAsync([new(key, range.Start, swap)]).ConfigureAwait(false)
+        )[0];
+        var fate = FateOf(outcome);
+        if (fate == Fate.Applied)
+        {
+            return true;
+        }
+
+        for (var position = _next; position < end; position++)
+        {
+            WriteAt(position).Fate = fate == Fate.Unknown ? Fate.Unknown : Fate.NotSent;
+        }
+
+        if (fate == Fate.Unknown)
+        {
+            outcome.OrThrow();
+        }
+
+        // Scripts may be forbidden, and the subcommands need none.
+        return false;
+    }
+}

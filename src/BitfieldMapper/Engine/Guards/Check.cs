@@ -1,0 +1,38 @@
+namespace BitfieldMapper;
+
+/// <summary>A field, and the values that it may hold before a change.</summary>
+/// <param name="Type">The field's type.</param>
+/// <param name="Offset">The field's first bit.</param>
+/// <param name="Range">Lies within the type, or is empty.</param>
+/// <param name="OrNext">Whether passing the next check will do instead.</param>
+internal readonly record struct Check(
+    BitfieldType Type,
+    long Offset,
+    ValueRange Range,
+    bool OrNext = false
+)
+{
+    public ByteRange Bytes => ByteRange.OfBits(Offset, Type.Width);
+
+    public static bool AllPass(ReadOnlySpan<Check> checks, ReadOnlySpan<byte> bytes)
+    {
+        var passed = false;
+        foreach (ref readonly var check in checks)
+        {
+            passed |= check.Range.Contains(BitPacking.Read(bytes, check.Offset, check.Type));
+            if (check.OrNext)
+            {
+                continue;
+            }
+
+            if (!passed)
+            {
+                return false;
+            }
+
+            passed = false;
+        }
+
+        return true;
+    }
+}

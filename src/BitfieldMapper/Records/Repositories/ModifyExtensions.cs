@@ -1,0 +1,93 @@
+namespace BitfieldMapper;
+
+/// <summary>Changes a record with any logic.</summary>
+public static class ModifyExtensions
+{
+    private const int MaxAttempts = 200;
+    private const int LongestPauseMilliseconds = 50;
+
+    /// <summary>
+    /// Reads a record, gives it to a function, and writes the fields that the function changed,
+    /// unless the record has changed meanwhile. In that case it pauses for a random moment and
+    /// tries again.
+    /// </summary>
+    /// <param name="repository">The records.</param>
+    /// <param name="id">The record. A missing one reads as it does in <c>GetAsync</c>.</param>
+    /// <param name="modify">
+    /// Makes the new record. It may run more than once, so it should have no other effect. If it
+    /// changes no field, or throws, nothing is written.
+    /// </param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="BitfieldConflictException">
+    /// Others changed the record during each of 200 attempts.
+    /// </exception>
+    public static async Task<UpdateResult<TRecord>> ModifyAsync<TRecord>(
+        this BitfieldRepository<TRecord> repository,
+        RecordId id,
+        Func<TRecord, TRecord> modify,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(repository);
+        ArgumentNullException.ThrowIfNull(modify);
+        var table = repository.Table;
+        var codec = repository.Codec;
+        var address = table.Locate(id);
+        for (var attempt = 1; attempt <= MaxAttempts; attempt++)
+        {
+            var found = await table
+                .ReadFromPrimaryAsync(address, cancellationToken)
+                .ConfigureAwait(false);
+
+            // The function gets a record of its own, which it may change in place.
+            var before = codec.Decode(found);
+            var change = ChangedFields(
+                table,
+                codec.Encode(before),
+                codec.Encode(modify(codec.Decode(found)))
+            );
+            if (!change.WritesBits)
+            {
+                return new(before, before, RefusedBy: null);
+            }
+
+            var swap = change with { Length = found.Length, Expected = found };
+            var outcome = await table
+                .RunAsync(address, swap, cancellationToken)
+                .ConfigureAwait(false);
+            if (outcome.Applied)
+            {
+                swap.WriteTo(outcome.Found.Span);
+                return new(before, codec.Decode(outcome.Found.Span), RefusedBy: null);
+            }
+
+            await Task.Delay(
+                    Random.Shared.Next(1 + Math.Min(attempt * attempt, LongestPauseMilliseconds)),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
+        }
+
+        throw new BitfieldConflictException(address.Key, MaxAttempts);
+    }
+
+    // Leaving the others alone keeps a converter that rounds from altering a field that nobody
+    // touched.
+    private static Change ChangedFields(RecordTable table, byte[] before, byte[] after)
+    {
+        var sets = new List<Operation>();
+        foreach (var field in table.Layout.Fields)
+        {
+            for (var index = 0; index < field.Count; index++)
+            {
+                var bits = field.Read(after, index);
+                if (bits != field.Read(before, index))
+                {
+                    sets.Add(field.Set(index, bits));
+                }
+            }
+        }
+
+        return new() { Operations = [.. sets] };
+    }
+}

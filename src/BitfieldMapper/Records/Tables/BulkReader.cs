@@ -1,0 +1,72 @@
+namespace BitfieldMapper;
+
+/// <summary>Reads the records of given ids with few commands.</summary>
+internal sealed class BulkReader(RecordTable table, CancellationToken cancellationToken)
+{
+    // Few enough to keep the working arrays off the large object heap.
+    private const int PackedIdsPerGroup = 5000;
+    private const int PackedGroupsInFlight = 4;
+
+    private readonly Placement _placement = table.Placement;
+
+    /// <summary>Yields the records' bytes in groups, in the order asked.</summary>
+    public IAsyncEnumerable<ReadOnlyMemory<byte>[]> ReadAsync(IEnumerable<RecordId> ids)
+    {
+        if (_placement.GivesOwnKey)
+        {
+            return Pipeline.SelectAsync(
+                ids.Chunk(table.KeysPerRead),
+                Pipeline.LargeCommands,
+                ReadKeysAsync,
+                cancellationToken
+            );
+        }
+
+        var groups = ids.Chunk(Math.Min(table.RecordsPerGroup, PackedIdsPerGroup));
+        return Pipeline.SelectAsync(
+            groups,
+            PackedGroupsInFlight,
+            ReadPagesAsync,
+            cancellationToken
+        );
+    }
+
+    private async ValueTask<ReadOnlyMemory<byte>[]> ReadKeysAsync(RecordId[] ids)
+    {
+        var keys = Array.ConvertAll(ids, _placement.KeyOf);
+        var values = await table
+            .Backend.ReadManyAsync(keys, cancellationToken)
+            .ConfigureAwait(false);
+        return Array.ConvertAll(values, value => (ReadOnlyMemory<byte>)value);
+    }
+
+    private async ValueTask<ReadOnlyMemory<byte>[]> ReadPagesAsync(RecordId[] ids)
+    {
+        var size = table.Layout.Size;
+        var places = Array.ConvertAll(ids, _placement.Place);
+        var records = new ReadOnlyMemory<byte>[ids.Length];
+        var bytes = new byte[ids.Length * size];
+        var pages = Enumerable.Range(0, ids.Length).GroupBy(i => (long)places[i].Name);
+        await Pipeline
+            .ForEachAsync(pages, table.KeysPerRead, ReadPageAsync, cancellationToken)
+            .ConfigureAwait(false);
+        return records;
+
+        async ValueTask ReadPageAsync(IGrouping<long, int> page)
+        {
+            var first = page.Min(i => places[i].Index);
+            var last = page.Max(i => places[i].Index);
+            var range = new ByteRange(first * size, (last - first + 1) * size);
+            var read = await table
+                .Backend.ReadAsync(_placement.KeyOf(page.Key), range, cancellationToken)
+                .ConfigureAwait(false);
+            foreach (var i in page)
+            {
+                // Copied, so that two far-apart records do not keep the page between them alive.
+                var record = bytes.AsMemory(i * size, size);
+                read.AsMemory((places[i].Index - first) * size, size).CopyTo(record);
+                records[i] = record;
+            }
+        }
+    }
+}

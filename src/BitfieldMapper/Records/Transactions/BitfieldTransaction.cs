@@ -1,0 +1,207 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// Updates of several records that apply in order, all or nothing, in one round trip. A later entry
+/// sees an earlier one on the same record. Once built, it can be run again. Building it is not
+/// thread-safe.
+/// </summary>
+/// <remarks>
+/// It holds at most 128 entries, with 10,000 steps in all. On a cluster, its keys must share a
+/// slot.
+/// </remarks>
+public sealed class BitfieldTransaction
+{
+    private const int MaxEntries = 128;
+
+    private readonly BitfieldStore _store;
+
+    // Entries are only ever appended, so a run keeps those that it started with.
+    private TransactionEntry[] _entries = new TransactionEntry[2];
+    private int _count;
+    private int _records;
+    private int _steps;
+
+    internal BitfieldTransaction(BitfieldStore store) => _store = store;
+
+    /// <summary>
+    /// Appends an update, with the steps that it has now, and returns this transaction.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The id is not valid, or the repository is of another store.
+    /// </exception>
+    /// <exception cref="InvalidOperationException">The transaction is full.</exception>
+    public BitfieldTransaction Update<TRecord>(
+        BitfieldRepository<TRecord> repository,
+        RecordId id,
+        RecordUpdate<TRecord> update
+    )
+    {
+        ArgumentNullException.ThrowIfNull(repository);
+        ArgumentNullException.ThrowIfNull(update);
+        if (repository.Store.Backend != _store.Backend)
+        {
+            throw new ArgumentException(
+                $"The {repository.Layout.Name} repository is of another store. A transaction covers one store and its prefixed views.",
+                nameof(repository)
+            );
+        }
+
+        var steps = update.Steps;
+        if (_count == MaxEntries || _steps + steps.Length > RecordLimits.MaxUpdateSteps)
+        {
+            throw new InvalidOperationException(
+                $"A transaction holds at most {MaxEntries} entries, with {RecordLimits.MaxUpdateSteps} steps in all."
+            );
+        }
+
+        var address = repository.Table.Locate(id);
+        var record = NumberOf(repository, address);
+        if (_count == _entries.Length)
+        {
+            Array.Resize(ref _entries, _count * 2);
+        }
+
+        _entries[_count++] = new(repository, address, steps, record);
+        _records = Math.Max(_records, record + 1);
+        _steps += steps.Length;
+        return this;
+    }
+
+    /// <summary>
+    /// Applies every entry or none. A refusal writes nothing, and creates no key.
+    /// </summary>
+    /// <exception cref="BitfieldServerException">
+    /// The server refused it, or its keys are in different cluster slots.
+    /// </exception>
+    public Task<BitfieldTransactionResult> ExecuteAsync(
+        CancellationToken cancellationToken = default
+    ) => RunAsync(once: null, cancellationToken);
+
+    /// <summary>
+    /// Like <see cref="ExecuteAsync"/>, but safe to retry after any failure: a repeat with the same
+    /// token changes nothing and returns the first result, even if that was a refusal.
+    /// </summary>
+    /// <param name="token">
+    /// Names this attempt: 1 to 1,024 characters. It belongs to the first entry's record.
+    /// </param>
+    /// <param name="keepFor">How long the token is remembered.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="BitfieldTokenException">The token was used for something else.</exception>
+    public Task<BitfieldTransactionResult> ExecuteOnceAsync(
+        string token,
+        TimeSpan keepFor,
+        CancellationToken cancellationToken = default
+    ) => RunAsync((token, keepFor), cancellationToken);
+
+    private static BitfieldServerException KeysApart(Plan plan, BitfieldServerException refusal)
+    {
+        var keys = plan.Targets.Select(target => target.Key.Name).Distinct().Select(UserText.Quote);
+        return new(
+            $"The transaction wrote nothing, because its keys are not in one cluster slot: {string.Join(", ", keys)}. "
+                + "Give them one hash tag. For records of one id, write {{{id}}} for {id} in each key template. "
+                + $"For any records, start the store's prefix with a tag such as {{game}}:. {refusal.Message}",
+            refusal.InnerException,
+            Refusal.KeysApart
+        );
+    }
+
+    private int NumberOf(BitfieldRepository repository, RecordAddress address)
+    {
+        foreach (ref readonly var entry in _entries.AsSpan(0, _count))
+        {
+            if (entry.Address.Key.Name != address.Key.Name)
+            {
+                continue;
+            }
+
+            if (entry.Layout != repository.Layout)
+            {
+                throw new ArgumentException(
+                    $"The {address.Key} is also a key of {entry.Layout.Name}. A transaction takes one kind of record for each key.",
+                    nameof(repository)
+                );
+            }
+
+            if (entry.Address.Start == address.Start)
+            {
+                return entry.Record;
+            }
+        }
+
+        return _records;
+    }
+
+    private async Task<BitfieldTransactionResult> RunAsync(
+        (string Token, TimeSpan KeepFor)? once,
+        CancellationToken cancellationToken
+    )
+    {
+        var entries = _entries.AsMemory(0, _count);
+        var now = _store.Time.GetUtcNow().ToUnixTimeMilliseconds();
+        var plan = new Plan(
+            Targets(),
+            once is var (token, keepFor) ? Receipts.For(token, keepFor, Fingerprint(), now) : null
+        );
+        if (entries.IsEmpty)
+        {
+            return new(entries, new(Applied: true, Found: default));
+        }
+
+        Outcome outcome;
+        try
+        {
+            outcome = await _store.Backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
+        }
+        catch (BitfieldServerException error) when (error.Refusal == Refusal.KeysApart)
+        {
+            throw KeysApart(plan, error);
+        }
+
+        if (plan.Receipt is { } receipt)
+        {
+            outcome = receipt.Decode(outcome.Found, plan).Outcome;
+        }
+
+        return new(entries, outcome);
+    }
+
+    /// <summary>Each record gets one change, made of all its entries' steps.</summary>
+    private Target[] Targets()
+    {
+        var targets = new Target[_records];
+        var entries = _entries.AsSpan(0, _count);
+        foreach (ref readonly var entry in entries)
+        {
+            if (targets[entry.Record].Change is null)
+            {
+                var steps = _records == _count ? entry.Steps.Span : StepsOf(entry.Record);
+                targets[entry.Record] = new(
+                    entry.Address.Key,
+                    entry.Address.Start,
+                    StepCompiler.Compile(entry.Layout, steps)
+                );
+            }
+        }
+
+        return targets;
+    }
+
+    private Step[] StepsOf(int record) =>
+        [
+            .. _entries
+                .Take(_count)
+                .Where(entry => entry.Record == record)
+                .SelectMany(entry => entry.Steps.ToArray()),
+        ];
+
+    private StepFingerprint Fingerprint()
+    {
+        var fingerprint = new StepFingerprint();
+        foreach (var entry in _entries.AsSpan(0, _count))
+        {
+            fingerprint.Add(entry.Address).Add(entry.Steps.Span);
+        }
+
+        return fingerprint;
+    }
+}

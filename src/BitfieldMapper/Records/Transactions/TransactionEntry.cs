@@ -1,0 +1,18 @@
+namespace BitfieldMapper;
+
+/// <summary>One update of one record in a transaction.</summary>
+/// <param name="Repository">The record's repository.</param>
+/// <param name="Address">Where the record lives.</param>
+/// <param name="Steps">The update's steps when it was added.</param>
+/// <param name="Record">
+/// Entries on one record have the same number. It counts records by their first entry.
+/// </param>
+internal readonly record struct TransactionEntry(
+    BitfieldRepository Repository,
+    RecordAddress Address,
+    ReadOnlyMemory<Step> Steps,
+    int Record
+)
+{
+    public RecordLayout Layout => Repository.Layout;
+}

@@ -1,0 +1,24 @@
+namespace BitfieldMapper;
+
+/// <summary>A BITFIELD with several subcommands, which may lie far apart.</summary>
+internal sealed class CommandCall(
+    StoreKey key,
+    Operation[] operations,
+    CancellationToken cancellationToken
+) : Call<long?[]>(key, cancellationToken)
+{
+    public override Sharing Sharing =>
+        Key.IsSmall && Operation.WrittenLength(operations) == 0 ? Sharing.AsRead : Sharing.None;
+
+    public override ValueTask<long?[]> SendAsync(
+        StoreBackend backend,
+        CancellationToken cancellationToken
+    ) => backend.ExecuteAsync(Key, operations, cancellationToken);
+
+    public override void AddTo(KeyCommand command) => command.Add(operations);
+
+    public override void TakeReply(KeyCommand command) => Reply = command.ReplyTo(operations);
+
+    public override void TakeReply(byte[]? value) =>
+        Reply = Array.ConvertAll(operations, read => read.Execute(value));
+}

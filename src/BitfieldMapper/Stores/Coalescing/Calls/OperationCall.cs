@@ -1,0 +1,38 @@
+namespace BitfieldMapper;
+
+/// <summary>One BITFIELD subcommand.</summary>
+internal sealed class OperationCall(
+    StoreKey key,
+    Operation operation,
+    CancellationToken cancellationToken
+) : Call<long?>(key, cancellationToken)
+{
+    public override Sharing Sharing =>
+        !operation.Writes && Key.IsSmall ? Sharing.AsRead : Sharing.AsPlan;
+
+    private Operation InOwnBytes => operation.MovedBy(-operation.Bytes.Start);
+
+    public override ValueTask<long?> SendAsync(
+        StoreBackend backend,
+        CancellationToken cancellationToken
+    ) => backend.ExecuteAsync(Key, operation, cancellationToken);
+
+    public override void AddTo(KeyCommand command) => command.Add(operation);
+
+    public override void TakeReply(KeyCommand command) => Reply = command.ReplyTo(operation);
+
+    public override Plan ToPlan()
+    {
+        var bytes = operation.Bytes;
+        return new(
+            Key,
+            bytes.Start,
+            new() { Length = bytes.Length, Operations = operation.Writes ? [InOwnBytes] : [] }
+        );
+    }
+
+    public override void TakeReply(in Outcome outcome) =>
+        Reply = InOwnBytes.Execute(outcome.Found.Span);
+
+    public override void TakeReply(byte[]? value) => Reply = operation.Execute(value);
+}

@@ -1,0 +1,32 @@
+namespace BitfieldMapper;
+
+internal sealed class PlanCall(Plan plan, CancellationToken cancellationToken)
+    : Call<Outcome>(plan.Key, cancellationToken)
+{
+    public override string[] OtherKeys { get; } = OtherKeysOf(plan);
+
+    public override Sharing Sharing => Sharing.AsPlan;
+
+    public override bool CanJoinKey => plan.Targets is [var only] && KeyCommand.Takes(only.Change);
+
+    public override ValueTask<Outcome> SendAsync(
+        StoreBackend backend,
+        CancellationToken cancellationToken
+    ) => backend.RunAsync(plan, cancellationToken);
+
+    public override void AddTo(KeyCommand command) => command.Add(plan.Targets[0]);
+
+    public override void TakeReply(KeyCommand command) => Reply = command.ReplyTo(plan.Targets[0]);
+
+    public override Plan ToPlan() => plan;
+
+    public override void TakeReply(in Outcome outcome) => Reply = outcome;
+
+    private static string[] OtherKeysOf(Plan plan) =>
+        plan.Targets switch
+        {
+            _ when plan.HasOneKey => [],
+            [_, var second] => [second.Key.Name],
+            var targets => [.. targets.Select(target => target.Key.Name).Distinct().Skip(1)],
+        };
+}

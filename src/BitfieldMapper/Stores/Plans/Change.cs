@@ -1,0 +1,95 @@
+namespace BitfieldMapper;
+
+internal enum Presence
+{
+    Any,
+    Present,
+    Missing,
+}
+
+/// <summary>What a write makes of a missing key before it applies.</summary>
+/// <param name="Bytes">The whole value, which is also what the missing key reads as.</param>
+/// <param name="Expiry">The new key's expiry.</param>
+internal sealed record Creation(byte[] Bytes, Expiry Expiry);
+
+/// <summary>
+/// What to read, check and write in one range of a key. Offsets count from the range's start, so
+/// one change serves any number of records.
+/// </summary>
+/// <remarks>
+/// <see cref="Admits"/> and <see cref="WriteTo"/> are its meaning here, and plan.lua on the server.
+/// </remarks>
+internal sealed record Change
+{
+    /// <summary>How many bytes to read, check and reply with. Zero reads none.</summary>
+    public int Length { get; init; }
+
+    public Presence Requires { get; init; }
+
+    /// <summary>The bytes that the range must still hold.</summary>
+    public byte[]? Expected { get; init; }
+
+    public Check[] Checks { get; init; } = [];
+
+    /// <summary>Only for a range that starts its key, and is as long as the creation.</summary>
+    public Creation? Creation { get; init; }
+
+    /// <summary>Written over the start of the range, ahead of the operations.</summary>
+    public byte[]? Bytes { get; init; }
+
+    /// <summary>
+    /// Makes the bytes the key's whole value, with no expiry. Only together with
+    /// <see cref="Expected"/>.
+    /// </summary>
+    public bool ReplacesValue { get; init; }
+
+    public Operation[] Operations { get; init; } = [];
+
+    public Expiry Expiry { get; init; }
+
+    public bool WritesBits => Bytes is not null || Operations.Length > 0;
+
+    public bool Writes => WritesBits || Expiry != Expiry.Keep;
+
+    public bool CanBeRefused =>
+        Checks.Length > 0 || Requires != Presence.Any || Expected is not null;
+
+    public bool DependsOnPresence => Requires != Presence.Any || Creation is not null;
+
+    /// <summary>Whether it only reads and writes bits, as one BITFIELD can.</summary>
+    public bool IsPlain => !CanBeRefused && Creation is null && Expiry == Expiry.Keep;
+
+    /// <summary>How far from the range's start the writes reach, in bytes.</summary>
+    public long WrittenLength => Math.Max(Bytes?.Length ?? 0, Operation.WrittenLength(Operations));
+
+    public bool Admits(bool exists, ReadOnlySpan<byte> found)
+    {
+        if (Requires == (exists ? Presence.Missing : Presence.Present))
+        {
+            return false;
+        }
+
+        return (Expected is null || found.SequenceEqual(Expected)) && Check.AllPass(Checks, found);
+    }
+
+    public void WriteTo(Span<byte> range)
+    {
+        Bytes.AsSpan().CopyTo(range);
+        foreach (ref readonly var operation in Operations.AsSpan())
+        {
+            operation.Execute(range);
+        }
+    }
+
+    /// <summary>
+    /// Every write as an operation on a key in which the range starts at this byte.
+    /// </summary>
+    public void AppendOperations(List<Operation> operations, long start)
+    {
+        BitPacking.AppendCopy(operations, Bytes, 0, (Bytes?.Length ?? 0) * 8L, start);
+        foreach (var operation in Operations)
+        {
+            operations.Add(operation.MovedBy(start));
+        }
+    }
+}

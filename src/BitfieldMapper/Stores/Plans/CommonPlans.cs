@@ -1,0 +1,95 @@
+namespace BitfieldMapper;
+
+/// <summary>Writes that records and collections share, each as a plan.</summary>
+internal static class CommonPlans
+{
+    /// <summary>
+    /// Sends every plan as its own command, in order, and then waits for them all.
+    /// </summary>
+    public static async ValueTask<Outcome[]> RunSeparatelyAsync(
+        this StoreBackend backend,
+        Plan[] plans
+    )
+    {
+        return await Task.WhenAll(Array.ConvertAll(plans, RunAsync)).ConfigureAwait(false);
+
+        async Task<Outcome> RunAsync(Plan plan)
+        {
+            try
+            {
+                return await backend.RunAsync(plan, CancellationToken.None).ConfigureAwait(false);
+            }
+            catch (Exception error)
+            {
+                return Outcome.Failed(error);
+            }
+        }
+    }
+
+    /// <summary>Writes a missing key, and returns whether it was missing.</summary>
+    public static async ValueTask<bool> TryCreateAsync(
+        this StoreBackend backend,
+        StoreKey key,
+        byte[] bytes,
+        Expiry expiry,
+        CancellationToken cancellationToken
+    )
+    {
+        var create = new Change
+        {
+            Requires = Presence.Missing,
+            Bytes = bytes,
+            Expiry = expiry,
+        };
+        var outcome = await backend
+            .RunAsync(new(key, 0, create), cancellationToken)
+            .ConfigureAwait(false);
+        return outcome.Applied;
+    }
+
+    /// <summary>
+    /// Only an increment that zero cannot take can be refused on a missing key, which BITFIELD
+    /// would still create. A key with a full length is shared or reads the same either way, so
+    /// whether it exists means nothing.
+    /// </summary>
+    public static bool NeedsCheck(in StoreKey key, Operation increment) =>
+        increment.CanFail && key.FullLength == 0 && !increment.Type.Holds(increment.Value);
+
+    public static Target Checked(StoreKey key, Operation increment)
+    {
+        var range = increment.Bytes;
+        var local = increment.MovedBy(-range.Start);
+        var change = new Change
+        {
+            Length = range.Length,
+            Checks = Guard.For([new(local)]),
+            Operations = [local.Unfailing],
+        };
+        return new(key, range.Start, change);
+    }
+
+    /// <summary>
+    /// The new value, or null where the increment is refused. A refusal creates no key.
+    /// </summary>
+    public static ValueTask<long?> IncrementAsync(
+        this StoreBackend backend,
+        StoreKey key,
+        Operation increment,
+        CancellationToken cancellationToken
+    ) =>
+        NeedsCheck(key, increment)
+            ? IncrementCheckedAsync(backend, Checked(key, increment), cancellationToken)
+            : backend.ExecuteAsync(key, increment, cancellationToken);
+
+    private static async ValueTask<long?> IncrementCheckedAsync(
+        StoreBackend backend,
+        Target target,
+        CancellationToken cancellationToken
+    )
+    {
+        var outcome = await backend
+            .RunAsync(new([target]), cancellationToken)
+            .ConfigureAwait(false);
+        return outcome.Applied ? target.Change.Operations[0].Execute(outcome.Found.Span) : null;
+    }
+}

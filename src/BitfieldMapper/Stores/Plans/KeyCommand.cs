@@ -1,0 +1,225 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// Many calls on one key as the plans of one command, with the effect of making them one at a time.
+/// Add the calls, send it, and then ask for each call's reply in the same order.
+/// </summary>
+/// <remarks>
+/// Neighbouring calls that nothing can refuse share a plan: it reads a snapshot, and then makes
+/// their writes, folded. Any other call keeps a plan of its own.
+/// </remarks>
+/// <param name="key">The key.</param>
+/// <param name="needsReplies">
+/// False reads no snapshot. Shared calls then have only an error to ask for.
+/// </param>
+internal sealed class KeyCommand(StoreKey key, bool needsReplies)
+{
+    public const int MaxOperationsPerCall = 16;
+    public const int MaxBytesPerCall = 256;
+
+    // The most that a call within those limits can add.
+    private const int MaxCallCost = 800;
+    private readonly List<Part> _parts = [];
+    private readonly List<Operation> _scratch = [];
+    private int _replying;
+
+    public int Cost { get; private set; }
+
+    /// <summary>Whether any call that it takes would still fit.</summary>
+    public bool HasRoom => Cost <= Plan.MaxCommandCost - MaxCallCost;
+
+    /// <summary>Why the call that is next to get its reply has none; null if it has one.</summary>
+    public Exception? NextError => _parts[_replying].Outcome.Error;
+
+    /// <summary>Whether a change is small enough to share a command.</summary>
+    public static bool Takes(Change change)
+    {
+        var words = ((change.Bytes?.Length ?? 0) + 7) / 8;
+        return change.Length <= MaxBytesPerCall
+            && change.Operations.Length + change.Checks.Length + words <= MaxOperationsPerCall;
+    }
+
+    /// <summary>Adds one call.</summary>
+    public void Add(params ReadOnlySpan<Operation> operations)
+    {
+        var part = SharedPart();
+        part.Calls++;
+        foreach (var operation in operations)
+        {
+            Fold(part, operation);
+        }
+    }
+
+    public void Add(in Target target)
+    {
+        if (!target.Change.IsPlain)
+        {
+            var plan = new Plan([target]);
+            _parts.Add(new() { Plan = plan, Calls = 1 });
+            Cost += plan.Cost;
+            return;
+        }
+
+        var part = SharedPart();
+        part.Calls++;
+        Need(part, target.Range);
+        _scratch.Clear();
+        target.Change.AppendOperations(_scratch, target.Start);
+        foreach (var operation in _scratch)
+        {
+            Fold(part, operation);
+        }
+    }
+
+    /// <summary>
+    /// Hands the command to the backend before it returns. Failures go to the replies.
+    /// </summary>
+    public async Task SendAsync(StoreBackend backend)
+    {
+        var plans = new Plan[_parts.Count];
+        for (var i = 0; i < plans.Length; i++)
+        {
+            plans[i] = _parts[i].Build(key);
+        }
+
+        var outcomes = await backend.RunEachAsync(plans).ConfigureAwait(false);
+        for (var i = 0; i < outcomes.Length; i++)
+        {
+            _parts[i].Receive(outcomes[i]);
+        }
+    }
+
+    public void SkipReply() => NextPart();
+
+    public long? ReplyTo(Operation operation) => NextPart().Snapshot!.Execute(operation);
+
+    public long?[] ReplyTo(Operation[] operations) =>
+        Array.ConvertAll(operations, NextPart().Snapshot!.Execute);
+
+    public Outcome ReplyTo(in Target target)
+    {
+        var part = NextPart();
+        if (!needsReplies || part.Snapshot is not { } snapshot)
+        {
+            return part.Outcome;
+        }
+
+        var found = target.Change.Length == 0 ? [] : snapshot.Slice(target.Range).ToArray();
+        _scratch.Clear();
+        target.Change.AppendOperations(_scratch, target.Start);
+        foreach (var operation in _scratch)
+        {
+            snapshot.Execute(operation);
+        }
+
+        return new(Applied: true, found);
+    }
+
+    private Part NextPart()
+    {
+        var part = _parts[_replying];
+        if (--part.Calls == 0)
+        {
+            _replying++;
+        }
+
+        return part;
+    }
+
+    private Part SharedPart()
+    {
+        if (_parts is not [.., { Writes: not null }])
+        {
+            _parts.Add(new() { Writes = new() });
+        }
+
+        return _parts[^1];
+    }
+
+    private void Fold(Part part, Operation operation)
+    {
+        Need(part, operation.Bytes);
+        if (!operation.Writes)
+        {
+            return;
+        }
+
+        var folded = part.Writes!.Add(operation);
+        if (!folded)
+        {
+            Cost += Plan.OperationCost;
+        }
+        else if (operation.Overflow == Overflow.Saturate)
+        {
+            // Saturating increments fold into as many as three, or twice that across an i64.
+            Cost += part.Clamped.Add(operation.Offset) ? 5 * Plan.OperationCost : 0;
+        }
+    }
+
+    private void Need(Part part, ByteRange range)
+    {
+        if (!needsReplies || range.Length == 0)
+        {
+            return;
+        }
+
+        // On a hot key most calls name the same field.
+        if (part.Needed is [.., var last] && last.Start <= range.Start && range.End <= last.End)
+        {
+            return;
+        }
+
+        part.Needed.Add(range);
+
+        // The cover may also read the gap before the range.
+        Cost += Plan.ReadCost(range.Length + 8);
+    }
+
+    /// <summary>The calls that share a plan.</summary>
+    private sealed class Part
+    {
+        private ByteRange[] _ranges = [];
+
+        public int Calls { get; set; }
+
+        public Plan Plan { get; init; }
+
+        /// <summary>Null for a call with a plan of its own.</summary>
+        public FoldedWrites? Writes { get; init; }
+
+        public List<ByteRange> Needed => field ??= [];
+
+        public HashSet<long> Clamped => field ??= [];
+
+        public Outcome Outcome { get; private set; }
+
+        public Snapshot? Snapshot { get; private set; }
+
+        public Plan Build(StoreKey key)
+        {
+            if (Writes is null)
+            {
+                return Plan;
+            }
+
+            _ranges = Snapshot.Cover(Needed);
+            var targets = new Target[_ranges.Length + 1];
+            for (var i = 0; i < _ranges.Length; i++)
+            {
+                targets[i] = new(key, _ranges[i].Start, new() { Length = _ranges[i].Length });
+            }
+
+            targets[^1] = new(key, 0, new() { Operations = Writes.ToArray() });
+            return new(targets);
+        }
+
+        public void Receive(Outcome outcome)
+        {
+            Outcome = outcome;
+            if (Writes is not null && outcome.Error is null)
+            {
+                Snapshot = new(_ranges, outcome.Found);
+            }
+        }
+    }
+}

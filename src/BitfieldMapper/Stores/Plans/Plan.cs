@@ -1,0 +1,86 @@
+namespace BitfieldMapper;
+
+/// <summary>A change, and the key and byte at which its range starts.</summary>
+internal readonly record struct Target(StoreKey Key, long Start, Change Change)
+{
+    public ByteRange Range => new(Start, Change.Length);
+}
+
+/// <summary>
+/// The one form of every typed write. A store reads every target's range, makes every check, and
+/// then writes all the targets or none, at one instant.
+/// </summary>
+/// <param name="Targets">Targets that write have disjoint ranges.</param>
+/// <param name="Receipt">Makes the plan run once.</param>
+internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
+{
+    /// <summary>
+    /// The most that one command should cost. Cost is counted in BITFIELD's arguments, of which
+    /// ElastiCache Serverless takes 3,999. This many also keep the server under a millisecond.
+    /// </summary>
+    public const int MaxCommandCost = 3_980;
+
+    /// <summary>A subcommand, and the OVERFLOW that may stand before it.</summary>
+    public const int OperationCost = 6;
+
+    // A script spends about as long on a target as BITFIELD does on this many arguments.
+    private const int TargetCost = 24;
+
+    public Plan(StoreKey key, long start, Change change)
+        : this([new Target(key, start, change)]) { }
+
+    /// <summary>The key that errors name.</summary>
+    public StoreKey Key => Targets[0].Key;
+
+    public int FoundLength
+    {
+        get
+        {
+            var length = 0;
+            foreach (ref readonly var target in Targets.AsSpan())
+            {
+                length += target.Change.Length;
+            }
+
+            return length;
+        }
+    }
+
+    public int Cost
+    {
+        get
+        {
+            var cost = 0;
+            foreach (ref readonly var target in Targets.AsSpan())
+            {
+                var change = target.Change;
+                var parts = change.Operations.Length + change.Checks.Length;
+                var bytes = change.Length + (change.Bytes?.Length ?? 0);
+                cost += TargetCost + (parts * OperationCost) + (bytes / 32);
+            }
+
+            return cost;
+        }
+    }
+
+    public bool HasOneKey
+    {
+        get
+        {
+            for (var i = 1; i < Targets.Length; i++)
+            {
+                if (Targets[i].Key.Name != Targets[0].Key.Name)
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+    }
+
+    /// <summary>
+    /// The cost of reading this many bytes with BITFIELD: GET, type and offset for each word.
+    /// </summary>
+    public static int ReadCost(int length) => 3 * ((length + 7) / 8);
+}

@@ -1,0 +1,212 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// Writes plans as plan.lua reads them. Each write is a ready command, without its key.
+/// </summary>
+internal sealed class PlanMessage
+{
+    // Lua's unpack fails at 8,000 values, and an operation takes up to six.
+    private const int OperationsPerCommand = 1000;
+    private const int LargestReusedBuffer = 256 * 1024;
+
+    private static readonly string[] TypeNames =
+    [
+        .. Enumerable.Range(0, 256).Select(code => new BitfieldType(code).ToString()),
+    ];
+
+    // How to unpack a field of each length in bytes. No piece exceeds four bytes, which is all that
+    // a 32-bit server can unpack at once.
+    private static readonly string[] Formats =
+    [
+        "",
+        ">I0I1I0",
+        ">I0I2I0",
+        ">I0I3I0",
+        ">I0I4I0",
+        ">I1I4I0",
+        ">I1I4I1",
+        ">I1I4I2",
+        ">I1I4I3",
+        ">I1I4I4",
+    ];
+
+    [ThreadStatic]
+    private static PlanMessage? _reusable;
+
+    private readonly MessagePackWriter _writer = new();
+
+    public static byte[] For(ReadOnlySpan<Plan> plans)
+    {
+        var message = _reusable ?? new();
+        _reusable = null;
+        message._writer.StartList(plans.Length);
+        foreach (var plan in plans)
+        {
+            message._writer.StartList(plan.Targets.Length);
+            foreach (var target in plan.Targets)
+            {
+                message.WriteTarget(target);
+            }
+        }
+
+        var bytes = message._writer.Drain();
+        _reusable = message._writer.Capacity <= LargestReusedBuffer ? message : null;
+        return bytes;
+    }
+
+    private void WriteTarget(in Target target)
+    {
+        var change = target.Change;
+        _writer.StartList(8);
+
+        // Even a target that wants no bytes reads one, which finds a key of another type in time.
+        _writer.WriteText(target.Start);
+        _writer.WriteText(target.Start + Math.Max(change.Length, 1) - 1);
+        _writer.Write(change.Length);
+        WriteOptional(
+            change.Requires switch
+            {
+                Presence.Present => "present"u8,
+                Presence.Missing => "missing"u8,
+                _ => [],
+            }
+        );
+        WriteOptional(change.Expected);
+        _writer.StartList(change.Checks.Length * 9);
+        foreach (var check in change.Checks)
+        {
+            WriteCheck(check);
+        }
+
+        WriteCreation(change.Creation);
+        WriteCommands(target);
+    }
+
+    private void WriteOptional(ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.IsEmpty)
+        {
+            _writer.Write(false);
+        }
+        else
+        {
+            _writer.Write(bytes);
+        }
+    }
+
+    // The script takes the field's one to nine bytes as a high part of up to five and a low part.
+    private void WriteCheck(in Check check)
+    {
+        var type = check.Type;
+        var bytes = check.Bytes;
+        var bitsAfter = (int)((bytes.End * 8) - check.Offset - type.Width);
+        var lowBits = Math.Max(0, bytes.Length - 5) * 8;
+        var modulus = 1L << (type.Width + bitsAfter - lowBits);
+        _writer.Write(bytes.Start + 1);
+        _writer.Write(Formats[bytes.Length]);
+        _writer.Write(type.IsSigned ? modulus / 2 : 0);
+        _writer.Write(modulus);
+        WriteParts(((Int128)check.Range.Min - type.MinValue) << bitsAfter);
+        WriteParts((((Int128)check.Range.Max - type.MinValue + 1) << bitsAfter) - 1);
+        _writer.Write(check.OrNext);
+
+        void WriteParts(Int128 bound)
+        {
+            _writer.Write((long)(bound >> lowBits));
+            _writer.Write((long)(bound & ((1L << lowBits) - 1)));
+        }
+    }
+
+    private void WriteCreation(Creation? creation)
+    {
+        if (creation is null)
+        {
+            _writer.Write(false);
+            return;
+        }
+
+        var expires = creation.Expiry.Kind == ExpiryKind.After;
+        _writer.StartList(expires ? 4 : 2);
+        _writer.Write("SET");
+        _writer.Write(creation.Bytes);
+        if (expires)
+        {
+            _writer.Write("PX");
+            _writer.WriteText(creation.Expiry.Milliseconds);
+        }
+    }
+
+    private void WriteCommands(in Target target)
+    {
+        var change = target.Change;
+        var reserves = change.WritesBits && target.Key.FullLength > 0;
+        var count = (change.Operations.Length + OperationsPerCommand - 1) / OperationsPerCommand;
+        count += reserves ? 1 : 0;
+        count += change.Bytes is null ? 0 : 1;
+        count += change.Expiry == Expiry.Keep ? 0 : 1;
+        _writer.StartList(count);
+        if (reserves)
+        {
+            WriteBitfield([target.Key.Reservation], start: 0);
+        }
+
+        if (change.ReplacesValue)
+        {
+            _writer.StartList(2);
+            _writer.Write("SET");
+            _writer.Write(change.Bytes);
+        }
+        else if (change.Bytes is not null)
+        {
+            _writer.StartList(3);
+            _writer.Write("SETRANGE");
+            _writer.WriteText(target.Start);
+            _writer.Write(change.Bytes);
+        }
+
+        for (var rest = change.Operations.AsSpan(); !rest.IsEmpty; )
+        {
+            var length = Math.Min(rest.Length, OperationsPerCommand);
+            WriteBitfield(rest[..length], target.Start);
+            rest = rest[length..];
+        }
+
+        WriteExpiry(change.Expiry);
+    }
+
+    private void WriteBitfield(ReadOnlySpan<Operation> operations, long start)
+    {
+        _writer.StartList(1 + CommandText.CountWords(operations));
+        _writer.Write("BITFIELD");
+        var overflow = Overflow.Wrap;
+        foreach (var operation in operations)
+        {
+            if (operation.Overflow != overflow)
+            {
+                overflow = operation.Overflow;
+                _writer.Write("OVERFLOW");
+                _writer.Write(CommandText.Policies[(int)overflow]);
+            }
+
+            _writer.Write(CommandText.Verbs[(int)operation.Kind]);
+            _writer.Write(TypeNames[operation.Type.Code]);
+            _writer.WriteText(operation.MovedBy(start).Offset);
+            _writer.WriteText(operation.Value);
+        }
+    }
+
+    private void WriteExpiry(Expiry expiry)
+    {
+        if (expiry == Expiry.Never)
+        {
+            _writer.StartList(1);
+            _writer.Write("PERSIST");
+        }
+        else if (expiry != Expiry.Keep)
+        {
+            _writer.StartList(2);
+            _writer.Write(expiry.Kind == ExpiryKind.At ? "PEXPIREAT" : "PEXPIRE");
+            _writer.WriteText(expiry.Milliseconds);
+        }
+    }
+}

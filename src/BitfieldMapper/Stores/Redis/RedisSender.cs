@@ -1,0 +1,179 @@
+using StackExchange.Redis;
+
+namespace BitfieldMapper;
+
+/// <summary>
+/// The one way out: every command is counted, sent and has its failure sorted here.
+/// </summary>
+/// <param name="deployment">The servers.</param>
+/// <param name="coalescer">Holds back calls that these commands must not overtake.</param>
+/// <param name="countsOperations">
+/// False where a coalescer has counted the calls behind each command.
+/// </param>
+internal sealed class RedisSender(
+    Deployment deployment,
+    Coalescer? coalescer,
+    bool countsOperations
+)
+{
+    /// <summary>
+    /// WithRetry must resend no write. An increment would apply twice, and a set could erase what
+    /// came between.
+    /// </summary>
+    public const CommandFlags Write = CommandFlags.CommandRetryNever | CommandFlags.DemandMaster;
+
+    public const CommandFlags ReadPrimary =
+        CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster;
+
+    public const CommandFlags ReadReplica =
+        CommandFlags.CommandRetryReadOnly | CommandFlags.PreferReplica;
+
+    // Enough to connect to a new node. One that is down should fail the call about as soon as a
+    // timeout would.
+    private static readonly TimeSpan RedirectLimit = TimeSpan.FromSeconds(5);
+
+    private readonly IDatabaseAsync _database = deployment.Database;
+
+    public Deployment Deployment => deployment;
+
+    public ValueTask<T> SendAsync<T>(
+        StoreKey key,
+        Func<IDatabaseAsync, Task<T>> command,
+        CancellationToken cancellationToken
+    ) =>
+        SendAsync(
+            key,
+            command,
+            static (database, _, send) => send(database),
+            static (reply, _) => reply,
+            cancellationToken
+        );
+
+    /// <summary>
+    /// The hot paths pass their state apart from the delegates, and read the reply here, which
+    /// spares them a closure and a state machine each.
+    /// </summary>
+    public async ValueTask<TResult> SendAsync<TState, TReply, TResult>(
+        StoreKey key,
+        TState state,
+        Func<IDatabaseAsync, string, TState, Task<TReply>> command,
+        Func<TReply, TState, TResult> read,
+        CancellationToken cancellationToken
+    )
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        coalescer?.Flush(key.Name);
+        if (countsOperations)
+        {
+            StoreMetrics.Operations.Add(1);
+        }
+
+        Patience? patience = null;
+        while (true)
+        {
+            try
+            {
+                StoreMetrics.Commands.Add(1);
+                var reply = command(_database, key.Name, state).WaitAsync(cancellationToken);
+                return read(await reply.ConfigureAwait(false), state);
+            }
+            catch (Exception error)
+                when (RedisErrors.IsUnfollowedRedirect(error)
+                    && (patience ??= new(RedirectLimit)).Remains
+                )
+            {
+                await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
+            }
+            catch (Exception error) when (RedisErrors.Translate(error, key) is { } translated)
+            {
+                throw translated;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Given the text, the client loads a script on each node ahead of its first use, which keeps
+    /// calls in order. But it hashes that text on every call, so a script goes by its name once the
+    /// one server is known to have it.
+    /// </summary>
+    public async ValueTask<RedisResult> EvaluateAsync(
+        StoreKey key,
+        ScriptCall call,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            if (deployment.HasLoaded(call.Script))
+            {
+                return await SendAsync(
+                        key,
+                        call,
+                        static (database, _, call) =>
+                            database.ScriptEvaluateAsync(
+                                call.Script.Hash,
+                                call.Keys,
+                                call.Values,
+                                call.Flags
+                            ),
+                        static (reply, _) => reply,
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false);
+            }
+
+            var reply = await EvaluateTextAsync(key, call, cancellationToken).ConfigureAwait(false);
+            deployment.NoteLoaded(call.Script);
+            return reply;
+        }
+        catch (BitfieldServerException error)
+            when (RedisErrors.IsMissingScript(error.InnerException))
+        {
+            // Nothing ran, and EVAL cannot miss.
+            var whole = call with { Flags = call.Flags | CommandFlags.NoScriptCache };
+            return await EvaluateTextAsync(key, whole, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>
+    /// For a command on several keys that has no other way: waits for their slot to stop moving.
+    /// </summary>
+    public async ValueTask<T> OutlastMoveAsync<T>(
+        Func<ValueTask<T>> send,
+        CancellationToken cancellationToken
+    )
+    {
+        var patience = new Patience(deployment.Patience);
+        while (true)
+        {
+            try
+            {
+                return await send().ConfigureAwait(false);
+            }
+            catch (BitfieldServerException error)
+                when (error.Refusal == Refusal.SlotMoving && patience.Remains)
+            {
+                await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
+            }
+        }
+    }
+
+    /// <summary>A further key of a command, once nothing is left gathered on it.</summary>
+    public RedisKey NameOf(StoreKey key)
+    {
+        coalescer?.Flush(key.Name);
+        return key.Name;
+    }
+
+    private ValueTask<RedisResult> EvaluateTextAsync(
+        StoreKey key,
+        ScriptCall call,
+        CancellationToken cancellationToken
+    ) =>
+        SendAsync(
+            key,
+            database =>
+                database.ScriptEvaluateAsync(call.Script.Text, call.Keys, call.Values, call.Flags),
+            cancellationToken
+        );
+}

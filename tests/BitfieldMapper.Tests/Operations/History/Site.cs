@@ -1,0 +1,172 @@
+using StackExchange.Redis;
+
+namespace BitfieldMapper.Tests;
+
+/// <summary>
+/// Servers, a connection to them, and the faults that they can suffer. None loses an acknowledged
+/// write.
+/// </summary>
+internal abstract class Site : IAsyncDisposable
+{
+    // A killed process has handed its log to the system, so nothing needs syncing.
+    protected static readonly string[] Durable =
+    [
+        "appendonly yes",
+        "appendfsync no",
+        "repl-diskless-sync-delay 0",
+    ];
+
+    public required ConnectionMultiplexer Redis { get; init; }
+
+    public abstract Func<Random, Task>[] Faults { get; }
+
+    public static async Task<Site> StartAsync(bool cluster) =>
+        cluster ? await ClusterSite.StartAsync() : await ProxiedSite.StartAsync();
+
+    public abstract ValueTask DisposeAsync();
+
+    protected static async Task RestartAsync(RedisProcess server)
+    {
+        // The pause leaves writes in flight.
+        await server.AskAsync("CLIENT PAUSE 60000 WRITE");
+        await Task.Delay(100);
+        await server.KillAsync();
+        await server.StartAgainAsync();
+    }
+
+    protected static async Task FillMemoryAsync(RedisProcess server)
+    {
+        await server.AskAsync("CONFIG SET maxmemory 1");
+        await Task.Delay(200);
+        await server.AskAsync("CONFIG SET maxmemory 0");
+    }
+
+    /// <summary>A primary and its replica behind one address.</summary>
+    private sealed class ProxiedSite(RespProxy proxy, RedisProcess replica) : Site
+    {
+        private RedisProcess _replica = replica;
+
+        public override Func<Random, Task>[] Faults =>
+            [
+                _ => RestartAsync(proxy.Server),
+                _ => FailOverAsync(),
+                _ => proxy.Server.AskAsync("CLIENT KILL TYPE normal"),
+                random => InterfereAsync(random, Interference.UpstreamFailure),
+                random =>
+                    InterfereAsync(
+                        random,
+                        Interference.LostReply,
+                        new(Runs: false, "LOADING Redis is loading the dataset in memory")
+                    ),
+                _ => proxy.Server.AskAsync("SCRIPT FLUSH"),
+                _ => FillMemoryAsync(proxy.Server),
+            ];
+
+        public static async Task<Site> StartAsync()
+        {
+            var primary = await Servers.StartOwnAsync(Durable);
+            var replica = await Servers.StartOwnAsync(Durable);
+            await replica.AskAsync($"REPLICAOF 127.0.0.1 {primary.Port}");
+            var proxy = new RespProxy(primary);
+            return new ProxiedSite(proxy, replica)
+            {
+                Redis = await FaultTests.ConnectAsync(proxy.Address),
+            };
+        }
+
+        public override async ValueTask DisposeAsync()
+        {
+            await Redis.DisposeAsync();
+            proxy.Dispose();
+            await proxy.Server.DisposeAsync();
+            await _replica.DisposeAsync();
+        }
+
+        private async Task FailOverAsync()
+        {
+            var old = proxy.Server;
+            await Wait.UntilAsync("the replica is linked", _replica.IsLinkedAsync);
+            await old.AskAsync("CLIENT PAUSE 60000 WRITE");
+            await old.WaitForAsync(_replica);
+            await old.KillAsync();
+            await _replica.AskAsync("REPLICAOF NO ONE");
+
+            // The new primary's own log must be whole before it is ever restarted.
+            await Wait.UntilAsync("the log is written", async () =>
+                await _replica.AskAsync("INFO persistence") is var info
+                && info.Contains("aof_rewrite_in_progress:0")
+                && info.Contains("aof_rewrite_scheduled:0")
+            );
+            proxy.Server = _replica;
+            _replica = old;
+            await old.StartAgainAsync();
+            await old.AskAsync($"REPLICAOF 127.0.0.1 {proxy.Server.Port}");
+        }
+
+        private async Task InterfereAsync(Random random, params Interference[] kinds)
+        {
+            var dice = new Random(random.Next());
+            proxy.Interfere = words =>
+            {
+                var isData =
+                    words[0]
+                    is "BITFIELD"
+                        or "EVAL"
+                        or "EVALSHA"
+                        or "SETRANGE"
+                        or "SADD"
+                        or "SCAN"
+                        or "MGET"
+                        or "SET"
+                        or "GETDEL";
+                lock (dice)
+                {
+                    return isData && dice.Next(8) == 0 ? dice.Pick(kinds) : null;
+                }
+            };
+            await Task.Delay(400);
+            proxy.Interfere = _ => null;
+        }
+    }
+
+    private sealed class ClusterSite(RedisCluster cluster) : Site
+    {
+        public override Func<Random, Task>[] Faults =>
+            [
+                async random =>
+                {
+                    await RestartAsync(Any(random));
+                    await cluster.FormedAsync();
+                },
+                MoveSlotAsync,
+                MoveSlotAsync,
+                MoveSlotAsync,
+                random => Any(random).AskAsync("CLIENT KILL TYPE normal"),
+                random => Any(random).AskAsync("SCRIPT FLUSH"),
+                random => FillMemoryAsync(Any(random)),
+            ];
+
+        public static async Task<Site> StartAsync()
+        {
+            Servers.RequireRedisServer();
+            var cluster = await RedisCluster.StartAsync(Durable);
+            return new ClusterSite(cluster)
+            {
+                Redis = await FaultTests.ConnectAsync(
+                    string.Join(',', cluster.Nodes.Select(node => node.Address))
+                ),
+            };
+        }
+
+        public override async ValueTask DisposeAsync()
+        {
+            await Redis.DisposeAsync();
+            await cluster.DisposeAsync();
+        }
+
+        private RedisProcess Any(Random random) => cluster.Nodes[random.Next(cluster.Nodes.Count)];
+
+        private Task MoveSlotAsync(Random random) =>
+            cluster.MoveSlotAsync($"{Workload.PrefixOf(random.Next(Workload.Realms))}anchor");
+    }
+}

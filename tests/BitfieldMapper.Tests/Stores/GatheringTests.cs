@@ -1,0 +1,241 @@
+namespace BitfieldMapper.Tests;
+
+/// <summary>
+/// Coalescing across keys. Each test holds one command in flight, so that the calls after it
+/// gather.
+/// </summary>
+public class GatheringTests
+{
+    private static readonly PlayerStatsUpdate Purchase = new PlayerStatsUpdate()
+        .IncrementGold(-30)
+        .IncrementKills(1);
+
+    [Fact]
+    public async Task Calls_on_different_keys_share_commands_and_get_their_own_replies()
+    {
+        await using var test = await Gathered.StartAsync();
+        var players = test.Players;
+        await players.SetManyAsync(
+            Enumerable.Range(0, 200).Select(id => (id, new PlayerStats((uint)id, 0)))
+        );
+
+        var purchases = await test.TogetherAsync(200, id => players.UpdateAsync(id, Purchase));
+        Assert.Equal(
+            Enumerable.Range(0, 200).Select(id => Purchase.ApplyTo(new((uint)id, 0))),
+            await Task.WhenAll(purchases)
+        );
+        Assert.InRange(test.Sent, 5, 8);
+
+        var reads = await test.TogetherAsync(200, id => players.GetAsync(id));
+        Assert.Equal(
+            (await Task.WhenAll(purchases)).Select(result => result.After),
+            await Task.WhenAll(reads)
+        );
+        Assert.InRange(test.Sent, 5, 8);
+
+        var increments = await test.TogetherAsync(200, id => players.Level.IncrementAsync(id, id));
+        Assert.Equal(
+            Enumerable.Range(0, 200).Select(id => (byte)Math.Min(id, 127)),
+            await Task.WhenAll(increments)
+        );
+        Assert.InRange(test.Sent, 5, 8);
+    }
+
+    [Theory]
+    [InlineData("type")]
+    [InlineData("ACL")]
+    public async Task One_caller_s_bad_key_harms_nobody_else(string fault)
+    {
+        await using var test = await Gathered.StartAsync();
+        var players = test.Players;
+        await test.Site.Server.AskAsync(
+            fault == "type"
+                ? "HSET player:7:stats a 1"
+                : "ACL SETUSER default resetkeys ~player:[0-689]*:stats ~gate"
+        );
+        Func<int, Task>[] kinds =
+        [
+            id => players.GetAsync(id),
+            id => players.Kills.IncrementAsync(id, 1),
+            id => players.SetAsync(id, new(50, 0)),
+            id => players.UpdateAsync(id, Purchase),
+        ];
+        foreach (var kind in kinds)
+        {
+            var calls = await test.TogetherAsync(40, kind);
+            await Assert.ThrowsAsync(
+                fault == "type"
+                    ? typeof(BitfieldKeyTypeException)
+                    : typeof(BitfieldServerException),
+                () => calls[7]
+            );
+            await Task.WhenAll(calls.Where((_, id) => id != 7));
+        }
+
+        Assert.Equal([new(20, 1), new(20, 1)], await players.GetManyAsync([6, 8]));
+    }
+
+    [Fact]
+    public async Task Calls_on_a_key_keep_their_order_among_calls_on_others()
+    {
+        await using var test = await Gathered.StartAsync();
+        var alone = new InMemoryBitfieldStore();
+        for (var seed = 0; seed < 20; seed++)
+        {
+            var random = new Random(seed);
+            var calls = Enumerable.Range(0, 400).Select(_ => RandomCall(random)).ToList();
+            var replies = await Task.WhenAll(
+                await test.TogetherAsync(calls.Count, i => calls[i](test.Store))
+            );
+            for (var i = 0; i < calls.Count; i++)
+            {
+                Assert.Equal(await calls[i](alone), replies[i]);
+            }
+        }
+
+        Assert.Equal(0, ((CoalescingBackend)test.Store.Backend).BusyKeys);
+    }
+
+    [Fact]
+    public async Task A_cancelled_call_that_waits_for_others_is_not_sent()
+    {
+        await using var test = await Gathered.StartAsync();
+        using var cancelling = new CancellationTokenSource();
+        var calls = await test.TogetherAsync(10, id =>
+        {
+            var call = test.Players.Kills.IncrementAsync(
+                id,
+                1,
+                id == 3 ? cancelling.Token : default
+            );
+            if (id == 3)
+            {
+                cancelling.Cancel();
+            }
+
+            return call;
+        });
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => calls[3]);
+        await Task.WhenAll(calls.Where((_, id) => id != 3));
+        Assert.Equal(
+            (false, true),
+            (await test.Players.ExistsAsync(3), await test.Players.ExistsAsync(4))
+        );
+    }
+
+    [Theory]
+    [InlineData("NOPERM this user has no permissions to run the 'evalsha' command")]
+    [InlineData("CROSSSLOT Keys in request don't hash to the same slot")]
+    public async Task Where_keys_cannot_share_a_script_each_call_goes_alone(string refusal)
+    {
+        await using var test = await Gathered.StartAsync();
+        var refusals = 0;
+        test.Refuse = words =>
+            Proxied.Scripts.Contains(words[0]) && ++refusals > 0 ? new(Runs: false, refusal) : null;
+
+        Assert.All(
+            await Task.WhenAll(
+                await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))
+            ),
+            kills => Assert.Equal(1u, kills)
+        );
+        var learned = refusals;
+        Assert.All(
+            await Task.WhenAll(
+                await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))
+            ),
+            kills => Assert.Equal(2u, kills)
+        );
+        Assert.Equal((true, learned), (learned > 0, refusals));
+    }
+
+    [Fact]
+    public async Task A_proxy_that_cannot_route_a_script_without_keys_gets_none_on_several()
+    {
+        await using var site = await Proxied.StartAsync();
+        var mostKeys = 0;
+        site.Proxy.Interfere = words =>
+        {
+            var keys = Proxied.Scripts.Contains(words[0]) ? int.Parse(words[2], provider: null) : 1;
+            mostKeys = Math.Max(mostKeys, keys);
+            return keys == 0 ? new(Runs: false, "invalid request") : null;
+        };
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(site.Redis.GetDatabase(), new() { Coalesce = true })
+        );
+        for (var round = 0; round < 3; round++)
+        {
+            await Task.WhenAll(
+                Enumerable.Range(0, 200).Select(id => players.UpdateAsync(id, Purchase))
+            );
+        }
+
+        Assert.Equal(1, mostKeys);
+    }
+
+    [Fact]
+    public async Task On_a_cluster_only_keys_with_one_tag_share_a_command()
+    {
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var store = new RedisBitfieldStore(
+            cluster.Connection.GetDatabase(),
+            new() { Coalesce = true }
+        );
+        PlayerStatsRepository[] realms =
+        [
+            new(store),
+            new(store.WithKeyPrefix("{a}:")),
+            new(store.WithKeyPrefix("{b}:")),
+        ];
+        for (uint round = 1; round <= 5; round++)
+        {
+            Assert.All(
+                await Task.WhenAll(
+                    Enumerable
+                        .Range(0, 600)
+                        .Select(id => realms[id % 3].Kills.IncrementAsync(id, 1))
+                ),
+                kills => Assert.Equal(round, kills)
+            );
+        }
+
+        var counts = await Task.WhenAll(cluster.Nodes.Select(node => node.CommandCountsAsync()));
+        Assert.InRange(counts.Sum(count => count.GetValueOrDefault("evalsha")), 1, 500);
+    }
+
+    private static Func<BitfieldStore, Task<object?>> RandomCall(Random random)
+    {
+        var id = random.Next(random.Pick(3, 150));
+        var other = random.Next(150);
+        var amount = random.Next(-20, 30);
+        var pay = new PlayerStatsUpdate().IncrementGold(-amount);
+        return random.Next(10) switch
+        {
+            0 => async store => await new PlayerStatsRepository(store).GetAsync(id),
+            1 => async store => await new PlayerStatsRepository(store).FindAsync(id),
+            2 => async store =>
+                await new PlayerStatsRepository(store).Gold.TryIncrementAsync(id, amount),
+            3 => async store =>
+                await new PlayerStatsRepository(store).Level.IncrementAsync(id, amount),
+            4 => async store => await new PlayerStatsRepository(store).UpdateAsync(id, pay),
+            5 => async store => await new PlayerStatsRepository(store).DeleteAsync(id),
+            6 => async store =>
+                await new PlayerStatsRepository(store).TryCreateAsync(id, new(50, 0)),
+            7 => async store =>
+                await new ScoreRepository(store).Points.IncrementAsync(id * 100, amount),
+            8 => async store => await new ScoreRepository(store).GetAsync(id * 100),
+            _ => async store =>
+            {
+                var players = new PlayerStatsRepository(store);
+                var result = await store
+                    .CreateTransaction()
+                    .Update(players, id, pay)
+                    .Update(players, other, new PlayerStatsUpdate().IncrementGold(amount))
+                    .ExecuteAsync();
+                return (result.RefusedAt, result.Get<PlayerStats>(1));
+            },
+        };
+    }
+}
