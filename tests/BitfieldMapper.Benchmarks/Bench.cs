@@ -1,72 +1,63 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 
 namespace BitfieldMapper.Benchmarks;
-
-/// <summary>
-/// Another way to do the same work. The target is the least ratio of our speed to its speed.
-/// </summary>
-internal sealed record Peer(string Name, Func<Task> RunAsync, double? Target = null);
 
 /// <summary>
 /// Times contenders in interleaved rounds, so that a slow moment of the machine falls on all of
 /// them.
 /// </summary>
+/// <remarks>
+/// Each contender has keys of its own, so a check of its results cannot pass on another's work.
+/// </remarks>
 internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
 {
     public const int Callers = 128;
 
     private const int MinRounds = 15;
     private const int MaxRounds = 75;
-    private static readonly TimeSpan Budget = TimeSpan.FromSeconds(20);
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Budget = TimeSpan.FromSeconds(6);
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
 
     public RedisProcess Server => server;
 
     public ConnectionMultiplexer Redis => redis;
 
+    /// <summary>Hand-written peers start their keys with <c>p:</c>.</summary>
     public IDatabase Database { get; } = redis.GetDatabase();
 
-    public BitfieldStore Store { get; } = new RedisBitfieldStore(redis.GetDatabase());
+    public BitfieldStore Store { get; } =
+        new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "a:" });
 
-    /// <summary>128 callers share the calls, each awaiting one before it makes the next.</summary>
-    public static Func<Task> Concurrently(int calls, Func<int, Task> call) =>
+    public BitfieldStore Coalescing { get; } =
+        new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "b:", Coalesce = true });
+
+    /// <summary>The peers' keys, to fill and to check.</summary>
+    public BitfieldStore Peers { get; } =
+        new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "p:" });
+
+    /// <summary>The callers share the calls, each awaiting one before it makes the next.</summary>
+    public static Func<Task> Concurrently(int calls, Func<int, Task> call, int callers = Callers) =>
         () =>
             Task.WhenAll(
                 Enumerable
-                    .Range(0, Callers)
+                    .Range(0, callers)
                     .Select(async caller =>
                     {
-                        for (var i = caller; i < calls; i += Callers)
+                        for (var i = caller; i < calls; i += callers)
                         {
                             await call(i);
                         }
                     })
             );
 
-    /// <summary>
-    /// One command for each item, from the usual 128 callers and also in the way that goes fastest.
-    /// </summary>
-    public static Peer[] OneCommandEach(
-        string command,
-        int calls,
-        Func<int, Task> call,
-        double target
-    ) =>
-        [
-            new($"{command} each, 128 in flight", Concurrently(calls, call), target),
-            new($"{command} each, 10,000 in flight", Pipelined(calls, call), target),
-        ];
-
-    /// <summary>
-    /// Sends 10,000 commands at a time without waiting, which is how hand-written bulk code goes
-    /// fastest.
-    /// </summary>
+    /// <summary>Sends 10,000 commands at a time without waiting.</summary>
     public static Func<Task> Pipelined(int calls, Func<int, Task> call) =>
         async () =>
         {
-            foreach (var window in Enumerable.Range(0, calls).Chunk(10_000))
+            foreach (var group in Enumerable.Range(0, calls).Chunk(10_000))
             {
-                await Task.WhenAll(Array.ConvertAll(window, i => call(i)));
+                await Task.WhenAll(Array.ConvertAll(group, i => call(i)));
             }
         };
 
@@ -77,59 +68,12 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
             return Task.CompletedTask;
         };
 
-    public static async Task CompareAsync(
-        string work,
-        long items,
-        Func<Task> ours,
-        params Peer[] peers
-    )
-    {
-        var seconds = await TimeAsync([ours, .. peers.Select(peer => peer.RunAsync)]);
-        foreach (var (peer, theirs) in peers.Zip(seconds.Skip(1)))
-        {
-            var (ratio, spread) = Ratio(theirs, seconds[0]);
-            Row(
-                work,
-                peer.Name,
-                Rate(items, seconds[0]),
-                Rate(items, theirs),
-                spread,
-                peer.Target is { } target ? Verdict($"{target}x", ratio >= target) : ""
-            );
-        }
-    }
-
-    /// <summary>The time at ten times the size, against the time at the size.</summary>
-    public static async Task ScaleAsync(
-        string work,
-        Func<Task> large,
-        Func<Task> small,
-        double? atMost = null
-    )
-    {
-        var seconds = await TimeAsync([large, small]);
-        var (ratio, spread) = Ratio(seconds[0], seconds[1]);
-        Row(
-            work,
-            "a tenth as many",
-            $"{Median(seconds[0]) * 1000:0.#} ms",
-            $"{Median(seconds[1]) * 1000:0.#} ms",
-            spread,
-            atMost is null ? "about 10x" : Verdict($"at most {atMost}x", ratio <= atMost)
-        );
-    }
-
     public static async Task<double> AllocatedAsync(long items, Func<Task> run)
     {
         var before = GC.GetTotalAllocatedBytes(precise: true);
         await run();
         return (GC.GetTotalAllocatedBytes(precise: true) - before) / (double)items;
     }
-
-    public static string Verdict(string target, bool met) => met ? target : $"{target}, **missed**";
-
-    public static void Row(params string[] cells) =>
-        Console.WriteLine($"| {string.Join(" | ", cells)} |");
 
     /// <summary>
     /// A contender that does other work than its peer makes the ratio meaningless.
@@ -144,20 +88,77 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         }
     }
 
-    private static async Task<double[][]> TimeAsync(Func<Task>[] contenders)
+    /// <summary>
+    /// Each of ours against the peer that turns out fastest, and the first of ours against the
+    /// rest.
+    /// </summary>
+    public async Task CompareAsync(
+        string work,
+        long items,
+        Contender[] ours,
+        params Contender[] peers
+    )
     {
-        foreach (var run in contenders)
+        await TimeAsync([.. ours, .. peers]);
+        Contender[] fastestFirst = [.. peers.OrderBy(peer => Report.Median(peer.Seconds))];
+        foreach (var contender in ours)
+        {
+            Report.Speed(work, items, contender, fastestFirst[0], isStrongest: true);
+        }
+
+        foreach (var peer in fastestFirst.Skip(1))
+        {
+            Report.Speed(work, items, ours[0], peer, isStrongest: false);
+        }
+    }
+
+    public async Task CompareTimeAsync(
+        string work,
+        Func<Task> run,
+        Contender peer,
+        double? atMost = null
+    )
+    {
+        var ours = new Contender("", run);
+        await TimeAsync(ours, peer);
+        Report.Time(work, ours, peer, atMost);
+    }
+
+    /// <summary>The time at ten times the size, against the time at the size.</summary>
+    public Task ScaleAsync(
+        string work,
+        Func<Task> large,
+        Func<Task> small,
+        double? atMost = null
+    ) => CompareTimeAsync(work, large, new("a tenth as many", small), atMost);
+
+    /// <summary>
+    /// What a flush frees, so that the connection's buffers, which the writes grow, are not
+    /// counted.
+    /// </summary>
+    public async Task<double> BytesEachAsync(long items, Func<Task> write)
+    {
+        await server.AskAsync("FLUSHALL SYNC");
+        await write();
+        var transaction = Database.CreateTransaction();
+        var full = transaction.ExecuteAsync("INFO", "memory");
+        _ = transaction.ExecuteAsync("FLUSHALL", "SYNC");
+        var empty = transaction.ExecuteAsync("INFO", "memory");
+        await transaction.ExecuteAsync();
+        return (Figure(await full, "used_memory") - Figure(await empty, "used_memory")) / items;
+    }
+
+    public async Task TimeAsync(params Contender[] contenders)
+    {
+        foreach (var contender in contenders)
         {
             for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp; )
             {
-                await run();
+                await contender.RunAsync();
             }
         }
 
-        var (seconds, total) = (
-            Array.ConvertAll(contenders, _ => new List<double>()),
-            Stopwatch.StartNew()
-        );
+        var total = Stopwatch.StartNew();
         for (
             var round = 0;
             round < MinRounds || (round < MaxRounds && total.Elapsed < Budget);
@@ -167,45 +168,24 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
             // Each round starts with the next contender. No collection is forced in between: that
             // returns memory to the system, and the next turn would measure page faults that a
             // running server does not have.
-            foreach (
-                var who in Enumerable
-                    .Range(round, contenders.Length)
-                    .Select(turn => turn % contenders.Length)
-            )
+            for (var turn = 0; turn < contenders.Length; turn++)
             {
+                var contender = contenders[(round + turn) % contenders.Length];
+                var serverBefore = await ServerSecondsAsync();
                 var start = Stopwatch.GetTimestamp();
-                await contenders[who]();
-                seconds[who].Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
+                await contender.RunAsync();
+                contender.Seconds.Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
+                contender.ServerSeconds += await ServerSecondsAsync() - serverBefore;
             }
         }
-
-        return Array.ConvertAll(seconds, times => times.ToArray());
     }
 
-    private static (double Median, string Spread) Ratio(double[] numerators, double[] denominators)
+    private static double Figure(RedisResult info, string name) =>
+        double.Parse(Regex.Match($"{info}", $@"{name}:([\d.]+)").Groups[1].Value, provider: null);
+
+    private async Task<double> ServerSecondsAsync()
     {
-        double[] ratios = [.. numerators.Zip(denominators, (a, b) => a / b).Order()];
-        return (
-            Median(ratios),
-            $"{Short(Median(ratios))}x ({Short(ratios[ratios.Length / 4])} to {Short(ratios[^(1 + (ratios.Length / 4))])})"
-        );
+        var info = await Database.ExecuteAsync("INFO", "cpu");
+        return Figure(info, "used_cpu_sys") + Figure(info, "used_cpu_user");
     }
-
-    private static double Median(double[] values) => values.Order().ElementAt(values.Length / 2);
-
-    private static string Short(double value) =>
-        value switch
-        {
-            >= 100 => $"{value:0}",
-            >= 10 => $"{value:0.0}",
-            _ => $"{value:0.00}",
-        };
-
-    private static string Rate(long items, double[] seconds) =>
-        (items / Median(seconds)) switch
-        {
-            >= 1e9 and var rate => $"{Short(rate / 1e9)} G/s",
-            >= 1e6 and var rate => $"{Short(rate / 1e6)} M/s",
-            var rate => $"{Short(rate / 1e3)} k/s",
-        };
 }

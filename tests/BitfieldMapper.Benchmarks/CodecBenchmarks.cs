@@ -15,35 +15,37 @@ internal static class CodecBenchmarks
         new Random(1).NextBytes(Bytes);
         var original = Bytes.ToArray();
         DecodeGenerated();
+        Array.Clear(Bytes);
         EncodeByHand();
+        Array.Clear(Profiles);
         DecodeByHand();
+        Array.Clear(Bytes);
         EncodeGenerated();
         Require(Bytes.SequenceEqual(original), "both codecs agree");
 
-        await CompareAsync(
+        await bench.CompareAsync(
             "Encode a 16-field struct",
             Records * Passes,
-            Repeated(EncodeGenerated),
-            new Peer("`BinaryPrimitives` and shifts", Repeated(EncodeByHand), 0.9)
+            [new("", Repeated(EncodeGenerated)) { Target = 0.9 }],
+            new Contender("`BinaryPrimitives` and shifts", Repeated(EncodeByHand))
         );
-        await CompareAsync(
+        await bench.CompareAsync(
             "Decode a 16-field struct",
             Records * Passes,
-            Repeated(DecodeGenerated),
-            new Peer("`BinaryPrimitives` and shifts", Repeated(DecodeByHand), 0.9)
+            [new("", Repeated(DecodeGenerated)) { Target = 0.9 }],
+            new Contender("`BinaryPrimitives` and shifts", Repeated(DecodeByHand))
         );
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         EncodeGenerated();
         DecodeGenerated();
         var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        Row(
+        Report.Row(
             "Allocated by encode and decode",
             "",
             $"{allocated} B",
             "",
-            "",
-            Verdict("0 B", allocated == 0)
+            target: Report.Verdict("0 B", allocated == 0)
         );
     }
 

@@ -6,42 +6,52 @@ namespace BitfieldMapper.Benchmarks;
 /// <summary>A profile as an expert would map it without the library.</summary>
 internal static class HandWritten
 {
-    private static readonly (BitFieldEncoding Type, long Offset, RedisValue Name)[] Fields =
+    private static readonly RedisValue[] Names =
     [
-        .. ProfileCodec.Layout.Fields.Select(field =>
-            (
-                field.Type.IsSigned
-                    ? BitFieldEncoding.Signed(field.Type.Width)
-                    : BitFieldEncoding.Unsigned(field.Type.Width),
-                field.Offset,
-                (RedisValue)field.Name
-            )
-        ),
+        .. ProfileCodec.Layout.Fields.Select(field => (RedisValue)field.Name),
     ];
 
-    private static readonly BitFieldOperation[] Gets = Array.ConvertAll(Fields, field =>
-        BitFieldOperation.Get(field.Type, field.Offset)
-    );
-    private static readonly RedisValue[] Names = Array.ConvertAll(Fields, field => field.Name);
+    public static async Task<Profile> GetBytesAsync(IDatabase redis, int id) =>
+        Decode(((ReadOnlyMemory<byte>)await redis.StringGetAsync($"p:profile:{id}")).Span);
 
-    public static async Task<Profile> GetFieldsAsync(IDatabase redis, int id)
+    public static async Task SetBytesAsync(IDatabase redis, int id, Profile profile)
     {
-        using var replies = await redis.StringBitFieldAsync($"profile:{id}", Gets);
-        return From(replies.Span, static reply => reply!.Value);
+        var bytes = new byte[32];
+        Encode(profile, bytes);
+        await redis.StringSetAsync($"p:profile:{id}", bytes);
     }
 
-    public static async Task SetFieldsAsync(IDatabase redis, int id, Profile profile) =>
-        (
-            await redis.StringBitFieldAsync(
-                $"profile:{id}",
-                To(profile, static (i, value) =>
-                    BitFieldOperation.Set(Fields[i].Type, Fields[i].Offset, value)
+    public static async Task<uint> AddKillAsync(IDatabase redis, int id) =>
+        (uint)
+            (
+                await redis.StringBitFieldAsync(
+                    $"p:profile:{id}",
+                    BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 64, 1)
                 )
-            )
-        ).Dispose();
+            )!.Value;
 
-    public static async Task<Profile> GetBytesAsync(IDatabase redis, int id) =>
-        Decode((byte[])(await redis.StringGetAsync($"profile:{id}"))!);
+    public static async Task<Profile[]> GetManyAsync(IDatabase redis, int[] ids)
+    {
+        var profiles = new Profile[ids.Length];
+        await Task.WhenAll(
+            ids.Chunk(500)
+                .Select(
+                    async (part, number) =>
+                    {
+                        var values = await redis.StringGetAsync(
+                            Array.ConvertAll(part, id => (RedisKey)$"p:profile:{id}")
+                        );
+                        for (var i = 0; i < values.Length; i++)
+                        {
+                            profiles[(number * 500) + i] = Decode(
+                                ((ReadOnlyMemory<byte>)values[i]).Span
+                            );
+                        }
+                    }
+                )
+        );
+        return profiles;
+    }
 
     public static async Task<Profile> GetHashAsync(IDatabase redis, int id) =>
         From<RedisValue>(await redis.HashGetAsync($"hash:{id}", Names), static reply =>

@@ -6,7 +6,6 @@ using BitfieldMapper.Benchmarks;
     ("records", RecordBenchmarks.RunAsync),
     ("updates", UpdateBenchmarks.RunAsync),
     ("bulk", BulkBenchmarks.RunAsync),
-    ("coalescing", CoalescingBenchmarks.RunAsync),
     ("codec", CodecBenchmarks.RunAsync),
     ("bitmaps", BitmapBenchmarks.RunAsync),
     ("memory", MemoryBenchmarks.RunAsync),
@@ -26,9 +25,7 @@ await using var redis = await server.ConnectAsync("asyncTimeout=120000");
 Console.WriteLine(
     $"{Environment.ProcessorCount} cores, {RuntimeInformation.FrameworkDescription}, Redis {redis.GetServers()[0].Version}\n"
 );
-Console.WriteLine(
-    "| Work | Peer | Ours | Peer's | Ratio (spread) | Target |\n| --- | --- | --- | --- | --- | --- |"
-);
+Report.Start();
 foreach (var group in groups.Where(group => args.Length == 0 || args.Contains(group.Name)))
 {
     await server.AskAsync("FLUSHALL");

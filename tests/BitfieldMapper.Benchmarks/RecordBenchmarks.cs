@@ -10,21 +10,38 @@ internal static class RecordBenchmarks
 
     public static async Task RunAsync(Bench bench)
     {
-        var (redis, profiles, om) = (
-            bench.Database,
-            new ProfileRepository(bench.Store),
-            new RedisConnectionProvider(bench.Redis).Connection
-        );
-        await CompareAsync(
+        await WriteAsync(bench);
+        await ReadAsync(bench);
+        await IncrementAsync(bench);
+        await HotKeyAsync(bench);
+        await LoneCallerAsync(bench);
+    }
+
+    private static async Task WriteAsync(Bench bench)
+    {
+        var redis = bench.Database;
+        var plain = new ProfileRepository(bench.Store);
+        var coalescing = new ProfileRepository(bench.Coalescing);
+        var om = new RedisConnectionProvider(bench.Redis).Connection;
+        await bench.CompareAsync(
             "Write a 16-field record",
             Calls,
-            Concurrently(Calls, i => profiles.SetAsync(i % Ids, Profile.Sample)),
+            [
+                new("", Concurrently(Calls, i => plain.SetAsync(i % Ids, Profile.Sample)))
+                {
+                    Target = 0.9,
+                },
+                new(
+                    "`Coalesce`",
+                    Concurrently(Calls, i => coalescing.SetAsync(i % Ids, Profile.Sample))
+                )
+                {
+                    Target = 1.2,
+                },
+            ],
             new(
-                "`BITFIELD` with 16 SETs",
-                Concurrently(Calls, i =>
-                    HandWritten.SetFieldsAsync(redis, i % Ids, Profile.Sample)
-                ),
-                1.6
+                "encode, `SET`",
+                Concurrently(Calls, i => HandWritten.SetBytesAsync(redis, i % Ids, Profile.Sample))
             ),
             new(
                 "`HSET`",
@@ -40,63 +57,137 @@ internal static class RecordBenchmarks
                         }
                     )))
         );
+        foreach (var store in new[] { bench.Store, bench.Coalescing, bench.Peers })
+        {
+            var stored = await new ProfileRepository(store).GetManyAsync(Enumerable.Range(0, Ids));
+            Require(
+                stored.All(profile => profile == Profile.Sample),
+                $"every record under {store.KeyPrefix} was written"
+            );
+        }
+    }
 
-        Profile[] read =
-        [
-            await profiles.GetAsync(1),
-            await HandWritten.GetFieldsAsync(redis, 1),
-            await HandWritten.GetHashAsync(redis, 1),
-        ];
-        Require(
-            read.All(profile => profile == Profile.Sample)
-                && (await om.GetAsync<OmProfile>("om:1"))?.Level == 42,
-            "every contender reads what was written"
-        );
-        await CompareAsync(
+    private static async Task ReadAsync(Bench bench)
+    {
+        var redis = bench.Database;
+        var plain = new ProfileRepository(bench.Store);
+        var coalescing = new ProfileRepository(bench.Coalescing);
+        await bench.CompareAsync(
             "Read a 16-field record",
             Calls,
-            Concurrently(Calls, i => profiles.GetAsync(i % Ids)),
-            new(
-                "`BITFIELD_RO` with 16 GETs",
-                Concurrently(Calls, i => HandWritten.GetFieldsAsync(redis, i % Ids)),
-                2
-            ),
-            new("`HMGET`", Concurrently(Calls, i => HandWritten.GetHashAsync(redis, i % Ids))),
-            new(
-                "Redis.OM hash",
-                Concurrently(Calls, i => om.GetAsync<OmProfile>($"om:{i % Ids}").AsTask())
-            )
+            [
+                new("", Reading(id => plain.GetAsync(id))) { Target = 0.95 },
+                new("`Coalesce`", Reading(id => coalescing.GetAsync(id))) { Target = 1.5 },
+            ],
+            new("`GET`, decode", Reading(id => HandWritten.GetBytesAsync(redis, id))),
+            new("`HMGET`", Reading(id => HandWritten.GetHashAsync(redis, id)))
         );
 
-        var ours = Concurrently(Calls, i => profiles.Kills.IncrementAsync(i % Ids, 1));
-        var byHand = Concurrently(Calls, i =>
-            redis.StringBitFieldAsync(
-                $"profile:{i % Ids}",
-                BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 64, 1)
-            )
+        static Func<Task> Reading(Func<int, Task<Profile>> read) =>
+            () =>
+                Task.WhenAll(
+                    Enumerable
+                        .Range(0, Callers)
+                        .Select(async caller =>
+                        {
+                            for (var i = caller; i < Calls; i += Callers)
+                            {
+                                Require(
+                                    (await read(i % Ids)).Xp == Profile.Sample.Xp,
+                                    "every read gave the record"
+                                );
+                            }
+                        })
+                );
+    }
+
+    private static async Task IncrementAsync(Bench bench)
+    {
+        var plain = new ProfileRepository(bench.Store);
+        var coalescing = new ProfileRepository(bench.Coalescing);
+        var ours = new Contender(
+            "",
+            Concurrently(Calls, i => plain.Kills.IncrementAsync(i % Ids, 1))
+        )
+        {
+            Target = 0.95,
+        };
+        var gathered = new Contender(
+            "`Coalesce`",
+            Concurrently(Calls, i => coalescing.Kills.IncrementAsync(i % Ids, 1))
+        )
+        {
+            Target = 1.3,
+        };
+        var peer = new Contender(
+            "`StringBitFieldAsync`, awaited",
+            Concurrently(Calls, i => HandWritten.AddKillAsync(bench.Database, i % Ids))
         );
-        await CompareAsync(
-            "Increment one field",
+        await bench.CompareAsync("Increment one field", Calls, [ours, gathered], peer);
+        Require(
+            await plain.Kills.GetAsync(7) == Profile.Sample.Kills + (ours.Runs * Calls / Ids),
+            "each of our increments was applied"
+        );
+        Require(
+            await coalescing.Kills.GetAsync(7)
+                == Profile.Sample.Kills + (gathered.Runs * Calls / Ids),
+            "each gathered increment was applied"
+        );
+
+        var mine = await AllocatedAsync(Calls, ours.RunAsync);
+        var theirs = await AllocatedAsync(Calls, peer.RunAsync);
+        Report.Row("Allocated by an increment", peer.Name, $"{mine:0} B", $"{theirs:0} B");
+    }
+
+    private static async Task HotKeyAsync(Bench bench)
+    {
+        var profiles = new ProfileRepository(bench.Coalescing);
+        var ours = new Contender(
+            "`Coalesce`",
+            Concurrently(Calls, _ => profiles.Kills.IncrementAsync(Ids, 1))
+        )
+        {
+            Target = 4,
+        };
+        await bench.CompareAsync(
+            "Increment one hot key",
             Calls,
-            ours,
-            new("`StringBitFieldAsync`", byHand, 0.95),
-            new(
-                "`HINCRBY`",
-                Concurrently(Calls, i => redis.HashIncrementAsync($"hash:{i % Ids}", "Kills"))
+            [ours],
+            new Contender(
+                "one command each",
+                Concurrently(Calls, _ => HandWritten.AddKillAsync(bench.Database, Ids))
             )
         );
-
-        var (mine, theirs) = (
-            await AllocatedAsync(Calls, ours),
-            await AllocatedAsync(Calls, byHand)
+        Require(
+            await profiles.Kills.GetAsync(Ids) == ours.Runs * Calls,
+            "each of our increments was applied"
         );
-        Row(
-            "Allocated by an increment",
-            "`StringBitFieldAsync`",
-            $"{mine:0} B",
-            $"{theirs:0} B",
-            $"{mine - theirs:+0;-0} B",
-            Verdict("at most +100 B", mine - theirs <= 100)
+    }
+
+    private static async Task LoneCallerAsync(Bench bench)
+    {
+        const int calls = 1000;
+        var plain = new ProfileRepository(bench.Store);
+        var coalescing = new ProfileRepository(bench.Coalescing);
+        var ours = new Contender(
+            "`Coalesce`",
+            Concurrently(calls, _ => coalescing.Kills.IncrementAsync(-1, 1), callers: 1)
+        )
+        {
+            Target = 0.95,
+        };
+        await bench.CompareAsync(
+            "Increment from a lone caller",
+            calls,
+            [ours],
+            new Contender(
+                "`Coalesce` off",
+                Concurrently(calls, _ => plain.Kills.IncrementAsync(-1, 1), callers: 1)
+            )
+        );
+        Require(
+            await coalescing.Kills.GetAsync(-1) == ours.Runs * calls,
+            "each of our increments was applied"
         );
     }
 }

@@ -14,21 +14,26 @@ internal static class ScalingBenchmarks
         // Two databases, because a scan's time follows the size of the whole keyspace.
         var (large, small) = (bench.Store, new RedisBitfieldStore(bench.Redis.GetDatabase(1)));
         var ids = Enumerable.Range(0, Large).ToArray();
-        await ScaleAsync(
+        await bench.ScaleAsync(
             "Batch for 1,000,000 packed records",
             () => BulkBenchmarks.IncrementAllAsync(new(large), ids),
             () => BulkBenchmarks.IncrementAllAsync(new(small), ids.AsSpan(0, Large / 10))
         );
-        await ScaleAsync(
+        await bench.ScaleAsync(
             "Read 1,000,000 packed records",
             () => new ScoreRepository(large).GetManyAsync(ids),
             () => new ScoreRepository(small).GetManyAsync(ids.Take(Large / 10))
         );
 
+        Require(
+            await new ScoreRepository(large).Points.GetAsync(Large - 1) > 0,
+            "the batch reached its last record"
+        );
+
         var (many, few) = (new ProfileRepository(large), new ProfileRepository(small));
         await many.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
         await few.SetManyAsync(ids.Take(Large / 10).Select(id => (id, Profile.Sample)));
-        await ScaleAsync(
+        await bench.ScaleAsync(
             "Scan 1,000,000 keyed records",
             () => many.ScanAsync().CountAsync().AsTask(),
             () => few.ScanAsync().CountAsync().AsTask()
@@ -44,7 +49,7 @@ internal static class ScalingBenchmarks
         }
 
         Require(count == Large, "the scan gave every record");
-        Row(
+        Report.Row(
             "Live memory during that scan",
             "the records' bytes",
             $"{peak / 1e6:0.0} MB",
@@ -53,7 +58,7 @@ internal static class ScalingBenchmarks
             ""
         );
 
-        await ScaleAsync("Generate 200 records", Generation(200), Generation(20), atMost: 12);
+        await bench.ScaleAsync("Generate 200 records", Generation(200), Generation(20), atMost: 12);
     }
 
     private static Func<Task> Generation(int records)

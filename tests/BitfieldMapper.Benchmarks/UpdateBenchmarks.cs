@@ -7,90 +7,175 @@ internal static class UpdateBenchmarks
     private const int Ids = 10_000;
     private const int Calls = 20_000;
 
-    // The same promise as the update: both limits are checked, a refusal writes nothing, and the
-    // new values come back.
+    // The same promises as ours: every limit is checked, a refusal writes nothing, and the new
+    // values come back.
     private const string Purchase = """
         local v = redis.call('BITFIELD_RO', KEYS[1], 'GET', 'u32', '0', 'GET', 'u15', '240')
         if v[1] + ARGV[1] < 0 or v[2] == 32767 then return nil end
         return redis.call('BITFIELD', KEYS[1], 'INCRBY', 'u32', '0', ARGV[1], 'INCRBY', 'u15', '240', '1')
         """;
 
+    private const string Trade = """
+        local price = tonumber(ARGV[1])
+        if redis.call('BITFIELD_RO', KEYS[1], 'GET', 'u32', '0')[1] < price then return nil end
+        if redis.call('BITFIELD_RO', KEYS[2], 'GET', 'u32', '0')[1] + price > 4294967295 then return nil end
+        return {
+          redis.call('BITFIELD', KEYS[1], 'INCRBY', 'u32', '0', '-' .. ARGV[1])[1],
+          redis.call('BITFIELD', KEYS[2], 'INCRBY', 'u32', '0', ARGV[1])[1] }
+        """;
+
     public static async Task RunAsync(Bench bench)
     {
-        var (redis, profiles) = (bench.Database, new ProfileRepository(bench.Store));
-        await profiles.SetManyAsync(Enumerable.Range(0, Ids).Select(id => (id, Profile.Sample)));
-        await CompareAsync(
-            "All-or-nothing purchase",
-            Calls,
+        await PurchaseAsync(bench);
+        await TradeAsync(bench);
+        await OnceAsync(bench);
+    }
+
+    private static async Task PurchaseAsync(Bench bench)
+    {
+        var (plain, coalescing) = await FillAsync(bench);
+        var script = await bench.Redis.GetServers()[0].ScriptLoadAsync(Purchase);
+        var ours = new Contender("", Buying(plain)) { Target = 1.05 };
+        var gathered = new Contender("`Coalesce`", Buying(coalescing))
+        {
+            Target = 3,
+            CpuTarget = 0.4,
+        };
+        var peer = new Contender(
+            "a script written for it",
+            Concurrently(Calls, async i =>
+                _ = (long[]?)
+                    await bench.Database.ScriptEvaluateAsync(script, [$"p:profile:{i % Ids}"], [-5])
+            )
+        );
+        await bench.CompareAsync("Guarded purchase", Calls, [ours, gathered], peer);
+        foreach (
+            var (contender, profiles) in new[]
+            {
+                (ours, plain),
+                (gathered, coalescing),
+                (peer, new(bench.Peers)),
+            }
+        )
+        {
+            var bought = contender.Runs * Calls / Ids;
+            Require(
+                await profiles.GetAsync(7, profiles.Gold, profiles.Items)
+                    == (Profile.Sample.Gold - (5 * bought), bought),
+                "every purchase was made and paid for"
+            );
+        }
+
+        static Func<Task> Buying(ProfileRepository profiles) =>
             Concurrently(Calls, i =>
                 profiles.UpdateAsync(
                     i % Ids,
                     new ProfileUpdate().IncrementGold(-5).IncrementItems(1)
                 )
-            ),
-            new(
-                "a hand-written script",
-                Concurrently(Calls, i => BuyWithScriptAsync(redis, i % Ids)),
-                0.9
-            ),
-            new("`WATCH` and `MULTI`", Concurrently(Calls, i => BuyWithWatchAsync(redis, i % Ids)))
-        );
+            );
+    }
 
-        var after = await profiles.GetAsync(0);
-        Require(
-            after.Items is > 0 and < 32767 && after.Gold == Profile.Sample.Gold - (5 * after.Items),
-            "every purchase was paid for"
-        );
-
-        await CompareAsync(
-            "Spend from a `Fail` field",
-            Calls,
-            Concurrently(Calls, i => profiles.Gold.TryIncrementAsync(i % Ids, -1)),
-            new Peer(
-                "`BITFIELD`, which creates the key when refused",
-                Concurrently(Calls, i =>
-                    redis.StringBitFieldAsync(
-                        $"profile:{i % Ids}",
-                        BitFieldOperation.IncrementBy(
-                            BitFieldEncoding.UInt32,
-                            0,
-                            -1,
-                            BitFieldOverflow.Fail
-                        )
+    private static async Task TradeAsync(Bench bench)
+    {
+        const int sellers = Ids / 2;
+        var (plain, coalescing) = await FillAsync(bench);
+        var script = await bench.Redis.GetServers()[0].ScriptLoadAsync(Trade);
+        var ours = new Contender("", Trading(plain)) { Target = 1 };
+        var gathered = new Contender("`Coalesce`", Trading(coalescing)) { Target = 2 };
+        var peer = new Contender(
+            "a script written for it",
+            Concurrently(Calls, async i =>
+                _ = (long[]?)
+                    await bench.Database.ScriptEvaluateAsync(
+                        script,
+                        [$"p:profile:{i % sellers}", $"p:profile:{sellers + (i % sellers)}"],
+                        [5]
                     )
+            )
+        );
+        await bench.CompareAsync("Trade between two records", Calls, [ours, gathered], peer);
+        foreach (
+            var (contender, profiles) in new[]
+            {
+                (ours, plain),
+                (gathered, coalescing),
+                (peer, new(bench.Peers)),
+            }
+        )
+        {
+            var paid = 5 * contender.Runs * Calls / sellers;
+            var both = await profiles.GetManyAsync([7, sellers + 7]);
+            Require(
+                (both[0].Gold + paid, both[1].Gold - paid)
+                    == (Profile.Sample.Gold, Profile.Sample.Gold),
+                "every trade was made"
+            );
+        }
+
+        static Func<Task> Trading(ProfileRepository profiles) =>
+            Concurrently(Calls, i =>
+                profiles
+                    .Store.CreateTransaction()
+                    .Update(profiles, i % sellers, new ProfileUpdate().IncrementGold(-5))
+                    .Update(profiles, sellers + (i % sellers), new ProfileUpdate().IncrementGold(5))
+                    .ExecuteAsync()
+            );
+    }
+
+    private static async Task OnceAsync(Bench bench)
+    {
+        const int calls = Ids;
+        const string source = $$"""
+            local earlier = redis.call('GET', KEYS[2])
+            if earlier then return earlier end
+            local function buy()
+            {{Purchase}}
+            end
+            local reply = cmsgpack.pack(buy())
+            redis.call('SET', KEYS[2], reply, 'PX', ARGV[2])
+            return reply
+            """;
+        var (plain, _) = await FillAsync(bench);
+        var script = await bench.Redis.GetServers()[0].ScriptLoadAsync(source);
+        var life = TimeSpan.FromSeconds(1);
+        long orders = 0;
+        var ours = new Contender(
+            "",
+            Concurrently(calls, i =>
+                plain.UpdateOnceAsync(
+                    i,
+                    new ProfileUpdate().IncrementGold(-5).IncrementItems(1),
+                    $"{Interlocked.Increment(ref orders)}",
+                    life
                 )
             )
         );
+        var peer = new Contender(
+            "a script written for it",
+            Concurrently(calls, async i =>
+                _ = (byte[]?)
+                    await bench.Database.ScriptEvaluateAsync(
+                        script,
+                        [$"p:profile:{i}", $"p:order:{Interlocked.Increment(ref orders)}"],
+                        [-5, 1000]
+                    )
+            )
+        );
+        await bench.CompareAsync("Purchase exactly once", calls, [ours], peer);
+        Require(await plain.Items.GetAsync(7) == ours.Runs, "each of our purchases was made");
     }
 
-    private static async Task<long[]?> BuyWithScriptAsync(IDatabase redis, int id) =>
-        (long[]?)await redis.ScriptEvaluateAsync(Purchase, [$"profile:{id}"], [-5]);
-
-    private static async Task<bool> BuyWithWatchAsync(IDatabase redis, int id)
+    private static async Task<(ProfileRepository Plain, ProfileRepository Coalescing)> FillAsync(
+        Bench bench
+    )
     {
-        RedisKey key = $"profile:{id}";
-        while (true)
+        foreach (var store in new[] { bench.Store, bench.Coalescing, bench.Peers })
         {
-            var stored = await redis.StringGetAsync(key);
-            if (HandWritten.Decode((byte[])stored!) is { Gold: < 5 } or { Items: 32767 })
-            {
-                return false;
-            }
-
-            var transaction = redis.CreateTransaction();
-            transaction.AddCondition(Condition.StringEqual(key, stored));
-            _ = transaction.StringBitFieldAsync(
-                key,
-                new[]
-                {
-                    BitFieldOperation.IncrementBy(BitFieldEncoding.UInt32, 0, -5),
-                    BitFieldOperation.IncrementBy(BitFieldEncoding.Unsigned(15), 240, 1),
-                }
+            await new ProfileRepository(store).SetManyAsync(
+                Enumerable.Range(0, Ids).Select(id => (id, Profile.Sample))
             );
-            if (await transaction.ExecuteAsync())
-            {
-                return true;
-            }
         }
+
+        return (new(bench.Store), new(bench.Coalescing));
     }
 }

@@ -141,11 +141,11 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
 
         if (_needsReplies)
         {
-            return new(Applied: command.ReplyTo(write.Operation) is not null, Found: default);
+            return new(applied: command.ReplyTo(write.Operation) is not null);
         }
 
         command.SkipReply();
-        return new(Applied: true, Found: default);
+        return new(applied: true);
     }
 
     /// <summary>The next writes, if many of them fall close together in a page.</summary>

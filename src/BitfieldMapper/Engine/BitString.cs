@@ -87,10 +87,15 @@ public sealed class BitString
     /// As on the server, a range without an end finds a clear bit just past a string of ones, and a
     /// missing key has one at 0.
     /// </remarks>
-    public long Position(bool bit, BitRange range = default) =>
-        Length > 0 ? Bitmap.Position(Bytes, bit, range)
-        : bit ? -1
-        : 0;
+    public long Position(bool bit, BitRange range = default)
+    {
+        if (Length == 0)
+        {
+            return bit ? -1 : 0;
+        }
+
+        return Bitmap.Position(Bytes, bit, range);
+    }
 
     /// <summary>A copy of the bytes.</summary>
     public byte[] ToArray() => Bytes.ToArray();

@@ -9,10 +9,16 @@ internal static class UserText
 {
     private const int MaxQuotedLength = 200;
 
-    public static string Quote(string? text) =>
-        text is null
-            ? "null"
-            : $"'{Escape(text.Length > MaxQuotedLength ? text[..MaxQuotedLength] + "..." : text)}'";
+    public static string Quote(string? text)
+    {
+        if (text is null)
+        {
+            return "null";
+        }
+
+        var shown = text.Length > MaxQuotedLength ? text[..MaxQuotedLength] + "..." : text;
+        return $"'{Escape(shown)}'";
+    }
 
     /// <summary>Spells out the characters that a terminal or a log would act on.</summary>
     public static string Escape(string text)

@@ -48,16 +48,15 @@ internal static class HashSlots
         return number;
     }
 
-    // CRC-16/XMODEM.
+    // CRC-16/XMODEM. The shifts divide a whole byte by the polynomial x^16 + x^12 + x^5 + 1 at
+    // once.
     private static int Crc(ReadOnlySpan<byte> text, int crc = 0)
     {
         foreach (var next in text)
         {
-            crc ^= next << 8;
-            for (var bit = 0; bit < 8; bit++)
-            {
-                crc = (crc << 1) ^ ((crc & 0x8000) == 0 ? 0 : 0x11021);
-            }
+            var top = (crc >> 8) ^ next;
+            top ^= top >> 4;
+            crc = ((crc << 8) ^ (top << 12) ^ (top << 5) ^ top) & 0xFFFF;
         }
 
         return crc;

@@ -115,6 +115,37 @@ public class Examples
     }
 
     [Fact]
+    public async Task Transactions()
+    {
+        var store = _store;
+        var players = new PlayerStatsRepository(store);
+        var scores = new ScoreRepository(store);
+        await players.Gold.SetAsync(1, 100);
+
+        // begin-snippet: transaction
+        BitfieldTransactionResult trade = await store
+            .CreateTransaction()
+            .Update(players, 1, new PlayerStatsUpdate().IncrementGold(-30))
+            .Update(players, 2, new PlayerStatsUpdate().IncrementGold(30))
+            .Update(scores, 2, new ScoreUpdate().IncrementGames(1))
+            .ExecuteAsync(); // or ExecuteOnceAsync("order-8841", TimeSpan.FromHours(24))
+
+        uint left = trade.Get<PlayerStats>(0).After.Gold; // 70
+        // end-snippet
+
+        // begin-snippet: modify
+        var taxed = await players.ModifyAsync(1, player =>
+            player with
+            {
+                Gold = player.Gold * 9 / 10,
+            }
+        );
+        // end-snippet
+
+        Assert.Equal((70u, 63u), (left, taxed.After.Gold));
+    }
+
+    [Fact]
     public async Task ManyRecords()
     {
         var scores = new ScoreRepository(_store);

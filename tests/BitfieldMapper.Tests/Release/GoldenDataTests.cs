@@ -131,6 +131,26 @@ public class GoldenDataTests
     }
 
     [Fact]
+    public async Task A_receipt_of_format_1_is_honoured_by_every_script()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync();
+        var tallies = new TallyRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        await LoadAsync(tallies.Store);
+
+        // The first run is in plan.lua, and the second in the script for its shape.
+        for (var run = 0; run < 2; run++)
+        {
+            Assert.Equal(
+                new(new(1_000_000, -8), new(1_000_001, 3), null),
+                await tallies.UpdateOnceAsync(27, Win, "match-1", Hour)
+            );
+        }
+
+        Assert.Equal(new(1_000_001, 3), await tallies.GetAsync(27));
+    }
+
+    [Fact]
     public async Task This_version_writes_format_1()
     {
         var store = new InMemoryBitfieldStore(

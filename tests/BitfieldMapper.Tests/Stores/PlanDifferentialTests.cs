@@ -51,14 +51,12 @@ public class PlanDifferentialTests
                 }
 
                 var shapes = new Shapes();
-                shaped += (shapes.ScriptFor(plans[0]) ?? shapes.ScriptFor(plans[0])) is null
-                    ? 0
-                    : 1;
+                shaped += (shapes.Find(plans[0]) ?? shapes.Find(plans[0])) is null ? 0 : 1;
                 Assert.Equal(await RunAsync(memory, plans), await RunAsync(redis, plans));
             }
         }
 
-        Assert.InRange(shaped, 150, 550);
+        Assert.InRange(shaped, 300, 599);
     }
 
     [Fact]
@@ -66,7 +64,7 @@ public class PlanDifferentialTests
     {
         var shapes = new Shapes();
         var key = new StoreKey("secret-key");
-        var scripts = new HashSet<Script?>();
+        var scripts = new HashSet<Shape?>();
         for (var offset = 0; offset < 1000; offset++)
         {
             var plans = new long[] { 123_457, 765_431 }
@@ -82,14 +80,14 @@ public class PlanDifferentialTests
                     }
                 ))
                 .ToList();
-            shapes.ScriptFor(plans[0]);
-            Assert.Same(shapes.ScriptFor(plans[0]), shapes.ScriptFor(plans[1]));
-            scripts.Add(shapes.ScriptFor(plans[0]));
+            shapes.Find(plans[0]);
+            Assert.Same(shapes.Find(plans[0]), shapes.Find(plans[1]));
+            scripts.Add(shapes.Find(plans[0]));
         }
 
-        Assert.Equal(Shapes.MaxScripts, scripts.OfType<Script>().Count());
-        Assert.All(scripts.OfType<Script>(), script =>
-            Assert.DoesNotMatch("secret|123457|765431|987", script.Text)
+        Assert.Equal(Shapes.MaxScripts, scripts.OfType<Shape>().Count());
+        Assert.All(scripts.OfType<Shape>(), script =>
+            Assert.DoesNotMatch("secret|123457|765431|987", script.Script.Text)
         );
     }
 
@@ -216,6 +214,14 @@ public class PlanDifferentialTests
             .. await backend.RunEachAsync(plans[2..]),
         ];
         var lines = new List<string>();
+
+        // With a receipt, twice: the repeat must find what the first run left.
+        foreach (var (i, plan) in plans.Take(3).Index().Where(pair => pair.Item.FoundLength > 0))
+        {
+            var once = plan with { Receipt = new("token", new byte[16], Hour, i == 1 ? null : 77) };
+            lines.Add(Convert.ToHexString((await backend.RunAsync(once, default)).Found.Span));
+            lines.Add(Convert.ToHexString((await backend.RunAsync(once, default)).Found.Span));
+        }
         foreach (var (plan, outcome) in plans.Zip(outcomes))
         {
             lines.Add($"{outcome.OrThrow().Applied} {Convert.ToHexString(outcome.Found.Span)}");

@@ -43,9 +43,12 @@ public readonly record struct BitRange
         var size = CountsBits ? length * 8L : length;
         var first = FromStart(Start);
         var last = Math.Min(FromStart(End ?? -1), size - 1);
-        return first > last ? null
-            : CountsBits ? (first, last)
-            : (first * 8, (last * 8) + 7);
+        if (first > last)
+        {
+            return null;
+        }
+
+        return CountsBits ? (first, last) : (first * 8, (last * 8) + 7);
 
         // As in Redis, an end far before the string still means its first unit.
         long FromStart(long index) => index < 0 ? Math.Max(0, size + index) : index;

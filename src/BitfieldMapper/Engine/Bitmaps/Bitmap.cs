@@ -17,10 +17,11 @@ internal static class Bitmap
             return 0;
         }
 
+        // Count whole bytes, and take off the bits of the outer two that lie outside the range.
         bytes = bytes[(int)(first >> 3)..((int)(last >> 3) + 1)];
-        return Count(bytes)
-            - BitOperations.PopCount((uint)(bytes[0] & Before(first)))
-            - BitOperations.PopCount((uint)(bytes[^1] & After(last)));
+        var before = BitOperations.PopCount((uint)(bytes[0] & MaskBefore(first)));
+        var after = BitOperations.PopCount((uint)(bytes[^1] & MaskAfter(last)));
+        return Count(bytes) - before - after;
     }
 
     /// <summary>For a key that exists, even an empty one.</summary>
@@ -32,31 +33,41 @@ internal static class Bitmap
         }
 
         var found = Find(bytes[..((int)(last >> 3) + 1)], bit, first);
-        return found >= 0 && found <= last ? found
-            : !bit && range.End is null ? last + 1
-            : -1;
+        if (found >= 0 && found <= last)
+        {
+            return found;
+        }
+
+        // A range without an end takes the string to go on in zeros.
+        var findsPadding = !bit && range.End is null;
+        return findsPadding ? last + 1 : -1;
     }
 
     /// <summary>The first bit of this value at or after <paramref name="from"/>, or -1.</summary>
     public static long Find(ReadOnlySpan<byte> bytes, bool bit, long from)
     {
-        var at = (int)(from >> 3);
-        var other = bit ? (byte)0 : byte.MaxValue;
-        var matches = at < bytes.Length ? (bytes[at] ^ other) & ~Before(from) : 0;
-        if (matches == 0)
+        var first = (int)(from >> 3);
+        if (first >= bytes.Length)
         {
-            if (
-                at >= bytes.Length
-                || bytes[++at..].IndexOfAnyExcept(other) is not (>= 0 and var skipped)
-            )
-            {
-                return -1;
-            }
-
-            matches = bytes[at += skipped] ^ other;
+            return -1;
         }
 
-        return (at * 8L) + BitOperations.LeadingZeroCount((uint)matches << 24);
+        // XOR with a byte that has no match leaves a one for each match.
+        var noMatch = bit ? (byte)0 : byte.MaxValue;
+        var matches = (bytes[first] ^ noMatch) & ~MaskBefore(from);
+        if (matches != 0)
+        {
+            return FirstOne(first, matches);
+        }
+
+        var skipped = bytes[(first + 1)..].IndexOfAnyExcept(noMatch);
+        if (skipped < 0)
+        {
+            return -1;
+        }
+
+        var at = first + 1 + skipped;
+        return FirstOne(at, bytes[at] ^ noMatch);
     }
 
     public static long Count(ReadOnlySpan<byte> bytes)
@@ -101,7 +112,12 @@ internal static class Bitmap
         return Vector256.Sum(sums);
     }
 
-    private static int Before(long bit) => (0xFF00 >> (int)(bit & 7)) & 0xFF;
+    private static long FirstOne(int byteOffset, int bits) =>
+        (byteOffset * 8L) + byte.LeadingZeroCount((byte)bits);
 
-    private static int After(long bit) => 0x7F >> (int)(bit & 7);
+    /// <summary>The bits of its byte that come before this bit.</summary>
+    private static int MaskBefore(long bit) => (0xFF00 >> (int)(bit & 7)) & 0xFF;
+
+    /// <summary>The bits of its byte that come after this bit.</summary>
+    private static int MaskAfter(long bit) => 0x7F >> (int)(bit & 7);
 }

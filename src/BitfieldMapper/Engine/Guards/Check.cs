@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace BitfieldMapper;
 
 /// <summary>A field, and the values that it may hold before a change.</summary>
@@ -5,6 +7,7 @@ namespace BitfieldMapper;
 /// <param name="Offset">The field's first bit.</param>
 /// <param name="Range">Lies within the type, or is empty.</param>
 /// <param name="OrNext">Whether passing the next check will do instead.</param>
+[StructLayout(LayoutKind.Auto)]
 internal readonly record struct Check(
     BitfieldType Type,
     long Offset,
@@ -13,6 +16,10 @@ internal readonly record struct Check(
 )
 {
     public ByteRange Bytes => ByteRange.OfBits(Offset, Type.Width);
+
+    public bool HasMin => Range.Min > Type.MinValue;
+
+    public bool HasMax => Range.Max < Type.MaxValue;
 
     public static bool AllPass(ReadOnlySpan<Check> checks, ReadOnlySpan<byte> bytes)
     {

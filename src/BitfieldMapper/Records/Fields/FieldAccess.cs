@@ -1,42 +1,35 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// One element of one field in the store; a single value is element 0.
-/// </summary>
+/// <summary>One element of one field in the store; a single value is element 0.</summary>
+/// <remarks>
+/// Each call is prepared outside its state machine, which keeps the task that it returns small.
+/// </remarks>
 internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T> codec)
 {
     public RecordTable Table { get; } = repository.Table;
 
     public FieldCodec<T> Codec => codec;
 
-    public async Task<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken)
-    {
-        var (key, start) = Table.Locate(id);
-        var bits = await Table
-            .Backend.ExecuteAsync(
-                key,
-                codec.Layout.Get(codec.Checked(index)).MovedBy(start),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-        return codec.FromBits(bits!.Value);
-    }
+    public async Task<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken) =>
+        codec.FromBits(
+            (
+                await ExecuteAsync(id, codec.Layout.Get(codec.Checked(index)), cancellationToken)
+                    .ConfigureAwait(false)
+            )!.Value
+        );
 
     public async Task<T> SetAsync(
         RecordId id,
         int index,
         T value,
         CancellationToken cancellationToken
-    )
-    {
-        var (key, start) = Table.Locate(id);
-        var set = codec.Set(index, value).MovedBy(start);
-        return codec.FromBits(
+    ) =>
+        codec.FromBits(
             (
-                await Table.Backend.ExecuteAsync(key, set, cancellationToken).ConfigureAwait(false)
+                await ExecuteAsync(id, codec.Set(index, value), cancellationToken)
+                    .ConfigureAwait(false)
             )!.Value
         );
-    }
 
     public async Task<T> IncrementAsync(
         RecordId id,
@@ -46,17 +39,15 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         CancellationToken cancellationToken
     )
     {
-        var (key, start) = Table.Locate(id);
-        var increment = codec.Layout.Increment(codec.Checked(index), by, overflow).MovedBy(start);
-        return
-            StoreMetrics.Observe(
-                await Table
-                    .Backend.IncrementAsync(key, increment, cancellationToken)
-                    .ConfigureAwait(false)
-            )
-                is { } bits
+        var reply = await ExecuteAsync(id, Increment(index, by, overflow), cancellationToken)
+            .ConfigureAwait(false);
+        return StoreMetrics.Observe(reply) is { } bits
             ? codec.FromBits(bits)
-            : throw new BitfieldOverflowException(key, codec.Layout.Name, increment);
+            : throw new BitfieldOverflowException(
+                Table.Locate(id).Key,
+                codec.Layout.Name,
+                Increment(index, by, overflow)
+            );
     }
 
     /// <summary>
@@ -72,18 +63,21 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     )
         where TNumber : struct
     {
+        var reply = await ExecuteAsync(id, Increment(index, by, Overflow.Fail), cancellationToken)
+            .ConfigureAwait(false);
+        return StoreMetrics.Observe(reply) is { } bits ? numbers.FromBits(bits) : null;
+    }
+
+    private Operation Increment(int index, long by, Overflow? overflow) =>
+        codec.Layout.Increment(codec.Checked(index), by, overflow);
+
+    private ValueTask<long?> ExecuteAsync(
+        RecordId id,
+        Operation operation,
+        CancellationToken cancellationToken
+    )
+    {
         var (key, start) = Table.Locate(id);
-        var increment = codec
-            .Layout.Increment(codec.Checked(index), by, Overflow.Fail)
-            .MovedBy(start);
-        return
-            StoreMetrics.Observe(
-                await Table
-                    .Backend.IncrementAsync(key, increment, cancellationToken)
-                    .ConfigureAwait(false)
-            )
-                is { } bits
-            ? numbers.FromBits(bits)
-            : null;
+        return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
     }
 }

@@ -30,10 +30,12 @@ public readonly record struct RecordId : IParsable<RecordId>
         _number = number;
     }
 
-    private RecordId(string? text) =>
-        (_text, _number) = BitfieldSyntax.TryParseInteger(text, out var number)
-            ? (IntegerMark, number)
-            : (text, 0);
+    private RecordId(string? text)
+    {
+        var isInteger = BitfieldSyntax.TryParseInteger(text, out var number);
+        _text = isInteger ? IntegerMark : text;
+        _number = isInteger ? number : 0;
+    }
 
     /// <summary>An integer id.</summary>
     public static implicit operator RecordId(ushort id) => new(id);

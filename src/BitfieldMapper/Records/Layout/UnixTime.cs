@@ -23,14 +23,18 @@ internal static class UnixTime
     /// <summary>
     /// ISO 8601; null for other kinds of field, and for numbers outside the calendar.
     /// </summary>
-    public static string? Format(FieldKind kind, long bits) =>
-        kind is not (FieldKind.Date or FieldKind.Timestamp)
-        || bits < RangeOf(kind).Min
-        || bits > RangeOf(kind).Max
-            ? null
-        : kind == FieldKind.Date ? ToDate(bits).ToString("O", CultureInfo.InvariantCulture)
-        : DateTimeOffset.FromUnixTimeSeconds(bits).ToString("s", CultureInfo.InvariantCulture)
-            + "Z";
+    public static string? Format(FieldKind kind, long bits)
+    {
+        if (kind is not (FieldKind.Date or FieldKind.Timestamp) || !RangeOf(kind).Contains(bits))
+        {
+            return null;
+        }
+
+        return kind == FieldKind.Date
+            ? ToDate(bits).ToString("O", CultureInfo.InvariantCulture)
+            : DateTimeOffset.FromUnixTimeSeconds(bits).ToString("s", CultureInfo.InvariantCulture)
+                + "Z";
+    }
 
     /// <summary>Says that a value does not fit, in dates where the field holds dates.</summary>
     public static string DescribeMisfit(this FieldLayout field, string record, Int128 value)

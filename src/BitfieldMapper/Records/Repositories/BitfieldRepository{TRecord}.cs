@@ -110,14 +110,9 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var outcome = await Table
             .RunAsync(Table.Locate(id), change, cancellationToken)
             .ConfigureAwait(false);
-        if (!outcome.Applied)
-        {
-            return Replay(steps.Span, outcome.Found.Span);
-        }
-
-        var before = Codec.Decode(outcome.Found.Span);
-        change.WriteTo(outcome.Found.Span);
-        return new(before, Codec.Decode(outcome.Found.Span), RefusedBy: null);
+        return outcome.Applied
+            ? Applied(change, outcome.Found.Span)
+            : Replay(steps.Span, outcome.Found.Span);
     }
 
     /// <summary>
@@ -157,6 +152,13 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
 
         // A build with fewer fields may have written the receipt.
         return Replay(steps.Span, BitPacking.Resize(outcome.Found.ToArray(), Layout.Size));
+    }
+
+    private UpdateResult<TRecord> Applied(Change change, Span<byte> found)
+    {
+        var before = Codec.Decode(found);
+        change.WriteTo(found);
+        return new(before, Codec.Decode(found), RefusedBy: null);
     }
 
     private UpdateResult<TRecord> Replay(ReadOnlySpan<Step> steps, Span<byte> found)

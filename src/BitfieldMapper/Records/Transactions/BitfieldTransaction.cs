@@ -144,7 +144,7 @@ public sealed class BitfieldTransaction
         );
         if (entries.IsEmpty)
         {
-            return new(entries, new(Applied: true, Found: default));
+            return new(entries, new(applied: true));
         }
 
         Outcome outcome;

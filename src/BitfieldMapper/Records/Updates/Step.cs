@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace BitfieldMapper;
 
 internal enum StepKind : byte
@@ -14,6 +16,7 @@ internal enum StepKind : byte
 /// <param name="Value">The bits to set, the amount to add, or the least value to require.</param>
 /// <param name="Max">The greatest value to require.</param>
 /// <param name="Overflow">The policy of an increment.</param>
+[StructLayout(LayoutKind.Auto)]
 internal readonly record struct Step(
     StepKind Kind,
     FieldLayout Field,

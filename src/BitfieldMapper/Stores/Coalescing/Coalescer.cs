@@ -182,6 +182,7 @@ internal sealed class Coalescer(StoreBackend direct, IRoutes routes)
         }
     }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<T> SendAloneAsync<T>(Call<T> call, Route? route)
     {
         try

@@ -11,7 +11,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
 {
     // Enough to spread a command's fixed cost thin, and few enough that the server works on one
     // command while the callers of another resume.
-    private const int MaxKeys = 48;
+    private const int MaxKeys = 64;
     private const int MaxCallsOnKey = 4096;
 
     private int _cost;

@@ -87,18 +87,18 @@ internal sealed class InMemoryBackend : StoreBackend
             Keyspace.Put(key, stored, Expiry.After(receipt.KeepFor));
         }
 
-        return new(Applied: true, stored.ToArray());
+        return new(applied: true, stored.ToArray());
     }
 
     private Outcome Run(Plan plan)
     {
-        var found = new byte[plan.FoundLength];
-        var presence = new byte[plan.Targets.Length];
+        var reply = new byte[plan.FoundLength + plan.Targets.Length + 1];
+        var presence = reply.AsSpan(plan.FoundLength);
         var admitted = true;
         var at = 0;
         foreach (var (i, (key, start, change)) in plan.Targets.Index())
         {
-            var range = found.AsSpan(at, change.Length);
+            var range = reply.AsSpan(at, change.Length);
             var bits = Keyspace.Find<BitString>(key);
             if (bits is null)
             {
@@ -119,7 +119,8 @@ internal sealed class InMemoryBackend : StoreBackend
             Array.ForEach(plan.Targets, Write);
         }
 
-        return new(admitted, found, presence);
+        reply[^1] = admitted ? Outcome.Yes : Outcome.No;
+        return Outcome.FromReply(reply, 0, plan.FoundLength, plan.Targets.Length);
     }
 
     private void Write(Target target)

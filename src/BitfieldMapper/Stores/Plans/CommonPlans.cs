@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>Writes that records and collections share, each as a plan.</summary>
@@ -81,6 +83,7 @@ internal static class CommonPlans
             ? IncrementCheckedAsync(backend, Checked(key, increment), cancellationToken)
             : backend.ExecuteAsync(key, increment, cancellationToken);
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private static async ValueTask<long?> IncrementCheckedAsync(
         StoreBackend backend,
         Target target,

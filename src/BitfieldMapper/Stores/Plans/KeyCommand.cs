@@ -112,7 +112,7 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
             snapshot.Execute(operation);
         }
 
-        return new(Applied: true, found);
+        return new(applied: true, found);
     }
 
     private Part NextPart()

@@ -3,41 +3,73 @@ using System.Runtime.ExceptionServices;
 namespace BitfieldMapper;
 
 /// <summary>What a plan found and did. Every typed result is worked out from this.</summary>
-/// <param name="Applied">False if a check refused the plan.</param>
-/// <param name="Found">The targets' ranges as they were, end to end, padded with zeros.</param>
-/// <param name="Presence">
-/// A <see cref="Yes"/> or <see cref="No"/> for each target whose change depends on presence. It may
-/// be empty where none does.
-/// </param>
-internal readonly record struct Outcome(
-    bool Applied,
-    Memory<byte> Found,
-    ReadOnlyMemory<byte> Presence = default
-)
+/// <remarks>
+/// It points into the reply that it came in, because every waiting call holds one.
+/// </remarks>
+internal readonly struct Outcome
 {
     public const byte Yes = (byte)'1';
     public const byte No = (byte)'0';
 
-    /// <summary>Set, and nothing else is, where one plan among several has failed.</summary>
-    public Exception? Error { get; private init; }
+    private readonly object? _replyOrError;
+    private readonly int _start;
+    private readonly int _foundLength;
+    private readonly int _presenceLength;
 
-    public static Outcome Failed(Exception error) => new() { Error = error };
+    /// <summary>For a plan in which no change depends on presence.</summary>
+    public Outcome(bool applied, byte[]? found = null)
+        : this(found, 0, found?.Length ?? 0, 0, applied) { }
+
+    private Outcome(
+        object? replyOrError,
+        int start,
+        int foundLength,
+        int presenceLength,
+        bool applied
+    )
+    {
+        _replyOrError = replyOrError;
+        _start = start;
+        _foundLength = foundLength;
+        _presenceLength = presenceLength;
+        Applied = applied;
+    }
+
+    /// <summary>False if a check refused the plan.</summary>
+    public bool Applied { get; }
+
+    /// <summary>The targets' ranges as they were, end to end, padded with zeros.</summary>
+    public Memory<byte> Found => new((byte[]?)_replyOrError, _start, _foundLength);
+
+    /// <summary>Set, and nothing else is, where one plan among several has failed.</summary>
+    public Exception? Error => _replyOrError as Exception;
 
     /// <summary>
-    /// The length of a plan's reply: the bytes found, the presence, and whether it applied.
+    /// The bytes found, a <see cref="Yes"/> or <see cref="No"/> for the presence of each target,
+    /// and one for whether the plan applied. Presence is Yes where the change does not depend on
+    /// it.
     /// </summary>
-    public static int ReplyLength(in Plan plan) => plan.FoundLength + plan.Targets.Length + 1;
+    public ReadOnlySpan<byte> Reply =>
+        new((byte[]?)_replyOrError, _start, _foundLength + _presenceLength + 1);
 
-    public static Outcome FromReply(Memory<byte> reply, int targets) =>
-        new(reply.Span[^1] == Yes, reply[..^(targets + 1)], reply[^(targets + 1)..^1]);
+    public static Outcome Failed(Exception error) => new(error, 0, 0, 0, applied: false);
 
-    public bool Existed(int target) => Presence.IsEmpty || Presence.Span[target] == Yes;
+    public static Outcome FromReply(byte[] reply, int start, int foundLength, int targets) =>
+        new(
+            reply,
+            start,
+            foundLength,
+            targets,
+            applied: reply[start + foundLength + targets] == Yes
+        );
+
+    public bool Existed(int target) => _presenceLength == 0 || Reply[_foundLength + target] == Yes;
 
     public Outcome OrThrow()
     {
-        if (Error is not null)
+        if (Error is { } error)
         {
-            ExceptionDispatchInfo.Throw(Error);
+            ExceptionDispatchInfo.Throw(error);
         }
 
         return this;

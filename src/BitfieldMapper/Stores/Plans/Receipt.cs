@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Globalization;
 using System.Text;
 
 namespace BitfieldMapper;
@@ -41,15 +42,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             return [.. Fingerprint, .. outcome.Found.Span];
         }
 
-        var applied = outcome.Applied ? Outcome.Yes : Outcome.No;
-        return
-        [
-            .. Fingerprint,
-            .. outcome.Found.Span,
-            .. outcome.Presence.Span,
-            applied,
-            .. Ending(),
-        ];
+        return [.. Fingerprint, .. outcome.Reply, .. Ending()];
     }
 
     /// <summary>
@@ -64,15 +57,16 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             throw new BitfieldTokenException(plan.Key, Token);
         }
 
-        var body = stored[Fingerprint.Length..];
-        if (!body.Span.EndsWith(Fingerprint))
+        var body = stored[Fingerprint.Length..].ToArray();
+        if (!body.EndsWith(Fingerprint))
         {
-            return (new(Applied: true, body), null);
+            return (new(applied: true, body), null);
         }
 
         var ending = body.Length - Fingerprint.Length - sizeof(long);
-        var time = BinaryPrimitives.ReadInt64BigEndian(body.Span[ending..]);
-        return (Outcome.FromReply(body[..ending], plan.Targets.Length), time);
+        var time = BinaryPrimitives.ReadInt64BigEndian(body.AsSpan(ending));
+        var targets = plan.Targets.Length;
+        return (Outcome.FromReply(body, 0, foundLength: ending - targets - 1, targets), time);
     }
 
     /// <summary>A key in the cluster slot of the target's.</summary>
@@ -83,7 +77,8 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     {
         var key = target.Key;
         byte[] whole = [.. clientPrefix, .. Encoding.UTF8.GetBytes(key.Name)];
-        var name = FormattableString.Invariant(
+        var name = string.Create(
+            CultureInfo.InvariantCulture,
             $"{key.Name}:once:{{{HashSlots.TagFor(whole)}}}:{target.Start}:{Token}"
         );
         var slot = HashSlots.Of(whole);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
@@ -53,12 +54,14 @@ internal sealed class RedisSender(
     /// The hot paths pass their state apart from the delegates, and read the reply here, which
     /// spares them a closure and a state machine each.
     /// </summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<TResult> SendAsync<TState, TReply, TResult>(
         StoreKey key,
         TState state,
         Func<IDatabaseAsync, string, TState, Task<TReply>> command,
         Func<TReply, TState, TResult> read,
-        CancellationToken cancellationToken
+        CancellationToken cancellationToken,
+        Func<TState, TState>? afterMissingScript = null
     )
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -69,6 +72,7 @@ internal sealed class RedisSender(
         }
 
         Patience? patience = null;
+
         while (true)
         {
             try
@@ -84,6 +88,12 @@ internal sealed class RedisSender(
             {
                 await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
             }
+            catch (Exception error)
+                when (afterMissingScript is not null && RedisErrors.IsMissingScript(error))
+            {
+                state = afterMissingScript(state);
+                afterMissingScript = null;
+            }
             catch (Exception error) when (RedisErrors.Translate(error, key) is { } translated)
             {
                 throw translated;
@@ -94,45 +104,48 @@ internal sealed class RedisSender(
     /// <summary>
     /// Given the text, the client loads a script on each node ahead of its first use, which keeps
     /// calls in order. But it hashes that text on every call, so a script goes by its name once the
-    /// one server is known to have it.
+    /// one server has been sent it.
     /// </summary>
-    public async ValueTask<RedisResult> EvaluateAsync(
+    public ValueTask<RedisResult> EvaluateAsync(
         StoreKey key,
         ScriptCall call,
         CancellationToken cancellationToken
     )
     {
-        try
-        {
-            if (deployment.HasLoaded(call.Script))
-            {
-                return await SendAsync(
-                        key,
-                        call,
-                        static (database, _, call) =>
-                            database.ScriptEvaluateAsync(
-                                call.Script.Hash,
-                                call.Keys,
-                                call.Values,
-                                call.Flags
-                            ),
-                        static (reply, _) => reply,
-                        cancellationToken
+        var byName = deployment.HasLoaded(call.Script);
+        var reply = SendAsync(
+            key,
+            (Call: call, ByName: byName),
+            static (database, _, sent) =>
+                sent.ByName
+                    ? database.ScriptEvaluateAsync(
+                        sent.Call.Script.Hash,
+                        sent.Call.Keys,
+                        sent.Call.Values,
+                        sent.Call.Flags
                     )
-                    .ConfigureAwait(false);
-            }
-
-            var reply = await EvaluateTextAsync(key, call, cancellationToken).ConfigureAwait(false);
-            deployment.NoteLoaded(call.Script);
-            return reply;
-        }
-        catch (BitfieldServerException error)
-            when (RedisErrors.IsMissingScript(error.InnerException))
-        {
+                    : database.ScriptEvaluateAsync(
+                        sent.Call.Script.Text,
+                        sent.Call.Keys,
+                        sent.Call.Values,
+                        sent.Call.Flags
+                    ),
+            static (reply, _) => reply,
+            cancellationToken,
             // Nothing ran, and EVAL cannot miss.
-            var whole = call with { Flags = call.Flags | CommandFlags.NoScriptCache };
-            return await EvaluateTextAsync(key, whole, cancellationToken).ConfigureAwait(false);
+            afterMissingScript: static sent =>
+                sent with
+                {
+                    ByName = false,
+                    Call = sent.Call.Uncached(),
+                }
+        );
+        if (!byName)
+        {
+            deployment.NoteLoaded(call.Script);
         }
+
+        return reply;
     }
 
     /// <summary>
@@ -164,16 +177,4 @@ internal sealed class RedisSender(
         coalescer?.Flush(key.Name);
         return key.Name;
     }
-
-    private ValueTask<RedisResult> EvaluateTextAsync(
-        StoreKey key,
-        ScriptCall call,
-        CancellationToken cancellationToken
-    ) =>
-        SendAsync(
-            key,
-            database =>
-                database.ScriptEvaluateAsync(call.Script.Text, call.Keys, call.Values, call.Flags),
-            cancellationToken
-        );
 }

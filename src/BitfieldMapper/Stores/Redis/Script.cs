@@ -9,7 +9,11 @@ internal readonly record struct ScriptCall(
     RedisKey[] Keys,
     RedisValue[] Values,
     CommandFlags Flags
-);
+)
+{
+    /// <summary>The same call as a plain EVAL.</summary>
+    public ScriptCall Uncached() => this with { Flags = Flags | CommandFlags.NoScriptCache };
+}
 
 /// <summary>A Lua script. Keys and values only ever reach one as arguments.</summary>
 internal sealed class Script(string text)

@@ -38,13 +38,23 @@ internal static class JsonValues
         }
     }
 
-    public static RecordId Id(ref Utf8JsonReader reader) =>
-        reader.TokenType == JsonTokenType.String ? Text(ref reader)
-        : reader.TokenType == JsonTokenType.Number && Integer(Text(ref reader)) is { } number
-            ? number.ToString(CultureInfo.InvariantCulture)
-        : throw new FormatException(
-            $"\"id\" must be text or an integer, not {UserText.Quote(Text(ref reader))}."
+    public static RecordId Id(ref Utf8JsonReader reader)
+    {
+        var text = Text(ref reader);
+        if (reader.TokenType == JsonTokenType.String)
+        {
+            return text;
+        }
+
+        if (reader.TokenType == JsonTokenType.Number && Integer(text) is { } number)
+        {
+            return number.ToString(CultureInfo.InvariantCulture);
+        }
+
+        throw new FormatException(
+            $"\"id\" must be text or an integer, not {UserText.Quote(text)}."
         );
+    }
 
     public static DateTimeOffset Time(string text, string subject) =>
         DateTimeOffset.TryParseExact(
@@ -107,20 +117,30 @@ internal static class JsonValues
     // Tools that keep numbers as doubles write 1000.0 or 1e3. That is trusted only as far as a
     // double is exact, and not with three decimals, because 1.000 is a thousand in much of the
     // world.
-    private static Int128? Integer(string text) =>
-        Int128.TryParse(
-            text,
-            NumberStyles.AllowLeadingSign,
-            CultureInfo.InvariantCulture,
-            out var whole
+    private static Int128? Integer(string text)
+    {
+        if (
+            Int128.TryParse(
+                text,
+                NumberStyles.AllowLeadingSign,
+                CultureInfo.InvariantCulture,
+                out var whole
+            )
         )
-            ? whole
-        : !text.EndsWith(".000", StringComparison.Ordinal)
-        && Int128.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out whole)
-        && whole > -LargestExactDouble
-        && whole < LargestExactDouble
-            ? whole
-        : null;
+        {
+            return whole;
+        }
+
+        if (
+            text.EndsWith(".000", StringComparison.Ordinal)
+            || !Int128.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out whole)
+        )
+        {
+            return null;
+        }
+
+        return whole > -LargestExactDouble && whole < LargestExactDouble ? whole : null;
+    }
 
     private static Int128? Named(string text, FieldLayout field)
     {

@@ -72,7 +72,7 @@ internal sealed class PlainPlans(RedisSender sender)
                 (plan.Targets[0].Start, plan.Targets[0].Change.Bytes),
                 static (database, name, call) =>
                     database.StringSetRangeAsync(name, call.Start, call.Bytes, RedisSender.Write),
-                static (_, _) => new Outcome(Applied: true, Found: default),
+                static (_, _) => new Outcome(applied: true),
                 cancellationToken
             );
         }
@@ -87,7 +87,7 @@ internal sealed class PlainPlans(RedisSender sender)
             (Operations: RedisOperations.Convert(plan.Key, operations), Flags: flags, Plan: plan),
             static (database, name, call) =>
                 database.StringBitFieldAsync(name, call.Operations, call.Flags),
-            static (replies, call) => new Outcome(Applied: true, ReadFound(call.Plan, replies)),
+            static (replies, call) => new Outcome(applied: true, ReadFound(call.Plan, replies)),
             cancellationToken
         );
     }
@@ -105,7 +105,7 @@ internal sealed class PlainPlans(RedisSender sender)
                     When.NotExists,
                     RedisSender.Write
                 ),
-            static (old, _) => new Outcome(Applied: old.IsNull, Found: default),
+            static (old, _) => new Outcome(applied: old.IsNull),
             cancellationToken
         );
 
@@ -117,7 +117,7 @@ internal sealed class PlainPlans(RedisSender sender)
     {
         var (key, start, change) = plan.Targets[0];
         await sender.SendAsync(key, RunTransactionAsync, cancellationToken).ConfigureAwait(false);
-        return new(Applied: true, Found: default);
+        return new(applied: true);
 
         async Task<bool> RunTransactionAsync(IDatabaseAsync database)
         {

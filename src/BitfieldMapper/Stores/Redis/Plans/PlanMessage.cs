@@ -14,22 +14,6 @@ internal sealed class PlanMessage
         .. Enumerable.Range(0, 256).Select(code => new BitfieldType(code).ToString()),
     ];
 
-    // How to unpack a field of each length in bytes. No piece exceeds four bytes, which is all that
-    // a 32-bit server can unpack at once.
-    private static readonly string[] Formats =
-    [
-        "",
-        ">I0I1I0",
-        ">I0I2I0",
-        ">I0I3I0",
-        ">I0I4I0",
-        ">I1I4I0",
-        ">I1I4I1",
-        ">I1I4I2",
-        ">I1I4I3",
-        ">I1I4I4",
-    ];
-
     [ThreadStatic]
     private static PlanMessage? _reusable;
 
@@ -94,27 +78,20 @@ internal sealed class PlanMessage
         }
     }
 
-    // The script takes the field's one to nine bytes as a high part of up to five and a low part.
     private void WriteCheck(in Check check)
     {
-        var type = check.Type;
-        var bytes = check.Bytes;
-        var bitsAfter = (int)((bytes.End * 8) - check.Offset - type.Width);
-        var lowBits = Math.Max(0, bytes.Length - 5) * 8;
-        var modulus = 1L << (type.Width + bitsAfter - lowBits);
-        _writer.Write(bytes.Start + 1);
-        _writer.Write(Formats[bytes.Length]);
-        _writer.Write(type.IsSigned ? modulus / 2 : 0);
-        _writer.Write(modulus);
-        WriteParts(((Int128)check.Range.Min - type.MinValue) << bitsAfter);
-        WriteParts((((Int128)check.Range.Max - type.MinValue + 1) << bitsAfter) - 1);
-        _writer.Write(check.OrNext);
-
-        void WriteParts(Int128 bound)
+        var split = new SplitCheck(check);
+        _writer.Write(split.Position);
+        _writer.Write(split.Format);
+        _writer.Write(split.Bias);
+        _writer.Write(split.Modulus);
+        foreach (var (high, low) in (ReadOnlySpan<(long, long)>)[split.Min, split.Max])
         {
-            _writer.Write((long)(bound >> lowBits));
-            _writer.Write((long)(bound & ((1L << lowBits) - 1)));
+            _writer.Write(high);
+            _writer.Write(low);
         }
+
+        _writer.Write(check.OrNext);
     }
 
     private void WriteCreation(Creation? creation)

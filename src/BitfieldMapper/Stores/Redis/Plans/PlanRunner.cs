@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
@@ -87,14 +88,19 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             reply = reply[0];
         }
 
-        Memory<byte> rest = (byte[])reply!;
+        var replies = (byte[])reply!;
+        var start = 0;
         for (var i = 0; i < plans.Length; i++)
         {
             if (outcomes[i].Error is null)
             {
-                var length = Outcome.ReplyLength(plans[i]);
-                outcomes[i] = Outcome.FromReply(rest[..length], plans[i].Targets.Length);
-                rest = rest[length..];
+                outcomes[i] = Outcome.FromReply(
+                    replies,
+                    start,
+                    plans[i].FoundLength,
+                    plans[i].Targets.Length
+                );
+                start += outcomes[i].Reply.Length;
             }
         }
     }
@@ -110,8 +116,8 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
     private bool IsReadBehindProxy(in Plan plan) =>
         !plan.Targets[^1].Change.Writes && Deployment.Kind == DeploymentKind.Proxy;
 
-    private Script? ShapeOf(in Plan plan) =>
-        _shapesAreForbidden ? null : Deployment.Shapes.ScriptFor(plan);
+    private Shape? ShapeOf(in Plan plan) =>
+        _shapesAreForbidden ? null : Deployment.Shapes.Find(plan);
 
     private bool CanShareCommand(Plan[] plans)
     {
@@ -133,7 +139,7 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
                 .All(target => Deployment.RouteOf(target.Key.Name) == route);
     }
 
-    private ScriptCall CallFor(ReadOnlySpan<Plan> plans, Script? shape)
+    private ScriptCall CallFor(ReadOnlySpan<Plan> plans, Shape? shape)
     {
         var count = 0;
         foreach (var plan in plans)
@@ -151,10 +157,11 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             }
         }
 
-        var values = shape is null ? PlanMessage.For(plans) : ShapeValues.For(plans);
-        return new(shape ?? Script.Plan, keys, [values], RedisSender.Write);
+        var values = shape is null ? PlanMessage.For(plans) : ShapeValues.For(shape, plans);
+        return new(shape?.Script ?? Script.Plan, keys, [values], RedisSender.Write);
     }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<Outcome> RunScriptAsync(Plan plan, CancellationToken cancellationToken)
     {
         var shape = ShapeOf(plan);
@@ -177,13 +184,16 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             return await _plain.RestoreAsync(plan, cancellationToken).ConfigureAwait(false);
         }
 
-        if (shape is not null && IsForbidden(outcome))
-        {
-            _shapesAreForbidden = true;
-            return await RunScriptAsync(plan, cancellationToken).ConfigureAwait(false);
-        }
+        return GivesUpShapes(shape, outcome)
+            ? await RunScriptAsync(plan, cancellationToken).ConfigureAwait(false)
+            : outcome.OrThrow();
+    }
 
-        return outcome.OrThrow();
+    private bool GivesUpShapes(Shape? shape, Outcome outcome)
+    {
+        var isForbidden = shape is not null && IsForbidden(outcome);
+        _shapesAreForbidden |= isForbidden;
+        return isForbidden;
     }
 
     private async ValueTask<Outcome> RunOnShardAsync(Plan plan, CancellationToken cancellationToken)
@@ -195,6 +205,7 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
     }
 
     // The receipt makes this the one write that WithRetry may resend.
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<Outcome> RunOnceAsync(
         Plan plan,
         Receipt receipt,
@@ -210,9 +221,10 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             prefix,
             onCluster: Deployment.Kind != DeploymentKind.OneServer
         );
-        var plain = CallFor([plan], shape: null);
+        var shape = ShapeOf(plan);
+        var plain = CallFor([plan], shape);
         var call = new ScriptCall(
-            Script.Plan,
+            plain.Script,
             [.. plain.Keys, key.Name],
             [
                 .. plain.Values,
@@ -240,20 +252,22 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             throw new BitfieldConnectionException(plan.Key, error.InnerException ?? error);
         }
 
-        return reply.Length > 0
-            ? ReadOutcome(reply, plan).OrThrow()
-            : new(Applied: true, (byte[])reply!);
+        var outcome =
+            reply.Length > 0 ? ReadOutcome(reply, plan) : new(applied: true, (byte[])reply!);
+        return GivesUpShapes(shape, outcome)
+            ? await RunOnceAsync(plan, receipt, cancellationToken).ConfigureAwait(false)
+            : outcome.OrThrow();
     }
 
     /// <summary>For plans on different keys, whose order does not matter.</summary>
-    private async ValueTask<Outcome[]> RunByShapeAsync(Plan[] plans, Script?[] shapes)
+    private async ValueTask<Outcome[]> RunByShapeAsync(Plan[] plans, Shape?[] shapes)
     {
         var outcomes = new Outcome[plans.Length];
         var groups = Enumerable.Range(0, plans.Length).GroupBy(i => shapes[i]);
         await Task.WhenAll(groups.Select(RunGroupAsync)).ConfigureAwait(false);
         return outcomes;
 
-        async Task RunGroupAsync(IGrouping<Script?, int> positions)
+        async Task RunGroupAsync(IGrouping<Shape?, int> positions)
         {
             // plan.lua is slower than the ordinary commands that it would replace.
             Plan[] group = [.. positions.Select(i => plans[i])];
@@ -273,7 +287,7 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
         }
     }
 
-    private async ValueTask<Outcome[]> RunTogetherAsync(Plan[] plans, Script? shape)
+    private async ValueTask<Outcome[]> RunTogetherAsync(Plan[] plans, Shape? shape)
     {
         var outcomes = new Outcome[plans.Length];
         try

@@ -1,98 +1,139 @@
-using System.Text;
+using static System.FormattableString;
 
 namespace BitfieldMapper;
 
 /// <summary>
-/// Writes the script for a shape. It takes any number of plans, and replies as plan.lua does.
-/// docs/architecture.md shows one.
+/// Writes the script for a shape. It takes the keys that plan.lua takes, and replies as it does.
 /// </summary>
-internal static class ShapeScript
+internal sealed class ShapeScript
 {
-    /// <summary>Null where a field is too wide for Lua's numbers.</summary>
-    public static string? TryWrite(in Plan plan)
+    private readonly List<string> _lines = [];
+    private readonly ShapeTarget[] _targets;
+    private readonly ShapeTarget[] _writers;
+    private readonly bool _runsOnce;
+
+    private ShapeScript(in Plan example)
     {
-        ShapeTarget[] targets =
+        _targets =
         [
-            .. plan.Targets.Select((target, i) => new ShapeTarget(target, number: i + 1)),
+            .. example.Targets.Select((target, i) => new ShapeTarget(target, number: i + 1)),
         ];
-        if (!Array.TrueForAll(targets, target => target.IsNarrow))
-        {
-            return null;
-        }
-
-        var lua = new StringBuilder();
-        lua.Append("local call, values = redis.pcall, ARGV[1]\n");
-        lua.Append("local replies, count, at, failures = {'', ''}, 0, 1, nil\n");
-        lua.Append(Invariant($"for keys = 0, #KEYS - 1, {targets.Length} do\n"));
-        lua.Append("local problem, target, reply, old, new\nrepeat\n");
-        foreach (var line in RunOnePlan(targets))
-        {
-            lua.Append(line).Append('\n');
-        }
-
-        lua.Append("until true\nif problem then\nfailures = failures or {}\n");
-        lua.Append(
-            Invariant(
-                $"failures[#failures + 1] = {{keys / {targets.Length} + 1, target, problem}}\n"
-            )
-        );
-        lua.Append("end\nend\n");
-        lua.Append(
-            "return failures and {table.concat(replies), failures} or table.concat(replies)\n"
-        );
-        return lua.ToString();
+        _writers = Array.FindAll(_targets, target => target.Change.Writes);
+        _runsOnce = example.Receipt is not null;
     }
 
-    private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
-
-    private static List<string> RunOnePlan(ShapeTarget[] targets)
+    public static Shape For(in Plan example)
     {
-        var lines = new List<string>();
-        var values = targets.SelectMany(target => target.Values).ToList();
+        var script = new ShapeScript(example);
+        script.WriteLoop();
+        return new(
+            new(string.Join('\n', script._lines)),
+            Array.ConvertAll(script._targets, target => target.Fields)
+        );
+    }
+
+    // Lua has no "continue", so a plan that fails breaks out of a block that runs once.
+    private void WriteLoop()
+    {
+        _lines.Add("local call, values = redis.pcall, ARGV[1]");
+        if (_runsOnce)
+        {
+            _lines.Add("local receipt = KEYS[#KEYS]");
+            _lines.Add("local earlier = call('GET', receipt)");
+            _lines.Add("if earlier then return earlier end");
+        }
+
+        _lines.Add("local replies, count, at, failures = {'', ''}, 0, 1");
+        _lines.Add(
+            Invariant($"for keys = 0, {(_runsOnce ? "0" : "#KEYS - 1")}, {_targets.Length} do")
+        );
+        _lines.Add("local problem, target, reply, old, new");
+        _lines.Add("repeat");
+        WritePlan();
+        _lines.Add("until true");
+        _lines.Add("if problem then");
+        _lines.Add("failures = failures or {}");
+        _lines.Add(
+            Invariant(
+                $"failures[#failures + 1] = {{keys / {_targets.Length} + 1, target, problem}}"
+            )
+        );
+        _lines.Add("end");
+        _lines.Add("end");
+        _lines.Add(
+            "return failures and {table.concat(replies), failures} or table.concat(replies)"
+        );
+    }
+
+    private void WritePlan()
+    {
+        var values = _targets.SelectMany(target => target.Values).ToList();
         if (values.Count > 0)
         {
             var names = string.Join(", ", values.Select(value => value.Name));
             var format = string.Concat(values.Select(value => value.Format));
-            lines.Add($"local {names}, after = struct.unpack('>{format}', values, at)");
-            lines.Add("at = after");
+            _lines.Add($"local {names}, after = struct.unpack('>{format}', values, at)");
+            _lines.Add("at = after");
         }
 
-        lines.AddRange(targets.SelectMany(target => target.Read()));
-        lines.Add(
-            $"local admitted = {string.Join(" and ", targets.SelectMany(target => target.Conditions()).DefaultIfEmpty("true"))}"
+        var conditions = _targets.SelectMany(target => target.Conditions()).DefaultIfEmpty("true");
+        _lines.AddRange(_targets.SelectMany(target => target.Read()));
+        _lines.Add($"local admitted = {string.Join(" and ", conditions)}");
+        _lines.Add("if admitted then");
+        _lines.AddRange(
+            _writers.SelectMany((target, i) => target.CheckPermissions(isFirst: i == 0))
         );
-        lines.Add("if admitted then");
-        var writers = Array.FindAll(targets, target => target.Writes);
-        foreach (var (i, target) in writers.Index())
+        if (_runsOnce)
         {
-            lines.AddRange(target.CheckPermissions(isFirst: i == 0));
+            _lines.Add(_targets[0].Permit("'SET', receipt", unless: "false"));
         }
 
-        foreach (var (i, target) in writers.Index())
+        _lines.AddRange(_writers.SelectMany((target, i) => target.Write(isFirst: i == 0)));
+        _lines.Add("end");
+
+        string[] found =
+        [
+            .. _targets
+                .Where(target => target.Change.Length > 0)
+                .Select(target => target.Names.Found),
+        ];
+        if (_runsOnce)
         {
-            lines.AddRange(target.Write(isFirst: i == 0));
+            WriteReceipt(string.Join(" .. ", found));
+            return;
         }
 
-        lines.Add("end");
-        string[] pieces = [.. targets.SelectMany(target => target.Found), Verdict(targets)];
-        lines.AddRange(
-            pieces.Select((piece, i) => Invariant($"replies[count + {i + 1}] = {piece}"))
+        _lines.AddRange(
+            found
+                .Append(Verdict())
+                .Select((piece, i) => Invariant($"replies[count + {i + 1}] = {piece}"))
         );
-        lines.Add(Invariant($"count = count + {pieces.Length}"));
-        return lines;
+        _lines.Add(Invariant($"count = count + {found.Length + 1}"));
     }
 
-    private static string Verdict(ShapeTarget[] targets)
+    private void WriteReceipt(string found)
     {
-        if (Array.Exists(targets, target => target.DependsOnPresence))
+        var isFirstWrite = _writers.Length == 0 ? "true" : "not admitted";
+        _lines.Add(
+            $"new = ARGV[2] .. {found} .. (ARGV[4] == '' and '' or ({Verdict()}) .. ARGV[4])"
+        );
+        _lines.Add(
+            $"reply = ({isFirstWrite} and call or redis.call)('SET', receipt, new, 'PX', ARGV[3])"
+        );
+        _lines.Add($"if reply.err then {_targets[0].Fail("reply.err")} end");
+        _lines.Add("replies[1] = new");
+    }
+
+    /// <summary>The presence of each target, and whether the plan applied.</summary>
+    private string Verdict()
+    {
+        if (Array.Exists(_targets, target => target.Change.DependsOnPresence))
         {
-            var presence = targets.Select(target =>
-                target.DependsOnPresence ? $"({target.Exists} and '1' or '0')" : "'1'"
-            );
+            var presence = _targets.Select(target => $"({target.Names.Exists} and '1' or '0')");
             return $"{string.Join(" .. ", presence)} .. (admitted and '1' or '0')";
         }
 
-        var ones = new string('1', targets.Length);
+        var ones = new string('1', _targets.Length);
         return $"admitted and '{ones}1' or '{ones}0'";
     }
 }

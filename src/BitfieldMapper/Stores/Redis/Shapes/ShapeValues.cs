@@ -5,101 +5,73 @@ using System.Buffers.Text;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The values of plans that share a shape, packed in the order in which <see cref="ShapeTarget"/>
-/// unpacks them.
+/// The values of plans that share a shape, packed as the one argument that its script unpacks.
 /// </summary>
-internal static class ShapeValues
+internal sealed class ShapeValues
 {
     [ThreadStatic]
-    private static ArrayBufferWriter<byte>? _reusable;
+    private static ShapeValues? _reusable;
 
-    public static byte[] For(ReadOnlySpan<Plan> plans)
+    private readonly ArrayBufferWriter<byte> _buffer = new();
+
+    /// <summary>In the order of <see cref="ShapeTarget.Values"/>.</summary>
+    public static byte[] For(Shape shape, ReadOnlySpan<Plan> plans)
     {
         var values = _reusable ??= new();
-        values.ResetWrittenCount();
+        values._buffer.ResetWrittenCount();
         foreach (var plan in plans)
         {
-            foreach (ref readonly var target in plan.Targets.AsSpan())
+            for (var i = 0; i < plan.Targets.Length; i++)
             {
-                WriteArguments(values, target);
-                WriteNumbers(values, target.Change);
+                values.WriteArguments(plan.Targets[i]);
+                shape.Fields[i].WriteValues(values, plan.Targets[i]);
             }
         }
 
-        return values.WrittenSpan.ToArray();
+        return values._buffer.WrittenSpan.ToArray();
     }
 
-    private static void WriteArguments(ArrayBufferWriter<byte> values, in Target target)
+    public void Write(ReadOnlySpan<byte> bytes) => _buffer.Write(bytes);
+
+    /// <summary>
+    /// For a command's argument. Redis is slow to make one of a Lua number, and not exact.
+    /// </summary>
+    public void WriteText(long number)
     {
-        var change = target.Change;
+        var text = _buffer.GetSpan(21);
+        Utf8Formatter.TryFormat(number, text, out var length);
+        text[length] = 0;
+        _buffer.Advance(length + 1);
+    }
+
+    public void WriteNumber(long number)
+    {
+        BinaryPrimitives.WriteDoubleBigEndian(_buffer.GetSpan(sizeof(double)), number);
+        _buffer.Advance(sizeof(double));
+    }
+
+    private void WriteArguments(in Target target)
+    {
         if (target.Start != 0)
         {
-            WriteText(values, target.Start);
-            WriteText(values, target.Range.End - 1);
+            WriteText(target.Start);
+            WriteText(target.Range.End - 1);
         }
 
-        if (change.Creation is { } creation)
+        if (target.Change.Creation is { } creation)
         {
-            values.Write(creation.Bytes);
-            WriteDuration(values, creation.Expiry);
+            Write(creation.Bytes);
+            WriteDuration(creation.Expiry);
         }
 
-        if (change.Bytes is not null)
-        {
-            values.Write(change.Bytes);
-        }
-
-        WriteDuration(values, change.Expiry);
+        WriteDuration(target.Change.Expiry);
     }
 
-    // Bounds count from the type's minimum, so that the script needs no negative numbers.
-    private static void WriteNumbers(ArrayBufferWriter<byte> values, Change change)
-    {
-        foreach (ref readonly var check in change.Checks.AsSpan())
-        {
-            if (Shapes.HasMin(check))
-            {
-                WriteNumber(values, check.Range.Min - check.Type.MinValue);
-            }
-
-            if (Shapes.HasMax(check))
-            {
-                WriteNumber(values, check.Range.Max - check.Type.MinValue);
-            }
-        }
-
-        // An amount is cut down to one with the same effect that a double holds exactly.
-        foreach (ref readonly var operation in change.Operations.AsSpan())
-        {
-            var size = 1L << operation.Type.Width;
-            var wraps = operation.Overflow == Overflow.Wrap;
-            WriteNumber(
-                values,
-                wraps ? operation.Value & (size - 1) : Math.Clamp(operation.Value, -size, size)
-            );
-        }
-    }
-
-    private static void WriteDuration(ArrayBufferWriter<byte> values, Expiry expiry)
+    private void WriteDuration(Expiry expiry)
     {
         if (expiry.Kind == ExpiryKind.After)
         {
-            WriteText(values, expiry.Milliseconds);
+            WriteText(expiry.Milliseconds);
         }
-    }
-
-    // Redis is slow to turn a Lua number into an argument.
-    private static void WriteText(ArrayBufferWriter<byte> values, long number)
-    {
-        var text = values.GetSpan(21);
-        Utf8Formatter.TryFormat(number, text, out var length);
-        text[length] = 0;
-        values.Advance(length + 1);
-    }
-
-    private static void WriteNumber(ArrayBufferWriter<byte> values, long number)
-    {
-        BinaryPrimitives.WriteDoubleBigEndian(values.GetSpan(sizeof(double)), number);
-        values.Advance(sizeof(double));
     }
 }

@@ -12,17 +12,17 @@ internal sealed class Shapes
     /// <summary>Redis keeps every script that it has seen. Later shapes run in plan.lua.</summary>
     public const int MaxScripts = 256;
 
-    // These keep a script within Lua's 200 local variables, and its strings short.
+    // These keep a script within Lua's 200 local variables, and its strings short. A check counts
+    // as three parts.
     private const int MaxTargets = 4;
-    private const int MaxParts = 20;
+    private const int MaxParts = 32;
     private const int MaxBytes = 1024;
 
-    private const int NameCapacity = (MaxTargets * 5) + (MaxParts * 2);
+    private const int NameCapacity = 1 + (MaxTargets * 5) + (MaxParts * 2);
 
-    // Null for a shape whose fields are too wide for Lua's numbers.
-    private readonly ConcurrentDictionary<string, Script?>.AlternateLookup<
+    private readonly ConcurrentDictionary<string, Shape?>.AlternateLookup<
         ReadOnlySpan<char>
-    > _scripts = new ConcurrentDictionary<string, Script?>(
+    > _scripts = new ConcurrentDictionary<string, Shape?>(
         StringComparer.Ordinal
     ).GetAlternateLookup<ReadOnlySpan<char>>();
 
@@ -32,7 +32,7 @@ internal sealed class Shapes
     private int _count;
 
     /// <summary>Null where the plan must run in plan.lua.</summary>
-    public Script? ScriptFor(in Plan plan)
+    public Shape? Find(in Plan plan)
     {
         if (!IsSmall(plan))
         {
@@ -56,7 +56,7 @@ internal sealed class Shapes
         {
             if (!_scripts.TryGetValue(name, out script) && _count < MaxScripts)
             {
-                script = ShapeScript.TryWrite(plan) is { } text ? new(text) : null;
+                script = ShapeScript.For(plan);
                 _scripts[name] = script;
                 _count++;
             }
@@ -65,17 +65,13 @@ internal sealed class Shapes
         }
     }
 
-    public static bool HasMin(in Check check) => check.Range.Min > check.Type.MinValue;
-
-    public static bool HasMax(in Check check) => check.Range.Max < check.Type.MaxValue;
-
     private static bool IsSmall(in Plan plan)
     {
         var parts = 0;
         foreach (ref readonly var target in plan.Targets.AsSpan())
         {
             var change = target.Change;
-            parts += change.Checks.Length + change.Operations.Length;
+            parts += (3 * change.Checks.Length) + change.Operations.Length;
             if (
                 change.Expected is not null
                 || change.Expiry.Kind == ExpiryKind.At
@@ -126,6 +122,7 @@ internal sealed class Shapes
     private static int WriteName(in Plan plan, Span<char> name)
     {
         var at = 0;
+        name[at++] = plan.Receipt is null ? 'M' : 'O';
         foreach (ref readonly var target in plan.Targets.AsSpan())
         {
             var change = target.Change;
@@ -147,8 +144,8 @@ internal sealed class Shapes
                 name[at++] = (char)check.Offset;
                 name[at++] = (char)(
                     check.Type.Code
-                    | (HasMin(check) ? 256 : 0)
-                    | (HasMax(check) ? 512 : 0)
+                    | (check.HasMin ? 256 : 0)
+                    | (check.HasMax ? 512 : 0)
                     | (check.OrNext ? 1024 : 0)
                 );
             }

@@ -1,0 +1,50 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// A check as Lua can make it, whose numbers are doubles. The field's one to nine bytes are a high
+/// part of up to five and a low part, and each fits a double.
+/// </summary>
+internal readonly struct SplitCheck(Check check)
+{
+    // For each length in bytes. No piece exceeds four, which is all that a 32-bit server can unpack
+    // at once.
+    private static readonly string[] Formats =
+    [
+        "",
+        ">I0I1I0",
+        ">I0I2I0",
+        ">I0I3I0",
+        ">I0I4I0",
+        ">I1I4I0",
+        ">I1I4I1",
+        ">I1I4I2",
+        ">I1I4I3",
+        ">I1I4I4",
+    ];
+
+    /// <summary>Unpacks the high part's top byte, its other bytes, and the low part.</summary>
+    public string Format => Formats[check.Bytes.Length];
+
+    /// <summary>The first byte, counted from 1.</summary>
+    public long Position => check.Bytes.Start + 1;
+
+    /// <summary>Drops the bits before the field from the high part.</summary>
+    public long Modulus => 1L << (check.Type.Width + BitsAfter - LowBits);
+
+    /// <summary>Added to the high part, it puts negative values first.</summary>
+    public long Bias => check.Type.IsSigned ? Modulus / 2 : 0;
+
+    public (long High, long Low) Min =>
+        Split(((Int128)check.Range.Min - check.Type.MinValue) << BitsAfter);
+
+    /// <summary>It allows for any bits after the field.</summary>
+    public (long High, long Low) Max =>
+        Split((((Int128)check.Range.Max - check.Type.MinValue + 1) << BitsAfter) - 1);
+
+    private int BitsAfter => (int)((check.Bytes.End * 8) - check.Offset - check.Type.Width);
+
+    private int LowBits => Math.Max(0, check.Bytes.Length - 5) * 8;
+
+    private (long High, long Low) Split(Int128 bound) =>
+        ((long)(bound >> LowBits), (long)(bound & ((1L << LowBits) - 1)));
+}

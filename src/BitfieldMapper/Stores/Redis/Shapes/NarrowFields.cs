@@ -1,0 +1,184 @@
+using static System.FormattableString;
+
+namespace BitfieldMapper;
+
+/// <summary>
+/// Fields whose arithmetic the script does itself, and writes back with SETRANGE.
+/// </summary>
+internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNames names)
+    : ShapeFields(names)
+{
+    public override string Command => "SETRANGE";
+
+    public override IEnumerable<(string Name, string Format)> Values
+    {
+        get
+        {
+            if (change.Bytes is { } bytes)
+            {
+                yield return (Names["bytes"], Invariant($"c{bytes.Length}"));
+            }
+
+            foreach (var (name, _) in Enumerable.Range(0, change.Checks.Length).SelectMany(Bounds))
+            {
+                yield return (name, "d");
+            }
+
+            for (var i = 0; i < change.Operations.Length; i++)
+            {
+                yield return (Names["amount", i], "d");
+            }
+        }
+    }
+
+    /// <summary>Null where a field, or a chain of fields that share bytes, is too long.</summary>
+    public static NarrowFields? TryCreate(Change change, ShapeNames names)
+    {
+        var words = new List<ShapeWord>();
+        var fields = change
+            .Checks.Select(check => check.Bytes)
+            .Concat(change.Operations.Select(operation => operation.Bytes));
+        foreach (var field in fields.OrderBy(field => field.Start))
+        {
+            if (words is [.., var last] && field.Start < last.Bytes.End)
+            {
+                words[^1] = last with { Bytes = last.Bytes.Including(field) };
+            }
+            else
+            {
+                words.Add(new(names["word", words.Count], field));
+            }
+        }
+
+        return words.TrueForAll(word => word.Bytes.Length <= ShapeWord.MaxBytes)
+            ? new(change, words, names)
+            : null;
+    }
+
+    public override void WriteValues(ShapeValues values, in Target target)
+    {
+        values.Write(target.Change.Bytes);
+
+        // Bounds count from the type's minimum, so that the script needs no negative numbers.
+        foreach (ref readonly var check in target.Change.Checks.AsSpan())
+        {
+            if (check.HasMin)
+            {
+                values.WriteNumber(check.Range.Min - check.Type.MinValue);
+            }
+
+            if (check.HasMax)
+            {
+                values.WriteNumber(check.Range.Max - check.Type.MinValue);
+            }
+        }
+
+        // An amount is cut down to one with the same effect that a double holds exactly.
+        foreach (ref readonly var operation in target.Change.Operations.AsSpan())
+        {
+            var size = 1L << operation.Type.Width;
+            var wraps = operation.Overflow == Overflow.Wrap;
+            values.WriteNumber(
+                wraps ? operation.Value & (size - 1) : Math.Clamp(operation.Value, -size, size)
+            );
+        }
+    }
+
+    public override IEnumerable<string> Unpack()
+    {
+        if (words.Count == 0)
+        {
+            return [];
+        }
+
+        var (format, variables) = Layout(words, word => word.Unpacked);
+        return
+        [
+            $"local {variables} = struct.unpack('{format}', {Names.Found})",
+            .. words.SelectMany(word => word.Join()),
+        ];
+    }
+
+    public override IEnumerable<string> Comparisons(int position)
+    {
+        var check = change.Checks[position];
+        var value = WordOf(check.Bytes).Value(check.Type, check.Offset);
+        return Bounds(position).Select(bound => $"{value} {bound.Comparison} {bound.Name}");
+    }
+
+    public override IEnumerable<string> Write(string call)
+    {
+        foreach (var (i, operation) in change.Operations.Index())
+        {
+            foreach (var line in WordOf(operation.Bytes).Apply(operation, Names["amount", i]))
+            {
+                yield return line;
+            }
+        }
+
+        var overwrite = $"reply = {call}('SETRANGE', {Names.Key}, {Names.First}, new)";
+        yield return $"new = {NewBytes()}";
+        yield return change.Creation is { } creation
+            ? $"if {Names.Exists} then {overwrite} else {Create(call, $"new .. {Names.Found}:sub(#new + 1)", creation)} end"
+            : overwrite;
+    }
+
+    /// <summary>
+    /// The format and the values of some words, with the untouched bytes before each.
+    /// </summary>
+    private static (string Format, string Values) Layout(
+        List<ShapeWord> words,
+        Func<ShapeWord, string> spell
+    )
+    {
+        var format = ">";
+        var values = new List<string>();
+        long end = 0;
+        foreach (var word in words)
+        {
+            if (word.Bytes.Start > end)
+            {
+                format += Invariant($"c{word.Bytes.Start - end}");
+                values.Add($"{word.Name}gap");
+            }
+
+            format += word.Format;
+            values.Add(spell(word));
+            end = word.Bytes.End;
+        }
+
+        return (format, string.Join(", ", values));
+    }
+
+    private IEnumerable<(string Name, string Comparison)> Bounds(int position)
+    {
+        if (change.Checks[position].HasMin)
+        {
+            yield return (Names["min", position], ">=");
+        }
+
+        if (change.Checks[position].HasMax)
+        {
+            yield return (Names["max", position], "<=");
+        }
+    }
+
+    /// <summary>
+    /// The range up to its last written byte, which is as far as BITFIELD would grow the key.
+    /// </summary>
+    private string NewBytes()
+    {
+        if (change.Bytes is not null)
+        {
+            return Names["bytes"];
+        }
+
+        var length = change.WrittenLength;
+        var written = words.FindAll(word => word.Bytes.Start < length);
+        var (format, values) = Layout(written, word => word.Packed);
+        var packed = $"struct.pack('{format}', {values})";
+        return written[^1].Bytes.End == length ? packed : Invariant($"{packed}:sub(1, {length})");
+    }
+
+    private ShapeWord WordOf(ByteRange field) => words.First(word => field.Start < word.Bytes.End);
+}

@@ -1,0 +1,22 @@
+using static System.FormattableString;
+
+namespace BitfieldMapper;
+
+/// <summary>The Lua variables of one target.</summary>
+/// <param name="Number">The target's position, from 1.</param>
+/// <param name="StartsKey">Whether its range starts at byte 0, which the script then knows.</param>
+internal sealed record ShapeNames(int Number, bool StartsKey)
+{
+    public string Key => this["key"];
+
+    public string Found => this["found"];
+
+    public string Exists => this["exists"];
+
+    /// <summary>The range's first byte, as a command's argument.</summary>
+    public string First => StartsKey ? "'0'" : this["first"];
+
+    public string this[string stem] => Invariant($"{stem}{Number}");
+
+    public string this[string stem, int index] => Invariant($"{stem}{Number}_{index}");
+}
