@@ -9,7 +9,7 @@ namespace BitfieldMapper.Generator;
 internal sealed record RecordClaim(
     string Display,
     string? GeneratedName,
-    KeyTemplate? Keys,
+    KeyPattern? Keys,
     EquatableArray<string> BaseTypes,
     Location Location
 );

@@ -14,7 +14,7 @@ internal sealed class RecordParser(
 {
     private readonly string _name = attribute.Named("Name") as string ?? type.Name;
     private readonly int? _recordsPerKey = attribute.Named("RecordsPerKey") as int?;
-    private KeyTemplate? _keys;
+    private KeyPattern? _keys;
 
     public static ParsedRecord Parse(GeneratorAttributeSyntaxContext target)
     {
@@ -60,9 +60,9 @@ internal sealed class RecordParser(
         }
 
         var template = attribute.ConstructorArguments[0].Value as string ?? "";
-        _keys = KeyTemplate.Parse(
+        _keys = KeyPattern.Parse(
             template,
-            _recordsPerKey is null ? KeyTemplate.Id : KeyTemplate.Page,
+            _recordsPerKey is null ? KeyPattern.Id : KeyPattern.Page,
             out var problem
         );
         if (_keys is null)

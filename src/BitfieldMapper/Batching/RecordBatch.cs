@@ -9,11 +9,13 @@ namespace BitfieldMapper;
 public sealed class RecordBatch<TRecord>
 {
     private readonly BitfieldRepository<TRecord> _repository;
+    private readonly RecordLayout _layout;
     private readonly BatchQueue _queue;
 
     internal RecordBatch(BitfieldRepository<TRecord> repository)
     {
         _repository = repository;
+        _layout = repository.Layout;
         _queue = new(repository.Table);
     }
 
@@ -30,7 +32,7 @@ public sealed class RecordBatch<TRecord>
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
-        _queue.Add(id, field.Layout.Increment(0, by, overflow));
+        Add(id, field.Access.Codec.IncrementStep(0, by, overflow));
     }
 
     /// <summary>
@@ -46,32 +48,34 @@ public sealed class RecordBatch<TRecord>
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
-        _queue.Add(id, field.Layout.Increment(field.Access.Codec.Checked(index), by, overflow));
+        Add(id, field.Access.Codec.IncrementStep(index, by, overflow));
     }
 
     /// <summary>Writes a field.</summary>
     public void Set<TValue>(Field<TRecord, TValue> field, RecordId id, TValue value)
     {
         ArgumentNullException.ThrowIfNull(field);
-        _queue.Add(id, field.Access.Codec.Set(0, value));
+        Add(id, field.Access.Codec.ValueStep(StepKind.Set, 0, value));
     }
 
     /// <summary>Writes an array element.</summary>
     public void Set<TValue>(ArrayField<TRecord, TValue> field, RecordId id, int index, TValue value)
     {
         ArgumentNullException.ThrowIfNull(field);
-        _queue.Add(id, field.Access.Codec.Set(index, value));
+        Add(id, field.Access.Codec.ValueStep(StepKind.Set, index, value));
     }
 
     /// <summary>Writes every field of a record.</summary>
     public void Set(RecordId id, TRecord record) =>
         _queue.Add(id, _repository.Table.Overwrite(_repository.Codec.Encode(record)));
 
-    /// <summary>Applies an update, with the steps that it has now, all or nothing.</summary>
+    /// <summary>
+    /// Applies an update, with the steps and at the time that it has now, all or nothing.
+    /// </summary>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
     {
         ArgumentNullException.ThrowIfNull(update);
-        _queue.Add(id, update.Compile());
+        _queue.Add(id, update.Compile(update.TimeFor(_repository.Store)));
     }
 
     /// <summary>Sends the batch. It can run once.</summary>
@@ -80,4 +84,15 @@ public sealed class RecordBatch<TRecord>
     /// </exception>
     public Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken = default) =>
         _queue.ExecuteAsync(cancellationToken);
+
+    private void Add(RecordId id, in Step step)
+    {
+        if (_layout.AsOperation(step) is { } operation)
+        {
+            _queue.Add(id, operation);
+            return;
+        }
+
+        _queue.Add(id, StepCompiler.Compile(_layout, [step], _repository.Store.Now));
+    }
 }

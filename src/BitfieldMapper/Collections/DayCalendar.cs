@@ -27,7 +27,11 @@ public sealed class DayCalendar
         _keys = new(
             nameof(DayCalendar),
             store.KeyPrefix,
-            KeyFormat.ParseTemplate(keyTemplate, KeyTemplate.Id)
+            KeyFormat.Bind(
+                nameof(DayCalendar),
+                KeyFormat.ParsePattern(keyTemplate, KeyPattern.Id),
+                []
+            )
         );
         store.RequireRoom(keyTemplate, YearBytes, nameof(store));
     }

@@ -116,7 +116,7 @@ public sealed class PackedArray
         var increment = Operation.Increment(Type, OffsetOf(index), by, overflow);
         return StoreMetrics.Observe(
             await _backend.IncrementAsync(_key, increment, cancellationToken).ConfigureAwait(false)
-        ) ?? throw new BitfieldOverflowException(_key, $"cell {index}", increment);
+        ) ?? throw new BitfieldOverflowException(_key, $"cell {index}", by, Type.DescribeRange());
     }
 
     /// <summary>

@@ -21,7 +21,7 @@ public abstract partial class BitfieldStore
         KeyPrefix = options.KeyPrefix;
         MaxKeyBytes = options.MaxKeyBytes;
         Patience = options.Patience;
-        Time = time ?? TimeProvider.System;
+        Time = time ?? options.TimeProvider ?? TimeProvider.System;
     }
 
     private BitfieldStore(BitfieldStore viewed, string keyPrefix)
@@ -42,6 +42,8 @@ public abstract partial class BitfieldStore
     internal StoreBackend Backend { get; }
 
     internal TimeProvider Time { get; }
+
+    internal long Now => ToStoredTime(Time.GetUtcNow());
 
     /// <inheritdoc cref="BitfieldStoreOptions.Patience"/>
     internal TimeSpan Patience { get; }
@@ -140,6 +142,10 @@ public abstract partial class BitfieldStore
     /// </exception>
     public Task VerifyServerAsync(CancellationToken cancellationToken = default) =>
         ServerCheck.RunAsync(this, cancellationToken);
+
+    /// <summary>The Unix millisecond. Fields hold none before 1970.</summary>
+    internal static long ToStoredTime(DateTimeOffset time) =>
+        Math.Max(0, time.ToUnixTimeMilliseconds());
 
     internal void RequireRoom(string key, long length, string parameter)
     {

@@ -46,6 +46,12 @@ public class BitfieldStoreOptions
     public bool ReadFromReplicas { get; set; }
 
     /// <summary>
+    /// The clock of refilling and resetting counts, and of expiry times in files. Null, the default, is
+    /// the system's.
+    /// </summary>
+    public TimeProvider? TimeProvider { get; set; }
+
+    /// <summary>
     /// How long a scan waits for a restart or a failover, and a write for a moving slot.
     /// </summary>
     internal TimeSpan Patience { get; set; } = TimeSpan.FromSeconds(30);

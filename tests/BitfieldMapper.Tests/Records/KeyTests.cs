@@ -79,7 +79,7 @@ public class KeyTests
     public void Doubled_braces_are_literal() =>
         Assert.Equal(
             new("player:{", "}:stats"),
-            KeyTemplate.Parse("player:{{{id}}}:stats", KeyTemplate.Id, out _)
+            KeyPattern.Parse("player:{{{id}}}:stats", KeyPattern.Id, out _)!.Bind([])
         );
 
     [Theory]
@@ -99,8 +99,8 @@ public class KeyTests
     )
     {
         var (a, b) = (
-            KeyTemplate.Parse(first, KeyTemplate.Id, out _)!,
-            KeyTemplate.Parse(second, KeyTemplate.Id, out _)!
+            KeyPattern.Parse(first, KeyPattern.Id, out _)!,
+            KeyPattern.Parse(second, KeyPattern.Id, out _)!
         );
         Assert.Equal((overlap, overlap), (a.Overlaps(b), b.Overlaps(a)));
     }

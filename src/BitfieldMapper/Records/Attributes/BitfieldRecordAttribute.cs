@@ -6,6 +6,7 @@ namespace BitfieldMapper;
 /// </summary>
 /// <param name="keyTemplate">
 /// The key, with <c>{id}</c> once, or <c>{page}</c> once where <see cref="RecordsPerKey"/> is set.
+/// Any other name in braces is a part, and becomes a parameter of the repository's constructor.
 /// <c>{{</c> and <c>}}</c> are literal braces.
 /// </param>
 [AttributeUsage(AttributeTargets.Class | AttributeTargets.Struct, Inherited = false)]
@@ -35,4 +36,22 @@ public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute
     /// next record.
     /// </summary>
     public int Size { get; set; }
+
+    /// <summary>The life of a record from the write that creates it. Not for packed records.</summary>
+    public long ExpiresAfterSeconds { get; set; }
+
+    /// <summary>Starts that life again at every write.</summary>
+    public bool SlidingExpiry { get; set; }
+
+    /// <summary>
+    /// The type of the ids: an integer type, <see cref="Guid"/>, <see cref="string"/>, or your own type
+    /// with an implicit conversion to <see cref="RecordId"/>. Passing another is then a compile error.
+    /// </summary>
+    public Type? Id { get; set; }
+
+    /// <summary>
+    /// The greatest id; a larger or negative one is refused. Scans and queries then go straight to the
+    /// pages.
+    /// </summary>
+    public long MaxId { get; set; }
 }

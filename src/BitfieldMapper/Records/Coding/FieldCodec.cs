@@ -26,6 +26,8 @@ public sealed class FieldCodec<T>
 
     internal FieldLayout Layout { get; }
 
+    internal string Record => _record;
+
     /// <summary>
     /// The number to store. It never wraps: one that does not fit is clamped in a saturating field,
     /// and else refused.
@@ -33,6 +35,13 @@ public sealed class FieldCodec<T>
     public long ToBits(T value)
     {
         var number = _toNumber(value);
+        if (number == 0 && Layout.Rules.IsNullable && value is not null)
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(value),
+                $"{_record}.{Layout.Name} cannot hold this value, because it is stored as zero, which stands for null."
+            );
+        }
 
         // The nearest enum member or date would be a different fact, not a capped amount.
         var clamps =
@@ -91,19 +100,19 @@ public sealed class FieldCodec<T>
     /// <summary>Neither checked nor clamped: for comparing, not for storing.</summary>
     internal Int128 ToNumber(T value) => _toNumber(value);
 
-    internal Operation Set(int index, T value) => Layout.Set(Checked(index), ToBits(value));
+    /// <summary>A step that takes a value of the field, held to the field's bounds.</summary>
+    internal Step ValueStep(StepKind kind, int index, T value)
+    {
+        if (value is null && kind is StepKind.Raise or StepKind.Lower)
+        {
+            throw new ArgumentNullException(nameof(value));
+        }
 
-    internal Step SetStep(int index, T value) =>
-        new(StepKind.Set, Layout, Checked(index), ToBits(value));
+        return new(kind, Layout, Checked(index), Layout.Bound(_record, ToBits(value)));
+    }
 
     internal Step IncrementStep(int index, long by, Overflow? overflow) =>
-        new(
-            StepKind.Increment,
-            Layout,
-            Checked(index),
-            by,
-            Overflow: Operation.Checked(overflow ?? Layout.Overflow)
-        );
+        Steps.Increment(_record, Layout, Checked(index), by, overflow);
 
     internal int Checked(int index) =>
         (uint)index < (uint)Layout.Count

@@ -14,9 +14,16 @@ public sealed class RecordCodec<TRecord>(
     Func<ReadOnlySpan<byte>, TRecord> decode
 )
 {
+    private readonly Func<TRecord, byte[]> _encode = encode;
+
+    /// <summary>
+    /// For a record with bounds: its bytes without them, as data that is already stored may be.
+    /// </summary>
+    public Func<TRecord, byte[]> EncodeUnbounded { get; init; } = encode;
+
     internal RecordLayout Layout => layout;
 
-    internal byte[] Encode(TRecord record) => encode(record);
+    internal byte[] Encode(TRecord record) => _encode(record);
 
     internal TRecord Decode(ReadOnlySpan<byte> bytes) => decode(bytes);
 }

@@ -44,10 +44,16 @@ public class ArrayField<TRecord, TValue>
     )
     {
         var address = Access.Table.Locate(id);
-        var record = new byte[Access.Table.Layout.Size];
+        var layout = Access.Table.Layout;
+
+        // The other fields must pass their bounds too.
+        var record = layout.Creation?.Bytes.ToArray() ?? new byte[layout.Size];
         Access.Codec.Validate(values);
         Access.Codec.Write(values, record);
-        var change = RecordTable.Overwrite(record, new BitRun(Layout.Offset, Layout.End));
+        layout.ApplyBounds(record);
+        var change = Access.Table.UnderRules(
+            RecordTable.Overwrite(record, new BitRun(Layout.Offset, Layout.End))
+        );
         await Access.Table.RunAsync(address, change, cancellationToken).ConfigureAwait(false);
     }
 

@@ -17,7 +17,7 @@ public class Field<TRecord, TValue>
 
     internal FieldAccess<TValue> Access { get; }
 
-    /// <summary>Reads the field, which is zero for a missing key.</summary>
+    /// <summary>Reads the field, which for a missing key is its initial value, or zero.</summary>
     public Task<TValue> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
         Access.GetAsync(id, 0, cancellationToken);
 

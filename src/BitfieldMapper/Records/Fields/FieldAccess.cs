@@ -1,11 +1,19 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>One element of one field in the store; a single value is element 0.</summary>
 /// <remarks>
-/// Each call is prepared outside its state machine, which keeps the task that it returns small.
+/// Without a rule to keep, a call is one BITFIELD subcommand. Each is prepared outside its state
+/// machine, which keeps the task that it returns small.
 /// </remarks>
 internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T> codec)
 {
+    private readonly FieldLayout _field = codec.Layout;
+
+    // Most callers repeat one step, such as a heal of 50.
+    private Tuple<Step, FieldChange>? _latest;
+
     public RecordTable Table { get; } = repository.Table;
 
     public FieldCodec<T> Codec => codec;
@@ -13,11 +21,11 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     public async Task<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken) =>
         codec.FromBits(
             (
-                await ExecuteAsync(id, codec.Layout.Get(codec.Checked(index)), cancellationToken)
-                    .ConfigureAwait(false)
+                await ReadAsync(id, codec.Checked(index), cancellationToken).ConfigureAwait(false)
             )!.Value
         );
 
+    /// <summary>Returns the old value.</summary>
     public async Task<T> SetAsync(
         RecordId id,
         int index,
@@ -26,7 +34,22 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     ) =>
         codec.FromBits(
             (
-                await ExecuteAsync(id, codec.Set(index, value), cancellationToken)
+                await WriteAsync(id, codec.ValueStep(StepKind.Set, index, value), cancellationToken)
+                    .ConfigureAwait(false)
+            )!.Value
+        );
+
+    /// <summary>For a step that nothing can refuse. Returns the new value.</summary>
+    public async Task<T> ChangeAsync(
+        RecordId id,
+        StepKind kind,
+        int index,
+        T value,
+        CancellationToken cancellationToken
+    ) =>
+        codec.FromBits(
+            (
+                await WriteAsync(id, codec.ValueStep(kind, index, value), cancellationToken)
                     .ConfigureAwait(false)
             )!.Value
         );
@@ -39,15 +62,15 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         CancellationToken cancellationToken
     )
     {
-        var reply = await ExecuteAsync(id, Increment(index, by, overflow), cancellationToken)
+        var reply = await WriteAsync(
+                id,
+                codec.IncrementStep(index, by, overflow),
+                cancellationToken
+            )
             .ConfigureAwait(false);
         return StoreMetrics.Observe(reply) is { } bits
             ? codec.FromBits(bits)
-            : throw new BitfieldOverflowException(
-                Table.Locate(id).Key,
-                codec.Layout.Name,
-                Increment(index, by, overflow)
-            );
+            : throw Overflowed(id, by);
     }
 
     /// <summary>
@@ -63,21 +86,94 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     )
         where TNumber : struct
     {
-        var reply = await ExecuteAsync(id, Increment(index, by, Overflow.Fail), cancellationToken)
+        var reply = await WriteAsync(
+                id,
+                codec.IncrementStep(index, by, Overflow.Fail),
+                cancellationToken
+            )
             .ConfigureAwait(false);
         return StoreMetrics.Observe(reply) is { } bits ? numbers.FromBits(bits) : null;
     }
 
-    private Operation Increment(int index, long by, Overflow? overflow) =>
-        codec.Layout.Increment(codec.Checked(index), by, overflow);
+    public BitfieldOverflowException Overflowed(RecordId id, long by) =>
+        new(Table.Locate(id).Key, _field.Name, by, _field.DescribeBounds());
 
-    private ValueTask<long?> ExecuteAsync(
+    /// <summary>
+    /// Replies as BITFIELD would: with the old number for a set, else the new one, or null for a
+    /// refusal.
+    /// </summary>
+    public ValueTask<long?> WriteAsync(
         RecordId id,
-        Operation operation,
+        in Step step,
         CancellationToken cancellationToken
     )
     {
         var (key, start) = Table.Locate(id);
-        return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
+        if (Table.Layout.AsOperation(step) is { } operation)
+        {
+            return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
+        }
+
+        return RunAsync(
+            new(key, start),
+            ChangeFor(step),
+            repliesWithOld: step.Kind == StepKind.Set,
+            cancellationToken
+        );
+    }
+
+    private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
+    {
+        if (Table.Layout.HasInitialValues)
+        {
+            return ReadFromRecordAsync();
+        }
+
+        var (key, start) = Table.Locate(id);
+        return Table.Backend.ExecuteAsync(key, _field.Get(index).MovedBy(start), cancellationToken);
+
+        async ValueTask<long?> ReadFromRecordAsync() =>
+            _field.Read(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false), index);
+    }
+
+    private FieldChange ChangeFor(in Step step)
+    {
+        if (step.DependsOnTime)
+        {
+            return FieldChange.For(Table.Layout, step, Table.Store.Now);
+        }
+
+        var latest = _latest;
+        if (latest?.Item1 != step)
+        {
+            latest = new(step, FieldChange.For(Table.Layout, step, now: 0));
+            _latest = latest;
+        }
+
+        return latest.Item2;
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<long?> RunAsync(
+        RecordAddress address,
+        FieldChange change,
+        bool repliesWithOld,
+        CancellationToken cancellationToken
+    )
+    {
+        var outcome = await Table
+            .Backend.RunAsync(change.At(address), cancellationToken)
+            .ConfigureAwait(false);
+        if (!outcome.Applied)
+        {
+            return null;
+        }
+
+        if (!repliesWithOld)
+        {
+            change.Change.WriteTo(outcome.Found.Span);
+        }
+
+        return change.Read(outcome.Found.Span);
     }
 }

@@ -32,6 +32,22 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
         CancellationToken cancellationToken = default
     ) => Access.IncrementAsync(id, index, by, overflow, cancellationToken);
 
+    /// <inheritdoc cref="OrderedField{TRecord, TValue}.RaiseAsync"/>
+    public Task<TValue> RaiseAsync(
+        RecordId id,
+        int index,
+        TValue value,
+        CancellationToken cancellationToken = default
+    ) => Access.ChangeAsync(id, StepKind.Raise, index, value, cancellationToken);
+
+    /// <inheritdoc cref="OrderedField{TRecord, TValue}.LowerAsync"/>
+    public Task<TValue> LowerAsync(
+        RecordId id,
+        int index,
+        TValue value,
+        CancellationToken cancellationToken = default
+    ) => Access.ChangeAsync(id, StepKind.Lower, index, value, cancellationToken);
+
     /// <inheritdoc cref="NumberField{TRecord, TValue}.TryIncrementAsync"/>
     public Task<TValue?> TryIncrementAsync(
         RecordId id,

@@ -6,7 +6,7 @@ namespace BitfieldMapper;
 /// <summary>An integer field, which can also be incremented.</summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 /// <typeparam name="TValue">The member's type.</typeparam>
-public sealed class NumberField<TRecord, TValue> : Field<TRecord, TValue>
+public sealed class NumberField<TRecord, TValue> : OrderedField<TRecord, TValue>
     where TValue : struct
 {
     /// <summary>For generated code.</summary>

@@ -1,7 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>A key for each record.</summary>
-internal sealed class KeyedPlacement(RecordLayout layout, string prefix) : Placement(layout, prefix)
+internal sealed class KeyedPlacement(RecordLayout layout, KeyFormat keys) : Placement(layout, keys)
 {
     private const int LargestSmallRecord = 256;
 
@@ -9,12 +9,14 @@ internal sealed class KeyedPlacement(RecordLayout layout, string prefix) : Place
 
     public override int RecordsPerKey => 1;
 
-    public override (RecordId Name, int Index) Place(RecordId id) => (id, 0);
+    public override (RecordId Name, int Index) Place(RecordId id) =>
+        Layout.Ids.Takes(id) ? (id, 0) : throw Layout.Ids.Refusal(id);
 
     public override StoreKey KeyOf(RecordId name) =>
         new(Keys.Format(name), Layout.Name, IsSmall: Layout.Size <= LargestSmallRecord);
 
-    public override bool TryParseKey(string key, out RecordId name) => Keys.TryParse(key, out name);
+    public override bool TryParseKey(string key, out RecordId name) =>
+        Keys.TryParse(key, out name) && Layout.Ids.Takes(name);
 
     public override IEnumerable<StoredRecord> RecordsIn(RecordId name, byte[] value) =>
         [new(name, value)];

@@ -3,20 +3,33 @@ namespace BitfieldMapper;
 /// <summary>
 /// Pages of records with dense integer ids. A record of all zeros counts as none.
 /// </summary>
-internal sealed class PackedPlacement(RecordLayout layout, string prefix, int recordsPerKey)
-    : Placement(layout, prefix)
+internal sealed class PackedPlacement(RecordLayout layout, KeyFormat keys, int recordsPerKey)
+    : Placement(layout, keys)
 {
+    // A MaxId far above the ids in use would make asking for every page slower than any SCAN.
+    private const int MaxPagesToAskFor = 1 << 20;
+
+    private readonly IdRule _ids = layout.Ids;
+
+    public override IEnumerable<RecordId>? AllNames =>
+        Layout.Rules.MaxId is not null && LastPage < MaxPagesToAskFor
+            ? Enumerable.Range(0, (int)LastPage + 1).Select(page => (RecordId)page)
+            : null;
+
+    private long LastPage => _ids.Max / recordsPerKey;
     public override bool GivesOwnKey => false;
 
     public override int RecordsPerKey => recordsPerKey;
 
     public static bool IsEmpty(ReadOnlySpan<byte> record) => !record.ContainsAnyExcept((byte)0);
 
-    public override (RecordId Name, int Index) Place(RecordId id)
+    public override (RecordId Name, int Index) Place(RecordId id) => Place(_ids, recordsPerKey, id);
+
+    public static (RecordId Name, int Index) Place(IdRule ids, int recordsPerKey, RecordId id)
     {
-        if (!id.TryGetInt64(out var number) || number < 0)
+        if (!id.TryGetInt64(out var number) || (ulong)number > (ulong)ids.Max)
         {
-            throw NotAnId(id);
+            throw ids.Refusal(id);
         }
 
         var (page, index) = Math.DivRem((ulong)number, (ulong)recordsPerKey);
@@ -30,14 +43,12 @@ internal sealed class PackedPlacement(RecordLayout layout, string prefix, int re
         Keys.TryParse(key, out name)
         && name.TryGetInt64(out var page)
         && page >= 0
-        && page <= long.MaxValue / recordsPerKey;
+        && page <= LastPage;
 
     public override IEnumerable<StoredRecord> RecordsIn(RecordId name, byte[] value)
     {
-        var rest = value.AsMemory(0, Math.Min(value.Length, BytesPerKey));
-
-        // The last page ends where ids do.
-        for (var id = (long)name * recordsPerKey; !rest.IsEmpty && id >= 0; id++)
+        var rest = value.AsMemory(0, Math.Min(value.Length, RecordsOn((long)name) * Layout.Size));
+        for (var id = (long)name * recordsPerKey; !rest.IsEmpty; id++)
         {
             var record = rest[..Math.Min(rest.Length, Layout.Size)];
             rest = rest[record.Length..];
@@ -48,9 +59,7 @@ internal sealed class PackedPlacement(RecordLayout layout, string prefix, int re
         }
     }
 
-    private ArgumentOutOfRangeException NotAnId(RecordId id) =>
-        new(
-            nameof(id),
-            $"{UserText.Quote(id.ToString())} is not an id of {Layout.Name}: packed records take integers from 0 to {long.MaxValue}."
-        );
+    /// <summary>The last page ends where ids do.</summary>
+    public int RecordsOn(long page) =>
+        (int)Math.Min(recordsPerKey - 1, _ids.Max - (page * recordsPerKey)) + 1;
 }

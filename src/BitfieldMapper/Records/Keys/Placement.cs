@@ -16,11 +16,11 @@ internal readonly record struct StoredRecord(
 /// <remarks>
 /// A key's name is what stands in its template: a record's id, or a page's number.
 /// </remarks>
-internal abstract class Placement(RecordLayout layout, string prefix)
+internal abstract class Placement(RecordLayout layout, KeyFormat keys)
 {
     public RecordLayout Layout => layout;
 
-    public KeyFormat Keys { get; } = new(layout.Name, prefix, layout.Template);
+    public KeyFormat Keys => keys;
 
     /// <summary>Only such a record can be missing, or expire.</summary>
     public abstract bool GivesOwnKey { get; }
@@ -29,10 +29,23 @@ internal abstract class Placement(RecordLayout layout, string prefix)
 
     public int BytesPerKey => RecordsPerKey * layout.Size;
 
-    public static Placement For(RecordLayout layout, string prefix) =>
-        layout.RecordsPerKey is { } count
-            ? new PackedPlacement(layout, prefix, count)
-            : new KeyedPlacement(layout, prefix);
+    public static Placement For(RecordLayout layout, string prefix, ReadOnlySpan<RecordId> parts)
+    {
+        var keys = new KeyFormat(
+            layout.Name,
+            prefix,
+            KeyFormat.Bind(layout.Name, layout.Pattern, parts)
+        );
+        return layout.RecordsPerKey is { } count
+            ? new PackedPlacement(layout, keys, count)
+            : new KeyedPlacement(layout, keys);
+    }
+
+    /// <summary>
+    /// The name of every key that can hold a record, where they are few enough to ask for each;
+    /// otherwise null.
+    /// </summary>
+    public virtual IEnumerable<RecordId>? AllNames => null;
 
     /// <summary>The name of a record's key, and how many records come before it there.</summary>
     public abstract (RecordId Name, int Index) Place(RecordId id);

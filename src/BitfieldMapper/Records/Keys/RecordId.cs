@@ -110,6 +110,16 @@ public readonly record struct RecordId : IParsable<RecordId>
         text?.Length is > 0 and <= MaxLength && UserText.IsWellFormed(text);
 
     // IdTypeAnalyzer refuses every other type at compile time, where it can see the type.
+    /// <summary>
+    /// A collection stays one, so that it can be checked in full before it is used.
+    /// </summary>
+    internal static IEnumerable<RecordId> FromMany<TId>(IEnumerable<TId> ids)
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        var converted = ids.Select(From);
+        return ids is IReadOnlyCollection<TId> or ICollection<TId> ? [.. converted] : converted;
+    }
+
     internal static RecordId From<TId>(TId id) =>
         id switch
         {

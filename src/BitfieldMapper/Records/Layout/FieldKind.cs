@@ -23,4 +23,15 @@ public enum FieldKind
 
     /// <summary>Whatever <see cref="FieldLayout.Converter"/> makes of it.</summary>
     Converted,
+
+    /// <summary>Milliseconds.</summary>
+    Duration,
+
+    /// <summary>The Unix millisecond at which a <see cref="RefillingCount"/> is full.</summary>
+    Refilling,
+
+    /// <summary>
+    /// A <see cref="ResettingCount"/>: 16 bits of days since 1970-01-01, then the count.
+    /// </summary>
+    Resetting,
 }

@@ -5,8 +5,6 @@ namespace BitfieldMapper;
 /// <summary>Where one member of a record is stored, and how.</summary>
 public sealed class FieldLayout
 {
-    private readonly bool _isIndexed;
-
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public FieldLayout(
@@ -25,13 +23,14 @@ public sealed class FieldLayout
         ArgumentOutOfRangeException.ThrowIfLessThan(length ?? 1, 1, nameof(length));
         Name = name;
         Type = type;
-        _isIndexed = offset.IsIndexed;
+        IsIndexed = offset.IsIndexed;
         Offset = offset.Resolve(type);
         Overflow = Operation.Checked(overflow);
         Kind = kind;
         Length = length;
         Converter = converter;
         EnumValues = [.. enumValues ?? []];
+        Bounds = ValueRange.Of(type);
     }
 
     /// <summary>The member's name.</summary>
@@ -60,6 +59,41 @@ public sealed class FieldLayout
     /// <summary>An enum's names and numbers; empty for other kinds.</summary>
     public IReadOnlyList<KeyValuePair<string, long>> EnumValues { get; }
 
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public FieldRules Rules
+    {
+        get;
+        init
+        {
+            field = value;
+            if (value.RefillMilliseconds is { } interval)
+            {
+                Refill = new(value.Max.GetValueOrDefault(), interval);
+                return;
+            }
+
+            Reset = value.ResetPeriod is { } period
+                ? new(period, value.TimeZone, value.AtHour, Type.Width - Reset.DayBits)
+                : null;
+            var type = Reset?.CountType ?? Type;
+            Bounds = new(value.Min ?? type.MinValue, value.Max ?? type.MaxValue);
+            IsBounded = (value.Min ?? value.Max) is not null;
+        }
+    } = FieldRules.None;
+
+    /// <summary>What a write may leave in the field, or in a resetting field's count.</summary>
+    internal ValueRange Bounds { get; private init; }
+
+    internal bool IsBounded { get; private init; }
+
+    internal Refill? Refill { get; private init; }
+
+    internal Reset? Reset { get; private init; }
+
+    /// <summary>Whether the offset was declared as <c>#n</c>.</summary>
+    internal bool IsIndexed { get; }
+
     internal string TypeText => Length is null ? $"{Type}" : $"{Type}[{Length}]";
 
     internal int Count => Length ?? 1;
@@ -71,6 +105,48 @@ public sealed class FieldLayout
     public override string ToString() =>
         FormattableString.Invariant($"{Name} ({TypeText}, bits {Offset}-{End - 1})");
 
+    internal FieldLayout With(
+        FieldRules rules,
+        IReadOnlyList<KeyValuePair<string, long>>? enumValues = null
+    ) =>
+        new(Name, Type, Offset, Overflow, Kind, Length, Converter, enumValues ?? EnumValues)
+        {
+            Rules = rules,
+        };
+
+    /// <summary>
+    /// What a stored number counts as at a Unix millisecond. For most kinds that is the number.
+    /// </summary>
+    internal long ValueAt(long bits, long now) =>
+        Refill?.CountAt(bits, now) ?? Reset?.CountAt(bits, now) ?? bits;
+
+    internal bool IsWithinBounds(long bits) => Bounds.Contains(Reset?.CountOf(bits) ?? bits);
+
+    /// <summary>
+    /// The number to store for one that fits the type: clamped in a saturating field, and else refused
+    /// outside the bounds.
+    /// </summary>
+    internal long Bound(string record, long value)
+    {
+        if (IsWithinBounds(value))
+        {
+            return value;
+        }
+
+        var count = Reset?.CountOf(value) ?? value;
+        if (Overflow != Overflow.Saturate)
+        {
+            throw new ArgumentOutOfRangeException(nameof(value), this.DescribeMisfit(record, count));
+        }
+
+        return value - count + Math.Clamp(count, Bounds.Min, Bounds.Max);
+    }
+
+    internal string DescribeBounds() =>
+        IsBounded || Reset is not null
+            ? FormattableString.Invariant($"it holds {Bounds.Min} to {Bounds.Max}")
+            : Type.DescribeRange();
+
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 
     internal long Read(ReadOnlySpan<byte> record, int index) =>
@@ -80,10 +156,10 @@ public sealed class FieldLayout
         BitPacking.Write(record, OffsetOf(index), Type, bits);
 
     internal Operation Get(int index) =>
-        new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, _isIndexed);
+        new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, IsIndexed);
 
     internal Operation Set(int index, long bits) =>
-        new(OperationKind.Set, Type, OffsetOf(index), bits, Overflow.Wrap, _isIndexed);
+        new(OperationKind.Set, Type, OffsetOf(index), bits, Overflow.Wrap, IsIndexed);
 
     internal Operation Increment(int index, long by, Overflow? overflow) =>
         new(
@@ -92,6 +168,6 @@ public sealed class FieldLayout
             OffsetOf(index),
             by,
             Operation.Checked(overflow ?? Overflow),
-            _isIndexed
+            IsIndexed
         );
 }

@@ -25,9 +25,9 @@ public sealed class RecordLayout
         Size = size;
         RecordsPerKey = recordsPerKey;
         Fields = [.. fields];
-        Template = KeyFormat.ParseTemplate(
+        Pattern = KeyFormat.ParsePattern(
             keyTemplate,
-            recordsPerKey is null ? BitfieldMapper.KeyTemplate.Id : BitfieldMapper.KeyTemplate.Page
+            recordsPerKey is null ? KeyPattern.Id : KeyPattern.Page
         );
         if (
             size is < 1 or > RecordLimits.MaxRecordBytes
@@ -41,6 +41,10 @@ public sealed class RecordLayout
         }
 
         Runs = FindRuns(fields, size);
+        Array.ForEach(fields, RuleChecks.Check);
+        HasBounds = Array.Exists(fields, field => field.IsBounded);
+        HasInitialValues = Array.Exists(fields, field => field.Rules.Initial is not (null or 0));
+        Rules = RecordRules.None;
     }
 
     /// <summary>The record's name, as the generated types have it.</summary>
@@ -64,16 +68,51 @@ public sealed class RecordLayout
     /// </summary>
     internal IReadOnlyList<FieldLayout> Retired { get; init; } = [];
 
-    internal KeyTemplate Template { get; }
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public RecordRules Rules
+    {
+        get;
+        init
+        {
+            field = value;
+            RuleChecks.Check(this);
+            Ids = new(this);
+            var life = value.ExpiresAfterSeconds is { } seconds
+                ? Expiry.After(TimeSpan.FromSeconds(seconds))
+                : Expiry.Never;
+            Creation = HasInitialValues || life != Expiry.Never ? new(InitialBytes(), life) : null;
+            ExpiryOnWrite = value.SlidingExpiry ? life : Expiry.Keep;
+        }
+    }
 
-    /// <summary>Where records lie in a store without a prefix.</summary>
-    internal Placement Placement => field ??= Placement.For(this, prefix: "");
+    internal KeyPattern Pattern { get; }
+
+    internal IdRule Ids { get; private init; } = null!;
+
+    internal bool HasBounds { get; }
+
+    internal bool HasInitialValues { get; }
+
+    /// <summary>Null where a write may create a record as zeros that never expire.</summary>
+    internal Creation? Creation { get; private init; }
+
+    /// <summary>The expiry of a new record.</summary>
+    internal Expiry Life => Creation?.Expiry ?? Expiry.Never;
+
+    internal Expiry ExpiryOnWrite { get; private init; }
 
     /// <summary>The bits that belong to fields, with neighbours joined.</summary>
     internal BitRun[] Runs { get; }
 
     /// <summary>The key that holds a record, without any store's prefix.</summary>
-    public string KeyFor(RecordId id) => Placement.Locate(id).Key.Name;
+    public string KeyFor(RecordId id) => KeyFor(id, []);
+
+    /// <summary>
+    /// The same for a template with parts, whose values come in the template's order.
+    /// </summary>
+    public string KeyFor(RecordId id, params ReadOnlySpan<RecordId> parts) =>
+        Placement.For(this, prefix: "", parts).Locate(id).Key.Name;
 
     /// <summary>For generated code: one GET for each field and array element.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -90,7 +129,7 @@ public sealed class RecordLayout
     /// <summary>The byte at which a record starts in its key.</summary>
     internal int StartOf(RecordId? id)
     {
-        if (Placement.GivesOwnKey)
+        if (RecordsPerKey is null)
         {
             return 0;
         }
@@ -99,7 +138,52 @@ public sealed class RecordLayout
             ?? throw new InvalidOperationException(
                 $"{Name} is packed, so its offsets depend on the id. Pass the id."
             );
-        return Placement.Place(packed).Index * Size;
+        return PackedPlacement.Place(Ids, RecordsPerKey.Value, packed).Index * Size;
+    }
+
+    /// <summary>
+    /// The step as one subcommand, where it is one and no rule needs more; otherwise null.
+    /// </summary>
+    internal Operation? AsOperation(in Step step)
+    {
+        var field = step.Field!;
+        return step.Kind switch
+        {
+            _ when Creation is not null => null,
+            StepKind.Set => field.Set(step.Index, step.Value),
+            StepKind.Increment when field is { IsBounded: false, Reset: null } => field.Increment(
+                step.Index,
+                step.Value,
+                step.Overflow
+            ),
+            _ => null,
+        };
+    }
+
+    /// <summary>Holds each field of a record to its bounds.</summary>
+    internal void ApplyBounds(Span<byte> record)
+    {
+        foreach (var field in Fields)
+        {
+            for (var index = 0; field.IsBounded && index < field.Count; index++)
+            {
+                field.Write(record, index, field.Bound(Name, field.Read(record, index)));
+            }
+        }
+    }
+
+    private byte[] InitialBytes()
+    {
+        var record = new byte[Size];
+        foreach (var field in Fields)
+        {
+            for (var index = 0; field.Rules.Initial is not null && index < field.Count; index++)
+            {
+                field.Write(record, index, field.Rules.Initial.Value);
+            }
+        }
+
+        return record;
     }
 
     private static BitRun[] FindRuns(FieldLayout[] fields, int size)

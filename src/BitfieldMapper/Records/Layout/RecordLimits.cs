@@ -1,13 +1,19 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Sizes that keep each command short on the server. The generator links this file.
-/// </summary>
+/// <summary>What a declaration must keep within. The generator links this file.</summary>
 internal static class RecordLimits
 {
+    // These keep each command short on the server.
     public const int MaxRecordBytes = 64 * 1024;
-
     public const int MaxPageBytes = 1024 * 1024;
-
     public const int MaxUpdateSteps = 10_000;
+
+    public const long MaxExpirySeconds = (365_000L * 86_400) - 1;
+
+    public const int RefillBits = 48;
+
+    /// <summary>From empty to full: ten years.</summary>
+    public const long MaxRefillMilliseconds = 3653L * 86_400_000;
+
+    public const int ResetDayBits = 16;
 }

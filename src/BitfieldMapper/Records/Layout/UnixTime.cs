@@ -11,6 +11,12 @@ internal static class UnixTime
 
     public static DateOnly ToDate(long days) => DateOnly.FromDayNumber((int)(days + EpochDay));
 
+    /// <summary>A Unix millisecond, or the nearest moment that has a date.</summary>
+    public static DateTimeOffset ToMoment(long milliseconds) =>
+        DateTimeOffset.FromUnixTimeMilliseconds(
+            Math.Min(milliseconds, DateTimeOffset.MaxValue.ToUnixTimeMilliseconds())
+        );
+
     /// <summary>The numbers that have a date or time, in the years 1 to 9999.</summary>
     public static ValueRange RangeOf(FieldKind kind) =>
         kind == FieldKind.Date
@@ -40,7 +46,7 @@ internal static class UnixTime
     public static string DescribeMisfit(this FieldLayout field, string record, Int128 value)
     {
         var shown = value.ToString(CultureInfo.InvariantCulture);
-        var range = field.Type.DescribeRange();
+        var range = field.DescribeBounds();
         if (BitfieldType.Word.Holds(value) && Format(field.Kind, (long)value) is { } date)
         {
             var calendar = RangeOf(field.Kind);

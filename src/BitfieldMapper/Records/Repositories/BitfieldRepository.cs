@@ -3,8 +3,11 @@ namespace BitfieldMapper;
 /// <summary>What every generated repository has, whatever its record. Thread-safe.</summary>
 public abstract class BitfieldRepository
 {
-    private protected BitfieldRepository(BitfieldStore store, RecordLayout layout) =>
-        Table = new(store, layout);
+    private protected BitfieldRepository(
+        BitfieldStore store,
+        RecordLayout layout,
+        ReadOnlySpan<RecordId> parts
+    ) => Table = new(store, layout, parts);
 
     /// <summary>The store that holds the records.</summary>
     public BitfieldStore Store => Table.Store;

@@ -11,13 +11,18 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected BitfieldRepository(BitfieldStore store, RecordCodec<TRecord> codec)
-        : base(store, codec.Layout) => Codec = codec;
+        : this(store, codec, []) { }
+
+    /// <summary>For generated code: with the values of the key template's parts.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected BitfieldRepository(BitfieldStore store, RecordCodec<TRecord> codec, RecordId[] parts)
+        : base(store, codec.Layout, parts) => Codec = codec;
 
     internal RecordCodec<TRecord> Codec { get; }
 
     /// <summary>
-    /// Reads a record. As in Redis, a missing key reads as zeros, and so do the bits past the end
-    /// of a short one.
+    /// Reads a record. A missing key reads as the initial values, or zeros. The bits past the end
+    /// of a short one are zeros.
     /// </summary>
     public async Task<TRecord> GetAsync(
         RecordId id,
@@ -106,13 +111,14 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     {
         ArgumentNullException.ThrowIfNull(update);
         var steps = update.Steps;
-        var change = update.Compile();
+        var now = update.TimeFor(Store);
+        var change = update.Compile(now);
         var outcome = await Table
             .RunAsync(Table.Locate(id), change, cancellationToken)
             .ConfigureAwait(false);
         return outcome.Applied
             ? Applied(change, outcome.Found.Span)
-            : Replay(steps.Span, outcome.Found.Span);
+            : Counted(UpdateResults.Replay(Codec, steps.Span, outcome, now));
     }
 
     /// <summary>
@@ -121,14 +127,10 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     /// </summary>
     /// <param name="id">The record. Each record has its own tokens.</param>
     /// <param name="update">The update.</param>
-    /// <param name="token">
-    /// Names this attempt, such as an order number: 1 to 1,024 characters.
-    /// </param>
+    /// <param name="token">Names this attempt, such as an order number: 1 to 1,024 characters.</param>
     /// <param name="keepFor">How long the token is remembered.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <exception cref="BitfieldTokenException">
-    /// The token was used for a different update.
-    /// </exception>
+    /// <exception cref="BitfieldTokenException">The token was used for a different update.</exception>
     public async Task<UpdateResult<TRecord>> UpdateOnceAsync(
         RecordId id,
         RecordUpdate<TRecord> update,
@@ -139,19 +141,10 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     {
         ArgumentNullException.ThrowIfNull(update);
         var steps = update.Steps;
-        var receipt = Receipts.For(
-            token,
-            keepFor,
-            new StepFingerprint().Add(steps.Span),
-            time: null
-        );
-        var (key, start) = Table.Locate(id);
-        var plan = new Plan(key, start, update.Compile()) { Receipt = receipt };
-        var stored = await Table.Backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
-        var (outcome, _) = receipt.Decode(stored.Found, plan);
-
-        // A build with fewer fields may have written the receipt.
-        return Replay(steps.Span, BitPacking.Resize(outcome.Found.ToArray(), Layout.Size));
+        var (outcome, time) = await Table
+            .RunOnceAsync(id, steps, token, keepFor, cancellationToken)
+            .ConfigureAwait(false);
+        return Counted(UpdateResults.Replay(Codec, steps.Span, outcome, time));
     }
 
     private UpdateResult<TRecord> Applied(Change change, Span<byte> found)
@@ -161,9 +154,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return new(before, Codec.Decode(found), RefusedBy: null);
     }
 
-    private UpdateResult<TRecord> Replay(ReadOnlySpan<Step> steps, Span<byte> found)
+    private static UpdateResult<TRecord> Counted(UpdateResult<TRecord> result)
     {
-        var result = RecordUpdate<TRecord>.Replay(Codec, steps, found);
         if (!result.Applied)
         {
             StoreMetrics.Refusals.Add(1);
@@ -182,6 +174,14 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var reads = Array.ConvertAll(fields, field =>
             (field ?? throw new ArgumentNullException(nameof(fields))).Get(0).MovedBy(start)
         );
-        return Table.Backend.ExecuteAsync(key, reads, cancellationToken);
+        return Layout.HasInitialValues
+            ? ReadFromRecordAsync()
+            : Table.Backend.ExecuteAsync(key, reads, cancellationToken);
+
+        async ValueTask<long?[]> ReadFromRecordAsync()
+        {
+            var record = await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false);
+            return Array.ConvertAll(reads, read => read.Execute(record));
+        }
     }
 }

@@ -18,7 +18,17 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         RecordCodec<TRecord> codec,
         Func<TRecord, TFound> found
     )
-        : base(store, codec) => _found = found;
+        : this(store, codec, found, []) { }
+
+    /// <summary>For generated code: with the values of the key template's parts.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected KeyedRepository(
+        BitfieldStore store,
+        RecordCodec<TRecord> codec,
+        Func<TRecord, TFound> found,
+        RecordId[] parts
+    )
+        : base(store, codec, parts) => _found = found;
 
     /// <summary>Reads a record, or returns null if its key is missing.</summary>
     public async Task<TFound> FindAsync(
@@ -42,7 +52,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
             .Backend.TryCreateAsync(
                 Table.Locate(id).Key,
                 Codec.Encode(record),
-                Expiry.Keep,
+                Layout.Life,
                 cancellationToken
             )
             .ConfigureAwait(false);
@@ -57,6 +67,9 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
     /// Deletes the record after a positive time, or never if that is null. Later writes keep the
     /// expiry. Returns whether the record exists.
     /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The time is null, and the record is declared to expire.
+    /// </exception>
     public async Task<bool> ExpireAsync(
         RecordId id,
         TimeSpan? timeToLive,
@@ -65,7 +78,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         await Table
             .Backend.Keys.ExpireAsync(
                 Table.Locate(id).Key,
-                Expiry.Checked(timeToLive),
+                CheckedExpiry(timeToLive),
                 onlyString: true,
                 cancellationToken
             )
@@ -81,6 +94,14 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         await Table
             .Backend.Keys.TimeToLiveAsync(Table.Locate(id).Key, cancellationToken)
             .ConfigureAwait(false);
+
+    private Expiry CheckedExpiry(TimeSpan? timeToLive) =>
+        timeToLive is null && Layout.Life != Expiry.Never
+            ? throw new ArgumentException(
+                $"{Layout.Name} is declared to expire, so its expiry cannot be removed. Give it a longer time.",
+                nameof(timeToLive)
+            )
+            : Expiry.Checked(timeToLive);
 
     private ValueTask<byte[]?> ReadAsync(RecordId id, CancellationToken cancellationToken) =>
         Table.Backend.ReadAsync(Table.Locate(id).Key, range: null, cancellationToken);

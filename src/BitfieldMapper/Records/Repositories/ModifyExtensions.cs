@@ -43,15 +43,15 @@ public static class ModifyExtensions
             var before = codec.Decode(found);
             var change = ChangedFields(
                 table,
-                codec.Encode(before),
-                codec.Encode(modify(codec.Decode(found)))
+                codec.EncodeUnbounded(before),
+                codec.EncodeUnbounded(modify(codec.Decode(found)))
             );
             if (!change.WritesBits)
             {
                 return new(before, before, RefusedBy: null);
             }
 
-            var swap = change with { Length = found.Length, Expected = found };
+            var swap = table.UnderRules(change) with { Length = found.Length, Expected = found };
             var outcome = await table
                 .RunAsync(address, swap, cancellationToken)
                 .ConfigureAwait(false);
@@ -71,8 +71,8 @@ public static class ModifyExtensions
         throw new BitfieldConflictException(address.Key, MaxAttempts);
     }
 
-    // Leaving the others alone keeps a converter that rounds from altering a field that nobody
-    // touched.
+    // Leaving the others alone keeps a bound, or a converter that rounds, from altering a field
+    // that nobody touched.
     private static Change ChangedFields(RecordTable table, byte[] before, byte[] after)
     {
         var sets = new List<Operation>();
@@ -83,7 +83,7 @@ public static class ModifyExtensions
                 var bits = field.Read(after, index);
                 if (bits != field.Read(before, index))
                 {
-                    sets.Add(field.Set(index, bits));
+                    sets.Add(field.Set(index, field.Bound(table.Layout.Name, bits)));
                 }
             }
         }

@@ -33,11 +33,12 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
 
     private async ValueTask<ReadOnlyMemory<byte>[]> ReadKeysAsync(RecordId[] ids)
     {
-        var keys = Array.ConvertAll(ids, _placement.KeyOf);
+        var keys = Array.ConvertAll(ids, id => _placement.Locate(id).Key);
         var values = await table
             .Backend.ReadManyAsync(keys, cancellationToken)
             .ConfigureAwait(false);
-        return Array.ConvertAll(values, value => (ReadOnlyMemory<byte>)value);
+        var initial = table.Layout.Creation?.Bytes;
+        return Array.ConvertAll(values, value => (ReadOnlyMemory<byte>)(value ?? initial));
     }
 
     private async ValueTask<ReadOnlyMemory<byte>[]> ReadPagesAsync(RecordId[] ids)

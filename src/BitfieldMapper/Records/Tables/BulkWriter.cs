@@ -96,14 +96,23 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
 
     private Plan KeyPlan(StoredRecord record, bool restoresExpiry)
     {
-        var change = table.Overwrite(record.Bytes.ToArray());
-        if (restoresExpiry)
+        var key = _placement.KeyOf(record.Id);
+        if (!restoresExpiry)
         {
-            var left = record.ExpiresAt - table.Store.Time.GetUtcNow();
-            change = change with { Expiry = left is { } time ? Expiry.After(time) : Expiry.Never };
+            return new(key, 0, table.Overwrite(record.Bytes.ToArray()));
         }
 
-        return new(_placement.KeyOf(record.Id), 0, change);
+        // A record that comes without an expiry gets that of a new one.
+        var left = record.ExpiresAt - table.Store.Time.GetUtcNow();
+        var expiry = left is { } time ? Expiry.After(time) : table.Layout.Life;
+        return new(
+            key,
+            0,
+            RecordTable.Overwrite(record.Bytes.ToArray(), table.Layout.Runs) with
+            {
+                Expiry = expiry,
+            }
+        );
     }
 
     private IEnumerable<Plan> PagePlans(IEnumerable<StoredRecord> records)

@@ -13,6 +13,12 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
     private readonly Placement _placement = table.Placement;
     private readonly StoreBackend _primary = table.Backend.Primary;
 
+    /// <summary>
+    /// Gets each key that starts and ends as the template's do, and holds no id. A key may come
+    /// twice.
+    /// </summary>
+    public Action<string>? Unreadable { get; init; }
+
     /// <summary>When a key expires; null if it never does, or is missing.</summary>
     public static async Task<DateTimeOffset?> ExpiryOfAsync(
         BitfieldStore store,
@@ -56,6 +62,16 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
+        if (_placement.AllNames is { } all)
+        {
+            foreach (var name in all)
+            {
+                yield return name;
+            }
+
+            yield break;
+        }
+
         var template = _placement.Keys.Template;
         var seen = new SeenIds();
         await foreach (
@@ -64,7 +80,11 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
                 .ConfigureAwait(false)
         )
         {
-            if (_placement.TryParseKey(key, out var name) && seen.Add(name))
+            if (!_placement.TryParseKey(key, out var name))
+            {
+                Unreadable?.Invoke(key);
+            }
+            else if (seen.Add(name))
             {
                 yield return name;
             }

@@ -8,13 +8,18 @@ internal sealed class RecordTable
     private const int MaxRecordsPerGroup = 32 * 1024;
     private const int MaxBytesPerGroup = 4 << 20;
 
-    public RecordTable(BitfieldStore store, RecordLayout layout)
+    public RecordTable(
+        BitfieldStore store,
+        RecordLayout layout,
+        params ReadOnlySpan<RecordId> parts
+    )
     {
         ArgumentNullException.ThrowIfNull(store);
+        RequireTimeZones(layout);
         Store = store;
         Layout = layout;
         Backend = store.Backend;
-        Placement = Placement.For(layout, store.KeyPrefix);
+        Placement = Placement.For(layout, store.KeyPrefix, parts);
         store.RequireRoom(layout.KeyTemplate, Placement.BytesPerKey, nameof(store));
     }
 
@@ -33,27 +38,28 @@ internal sealed class RecordTable
 
     public RecordAddress Locate(RecordId id) => Placement.Locate(id);
 
-    /// <summary>Exactly the layout's bytes.</summary>
-    public ValueTask<byte[]?> ReadAsync(RecordId id, CancellationToken cancellationToken)
-    {
-        var (key, start) = Locate(id);
-        return Backend.ReadAsync(key, new ByteRange(start, Layout.Size), cancellationToken);
-    }
+    /// <summary>
+    /// Exactly the layout's bytes, which for a missing record are its initial ones.
+    /// </summary>
+    public ValueTask<byte[]?> ReadAsync(RecordId id, CancellationToken cancellationToken) =>
+        ReadAsync(Backend, Locate(id), cancellationToken);
 
     /// <summary>For a read that decides a write.</summary>
     public async ValueTask<byte[]> ReadFromPrimaryAsync(
         RecordAddress address,
         CancellationToken cancellationToken
-    ) =>
-        (
-            await Backend
-                .Primary.ReadAsync(
-                    address.Key,
-                    new ByteRange(address.Start, Layout.Size),
-                    cancellationToken
-                )
-                .ConfigureAwait(false)
-        )!;
+    ) => (await ReadAsync(Backend.Primary, address, cancellationToken).ConfigureAwait(false))!;
+
+    /// <summary>Gives a write the record's initial values and expiry.</summary>
+    public Change UnderRules(Change write) =>
+        Layout.Creation is { } creation
+            ? write with
+            {
+                Length = Layout.Size,
+                Creation = creation,
+                Expiry = Layout.ExpiryOnWrite,
+            }
+            : write;
 
     public ValueTask<Outcome> RunAsync(
         RecordAddress address,
@@ -62,10 +68,42 @@ internal sealed class RecordTable
     ) => Backend.RunAsync(new(address.Key, address.Start, change), cancellationToken);
 
     /// <summary>
+    /// Makes steps once for a token. Returns the first run's outcome, and its time unless its
+    /// receipt is of the short form.
+    /// </summary>
+    public async ValueTask<(Outcome Outcome, long? Time)> RunOnceAsync(
+        RecordId id,
+        ReadOnlyMemory<Step> steps,
+        string token,
+        TimeSpan keepFor,
+        CancellationToken cancellationToken
+    )
+    {
+        var now = Store.Now;
+        var change = StepCompiler.Compile(Layout, steps.Span, now);
+        var bytesDecide =
+            !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps.Span);
+        var receipt = Receipts.For(
+            token,
+            keepFor,
+            new StepFingerprint().Add(steps.Span),
+            bytesDecide ? null : now
+        );
+        var (key, start) = Locate(id);
+        var plan = new Plan(key, start, change) { Receipt = receipt };
+        var stored = await Backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
+        return receipt.Decode(stored.Found, plan);
+    }
+
+    /// <summary>
     /// Writes the fields' bits alone, so that an older build leaves a newer build's fields as they
     /// are.
     /// </summary>
-    public Change Overwrite(byte[] record) => Overwrite(record, Layout.Runs);
+    /// <remarks>No initial value is left to apply, so only an expiry needs the rules.</remarks>
+    public Change Overwrite(byte[] record) =>
+        Layout.Life == Expiry.Never
+            ? Overwrite(record, Layout.Runs)
+            : UnderRules(new() { Operations = SetsFor(record, Layout.Runs) });
 
     /// <summary>Copies some runs of a record's bits.</summary>
     public static Change Overwrite(byte[] record, params ReadOnlySpan<BitRun> runs)
@@ -75,13 +113,7 @@ internal sealed class RecordTable
             return new() { Bytes = record };
         }
 
-        var sets = new List<Operation>();
-        foreach (var run in runs)
-        {
-            BitPacking.AppendCopy(sets, record, run.Start, run.End - run.Start, start: 0);
-        }
-
-        return new() { Operations = [.. sets] };
+        return new() { Operations = SetsFor(record, runs) };
     }
 
     public async ValueTask<bool> DeleteAsync(RecordId id, CancellationToken cancellationToken)
@@ -107,5 +139,58 @@ internal sealed class RecordTable
         var clear = new Change { Length = Layout.Size, Bytes = new byte[Layout.Size] };
         var outcome = await RunAsync(address, clear, cancellationToken).ConfigureAwait(false);
         return !PackedPlacement.IsEmpty(outcome.Found.Span);
+    }
+
+    private static Operation[] SetsFor(byte[] record, ReadOnlySpan<BitRun> runs)
+    {
+        var sets = new List<Operation>();
+        foreach (var run in runs)
+        {
+            BitPacking.AppendCopy(sets, record, run.Start, run.End - run.Start, start: 0);
+        }
+
+        return [.. sets];
+    }
+
+    private static void RequireTimeZones(RecordLayout layout)
+    {
+        foreach (var field in layout.Fields)
+        {
+            if (
+                field.Reset?.TimeZone is { } zone
+                && !TimeZoneInfo.TryFindSystemTimeZoneById(zone, out _)
+            )
+            {
+                throw new TimeZoneNotFoundException(
+                    $"{layout.Name}.{field.Name} resets in the time zone {UserText.Quote(zone)}, which this machine does not know. "
+                        + "Use an IANA name such as Asia/Shanghai, and install tzdata if it is missing."
+                );
+            }
+        }
+    }
+
+    private ValueTask<byte[]?> ReadAsync(
+        StoreBackend backend,
+        RecordAddress address,
+        CancellationToken cancellationToken
+    ) =>
+        Layout.HasInitialValues
+            ? ReadOrInitialAsync(backend, address.Key, cancellationToken)
+            : backend.ReadAsync(
+                address.Key,
+                new ByteRange(address.Start, Layout.Size),
+                cancellationToken
+            );
+
+    private async ValueTask<byte[]?> ReadOrInitialAsync(
+        StoreBackend backend,
+        StoreKey key,
+        CancellationToken cancellationToken
+    )
+    {
+        var value = await backend
+            .ReadAsync(key, range: null, cancellationToken)
+            .ConfigureAwait(false);
+        return value is null ? [.. Layout.Creation!.Bytes] : BitPacking.Resize(value, Layout.Size);
     }
 }

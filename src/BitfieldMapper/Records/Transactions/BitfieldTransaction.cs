@@ -137,14 +137,14 @@ public sealed class BitfieldTransaction
     )
     {
         var entries = _entries.AsMemory(0, _count);
-        var now = _store.Time.GetUtcNow().ToUnixTimeMilliseconds();
+        var now = _store.Now;
         var plan = new Plan(
-            Targets(),
+            Targets(now),
             once is var (token, keepFor) ? Receipts.For(token, keepFor, Fingerprint(), now) : null
         );
         if (entries.IsEmpty)
         {
-            return new(entries, new(applied: true));
+            return new(entries, new(applied: true), now);
         }
 
         Outcome outcome;
@@ -159,14 +159,15 @@ public sealed class BitfieldTransaction
 
         if (plan.Receipt is { } receipt)
         {
-            outcome = receipt.Decode(outcome.Found, plan).Outcome;
+            var first = receipt.Decode(outcome.Found, plan);
+            return new(entries, first.Outcome, first.Time!.Value);
         }
 
-        return new(entries, outcome);
+        return new(entries, outcome, now);
     }
 
     /// <summary>Each record gets one change, made of all its entries' steps.</summary>
-    private Target[] Targets()
+    private Target[] Targets(long now)
     {
         var targets = new Target[_records];
         var entries = _entries.AsSpan(0, _count);
@@ -178,7 +179,7 @@ public sealed class BitfieldTransaction
                 targets[entry.Record] = new(
                     entry.Address.Key,
                     entry.Address.Start,
-                    StepCompiler.Compile(entry.Layout, steps)
+                    StepCompiler.Compile(entry.Layout, steps, now)
                 );
             }
         }
@@ -186,13 +187,23 @@ public sealed class BitfieldTransaction
         return targets;
     }
 
-    private Step[] StepsOf(int record) =>
-        [
-            .. _entries
-                .Take(_count)
-                .Where(entry => entry.Record == record)
-                .SelectMany(entry => entry.Steps.ToArray()),
-        ];
+    private Step[] StepsOf(int record)
+    {
+        var steps = new List<Step>();
+        var isWritten = false;
+        foreach (var entry in _entries.Take(_count).Where(entry => entry.Record == record))
+        {
+            // Once an earlier entry has written the record, it exists.
+            steps.AddRange(
+                entry
+                    .Steps.ToArray()
+                    .Where(step => !isWritten || step.Kind != StepKind.RequireExists)
+            );
+            isWritten |= Steps.WriteBits(entry.Steps.Span);
+        }
+
+        return [.. steps];
+    }
 
     private StepFingerprint Fingerprint()
     {

@@ -5,26 +5,23 @@ public sealed class BitfieldTransactionResult
 {
     private readonly ReadOnlyMemory<TransactionEntry> _entries;
     private readonly Outcome _outcome;
+    private readonly long _time;
 
-    internal BitfieldTransactionResult(ReadOnlyMemory<TransactionEntry> entries, Outcome outcome)
+    internal BitfieldTransactionResult(
+        ReadOnlyMemory<TransactionEntry> entries,
+        Outcome outcome,
+        long time
+    )
     {
         _entries = entries;
         _outcome = outcome;
-        if (outcome.Applied)
+        _time = time;
+        if (!outcome.Applied)
         {
-            return;
-        }
-
-        StoreMetrics.Refusals.Add(1);
-        var records = new byte[entries.Length][];
-        for (var i = 0; i < entries.Length && RefusedBy is null; i++)
-        {
-            var entry = entries.Span[i];
-            RefusedAt = i;
-            RefusedBy = StepCompiler.Replay(
-                entry.Steps.Span,
-                records[entry.Record] ??= Found(entry)
-            );
+            StoreMetrics.Refusals.Add(1);
+            var refusal = FindRefusal();
+            RefusedAt = refusal.Position;
+            RefusedBy = refusal.By;
         }
     }
 
@@ -70,13 +67,33 @@ public sealed class BitfieldTransactionResult
         {
             if (earlier.Record == entry.Record)
             {
-                StepCompiler.Replay(earlier.Steps.Span, record);
+                StepCompiler.Replay(earlier.Steps.Span, record, _time, exists: true);
             }
         }
 
         var before = codec.Decode(record);
-        StepCompiler.Replay(entry.Steps.Span, record);
+        StepCompiler.Replay(entry.Steps.Span, record, _time, exists: true);
         return new(before, codec.Decode(record), RefusedBy: null);
+    }
+
+    private (int Position, string By) FindRefusal()
+    {
+        var records = new byte[_entries.Length][];
+        var isWritten = new bool[_entries.Length];
+        for (var position = 0; position < _entries.Length; position++)
+        {
+            var entry = _entries.Span[position];
+            var record = records[entry.Record] ??= Found(entry);
+            var exists = isWritten[entry.Record] || _outcome.Existed(entry.Record);
+            if (StepCompiler.Replay(entry.Steps.Span, record, _time, exists) is { } refusedBy)
+            {
+                return (position, refusedBy);
+            }
+
+            isWritten[entry.Record] |= Steps.WriteBits(entry.Steps.Span);
+        }
+
+        return (0, UpdateResults.EarlierRule);
     }
 
     /// <summary>A copy of an entry's record as the transaction found it.</summary>

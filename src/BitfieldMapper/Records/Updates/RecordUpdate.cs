@@ -15,6 +15,7 @@ public abstract class RecordUpdate<TRecord>
     // Steps are only ever appended, so whoever has taken them keeps those that there were.
     private Step[] _steps = [];
     private int _count;
+    private bool _dependsOnTime;
     private Change? _compiled;
 
     /// <summary>For generated code.</summary>
@@ -22,8 +23,24 @@ public abstract class RecordUpdate<TRecord>
     protected RecordUpdate(RecordCodec<TRecord> codec) => _codec = codec;
 
     /// <summary>Works out, without a server, what the update would do to a stored record.</summary>
-    public UpdateResult<TRecord> ApplyTo(TRecord record) =>
-        Replay(_codec, Steps.Span, _codec.Encode(record));
+    /// <remarks>Refilling and resetting counts go by the system's clock.</remarks>
+    public UpdateResult<TRecord> ApplyTo(TRecord record) => ApplyTo(record, DateTimeOffset.UtcNow);
+
+    /// <summary>
+    /// Works out, without a server, what the update would do to a stored record at a moment.
+    /// </summary>
+    public UpdateResult<TRecord> ApplyTo(TRecord record, DateTimeOffset now)
+    {
+        var bytes = _codec.EncodeUnbounded(record);
+        var before = _codec.Decode(bytes);
+        var refusedBy = StepCompiler.Replay(
+            Steps.Span,
+            bytes,
+            BitfieldStore.ToStoredTime(now),
+            exists: true
+        );
+        return new(before, refusedBy is null ? _codec.Decode(bytes) : before, refusedBy);
+    }
 
     /// <summary>The update as one plain BITFIELD, for another client to send.</summary>
     /// <remarks>
@@ -45,39 +62,31 @@ public abstract class RecordUpdate<TRecord>
 
     internal ReadOnlyMemory<Step> Steps => _steps.AsMemory(0, _count);
 
-    /// <summary>
-    /// Works out what steps do to a record's bytes, which it uses as scratch space.
-    /// </summary>
-    internal static UpdateResult<TRecord> Replay(
-        RecordCodec<TRecord> codec,
-        ReadOnlySpan<Step> steps,
-        Span<byte> record
-    )
-    {
-        var before = codec.Decode(record);
-        var refusedBy = StepCompiler.Replay(steps, record);
-        return new(before, refusedBy is null ? codec.Decode(record) : before, refusedBy);
-    }
+    /// <summary>The clock is read only where a step needs it.</summary>
+    internal long TimeFor(BitfieldStore store) => _dependsOnTime ? store.Now : 0;
 
-    internal Change Compile() => _compiled ??= StepCompiler.Compile(_codec.Layout, Steps.Span);
+    internal Change Compile(long now) =>
+        _dependsOnTime
+            ? StepCompiler.Compile(_codec.Layout, Steps.Span, now)
+            : _compiled ??= StepCompiler.Compile(_codec.Layout, Steps.Span, now);
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddSet<T>(FieldCodec<T> field, int index, T value) =>
-        Add(field.SetStep(index, value));
+        Append(field.ValueStep(StepKind.Set, index, value));
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddSet<T>(FieldCodec<T> field, T[] values)
     {
         field.Validate(values);
-        Add([.. values.Select((value, index) => field.SetStep(index, value))]);
+        Append([.. values.Select((value, index) => field.ValueStep(StepKind.Set, index, value))]);
     }
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddIncrement<T>(FieldCodec<T> field, int index, long by, Overflow? overflow) =>
-        Add(field.IncrementStep(index, by, overflow));
+        Append(field.IncrementStep(index, by, overflow));
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -98,7 +107,7 @@ public abstract class RecordUpdate<TRecord>
             lowest > long.MaxValue
                 ? ValueRange.Empty
                 : new((long)lowest, BitfieldType.Word.Clamp(highest));
-        Add(
+        Append(
             new Step(
                 StepKind.Require,
                 field.Layout,
@@ -109,7 +118,7 @@ public abstract class RecordUpdate<TRecord>
         );
     }
 
-    private void Add(params ReadOnlySpan<Step> steps)
+    internal void Append(params ReadOnlySpan<Step> steps)
     {
         if (_count + steps.Length > RecordLimits.MaxUpdateSteps)
         {
@@ -125,19 +134,34 @@ public abstract class RecordUpdate<TRecord>
 
         steps.CopyTo(_steps.AsSpan(_count));
         _count += steps.Length;
+        _dependsOnTime |= BitfieldMapper.Steps.DependOnTime(steps);
         _compiled = null;
     }
 
     private BitfieldCommand ToCommandAt(int start)
     {
-        var writes = StepCompiler.UncheckedWrites(Steps.Span);
-        if (Compile().CanBeRefused && (_count, writes) is not (1, [_]))
+        var change = Compile(now: 0);
+        if (_dependsOnTime || change.Creation is not null || change.Expiry != Expiry.Keep)
+        {
+            throw new InvalidOperationException(
+                $"This update of {_codec.Layout.Name} needs the time, initial values or an expiry, which one BITFIELD does not have. Run it with UpdateAsync."
+            );
+        }
+
+        var instructions = StepCompiler.InstructionsOf(Steps.Span);
+        var isLoneIncrement =
+            change.Requires == Presence.Any && instructions is [{ Operation.Writes: true }];
+        if (change.CanBeRefused && !isLoneIncrement)
         {
             throw new InvalidOperationException(
                 $"This update of {_codec.Layout.Name} can be refused, and one BITFIELD would still apply the rest of it. Run it with UpdateAsync."
             );
         }
 
-        return new(writes.Select(write => write.MovedBy(start)));
+        return new(
+            instructions
+                .Select(instruction => instruction.Operation.MovedBy(start))
+                .Where(operation => operation.Writes)
+        );
     }
 }

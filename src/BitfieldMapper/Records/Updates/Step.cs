@@ -7,21 +7,54 @@ internal enum StepKind : byte
     Set,
     Increment,
     Require,
+    Raise,
+    Lower,
+    AddFlags,
+    RemoveFlags,
+    RequireHas,
+    RequireLacks,
+
+    /// <summary>Like Require, of a refilling or resetting count as it is now.</summary>
+    RequireCount,
+    Spend,
+    Restore,
+
+    // These are of the record, and have no field.
+    RequireExists,
+    ExpireAfter,
 }
 
 /// <summary>One thing that a user asks of a record, as it was asked.</summary>
 /// <param name="Kind">What to do.</param>
 /// <param name="Field">The field to do it to.</param>
 /// <param name="Index">The element of an array, or 0.</param>
-/// <param name="Value">The bits to set, the amount to add, or the least value to require.</param>
+/// <param name="Value">
+/// The stored number, amount, flags or milliseconds, or the least value to require.
+/// </param>
 /// <param name="Max">The greatest value to require.</param>
 /// <param name="Overflow">The policy of an increment.</param>
 [StructLayout(LayoutKind.Auto)]
 internal readonly record struct Step(
     StepKind Kind,
-    FieldLayout Field,
+    FieldLayout? Field,
     int Index,
     long Value,
     long Max = 0,
     Overflow Overflow = Overflow.Wrap
-);
+)
+{
+    public bool WritesBits =>
+        Kind
+            is StepKind.Set
+                or StepKind.Increment
+                or StepKind.Raise
+                or StepKind.Lower
+                or StepKind.Spend
+                or StepKind.Restore
+        || (Kind is StepKind.AddFlags or StepKind.RemoveFlags && Value != 0);
+
+    public bool DependsOnTime => Field?.Kind is FieldKind.Refilling or FieldKind.Resetting;
+
+    /// <summary>What a result names when this step refuses.</summary>
+    public string Subject => Field?.Name ?? nameof(StepKind.RequireExists);
+}

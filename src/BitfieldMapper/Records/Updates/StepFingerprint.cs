@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Security.Cryptography;
 using System.Text;
 
@@ -42,20 +43,38 @@ internal sealed class StepFingerprint
 
     private static string Line(Step step)
     {
-        var place = FormattableString.Invariant(
-            $"{step.Field.Type} {step.Field.OffsetOf(step.Index)}"
-        );
+        var place = step.Field is { } field
+            ? Text($"{field.Type} {field.OffsetOf(step.Index)}")
+            : "";
         var policy =
             step.Overflow == Overflow.Wrap
                 ? ""
                 : $"OVERFLOW {CommandText.Policies[(int)step.Overflow]} ";
         return step.Kind switch
         {
-            StepKind.Set => FormattableString.Invariant($"SET {place} {step.Value}"),
-            StepKind.Increment => FormattableString.Invariant(
-                $"{policy}INCRBY {place} {step.Value}"
-            ),
-            _ => FormattableString.Invariant($"GET {place} {step.Value} {step.Max}"),
+            StepKind.Require => Text($"GET {place} {step.Value} {step.Max}"),
+            StepKind.RequireCount => Text($"COUNT {place} {step.Value} {step.Max}"),
+            StepKind.RequireExists => "EXISTS",
+            StepKind.ExpireAfter => Text($"EXPIRE {step.Value}"),
+            _ => Text($"{policy}{VerbOf(step.Kind)} {place} {step.Value}"),
         };
     }
+
+    private static string VerbOf(StepKind kind) =>
+        kind switch
+        {
+            StepKind.Set => "SET",
+            StepKind.Increment => "INCRBY",
+            StepKind.Raise => "RAISE",
+            StepKind.Lower => "LOWER",
+            StepKind.AddFlags => "ADD",
+            StepKind.RemoveFlags => "REMOVE",
+            StepKind.RequireHas => "HAS",
+            StepKind.RequireLacks => "LACKS",
+            StepKind.Spend => "SPEND",
+            StepKind.Restore => "RESTORE",
+            _ => throw new UnreachableException(),
+        };
+
+    private static string Text(FormattableString text) => FormattableString.Invariant(text);
 }

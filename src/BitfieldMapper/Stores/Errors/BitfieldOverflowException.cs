@@ -5,10 +5,10 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class BitfieldOverflowException : BitfieldException
 {
-    internal BitfieldOverflowException(StoreKey key, string field, in Operation increment)
+    internal BitfieldOverflowException(StoreKey key, string field, long by, string range)
         : base(
             FormattableString.Invariant(
-                $"Adding {increment.Value} to {field} in the {key} would overflow: {increment.Type.DescribeRange()}. Nothing was changed."
+                $"Adding {by} to {field} in the {key} would overflow: {range}. Nothing was changed."
             )
         )
     {

@@ -95,7 +95,7 @@ internal sealed class LayoutComparison
 
     private void CompareRecords()
     {
-        if (_before.Template != _after.Template)
+        if (!_before.Pattern.Equals(_after.Pattern))
         {
             Add(
                 breaking: true,

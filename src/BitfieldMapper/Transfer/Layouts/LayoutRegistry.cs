@@ -129,8 +129,7 @@ internal static class LayoutRegistry
     }
 
     // Without the placeholder's name, because "s:{id}" and "s:{page}" are the same keys.
-    private static string NameOf(RecordLayout layout) =>
-        $"{Marker}{layout.Template.Head}*{layout.Template.Tail}";
+    private static string NameOf(RecordLayout layout) => $"{Marker}{layout.Pattern}";
 
     private static byte[] Encode(RecordLayout layout) =>
         Encoding.UTF8.GetBytes(LayoutJson.Write(layout));

@@ -1,0 +1,74 @@
+using System.ComponentModel;
+
+namespace BitfieldMapper;
+
+/// <summary>
+/// A count that refills, by the clock of the store's
+/// <see cref="BitfieldStoreOptions.TimeProvider"/>.
+/// </summary>
+/// <typeparam name="TRecord">The record.</typeparam>
+public sealed class RefillingField<TRecord> : Field<TRecord, RefillingCount>
+{
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public RefillingField(BitfieldRepository<TRecord> repository, FieldCodec<RefillingCount> codec)
+        : base(repository, codec) { }
+
+    /// <summary>Takes an amount if it is all there, and otherwise changes nothing.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// The amount is negative, or more than the field ever holds.
+    /// </exception>
+    public async Task<SpendResult> TrySpendAsync(
+        RecordId id,
+        long amount,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var now = Access.Table.Store.Now;
+        var change = SpendChange(amount, now);
+        var outcome = await Access
+            .Table.Backend.RunAsync(change.At(Access.Table.Locate(id)), cancellationToken)
+            .ConfigureAwait(false);
+        var refill = Layout.Refill!;
+        var fullAt = change.Read(outcome.Found.Span);
+        var count = refill.CountAt(fullAt, now);
+        if (count >= amount)
+        {
+            return new(Spent: true, count - amount, TimeSpan.Zero);
+        }
+
+        StoreMetrics.Refusals.Add(1);
+        return new(
+            Spent: false,
+            count,
+            TimeSpan.FromMilliseconds(refill.WaitFor(amount, fullAt, now))
+        );
+    }
+
+    /// <summary>Gives an amount, up to the maximum, and returns the new count.</summary>
+    public async Task<long> RestoreAsync(
+        RecordId id,
+        long amount,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var now = Access.Table.Store.Now;
+        var change = FieldChange.For(Access.Table.Layout, Steps.Restore(Layout, amount), now);
+        var outcome = await Access
+            .Table.Backend.RunAsync(change.At(Access.Table.Locate(id)), cancellationToken)
+            .ConfigureAwait(false);
+        change.Change.WriteTo(outcome.Found.Span);
+        return Layout.ValueAt(change.Read(outcome.Found.Span), now);
+    }
+
+    private FieldChange SpendChange(long amount, long now)
+    {
+        // The plain form is never refused on a missing key, and needs the room that a clock past
+        // the span gives.
+        var record = Access.Table.Layout;
+        var step = Steps.Spend(record.Name, Layout, amount);
+        return record.Creation is null && amount > 0 && now > Layout.Refill!.Span
+            ? FieldChange.ForPlainSpend(Layout, amount, now)
+            : FieldChange.For(record, step, now);
+    }
+}

@@ -1,0 +1,114 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// Writes the instructions of steps on one run of bits. Most rules come down to saturating
+/// increments.
+/// </summary>
+/// <param name="Into">Takes the instructions.</param>
+/// <param name="Type">The bits' type.</param>
+/// <param name="Offset">The first bit.</param>
+/// <param name="IsIndexed">Whether the offset was declared as <c>#n</c>.</param>
+internal readonly record struct FieldInstructions(
+    List<Instruction> Into,
+    BitfieldType Type,
+    long Offset,
+    bool IsIndexed = false
+)
+{
+    public void Set(long value) => Write(OperationKind.Set, value, Overflow.Wrap);
+
+    public void Require(ValueRange values) => Into.Add(new(Operation.Get(Type, Offset), values));
+
+    /// <summary>
+    /// It minds only the bound that it moves toward, so a value outside the bounds can come back.
+    /// </summary>
+    public void Increment(long by, Overflow overflow, ValueRange bounds)
+    {
+        var room = by switch
+        {
+            > 0 => (Int128)Type.MaxValue - bounds.Max,
+            < 0 => (Int128)Type.MinValue - bounds.Min,
+            _ => 0,
+        };
+        if (room != 0 && overflow == Overflow.Saturate)
+        {
+            // Overshooting by the room between the bound and the type's limit makes the limit do
+            // the stopping.
+            Saturate(by + room);
+            Saturate(-room);
+            return;
+        }
+
+        Write(OperationKind.Increment, by, overflow);
+        if (room != 0)
+        {
+            Require(by > 0 ? new(long.MinValue, bounds.Max) : new(bounds.Min, long.MaxValue));
+        }
+    }
+
+    /// <summary>
+    /// Lesser values are pressed against the type's minimum, and come back up together.
+    /// </summary>
+    public void RaiseTo(long value)
+    {
+        Saturate((Int128)Type.MinValue - value);
+        Saturate((Int128)value - Type.MinValue);
+    }
+
+    public void LowerTo(long value)
+    {
+        Saturate((Int128)Type.MaxValue - value);
+        Saturate((Int128)value - Type.MaxValue);
+    }
+
+    /// <summary>
+    /// Zero, which is null, wraps round to the top for a moment, and so is lowered like any other
+    /// value.
+    /// </summary>
+    public void LowerNullableTo(long value)
+    {
+        Write(OperationKind.Increment, -1, Overflow.Wrap);
+        LowerTo(value - 1);
+        Write(OperationKind.Increment, 1, Overflow.Wrap);
+    }
+
+    /// <summary>A distance across an i64 can exceed what one INCRBY takes.</summary>
+    public void Saturate(Int128 by)
+    {
+        do
+        {
+            var part = BitfieldType.Word.Clamp(by);
+            Write(OperationKind.Increment, part, Overflow.Saturate);
+            by -= part;
+        } while (by != 0);
+    }
+
+    /// <summary>
+    /// Gives each bit of a mask the value that it has in <paramref name="values"/>.
+    /// </summary>
+    public void SetBits(long mask, long values)
+    {
+        foreach (var position in Positions(mask))
+        {
+            Bit(position).Set((values >> position) & 1);
+        }
+    }
+
+    public void RequireBits(long mask, long values)
+    {
+        foreach (var position in Positions(mask))
+        {
+            var bit = (values >> position) & 1;
+            Bit(position).Require(new(bit, bit));
+        }
+    }
+
+    private IEnumerable<int> Positions(long mask) =>
+        Enumerable.Range(0, Type.Width).Where(position => ((mask >> position) & 1) == 1);
+
+    private FieldInstructions Bit(int position) =>
+        new(Into, BitfieldType.Bit, Offset + Type.Width - 1 - position);
+
+    private void Write(OperationKind kind, long value, Overflow overflow) =>
+        Into.Add(new(new(kind, Type, Offset, value, overflow, IsIndexed)));
+}

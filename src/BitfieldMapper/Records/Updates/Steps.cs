@@ -1,0 +1,71 @@
+namespace BitfieldMapper;
+
+/// <summary>Makes steps from users' arguments, and refuses those that cannot work.</summary>
+internal static class Steps
+{
+    public static Step Increment(
+        string record,
+        FieldLayout field,
+        int index,
+        long by,
+        Overflow? overflow
+    )
+    {
+        var policy = Operation.Checked(overflow ?? field.Overflow);
+        if (policy == Overflow.Wrap && field.IsBounded)
+        {
+            throw new ArgumentException(
+                $"{record}.{field.Name} has bounds, so it cannot wrap. Use Saturate or Fail.",
+                nameof(overflow)
+            );
+        }
+
+        return new(StepKind.Increment, field, index, by, Overflow: policy);
+    }
+
+    public static Step Spend(string record, FieldLayout field, long amount)
+    {
+        var max = field.Refill!.Max;
+        if (amount < 0 || amount > max)
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(amount),
+                $"{record}.{field.Name} holds at most {max}, so {amount} can never be spent from it. Spend 0 to {max}."
+            );
+        }
+
+        return new(StepKind.Spend, field, 0, amount);
+    }
+
+    public static Step Restore(FieldLayout field, long amount)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(amount);
+        return new(StepKind.Restore, field, 0, amount);
+    }
+
+    public static bool DependOnTime(ReadOnlySpan<Step> steps)
+    {
+        foreach (ref readonly var step in steps)
+        {
+            if (step.DependsOnTime)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public static bool WriteBits(ReadOnlySpan<Step> steps)
+    {
+        foreach (ref readonly var step in steps)
+        {
+            if (step.WritesBits)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}
