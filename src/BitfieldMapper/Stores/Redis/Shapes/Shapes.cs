@@ -12,10 +12,10 @@ internal sealed class Shapes
     /// <summary>Redis keeps every script that it has seen. Later shapes run in plan.lua.</summary>
     public const int MaxScripts = 256;
 
-    // These keep a script within Lua's 200 local variables, and its strings short. A check counts
-    // as three parts.
+    // These keep a script within Lua's 200 variables and 250 registers, and its strings short. An
+    // operation takes up to four variables and three more registers. A check counts as three parts.
     private const int MaxTargets = 4;
-    private const int MaxParts = 32;
+    private const int MaxParts = 26;
     private const int MaxBytes = 1024;
 
     private const int NameCapacity = 1 + (MaxTargets * 5) + (MaxParts * 2);

@@ -1,0 +1,48 @@
+namespace BitfieldMapper.Tests;
+
+/// <summary>Lua compiles no function with more than 200 variables or 250 registers.</summary>
+public class ShapeLimitTests
+{
+    [Theory]
+    [InlineData(1)]
+    [InlineData(4)]
+    public async Task The_largest_shapes_compile_and_run(int targets)
+    {
+        var redis = (await TestStore.OpenAsync(StoreKind.Redis)).Store;
+        var memory = new InMemoryBitfieldStore();
+        for (var fields = 1; fields <= 40 / targets; fields++)
+        {
+            // A field of five bytes with a gap before it takes the most of both.
+            var change = new Change
+            {
+                Length = fields * 8,
+                Operations =
+                [
+                    .. Enumerable
+                        .Range(0, fields)
+                        .Select(i =>
+                            Operation.Increment("u40", (i * 64) + 8, i + 1, Overflow.Wrap)
+                        ),
+                ],
+                Expiry = Expiry.After(TimeSpan.FromHours(1)),
+            };
+            var keys = Enumerable.Range(0, targets).Select(i => $"{fields}:{i}").ToList();
+
+            // A shape gets its script when it comes again.
+            for (var run = 0; run < 3; run++)
+            {
+                var receipt = new Receipt($"{run}", new byte[8], TimeSpan.FromHours(1), Time: 1);
+                foreach (var store in new[] { redis, memory })
+                {
+                    Target[] all =
+                    [
+                        .. keys.Select(key => new Target(new(store.KeyPrefix + key), 8, change)),
+                    ];
+                    await store.Backend.RunAsync(new(all, receipt), default);
+                }
+            }
+
+            Assert.Equal(await memory.ReadAsync(keys[^1]), await redis.ReadAsync(keys[^1]));
+        }
+    }
+}
