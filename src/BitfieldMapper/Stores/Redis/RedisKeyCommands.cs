@@ -89,9 +89,7 @@ internal sealed class RedisKeyCommands(RedisSender sender, CommandFlags readFlag
 
     public async ValueTask<Expiry?> ExpiryOfAsync(StoreKey key, CancellationToken cancellationToken)
     {
-        var call = new ScriptCall(ExpireTime, [key.Name], [], RedisSender.ReadPrimary);
-        return (long)
-            await sender.EvaluateAsync(key, call, cancellationToken).ConfigureAwait(false) switch
+        return (long)await AskExpireTimeAsync(key, cancellationToken).ConfigureAwait(false) switch
         {
             -2 => null,
             -1 => Expiry.Never,
@@ -130,6 +128,26 @@ internal sealed class RedisKeyCommands(RedisSender sender, CommandFlags readFlag
                 RedisSender.Write
             )
             : database.KeyExpireAsync(key.Name, expiry.Duration, RedisSender.Write);
+
+    // The client's own method gives null for a missing key and for a permanent one.
+    private ValueTask<RedisResult> AskExpireTimeAsync(
+        StoreKey key,
+        CancellationToken cancellationToken
+    )
+    {
+        if (sender.Deployment.Kind == DeploymentKind.Proxy)
+        {
+            var call = new ScriptCall(ExpireTime, [key.Name], [], RedisSender.ReadPrimary);
+            return sender.EvaluateAsync(key, call, cancellationToken);
+        }
+
+        return sender.SendAsync(
+            key,
+            database =>
+                database.ExecuteAsync("PEXPIRETIME", [(RedisKey)key.Name], RedisSender.ReadPrimary),
+            cancellationToken
+        );
+    }
 
     // The forms of GET refuse a key of another type, where DEL and PEXPIRE would not.
     private async ValueTask<bool> FindAsync(
