@@ -107,6 +107,85 @@ public class ListingTests
         }
     }
 
+    [Theory]
+    [InlineData("")]
+    [InlineData("-@scripting")]
+    public async Task A_scan_leaves_a_primary_that_comes_back_as_an_empty_replica(string acl)
+    {
+        var user = $"user app on >secret ~* &* +@all {acl}";
+        await using var old = await Servers.StartOwnAsync(user);
+        await using var heir = await Servers.StartReplicaAsync(old, user);
+        await using var redis = await FaultTests.ConnectAsync(
+            $"{old.Address},{heir.Address},user=app,password=secret"
+        );
+        var players = await FillAsync(new RedisBitfieldStore(redis.GetDatabase()));
+        await old.WaitForAsync(heir);
+
+        var seen = 0;
+        await foreach (var _ in players.ScanAsync())
+        {
+            if (++seen == 1)
+            {
+                await FailOverAsync();
+            }
+        }
+
+        Assert.Equal(Count, seen);
+
+        async Task FailOverAsync()
+        {
+            await old.KillAsync();
+            await heir.AskAsync("REPLICAOF NO ONE");
+            await heir.AskAsync("CONFIG SET repl-diskless-sync-delay 600");
+            await old.StartAgainAsync();
+            await old.AskAsync($"REPLICAOF 127.0.0.1 {heir.Port}");
+            await Wait.UntilAsync("the client knows the new roles", async () =>
+                await redis.ConfigureAsync()
+                && redis.GetServer(old.Address) is { IsConnected: true, IsReplica: true }
+                && !redis.GetServer(heir.Address).IsReplica
+            );
+        }
+    }
+
+    [Fact]
+    public async Task A_scan_waits_while_its_address_leads_to_an_empty_replica()
+    {
+        await using var test = await Proxied.StartAsync("", "repl-diskless-sync-delay 600");
+        var players = await FillAsync(test.Store, count: 100);
+        await using var empty = await Servers.StartOwnAsync(
+            $"replicaof 127.0.0.1 {test.Server.Port}"
+        );
+        var questions = 0;
+        test.Proxy.Interfere = words =>
+        {
+            // The scan asks who the server is twice at its start, and once after each page.
+            if (words[0] == "EVAL_RO")
+            {
+                test.Proxy.Server = ++questions is >= 2 and < 10 ? empty : test.Server;
+            }
+
+            return null;
+        };
+
+        Assert.Equal(100, await players.ScanAsync().CountAsync());
+    }
+
+    [Fact]
+    public async Task A_cluster_is_listed_twice_and_its_values_are_read_once()
+    {
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var players = await FillAsync(
+            new RedisBitfieldStore(cluster.Connection.GetDatabase()).WithKeyPrefix("{a}:"),
+            count: 100
+        );
+
+        Assert.Equal(100, await players.ScanAsync().CountAsync());
+        var counts = await Task.WhenAll(cluster.Nodes.Select(node => node.CommandCountsAsync()));
+        Assert.All(counts, count => Assert.InRange(count["scan"], 2, 12));
+        Assert.Equal(1, counts.Sum(count => count.GetValueOrDefault("mget")));
+    }
+
     [Fact]
     public async Task A_scan_that_never_gets_a_whole_pass_throws()
     {
@@ -142,6 +221,12 @@ public class ListingTests
 
         Assert.Null(await players.FindAsync(1));
         Assert.Equal(100, await players.ScanAsync().CountAsync());
+        Assert.Equal(100, await players.ExportAsync(Stream.Null));
+        Assert.Equal(
+            100,
+            await players.MigrateAsync(new ScoreRepository(players.Store), _ => new(1, 1))
+        );
+        Assert.Empty(await replica.CountCommandsAsync(() => players.EnsureLayoutAsync()));
     }
 
     [Fact]

@@ -91,8 +91,10 @@ internal sealed class KeyScan(RedisSender sender, string[] texts)
         var names = await sender
             .SendAsync(_subject, _ => ReadPageAsync(_toWalk.Peek()), cancellationToken)
             .ConfigureAwait(false);
-        _viewIsInDoubt = false;
-        return names;
+
+        // Where the server has changed, another may be the primary now.
+        _viewIsInDoubt = names is null;
+        return names ?? [];
     }
 
     private async Task PrepareAsync(CancellationToken cancellationToken)
@@ -151,11 +153,22 @@ internal sealed class KeyScan(RedisSender sender, string[] texts)
         return false;
     }
 
-    private async Task<byte[][]> ReadPageAsync(EndPoint primary)
+    private async Task<ServerWatch> WatchAsync(EndPoint primary)
+    {
+        var watch = await ServerWatch.StartAsync(Deployment, primary).ConfigureAwait(false);
+
+        // A former primary can be empty until it has copied the new one.
+        return watch.IsReplica
+            ? throw new BitfieldConnectionException($"The server {primary} is no longer a primary.")
+            : watch;
+    }
+
+    /// <summary>Null where the server is not the process that gave the cursor.</summary>
+    private async Task<byte[][]?> ReadPageAsync(EndPoint primary)
     {
         if (_cursor == FirstCursor)
         {
-            _watch = await ServerWatch.StartAsync(Deployment, primary).ConfigureAwait(false);
+            _watch = await WatchAsync(primary).ConfigureAwait(false);
         }
 
         object[] arguments = [_cursor, "MATCH", _pattern, "COUNT", PageSize];
@@ -172,7 +185,7 @@ internal sealed class KeyScan(RedisSender sender, string[] texts)
         {
             _cursor = FirstCursor;
             _passes++;
-            return [];
+            return null;
         }
 
         _cursor = (string)page[0]!;

@@ -63,6 +63,9 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
         return Array.TrueForAll(answers, isSame => isSame);
     }
 
+    /// <summary>Whether it said so itself at the start, whatever the client believes.</summary>
+    public bool IsReplica => _id?.EndsWith(" slave", StringComparison.Ordinal) == true;
+
     private IServer? Server => ServerView.Find(deployment, endPoint);
 
     public async Task<bool> IsSameAsync()
