@@ -75,15 +75,17 @@ public sealed class RedisCluster(
     public async Task<SlotMove> OpenSlotAsync(string key, RedisProcess? target = null)
     {
         var slot = connection.GetHashSlot(key);
-        var owner = Array.FindIndex(
-            await Task.WhenAll(nodes.Select(node => node.AskAsync($"EXISTS {key}"))),
-            reply => reply[0] == ':'
-        );
-        var source = nodes[owner];
-        target ??= nodes[(owner + 1) % nodes.Count];
+        var source = await OwnerOfAsync(key);
+        target ??= nodes[(nodes.IndexOf(source) + 1) % nodes.Count];
         var move = new SlotMove(nodes, slot, source, target);
         await move.OpenAsync();
         return move;
+    }
+
+    public async Task<RedisProcess> OwnerOfAsync(string key)
+    {
+        var replies = await Task.WhenAll(nodes.Select(node => node.AskAsync($"EXISTS {key}")));
+        return nodes[Array.FindIndex(replies, reply => reply[0] == ':')];
     }
 
     public Task FormedAsync() => FormedAsync(nodes);

@@ -51,7 +51,7 @@ public class HistoryTests
                         || callers.Exists(caller => caller.IsFaulted)
                 )
             );
-            await fault(random);
+            await workload.ScanAcrossAsync(() => fault(random));
         }
 
         await stop.CancelAsync();

@@ -135,7 +135,7 @@ internal abstract class Site : IAsyncDisposable
             [
                 async random =>
                 {
-                    await RestartAsync(Any(random));
+                    await RestartAsync(await cluster.OwnerOfAsync(AnyAnchor(random)));
                     await cluster.FormedAsync();
                 },
                 MoveSlotAsync,
@@ -164,9 +164,11 @@ internal abstract class Site : IAsyncDisposable
             await cluster.DisposeAsync();
         }
 
+        private static string AnyAnchor(Random random) =>
+            $"{Workload.PrefixOf(random.Next(Workload.Realms))}anchor";
+
         private RedisProcess Any(Random random) => cluster.Nodes[random.Next(cluster.Nodes.Count)];
 
-        private Task MoveSlotAsync(Random random) =>
-            cluster.MoveSlotAsync($"{Workload.PrefixOf(random.Next(Workload.Realms))}anchor");
+        private Task MoveSlotAsync(Random random) => cluster.MoveSlotAsync(AnyAnchor(random));
     }
 }

@@ -166,6 +166,40 @@ internal sealed partial class Workload
         }
     }
 
+    /// <summary>
+    /// Holds a scan of each realm open through a fault, which other listings meet only by chance.
+    /// </summary>
+    public async Task ScanAcrossAsync(Func<Task> fault)
+    {
+        var resume = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var scans = new List<Task>();
+        for (var realm = 0; realm < Realms; realm++)
+        {
+            var started = new TaskCompletionSource();
+            scans.Add(ScanAsync(realm, started));
+            await Task.WhenAny(started.Task, scans[^1]);
+        }
+
+        await fault();
+        resume.SetResult();
+        await Task.WhenAll(scans);
+
+        async Task ScanAsync(int realm, TaskCompletionSource started)
+        {
+            var ids = new List<int>();
+            await foreach (
+                var (id, _) in ListedIn(_stores[0].WithKeyPrefix(PrefixOf(realm))).ScanAsync()
+            )
+            {
+                started.TrySetResult();
+                await resume.Task;
+                ids.Add((int)(long)id);
+            }
+
+            Assert.Equal(Enumerable.Range(0, Listed), ids.Order());
+        }
+    }
+
     private static PlayerStatsRepository ListedIn(BitfieldStore store) =>
         new(store.WithKeyPrefix("listed:"));
 
