@@ -33,6 +33,9 @@ public class CoalescingTests
         }
 
         Assert.Equal(0, lanes.BusyKeys);
+
+        // Over half of the calls would be a BITFIELD each.
+        Assert.InRange((await server.CommandCountsAsync())["bitfield"], 60, 60 * 150 / 2);
     }
 
     [Fact]
@@ -142,6 +145,7 @@ public class CoalescingTests
         await Task.WhenAll(calls.Skip(2));
         Assert.Equal(51u, await players.Kills.IncrementAsync(1, 1));
         Assert.False(blocked.IsCompleted);
+        Assert.Equal(3, (await server.CommandCountsAsync())["bitfield"]);
         release.Set();
         await blocked;
     }

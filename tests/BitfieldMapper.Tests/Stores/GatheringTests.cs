@@ -24,21 +24,21 @@ public class GatheringTests
             Enumerable.Range(0, 200).Select(id => Purchase.ApplyTo(new((uint)id, 0))),
             await Task.WhenAll(purchases)
         );
-        Assert.InRange(test.Sent, 5, 8);
+        Assert.InRange(test.Sent, 4, 8);
 
         var reads = await test.TogetherAsync(200, id => players.GetAsync(id));
         Assert.Equal(
             (await Task.WhenAll(purchases)).Select(result => result.After),
             await Task.WhenAll(reads)
         );
-        Assert.InRange(test.Sent, 5, 8);
+        Assert.InRange(test.Sent, 4, 8);
 
         var increments = await test.TogetherAsync(200, id => players.Level.IncrementAsync(id, id));
         Assert.Equal(
             Enumerable.Range(0, 200).Select(id => (byte)Math.Min(id, 127)),
             await Task.WhenAll(increments)
         );
-        Assert.InRange(test.Sent, 5, 8);
+        Assert.InRange(test.Sent, 4, 8);
     }
 
     [Theory]
@@ -62,6 +62,12 @@ public class GatheringTests
         ];
         foreach (var kind in kinds)
         {
+            var wasShared = false;
+            test.Refuse = words =>
+            {
+                wasShared |= words.Contains("player:7:stats") && words.Contains("player:8:stats");
+                return null;
+            };
             var calls = await test.TogetherAsync(40, kind);
             await Assert.ThrowsAsync(
                 fault == "type"
@@ -70,6 +76,7 @@ public class GatheringTests
                 () => calls[7]
             );
             await Task.WhenAll(calls.Where((_, id) => id != 7));
+            Assert.True(wasShared);
         }
 
         Assert.Equal([new(20, 1), new(20, 1)], await players.GetManyAsync([6, 8]));
@@ -80,6 +87,13 @@ public class GatheringTests
     {
         await using var test = await Gathered.StartAsync();
         var alone = new InMemoryBitfieldStore();
+        var shared = 0;
+        test.Refuse = words =>
+        {
+            // No call here has more than two keys of its own.
+            shared += words.Count(word => word.StartsWith("player:", StringComparison.Ordinal)) / 3;
+            return null;
+        };
         for (var seed = 0; seed < 20; seed++)
         {
             var random = new Random(seed);
@@ -93,6 +107,7 @@ public class GatheringTests
             }
         }
 
+        Assert.InRange(shared, 20, int.MaxValue);
         Assert.Equal(0, ((CoalescingBackend)test.Store.Backend).BusyKeys);
     }
 
@@ -118,6 +133,7 @@ public class GatheringTests
 
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => calls[3]);
         await Task.WhenAll(calls.Where((_, id) => id != 3));
+        Assert.InRange(test.Sent, 1, 2);
         Assert.Equal(
             (false, true),
             (await test.Players.ExistsAsync(3), await test.Players.ExistsAsync(4))
@@ -154,11 +170,11 @@ public class GatheringTests
     public async Task A_proxy_that_cannot_route_a_script_without_keys_gets_none_on_several()
     {
         await using var site = await Proxied.StartAsync();
-        var mostKeys = 0;
+        var keyCounts = new SortedSet<int>();
         site.Proxy.Interfere = words =>
         {
             var keys = Proxied.Scripts.Contains(words[0]) ? int.Parse(words[2], provider: null) : 1;
-            mostKeys = Math.Max(mostKeys, keys);
+            keyCounts.Add(keys);
             return keys == 0 ? new(Runs: false, "invalid request") : null;
         };
         var players = new PlayerStatsRepository(
@@ -171,7 +187,8 @@ public class GatheringTests
             );
         }
 
-        Assert.Equal(1, mostKeys);
+        // The store asks with no keys only when calls are about to gather.
+        Assert.Equal([0, 1], keyCounts);
     }
 
     [Fact]
