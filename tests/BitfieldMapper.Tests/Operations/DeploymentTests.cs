@@ -35,13 +35,89 @@ public class DeploymentTests
         Assert.Equal(999, await a.AddManyAsync(Enumerable.Range(0, 1000)));
         Assert.Equal(1, await (a & b).CountAsync());
         Assert.Equal(1000, await (a | b).StoreAsync(new(store, "c")));
+        Assert.Equal(101, await players.ScanAsync().CountAsync());
+        Assert.True(await a.ExpireAsync(Hour));
+        Assert.True(await a.RemoveAsync(1));
+        Assert.True(await a.DeleteAsync());
+        var batch = players.CreateBatch();
+        Array.ForEach(ids[2..], id => batch.Increment(players.Kills, id, 1));
+        await batch.ExecuteAsync();
+        Assert.All(await players.GetManyAsync(ids[2..]), player => Assert.Equal(2u, player.Kills));
+    }
 
-        // Redis runs no script on a record and its new receipt meanwhile, so this waits for the
-        // move.
-        var once = players.UpdateOnceAsync(1, Pay, "order", Hour);
-        await Task.Delay(TimeSpan.FromSeconds(6));
+    [Theory]
+    [InlineData("add")]
+    [InlineData("intersect")]
+    [InlineData("read")]
+    [InlineData("once")]
+    public async Task A_call_on_several_keys_outlasts_an_open_slot(string call)
+    {
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var store = new RedisBitfieldStore(cluster.Connection.GetDatabase()).WithKeyPrefix("{a}:");
+        var players = new PlayerStatsRepository(store);
+        var a = new IdSet(store, "a");
+        var b = new IdSet(store, "b");
+        var ids = Enumerable.Range(0, 100).ToArray();
+        await players.SetManyAsync(ids.Select(id => (id, new PlayerStats(100, 0))));
+        await Task.WhenAll(a.AddAsync(1), b.AddAsync(1));
+        var move = await cluster.OpenSlotAsync("{a}:player:1:stats");
+        await move.MoveKeysAsync(40);
+
+        switch (call)
+        {
+            case "add":
+                Assert.Equal(999, await a.AddManyAsync(Enumerable.Range(0, 1000)));
+                break;
+            case "intersect":
+                Assert.Equal(1, await (a & b).CountAsync());
+                break;
+            case "read":
+                Assert.Equal(10_000, (await players.GetManyAsync(ids)).Sum(player => player.Gold));
+                break;
+            default:
+                // Redis runs no script on a record and its new receipt meanwhile, so this waits.
+                var once = players.UpdateOnceAsync(1, Pay, "order", Hour);
+                await Task.Delay(TimeSpan.FromSeconds(6));
+                await move.FinishAsync();
+                Assert.Equal(new(70, 1), (await once).After);
+                break;
+        }
+    }
+
+    [Fact]
+    public async Task Calls_on_several_keys_give_up_on_a_slot_that_stays_open()
+    {
+        Assert.Equal(TimeSpan.FromSeconds(30), new BitfieldStoreOptions().Patience);
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var store = new RedisBitfieldStore(
+            cluster.Connection.GetDatabase(),
+            new() { KeyPrefix = "{a}:", Patience = TimeSpan.FromMilliseconds(300) }
+        );
+        var players = new PlayerStatsRepository(store);
+        var trade = store
+            .CreateTransaction()
+            .Update(players, 1, Pay)
+            .Update(players, 2, new PlayerStatsUpdate().IncrementGold(30));
+        await players.SetAsync(1, new(100, 0));
+        var move = await cluster.OpenSlotAsync("{a}:player:1:stats");
+        Func<Task>[] calls =
+        [
+            () => players.UpdateOnceAsync(1, Pay, "order", Hour),
+            () => trade.ExecuteOnceAsync("trade", Hour),
+            () => trade.ExecuteAsync(),
+            () => store.CombineAsync(BitOperator.Not, "copy", ["player:1:stats"]),
+        ];
+
+        await Assert.AllAsync(calls, async call =>
+            Assert.Contains(
+                "slot is moving",
+                (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message
+            )
+        );
         await move.FinishAsync();
-        Assert.Equal(new(40, 2), (await once).After);
+        Assert.Equal([new(100, 0), new(0, 0)], await players.GetManyAsync([1, 2]));
     }
 
     [Theory]
@@ -136,6 +212,58 @@ public class DeploymentTests
         Assert.InRange(longest, 3000, 3998);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Neither_a_bulk_write_nor_coalescing_alone_reaches_3999_arguments(
+        bool coalesce
+    )
+    {
+        await using var test = await Proxied.StartAsync();
+        var scores = new ScoreRepository(
+            new RedisBitfieldStore(test.Redis.GetDatabase(), new() { Coalesce = coalesce })
+        );
+        var longest = 0;
+        test.Proxy.Interfere = words =>
+        {
+            longest = Math.Max(longest, words.Length);
+            return null;
+        };
+
+        if (coalesce)
+        {
+            // The pause holds the first call in flight until every other is made.
+            await test.Server.AskAsync("CLIENT PAUSE 60000 WRITE");
+            var calls = Enumerable
+                .Range(0, 3000)
+                .Select(i => scores.Points.IncrementAsync(i % 1000, 1, (Overflow)(i % 3)))
+                .ToList();
+            await test.Server.AskAsync("CLIENT UNPAUSE");
+            await Task.WhenAll(calls);
+        }
+        else
+        {
+            await scores.SetManyAsync(
+                Enumerable.Range(0, 5000).Select(id => (id, new Score(10, 1)))
+            );
+        }
+
+        Assert.InRange(longest, 1000, 3998);
+    }
+
+    [Fact]
+    public async Task Behind_twemproxy_a_bulk_read_needs_no_ECHO()
+    {
+        Assert.SkipUnless(Twemproxy.IsInstalled, "This test needs nutcracker on PATH.");
+        await using var server = await Servers.StartOwnAsync();
+        await using var proxy = await Twemproxy.StartAsync(hashTags: false, server);
+        await using var redis = await ConnectionMultiplexer.ConnectAsync(proxy.Address);
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        await players.SetAsync(1, new(5, 0));
+
+        Assert.Equal([new(5, 0), new(0, 0)], await players.GetManyAsync([1, 2]));
+    }
+
     [Fact]
     public async Task Behind_twemproxy_each_call_works_or_names_what_is_missing()
     {
@@ -164,6 +292,8 @@ public class DeploymentTests
         Assert.True(await players.TryCreateAsync("new", new(1, 1)));
         Assert.True(await players.ExpireAsync("new", Hour));
         Assert.NotNull(await players.TimeToLiveAsync("new"));
+        await players.ModifyAsync("new", player => player with { Gold = 2 });
+        Assert.Equal(2u, await players.Gold.GetAsync("new"));
         Assert.True(await players.DeleteAsync("new"));
         Assert.Equal(
             1,
@@ -210,6 +340,9 @@ public class DeploymentTests
                     players.ExportAsync(Stream.Null)
                 )
             ).Message
+        );
+        await Assert.ThrowsAsync<BitfieldServerException>(() =>
+            players.MigrateAsync(scores, player => new(player.Gold, 1))
         );
         Assert.Contains(
             "BITOP",

@@ -40,6 +40,16 @@ public class OutcomeTests
     [InlineData("BUSY Redis is busy running a script.")]
     [InlineData("MISCONF Errors writing to the AOF file")]
     [InlineData("MASTERDOWN Link with MASTER is down")]
+    [InlineData("OOM command not allowed when used memory > 'maxmemory'.")]
+    [InlineData("NOAUTH Authentication required.")]
+    [InlineData("WRONGPASS invalid username-password pair or user is disabled.")]
+    [InlineData("CROSSSLOT Keys in request don't hash to the same slot")]
+    [InlineData("TRYAGAIN Multiple keys request during rehashing of slot")]
+    [InlineData("NOSCRIPT No matching script. Please use EVAL.")]
+    [InlineData("EXECABORT Transaction discarded because of previous errors.")]
+    [InlineData("ERR unknown command 'BITFIELD', with args beginning with: ")]
+    [InlineData("ERR wrong number of arguments for 'bitfield' command")]
+    [InlineData("ERR syntax error")]
     [InlineData("NOPERM User app has no permissions to access the 'player:wrongtype:stats' key")]
     public async Task A_listed_error_is_a_refusal_whatever_the_key(string reply)
     {
@@ -50,6 +60,51 @@ public class OutcomeTests
             test.Players.Kills.IncrementAsync("wrongtype", 1)
         );
         Assert.Contains("not applied", error.Message);
+    }
+
+    [Fact]
+    public async Task A_redirect_that_cannot_be_followed_is_a_refusal()
+    {
+        await using var test = await Proxied.StartAsync();
+        var ownAddress = test.Proxy.Address.Split(',')[0];
+        test.Proxy.Interfere = words =>
+            words[0] == "BITFIELD" ? new(Runs: false, $"MOVED 1 {ownAddress}") : null;
+
+        await Assert.ThrowsAsync<BitfieldServerException>(() =>
+            test.Players.Kills.IncrementAsync(1, 1)
+        );
+        Assert.Equal(":0", await test.Server.AskAsync("DBSIZE"));
+    }
+
+    [Fact]
+    public async Task A_delete_of_a_set_that_stops_partway_can_be_repeated()
+    {
+        await using var test = await Proxied.StartAsync();
+        var set = new IdSet(test.Store, "set");
+        await set.AddManyAsync([1, 1_000_000]);
+        test.Proxy.InterfereWithNext(["SREM"], new Interference(Runs: false, "LOADING now"));
+
+        await Assert.ThrowsAsync<BitfieldServerException>(() => set.DeleteAsync());
+        await set.DeleteAsync();
+        Assert.Equal(":0", await test.Server.AskAsync("DBSIZE"));
+    }
+
+    [Fact]
+    public async Task WithRetry_resends_a_transaction_and_believes_a_script_that_found_no_receipt()
+    {
+        await using var test = await Proxied.StartAsync();
+        var store = new RedisBitfieldStore(test.Redis.GetDatabase().WithRetry());
+        var players = new PlayerStatsRepository(store);
+        var transaction = store.CreateTransaction().Update(players, 1, Pay);
+        await players.Gold.SetAsync(1, 100);
+        test.Proxy.InterfereWithNext(Proxied.Scripts, Interference.LostReply);
+
+        Assert.True((await transaction.ExecuteOnceAsync("first", Hour)).Applied);
+        await test.Server.AskAsync("CONFIG SET maxmemory 1");
+        await Assert.ThrowsAsync<BitfieldServerException>(() =>
+            transaction.ExecuteOnceAsync("second", Hour)
+        );
+        Assert.Equal(70u, await players.Gold.GetAsync(1));
     }
 
     [Fact]
