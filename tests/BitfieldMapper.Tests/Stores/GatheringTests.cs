@@ -83,6 +83,23 @@ public class GatheringTests
     }
 
     [Fact]
+    public async Task A_key_of_another_type_does_not_put_a_read_behind_a_later_delete()
+    {
+        await using var test = await Gathered.StartAsync();
+        var players = test.Players;
+        await players.SetAsync(1, new(5, 0));
+        await test.Site.Server.AskAsync("HSET player:0:stats a 1");
+
+        var calls = await test.TogetherAsync(3, Task (i) =>
+            i < 2 ? players.GetAsync(i) : players.DeleteAsync(1)
+        );
+
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => calls[0]);
+        Assert.Equal(new(5, 0), await (Task<PlayerStats>)calls[1]);
+        Assert.True(await (Task<bool>)calls[2]);
+    }
+
+    [Fact]
     public async Task Calls_on_a_key_keep_their_order_among_calls_on_others()
     {
         await using var test = await Gathered.StartAsync();

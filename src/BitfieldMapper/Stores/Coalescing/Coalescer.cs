@@ -13,8 +13,9 @@ namespace BitfieldMapper;
 /// the connection sees each key's calls in their order.
 /// </remarks>
 /// <param name="direct">A backend that sends at once, and in order.</param>
+/// <param name="reads">Sends gathered reads in the same way.</param>
 /// <param name="routes">Says which keys can share a command.</param>
-internal sealed class Coalescer(StoreBackend direct, IRoutes routes)
+internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes routes)
 {
     private const int LargestIdleCapacity = 4096;
 
@@ -203,7 +204,9 @@ internal sealed class Coalescer(StoreBackend direct, IRoutes routes)
     {
         // Yielding keeps the rest off the stack that holds the lock, even if the answer is there at
         // once.
-        await gathering.SendAsync(direct).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        await gathering
+            .SendAsync(direct, reads)
+            .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
         if (gathering.Route is not null)
         {
             lock (_lock)

@@ -43,7 +43,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     /// Hands its commands to the backend before it returns, and gives each call its reply or its
     /// error. It never faults.
     /// </summary>
-    public async Task SendAsync(StoreBackend backend)
+    public async Task SendAsync(StoreBackend backend, ISharedReads reads)
     {
         // Whoever has cancelled by now is no longer waiting, and nothing of theirs is sent.
         var calls = Calls.Exists(call => call.IsCancelled)
@@ -54,7 +54,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             var sending = sharing switch
             {
                 _ when calls.Count <= 1 => SendAloneAsync(backend, calls),
-                Sharing.AsRead => SendReadsAsync(backend, calls),
+                Sharing.AsRead => SendReadsAsync(backend, reads, calls),
                 Sharing.AsPlan => SendPlansAsync(backend, calls),
                 _ => SendOnKeyAsync(backend, calls),
             };
@@ -75,7 +75,11 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     private static Task SendAloneAsync(StoreBackend backend, IEnumerable<Call> calls) =>
         Task.WhenAll(calls.Select(call => call.SendAloneAsync(backend)));
 
-    private static async Task SendReadsAsync(StoreBackend backend, List<Call> calls)
+    private static async Task SendReadsAsync(
+        StoreBackend backend,
+        ISharedReads reads,
+        List<Call> calls
+    )
     {
         var keys = new StoreKey[calls.Count];
         for (var i = 0; i < keys.Length; i++)
@@ -85,11 +89,11 @@ internal sealed class Gathering(Sharing sharing, Route? route)
 
         try
         {
-            var values = await backend
-                .ReadManyAsync(keys, CancellationToken.None)
-                .ConfigureAwait(false);
+            var errors = new Exception?[keys.Length];
+            var values = await reads.ReadSharedAsync(keys, errors).ConfigureAwait(false);
             for (var i = 0; i < values.Length; i++)
             {
+                calls[i].Error = errors[i];
                 calls[i].TakeReply(values[i]);
             }
         }

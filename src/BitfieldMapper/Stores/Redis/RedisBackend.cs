@@ -3,7 +3,7 @@ using StackExchange.Redis;
 namespace BitfieldMapper;
 
 /// <summary>A store's commands as Redis commands, each sent at once.</summary>
-internal sealed class RedisBackend : StoreBackend
+internal sealed class RedisBackend : StoreBackend, ISharedReads
 {
     private readonly RedisSender _sender;
     private readonly CommandFlags _readFlags;
@@ -163,6 +163,9 @@ internal sealed class RedisBackend : StoreBackend
         }
     }
 
+    public ValueTask<byte[]?[]> ReadSharedAsync(StoreKey[] keys, Exception?[] errors) =>
+        MultiGetAsync(keys, errors, CancellationToken.None);
+
     // The client would send BITFIELD_RO, on which twemproxy hangs up.
     private async ValueTask<T> ReadThroughProxyAsync<T>(
         StoreKey key,
@@ -191,7 +194,8 @@ internal sealed class RedisBackend : StoreBackend
         {
             if (keys.Length > 1)
             {
-                return await MultiGetAsync(keys, cancellationToken).ConfigureAwait(false);
+                return await MultiGetAsync(keys, errors: null, cancellationToken)
+                    .ConfigureAwait(false);
             }
         }
         catch (BitfieldServerException error)
@@ -208,8 +212,10 @@ internal sealed class RedisBackend : StoreBackend
         CancellationToken cancellationToken
     ) => Task.WhenAll(keys.Select(key => ReadAsync(key, range: null, cancellationToken).AsTask()));
 
+    /// <summary>Throws for a key of another type, unless it has a place for the errors.</summary>
     private async ValueTask<byte[]?[]> MultiGetAsync(
         StoreKey[] keys,
+        Exception?[]? errors,
         CancellationToken cancellationToken
     )
     {
@@ -238,10 +244,23 @@ internal sealed class RedisBackend : StoreBackend
             .ConfigureAwait(false);
         if (existing > 0)
         {
-            await ReadEachAsync(keys.Where((_, i) => values[i] is null), cancellationToken)
-                .ConfigureAwait(false);
+            var doubtful = Enumerable.Range(0, keys.Length).Where(i => values[i] is null);
+            await Task.WhenAll(doubtful.Select(CheckTypeAsync)).ConfigureAwait(false);
         }
 
         return values;
+
+        async Task CheckTypeAsync(int position)
+        {
+            try
+            {
+                await ReadAsync(keys[position], range: null, cancellationToken)
+                    .ConfigureAwait(false);
+            }
+            catch (BitfieldKeyTypeException error) when (errors is not null)
+            {
+                errors[position] = error;
+            }
+        }
     }
 }

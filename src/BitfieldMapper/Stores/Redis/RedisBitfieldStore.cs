@@ -33,7 +33,7 @@ public sealed class RedisBitfieldStore(
             var direct = new RedisBackend(
                 new(deployment, coalescer: null, countsOperations: false)
             );
-            coalescer = new(direct, deployment);
+            coalescer = new(direct, reads: direct, deployment);
         }
 
         var sender = new RedisSender(deployment, coalescer, countsOperations: true);
