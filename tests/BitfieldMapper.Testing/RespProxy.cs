@@ -114,9 +114,14 @@ public sealed class RespProxy : IDisposable
             while (RelayToOneServer(client, commands, pending, words)) { }
         }
         catch (Exception error)
-            when (error is IOException or SocketException or InvalidOperationException)
+            when (error
+                    is IOException
+                        or SocketException
+                        or InvalidOperationException
+                        or NotSupportedException
+            )
         {
-            // One side has hung up.
+            // One side has hung up. A buffer over a closed stream says that it cannot read.
         }
         finally
         {
