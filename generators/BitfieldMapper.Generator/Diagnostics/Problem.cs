@@ -17,6 +17,11 @@ internal sealed record Problem(
 {
     public const string FixProperty = "Fix";
 
+    /// <summary>
+    /// The attribute that the fix changes, where the diagnostic points elsewhere.
+    /// </summary>
+    public Location? FixAt { get; init; }
+
     public bool IsError => Rule.DefaultSeverity == DiagnosticSeverity.Error;
 
     public static Problem Of(
@@ -38,6 +43,7 @@ internal sealed record Problem(
         Diagnostic.Create(
             Rule,
             Location,
+            FixAt is null ? [] : [FixAt],
             Fix is null ? null : ImmutableDictionary<string, string?>.Empty.Add(FixProperty, Fix),
             [.. Arguments]
         );

@@ -8,6 +8,9 @@ namespace BitfieldMapper.Generator;
 /// </summary>
 internal static class Rules
 {
+    public const string BoundsCannotWrap =
+        "has bounds, so it cannot wrap; set Overflow to Saturate or Fail, on it or on the record";
+
     private const string Category = "BitfieldMapper";
 
     public static readonly DiagnosticDescriptor BadType = new(
@@ -58,7 +61,7 @@ internal static class Rules
     public static readonly DiagnosticDescriptor UnsupportedMemberType = new(
         "BFM006",
         "Unsupported member type",
-        "'{0}' is {1}, which has no built-in form; use an integer, bool, enum, DateOnly, DateTimeOffset or an array of them, or set Converter",
+        "'{0}' is {1}, which has no built-in form; use an integer, bool, enum, DateOnly, DateTimeOffset, DateTime, TimeSpan or an array of them, or set Converter",
         Category,
         Error,
         isEnabledByDefault: true
@@ -130,7 +133,7 @@ internal static class Rules
     public static readonly DiagnosticDescriptor NonZeroDefault = new(
         "BFM014",
         "Default value is not zero",
-        "'{0}' defaults to {1}, but a missing key reads as zero; store new records with TryCreateAsync or SetAsync",
+        "'{0}' defaults to {1}, but a missing key reads as {2}; {3}",
         Category,
         Info,
         isEnabledByDefault: true
@@ -203,6 +206,60 @@ internal static class Rules
         "BFM022",
         "Ids must be converted first",
         "'{0}' takes ids that are integers, strings, Guids or RecordIds, not {1}; {2}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadBounds = new(
+        "BFM023",
+        "Bad bounds",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadInitial = new(
+        "BFM024",
+        "Bad initial value",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadCount = new(
+        "BFM025",
+        "Bad refilling or resetting count",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadExpiry = new(
+        "BFM026",
+        "Bad expiry",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadIdRule = new(
+        "BFM027",
+        "Bad Id or MaxId",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor WrongId = new(
+        "BFM028",
+        "Id of the wrong type",
+        "The ids of '{0}' are {1}, not {2}; pass one of those, or cast to RecordId if this is meant",
         Category,
         Error,
         isEnabledByDefault: true

@@ -2,7 +2,7 @@ using static BitfieldMapper.Generator.Spelling;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>The codec class: the layout as data, around the encoder and the decoder.</summary>
+/// <summary>The codec class: the layout, the encoder, the decoder and each field's codec.</summary>
 internal static class CodecEmitter
 {
     public static void Write(CodeWriter code, RecordModel record)
@@ -15,12 +15,7 @@ internal static class CodecEmitter
             code.Summary("The bytes that one record takes.");
             code.Line($"public const int Size = {record.Size};");
 
-            code.Summary("The storage format.");
-            code.Line($"public static {Library}RecordLayout Layout {{ get; }} = new(");
-            var recordsPerKey = record.RecordsPerKey is { } count ? Literal(count) : "null";
-            var header =
-                $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {recordsPerKey}";
-            code.List([header, .. record.Fields.Select(FieldLayout)], end: ");");
+            LayoutEmitter.Write(code, record);
 
             code.Summary("A BITFIELD_RO with one GET for each field and array element.");
             code.Line(
@@ -29,62 +24,48 @@ internal static class CodecEmitter
                     : $"public static {Library}BitfieldCommand ReadCommand({Library}RecordId id) => Layout.CreateReadCommand(id);"
             );
 
+            var unbounded = record.HasBounds ? " { EncodeUnbounded = EncodeUnbounded }" : "";
             code.Gap();
             code.Line(
-                $"internal static {Library}RecordCodec<{record.TypeName}> Instance {{ get; }} = new(Layout, Encode, Decode);"
+                $"internal static {Library}RecordCodec<{record.TypeName}> Instance {{ get; }} = new(Layout, Encode, Decode){unbounded};"
             );
 
             var words = RecordWord.Split(record);
             EncoderEmitter.Write(code, record, words);
             DecoderEmitter.Write(code, record, words);
+            OwnIdEmitter.WriteConversion(code, record);
 
             code.Gap();
-            code.Block("internal static class Fields", () =>
-            {
-                for (var i = 0; i < record.Fields.Count; i++)
-                {
-                    var field = record.Fields[i];
-                    code.Line(
-                        $"public static readonly {Library}FieldCodec<{field.Value.TypeName}> {Identifier(field.Alias)} = "
-                            + $"{Library}FieldCodecs.{FieldCodec(field.Value, i)};"
-                    );
-                }
-            });
+            code.Block("internal static class Fields", () => WriteFields(code, record));
         });
     }
 
-    private static string FieldLayout(FieldModel field)
+    private static void WriteFields(CodeWriter code, RecordModel record)
     {
-        var bits = field.Bits;
-        var value = field.Value;
-        var enumValues = string.Join(
-            ", ",
-            value.EnumValues.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})")
-        );
-        string?[] arguments =
-        [
-            Literal(field.Name),
-            Literal(bits.Type),
-            bits.IsIndexed ? Literal($"#{bits.Offset / bits.Width}") : Literal(bits.Offset),
-            $"{Library}Overflow.{field.Overflow}",
-            value.Kind == ValueKind.Number ? null : $"{Library}FieldKind.{value.Kind}",
-            bits.Length is { } length ? $"length: {length}" : null,
-            value.Converter is { } converter ? $"converter: {Literal(converter.Name)}" : null,
-            value.IsEnum
-                ? $"enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {enumValues} }}"
-                : null,
-        ];
-        return $"new {Library}FieldLayout({string.Join(", ", arguments.OfType<string>())})";
+        for (var i = 0; i < record.Fields.Count; i++)
+        {
+            var field = record.Fields[i];
+            var codec = $"{Library}FieldCodecs.{FieldCodec(field.Value, i)}";
+            if (field.Value.IsNullable)
+            {
+                codec = $"{Library}FieldCodecs.ForNullable(Layout, {i}, {codec})";
+            }
+
+            code.Line(
+                $"public static readonly {Library}FieldCodec<{field.Value.TypeName}> {Identifier(field.Alias)} = {codec};"
+            );
+        }
     }
 
     private static string FieldCodec(ValueModel value, int index) =>
-        value.Kind switch
+        value switch
         {
-            ValueKind.Number => $"ForNumber<{value.TypeName}>(Layout, {index})",
-            ValueKind.Converted =>
-                $"ForConverted<{value.TypeName}>(Layout, {index}, new {value.Converter?.TypeName}())",
-            _ when value.IsEnum =>
+            { Kind: ValueKind.Number } => $"ForNumber<{value.TypeName}>(Layout, {index})",
+            { Converter: { } converter } =>
+                $"ForConverted<{value.TypeName}>(Layout, {index}, new {converter.TypeName}())",
+            { IsEnum: true } =>
                 $"ForEnum<{value.TypeName}>(Layout, {index}, static value => ({value.UnderlyingType})value, static bits => ({value.TypeName})bits)",
+            { IsDateTime: true } => $"ForDateTime(Layout, {index})",
             _ => $"For{value.Kind}(Layout, {index})",
         };
 }

@@ -34,23 +34,39 @@ internal static class DecoderEmitter
             return $"{field.Codec()}.Read(source)";
         }
 
-        var parts = words
-            .Where(word => word.Holds(field))
-            .Select(word => word.Extract(field.Bits))
-            .ToList();
-        var gathered = parts.Count == 1 ? parts[0] : $"({string.Join(" | ", parts)})";
-        var spare = 64 - field.Bits.Width;
-        var bits =
-            words.Exists(word => word.IsExactly(field.Bits)) && (!field.Bits.IsSigned || spare == 0)
-                ? gathered
-            : field.Bits.IsSigned
-                ? $"(long){(parts.Count == 1 ? $"({gathered})" : gathered)} << {spare} >> {spare}"
-            : $"{gathered} & 0x{field.Bits.Max:X}UL";
+        var bits = Bits(field, words);
         return field.Value switch
         {
             { Kind: ValueKind.Boolean } => $"({bits}) != 0",
             { Kind: ValueKind.Number } or { IsEnum: true } => $"({field.Value.TypeName})({bits})",
             _ => $"{field.Codec()}.FromBits((long)({bits}))",
         };
+    }
+
+    /// <summary>
+    /// The field's number: gathered from its words, then masked or sign-extended.
+    /// </summary>
+    private static string Bits(FieldModel field, List<RecordWord> words)
+    {
+        var bits = field.Bits;
+        var parts = words
+            .Where(word => word.Holds(field))
+            .Select(word => word.Extract(bits))
+            .ToList();
+        var joined = string.Join(" | ", parts);
+        var spare = 64 - bits.Width;
+        var needsSign = bits.IsSigned && spare > 0;
+        if (!needsSign && words.Exists(word => word.IsExactly(bits)))
+        {
+            return joined;
+        }
+
+        if (bits.IsSigned)
+        {
+            return $"(long)({joined}) << {spare} >> {spare}";
+        }
+
+        var gathered = parts.Count == 1 ? joined : $"({joined})";
+        return $"{gathered} & 0x{bits.Max:X}UL";
     }
 }

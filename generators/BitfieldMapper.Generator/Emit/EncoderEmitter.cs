@@ -5,47 +5,88 @@ namespace BitfieldMapper.Generator;
 internal static class EncoderEmitter
 {
     private const int MaxStackBytes = 512;
+    private const string CheckLength =
+        "global::System.ArgumentOutOfRangeException.ThrowIfLessThan(destination.Length, Size);";
 
     public static void Write(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
         code.Summary(
             "Throws an <see cref=\"global::System.ArgumentException\"/> that names the field, unless the record can be stored."
         );
-        var scratch = record.Size <= MaxStackBytes ? "stackalloc byte[Size]" : "new byte[Size]";
         code.Line(
-            $"public static void Validate({record.TypeName} record) => Encode(record, {scratch});"
+            $"public static void Validate({record.TypeName} record) => Encode(record, {Scratch(record)});"
         );
 
         code.Summary("The record's bytes. Bits outside its fields are zero.");
-        code.Block($"public static byte[] Encode({record.TypeName} record)", () =>
-        {
-            code.Line("byte[] bytes = new byte[Size];");
-            code.Line("Encode(record, bytes);");
-            code.Line("return bytes;");
-        });
+        WriteToArray(code, record, "public", "Encode");
 
         code.Summary(
             "Writes the record's <see cref=\"Size\"/> bytes, or throws and writes nothing."
         );
+        if (!record.HasBounds)
+        {
+            WriteToSpan(code, record, words, "public", "Encode");
+            return;
+        }
+
+        WriteBounded(code, record);
+        code.Gap();
+        WriteToArray(code, record, "private", "EncodeUnbounded");
+        code.Gap();
+        WriteToSpan(code, record, words, "private", "EncodeUnbounded");
+    }
+
+    private static string Scratch(RecordModel record) =>
+        record.Size <= MaxStackBytes ? "stackalloc byte[Size]" : "new byte[Size]";
+
+    private static string SpanParameters(RecordModel record) =>
+        $"{(record.IsValueType ? "in " : "")}{record.TypeName} record, global::System.Span<byte> destination";
+
+    private static void WriteToArray(
+        CodeWriter code,
+        RecordModel record,
+        string accessibility,
+        string name
+    ) => code.Block($"{accessibility} static byte[] {name}({record.TypeName} record)", () =>
+        {
+            code.Line("byte[] bytes = new byte[Size];");
+            code.Line($"{name}(record, bytes);");
+            code.Line("return bytes;");
+        });
+
+    // A bound can refuse a record whose bytes are already written, so they go to scratch first.
+    private static void WriteBounded(CodeWriter code, RecordModel record) =>
+        code.Block($"public static void Encode({SpanParameters(record)})", () =>
+        {
+            code.Line(CheckLength);
+            code.Line($"global::System.Span<byte> scratch = {Scratch(record)};");
+            code.Line("EncodeUnbounded(record, scratch);");
+            code.Line($"{Library}FieldCodecs.ApplyBounds(Layout, scratch);");
+            code.Line("scratch.CopyTo(destination);");
+        });
+
+    private static void WriteToSpan(
+        CodeWriter code,
+        RecordModel record,
+        List<RecordWord> words,
+        string accessibility,
+        string name
+    )
+    {
         code.Line(
             "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]"
         );
-        code.Block(
-            $"public static void Encode({(record.IsValueType ? "in " : "")}{record.TypeName} record, global::System.Span<byte> destination)",
-            () =>
+        code.Block($"{accessibility} static void {name}({SpanParameters(record)})", () =>
+        {
+            if (!record.IsValueType)
             {
-                if (!record.IsValueType)
-                {
-                    code.Line("global::System.ArgumentNullException.ThrowIfNull(record);");
-                }
-
-                code.Line(
-                    "global::System.ArgumentOutOfRangeException.ThrowIfLessThan(destination.Length, Size);"
-                );
-                code.Line("destination = destination.Slice(0, Size);");
-                code.Block("unchecked", () => WriteBody(code, record, words));
+                code.Line("global::System.ArgumentNullException.ThrowIfNull(record);");
             }
-        );
+
+            code.Line(CheckLength);
+            code.Line("destination = destination.Slice(0, Size);");
+            code.Block("unchecked", () => WriteBody(code, record, words));
+        });
     }
 
     private static void WriteBody(CodeWriter code, RecordModel record, List<RecordWord> words)
@@ -74,7 +115,8 @@ internal static class EncoderEmitter
 
     private static void WriteStore(CodeWriter code, RecordWord word, List<FieldModel> fields)
     {
-        var (before, after) = word.Store("destination");
+        var before = word.StoreStart("destination");
+        var after = word.StoreEnd;
         if (word.IsExactly(fields[0].Bits))
         {
             code.Line(before + Checked(fields[0]) + after);
@@ -94,29 +136,33 @@ internal static class EncoderEmitter
     {
         var local = Local(field);
         var value = Read(field);
-        code.Line(
-            field switch
-            {
-                { IsArray: true } => $"{field.Codec()}.Validate({value});",
-                { Value.IsWiderThanField: true } => $"long {local} = (long){value};",
-                _ => $"long {local} = {field.Codec()}.ToBits({value});",
-            }
-        );
-        if (field is { IsArray: false, Value.IsWiderThanField: true })
+        if (field.IsArray)
         {
-            code.Line(
-                $"if ({local} is < {Literal(field.Bits.Min)} or > {Literal(field.Bits.Max)}) {local} = {field.Codec()}.ToBits({value});"
-            );
+            code.Line($"{field.Codec()}.Validate({value});");
+            return;
         }
+
+        var toBits = $"{field.Codec()}.ToBits({value})";
+        if (!field.Value.IsWiderThanField)
+        {
+            code.Line($"long {local} = {toBits};");
+            return;
+        }
+
+        code.Line($"long {local} = (long){value};");
+        code.Line(
+            $"if ({local} is < {Literal(field.Bits.Min)} or > {Literal(field.Bits.Max)}) {local} = {toBits};"
+        );
     }
 
     // What can fail is read before the first store. The rest is read where it is stored, which
     // spares registers.
-    private static bool CanFail(FieldModel field) =>
-        field.IsArray
-        || field.Value
-            is { IsWiderThanField: true }
-                or { Kind: ValueKind.Date or ValueKind.Timestamp or ValueKind.Converted };
+    private static bool CanFail(FieldModel field)
+    {
+        var value = field.Value;
+        var isPlainBits = value.IsEnum || value.Kind is ValueKind.Number or ValueKind.Boolean;
+        return field.IsArray || value.IsWiderThanField || !isPlainBits;
+    }
 
     private static string Unsigned(FieldModel field)
     {

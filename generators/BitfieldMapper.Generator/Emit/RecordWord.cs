@@ -34,25 +34,23 @@ internal sealed record RecordWord(int Start, int Length)
             )
             .ToDictionary(field => (int)(field.Bits.Offset / 8), field => field.Bits.Width / 8);
         var words = new List<RecordWord>();
-        for (var start = 0; start < record.Size; start += words[words.Count - 1].Length)
+        var start = 0;
+        while (start < record.Size)
         {
             var room = Enumerable
                 .Range(start, 8)
                 .TakeWhile(at => at < record.Size && !whole.ContainsKey(at))
                 .Count();
-            words.Add(
-                new(
-                    start,
-                    room switch
-                    {
-                        0 => whole[start],
-                        8 => 8,
-                        >= 4 => 4,
-                        >= 2 => 2,
-                        _ => 1,
-                    }
-                )
-            );
+            var length = room switch
+            {
+                0 => whole[start],
+                8 => 8,
+                >= 4 => 4,
+                >= 2 => 2,
+                _ => 1,
+            };
+            words.Add(new(start, length));
+            start += length;
         }
 
         return words.FindAll(word => record.Fields.Any(word.Holds));
@@ -66,14 +64,14 @@ internal sealed record RecordWord(int Start, int Length)
             ? $"{source}[{Start}]"
             : $"{Primitives}.ReadUInt{Length * 8}BigEndian({source}.Slice({Start}, {Length}))";
 
-    /// <summary>The text before and after the value in the statement that stores it.</summary>
-    public (string Before, string After) Store(string destination) =>
+    /// <summary>The text before the value in the statement that stores it.</summary>
+    public string StoreStart(string destination) =>
         Length == 1
-            ? ($"{destination}[{Start}] = (byte)", ";")
-            : (
-                $"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({Keyword})",
-                ");"
-            );
+            ? $"{destination}[{Start}] = (byte)"
+            : $"{Primitives}.WriteUInt{Length * 8}BigEndian({destination}.Slice({Start}, {Length}), ({Keyword})";
+
+    /// <summary>The text after that value.</summary>
+    public string StoreEnd => Length == 1 ? ";" : ");";
 
     public bool IsExactly(BitSpan bits) => bits.Offset == FirstBit && bits.End == EndBit;
 
@@ -84,7 +82,10 @@ internal sealed record RecordWord(int Start, int Length)
     public string Extract(BitSpan bits) => Shift(Name, bits.End - EndBit);
 
     private static string Shift(string value, long left) =>
-        left == 0 ? value
-        : left > 0 ? $"{value} << {left}"
-        : $"{value} >> {-left}";
+        left switch
+        {
+            > 0 => $"{value} << {left}",
+            < 0 => $"{value} >> {-left}",
+            _ => value,
+        };
 }

@@ -2,13 +2,14 @@ using static BitfieldMapper.Generator.Spelling;
 
 namespace BitfieldMapper.Generator;
 
+/// <summary>The repository class: its constructor, and an accessor for each field.</summary>
 internal static class RepositoryEmitter
 {
     public static void Write(CodeWriter code, RecordModel record)
     {
-        var (baseType, found) = record.RecordsPerKey is null
-            ? ($"KeyedRepository<{record.TypeName}, {record.TypeName}?>", ", static found => found")
-            : ($"BitfieldRepository<{record.TypeName}>", "");
+        var baseType = record.RecordsPerKey is null
+            ? $"KeyedRepository<{record.TypeName}, {record.TypeName}?>"
+            : $"BitfieldRepository<{record.TypeName}>";
 
         code.Summary(
             $"The <c>{record.Name}</c> records in a store, under the keys <c>{Xml(record.KeyTemplate)}</c>. Thread-safe."
@@ -17,31 +18,66 @@ internal static class RepositoryEmitter
             $"{record.RepositoryAccessibility} partial class {record.Repository} : {Library}{baseType}",
             () =>
             {
-                code.Summary("Opens the records in a store. Nothing is sent.");
-                code.Line($"public {record.Repository}({Library}BitfieldStore store)");
-                code.Block(
-                    $"    : base(store, {record.Qualify(record.Codec)}.Instance{found})",
-                    () =>
-                    {
-                        foreach (var field in record.Fields)
-                        {
-                            code.Line(
-                                $"this.{Identifier(field.Alias)} = new(this, {record.CodecOf(field)});"
-                            );
-                        }
-                    }
-                );
-
+                WriteConstructor(code, record);
                 foreach (var field in record.Fields)
                 {
-                    var accessor =
-                        $"{(field.Value.Kind == ValueKind.Number ? "Number" : "")}{(field.IsArray ? "Array" : "")}Field";
                     code.Summary(field.Describe());
                     code.Line(
-                        $"{field.Accessibility} {Library}{accessor}<{record.TypeName}, {field.Value.TypeName}> {Identifier(field.Alias)} {{ get; }}"
+                        $"{field.Accessibility} {Library}{Accessor(record, field)} {Identifier(field.Alias)} {{ get; }}"
                     );
                 }
+
+                OwnIdEmitter.WriteOverloads(code, record);
             }
         );
+    }
+
+    private static void WriteConstructor(CodeWriter code, RecordModel record)
+    {
+        var parts = record.KeyParts.Select(Identifier).ToList();
+        var parameters = parts
+            .Select(part => $"{Library}RecordId {part}")
+            .Prepend($"{Library}BitfieldStore store");
+
+        List<string> arguments = ["store", $"{record.Qualify(record.Codec)}.Instance"];
+        if (record.RecordsPerKey is null)
+        {
+            arguments.Add("static found => found");
+        }
+
+        if (parts.Count > 0)
+        {
+            arguments.Add($"new {Library}RecordId[] {{ {string.Join(", ", parts)} }}");
+        }
+
+        code.Summary(
+            parts.Count == 0
+                ? "Opens the records in a store. Nothing is sent."
+                : "Opens the records whose keys have these parts. Nothing is sent."
+        );
+        code.Line($"public {record.Repository}({string.Join(", ", parameters)})");
+        code.Block($"    : base({string.Join(", ", arguments)})", () =>
+        {
+            foreach (var field in record.Fields)
+            {
+                code.Line($"this.{Identifier(field.Alias)} = new(this, {record.CodecOf(field)});");
+            }
+        });
+    }
+
+    private static string Accessor(RecordModel record, FieldModel field)
+    {
+        var types = $"<{record.TypeName}, {field.Value.TypeName}>";
+        return field switch
+        {
+            { IsArray: true, Value.Kind: ValueKind.Number } => "NumberArrayField" + types,
+            { IsArray: true } => "ArrayField" + types,
+            { Value.Kind: ValueKind.Number } => "NumberField" + types,
+            { Value.Kind: ValueKind.Flags } => "FlagsField" + types,
+            { Value.Kind: ValueKind.Refilling } => $"RefillingField<{record.TypeName}>",
+            { Value.Kind: ValueKind.Resetting } => $"ResettingField<{record.TypeName}>",
+            { IsOrdered: true } => "OrderedField" + types,
+            _ => "Field" + types,
+        };
     }
 }

@@ -34,7 +34,7 @@ internal static class SourceFile
         }
 
         RepositoryEmitter.Write(code, record);
-        UpdateEmitter.Write(code, record);
+        new UpdateEmitter(code, record).Write();
         CodecEmitter.Write(code, record);
         return code.ToString();
     }

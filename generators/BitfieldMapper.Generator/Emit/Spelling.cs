@@ -51,13 +51,32 @@ internal static class Spelling
     /// <summary>What IntelliSense shows: the type, bits, range and policy.</summary>
     public static string Describe(this FieldModel field)
     {
-        var unit = field.Value.Kind switch
-        {
-            ValueKind.Date => " days since 1970-01-01",
-            ValueKind.Timestamp => " Unix seconds",
-            _ => "",
-        };
         var count = field.IsArray ? $"{field.Bits.Length} elements of " : "";
-        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}, {field.Bits.Range}{unit}, overflow {field.Overflow}.";
+        var overflow =
+            field.Value.Kind == ValueKind.Refilling ? "" : $", overflow {field.Overflow}";
+        var initial = field.Rules.Initial is { } value ? $", initially {Literal(value)}" : "";
+        var zero = field.Value.IsNullable ? ", zero is null" : "";
+        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}, {DescribeValues(field)}{zero}{initial}{overflow}.";
+    }
+
+    private static string DescribeValues(FieldModel field)
+    {
+        var rules = field.Rules;
+        var bits = field.Bits;
+        if (field.Value.Kind == ValueKind.Resetting)
+        {
+            bits = bits with { Width = bits.Width - RecordLimits.ResetDayBits };
+        }
+
+        var range = $"{Literal(rules.Min ?? bits.Min)} to {Literal(rules.Max ?? bits.Max)}";
+        return field.Value.Kind switch
+        {
+            ValueKind.Date => $"{range} days since 1970-01-01",
+            ValueKind.Timestamp => $"{range} Unix seconds",
+            ValueKind.Duration => $"{range} milliseconds",
+            ValueKind.Refilling => $"{range}, regaining one every {rules.RefillMilliseconds} ms",
+            ValueKind.Resetting => $"{range} in each {rules.ResetPeriod!.ToLowerInvariant()}",
+            _ => range,
+        };
     }
 }

@@ -2,87 +2,223 @@ using static BitfieldMapper.Generator.Spelling;
 
 namespace BitfieldMapper.Generator;
 
-internal static class UpdateEmitter
+/// <summary>
+/// The update class: a method for each step that the record and its fields allow.
+/// </summary>
+internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
 {
-    public static void Write(CodeWriter code, RecordModel record)
+    private const string Steps = Library + "UpdateSteps.";
+
+    public void Write()
     {
         code.Summary(
             $"An all-or-nothing update of one <c>{record.Name}</c>. Steps run in the order added; each method returns this update."
         );
         code.Block(
             $"{record.Accessibility} sealed class {record.Update} : {Library}RecordUpdate<{record.TypeName}>",
-            () =>
-            {
-                code.Summary("Starts an update with no steps.");
-                code.Line(
-                    $"public {record.Update}() : base({record.Qualify(record.Codec)}.Instance) {{ }}"
-                );
-                foreach (var field in record.Fields)
-                {
-                    WriteSteps(code, record, field);
-                }
-            }
+            WriteMembers
         );
     }
 
-    private static void WriteSteps(CodeWriter code, RecordModel record, FieldModel field)
-    {
-        var name = field.Alias;
-        var type = field.Value.TypeName;
-        var (index, at) = field.IsArray ? ("int index, ", "index") : ("", "0");
+    private static string IndexParameter(FieldModel field) => field.IsArray ? "int index, " : "";
 
-        Step("Sets", $"Set{name}({index}{type} value)", "AddSet", $"{at}, value");
-        if (field.IsArray)
+    private void WriteMembers()
+    {
+        code.Summary("Starts an update with no steps.");
+        code.Line(
+            $"public {record.Update}() : base({record.Qualify(record.Codec)}.Instance) {{ }}"
+        );
+        foreach (var field in record.Fields)
         {
-            Step("Sets all of", $"Set{name}({type}[] values)", "AddSet", "values");
+            WriteSteps(field);
         }
 
-        if (field.Value.Kind == ValueKind.Number)
+        if (record.RecordsPerKey is null)
+        {
+            WriteKeySteps();
+        }
+    }
+
+    private void WriteSteps(FieldModel field)
+    {
+        WriteSets(field);
+        if (field.Value.Kind is ValueKind.Number or ValueKind.Resetting)
         {
             Step(
+                field,
                 "Adds to",
-                $"Increment{name}({index}long by, {Library}Overflow? overflow = null)",
-                "AddIncrement",
-                $"{at}, by, overflow"
+                $"Increment{field.Alias}({IndexParameter(field)}long by, {Library}Overflow? overflow = null)",
+                $"AddIncrement({Element(field)}, by, overflow)"
             );
+        }
+
+        if (field.Value.Kind == ValueKind.Refilling)
+        {
+            WriteSpendAndRestore(field);
+        }
+
+        if (field.Value.IsCount)
+        {
+            WriteRangeGuards(field, "long", $"{Steps}RequireCount(this, {record.CodecOf(field)}");
+            return;
         }
 
         Step(
+            field,
             "Requires this value in",
-            $"Require{name}({index}{type} value)",
-            "AddGuard",
-            $"{at}, value, value"
+            $"Require{field.Alias}({IndexParameter(field)}{field.Value.TypeName} value)",
+            $"AddGuard({Element(field)}, value, value)"
         );
-        if (field.Value.IsOrdered)
+        if (field.IsOrdered)
         {
-            Step(
-                "Requires a value from min to max, both included, in",
-                $"Require{name}Between({index}{type} min, {type} max)",
-                "AddGuard",
-                $"{at}, min, max"
-            );
-            Step(
-                "Requires min or more in",
-                $"Require{name}AtLeast({index}{type} min)",
-                "AddGuard",
-                $"{at}, min, {type}.MaxValue"
-            );
-            Step(
-                "Requires max or less in",
-                $"Require{name}AtMost({index}{type} max)",
-                "AddGuard",
-                $"{at}, {type}.MinValue, max"
-            );
+            WriteRangeGuards(field, field.Value.PlainTypeName, $"AddGuard({Element(field)}");
+            WriteRaiseAndLower(field);
         }
 
-        void Step(string verb, string signature, string helper, string arguments)
+        if (field.Value.Kind == ValueKind.Flags)
         {
-            code.Summary($"{verb} {field.Describe()}");
-            code.Block($"{field.Accessibility} {record.Update} {signature}", () =>
-            {
-                code.Line($"{helper}({record.CodecOf(field)}, {arguments});");
-                code.Line("return this;");
-            });
+            WriteFlagSteps(field);
         }
     }
+
+    private void WriteSets(FieldModel field)
+    {
+        var type = field.Value.TypeName;
+        Step(
+            field,
+            "Sets",
+            $"Set{field.Alias}({IndexParameter(field)}{type} value)",
+            $"AddSet({Element(field)}, value)"
+        );
+        if (field.IsArray)
+        {
+            Step(
+                field,
+                "Sets all of",
+                $"Set{field.Alias}({type}[] values)",
+                $"AddSet({record.CodecOf(field)}, values)"
+            );
+        }
+    }
+
+    private void WriteRangeGuards(FieldModel field, string type, string callStart)
+    {
+        var index = IndexParameter(field);
+        Step(
+            field,
+            "Requires a value from min to max, both included, in",
+            $"Require{field.Alias}Between({index}{type} min, {type} max)",
+            $"{callStart}, min, max)"
+        );
+        Step(
+            field,
+            "Requires min or more in",
+            $"Require{field.Alias}AtLeast({index}{type} min)",
+            $"{callStart}, min, {type}.MaxValue)"
+        );
+        Step(
+            field,
+            "Requires max or less in",
+            $"Require{field.Alias}AtMost({index}{type} max)",
+            $"{callStart}, {type}.MinValue, max)"
+        );
+    }
+
+    private void WriteRaiseAndLower(FieldModel field)
+    {
+        var parameters = $"({IndexParameter(field)}{field.Value.PlainTypeName} value)";
+        Step(
+            field,
+            "Keeps the greater of this value and",
+            FreeName($"Raise{field.Alias}") + parameters,
+            $"{Steps}Raise(this, {Element(field)}, value)"
+        );
+        Step(
+            field,
+            "Keeps the lesser of this value and",
+            FreeName($"Lower{field.Alias}") + parameters,
+            $"{Steps}Lower(this, {Element(field)}, value)"
+        );
+    }
+
+    private void WriteFlagSteps(FieldModel field)
+    {
+        var name = field.Alias;
+        Flags("Sets these flags, and leaves the others, in", $"Add{name}", "WriteFlags", "true");
+        Flags(
+            "Clears these flags, and leaves the others, in",
+            $"Remove{name}",
+            "WriteFlags",
+            "false"
+        );
+        Flags("Requires all of these flags in", $"Require{name}Has", "RequireFlags", "true");
+        Flags("Requires none of these flags in", $"Require{name}Lacks", "RequireFlags", "false");
+
+        void Flags(string verb, string method, string helper, string set) =>
+            Step(
+                field,
+                verb,
+                $"{FreeName(method)}({IndexParameter(field)}{field.Value.TypeName} flags)",
+                $"{Steps}{helper}(this, {Element(field)}, flags, set: {set})"
+            );
+    }
+
+    private void WriteSpendAndRestore(FieldModel field)
+    {
+        Step(
+            field,
+            "Requires this amount in, and takes it from,",
+            $"{FreeName($"Spend{field.Alias}")}(long amount)",
+            $"{Steps}Spend(this, {record.CodecOf(field)}, amount)"
+        );
+        Step(
+            field,
+            "Gives this amount, up to the maximum, to",
+            $"{FreeName($"Restore{field.Alias}")}(long amount)",
+            $"{Steps}Restore(this, {record.CodecOf(field)}, amount)"
+        );
+    }
+
+    private void WriteKeySteps()
+    {
+        code.Summary("Requires the record to exist.");
+        Method("public", $"{FreeName("RequireExists")}()", $"{Steps}RequireExists(this)");
+
+        code.Summary("Deletes the record after a positive time.");
+        Method(
+            "public",
+            $"{FreeName("ExpireAfter")}(global::System.TimeSpan timeToLive)",
+            $"{Steps}ExpireAfter(this, timeToLive)"
+        );
+    }
+
+    /// <summary>
+    /// Steps that came after release 1.0 yield to whatever already had their name.
+    /// </summary>
+    private string FreeName(string name)
+    {
+        while (record.TakenUpdateNames.Contains(name))
+        {
+            name += "Step";
+        }
+
+        return name;
+    }
+
+    /// <summary>The arguments that name the field, and the element if it is an array.</summary>
+    private string Element(FieldModel field) =>
+        $"{record.CodecOf(field)}, {(field.IsArray ? "index" : "0")}";
+
+    private void Step(FieldModel field, string verb, string signature, string call)
+    {
+        code.Summary($"{verb} {field.Describe()}");
+        Method(field.Accessibility, signature, call);
+    }
+
+    private void Method(string accessibility, string signature, string call) =>
+        code.Block($"{accessibility} {record.Update} {signature}", () =>
+        {
+            code.Line($"{call};");
+            code.Line("return this;");
+        });
 }

@@ -18,5 +18,7 @@ internal sealed record BitSpan(bool IsSigned, int Width, long Offset, bool IsInd
 
     public string Range => FormattableString.Invariant($"{Min} to {Max}");
 
+    public bool Holds(long number) => Min <= number && number <= Max;
+
     public bool Overlaps(BitSpan other) => Offset < other.End && other.Offset < End;
 }

@@ -18,5 +18,18 @@ internal sealed record FieldModel(
     string Overflow
 )
 {
+    public FieldRulesModel Rules { get; init; } = new();
+
     public bool IsArray => Bits.Length is not null;
+
+    /// <summary>
+    /// Whether values compare as their bits do. In a signed field, null would lie among the dates.
+    /// </summary>
+    public bool IsOrdered =>
+        Value.Kind
+            is ValueKind.Number
+                or ValueKind.Date
+                or ValueKind.Timestamp
+                or ValueKind.Duration
+        && !(Value.IsNullable && Bits.IsSigned);
 }

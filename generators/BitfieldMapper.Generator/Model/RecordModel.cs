@@ -17,6 +17,7 @@ namespace BitfieldMapper.Generator;
 /// <param name="RecordsPerKey">Null where each record has its own key.</param>
 /// <param name="Fields">In the order of declaration, inherited ones first.</param>
 /// <param name="Construction">How to make a record from its fields.</param>
+/// <param name="Rules">What its attribute declares about expiry and ids.</param>
 internal sealed record RecordModel(
     string? Namespace,
     string Name,
@@ -28,7 +29,8 @@ internal sealed record RecordModel(
     int Size,
     int? RecordsPerKey,
     EquatableArray<FieldModel> Fields,
-    Construction Construction
+    Construction Construction,
+    RecordRulesModel Rules
 )
 {
     /// <summary>
@@ -39,6 +41,19 @@ internal sealed record RecordModel(
 
     /// <summary>The project's extern aliases, which the names of types may start with.</summary>
     public EquatableArray<string> ExternAliases { get; init; } = new([]);
+
+    /// <summary>The template's placeholders apart from the id or page, in order.</summary>
+    public EquatableArray<string> KeyParts { get; init; } = new([]);
+
+    public OwnIdModel? OwnId { get; init; }
+
+    /// <summary>The names that a step for a rule may not take.</summary>
+    public EquatableArray<string> TakenUpdateNames { get; init; } = new([]);
+
+    /// <summary>The names that an overload for <see cref="OwnId"/> may not take.</summary>
+    public EquatableArray<string> TakenRepositoryNames { get; init; } = new([]);
+
+    public bool HasBounds => Fields.Any(stored => stored.Rules.IsBounded);
 
     public string FullName => Namespace is null ? Name : $"{Namespace}.{Name}";
 

@@ -10,6 +10,9 @@ internal enum ValueKind
     Date,
     Timestamp,
     Converted,
+    Duration,
+    Refilling,
+    Resetting,
 }
 
 /// <summary>The C# side of a field.</summary>
@@ -27,5 +30,14 @@ internal sealed record ValueModel(ValueKind Kind, string TypeName)
 
     public bool IsEnum => Kind is ValueKind.Enum or ValueKind.Flags;
 
-    public bool IsOrdered => Kind is ValueKind.Number or ValueKind.Date or ValueKind.Timestamp;
+    public bool IsCount => Kind is ValueKind.Refilling or ValueKind.Resetting;
+
+    /// <summary>Whether it is a date or a time for which zero bits are null.</summary>
+    public bool IsNullable { get; init; }
+
+    /// <summary>Whether a timestamp is a DateTime, and not a DateTimeOffset.</summary>
+    public bool IsDateTime { get; init; }
+
+    /// <summary>The type without its question mark.</summary>
+    public string PlainTypeName => TypeName.TrimEnd('?');
 }

@@ -8,6 +8,8 @@ internal static class Attributes
     public const string Record = "BitfieldMapper.BitfieldRecordAttribute";
     public const string Bits = "BitfieldMapper.BitsAttribute";
     public const string NotStored = "BitfieldMapper.NotStoredAttribute";
+    public const string Refills = "BitfieldMapper.RefillsAttribute";
+    public const string Resets = "BitfieldMapper.ResetsAttribute";
 
     private static readonly string[] Policies = ["Wrap", "Saturate", "Fail"];
 
@@ -16,21 +18,25 @@ internal static class Attributes
 
     public static bool Has(this ISymbol symbol, string name) => symbol.AttributesNamed(name).Any();
 
-    public static object? Named(this AttributeData attribute, string name) =>
-        attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value.Value;
+    /// <summary>A null constant where the argument is not given.</summary>
+    public static TypedConstant NamedConstant(this AttributeData attribute, string name) =>
+        attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value;
+
+    public static object? Named(this AttributeData attribute, string name)
+    {
+        var constant = attribute.NamedConstant(name);
+        return constant.Kind == TypedConstantKind.Array ? null : constant.Value;
+    }
 
     /// <summary>
     /// False where the compiler has already reported the attribute, and its arguments mean nothing.
     /// </summary>
     public static bool IsBound(this AttributeData attribute) =>
         attribute.AttributeConstructor?.Parameters.Length == attribute.ConstructorArguments.Length
-        && attribute
-            .ConstructorArguments.Concat(
-                attribute.NamedArguments.Select(argument => argument.Value)
-            )
-            .All(argument =>
-                argument.Kind is not (TypedConstantKind.Error or TypedConstantKind.Array)
-            );
+        && attribute.ConstructorArguments.All(argument =>
+            argument.Kind is not (TypedConstantKind.Error or TypedConstantKind.Array)
+        )
+        && attribute.NamedArguments.All(argument => argument.Value.Kind != TypedConstantKind.Error);
 
     /// <summary>Null for an attribute from another assembly.</summary>
     public static Location? SourceLocation(this AttributeData attribute) =>

@@ -10,6 +10,7 @@ internal static class FieldParser
     public static FieldModel? Parse(
         Member member,
         string recordOverflow,
+        bool isPacked,
         Compilation compilation,
         Findings findings
     )
@@ -37,27 +38,26 @@ internal static class FieldParser
             return null;
         }
 
-        var type = bits.Length is null ? member.Type : ((IArrayTypeSymbol)member.Type).ElementType;
-        if (
-            new ValueParser(member, bits, compilation, findings).Parse(
-                type,
-                attribute.Named("Converter") as ITypeSymbol
-            )
-            is not { } value
-        )
+        var type = bits.Length is null ? member.Type : member.ElementType;
+        var converter = attribute.Named("Converter") as ITypeSymbol;
+        var value = new ValueParser(member, bits, compilation, findings).Parse(type, converter);
+        if (value is null)
         {
             return null;
         }
 
-        MemberChecks.ReportNonZeroDefault(member, compilation, findings);
-        return new(
-            member.Name,
-            member.Name,
-            member.Symbol.DeclaredAccessibility == Accessibility.Public ? "public" : "internal",
-            bits,
-            value,
-            overflow
-        );
+        var isPublic = member.Symbol.DeclaredAccessibility == Accessibility.Public;
+        var accessibility = isPublic ? "public" : "internal";
+        var field = new FieldModel(member.Name, member.Name, accessibility, bits, value, overflow);
+        var rulesParser = new FieldRulesParser(member, field, isPacked, findings);
+        if (rulesParser.Parse() is not { } rules)
+        {
+            return null;
+        }
+
+        field = field with { Rules = rules };
+        DefaultValueCheck.Report(member, field, rulesParser, compilation, findings);
+        return field;
     }
 
     private static BitSpan? ParseBits(Member member, AttributeData attribute, Findings findings)

@@ -34,6 +34,11 @@ internal sealed class Findings(Compilation compilation, Location recordAttribute
         {
             Fix = isOurs ? fix : null,
         };
+        Add(problem);
+    }
+
+    public void Add(Problem problem)
+    {
         _problems.Add(problem);
         HasErrors |= problem.IsError;
     }

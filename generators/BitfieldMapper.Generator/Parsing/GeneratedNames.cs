@@ -1,6 +1,5 @@
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
-using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace BitfieldMapper.Generator;
 
@@ -10,6 +9,18 @@ namespace BitfieldMapper.Generator;
 internal static class GeneratedNames
 {
     private static readonly string[] Suffixes = ["Codec", "Update", "Repository"];
+
+    private static readonly string[] StepVerbs =
+    [
+        "Raise",
+        "Lower",
+        "Add",
+        "Remove",
+        "Require",
+        "Spend",
+        "Restore",
+        "Expire",
+    ];
 
     // A fixed list, not the base class's members: a method added to the library must never rename a
     // generated property.
@@ -69,67 +80,96 @@ internal static class GeneratedNames
     /// Reports what stands in the generated types' way, and returns the user's part of the
     /// repository, if there is one.
     /// </summary>
-    public static INamedTypeSymbol? Check(
+    public static RepositoryPart? Check(
         INamedTypeSymbol record,
         string name,
         IEnumerable<FieldModel> fields,
+        int keyParts,
         Findings findings
     )
     {
         if (!SyntaxFacts.IsValidIdentifier(name))
         {
-            findings.Add(
-                Rules.NameTaken,
-                findings.RecordAttribute,
-                record.Name,
-                name + "Repository",
-                "Name must be a C# identifier"
-            );
+            Report("Repository", "Name must be a C# identifier");
             return null;
         }
 
-        INamedTypeSymbol? repository = null;
+        RepositoryPart? repository = null;
         foreach (var suffix in Suffixes)
         {
-            foreach (
-                var existing in record
-                    .ContainingNamespace.GetMembers(name + suffix)
-                    .Where(symbol => symbol is not INamedTypeSymbol { Arity: > 0 })
-            )
+            var namesakes = record
+                .ContainingNamespace.GetMembers(name + suffix)
+                .Where(symbol => symbol is not INamedTypeSymbol { Arity: > 0 });
+            foreach (var existing in namesakes)
             {
-                var part =
-                    suffix == "Repository"
-                    && existing is INamedTypeSymbol type
-                    && IsPartialClass(type)
-                        ? repository = type
-                        : null;
-                var problem = part is null
-                    ? "that name is taken; set Name on [BitfieldRecord], or make a repository of that name a partial class"
-                    : Conflict(part, record, fields);
-                if (problem is not null)
+                if (suffix != "Repository" || RepositoryPart.From(existing) is not { } part)
                 {
-                    findings.Add(
-                        Rules.NameTaken,
-                        findings.RecordAttribute,
-                        record.Name,
-                        name + suffix,
-                        problem
+                    Report(
+                        suffix,
+                        "that name is taken; set Name on [BitfieldRecord], or make a repository of that name a partial class"
                     );
+                    continue;
+                }
+
+                repository = part;
+                if (part.Conflict(record, fields, keyParts) is { } conflict)
+                {
+                    Report(suffix, conflict);
                 }
             }
         }
 
         return repository;
+
+        void Report(string suffix, string problem) =>
+            findings.Add(
+                Rules.NameTaken,
+                findings.RecordAttribute,
+                record.Name,
+                name + suffix,
+                problem
+            );
     }
 
-    public static bool IsDeclaredInternal(INamedTypeSymbol? part) =>
-        part is not null
-        && Declarations(part)
-            .Any(declaration => declaration.Modifiers.Any(SyntaxKind.InternalKeyword));
+    /// <summary>
+    /// What a step for a rule yields to: the update's own name, the steps that release 1.0 made
+    /// from the fields, and the project's extension methods, which a member would silently replace.
+    /// </summary>
+    public static IEnumerable<string> TakenInUpdate(
+        string record,
+        IEnumerable<FieldModel> fields,
+        Compilation compilation
+    )
+    {
+        var update = record + "Update";
+        var extensions = compilation
+            .GetSymbolsWithName(StartsAsStepDoes, SymbolFilter.Member)
+            .OfType<IMethodSymbol>()
+            .Where(method => method.IsExtensionMethod && CouldBe(method.Parameters[0].Type, update))
+            .Select(method => method.Name)
+            .OrderBy(name => name, StringComparer.Ordinal);
+        return fields.SelectMany(field => StepsFor(field.Alias)).Concat(extensions).Append(update);
+    }
 
-    private static IEnumerable<string> MembersFor(string alias) =>
+    private static bool StartsAsStepDoes(string name) =>
+        Array.Exists(StepVerbs, verb => name.StartsWith(verb, StringComparison.Ordinal));
+
+    // The update is not generated yet, so it can only be known by name.
+    private static bool CouldBe(ITypeSymbol type, string update)
+    {
+        if (type is ITypeParameterSymbol parameter)
+        {
+            return parameter.ConstraintTypes.Any(constraint => CouldBe(constraint, update));
+        }
+
+        return type.Name == update || type.Name == "RecordUpdate";
+    }
+
+    private static IEnumerable<string> MembersFor(string alias) => StepsFor(alias).Append(alias);
+
+    // As fixed as the reserved names: a step added here would rename users' properties.
+    private static IEnumerable<string> StepsFor(string alias) =>
         [
-            alias,
             "Set" + alias,
             "Increment" + alias,
             "Require" + alias,
@@ -137,35 +177,4 @@ internal static class GeneratedNames
             $"Require{alias}AtLeast",
             $"Require{alias}AtMost",
         ];
-
-    private static IEnumerable<TypeDeclarationSyntax> Declarations(INamedTypeSymbol type) =>
-        type
-            .DeclaringSyntaxReferences.Select(reference => reference.GetSyntax())
-            .OfType<TypeDeclarationSyntax>();
-
-    private static bool IsPartialClass(INamedTypeSymbol type) =>
-        type is { TypeKind: TypeKind.Class, IsRecord: false, IsStatic: false, IsFileLocal: false }
-        && Declarations(type)
-            .All(declaration => declaration.Modifiers.Any(SyntaxKind.PartialKeyword));
-
-    private static string? Conflict(
-        INamedTypeSymbol part,
-        INamedTypeSymbol record,
-        IEnumerable<FieldModel> fields
-    ) =>
-        part.BaseType?.SpecialType != SpecialType.System_Object
-            ? "your part of it has a base class; remove that"
-        : part.DeclaredAccessibility == Accessibility.Public && !record.IsPublic()
-            ? "your part of it is public and the record is not; make it internal"
-        : Declarations(part).Any(declaration => declaration.ParameterList is not null)
-        || part.InstanceConstructors.Any(constructor =>
-            constructor.Parameters.Length == 1
-            && (constructor.Parameters[0].Type as INamedTypeSymbol).Is(
-                "BitfieldMapper.BitfieldStore"
-            )
-        )
-            ? "your part of it has a primary constructor or one that takes only a store; write one with more parameters that calls this(store)"
-        : fields.FirstOrDefault(field => part.MemberNames.Contains(field.Alias)) is { } clash
-            ? $"your part of it has a member named '{clash.Alias}'; rename that"
-        : null;
 }

@@ -3,15 +3,6 @@ namespace BitfieldMapper.Generator;
 /// <summary>Checks of the fields taken together: overlap, size and packing.</summary>
 internal static class LayoutChecks
 {
-    // What Redis adds to a string's bytes: a header of up to 9 and a terminator.
-    private static int Overhead(long length) =>
-        1
-        + (
-            length < 256 ? 3
-            : length < 65536 ? 5
-            : 9
-        );
-
     public static void CheckFields(
         IReadOnlyList<(Member Member, FieldModel Field)> fields,
         Findings findings
@@ -92,7 +83,10 @@ internal static class LayoutChecks
     private static void SuggestPage(string record, int recordsPerKey, int size, Findings findings)
     {
         var page = (long)recordsPerKey * size;
-        var (below, allocated) = SizeClassesAround(page + Overhead(page));
+        var needed = page + Overhead(page);
+        var step = SizeClassStep(needed);
+        var allocated = (needed + step - 1) / step * step;
+        var below = allocated - step;
         var fitting = (below - Overhead(below - 1)) / size;
         if (page > 256 && fitting >= recordsPerKey * 0.95)
         {
@@ -108,9 +102,21 @@ internal static class LayoutChecks
         }
     }
 
+    // What Redis adds to a string's bytes: a header of up to 9 and a terminator.
+    private static int Overhead(long length)
+    {
+        var header = length switch
+        {
+            < 256 => 3,
+            < 65536 => 5,
+            _ => 9,
+        };
+        return header + 1;
+    }
+
     // jemalloc, Redis's allocator on Linux, has four size classes between each power of two and the
     // next.
-    private static (long Below, long Allocated) SizeClassesAround(long bytes)
+    private static long SizeClassStep(long bytes)
     {
         long step = 16;
         while (step * 8 < bytes)
@@ -118,8 +124,7 @@ internal static class LayoutChecks
             step *= 2;
         }
 
-        var allocated = (bytes + step - 1) / step * step;
-        return (allocated - step, allocated);
+        return step;
     }
 
     private static long NextFree(BitSpan bits, IEnumerable<BitSpan> others) =>

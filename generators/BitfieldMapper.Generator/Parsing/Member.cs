@@ -15,6 +15,9 @@ internal sealed class Member(ISymbol symbol)
     public ITypeSymbol Type =>
         symbol is IPropertySymbol property ? property.Type : ((IFieldSymbol)symbol).Type;
 
+    /// <summary>An array's element type, and otherwise the member's own.</summary>
+    public ITypeSymbol ElementType => (Type as IArrayTypeSymbol)?.ElementType ?? Type;
+
     public bool IsRequired =>
         symbol is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true };
 
@@ -23,8 +26,13 @@ internal sealed class Member(ISymbol symbol)
     /// <summary>Whether a member of the same name in a derived type hides this one.</summary>
     public bool IsHidden { get; set; }
 
-    public IEnumerable<AttributeData> Bits =>
-        Carriers.SelectMany(carrier => carrier.AttributesNamed(Attributes.Bits));
+    public IEnumerable<AttributeData> Bits => AttributesNamed(Attributes.Bits);
+
+    public IEnumerable<AttributeData> Refills => AttributesNamed(Attributes.Refills);
+
+    public IEnumerable<AttributeData> Resets => AttributesNamed(Attributes.Resets);
+
+    public bool IsMarkedNotStored => AttributesNamed(Attributes.NotStored).Any();
 
     public Location? Location => Bits.FirstOrDefault()?.SourceLocation();
 
@@ -46,4 +54,7 @@ internal sealed class Member(ISymbol symbol)
 
     // An override may declare one accessor and inherit the other.
     private IEnumerable<IPropertySymbol> Properties => Carriers.OfType<IPropertySymbol>();
+
+    private IEnumerable<AttributeData> AttributesNamed(string name) =>
+        Carriers.SelectMany(carrier => carrier.AttributesNamed(name));
 }

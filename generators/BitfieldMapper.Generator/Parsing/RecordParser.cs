@@ -48,17 +48,6 @@ internal sealed class RecordParser(
             return null;
         }
 
-        if (!attribute.AttributeClass!.ContainingAssembly.IsGlobal(compilation))
-        {
-            findings.Add(
-                Rules.UnsupportedRecord,
-                findings.RecordAttribute,
-                type.Name,
-                "generated code cannot reach BitfieldMapper through an extern alias; add global to the Aliases of its reference"
-            );
-            return null;
-        }
-
         var template = attribute.ConstructorArguments[0].Value as string ?? "";
         _keys = KeyPattern.Parse(
             template,
@@ -77,24 +66,22 @@ internal sealed class RecordParser(
         var needed = fields.Select(field => (field.Bits.End + 7) / 8).DefaultIfEmpty().Max();
         var size = attribute.Named("Size") as int?;
         LayoutChecks.CheckPacking(type.Name, _recordsPerKey, size, needed, findings);
-        var repositoryPart = GeneratedNames.Check(type, _name, fields, findings);
-        if (
-            findings.HasErrors
-            || new ConstructorPicker(members, stored, compilation).Pick(type, findings)
-                is not var (construction, constructor)
-        )
+        var rulesParser = new RecordRulesParser(type, attribute, compilation, findings);
+        var rules = rulesParser.Parse();
+        var keyParts = _keys?.Parts ?? [];
+        var repositoryPart = GeneratedNames.Check(type, _name, fields, keyParts.Count, findings);
+        if (findings.HasErrors)
         {
             return null;
         }
 
-        var used = stored.SelectMany(member =>
-            new[]
-            {
-                member.Symbol,
-                (member.Type as IArrayTypeSymbol)?.ElementType ?? member.Type,
-                member.Bits.First().Named("Converter") as ISymbol,
-            }
-        );
+        var picker = new ConstructorPicker(members, stored, compilation);
+        if (picker.Pick(type, findings) is not { } picked)
+        {
+            return null;
+        }
+
+        var partMembers = repositoryPart?.MemberNames ?? [];
         var accessibility = type.IsPublic() ? "public" : "internal";
         return new(
             type.ContainingNamespace.IsGlobalNamespace
@@ -104,30 +91,68 @@ internal sealed class RecordParser(
             type.CodeName(compilation),
             type.IsValueType,
             accessibility,
-            GeneratedNames.IsDeclaredInternal(repositoryPart) ? "internal" : accessibility,
+            repositoryPart is { IsDeclaredInternal: true } ? "internal" : accessibility,
             template,
             size ?? (int)needed,
             _recordsPerKey,
             new(fields),
-            construction
+            picked.Construction,
+            rules
         )
         {
+            KeyParts = new(keyParts),
+            OwnId = rulesParser.OwnId(),
+            TakenUpdateNames = new(GeneratedNames.TakenInUpdate(_name, fields, compilation)),
+            TakenRepositoryNames = new(fields.Select(field => field.Alias).Concat(partMembers)),
             ExternAliases = new(compilation.ExternAliases()),
-            SilencedWarnings = new(
-                used.Append(constructor).OfType<ISymbol>().SelectMany(Symbols.WarningIds).Distinct()
-            ),
+            SilencedWarnings = new(WarningsFrom(stored, picked.Constructor)),
         };
     }
 
-    private string? Obstacle() =>
-        type.Nesting().Any(part => part.Arity > 0)
-            ? "it is generic or inside a generic type, so it has no single layout; use a plain type"
-        : type.IsStatic || type.IsAbstract
-            ? "it is static or abstract, so it cannot be constructed; put the attribute on a concrete type"
-        : type.IsRefLikeType ? "it is a ref struct, which a task cannot return; remove ref"
-        : !compilation.CanUse(type)
-            ? "generated code cannot see it; make it and its outer types public or internal, and not file-local or obsolete as an error"
-        : null;
+    private IEnumerable<string> WarningsFrom(List<Member> stored, IMethodSymbol constructor)
+    {
+        var used = new List<ISymbol?>();
+        foreach (var member in stored)
+        {
+            used.Add(member.Symbol);
+            used.Add(member.ElementType);
+            used.Add(member.Bits.First().Named("Converter") as ISymbol);
+        }
+
+        used.Add(constructor);
+        used.Add(attribute.Named("Id") as ISymbol);
+        return used.OfType<ISymbol>().SelectMany(Symbols.WarningIds).Distinct();
+    }
+
+    private string? Obstacle()
+    {
+        if (type.Nesting().Any(part => part.Arity > 0))
+        {
+            return "it is generic or inside a generic type, so it has no single layout; use a plain type";
+        }
+
+        if (type.IsStatic || type.IsAbstract)
+        {
+            return "it is static or abstract, so it cannot be constructed; put the attribute on a concrete type";
+        }
+
+        if (type.IsRefLikeType)
+        {
+            return "it is a ref struct, which a task cannot return; remove ref";
+        }
+
+        if (!compilation.CanUse(type))
+        {
+            return "generated code cannot see it; make it and its outer types public or internal, and not file-local or obsolete as an error";
+        }
+
+        if (!attribute.AttributeClass!.ContainingAssembly.IsGlobal(compilation))
+        {
+            return "generated code cannot reach BitfieldMapper through an extern alias; add global to the Aliases of its reference";
+        }
+
+        return null;
+    }
 
     private List<FieldModel> ParseFields(List<Member> members, List<Member> stored)
     {
@@ -147,12 +172,16 @@ internal sealed class RecordParser(
         }
 
         var overflow = attribute.Overflow(type.Name, findings.RecordAttribute, findings) ?? "Wrap";
-        var parsed = stored
-            .Select(member =>
-                (Member: member, Field: FieldParser.Parse(member, overflow, compilation, findings)!)
-            )
-            .Where(pair => pair.Field is not null)
-            .ToList();
+        var isPacked = _recordsPerKey is not null;
+        var parsed = new List<(Member Member, FieldModel Field)>();
+        foreach (var member in stored)
+        {
+            if (FieldParser.Parse(member, overflow, isPacked, compilation, findings) is { } field)
+            {
+                parsed.Add((member, field));
+            }
+        }
+
         LayoutChecks.CheckFields(parsed, findings);
         return [.. GeneratedNames.AssignAliases(_name, parsed.Select(pair => pair.Field))];
     }

@@ -30,24 +30,71 @@ internal sealed class ValueParser(
             );
         }
 
-        return type switch
+        if (converter is not null)
         {
-            _ when converter is not null => ParseConverted(type, converter),
-            { SpecialType: SpecialType.System_Boolean } => bits.Type == "u1"
+            return ParseConverted(type, converter);
+        }
+
+        if (type.SpecialType == SpecialType.System_Boolean)
+        {
+            return bits.Type == "u1"
                 ? new(ValueKind.Boolean, "bool")
-                : TooNarrow(type, "use u1 for a bool", fix: null),
-            INamedTypeSymbol { EnumUnderlyingType: not null } named => ParseEnum(named),
-            INamedTypeSymbol named when named.Is("System.DateOnly") => new(
-                ValueKind.Date,
-                type.CodeName(compilation)
-            ),
-            INamedTypeSymbol named when named.Is("System.DateTimeOffset") => new(
-                ValueKind.Timestamp,
-                type.CodeName(compilation)
-            ),
-            _ when IntegerType.Of(type) is { } integer => ParseInteger(type, integer),
-            _ => Refuse(Rules.UnsupportedMemberType, type.ShortName()),
+                : TooNarrow(type, "use u1 for a bool", fix: null);
+        }
+
+        if (type is INamedTypeSymbol { EnumUnderlyingType: not null } enumType)
+        {
+            return ParseEnum(enumType);
+        }
+
+        if (IntegerType.Of(type) is { } integer)
+        {
+            return ParseInteger(type, integer);
+        }
+
+        return ParseTime(type)
+            ?? ParseCount(type)
+            ?? Refuse(Rules.UnsupportedMemberType, type.ShortName());
+    }
+
+    private ValueModel? ParseTime(ITypeSymbol type)
+    {
+        var named = type as INamedTypeSymbol;
+        var isNullable = named.Is("System.Nullable`1");
+        var plain = isNullable ? named!.TypeArguments[0] as INamedTypeSymbol : named;
+        ValueKind? kind = plain?.Name switch
+        {
+            "DateOnly" => ValueKind.Date,
+            "DateTime" or "DateTimeOffset" => ValueKind.Timestamp,
+            "TimeSpan" => ValueKind.Duration,
+            _ => null,
         };
+        if (kind is null || !plain.Is($"System.{plain!.Name}"))
+        {
+            return null;
+        }
+
+        return new(kind.Value, type.CodeName(compilation))
+        {
+            IsNullable = isNullable,
+            IsDateTime = plain.Name == "DateTime",
+        };
+    }
+
+    private ValueModel? ParseCount(ITypeSymbol type)
+    {
+        var named = type as INamedTypeSymbol;
+        if (named.Is(LibraryTypes.RefillingCount))
+        {
+            return new(ValueKind.Refilling, type.CodeName(compilation));
+        }
+
+        if (named.Is(LibraryTypes.ResettingCount))
+        {
+            return new(ValueKind.Resetting, type.CodeName(compilation));
+        }
+
+        return null;
     }
 
     private ValueModel? ParseInteger(ITypeSymbol type, IntegerType integer)

@@ -1,0 +1,84 @@
+using static BitfieldMapper.Generator.Spelling;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>The codec's Layout property: the declaration as data.</summary>
+internal static class LayoutEmitter
+{
+    public static void Write(CodeWriter code, RecordModel record)
+    {
+        var recordsPerKey = record.RecordsPerKey is { } count ? Literal(count) : "null";
+        var header =
+            $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {recordsPerKey}";
+
+        code.Summary("The storage format.");
+        code.Line($"public static {Library}RecordLayout Layout {{ get; }} = new(");
+        code.List(
+            [header, .. record.Fields.Select(FieldLayout)],
+            end: $"){RulesOf(record.Rules)};"
+        );
+    }
+
+    private static string FieldLayout(FieldModel field)
+    {
+        var bits = field.Bits;
+        var value = field.Value;
+        var enumValues = string.Join(
+            ", ",
+            value.EnumValues.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})")
+        );
+        string?[] arguments =
+        [
+            Literal(field.Name),
+            Literal(bits.Type),
+            bits.IsIndexed ? Literal($"#{bits.Offset / bits.Width}") : Literal(bits.Offset),
+            $"{Library}Overflow.{field.Overflow}",
+            value.Kind == ValueKind.Number ? null : $"{Library}FieldKind.{value.Kind}",
+            bits.Length is { } length ? $"length: {length}" : null,
+            value.Converter is { } converter ? $"converter: {Literal(converter.Name)}" : null,
+            value.IsEnum
+                ? $"enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {enumValues} }}"
+                : null,
+        ];
+        return $"new {Library}FieldLayout({Join(arguments)}){RulesOf(field)}";
+    }
+
+    private static string RulesOf(FieldModel field)
+    {
+        var rules = field.Rules;
+        return Initializer(
+            "FieldRules",
+            Setting("Min", rules.Min),
+            Setting("Max", rules.Max),
+            Setting("Initial", rules.Initial),
+            field.Value.IsNullable ? "IsNullable = true" : null,
+            Setting("RefillMilliseconds", rules.RefillMilliseconds),
+            rules.ResetPeriod is { } period ? $"ResetPeriod = {Library}ResetPeriod.{period}" : null,
+            Setting("TimeZone", rules.TimeZone),
+            rules.AtHour == 0 ? null : Setting("AtHour", rules.AtHour)
+        );
+    }
+
+    private static string RulesOf(RecordRulesModel rules) =>
+        Initializer(
+            "RecordRules",
+            Setting("ExpiresAfterSeconds", rules.ExpiresAfterSeconds),
+            rules.SlidingExpiry ? "SlidingExpiry = true" : null,
+            Setting("IdType", rules.IdType),
+            Setting("MaxId", rules.MaxId)
+        );
+
+    private static string Initializer(string type, params string?[] settings)
+    {
+        var declared = Join(settings);
+        return declared.Length == 0 ? "" : $" {{ Rules = new {Library}{type} {{ {declared} }} }}";
+    }
+
+    private static string? Setting(string name, long? value) =>
+        value is null ? null : $"{name} = {Literal(value.Value)}";
+
+    private static string? Setting(string name, string? value) =>
+        value is null ? null : $"{name} = {Literal(value)}";
+
+    private static string Join(string?[] items) => string.Join(", ", items.OfType<string>());
+}

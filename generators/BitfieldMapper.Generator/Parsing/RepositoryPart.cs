@@ -1,0 +1,82 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>The user's own part of a generated repository.</summary>
+internal sealed class RepositoryPart
+{
+    private readonly INamedTypeSymbol _type;
+
+    private RepositoryPart(INamedTypeSymbol type) => _type = type;
+
+    public bool IsDeclaredInternal =>
+        Declarations.Any(declaration => declaration.Modifiers.Any(SyntaxKind.InternalKeyword));
+
+    public IEnumerable<string> MemberNames => _type.GetMembers().Select(member => member.Name);
+
+    private IEnumerable<TypeDeclarationSyntax> Declarations =>
+        _type
+            .DeclaringSyntaxReferences.Select(reference => reference.GetSyntax())
+            .OfType<TypeDeclarationSyntax>();
+
+    /// <summary>Null unless the symbol is a partial class that a generated part can join.</summary>
+    public static RepositoryPart? From(ISymbol symbol)
+    {
+        if (symbol is not INamedTypeSymbol { TypeKind: TypeKind.Class } type)
+        {
+            return null;
+        }
+
+        if (type.IsRecord || type.IsStatic || type.IsFileLocal)
+        {
+            return null;
+        }
+
+        var part = new RepositoryPart(type);
+        var isPartial = part.Declarations.All(declaration =>
+            declaration.Modifiers.Any(SyntaxKind.PartialKeyword)
+        );
+        return isPartial ? part : null;
+    }
+
+    /// <summary>Why the generated part could not join this one; null if it can.</summary>
+    public string? Conflict(INamedTypeSymbol record, IEnumerable<FieldModel> fields, int keyParts)
+    {
+        if (_type.BaseType?.SpecialType != SpecialType.System_Object)
+        {
+            return "your part of it has a base class; remove that";
+        }
+
+        if (_type.DeclaredAccessibility == Accessibility.Public && !record.IsPublic())
+        {
+            return "your part of it is public and the record is not; make it internal";
+        }
+
+        var hasPrimaryConstructor = Declarations.Any(part => part.ParameterList is not null);
+        if (hasPrimaryConstructor || HasGeneratedConstructor(keyParts))
+        {
+            return keyParts == 0
+                ? "your part of it has a primary constructor or one that takes only a store; write one with more parameters that calls this(store)"
+                : "your part of it has a primary constructor or one that takes only a store and a RecordId for each part of the key; write one with other parameters that calls this(store, ...)";
+        }
+
+        if (fields.FirstOrDefault(field => _type.MemberNames.Contains(field.Alias)) is { } clash)
+        {
+            return $"your part of it has a member named '{clash.Alias}'; rename that";
+        }
+
+        return null;
+    }
+
+    private static bool Takes(IParameterSymbol parameter, string type) =>
+        (parameter.Type as INamedTypeSymbol).Is(type);
+
+    private bool HasGeneratedConstructor(int keyParts) =>
+        _type.InstanceConstructors.Any(constructor =>
+            constructor.Parameters.Length == 1 + keyParts
+            && Takes(constructor.Parameters[0], LibraryTypes.Store)
+            && constructor.Parameters.Skip(1).All(part => Takes(part, LibraryTypes.RecordId))
+        );
+}
