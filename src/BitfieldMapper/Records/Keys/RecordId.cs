@@ -37,6 +37,9 @@ public readonly record struct RecordId : IParsable<RecordId>
         _number = isInteger ? number : 0;
     }
 
+    /// <summary>Integers by value, and then texts by their characters' codes.</summary>
+    internal static Comparer<RecordId> Order { get; } = Comparer<RecordId>.Create(Compare);
+
     /// <summary>An integer id.</summary>
     public static implicit operator RecordId(ushort id) => new(id);
 
@@ -109,7 +112,15 @@ public readonly record struct RecordId : IParsable<RecordId>
     internal static bool IsValid([NotNullWhen(true)] string? text) =>
         text?.Length is > 0 and <= MaxLength && UserText.IsWellFormed(text);
 
-    // IdTypeAnalyzer refuses every other type at compile time, where it can see the type.
+    internal static int Compare(RecordId left, RecordId right) =>
+        (left.TryGetInt64(out var a), right.TryGetInt64(out var b)) switch
+        {
+            (true, true) => a.CompareTo(b),
+            (true, false) => -1,
+            (false, true) => 1,
+            _ => string.CompareOrdinal(left._text, right._text),
+        };
+
     /// <summary>
     /// A collection stays one, so that it can be checked in full before it is used.
     /// </summary>
@@ -120,6 +131,7 @@ public readonly record struct RecordId : IParsable<RecordId>
         return ids is IReadOnlyCollection<TId> or ICollection<TId> ? [.. converted] : converted;
     }
 
+    // IdTypeAnalyzer refuses every other type at compile time, where it can see the type.
     internal static RecordId From<TId>(TId id) =>
         id switch
         {

@@ -98,9 +98,13 @@ internal static class Exporter
         {
             json.WriteBooleanValue(bits == 1);
         }
-        else if (UnixTime.Format(field.Kind, bits) is { } time)
+        else if (FieldValues.IsNull(field, bits))
         {
-            json.WriteStringValue(time);
+            json.WriteNullValue();
+        }
+        else if (FieldValues.Spell(field, bits) is { } text)
+        {
+            json.WriteStringValue(text);
         }
         else
         {

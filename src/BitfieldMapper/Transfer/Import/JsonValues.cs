@@ -5,21 +5,10 @@ using System.Text.Json;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Single JSON values, in each spelling that has only one meaning. Anything else is a
-/// <see cref="FormatException"/>.
+/// Single JSON values. One that cannot be read is a <see cref="FormatException"/>.
 /// </summary>
 internal static class JsonValues
 {
-    private const long LargestExactDouble = 1L << 53;
-
-    private static readonly string[] TimeFormats =
-    [
-        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz",
-        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'",
-        "yyyy-MM-dd HH:mm:ss.FFFFFFFzzz",
-        "yyyy-MM-dd HH:mm:ss.FFFFFFF'Z'",
-    ];
-
     /// <summary>A string's content, or any other token as it is written.</summary>
     public static string Text(ref Utf8JsonReader reader)
     {
@@ -46,7 +35,7 @@ internal static class JsonValues
             return text;
         }
 
-        if (reader.TokenType == JsonTokenType.Number && Integer(text) is { } number)
+        if (reader.TokenType == JsonTokenType.Number && FieldValues.Integer(text) is { } number)
         {
             return number.ToString(CultureInfo.InvariantCulture);
         }
@@ -56,110 +45,27 @@ internal static class JsonValues
         );
     }
 
-    public static DateTimeOffset Time(string text, string subject) =>
-        DateTimeOffset.TryParseExact(
-            text,
-            TimeFormats,
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces,
-            out var time
-        )
-            ? time
-            : throw new FormatException(
-                $"{subject} takes a time with its zone, such as 2026-03-01T12:00:00Z, not {UserText.Quote(text)}."
-            );
-
     /// <summary>
-    /// The number to store. One that does not fit is an error whatever the field's policy, because
-    /// an import must be exact.
+    /// The number to store. A JSON integer is that number, whatever the field's kind.
     /// </summary>
     public static long Bits(ref Utf8JsonReader reader, string record, FieldLayout field)
     {
-        var number =
-            reader.TokenType == JsonTokenType.Number && reader.TryGetInt64(out var plain)
-                ? plain
-                : Interpret(Text(ref reader).Trim(), record, field);
-        return field.Type.Holds(number)
-            ? (long)number
-            : throw new FormatException(field.DescribeMisfit(record, number));
-    }
-
-    private static Int128 Interpret(string text, string record, FieldLayout field)
-    {
-        return field.Kind switch
-        {
-            FieldKind.Boolean => bool.TryParse(text, out var truth)
-                ? (truth ? 1 : 0)
-                : Integer(text) ?? throw Expected("true or false"),
-            FieldKind.Enum or FieldKind.Flags => Integer(text)
-                ?? Named(text, field)
-                ?? throw Expected($"a number or one of {Names()}"),
-            FieldKind.Date => DateOnly.TryParseExact(
-                text,
-                "O",
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.None,
-                out var date
-            )
-                ? UnixTime.FromDate(date)
-                : throw Expected("a date such as 2026-03-01"),
-            FieldKind.Timestamp => Time(text, $"{record}.{field.Name}").ToUnixTimeSeconds(),
-            _ => Integer(text) ?? throw Expected("an integer"),
-        };
-
-        string Names() =>
-            UserText.Quote(string.Join(", ", field.EnumValues.Select(pair => pair.Key)));
-
-        FormatException Expected(string what) =>
-            new($"{record}.{field.Name} takes {what}, not {UserText.Quote(text)}.");
-    }
-
-    // Tools that keep numbers as doubles write 1000.0 or 1e3. That is trusted only as far as a
-    // double is exact, and not with three decimals, because 1.000 is a thousand in much of the
-    // world.
-    private static Int128? Integer(string text)
-    {
+        // For a count that would be a trap: 5 is a moment in 1970, and not five units.
+        var isCount = field.Kind is FieldKind.Refilling or FieldKind.Resetting;
         if (
-            Int128.TryParse(
-                text,
-                NumberStyles.AllowLeadingSign,
-                CultureInfo.InvariantCulture,
-                out var whole
+            reader.TokenType == JsonTokenType.Number
+            && reader.TryGetInt64(out var stored)
+            && !(
+                isCount
+                && stored > 0
+                && field.Type.Holds(stored)
+                && FieldValues.Spell(field, stored) is not null
             )
         )
         {
-            return whole;
+            return FieldValues.Checked(stored, record, field);
         }
 
-        if (
-            text.EndsWith(".000", StringComparison.Ordinal)
-            || !Int128.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out whole)
-        )
-        {
-            return null;
-        }
-
-        return whole > -LargestExactDouble && whole < LargestExactDouble ? whole : null;
-    }
-
-    private static Int128? Named(string text, FieldLayout field)
-    {
-        Int128? combined = 0;
-        foreach (
-            var name in field.Kind == FieldKind.Flags
-                ? text.Split([',', '|'], StringSplitOptions.TrimEntries)
-                : [text]
-        )
-        {
-            var comparison = field.EnumValues.Any(pair => pair.Key == name)
-                ? StringComparison.Ordinal
-                : StringComparison.OrdinalIgnoreCase;
-            combined |= field.EnumValues.Where(pair => pair.Key.Equals(name, comparison)).ToList()
-                is [var only]
-                ? only.Value
-                : null;
-        }
-
-        return combined;
+        return FieldValues.Parse(Text(ref reader), record, field);
     }
 }

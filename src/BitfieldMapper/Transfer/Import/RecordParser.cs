@@ -47,7 +47,7 @@ internal sealed class RecordParser(RecordTable table)
             switch (name.ToUpperInvariant())
             {
                 case "ID" when id is null:
-                    id = JsonValues.Id(ref reader);
+                    id = table.Layout.Ids.Normalize(JsonValues.Id(ref reader));
                     table.Placement.Check(id.Value);
                     break;
                 case "FIELDS" when bytes is null:
@@ -84,7 +84,7 @@ internal sealed class RecordParser(RecordTable table)
             );
         }
 
-        return JsonValues.Time(JsonValues.Text(ref reader), "\"expiresAt\"");
+        return FieldValues.Time(JsonValues.Text(ref reader), "\"expiresAt\"");
     }
 
     private byte[] ReadFields(ref Utf8JsonReader reader)
@@ -101,13 +101,12 @@ internal sealed class RecordParser(RecordTable table)
         while (NextProperty(ref reader, out var name))
         {
             var field = Find(name);
-            ReadField(
-                ref reader,
-                _given.Add(field)
-                    ? field
-                    : throw new FormatException($"The field {field.Name} is given twice."),
-                record
-            );
+            if (!_given.Add(field))
+            {
+                throw new FormatException($"The field {field.Name} is given twice.");
+            }
+
+            ReadField(ref reader, field, record);
         }
 
         return _given.Count == table.Layout.Fields.Count

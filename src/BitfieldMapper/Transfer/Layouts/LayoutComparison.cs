@@ -58,6 +58,7 @@ internal sealed class LayoutComparison
         )
         {
             Retired = [.. Unclaimed.OrderBy(field => field.Offset)],
+            Rules = _after.Rules,
         };
 
     private static bool HasSameBits(FieldLayout a, FieldLayout b) =>
@@ -69,6 +70,9 @@ internal sealed class LayoutComparison
         {
             FieldKind.Date => "a date",
             FieldKind.Timestamp => "a timestamp",
+            FieldKind.Duration => "a duration",
+            FieldKind.Refilling => "a refilling count",
+            FieldKind.Resetting => "a resetting count",
             FieldKind.Converted => $"the converter {field.Converter}",
             _ => "a plain number",
         };
@@ -77,6 +81,9 @@ internal sealed class LayoutComparison
         layout.RecordsPerKey is not null
             ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key"
             : "a key for each record";
+
+    private static string RuleChange(string before, string after) =>
+        $"changed its rules from {(before is "" ? "none" : before)} to {(after is "" ? "none" : after)}";
 
     private void Pair(
         IReadOnlyList<FieldLayout> candidates,
@@ -121,6 +128,15 @@ internal sealed class LayoutComparison
                 $"The record was renamed from {_before.Name} to {_after.Name}."
             );
         }
+
+        if (_before.Rules != _after.Rules)
+        {
+            Add(
+                breaking: false,
+                null,
+                $"The record {RuleChange(RuleText.Of(_before.Rules), RuleText.Of(_after.Rules))}."
+            );
+        }
     }
 
     private void ReportAdded(FieldLayout field)
@@ -139,51 +155,58 @@ internal sealed class LayoutComparison
 
     private void CompareFields(FieldLayout old, FieldLayout field)
     {
+        var sameMeaning = Meaning(old) == Meaning(field);
+        Breaking(old.Offset != field.Offset, DescribeMove(old, field));
+        Breaking(
+            old.Type.Width != field.Type.Width || old.Count != field.Count,
+            $"was resized from {old}"
+        );
+        Breaking(old.Type.IsSigned != field.Type.IsSigned, $"changed its sign from {old}");
+        Breaking(!sameMeaning, $"changed from {Meaning(old)} to {Meaning(field)}");
+        Safe(
+            sameMeaning && old.Kind != field.Kind,
+            $"changed its kind from {old.Kind} to {field.Kind}"
+        );
+        Safe(old.Name != field.Name, $"was renamed from {old.Name}");
+        Safe(
+            old.Overflow != field.Overflow,
+            $"changed its policy from {old.Overflow} to {field.Overflow}"
+        );
+        Safe(
+            sameMeaning && old.Rules != field.Rules,
+            RuleChange(RuleText.Of(old.Rules), RuleText.Of(field.Rules))
+        );
+        Safe(
+            _before.Retired.Contains(old) && HasSameBits(old, field),
+            "is back in its retired bits"
+        );
+        CompareEnumValues(old, field);
+
+        void Breaking(bool differs, string what) => Report(differs, breaking: true, what);
+
+        void Safe(bool differs, string what) => Report(differs, breaking: false, what);
+
+        void Report(bool differs, bool breaking, string what)
+        {
+            if (differs)
+            {
+                Add(breaking, field, $"{field} {what}.");
+            }
+        }
+    }
+
+    private string DescribeMove(FieldLayout old, FieldLayout field)
+    {
         var swapped = _predecessors
             .FirstOrDefault(pair =>
                 pair.Key.Offset == old.Offset && pair.Value.Offset == field.Offset
             )
             .Key;
-        (bool Differs, bool Breaking, string What)[] checks =
-        [
-            (
-                old.Offset != field.Offset,
-                true,
-                swapped is null ? $"was moved from {old}" : $"swapped places with {swapped}"
-            ),
-            (
-                (old.Type.Width, old.Count) != (field.Type.Width, field.Count),
-                true,
-                $"was resized from {old}"
-            ),
-            (old.Type.IsSigned != field.Type.IsSigned, true, $"changed its sign from {old}"),
-            (
-                Meaning(old) != Meaning(field),
-                true,
-                $"changed from {Meaning(old)} to {Meaning(field)}"
-            ),
-            (
-                Meaning(old) == Meaning(field) && old.Kind != field.Kind,
-                false,
-                $"changed its kind from {old.Kind} to {field.Kind}"
-            ),
-            (old.Name != field.Name, false, $"was renamed from {old.Name}"),
-            (
-                old.Overflow != field.Overflow,
-                false,
-                $"changed its policy from {old.Overflow} to {field.Overflow}"
-            ),
-            (
-                _before.Retired.Contains(old) && HasSameBits(old, field),
-                false,
-                "is back in its retired bits"
-            ),
-        ];
-        foreach (var (_, breaking, what) in checks.Where(check => check.Differs))
-        {
-            Add(breaking, field, $"{field} {what}.");
-        }
+        return swapped is null ? $"was moved from {old}" : $"swapped places with {swapped}";
+    }
 
+    private void CompareEnumValues(FieldLayout old, FieldLayout field)
+    {
         var oldValues = old.EnumValues.ToDictionary();
         foreach (var (name, value) in field.EnumValues.Except(old.EnumValues))
         {
@@ -201,14 +224,8 @@ internal sealed class LayoutComparison
     private FieldLayout WithEarlierValues(FieldLayout field) =>
         field.Kind is FieldKind.Enum or FieldKind.Flags
         && _predecessors.TryGetValue(field, out var old)
-            ? new(
-                field.Name,
-                field.Type,
-                field.Offset,
-                field.Overflow,
-                field.Kind,
-                field.Length,
-                field.Converter,
+            ? field.With(
+                field.Rules,
                 [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]
             )
             : field;

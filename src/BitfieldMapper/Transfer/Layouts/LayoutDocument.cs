@@ -13,7 +13,11 @@ internal sealed record LayoutDocument(
     int Size,
     FieldDocument[] Fields,
     int? RecordsPerKey = null,
-    FieldDocument[]? Retired = null
+    FieldDocument[]? Retired = null,
+    long? ExpiresAfterSeconds = null,
+    bool? SlidingExpiry = null,
+    string? IdType = null,
+    long? MaxId = null
 );
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
@@ -25,7 +29,15 @@ internal sealed record FieldDocument(
     string Kind,
     int? Length = null,
     string? Converter = null,
-    OrderedDictionary<string, long>? EnumValues = null
+    OrderedDictionary<string, long>? EnumValues = null,
+    long? Min = null,
+    long? Max = null,
+    long? Initial = null,
+    bool? Nullable = null,
+    long? RefillMilliseconds = null,
+    string? ResetPeriod = null,
+    string? TimeZone = null,
+    int? AtHour = null
 );
 
 /// <summary>Read first and alone, because a later version may have any shape.</summary>

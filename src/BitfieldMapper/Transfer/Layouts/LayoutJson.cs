@@ -4,18 +4,22 @@ namespace BitfieldMapper;
 
 internal static class LayoutJson
 {
-    private const int FormatVersion = 1;
+    private const int LatestVersion = 2;
 
     public static string Write(RecordLayout layout) =>
         JsonSerializer.Serialize(
             new(
-                FormatVersion,
+                VersionOf(layout),
                 layout.Name,
                 layout.KeyTemplate,
                 layout.Size,
                 [.. layout.Fields.Select(ToDocument)],
                 layout.RecordsPerKey,
-                layout.Retired is [] ? null : [.. layout.Retired.Select(ToDocument)]
+                layout.Retired is [] ? null : [.. layout.Retired.Select(ToDocument)],
+                layout.Rules.ExpiresAfterSeconds,
+                layout.Rules.SlidingExpiry ? true : null,
+                layout.Rules.IdType,
+                layout.Rules.MaxId
             ),
             LayoutJsonContext.Default.LayoutDocument
         );
@@ -25,33 +29,24 @@ internal static class LayoutJson
         try
         {
             json = json.TrimStart('\uFEFF');
-            if (
-                JsonSerializer
-                    .Deserialize(json, LayoutJsonContext.Default.VersionDocument)
-                    ?.FormatVersion
-                is not FormatVersion
-                    and var version
-            )
+            var version = JsonSerializer
+                .Deserialize(json, LayoutJsonContext.Default.VersionDocument)
+                ?.FormatVersion;
+            if (version is not (>= 1 and <= LatestVersion))
             {
                 throw new FormatException(
-                    $"Its format version is {version}, and this build of BitfieldMapper reads version {FormatVersion}."
+                    $"Its format version is {version}, and this build of BitfieldMapper reads versions 1 to {LatestVersion}."
                 );
             }
 
-            var document = JsonSerializer.Deserialize(
-                json,
-                LayoutJsonContext.Default.LayoutDocument
-            )!;
-            return new(
-                document.Name,
-                document.KeyTemplate,
-                document.Size,
-                document.RecordsPerKey,
-                Array.ConvertAll(document.Fields, FromDocument)
-            )
-            {
-                Retired = Array.ConvertAll(document.Retired ?? [], FromDocument),
-            };
+            var layout = FromDocument(
+                JsonSerializer.Deserialize(json, LayoutJsonContext.Default.LayoutDocument)!
+            );
+            return VersionOf(layout) <= version
+                ? layout
+                : throw new FormatException(
+                    $"It has rules, kinds or key parts that format version {version} does not."
+                );
         }
         catch (Exception error)
             when (error is JsonException or ArgumentException or FormatException)
@@ -66,6 +61,37 @@ internal static class LayoutJson
         }
     }
 
+    // The lowest version that can hold the layout, so that earlier releases read all they can.
+    private static int VersionOf(RecordLayout layout)
+    {
+        var fitsFirst =
+            layout.Rules == RecordRules.None
+            && layout.Pattern.Parts.Count == 0
+            && layout
+                .Fields.Concat(layout.Retired)
+                .All(field => field.Rules == FieldRules.None && field.Kind != FieldKind.Duration);
+        return fitsFirst ? 1 : 2;
+    }
+
+    private static RecordLayout FromDocument(LayoutDocument document) =>
+        new(
+            document.Name,
+            document.KeyTemplate,
+            document.Size,
+            document.RecordsPerKey,
+            Array.ConvertAll(document.Fields, FromDocument)
+        )
+        {
+            Retired = Array.ConvertAll(document.Retired ?? [], FromDocument),
+            Rules = new()
+            {
+                ExpiresAfterSeconds = document.ExpiresAfterSeconds,
+                SlidingExpiry = document.SlidingExpiry ?? false,
+                IdType = document.IdType,
+                MaxId = document.MaxId,
+            },
+        };
+
     private static FieldDocument ToDocument(FieldLayout field) =>
         new(
             field.Name,
@@ -75,22 +101,48 @@ internal static class LayoutJson
             Spell(field.Kind),
             field.Length,
             field.Converter,
-            field.EnumValues is [] ? null : new(field.EnumValues)
+            field.EnumValues is [] ? null : new(field.EnumValues),
+            field.Rules.Min,
+            field.Rules.Max,
+            field.Rules.Initial,
+            field.Rules.IsNullable ? true : null,
+            field.Rules.RefillMilliseconds,
+            field.Rules.ResetPeriod is { } period ? Spell(period) : null,
+            field.Rules.TimeZone,
+            field.Rules.AtHour == 0 ? null : field.Rules.AtHour
         );
 
-    private static FieldLayout FromDocument(FieldDocument? field) =>
-        field is null
-            ? throw new FormatException("A field is null.")
-            : new(
-                field.Name,
-                field.Type,
-                field.Offset,
-                Parse<Overflow>(field.Overflow),
-                Parse<FieldKind>(field.Kind),
-                field.Length,
-                field.Converter,
-                field.EnumValues
-            );
+    private static FieldLayout FromDocument(FieldDocument? field)
+    {
+        if (field is null)
+        {
+            throw new FormatException("A field is null.");
+        }
+
+        return new(
+            field.Name,
+            field.Type,
+            field.Offset,
+            Parse<Overflow>(field.Overflow),
+            Parse<FieldKind>(field.Kind),
+            field.Length,
+            field.Converter,
+            field.EnumValues
+        )
+        {
+            Rules = new()
+            {
+                Min = field.Min,
+                Max = field.Max,
+                Initial = field.Initial,
+                IsNullable = field.Nullable ?? false,
+                RefillMilliseconds = field.RefillMilliseconds,
+                ResetPeriod = field.ResetPeriod is { } period ? Parse<ResetPeriod>(period) : null,
+                TimeZone = field.TimeZone,
+                AtHour = field.AtHour ?? 0,
+            },
+        };
+    }
 
     private static string Spell<T>(T value)
         where T : struct, Enum => value.ToString().ToLowerInvariant();

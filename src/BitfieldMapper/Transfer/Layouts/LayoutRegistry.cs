@@ -3,10 +3,13 @@ using System.Text;
 
 namespace BitfieldMapper;
 
-/// <summary>The layouts recorded in a store: one key for each key template.</summary>
+/// <summary>
+/// The layouts recorded in a store: one key for each key template, and one for its rules.
+/// </summary>
 internal static class LayoutRegistry
 {
     private const string Marker = "bitfield:layout:";
+    private const string RulesMarker = "bitfield:rules:";
 
     /// <summary>
     /// Records a layout where there is none, and else checks it. Without <paramref name="merge"/>,
@@ -21,33 +24,33 @@ internal static class LayoutRegistry
     {
         var backend = store.Backend.Primary;
         var key = new StoreKey(store.KeyPrefix + NameOf(layout), layout.Name);
+        var bare = RecordedRules.Without(layout);
 
         // A lost race means that another build has recorded its layout meanwhile, so the check runs
         // again against that.
-        while (true)
+        var isRecorded = false;
+        while (!isRecorded)
         {
-            if (
-                await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false)
-                is not { } recorded
-            )
+            var recorded = await backend
+                .ReadAsync(key, range: null, cancellationToken)
+                .ConfigureAwait(false);
+            if (recorded is null)
             {
-                if (
-                    await backend
-                        .TryCreateAsync(key, Encode(layout), Expiry.Keep, cancellationToken)
-                        .ConfigureAwait(false)
-                )
-                {
-                    return;
-                }
-
+                isRecorded = await backend
+                    .TryCreateAsync(key, Encode(bare), Expiry.Keep, cancellationToken)
+                    .ConfigureAwait(false);
                 continue;
             }
 
-            var comparison = new LayoutComparison(Decode(key, recorded), layout);
+            var comparison = new LayoutComparison(Decode(key, recorded), bare);
             ThrowIfBreaking(key, comparison);
-            if (
-                !merge
-                || comparison.Changes is []
+            if (!merge)
+            {
+                return;
+            }
+
+            isRecorded =
+                comparison.Changes is []
                 || await TryReplaceAsync(
                         backend,
                         key,
@@ -55,16 +58,21 @@ internal static class LayoutRegistry
                         Encode(comparison.Merge()),
                         cancellationToken
                     )
-                    .ConfigureAwait(false)
-            )
-            {
-                return;
-            }
+                    .ConfigureAwait(false);
         }
+
+        await RecordRulesAsync(
+                backend,
+                RulesKey(store.KeyPrefix, layout),
+                layout,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
     }
 
     /// <summary>
-    /// Every layout recorded under the store's prefix or a longer one, with the rest of its prefix.
+    /// Every layout recorded under the store's prefix or a longer one, with its rules and the rest
+    /// of its prefix.
     /// </summary>
     public static async IAsyncEnumerable<(string Prefix, RecordLayout Layout)> ListAsync(
         BitfieldStore store,
@@ -72,22 +80,16 @@ internal static class LayoutRegistry
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        await foreach (
-            var name in store
-                .Backend.Keys.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
-                .Distinct()
-                .ConfigureAwait(false)
-        )
+        var names = store
+            .Backend.Keys.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
+            .Distinct();
+        await foreach (var name in names.ConfigureAwait(false))
         {
             RecordLayout? layout = null;
             try
             {
-                layout = await store
-                    .Backend.ReadAsync(new(name), range: null, cancellationToken)
-                    .ConfigureAwait(false)
-                    is { } recorded
-                    ? Decode(new(name), recorded)
-                    : null;
+                layout = await ReadWithRulesAsync(store, name, cancellationToken)
+                    .ConfigureAwait(false);
             }
             catch (BitfieldException error)
                 when (error is BitfieldLayoutException or BitfieldKeyTypeException)
@@ -95,14 +97,67 @@ internal static class LayoutRegistry
                 unreadable(error);
             }
 
-            if (
-                layout is not null
-                && name.AsSpan(store.KeyPrefix.Length)
-                    .EndsWith(NameOf(layout), StringComparison.Ordinal)
-            )
+            if (layout is not null)
             {
                 yield return (name[store.KeyPrefix.Length..^NameOf(layout).Length], layout);
             }
+        }
+    }
+
+    private static async Task<RecordLayout?> ReadWithRulesAsync(
+        BitfieldStore store,
+        string name,
+        CancellationToken cancellationToken
+    )
+    {
+        var bare = await ReadAsync(new(name)).ConfigureAwait(false);
+        if (
+            bare is null
+            || !name.AsSpan(store.KeyPrefix.Length).EndsWith(NameOf(bare), StringComparison.Ordinal)
+        )
+        {
+            return null;
+        }
+
+        var ruled = await ReadAsync(RulesKey(name[..^NameOf(bare).Length], bare))
+            .ConfigureAwait(false);
+        return ruled is null ? bare : RecordedRules.Join(bare, ruled);
+
+        async Task<RecordLayout?> ReadAsync(StoreKey key)
+        {
+            var recorded = await store
+                .Backend.Primary.ReadAsync(key, range: null, cancellationToken)
+                .ConfigureAwait(false);
+            return recorded is null ? null : Decode(key, recorded);
+        }
+    }
+
+    // The build that started last decides, as it does for an overflow policy.
+    private static async Task RecordRulesAsync(
+        StoreBackend backend,
+        StoreKey key,
+        RecordLayout layout,
+        CancellationToken cancellationToken
+    )
+    {
+        var wanted = RecordedRules.AnyIn(layout) ? Encode(layout) : null;
+        var recorded = await backend
+            .ReadAsync(key, range: null, cancellationToken)
+            .ConfigureAwait(false);
+        if (recorded.AsSpan().SequenceEqual(wanted))
+        {
+            return;
+        }
+
+        if (wanted is null)
+        {
+            await backend
+                .Keys.DeleteAsync(key, onlyString: true, cancellationToken)
+                .ConfigureAwait(false);
+        }
+        else
+        {
+            await backend.Keys.WriteAsync(key, wanted, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -130,6 +185,9 @@ internal static class LayoutRegistry
 
     // Without the placeholder's name, because "s:{id}" and "s:{page}" are the same keys.
     private static string NameOf(RecordLayout layout) => $"{Marker}{layout.Pattern}";
+
+    private static StoreKey RulesKey(string prefix, RecordLayout layout) =>
+        new($"{prefix}{RulesMarker}{layout.Pattern}", layout.Name);
 
     private static byte[] Encode(RecordLayout layout) =>
         Encoding.UTF8.GetBytes(LayoutJson.Write(layout));

@@ -44,8 +44,26 @@ public static class Layouts
     )
     {
         ArgumentNullException.ThrowIfNull(repository);
+        await repository
+            .Store.EnsureLayoutAsync(repository.Layout, cancellationToken)
+            .ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// The same without a repository, as suits a template with parts: one layout covers all their
+    /// values.
+    /// </summary>
+    /// <exception cref="BitfieldLayoutException">A change is breaking.</exception>
+    public static async Task EnsureLayoutAsync(
+        this BitfieldStore store,
+        RecordLayout layout,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(store);
+        ArgumentNullException.ThrowIfNull(layout);
         await LayoutRegistry
-            .EnsureAsync(repository.Store, repository.Layout, merge: true, cancellationToken)
+            .EnsureAsync(store, layout, merge: true, cancellationToken)
             .ConfigureAwait(false);
     }
 }
