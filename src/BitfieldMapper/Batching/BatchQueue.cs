@@ -79,8 +79,8 @@ internal sealed class BatchQueue(RecordTable table)
 
         // The store counts one operation for each command; these are the entries that shared one.
         var refused = EntriesWith(Fate.Refused);
-        StoreMetrics.Operations.Add(Count - _commands);
-        StoreMetrics.Refusals.Add(refused.Length);
+        StoreMetrics.CountOperations(table.Layout.Name, Count - _commands);
+        StoreMetrics.CountRefusals(table.Layout.Name, refused.Length);
         if (_failure is null)
         {
             return new(Count, refused);

@@ -115,6 +115,7 @@ public sealed class PackedArray
     {
         var increment = Operation.Increment(Type, OffsetOf(index), by, overflow);
         return StoreMetrics.Observe(
+            nameof(PackedArray),
             await _backend.IncrementAsync(_key, increment, cancellationToken).ConfigureAwait(false)
         ) ?? throw new BitfieldOverflowException(_key, $"cell {index}", by, Type.DescribeRange());
     }
@@ -129,6 +130,7 @@ public sealed class PackedArray
         CancellationToken cancellationToken = default
     ) =>
         StoreMetrics.Observe(
+            nameof(PackedArray),
             await _backend
                 .IncrementAsync(
                     _key,

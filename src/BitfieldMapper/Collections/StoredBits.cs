@@ -48,48 +48,49 @@ internal static class StoredBits
         CancellationToken cancellationToken
     )
     {
-        if (bits.Count >= MinBitsToSwap)
+        if (bits.Count < MinBitsToSwap)
         {
-            if (
-                await backend
-                    .Primary.ReadAsync(key, range: null, cancellationToken)
-                    .ConfigureAwait(false)
-                is not { } before
-            )
-            {
-                return null;
-            }
-
-            var after = new BitString(before);
-            var changed = bits.Count(bit => after.SetBit(bit, value) != value);
-            var swap = new Change
-            {
-                Length = before.Length,
-                Requires = Presence.Present,
-                Expected = before,
-                Bytes = after.ToArray(),
-            };
-            if (
-                changed == 0
-                || (
-                    await backend
-                        .RunAsync(new(key, 0, swap), cancellationToken)
-                        .ConfigureAwait(false)
-                ).Applied
-            )
-            {
-                return changed;
-            }
-        }
-
-        long? total = 0;
-        foreach (var part in bits.Chunk(BitsPerCommand))
-        {
-            total += await WriteAsync(backend, key, part, value, cancellationToken)
+            return await WriteEachAsync(backend, key, bits, value, cancellationToken)
                 .ConfigureAwait(false);
         }
 
-        return total;
+        return await SwapAsync(backend, key, Edit, bits, value, cancellationToken)
+            .ConfigureAwait(false);
+
+        void Edit(BitString stored) => bits.ForEach(bit => stored.SetBit(bit, value));
+    }
+
+    /// <summary>Sets each bit that is set in a bitmap, though not at one instant.</summary>
+    public static ValueTask<long?> MergeAsync(
+        StoreBackend backend,
+        StoreKey key,
+        byte[] bitmap,
+        CancellationToken cancellationToken
+    )
+    {
+        return SwapAsync(backend, key, Edit, SetBits(), value: true, cancellationToken);
+
+        void Edit(BitString stored)
+        {
+            stored.Grow(bitmap.Length);
+            var bytes = stored.Bytes;
+            for (var i = 0; i < bitmap.Length; i++)
+            {
+                bytes[i] |= bitmap[i];
+            }
+        }
+
+        IEnumerable<int> SetBits()
+        {
+            for (
+                var bit = Bitmap.Find(bitmap, true, 0);
+                bit >= 0;
+                bit = Bitmap.Find(bitmap, true, bit + 1)
+            )
+            {
+                yield return (int)bit;
+            }
+        }
     }
 
     /// <summary>
@@ -107,5 +108,67 @@ internal static class StoredBits
             .RunAsync(new(key, 0, change), cancellationToken)
             .ConfigureAwait(false);
         return outcome.Applied ? 0 : null;
+    }
+
+    /// <summary>
+    /// Edits the whole value here. If another writer gets in between, it writes each bit instead.
+    /// </summary>
+    private static async ValueTask<long?> SwapAsync(
+        StoreBackend backend,
+        StoreKey key,
+        Action<BitString> edit,
+        IEnumerable<int> bits,
+        bool value,
+        CancellationToken cancellationToken
+    )
+    {
+        var before = await backend
+            .Primary.ReadAsync(key, range: null, cancellationToken)
+            .ConfigureAwait(false);
+        if (before is null)
+        {
+            return null;
+        }
+
+        var after = new BitString(before);
+        edit(after);
+        var changed = Math.Abs(Bitmap.Count(after.Bytes) - Bitmap.Count(before));
+        if (changed == 0)
+        {
+            return 0;
+        }
+
+        var swap = new Change
+        {
+            Length = before.Length,
+            Requires = Presence.Present,
+            Expected = before,
+            Bytes = after.ToArray(),
+        };
+        var outcome = await backend
+            .RunAsync(new(key, 0, swap), cancellationToken)
+            .ConfigureAwait(false);
+        return outcome.Applied
+            ? changed
+            : await WriteEachAsync(backend, key, bits, value, cancellationToken)
+                .ConfigureAwait(false);
+    }
+
+    private static async ValueTask<long?> WriteEachAsync(
+        StoreBackend backend,
+        StoreKey key,
+        IEnumerable<int> bits,
+        bool value,
+        CancellationToken cancellationToken
+    )
+    {
+        long? total = 0;
+        foreach (var part in bits.Chunk(BitsPerCommand))
+        {
+            total += await WriteAsync(backend, key, part, value, cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        return total;
     }
 }

@@ -17,7 +17,7 @@ public abstract partial class BitfieldStore
     )
     {
         options ??= new();
-        Backend = backend;
+        Backend = new TracedBackend(backend);
         KeyPrefix = options.KeyPrefix;
         MaxKeyBytes = options.MaxKeyBytes;
         Patience = options.Patience;
@@ -39,7 +39,7 @@ public abstract partial class BitfieldStore
     /// <inheritdoc cref="BitfieldStoreOptions.MaxKeyBytes"/>
     public long MaxKeyBytes { get; }
 
-    internal StoreBackend Backend { get; }
+    internal TracedBackend Backend { get; }
 
     internal TimeProvider Time { get; }
 
@@ -74,7 +74,7 @@ public abstract partial class BitfieldStore
                 : await Backend
                     .ExecuteAsync(target, command.Operations.ToArray(), cancellationToken)
                     .ConfigureAwait(false);
-        Array.ForEach(replies, reply => StoreMetrics.Observe(reply));
+        Array.ForEach(replies, reply => StoreMetrics.Observe(record: null, reply));
         return replies;
     }
 

@@ -46,8 +46,8 @@ public class BitfieldStoreOptions
     public bool ReadFromReplicas { get; set; }
 
     /// <summary>
-    /// The clock of refilling and resetting counts, and of expiry times in files. Null, the default, is
-    /// the system's.
+    /// The clock of refilling and resetting counts, and of expiry times in files. Null, the
+    /// default, is the system's.
     /// </summary>
     public TimeProvider? TimeProvider { get; set; }
 

@@ -20,6 +20,9 @@ internal interface IKeyCommands
         CancellationToken cancellationToken
     );
 
+    /// <summary>A string's bytes; zero for a missing key.</summary>
+    ValueTask<long> LengthAsync(StoreKey key, CancellationToken cancellationToken);
+
     ValueTask<TimeSpan?> TimeToLiveAsync(StoreKey key, CancellationToken cancellationToken);
 
     /// <summary>The exact moment of a key's expiry, or Never; null for a missing key.</summary>

@@ -19,7 +19,7 @@ internal static class Pipeline
     /// running.
     /// </summary>
     public static async IAsyncEnumerable<TResult> SelectAsync<TItem, TResult>(
-        IEnumerable<TItem> items,
+        IAsyncEnumerable<TItem> items,
         int width,
         Func<TItem, ValueTask<TResult>> call,
         [EnumeratorCancellation] CancellationToken cancellationToken = default
@@ -28,7 +28,7 @@ internal static class Pipeline
         var inFlight = new Queue<Task<TResult>>();
         try
         {
-            foreach (var item in items)
+            await foreach (var item in items.ConfigureAwait(false))
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 inFlight.Enqueue(call(item).AsTask());
@@ -52,6 +52,13 @@ internal static class Pipeline
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
+
+    public static IAsyncEnumerable<TResult> SelectAsync<TItem, TResult>(
+        IEnumerable<TItem> items,
+        int width,
+        Func<TItem, ValueTask<TResult>> call,
+        CancellationToken cancellationToken = default
+    ) => SelectAsync(items.ToAsyncEnumerable(), width, call, cancellationToken);
 
     public static async Task<long> SumAsync<TItem>(
         IEnumerable<TItem> items,

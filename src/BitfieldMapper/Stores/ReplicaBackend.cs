@@ -13,6 +13,8 @@ internal sealed class ReplicaBackend(StoreBackend primary, StoreBackend replica)
 
     public override IBitmapCommands Bitmaps => replica.Bitmaps;
 
+    public override IHashCommands Hashes => primary.Hashes;
+
     public override ValueTask<long?[]> ExecuteAsync(
         StoreKey key,
         Operation[] operations,

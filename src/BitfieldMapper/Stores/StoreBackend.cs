@@ -14,6 +14,8 @@ internal abstract class StoreBackend
 
     public abstract IBitmapCommands Bitmaps { get; }
 
+    public abstract IHashCommands Hashes { get; }
+
     /// <summary>One BITFIELD.</summary>
     public abstract ValueTask<long?[]> ExecuteAsync(
         StoreKey key,

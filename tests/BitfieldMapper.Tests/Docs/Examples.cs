@@ -314,7 +314,8 @@ public class Examples
         Assert.Equal(
             (true, "game:season:3:"),
             (
-                provider.GetRequiredService<ScoreRepository>().Store.Backend is CoalescingBackend,
+                provider.GetRequiredService<ScoreRepository>().Store.Backend.Inner
+                    is CoalescingBackend,
                 season.KeyPrefix
             )
         );

@@ -31,7 +31,7 @@ public class HostingTests
         Assert.True(await redis.GetDatabase(2).KeyExistsAsync("game:player:1:stats"));
         Assert.Equal(
             (true, 9000),
-            (players.Store.Backend is CoalescingBackend, players.Store.MaxKeyBytes)
+            (players.Store.Backend.Inner is CoalescingBackend, players.Store.MaxKeyBytes)
         );
         Assert.Equal(
             HealthStatus.Healthy,

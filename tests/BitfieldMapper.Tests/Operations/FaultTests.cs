@@ -147,7 +147,7 @@ public class FaultTests
         Assert.Empty(error.Applied);
         Assert.Equal(Enumerable.Range(0, 5000), error.Unknown.Concat(error.NotSent));
         Assert.InRange(error.Unknown.Count, 1, 999);
-        Assert.Equal(0, ((CoalescingBackend)players.Store.Backend).BusyKeys);
+        Assert.Equal(0, ((CoalescingBackend)players.Store.Backend.Inner).BusyKeys);
     }
 
     [Fact]

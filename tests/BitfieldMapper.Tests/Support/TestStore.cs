@@ -52,7 +52,13 @@ public sealed class TestStore
         FakeTimeProvider? clock,
         IDatabase? raw,
         string clientPrefix = ""
-    ) => (Store, _clock, _raw, _rawPrefix) = (store, clock, raw, clientPrefix + store.KeyPrefix);
+    )
+    {
+        Store = store;
+        _clock = clock;
+        _raw = raw;
+        _rawPrefix = clientPrefix + store.KeyPrefix;
+    }
 
     public BitfieldStore Store { get; }
 
@@ -60,13 +66,17 @@ public sealed class TestStore
 
     public DateTimeOffset Now => _clock?.GetUtcNow() ?? DateTimeOffset.UtcNow;
 
-    private Keyspace Memory => ((InMemoryBackend)Store.Backend).Keyspace;
+    private Keyspace Memory => ((InMemoryBackend)Store.Backend.Inner).Keyspace;
 
-    public static async Task<TestStore> OpenAsync(StoreKind kind, long maxKeyBytes = 512 << 20)
+    public static async Task<TestStore> OpenAsync(
+        StoreKind kind,
+        long maxKeyBytes = 512 << 20,
+        FakeTimeProvider? time = null
+    )
     {
         if (kind == StoreKind.InMemory)
         {
-            var clock = new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
+            var clock = time ?? new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
             return new(
                 new InMemoryBitfieldStore(
                     clock,
@@ -83,6 +93,7 @@ public sealed class TestStore
             KeyPrefix = shared.NewPrefix(),
             MaxKeyBytes = maxKeyBytes,
             Coalesce = kind == StoreKind.Coalescing,
+            TimeProvider = time,
         };
         var database = kind switch
         {
@@ -127,6 +138,7 @@ public sealed class TestStore
     {
         var names = _raw is null
             ? await Memory.AtomicallyAsync(
+                key: default,
                 () => Memory.Names.ToList().Where(name => Memory.Contains(new(name))).ToArray(),
                 default
             )

@@ -43,28 +43,15 @@ public sealed class IdSet : IdSetExpression
     /// A lazy sequence is checked as it is read, up to 1,048,576 ids ahead of the writes.
     /// </remarks>
     [OverloadResolutionPriority(1)]
-    public async Task<long> AddManyAsync(
+    public Task<long> AddManyAsync(
         IEnumerable<long> ids,
         CancellationToken cancellationToken = default
-    )
-    {
-        ArgumentNullException.ThrowIfNull(ids);
-        Pipeline.CheckAhead(ids, id => Chunks.Place(id));
-        long added = 0;
-        foreach (var group in GroupByChunk(ids))
-        {
-            added += await Pipeline
-                .SumAsync(
-                    group,
-                    Pipeline.LargeCommands,
-                    chunk => AddAsync(chunk.Key, chunk.Value, cancellationToken),
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-        }
-
-        return added;
-    }
+    ) =>
+        WriteManyAsync(
+            ids,
+            (chunk, bits) => AddAsync(chunk, bits, cancellationToken),
+            cancellationToken
+        );
 
     /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)"/>
     public async Task<long> AddManyAsync(
@@ -103,6 +90,76 @@ public sealed class IdSet : IdSetExpression
                 .ConfigureAwait(false) == 1;
     }
 
+    /// <summary>
+    /// Removes ids with one command for each chunk, and returns how many were there.
+    /// </summary>
+    /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)" path="/remarks"/>
+    [OverloadResolutionPriority(1)]
+    public Task<long> RemoveManyAsync(
+        IEnumerable<long> ids,
+        CancellationToken cancellationToken = default
+    ) =>
+        WriteManyAsync(
+            ids,
+            (chunk, bits) => RemoveAsync(chunk, bits, cancellationToken),
+            cancellationToken
+        );
+
+    /// <inheritdoc cref="RemoveManyAsync(IEnumerable{long}, CancellationToken)"/>
+    public async Task<long> RemoveManyAsync(
+        IEnumerable<int> ids,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        Pipeline.CheckAhead(ids, id => Chunks.Place(id));
+        return await RemoveManyAsync(ids.Select(id => (long)id), cancellationToken)
+            .ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Adds the offset of each set bit of a plain bitmap, such as SETBIT writes, and returns how
+    /// many are new. It reads 16 KiB at a time, leaves the bitmap as it is, and is safe to repeat.
+    /// </summary>
+    /// <param name="key">
+    /// The bitmap's key, after the store's prefix. A missing key adds nothing.
+    /// </param>
+    /// <param name="cancellationToken">Stops the copy.</param>
+    public async Task<long> AddFromBitmapAsync(
+        string key,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var source = Chunks.Store.Resolve(key);
+        var length = await Backend
+            .Primary.Keys.LengthAsync(source, cancellationToken)
+            .ConfigureAwait(false);
+        var chunks = Enumerable.Range(0, (int)((length + Chunks.Bytes - 1) / Chunks.Bytes));
+        return await Pipeline
+            .SumAsync(chunks, Pipeline.LargeCommands, CopyAsync, cancellationToken)
+            .ConfigureAwait(false);
+
+        async ValueTask<long> CopyAsync(int chunk)
+        {
+            var range = new ByteRange((long)chunk * Chunks.Bytes, Chunks.Bytes);
+            var bitmap = await Backend
+                .Primary.ReadAsync(source, range, cancellationToken)
+                .ConfigureAwait(false);
+            if (!bitmap.AsSpan().ContainsAnyExcept((byte)0))
+            {
+                return 0;
+            }
+
+            return await Chunks
+                .WriteAsync(
+                    chunk,
+                    target => StoredBits.MergeAsync(Backend, target, bitmap!, cancellationToken),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
+        }
+    }
+
     /// <summary>Deletes every key of the set, and returns whether there were any.</summary>
     public Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
         Chunks.DeleteAsync(keep: [], cancellationToken);
@@ -118,6 +175,30 @@ public sealed class IdSet : IdSetExpression
         await Chunks
             .ExpireAsync(Expiry.Checked(timeToLive), cancellationToken)
             .ConfigureAwait(false);
+
+    private static async Task<long> WriteManyAsync(
+        IEnumerable<long> ids,
+        Func<long, List<int>, ValueTask<long>> writeChunk,
+        CancellationToken cancellationToken
+    )
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        Pipeline.CheckAhead(ids, id => Chunks.Place(id));
+        long changed = 0;
+        foreach (var group in GroupByChunk(ids))
+        {
+            changed += await Pipeline
+                .SumAsync(
+                    group,
+                    Pipeline.LargeCommands,
+                    chunk => writeChunk(chunk.Key, chunk.Value),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
+        }
+
+        return changed;
+    }
 
     private static IEnumerable<Dictionary<long, List<int>>> GroupByChunk(IEnumerable<long> ids)
     {
@@ -137,6 +218,16 @@ public sealed class IdSet : IdSetExpression
 
         yield return group;
     }
+
+    private async ValueTask<long> RemoveAsync(
+        long chunk,
+        List<int> bits,
+        CancellationToken cancellationToken
+    ) =>
+        await StoredBits
+            .WriteManyAsync(Backend, Chunks.KeyOf(chunk), bits, value: false, cancellationToken)
+            .ConfigureAwait(false)
+        ?? 0;
 
     private ValueTask<long> AddAsync(
         long chunk,

@@ -37,21 +37,24 @@ public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute
     /// </summary>
     public int Size { get; set; }
 
-    /// <summary>The life of a record from the write that creates it. Not for packed records.</summary>
+    /// <summary>
+    /// The life of a record from the write that creates it. Not for packed records.
+    /// </summary>
     public long ExpiresAfterSeconds { get; set; }
 
     /// <summary>Starts that life again at every write.</summary>
     public bool SlidingExpiry { get; set; }
 
     /// <summary>
-    /// The type of the ids: an integer type, <see cref="Guid"/>, <see cref="string"/>, or your own type
-    /// with an implicit conversion to <see cref="RecordId"/>. Passing another is then a compile error.
+    /// The type of the ids: an integer type, <see cref="Guid"/>, <see cref="string"/>, or your own
+    /// type with an implicit conversion to <see cref="RecordId"/>. Passing another is then a
+    /// compile error.
     /// </summary>
     public Type? Id { get; set; }
 
     /// <summary>
-    /// The greatest id; a larger or negative one is refused. Scans and queries then go straight to the
-    /// pages.
+    /// The greatest id; a larger or negative one is refused. Scans and queries then go straight to
+    /// the pages.
     /// </summary>
     public long MaxId { get; set; }
 }

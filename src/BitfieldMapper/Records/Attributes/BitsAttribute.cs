@@ -51,15 +51,15 @@ public sealed class BitsAttribute : Attribute
     public long Min { get; set; }
 
     /// <summary>
-    /// The greatest value of an integer or a count. It stands in for the type's, under <c>Saturate</c>
-    /// or <c>Fail</c>.
+    /// The greatest value of an integer or a count. It stands in for the type's, under
+    /// <c>Saturate</c> or <c>Fail</c>.
     /// </summary>
     public long Max { get; set; }
 
     /// <summary>
-    /// What the field holds in a record that does not exist yet: an integer, a <see cref="bool"/> or a
-    /// member of its enum. For a time, a duration or a converter it is the stored number. Not for
-    /// packed records.
+    /// What the field holds in a record that does not exist yet: an integer, a <see cref="bool"/>
+    /// or a member of its enum. For a time, a duration or a converter it is the stored number. Not
+    /// for packed records.
     /// </summary>
     public object? Initial { get; set; }
 }

@@ -121,8 +121,8 @@ public static class FieldCodecs
     }
 
     /// <summary>
-    /// Holds each field of an encoded record to its bounds: it clamps a saturating one, and refuses any
-    /// other.
+    /// Holds each field of an encoded record to its bounds: it clamps a saturating one, and refuses
+    /// any other.
     /// </summary>
     public static void ApplyBounds(RecordLayout layout, Span<byte> record) =>
         layout.ApplyBounds(record);

@@ -9,13 +9,18 @@ public class Field<TRecord, TValue>
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public Field(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec) =>
+    public Field(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
+    {
+        Owner = repository;
         Access = new(repository, codec);
+    }
 
     /// <summary>Where the field is stored, and how.</summary>
     public FieldLayout Layout => Access.Codec.Layout;
 
     internal FieldAccess<TValue> Access { get; }
+
+    private protected BitfieldRepository<TRecord> Owner { get; }
 
     /// <summary>Reads the field, which for a missing key is its initial value, or zero.</summary>
     public Task<TValue> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>

@@ -68,7 +68,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
                 cancellationToken
             )
             .ConfigureAwait(false);
-        return StoreMetrics.Observe(reply) is { } bits
+        return StoreMetrics.Observe(codec.Record, reply) is { } bits
             ? codec.FromBits(bits)
             : throw Overflowed(id, by);
     }
@@ -92,7 +92,9 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
                 cancellationToken
             )
             .ConfigureAwait(false);
-        return StoreMetrics.Observe(reply) is { } bits ? numbers.FromBits(bits) : null;
+        return StoreMetrics.Observe(codec.Record, reply) is { } bits
+            ? numbers.FromBits(bits)
+            : null;
     }
 
     public BitfieldOverflowException Overflowed(RecordId id, long by) =>

@@ -66,7 +66,12 @@ internal readonly record struct FieldChange(
             Operation.Increment(type, offset, now, Overflow.Saturate),
         ];
         return new(
-            new() { Length = bytes.Length, Operations = operations },
+            new()
+            {
+                Length = bytes.Length,
+                Operations = operations,
+                RefusesByFailing = true,
+            },
             (int)bytes.Start,
             type,
             offset

@@ -5,12 +5,17 @@ namespace BitfieldMapper;
 /// <summary>A number, date or time, which can also keep a best value.</summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 /// <typeparam name="TValue">The member's type.</typeparam>
-public class OrderedField<TRecord, TValue> : Field<TRecord, TValue>
+public class OrderedField<TRecord, TValue> : Field<TRecord, TValue>, IRankedField<TRecord, TValue>
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public OrderedField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
         : base(repository, codec) { }
+
+    BitfieldRepository<TRecord> IRankedField<TRecord, TValue>.Repository => Owner;
+
+    RankedValues<TValue> IRankedField<TRecord, TValue>.Values =>
+        new(Access.Codec.FromBits, Access.Codec.ToNumber);
 
     /// <summary>
     /// Keeps the greater of the stored value and this one, and returns it. A stored null gives way

@@ -7,12 +7,18 @@ namespace BitfieldMapper;
 /// <see cref="BitfieldStoreOptions.TimeProvider"/>.
 /// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
-public sealed class RefillingField<TRecord> : Field<TRecord, RefillingCount>
+public sealed class RefillingField<TRecord>
+    : Field<TRecord, RefillingCount>,
+        IRankedField<TRecord, long>
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public RefillingField(BitfieldRepository<TRecord> repository, FieldCodec<RefillingCount> codec)
         : base(repository, codec) { }
+
+    BitfieldRepository<TRecord> IRankedField<TRecord, long>.Repository => Owner;
+
+    RankedValues<long> IRankedField<TRecord, long>.Values => RankedValues.Counts;
 
     /// <summary>Takes an amount if it is all there, and otherwise changes nothing.</summary>
     /// <exception cref="ArgumentOutOfRangeException">
@@ -37,7 +43,7 @@ public sealed class RefillingField<TRecord> : Field<TRecord, RefillingCount>
             return new(Spent: true, count - amount, TimeSpan.Zero);
         }
 
-        StoreMetrics.Refusals.Add(1);
+        StoreMetrics.CountRefusals(Access.Codec.Record);
         return new(
             Spent: false,
             count,

@@ -7,12 +7,18 @@ namespace BitfieldMapper;
 /// <see cref="BitfieldStoreOptions.TimeProvider"/>.
 /// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
-public sealed class ResettingField<TRecord> : Field<TRecord, ResettingCount>
+public sealed class ResettingField<TRecord>
+    : Field<TRecord, ResettingCount>,
+        IRankedField<TRecord, long>
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public ResettingField(BitfieldRepository<TRecord> repository, FieldCodec<ResettingCount> codec)
         : base(repository, codec) { }
+
+    BitfieldRepository<TRecord> IRankedField<TRecord, long>.Repository => Owner;
+
+    RankedValues<long> IRankedField<TRecord, long>.Values => RankedValues.Counts;
 
     /// <summary>
     /// Adds an amount to this period's count, under the field's policy. Returns the new count.
@@ -48,6 +54,8 @@ public sealed class ResettingField<TRecord> : Field<TRecord, ResettingCount>
         var reply = await Access
             .WriteAsync(id, Access.Codec.IncrementStep(0, by, overflow), cancellationToken)
             .ConfigureAwait(false);
-        return StoreMetrics.Observe(reply) is { } bits ? Layout.Reset!.CountOf(bits) : null;
+        return StoreMetrics.Observe(Access.Codec.Record, reply) is { } bits
+            ? Layout.Reset!.CountOf(bits)
+            : null;
     }
 }

@@ -123,8 +123,8 @@ public sealed class FieldLayout
     internal bool IsWithinBounds(long bits) => Bounds.Contains(Reset?.CountOf(bits) ?? bits);
 
     /// <summary>
-    /// The number to store for one that fits the type: clamped in a saturating field, and else refused
-    /// outside the bounds.
+    /// The number to store for one that fits the type: clamped in a saturating field, and else
+    /// refused outside the bounds.
     /// </summary>
     internal long Bound(string record, long value)
     {
@@ -136,7 +136,10 @@ public sealed class FieldLayout
         var count = Reset?.CountOf(value) ?? value;
         if (Overflow != Overflow.Saturate)
         {
-            throw new ArgumentOutOfRangeException(nameof(value), this.DescribeMisfit(record, count));
+            throw new ArgumentOutOfRangeException(
+                nameof(value),
+                this.DescribeMisfit(record, count)
+            );
         }
 
         return value - count + Math.Clamp(count, Bounds.Min, Bounds.Max);

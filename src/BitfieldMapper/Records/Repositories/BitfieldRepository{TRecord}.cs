@@ -127,10 +127,14 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     /// </summary>
     /// <param name="id">The record. Each record has its own tokens.</param>
     /// <param name="update">The update.</param>
-    /// <param name="token">Names this attempt, such as an order number: 1 to 1,024 characters.</param>
+    /// <param name="token">
+    /// Names this attempt, such as an order number: 1 to 1,024 characters.
+    /// </param>
     /// <param name="keepFor">How long the token is remembered.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <exception cref="BitfieldTokenException">The token was used for a different update.</exception>
+    /// <exception cref="BitfieldTokenException">
+    /// The token was used for a different update.
+    /// </exception>
     public async Task<UpdateResult<TRecord>> UpdateOnceAsync(
         RecordId id,
         RecordUpdate<TRecord> update,
@@ -154,11 +158,11 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return new(before, Codec.Decode(found), RefusedBy: null);
     }
 
-    private static UpdateResult<TRecord> Counted(UpdateResult<TRecord> result)
+    private UpdateResult<TRecord> Counted(UpdateResult<TRecord> result)
     {
         if (!result.Applied)
         {
-            StoreMetrics.Refusals.Add(1);
+            StoreMetrics.CountRefusals(Layout.Name);
         }
 
         return result;

@@ -29,7 +29,7 @@ internal sealed class RecordTable
 
     public Placement Placement { get; }
 
-    public StoreBackend Backend { get; }
+    public TracedBackend Backend { get; }
 
     /// <summary>How many records a bulk call holds at a time.</summary>
     public int RecordsPerGroup => Math.Min(MaxRecordsPerGroup, MaxBytesPerGroup / Layout.Size);

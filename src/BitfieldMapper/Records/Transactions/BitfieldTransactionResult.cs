@@ -18,8 +18,8 @@ public sealed class BitfieldTransactionResult
         _time = time;
         if (!outcome.Applied)
         {
-            StoreMetrics.Refusals.Add(1);
             var refusal = FindRefusal();
+            StoreMetrics.CountRefusals(entries.Span[refusal.Position].Layout.Name);
             RefusedAt = refusal.Position;
             RefusedBy = refusal.By;
         }

@@ -30,7 +30,7 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
     public ValueTask<T> SubmitAsync<T>(Call<T> call)
     {
         call.CancellationToken.ThrowIfCancellationRequested();
-        StoreMetrics.Operations.Add(1);
+        StoreMetrics.CountOperations(call.Key.Owner);
         var routeName = RouteOf(call);
         Route? route = null;
         lock (_lock)

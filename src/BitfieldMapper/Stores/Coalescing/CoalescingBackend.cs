@@ -18,6 +18,8 @@ internal sealed class CoalescingBackend(StoreBackend inner, Coalescer coalescer,
 
     public override IBitmapCommands Bitmaps => inner.Bitmaps;
 
+    public override IHashCommands Hashes => inner.Hashes;
+
     internal int BusyKeys => coalescer.BusyKeys;
 
     public override ValueTask<long?> ExecuteAsync(

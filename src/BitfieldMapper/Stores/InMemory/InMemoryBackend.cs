@@ -8,11 +8,14 @@ internal sealed class InMemoryBackend : StoreBackend
         Keyspace = new(time);
         Keys = new InMemoryKeyCommands(Keyspace);
         Bitmaps = new InMemoryBitmapCommands(Keyspace);
+        Hashes = new InMemoryHashCommands(Keyspace);
     }
 
     public override IKeyCommands Keys { get; }
 
     public override IBitmapCommands Bitmaps { get; }
+
+    public override IHashCommands Hashes { get; }
 
     internal Keyspace Keyspace { get; }
 
@@ -20,37 +23,71 @@ internal sealed class InMemoryBackend : StoreBackend
         StoreKey key,
         Operation operation,
         CancellationToken cancellationToken
-    ) => Keyspace.AtomicallyAsync(() => Execute(key, [operation])[0], cancellationToken);
+    ) => SendAsync(key, operation.Writes, () => Execute(key, [operation])[0], cancellationToken);
 
     public override ValueTask<long?[]> ExecuteAsync(
         StoreKey key,
         Operation[] operations,
         CancellationToken cancellationToken
-    ) => Keyspace.AtomicallyAsync(() => Execute(key, operations), cancellationToken);
+    ) =>
+        SendAsync(
+            key,
+            Operation.WrittenLength(operations) > 0,
+            () => Execute(key, operations),
+            cancellationToken
+        );
 
     public override ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
-        Keyspace.AtomicallyAsync(
+        Keyspace.WriteAsync(
+            plan.Key,
             () => plan.Receipt is { } receipt ? RunOnce(plan, receipt) : Run(plan),
             cancellationToken
         );
 
     public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) =>
-        this.RunSeparatelyAsync(plans);
+        Keyspace.AtomicallyAsync(
+            plans is [] ? default : plans[0].Key,
+            () => Array.ConvertAll(plans, RunAlone),
+            CancellationToken.None
+        );
 
     public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,
         ByteRange? range,
         CancellationToken cancellationToken
-    ) => Keyspace.AtomicallyAsync(() => Read(key, range), cancellationToken);
+    ) => Keyspace.AtomicallyAsync(key, () => Read(key, range), cancellationToken);
 
     public override ValueTask<byte[]?[]> ReadManyAsync(
         StoreKey[] keys,
         CancellationToken cancellationToken
     ) =>
         Keyspace.AtomicallyAsync(
+            keys.FirstOrDefault(),
             () => Array.ConvertAll(keys, key => Read(key, range: null)),
             cancellationToken
         );
+
+    private ValueTask<T> SendAsync<T>(
+        StoreKey key,
+        bool writes,
+        Func<T> command,
+        CancellationToken cancellationToken
+    ) =>
+        writes
+            ? Keyspace.WriteAsync(key, command, cancellationToken)
+            : Keyspace.AtomicallyAsync(key, command, cancellationToken);
+
+    private Outcome RunAlone(Plan plan)
+    {
+        try
+        {
+            return Keyspace.Write(plan.Key, () => Run(plan));
+        }
+        catch (BitfieldException error)
+        {
+            return Outcome.Failed(error);
+        }
+    }
 
     private byte[]? Read(StoreKey key, ByteRange? range)
     {
@@ -83,7 +120,7 @@ internal sealed class InMemoryBackend : StoreBackend
         var stored = Keyspace.Find<BitString>(key);
         if (stored is null)
         {
-            stored = new BitString(receipt.Encode(Run(plan)));
+            stored = new BitString(receipt.Encode(Run(plan), plan.Targets));
             Keyspace.Put(key, stored, Expiry.After(receipt.KeepFor));
         }
 

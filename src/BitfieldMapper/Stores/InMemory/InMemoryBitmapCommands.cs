@@ -8,6 +8,7 @@ internal sealed class InMemoryBitmapCommands(Keyspace keyspace) : IBitmapCommand
         CancellationToken cancellationToken
     ) =>
         keyspace.AtomicallyAsync(
+            key,
             () => keyspace.Find<BitString>(key)?.Count(range) ?? 0,
             cancellationToken
         );
@@ -17,7 +18,7 @@ internal sealed class InMemoryBitmapCommands(Keyspace keyspace) : IBitmapCommand
         bool bit,
         BitRange range,
         CancellationToken cancellationToken
-    ) => keyspace.AtomicallyAsync(() => Position(key, bit, range), cancellationToken);
+    ) => keyspace.AtomicallyAsync(key, () => Position(key, bit, range), cancellationToken);
 
     public ValueTask<long> CombineAsync(
         BitOperator operation,
@@ -25,7 +26,11 @@ internal sealed class InMemoryBitmapCommands(Keyspace keyspace) : IBitmapCommand
         StoreKey[] sources,
         CancellationToken cancellationToken
     ) =>
-        keyspace.AtomicallyAsync(() => Combine(operation, destination, sources), cancellationToken);
+        keyspace.WriteAsync(
+            destination,
+            () => Combine(operation, destination, sources),
+            cancellationToken
+        );
 
     // The keys are in this process already, so there is nowhere better to run a program.
     public ValueTask<byte[]?> TryReadAsync(
@@ -45,7 +50,8 @@ internal sealed class InMemoryBitmapCommands(Keyspace keyspace) : IBitmapCommand
         long member,
         CancellationToken cancellationToken
     ) =>
-        keyspace.AtomicallyAsync(
+        keyspace.WriteAsync(
+            key,
             () => keyspace.FindOrAdd<HashSet<long>>(key).Add(member),
             cancellationToken
         );
@@ -54,10 +60,11 @@ internal sealed class InMemoryBitmapCommands(Keyspace keyspace) : IBitmapCommand
         StoreKey key,
         long member,
         CancellationToken cancellationToken
-    ) => keyspace.AtomicallyAsync(() => RemoveMember(key, member), cancellationToken);
+    ) => keyspace.WriteAsync(key, () => RemoveMember(key, member), cancellationToken);
 
     public ValueTask<long[]> MembersAsync(StoreKey key, CancellationToken cancellationToken) =>
         keyspace.AtomicallyAsync(
+            key,
             () => keyspace.Find<HashSet<long>>(key)?.ToArray() ?? [],
             cancellationToken
         );

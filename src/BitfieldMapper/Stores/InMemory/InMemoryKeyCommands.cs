@@ -10,7 +10,8 @@ internal sealed class InMemoryKeyCommands(Keyspace keyspace) : IKeyCommands
         CancellationToken cancellationToken
     ) =>
         await keyspace
-            .AtomicallyAsync(
+            .WriteAsync(
+                key,
                 () => keyspace.Put(key, new BitString(bytes), Expiry.Never),
                 cancellationToken
             )
@@ -21,7 +22,8 @@ internal sealed class InMemoryKeyCommands(Keyspace keyspace) : IKeyCommands
         bool onlyString,
         CancellationToken cancellationToken
     ) =>
-        keyspace.AtomicallyAsync(
+        keyspace.WriteAsync(
+            key,
             () => Exists(key, onlyString) && keyspace.Remove(key),
             cancellationToken
         );
@@ -32,7 +34,8 @@ internal sealed class InMemoryKeyCommands(Keyspace keyspace) : IKeyCommands
         bool onlyString,
         CancellationToken cancellationToken
     ) =>
-        keyspace.AtomicallyAsync(
+        keyspace.WriteAsync(
+            key,
             () => Exists(key, onlyString) && keyspace.Expire(key, expiry),
             cancellationToken
         );
@@ -40,10 +43,17 @@ internal sealed class InMemoryKeyCommands(Keyspace keyspace) : IKeyCommands
     public ValueTask<TimeSpan?> TimeToLiveAsync(
         StoreKey key,
         CancellationToken cancellationToken
-    ) => keyspace.AtomicallyAsync(() => keyspace.TimeToLive(key), cancellationToken);
+    ) => keyspace.AtomicallyAsync(key, () => keyspace.TimeToLive(key), cancellationToken);
+
+    public ValueTask<long> LengthAsync(StoreKey key, CancellationToken cancellationToken) =>
+        keyspace.AtomicallyAsync(
+            key,
+            () => (long)(keyspace.Find<BitString>(key)?.Length ?? 0),
+            cancellationToken
+        );
 
     public ValueTask<Expiry?> ExpiryOfAsync(StoreKey key, CancellationToken cancellationToken) =>
-        keyspace.AtomicallyAsync(() => keyspace.ExpiryOf(key), cancellationToken);
+        keyspace.AtomicallyAsync(key, () => keyspace.ExpiryOf(key), cancellationToken);
 
     public async IAsyncEnumerable<string> ScanAsync(
         string[] texts,
@@ -51,7 +61,11 @@ internal sealed class InMemoryKeyCommands(Keyspace keyspace) : IKeyCommands
     )
     {
         var names = await keyspace
-            .AtomicallyAsync(() => keyspace.Names.Where(Matches).ToList(), cancellationToken)
+            .AtomicallyAsync(
+                key: default,
+                () => keyspace.Names.Where(Matches).ToList(),
+                cancellationToken
+            )
             .ConfigureAwait(false);
         foreach (var name in names)
         {

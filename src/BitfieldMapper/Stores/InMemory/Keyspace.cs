@@ -7,6 +7,8 @@ internal sealed class Keyspace(TimeProvider time)
 
     private readonly Lock _lock = new();
     private readonly Dictionary<string, Entry> _entries = new(StringComparer.Ordinal);
+    private readonly Dictionary<long, InMemoryFault> _faultsByWrite = [];
+    private long _writes;
     private int _writesUntilSweep = MinWritesBetweenSweeps;
 
     // As in Redis, time stands still during a command, so no key expires between a check and a
@@ -16,10 +18,60 @@ internal sealed class Keyspace(TimeProvider time)
     /// <summary>Includes expired keys that have not been swept yet.</summary>
     public IReadOnlyCollection<string> Names => _entries.Keys;
 
-    public ValueTask<T> AtomicallyAsync<T>(Func<T> command, CancellationToken cancellationToken)
+    public void PlanFault(InMemoryFault fault, int skip)
+    {
+        lock (_lock)
+        {
+            if (!_faultsByWrite.TryAdd(_writes + skip, fault))
+            {
+                throw new ArgumentException(
+                    "That write is planned to fail already. Skip it to fail a later one.",
+                    nameof(skip)
+                );
+            }
+        }
+    }
+
+    public ValueTask<T> WriteAsync<T>(
+        StoreKey key,
+        Func<T> command,
+        CancellationToken cancellationToken
+    ) => AtomicallyAsync(key, () => Write(key, command), cancellationToken);
+
+    /// <summary>Runs a write, or the failure that is planned for it.</summary>
+    public T Write<T>(StoreKey key, Func<T> command)
+    {
+        if (!_faultsByWrite.Remove(_writes++, out var fault))
+        {
+            return command();
+        }
+
+        if (fault == InMemoryFault.ServerRefusal)
+        {
+            throw new BitfieldServerException(
+                $"A command for the {key} was refused and not applied, as FailNextWrite asked."
+            );
+        }
+
+        if (fault == InMemoryFault.TimeoutAfterWrite)
+        {
+            command();
+        }
+
+        throw new BitfieldConnectionException(
+            key,
+            new TimeoutException("FailNextWrite asked for this timeout.")
+        );
+    }
+
+    public ValueTask<T> AtomicallyAsync<T>(
+        StoreKey key,
+        Func<T> command,
+        CancellationToken cancellationToken
+    )
     {
         cancellationToken.ThrowIfCancellationRequested();
-        StoreMetrics.Operations.Add(1);
+        StoreMetrics.CountOperations(key.Owner);
         lock (_lock)
         {
             _now = time.GetUtcNow().ToUnixTimeMilliseconds();

@@ -47,6 +47,12 @@ internal sealed record Change
 
     public Expiry Expiry { get; init; }
 
+    /// <summary>
+    /// Marks a change that no check can refuse, but that has no effect if one of its operations
+    /// fails.
+    /// </summary>
+    public bool RefusesByFailing { get; init; }
+
     public bool WritesBits => Bytes is not null || Operations.Length > 0;
 
     public bool Writes => WritesBits || Expiry != Expiry.Keep;

@@ -20,29 +20,38 @@ namespace BitfieldMapper;
 internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFor, long? Time)
 {
     /// <summary>
-    /// What follows the outcome in the long form. The second fingerprint marks that form.
+    /// What follows the outcome in the long form. A repeat may come from a build whose records have
+    /// grown, so it has each one's length. The second fingerprint marks the form.
     /// </summary>
-    public byte[] Ending()
+    public byte[] Ending(Target[] targets)
     {
         if (Time is not { } time)
         {
             return [];
         }
 
-        var ending = new byte[sizeof(long) + Fingerprint.Length];
-        BinaryPrimitives.WriteInt64BigEndian(ending, time);
-        Fingerprint.CopyTo(ending, sizeof(long));
+        var ending = new byte[EndingLength(targets.Length)];
+        for (var i = 0; i < targets.Length; i++)
+        {
+            BinaryPrimitives.WriteInt32BigEndian(
+                ending.AsSpan(i * sizeof(int)),
+                targets[i].Change.Length
+            );
+        }
+
+        BinaryPrimitives.WriteInt64BigEndian(ending.AsSpan(targets.Length * sizeof(int)), time);
+        Fingerprint.CopyTo(ending, ending.Length - Fingerprint.Length);
         return ending;
     }
 
-    public byte[] Encode(in Outcome outcome)
+    public byte[] Encode(in Outcome outcome, Target[] targets)
     {
         if (Time is null)
         {
             return [.. Fingerprint, .. outcome.Found.Span];
         }
 
-        return [.. Fingerprint, .. outcome.Reply, .. Ending()];
+        return [.. Fingerprint, .. outcome.Reply, .. Ending(targets)];
     }
 
     /// <summary>
@@ -63,10 +72,37 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             return (new(applied: true, body), null);
         }
 
-        var ending = body.Length - Fingerprint.Length - sizeof(long);
-        var time = BinaryPrimitives.ReadInt64BigEndian(body.AsSpan(ending));
         var targets = plan.Targets.Length;
-        return (Outcome.FromReply(body, 0, foundLength: ending - targets - 1, targets), time);
+        var ending = body.AsSpan(^EndingLength(targets));
+        var reply = new byte[plan.FoundLength + targets + 1];
+        var from = 0;
+        var to = 0;
+        for (var i = 0; i < targets; i++)
+        {
+            var wasLength = BinaryPrimitives.ReadInt32BigEndian(ending[(i * sizeof(int))..]);
+            var length = plan.Targets[i].Change.Length;
+            body.AsSpan(from, Math.Min(wasLength, length)).CopyTo(reply.AsSpan(to));
+            from += wasLength;
+            to += length;
+        }
+
+        body.AsSpan(from, targets + 1).CopyTo(reply.AsSpan(to));
+        var time = BinaryPrimitives.ReadInt64BigEndian(ending[(targets * sizeof(int))..]);
+        return (Outcome.FromReply(reply, 0, plan.FoundLength, targets), time);
+    }
+
+    /// <summary>Whether the first run wrote nothing, or was of another request.</summary>
+    public bool RecordsRefusal(Memory<byte> stored, in Plan plan)
+    {
+        if (!stored.Span.StartsWith(Fingerprint))
+        {
+            return true;
+        }
+
+        var (outcome, time) = Decode(stored, plan);
+        return time is null
+            ? !Check.AllPass(plan.Targets[0].Change.Checks, outcome.Found.Span)
+            : !outcome.Applied;
     }
 
     /// <summary>A key in the cluster slot of the target's.</summary>
@@ -95,4 +131,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         var number = HashSlots.EndingFor([.. clientPrefix, .. Encoding.UTF8.GetBytes(stem)], slot);
         return new(FormattableString.Invariant($"{stem}{number}"), key.Owner);
     }
+
+    private int EndingLength(int targets) =>
+        (targets * sizeof(int)) + sizeof(long) + Fingerprint.Length;
 }

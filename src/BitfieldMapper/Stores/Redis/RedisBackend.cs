@@ -16,11 +16,14 @@ internal sealed class RedisBackend : StoreBackend, ISharedReads
         _plans = new(sender, this);
         Keys = new RedisKeyCommands(sender, readFlags);
         Bitmaps = new RedisBitmapCommands(sender, readFlags);
+        Hashes = new RedisHashCommands(sender);
     }
 
     public override IKeyCommands Keys { get; }
 
     public override IBitmapCommands Bitmaps { get; }
+
+    public override IHashCommands Hashes { get; }
 
     public override ValueTask<long?> ExecuteAsync(
         StoreKey key,

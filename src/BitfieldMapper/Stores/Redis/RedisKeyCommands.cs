@@ -77,6 +77,13 @@ internal sealed class RedisKeyCommands(RedisSender sender, CommandFlags readFlag
             .ConfigureAwait(false);
     }
 
+    public ValueTask<long> LengthAsync(StoreKey key, CancellationToken cancellationToken) =>
+        sender.SendAsync(
+            key,
+            database => database.StringLengthAsync(key.Name, readFlags),
+            cancellationToken
+        );
+
     public ValueTask<TimeSpan?> TimeToLiveAsync(
         StoreKey key,
         CancellationToken cancellationToken

@@ -68,7 +68,7 @@ internal sealed class RedisSender(
         coalescer?.Flush(key.Name);
         if (countsOperations)
         {
-            StoreMetrics.Operations.Add(1);
+            StoreMetrics.CountOperations(key.Owner);
         }
 
         Patience? patience = null;
@@ -77,7 +77,7 @@ internal sealed class RedisSender(
         {
             try
             {
-                StoreMetrics.Commands.Add(1);
+                StoreMetrics.CountCommand(key.Owner);
                 var reply = command(_database, key.Name, state).WaitAsync(cancellationToken);
                 return read(await reply.ConfigureAwait(false), state);
             }

@@ -230,7 +230,7 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
                 .. plain.Values,
                 receipt.Fingerprint,
                 (long)receipt.KeepFor.TotalMilliseconds,
-                receipt.Ending(),
+                receipt.Ending(plan.Targets),
             ],
             CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster
         );

@@ -1,0 +1,90 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// Hands every key of a table to a query, one at a time, while the next few are on their way.
+/// </summary>
+internal sealed class PageReader(
+    RecordTable table,
+    IProgress<long>? progress,
+    CancellationToken cancellationToken
+)
+{
+    // Redis copies this much in a fraction of a millisecond, so other clients hardly wait.
+    private const int BytesPerRead = 256 * 1024;
+    private const int ReadsInFlight = 4;
+
+    private readonly Placement _placement = table.Placement;
+
+    public Task ReadAsync(Action<RecordPage> take) => ReadAsync(Names(), take);
+
+    /// <summary>Ids come in rising order, for which it first lists every key.</summary>
+    public Task ReadInOrderAsync(Action<RecordPage> take) =>
+        ReadAsync(_placement.AllNames is null ? Names().Order(RecordId.Order) : Names(), take);
+
+    private IAsyncEnumerable<RecordId> Names() =>
+        new RecordScan(table, withExpiry: false).NamesAsync(cancellationToken);
+
+    private async Task ReadAsync(IAsyncEnumerable<RecordId> names, Action<RecordPage> take)
+    {
+        var keysPerRead = Math.Clamp(BytesPerRead / _placement.BytesPerKey, 1, table.KeysPerRead);
+        var reads = Pipeline.SelectAsync(
+            names.Chunk(keysPerRead),
+            ReadsInFlight,
+            ReadPatientlyAsync,
+            cancellationToken
+        );
+        long records = 0;
+        await foreach (var pages in reads.ConfigureAwait(false))
+        {
+            pages.ForEach(take);
+            if (progress is not null && pages.Count > 0)
+            {
+                records += pages.Sum(page => page.CountRecords());
+                progress.Report(records);
+            }
+        }
+    }
+
+    private ValueTask<List<RecordPage>> ReadPatientlyAsync(RecordId[] names) =>
+        Patience.RepeatAsync(table.Store.Patience, () => ReadPagesAsync(names), cancellationToken);
+
+    private async ValueTask<List<RecordPage>> ReadPagesAsync(RecordId[] names)
+    {
+        var keys = Array.ConvertAll(names, _placement.KeyOf);
+        var values = await table
+            .Backend.ReadManyAsync(keys, cancellationToken)
+            .ConfigureAwait(false);
+        await AskPrimaryForMissingAsync(keys, values).ConfigureAwait(false);
+        var pages = new List<RecordPage>(names.Length);
+        for (var i = 0; i < names.Length; i++)
+        {
+            if (values[i] is { } value)
+            {
+                pages.Add(new(_placement, names[i], value));
+            }
+        }
+
+        return pages;
+    }
+
+    // A replica that has not caught up answers as if its keys did not exist.
+    private async ValueTask AskPrimaryForMissingAsync(StoreKey[] keys, byte[]?[] values)
+    {
+        if (table.Backend.Primary == table.Backend || Array.IndexOf(values, null) < 0)
+        {
+            return;
+        }
+
+        int[] missing = [.. Enumerable.Range(0, keys.Length).Where(i => values[i] is null)];
+        var found = await table
+            .Backend.Primary.ReadManyAsync(
+                Array.ConvertAll(missing, i => keys[i]),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        for (var i = 0; i < missing.Length; i++)
+        {
+            values[missing[i]] = found[i];
+        }
+    }
+}

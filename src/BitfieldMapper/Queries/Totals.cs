@@ -1,0 +1,63 @@
+namespace BitfieldMapper;
+
+/// <summary>The queries that add up to one number.</summary>
+internal static class Totals
+{
+    public static async Task<long> CountAsync<TRecord>(
+        BitfieldRepository<TRecord> repository,
+        Func<TRecord, bool>? where,
+        PageReader pages
+    )
+    {
+        long count = 0;
+        await pages
+            .ReadAsync(page =>
+                count += where is null ? page.CountRecords() : Count(page, repository.Codec, where)
+            )
+            .ConfigureAwait(false);
+        return count;
+    }
+
+    public static async Task<Int128> SumAsync(FieldReader field, PageReader pages)
+    {
+        Int128 sum = 0;
+        await pages.ReadAsync(page => sum += Sum(page, field)).ConfigureAwait(false);
+        return sum;
+    }
+
+    private static int Count<TRecord>(
+        RecordPage page,
+        RecordCodec<TRecord> codec,
+        Func<TRecord, bool> where
+    )
+    {
+        var count = 0;
+        for (var slot = 0; slot < page.Slots; slot++)
+        {
+            if (page.Holds(slot))
+            {
+                count += where(codec.Decode(page.RecordIn(slot))) ? 1 : 0;
+            }
+        }
+
+        return count;
+    }
+
+    private static Int128 Sum(RecordPage page, FieldReader field)
+    {
+        // A page has too few slots to overflow the sum of either half.
+        long high = 0;
+        long low = 0;
+        for (var slot = 0; slot < page.Slots; slot++)
+        {
+            if (page.Holds(slot))
+            {
+                var value = field.Read(page, slot);
+                high += value >> 32;
+                low += (uint)value;
+            }
+        }
+
+        return ((Int128)high << 32) + low;
+    }
+}
