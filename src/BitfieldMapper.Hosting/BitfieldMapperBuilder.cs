@@ -1,13 +1,22 @@
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Hosting;
 
 namespace BitfieldMapper;
 
-/// <summary>Registers repositories.</summary>
+/// <summary>
+/// Registers what uses one store. For a keyed store, repositories get the same key.
+/// </summary>
 public sealed class BitfieldMapperBuilder
 {
-    internal BitfieldMapperBuilder(IServiceCollection services) => Services = services;
+    private readonly HostedStore _store;
+
+    internal BitfieldMapperBuilder(IServiceCollection services, HostedStore store)
+    {
+        Services = services;
+        _store = store;
+    }
 
     /// <summary>The host's services.</summary>
     public IServiceCollection Services { get; }
@@ -16,17 +25,91 @@ public sealed class BitfieldMapperBuilder
     /// Registers a generated repository as a singleton, unless it is registered already, and
     /// includes it in the start-up checks.
     /// </summary>
+    /// <remarks>For a key template with parts, see <see cref="AddLayout"/>.</remarks>
     public BitfieldMapperBuilder AddRepository<
         [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] TRepository
     >()
         where TRepository : BitfieldRepository
     {
-        Services.TryAddSingleton<TRepository>();
+        if (_store.Key is not { } key)
+        {
+            Services.TryAddSingleton<TRepository>();
+            Services.TryAddEnumerable(
+                ServiceDescriptor.Singleton<BitfieldRepository, TRepository>(provider =>
+                    provider.GetRequiredService<TRepository>()
+                )
+            );
+            return this;
+        }
+
+        Services.TryAddKeyedSingleton(key, (provider, _) =>
+            ActivatorUtilities.CreateInstance<TRepository>(provider, _store.In(provider))
+        );
         Services.TryAddEnumerable(
-            ServiceDescriptor.Singleton<BitfieldRepository, TRepository>(provider =>
-                provider.GetRequiredService<TRepository>()
+            ServiceDescriptor.KeyedSingleton<BitfieldRepository, TRepository>(key, (provider, _) =>
+                provider.GetRequiredKeyedService<TRepository>(key)
             )
         );
+        return this;
+    }
+
+    /// <summary>
+    /// Includes a layout in the start-up checks. Use it for a key template with parts, whose
+    /// repositories you make from the <see cref="BitfieldStore"/> as you need them.
+    /// </summary>
+    public BitfieldMapperBuilder AddLayout(RecordLayout layout)
+    {
+        ArgumentNullException.ThrowIfNull(layout);
+        Services.AddSingleton(new HostedLayout(_store, layout));
+        return this;
+    }
+
+    /// <summary>
+    /// Keeps a ranking fresh in the background, as a keyed <see cref="LiveRanking{TValue}"/>.
+    /// </summary>
+    /// <param name="name">The service's key.</param>
+    /// <param name="every">
+    /// How often to refresh it. A refresh that takes longer delays the next.
+    /// </param>
+    /// <param name="rank">Makes the ranking from a repository that was added to this store.</param>
+    public BitfieldMapperBuilder AddRanking<TRepository, TValue>(
+        string name,
+        TimeSpan every,
+        Func<TRepository, CancellationToken, Task<FieldRanking<TValue>>> rank
+    )
+        where TRepository : BitfieldRepository
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        ArgumentOutOfRangeException.ThrowIfLessThan(every, TimeSpan.FromMilliseconds(1));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(every, TimeSpan.FromDays(30));
+        ArgumentNullException.ThrowIfNull(rank);
+        if (
+            Services.Any(service =>
+                service.ServiceType == typeof(LiveRanking<TValue>)
+                && name.Equals(service.ServiceKey)
+            )
+        )
+        {
+            throw new ArgumentException(
+                "A ranking of this name is registered already.",
+                nameof(name)
+            );
+        }
+
+        Services.AddKeyedSingleton(name, (provider, _) =>
+            new LiveRanking<TValue>(_store.ClockIn(provider))
+        );
+        Services.AddSingleton<IHostedService>(provider =>
+        {
+            var repository = _store.Require<TRepository>(provider);
+            return new RankingRefresher<TValue>(
+                name,
+                every,
+                token => rank(repository, token),
+                provider.GetRequiredKeyedService<LiveRanking<TValue>>(name),
+                Log.In(provider)
+            );
+        });
         return this;
     }
 }

@@ -1,7 +1,6 @@
-using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
-using Microsoft.Extensions.Options;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
@@ -9,13 +8,15 @@ namespace BitfieldMapper;
 /// <summary>Adds BitfieldMapper to a host.</summary>
 public static class BitfieldMapperServiceCollectionExtensions
 {
-    private const string Section = "BitfieldMapper";
-
     /// <summary>
     /// Registers a <see cref="BitfieldStore"/> over the registered
     /// <see cref="IConnectionMultiplexer"/>, the start-up checks, and a health check named
-    /// <c>bitfieldmapper</c>. It is safe to call more than once.
+    /// <c>bitfieldmapper</c>.
     /// </summary>
+    /// <remarks>
+    /// A second call configures the same store again, for every repository. For another server or
+    /// prefix, use <see cref="AddKeyedBitfieldMapper"/>.
+    /// </remarks>
     /// <param name="services">The host's services.</param>
     /// <param name="configure">
     /// Changes the options after they are read from the configuration section
@@ -24,39 +25,71 @@ public static class BitfieldMapperServiceCollectionExtensions
     public static BitfieldMapperBuilder AddBitfieldMapper(
         this IServiceCollection services,
         Action<BitfieldMapperOptions>? configure = null
+    ) => Add(services, new(Key: null), configure);
+
+    /// <summary>
+    /// Registers a further store, over the <see cref="IConnectionMultiplexer"/> that has the same
+    /// key. The store and its repositories are keyed services, and its health check is named
+    /// <c>bitfieldmapper:</c> and the key.
+    /// </summary>
+    /// <param name="services">The host's services.</param>
+    /// <param name="key">The services' key.</param>
+    /// <param name="configure">
+    /// Changes the options after they are read from the key's part of the configuration section
+    /// <c>KeyedBitfieldMapper</c>.
+    /// </param>
+    public static BitfieldMapperBuilder AddKeyedBitfieldMapper(
+        this IServiceCollection services,
+        string key,
+        Action<BitfieldMapperOptions>? configure = null
+    )
+    {
+        ArgumentException.ThrowIfNullOrEmpty(key);
+        return Add(services, new(key), configure);
+    }
+
+    private static BitfieldMapperBuilder Add(
+        IServiceCollection services,
+        HostedStore store,
+        Action<BitfieldMapperOptions>? configure
     )
     {
         ArgumentNullException.ThrowIfNull(services);
-        if (services.All(service => service.ImplementationType != typeof(StartupChecks)))
+        if (
+            !services.Any(service =>
+                !service.IsKeyedService && store.Equals(service.ImplementationInstance)
+            )
+        )
         {
-            services.AddOptions<BitfieldMapperOptions>().Configure<IServiceProvider>(Bind);
-            services.TryAddSingleton(CreateStore);
-            services.AddHostedService<StartupChecks>();
-            services.AddHealthChecks().AddCheck<StoreHealthCheck>("bitfieldmapper");
-        }
-
-        return new(configure is null ? services : services.Configure(configure));
-    }
-
-    // A misspelled KeyPrefix would otherwise put every write under the wrong keys.
-    private static void Bind(BitfieldMapperOptions options, IServiceProvider provider) =>
-        provider
-            .GetService<IConfiguration>()
-            ?.GetSection(Section)
-            .Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
-
-    private static BitfieldStore CreateStore(IServiceProvider provider)
-    {
-        var options = provider.GetRequiredService<IOptions<BitfieldMapperOptions>>().Value;
-        if (options.InMemory)
-        {
-            return new InMemoryBitfieldStore(provider.GetService<TimeProvider>(), options);
-        }
-
-        var redis = provider.GetService<IConnectionMultiplexer>()
-            ?? throw new InvalidOperationException(
-                $"BitfieldMapper needs a registered IConnectionMultiplexer. Register one, or set {Section}:InMemory to true."
+            services.AddSingleton(store);
+            services
+                .AddOptions<BitfieldMapperOptions>(store.OptionsName)
+                .Configure<IServiceProvider>(store.Bind);
+            services.TryAdd(
+                store.Key is null
+                    ? ServiceDescriptor.Singleton(store.Create)
+                    : ServiceDescriptor.KeyedSingleton(store.Key, (provider, _) =>
+                        store.Create(provider)
+                    )
             );
-        return new RedisBitfieldStore(redis.GetDatabase(options.Database ?? -1), options);
+            services.AddHostedService<StartupChecks>();
+            services
+                .AddHealthChecks()
+                .Add(
+                    new HealthCheckRegistration(
+                        store.Name,
+                        provider => new StoreHealthCheck(store.In(provider)),
+                        failureStatus: null,
+                        tags: null
+                    )
+                );
+        }
+
+        if (configure is not null)
+        {
+            services.Configure(store.OptionsName, configure);
+        }
+
+        return new(services, store);
     }
 }

@@ -1,0 +1,40 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace BitfieldMapper;
+
+internal static partial class Log
+{
+    public static ILogger In(IServiceProvider provider) =>
+        provider.GetService<ILoggerFactory>()?.CreateLogger("BitfieldMapper")
+        ?? NullLogger.Instance;
+
+    [LoggerMessage(1, LogLevel.Information, "The server of {Store} behaves as Redis does.")]
+    public static partial void ServerVerified(this ILogger logger, string store);
+
+    [LoggerMessage(
+        2,
+        LogLevel.Information,
+        "The layout of {Record} is recorded in {Store}, and agrees with its data."
+    )]
+    public static partial void LayoutEnsured(this ILogger logger, string record, string store);
+
+    [LoggerMessage(3, LogLevel.Error, "A start-up check of {Store} failed.")]
+    public static partial void CheckFailed(this ILogger logger, Exception error, string store);
+
+    [LoggerMessage(4, LogLevel.Debug, "The ranking {Ranking} now has {Count} records.")]
+    public static partial void RankingRefreshed(this ILogger logger, string ranking, long count);
+
+    [LoggerMessage(
+        5,
+        LogLevel.Warning,
+        "The ranking {Ranking} could not be refreshed. The age of the last one is {Age}."
+    )]
+    public static partial void RankingKept(
+        this ILogger logger,
+        Exception error,
+        string ranking,
+        TimeSpan? age
+    );
+}
