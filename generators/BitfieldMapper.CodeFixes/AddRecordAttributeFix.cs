@@ -12,10 +12,7 @@ namespace BitfieldMapper.CodeFixes;
 public sealed class AddRecordAttributeFix() : AttributeFix("BFM012")
 {
     /// <inheritdoc/>
-    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(
-        AttributeSyntax attribute,
-        string? suggestion
-    )
+    protected override Edit? Plan(AttributeSyntax attribute, string? suggestion)
     {
         if (
             attribute.FirstAncestorOrSelf<TypeDeclarationSyntax>()
@@ -50,7 +47,7 @@ public sealed class AddRecordAttributeFix() : AttributeFix("BFM012")
                 .Reverse()
                 .TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia))
         );
-        return (
+        return new(
             "Add [BitfieldRecord]",
             type,
             indented.WithAttributeLists(indented.AttributeLists.Insert(0, added))

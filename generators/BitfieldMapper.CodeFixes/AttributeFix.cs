@@ -28,29 +28,40 @@ public abstract class AttributeFix(string diagnosticId) : CodeFixProvider
             .ConfigureAwait(false);
         foreach (var diagnostic in context.Diagnostics)
         {
+            // A diagnostic that points elsewhere gives its [Bits] as an additional location.
+            var place = diagnostic.AdditionalLocations.Append(diagnostic.Location).First();
+            var node = root?.FindNode(place.SourceSpan, getInnermostNodeForTie: true);
+            var suggestion = diagnostic.Properties.GetValueOrDefault("Fix");
             if (
-                root?.FindNode(diagnostic.Location.SourceSpan, getInnermostNodeForTie: true)
-                    is AttributeSyntax attribute
-                && Plan(attribute, diagnostic.Properties.GetValueOrDefault("Fix"))
-                    is var (title, old, replacement)
+                node is not AttributeSyntax attribute
+                || Plan(attribute, suggestion) is not { } edit
             )
             {
-                var fixedDocument = context.Document.WithSyntaxRoot(
-                    root.ReplaceNode(old, replacement)
-                );
-                context.RegisterCodeFix(
-                    CodeAction.Create(title, _ => Task.FromResult(fixedDocument), diagnosticId),
-                    diagnostic
-                );
+                continue;
             }
+
+            var fixedDocument = context.Document.WithSyntaxRoot(
+                root!.ReplaceNode(edit.Old, edit.Replacement)
+            );
+            context.RegisterCodeFix(
+                CodeAction.Create(edit.Title, _ => Task.FromResult(fixedDocument), diagnosticId),
+                diagnostic
+            );
         }
     }
 
     /// <summary>
     /// The edit, given what the generator suggests; null where there is none to offer.
     /// </summary>
-    protected abstract (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(
-        AttributeSyntax attribute,
-        string? suggestion
-    );
+    protected abstract Edit? Plan(AttributeSyntax attribute, string? suggestion);
+
+    /// <summary>One node to replace, under the title that the editor shows.</summary>
+    protected sealed class Edit(string title, SyntaxNode old, SyntaxNode replacement)
+    {
+        internal string Title => title;
+
+        internal SyntaxNode Old => old;
+
+        internal SyntaxNode Replacement => replacement;
+    }
 }

@@ -11,10 +11,7 @@ namespace BitfieldMapper.CodeFixes;
 public sealed class MoveToFreeOffsetFix() : AttributeFix("BFM003")
 {
     /// <inheritdoc/>
-    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(
-        AttributeSyntax attribute,
-        string? suggestion
-    )
+    protected override Edit? Plan(AttributeSyntax attribute, string? suggestion)
     {
         var arguments = attribute.ArgumentList?.Arguments ?? default;
         var named = arguments.FirstOrDefault(argument =>
@@ -23,7 +20,7 @@ public sealed class MoveToFreeOffsetFix() : AttributeFix("BFM003")
         var offset = (named ?? arguments.ElementAtOrDefault(1))?.Expression;
         return offset is null || suggestion is null
             ? null
-            : (
+            : new(
                 $"Move to bit {suggestion}",
                 offset,
                 SyntaxFactory.ParseExpression(suggestion).WithTriviaFrom(offset)

@@ -11,10 +11,7 @@ namespace BitfieldMapper.CodeFixes;
 public sealed class WidenMemberFix() : AttributeFix("BFM004")
 {
     /// <inheritdoc/>
-    protected override (string Title, SyntaxNode Old, SyntaxNode Replacement)? Plan(
-        AttributeSyntax attribute,
-        string? suggestion
-    )
+    protected override Edit? Plan(AttributeSyntax attribute, string? suggestion)
     {
         var declared = attribute.Parent?.Parent switch
         {
@@ -29,7 +26,7 @@ public sealed class WidenMemberFix() : AttributeFix("BFM004")
             : declared;
         return type is null || suggestion is null
             ? null
-            : (
+            : new(
                 $"Change the type to {suggestion}",
                 type,
                 SyntaxFactory.ParseTypeName(suggestion).WithTriviaFrom(type)

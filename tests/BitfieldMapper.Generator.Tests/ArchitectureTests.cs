@@ -47,10 +47,7 @@ public class ArchitectureTests
             from name in tree.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
             let symbol = model.GetSymbolInfo(name).Symbol
             where symbol is not (null or INamespaceSymbol)
-            let file = symbol.Locations.FirstOrDefault()?.SourceTree?.FilePath
-            let target = file is not null ? LayerOf(file)
-            : symbol.ContainingAssembly?.Name == "StackExchange.Redis" ? "StackExchange.Redis"
-            : null
+            let target = LayerOf(symbol)
             where target is not null && target != LayerOf(tree.FilePath)
             select $"{LayerOf(tree.FilePath)} -> {target}";
 
@@ -74,6 +71,17 @@ public class ArchitectureTests
             ],
             edges.Distinct().Order(StringComparer.Ordinal)
         );
+    }
+
+    private static string? LayerOf(ISymbol symbol)
+    {
+        if (symbol.Locations.FirstOrDefault()?.SourceTree is { } tree)
+        {
+            return LayerOf(tree.FilePath);
+        }
+
+        var assembly = symbol.ContainingAssembly?.Name;
+        return assembly == "StackExchange.Redis" ? assembly : null;
     }
 
     private static string LayerOf(string path) =>

@@ -12,6 +12,7 @@ public class CodeFixTests
         new MoveToFreeOffsetFix(),
         new WidenMemberFix(),
         new AddRecordAttributeFix(),
+        new AddInitialFix(),
     ];
 
     [Theory]
@@ -57,6 +58,24 @@ public class CodeFixTests
         "[System",
         "[BitfieldMapper.BitfieldRecord(\"s:{id}\")]\n[System"
     )]
+    [InlineData(
+        "Add Initial = 1000",
+        """[R] record R([Bits("u32", 0)] uint Gold = 1000);""",
+        "0)]",
+        "0, Initial = 1000)]"
+    )]
+    [InlineData(
+        "Add Initial = true",
+        """[R] class R { [Bits("u1", 0)] public bool A { get; set; } = true; }""",
+        "0)]",
+        "0, Initial = true)]"
+    )]
+    [InlineData(
+        "Add Initial = E.X",
+        """enum E { X = 2 } [R] class R { public R(E a = E.X) => A = a; [Bits("u2", 0)] public E A { get; } }""",
+        "0)]",
+        "0, Initial = E.X)]"
+    )]
     public async Task A_fix_makes_one_edit_after_which_the_code_compiles(
         string title,
         string declarations,
@@ -73,12 +92,26 @@ public class CodeFixTests
         var result = (await changed.Projects.Single().Documents.Single().GetTextAsync()).ToString();
 
         Assert.Equal((title, source.Replace(old, replacement)), (action.Title, result));
-        Assert.NotEmpty(Compiled.From(result).Emit());
+        var compiled = Compiled.From(result);
+        Assert.Empty(compiled.Ours);
+        Assert.NotEmpty(compiled.Emit());
     }
 
     [Fact]
     public async Task A_bool_is_not_widened() =>
         Assert.Empty(await FixesAsync(ShapeTests.Declare("[R] record R([A] bool A);")));
+
+    [Theory]
+    [InlineData(
+        """[BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 1)] record R([A] byte A = 1);"""
+    )]
+    [InlineData("[R] record R([A] byte A = 16);")]
+    [InlineData("""[R] record R([Bits("u4", 0, Initial = 2)] byte A = 1);""")]
+    [InlineData(
+        """class C : IBitsConverter<int> { public long ToBits(int v) => -v; public int FromBits(long b) => (int)-b; } [R] record R([Bits("i4", 0, Converter = typeof(C))] int A = 1);"""
+    )]
+    public async Task A_default_that_cannot_become_Initial_has_no_fix(string declarations) =>
+        Assert.Empty(await FixesAsync(ShapeTests.Declare(declarations)));
 
     private static async Task<List<CodeAction>> FixesAsync(string source)
     {

@@ -86,7 +86,9 @@ internal sealed record Compiled(
     }
 
     public Task<ImmutableArray<Diagnostic>> AnalyzeAsync() =>
-        Output.WithAnalyzers([new IdTypeAnalyzer()]).GetAnalyzerDiagnosticsAsync();
+        Output
+            .WithAnalyzers([new IdTypeAnalyzer(), new DeclaredIdAnalyzer()])
+            .GetAnalyzerDiagnosticsAsync();
 
     /// <summary>Fails on any warning, the generator's or the compiler's.</summary>
     public byte[] Emit()

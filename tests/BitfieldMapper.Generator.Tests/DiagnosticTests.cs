@@ -203,7 +203,7 @@ public class DiagnosticTests
             {
                 "BFM010",
                 """[«BitfieldRecord("r:{id}", RecordsPerKey = 10, Size = 1)»] record R([A] byte A);""",
-                "must be one {page}"
+                "it must contain {page}"
             },
             {
                 "BFM010",
@@ -393,6 +393,7 @@ public class DiagnosticTests
 
     [Theory]
     [MemberData(nameof(Cases))]
+    [MemberData(nameof(RuleMistakes.Cases), MemberType = typeof(RuleMistakes))]
     public async Task A_mistake_gets_one_diagnostic_at_its_place(
         string id,
         string marked,
@@ -414,7 +415,8 @@ public class DiagnosticTests
         Assert.Contains(message, diagnostic.GetMessage(CultureInfo.InvariantCulture));
         Assert.DoesNotContain(compiled.Compilers, Compiled.IsInGeneratedCode);
         Assert.Equal(
-            id == "BFM022" || (diagnostic.Severity != DiagnosticSeverity.Error && id != "BFM012"),
+            id is "BFM022" or "BFM028"
+                || (diagnostic.Severity != DiagnosticSeverity.Error && id != "BFM012"),
             compiled.Output.SyntaxTrees.Count() > 1
         );
     }
@@ -475,6 +477,7 @@ public class DiagnosticTests
             enum E : byte { X = 1 }
             [BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 9, Name = "N")] record R([Bits("u4", "#0", Length = 2, Overflow = Overflow.Fail)] byte[] A, [Bits("u4", 8)] E B = E.X)
             { [Bits("u4", 12, Converter = typeof(R))] public int C { get; init; } = 2; }
+            [BitfieldRecord("k:{a}:{id}", Id = typeof(long[]), MaxId = 1)] record K([Bits("u48", 0, Max = 3), Refills(EverySeconds = 1)] RefillingCount A, [Bits("u20", 48), Resets(ResetPeriod.Day)] ResettingCount B, [Bits("u4", 68, Initial = E.X)] E C);
             """
         );
         for (var cut = 0; cut < source.Length; cut++)
@@ -493,7 +496,8 @@ public class DiagnosticTests
     public void Every_rule_is_tested_and_documented()
     {
         var released = Ids("generators/BitfieldMapper.Generator/Diagnostics/Rules.cs", @"BFM\d+");
-        Assert.Equal(released, Cases.Select(row => row.Data.Item1).Distinct());
+        var tested = Cases.Concat(RuleMistakes.Cases).Select(row => row.Data.Item1);
+        Assert.Equal(released, tested.Distinct().Order(StringComparer.Ordinal));
         Assert.Equal(released, Ids("docs/diagnostics.md", @"(?<=^\| )BFM\d+"));
 
         static IEnumerable<string> Ids(string file, string pattern) =>

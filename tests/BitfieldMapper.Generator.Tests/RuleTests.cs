@@ -5,6 +5,15 @@ namespace BitfieldMapper.Generator.Tests;
 /// <summary>Generated code for rules, compiled and run as a user would.</summary>
 public class RuleTests
 {
+    private const string Usings =
+        "using System; using System.Collections.Generic; using System.Linq; using System.Threading.Tasks; using BitfieldMapper;\n";
+
+    private const string Heroes = """
+        var heroes = new HeroRepository(store);
+        Func<HeroUpdate, Task<Hero>> Apply = async update => (await heroes.UpdateAsync(1, update)).After;
+        await Task.Yield();
+        """;
+
     private const string Declarations = """
         [Flags] public enum Perks : byte { Vip = 1, Veteran = 2, Banned = 4 }
 
@@ -223,14 +232,54 @@ public class RuleTests
             Compiled.From(Usings + Declarations, language: Compiled.OldLanguage).Emit()
         );
 
-    private const string Usings =
-        "using System; using System.Collections.Generic; using System.Linq; using System.Threading.Tasks; using BitfieldMapper;\n";
+    // The library checks rules again when it makes a layout, and must agree with the generator.
+    [Fact]
+    public void Every_random_field_that_is_accepted_has_a_layout()
+    {
+        var random = new Random(13);
+        var records = new List<string>();
+        for (var i = 0; i < 600; i++)
+        {
+            var member = Pick(
+                "]long",
+                "]long",
+                "]bool",
+                "]TimeSpan",
+                "]DateOnly?",
+                "]ResetPeriod",
+                ", Refills(EverySeconds = 0.001)]RefillingCount",
+                ", Refills(EverySeconds = 157809600)]RefillingCount",
+                ", Resets(ResetPeriod.Month, AtHour = 23)]ResettingCount"
+            );
+            var type = Pick("u1", "i2", "u17", "u48", "u63", "i64");
+            var rules = Maybe("Min") + Maybe("Max") + Maybe("Initial");
+            var overflow = Pick("Wrap", "Saturate", "Fail");
+            var keys = Pick("{id}\"", "{page}\", RecordsPerKey = 9, Size = 8");
+            records.Add(
+                $"[BitfieldRecord(\"r{i}:{keys})] public record struct R{i}([Bits(\"{type}\", 0, Overflow = Overflow.{overflow}{rules}){member} A);"
+            );
+        }
 
-    private const string Heroes = """
-        var heroes = new HeroRepository(store);
-        Func<HeroUpdate, Task<Hero>> Apply = async update => (await heroes.UpdateAsync(1, update)).After;
-        await Task.Yield();
-        """;
+        var compiled = Compiled.From(Usings + string.Join('\n', records));
+        var codecs = (compiled with { Ours = [] })
+            .Load()
+            .GetTypes()
+            .Where(type => type.Name.EndsWith("Codec", StringComparison.Ordinal))
+            .ToList();
+
+        Assert.Equal(records.Count, codecs.Count + compiled.Ours.Length);
+        Assert.InRange(codecs.Count, 50, 550);
+        Assert.All(codecs, codec =>
+            Assert.IsType<RecordLayout>(codec.GetProperty("Layout")!.GetValue(null))
+        );
+
+        string Pick(params string[] choices) => choices[random.Next(choices.Length)];
+
+        string Maybe(string name) =>
+            random.Next(3) == 0
+                ? $", {name} = {Pick("-1", "0", "1", "2", "3", "long.MaxValue")}"
+                : "";
+    }
 
     private static async Task<string?> RunAsync(
         string declarations,

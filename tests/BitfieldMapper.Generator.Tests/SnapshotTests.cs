@@ -48,6 +48,24 @@ public class SnapshotTests
             """
         );
 
+    [Fact]
+    public Task Rules() =>
+        SnapshotAsync(
+            """
+            public readonly record struct PlayerId(long Value)
+            {
+                public static implicit operator RecordId(PlayerId id) => id.Value;
+            }
+
+            [BitfieldRecord("season:{season}:{id}", Overflow = Overflow.Fail, Id = typeof(PlayerId), ExpiresAfterSeconds = 60)]
+            public record Player(
+                [Bits("u7", 0, Min = 1, Max = 100, Initial = 100)] byte Health,
+                [Bits("u48", 7, Max = 30), Refills(EverySeconds = 1.001)] RefillingCount Stamina,
+                [Bits("u24", 55, Max = 3), Resets(ResetPeriod.Week, TimeZone = "Asia/Shanghai", AtHour = 4)] ResettingCount Quests,
+                [Bits("u32", 79)] System.DateTime? BannedUntil);
+            """
+        );
+
     private static async Task SnapshotAsync(string declarations)
     {
         var compiled = Compiled.From(

@@ -22,48 +22,25 @@ internal sealed class ConstructorPicker(
                 compilation.CanUse(constructor)
                 && constructor.Parameters.All(parameter => IsPassable(parameter, record))
             )
-            .Select(constructor =>
-                (Constructor: constructor, Fields: constructor.Parameters.Select(FieldOf).ToList())
-            )
-            .OrderBy(candidate =>
-                candidate.Constructor.Parameters.Count(parameter =>
+            .OrderBy(constructor =>
+                constructor.Parameters.Count(parameter =>
                     !parameter.IsOptional && FieldOf(parameter) is null
                 )
             )
-            .ThenByDescending(candidate => candidate.Fields.Count(field => field is not null))
-            .ToList();
+            .ThenByDescending(constructor =>
+                constructor.Parameters.Count(parameter => FieldOf(parameter) is not null)
+            );
 
         var problem = "it has no public or internal constructor; add one";
-        foreach (var (constructor, fields) in candidates)
+        foreach (var constructor in candidates)
         {
-            if (
-                stored
-                    .Where(
-                        (member, index) =>
-                            !fields.Contains(index) && !member.IsWritable(compilation)
-                    )
-                    .FirstOrDefault() is
-                { } unset
-            )
-            {
-                problem =
-                    $"nothing sets '{unset.Name}'; give it a set or init accessor, or a constructor parameter of its name and type";
-            }
-            else if (
-                constructor.Parameters.FirstOrDefault(parameter =>
-                    FieldOf(parameter) is null && !MayBeDefault(parameter)
-                ) is
-                { } unknown
-            )
-            {
-                problem =
-                    $"its constructor's parameter '{unknown.Name}' matches no member by name and type; "
-                    + "rename it, or give it a default value or [NotStored]";
-            }
-            else
+            var fields = constructor.Parameters.Select(FieldOf).ToList();
+            if (Obstacle(constructor, fields) is not { } obstacle)
             {
                 return (Describe(constructor, fields), constructor);
             }
+
+            problem = obstacle;
         }
 
         findings.Add(Rules.Unconstructible, findings.RecordAttribute, record.Name, problem);
@@ -74,6 +51,28 @@ internal sealed class ConstructorPicker(
         parameter.RefKind is RefKind.None or RefKind.In
         && parameter.Type.TypeKind is not (TypeKind.Pointer or TypeKind.FunctionPointer)
         && !parameter.Type.SameAs(record);
+
+    private string? Obstacle(IMethodSymbol constructor, List<int?> fields)
+    {
+        var unset = stored
+            .Where((member, index) => !fields.Contains(index) && !member.IsWritable(compilation))
+            .FirstOrDefault();
+        if (unset is not null)
+        {
+            return $"nothing sets '{unset.Name}'; give it a set or init accessor, or a constructor parameter of its name and type";
+        }
+
+        var unknown = constructor.Parameters.FirstOrDefault(parameter =>
+            FieldOf(parameter) is null && !MayBeDefault(parameter)
+        );
+        if (unknown is not null)
+        {
+            return $"its constructor's parameter '{unknown.Name}' matches no member by name and type; "
+                + "rename it, or give it a default value or [NotStored]";
+        }
+
+        return null;
+    }
 
     private int? FieldOf(IParameterSymbol parameter) =>
         MemberCollector.Match(parameter, members) is { } member

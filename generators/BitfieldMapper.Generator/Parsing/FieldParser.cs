@@ -67,7 +67,6 @@ internal static class FieldParser
             attribute.ConstructorArguments[1].Value,
             CultureInfo.InvariantCulture
         );
-        var length = attribute.Named("Length") as int?;
         if (!BitfieldSyntax.TryParseType(type, out var signed, out var width))
         {
             findings.Add(
@@ -77,8 +76,10 @@ internal static class FieldParser
                 type,
                 BitfieldSyntax.TypeRule
             );
+            return null;
         }
-        else if (
+
+        if (
             !BitfieldSyntax.TryParseOffset(offset, out var number, out var indexed)
             || !BitfieldSyntax.TryResolveOffset(number, indexed, width, out var bit)
         )
@@ -90,24 +91,18 @@ internal static class FieldParser
                 offset,
                 BitfieldSyntax.OffsetRule
             );
-        }
-        else if (
-            LengthProblem(
-                member.Type,
-                length,
-                hasConverter: attribute.Named("Converter") is not null
-            ) is
-            { } problem
-        )
-        {
-            findings.Add(Rules.BadLength, member.Location, member.Name, problem);
-        }
-        else
-        {
-            return new(signed, width, bit, indexed, length);
+            return null;
         }
 
-        return null;
+        var length = attribute.Named("Length") as int?;
+        var hasConverter = attribute.Named("Converter") is not null;
+        if (LengthProblem(member.Type, length, hasConverter) is { } problem)
+        {
+            findings.Add(Rules.BadLength, member.Location, member.Name, problem);
+            return null;
+        }
+
+        return new(signed, width, bit, indexed, length);
     }
 
     private static string? LengthProblem(ITypeSymbol type, int? length, bool hasConverter) =>

@@ -20,30 +20,33 @@ internal static class LayoutChecks
                     member.Name,
                     (bits.End + 7) / 8
                 );
+                continue;
             }
-            else if (
-                fields.Take(i).FirstOrDefault(earlier => earlier.Field.Bits.Overlaps(bits)).Field is
-                { } other
-            )
+
+            var earlier = fields.Take(i).Select(pair => pair.Field);
+            if (earlier.FirstOrDefault(field => field.Bits.Overlaps(bits)) is not { } other)
             {
-                var why =
-                    (bits.IsIndexed || other.Bits.IsIndexed) && bits.Width != other.Bits.Width
-                        ? ", because #n counts in each field's own width"
-                        : "";
-                var free =
-                    $"{NextFree(bits, fields.Where(field => field.Member != member).Select(field => field.Field.Bits))}";
-                findings.AddWithFix(
-                    Rules.Overlap,
-                    member.Location,
-                    free,
-                    member.Name,
-                    bits.Place,
-                    other.Name,
-                    other.Bits.Place,
-                    why,
-                    free
-                );
+                continue;
             }
+
+            var mixesWidths =
+                (bits.IsIndexed || other.Bits.IsIndexed) && bits.Width != other.Bits.Width;
+            var why = mixesWidths ? ", because #n counts in each field's own width" : "";
+            var others = fields
+                .Where(pair => pair.Member != member)
+                .Select(pair => pair.Field.Bits);
+            var free = $"{NextFree(bits, others)}";
+            findings.AddWithFix(
+                Rules.Overlap,
+                member.Location,
+                free,
+                member.Name,
+                bits.Place,
+                other.Name,
+                other.Bits.Place,
+                why,
+                free
+            );
         }
     }
 
@@ -127,10 +130,16 @@ internal static class LayoutChecks
         return step;
     }
 
-    private static long NextFree(BitSpan bits, IEnumerable<BitSpan> others) =>
-        others
-            .OrderBy(other => other.Offset)
-            .Aggregate(bits.Offset, (offset, other) =>
-                other.Offset < offset + bits.Count && offset < other.End ? other.End : offset
-            );
+    private static long NextFree(BitSpan bits, IEnumerable<BitSpan> others)
+    {
+        foreach (var other in others.OrderBy(other => other.Offset))
+        {
+            if (other.Overlaps(bits))
+            {
+                bits = bits with { Offset = other.End };
+            }
+        }
+
+        return bits.Offset;
+    }
 }

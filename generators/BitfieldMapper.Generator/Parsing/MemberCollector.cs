@@ -30,10 +30,9 @@ internal static class MemberCollector
                 }
                 else
                 {
-                    declared.Add(
-                        bySymbol[symbol] = member =
-                            new(symbol) { IsHidden = names.Contains(symbol.Name) }
-                    );
+                    member = new(symbol) { IsHidden = names.Contains(symbol.Name) };
+                    bySymbol[symbol] = member;
+                    declared.Add(member);
                 }
 
                 if (symbol is IPropertySymbol { OverriddenProperty: { } overridden })

@@ -29,10 +29,10 @@ public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<glo
     public global::BitfieldMapper.Field<global::Game.Hero, bool> Active { get; }
 
     /// <summary><c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    public global::BitfieldMapper.Field<global::Game.Hero, global::Game.Perks> Perks { get; }
+    public global::BitfieldMapper.FlagsField<global::Game.Hero, global::Game.Perks> Perks { get; }
 
     /// <summary><c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public global::BitfieldMapper.Field<global::Game.Hero, global::System.DateOnly> Joined { get; }
+    public global::BitfieldMapper.OrderedField<global::Game.Hero, global::System.DateOnly> Joined { get; }
 
     /// <summary><c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
     public global::BitfieldMapper.NumberField<global::Game.Hero, int> Karma { get; }
@@ -92,6 +92,20 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Gam
         return this;
     }
 
+    /// <summary>Keeps the greater of this value and <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+    public HeroUpdate RaiseGold(uint value)
+    {
+        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Gold, 0, value);
+        return this;
+    }
+
+    /// <summary>Keeps the lesser of this value and <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+    public HeroUpdate LowerGold(uint value)
+    {
+        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Gold, 0, value);
+        return this;
+    }
+
     /// <summary>Sets <c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
     public HeroUpdate SetActive(bool value)
     {
@@ -117,6 +131,34 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Gam
     public HeroUpdate RequirePerks(global::Game.Perks value)
     {
         AddGuard(global::Game.HeroCodec.Fields.Perks, 0, value, value);
+        return this;
+    }
+
+    /// <summary>Sets these flags, and leaves the others, in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+    public HeroUpdate AddPerks(global::Game.Perks flags)
+    {
+        global::BitfieldMapper.UpdateSteps.WriteFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: true);
+        return this;
+    }
+
+    /// <summary>Clears these flags, and leaves the others, in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+    public HeroUpdate RemovePerks(global::Game.Perks flags)
+    {
+        global::BitfieldMapper.UpdateSteps.WriteFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: false);
+        return this;
+    }
+
+    /// <summary>Requires all of these flags in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+    public HeroUpdate RequirePerksHas(global::Game.Perks flags)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: true);
+        return this;
+    }
+
+    /// <summary>Requires none of these flags in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+    public HeroUpdate RequirePerksLacks(global::Game.Perks flags)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: false);
         return this;
     }
 
@@ -152,6 +194,20 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Gam
     public HeroUpdate RequireJoinedAtMost(global::System.DateOnly max)
     {
         AddGuard(global::Game.HeroCodec.Fields.Joined, 0, global::System.DateOnly.MinValue, max);
+        return this;
+    }
+
+    /// <summary>Keeps the greater of this value and <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+    public HeroUpdate RaiseJoined(global::System.DateOnly value)
+    {
+        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Joined, 0, value);
+        return this;
+    }
+
+    /// <summary>Keeps the lesser of this value and <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+    public HeroUpdate LowerJoined(global::System.DateOnly value)
+    {
+        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Joined, 0, value);
         return this;
     }
 
@@ -194,6 +250,20 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Gam
     public HeroUpdate RequireKarmaAtMost(int max)
     {
         AddGuard(global::Game.HeroCodec.Fields.Karma, 0, int.MinValue, max);
+        return this;
+    }
+
+    /// <summary>Keeps the greater of this value and <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+    public HeroUpdate RaiseKarma(int value)
+    {
+        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Karma, 0, value);
+        return this;
+    }
+
+    /// <summary>Keeps the lesser of this value and <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+    public HeroUpdate LowerKarma(int value)
+    {
+        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Karma, 0, value);
         return this;
     }
 
@@ -257,6 +327,34 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Gam
     public HeroUpdate RequireSkillsAtMost(int index, byte max)
     {
         AddGuard(global::Game.HeroCodec.Fields.Skills, index, byte.MinValue, max);
+        return this;
+    }
+
+    /// <summary>Keeps the greater of this value and <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+    public HeroUpdate RaiseSkills(int index, byte value)
+    {
+        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Skills, index, value);
+        return this;
+    }
+
+    /// <summary>Keeps the lesser of this value and <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+    public HeroUpdate LowerSkills(int index, byte value)
+    {
+        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Skills, index, value);
+        return this;
+    }
+
+    /// <summary>Requires the record to exist.</summary>
+    public HeroUpdate RequireExists()
+    {
+        global::BitfieldMapper.UpdateSteps.RequireExists(this);
+        return this;
+    }
+
+    /// <summary>Deletes the record after a positive time.</summary>
+    public HeroUpdate ExpireAfter(global::System.TimeSpan timeToLive)
+    {
+        global::BitfieldMapper.UpdateSteps.ExpireAfter(this, timeToLive);
         return this;
     }
 }

@@ -15,7 +15,7 @@ internal partial class ScoreRepository : global::BitfieldMapper.BitfieldReposito
     }
 
     /// <summary><c>Store</c>: u32 in bits 32-63, 0 to 4294967295 Unix seconds, overflow Wrap.</summary>
-    public global::BitfieldMapper.Field<global::Score, global::System.DateTimeOffset> StoreField { get; }
+    public global::BitfieldMapper.OrderedField<global::Score, global::System.DateTimeOffset> StoreField { get; }
 }
 
 /// <summary>An all-or-nothing update of one <c>Score</c>. Steps run in the order added; each method returns this update.</summary>
@@ -56,6 +56,20 @@ internal sealed class ScoreUpdate : global::BitfieldMapper.RecordUpdate<global::
     public ScoreUpdate RequireStoreFieldAtMost(global::System.DateTimeOffset max)
     {
         AddGuard(global::ScoreCodec.Fields.StoreField, 0, global::System.DateTimeOffset.MinValue, max);
+        return this;
+    }
+
+    /// <summary>Keeps the greater of this value and <c>Store</c>: u32 in bits 32-63, 0 to 4294967295 Unix seconds, overflow Wrap.</summary>
+    public ScoreUpdate RaiseStoreField(global::System.DateTimeOffset value)
+    {
+        global::BitfieldMapper.UpdateSteps.Raise(this, global::ScoreCodec.Fields.StoreField, 0, value);
+        return this;
+    }
+
+    /// <summary>Keeps the lesser of this value and <c>Store</c>: u32 in bits 32-63, 0 to 4294967295 Unix seconds, overflow Wrap.</summary>
+    public ScoreUpdate LowerStoreField(global::System.DateTimeOffset value)
+    {
+        global::BitfieldMapper.UpdateSteps.Lower(this, global::ScoreCodec.Fields.StoreField, 0, value);
         return this;
     }
 }

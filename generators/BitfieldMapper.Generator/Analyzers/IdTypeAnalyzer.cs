@@ -46,30 +46,27 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
         }
 
         // An id type that is not IParsable fails to bind, with an error that does not help.
-        var id = bound.Symbol is null ? IdTypeOfArgument(name, context) : method.TypeArguments[0];
+        var id = bound.Symbol is null
+            ? Sequences.IdOf(ElementOfArgument(name, context))
+            : method.TypeArguments[0];
         if (id is null || IsAccepted(id))
         {
             return;
         }
 
-        var recordId = method.ContainingAssembly.GetTypeByMetadataName("BitfieldMapper.RecordId")!;
-        var conversion = context.Compilation.ClassifyConversion(id, recordId);
-        var advice = conversion.IsImplicit
-            ? $"pass {ConversionFor(method, name, context)}"
-            : "select one of those from each id";
         context.ReportDiagnostic(
             Diagnostic.Create(
                 Rules.UnsupportedIdType,
                 name.GetLocation(),
                 method.Name,
                 id.ShortName(),
-                advice
+                Advice(id, method, name, context)
             )
         );
     }
 
     private static bool TakesIds(IMethodSymbol method) =>
-        method.ContainingAssembly?.Name == "BitfieldMapper"
+        method.IsInLibrary()
         && method.TypeParameters.Length == 1
         && method.TypeParameters[0].Name == "TId";
 
@@ -79,33 +76,40 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
         || id.SpecialType == SpecialType.System_String
         || IntegerType.Of(id) is not null
         || (id as INamedTypeSymbol).Is("System.Guid")
-        || (id as INamedTypeSymbol).Is("BitfieldMapper.RecordId");
+        || (id as INamedTypeSymbol).Is(LibraryTypes.RecordId);
 
-    private static string ConversionFor(
+    private static string Advice(
+        ITypeSymbol id,
         IMethodSymbol method,
         SimpleNameSyntax name,
         SyntaxNodeAnalysisContext context
     )
     {
-        if (method.Parameters[0].Name == "ids")
+        // Converting another record's ids would only get them past the check.
+        var compilation = context.Compilation;
+        if (
+            name.Parent is MemberAccessExpressionSyntax { Expression: var receiver }
+            && DeclaredId.Behind(context.SemanticModel.GetTypeInfo(receiver).Type) is { } declared
+            && !declared.Accepts(id, compilation.ClassifyConversion(id, declared.Type))
+        )
         {
-            return "ids.Select(id => (RecordId)id)";
+            return $"the ids of '{declared.Record.ShortName()}' are {declared.Type.ShortName()}, so pass those";
         }
 
-        return IsKeyValuePair(ElementOfArgument(name, context))
-            ? "records.Select(pair => ((RecordId)pair.Key, pair.Value))"
-            : "records.Select(pair => ((RecordId)pair.Item1, pair.Item2))";
-    }
+        var recordId = method.ContainingAssembly.GetTypeByMetadataName(LibraryTypes.RecordId)!;
+        if (!compilation.ClassifyConversion(id, recordId).IsImplicit)
+        {
+            return "select one of those from each id";
+        }
 
-    private static ITypeSymbol? IdTypeOfArgument(
-        SimpleNameSyntax name,
-        SyntaxNodeAnalysisContext context
-    )
-    {
-        var element = ElementOfArgument(name, context);
-        return element is INamedTypeSymbol pair && (pair.IsTupleType || IsKeyValuePair(pair))
-            ? pair.TypeArguments[0]
-            : element;
+        if (method.Parameters.Any(parameter => parameter.Name == "ids"))
+        {
+            return "pass ids.Select(id => (RecordId)id)";
+        }
+
+        return Sequences.IsKeyValuePair(ElementOfArgument(name, context))
+            ? "pass records.Select(pair => ((RecordId)pair.Key, pair.Value))"
+            : "pass records.Select(pair => ((RecordId)pair.Item1, pair.Item2))";
     }
 
     private static ITypeSymbol? ElementOfArgument(
@@ -119,18 +123,11 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
         if (
             callee.Parent is not InvocationExpressionSyntax call
             || call.ArgumentList.Arguments.FirstOrDefault() is not { } argument
-            || context.SemanticModel.GetTypeInfo(argument.Expression).Type is not { } sequence
         )
         {
             return null;
         }
 
-        return sequence
-            .AllInterfaces.Prepend(sequence as INamedTypeSymbol)
-            .FirstOrDefault(type => type.Is("System.Collections.Generic.IEnumerable`1"))
-            ?.TypeArguments[0];
+        return Sequences.ElementOf(context.SemanticModel.GetTypeInfo(argument.Expression).Type);
     }
-
-    private static bool IsKeyValuePair(ITypeSymbol? type) =>
-        (type as INamedTypeSymbol).Is("System.Collections.Generic.KeyValuePair`2");
 }
