@@ -5,7 +5,10 @@ using BitfieldMapper.Benchmarks;
 [
     ("records", RecordBenchmarks.RunAsync),
     ("updates", UpdateBenchmarks.RunAsync),
+    ("rules", RuleBenchmarks.RunAsync),
     ("bulk", BulkBenchmarks.RunAsync),
+    ("ids", IdMapBenchmarks.RunAsync),
+    ("queries", QueryBenchmarks.RunAsync),
     ("codec", CodecBenchmarks.RunAsync),
     ("bitmaps", BitmapBenchmarks.RunAsync),
     ("memory", MemoryBenchmarks.RunAsync),
