@@ -6,13 +6,25 @@ public class IdMapTests
 {
     private static readonly RecordId[] EveryKind =
     [
-        76561197960287930, 0, -1, ulong.MaxValue, long.MinValue, 1UL << 63, "007", "18446744073709551616", "Zoë:{1}", new string('x', 1024),
-        Guid.Parse("0f8fad5b-d9cb-469f-a165-70867728950e"), "0F8FAD5B-D9CB-469F-A165-70867728950E",
+        76561197960287930,
+        0,
+        -1,
+        ulong.MaxValue,
+        long.MinValue,
+        1UL << 63,
+        "007",
+        "18446744073709551616",
+        "Zoë:{1}",
+        new string('x', 1024),
+        Guid.Parse("0f8fad5b-d9cb-469f-a165-70867728950e"),
+        "0F8FAD5B-D9CB-469F-A165-70867728950E",
     ];
 
     [Theory]
     [EveryStore]
-    public async Task Each_kind_of_id_gets_the_next_number_and_is_found_again_by_anyone(StoreKind kind)
+    public async Task Each_kind_of_id_gets_the_next_number_and_is_found_again_by_anyone(
+        StoreKind kind
+    )
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         var map = new IdMap(store, "players", expectedCount: 10);
@@ -35,7 +47,11 @@ public class IdMapTests
     public async Task Many_ids_keep_their_order_past_the_estimate(StoreKind kind)
     {
         var map = new IdMap((await TestStore.OpenAsync(kind)).Store, "players", expectedCount: 100);
-        RecordId[] ids = [.. EveryKind, .. Enumerable.Range(1, 3000).Select(i => (RecordId)(i * 1_000_003L))];
+        RecordId[] ids =
+        [
+            .. EveryKind,
+            .. Enumerable.Range(1, 3000).Select(i => (RecordId)(i * 1_000_003L)),
+        ];
         await map.GetOrAddAsync(ids[0]);
 
         var numbers = await map.GetOrAddManyAsync(ids.Concat(ids));
@@ -46,7 +62,9 @@ public class IdMapTests
 
     [Theory]
     [EveryStore]
-    public async Task A_removed_id_never_gives_its_number_away_and_leaves_caches_within_a_minute(StoreKind kind)
+    public async Task A_removed_id_never_gives_its_number_away_and_leaves_caches_within_a_minute(
+        StoreKind kind
+    )
     {
         var clock = new FakeTimeProvider();
         var store = (await TestStore.OpenAsync(kind, time: clock)).Store;
@@ -55,7 +73,10 @@ public class IdMapTests
         await map.GetOrAddManyAsync(new RecordId[] { 0, "ann" });
         await other.FindAsync("ann");
 
-        Assert.Equal((true, true, false), (await map.RemoveAsync(0), await map.RemoveAsync("ann"), await map.RemoveAsync("ann")));
+        Assert.Equal(
+            (true, true, false),
+            (await map.RemoveAsync(0), await map.RemoveAsync("ann"), await map.RemoveAsync("ann"))
+        );
 
         Assert.Equal([null, null], await map.IdsOfAsync([0, 1]));
         Assert.Equal(2, await map.GetOrAddAsync("ann"));
@@ -73,7 +94,9 @@ public class IdMapTests
         {
             var store = new InMemoryBitfieldStore();
             store.FailNextWrite(fault, skip: step);
-            await Assert.ThrowsAsync<BitfieldConnectionException>(async () => await new IdMap(store, "m", 10).GetOrAddAsync(77));
+            await Assert.ThrowsAsync<BitfieldConnectionException>(async () =>
+                await new IdMap(store, "m", 10).GetOrAddAsync(77)
+            );
 
             var map = new IdMap(store, "m", 10);
             var numbers = await map.GetOrAddManyAsync(new RecordId[] { 88, 77 });
@@ -103,7 +126,9 @@ public class IdMapTests
     {
         var test = await TestStore.OpenAsync(StoreKind.InMemory);
 
-        await Assert.ThrowsAsync<ArgumentException>(() => new IdMap(test.Store, "m", 10).GetOrAddManyAsync(new RecordId[] { "a", "" }));
+        await Assert.ThrowsAsync<ArgumentException>(() =>
+            new IdMap(test.Store, "m", 10).GetOrAddManyAsync(new RecordId[] { "a", "" })
+        );
 
         Assert.Empty(await test.KeysAsync());
     }
@@ -114,7 +139,10 @@ public class IdMapTests
         var known = IdMapHeader.Read(default, IdMapHeader.Create(8000));
         var secret = IdMapHeader.Read(default, IdMapHeader.Create(8000));
 
-        var crowd = Enumerable.Range(0, 20_000).Select(i => IdBytes.Encode($"name{i}")).Where(id => known.BucketOf(id) == 0);
+        var crowd = Enumerable
+            .Range(0, 20_000)
+            .Select(i => IdBytes.Encode($"name{i}"))
+            .Where(id => known.BucketOf(id) == 0);
 
         Assert.InRange(crowd.DistinctBy(secret.BucketOf).Count(), 40, 100);
     }
@@ -136,11 +164,24 @@ public class IdMapTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
-        var map = new IdMap(new RedisBitfieldStore(redis.GetDatabase()), "steam", expectedCount: 1000);
-        var numbers = await map.GetOrAddManyAsync(Enumerable.Range(0, 1000).Select(i => 76561197960287930 + (i * 7919L)));
-        await new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase())).SetManyAsync(numbers.Select(number => (number, new Score(1, 1))));
+        var map = new IdMap(
+            new RedisBitfieldStore(redis.GetDatabase()),
+            "steam",
+            expectedCount: 1000
+        );
+        var numbers = await map.GetOrAddManyAsync(
+            Enumerable.Range(0, 1000).Select(i => 76561197960287930 + (i * 7919L))
+        );
+        await new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase())).SetManyAsync(
+            numbers.Select(number => (number, new Score(1, 1)))
+        );
 
-        var commands = await server.CountCommandsAsync(async () => Assert.Equal(await map.GetOrAddAsync(76561197960287930), await map.GetOrAddAsync(76561197960287930)));
+        var commands = await server.CountCommandsAsync(async () =>
+            Assert.Equal(
+                await map.GetOrAddAsync(76561197960287930),
+                await map.GetOrAddAsync(76561197960287930)
+            )
+        );
 
         Assert.Equal([KeyValuePair.Create("hget", 1L)], commands);
         Assert.InRange(await RedisMemory.OfKeysAsync(redis) / 1000, 8, 80);

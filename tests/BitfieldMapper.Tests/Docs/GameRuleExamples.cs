@@ -20,14 +20,17 @@ public record Champion(
     [Bits("u24", 39)] uint BestScore,
     [Bits("u8", 63)] Perks Perks,
     [Bits("u48", 71, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
-    [Bits("u24", 119, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Shanghai", AtHour = 4)] ResettingCount Quests,
+    [Bits("u24", 119, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Shanghai", AtHour = 4)]
+        ResettingCount Quests,
     [Bits("u32", 143)] DateTimeOffset? BannedUntil
 );
+
 // end-snippet
 
 // begin-snippet: rules-expiry
 [BitfieldRecord("bout:{id}", ExpiresAfterSeconds = 86_400)]
 public record Bout([Bits("u8", 0)] byte Round);
+
 // end-snippet
 
 // begin-snippet: ids-record
@@ -38,6 +41,7 @@ public readonly record struct PlayerId(long Value)
 
 [BitfieldRecord("league:{season}:player:{id}", Id = typeof(PlayerId))]
 public record Season([Bits("u32", 0)] uint Wins);
+
 // end-snippet
 
 /// <summary>The C# in the pages on rules, ids, queries and hosting.</summary>
@@ -49,7 +53,9 @@ public class GameRuleExamples
     public async Task Rules()
     {
         var now = new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero);
-        var champions = new ChampionRepository(new InMemoryBitfieldStore(new FakeTimeProvider(now)));
+        var champions = new ChampionRepository(
+            new InMemoryBitfieldStore(new FakeTimeProvider(now))
+        );
 
         // begin-snippet: rules-calls
         byte health = await champions.Health.IncrementAsync(1, 50); // stops at 100
@@ -57,13 +63,20 @@ public class GameRuleExamples
         await champions.Perks.AddAsync(1, Perks.Vip); // other flags stay
         SpendResult spend = await champions.Stamina.TrySpendAsync(1, 5); // Spent, Left, RetryAfter
 
-        var quest = new ChampionUpdate().RequireExists().RequirePerksLacks(Perks.Banned).SpendStamina(5).IncrementQuests(1);
+        var quest = new ChampionUpdate()
+            .RequireExists()
+            .RequirePerksLacks(Perks.Banned)
+            .SpendStamina(5)
+            .IncrementQuests(1);
         Champion after = (await champions.UpdateAsync(1, quest)).After;
         long stamina = after.Stamina.At(now); // 20
         DateTimeOffset? nextUnit = after.Stamina.NextAt(now); // in five minutes
         // end-snippet
 
-        Assert.Equal((100, 900u, 25, 20, now.AddMinutes(5)), (health, best, spend.Left, stamina, nextUnit));
+        Assert.Equal(
+            (100, 900u, 25, 20, now.AddMinutes(5)),
+            ((int)health, best, (int)spend.Left, (int)stamina, nextUnit!.Value)
+        );
     }
 
     [Fact]
@@ -126,12 +139,21 @@ public class GameRuleExamples
         // end-snippet
 
         // begin-snippet: hosting-ranking
-        services.AddBitfieldMapper().AddRepository<ScoreRepository>()
-            .AddRanking("points", every: TimeSpan.FromMinutes(1), (ScoreRepository scores, CancellationToken token) => scores.Points.RankAllAsync(cancellationToken: token));
+        services
+            .AddBitfieldMapper()
+            .AddRepository<ScoreRepository>()
+            .AddRanking(
+                "points",
+                every: TimeSpan.FromMinutes(1),
+                (ScoreRepository scores, CancellationToken token) =>
+                    scores.Points.RankAllAsync(cancellationToken: token)
+            );
         // end-snippet
 
         await using var provider = services.BuildServiceProvider();
-        Assert.IsType<RedisBitfieldStore>(provider.GetRequiredKeyedService<ScoreRepository>("eu").Store);
+        Assert.IsType<RedisBitfieldStore>(
+            provider.GetRequiredKeyedService<ScoreRepository>("eu").Store
+        );
         Assert.Null(provider.GetRequiredKeyedService<LiveRanking<uint>>("points").Age);
     }
 }

@@ -27,10 +27,15 @@ public sealed class KeyedHostingTests : IDisposable
         await using var us = await first.ConnectAsync();
         await using var eu = await second.ConnectAsync();
         _builder.Configuration.AddCommandLine(["KeyedBitfieldMapper:eu:KeyPrefix=eu:"]);
-        _builder.Services.AddSingleton<IConnectionMultiplexer>(us).AddKeyedSingleton<IConnectionMultiplexer>("eu", eu);
+        _builder
+            .Services.AddSingleton<IConnectionMultiplexer>(us)
+            .AddKeyedSingleton<IConnectionMultiplexer>("eu", eu);
         _builder.Services.AddBitfieldMapper().AddRepository<WalletRepository>();
         _builder.Services.AddKeyedBitfieldMapper("eu").AddRepository<WalletRepository>();
-        _builder.Services.AddKeyedBitfieldMapper("eu").AddRepository<WalletRepository>().AddLayout(StockCodec.Layout);
+        _builder
+            .Services.AddKeyedBitfieldMapper("eu")
+            .AddRepository<WalletRepository>()
+            .AddLayout(StockCodec.Layout);
         using var host = _builder.Build();
         await host.StartAsync();
 
@@ -38,19 +43,35 @@ public sealed class KeyedHostingTests : IDisposable
         await host.Services.GetRequiredKeyedService<WalletRepository>("eu").Items.SetAsync(2, 1);
 
         Assert.Equal(["bitfield:layout:wallet:*", "wallet:1"], KeysOf(us));
-        Assert.Equal(["eu:bitfield:layout:stock:*:*", "eu:bitfield:layout:wallet:*", "eu:bitfield:rules:stock:*:*", "eu:wallet:2"], KeysOf(eu));
-        var health = await host.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync();
+        Assert.Equal(
+            [
+                "eu:bitfield:layout:stock:*:*",
+                "eu:bitfield:layout:wallet:*",
+                "eu:bitfield:rules:stock:*:*",
+                "eu:wallet:2",
+            ],
+            KeysOf(eu)
+        );
+        var health = await host
+            .Services.GetRequiredService<HealthCheckService>()
+            .CheckHealthAsync();
         Assert.Equal(["bitfieldmapper", "bitfieldmapper:eu"], health.Entries.Keys.Order());
         Assert.Equal(2, _log.Count(line => line.Contains("behaves as Redis")));
-        Assert.Equal(3, _log.Count(line => line.StartsWith("The layout of", StringComparison.Ordinal)));
+        Assert.Equal(
+            3,
+            _log.Count(line => line.StartsWith("The layout of", StringComparison.Ordinal))
+        );
 
-        static IEnumerable<string> KeysOf(ConnectionMultiplexer redis) => redis.GetServers()[0].Keys().Select(key => $"{key}").Order(StringComparer.Ordinal);
+        static IEnumerable<string> KeysOf(ConnectionMultiplexer redis) =>
+            redis.GetServers()[0].Keys().Select(key => $"{key}").Order(StringComparer.Ordinal);
     }
 
     [Fact]
     public async Task A_keyed_store_never_takes_the_connection_without_a_key()
     {
-        _builder.Services.AddSingleton<IConnectionMultiplexer>((await Servers.Shared).Connection).AddKeyedBitfieldMapper("eu");
+        _builder
+            .Services.AddSingleton<IConnectionMultiplexer>((await Servers.Shared).Connection)
+            .AddKeyedBitfieldMapper("eu");
         using var host = _builder.Build();
 
         var error = await Assert.ThrowsAsync<InvalidOperationException>(() => host.StartAsync());
@@ -63,14 +84,21 @@ public sealed class KeyedHostingTests : IDisposable
     {
         var clock = new FakeTimeProvider();
         var broken = true;
-        _builder.Services.AddSingleton<TimeProvider>(clock)
+        _builder
+            .Services.AddSingleton<TimeProvider>(clock)
             .AddKeyedBitfieldMapper("eu", options => options.InMemory = true)
             .AddRepository<ScoreRepository>()
-            .AddRanking("points", Minute, (ScoreRepository scores, CancellationToken token) => broken ? throw new TimeoutException() : scores.Points.RankAllAsync(cancellationToken: token));
+            .AddRanking("points", Minute, (ScoreRepository scores, CancellationToken token) =>
+                broken
+                    ? throw new TimeoutException()
+                    : scores.Points.RankAllAsync(cancellationToken: token)
+            );
         using var host = _builder.Build();
         await host.StartAsync();
         var live = host.Services.GetRequiredKeyedService<LiveRanking<uint>>("points");
-        var error = await Assert.ThrowsAsync<InvalidOperationException>(async () => await live.GetAsync());
+        var error = await Assert.ThrowsAsync<InvalidOperationException>(async () =>
+            await live.GetAsync()
+        );
         Assert.IsType<TimeoutException>(error.InnerException);
 
         await host.Services.GetRequiredKeyedService<ScoreRepository>("eu").Points.SetAsync(7, 5);
@@ -86,19 +114,31 @@ public sealed class KeyedHostingTests : IDisposable
         {
             broken = fails;
             clock.Advance(Minute);
-            return Wait.UntilAsync("the refresh ends", () => Task.FromResult(live.LastError is not null == fails));
+            return Wait.UntilAsync("the refresh ends", () =>
+                Task.FromResult(live.LastError is not null == fails)
+            );
         }
     }
 
-    private sealed class Lines : System.Collections.Concurrent.ConcurrentQueue<string>, ILoggerProvider, ILogger
+    private sealed class Lines
+        : System.Collections.Concurrent.ConcurrentQueue<string>,
+            ILoggerProvider,
+            ILogger
     {
         public ILogger CreateLogger(string categoryName) => this;
 
-        public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
+        public IDisposable? BeginScope<TState>(TState state)
+            where TState : notnull => null;
 
         public bool IsEnabled(LogLevel logLevel) => true;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) => Enqueue(formatter(state, exception));
+        public void Log<TState>(
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception? exception,
+            Func<TState, Exception?, string> formatter
+        ) => Enqueue(formatter(state, exception));
 
         public void Dispose() => Clear();
     }

@@ -13,7 +13,9 @@ public class TracingTests
 
     [Theory]
     [EveryStore]
-    public async Task Spans_and_durations_name_the_record_the_operation_and_the_outcome(StoreKind kind)
+    public async Task Spans_and_durations_name_the_record_the_operation_and_the_outcome(
+        StoreKind kind
+    )
     {
         var test = await TestStore.OpenAsync(kind);
         var players = test.Players;
@@ -21,31 +23,76 @@ public class TracingTests
         var spans = new List<Activity>();
         var metrics = new List<Metric>();
         using var game = new ActivitySource("Game");
-        using var tracer = Sdk.CreateTracerProviderBuilder().AddSource("BitfieldMapper", "Game").AddInMemoryExporter(spans).Build();
-        using var meter = Sdk.CreateMeterProviderBuilder().AddMeter("BitfieldMapper").AddInMemoryExporter(metrics).Build();
+        using var tracer = Sdk.CreateTracerProviderBuilder()
+            .AddSource("BitfieldMapper", "Game")
+            .AddInMemoryExporter(spans)
+            .Build();
+        using var meter = Sdk.CreateMeterProviderBuilder()
+            .AddMeter("BitfieldMapper")
+            .AddInMemoryExporter(metrics)
+            .Build();
         using var request = game.StartActivity("request");
 
         await players.Gold.IncrementAsync(Id, 5);
         await players.Gold.TryIncrementAsync(Id, -6);
         await players.GetAsync(Id);
-        await players.UpdateOnceAsync(Id, new PlayerStatsUpdate().IncrementGold(-6), "secret-token", TimeSpan.FromHours(1));
+        await players.UpdateOnceAsync(
+            Id,
+            new PlayerStatsUpdate().IncrementGold(-6),
+            "secret-token",
+            TimeSpan.FromHours(1)
+        );
         await players.DeleteAsync(Id);
         await new SquireRepository(test.Store).Stamina.TrySpendAsync(1, 30);
         await new SquireRepository(test.Store).Stamina.TrySpendAsync(1, 30);
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => new WalletRepository(test.Store).GetAsync(Id));
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+            new WalletRepository(test.Store).GetAsync(Id)
+        );
         meter.ForceFlush();
 
         Assert.Equal(
-            ["increment PlayerStats done", "write PlayerStats refused", "read PlayerStats done", "write_once PlayerStats refused", "delete PlayerStats done", "write Squire done", "write Squire refused", "read Wallet failed"],
-            spans.Select(span => $"{span.DisplayName} {span.GetTagItem("bitfield.outcome")}"));
-        Assert.All(spans, span => Assert.Equal((request!.SpanId, ActivityKind.Client, "redis"), (span.ParentSpanId, span.Kind, span.GetTagItem("db.system.name"))));
-        Assert.Equal((ActivityStatusCode.Error, "BitfieldMapper.BitfieldKeyTypeException"), (spans[^1].Status, spans[^1].GetTagItem("error.type")));
-        Assert.DoesNotContain("secret", string.Concat(spans.SelectMany(span => span.TagObjects.Select(tag => tag.Value).Append(span.StatusDescription))));
+            [
+                "increment PlayerStats done",
+                "write PlayerStats refused",
+                "read PlayerStats done",
+                "write_once PlayerStats refused",
+                "delete PlayerStats done",
+                "write Squire done",
+                "write Squire refused",
+                "read Wallet failed",
+            ],
+            spans.Select(span => $"{span.DisplayName} {span.GetTagItem("bitfield.outcome")}")
+        );
+        Assert.All(spans, span =>
+            Assert.Equal(
+                (request!.SpanId, ActivityKind.Client, "redis"),
+                (span.ParentSpanId, span.Kind, span.GetTagItem("db.system.name"))
+            )
+        );
+        Assert.Equal(
+            (ActivityStatusCode.Error, "BitfieldMapper.BitfieldKeyTypeException"),
+            (spans[^1].Status, spans[^1].GetTagItem("error.type"))
+        );
+        Assert.DoesNotContain(
+            "secret",
+            string.Concat(
+                spans.SelectMany(span =>
+                    span.TagObjects.Select(tag => tag.Value).Append(span.StatusDescription)
+                )
+            )
+        );
         Assert.Same(request, Activity.Current);
-        Assert.Equal(8, Points("db.client.operation.duration").Sum(point => point.GetHistogramCount()));
-        Assert.Equal(["PlayerStats 2", "Squire 1"], Points("bitfield.refusals").Select(point => $"{RecordOf(point)} {point.GetSumLong()}"));
+        Assert.Equal(
+            8,
+            Points("db.client.operation.duration").Sum(point => point.GetHistogramCount())
+        );
+        Assert.Equal(
+            ["PlayerStats 2", "Squire 1"],
+            Points("bitfield.refusals").Select(point => $"{RecordOf(point)} {point.GetSumLong()}")
+        );
 
-        List<MetricPoint> Points(string name) => [.. metrics.Single(metric => metric.Name == name).GetMetricPoints()];
+        List<MetricPoint> Points(string name) =>
+            [.. metrics.Single(metric => metric.Name == name).GetMetricPoints()];
     }
 
     [Fact]
@@ -53,10 +100,15 @@ public class TracingTests
     {
         var store = new InMemoryBitfieldStore();
         var spans = new List<Activity>();
-        using var tracer = Sdk.CreateTracerProviderBuilder().AddSource("BitfieldMapper").AddInMemoryExporter(spans).Build();
+        using var tracer = Sdk.CreateTracerProviderBuilder()
+            .AddSource("BitfieldMapper")
+            .AddInMemoryExporter(spans)
+            .Build();
         store.FailNextWrite(InMemoryFault.TimeoutAfterWrite);
 
-        await Assert.ThrowsAsync<BitfieldConnectionException>(() => new ScoreRepository(store).Points.SetAsync(1, 1));
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
+            new ScoreRepository(store).Points.SetAsync(1, 1)
+        );
 
         Assert.Equal("unknown", Assert.Single(spans).GetTagItem("bitfield.outcome"));
     }

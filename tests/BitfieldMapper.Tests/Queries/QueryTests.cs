@@ -3,7 +3,12 @@ using Microsoft.Extensions.Time.Testing;
 namespace BitfieldMapper.Tests;
 
 [BitfieldRecord("entrants:{page}", RecordsPerKey = 70, Size = 19, MaxId = 2999)]
-public record struct Entrant([Bits("i5", 2)] sbyte Small, [Bits("i64", 9)] long Wide, [Bits("u63", 73)] ulong Large, [Bits("u1", 151)] bool Banned);
+public record struct Entrant(
+    [Bits("i5", 2)] sbyte Small,
+    [Bits("i64", 9)] long Wide,
+    [Bits("u63", 73)] ulong Large,
+    [Bits("u1", 151)] bool Banned
+);
 
 public class QueryTests
 {
@@ -17,15 +22,29 @@ public class QueryTests
         {
             var random = new Random((int)(density * 100));
             var entrants = new EntrantRepository((await TestStore.OpenAsync(kind)).Store);
-            var all = Enumerable.Range(0, 3000)
+            var all = Enumerable
+                .Range(0, 3000)
                 .Where(_ => random.NextDouble() < density)
-                .Select(id => (Id: (RecordId)id, Record: new Entrant((sbyte)random.Next(-16, 16), random.Fitting("i64"), (ulong)random.Fitting("u63"), random.Next(4) == 0)))
+                .Select(id =>
+                    (
+                        Id: (RecordId)id,
+                        Record: new Entrant(
+                            (sbyte)random.Next(-16, 16),
+                            random.Fitting("i64"),
+                            (ulong)random.Fitting("u63"),
+                            random.Next(4) == 0
+                        )
+                    )
+                )
                 .Where(entry => entry.Record != default)
                 .ToList();
             await entrants.SetManyAsync(all);
 
             Assert.Equal(all.Count, await entrants.CountAsync());
-            Assert.Equal(all.Count(entry => !entry.Record.Banned), await entrants.CountAsync(NotBanned));
+            Assert.Equal(
+                all.Count(entry => !entry.Record.Banned),
+                await entrants.CountAsync(NotBanned)
+            );
             await CheckAsync(entrants.Small, all, entrant => entrant.Small, NotBanned);
             await CheckAsync(entrants.Wide, all, entrant => entrant.Wide, where: null);
             await CheckAsync(entrants.Large, all, entrant => entrant.Large, NotBanned);
@@ -34,12 +53,34 @@ public class QueryTests
 
     [Theory]
     [EveryStore]
-    public async Task Queries_on_keyed_records_match_LINQ_and_count_a_record_of_zeros(StoreKind kind)
+    public async Task Queries_on_keyed_records_match_LINQ_and_count_a_record_of_zeros(
+        StoreKind kind
+    )
     {
         var random = new Random(5);
         var records = new MixedRepository((await TestStore.OpenAsync(kind)).Store);
-        RecordId[] ids = [.. Enumerable.Range(-20, 600).Select(id => (RecordId)id), "Bob", "ann", "zed"];
-        var all = ids.Select(id => (Id: id, Record: random.Next(9) == 0 ? default : new Mixed((byte)random.Next(8), 0, random.Fitting("i64"), 0, random.Fitting("i33")))).ToList();
+        RecordId[] ids =
+        [
+            .. Enumerable.Range(-20, 600).Select(id => (RecordId)id),
+            "Bob",
+            "ann",
+            "zed",
+        ];
+        var all = ids.Select(id =>
+                (
+                    Id: id,
+                    Record: random.Next(9) == 0
+                        ? default
+                        : new Mixed(
+                            (byte)random.Next(8),
+                            0,
+                            random.Fitting("i64"),
+                            0,
+                            random.Fitting("i33")
+                        )
+                )
+            )
+            .ToList();
         await records.SetManyAsync(all);
         await records.Store.WriteAsync("mixed:zzz", new byte[] { 0x10 });
         all.Add(("zzz", new Mixed { Tiny = 1 }));
@@ -75,12 +116,19 @@ public class QueryTests
     public async Task A_query_reports_progress_and_can_be_cancelled(StoreKind kind)
     {
         var scores = new ScoreRepository((await TestStore.OpenAsync(kind)).Store);
-        await scores.SetManyAsync(Enumerable.Range(0, 200).Select(page => (page * 1000, new Score(1, 1))));
+        await scores.SetManyAsync(
+            Enumerable.Range(0, 200).Select(page => (page * 1000, new Score(1, 1)))
+        );
         var reports = new List<long>();
         using var stop = new CancellationTokenSource();
 
         await scores.Points.SumAsync(new Reports(reports.Add));
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => scores.CountAsync(progress: new Reports(_ => stop.Cancel()), cancellationToken: stop.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            scores.CountAsync(
+                progress: new Reports(_ => stop.Cancel()),
+                cancellationToken: stop.Token
+            )
+        );
 
         Assert.Equal(200, reports[^1]);
         Assert.InRange(reports[0], 1, 199);
@@ -93,7 +141,9 @@ public class QueryTests
         var test = await TestStore.OpenAsync(kind);
         await test.PutHashAsync("entrants:7");
 
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => new EntrantRepository(test.Store).CountAsync());
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+            new EntrantRepository(test.Store).CountAsync()
+        );
     }
 
     [Fact]
@@ -101,8 +151,12 @@ public class QueryTests
     {
         await using var primary = await Servers.StartOwnAsync();
         await using var replica = await Servers.StartReplicaAsync(primary, "replica-read-only no");
-        await using var redis = await FaultTests.ConnectAsync($"{primary.Address},{replica.Address}");
-        var entrants = new EntrantRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { ReadFromReplicas = true }));
+        await using var redis = await FaultTests.ConnectAsync(
+            $"{primary.Address},{replica.Address}"
+        );
+        var entrants = new EntrantRepository(
+            new RedisBitfieldStore(redis.GetDatabase(), new() { ReadFromReplicas = true })
+        );
         await entrants.Small.SetAsync(0, 1);
         await entrants.Small.SetAsync(70, 2);
         await primary.WaitForAsync(replica);
@@ -117,11 +171,21 @@ public class QueryTests
     {
         var scores = new ScoreRepository(new InMemoryBitfieldStore());
         var field = scores.Points.Layout;
-        var builder = new RankingBuilder<Score>(scores.Table.Placement, new(field, 0), new(field.Type, false), new(scores.Codec, field, null)) { Limit = 1000 };
+        var builder = new RankingBuilder<Score>(
+            scores.Table.Placement,
+            new(field, 0),
+            new(field.Type, false),
+            new(scores.Codec, field, null)
+        )
+        {
+            Limit = 1000,
+        };
         var bytes = Enumerable.Repeat((byte)1, 8000).ToArray();
         builder.Add(new(scores.Table.Placement, 0, bytes));
 
-        var error = Assert.Throws<BitfieldException>(() => builder.Add(new(scores.Table.Placement, 1, bytes)));
+        var error = Assert.Throws<BitfieldException>(() =>
+            builder.Add(new(scores.Table.Placement, 1, bytes))
+        );
 
         Assert.Contains("at most 1,000 records", error.Message);
     }
@@ -132,7 +196,12 @@ public class QueryTests
         var random = new Random(3);
         var store = new InMemoryBitfieldStore();
         var scores = new ScoreRepository(store);
-        var all = Enumerable.Range(0, 40_000).Select(id => (Id: (RecordId)(id + 100), Record: new Score((uint)random.NextInt64(1L << 32), 1))).ToList();
+        var all = Enumerable
+            .Range(0, 40_000)
+            .Select(id =>
+                (Id: (RecordId)(id + 100), Record: new Score((uint)random.NextInt64(1L << 32), 1))
+            )
+            .ToList();
         await scores.SetManyAsync(all);
         var entrants = new EntrantRepository(store);
         await entrants.Small.SetAsync(1, 5);
@@ -140,31 +209,70 @@ public class QueryTests
         var ranking = await scores.Points.RankAllAsync();
         var small = await entrants.Small.RankAllAsync();
 
-        Assert.Equal(all.OrderByDescending(entry => entry.Record.Points).Select(entry => entry.Id), ranking.Page(0, int.MaxValue).Select(entry => entry.Id));
+        Assert.Equal(
+            all.OrderByDescending(entry => entry.Record.Points).Select(entry => entry.Id),
+            ranking.Page(0, int.MaxValue).Select(entry => entry.Id)
+        );
         Assert.Equal((1, 2), (small.RankFor(100), small.RankFor(-100)));
     }
 
     /// <summary>The records are listed in the order of their ids.</summary>
-    private static async Task CheckAsync<TRecord, TValue>(IRankedField<TRecord, TValue> field, List<(RecordId Id, TRecord Record)> all, Func<TRecord, TValue> valueOf, Func<TRecord, bool>? where)
+    private static async Task CheckAsync<TRecord, TValue>(
+        IRankedField<TRecord, TValue> field,
+        List<(RecordId Id, TRecord Record)> all,
+        Func<TRecord, TValue> valueOf,
+        Func<TRecord, bool>? where
+    )
         where TValue : struct, System.Numerics.IBinaryInteger<TValue>
     {
-        Assert.Equal(all.Aggregate(Int128.Zero, (sum, entry) => sum + Int128.CreateChecked(valueOf(entry.Record))), await field.SumAsync());
-        var chosen = all.Where(entry => where?.Invoke(entry.Record) ?? true).Select(entry => (entry.Id, Value: valueOf(entry.Record))).ToList();
+        Assert.Equal(
+            all.Aggregate(Int128.Zero, (sum, entry) =>
+                sum + Int128.CreateChecked(valueOf(entry.Record))
+            ),
+            await field.SumAsync()
+        );
+        var chosen = all.Where(entry => where?.Invoke(entry.Record) ?? true)
+            .Select(entry => (entry.Id, Value: valueOf(entry.Record)))
+            .ToList();
         foreach (var ascending in new[] { false, true })
         {
-            var sorted = (ascending ? chosen.OrderBy(entry => entry.Value) : chosen.OrderByDescending(entry => entry.Value)).ToList();
-            var ranks = sorted.Index().GroupBy(pair => pair.Item.Value).ToDictionary(tied => tied.Key, tied => tied.First().Index + 1L);
-            var ranked = sorted.ConvertAll(entry => (Rank: ranks[entry.Value], entry.Id, entry.Value));
+            var sorted = (
+                ascending
+                    ? chosen.OrderBy(entry => entry.Value)
+                    : chosen.OrderByDescending(entry => entry.Value)
+            ).ToList();
+            var ranks = sorted
+                .Index()
+                .GroupBy(pair => pair.Item.Value)
+                .ToDictionary(tied => tied.Key, tied => tied.First().Index + 1L);
+            var ranked = sorted.ConvertAll(entry =>
+                (Rank: ranks[entry.Value], entry.Id, entry.Value)
+            );
             var ranking = await field.RankAllAsync(where, ascending);
 
-            Assert.Equal(sorted.Take(50), await (ascending ? field.BottomAsync(50, where) : field.TopAsync(50, where)));
+            Assert.Equal(
+                sorted.Take(50),
+                await (ascending ? field.BottomAsync(50, where) : field.TopAsync(50, where))
+            );
             Assert.Equal(ranked, ranking.Page(0, 5000));
             Assert.Equal(ranked.Skip(20).Take(7), ranking.Page(20, 7));
-            Assert.All(all.Select(entry => entry.Id).Except(chosen.Select(entry => entry.Id)).Concat([-99, 3000, "nobody"]), id => Assert.Null(ranking.RankOf(id)));
+            Assert.All(
+                all.Select(entry => entry.Id)
+                    .Except(chosen.Select(entry => entry.Id))
+                    .Concat([-99, 3000, "nobody"]),
+                id => Assert.Null(ranking.RankOf(id))
+            );
             foreach (var (position, (rank, id, value)) in ranked.Index())
             {
-                Assert.True(rank == ranking.RankOf(id) && rank == ranking.RankFor(value), $"The rank of {id} is {rank}.");
-                Assert.True(ranked[Math.Max(0, position - 2)..Math.Min(ranked.Count, position + 3)].SequenceEqual(ranking.Around(id, 2)), $"The neighbours of {id}.");
+                Assert.True(
+                    rank == ranking.RankOf(id) && rank == ranking.RankFor(value),
+                    $"The rank of {id} is {rank}."
+                );
+                Assert.True(
+                    ranked[Math.Max(0, position - 2)..Math.Min(ranked.Count, position + 3)]
+                        .SequenceEqual(ranking.Around(id, 2)),
+                    $"The neighbours of {id}."
+                );
             }
         }
     }

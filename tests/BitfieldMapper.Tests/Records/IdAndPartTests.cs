@@ -18,7 +18,9 @@ public class IdAndPartTests
 {
     [Theory]
     [EveryStore]
-    public async Task A_key_that_was_designed_years_ago_reads_and_writes_through_a_part(StoreKind kind)
+    public async Task A_key_that_was_designed_years_ago_reads_and_writes_through_a_part(
+        StoreKind kind
+    )
     {
         var test = await TestStore.OpenAsync(kind);
         await test.Store.ExecuteAsync("stock:42:202403", BitfieldCommand.Parse("SET u8 0 12"));
@@ -34,20 +36,40 @@ public class IdAndPartTests
     public async Task No_value_of_a_part_reaches_the_keys_of_another(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
-        RecordId[][] parts = [[3, "a"], [3, "a:fighter:1"], [10, "a"], ["*", "[a]"], ["3}:a", "%3A"]];
+        RecordId[][] parts =
+        [
+            [3, "a"],
+            [3, "a:fighter:1"],
+            [10, "a"],
+            ["*", "[a]"],
+            ["3}:a", "%3A"],
+        ];
         foreach (var (index, values) in parts.Index())
         {
-            await new SeasonStatsRepository(store, values[0], values[1]).Wins.SetAsync(new FighterId(7), (uint)index);
+            await new SeasonStatsRepository(store, values[0], values[1]).Wins.SetAsync(
+                new FighterId(7),
+                (uint)index
+            );
         }
 
         await store.WriteAsync("season:{9}:a:fighter:1:other", new byte[1]);
-        Assert.Equal(parts, (await store.ListPartsAsync(SeasonStatsCodec.Layout)).Select(values => values.ToArray()));
+        Assert.Equal(
+            parts,
+            (await store.ListPartsAsync(SeasonStatsCodec.Layout)).Select(values => values.ToArray())
+        );
         foreach (var (index, values) in parts.Index())
         {
-            Assert.Equal([(7, new SeasonStats((uint)index))], await new SeasonStatsRepository(store, values[0], values[1]).ScanAsync().ToListAsync());
+            Assert.Equal(
+                [(7, new SeasonStats((uint)index))],
+                await new SeasonStatsRepository(store, values[0], values[1])
+                    .ScanAsync()
+                    .ToListAsync()
+            );
         }
 
-        Assert.Throws<ArgumentException>(() => new SeasonStatsRepository(store, season: "", league: "a"));
+        Assert.Throws<ArgumentException>(() =>
+            new SeasonStatsRepository(store, season: "", league: "a")
+        );
     }
 
     [Theory]
@@ -63,10 +85,22 @@ public class IdAndPartTests
         batch.Increment(third.Points, 15, 9);
         await batch.ExecuteAsync();
 
-        await store.CreateTransaction().Update(third, 15, new RungUpdate().IncrementPoints(-4)).Update(fourth, 15, new RungUpdate().IncrementPoints(4)).ExecuteAsync();
+        await store
+            .CreateTransaction()
+            .Update(third, 15, new RungUpdate().IncrementPoints(-4))
+            .Update(fourth, 15, new RungUpdate().IncrementPoints(4))
+            .ExecuteAsync();
 
         Assert.Equal((5u, 4u), (await third.Points.GetAsync(15), await fourth.Points.GetAsync(15)));
-        Assert.Equal(["{game}bitfield:layout:ladder:*:*", "{game}bitfield:rules:ladder:*:*", "{game}ladder:3:1", "{game}ladder:4:1"], await test.KeysAsync());
+        Assert.Equal(
+            [
+                "{game}bitfield:layout:ladder:*:*",
+                "{game}bitfield:rules:ladder:*:*",
+                "{game}ladder:3:1",
+                "{game}ladder:4:1",
+            ],
+            await test.KeysAsync()
+        );
     }
 
     [Theory]
@@ -76,8 +110,12 @@ public class IdAndPartTests
         var test = await TestStore.OpenAsync(kind);
         var rungs = new RungRepository(test.Store, season: 1);
 
-        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => rungs.Points.IncrementAsync(76561197960287930, 1));
-        await Assert.ThrowsAnyAsync<ArgumentException>(() => rungs.SetManyAsync([(95, new Rung(1)), (96, new Rung(1))]));
+        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
+            rungs.Points.IncrementAsync(76561197960287930, 1)
+        );
+        await Assert.ThrowsAnyAsync<ArgumentException>(() =>
+            rungs.SetManyAsync([(95, new Rung(1)), (96, new Rung(1))])
+        );
 
         Assert.Contains("integers from 0 to 95", error.Message);
         Assert.Empty(await test.KeysAsync());

@@ -188,7 +188,7 @@ public class GoldenDataTests
                 .Select(name =>
                     KeyValuePair.Create(
                         name,
-                        (JsonNode?)Describe(name, keys.Find<object>(new(name)))
+                        (JsonNode?)GoldenKeys.Describe(name, keys.Find<object>(new(name)))
                     )
                 )
         );
@@ -199,58 +199,6 @@ public class GoldenDataTests
     private static string PathOf(string file) =>
         Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format1/{file}");
 
-    // A string is its length and the hex of what lies between its leading and trailing zeros.
-    private static JsonObject Describe(string name, object? value) =>
-        value switch
-        {
-            BitString text when name.StartsWith("bitfield:", StringComparison.Ordinal) => new()
-            {
-                ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]),
-            },
-            BitString bits => new()
-            {
-                ["length"] = bits.Length,
-                ["start"] = bits.Bytes.IndexOfAnyExcept((byte)0),
-                ["hex"] = Convert.ToHexString(bits.Bytes.Trim((byte)0)),
-            },
-            _ => new() { ["members"] = new JsonArray([.. ((HashSet<long>)value!).Order()]) },
-        };
-
-    private static async Task LoadAsync(BitfieldStore store)
-    {
-        foreach (
-            var (name, value) in JsonNode.Parse(File.ReadAllText(PathOf("keys.json")))!.AsObject()
-        )
-        {
-            if (value!["members"] is JsonArray members)
-            {
-                await Task.WhenAll(
-                    members.Select(member =>
-                        store
-                            .Backend.Bitmaps.AddMemberAsync(
-                                store.Resolve(name),
-                                (long)member!,
-                                default
-                            )
-                            .AsTask()
-                    )
-                );
-            }
-            else
-            {
-                await store.WriteAsync(
-                    name,
-                    value["lines"] is JsonArray lines
-                        ? Encoding.UTF8.GetBytes(string.Join('\n', lines.GetValues<string>()))
-                        : BitPacking.Resize(
-                            [
-                                .. new byte[(int)value["start"]!],
-                                .. Convert.FromHexString((string)value["hex"]!),
-                            ],
-                            (int)value["length"]!
-                        )
-                );
-            }
-        }
-    }
+    private static Task LoadAsync(BitfieldStore store) =>
+        GoldenKeys.LoadAsync(store, PathOf("keys.json"));
 }

@@ -4,13 +4,18 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests.Release;
 
-/// <summary>Keys as JSON. A string is its lines, or its length and the hex of what lies between its leading and trailing zeros.</summary>
+/// <summary>
+/// Keys as JSON. A string is its lines, or its length and the hex of what lies between its leading
+/// and trailing zeros.
+/// </summary>
 internal static class GoldenKeys
 {
     public static JsonObject Describe(string name, object? value) =>
         value switch
         {
-            BitString text when name.StartsWith("bitfield:", StringComparison.Ordinal) && text.Bytes[0] == '{' => new()
+            BitString text
+                when name.StartsWith("bitfield:", StringComparison.Ordinal)
+                    && text.Bytes[0] == '{' => new()
             {
                 ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]),
             },
@@ -20,7 +25,13 @@ internal static class GoldenKeys
                 ["start"] = bits.Bytes.IndexOfAnyExcept((byte)0),
                 ["hex"] = Convert.ToHexString(bits.Bytes.Trim((byte)0)),
             },
-            HashEntry[] hash => new() { ["hash"] = new JsonArray([.. hash.Select(entry => $"{Hex(entry.Name)}={Hex(entry.Value)}").Order(StringComparer.Ordinal)]) },
+            HashEntry[] hash => new()
+            {
+                ["hash"] = new JsonArray([
+                    .. hash.Select(entry => $"{Hex(entry.Name)}={Hex(entry.Value)}")
+                        .Order(StringComparer.Ordinal),
+                ]),
+            },
             _ => new() { ["members"] = new JsonArray([.. ((HashSet<long>)value!).Order()]) },
         };
 
@@ -29,11 +40,18 @@ internal static class GoldenKeys
     {
         var database = redis.GetDatabase();
         var dump = new JsonObject();
-        foreach (var name in redis.GetServers()[0].Keys().Select(key => $"{key}").Order(StringComparer.Ordinal))
+        foreach (
+            var name in redis
+                .GetServers()[0]
+                .Keys()
+                .Select(key => $"{key}")
+                .Order(StringComparer.Ordinal)
+        )
         {
-            object value = await database.KeyTypeAsync(name) == RedisType.Hash
-                ? await database.HashGetAllAsync(name)
-                : new BitString((byte[]?)await database.StringGetAsync(name));
+            object value =
+                await database.KeyTypeAsync(name) == RedisType.Hash
+                    ? await database.HashGetAllAsync(name)
+                    : new BitString((byte[]?)await database.StringGetAsync(name));
             dump[name] = Describe(name, value);
         }
 
@@ -58,12 +76,19 @@ internal static class GoldenKeys
 
             if (value["lines"] is JsonArray lines)
             {
-                await store.WriteAsync(name, Encoding.UTF8.GetBytes(string.Join('\n', lines.GetValues<string>())));
+                await store.WriteAsync(
+                    name,
+                    Encoding.UTF8.GetBytes(string.Join('\n', lines.GetValues<string>()))
+                );
             }
 
             if (value["hex"] is { } hex)
             {
-                byte[] bytes = [.. new byte[(int)value["start"]!], .. Convert.FromHexString((string)hex!)];
+                byte[] bytes =
+                [
+                    .. new byte[(int)value["start"]!],
+                    .. Convert.FromHexString((string)hex!),
+                ];
                 await store.WriteAsync(name, BitPacking.Resize(bytes, (int)value["length"]!));
             }
         }

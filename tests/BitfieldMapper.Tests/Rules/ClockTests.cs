@@ -13,16 +13,24 @@ public class ClockTests
     public async Task Sixty_four_spenders_get_exactly_what_the_stamina_covers(StoreKind kind)
     {
         var store = await OpenAsync(kind);
-        foreach (var spend in new Func<Task<SpendResult>>[]
-        {
-            () => new KnightRepository(store).Stamina.TrySpendAsync(1, 4),
-            () => new SquireRepository(store).Stamina.TrySpendAsync(1, 4),
-        })
+        foreach (
+            var spend in new Func<Task<SpendResult>>[]
+            {
+                () => new KnightRepository(store).Stamina.TrySpendAsync(1, 4),
+                () => new SquireRepository(store).Stamina.TrySpendAsync(1, 4),
+            }
+        )
         {
             var results = await Task.WhenAll(Enumerable.Range(0, 64).Select(_ => Task.Run(spend)));
 
-            Assert.Equal([2, 6, 10, 14, 18, 22, 26], results.Where(result => result.Spent).Select(result => result.Left).Order());
-            Assert.Equal([new(false, 2, TimeSpan.FromMinutes(10))], results.Where(result => !result.Spent).Distinct());
+            Assert.Equal(
+                [2, 6, 10, 14, 18, 22, 26],
+                results.Where(result => result.Spent).Select(result => result.Left).Order()
+            );
+            Assert.Equal(
+                [new(false, 2, TimeSpan.FromMinutes(10))],
+                results.Where(result => !result.Spent).Distinct()
+            );
         }
     }
 
@@ -38,7 +46,9 @@ public class ClockTests
         Assert.Equal(Noon.AddMinutes(5), stamina.NextAt(_clock.GetUtcNow()));
         Assert.Equal(11, stamina.At(Noon.AddMinutes(5)));
         Assert.Null(stamina.NextAt(Noon.AddDays(1)));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => knights.Stamina.TrySpendAsync(1, 31));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
+            knights.Stamina.TrySpendAsync(1, 31)
+        );
     }
 
     [Theory]
@@ -56,7 +66,9 @@ public class ClockTests
 
     [Theory]
     [EveryStore]
-    public async Task A_clock_that_was_far_ahead_leaves_counts_spent_until_they_are_mended(StoreKind kind)
+    public async Task A_clock_that_was_far_ahead_leaves_counts_spent_until_they_are_mended(
+        StoreKind kind
+    )
     {
         var knights = new KnightRepository(await OpenAsync(kind));
         _clock.AdjustTime(Noon.AddYears(10));
@@ -82,7 +94,8 @@ public class ClockTests
         Assert.Equal([null, "Stamina"], first.Select(result => result.RefusedBy));
         Assert.Equal((first[0], first[1]), (await RunAsync("a"), await RunAsync("b")));
 
-        Task<UpdateResult<Knight>> RunAsync(string token) => knights.UpdateOnceAsync(1, quest, token, TimeSpan.FromDays(2));
+        Task<UpdateResult<Knight>> RunAsync(string token) =>
+            knights.UpdateOnceAsync(1, quest, token, TimeSpan.FromDays(2));
     }
 
     [Theory]
@@ -97,14 +110,19 @@ public class ClockTests
 
         var daily = await timings.Daily.GetAsync(1);
         var end = _clock.GetUtcNow().AddHours(hours);
-        Assert.Equal((end, 1, 0), (daily.NextAt(_clock.GetUtcNow()), daily.At(end.AddMilliseconds(-1)), daily.At(end)));
+        Assert.Equal(
+            (end, 1, 0),
+            (daily.NextAt(_clock.GetUtcNow()), daily.At(end.AddMilliseconds(-1)), daily.At(end))
+        );
     }
 
     [Fact]
     public async Task Weeks_start_on_Monday_and_months_on_the_first()
     {
         var timings = new TimingRepository(await OpenAsync(StoreKind.InMemory));
-        var after = (await timings.UpdateAsync(1, new TimingUpdate().IncrementWeekly(1).IncrementMonthly(1))).After;
+        var after = (
+            await timings.UpdateAsync(1, new TimingUpdate().IncrementWeekly(1).IncrementMonthly(1))
+        ).After;
 
         Assert.Equal(Noon.AddHours(12), after.Weekly.NextAt(Noon));
         Assert.Equal(Noon.AddHours(-12).AddMonths(1), after.Monthly.NextAt(Noon));
@@ -115,26 +133,41 @@ public class ClockTests
     public async Task Dates_and_times_read_back_and_can_be_null(StoreKind kind)
     {
         var timings = new TimingRepository(await OpenAsync(kind));
-        var timing = new Timing { Seen = Noon.UtcDateTime, Played = TimeSpan.FromMilliseconds(-1500), Won = new(2026, 1, 2) };
+        var timing = new Timing
+        {
+            Seen = Noon.UtcDateTime,
+            Played = TimeSpan.FromMilliseconds(-1500),
+            Won = new(2026, 1, 2),
+        };
         await timings.SetAsync(1, timing);
 
         Assert.Equal(timing, await timings.GetAsync(1));
         Assert.Equal(DateTimeKind.Utc, (await timings.Seen.GetAsync(1)).Kind);
-        Assert.Equal(TimeSpan.FromSeconds(90), await timings.BestLap.LowerAsync(1, TimeSpan.FromSeconds(90)));
+        Assert.Equal(
+            TimeSpan.FromSeconds(90),
+            await timings.BestLap.LowerAsync(1, TimeSpan.FromSeconds(90))
+        );
         Assert.Equal(timing.Won, await timings.Won.SetAsync(1, null));
         Assert.Null(await timings.Won.GetAsync(1));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => timings.Won.SetAsync(1, new DateOnly(1970, 1, 1)));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
+            timings.Won.SetAsync(1, new DateOnly(1970, 1, 1))
+        );
     }
 
     [Fact]
     public void An_unknown_time_zone_is_reported_when_the_repository_is_made()
     {
-        var layout = Layouts.FromJson(KnightCodec.Layout.ToJson().Replace("Asia/Shanghai", "Mars/Olympus"));
+        var layout = Layouts.FromJson(
+            KnightCodec.Layout.ToJson().Replace("Asia/Shanghai", "Mars/Olympus")
+        );
 
-        var error = Assert.Throws<TimeZoneNotFoundException>(() => new RecordTable(new InMemoryBitfieldStore(), layout));
+        var error = Assert.Throws<TimeZoneNotFoundException>(() =>
+            new RecordTable(new InMemoryBitfieldStore(), layout)
+        );
 
         Assert.Contains("Knight.Quests resets in the time zone 'Mars/Olympus'", error.Message);
     }
 
-    private async Task<BitfieldStore> OpenAsync(StoreKind kind) => (await TestStore.OpenAsync(kind, time: _clock)).Store;
+    private async Task<BitfieldStore> OpenAsync(StoreKind kind) =>
+        (await TestStore.OpenAsync(kind, time: _clock)).Store;
 }

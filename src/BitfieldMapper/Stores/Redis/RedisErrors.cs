@@ -12,7 +12,7 @@ internal static partial class RedisErrors
 {
     private const string ScriptsNeeded =
         "Scripts are not allowed here, and these calls need them: updates that can be refused, UpdateOnceAsync, "
-        + "transactions, ModifyAsync, failing increments that zero could not take, most writes under rules, "
+        + "transactions, ModifyAsync, Fail increments that a missing key would refuse, most writes under rules, "
         + "changing an IdSet, ActivityLog or IdMap, DayCalendar.UnmarkAsync, and recording a changed layout. "
         + "Allow EVAL, EVALSHA and SCRIPT LOAD. ";
 

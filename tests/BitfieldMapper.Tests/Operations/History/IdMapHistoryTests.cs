@@ -16,7 +16,12 @@ public class IdMapHistoryTests
         var database = site.Redis.GetDatabase();
         await new Workload(database).PrepareAsync();
         var random = new Random(seed);
-        RecordId[] ids = [.. Enumerable.Range(0, Ids).Select(i => i % 4 == 0 ? $"name-{i}" : (RecordId)random.NextInt64())];
+        RecordId[] ids =
+        [
+            .. Enumerable
+                .Range(0, Ids)
+                .Select(i => i % 4 == 0 ? $"name-{i}" : (RecordId)random.NextInt64()),
+        ];
         var answers = new ConcurrentBag<(RecordId Id, long Number)>();
         var failures = 0;
 
@@ -24,23 +29,44 @@ public class IdMapHistoryTests
         Func<Random, Task>[] faults = [.. site.Faults.OrderBy(_ => random.Next())];
         foreach (var (fault, share) in faults.Zip(ids.Chunk((Ids / faults.Length) + 1)))
         {
-            var racers = Enumerable.Range(0, 3).Select(racer => Task.Run(() => RaceAsync(racer, share))).ToList();
+            var racers = Enumerable
+                .Range(0, 3)
+                .Select(racer => Task.Run(() => RaceAsync(racer, share)))
+                .ToList();
             await fault(random);
             await Task.WhenAll(racers);
         }
 
         var agreed = answers.Distinct().ToList();
         Assert.Equal(3 * Ids, answers.Count);
-        Assert.Equal((Ids, Ids), (agreed.Count, agreed.DistinctBy(answer => answer.Number).Count()));
+        Assert.Equal(
+            (Ids, Ids),
+            (agreed.Count, agreed.DistinctBy(answer => answer.Number).Count())
+        );
         RecordId?[] found = [];
         await Wait.UntilAsync("the servers answer", async () =>
-            await Record.ExceptionAsync(async () => found = await Open(0).IdsOfAsync(agreed.Select(answer => answer.Number))) is null);
+            await Record.ExceptionAsync(async () =>
+                found = await Open(0).IdsOfAsync(agreed.Select(answer => answer.Number))
+            )
+                is null
+        );
         Assert.Equal(agreed.Select(answer => (RecordId?)answer.Id), found);
         Assert.NotEqual(0, failures);
 
         // With its keys in one realm, the map meets each move of that realm's slot.
         IdMap Open(int racer) =>
-            new(new RedisBitfieldStore(database, new() { Coalesce = racer == 1, KeyPrefix = seed % 4 == 3 ? Workload.PrefixOf(0) : "" }), "ids", expectedCount: 1000 << racer);
+            new(
+                new RedisBitfieldStore(
+                    database,
+                    new()
+                    {
+                        Coalesce = racer == 1,
+                        KeyPrefix = seed % 4 == 3 ? Workload.PrefixOf(0) : "",
+                    }
+                ),
+                "ids",
+                expectedCount: 1000 << racer
+            );
 
         async Task RaceAsync(int racer, RecordId[] share)
         {
@@ -48,9 +74,11 @@ public class IdMapHistoryTests
             foreach (var group in share.Chunk(IdsPerCall))
             {
                 long[] numbers = [];
-                Func<Task> ask = async () => numbers = racer == 0
-                    ? await Task.WhenAll(group.Select(id => map.GetOrAddAsync(id).AsTask()))
-                    : await map.GetOrAddManyAsync(group);
+                Func<Task> ask = async () =>
+                    numbers =
+                        racer == 0
+                            ? await Task.WhenAll(group.Select(id => map.GetOrAddAsync(id).AsTask()))
+                            : await map.GetOrAddManyAsync(group);
                 await Wait.UntilAsync("the ids have numbers", async () =>
                 {
                     var applied = await Claim.JudgeAsync(ask) == Verdict.Applied;

@@ -115,6 +115,7 @@ internal abstract class Site : IAsyncDisposable
                         or "EVALSHA"
                         or "SETRANGE"
                         or "SADD"
+                        or "HSETNX"
                         or "SCAN"
                         or "MGET"
                         or "SET"

@@ -11,6 +11,14 @@ internal sealed partial class Workload
                 .GetManyAsync(Enumerable.Range(0, Traders));
             Assert.Equal(Traders * StartingGold, wallets.Sum(wallet => wallet.Balance));
             Assert.All(wallets, wallet => Assert.InRange(wallet.Balance, 0, long.MaxValue));
+
+            var duels = new DuelRepository(_stores[0].WithKeyPrefix(PrefixOf(realm)));
+            var lives = await duels
+                .ScanAsync()
+                .Select(duel => duels.TimeToLiveAsync(duel.Id))
+                .ToListAsync();
+            Assert.NotEmpty(lives);
+            Assert.DoesNotContain(null, await Task.WhenAll(lives));
         }
     }
 
@@ -28,8 +36,10 @@ internal sealed partial class Workload
             )
             .Update(traders, random.Next(Traders), new WalletUpdate().IncrementBalance(price))
             .Update(scores, id, new ScoreUpdate().IncrementPoints(1));
-        return random.Next(3) switch
+        return random.Next(4) switch
         {
+            // Whatever the caller is told, a key that exists must expire.
+            3 => Claim.JudgeAsync(() => random.Pick(DuelWrites.All)(new(store), id)),
             0 => TradeAsync("trade", () => trade.ExecuteAsync(), untilKnown: false),
             1 => TradeAsync(
                 "trade once",
