@@ -5,9 +5,6 @@ namespace GameStats;
 /// <summary>The game's rules, added to the generated repository.</summary>
 internal sealed partial class PlayerStatsRepository
 {
-    public Task<bool> RegisterAsync(RecordId player) =>
-        TryCreateAsync(player, new PlayerStats(Gold: 1000, Kills: 0, Level: 1));
-
     public Task<UpdateResult<PlayerStats>> LootAsync(RecordId player, int gold) =>
         UpdateAsync(
             player,

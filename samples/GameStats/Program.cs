@@ -18,7 +18,9 @@ try
         : new RedisBitfieldStore(redis.GetDatabase());
 
     // The prefix keeps the sample away from any real player on that server.
-    await PlayAsync(new PlayerStatsRepository(store.WithKeyPrefix("sample:")));
+    store = store.WithKeyPrefix("sample:");
+    await ShopAsync(new PlayerStatsRepository(store), player: 1);
+    await FightAsync(new FighterRepository(store), player: 1);
     return 0;
 }
 catch (Exception error) when (error is RedisException or BitfieldException or ArgumentException)
@@ -27,27 +29,47 @@ catch (Exception error) when (error is RedisException or BitfieldException or Ar
     return 1;
 }
 
-static async Task PlayAsync(PlayerStatsRepository players)
+static async Task ShopAsync(PlayerStatsRepository players, int player)
 {
-    const int player = 1;
     await players.EnsureLayoutAsync();
     await players.DeleteAsync(player);
 
-    await players.RegisterAsync(player);
-    await ShowAsync("A new player");
-    await ShowAsync("Loot 50 gold", await players.LootAsync(player, 50));
-    await ShowAsync("Buy a potion for 999", await players.BuyPotionAsync(player, 999));
-    await ShowAsync("Buy another", await players.BuyPotionAsync(player, 999));
-    await ShowAsync("Claim the reward", await players.ClaimRewardAsync(player));
-    await ShowAsync("Claim it again", await players.ClaimRewardAsync(player));
+    Console.WriteLine($"A new player\n  {await players.GetAsync(player)}");
+    Show("Loot 50 gold", await players.LootAsync(player, 50));
+    Show("Buy a potion for 999", await players.BuyPotionAsync(player, 999));
+    Show("Buy another", await players.BuyPotionAsync(player, 999));
+    Show("Claim the reward", await players.ClaimRewardAsync(player));
+    Show("Claim it again", await players.ClaimRewardAsync(player));
 
-    async Task ShowAsync(string step, UpdateResult<PlayerStats>? result = null)
+    static void Show(string step, UpdateResult<PlayerStats> result)
     {
-        var stored = await players.Store.ReadAsync(players.Layout.KeyFor(player)) ?? [];
-        Console.WriteLine(
-            result is { Applied: false } ? $"{step}: refused by {result.RefusedBy}" : step
-        );
-        Console.WriteLine($"  {PlayerStatsCodec.Decode(stored)}");
-        Console.WriteLine($"  {string.Join(' ', stored.Select(bits => $"{bits:b8}"))}");
+        var bytes = PlayerStatsCodec.Encode(result.After);
+        Console.WriteLine(Headline(step, result));
+        Console.WriteLine($"  {result.After}");
+        Console.WriteLine($"  {string.Join(' ', bytes.Select(bits => $"{bits:b8}"))}");
     }
 }
+
+static async Task FightAsync(FighterRepository fighters, int player)
+{
+    await fighters.EnsureLayoutAsync();
+    await fighters.DeleteAsync(player);
+
+    Show("Fight for 900 points", await fighters.FightAsync(player, damage: 20, score: 900));
+    Show("Fight for 400 points", await fighters.FightAsync(player, damage: 10, score: 400));
+    Show("Fight a third time", await fighters.FightAsync(player, damage: 5, score: 2000));
+    Show("Heal by 50", await fighters.HealAsync(player, 50));
+
+    static void Show(string step, UpdateResult<Fighter> result)
+    {
+        var fighter = result.After;
+        var stamina = fighter.Stamina.At(DateTimeOffset.UtcNow);
+        Console.WriteLine(Headline(step, result));
+        Console.WriteLine(
+            $"  Health {fighter.Health}, best score {fighter.BestScore}, stamina {stamina}"
+        );
+    }
+}
+
+static string Headline<TRecord>(string step, UpdateResult<TRecord> result) =>
+    result.Applied ? step : $"{step}: refused by {result.RefusedBy}";
