@@ -2,9 +2,14 @@ using BitfieldMapper;
 
 namespace GameApi;
 
-[BitfieldRecord("sample:api:player:{id}", Overflow = Overflow.Fail)]
+/// <summary>
+/// Gold and potions have far more room than the game can fill, so giving them never fails.
+/// </summary>
+[BitfieldRecord("player:{id}", Overflow = Overflow.Fail)]
 internal sealed record Player(
-    [Bits("u32", "#0")] uint Gold,
-    [Bits("u32", "#1", Overflow = Overflow.Saturate)] uint Kills,
-    [Bits("u8", 64)] byte Potions
+    [Bits("u48", 0, Initial = 1000)] long Gold,
+    [Bits("u48", 48)] long Potions,
+    [Bits("u32", 96)] uint BestScore,
+    [Bits("u48", 128, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
+    [Bits("u24", 176, Max = 3), Resets(ResetPeriod.Day)] ResettingCount Quests
 );

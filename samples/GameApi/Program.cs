@@ -1,9 +1,6 @@
 using BitfieldMapper;
 using GameApi;
-using Microsoft.AspNetCore.Mvc;
 using StackExchange.Redis;
-
-const int PotionPrice = 100;
 
 var builder = WebApplication.CreateBuilder(args);
 builder.WebHost.UseUrls(builder.Configuration["urls"] ?? "http://127.0.0.1:5080");
@@ -17,71 +14,37 @@ if (redis is not null)
     );
 }
 
+var rankEvery = TimeSpan.FromSeconds(builder.Configuration.GetValue("rank-seconds", 5.0));
 builder
-    .Services.AddBitfieldMapper(options => options.InMemory = redis is null)
-    .AddRepository<PlayerRepository>();
+    .Services.AddBitfieldMapper(options =>
+    {
+        options.InMemory = redis is null;
+        options.KeyPrefix = "sample:game:";
+    })
+    .AddRepository<PlayerRepository>()
+    .AddRepository<AllowanceRepository>()
+    .AddRepository<TradeRepository>()
+    .AddRanking<PlayerRepository, uint>(
+        LeaderboardRoutes.Name,
+        rankEvery,
+        LeaderboardRoutes.RankAllAsync
+    );
+builder.Services.AddSingleton<TradeDesk>();
+builder.Services.AddHostedService<TradeSweeper>();
 
 var app = builder.Build();
 app.MapHealthChecks("/health");
+app.MapGet("/leaderboard", LeaderboardRoutes.GetPageAsync);
 
-var routes = app.MapGroup("/players/{id:long}").AddEndpointFilter(ExplainErrorsAsync);
-routes.MapGet("/", (long id, PlayerRepository players) => players.GetAsync(id));
+var player = app.MapGroup("/players/{id:long}").AddEndpointFilter(new ExplainErrors());
+player.MapGet("/", PlayerRoutes.GetAsync);
+player.MapGet("/rank", LeaderboardRoutes.GetRankAsync);
+player.MapGet("/trades/{*key}", TradeRoutes.GetAsync);
 
-routes.MapPost("/loot", async (long id, ushort gold, PlayerRepository players) =>
-    Respond(await players.UpdateAsync(id, new PlayerUpdate().IncrementGold(gold).IncrementKills(1)))
-);
-
-routes.MapPost(
-    "/potions",
-    async (
-        long id,
-        [FromHeader(Name = "Idempotency-Key")] string key,
-        PlayerRepository players,
-        byte count = 1
-    ) =>
-    {
-        var purchase = new PlayerUpdate()
-            .IncrementGold(-PotionPrice * count)
-            .IncrementPotions(count);
-        return Respond(await players.UpdateOnceAsync(id, purchase, key, TimeSpan.FromHours(24)));
-    }
-);
+var actions = player.MapGroup("/").AddEndpointFilter<RouteGroupBuilder, RateLimit>();
+actions.MapPost("/potions", PlayerRoutes.BuyPotionsAsync);
+actions.MapPost("/battles", PlayerRoutes.BattleAsync);
+actions.MapPost("/quests", PlayerRoutes.FinishQuestAsync);
+actions.MapPost("/trades", TradeRoutes.BuyAsync);
 
 app.Run();
-
-static IResult Respond(UpdateResult<Player> result) =>
-    result.Applied
-        ? Results.Ok(result.After)
-        : Results.Problem(
-            $"Refused by {result.RefusedBy}.",
-            statusCode: StatusCodes.Status409Conflict
-        );
-
-static async ValueTask<object?> ExplainErrorsAsync(
-    EndpointFilterInvocationContext context,
-    EndpointFilterDelegate next
-)
-{
-    try
-    {
-        return await next(context);
-    }
-    catch (ArgumentException error)
-    {
-        return Results.Problem(error.Message, statusCode: StatusCodes.Status400BadRequest);
-    }
-    catch (BitfieldTokenException)
-    {
-        return Results.Problem(
-            "This Idempotency-Key was used for another purchase.",
-            statusCode: StatusCodes.Status422UnprocessableEntity
-        );
-    }
-    catch (BitfieldConnectionException)
-    {
-        return Results.Problem(
-            "The outcome is unknown. Retry a purchase with the same Idempotency-Key.",
-            statusCode: StatusCodes.Status503ServiceUnavailable
-        );
-    }
-}

@@ -1,0 +1,97 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Http.Json;
+
+namespace BitfieldMapper.Tests;
+
+/// <summary>A process of samples/GameApi, and a client of it.</summary>
+public sealed class RunningGame : IDisposable
+{
+    private readonly Process _process;
+
+    private RunningGame(string? redis)
+    {
+        Http = new(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = new($"http://127.0.0.1:{RedisProcess.FreePort()}"),
+        };
+        _process = Programs.Start(
+            "samples/GameApi",
+            [
+                $"--urls={Http.BaseAddress}",
+                "--rank-seconds=0.2",
+                "--Logging:LogLevel:Default=None",
+                .. redis is null ? [] : new[] { "--redis", redis },
+            ]
+        );
+    }
+
+    public HttpClient Http { get; }
+
+    /// <param name="redis">A connection string, or null to play in memory.</param>
+    public static async Task<RunningGame> StartAsync(string? redis)
+    {
+        var game = new RunningGame(redis);
+        try
+        {
+            await Wait.UntilAsync("the API is healthy", async () =>
+                await game.Http.GetStringAsync("/health") == "Healthy"
+            );
+            return game;
+        }
+        catch
+        {
+            game.Dispose();
+            throw;
+        }
+    }
+
+    public async Task<(HttpStatusCode Status, string Body)> PostAsync(
+        string path,
+        string? key = null
+    )
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"/players/{path}");
+        if (key is not null)
+        {
+            request.Headers.Add("Idempotency-Key", key);
+        }
+
+        using var response = await Http.SendAsync(request);
+        return (response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+
+    public async Task<HttpStatusCode> StatusOfAsync(string path, string? key = null) =>
+        (await PostAsync(path, key)).Status;
+
+    public async Task<Player> PlayerAsync(long id) =>
+        (await Http.GetFromJsonAsync<Player>($"/players/{id}"))!;
+
+    public async Task<(long Gold, long Potions)> GoodsAsync(long id)
+    {
+        var player = await PlayerAsync(id);
+        return (player.Gold, player.Potions);
+    }
+
+    /// <summary>Gives the process no chance to finish anything.</summary>
+    public void Kill()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        _process.Dispose();
+        Http.Dispose();
+    }
+
+    public sealed record Player(
+        long Gold,
+        long Potions,
+        uint BestScore,
+        long Stamina,
+        long QuestsToday
+    );
+}
