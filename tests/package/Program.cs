@@ -46,6 +46,29 @@ var pets = new PetRepository(store);
 await pets.SetAsync(1, new Pet { Age = 3, Label = "Rex" });
 Check(await pets.GetAsync(1) is { Age: 3, Label: "none" });
 
+var heroes = new HeroRepository(store, season: 3);
+await heroes.EnsureLayoutAsync();
+Check(await heroes.Health.GetAsync(1) == 80 && await heroes.Health.IncrementAsync(1, 50) == 100);
+Check(await heroes.Stamina.TrySpendAsync(1, 5) is { Spent: true, Left: 25 });
+Check(await heroes.Quests.IncrementAsync(1, 3) == 3);
+Check(await redis.GetDatabase().KeyExistsAsync("season:3:hero:1"));
+
+// 04:00 in Tokyo is 19:00 UTC all year.
+Hero hero = await heroes.GetAsync(1);
+Check(hero.Quests.NextAt(DateTimeOffset.UtcNow).UtcDateTime.Hour == 19);
+
+var numbers = new IdMap(store, "steam", expectedCount: 1000);
+long number = await numbers.GetOrAddAsync(76561197960287930);
+Check(number == 0 && (long)await numbers.IdOfAsync(number) == 76561197960287930);
+
+var scores = new ScoreRepository(store);
+await scores.Points.SetAsync(number, 10);
+await scores.Points.SetAsync(5000, 30);
+Check(await scores.CountAsync(score => score.Points > 20) == 1);
+Check(await scores.Points.SumAsync() == 40);
+Check(await scores.Points.TopAsync(1) is [(_, 30)]);
+Check((await scores.Points.RankAllAsync()).RankOf(number) == 2);
+
 var json = JsonSerializer.Serialize(new() { [7] = "ann" }, Ids.Default.DictionaryRecordIdRecordId);
 Check(json == """{"7":"ann"}""");
 Check(JsonSerializer.Deserialize(json, Ids.Default.DictionaryRecordIdRecordId)![7] == "ann");

@@ -20,5 +20,17 @@ public class Pet
     public required string Label { get; set; } = "none";
 }
 
+// Its reset needs the system's time zones.
+[BitfieldRecord("season:{season}:hero:{id}", Overflow = Overflow.Fail)]
+public record Hero(
+    [Bits("u8", 0, Max = 100, Initial = 80, Overflow = Overflow.Saturate)] byte Health,
+    [Bits("u48", 8, Max = 30), Refills(EverySeconds = 3600)] RefillingCount Stamina,
+    [Bits("u24", 56, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Tokyo", AtHour = 4)]
+        ResettingCount Quests
+);
+
+[BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 4, MaxId = 9999)]
+public record struct Score([Bits("u32", 0)] uint Points);
+
 [JsonSerializable(typeof(Dictionary<RecordId, RecordId>))]
 internal sealed partial class Ids : JsonSerializerContext;

@@ -7,13 +7,26 @@ var builder = Host.CreateEmptyApplicationBuilder(new() { Args = args });
 using var redis = await ConnectionMultiplexer.ConnectAsync(builder.Configuration["redis"]!);
 builder.Services.AddSingleton<IConnectionMultiplexer>(redis);
 builder.Services.AddBitfieldMapper().AddRepository<PlayerStatsRepository>();
+builder.Services.AddKeyedSingleton<IConnectionMultiplexer>("eu", redis);
+builder
+    .Services.AddKeyedBitfieldMapper("eu", options => options.KeyPrefix = "eu:")
+    .AddRepository<ScoreRepository>()
+    .AddRanking<ScoreRepository, uint>("points", TimeSpan.FromHours(1), (scores, token) =>
+        scores.Points.RankAllAsync(cancellationToken: token)
+    );
 
 using var host = builder.Build();
+await host.Services.GetRequiredKeyedService<ScoreRepository>("eu").Points.SetAsync(7, 10);
 await host.StartAsync();
 await host.Services.GetRequiredService<PlayerStatsRepository>().Gold.IncrementAsync(1, 5);
 
+var ranking = await host.Services.GetRequiredKeyedService<LiveRanking<uint>>("points").GetAsync();
 var stored = await redis
     .GetDatabase()
-    .KeyExistsAsync(["hosted:player:1:stats", "hosted:bitfield:layout:player:*:stats"]);
-Console.WriteLine($"The host wrote {stored} of 2 keys.");
-return stored == 2 ? 0 : 1;
+    .KeyExistsAsync([
+        "hosted:player:1:stats",
+        "hosted:bitfield:layout:player:*:stats",
+        "eu:scores:0",
+    ]);
+Console.WriteLine($"The host wrote {stored} of 3 keys, and ranked {ranking.Count} of 1 records.");
+return stored == 3 && ranking.RankOf(7) == 1 ? 0 : 1;
