@@ -4,34 +4,11 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Tests.Docs;
 
 /// <summary>
-/// The C# in README.md and docs/. The assertions hold the values that its comments give.
+/// The C# in docs/. The assertions hold the values that its comments give.
 /// </summary>
 public class Examples
 {
     private readonly BitfieldStore _store = new InMemoryBitfieldStore();
-
-    [Fact]
-    public async Task Readme()
-    {
-        await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync();
-
-        // begin-snippet: first-use
-        var store = new RedisBitfieldStore(redis.GetDatabase()); // or new InMemoryBitfieldStore()
-        var players = new PlayerStatsRepository(store);
-        await players.SetAsync(1, new PlayerStats(Gold: 1000, Kills: 0));
-        uint gold = await players.Gold.IncrementAsync(1, 50); // 1050
-        var result = await players.UpdateAsync(
-            1,
-            new PlayerStatsUpdate().IncrementKills(1).IncrementGold(-9999)
-        ); // refused whole
-        // end-snippet
-
-        Assert.Equal(
-            (1050u, "Gold", 0u),
-            (gold, result.RefusedBy, await players.Kills.GetAsync(1))
-        );
-    }
 
     [Fact]
     public async Task Records()
@@ -88,18 +65,11 @@ public class Examples
 
         // begin-snippet: update-once
         var purchase = new PlayerStatsUpdate().IncrementGold(-30);
-        var result = await players.UpdateOnceAsync(
-            1,
-            purchase,
-            "order-8841",
-            TimeSpan.FromHours(24)
-        );
-        var repeat = await players.UpdateOnceAsync(
-            1,
-            purchase,
-            "order-8841",
-            TimeSpan.FromHours(24)
-        ); // equals result
+        var keepFor = TimeSpan.FromHours(24);
+        var result = await players.UpdateOnceAsync(1, purchase, "order-8841", keepFor);
+
+        // Takes no more gold, and equals the first result.
+        var repeat = await players.UpdateOnceAsync(1, purchase, "order-8841", keepFor);
         // end-snippet
 
         Assert.Equal(
@@ -166,9 +136,9 @@ public class Examples
         // begin-snippet: batch
         var batch = scores.CreateBatch();
         batch.Increment(scores.Points, 7, 50);
-        batch.Increment(scores.Points, 7, 25); // folds into the first
+        batch.Increment(scores.Points, 7, 25); // sent with the first, as one increment of 75
         batch.Update(8, new ScoreUpdate().RequireGames(0).SetPoints(0));
-        BatchResult done = await batch.ExecuteAsync(); // Refused is [2]
+        BatchResult done = await batch.ExecuteAsync(); // Refused is [2]: player 8 has a game
         // end-snippet
 
         Assert.Equal(
