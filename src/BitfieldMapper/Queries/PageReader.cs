@@ -15,6 +15,9 @@ internal sealed class PageReader(
 
     private readonly Placement _placement = table.Placement;
 
+    /// <inheritdoc cref="RecordScan.Unreadable"/>
+    public Action<string>? Unreadable { get; init; }
+
     public Task ReadAsync(Action<RecordPage> take) => ReadAsync(Names(), take);
 
     /// <summary>Ids come in rising order, for which it first lists every key.</summary>
@@ -22,7 +25,9 @@ internal sealed class PageReader(
         ReadAsync(_placement.AllNames is null ? Names().Order(RecordId.Order) : Names(), take);
 
     private IAsyncEnumerable<RecordId> Names() =>
-        new RecordScan(table, withExpiry: false).NamesAsync(cancellationToken);
+        new RecordScan(table, withExpiry: false) { Unreadable = Unreadable }.NamesAsync(
+            cancellationToken
+        );
 
     private async Task ReadAsync(IAsyncEnumerable<RecordId> names, Action<RecordPage> take)
     {

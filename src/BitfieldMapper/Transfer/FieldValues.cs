@@ -13,6 +13,15 @@ internal static class FieldValues
 
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 
+    // With the year first, no country swaps the day and the month.
+    private static readonly string[] DayFormats =
+    [
+        "yyyy-MM-dd",
+        "yyyy/M/d",
+        "yyyy-MM-dd' 00:00:00'",
+        "yyyy-MM-dd'T00:00:00'",
+    ];
+
     private static readonly string[] TimeFormats =
     [
         "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz",
@@ -43,14 +52,17 @@ internal static class FieldValues
     public static bool IsNull(FieldLayout field, long bits) => field.Rules.IsNullable && bits == 0;
 
     /// <summary>The number to store for a text.</summary>
-    public static long Parse(string text, string record, FieldLayout field)
+    public static long Parse(string text, string record, FieldLayout field) =>
+        Checked(ParseUnbounded(text, record, field), record, field);
+
+    /// <summary>The number that a text spells, whether or not the field can hold it.</summary>
+    public static Int128 ParseUnbounded(string text, string record, FieldLayout field)
     {
         text = text.Trim();
-        var number = Interpret(text, record, field)
+        return Interpret(text, record, field)
             ?? throw new FormatException(
                 $"{record}.{field.Name} takes {Expected(field)}, not {UserText.Quote(text)}."
             );
-        return Checked(number, record, field);
     }
 
     /// <summary>
@@ -108,7 +120,10 @@ internal static class FieldValues
 
     private static Int128? Interpret(string text, string record, FieldLayout field)
     {
-        if (field.Rules.IsNullable && (text.Length == 0 || text == "null"))
+        if (
+            field.Rules.IsNullable
+            && (text.Length == 0 || text.Equals("null", StringComparison.OrdinalIgnoreCase))
+        )
         {
             return 0;
         }
@@ -143,14 +158,14 @@ internal static class FieldValues
         };
 
     private static long? Day(string text) =>
-        DateOnly.TryParseExact(text, "O", Invariant, DateTimeStyles.None, out var date)
+        DateOnly.TryParseExact(text, DayFormats, Invariant, DateTimeStyles.None, out var date)
             ? UnixTime.FromDate(date)
             : null;
 
     private static long? CountSince(string text, Reset reset)
     {
         if (
-            text.Split(Since) is not [var left, var right]
+            text.ToLowerInvariant().Split(Since) is not [var left, var right]
             || Integer(left) is not { } count
             || Day(right) is not { } day
         )

@@ -23,7 +23,41 @@ public static class TransferExtensions
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(destination);
         return await Exporter
-            .RunAsync(repository.Table, destination, progress, cancellationToken)
+            .RunAsync(
+                repository.Table,
+                destination,
+                TransferFormat.JsonLines,
+                unreadableKey: null,
+                progress,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Writes a header and every record as a row of CSV, with its expiry, and returns how many. A
+    /// cell that a spreadsheet would run or rewrite starts with an apostrophe. It is no snapshot:
+    /// stop writers for one.
+    /// </summary>
+    /// <inheritdoc cref="ExportAsync" path="/param"/>
+    public static async Task<long> ExportCsvAsync(
+        this BitfieldRepository repository,
+        Stream destination,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(repository);
+        ArgumentNullException.ThrowIfNull(destination);
+        return await Exporter
+            .RunAsync(
+                repository.Table,
+                destination,
+                TransferFormat.Csv,
+                unreadableKey: null,
+                progress,
+                cancellationToken
+            )
             .ConfigureAwait(false);
     }
 
@@ -51,15 +85,27 @@ public static class TransferExtensions
     {
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(source);
-        if (source.CanSeek)
-        {
-            await Importer
-                .ValidateAsync(repository.Table, source, cancellationToken)
-                .ConfigureAwait(false);
-        }
+        return await new Importer(repository.Table, source, TransferFormat.JsonLines)
+            .RunAsync(progress, cancellationToken)
+            .ConfigureAwait(false);
+    }
 
-        return await Importer
-            .WriteAsync(repository.Table, source, progress, cancellationToken)
+    /// <summary>
+    /// Writes the records of a CSV export, also as a spreadsheet has saved it, over any with the
+    /// same ids. Returns how many; ones that have expired are left out.
+    /// </summary>
+    /// <inheritdoc cref="ImportAsync" path="/*[not(self::summary)]"/>
+    public static async Task<long> ImportCsvAsync(
+        this BitfieldRepository repository,
+        Stream source,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(repository);
+        ArgumentNullException.ThrowIfNull(source);
+        return await new Importer(repository.Table, source, TransferFormat.Csv)
+            .RunAsync(progress, cancellationToken)
             .ConfigureAwait(false);
     }
 

@@ -3,12 +3,14 @@ using System.Text.Json;
 
 namespace BitfieldMapper;
 
-/// <summary>Records as JSON Lines, worked out from the layout alone.</summary>
+/// <summary>Records as JSON Lines or CSV, worked out from the layout alone.</summary>
 internal static class Exporter
 {
     public static async Task<long> RunAsync(
         RecordTable table,
         Stream destination,
+        TransferFormat format,
+        Action<string>? unreadableKey,
         IProgress<long>? progress,
         CancellationToken cancellationToken
     )
@@ -17,18 +19,25 @@ internal static class Exporter
         var buffer = new ArrayBufferWriter<byte>();
         var count = 0L;
         using var json = new Utf8JsonWriter(buffer);
-        await foreach (
-            var group in new RecordScan(table, withExpiry: true)
-                .RunAsync(cancellationToken)
-                .ConfigureAwait(false)
-        )
+        var csv = format == TransferFormat.Csv ? new CsvFormatter(table, buffer) : null;
+        csv?.WriteHeader();
+        var scan = new RecordScan(table, withExpiry: true) { Unreadable = unreadableKey };
+        await foreach (var group in scan.RunAsync(cancellationToken).ConfigureAwait(false))
         {
             foreach (var record in group)
             {
-                Write(json, table.Layout, record);
-                json.Flush();
-                json.Reset();
-                buffer.Write("\n"u8);
+                if (csv is null)
+                {
+                    Write(json, table.Layout, record);
+                    json.Flush();
+                    json.Reset();
+                    buffer.Write("\n"u8);
+                }
+                else
+                {
+                    csv.Write(record);
+                }
+
                 if (buffer.WrittenCount >= flushAt)
                 {
                     await destination
@@ -70,11 +79,7 @@ internal static class Exporter
         json.WriteEndObject();
     }
 
-    private static void WriteField(
-        Utf8JsonWriter json,
-        FieldLayout field,
-        ReadOnlySpan<byte> record
-    )
+    public static void WriteField(Utf8JsonWriter json, FieldLayout field, ReadOnlySpan<byte> record)
     {
         if (field.Length is null)
         {
@@ -92,7 +97,7 @@ internal static class Exporter
     }
 
     // An enum goes as its number, which outlives a rename and covers values without a name.
-    private static void WriteValue(Utf8JsonWriter json, FieldLayout field, long bits)
+    public static void WriteValue(Utf8JsonWriter json, FieldLayout field, long bits)
     {
         if (field.Kind == FieldKind.Boolean && bits is 0 or 1)
         {

@@ -2,58 +2,72 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-internal static class Importer
+internal sealed class Importer(RecordTable table, Stream source, TransferFormat format)
 {
+    /// <summary>Checks a seekable stream in full before the first write.</summary>
+    public async Task<long> RunAsync(IProgress<long>? progress, CancellationToken cancellationToken)
+    {
+        if (source.CanSeek)
+        {
+            await ValidateAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        return await WriteAsync(progress, cancellationToken).ConfigureAwait(false);
+    }
+
     /// <summary>
     /// Reads a seekable stream to its end without a write, rewinds it, and returns the number of
     /// records.
     /// </summary>
-    public static async Task<long> ValidateAsync(
-        RecordTable table,
-        Stream source,
-        CancellationToken cancellationToken
-    )
+    public async Task<long> ValidateAsync(CancellationToken cancellationToken)
     {
         var start = source.Position;
-        var count = await ReadAsync(table, source, cancellationToken)
+        var count = await ReadAsync(cancellationToken)
             .LongCountAsync(cancellationToken)
             .ConfigureAwait(false);
         source.Position = start;
         return count;
     }
 
-    public static Task<long> WriteAsync(
-        RecordTable table,
-        Stream source,
-        IProgress<long>? progress,
-        CancellationToken cancellationToken
-    ) =>
+    public Task<long> WriteAsync(IProgress<long>? progress, CancellationToken cancellationToken) =>
         new BulkWriter(table, cancellationToken).RestoreAsync(
-            ReadAsync(table, source, cancellationToken),
+            ReadAsync(cancellationToken),
             progress
         );
 
-    private static async IAsyncEnumerable<StoredRecord> ReadAsync(
-        RecordTable table,
-        Stream source,
+    public async IAsyncEnumerable<StoredRecord> ReadAsync(
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        var parser = new RecordParser(table);
         var seen = new SeenIds();
         using var text = await TextInput
             .AsUtf8Async(source, cancellationToken)
             .ConfigureAwait(false);
-        var objects = new ObjectSplitter(text);
-        while (await objects.NextAsync(cancellationToken).ConfigureAwait(false) is var (json, line))
+        var records =
+            format == TransferFormat.Csv
+                ? new CsvParser(table).ReadAsync(text, cancellationToken)
+                : ReadJsonAsync(text, cancellationToken);
+        await foreach (var (record, line) in records.ConfigureAwait(false))
         {
-            var record = parser.Parse(json.Span, line);
             yield return seen.Add(record.Id)
                 ? record
                 : throw new BitfieldImportException(
                     line,
                     $"The id {UserText.Quote(record.Id.ToString())} is a duplicate."
                 );
+        }
+    }
+
+    private async IAsyncEnumerable<(StoredRecord Record, long Line)> ReadJsonAsync(
+        Stream text,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
+    {
+        var parser = new RecordParser(table);
+        var objects = new ObjectSplitter(text);
+        while (await objects.NextAsync(cancellationToken).ConfigureAwait(false) is var (json, line))
+        {
+            yield return (parser.Parse(json.Span, line), line);
         }
     }
 }

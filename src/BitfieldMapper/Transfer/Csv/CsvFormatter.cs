@@ -1,0 +1,82 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+
+namespace BitfieldMapper;
+
+/// <summary>Writes records as rows of RFC 4180.</summary>
+internal sealed class CsvFormatter(RecordTable table, IBufferWriter<byte> output)
+{
+    // Also the separators that a spreadsheet may be set to split at.
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;|\t\r\n");
+
+    private readonly CsvColumn[] _columns = CsvColumn.Of(table.Layout);
+
+    public void WriteHeader()
+    {
+        // Without the mark, Excel reads the file in the machine's code page.
+        output.Write(Encoding.UTF8.Preamble);
+        WriteRow(
+            CsvColumn.Id,
+            _columns.Select(column => SpreadsheetText.Protect(column.Heading)),
+            CsvColumn.ExpiresAt
+        );
+    }
+
+    public void Write(StoredRecord record)
+    {
+        var id = record.Id.TryGetInt64(out var number)
+            ? SpreadsheetText.Protect(number)
+            : SpreadsheetText.Protect(record.Id.ToString());
+        var expiry = record.ExpiresAt?.UtcDateTime.ToString(
+            "yyyy-MM-dd'T'HH:mm:ss.fff'Z'",
+            CultureInfo.InvariantCulture
+        );
+        WriteRow(id, _columns.Select(column => Cell(column, record.Bytes.Span)), expiry ?? "");
+    }
+
+    private static string Cell(CsvColumn column, ReadOnlySpan<byte> record)
+    {
+        var field = column.Field;
+        var bits = field.Read(record, column.Index);
+        if (field.Kind == FieldKind.Boolean && bits is 0 or 1)
+        {
+            return bits == 1 ? "true" : "false";
+        }
+
+        if (FieldValues.IsNull(field, bits))
+        {
+            return "";
+        }
+
+        if (FieldValues.Spell(field, bits) is not { } text)
+        {
+            return SpreadsheetText.Protect(bits);
+        }
+
+        // A spreadsheet would save a bare date in the order of its user's country.
+        return field.Kind == FieldKind.Date ? SpreadsheetText.Protect(text) : text;
+    }
+
+    private void WriteRow(string id, IEnumerable<string> fields, string expiry)
+    {
+        WriteCell(id);
+        foreach (var cell in table.Placement.GivesOwnKey ? fields.Append(expiry) : fields)
+        {
+            output.Write(","u8);
+            WriteCell(cell);
+        }
+
+        output.Write("\r\n"u8);
+    }
+
+    private void WriteCell(string cell)
+    {
+        if (cell.AsSpan().ContainsAny(NeedQuotes))
+        {
+            cell = $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
+        }
+
+        Encoding.UTF8.GetBytes(cell, output);
+    }
+}

@@ -1,0 +1,7 @@
+namespace BitfieldMapper;
+
+internal enum TransferFormat
+{
+    JsonLines,
+    Csv,
+}
