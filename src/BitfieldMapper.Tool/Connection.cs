@@ -4,7 +4,8 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Tool;
 
 /// <summary>
-/// Connects without ever repeating the connection string, any part of which may be a password.
+/// Connects without repeating more of the connection string than its address, because any other
+/// part may be a password.
 /// </summary>
 internal static class Connection
 {
@@ -13,6 +14,7 @@ internal static class Connection
     public static async Task<ConnectionMultiplexer> OpenAsync(string text)
     {
         var options = Parse(text);
+        var server = Describe(options, text);
         options.AbortOnConnectFail = true;
         options.ConnectRetry = 1;
         try
@@ -23,10 +25,43 @@ internal static class Connection
         {
             throw new InvalidOperationException(
                 error.FailureType == ConnectionFailureType.AuthenticationFailure
-                    ? "Redis refused the user name or password."
-                    : "Could not connect to Redis. Check the address and password in --redis or BITFIELD_REDIS, and that the server is running."
+                    ? $"{server} refused the user name or password."
+                    : $"Could not connect to {server}. Check the address and password in --redis or BITFIELD_REDIS, and that the server is running."
             );
         }
+    }
+
+    // A password with a comma, or in the wrong place, is parsed as a host too. So a host is named
+    // only where it has a port, or comes first and looks like one.
+    private static string Describe(ConfigurationOptions options, string text)
+    {
+        var addresses = options
+            .EndPoints.Select(endPoint => AddressOf(endPoint, text))
+            .OfType<string>()
+            .ToList();
+        return addresses is [] ? "Redis" : $"Redis at {string.Join(", ", addresses)}";
+    }
+
+    private static string? AddressOf(EndPoint endPoint, string text)
+    {
+        var (host, port) = endPoint switch
+        {
+            DnsEndPoint named => (named.Host, named.Port),
+            IPEndPoint numbered => (numbered.Address.ToString(), numbered.Port),
+            _ => ("", 0),
+        };
+        if (Uri.CheckHostName(host) == UriHostNameType.Unknown)
+        {
+            return null;
+        }
+
+        if (port > 0)
+        {
+            return EndPointCollection.ToString(endPoint);
+        }
+
+        var isFirst = text.Split(',')[0].Trim() == host;
+        return isFirst && (host == "localhost" || host.Contains('.')) ? host : null;
     }
 
     private static ConfigurationOptions Parse(string text)

@@ -35,6 +35,12 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
 
     public bool Json => arguments.GetValue(JsonOption);
 
+    /// <summary>Whether a server is in use already, or the user has named one.</summary>
+    public bool HasServer => _redis is not null || ConnectionText is not null;
+
+    private string? ConnectionText =>
+        arguments.GetValue(RedisOption) ?? Environment.GetEnvironmentVariable("BITFIELD_REDIS");
+
     private string? Prefix => arguments.GetValue(PrefixOption);
 
     public static Argument<string> RecordArgument(string name = "record") =>
@@ -67,18 +73,17 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         return command;
     }
 
-    public async Task<BitfieldStore> OpenStoreAsync(string? prefix = null)
+    public async Task<IDatabase> OpenDatabaseAsync()
     {
-        _redis ??= await Connection.OpenAsync(
-            arguments.GetValue(RedisOption)
-                ?? Environment.GetEnvironmentVariable("BITFIELD_REDIS")
-                ?? "localhost:6379"
-        );
-        return new RedisBitfieldStore(
-            _redis.GetDatabase(),
+        _redis ??= await Connection.OpenAsync(ConnectionText ?? "localhost:6379");
+        return _redis.GetDatabase();
+    }
+
+    public async Task<BitfieldStore> OpenStoreAsync(string? prefix = null) =>
+        new RedisBitfieldStore(
+            await OpenDatabaseAsync(),
             new() { KeyPrefix = prefix ?? Prefix ?? "" }
         );
-    }
 
     /// <summary>
     /// The recorded layouts under the given prefix or a longer one, each with its whole prefix.
@@ -101,7 +106,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     {
         var record = arguments.GetRequiredValue(argument);
         var name = $"<{argument.Name}>";
-        if (File.Exists(record) || record.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
+        if (IsFile(record))
         {
             return (Prefix ?? "", await LayoutFile.ReadAsync(record, name, cancellationToken));
         }
@@ -128,10 +133,52 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     public async Task<RecordTable> OpenTableAsync(Argument<string> argument)
     {
         var (prefix, layout) = await FindLayoutAsync(argument);
-        return new(await OpenStoreAsync(prefix), layout);
+        return await OpenTableAsync(prefix, layout);
+    }
+
+    public async Task<RecordTable> OpenTableAsync(string prefix, RecordLayout layout)
+    {
+        var store = await OpenStoreAsync(prefix);
+        return new(store, layout, await PartOption.ValuesAsync(this, layout, store));
+    }
+
+    /// <summary>
+    /// A layout file may be older than the server's data. It must not misread that, and it takes
+    /// the recorded rules.
+    /// </summary>
+    public async Task<RecordTable> OpenTableAsRecordedAsync(Argument<string> argument)
+    {
+        var (prefix, layout) = await FindLayoutAsync(argument);
+        if (!IsFile(arguments.GetRequiredValue(argument)))
+        {
+            return await OpenTableAsync(prefix, layout);
+        }
+
+        var recorded = (await ListLayoutsAsync())
+            .Find(found => found.Prefix == prefix && found.Layout.Pattern.Equals(layout.Pattern))
+            .Layout;
+        if (recorded is null)
+        {
+            return await OpenTableAsync(prefix, layout);
+        }
+
+        if (
+            Layouts.Compare(recorded, layout).FirstOrDefault(change => change.IsBreaking) is
+            { } breaking
+        )
+        {
+            throw new InvalidOperationException(
+                $"The layout file would misread the stored data: {breaking.Message}"
+            );
+        }
+
+        return await OpenTableAsync(prefix, RecordedRules.Join(layout, recorded));
     }
 
     public ValueTask DisposeAsync() => _redis?.DisposeAsync() ?? default;
+
+    private static bool IsFile(string record) =>
+        File.Exists(record) || record.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
 
     private static string HowToName((string Prefix, RecordLayout Layout) found) =>
         $"{UserText.Quote(found.Layout.KeyTemplate)} with --prefix {UserText.Quote(found.Prefix)}";

@@ -4,7 +4,7 @@ using BitfieldMapper.Tool;
 
 var bitfield = new Command(
     "bitfield",
-    "Inspects and moves BitfieldMapper data. Exits with 0 on success, 1 on a finding of diff or doctor, and 2 on an error."
+    "Inspects, changes and moves BitfieldMapper data. Exits with 0 on success, 1 on a refused update or a finding of diff or doctor, and 2 on an error."
 )
 {
     new HelpOption(),
@@ -14,7 +14,12 @@ var bitfield = new Command(
     Invocation.JsonOption,
     LayoutsCommand.Create(),
     ShowCommand.Create(),
+    PartsCommand.Create(),
     GetCommand.Create(),
+    ListCommand.Create(),
+    TopCommand.Create(),
+    StatsCommand.Create(),
+    UpdateCommand.Create(),
     ExportCommand.Create(),
     ImportCommand.Create(),
     DiffCommand.Create(),

@@ -9,7 +9,10 @@ internal static class DiffCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new("diff", "Compare two layouts. Exits with 1 on a breaking change.")
+            new(
+                "diff",
+                "Compare two layouts, or two folders of layout files. Exits with 1 on a breaking change."
+            )
             {
                 Before,
                 After,
@@ -19,10 +22,7 @@ internal static class DiffCommand
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
-        var changes = Layouts.Compare(
-            (await invocation.FindLayoutAsync(Before)).Layout,
-            (await invocation.FindLayoutAsync(After)).Layout
-        );
+        var changes = await CompareAsync(invocation);
         if (invocation.Json)
         {
             Terminal.Json(json =>
@@ -49,5 +49,30 @@ internal static class DiffCommand
         }
 
         return changes.Any(change => change.IsBreaking) ? ExitCode.Finding : ExitCode.Success;
+    }
+
+    private static async Task<IReadOnlyList<LayoutChange>> CompareAsync(Invocation invocation)
+    {
+        var before = invocation.Arguments.GetRequiredValue(Before);
+        var after = invocation.Arguments.GetRequiredValue(After);
+        if (Directory.Exists(before) && Directory.Exists(after))
+        {
+            return LayoutFolder.Compare(
+                await LayoutFolder.ReadAsync(before, "<before>", invocation.CancellationToken),
+                await LayoutFolder.ReadAsync(after, "<after>", invocation.CancellationToken)
+            );
+        }
+
+        if (Path.EndsInDirectorySeparator(before) || Path.EndsInDirectorySeparator(after))
+        {
+            throw new IOException(
+                "To compare folders, <before> and <after> must both be folders that exist."
+            );
+        }
+
+        return Layouts.Compare(
+            (await invocation.FindLayoutAsync(Before)).Layout,
+            (await invocation.FindLayoutAsync(After)).Layout
+        );
     }
 }

@@ -14,7 +14,13 @@ internal static class ExportCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new("export", "Write every record as a line of JSON.") { Record, Output },
+            new("export", "Write every record as a line of JSON or a row of CSV.")
+            {
+                Record,
+                Output,
+                FormatOption.Option,
+                PartOption.Option,
+            },
             RunAsync
         );
 
@@ -28,6 +34,7 @@ internal static class ExportCommand
             );
         }
 
+        var format = FormatOption.For(invocation, path);
         var table = await invocation.OpenTableAsync(Record);
         if (table.Layout.Retired is [_, ..] retired)
         {
@@ -37,6 +44,7 @@ internal static class ExportCommand
             );
         }
 
+        var strays = new StrayKeys(table);
         if (path is null)
         {
             await using var output = Console.OpenStandardOutput();
@@ -44,22 +52,35 @@ internal static class ExportCommand
             // A bar would tangle with records that go to the same terminal.
             await (
                 Console.IsOutputRedirected
-                    ? ExportAsync(invocation, table, output)
-                    : Exporter.RunAsync(table, output, progress: null, invocation.CancellationToken)
+                    ? WithBarAsync(output)
+                    : WriteAsync(output, progress: null)
             );
-            return ExitCode.Success;
+        }
+        else
+        {
+            Summary.Print(invocation, "exported", await ToFileAsync(path, WithBarAsync));
         }
 
-        var count = await ExportToFileAsync(invocation, table, path);
-        Summary.Print(invocation, "exported", count);
+        strays.Warn();
         return ExitCode.Success;
+
+        Task<long> WithBarAsync(Stream output) =>
+            Terminal.WithProgressAsync("Exporting", total: null, progress =>
+                WriteAsync(output, progress)
+            );
+
+        Task<long> WriteAsync(Stream output, IProgress<long>? progress) =>
+            Exporter.RunAsync(
+                table,
+                output,
+                format,
+                strays.Add,
+                progress,
+                invocation.CancellationToken
+            );
     }
 
-    private static async Task<long> ExportToFileAsync(
-        Invocation invocation,
-        RecordTable table,
-        string path
-    )
+    private static async Task<long> ToFileAsync(string path, Func<Stream, Task<long>> export)
     {
         var partial = $"{path}.{Environment.ProcessId}.partial";
         var file = UserFile.CreateNew(partial, Output.Name);
@@ -68,7 +89,7 @@ internal static class ExportCommand
             long count;
             await using (file)
             {
-                count = await ExportAsync(invocation, table, file);
+                count = await export(file);
                 file.Flush(flushToDisk: true);
             }
 
@@ -80,13 +101,4 @@ internal static class ExportCommand
             File.Delete(partial);
         }
     }
-
-    private static Task<long> ExportAsync(
-        Invocation invocation,
-        RecordTable table,
-        Stream output
-    ) =>
-        Terminal.WithProgressAsync("Exporting", total: null, progress =>
-            Exporter.RunAsync(table, output, progress, invocation.CancellationToken)
-        );
 }

@@ -5,7 +5,7 @@ namespace BitfieldMapper.Tool;
 internal static class GetCommand
 {
     private static readonly Argument<string> Record = Invocation.RecordArgument();
-    private static readonly Argument<string> Id = new("id") { Description = "The record's id." };
+    private static readonly Argument<string> Id = IdArgument.Create();
 
     public static Command Create() =>
         Invocation.Attach(
@@ -16,6 +16,7 @@ internal static class GetCommand
             {
                 Record,
                 Id,
+                PartOption.Option,
             },
             RunAsync
         );
@@ -25,7 +26,7 @@ internal static class GetCommand
         var table = await invocation.OpenTableAsync(Record);
         var id = (RecordId)invocation.Arguments.GetRequiredValue(Id);
         var layout = table.Layout;
-        var (key, start) = Locate(table, id);
+        var (key, start) = IdArgument.Locate(table, id);
         var expiresAt = !table.Placement.GivesOwnKey
             ? null
             : await RecordScan.ExpiryOfAsync(table.Store, key, invocation.CancellationToken);
@@ -52,7 +53,7 @@ internal static class GetCommand
                     (string[])
                         [
                             .. FieldText.Columns(field, run),
-                            Terminal.Plain(FieldText.Value(field, bytes)),
+                            Terminal.Plain(FieldText.Value(field, bytes, table.Store.Now)),
                         ]
             )
         );
@@ -61,21 +62,5 @@ internal static class GetCommand
             .Of(layout)
             .Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
         return ExitCode.Success;
-    }
-
-    // The library's error repeats the id, which may be a misplaced password.
-    private static RecordAddress Locate(RecordTable table, RecordId id)
-    {
-        try
-        {
-            return table.Locate(id);
-        }
-        catch (ArgumentException)
-        {
-            var rule = !table.Placement.GivesOwnKey
-                ? "a packed record's id is an integer from 0 up"
-                : RecordId.Rule;
-            throw new ArgumentException($"The argument <id> is not valid: {rule}.");
-        }
     }
 }

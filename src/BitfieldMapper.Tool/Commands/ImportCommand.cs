@@ -7,44 +7,64 @@ internal static class ImportCommand
     private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Argument<string> Input = new("file")
     {
-        Description = "JSON Lines or one JSON array; - for standard input.",
+        Description = "CSV, JSON Lines or one JSON array; - for standard input.",
     };
     private static readonly Option<bool> DryRun = new("--dry-run")
     {
-        Description = "Only check the file. With a layout file, this needs no server.",
+        Description =
+            "Count the records that would be created, changed and left. With a layout file and no server, only check the file.",
     };
 
     public static Command Create() =>
         Invocation.Attach(
-            new("import", "Check a whole file, then write its records.") { Record, Input, DryRun },
+            new("import", "Check a whole file, then write its records.")
+            {
+                Record,
+                Input,
+                DryRun,
+                FormatOption.Option,
+                PartOption.Option,
+            },
             RunAsync
         );
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
         var cancellationToken = invocation.CancellationToken;
-        var (prefix, layout) = await invocation.FindLayoutAsync(Record);
-        await using var input = await OpenSeekableAsync(
-            invocation.Arguments.GetRequiredValue(Input),
-            cancellationToken
-        );
-        var total = await Importer.ValidateAsync(
-            new(new InMemoryBitfieldStore(), layout),
-            input,
-            cancellationToken
-        );
-        if (invocation.Arguments.GetValue(DryRun))
+        var path = invocation.Arguments.GetRequiredValue(Input);
+        var format = FormatOption.For(invocation, path);
+        var isDryRun = invocation.Arguments.GetValue(DryRun);
+        var (_, layout) = await invocation.FindLayoutAsync(Record);
+        await using var input = await OpenSeekableAsync(path, cancellationToken);
+        if (isDryRun && !invocation.HasServer)
         {
-            Summary.Print(invocation, "checked", total);
+            // No key is touched, so any value will do for a part.
+            RecordId[] parts = [.. layout.Pattern.Parts.Select(name => (RecordId)name)];
+            var offline = new Importer(
+                new(new InMemoryBitfieldStore(), layout, parts),
+                input,
+                format
+            );
+            Summary.Print(invocation, "checked", await offline.ValidateAsync(cancellationToken));
             return ExitCode.Success;
         }
 
-        // A layout file may be older than the server's data, so it is checked against the recorded
-        // one but never replaces it.
-        var store = await invocation.OpenStoreAsync(prefix);
-        await LayoutRegistry.EnsureAsync(store, layout, merge: false, cancellationToken);
+        var table = await invocation.OpenTableAsRecordedAsync(Record);
+        var importer = new Importer(table, input, format);
+        if (isDryRun)
+        {
+            var preview = new ImportPreview(table);
+            await preview.CountAsync(importer.ReadAsync(cancellationToken), cancellationToken);
+            preview.Print(invocation);
+            return ExitCode.Success;
+        }
+
+        var total = await importer.ValidateAsync(cancellationToken);
+
+        // A layout file is recorded where there is none, but never replaces one.
+        await LayoutRegistry.EnsureAsync(table.Store, layout, merge: false, cancellationToken);
         var written = await Terminal.WithProgressAsync("Importing", total, progress =>
-            Importer.WriteAsync(new(store, layout), input, progress, cancellationToken)
+            importer.WriteAsync(progress, cancellationToken)
         );
         Summary.Print(invocation, "imported", written, expired: total - written);
         return ExitCode.Success;
@@ -56,11 +76,12 @@ internal static class ImportCommand
         CancellationToken cancellationToken
     )
     {
-        var input =
-            path == "-" ? Console.OpenStandardInput()
-            : Directory.Exists(path)
-                ? throw new IOException($"{UserText.Quote(path)} is a folder, not a file.")
-            : UserFile.OpenRead(path, "<file>");
+        if (Directory.Exists(path))
+        {
+            throw new IOException($"{UserText.Quote(path)} is a folder, not a file.");
+        }
+
+        var input = path == "-" ? Console.OpenStandardInput() : UserFile.OpenRead(path, "<file>");
         if (input.CanSeek)
         {
             return input;

@@ -26,6 +26,11 @@ internal static class ShowCommand
 
         List<FieldLayout> fields = [.. layout.Fields, .. layout.Retired];
         Terminal.Line($"{layout.Name}: {prefix}{layout.KeyTemplate}, {FieldText.Packing(layout)}");
+        if (RuleText.Of(layout.Rules) is { Length: > 0 } rules)
+        {
+            Terminal.Line(rules);
+        }
+
         Terminal.Line();
         BitDiagram
             .Of(layout)
@@ -36,7 +41,10 @@ internal static class ShowCommand
                     RecordLimits.MaxRecordBytes
                 )
             );
-        Terminal.Table(["", "Field", "Type", "Bits", "Overflow", "Holds"], fields.Select(Row));
+        Terminal.Table(
+            ["", "Field", "Type", "Bits", "Overflow", "Holds", "Rules"],
+            fields.Select(Row)
+        );
         return ExitCode.Success;
 
         string[] Row(FieldLayout field, int run) =>
@@ -44,6 +52,7 @@ internal static class ShowCommand
                 .. FieldText.Columns(field, run),
                 $"{field.Overflow}",
                 run < layout.Fields.Count ? Terminal.Plain(FieldText.Holds(field)) : "(retired)",
+                Terminal.Plain(RuleText.Of(field.Rules)),
             ];
     }
 }

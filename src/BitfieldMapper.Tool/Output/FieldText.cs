@@ -26,22 +26,55 @@ internal static class FieldText
             ),
             FieldKind.Date => "days since 1970-01-01",
             FieldKind.Timestamp => "Unix seconds",
-            _ =>
-                $"{field.Type.MinValue} to {field.Type.MaxValue}{(field.Converter is null ? "" : $", through {field.Converter}")}",
+            FieldKind.Duration => "milliseconds",
+            FieldKind.Refilling => $"0 to {field.Refill!.Max}, as the moment at which it is full",
+            FieldKind.Resetting => $"{field.Bounds.Min} to {field.Bounds.Max} in a period",
+            FieldKind.Converted =>
+                $"{field.Bounds.Min} to {field.Bounds.Max} raw, through {field.Converter}",
+            _ => $"{field.Bounds.Min} to {field.Bounds.Max}",
         };
 
-    public static string Value(FieldLayout field, byte[] record)
+    /// <summary>A record's field, with a count as it stands at a Unix millisecond.</summary>
+    public static string Value(FieldLayout field, byte[] record, long now)
     {
         var shown = Enumerable
             .Range(0, Math.Min(field.Count, MaxElements))
-            .Select(index => Element(field, field.Read(record, index)));
+            .Select(index => Element(field, field.Read(record, index), now));
         return string.Join(", ", field.Count > MaxElements ? shown.Append("...") : shown);
     }
+
+    public static string Element(FieldLayout field, long bits, long now)
+    {
+        if (FieldValues.IsNull(field, bits))
+        {
+            return "null";
+        }
+
+        var value = field.ValueAt(bits, now);
+        if (field.Refill is { } refill)
+        {
+            var until = value < refill.Max ? $", full at {FieldValues.Spell(field, bits)}" : "";
+            return $"{value} of {refill.Max}{until}";
+        }
+
+        return field.Reset is null ? Number(field, value) : $"{value} of {field.Bounds.Max}";
+    }
+
+    /// <summary>A stored number, or the present value of a count.</summary>
+    public static string Number(FieldLayout field, long number) =>
+        field.Kind switch
+        {
+            FieldKind.Boolean => number == 0 ? "false" : "true",
+            FieldKind.Enum or FieldKind.Flags => Named(field, number),
+            FieldKind.Converted => $"{number} (raw)",
+            FieldKind.Duration => $"{number} ms",
+            _ => UnixTime.Format(field.Kind, number) ?? $"{number}",
+        };
 
     public static string Packing(RecordLayout layout) =>
         $"{layout.Size} bytes{(layout.RecordsPerKey is not null ? $", {layout.RecordsPerKey} a key" : "")}";
 
-    private static string Element(FieldLayout field, long bits)
+    private static string Named(FieldLayout field, long bits)
     {
         var names = field.EnumValues.Where(pair => pair.Value == bits).Take(1).ToList();
         if (names is [] && field.Kind == FieldKind.Flags)
@@ -54,8 +87,11 @@ internal static class FieldText
             ];
         }
 
-        return field.Kind == FieldKind.Boolean ? (bits == 0 ? "false" : "true")
-            : names is [_, ..] ? $"{string.Join(" | ", names.Select(pair => pair.Key))} ({bits})"
-            : UnixTime.Format(field.Kind, bits) ?? $"{bits}";
+        if (names is [])
+        {
+            return $"{bits}";
+        }
+
+        return $"{string.Join(" | ", names.Select(pair => pair.Key))} ({bits})";
     }
 }

@@ -1,0 +1,125 @@
+using System.CommandLine;
+
+namespace BitfieldMapper.Tool;
+
+internal static class UpdateCommand
+{
+    private static readonly TimeSpan TokenLife = TimeSpan.FromDays(30);
+
+    private static readonly Argument<string> Record = Invocation.RecordArgument();
+    private static readonly Argument<string> Id = IdArgument.Create();
+    private static readonly Argument<string[]> Changes = new("changes")
+    {
+        Description = "Such as Gold+=500, Level=7, Skills[2]-=1 or Perks+=Vip.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private static readonly Option<string[]> Conditions = new("--if")
+    {
+        Description =
+            "Refuse unless this holds before the changes, such as 'Gold>=10' or 'Perks lacks Banned'. It can be repeated.",
+        HelpName = "condition",
+    };
+
+    private static readonly Option<string> Token = new("--token")
+    {
+        Description =
+            $"Apply at most once: for {TokenLife.Days} days, a repeat prints the first result.",
+    };
+
+    private static readonly Option<bool> MayCreate = new("--create")
+    {
+        Description = "Create the record if it does not exist.",
+    };
+
+    private static readonly Option<bool> DryRun = new("--dry-run")
+    {
+        Description = "Show what would happen, and write nothing.",
+    };
+
+    public static Command Create() =>
+        Invocation.Attach(
+            new("update", "Change one record, all or nothing. Exits with 1 when refused.")
+            {
+                Record,
+                Id,
+                Changes,
+                Conditions,
+                Token,
+                MayCreate,
+                DryRun,
+                PartOption.Option,
+            },
+            RunAsync
+        );
+
+    private static async Task<int> RunAsync(Invocation invocation)
+    {
+        var arguments = invocation.Arguments;
+        var table = await invocation.OpenTableAsRecordedAsync(Record);
+        var steps = new UpdateSyntax(table.Layout).Parse(
+            arguments.GetValue(Conditions) ?? [],
+            arguments.GetRequiredValue(Changes)
+        );
+        var report = await UpdateAsync(invocation, table, steps);
+        if (invocation.Json)
+        {
+            report.PrintJson(table.Layout, arguments.GetValue(DryRun));
+        }
+        else
+        {
+            report.Print(steps, arguments.GetValue(DryRun));
+        }
+
+        return report.RefusedBy is null ? ExitCode.Success : ExitCode.Finding;
+    }
+
+    private static async Task<UpdateReport> UpdateAsync(
+        Invocation invocation,
+        RecordTable table,
+        Step[] steps
+    )
+    {
+        var arguments = invocation.Arguments;
+        var cancellationToken = invocation.CancellationToken;
+        var id = (RecordId)arguments.GetRequiredValue(Id);
+        var address = IdArgument.Locate(table, id);
+        var now = table.Store.Now;
+
+        // Looking first also keeps a mistyped id from using up a token.
+        var found = await table.ReadFromPrimaryAsync(address, cancellationToken);
+        var exists = table.Placement.GivesOwnKey
+            ? await table.Backend.ReadAsync(address.Key, range: null, cancellationToken) is not null
+            : !PackedPlacement.IsEmpty(found);
+        var mustExist = !arguments.GetValue(MayCreate);
+        if (mustExist && !exists)
+        {
+            return new(UpdateReport.Missing, found, found, now);
+        }
+
+        if (arguments.GetValue(DryRun))
+        {
+            byte[] changed = [.. found];
+            var refusal = StepCompiler.Replay(steps, changed, now, exists);
+            return new(refusal, found, refusal is null ? changed : found, now);
+        }
+
+        if (mustExist && table.Placement.GivesOwnKey)
+        {
+            steps = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps];
+        }
+
+        var (outcome, time) = arguments.GetValue(Token) is { } token
+            ? await table.RunOnceAsync(id, steps, token, TokenLife, cancellationToken)
+            : (
+                await table.RunAsync(
+                    address,
+                    StepCompiler.Compile(table.Layout, steps, now),
+                    cancellationToken
+                ),
+                now
+            );
+        var (refusedBy, before, after) = UpdateResults.Replay(table.Layout, steps, outcome, time);
+        return new(refusedBy, before, after, time ?? now);
+    }
+}

@@ -1,0 +1,82 @@
+namespace BitfieldMapper.Tool;
+
+/// <summary>A folder with a layout file for each record.</summary>
+internal static class LayoutFolder
+{
+    /// <summary>
+    /// A file has its record's name, with the namespace only where two would clash.
+    /// </summary>
+    public static void Write(string folder, List<(string FullName, RecordLayout Layout)> layouts)
+    {
+        Directory.CreateDirectory(folder);
+        var byName = layouts.ToLookup(
+            found => ShortName(found.FullName),
+            StringComparer.OrdinalIgnoreCase
+        );
+        foreach (var (fullName, layout) in layouts)
+        {
+            var name = byName[ShortName(fullName)].Count() > 1 ? fullName : ShortName(fullName);
+            var path = Path.Combine(folder, $"{Path.GetFileName(name)}.json");
+            var partial = $"{path}.{Environment.ProcessId}.partial";
+            File.WriteAllText(partial, layout.ToJson() + "\n");
+            File.Move(partial, path, overwrite: true);
+        }
+    }
+
+    public static async Task<List<RecordLayout>> ReadAsync(
+        string folder,
+        string argument,
+        CancellationToken cancellationToken
+    )
+    {
+        var layouts = new List<RecordLayout>();
+        foreach (var path in Directory.GetFiles(folder, "*.json").Order(StringComparer.Ordinal))
+        {
+            layouts.Add(await LayoutFile.ReadAsync(path, argument, cancellationToken));
+        }
+
+        return layouts is []
+            ? throw new IOException($"The folder given as {argument} has no layout file.")
+            : layouts;
+    }
+
+    /// <summary>Pairs records by their keys, since those hold the data, and then by name.</summary>
+    public static List<LayoutChange> Compare(List<RecordLayout> before, List<RecordLayout> after)
+    {
+        var changes = new List<LayoutChange>();
+        var added = after.ToList();
+        foreach (var old in before)
+        {
+            var next = after.Find(layout =>
+                layout.Pattern.Equals(old.Pattern) && layout.Name == old.Name
+            )
+                ?? after.Find(layout => layout.Pattern.Equals(old.Pattern))
+                ?? after.Find(layout => layout.Name == old.Name);
+            if (next is null)
+            {
+                changes.Add(
+                    new(IsBreaking: false, null, $"{old.Name} was removed. Its keys stay.")
+                );
+                continue;
+            }
+
+            added.Remove(next);
+            changes.AddRange(
+                Layouts
+                    .Compare(old, next)
+                    .Select(change => change with { Message = $"{next.Name}: {change.Message}" })
+            );
+        }
+
+        changes.AddRange(
+            added.Select(layout => new LayoutChange(
+                IsBreaking: false,
+                null,
+                $"{layout.Name} was added."
+            ))
+        );
+        return changes;
+    }
+
+    private static string ShortName(string fullName) => fullName.Split('.')[^1];
+}

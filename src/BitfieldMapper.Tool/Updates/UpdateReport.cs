@@ -1,0 +1,63 @@
+namespace BitfieldMapper.Tool;
+
+/// <summary>What an update did, or would do, at a Unix millisecond.</summary>
+internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] After, long Time)
+{
+    public const string Missing = nameof(StepKind.RequireExists);
+
+    public void PrintJson(RecordLayout layout, bool isDryRun) =>
+        Terminal.Json(json =>
+        {
+            json.WriteStartObject();
+            json.WriteBoolean("applied", RefusedBy is null && !isDryRun);
+            json.WriteString("refusedBy", RefusedBy);
+            WriteRecord("before", Before);
+            WriteRecord("after", After);
+            json.WriteEndObject();
+
+            void WriteRecord(string name, byte[] record)
+            {
+                json.WriteStartObject(name);
+                foreach (var field in layout.Fields)
+                {
+                    json.WritePropertyName(field.Name);
+                    Exporter.WriteField(json, field, record);
+                }
+
+                json.WriteEndObject();
+            }
+        });
+
+    /// <summary>Shows the fields that the steps name.</summary>
+    public void Print(Step[] steps, bool isDryRun)
+    {
+        if (RefusedBy == Missing)
+        {
+            Terminal.Line(
+                "Refused: no record has that id. Nothing was changed. Pass --create to make one."
+            );
+            return;
+        }
+
+        var rows = steps
+            .Where(step => step.Field is not null)
+            .Select(step => new FieldName(step.Field!, step.Index))
+            .Distinct()
+            .Select(name =>
+                new[] { Terminal.Plain($"{name}"), Cell(name, Before), Cell(name, After) }
+            );
+        Terminal.Table(["Field", "Before", "After"], rows);
+        if (RefusedBy is not null)
+        {
+            Terminal.Line(
+                $"Refused by {RefusedBy}: a condition is not met, or the value would leave its range. Nothing was changed."
+            );
+            return;
+        }
+
+        Terminal.Line(isDryRun ? "Dry run: nothing was changed." : "Applied.");
+    }
+
+    private string Cell(FieldName name, byte[] record) =>
+        Terminal.Plain(FieldText.Element(name.Field, name.Field.Read(record, name.Index), Time));
+}
