@@ -121,6 +121,44 @@ public class IdMapTests
         await Assert.ThrowsAsync<BitfieldException>(async () => await map.GetOrAddAsync(501));
     }
 
+    [Theory]
+    [EveryStore]
+    public async Task A_lost_count_gives_no_number_to_an_id_of_another_kind(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        RecordId[][] groups =
+        [
+            [0],
+            [77],
+            ["ann"],
+            [5, 6, 7],
+            ["bo", "cy"],
+            [8, "di", 9],
+        ];
+        var maps = 0;
+        foreach (var earlier in groups)
+        {
+            foreach (var later in groups.Where(group => group != earlier))
+            {
+                var name = $"m{maps++}";
+                var map = new IdMap(store, name, 10);
+                var kept = await map.GetOrAddManyAsync(earlier);
+                await store.ExecuteAsync(
+                    $"bitfield:map:{name}",
+                    BitfieldCommand.Parse("SET i64 192 0")
+                );
+
+                var added = await map.GetOrAddManyAsync(later);
+
+                Assert.Empty(kept.Intersect(added));
+                Assert.Equal(
+                    earlier.Concat(later).Cast<RecordId?>(),
+                    await map.IdsOfAsync([.. kept, .. added])
+                );
+            }
+        }
+    }
+
     [Fact]
     public async Task A_bad_id_is_refused_before_any_write()
     {

@@ -29,14 +29,16 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
     )
     {
         var words = new byte[ids.Length * sizeof(long)];
+        var wordNumbers = new List<long>();
         var claims = new List<Func<ValueTask<bool>>>();
         for (var i = 0; i < ids.Length; i++)
         {
             var id = ids[i];
             var number = first + i;
-            if (IdBytes.TryGetWord(id, out var word))
+            if (ClaimsWord(id, out var word))
             {
                 BinaryPrimitives.WriteInt64BigEndian(words.AsSpan(i * sizeof(long)), word);
+                wordNumbers.Add(number);
             }
             else
             {
@@ -51,10 +53,17 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
             }
         }
 
-        claims.AddRange(
-            WordClaims(first, words)
-                .Select(plan => (Func<ValueTask<bool>>)(() => RunAsync(plan, cancellationToken)))
-        );
+        // An id of either kind may hold a number, so each kind also looks where the other claims.
+        foreach (var (number, bytes) in InCommands(first, words))
+        {
+            claims.Add(() => TryClaimWordsAsync(number, bytes, cancellationToken));
+        }
+
+        foreach (var numbers in wordNumbers.GroupBy(number => number / TextsPerHash))
+        {
+            claims.Add(() => HaveNoTextsAsync([.. numbers], cancellationToken));
+        }
+
         return await Pipeline
             .SelectAsync(claims, Pipeline.SmallCommands, claim => claim(), cancellationToken)
             .AllAsync(claimed => claimed, cancellationToken)
@@ -78,19 +87,18 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
             .Hashes.GetAsync(HashOf(number), FieldOf(number), cancellationToken)
             .AsTask();
         await Task.WhenAll(word, text).ConfigureAwait(false);
-        if (await text.ConfigureAwait(false) is { } bytes)
-        {
-            return [IdBytes.Decode(bytes)];
-        }
 
-        return IdBytes.FromWord(
-            BinaryPrimitives.ReadInt64BigEndian(await word.ConfigureAwait(false))
-        );
+        // A claim that failed can lie beside the owner's.
+        var bits = BinaryPrimitives.ReadInt64BigEndian(await word.ConfigureAwait(false));
+        var integers = bits == 0 ? [] : IdBytes.FromWord(bits);
+        return await text.ConfigureAwait(false) is { } bytes
+            ? [IdBytes.Decode(bytes), .. integers]
+            : integers;
     }
 
     public async Task EraseAsync(long number, RecordId id, CancellationToken cancellationToken)
     {
-        if (IdBytes.TryGetWord(id, out _))
+        if (ClaimsWord(id, out _))
         {
             var clear = Operation.Set(BitfieldType.Word, StartOf(number) * 8, 0);
             await backend
@@ -105,35 +113,81 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
         }
     }
 
+    // A word of zero stands for no claim, so the id 0 goes with the texts.
+    private static bool ClaimsWord(RecordId id, out long word) =>
+        IdBytes.TryGetWord(id, out word) && word != 0;
+
     private static long StartOf(long number) => number % WordsPerPage * sizeof(long);
 
     private static byte[] FieldOf(long number) =>
         Encoding.ASCII.GetBytes((number % TextsPerHash).ToString(CultureInfo.InvariantCulture));
 
-    private IEnumerable<Plan> WordClaims(long number, ReadOnlyMemory<byte> words)
+    private static IEnumerable<(long First, byte[] Words)> InCommands(
+        long number,
+        ReadOnlyMemory<byte> words
+    )
     {
         while (!words.IsEmpty)
         {
             var room = (int)Math.Min(WordsPerCommand * sizeof(long), PageBytes - StartOf(number));
             var bytes = words[..Math.Min(room, words.Length)].ToArray();
-            if (bytes.AsSpan().ContainsAnyExcept((byte)0))
-            {
-                var claim = new Change
-                {
-                    Length = bytes.Length,
-                    Expected = new byte[bytes.Length],
-                    Bytes = bytes,
-                };
-                yield return new(PageOf(number), StartOf(number), claim);
-            }
-
+            yield return (number, bytes);
             words = words[bytes.Length..];
             number += bytes.Length / sizeof(long);
         }
     }
 
-    private async ValueTask<bool> RunAsync(Plan plan, CancellationToken cancellationToken) =>
-        (await backend.RunAsync(plan, cancellationToken).ConfigureAwait(false)).Applied;
+    private async ValueTask<bool> TryClaimWordsAsync(
+        long first,
+        byte[] words,
+        CancellationToken cancellationToken
+    )
+    {
+        // With nothing to write, a read spares a map of texts the pages.
+        if (!words.AsSpan().ContainsAnyExcept((byte)0))
+        {
+            var range = new ByteRange(StartOf(first), words.Length);
+            var stored = await backend
+                .ReadAsync(PageOf(first), range, cancellationToken)
+                .ConfigureAwait(false);
+            return !stored.AsSpan().ContainsAnyExcept((byte)0);
+        }
+
+        var claim = new Change
+        {
+            Length = words.Length,
+            Expected = new byte[words.Length],
+            Bytes = words,
+        };
+        var outcome = await backend
+            .RunAsync(new(PageOf(first), StartOf(first), claim), cancellationToken)
+            .ConfigureAwait(false);
+        return outcome.Applied;
+    }
+
+    /// <summary>For numbers that share a hash.</summary>
+    private async ValueTask<bool> HaveNoTextsAsync(
+        long[] numbers,
+        CancellationToken cancellationToken
+    )
+    {
+        // A map of integers has no such hash, so one question answers for all the numbers.
+        var hash = HashOf(numbers[0]);
+        if (
+            numbers.Length > 1
+            && await backend.Keys.ExpiryOfAsync(hash, cancellationToken).ConfigureAwait(false)
+                is null
+        )
+        {
+            return true;
+        }
+
+        var reads = numbers.Select(number =>
+            backend.Hashes.GetAsync(hash, FieldOf(number), cancellationToken).AsTask()
+        );
+        var texts = await Task.WhenAll(reads).ConfigureAwait(false);
+        return Array.TrueForAll(texts, text => text is null);
+    }
 
     private StoreKey PageOf(long number) =>
         new(
