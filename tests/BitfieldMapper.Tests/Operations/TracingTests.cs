@@ -113,6 +113,77 @@ public class TracingTests
         Assert.Equal("unknown", Assert.Single(spans).GetTagItem("bitfield.outcome"));
     }
 
+    [Theory]
+    [InlineData(
+        InMemoryFault.ServerRefusal,
+        InMemoryFault.ServerRefusal,
+        "failed BitfieldMapper.BitfieldServerException Error"
+    )]
+    [InlineData(
+        InMemoryFault.ServerRefusal,
+        null,
+        "partial BitfieldMapper.BitfieldServerException Error"
+    )]
+    [InlineData(
+        InMemoryFault.ServerRefusal,
+        InMemoryFault.TimeoutAfterWrite,
+        "unknown BitfieldMapper.BitfieldConnectionException Error"
+    )]
+    public async Task A_bulk_write_is_failed_only_if_none_of_it_was_applied(
+        InMemoryFault first,
+        InMemoryFault? second,
+        string expected
+    )
+    {
+        var store = new InMemoryBitfieldStore();
+        var stock = new StockRepository(store, month: 3);
+        store.FailNextWrite(first);
+        if (second is { } fault)
+        {
+            store.FailNextWrite(fault, skip: 1);
+        }
+
+        var ending = await EndingOfAsync<BitfieldServerException>(() =>
+            stock.SetManyAsync(new Dictionary<long, Stock> { [1] = new(1), [2] = new(2) })
+        );
+
+        Assert.Equal(expected, ending);
+    }
+
+    [Theory]
+    [EveryStore]
+    public async Task A_reused_token_is_a_failure_and_not_a_refusal(StoreKind kind)
+    {
+        var test = await TestStore.OpenAsync(kind);
+        await GiveAsync(1);
+
+        var ending = await EndingOfAsync<BitfieldTokenException>(() => GiveAsync(2));
+
+        Assert.Equal("failed BitfieldMapper.BitfieldTokenException Error", ending);
+
+        Task GiveAsync(int gold) =>
+            test.Players.UpdateOnceAsync(
+                Id,
+                new PlayerStatsUpdate().IncrementGold(gold),
+                "token",
+                TimeSpan.FromHours(1)
+            );
+    }
+
+    /// <summary>The outcome, error type and status of the one span of a call that throws.</summary>
+    private static async Task<string> EndingOfAsync<TError>(Func<Task> call)
+        where TError : Exception
+    {
+        var spans = new List<Activity>();
+        using var tracer = Sdk.CreateTracerProviderBuilder()
+            .AddSource("BitfieldMapper")
+            .AddInMemoryExporter(spans)
+            .Build();
+        await Assert.ThrowsAsync<TError>(call);
+        var span = Assert.Single(spans);
+        return $"{span.GetTagItem("bitfield.outcome")} {span.GetTagItem("error.type")} {span.Status}";
+    }
+
     private static object? RecordOf(MetricPoint point)
     {
         var tags = new Dictionary<string, object?>([.. point.Tags]);

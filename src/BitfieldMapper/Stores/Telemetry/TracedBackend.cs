@@ -66,8 +66,7 @@ internal sealed class TracedBackend : StoreBackend
             "write_many",
             plans is [] ? default : plans[0].Key,
             () => Inner.RunEachAsync(plans),
-            failureOf: outcomes =>
-                outcomes.Select(outcome => outcome.Error).FirstOrDefault(error => error is not null)
+            Verdict.OfEach
         );
 
     public override ValueTask<byte[]?[]> ReadManyAsync(
@@ -82,23 +81,6 @@ internal sealed class TracedBackend : StoreBackend
     {
         var name = plan.Targets.Length > 1 ? "transaction" : "write";
         return plan.Receipt is null ? name : $"{name}_once";
-    }
-
-    private static bool IsRefusal(Plan plan, Outcome outcome)
-    {
-        if (plan.Receipt is { } receipt)
-        {
-            return receipt.RecordsRefusal(outcome.Found, plan);
-        }
-
-        var change = plan.Targets[0].Change;
-        if (!change.RefusesByFailing)
-        {
-            return !outcome.Applied;
-        }
-
-        var found = outcome.Found.ToArray();
-        return change.Operations.Any(operation => operation.Execute(found) is null);
     }
 
     private ValueTask<long?> TraceAsync(
@@ -117,7 +99,7 @@ internal sealed class TracedBackend : StoreBackend
             name,
             key,
             () => Inner.ExecuteAsync(key, operation, cancellationToken),
-            isRefusal: reply => reply is null
+            reply => reply is null ? Verdict.Refused : Verdict.Done
         );
     }
 
@@ -130,7 +112,7 @@ internal sealed class TracedBackend : StoreBackend
             Operation.WrittenLength(operations) > 0 ? "write" : "read",
             key,
             () => Inner.ExecuteAsync(key, operations, cancellationToken),
-            isRefusal: replies => replies.Contains(null)
+            replies => replies.Contains(null) ? Verdict.Refused : Verdict.Done
         );
 
     private ValueTask<Outcome> TraceAsync(Plan plan, CancellationToken cancellationToken) =>
@@ -138,7 +120,7 @@ internal sealed class TracedBackend : StoreBackend
             NameOf(plan),
             plan.Key,
             () => Inner.RunAsync(plan, cancellationToken),
-            isRefusal: outcome => IsRefusal(plan, outcome)
+            outcome => Verdict.Of(plan, outcome)
         );
 
     private ValueTask<byte[]?> TraceAsync(

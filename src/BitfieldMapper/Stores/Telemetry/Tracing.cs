@@ -19,32 +19,14 @@ internal static class Tracing
         string operation,
         StoreKey key,
         Func<ValueTask<T>> call,
-        Func<T, bool>? isRefusal = null
-    ) =>
-        IsOn
-            ? MeasureAsync(operation, key.Owner, call, result =>
-                isRefusal?.Invoke(result) == true ? "refused" : "done"
-            )
-            : call();
-
-    /// <summary>For a call that reports its failures in its result.</summary>
-    public static ValueTask<T> TraceAsync<T>(
-        string operation,
-        StoreKey key,
-        Func<ValueTask<T>> call,
-        Func<T, Exception?> failureOf
-    ) =>
-        IsOn
-            ? MeasureAsync(operation, key.Owner, call, result =>
-                failureOf(result) is { } error ? OutcomeOf(error) : "done"
-            )
-            : call();
+        Func<T, Verdict>? judge = null
+    ) => IsOn ? MeasureAsync(operation, key.Owner, call, judge) : call();
 
     private static async ValueTask<T> MeasureAsync<T>(
         string operation,
         string? record,
         Func<ValueTask<T>> call,
-        Func<T, string> outcomeOf
+        Func<T, Verdict>? judge
     )
     {
         var tags = new TagList
@@ -68,19 +50,27 @@ internal static class Tracing
         try
         {
             var result = await call().ConfigureAwait(false);
-            Tag(OutcomeTag, outcomeOf(result));
+            Note(judge?.Invoke(result) ?? Verdict.Done);
             return result;
         }
         catch (Exception error)
         {
-            Tag(OutcomeTag, OutcomeOf(error));
-            Tag(ErrorTag, error.GetType().FullName);
-            span?.SetStatus(ActivityStatusCode.Error);
+            Note(Verdict.Of(error));
             throw;
         }
         finally
         {
             StoreMetrics.Duration.Record(Stopwatch.GetElapsedTime(start).TotalSeconds, tags);
+        }
+
+        void Note(Verdict verdict)
+        {
+            Tag(OutcomeTag, verdict.Name);
+            if (verdict.Error is { } error)
+            {
+                Tag(ErrorTag, error.FullName);
+                span?.SetStatus(ActivityStatusCode.Error);
+            }
         }
 
         void Tag(string tag, string? value)
@@ -89,7 +79,4 @@ internal static class Tracing
             span?.SetTag(tag, value);
         }
     }
-
-    private static string OutcomeOf(Exception error) =>
-        error is BitfieldServerException or BitfieldKeyTypeException ? "failed" : "unknown";
 }
