@@ -25,12 +25,23 @@ public sealed class BitfieldMapperBuilder
     /// Registers a generated repository as a singleton, unless it is registered already, and
     /// includes it in the start-up checks.
     /// </summary>
-    /// <remarks>For a key template with parts, see <see cref="AddLayout"/>.</remarks>
+    /// <exception cref="InvalidOperationException">
+    /// Its key template has parts, and it is not registered yet. See <see cref="AddLayout"/>.
+    /// </exception>
     public BitfieldMapperBuilder AddRepository<
         [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] TRepository
     >()
         where TRepository : BitfieldRepository
     {
+        if (NeedsKeyParts(typeof(TRepository)) && !IsRegistered<TRepository>(_store.Key))
+        {
+            throw new InvalidOperationException(
+                $"The key template of {typeof(TRepository).Name} has parts, whose values the host does not know. "
+                    + "Call AddLayout with its codec's Layout instead, and make repositories from the BitfieldStore. "
+                    + "For one fixed set of values, register the repository yourself before AddRepository."
+            );
+        }
+
         if (_store.Key is not { } key)
         {
             Services.TryAddSingleton<TRepository>();
@@ -83,12 +94,7 @@ public sealed class BitfieldMapperBuilder
         ArgumentOutOfRangeException.ThrowIfLessThan(every, TimeSpan.FromMilliseconds(1));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(every, TimeSpan.FromDays(30));
         ArgumentNullException.ThrowIfNull(rank);
-        if (
-            Services.Any(service =>
-                service.ServiceType == typeof(LiveRanking<TValue>)
-                && name.Equals(service.ServiceKey)
-            )
-        )
+        if (IsRegistered<LiveRanking<TValue>>(name))
         {
             throw new ArgumentException(
                 "A ranking of this name is registered already.",
@@ -112,4 +118,20 @@ public sealed class BitfieldMapperBuilder
         });
         return this;
     }
+
+    private static bool NeedsKeyParts(
+        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)]
+            Type repository
+    ) =>
+        repository.GetConstructors() is { Length: > 0 } constructors
+        && constructors.All(constructor =>
+            constructor
+                .GetParameters()
+                .Any(parameter => parameter.ParameterType == typeof(RecordId))
+        );
+
+    private bool IsRegistered<TService>(string? key) =>
+        Services.Any(service =>
+            service.ServiceType == typeof(TService) && Equals(service.ServiceKey, key)
+        );
 }

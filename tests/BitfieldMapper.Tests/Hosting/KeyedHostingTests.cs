@@ -80,6 +80,41 @@ public sealed class KeyedHostingTests : IDisposable
     }
 
     [Fact]
+    public void A_repository_with_key_parts_is_refused_with_what_to_do_instead()
+    {
+        BitfieldMapperBuilder[] stores =
+        [
+            _builder.Services.AddBitfieldMapper(),
+            _builder.Services.AddKeyedBitfieldMapper("eu"),
+        ];
+
+        Assert.All(stores, store =>
+        {
+            var error = Assert.Throws<InvalidOperationException>(
+                store.AddRepository<StockRepository>
+            );
+            Assert.Contains("StockRepository has parts", error.Message);
+            Assert.Contains("AddLayout", error.Message);
+        });
+    }
+
+    [Fact]
+    public async Task A_repository_with_key_parts_is_checked_if_the_user_has_registered_it()
+    {
+        _builder
+            .Services.AddKeyedSingleton("eu", (provider, key) =>
+                new StockRepository(provider.GetRequiredKeyedService<BitfieldStore>(key), month: 3)
+            )
+            .AddKeyedBitfieldMapper("eu", options => options.InMemory = true)
+            .AddRepository<StockRepository>();
+        using var host = _builder.Build();
+
+        await host.StartAsync();
+
+        Assert.Single(_log, line => line.Contains("The layout of Stock"));
+    }
+
+    [Fact]
     public async Task A_failed_refresh_keeps_the_last_ranking_and_shows_its_age()
     {
         var clock = new FakeTimeProvider();
