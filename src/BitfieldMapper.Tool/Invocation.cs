@@ -136,7 +136,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         return await OpenTableAsync(prefix, layout);
     }
 
-    public async Task<RecordTable> OpenTableAsync(string prefix, RecordLayout layout)
+    private async Task<RecordTable> OpenTableAsync(string prefix, RecordLayout layout)
     {
         var store = await OpenStoreAsync(prefix);
         return new(store, layout, await PartOption.ValuesAsync(this, layout, store));
@@ -146,9 +146,12 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     /// A layout file may be older than the server's data. It must not misread that, and it takes
     /// the recorded rules.
     /// </summary>
-    public async Task<RecordTable> OpenTableAsRecordedAsync(Argument<string> argument)
+    public async Task<RecordTable> OpenTableAsRecordedAsync(
+        Argument<string> argument,
+        string prefix,
+        RecordLayout layout
+    )
     {
-        var (prefix, layout) = await FindLayoutAsync(argument);
         if (!IsFile(arguments.GetRequiredValue(argument)))
         {
             return await OpenTableAsync(prefix, layout);
@@ -157,22 +160,10 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         var recorded = (await ListLayoutsAsync())
             .Find(found => found.Prefix == prefix && found.Layout.Pattern.Equals(layout.Pattern))
             .Layout;
-        if (recorded is null)
-        {
-            return await OpenTableAsync(prefix, layout);
-        }
-
-        if (
-            Layouts.Compare(recorded, layout).FirstOrDefault(change => change.IsBreaking) is
-            { } breaking
-        )
-        {
-            throw new InvalidOperationException(
-                $"The layout file would misread the stored data: {breaking.Message}"
-            );
-        }
-
-        return await OpenTableAsync(prefix, RecordedRules.Join(layout, recorded));
+        return await OpenTableAsync(
+            prefix,
+            recorded is null ? layout : LayoutFile.Follow(layout, recorded)
+        );
     }
 
     public ValueTask DisposeAsync() => _redis?.DisposeAsync() ?? default;

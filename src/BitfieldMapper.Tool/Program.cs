@@ -32,9 +32,9 @@ var parsed = bitfield.Parse(
     args is [] ? ["--help"] : args,
     new() { ResponseFileTokenReplacer = null }
 );
-if (parsed.Errors.Count > 0)
+if (UsageError.Find(parsed, args) is { } mistake)
 {
-    Terminal.Error($"{UsageError.Describe(parsed, args)} See 'bitfield --help'.");
+    Terminal.Error($"{mistake} See 'bitfield --help'.");
     return ExitCode.Error;
 }
 

@@ -11,7 +11,36 @@ internal static class UsageError
     // The parser's messages that name only the tool's own commands and options.
     private static readonly string[] SafeOpenings = ["Required ", "Option '", "--version "];
 
-    public static string Describe(ParseResult parsed, string[] arguments)
+    /// <summary>Null where the command line is sound.</summary>
+    public static string? Find(ParseResult parsed, string[] arguments) =>
+        parsed.Errors.Count > 0
+            ? Describe(parsed, arguments)
+            : FindSwallowedOption(parsed, arguments);
+
+    // The parser takes whatever follows an option as its value. With an empty variable,
+    // "--token $TICKET --dry-run" would write.
+    private static string? FindSwallowedOption(ParseResult parsed, string[] arguments)
+    {
+        var options = parsed
+            .CommandResult.Command.Options.Union(parsed.RootCommandResult.Command.Options)
+            .ToList();
+        foreach (
+            var (argument, next) in arguments.TakeWhile(word => word != "--").Zip(arguments.Skip(1))
+        )
+        {
+            if (Named(argument) is { Arity.MinimumNumberOfValues: > 0 } && Named(next) is not null)
+            {
+                return $"Option '{argument}' needs a value before '{next}'.";
+            }
+        }
+
+        return null;
+
+        Option? Named(string word) =>
+            options.Find(option => option.Name == word || option.Aliases.Contains(word));
+    }
+
+    private static string Describe(ParseResult parsed, string[] arguments)
     {
         if (parsed.UnmatchedTokens is [var unmatched, ..])
         {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.IO.Pipelines;
 
 namespace BitfieldMapper.Tool;
 
@@ -45,20 +46,19 @@ internal static class ExportCommand
         }
 
         var strays = new StrayKeys(table);
-        if (path is null)
+        if (path is not null)
+        {
+            Summary.Print(invocation, "exported", await ToFileAsync(path, WithBarAsync));
+        }
+        else if (Console.IsOutputRedirected)
         {
             await using var output = Console.OpenStandardOutput();
-
-            // A bar would tangle with records that go to the same terminal.
-            await (
-                Console.IsOutputRedirected
-                    ? WithBarAsync(output)
-                    : WriteAsync(output, progress: null)
-            );
+            await WithBarAsync(output);
         }
         else
         {
-            Summary.Print(invocation, "exported", await ToFileAsync(path, WithBarAsync));
+            // A bar would tangle with records that go to the same terminal.
+            await ToTerminalAsync(output => WriteAsync(output, progress: null));
         }
 
         strays.Warn();
@@ -78,6 +78,26 @@ internal static class ExportCommand
                 progress,
                 invocation.CancellationToken
             );
+    }
+
+    // CSV has no escapes, so an id's control characters would act on the terminal.
+    private static async Task ToTerminalAsync(Func<Stream, Task> export)
+    {
+        var pipe = new Pipe();
+        var writing = WriteAsync();
+        using var reader = new StreamReader(pipe.Reader.AsStream());
+        while (await reader.ReadLineAsync() is { } line)
+        {
+            Terminal.Line(line);
+        }
+
+        await writing;
+
+        async Task WriteAsync()
+        {
+            await using var output = pipe.Writer.AsStream();
+            await export(output);
+        }
     }
 
     private static async Task<long> ToFileAsync(string path, Func<Stream, Task<long>> export)

@@ -26,25 +26,22 @@ internal static class GetCommand
         var table = await invocation.OpenTableAsync(Record);
         var id = (RecordId)invocation.Arguments.GetRequiredValue(Id);
         var layout = table.Layout;
-        var (key, start) = IdArgument.Locate(table, id);
-        var expiresAt = !table.Placement.GivesOwnKey
-            ? null
-            : await RecordScan.ExpiryOfAsync(table.Store, key, invocation.CancellationToken);
-        var bytes = !table.Placement.GivesOwnKey
-            ? (await table.ReadAsync(id, invocation.CancellationToken))!
-            : await table.Backend.ReadAsync(key, range: null, invocation.CancellationToken)
-                ?? throw new InvalidOperationException(
-                    $"The record does not exist: no key of {UserText.Quote(table.Store.KeyPrefix + layout.KeyTemplate)} has that id."
-                );
+        var address = IdArgument.Locate(table, id);
+        var (bytes, expiresAt) = await ReadAsync(
+            table,
+            id,
+            address.Key,
+            invocation.CancellationToken
+        );
         if (invocation.Json)
         {
             Terminal.Json(json => Exporter.Write(json, layout, new(id, bytes, expiresAt)));
             return ExitCode.Success;
         }
 
-        Terminal.Line(
-            $"{key.Name}{(!table.Placement.GivesOwnKey ? $", from byte {start}" : "")}{(expiresAt is null ? "" : $", expires {expiresAt:u}")}"
-        );
+        var place = table.Placement.GivesOwnKey ? "" : $", from byte {address.Start}";
+        var expiry = expiresAt is null ? "" : $", expires {expiresAt:u}";
+        Terminal.Line($"{address.Key.Name}{place}{expiry}");
         Terminal.Line();
         Terminal.Table(
             ["", "Field", "Type", "Bits", "Value"],
@@ -62,5 +59,25 @@ internal static class GetCommand
             .Of(layout)
             .Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
         return ExitCode.Success;
+    }
+
+    private static async Task<(byte[] Bytes, DateTimeOffset? ExpiresAt)> ReadAsync(
+        RecordTable table,
+        RecordId id,
+        StoreKey key,
+        CancellationToken cancellationToken
+    )
+    {
+        if (!table.Placement.GivesOwnKey)
+        {
+            return ((await table.ReadAsync(id, cancellationToken))!, null);
+        }
+
+        var expiresAt = await RecordScan.ExpiryOfAsync(table.Store, key, cancellationToken);
+        var bytes = await table.Backend.ReadAsync(key, range: null, cancellationToken)
+            ?? throw new InvalidOperationException(
+                $"The record does not exist: no key of {UserText.Quote(table.Store.KeyPrefix + table.Layout.KeyTemplate)} has that id."
+            );
+        return (bytes, expiresAt);
     }
 }

@@ -34,8 +34,13 @@ internal static class ImportCommand
         var path = invocation.Arguments.GetRequiredValue(Input);
         var format = FormatOption.For(invocation, path);
         var isDryRun = invocation.Arguments.GetValue(DryRun);
-        var (_, layout) = await invocation.FindLayoutAsync(Record);
+        var (prefix, layout) = await invocation.FindLayoutAsync(Record);
         await using var input = await OpenSeekableAsync(path, cancellationToken);
+        if (invocation.Arguments.GetValue(FormatOption.Option) is null && StartsAsJsonExport(input))
+        {
+            format = TransferFormat.JsonLines;
+        }
+
         if (isDryRun && !invocation.HasServer)
         {
             // No key is touched, so any value will do for a part.
@@ -49,7 +54,7 @@ internal static class ImportCommand
             return ExitCode.Success;
         }
 
-        var table = await invocation.OpenTableAsRecordedAsync(Record);
+        var table = await invocation.OpenTableAsRecordedAsync(Record, prefix, layout);
         var importer = new Importer(table, input, format);
         if (isDryRun)
         {
@@ -68,6 +73,17 @@ internal static class ImportCommand
         );
         Summary.Print(invocation, "imported", written, expired: total - written);
         return ExitCode.Success;
+    }
+
+    // Release 1.0 exported JSON Lines under any name, also one that ends in .csv.
+    private static bool StartsAsJsonExport(Stream input)
+    {
+        var opening = "{\"id\":"u8;
+        var start = new byte[opening.Length];
+        var position = input.Position;
+        input.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        input.Position = position;
+        return opening.SequenceEqual(start);
     }
 
     // A pipe is copied to a file first, because it is read twice: to check and to write.

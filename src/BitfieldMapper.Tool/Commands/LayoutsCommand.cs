@@ -42,7 +42,7 @@ internal static class LayoutsCommand
         var declared = AssemblyLayouts.Read(assembly, Assembly.Name);
         if (folder is not null)
         {
-            LayoutFolder.Write(folder, declared);
+            await LayoutFolder.WriteAsync(folder, declared, invocation.CancellationToken);
         }
 
         return Print(invocation, declared.ConvertAll(found => ("", found.Layout)));

@@ -56,7 +56,8 @@ internal static class UpdateCommand
     private static async Task<int> RunAsync(Invocation invocation)
     {
         var arguments = invocation.Arguments;
-        var table = await invocation.OpenTableAsRecordedAsync(Record);
+        var (prefix, layout) = await invocation.FindLayoutAsync(Record);
+        var table = await invocation.OpenTableAsRecordedAsync(Record, prefix, layout);
         var steps = new UpdateSyntax(table.Layout).Parse(
             arguments.GetValue(Conditions) ?? [],
             arguments.GetRequiredValue(Changes)
@@ -92,12 +93,14 @@ internal static class UpdateCommand
             ? await table.Backend.ReadAsync(address.Key, range: null, cancellationToken) is not null
             : !PackedPlacement.IsEmpty(found);
         var mustExist = !arguments.GetValue(MayCreate);
-        if (mustExist && !exists)
+        var isDryRun = arguments.GetValue(DryRun);
+        var token = isDryRun ? null : arguments.GetValue(Token);
+        if (mustExist && !exists && !await IsUsedAsync(token, table, address, cancellationToken))
         {
             return new(UpdateReport.Missing, found, found, now);
         }
 
-        if (arguments.GetValue(DryRun))
+        if (isDryRun)
         {
             byte[] changed = [.. found];
             var refusal = StepCompiler.Replay(steps, changed, now, exists);
@@ -109,17 +112,54 @@ internal static class UpdateCommand
             steps = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps];
         }
 
-        var (outcome, time) = arguments.GetValue(Token) is { } token
-            ? await table.RunOnceAsync(id, steps, token, TokenLife, cancellationToken)
-            : (
-                await table.RunAsync(
-                    address,
-                    StepCompiler.Compile(table.Layout, steps, now),
-                    cancellationToken
-                ),
-                now
+        if (token is null)
+        {
+            var change = StepCompiler.Compile(table.Layout, steps, now);
+            return Report(await table.RunAsync(address, change, cancellationToken), now);
+        }
+
+        var first = await table.RunOnceAsync(id, steps, token, TokenLife, cancellationToken);
+        return Report(first.Outcome, first.Time);
+
+        UpdateReport Report(Outcome outcome, long? time)
+        {
+            var (refusedBy, before, after) = UpdateResults.Replay(
+                table.Layout,
+                steps,
+                outcome,
+                time
             );
-        var (refusedBy, before, after) = UpdateResults.Replay(table.Layout, steps, outcome, time);
-        return new(refusedBy, before, after, time ?? now);
+            return new(refusedBy, before, after, time ?? now);
+        }
+    }
+
+    // A repeat gets its first result also where the record has since gone, or was spent to zeros.
+    private static async Task<bool> IsUsedAsync(
+        string? token,
+        RecordTable table,
+        RecordAddress address,
+        CancellationToken cancellationToken
+    )
+    {
+        if (token is null)
+        {
+            return false;
+        }
+
+        var receipt = Receipts.For(token, TokenLife, new StepFingerprint(), time: null);
+        var target = new Target(address.Key, address.Start, new Change());
+        foreach (var onCluster in new[] { false, true })
+        {
+            var key = receipt.KeyBeside(target, clientPrefix: [], onCluster);
+            if (
+                await table.Backend.Primary.ReadAsync(key, range: null, cancellationToken)
+                is not null
+            )
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

@@ -33,4 +33,53 @@ internal static class LayoutFile
             );
         }
     }
+
+    /// <summary>A file's layout under the recorded rules and overflow policies.</summary>
+    public static RecordLayout Follow(RecordLayout file, RecordLayout recorded)
+    {
+        if (
+            Layouts.Compare(recorded, file).FirstOrDefault(change => change.IsBreaking) is
+            { } breaking
+        )
+        {
+            throw new InvalidOperationException(
+                $"The layout file would misread the stored data: {breaking.Message}"
+            );
+        }
+
+        return new(
+            file.Name,
+            file.KeyTemplate,
+            file.Size,
+            file.RecordsPerKey,
+            [.. file.Fields.Select(field => Follow(field, recorded))]
+        )
+        {
+            Retired = file.Retired,
+            Rules = recorded.Rules,
+        };
+    }
+
+    // No change is breaking, so a recorded field at the same offset is the same field.
+    private static FieldLayout Follow(FieldLayout field, RecordLayout recorded)
+    {
+        if (recorded.Fields.FirstOrDefault(other => other.Offset == field.Offset) is not { } same)
+        {
+            return field;
+        }
+
+        return new(
+            field.Name,
+            same.Type,
+            same.Offset,
+            same.Overflow,
+            same.Kind,
+            same.Length,
+            same.Converter,
+            field.Kind == same.Kind ? field.EnumValues : same.EnumValues
+        )
+        {
+            Rules = same.Rules,
+        };
+    }
 }

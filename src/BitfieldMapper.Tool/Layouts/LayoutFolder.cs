@@ -6,7 +6,11 @@ internal static class LayoutFolder
     /// <summary>
     /// A file has its record's name, with the namespace only where two would clash.
     /// </summary>
-    public static void Write(string folder, List<(string FullName, RecordLayout Layout)> layouts)
+    public static async Task WriteAsync(
+        string folder,
+        List<(string FullName, RecordLayout Layout)> layouts,
+        CancellationToken cancellationToken
+    )
     {
         Directory.CreateDirectory(folder);
         var byName = layouts.ToLookup(
@@ -18,7 +22,8 @@ internal static class LayoutFolder
             var name = byName[ShortName(fullName)].Count() > 1 ? fullName : ShortName(fullName);
             var path = Path.Combine(folder, $"{Path.GetFileName(name)}.json");
             var partial = $"{path}.{Environment.ProcessId}.partial";
-            File.WriteAllText(partial, layout.ToJson() + "\n");
+            var merged = await MergeWithEarlierAsync(path, layout, cancellationToken);
+            File.WriteAllText(partial, merged.ToJson() + "\n");
             File.Move(partial, path, overwrite: true);
         }
     }
@@ -76,6 +81,23 @@ internal static class LayoutFolder
             ))
         );
         return changes;
+    }
+
+    // A build knows nothing of the fields that it has lost, so the file must remember their bits.
+    private static async Task<RecordLayout> MergeWithEarlierAsync(
+        string path,
+        RecordLayout layout,
+        CancellationToken cancellationToken
+    )
+    {
+        if (!File.Exists(path))
+        {
+            return layout;
+        }
+
+        var earlier = await LayoutFile.ReadAsync(path, "--output", cancellationToken);
+        var comparison = new LayoutComparison(earlier, layout);
+        return comparison.Changes.Any(change => change.IsBreaking) ? layout : comparison.Merge();
     }
 
     private static string ShortName(string fullName) => fullName.Split('.')[^1];

@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace BitfieldMapper.Tool;
 
 /// <summary>Counts the keys of a scan that look like the template's and hold no id.</summary>
-internal sealed class StrayKeys(RecordTable table)
+internal sealed partial class StrayKeys(RecordTable table)
 {
     private readonly SeenIds _seen = new();
     private long _count;
@@ -9,7 +11,7 @@ internal sealed class StrayKeys(RecordTable table)
 
     public void Add(string key)
     {
-        if (_seen.Add(key))
+        if (!ReceiptName().IsMatch(key) && _seen.Add(key))
         {
             _count++;
             _example ??= key;
@@ -26,4 +28,8 @@ internal sealed class StrayKeys(RecordTable table)
             );
         }
     }
+
+    // A token's receipt is named after its record's key, so scans meet it too.
+    [GeneratedRegex(@":once:(\{[^}]*\}:)?[0-9]+:")]
+    private static partial Regex ReceiptName();
 }

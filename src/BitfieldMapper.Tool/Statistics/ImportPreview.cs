@@ -13,6 +13,8 @@ internal sealed class ImportPreview(RecordTable table)
     private long _left;
     private long _expired;
 
+    private long Checked => _created + _changed + _left + _expired;
+
     public async Task CountAsync(
         IAsyncEnumerable<StoredRecord> records,
         CancellationToken cancellationToken
@@ -36,6 +38,7 @@ internal sealed class ImportPreview(RecordTable table)
     {
         if (!invocation.Json)
         {
+            Summary.Print(invocation, "checked", Checked);
             var expired = _expired > 0 ? $" Would leave out {_expired:N0} that had expired." : "";
             Terminal.Line(
                 $"Would create {_created:N0}, change {_changed:N0} and leave {_left:N0} unchanged.{expired}"
@@ -46,7 +49,7 @@ internal sealed class ImportPreview(RecordTable table)
         Terminal.Json(json =>
         {
             json.WriteStartObject();
-            json.WriteNumber("checked", _created + _changed + _left + _expired);
+            json.WriteNumber("checked", Checked);
             json.WriteNumber("created", _created);
             json.WriteNumber("changed", _changed);
             json.WriteNumber("left", _left);

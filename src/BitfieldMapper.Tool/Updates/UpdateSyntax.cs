@@ -130,6 +130,9 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
         var value = match.Groups["value"].Value;
         return match.Groups["operator"].Value switch
         {
+            "=" when value.StartsWith('+') => throw new FormatException(
+                $"Write += to add to {field.Name}, or leave out the + to set it."
+            ),
             "=" when IsCount(field) => SetCount(field, Amount(value, field)),
             "=" => [new(StepKind.Set, field, index, FieldValues.Parse(value, layout.Name, field))],
             var sign => [Move(field, index, value, adds: sign == "+=")],

@@ -52,8 +52,18 @@ internal static class FieldValues
     public static bool IsNull(FieldLayout field, long bits) => field.Rules.IsNullable && bits == 0;
 
     /// <summary>The number to store for a text.</summary>
-    public static long Parse(string text, string record, FieldLayout field) =>
-        Checked(ParseUnbounded(text, record, field), record, field);
+    public static long Parse(string text, string record, FieldLayout field)
+    {
+        var bits = Checked(ParseUnbounded(text, record, field), record, field);
+        if (IsNull(field, bits) && !SpellsNull(text))
+        {
+            throw new FormatException(
+                $"{record}.{field.Name} cannot hold {UserText.Quote(text)}, because it is stored as zero, which stands for null."
+            );
+        }
+
+        return bits;
+    }
 
     /// <summary>The number that a text spells, whether or not the field can hold it.</summary>
     public static Int128 ParseUnbounded(string text, string record, FieldLayout field)
@@ -102,6 +112,7 @@ internal static class FieldValues
     // world.
     public static Int128? Integer(string text)
     {
+        text = text.Trim();
         if (Int128.TryParse(text, NumberStyles.AllowLeadingSign, Invariant, out var whole))
         {
             return whole;
@@ -118,12 +129,11 @@ internal static class FieldValues
         return whole > -LargestExactDouble && whole < LargestExactDouble ? whole : null;
     }
 
+    private static bool SpellsNull(string text) => text.Trim().ToUpperInvariant() is "" or "NULL";
+
     private static Int128? Interpret(string text, string record, FieldLayout field)
     {
-        if (
-            field.Rules.IsNullable
-            && (text.Length == 0 || text.Equals("null", StringComparison.OrdinalIgnoreCase))
-        )
+        if (field.Rules.IsNullable && SpellsNull(text))
         {
             return 0;
         }

@@ -46,7 +46,7 @@ public class ToolQueryTests
 
         var file = tool.Folder.Write("in.csv", "id,Points,Games\n4,19,1\n30,1,1\n31,1,1\n32,0,0\n");
         Assert.Equal(
-            "Would create 1, change 1 and leave 2 unchanged.\n",
+            "4 records checked.\nWould create 1, change 1 and leave 2 unchanged.\n",
             await tool.OutputAsync("import Score --dry-run", file)
         );
     }
@@ -94,7 +94,7 @@ public class ToolQueryTests
         await heroes.DeleteAsync(1);
         await heroes.Active.SetAsync(2, false);
         Assert.Equal(
-            "Would create 1, change 1 and leave 1 unchanged.\n",
+            "3 records checked.\nWould create 1, change 1 and leave 1 unchanged.\n",
             await tool.OutputAsync("import Hero --dry-run", file)
         );
         Assert.False(await tool.Database.KeyExistsAsync("hero:1"));
@@ -160,5 +160,48 @@ public class ToolQueryTests
             (await tool.RunAsync(1, "diff", main, branch)).Output
         );
         Assert.Contains("not a .NET assembly", await tool.ErrorAsync("layouts --assembly", file));
+    }
+
+    [Fact]
+    public async Task A_rewritten_layout_file_keeps_the_bits_of_a_removed_field_retired()
+    {
+        await using var tool = await ToolSession.StartAsync();
+        var assembly = Checkout.AssemblyOf("samples/GameApi");
+        var main = tool.Folder.PathOf("main");
+        await tool.OutputAsync("layouts --assembly", assembly, "-o", main);
+        var file = Directory
+            .GetFiles(main)
+            .First(path => Layouts.FromJson(File.ReadAllText(path)).RecordsPerKey is null);
+        var layout = JsonNode.Parse(await File.ReadAllTextAsync(file))!;
+        var size = (int)layout["size"]!;
+        layout["size"] = size + 1;
+        layout["fields"]!
+            .AsArray()
+            .Add(
+                JsonNode.Parse(
+                    $$"""{"name":"Old","type":"u8","offset":{{size * 8}},"overflow":"wrap","kind":"number"}"""
+                )
+            );
+        await File.WriteAllTextAsync(file, layout.ToJsonString());
+
+        await tool.OutputAsync("layouts --assembly", assembly, "-o", main);
+
+        var reuse = tool.Folder.Write(
+            "reuse.json",
+            layout.ToJsonString().Replace("\"Old\"", "\"New\"")
+        );
+        Assert.Contains(
+            "reuses the retired bits",
+            (await tool.RunAsync(1, "diff", file, reuse)).Output
+        );
+    }
+
+    [Fact]
+    public async Task A_json_export_under_a_csv_name_is_imported()
+    {
+        await using var tool = await ToolSession.StartAsync(ScoreCodec.Layout);
+        var file = tool.Folder.Write("old.csv", """{"id":"4","fields":{"Points":19,"Games":1}}""");
+        await tool.OutputAsync("import Score", file);
+        Assert.Equal(new(19, 1), await new ScoreRepository(tool.Store).GetAsync(4));
     }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace BitfieldMapper.Tests;
 
 public class ToolUpdateTests
@@ -109,6 +111,49 @@ public class ToolUpdateTests
         var looser = tool.Folder.Write("looser.json", json.Replace("\"max\": 100", "\"max\": 120"));
         var stale = tool.Folder.Write("stale.json", json.Replace("\"u32\"", "\"u31\""));
         Assert.Contains("0 to 100", await tool.ErrorAsync("update", looser, "1", "Health=110"));
+        var unbounded = JsonNode.Parse(json)!;
+        unbounded["fields"]![1]!.AsObject().Remove("max");
+        unbounded["fields"]![1]!["overflow"] = "wrap";
+        var early = tool.Folder.Write("early.json", unbounded.ToJsonString());
+        Assert.Matches(
+            "Health +0 +100",
+            await tool.OutputAsync("update", early, "1", "Health+=110", "--create")
+        );
         Assert.Contains("would misread", await tool.ErrorAsync("update", stale, "1", "Gold=1"));
+    }
+
+    [Theory]
+    [InlineData("Gold+=5 --token --dry-run", "'--token' needs a value")]
+    [InlineData("Gold=+500", "Write += to add")]
+    [InlineData("Born=1970-01-01", "stands for null")]
+    [InlineData("Gold+=1.000\t", "takes a whole amount")]
+    public async Task A_slip_is_an_error_and_writes_nothing(string words, string cause)
+    {
+        await using var tool = await ToolSession.StartAsync(TransferKnightCodec.Layout);
+        Assert.Contains(cause, await tool.ErrorAsync($"update TransferKnight 1 --create {words}"));
+        Assert.False(await tool.Database.KeyExistsAsync("transfer-knight:1"));
+    }
+
+    [Theory]
+    [InlineData("Score", "Points", "scores:0")]
+    [InlineData("TransferKnight", "Gold", "transfer-knight:7")]
+    public async Task A_receipt_outlives_its_record_and_is_no_stray_key(
+        string record,
+        string field,
+        string key
+    )
+    {
+        await using var tool = await ToolSession.StartAsync(
+            TransferKnightCodec.Layout,
+            ScoreCodec.Layout
+        );
+        await tool.OutputAsync($"update {record} 7 {field}=5 --create");
+        var update = $"update {record} 7 {field}-=5 --token ticket-81";
+        var first = await tool.OutputAsync(update);
+        Assert.True(await tool.Database.KeyDeleteAsync(key));
+
+        Assert.Equal(first, await tool.OutputAsync(update));
+        Assert.False(await tool.Database.KeyExistsAsync(key));
+        Assert.Empty((await tool.RunAsync(0, $"list {record}")).Error);
     }
 }
