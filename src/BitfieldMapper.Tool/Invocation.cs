@@ -157,9 +157,11 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
             return await OpenTableAsync(prefix, layout);
         }
 
-        var recorded = (await ListLayoutsAsync())
-            .Find(found => found.Prefix == prefix && found.Layout.Pattern.Equals(layout.Pattern))
-            .Layout;
+        var recorded = await LayoutRegistry.FindAsync(
+            await OpenStoreAsync(prefix),
+            layout,
+            cancellationToken
+        );
         return await OpenTableAsync(
             prefix,
             recorded is null ? layout : LayoutFile.Follow(layout, recorded)

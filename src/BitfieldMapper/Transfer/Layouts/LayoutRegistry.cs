@@ -70,6 +70,13 @@ internal static class LayoutRegistry
             .ConfigureAwait(false);
     }
 
+    /// <summary>What is recorded for a layout's keys, with its rules; null for nothing.</summary>
+    public static Task<RecordLayout?> FindAsync(
+        BitfieldStore store,
+        RecordLayout layout,
+        CancellationToken cancellationToken
+    ) => ReadWithRulesAsync(store, store.KeyPrefix + NameOf(layout), cancellationToken);
+
     /// <summary>
     /// Every layout recorded under the store's prefix or a longer one, with its rules and the rest
     /// of its prefix.
