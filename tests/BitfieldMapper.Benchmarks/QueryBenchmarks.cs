@@ -10,7 +10,7 @@ public record struct Player([Bits("u32", "#0")] uint Points, [Bits("u32", "#1")]
 
 internal static class QueryBenchmarks
 {
-    private const int Records = 10_000_000;
+    public const int Records = 10_000_000;
     private const int Pages = Records / 1000;
     private const string Loop = "`MGET` and a loop";
 
@@ -23,11 +23,13 @@ internal static class QueryBenchmarks
         await HeldMemoryAsync(league);
         await OtherClientAsync(bench, league);
         await ScaleAsync(bench, league);
-        await LookUpsAsync(bench, await league.Points.RankAllAsync());
+        var ranking = await league.Points.RankAllAsync();
+        await bench.Server.AskAsync("FLUSHALL");
+        await RankLookUpBenchmarks.RunAsync(bench, ranking);
     }
 
     // Points are spread over 20 bits, as a game's are; about ten records share each value.
-    private static Player PlayerOf(int id) =>
+    public static Player PlayerOf(int id) =>
         new(((uint)id * 2_654_435_761 >> 12) + 1, (uint)id % 100);
 
     private static async Task TimeAsync(Bench bench, PlayerRepository league)
@@ -219,77 +221,6 @@ internal static class QueryBenchmarks
             new("without them", () => league.Points.TopAsync(100)),
             atMost: 1.1
         );
-        await bench.Server.AskAsync("FLUSHALL");
-    }
-
-    private static async Task LookUpsAsync(Bench bench, FieldRanking<uint> ranking)
-    {
-        const int calls = 2000;
-        var redis = bench.Database;
-        foreach (var ids in Enumerable.Range(0, Records).Chunk(10_000))
-        {
-            await redis.SortedSetAddAsync(
-                "board",
-                Array.ConvertAll(ids, id => new SortedSetEntry(id, PlayerOf(id).Points))
-            );
-        }
-
-        // New ids in each round, so that neither side answers from the processor's cache.
-        var random = new Random(1);
-        await CompareAsync(
-            "A player's rank",
-            "`ZREVRANK`",
-            100,
-            id => ranking.RankOf(id) > 0,
-            id => redis.SortedSetRankAsync("board", id, Order.Descending)
-        );
-        await CompareAsync(
-            "A page of 20",
-            "`ZREVRANGE`",
-            10,
-            skip => ranking.Page(skip, 20).Count > 0,
-            skip =>
-                redis.SortedSetRangeByRankWithScoresAsync(
-                    "board",
-                    skip,
-                    skip + 19,
-                    Order.Descending
-                )
-        );
-
-        async Task CompareAsync(
-            string work,
-            string peer,
-            double target,
-            Func<int, bool> local,
-            Func<int, Task> remote
-        )
-        {
-            var ours = new Contender(
-                "",
-                Locally(() =>
-                {
-                    for (var call = 0; call < calls; call++)
-                    {
-                        Require(local(random.Next(Records)), "the ranking answers");
-                    }
-                })
-            )
-            {
-                Target = target,
-            };
-            var alone = new Contender(
-                $"{peer}, one caller",
-                Concurrently(calls, _ => remote(random.Next(Records)), callers: 1)
-            );
-            var together = new Contender(
-                $"{peer}, {Callers} callers",
-                Concurrently(calls, _ => remote(Random.Shared.Next(Records)))
-            );
-            await bench.TimeAsync(ours, alone, together);
-            Report.Speed(work, calls, ours, alone, isStrongest: true);
-            Report.Speed(work, calls, ours, together, isStrongest: true);
-        }
     }
 
     /// <summary>

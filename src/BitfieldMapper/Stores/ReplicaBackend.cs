@@ -32,6 +32,12 @@ internal sealed class ReplicaBackend(StoreBackend primary, StoreBackend replica)
     public override ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
         primary.RunAsync(plan, cancellationToken);
 
+    public override ValueTask<long?> RunForReplyAsync(
+        Target target,
+        int operation,
+        CancellationToken cancellationToken
+    ) => primary.RunForReplyAsync(target, operation, cancellationToken);
+
     public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) => primary.RunEachAsync(plans);
 
     public override ValueTask<byte[]?> ReadAsync(

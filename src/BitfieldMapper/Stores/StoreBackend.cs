@@ -34,6 +34,16 @@ internal abstract class StoreBackend
     public abstract ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken);
 
     /// <summary>
+    /// Runs a plain change that has only operations, and gives the reply of one of them. A backend
+    /// that can get it from BITFIELD itself need not read the range.
+    /// </summary>
+    public virtual ValueTask<long?> RunForReplyAsync(
+        Target target,
+        int operation,
+        CancellationToken cancellationToken
+    ) => this.ReplayAsync(target, operation, cancellationToken);
+
+    /// <summary>
     /// Runs plans without receipts, each by itself, in as few commands as it can. A failure is in
     /// the outcome of each plan that it touched.
     /// </summary>

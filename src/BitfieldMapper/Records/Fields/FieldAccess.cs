@@ -116,12 +116,20 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
             return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
         }
 
-        return RunAsync(
-            new(key, start),
-            ChangeFor(step),
-            repliesWithOld: step.Kind == StepKind.Set,
-            cancellationToken
-        );
+        var change = ChangeFor(step);
+        var address = new RecordAddress(key, start);
+        return change.EndsWithNewValue
+            ? Table.Backend.RunForReplyAsync(
+                change.At(address),
+                change.Change.Operations.Length - 1,
+                cancellationToken
+            )
+            : RunAsync(
+                address,
+                change,
+                repliesWithOld: step.Kind == StepKind.Set,
+                cancellationToken
+            );
     }
 
     private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
@@ -164,7 +172,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     )
     {
         var outcome = await Table
-            .Backend.RunAsync(change.At(address), cancellationToken)
+            .Backend.RunAsync(new([change.At(address)]), cancellationToken)
             .ConfigureAwait(false);
         if (!outcome.Applied)
         {

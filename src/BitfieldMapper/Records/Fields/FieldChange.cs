@@ -14,6 +14,12 @@ internal readonly record struct FieldChange(
     long Offset
 )
 {
+    /// <summary>Whether it is one BITFIELD, whose last reply is the field's new number.</summary>
+    public bool EndsWithNewValue { get; } =
+        Change is { IsPlain: true, Operations: [.., { Kind: OperationKind.Increment } last] }
+        && last.Type == Type
+        && last.Offset == Offset;
+
     public static FieldChange For(RecordLayout layout, in Step step, long now)
     {
         var field = step.Field!;
@@ -48,7 +54,8 @@ internal readonly record struct FieldChange(
     /// <remarks>
     /// Taking the present off the stored moment leaves the time until full, and room above it. The
     /// first failing increment fits only if the amount is there. The second then takes it back, and
-    /// adds the cost; otherwise it would go below zero, and fails too.
+    /// adds the cost; otherwise it would go below zero, and fails too. The first reply is the time
+    /// that there was until full.
     /// </remarks>
     public static FieldChange ForPlainSpend(FieldLayout field, long amount, long now)
     {
@@ -63,7 +70,8 @@ internal readonly record struct FieldChange(
             Operation.Increment(type, offset, -now, Overflow.Saturate),
             Operation.Increment(type, offset, lift, Overflow.Fail),
             Operation.Increment(type, offset, cost - lift, Overflow.Fail),
-            Operation.Increment(type, offset, now, Overflow.Saturate),
+            // It always fits, and keeping the policy saves two arguments.
+            Operation.Increment(type, offset, now, Overflow.Fail),
         ];
         return new(
             new()
@@ -78,7 +86,7 @@ internal readonly record struct FieldChange(
         );
     }
 
-    public Plan At(RecordAddress address) => new(address.Key, address.Start + Start, Change);
+    public Target At(RecordAddress address) => new(address.Key, address.Start + Start, Change);
 
     public long Read(ReadOnlySpan<byte> range) => BitPacking.Read(range, Offset, Type);
 }

@@ -31,12 +31,10 @@ public sealed class RefillingField<TRecord>
     )
     {
         var now = Access.Table.Store.Now;
-        var change = SpendChange(amount, now);
-        var outcome = await Access
-            .Table.Backend.RunAsync(change.At(Access.Table.Locate(id)), cancellationToken)
-            .ConfigureAwait(false);
+        var fullAt =
+            now
+            + (await SpendAsync(id, amount, now, cancellationToken).ConfigureAwait(false))!.Value;
         var refill = Layout.Refill!;
-        var fullAt = change.Read(outcome.Found.Span);
         var count = refill.CountAt(fullAt, now);
         if (count >= amount)
         {
@@ -61,20 +59,54 @@ public sealed class RefillingField<TRecord>
         var now = Access.Table.Store.Now;
         var change = FieldChange.For(Access.Table.Layout, Steps.Restore(Layout, amount), now);
         var outcome = await Access
-            .Table.Backend.RunAsync(change.At(Access.Table.Locate(id)), cancellationToken)
+            .Table.Backend.RunAsync(new([change.At(Access.Table.Locate(id))]), cancellationToken)
             .ConfigureAwait(false);
         change.Change.WriteTo(outcome.Found.Span);
         return Layout.ValueAt(change.Read(outcome.Found.Span), now);
     }
 
-    private FieldChange SpendChange(long amount, long now)
+    /// <summary>Gives the milliseconds that there were until the count was full.</summary>
+    private ValueTask<long?> SpendAsync(
+        RecordId id,
+        long amount,
+        long now,
+        CancellationToken cancellationToken
+    )
     {
+        var table = Access.Table;
+        var step = Steps.Spend(table.Layout.Name, Layout, amount);
+        var address = table.Locate(id);
+
         // The plain form is never refused on a missing key, and needs the room that a clock past
         // the span gives.
-        var record = Access.Table.Layout;
-        var step = Steps.Spend(record.Name, Layout, amount);
-        return record.Creation is null && amount > 0 && now > Layout.Refill!.Span
-            ? FieldChange.ForPlainSpend(Layout, amount, now)
-            : FieldChange.For(record, step, now);
+        if (table.Layout.Creation is null && amount > 0 && now > Layout.Refill!.Span)
+        {
+            var plain = FieldChange.ForPlainSpend(Layout, amount, now);
+            return table.Backend.RunForReplyAsync(
+                plain.At(address),
+                operation: 0,
+                cancellationToken
+            );
+        }
+
+        return SpendCheckedAsync(
+            address,
+            FieldChange.For(table.Layout, step, now),
+            now,
+            cancellationToken
+        );
+    }
+
+    private async ValueTask<long?> SpendCheckedAsync(
+        RecordAddress address,
+        FieldChange change,
+        long now,
+        CancellationToken cancellationToken
+    )
+    {
+        var outcome = await Access
+            .Table.Backend.RunAsync(new([change.At(address)]), cancellationToken)
+            .ConfigureAwait(false);
+        return change.Read(outcome.Found.Span) - now;
     }
 }

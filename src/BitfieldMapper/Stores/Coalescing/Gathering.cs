@@ -12,9 +12,14 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     // Enough to spread a command's fixed cost thin, and few enough that the server works on one
     // command while the callers of another resume.
     private const int MaxKeys = 64;
+
+    // Single subcommands on a hot key fold into next to nothing, but each plan is work for the
+    // server.
     private const int MaxCallsOnKey = 4096;
+    private const int MaxPlansOnKey = 32;
 
     private int _cost;
+    private int _planCalls;
     private List<Plan>? _plans;
 
     public List<Call> Calls { get; } = new(sharing == Sharing.None ? 4 : MaxKeys);
@@ -25,12 +30,13 @@ internal sealed class Gathering(Sharing sharing, Route? route)
 
     public bool IsFull =>
         sharing == Sharing.None
-            ? Calls.Count == MaxCallsOnKey
+            ? Calls.Count == MaxCallsOnKey || _planCalls == MaxPlansOnKey
             : Calls.Count == MaxKeys || _cost >= Plan.MaxCommandCost;
 
     public void Add(Call call)
     {
         Calls.Add(call);
+        _planCalls += call is PlanCall ? 1 : 0;
         if (sharing == Sharing.AsPlan)
         {
             var plan = call.ToPlan();

@@ -80,19 +80,29 @@ internal static class CommonPlans
         CancellationToken cancellationToken
     ) =>
         NeedsCheck(key, increment)
-            ? IncrementCheckedAsync(backend, Checked(key, increment), cancellationToken)
+            ? backend.ReplayAsync(Checked(key, increment), operation: 0, cancellationToken)
             : backend.ExecuteAsync(key, increment, cancellationToken);
 
+    /// <summary>
+    /// Runs a change, and works out one operation's reply from the bytes found. Null for a refusal.
+    /// </summary>
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private static async ValueTask<long?> IncrementCheckedAsync(
-        StoreBackend backend,
+    public static async ValueTask<long?> ReplayAsync(
+        this StoreBackend backend,
         Target target,
+        int operation,
         CancellationToken cancellationToken
     )
     {
         var outcome = await backend
             .RunAsync(new([target]), cancellationToken)
             .ConfigureAwait(false);
-        return outcome.Applied ? target.Change.Operations[0].Execute(outcome.Found.Span) : null;
+        long? reply = null;
+        for (var i = 0; outcome.Applied && i <= operation; i++)
+        {
+            reply = target.Change.Operations[i].Execute(outcome.Found.Span);
+        }
+
+        return reply;
     }
 }

@@ -52,7 +52,9 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
 
     public void Add(in Target target)
     {
-        if (!target.Change.IsPlain)
+        // Operations that can fail never fold, and a script makes many of them faster than BITFIELD
+        // does.
+        if (!target.Change.IsPlain || target.Change.RefusesByFailing)
         {
             var plan = new Plan([target]);
             _parts.Add(new() { Plan = plan, Calls = 1 });

@@ -49,7 +49,7 @@ internal sealed class RedisBackend : StoreBackend, ISharedReads
                 RedisOperations.Convert(key, [operation]),
                 static (database, name, operations) =>
                     database.StringBitFieldAsync(name, operations, RedisSender.Write),
-                static (replies, _) => RedisOperations.First(replies),
+                static (replies, _) => RedisOperations.Pick(replies, 0),
                 cancellationToken
             );
         }
@@ -98,6 +98,27 @@ internal sealed class RedisBackend : StoreBackend, ISharedReads
 
     public override ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
         _plans.RunAsync(plan, cancellationToken);
+
+    public override ValueTask<long?> RunForReplyAsync(
+        Target target,
+        int operation,
+        CancellationToken cancellationToken
+    ) =>
+        _sender.SendAsync(
+            target.Key,
+            (
+                Operations: RedisOperations.Convert(
+                    target.Key,
+                    target.Change.Operations,
+                    target.Start
+                ),
+                Wanted: operation
+            ),
+            static (database, name, call) =>
+                database.StringBitFieldAsync(name, call.Operations, RedisSender.Write),
+            static (replies, call) => RedisOperations.Pick(replies, call.Wanted),
+            cancellationToken
+        );
 
     public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) => _plans.RunEachAsync(plans);
 

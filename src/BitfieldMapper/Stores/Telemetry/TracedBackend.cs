@@ -52,6 +52,16 @@ internal sealed class TracedBackend : StoreBackend
             ? TraceAsync(plan, cancellationToken)
             : Inner.RunAsync(plan, cancellationToken);
 
+    // A span's outcome needs the whole plan's.
+    public override ValueTask<long?> RunForReplyAsync(
+        Target target,
+        int operation,
+        CancellationToken cancellationToken
+    ) =>
+        Tracing.IsOn
+            ? base.RunForReplyAsync(target, operation, cancellationToken)
+            : Inner.RunForReplyAsync(target, operation, cancellationToken);
+
     public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,
         ByteRange? range,

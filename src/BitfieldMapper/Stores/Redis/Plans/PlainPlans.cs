@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
@@ -8,6 +9,9 @@ namespace BitfieldMapper;
 /// </summary>
 internal sealed class PlainPlans(RedisSender sender)
 {
+    [ThreadStatic]
+    private static List<Operation>? _scratch;
+
     /// <summary>
     /// Whether one BITFIELD or SETRANGE has the plan's effect, however long it is.
     /// </summary>
@@ -80,8 +84,9 @@ internal sealed class PlainPlans(RedisSender sender)
         // Even a plan that only reads goes to the primary: it is an update, or stands in order with
         // writes.
         var operations = OperationsOf(plan);
-        var flags =
-            Operation.WrittenLength(operations) > 0 ? RedisSender.Write : RedisSender.ReadPrimary;
+        var flags = operations is [.., { Writes: true }]
+            ? RedisSender.Write
+            : RedisSender.ReadPrimary;
         return sender.SendAsync(
             plan.Key,
             (Operations: RedisOperations.Convert(plan.Key, operations), Flags: flags, Plan: plan),
@@ -146,10 +151,14 @@ internal sealed class PlainPlans(RedisSender sender)
         plan.Targets
             is [{ Key.FullLength: 0, Change: { Length: 0, Bytes: not null, Operations: [] } }];
 
-    /// <summary>Every range as 64-bit reads, and then every write.</summary>
-    private static Operation[] OperationsOf(in Plan plan)
+    /// <summary>
+    /// Every range as 64-bit reads, and then every write. The result lasts until this thread's next
+    /// call.
+    /// </summary>
+    private static ReadOnlySpan<Operation> OperationsOf(in Plan plan)
     {
-        var operations = new List<Operation>();
+        var operations = _scratch ??= [];
+        operations.Clear();
         foreach (var target in plan.Targets)
         {
             for (var start = target.Start; start < target.Range.End; start += 8)
@@ -163,7 +172,7 @@ internal sealed class PlainPlans(RedisSender sender)
             target.Change.AppendOperations(operations, target.Start);
         }
 
-        return [.. operations];
+        return CollectionsMarshal.AsSpan(operations);
     }
 
     private static byte[] ReadFound(in Plan plan, Lease<long?> lease)
