@@ -81,7 +81,10 @@ internal static class HandWritten
         BinaryPrimitives.WriteUInt16BigEndian(bytes[18..], p.Losses);
         BinaryPrimitives.WriteInt16BigEndian(bytes[20..], p.Rating);
         BinaryPrimitives.WriteUInt16BigEndian(bytes[22..], p.Quests);
-        (bytes[24], bytes[25], bytes[26], bytes[27]) = (p.Level, p.Rank, p.Strength, p.Agility);
+        bytes[24] = p.Level;
+        bytes[25] = p.Rank;
+        bytes[26] = p.Strength;
+        bytes[27] = p.Agility;
         BinaryPrimitives.WriteInt32BigEndian(
             bytes[28..],
             (p.Streak << 20) | (p.Tier << 16) | (p.Items << 1) | (p.Online ? 1 : 0)

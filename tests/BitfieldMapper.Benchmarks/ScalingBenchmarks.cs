@@ -12,7 +12,8 @@ internal static class ScalingBenchmarks
     public static async Task RunAsync(Bench bench)
     {
         // Two databases, because a scan's time follows the size of the whole keyspace.
-        var (large, small) = (bench.Store, new RedisBitfieldStore(bench.Redis.GetDatabase(1)));
+        var large = bench.Store;
+        var small = new RedisBitfieldStore(bench.Redis.GetDatabase(1));
         var ids = Enumerable.Range(0, Large).ToArray();
         await bench.ScaleAsync(
             "Batch for 1,000,000 packed records",
@@ -30,7 +31,8 @@ internal static class ScalingBenchmarks
             "the batch reached its last record"
         );
 
-        var (many, few) = (new ProfileRepository(large), new ProfileRepository(small));
+        var many = new ProfileRepository(large);
+        var few = new ProfileRepository(small);
         await many.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
         await few.SetManyAsync(ids.Take(Large / 10).Select(id => (id, Profile.Sample)));
         await bench.ScaleAsync(
@@ -39,7 +41,9 @@ internal static class ScalingBenchmarks
             () => few.ScanAsync().CountAsync().AsTask()
         );
 
-        var (before, peak, count) = (GC.GetTotalMemory(forceFullCollection: true), 0L, 0);
+        var before = GC.GetTotalMemory(forceFullCollection: true);
+        var peak = 0L;
+        var count = 0;
         await foreach (var _ in many.ScanAsync())
         {
             peak =

@@ -22,10 +22,8 @@ public class RandomLayoutTests
     [Fact]
     public async Task The_generated_codec_the_engine_and_Redis_agree()
     {
-        var (random, source) = (
-            new Random(5),
-            new StringBuilder("using BitfieldMapper; using System.Linq;\n")
-        );
+        var random = new Random(5);
+        var source = new StringBuilder("using BitfieldMapper; using System.Linq;\n");
         var layouts = Enumerable
             .Range(0, Layouts)
             .Select(number => Declare(number, random, source))
@@ -36,7 +34,8 @@ public class RandomLayoutTests
         var redis = shared.Connection.GetDatabase();
         for (var round = 0; round < Layouts * 10; round++)
         {
-            var (cells, key) = (layouts[round % Layouts], shared.NewPrefix());
+            var cells = layouts[round % Layouts];
+            var key = shared.NewPrefix();
             var values = cells.ConvertAll(cell =>
                 random.Next(4) switch
                 {
@@ -53,7 +52,8 @@ public class RandomLayoutTests
                 )
             );
             await redis.ExecuteAsync("BITFIELD", [(RedisKey)key, .. sets.Split(' ')]);
-            var (stored, engine) = ((byte[])(await redis.StringGetAsync(key))!, new BitString());
+            var stored = (byte[])(await redis.StringGetAsync(key))!;
+            var engine = new BitString();
             engine.Execute(BitfieldCommand.Parse(sets));
 
             Assert.Equal(stored, engine.ToArray());
@@ -107,16 +107,12 @@ public class RandomLayoutTests
                     ? integer.Width >= type.Width + (type.IsSigned ? 0 : 1)
                     : !type.IsSigned && integer.Width >= type.Width
             );
-            var (name, element, first) = (
-                $"F{count}",
-                holders[random.Next(holders.Length)].Name,
-                cells.Count
-            );
-            var (length, indexed, offset) = (
-                random.Next(6) == 0 ? random.Next(1, 6) : 0,
-                random.Next(4) == 0,
-                end + (random.Next(3) == 0 ? random.Next(70) : 0)
-            );
+            var name = $"F{count}";
+            var element = holders[random.Next(holders.Length)].Name;
+            var first = cells.Count;
+            var length = random.Next(6) == 0 ? random.Next(1, 6) : 0;
+            var indexed = random.Next(4) == 0;
+            var offset = end + (random.Next(3) == 0 ? random.Next(70) : 0);
             offset = indexed ? (offset + type.Width - 1) / type.Width * type.Width : offset;
             cells.AddRange(
                 Enumerable

@@ -8,36 +8,25 @@ public class BatchTests
     {
         for (var seed = 0; seed < 12; seed++)
         {
-            var (random, batched, single) = (
-                new Random(seed),
-                await TestStore.OpenAsync(kind),
-                await TestStore.OpenAsync(StoreKind.Redis)
-            );
-            var (mixed, slots) = (
-                new MixedRepository(single.Store),
-                new SlotRepository(single.Store)
-            );
-            var (mixedBatch, slotBatch) = (
-                new MixedRepository(batched.Store).CreateBatch(),
-                new SlotRepository(batched.Store).CreateBatch()
-            );
-            var (mixedApplied, slotApplied) = (new List<Task<bool>>(), new List<Task<bool>>());
+            var random = new Random(seed);
+            var batched = await TestStore.OpenAsync(kind);
+            var single = await TestStore.OpenAsync(StoreKind.Redis);
+            var mixed = new MixedRepository(single.Store);
+            var slots = new SlotRepository(single.Store);
+            var mixedBatch = new MixedRepository(batched.Store).CreateBatch();
+            var slotBatch = new SlotRepository(batched.Store).CreateBatch();
+            var mixedApplied = new List<Task<bool>>();
+            var slotApplied = new List<Task<bool>>();
             for (var i = 0; i < 1500; i++)
             {
                 // Some ids are rare, so that their only entry is refused; one is common, so that it
                 // needs several commands.
-                var (id, policy) = (
-                    random.Pick(0, 0, random.Next(7), random.Next(300)),
-                    seed % 3 == 0 ? (Overflow)random.Next(2) : random.Policy()
-                );
-                var (field, by) = (
-                    random.Pick(mixed.Widest, mixed.Wide, mixed.Middle),
-                    random.Value("i64") >> random.Pick(0, 1, 31, 62)
-                );
-                var (update, record) = (
-                    new RandomUpdate(random, default).Typed,
-                    MixedCodec.Decode(random.Bytes(22))
-                );
+                var id = random.Pick(0, 0, random.Next(7), random.Next(300));
+                var policy = seed % 3 == 0 ? (Overflow)random.Next(2) : random.Policy();
+                var field = random.Pick(mixed.Widest, mixed.Wide, mixed.Middle);
+                var by = random.Value("i64") >> random.Pick(0, 1, 31, 62);
+                var update = new RandomUpdate(random, default).Typed;
+                var record = MixedCodec.Decode(random.Bytes(22));
                 var slotUpdate = new SlotUpdate()
                     .IncrementSmall(by % 9)
                     .IncrementPair(i % 2, by % 5, policy);
@@ -218,7 +207,8 @@ public class BatchTests
     public async Task A_failure_says_what_became_of_each_entry(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (players, batch) = (test.Players, test.Players.CreateBatch());
+        var players = test.Players;
+        var batch = test.Players.CreateBatch();
         await test.PutHashAsync("player:2:stats");
         batch.Increment(players.Gold, 1, 5);
         batch.Increment(players.Gold, 1, -6);
@@ -252,7 +242,8 @@ public class BatchTests
     public async Task A_batch_refuses_bad_entries_and_runs_once()
     {
         var players = (await TestStore.OpenAsync(StoreKind.InMemory)).Players;
-        var (batch, update) = (players.CreateBatch(), new PlayerStatsUpdate().IncrementKills(1));
+        var batch = players.CreateBatch();
+        var update = new PlayerStatsUpdate().IncrementKills(1);
         Assert.Throws<ArgumentException>(() => batch.Increment(players.Gold, "", 1));
         batch.Update(1, update);
         update.IncrementKills(100);

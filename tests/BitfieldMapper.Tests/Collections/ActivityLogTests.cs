@@ -6,11 +6,9 @@ public class ActivityLogTests
     [EveryStore]
     public async Task Counts_and_retention_match_the_recorded_visits(StoreKind kind)
     {
-        var (log, random, first) = (
-            new ActivityLog((await TestStore.OpenAsync(kind)).Store, "active"),
-            new Random(13),
-            new DateOnly(2024, 1, 25)
-        );
+        var log = new ActivityLog((await TestStore.OpenAsync(kind)).Store, "active");
+        var random = new Random(13);
+        var first = new DateOnly(2024, 1, 25);
         var visits = Enumerable
             .Range(0, 1200)
             .Select(_ => (Id: random.Next(300) * 1000L, Day: first.AddDays(random.Next(45))))
@@ -59,10 +57,8 @@ public class ActivityLogTests
     public async Task A_day_expires_a_fixed_time_after_its_end(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (log, today) = (
-            new ActivityLog(test.Store, "active", keepFor: TimeSpan.FromDays(30)),
-            DateOnly.FromDateTime(test.Now.UtcDateTime)
-        );
+        var log = new ActivityLog(test.Store, "active", keepFor: TimeSpan.FromDays(30));
+        var today = DateOnly.FromDateTime(test.Now.UtcDateTime);
         Assert.True(await log.RecordAsync(1, today));
         Assert.False(await log.RecordAsync(1, today.AddDays(-31)));
 

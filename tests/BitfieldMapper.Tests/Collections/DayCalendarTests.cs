@@ -6,11 +6,9 @@ public class DayCalendarTests
     [EveryStore]
     public async Task The_calendar_matches_a_set_of_dates(StoreKind kind)
     {
-        var (calendar, random, model) = (
-            new DayCalendar((await TestStore.OpenAsync(kind)).Store, "signin:{id}"),
-            new Random(11),
-            new SortedSet<DateOnly>()
-        );
+        var calendar = new DayCalendar((await TestStore.OpenAsync(kind)).Store, "signin:{id}");
+        var random = new Random(11);
+        var model = new SortedSet<DateOnly>();
         DateOnly[] edges =
         [
             new(2023, 12, 31),
@@ -21,8 +19,12 @@ public class DayCalendarTests
         ];
         for (var step = 0; step < 500; step++)
         {
-            var (day, a, b) = (NearAnEdge(), NearAnEdge(), NearAnEdge());
-            var (from, to, marks) = (a < b ? a : b, a < b ? b : a, random.Next(5) > 0);
+            var day = NearAnEdge();
+            var a = NearAnEdge();
+            var b = NearAnEdge();
+            var from = a < b ? a : b;
+            var to = a < b ? b : a;
+            var marks = random.Next(5) > 0;
             Assert.Equal(
                 marks ? model.Add(day) : model.Remove(day),
                 await (marks ? calendar.MarkAsync(42, day) : calendar.UnmarkAsync(42, day))
@@ -83,10 +85,8 @@ public class DayCalendarTests
     public async Task Bad_input_and_unmarking_write_nothing(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (calendar, day) = (
-            new DayCalendar(test.Store, "signin:{id}"),
-            new DateOnly(2026, 3, 1)
-        );
+        var calendar = new DayCalendar(test.Store, "signin:{id}");
+        var day = new DateOnly(2026, 3, 1);
 
         Assert.Contains(
             "it must contain {id}",

@@ -8,7 +8,8 @@ public class IdSetTests
     [EveryStore]
     public async Task Sets_and_expressions_match_HashSet(StoreKind kind)
     {
-        var (test, random) = (await TestStore.OpenAsync(kind), new Random(12));
+        var test = await TestStore.OpenAsync(kind);
+        var random = new Random(12);
         IdSet[] sets =
         [
             new(test.Store, "a"),
@@ -19,7 +20,8 @@ public class IdSetTests
         var models = Array.ConvertAll(sets, _ => new HashSet<long>());
         for (var step = 0; step < 250; step++)
         {
-            var (target, id) = (random.Next(sets.Length), RandomId());
+            var target = random.Next(sets.Length);
+            var id = RandomId();
             var (expression, expected) = RandomExpression(depth: 3);
             Assert.Equal(expected.Order(), await expression.ScanAsync().ToListAsync());
             Assert.Equal(
@@ -74,10 +76,8 @@ public class IdSetTests
                 );
             }
 
-            var ((left, a), (right, b)) = (
-                RandomExpression(depth - 1),
-                RandomExpression(depth - 1)
-            );
+            var (left, a) = RandomExpression(depth - 1);
+            var (right, b) = RandomExpression(depth - 1);
             return random.Next(4) switch
             {
                 0 => (left & right, [.. a.Intersect(b)]),
@@ -136,7 +136,8 @@ public class IdSetTests
     )
     {
         var test = await TestStore.OpenAsync(kind);
-        var (a, b) = (new IdSet(test.Store, "a"), new IdSet(test.Store, "b"));
+        var a = new IdSet(test.Store, "a");
+        var b = new IdSet(test.Store, "b");
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => a.AddAsync(-1));
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => a.ContainsAsync(-1));
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>

@@ -6,19 +6,16 @@ public class PackedArrayTests
     [EveryStore]
     public async Task Cells_and_ranges_match_a_plain_array(StoreKind kind)
     {
-        var (store, random) = ((await TestStore.OpenAsync(kind)).Store, new Random(10));
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var random = new Random(10);
         foreach (BitfieldType type in new[] { "u1", "i3", "u4", "u8", "i13", "u63", "i64" })
         {
-            var (array, model) = (
-                new PackedArray(store, $"{type}", type, 40_000, Overflow.Saturate),
-                new long[40_000]
-            );
+            var array = new PackedArray(store, $"{type}", type, 40_000, Overflow.Saturate);
+            var model = new long[40_000];
             for (var step = 0; step < 40; step++)
             {
-                var (start, by) = (
-                    random.Pick(random.Next(model.Length), random.Next(20)),
-                    random.Value(type)
-                );
+                var start = random.Pick(random.Next(model.Length), random.Next(20));
+                var by = random.Value(type);
                 var values = Enumerable
                     .Range(0, Math.Min(random.Pick(0, 1, 9, 16, 700, 35_000), model.Length - start))
                     .Select(_ => random.Fitting(type))

@@ -179,7 +179,8 @@ public class Examples
     [Fact]
     public async Task Collections()
     {
-        var (store, today) = (_store, DateOnly.FromDateTime(DateTime.UtcNow));
+        var store = _store;
+        var today = DateOnly.FromDateTime(DateTime.UtcNow);
 
         // begin-snippet: packed-array
         var canvas = new PackedArray(store, "canvas", "u4", length: 1_000_000);
@@ -223,11 +224,10 @@ public class Examples
     public async Task StoredData()
     {
         using var folder = new TempFolder();
-        var (store, path) = (_store, folder.PathOf("players.jsonl"));
-        var (players, copy) = (
-            new PlayerStatsRepository(store),
-            new PlayerStatsRepository(store.WithKeyPrefix("copy:"))
-        );
+        var store = _store;
+        var path = folder.PathOf("players.jsonl");
+        var players = new PlayerStatsRepository(store);
+        var copy = new PlayerStatsRepository(store.WithKeyPrefix("copy:"));
         await players.SetAsync(1, new(51, 1));
 
         // begin-snippet: layouts
@@ -262,7 +262,8 @@ public class Examples
     [Fact]
     public async Task Hosting()
     {
-        var (services, redis) = (new ServiceCollection(), (await Servers.Shared).Connection);
+        var services = new ServiceCollection();
+        var redis = (await Servers.Shared).Connection;
 
         // begin-snippet: hosting
         services.AddSingleton<IConnectionMultiplexer>(redis);

@@ -8,15 +8,14 @@ public class BitfieldDifferentialTests
     public async Task Engine_and_Redis_agree_on_240_000_random_subcommands()
     {
         var shared = await Servers.Shared;
-        var (redis, prefix, random) = (
-            shared.Connection.GetDatabase(),
-            shared.NewPrefix(),
-            new Random(1)
-        );
+        var redis = shared.Connection.GetDatabase();
+        var prefix = shared.NewPrefix();
+        var random = new Random(1);
         var covered = new HashSet<(BitfieldType, long, Overflow, OperationKind)>();
         for (var round = 0; round < 2000; round++)
         {
-            var (key, bits) = (prefix + round, new BitString());
+            var key = prefix + round;
+            var bits = new BitString();
             var checks =
                 new List<(
                     string Text,
@@ -28,10 +27,8 @@ public class BitfieldDifferentialTests
             for (var i = 0; i < 20; i++)
             {
                 // Runs on one field reach its limits; other fields then cut across it.
-                var (type, offset) = (
-                    random.Type(),
-                    random.Next(4) == 0 ? $"#{random.Next(4)}" : $"{random.Next(160)}"
-                );
+                var type = random.Type();
+                var offset = random.Next(4) == 0 ? $"#{random.Next(4)}" : $"{random.Next(160)}";
                 var text = string.Join(
                     ' ',
                     Enumerable
@@ -79,11 +76,9 @@ public class BitfieldDifferentialTests
     [EveryStore]
     public async Task Store_agrees_with_the_engine(StoreKind kind)
     {
-        var (store, bits, random) = (
-            (await TestStore.OpenAsync(kind)).Store,
-            new BitString(),
-            new Random(2)
-        );
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var bits = new BitString();
+        var random = new Random(2);
         for (var i = 0; i < 1000; i++)
         {
             var command = BitfieldCommand.Parse(

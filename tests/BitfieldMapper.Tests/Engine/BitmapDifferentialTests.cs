@@ -8,12 +8,11 @@ public class BitmapDifferentialTests
     [EveryStore]
     public async Task Count_and_position_agree_with_Redis(StoreKind kind)
     {
-        var (store, shared, random) = (
-            (await TestStore.OpenAsync(kind)).Store,
-            await Servers.Shared,
-            new Random(8)
-        );
-        var (redis, key) = (shared.Connection.GetDatabase(), (RedisKey)shared.NewPrefix());
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var shared = await Servers.Shared;
+        var random = new Random(8);
+        var redis = shared.Connection.GetDatabase();
+        var key = (RedisKey)shared.NewPrefix();
         for (var round = 0; round < 400; round++)
         {
             var bytes = RandomValue(random);
@@ -23,15 +22,11 @@ public class BitmapDifferentialTests
                     .Range(0, 30)
                     .Select(async _ =>
                     {
-                        var (unit, bit, size) = (
-                            random.Next(4),
-                            random.Next(2),
-                            (bytes?.Length ?? 0) + 2
-                        );
-                        var (start, end) = (
-                            Index(unit == 0 ? size * 8 : size),
-                            Index(unit == 0 ? size * 8 : size)
-                        );
+                        var unit = random.Next(4);
+                        var bit = random.Next(2);
+                        var size = (bytes?.Length ?? 0) + 2;
+                        var start = Index(unit == 0 ? size * 8 : size);
+                        var end = Index(unit == 0 ? size * 8 : size);
                         (BitRange Range, object[] Words) asked = unit switch
                         {
                             0 => (BitRange.Bits(start, end), [start, end, "BIT"]),
@@ -80,12 +75,11 @@ public class BitmapDifferentialTests
     [EveryStore]
     public async Task Combine_and_single_bits_agree_with_Redis(StoreKind kind)
     {
-        var (store, shared, random) = (
-            (await TestStore.OpenAsync(kind)).Store,
-            await Servers.Shared,
-            new Random(9)
-        );
-        var (redis, prefix) = (shared.Connection.GetDatabase(), shared.NewPrefix());
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var shared = await Servers.Shared;
+        var random = new Random(9);
+        var redis = shared.Connection.GetDatabase();
+        var prefix = shared.NewPrefix();
         for (var round = 0; round < 300; round++)
         {
             var operation = (BitOperator)random.Next(4);
@@ -104,12 +98,10 @@ public class BitmapDifferentialTests
                 )
             );
 
-            var (destination, local) = (
-                random.Pick("{k}result", names[0]),
-                BitString.Combine(
-                    operation,
-                    Array.ConvertAll(values, value => new BitString(value))
-                )
+            var destination = random.Pick("{k}result", names[0]);
+            var local = BitString.Combine(
+                operation,
+                Array.ConvertAll(values, value => new BitString(value))
             );
             var length = (long)
                 await redis.ExecuteAsync(
@@ -130,7 +122,8 @@ public class BitmapDifferentialTests
                 await store.ReadAsync(destination)
             );
 
-            var (offset, value) = (random.Next(1500), random.Next(2) == 0);
+            var offset = random.Next(1500);
+            var value = random.Next(2) == 0;
             var old = await redis.StringSetBitAsync(prefix + destination, offset, value);
             Assert.Equal(
                 (old, old, old, old),

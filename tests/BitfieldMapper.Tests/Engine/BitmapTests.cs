@@ -16,7 +16,8 @@ public class BitmapTests
             [
                 .. bytes.SelectMany(value => $"{value:b8}").Select(digit => digit == '1'),
             ];
-            var (local, from) = (new BitString(bytes), random.Next(bits.Length));
+            var local = new BitString(bytes);
+            var from = random.Next(bits.Length);
 
             Assert.Equal(bits.Count(bit => bit), local.Count());
             Assert.Equal(bits, bits.Select((_, offset) => local.GetBit(offset)));
@@ -48,7 +49,8 @@ public class BitmapTests
         var random = new Random(16);
         foreach (var length in Enumerable.Range(0, 140).Concat([16_383, 16_384, 16_385, 40_000]))
         {
-            var (a, b) = (random.Bytes(length), random.Bytes(random.Next(length + 1)));
+            var a = random.Bytes(length);
+            var b = random.Bytes(random.Next(length + 1));
             Assert.Equal(
                 Loop((x, y) => x & y),
                 BitString.Combine(BitOperator.And, new(b), new(a)).ToArray()

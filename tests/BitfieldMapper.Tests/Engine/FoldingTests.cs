@@ -49,14 +49,13 @@ public class FoldingTests
                     )
                 )
                 .ToArray();
-            var (command, usual) = (new BitfieldCommand(), random.Policy());
+            var command = new BitfieldCommand();
+            var usual = random.Policy();
             for (var count = random.Next(1, 12); count > 0; count--)
             {
                 var (type, offset) = random.Pick(fields);
-                var (value, policy) = (
-                    random.Value(type) >> random.Pick(0, 1, 2, 70 - type.Width),
-                    random.Next(8) == 0 ? random.Policy() : usual
-                );
+                var value = random.Value(type) >> random.Pick(0, 1, 2, 70 - type.Width);
+                var policy = random.Next(8) == 0 ? random.Policy() : usual;
                 _ =
                     random.Next(12) == 0
                         ? command.Set(type, offset, value, policy)
@@ -71,10 +70,8 @@ public class FoldingTests
                     random.Fitting(fields[0].Type)
                 )
             );
-            var (oneByOne, folded) = (
-                new BitString(start.ToArray()),
-                new BitString(start.ToArray())
-            );
+            var oneByOne = new BitString(start.ToArray());
+            var folded = new BitString(start.ToArray());
             oneByOne.Execute(command);
             folded.Execute(Fold(command));
             Assert.True(oneByOne.ToArray().SequenceEqual(folded.ToArray()), command.ToString());

@@ -23,10 +23,8 @@ public class HostingTests
         );
         await host.StartAsync();
 
-        var (players, health) = (
-            host.Services.GetRequiredService<PlayerStatsRepository>(),
-            host.Services.GetRequiredService<HealthCheckService>()
-        );
+        var players = host.Services.GetRequiredService<PlayerStatsRepository>();
+        var health = host.Services.GetRequiredService<HealthCheckService>();
         await players.Gold.SetAsync(1, 5);
         Assert.True(await redis.GetDatabase(2).KeyExistsAsync("game:player:1:stats"));
         Assert.Equal(

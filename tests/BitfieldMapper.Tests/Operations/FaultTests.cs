@@ -46,10 +46,8 @@ public class FaultTests
         await using var server = await Servers.StartOwnAsync();
         using var proxy = new LossyProxy(server);
         await using var redis = await ConnectAsync(proxy.Address);
-        var (wallets, retries) = (
-            new WalletRepository(new RedisBitfieldStore(redis.GetDatabase())),
-            0
-        );
+        var wallets = new WalletRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        var retries = 0;
         await wallets.SetAsync(1, new(7 * 1500, 0));
 
         var results = new List<UpdateResult<Wallet>>();
@@ -135,10 +133,11 @@ public class FaultTests
         }
 
         await server.AskAsync("CLIENT PAUSE 60000 WRITE");
-        var (calls, batched) = (
-            Enumerable.Range(0, 50).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList(),
-            batch.ExecuteAsync()
-        );
+        var calls = Enumerable
+            .Range(0, 50)
+            .Select(_ => players.Kills.IncrementAsync(1, 1))
+            .ToList();
+        var batched = batch.ExecuteAsync();
 
         await Assert.AllAsync(calls, call =>
             Assert.ThrowsAsync<BitfieldConnectionException>(() => call)
@@ -221,11 +220,9 @@ public class FaultTests
     internal static Task<ConnectionMultiplexer> ConnectAsync(string configuration) =>
         ConnectionMultiplexer.ConnectAsync(configuration, options =>
         {
-            (options.AsyncTimeout, options.HeartbeatInterval, options.ReconnectRetryPolicy) = (
-                2000,
-                TimeSpan.FromMilliseconds(100),
-                new LinearRetry(100)
-            );
+            options.AsyncTimeout = 2000;
+            options.HeartbeatInterval = TimeSpan.FromMilliseconds(100);
+            options.ReconnectRetryPolicy = new LinearRetry(100);
             options.AbortOnConnectFail = false;
         });
 }

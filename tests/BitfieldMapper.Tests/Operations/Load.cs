@@ -14,9 +14,9 @@ internal sealed class Load
 
     public Load(StackExchange.Redis.IDatabaseAsync database)
     {
-        var (plain, merging) = (
-            new PlayerStatsRepository(new RedisBitfieldStore(database)),
-            new PlayerStatsRepository(new RedisBitfieldStore(database, new() { Coalesce = true }))
+        var plain = new PlayerStatsRepository(new RedisBitfieldStore(database));
+        var merging = new PlayerStatsRepository(
+            new RedisBitfieldStore(database, new() { Coalesce = true })
         );
         var update = new PlayerStatsUpdate().IncrementGold(1).IncrementKills(1);
         _workers =

@@ -12,10 +12,8 @@ public class MetricsTests
     [InlineData(StoreKind.Coalescing, 5)]
     public async Task Operations_commands_and_refusals_are_counted(StoreKind kind, long commands)
     {
-        var (players, counts) = (
-            (await TestStore.OpenAsync(kind)).Players,
-            new Dictionary<string, long>()
-        );
+        var players = (await TestStore.OpenAsync(kind)).Players;
+        var counts = new Dictionary<string, long>();
         using var listener = new MeterListener
         {
             InstrumentPublished = (instrument, self) =>

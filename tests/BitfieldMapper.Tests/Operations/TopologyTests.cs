@@ -104,12 +104,10 @@ public class TopologyTests
             redis.GetDatabase(),
             new() { ReadFromReplicas = true, Coalesce = coalesce }
         );
-        var (players, scores, a, b) = (
-            new PlayerStatsRepository(store),
-            new ScoreRepository(store),
-            new IdSet(store, "a"),
-            new IdSet(store, "b")
-        );
+        var players = new PlayerStatsRepository(store);
+        var scores = new ScoreRepository(store);
+        var a = new IdSet(store, "a");
+        var b = new IdSet(store, "b");
         await Task.WhenAll(
             players.SetAsync(1, new(5, 0)),
             a.AddManyAsync([1, 2]),
@@ -171,7 +169,8 @@ public class TopologyTests
     [Fact]
     public async Task Chunks_spread_over_the_cluster_and_bulk_reads_group_by_slot()
     {
-        var (cluster, test) = (await Servers.Cluster, await TestStore.OpenAsync(StoreKind.Cluster));
+        var cluster = await Servers.Cluster;
+        var test = await TestStore.OpenAsync(StoreKind.Cluster);
         await new IdSet(test.Store, "a").AddManyAsync(
             Enumerable.Range(0, 30).Select(chunk => chunk * 131_008L)
         );

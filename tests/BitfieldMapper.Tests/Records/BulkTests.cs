@@ -16,10 +16,8 @@ public class BulkTests
             T missing
         )
         {
-            var (random, stored) = (
-                new Random(7),
-                Enumerable.Range(0, 1500).Select(i => i * 3).ToList()
-            );
+            var random = new Random(7);
+            var stored = Enumerable.Range(0, 1500).Select(i => i * 3).ToList();
             await repository.SetManyAsync([
                 (0, record(99)),
                 .. stored.Select(id => ((RecordId)id, record(id))),
@@ -69,7 +67,8 @@ public class BulkTests
     public async Task A_key_of_another_type_is_an_error_and_not_a_zero_record(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (players, scores) = (test.Players, new ScoreRepository(test.Store));
+        var players = test.Players;
+        var scores = new ScoreRepository(test.Store);
         await players.SetAsync(1, new(1, 1));
         await test.PutHashAsync("player:2:stats");
         await test.PutHashAsync("scores:1");
@@ -151,11 +150,9 @@ public class BulkTests
     public async Task Bulk_calls_take_the_id_types_that_programs_have()
     {
         var test = await TestStore.OpenAsync(StoreKind.InMemory);
-        var (players, guid, log) = (
-            test.Players,
-            Guid.NewGuid(),
-            new ActivityLog(test.Store, "active")
-        );
+        var players = test.Players;
+        var guid = Guid.NewGuid();
+        var log = new ActivityLog(test.Store, "active");
         await players.SetManyAsync(new Dictionary<Guid, PlayerStats> { [guid] = new(1, 0) });
         await players.SetManyAsync(new Dictionary<RecordId, PlayerStats> { ["ann"] = new(2, 0) });
         await players.SetManyAsync(new List<(ushort, PlayerStats)> { (7, new(3, 0)) });

@@ -58,7 +58,8 @@ public class KeyTests
     [Fact]
     public void Keys_parse_back_to_their_ids()
     {
-        var (keys, random) = (new KeyFormat("R", "p:", new("a:", ":z")), new Random(4));
+        var keys = new KeyFormat("R", "p:", new("a:", ":z"));
+        var random = new Random(4);
         for (var i = 0; i < 5000; i++)
         {
             RecordId id = string.Concat(
@@ -98,10 +99,8 @@ public class KeyTests
         bool overlap
     )
     {
-        var (a, b) = (
-            KeyPattern.Parse(first, KeyPattern.Id, out _)!,
-            KeyPattern.Parse(second, KeyPattern.Id, out _)!
-        );
+        var a = KeyPattern.Parse(first, KeyPattern.Id, out _)!;
+        var b = KeyPattern.Parse(second, KeyPattern.Id, out _)!;
         Assert.Equal((overlap, overlap), (a.Overlaps(b), b.Overlaps(a)));
     }
 }

@@ -104,7 +104,8 @@ public class RepositoryContractTests
     public async Task A_set_never_wraps(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (mixed, wallets) = (new MixedRepository(test.Store), new WalletRepository(test.Store));
+        var mixed = new MixedRepository(test.Store);
+        var wallets = new WalletRepository(test.Store);
 
         var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
             mixed.Tiny.SetAsync(1, 8)
@@ -130,7 +131,8 @@ public class RepositoryContractTests
     public async Task Writes_keep_other_bits_and_the_expiry(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (players, mixed) = (test.Players, new MixedRepository(test.Store));
+        var players = test.Players;
+        var mixed = new MixedRepository(test.Store);
         var ones = Enumerable.Repeat((byte)255, 24).ToArray();
         await test.Store.WriteAsync("player:1:stats", ones);
         await test.Store.WriteAsync("mixed:1", ones);

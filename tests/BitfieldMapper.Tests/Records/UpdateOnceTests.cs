@@ -44,7 +44,8 @@ public class UpdateOnceTests
     public async Task A_token_belongs_to_one_update_of_one_record_until_it_expires(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (scores, once) = (new ScoreRepository(test.Store), new ScoreUpdate().IncrementGames(1));
+        var scores = new ScoreRepository(test.Store);
+        var once = new ScoreUpdate().IncrementGames(1);
         await scores.UpdateOnceAsync(1, once, "token", Hour);
         await scores.UpdateOnceAsync(2, once, "token", Hour);
 

@@ -104,14 +104,17 @@ public class UpdateTests
     [EveryStore]
     public async Task ApplyTo_and_the_store_agree_with_Redis_run_step_by_step(StoreKind kind)
     {
-        var (test, shared) = (await TestStore.OpenAsync(kind), await Servers.Shared);
+        var test = await TestStore.OpenAsync(kind);
+        var shared = await Servers.Shared;
         var repository = new MixedRepository(test.Store);
         var applied = await Task.WhenAll(
             Enumerable
                 .Range(0, 20)
                 .Select(async id =>
                 {
-                    var (random, scratch, count) = (new Random(id), shared.NewPrefix(), 0);
+                    var random = new Random(id);
+                    var scratch = shared.NewPrefix();
+                    var count = 0;
                     byte[]? bytes = null;
                     for (var round = 0; round < 400; round++)
                     {

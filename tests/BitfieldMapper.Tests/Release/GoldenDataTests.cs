@@ -65,7 +65,8 @@ public class GoldenDataTests
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         await LoadAsync(store);
-        var (accounts, tallies) = (new AccountRepository(store), new TallyRepository(store));
+        var accounts = new AccountRepository(store);
+        var tallies = new TallyRepository(store);
 
         Assert.Equivalent(Ann, await accounts.FindAsync(Name), strict: true);
         Assert.Equal(Name, $"{(await accounts.ScanAsync().SingleAsync()).Id}");
@@ -156,11 +157,9 @@ public class GoldenDataTests
         var store = new InMemoryBitfieldStore(
             new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero))
         );
-        var (accounts, tallies, export) = (
-            new AccountRepository(store),
-            new TallyRepository(store),
-            new MemoryStream()
-        );
+        var accounts = new AccountRepository(store);
+        var tallies = new TallyRepository(store);
+        var export = new MemoryStream();
         await accounts.EnsureLayoutAsync();
         await accounts.SetAsync(Name, Ann);
         await accounts.ExpireAsync(Name, Hour);

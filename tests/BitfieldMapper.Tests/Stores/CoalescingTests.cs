@@ -165,11 +165,9 @@ public class CoalescingTests
             var raw = BitfieldCommand.Parse(
                 $"{random.Subcommand(type, offset)} {random.Subcommand(type, offset)}"
             );
-            var (update, by, policy) = (
-                new RandomUpdate(random, default).Typed,
-                random.Value("i64") >> random.Next(64),
-                random.Policy()
-            );
+            var update = new RandomUpdate(random, default).Typed;
+            var by = random.Value("i64") >> random.Next(64);
+            var policy = random.Policy();
             return random.Next(id % 2 == 0 ? 60 : 35) switch
             {
                 < 15 => async store => await store.ExecuteAsync($"mixed:{id}", raw),

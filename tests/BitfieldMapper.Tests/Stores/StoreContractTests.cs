@@ -40,7 +40,8 @@ public class StoreContractTests
     public async Task Expiry_survives_a_bitfield_but_not_a_write(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (store, increment) = (test.Store, BitfieldCommand.Parse("INCRBY u8 0 1"));
+        var store = test.Store;
+        var increment = BitfieldCommand.Parse("INCRBY u8 0 1");
         Assert.False(await store.ExpireAsync("key", Hour));
         Assert.False(await store.ExpireAsync("key", null));
 

@@ -31,10 +31,8 @@ internal static class Programs
     public static async Task<ProgramRun> FinishAsync(Process started, string input = "")
     {
         using var process = started;
-        var (output, error) = (
-            process.StandardOutput.ReadToEndAsync(),
-            process.StandardError.ReadToEndAsync()
-        );
+        var output = process.StandardOutput.ReadToEndAsync();
+        var error = process.StandardError.ReadToEndAsync();
         await process.StandardInput.WriteAsync(input);
         process.StandardInput.Close();
         await process.WaitForExitAsync();

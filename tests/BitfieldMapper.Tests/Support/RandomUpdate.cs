@@ -16,17 +16,19 @@ internal sealed class RandomUpdate
         {
             var index = random.Next(current.Length);
             var field = MixedCodec.Layout.Fields[index];
-            var (type, policy) = (field.Type, random.Policy());
-            var (a, b) = (
-                random.Fitting(type),
-                random.Pick(random.Fitting(type), current[index], current[index] ^ 1)
+            var type = field.Type;
+            var policy = random.Policy();
+            var a = random.Fitting(type);
+            var b = random.Pick(random.Fitting(type), current[index], current[index] ^ 1);
+            var min = Math.Min(a, b);
+            var max = Math.Max(a, b);
+            var by = random.Pick(
+                random.Value(type),
+                random.Next(-3, 4),
+                unchecked(a - current[index])
             );
-            var (min, max, by) = (
-                Math.Min(a, b),
-                Math.Max(a, b),
-                random.Pick(random.Value(type), random.Next(-3, 4), unchecked(a - current[index]))
-            );
-            var (choice, place) = (random.Next(4), new object[] { type.ToString(), field.Offset });
+            var choice = random.Next(4);
+            var place = new object[] { type.ToString(), field.Offset };
             _steps.Add(
                 choice switch
                 {
@@ -77,10 +79,11 @@ internal sealed class RandomUpdate
     )
     {
         _ = before is null ? redis.KeyDeleteAsync(scratch) : redis.StringSetAsync(scratch, before);
-        var (running, after) = (
-            redis.ExecuteAsync("BITFIELD", [scratch, .. _steps.SelectMany(step => step.Arguments)]),
-            redis.StringGetAsync(scratch)
+        var running = redis.ExecuteAsync(
+            "BITFIELD",
+            [scratch, .. _steps.SelectMany(step => step.Arguments)]
         );
+        var after = redis.StringGetAsync(scratch);
         var replies = (RedisResult[])(await running)!;
         var refusedBy = _steps
             .Where(

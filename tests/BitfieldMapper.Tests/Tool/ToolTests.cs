@@ -41,14 +41,12 @@ public class ToolTests
         );
         Assert.Contains("agrees", await OutputAsync("doctor"));
 
-        var (layout, file) = (
-            folder.Write(
-                "layout.json",
-                await OutputAsync("show", "PlayerStats", "--json"),
-                Encoding.Unicode
-            ),
-            folder.PathOf("players.jsonl")
+        var layout = folder.Write(
+            "layout.json",
+            await OutputAsync("show", "PlayerStats", "--json"),
+            Encoding.Unicode
         );
+        var file = folder.PathOf("players.jsonl");
         Assert.Equal(
             "1 record exported.\n",
             await OutputAsync("export", "PlayerStats", "-o", file)
@@ -86,13 +84,11 @@ public class ToolTests
     {
         await using var server = await Servers.StartOwnAsync();
         using var folder = new TempFolder();
-        var (layout, lines) = (
-            folder.Write("score.json", ScoreCodec.Layout.ToJson()),
-            string.Concat(
-                Enumerable
-                    .Range(0, 40_000)
-                    .Select(id => $"{{\"id\":{id},\"fields\":{{\"Points\":1,\"Games\":2}}}}\n")
-            )
+        var layout = folder.Write("score.json", ScoreCodec.Layout.ToJson());
+        var lines = string.Concat(
+            Enumerable
+                .Range(0, 40_000)
+                .Select(id => $"{{\"id\":{id},\"fields\":{{\"Points\":1,\"Games\":2}}}}\n")
         );
 
         var piped = await Programs.FinishAsync(
@@ -140,11 +136,9 @@ public class ToolTests
     {
         using var folder = new TempFolder();
         var json = PlayerStatsCodec.Layout.ToJson();
-        var (old, safe, breaking) = (
-            folder.Write("a.json", json),
-            folder.Write("b.json", json.Replace("Kills", "Wins")),
-            folder.Write("c.json", json.Replace("\"u7\"", "\"i7\""))
-        );
+        var old = folder.Write("a.json", json);
+        var safe = folder.Write("b.json", json.Replace("Kills", "Wins"));
+        var breaking = folder.Write("c.json", json.Replace("\"u7\"", "\"i7\""));
 
         Assert.Equal(new(0, "No changes.\n", ""), await RunAsync("diff", old, old));
         Assert.Equal(

@@ -8,11 +8,9 @@ public class ExportTests
     [EveryStore]
     public async Task Export_then_import_restores_every_bit_and_the_expiry(StoreKind kind)
     {
-        var (from, to, random) = (
-            await TestStore.OpenAsync(kind),
-            await TestStore.OpenAsync(kind),
-            new Random(14)
-        );
+        var from = await TestStore.OpenAsync(kind);
+        var to = await TestStore.OpenAsync(kind);
+        var random = new Random(14);
         RecordId[] ids = [0, -5, "007", "a:b\n\"{c}\" 🐉", ulong.MaxValue];
         foreach (var id in ids)
         {
@@ -42,7 +40,9 @@ public class ExportTests
         ];
         foreach (var open in repositories)
         {
-            var (file, exported, imported) = (new MemoryStream(), 0L, 0L);
+            var file = new MemoryStream();
+            var exported = 0L;
+            var imported = 0L;
             var count = await open(from.Store)
                 .ExportAsync(file, new Reports(done => exported = done));
             file.Position = 0;

@@ -84,11 +84,9 @@ public class LayoutTests
     [MemberData(nameof(Findings))]
     public async Task Each_change_is_found_and_only_a_breaking_one_stops_a_build(string findings)
     {
-        var (store, before, after) = (
-            (await TestStore.OpenAsync(StoreKind.Redis)).Store,
-            Of(Gold, Kills, Rank),
-            Changes[findings]
-        );
+        var store = (await TestStore.OpenAsync(StoreKind.Redis)).Store;
+        var before = Of(Gold, Kills, Rank);
+        var after = Changes[findings];
         Assert.Equal(findings, Describe(Layouts.Compare(before, after)));
 
         await EnsureAsync(store, before);
@@ -200,10 +198,8 @@ public class LayoutTests
         string message
     )
     {
-        var (json, store) = (
-            Of(Gold, Kills).ToJson().Replace(good, bad),
-            new InMemoryBitfieldStore()
-        );
+        var json = Of(Gold, Kills).ToJson().Replace(good, bad);
+        var store = new InMemoryBitfieldStore();
         Assert.Contains(
             message,
             Assert.Throws<FormatException>(() => Layouts.FromJson(json)).Message

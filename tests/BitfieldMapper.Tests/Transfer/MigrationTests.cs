@@ -8,11 +8,9 @@ public class MigrationTests
     public async Task Records_are_copied_with_their_expiry_and_the_source_stays(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (players, wallets, scores) = (
-            test.Players,
-            new WalletRepository(test.Store),
-            new ScoreRepository(test.Store)
-        );
+        var players = test.Players;
+        var wallets = new WalletRepository(test.Store);
+        var scores = new ScoreRepository(test.Store);
         await players.SetManyAsync([(1, new(10, 1)), (2500, new(20, 2))]);
         await players.ExpireAsync(1, TimeSpan.FromHours(1));
 
@@ -78,11 +76,9 @@ public class MigrationTests
         await using var server = await Servers.StartOwnAsync("appendonly yes");
         await using var redis = await server.ConnectAsync("asyncTimeout=30000");
         var store = new RedisBitfieldStore(redis.GetDatabase());
-        var (players, calm, disturbed) = (
-            new PlayerStatsRepository(store),
-            new WalletRepository(store.WithKeyPrefix("calm:")),
-            new WalletRepository(store)
-        );
+        var players = new PlayerStatsRepository(store);
+        var calm = new WalletRepository(store.WithKeyPrefix("calm:"));
+        var disturbed = new WalletRepository(store);
         var ids = Enumerable.Range(0, 80_000).ToList();
         await players.SetManyAsync(ids.Select(id => (id, new PlayerStats((uint)id + 1, 7))));
         await Task.WhenAll(
@@ -94,11 +90,9 @@ public class MigrationTests
         // The migration's connection dies a moment into its second window of writes, and the server
         // with it.
         await using var doomed = await FaultTests.ConnectAsync(server.Address);
-        var (doomedStore, converted, killing) = (
-            new RedisBitfieldStore(doomed.GetDatabase()),
-            0,
-            Task.CompletedTask
-        );
+        var doomedStore = new RedisBitfieldStore(doomed.GetDatabase());
+        var converted = 0;
+        var killing = Task.CompletedTask;
         await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
             new PlayerStatsRepository(doomedStore).MigrateAsync(
                 new WalletRepository(doomedStore),
