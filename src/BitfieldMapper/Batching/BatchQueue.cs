@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>
@@ -23,24 +25,34 @@ internal sealed class BatchQueue(RecordTable table)
 
     public int Count => _writeOfEntry.Count;
 
+    /// <summary>
+    /// Adds a wrapping increment to the record's latest write, if that is one of the same field.
+    /// </summary>
+    public bool TryAddToSum(RecordId id, long offset, long by)
+    {
+        var (key, record) = Find(id);
+        var latest = key.LatestOf(record, _recordsPerKey);
+        if (latest < 0)
+        {
+            return false;
+        }
+
+        ref var earlier = ref _writes[latest].Operation;
+        if (!earlier.IsWrappingIncrement || earlier.Offset != offset + (record * _recordSize * 8L))
+        {
+            return false;
+        }
+
+        earlier = earlier with { Value = unchecked(earlier.Value + by) };
+        _writeOfEntry.Add(latest);
+        return true;
+    }
+
     /// <summary>Adds one operation, whose offset counts from the record's start.</summary>
     public void Add(RecordId id, Operation operation)
     {
         var (key, record) = Find(id);
         operation = operation.MovedBy(record * _recordSize);
-        if (
-            operation.IsWrappingIncrement
-            && key.LatestOf(record, _recordsPerKey) is >= 0 and var latest
-        )
-        {
-            ref var earlier = ref _writes[latest].Operation;
-            if (earlier.IsWrappingIncrement && earlier.Offset == operation.Offset)
-            {
-                earlier = earlier with { Value = unchecked(earlier.Value + operation.Value) };
-                _writeOfEntry.Add(latest);
-                return;
-            }
-        }
 
         if (CommonPlans.NeedsCheck(key.Key, operation))
         {
@@ -131,10 +143,15 @@ internal sealed class BatchQueue(RecordTable table)
             ];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (KeyBatch Key, int Record) Find(RecordId id)
     {
         ThrowIfStarted();
-        var (name, record) = _placement.Place(id);
+
+        // Naming the sealed class lets the division be inlined.
+        var (name, record) = _placement is PackedPlacement packed
+            ? packed.Place(id)
+            : _placement.Place(id);
         name.TryGetInt64(out var number);
         ref var recent = ref _recent[number & (RecentKeys - 1)];
         if (recent is null || !recent.Name.Equals(name))

@@ -32,7 +32,17 @@ public sealed class RecordBatch<TRecord>
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
-        Add(id, field.Access.Codec.IncrementStep(0, by, overflow));
+        // Batches are built by the million, and most repeats only add to an earlier amount.
+        var codec = field.Access.Codec;
+        var wraps = overflow is null && codec.PlainIncrement.IsWrappingIncrement;
+        if (!wraps)
+        {
+            Add(id, codec.IncrementStep(0, by, overflow));
+        }
+        else if (!_queue.TryAddToSum(id, codec.PlainIncrement.Offset, by))
+        {
+            _queue.Add(id, codec.PlainIncrement with { Value = by });
+        }
     }
 
     /// <summary>
@@ -87,12 +97,16 @@ public sealed class RecordBatch<TRecord>
 
     private void Add(RecordId id, in Step step)
     {
-        if (_layout.AsOperation(step) is { } operation)
+        if (_layout.AsOperation(step) is not { } operation)
+        {
+            _queue.Add(id, StepCompiler.Compile(_layout, [step], _repository.Store.Now));
+        }
+        else if (
+            !operation.IsWrappingIncrement
+            || !_queue.TryAddToSum(id, operation.Offset, operation.Value)
+        )
         {
             _queue.Add(id, operation);
-            return;
         }
-
-        _queue.Add(id, StepCompiler.Compile(_layout, [step], _repository.Store.Now));
     }
 }

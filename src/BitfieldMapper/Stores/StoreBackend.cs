@@ -44,6 +44,17 @@ internal abstract class StoreBackend
     ) => this.ReplayAsync(target, operation, cancellationToken);
 
     /// <summary>
+    /// The plan that only writes bytes over a range. It is so frequent that a backend may skip
+    /// building it.
+    /// </summary>
+    public virtual ValueTask<Outcome> OverwriteAsync(
+        StoreKey key,
+        int start,
+        byte[] bytes,
+        CancellationToken cancellationToken
+    ) => RunAsync(new(key, start, new() { Bytes = bytes }), cancellationToken);
+
+    /// <summary>
     /// Runs plans without receipts, each by itself, in as few commands as it can. A failure is in
     /// the outcome of each plan that it touched.
     /// </summary>

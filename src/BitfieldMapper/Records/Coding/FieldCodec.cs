@@ -22,7 +22,15 @@ public sealed class FieldCodec<T>
         Layout = layout.Fields[field];
         _toNumber = toNumber;
         _fromBits = fromBits;
+        var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);
+        PlainIncrement = layout.AsOperation(increment).GetValueOrDefault();
     }
+
+    /// <summary>
+    /// An increment of zero under the field's policy; the default where a rule needs more than one
+    /// subcommand.
+    /// </summary>
+    internal Operation PlainIncrement { get; }
 
     internal FieldLayout Layout { get; }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>
@@ -25,6 +27,7 @@ internal sealed class PackedPlacement(RecordLayout layout, KeyFormat keys, int r
 
     public override (RecordId Name, int Index) Place(RecordId id) => Place(_ids, recordsPerKey, id);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (RecordId Name, int Index) Place(IdRule ids, int recordsPerKey, RecordId id)
     {
         if (!id.TryGetInt64(out var number) || (ulong)number > (ulong)ids.Max)

@@ -96,7 +96,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .RunAsync(Table.Locate(id), Table.Overwrite(Codec.Encode(record)), cancellationToken)
+            .OverwriteAsync(id, Codec.Encode(record), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>

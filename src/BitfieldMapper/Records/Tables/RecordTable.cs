@@ -105,10 +105,23 @@ internal sealed class RecordTable
             ? Overwrite(record, Layout.Runs)
             : UnderRules(new() { Operations = SetsFor(record, Layout.Runs) });
 
+    /// <inheritdoc cref="Overwrite(byte[])"/>
+    public ValueTask<Outcome> OverwriteAsync(
+        RecordId id,
+        byte[] record,
+        CancellationToken cancellationToken
+    )
+    {
+        var address = Locate(id);
+        return Layout.Creation is null && IsWhole(record, Layout.Runs)
+            ? Backend.OverwriteAsync(address.Key, address.Start, record, cancellationToken)
+            : RunAsync(address, Overwrite(record), cancellationToken);
+    }
+
     /// <summary>Copies some runs of a record's bits.</summary>
     public static Change Overwrite(byte[] record, params ReadOnlySpan<BitRun> runs)
     {
-        if (runs is [{ Start: 0 } only] && only.End == record.Length * 8L)
+        if (IsWhole(record, runs))
         {
             return new() { Bytes = record };
         }
@@ -140,6 +153,9 @@ internal sealed class RecordTable
         var outcome = await RunAsync(address, clear, cancellationToken).ConfigureAwait(false);
         return !PackedPlacement.IsEmpty(outcome.Found.Span);
     }
+
+    private static bool IsWhole(byte[] record, ReadOnlySpan<BitRun> runs) =>
+        runs is [{ Start: 0 } only] && only.End == record.Length * 8L;
 
     private static Operation[] SetsFor(byte[] record, ReadOnlySpan<BitRun> runs)
     {

@@ -120,6 +120,17 @@ internal sealed class RedisBackend : StoreBackend, ISharedReads
             cancellationToken
         );
 
+    // SETRANGE cannot give a new page its full size.
+    public override ValueTask<Outcome> OverwriteAsync(
+        StoreKey key,
+        int start,
+        byte[] bytes,
+        CancellationToken cancellationToken
+    ) =>
+        key.FullLength == 0
+            ? PlainPlans.OverwriteAsync(_sender, key, start, bytes, cancellationToken)
+            : base.OverwriteAsync(key, start, bytes, cancellationToken);
+
     public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) => _plans.RunEachAsync(plans);
 
     public override ValueTask<byte[]?> ReadAsync(

@@ -62,6 +62,16 @@ internal sealed class TracedBackend : StoreBackend
             ? base.RunForReplyAsync(target, operation, cancellationToken)
             : Inner.RunForReplyAsync(target, operation, cancellationToken);
 
+    public override ValueTask<Outcome> OverwriteAsync(
+        StoreKey key,
+        int start,
+        byte[] bytes,
+        CancellationToken cancellationToken
+    ) =>
+        Tracing.IsOn
+            ? base.OverwriteAsync(key, start, bytes, cancellationToken)
+            : Inner.OverwriteAsync(key, start, bytes, cancellationToken);
+
     public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,
         ByteRange? range,

@@ -67,18 +67,28 @@ internal sealed class PlainPlans(RedisSender sender)
             }
         && change.Expiry.Kind is ExpiryKind.After or ExpiryKind.Never;
 
+    public static ValueTask<Outcome> OverwriteAsync(
+        RedisSender sender,
+        StoreKey key,
+        long start,
+        byte[] bytes,
+        CancellationToken cancellationToken
+    ) =>
+        sender.SendAsync(
+            key,
+            (Start: start, Bytes: bytes),
+            static (database, name, call) =>
+                database.StringSetRangeAsync(name, call.Start, call.Bytes, RedisSender.Write),
+            static (_, _) => new Outcome(applied: true),
+            cancellationToken
+        );
+
     public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken)
     {
         if (IsOverwrite(plan))
         {
-            return sender.SendAsync(
-                plan.Key,
-                (plan.Targets[0].Start, plan.Targets[0].Change.Bytes),
-                static (database, name, call) =>
-                    database.StringSetRangeAsync(name, call.Start, call.Bytes, RedisSender.Write),
-                static (_, _) => new Outcome(applied: true),
-                cancellationToken
-            );
+            var (key, start, change) = plan.Targets[0];
+            return OverwriteAsync(sender, key, start, change.Bytes!, cancellationToken);
         }
 
         // Even a plan that only reads goes to the primary: it is an update, or stands in order with
