@@ -120,6 +120,15 @@ public class ToolUpdateTests
             await tool.OutputAsync("update", early, "1", "Health+=110", "--create")
         );
         Assert.Contains("would misread", await tool.ErrorAsync("update", stale, "1", "Gold=1"));
+
+        await tool.Database.StringSetAsync(
+            "bitfield:layout:transfer-knight:*",
+            """{"formatVersion":3}"""
+        );
+        Assert.Contains(
+            "format version is 3",
+            await tool.ErrorAsync("update", early, "1", "Gold=1")
+        );
     }
 
     [Theory]

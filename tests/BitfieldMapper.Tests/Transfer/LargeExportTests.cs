@@ -18,11 +18,9 @@ public class LargeExportTests
         var nodes = cluster?.Nodes ?? [single!];
         await using var redis = await nodes[0].ConnectAsync("asyncTimeout=60000");
         using var folder = new TempFolder();
-        var (wallets, layout, file) = (
-            new WalletRepository(new RedisBitfieldStore(redis.GetDatabase())),
-            folder.Write("wallet.json", WalletCodec.Layout.ToJson()),
-            folder.PathOf("wallets.jsonl")
-        );
+        var wallets = new WalletRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        var layout = folder.Write("wallet.json", WalletCodec.Layout.ToJson());
+        var file = folder.PathOf("wallets.jsonl");
         await wallets.SetManyAsync(Enumerable.Range(0, Records).Select(id => (id, WalletOf(id))));
 
         Assert.Equal(

@@ -178,7 +178,7 @@ public class LayoutTests
         );
 
     [Theory]
-    [InlineData("\"formatVersion\": 1", "\"formatVersion\": 2, \"more\": 1", "format version is 2")]
+    [InlineData("\"formatVersion\": 1", "\"formatVersion\": 3, \"more\": 1", "format version is 3")]
     [InlineData("\"offset\": 16", "\"offset\": 15", "overlaps another field")]
     [InlineData(
         "\"offset\": 16",

@@ -39,7 +39,7 @@ internal sealed partial class Workload
         return random.Next(4) switch
         {
             // Whatever the caller is told, a key that exists must expire.
-            3 => Claim.JudgeAsync(() => random.Pick(DuelWrites.All)(new(store), id)),
+            3 => WriteDuelAsync(),
             0 => TradeAsync("trade", () => trade.ExecuteAsync(), untilKnown: false),
             1 => TradeAsync(
                 "trade once",
@@ -52,6 +52,14 @@ internal sealed partial class Workload
                 Points
             ),
         };
+
+        async Task WriteDuelAsync()
+        {
+            var error = await Record.ExceptionAsync(() =>
+                random.Pick(DuelWrites.All)(new(store), id)
+            );
+            Assert.True(error is null or BitfieldException, $"{error}");
+        }
 
         async Task<long> Points() => await scores.Points.GetAsync(id);
 
