@@ -25,6 +25,10 @@ public class IdMapHistoryTests
         var answers = new ConcurrentBag<(RecordId Id, long Number)>();
         var failures = 0;
 
+        // With its keys in one realm, the map meets each move of that realm's slot, and may miss
+        // every fault that fails a call.
+        var inOneRealm = seed % 4 == 3;
+
         // Each fault meets ids that nobody has asked for yet.
         Func<Random, Task>[] faults = [.. site.Faults.OrderBy(_ => random.Next())];
         foreach (var (fault, share) in faults.Zip(ids.Chunk((Ids / faults.Length) + 1)))
@@ -51,9 +55,7 @@ public class IdMapHistoryTests
                 is null
         );
         Assert.Equal(agreed.Select(answer => (RecordId?)answer.Id), found);
-        Assert.NotEqual(0, failures);
-
-        // With its keys in one realm, the map meets each move of that realm's slot.
+        Assert.True(failures > 0 || inOneRealm, "No fault reached a call.");
         IdMap Open(int racer) =>
             new(
                 new RedisBitfieldStore(
@@ -61,7 +63,7 @@ public class IdMapHistoryTests
                     new()
                     {
                         Coalesce = racer == 1,
-                        KeyPrefix = seed % 4 == 3 ? Workload.PrefixOf(0) : "",
+                        KeyPrefix = inOneRealm ? Workload.PrefixOf(0) : "",
                     }
                 ),
                 "ids",
