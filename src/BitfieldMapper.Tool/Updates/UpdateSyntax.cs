@@ -41,9 +41,6 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
         return steps;
     }
 
-    private static bool IsCount(FieldLayout field) =>
-        field.Kind is FieldKind.Refilling or FieldKind.Resetting;
-
     private static long Amount(string text, FieldLayout field) =>
         FieldValues.Integer(text) is { } amount && amount >= 0 && amount <= long.MaxValue
             ? (long)amount
@@ -107,7 +104,7 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
             throw new FormatException($"{field.Name} holds flags. Test it with =, has or lacks.");
         }
 
-        if (IsCount(field))
+        if (field.IsCount)
         {
             var counts = RangeOf(comparison, Amount(value, field));
             return [new(StepKind.RequireCount, field, index, counts.Min, counts.Max)];
@@ -133,7 +130,7 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
             "=" when value.StartsWith('+') => throw new FormatException(
                 $"Write += to add to {field.Name}, or leave out the + to set it."
             ),
-            "=" when IsCount(field) => SetCount(field, Amount(value, field)),
+            "=" when field.IsCount => SetCount(field, Amount(value, field)),
             "=" => [new(StepKind.Set, field, index, FieldValues.Parse(value, layout.Name, field))],
             var sign => [Move(field, index, value, adds: sign == "+=")],
         };

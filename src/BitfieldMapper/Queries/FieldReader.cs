@@ -19,7 +19,7 @@ internal readonly struct FieldReader
         _field = field;
         _type = field.Type;
         _offset = field.Offset;
-        _isCount = field.Kind is FieldKind.Refilling or FieldKind.Resetting;
+        _isCount = field.IsCount;
         _now = now;
         _periodStart = field.Reset?.FirstDayAt(now) ?? 0;
     }

@@ -87,6 +87,9 @@ public sealed class FieldLayout
 
     internal bool IsBounded { get; private init; }
 
+    /// <summary>Whether it refills or resets, so that its value depends on the time.</summary>
+    internal bool IsCount => Kind is FieldKind.Refilling or FieldKind.Resetting;
+
     internal Refill? Refill { get; private init; }
 
     internal Reset? Reset { get; private init; }

@@ -40,7 +40,6 @@ internal static class RuleChecks
     private static string? KindProblem(FieldLayout field)
     {
         var rules = field.Rules;
-        var isCount = field.Kind is FieldKind.Refilling or FieldKind.Resetting;
         return field switch
         {
             _ when rules.RefillMilliseconds is null == (field.Kind == FieldKind.Refilling) =>
@@ -53,9 +52,9 @@ internal static class RuleChecks
             } => "refills, and so must be a u48",
             { Kind: FieldKind.Resetting, Type: not { IsSigned: false, Width: > Reset.DayBits } } =>
                 "resets, and so must be a u17 to u63",
-            _ when isCount && (rules.Min ?? rules.Initial ?? field.Length) is not null =>
+            _ when field.IsCount && (rules.Min ?? rules.Initial ?? field.Length) is not null =>
                 "is a count, and so has no minimum, initial value or length",
-            _ when !isCount
+            _ when !field.IsCount
                     && field.Kind != FieldKind.Number
                     && (rules.Min ?? rules.Max) is not null => "is no number, and so has no bounds",
             _ when rules.IsNullable

@@ -53,7 +53,7 @@ internal readonly record struct Step(
                 or StepKind.Restore
         || (Kind is StepKind.AddFlags or StepKind.RemoveFlags && Value != 0);
 
-    public bool DependsOnTime => Field?.Kind is FieldKind.Refilling or FieldKind.Resetting;
+    public bool DependsOnTime => Field is { IsCount: true };
 
     /// <summary>What a result names when this step refuses.</summary>
     public string Subject => Field?.Name ?? nameof(StepKind.RequireExists);

@@ -51,12 +51,11 @@ internal static class JsonValues
     public static long Bits(ref Utf8JsonReader reader, string record, FieldLayout field)
     {
         // For a count that would be a trap: 5 is a moment in 1970, and not five units.
-        var isCount = field.Kind is FieldKind.Refilling or FieldKind.Resetting;
         if (
             reader.TokenType == JsonTokenType.Number
             && reader.TryGetInt64(out var stored)
             && !(
-                isCount
+                field.IsCount
                 && stored > 0
                 && field.Type.Holds(stored)
                 && FieldValues.Spell(field, stored) is not null

@@ -8,11 +8,11 @@ internal static class RecordedRules
 {
     public static bool AnyIn(RecordLayout layout) =>
         layout.Rules != RecordRules.None
-        || layout.Fields.Any(field => !IsCount(field) && field.Rules != FieldRules.None);
+        || layout.Fields.Any(field => !field.IsCount && field.Rules != FieldRules.None);
 
     /// <summary>A count keeps its rules, without which its bits mean nothing.</summary>
     public static RecordLayout Without(RecordLayout layout) =>
-        Copy(layout, RecordRules.None, field => IsCount(field) ? field.Rules : FieldRules.None);
+        Copy(layout, RecordRules.None, field => field.IsCount ? field.Rules : FieldRules.None);
 
     /// <summary>
     /// The rules may be of an earlier build, so only a field that is still the same takes them.
@@ -28,9 +28,6 @@ internal static class RecordedRules
             (ruled.Fields.FirstOrDefault(other => IsSame(field, other)) ?? field).Rules
         );
     }
-
-    private static bool IsCount(FieldLayout field) =>
-        field.Kind is FieldKind.Refilling or FieldKind.Resetting;
 
     private static bool IsSame(FieldLayout a, FieldLayout b) =>
         a.Offset == b.Offset
