@@ -54,7 +54,13 @@ public class ExpiryTests
 
             return null;
         };
-        var importing = test.Players.ImportAsync(
+        // The fixture's short timeout is for faults. Here the cancellation must stop the import,
+        // however busy the machine is.
+        await using var redis = await StackExchange.Redis.ConnectionMultiplexer.ConnectAsync(
+            $"{test.Proxy.Address},user=app,password=secret,asyncTimeout=60000"
+        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        var importing = players.ImportAsync(
             Lines(0..20_000, DateTimeOffset.UtcNow + Hour),
             cancellationToken: cancelling.Token
         );
