@@ -9,10 +9,12 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Testing;
 
 /// <summary>
-/// A redis-server of our own, on a free loopback port, with its files in a temporary folder.
+/// A server of our own, on a free loopback port, with its files in a temporary folder.
 /// </summary>
 public sealed class RedisProcess : IAsyncDisposable
 {
+    private const string DefaultProgram = "redis-server";
+
     private static readonly HashSet<int> HandedOut = [];
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("bitfield-redis-");
@@ -36,7 +38,14 @@ public sealed class RedisProcess : IAsyncDisposable
         );
     }
 
-    public static bool IsInstalled { get; } = IsOnPath("redis-server");
+    /// <summary>BITFIELD_TEST_SERVER if that is set, else the redis-server on PATH.</summary>
+    public static string Program { get; } =
+        Environment.GetEnvironmentVariable("BITFIELD_TEST_SERVER") is { Length: > 0 } chosen
+            ? chosen
+            : DefaultProgram;
+
+    /// <summary>A chosen program that is missing must fail the tests, and not skip them.</summary>
+    public static bool IsInstalled { get; } = Program != DefaultProgram || IsOnPath(Program);
 
     public int Port { get; } = FreePort();
 
@@ -96,12 +105,12 @@ public sealed class RedisProcess : IAsyncDisposable
     public async Task StartAgainAsync()
     {
         _process = Process.Start(
-            new ProcessStartInfo("redis-server", [ConfigFile, .. _flags])
+            new ProcessStartInfo(Program, [ConfigFile, .. _flags])
             {
                 WorkingDirectory = _folder.FullName,
             }
         );
-        await Wait.UntilAsync($"redis-server answers on {Address}", async () =>
+        await Wait.UntilAsync($"{Program} answers on {Address}", async () =>
             await AskAsync("PING") is "+PONG" or ['-', 'N', 'O', 'A', ..]
         );
     }

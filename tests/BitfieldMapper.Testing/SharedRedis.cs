@@ -4,8 +4,8 @@ using Testcontainers.Redis;
 namespace BitfieldMapper.Testing;
 
 /// <summary>
-/// The server that most tests share: BITFIELD_TEST_REDIS if set, else a redis-server from PATH,
-/// else a container. Tests stay under their own key prefix, so it is never flushed.
+/// The server that most tests share: BITFIELD_TEST_REDIS if set, else a process of our own, else a
+/// container. Tests stay under their own key prefix, so it is never flushed.
 /// </summary>
 public sealed class SharedRedis(
     string address,
