@@ -72,7 +72,7 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         if (WriteAt(_next).Change is { } change && !KeyCommand.Takes(change))
         {
             var outcomes = await backend
-                .RunEachAsync([new(key, WriteAt(_next).Start, change)])
+                .RunEachAsync([new(key, WriteAt(_next).Start, change)], CancellationToken.None)
                 .ConfigureAwait(false);
             WriteAt(_next++).Fate = FateOf(outcomes[0]);
             outcomes[0].OrThrow();
@@ -196,7 +196,9 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
             Bytes = after,
         };
         var outcome = (
-            await primary.RunEachAsync([new(key, range.Start, swap)]).ConfigureAwait(false)
+            await primary
+                .RunEachAsync([new(key, range.Start, swap)], CancellationToken.None)
+                .ConfigureAwait(false)
         )[0];
         var fate = FateOf(outcome);
         if (fate == Fate.Applied)

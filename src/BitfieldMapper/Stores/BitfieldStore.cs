@@ -134,11 +134,11 @@ public abstract partial class BitfieldStore
     ) => await Backend.Keys.TimeToLiveAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
-    /// Runs a few overflow probes on a scratch key, and compares the results with the local
-    /// engine's. Call it at start-up.
+    /// Runs a few overflow probes and each kind of script on a scratch key, and compares the results
+    /// with the local engine's. It passes over scripts that are not allowed. Call it at start-up.
     /// </summary>
     /// <exception cref="BitfieldServerException">
-    /// The server's BITFIELD is not Redis's. The message lists the differences.
+    /// The server does not behave as Redis does. The message lists the differences.
     /// </exception>
     public Task VerifyServerAsync(CancellationToken cancellationToken = default) =>
         ServerCheck.RunAsync(this, cancellationToken);
@@ -146,6 +146,12 @@ public abstract partial class BitfieldStore
     /// <summary>The Unix millisecond. Fields hold none before 1970.</summary>
     internal static long ToStoredTime(DateTimeOffset time) =>
         Math.Max(0, time.ToUnixTimeMilliseconds());
+
+    /// <summary>A sentence for each of the store's scripts that its server gets wrong.</summary>
+    internal virtual Task<List<string>> CheckScriptsAsync(
+        StoreKey scratch,
+        CancellationToken cancellationToken
+    ) => Task.FromResult<List<string>>([]);
 
     internal void RequireRoom(string key, long length, string parameter)
     {
@@ -165,5 +171,13 @@ public abstract partial class BitfieldStore
     }
 
     private sealed class View(BitfieldStore viewed, string keyPrefix)
-        : BitfieldStore(viewed, keyPrefix);
+        : BitfieldStore(viewed, keyPrefix)
+    {
+        private readonly BitfieldStore _viewed = viewed;
+
+        internal override Task<List<string>> CheckScriptsAsync(
+            StoreKey scratch,
+            CancellationToken cancellationToken
+        ) => _viewed.CheckScriptsAsync(scratch, cancellationToken);
+    }
 }

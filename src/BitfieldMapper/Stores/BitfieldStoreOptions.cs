@@ -34,8 +34,8 @@ public class BitfieldStoreOptions
 
     /// <summary>
     /// While a command is in flight, let later calls gather and go out as one: calls on the same
-    /// key, and calls on other keys that can share a command. No timer is involved, and each call
-    /// still gets its own exact reply, after Redis has answered.
+    /// key, and calls on other keys that can share a command. Each call still gets its own exact
+    /// reply. Its wait counts toward the connection's timeout.
     /// </summary>
     public bool Coalesce { get; set; }
 

@@ -20,7 +20,10 @@ internal sealed class Patience(TimeSpan limit)
     public static bool MayPass(Exception error) =>
         error
             is BitfieldConnectionException
-                or BitfieldServerException { Refusal: Refusal.Unavailable or Refusal.SlotMoving };
+                or BitfieldServerException
+                {
+                    Refusal: Refusal.Unavailable or Refusal.SlotMoving or Refusal.Redirected
+                };
 
     /// <summary>
     /// Repeats a call that is safe to repeat while its server restarts or fails over.

@@ -38,7 +38,10 @@ internal sealed class ReplicaBackend(StoreBackend primary, StoreBackend replica)
         CancellationToken cancellationToken
     ) => primary.RunForReplyAsync(target, operation, cancellationToken);
 
-    public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) => primary.RunEachAsync(plans);
+    public override ValueTask<Outcome[]> RunEachAsync(
+        Plan[] plans,
+        CancellationToken cancellationToken
+    ) => primary.RunEachAsync(plans, cancellationToken);
 
     public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,

@@ -2,11 +2,11 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// Compares a server's BITFIELD with the engine on the overflow cases where a difference destroys
-/// data.
+/// data, and then has the store try its scripts.
 /// </summary>
 internal static class ServerCheck
 {
-    private static readonly Expiry ScratchLife = Expiry.After(TimeSpan.FromMinutes(5));
+    public static readonly Expiry ScratchLife = Expiry.After(TimeSpan.FromMinutes(5));
 
     // Each probe sets a field, strains it, and reads it back.
     private static readonly (string Type, long Start, string Strain)[] Probes =
@@ -31,7 +31,9 @@ internal static class ServerCheck
     public static async Task RunAsync(BitfieldStore store, CancellationToken cancellationToken)
     {
         var backend = store.Backend.Primary;
-        var key = store.Resolve($"bitfield:verify:{Guid.NewGuid():N}");
+
+        // The hash tag keeps a script's scratch keys in this key's slot.
+        var key = store.Resolve($"bitfield:verify:{{{Guid.NewGuid():N}}}");
         var differences = new List<string>();
         try
         {
@@ -69,6 +71,12 @@ internal static class ServerCheck
             }
 
             await ProbeNewKeyAsync(backend, key, cancellationToken).ConfigureAwait(false);
+            if (differences.Count == 0)
+            {
+                differences = await store
+                    .CheckScriptsAsync(key, cancellationToken)
+                    .ConfigureAwait(false);
+            }
         }
         catch (BitfieldKeyTypeException error)
         {
@@ -87,11 +95,7 @@ internal static class ServerCheck
         }
         finally
         {
-            // A failure to clean up must not hide the finding.
-            Task cleaning = backend
-                .Keys.DeleteAsync(key, onlyString: false, CancellationToken.None)
-                .AsTask();
-            await cleaning.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await CleanUpAsync(backend, key).ConfigureAwait(false);
         }
 
         if (differences.Count > 0)
@@ -106,6 +110,15 @@ internal static class ServerCheck
                 )
             );
         }
+    }
+
+    /// <summary>It never throws, so that a failure to clean up does not hide a finding.</summary>
+    public static async Task CleanUpAsync(StoreBackend backend, StoreKey key)
+    {
+        Task cleaning = backend
+            .Keys.DeleteAsync(key, onlyString: false, CancellationToken.None)
+            .AsTask();
+        await cleaning.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     // A server may choose another type only for a key that a bit write creates.

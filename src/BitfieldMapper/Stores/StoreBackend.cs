@@ -58,7 +58,10 @@ internal abstract class StoreBackend
     /// Runs plans without receipts, each by itself, in as few commands as it can. A failure is in
     /// the outcome of each plan that it touched.
     /// </summary>
-    public abstract ValueTask<Outcome[]> RunEachAsync(Plan[] plans);
+    public abstract ValueTask<Outcome[]> RunEachAsync(
+        Plan[] plans,
+        CancellationToken cancellationToken
+    );
 
     /// <summary>
     /// A range, padded with zeros. Without one, the whole value, or null for a missing key.

@@ -13,7 +13,6 @@ public class OutcomeTests
     [InlineData("upstream failure")]
     [InlineData("ERR Connection timed out")]
     [InlineData("ERR backend for key WRONGTYPE OOM is gone")]
-    [InlineData("OOM command not allowed script: 0123abcd, on @user_script:9.")]
     public async Task An_error_that_is_not_listed_is_an_unknown_outcome(string reply)
     {
         await using var test = await Proxied.StartAsync();

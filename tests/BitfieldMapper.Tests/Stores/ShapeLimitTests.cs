@@ -4,15 +4,18 @@ namespace BitfieldMapper.Tests;
 public class ShapeLimitTests
 {
     [Theory]
-    [InlineData(1)]
-    [InlineData(4)]
-    public async Task The_largest_shapes_compile_and_run(int targets)
+    [InlineData(1, "u40")]
+    [InlineData(4, "u40")]
+    [InlineData(1, "u56")]
+    [InlineData(4, "u56")]
+    public async Task The_largest_shapes_compile_and_run(int targets, string type)
     {
         var redis = (await TestStore.OpenAsync(StoreKind.Redis)).Store;
         var memory = new InMemoryBitfieldStore();
         for (var fields = 1; fields <= 40 / targets; fields++)
         {
-            // A field of five bytes with a gap before it takes the most of both.
+            // A field of five bytes with a gap before it takes the most of both. A wide field
+            // takes the most arguments, where the policy changes each time.
             var change = new Change
             {
                 Length = fields * 8,
@@ -21,7 +24,12 @@ public class ShapeLimitTests
                     .. Enumerable
                         .Range(0, fields)
                         .Select(i =>
-                            Operation.Increment("u40", (i * 64) + 8, i + 1, Overflow.Wrap)
+                            Operation.Increment(
+                                type,
+                                (i * 64) + 8,
+                                i + 1,
+                                i % 2 == 0 ? Overflow.Saturate : Overflow.Wrap
+                            )
                         ),
                 ],
                 Expiry = Expiry.After(TimeSpan.FromHours(1)),

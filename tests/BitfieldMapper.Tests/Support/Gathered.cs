@@ -32,19 +32,19 @@ internal sealed class Gathered : IAsyncDisposable
     public static async Task<Gathered> StartAsync(BitfieldStoreOptions? options = null)
     {
         var test = new Gathered(await Proxied.StartAsync(), options ?? new());
-
-        // The store asks the server once whether keys can share a script.
-        await Wait.UntilAsync("the store gathers keys", async () =>
-        {
-            var cells = Enumerable
-                .Range(0, 20)
-                .Select(i => new PackedArray(test.Store, $"warm:{i}", "u8", 1))
-                .ToList();
-            await Task.WhenAll(await test.TogetherAsync(20, i => cells[i].GetAsync(0)));
-            return test.Sent < 20;
-        });
+        await UntilKeysGatherAsync(test.Players, test.Site.Server);
         return test;
     }
+
+    /// <summary>A store asks its server once whether keys can share a command.</summary>
+    public static Task UntilKeysGatherAsync(PlayerStatsRepository players, RedisProcess server) =>
+        Wait.UntilAsync("the store gathers keys", async () =>
+        {
+            await Task.WhenAll(
+                Enumerable.Range(0, 200).Select(id => players.GetAsync($"warm-{id}"))
+            );
+            return (await server.CommandCountsAsync()).ContainsKey("mget");
+        });
 
     /// <summary>Makes calls while a command is in flight, and then lets it be answered.</summary>
     public async Task<List<T>> TogetherAsync<T>(int count, Func<int, T> call)

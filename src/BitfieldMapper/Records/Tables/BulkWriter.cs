@@ -87,9 +87,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     private async ValueTask SendAsync(Plan[] plans)
     {
         var outcomes = await table
-            .Backend.RunEachAsync(plans)
-            .AsTask()
-            .WaitAsync(cancellationToken)
+            .Backend.RunEachAsync(plans, cancellationToken)
             .ConfigureAwait(false);
         Array.ForEach(outcomes, outcome => outcome.OrThrow());
     }

@@ -4,22 +4,31 @@ using System.Runtime.InteropServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Lets calls wait for a command that is in flight, and then go out together. There is no timer: a
-/// call that has nothing to wait for goes out at once.
+/// Lets calls wait for a command that is in flight, and then go out together. A call that has
+/// nothing to wait for goes out at once.
 /// </summary>
 /// <remarks>
 /// A call on a busy key waits in that key's lane. A call on an idle key waits on its route, with
 /// calls on other keys, and its key is busy from then on. Gatherings are sent under the lock, so
-/// the connection sees each key's calls in their order.
+/// the connection sees each key's calls in their order. A call that must wait for a moving slot
+/// leaves its lanes and its route first, so that nobody waits for it.
 /// </remarks>
-/// <param name="direct">A backend that sends at once, and in order.</param>
+/// <param name="direct">A backend that sends at once, in order, and only once.</param>
 /// <param name="reads">Sends gathered reads in the same way.</param>
+/// <param name="patient">A backend that waits for a moving slot, and sends again.</param>
 /// <param name="routes">Says which keys can share a command.</param>
-internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes routes)
+/// <param name="deadlines">Ends the calls that wait too long.</param>
+internal sealed class Coalescer(
+    StoreBackend direct,
+    ISharedReads reads,
+    StoreBackend patient,
+    IRoutes routes,
+    Deadlines deadlines
+)
 {
     private const int LargestIdleCapacity = 4096;
 
-    private readonly Lock _lock = new();
+    private readonly Lock _lock = deadlines.Lock;
 
     // An idle key or route has no entry.
     private readonly Dictionary<string, Lane> _lanes = [];
@@ -101,7 +110,8 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
             Flush(ref lane);
         }
 
-        (lane.Waiting ??= new(Sharing.None, route: null)).Add(call);
+        lane.Waiting ??= deadlines.Watch(new(Sharing.None, route: null));
+        lane.Waiting.Add(call, deadlines.DueAtFor(call));
         return true;
     }
 
@@ -130,7 +140,7 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
     private void JoinRoute(Call call, Route route)
     {
         var gathering = WaitingOn(route, call.Sharing);
-        gathering.Add(call);
+        gathering.Add(call, deadlines.DueAtFor(call));
         CollectionsMarshal.GetValueRefOrNullRef(_lanes, call.Key.Name).OnRoute = gathering;
         foreach (var key in call.OtherKeys)
         {
@@ -143,7 +153,7 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
         }
     }
 
-    private static Gathering WaitingOn(Route route, Sharing sharing)
+    private Gathering WaitingOn(Route route, Sharing sharing)
     {
         foreach (var gathering in route.Waiting)
         {
@@ -153,7 +163,7 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
             }
         }
 
-        route.Waiting.Add(new(sharing, route));
+        route.Waiting.Add(deadlines.Watch(new(sharing, route)));
         return route.Waiting[^1];
     }
 
@@ -190,6 +200,10 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
         {
             return await call.SendAsync(direct, call.CancellationToken).ConfigureAwait(false);
         }
+        catch (BitfieldServerException error) when (Call.MustWait(error))
+        {
+            // It goes on below, where nobody waits for it.
+        }
         finally
         {
             lock (_lock)
@@ -198,6 +212,8 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
                 LeaveRoute(route);
             }
         }
+
+        return await call.SendAsync(patient, call.CancellationToken).ConfigureAwait(false);
     }
 
     private async Task SendAsync(Gathering gathering)
@@ -207,9 +223,10 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
         await gathering
             .SendAsync(direct, reads)
             .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-        if (gathering.Route is not null)
+        lock (_lock)
         {
-            lock (_lock)
+            deadlines.Release(gathering);
+            if (gathering.Route is not null)
             {
                 gathering.Calls.ForEach(LeaveLanes);
             }
@@ -217,7 +234,7 @@ internal sealed class Coalescer(StoreBackend direct, ISharedReads reads, IRoutes
 
         // What the callers wait on stays busy while they resume, so that their next calls gather
         // again.
-        new Delivery(gathering.Calls, beforeLast: () => Finish(gathering)).Run();
+        new Delivery(gathering.Calls, patient, beforeLast: () => Finish(gathering)).Run();
     }
 
     private void Finish(Gathering gathering)

@@ -46,7 +46,10 @@ internal sealed class CoalescingBackend(StoreBackend inner, Coalescer coalescer,
             ? coalescer.SubmitAsync(new PlanCall(plan, cancellationToken))
             : inner.RunAsync(plan, cancellationToken);
 
-    public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) => inner.RunEachAsync(plans);
+    public override ValueTask<Outcome[]> RunEachAsync(
+        Plan[] plans,
+        CancellationToken cancellationToken
+    ) => inner.RunEachAsync(plans, cancellationToken);
 
     public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,

@@ -6,11 +6,13 @@ namespace BitfieldMapper;
 /// blocks or works for long holds up nobody else.
 /// </summary>
 /// <param name="calls">Calls that have their replies.</param>
+/// <param name="patient">Takes those that must wait and be sent again.</param>
 /// <param name="beforeLast">
 /// Runs just before the last caller resumes. By then the others have had the chance to gather
 /// again.
 /// </param>
-internal sealed class Delivery(List<Call> calls, Action beforeLast) : IThreadPoolWorkItem
+internal sealed class Delivery(List<Call> calls, StoreBackend patient, Action beforeLast)
+    : IThreadPoolWorkItem
 {
     // In a few microseconds, several brisk callers resume. For those a second thread would only
     // fight over the coalescer's lock.
@@ -42,7 +44,7 @@ internal sealed class Delivery(List<Call> calls, Action beforeLast) : IThreadPoo
                 isWatched = ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
             }
 
-            calls[position].Resume();
+            calls[position].Resume(patient);
         }
     }
 

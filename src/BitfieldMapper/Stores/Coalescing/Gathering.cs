@@ -33,8 +33,9 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             ? Calls.Count == MaxCallsOnKey || _planCalls == MaxPlansOnKey
             : Calls.Count == MaxKeys || _cost >= Plan.MaxCommandCost;
 
-    public void Add(Call call)
+    public void Add(Call call, long dueAt)
     {
+        call.StartWaiting(dueAt);
         Calls.Add(call);
         _planCalls += call is PlanCall ? 1 : 0;
         if (sharing == Sharing.AsPlan)
@@ -51,16 +52,13 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     /// </summary>
     public async Task SendAsync(StoreBackend backend, ISharedReads reads)
     {
-        // Whoever has cancelled by now is no longer waiting, and nothing of theirs is sent.
-        var calls = Calls.Exists(call => call.IsCancelled)
-            ? Calls.FindAll(call => !call.IsCancelled)
-            : Calls;
+        var calls = MarkSent(Calls);
         try
         {
             var sending = sharing switch
             {
                 _ when calls.Count <= 1 => SendAloneAsync(backend, calls),
-                Sharing.AsRead => SendReadsAsync(backend, reads, calls),
+                Sharing.AsRead => SendReadsAsync(reads, calls),
                 Sharing.AsPlan => SendPlansAsync(backend, calls),
                 _ => SendOnKeyAsync(backend, calls),
             };
@@ -71,21 +69,39 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             calls.ForEach(call => call.Error = error);
         }
 
-        // The call may be resumed before its cancellation has reached the caller.
-        foreach (var call in calls == Calls ? [] : Calls.Except(calls))
+        // The cause of a refusal may be another caller's key, or the sharing itself. And a server that
+        // refuses a write, as it does at maxmemory, would still have answered a read.
+        if (calls.Count > 1 && calls.Exists(WasRefused))
         {
-            call.Error = new OperationCanceledException(call.CancellationToken);
+            var refused = calls.FindAll(WasRefused);
+            refused.ForEach(call => call.MarkUnsent());
+            await SendAloneAsync(backend, MarkSent(refused)).ConfigureAwait(false);
         }
+    }
+
+    private static bool WasRefused(Call call) => call.Error is BitfieldServerException;
+
+    /// <summary>Returns the calls that may be sent: the same list, where all may.</summary>
+    private static List<Call> MarkSent(List<Call> calls)
+    {
+        var now = Environment.TickCount64;
+        var firstEnded = calls.FindIndex(call => !call.TryMarkSent(now));
+        if (firstEnded < 0)
+        {
+            return calls;
+        }
+
+        return
+        [
+            .. calls[..firstEnded],
+            .. calls.Skip(firstEnded).Where(call => call.TryMarkSent(now)),
+        ];
     }
 
     private static Task SendAloneAsync(StoreBackend backend, IEnumerable<Call> calls) =>
         Task.WhenAll(calls.Select(call => call.SendAloneAsync(backend)));
 
-    private static async Task SendReadsAsync(
-        StoreBackend backend,
-        ISharedReads reads,
-        List<Call> calls
-    )
+    private static async Task SendReadsAsync(ISharedReads reads, List<Call> calls)
     {
         var keys = new StoreKey[calls.Count];
         for (var i = 0; i < keys.Length; i++)
@@ -93,20 +109,12 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             keys[i] = calls[i].Key;
         }
 
-        try
+        var errors = new Exception?[keys.Length];
+        var values = await reads.ReadSharedAsync(keys, errors).ConfigureAwait(false);
+        for (var i = 0; i < values.Length; i++)
         {
-            var errors = new Exception?[keys.Length];
-            var values = await reads.ReadSharedAsync(keys, errors).ConfigureAwait(false);
-            for (var i = 0; i < values.Length; i++)
-            {
-                calls[i].Error = errors[i];
-                calls[i].TakeReply(values[i]);
-            }
-        }
-        catch (BitfieldException error) when (error is not BitfieldConnectionException)
-        {
-            // The cause may be one caller's key.
-            await SendAloneAsync(backend, calls).ConfigureAwait(false);
+            calls[i].Error = errors[i];
+            calls[i].TakeReply(values[i]);
         }
     }
 
@@ -134,14 +142,6 @@ internal sealed class Gathering(Sharing sharing, Route? route)
                 Answer(calls[answered], command);
             }
         }
-
-        // A server that refuses a write, as it does at maxmemory, would still have answered a read.
-        if (calls.Exists(WasRefused))
-        {
-            await SendAloneAsync(backend, calls.FindAll(WasRefused)).ConfigureAwait(false);
-        }
-
-        static bool WasRefused(Call call) => call.Error is BitfieldServerException;
     }
 
     private static void Answer(Call call, KeyCommand command)
@@ -160,7 +160,9 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     private async Task SendPlansAsync(StoreBackend backend, List<Call> calls)
     {
         Plan[] plans = calls == Calls ? [.. _plans!] : [.. calls.Select(call => call.ToPlan())];
-        var outcomes = await backend.RunEachAsync(plans).ConfigureAwait(false);
+        var outcomes = await backend
+            .RunEachAsync(plans, CancellationToken.None)
+            .ConfigureAwait(false);
         for (var i = 0; i < outcomes.Length; i++)
         {
             calls[i].Error = outcomes[i].Error;

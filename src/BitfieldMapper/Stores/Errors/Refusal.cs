@@ -17,6 +17,9 @@ internal enum Refusal
     /// <summary>The keys' slot is moving, and they are not all on one node.</summary>
     SlotMoving,
 
+    /// <summary>A node sent the command on, and the client could not follow.</summary>
+    Redirected,
+
     /// <summary>The server is loading, failing over or busy.</summary>
     Unavailable,
 }

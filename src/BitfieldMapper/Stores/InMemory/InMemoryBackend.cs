@@ -44,11 +44,14 @@ internal sealed class InMemoryBackend : StoreBackend
             cancellationToken
         );
 
-    public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) =>
+    public override ValueTask<Outcome[]> RunEachAsync(
+        Plan[] plans,
+        CancellationToken cancellationToken
+    ) =>
         Keyspace.AtomicallyAsync(
             plans is [] ? default : plans[0].Key,
             () => Array.ConvertAll(plans, RunAlone),
-            CancellationToken.None
+            cancellationToken
         );
 
     public override ValueTask<byte[]?> ReadAsync(

@@ -10,7 +10,8 @@ internal static class CommonPlans
     /// </summary>
     public static async ValueTask<Outcome[]> RunSeparatelyAsync(
         this StoreBackend backend,
-        Plan[] plans
+        Plan[] plans,
+        CancellationToken cancellationToken
     )
     {
         return await Task.WhenAll(Array.ConvertAll(plans, RunAsync)).ConfigureAwait(false);
@@ -19,7 +20,7 @@ internal static class CommonPlans
         {
             try
             {
-                return await backend.RunAsync(plan, CancellationToken.None).ConfigureAwait(false);
+                return await backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
             }
             catch (Exception error)
             {

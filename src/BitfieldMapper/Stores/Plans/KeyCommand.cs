@@ -84,7 +84,9 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
             plans[i] = _parts[i].Build(key);
         }
 
-        var outcomes = await backend.RunEachAsync(plans).ConfigureAwait(false);
+        var outcomes = await backend
+            .RunEachAsync(plans, CancellationToken.None)
+            .ConfigureAwait(false);
         for (var i = 0; i < outcomes.Length; i++)
         {
             _parts[i].Receive(outcomes[i]);

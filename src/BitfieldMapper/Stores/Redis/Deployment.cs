@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Globalization;
 using System.Text;
 using StackExchange.Redis;
 
@@ -46,6 +47,24 @@ internal sealed class Deployment : IRoutes
     /// <summary>How long to wait for a restart, a failover or a moving slot.</summary>
     public TimeSpan Patience { get; }
 
+    /// <summary>The client's limit on an asynchronous call, which only its configuration shows.</summary>
+    public TimeSpan Timeout
+    {
+        get
+        {
+            const string option = "asyncTimeout=";
+            var setting = Array.Find(Redis.Configuration.Split(','), text =>
+                text.StartsWith(option, StringComparison.Ordinal)
+            );
+            var isSet = int.TryParse(
+                setting?[option.Length..],
+                CultureInfo.InvariantCulture,
+                out var milliseconds
+            );
+            return TimeSpan.FromMilliseconds(isSet ? milliseconds : Redis.TimeoutMilliseconds);
+        }
+    }
+
     /// <summary>
     /// Whether the client may resend a command unseen. WithRetry gives no synchronous database.
     /// </summary>
@@ -84,6 +103,13 @@ internal sealed class Deployment : IRoutes
     public string? TagOf(string key) =>
         HashSlots.TagOf(
             _clientPrefix is [_, ..] prefix ? Encoding.Latin1.GetString(prefix) + key : key
+        );
+
+    public StoreKey ReceiptKeyOf(in Plan plan, byte[] clientPrefix) =>
+        plan.Receipt!.KeyBeside(
+            plan.Targets[0],
+            clientPrefix,
+            onCluster: Kind != DeploymentKind.OneServer
         );
 
     public void StopGatheringKeys() => _gathering = Denied;

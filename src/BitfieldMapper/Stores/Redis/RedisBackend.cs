@@ -131,7 +131,10 @@ internal sealed class RedisBackend : StoreBackend, ISharedReads
             ? PlainPlans.OverwriteAsync(_sender, key, start, bytes, cancellationToken)
             : base.OverwriteAsync(key, start, bytes, cancellationToken);
 
-    public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) => _plans.RunEachAsync(plans);
+    public override ValueTask<Outcome[]> RunEachAsync(
+        Plan[] plans,
+        CancellationToken cancellationToken
+    ) => _plans.RunEachAsync(plans, cancellationToken);
 
     public override ValueTask<byte[]?> ReadAsync(
         StoreKey key,

@@ -15,6 +15,13 @@ public sealed class RedisBitfieldStore(
     BitfieldStoreOptions? options = null
 ) : BitfieldStore(CreateBackend(database, options ?? new()), options, time: null)
 {
+    private readonly IDatabaseAsync _database = database;
+
+    internal override Task<List<string>> CheckScriptsAsync(
+        StoreKey scratch,
+        CancellationToken cancellationToken
+    ) => ScriptCheck.RunAsync(_database, scratch, cancellationToken);
+
     private static StoreBackend CreateBackend(IDatabaseAsync database, BitfieldStoreOptions options)
     {
         ArgumentNullException.ThrowIfNull(database);
@@ -27,15 +34,7 @@ public sealed class RedisBitfieldStore(
         }
 
         var deployment = new Deployment(database, options.Patience);
-        Coalescer? coalescer = null;
-        if (options.Coalesce)
-        {
-            var direct = new RedisBackend(
-                new(deployment, coalescer: null, countsOperations: false)
-            );
-            coalescer = new(direct, reads: direct, deployment);
-        }
-
+        var coalescer = options.Coalesce ? CreateCoalescer(deployment) : null;
         var sender = new RedisSender(deployment, coalescer, countsOperations: true);
         StoreBackend primary = new RedisBackend(sender);
         if (coalescer is not null)
@@ -46,5 +45,15 @@ public sealed class RedisBitfieldStore(
         return options.ReadFromReplicas
             ? new ReplicaBackend(primary, new RedisBackend(sender, RedisSender.ReadReplica))
             : primary;
+    }
+
+    private static Coalescer CreateCoalescer(Deployment deployment)
+    {
+        var direct = new RedisBackend(
+            new(deployment, coalescer: null, countsOperations: false) { Resends = false }
+        );
+        var patient = new RedisBackend(new(deployment, coalescer: null, countsOperations: false));
+        var deadlines = new Deadlines(deployment.Timeout, sparesReads: deployment.MayResend);
+        return new(direct, reads: direct, patient, deployment, deadlines);
     }
 }

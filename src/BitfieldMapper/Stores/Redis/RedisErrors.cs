@@ -24,39 +24,49 @@ internal static partial class RedisErrors
         "Its cluster slot is moving, and until the move ends Redis runs no command on several keys "
         + "unless they all exist on one node. ";
 
-    private static readonly (string Start, Refusal Refusal)[] Refusals =
+    // The server gives these before it starts a command, so they hold for a whole script too.
+    private static readonly (string Start, Refusal Refusal)[] BeforeStart =
+    [
+        ("NOAUTH ", Refusal.Other),
+        ("WRONGPASS ", Refusal.Other),
+        ("NOSCRIPT ", Refusal.Other),
+        ("NOPERM ", Refusal.Forbidden),
+        ("ERR unknown command", Refusal.Forbidden),
+        ("CROSSSLOT ", Refusal.KeysApart),
+        ("ERR CROSSSLOT ", Refusal.KeysApart),
+        ("TRYAGAIN ", Refusal.SlotMoving),
+        ("LOADING ", Refusal.Unavailable),
+        ("BUSY ", Refusal.Unavailable),
+        ("CLUSTERDOWN ", Refusal.Unavailable),
+        ("MASTERDOWN ", Refusal.Unavailable),
+    ];
+
+    // A command inside a script can get these too, after earlier ones have written.
+    private static readonly (string Start, Refusal Refusal)[] OfOneCommand =
     [
         ("OOM ", Refusal.Other),
         ("WRONGTYPE ", Refusal.Other),
         ("MISCONF ", Refusal.Other),
-        ("NOAUTH ", Refusal.Other),
-        ("WRONGPASS ", Refusal.Other),
-        ("NOSCRIPT ", Refusal.Other),
         ("EXECABORT ", Refusal.Other),
         ("ERR syntax error", Refusal.Other),
         ("ERR wrong number of arguments", Refusal.Other),
         ("ERR bit offset is not an integer", Refusal.Other),
         ("ERR string exceeds maximum allowed size", Refusal.Other),
         ("ERR invalid expire time", Refusal.Other),
-        ("NOPERM ", Refusal.Forbidden),
-        ("ERR unknown command", Refusal.Forbidden),
         ("ERR The user executing the script can't", Refusal.Forbidden),
         ("ERR ACL failure in script", Refusal.Forbidden),
-        ("CROSSSLOT ", Refusal.KeysApart),
-        ("ERR CROSSSLOT ", Refusal.KeysApart),
-        ("TRYAGAIN ", Refusal.SlotMoving),
-        ("LOADING ", Refusal.Unavailable),
-        ("BUSY ", Refusal.Unavailable),
         ("READONLY ", Refusal.Unavailable),
-        ("CLUSTERDOWN ", Refusal.Unavailable),
-        ("MASTERDOWN ", Refusal.Unavailable),
         ("NOREPLICAS ", Refusal.Unavailable),
     ];
 
     /// <summary>Null for an exception that is not the client's.</summary>
-    public static BitfieldException? Translate(Exception error, StoreKey key)
+    public static BitfieldException? Translate(
+        Exception error,
+        StoreKey key,
+        bool isWritingScript = false
+    )
     {
-        if (RefusalOf(error) is { } refusal)
+        if (RefusalOf(error, isWritingScript) is { } refusal)
         {
             return Refused(key, error, refusal);
         }
@@ -66,28 +76,35 @@ internal static partial class RedisErrors
             : null;
     }
 
-    /// <summary>
-    /// For an error that a script has vouched for: it met it before its first write.
-    /// </summary>
-    public static BitfieldException RefusedInScript(StoreKey key, string text)
+    /// <summary>For an error that a script met in one plan, and put in its reply.</summary>
+    public static BitfieldException ReportedByScript(StoreKey key, string text, bool hasWritten)
     {
         var error = new RedisServerException(RedisErrorKind.Unknown, CommandFlags.None, text);
-        return Refused(key, error, Listed(text) ?? Refusal.Other);
+        if (!hasWritten)
+        {
+            return Refused(key, error, RefusalOf(error) ?? Refusal.Other);
+        }
+
+        return new BitfieldConnectionException(
+            $"A write to the {key} failed after others of the same call, which stand. {UserText.Escape(text)}",
+            error
+        );
     }
 
     /// <summary>Null where the command may have run.</summary>
-    public static Refusal? RefusalOf(Exception error) =>
+    /// <remarks>
+    /// A script that fails keeps the writes that it has made, so only an error from before its start
+    /// proves a refusal. Ours never pass a command's error on as their own.
+    /// </remarks>
+    public static Refusal? RefusalOf(Exception error, bool isWritingScript = false) =>
         error switch
         {
             RedisCommandException => ClientsRefusal(error.Message),
-            _ when IsUnfollowedRedirect(error) => Refusal.Unavailable,
-
-            // A script that raised an error keeps the writes that it had made.
-            RedisServerException when RaisedInScript().IsMatch(error.Message) => null,
-            RedisServerException when ScriptsForbidden().IsMatch(error.Message) =>
-                Refusal.NoScripts,
-            RedisServerException => Listed(error.Message),
-            _ => null,
+            _ when IsUnfollowedRedirect(error) => Refusal.Redirected,
+            not RedisServerException => null,
+            _ when ScriptsForbidden().IsMatch(error.Message) => Refusal.NoScripts,
+            _ when isWritingScript => Find(BeforeStart, error.Message),
+            _ => Find(BeforeStart, error.Message) ?? Find(OfOneCommand, error.Message),
         };
 
     /// <summary>
@@ -130,9 +147,9 @@ internal static partial class RedisErrors
         return new BitfieldServerException(message, error, refusal);
     }
 
-    private static Refusal? Listed(string text)
+    private static Refusal? Find((string Start, Refusal Refusal)[] refusals, string text)
     {
-        foreach (var (start, refusal) in Refusals)
+        foreach (var (start, refusal) in refusals)
         {
             if (text.StartsWith(start, StringComparison.Ordinal))
             {
@@ -153,9 +170,6 @@ internal static partial class RedisErrors
 
         return ScriptsDisabled().IsMatch(text) ? Refusal.NoScripts : Refusal.Forbidden;
     }
-
-    [GeneratedRegex(@" script: \w+, on @user_script:\d+\.$")]
-    private static partial Regex RaisedInScript();
 
     [GeneratedRegex(
         @"^(NOPERM (this user|User \S+) has no permissions to run the|ERR unknown command) .(eval|script)",

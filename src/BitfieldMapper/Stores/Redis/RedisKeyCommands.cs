@@ -4,9 +4,6 @@ namespace BitfieldMapper;
 
 internal sealed class RedisKeyCommands(RedisSender sender, CommandFlags readFlags) : IKeyCommands
 {
-    // Twemproxy does not know the command itself.
-    private static readonly Script ExpireTime = new("return redis.pcall('PEXPIRETIME', KEYS[1])");
-
     public async ValueTask WriteAsync(
         StoreKey key,
         byte[] bytes,
@@ -144,7 +141,7 @@ internal sealed class RedisKeyCommands(RedisSender sender, CommandFlags readFlag
     {
         if (sender.Deployment.Kind == DeploymentKind.Proxy)
         {
-            var call = new ScriptCall(ExpireTime, [key.Name], [], RedisSender.ReadPrimary);
+            var call = new ScriptCall(Script.ExpireTime, [key.Name], [], RedisSender.ReadPrimary);
             return sender.EvaluateAsync(key, call, cancellationToken);
         }
 

@@ -37,6 +37,12 @@ internal sealed class RedisSender(
 
     public Deployment Deployment => deployment;
 
+    /// <summary>
+    /// False for a coalescer's commands, behind which other callers wait. A refusal then goes straight
+    /// back, and the coalescer sends each call again by itself.
+    /// </summary>
+    public bool Resends { get; init; } = true;
+
     public ValueTask<T> SendAsync<T>(
         StoreKey key,
         Func<IDatabaseAsync, Task<T>> command,
@@ -61,7 +67,8 @@ internal sealed class RedisSender(
         Func<IDatabaseAsync, string, TState, Task<TReply>> command,
         Func<TReply, TState, TResult> read,
         CancellationToken cancellationToken,
-        Func<TState, TState>? afterMissingScript = null
+        Func<TState, TState>? afterMissingScript = null,
+        bool isWritingScript = false
     )
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -82,7 +89,8 @@ internal sealed class RedisSender(
                 return read(await reply.ConfigureAwait(false), state);
             }
             catch (Exception error)
-                when (RedisErrors.IsUnfollowedRedirect(error)
+                when (Resends
+                    && RedisErrors.IsUnfollowedRedirect(error)
                     && (patience ??= new(RedirectLimit)).Remains
                 )
             {
@@ -94,7 +102,8 @@ internal sealed class RedisSender(
                 state = afterMissingScript(state);
                 afterMissingScript = null;
             }
-            catch (Exception error) when (RedisErrors.Translate(error, key) is { } translated)
+            catch (Exception error)
+                when (RedisErrors.Translate(error, key, isWritingScript) is { } translated)
             {
                 throw translated;
             }
@@ -138,7 +147,8 @@ internal sealed class RedisSender(
                 {
                     ByName = false,
                     Call = sent.Call.Uncached(),
-                }
+                },
+            isWritingScript: call.Writes
         );
         if (!byName)
         {
@@ -164,7 +174,7 @@ internal sealed class RedisSender(
                 return await send().ConfigureAwait(false);
             }
             catch (BitfieldServerException error)
-                when (error.Refusal == Refusal.SlotMoving && patience.Remains)
+                when (Resends && error.Refusal == Refusal.SlotMoving && patience.Remains)
             {
                 await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
             }

@@ -11,6 +11,9 @@ internal readonly record struct ScriptCall(
     CommandFlags Flags
 )
 {
+    /// <summary>Whether it can leave a write behind.</summary>
+    public bool Writes => (Flags & ~CommandFlags.NoScriptCache) != RedisSender.ReadPrimary;
+
     /// <summary>The same call as a plain EVAL.</summary>
     public ScriptCall Uncached() => this with { Flags = Flags | CommandFlags.NoScriptCache };
 }
@@ -24,6 +27,9 @@ internal sealed class Script(string text)
 
     /// <summary>Replies with its key as the server sees it.</summary>
     public static readonly Script Echo = new("return KEYS[1]");
+
+    /// <summary>For twemproxy, which does not know the command itself.</summary>
+    public static readonly Script ExpireTime = new("return redis.pcall('PEXPIRETIME', KEYS[1])");
 
     public string Text => text;
 

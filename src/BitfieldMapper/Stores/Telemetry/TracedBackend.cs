@@ -81,11 +81,14 @@ internal sealed class TracedBackend : StoreBackend
             ? TraceAsync(key, range, cancellationToken)
             : Inner.ReadAsync(key, range, cancellationToken);
 
-    public override ValueTask<Outcome[]> RunEachAsync(Plan[] plans) =>
+    public override ValueTask<Outcome[]> RunEachAsync(
+        Plan[] plans,
+        CancellationToken cancellationToken
+    ) =>
         Tracing.TraceAsync(
             "write_many",
             plans is [] ? default : plans[0].Key,
-            () => Inner.RunEachAsync(plans),
+            () => Inner.RunEachAsync(plans, cancellationToken),
             Verdict.OfEach
         );
 

@@ -1,5 +1,3 @@
-using System.Threading.Tasks.Sources;
-
 namespace BitfieldMapper;
 
 /// <summary>The ways in which a call can share a command with calls on other keys.</summary>
@@ -19,22 +17,41 @@ internal enum Sharing
 /// </summary>
 internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
 {
+    private CancellationTokenRegistration _cancellation;
+    private Stage _stage;
+
+    // The reply, the deadline and the token race to end a call. The stage that the winner finds says
+    // whether the call can have been applied.
+    private enum Stage
+    {
+        Waiting,
+        Sent,
+        Ended,
+    }
+
     /// <summary>The first, where it has several.</summary>
     public StoreKey Key => key;
 
     /// <summary>The keys after the first.</summary>
     public virtual string[] OtherKeys => [];
 
-    public bool IsCancelled => cancellationToken.IsCancellationRequested;
-
     public CancellationToken CancellationToken => cancellationToken;
 
     public Exception? Error { get; set; }
+
+    /// <summary>The tick count at which it is overdue.</summary>
+    public long DueAt { get; private set; }
+
+    public abstract bool Writes { get; }
 
     public abstract Sharing Sharing { get; }
 
     /// <summary>Whether a <see cref="KeyCommand"/> takes it.</summary>
     public virtual bool CanJoinKey => true;
+
+    /// <summary>Whether the call was refused for a cause that takes time to pass.</summary>
+    public static bool MustWait(Exception? error) =>
+        error is BitfieldServerException { Refusal: Refusal.SlotMoving or Refusal.Redirected };
 
     public abstract void AddTo(KeyCommand command);
 
@@ -54,71 +71,113 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     /// </summary>
     public abstract Task SendAloneAsync(StoreBackend backend);
 
+    public void StartWaiting(long dueAt)
+    {
+        DueAt = dueAt;
+        _cancellation = cancellationToken.UnsafeRegister(
+            static call => ((Call)call!).Cancel(),
+            this
+        );
+    }
+
+    /// <summary>False for a call that is cancelled or overdue, which must then not be sent.</summary>
+    public bool TryMarkSent(long now)
+    {
+        // The token's other callbacks may be holding up ours.
+        if (cancellationToken.IsCancellationRequested)
+        {
+            Cancel();
+        }
+
+        EndIfOverdue(now);
+        return Interlocked.CompareExchange(ref _stage, Stage.Sent, Stage.Waiting) == Stage.Waiting;
+    }
+
+    /// <summary>For a call whose command was refused, and so has had no effect.</summary>
+    public void MarkUnsent() => Interlocked.CompareExchange(ref _stage, Stage.Waiting, Stage.Sent);
+
+    /// <summary>Returns whether it is overdue.</summary>
+    public bool EndIfOverdue(long now)
+    {
+        if (now < DueAt)
+        {
+            return false;
+        }
+
+        var stage = End();
+        if (stage == Stage.Waiting)
+        {
+            Abandon(
+                new BitfieldServerException(
+                    $"A call for the {key} was not sent, and so not applied. It timed out while it waited for Redis to answer earlier calls.",
+                    new TimeoutException(),
+                    Refusal.Unavailable
+                )
+            );
+        }
+        else if (stage == Stage.Sent)
+        {
+            var cause = new TimeoutException("It timed out, counting its wait for earlier calls.");
+            Abandon(new BitfieldConnectionException(key, cause));
+        }
+
+        return true;
+    }
+
     /// <summary>
-    /// Runs the caller's continuation on this thread, with its reply or its error.
+    /// Runs the caller's continuation on this thread, with its reply or its error. A call that must
+    /// wait goes on by itself instead, as it would without a coalescer.
     /// </summary>
-    public abstract void Resume();
-}
-
-internal abstract class Call<T>(StoreKey key, CancellationToken cancellationToken)
-    : Call(key, cancellationToken),
-        IValueTaskSource<T>
-{
-    private ManualResetValueTaskSourceCore<T> _source;
-
-    /// <summary>What the caller awaits. Cancelling ends this caller's wait alone.</summary>
-    public ValueTask<T> Completion
+    public void Resume(StoreBackend patient)
     {
-        get
+        if (MustWait(Error) && _stage != Stage.Ended)
         {
-            var completion = new ValueTask<T>(this, 0);
-            return CancellationToken.CanBeCanceled
-                ? new(completion.AsTask().WaitAsync(CancellationToken))
-                : completion;
-        }
-    }
-
-    protected T? Reply { get; set; }
-
-    /// <summary>The command that it would be without a coalescer.</summary>
-    public abstract ValueTask<T> SendAsync(
-        StoreBackend backend,
-        CancellationToken cancellationToken
-    );
-
-    public sealed override async Task SendAloneAsync(StoreBackend backend)
-    {
-        try
-        {
-            Error = null;
-            Reply = await SendAsync(backend, CancellationToken).ConfigureAwait(false);
-        }
-        catch (Exception error)
-        {
-            Error = error;
-        }
-    }
-
-    public sealed override void Resume()
-    {
-        if (Error is null)
-        {
-            _source.SetResult(Reply!);
+            _ = WaitAloneAsync(patient);
         }
         else
         {
-            _source.SetException(Error);
+            Finish();
         }
     }
 
-    T IValueTaskSource<T>.GetResult(short token) => _source.GetResult(token);
+    /// <summary>Resumes the caller on this thread.</summary>
+    protected abstract void Complete();
 
-    ValueTaskSourceStatus IValueTaskSource<T>.GetStatus(short token) => _source.GetStatus(token);
+    /// <summary>Resumes the caller on another thread, because this one may hold a lock.</summary>
+    protected abstract void Abandon(Exception error);
 
-    void IValueTaskSource<T>.OnCompleted(
-        Action<object?> continuation,
-        object? state,
-        short token,
-        ValueTaskSourceOnCompletedFlags flags
-    ) => _source.OnCompleted(continuation, state, token, flags);
+    private async Task WaitAloneAsync(StoreBackend patient)
+    {
+        await SendAloneAsync(patient).ConfigureAwait(false);
+        Finish();
+    }
+
+    private void Finish()
+    {
+        if (End() != Stage.Ended)
+        {
+            Complete();
+        }
+    }
+
+    private void Cancel()
+    {
+        var stage = End();
+        if (stage != Stage.Ended)
+        {
+            var fate =
+                stage == Stage.Waiting
+                    ? "before it was sent, and so was not applied"
+                    : "after it was sent, so a write may or may not have been applied";
+            var message = $"A call for the {key} was cancelled {fate}.";
+            Abandon(new TaskCanceledException(message, innerException: null, cancellationToken));
+        }
+    }
+
+    /// <summary>Returns the stage that it had. Only the first to end a call may resume its caller.</summary>
+    private Stage End()
+    {
+        _cancellation.Unregister();
+        return Interlocked.Exchange(ref _stage, Stage.Ended);
+    }
 }

@@ -7,8 +7,9 @@ internal sealed class CommandCall(
     CancellationToken cancellationToken
 ) : Call<long?[]>(key, cancellationToken)
 {
-    public override Sharing Sharing =>
-        Key.IsSmall && Operation.WrittenLength(operations) == 0 ? Sharing.AsRead : Sharing.None;
+    public override bool Writes => Operation.WrittenLength(operations) > 0;
+
+    public override Sharing Sharing => !Writes && Key.IsSmall ? Sharing.AsRead : Sharing.None;
 
     public override ValueTask<long?[]> SendAsync(
         StoreBackend backend,

@@ -7,8 +7,9 @@ internal sealed class OperationCall(
     CancellationToken cancellationToken
 ) : Call<long?>(key, cancellationToken)
 {
-    public override Sharing Sharing =>
-        !operation.Writes && Key.IsSmall ? Sharing.AsRead : Sharing.AsPlan;
+    public override bool Writes => operation.Writes;
+
+    public override Sharing Sharing => !Writes && Key.IsSmall ? Sharing.AsRead : Sharing.AsPlan;
 
     private Operation InOwnBytes => operation.MovedBy(-operation.Bytes.Start);
 

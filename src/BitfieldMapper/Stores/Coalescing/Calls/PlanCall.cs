@@ -5,6 +5,8 @@ internal sealed class PlanCall(Plan plan, CancellationToken cancellationToken)
 {
     public override string[] OtherKeys { get; } = OtherKeysOf(plan);
 
+    public override bool Writes => true;
+
     public override Sharing Sharing => Sharing.AsPlan;
 
     public override bool CanJoinKey => plan.Targets is [var only] && KeyCommand.Takes(only.Change);

@@ -4,6 +4,8 @@ namespace BitfieldMapper;
 internal sealed class ReadCall(StoreKey key, ByteRange? range, CancellationToken cancellationToken)
     : Call<byte[]?>(key, cancellationToken)
 {
+    public override bool Writes => false;
+
     public override Sharing Sharing => Key.IsSmall ? Sharing.AsRead : Sharing.AsPlan;
 
     // BITFIELD cannot tell a missing key from zeros.

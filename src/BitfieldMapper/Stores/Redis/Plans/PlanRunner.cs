@@ -38,22 +38,22 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             : RunOnShardAsync(plan, cancellationToken);
     }
 
-    public ValueTask<Outcome[]> RunEachAsync(Plan[] plans)
+    public ValueTask<Outcome[]> RunEachAsync(Plan[] plans, CancellationToken cancellationToken)
     {
         if (plans.Length == 1 || !CanShareCommand(plans))
         {
-            return backend.RunSeparatelyAsync(plans);
+            return backend.RunSeparatelyAsync(plans, cancellationToken);
         }
 
         var shapes = Array.ConvertAll(plans, plan => ShapeOf(plan));
         if (Array.TrueForAll(shapes, shape => shape == shapes[0]) && shapes[0] is not null)
         {
-            return RunTogetherAsync(plans, shapes[0]);
+            return RunTogetherAsync(plans, shapes[0], cancellationToken);
         }
 
         return RepeatsKey(plans)
-            ? RunTogetherAsync(plans, shape: null)
-            : RunByShapeAsync(plans, shapes);
+            ? RunTogetherAsync(plans, shape: null, cancellationToken)
+            : RunByShapeAsync(plans, shapes, cancellationToken);
     }
 
     private static bool RepeatsKey(Plan[] plans)
@@ -64,53 +64,6 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
 
     private static bool IsForbidden(Outcome outcome) =>
         outcome.Error is BitfieldServerException { Refusal: Refusal.Forbidden };
-
-    /// <summary>
-    /// Reads the reply that plan.lua describes, which a shape's script gives too.
-    /// </summary>
-    private static void ReadOutcomes(
-        RedisResult reply,
-        ReadOnlySpan<Plan> plans,
-        Span<Outcome> outcomes
-    )
-    {
-        if (reply.Length > 0)
-        {
-            foreach (var failure in (RedisResult[])reply[1]!)
-            {
-                var plan = (int)failure[0] - 1;
-                var key = plans[plan].Targets[(int)failure[1] - 1].Key;
-                outcomes[plan] = Outcome.Failed(
-                    RedisErrors.RefusedInScript(key, (string)failure[2]!)
-                );
-            }
-
-            reply = reply[0];
-        }
-
-        var replies = (byte[])reply!;
-        var start = 0;
-        for (var i = 0; i < plans.Length; i++)
-        {
-            if (outcomes[i].Error is null)
-            {
-                outcomes[i] = Outcome.FromReply(
-                    replies,
-                    start,
-                    plans[i].FoundLength,
-                    plans[i].Targets.Length
-                );
-                start += outcomes[i].Reply.Length;
-            }
-        }
-    }
-
-    private static Outcome ReadOutcome(RedisResult reply, Plan plan)
-    {
-        Outcome outcome = default;
-        ReadOutcomes(reply, [plan], new(ref outcome));
-        return outcome;
-    }
 
     // It would go as BITFIELD_RO, which twemproxy lacks.
     private bool IsReadBehindProxy(in Plan plan) =>
@@ -171,7 +124,7 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             var reply = await sender
                 .EvaluateAsync(plan.Key, CallFor([plan], shape), cancellationToken)
                 .ConfigureAwait(false);
-            outcome = ReadOutcome(reply, plan);
+            outcome = PlanReply.Read(reply, plan);
         }
         catch (BitfieldServerException error)
             when (error.Refusal == Refusal.NoScripts && PlainPlans.IsPlain(plan))
@@ -216,11 +169,7 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
         var prefix = await Deployment
             .ClientPrefixAsync(sender, plan.Key, cancellationToken)
             .ConfigureAwait(false);
-        var key = receipt.KeyBeside(
-            plan.Targets[0],
-            prefix,
-            onCluster: Deployment.Kind != DeploymentKind.OneServer
-        );
+        var key = Deployment.ReceiptKeyOf(plan, prefix);
         var shape = ShapeOf(plan);
         var plain = CallFor([plan], shape);
         var call = new ScriptCall(
@@ -234,15 +183,16 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             ],
             CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster
         );
-        RedisResult reply;
+        Outcome outcome;
         try
         {
-            reply = await sender
+            var reply = await sender
                 .OutlastMoveAsync(
                     () => sender.EvaluateAsync(plan.Key, call, cancellationToken),
                     cancellationToken
                 )
                 .ConfigureAwait(false);
+            outcome = PlanReply.Read(reply, plan);
         }
         catch (BitfieldServerException error)
             when (Deployment.MayResend && error.InnerException is not RedisCommandException)
@@ -252,15 +202,17 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             throw new BitfieldConnectionException(plan.Key, error.InnerException ?? error);
         }
 
-        var outcome =
-            reply.Length > 0 ? ReadOutcome(reply, plan) : new(applied: true, (byte[])reply!);
         return GivesUpShapes(shape, outcome)
             ? await RunOnceAsync(plan, receipt, cancellationToken).ConfigureAwait(false)
             : outcome.OrThrow();
     }
 
     /// <summary>For plans on different keys, whose order does not matter.</summary>
-    private async ValueTask<Outcome[]> RunByShapeAsync(Plan[] plans, Shape?[] shapes)
+    private async ValueTask<Outcome[]> RunByShapeAsync(
+        Plan[] plans,
+        Shape?[] shapes,
+        CancellationToken cancellationToken
+    )
     {
         var outcomes = new Outcome[plans.Length];
         var groups = Enumerable.Range(0, plans.Length).GroupBy(i => shapes[i]);
@@ -278,8 +230,8 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
                     && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan))
                 );
             var running = staysApart
-                ? backend.RunSeparatelyAsync(group)
-                : RunTogetherAsync(group, positions.Key);
+                ? backend.RunSeparatelyAsync(group, cancellationToken)
+                : RunTogetherAsync(group, positions.Key, cancellationToken);
             foreach (var (position, outcome) in positions.Zip(await running.ConfigureAwait(false)))
             {
                 outcomes[position] = outcome;
@@ -287,25 +239,31 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
         }
     }
 
-    private async ValueTask<Outcome[]> RunTogetherAsync(Plan[] plans, Shape? shape)
+    private async ValueTask<Outcome[]> RunTogetherAsync(
+        Plan[] plans,
+        Shape? shape,
+        CancellationToken cancellationToken
+    )
     {
         var outcomes = new Outcome[plans.Length];
         try
         {
             var reply = await sender
-                .EvaluateAsync(plans[0].Key, CallFor(plans, shape), CancellationToken.None)
+                .EvaluateAsync(plans[0].Key, CallFor(plans, shape), cancellationToken)
                 .ConfigureAwait(false);
-            ReadOutcomes(reply, plans, outcomes);
+            PlanReply.Read(reply, plans, outcomes);
         }
         catch (BitfieldServerException error)
         {
-            // Nothing ran. The cause may be one plan's key, or the sharing itself.
+            // The script never started. The cause may be one plan's key, or the sharing itself.
             if (error.Refusal is Refusal.NoScripts or Refusal.KeysApart)
             {
                 Deployment.StopGatheringKeys();
             }
 
-            return await backend.RunSeparatelyAsync(plans).ConfigureAwait(false);
+            return sender.Resends
+                ? await backend.RunSeparatelyAsync(plans, cancellationToken).ConfigureAwait(false)
+                : Array.ConvertAll(plans, _ => Outcome.Failed(error));
         }
         catch (Exception error)
         {
@@ -317,15 +275,15 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             );
         }
 
-        if (Array.Exists(outcomes, IsForbidden))
+        if (sender.Resends && Array.Exists(outcomes, IsForbidden))
         {
-            // Alone, a plan may need other commands.
+            // The script says that these wrote nothing. Alone, a plan may need other commands.
             int[] forbidden =
             [
                 .. Enumerable.Range(0, plans.Length).Where(i => IsForbidden(outcomes[i])),
             ];
             var again = await backend
-                .RunSeparatelyAsync(Array.ConvertAll(forbidden, i => plans[i]))
+                .RunSeparatelyAsync(Array.ConvertAll(forbidden, i => plans[i]), cancellationToken)
                 .ConfigureAwait(false);
             foreach (var (position, outcome) in forbidden.Zip(again))
             {

@@ -1,11 +1,12 @@
 -- Runs BITOPs into scratch keys, and replies with the command ARGV[1] on the last. It deletes them
 -- all, even after an error. The first ARGV[2] keys are inputs, and the rest are scratch keys.
 -- Each BITOP is an operator, a count, and that many positions in KEYS.
-if not redis.acl_check_cmd('DEL', KEYS[#KEYS]) then
+local inputs, at, reply = tonumber(ARGV[2]), 3, nil
+local cleanUp = { 'DEL', unpack(KEYS, inputs + 1) }
+if not redis.acl_check_cmd(unpack(cleanUp)) then
   return redis.error_reply("NOPERM this user may not run 'DEL'")
 end
 
-local inputs, at, reply = tonumber(ARGV[2]), 3, nil
 for result = inputs + 1, #KEYS do
   local sources = {}
   for i = 1, tonumber(ARGV[at + 1]) do
@@ -21,5 +22,5 @@ end
 if type(reply) ~= 'table' then
   reply = redis.pcall(ARGV[1], KEYS[#KEYS])
 end
-redis.pcall('DEL', unpack(KEYS, inputs + 1))
+redis.pcall(unpack(cleanUp))
 return reply

@@ -4,7 +4,8 @@
 -- KEYS has a key for each target. For a plan that runs once, the last key is its receipt, and
 -- ARGV[2] to ARGV[4] are the receipt's fingerprint, life and ending.
 --
--- Nothing can undo a write, so all that can fail comes before a plan's first one.
+-- Nothing can undo a write, so all that can fail comes before a plan's first one. No command's error
+-- is raised: each goes into the reply, which says whether its plan had written by then.
 
 local function errorOf(reply)
   return type(reply) == 'table' and reply.err
@@ -38,8 +39,14 @@ local function read(key, first, last, length, needsPresence, initial)
   if errorOf(bytes) then
     return nil, bytes.err
   end
-  if #bytes == 0 and needsPresence and redis.call('EXISTS', key) == 0 then
-    return initial or string.rep('\0', length), false
+  if #bytes == 0 and needsPresence then
+    local count = redis.pcall('EXISTS', key)
+    if errorOf(count) then
+      return nil, count.err
+    end
+    if count == 0 then
+      return initial or string.rep('\0', length), false
+    end
   end
   if #bytes ~= length then
     bytes = bytes:sub(1, length) .. string.rep('\0', length - #bytes)
@@ -47,24 +54,24 @@ local function read(key, first, last, length, needsPresence, initial)
   return bytes, true
 end
 
--- Makes every write, or none. Returns the error and its target in the second case.
+-- Asks the ACL about a write, or makes it, so that both see the same arguments.
+local function pass(action, writes, i)
+  local key, command = writes[i + 1], writes[i + 2]
+  return action(command[1], key, unpack(command, 2))
+end
+
+-- If a write fails, returns the error, its target, and whether an earlier write was made.
 local function write(writes)
   -- Redis refuses only a script's first write for its own reasons, but an ACL can refuse any.
   for i = 4, #writes, 3 do
-    local name = writes[i + 2][1]
-    if not redis.acl_check_cmd(name, writes[i + 1]) then
-      return "NOPERM this user may not run '" .. name .. "' on this key", writes[i]
+    if not pass(redis.acl_check_cmd, writes, i) then
+      return "NOPERM this user may not run '" .. writes[i + 2][1] .. "' on this key", writes[i]
     end
   end
   for i = 1, #writes, 3 do
-    local key, command = writes[i + 1], writes[i + 2]
-    if i > 1 then
-      redis.call(command[1], key, unpack(command, 2))
-    else
-      local problem = errorOf(redis.pcall(command[1], key, unpack(command, 2)))
-      if problem then
-        return problem, writes[i]
-      end
+    local problem = errorOf(pass(redis.pcall, writes, i))
+    if problem then
+      return problem, writes[i], i > 1
     end
   end
 end
@@ -74,7 +81,7 @@ local function add(writes, target, key, command)
   writes[count + 1], writes[count + 2], writes[count + 3] = target, key, command
 end
 
--- Returns the reply, or nil, an error and its target.
+-- Returns the reply, or nil and what write returns.
 local function run(targets, keysBefore, receipt)
   local found, presence, admitted, writes = {}, '', true, {}
   for i, target in ipairs(targets) do
@@ -109,25 +116,28 @@ local function run(targets, keysBefore, receipt)
     add(writes, 1, receipt, { 'SET', reply, 'PX', ARGV[3] })
   end
 
-  local problem, target = write(writes)
-  return not problem and reply, problem, target
+  local problem, target, hasWritten = write(writes)
+  return not problem and reply, problem, target, hasWritten
 end
 
+-- The reply is the plans' replies end to end. If any plan fails, a list of failures follows. Each
+-- has the plan, the target, the error, and 0 if the plan wrote nothing. Target 0 is the receipt.
 local receipt = ARGV[2] and KEYS[#KEYS]
 local earlier = receipt and redis.pcall('GET', receipt)
-if earlier then
+if errorOf(earlier) then
+  return { '', { { 1, 0, earlier.err, 0 } } }
+elseif earlier then
   return earlier
 end
 
--- The replies end to end. If any plan fails, the plan, target and error of each failure follow.
 local replies, failures, keysBefore = {}, nil, 0
 for plan, targets in ipairs(cmsgpack.unpack(ARGV[1])) do
-  local reply, problem, target = run(targets, keysBefore, receipt)
+  local reply, problem, target, hasWritten = run(targets, keysBefore, receipt)
   if reply then
     replies[#replies + 1] = reply
   else
     failures = failures or {}
-    failures[#failures + 1] = { plan, target, problem }
+    failures[#failures + 1] = { plan, target, problem, hasWritten and 1 or 0 }
   end
   keysBefore = keysBefore + #targets
 end

@@ -8,8 +8,6 @@ namespace BitfieldMapper;
 internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNames names)
     : ShapeFields(names)
 {
-    public override string Command => "SETRANGE";
-
     public override IEnumerable<(string Name, string Format)> Values
     {
         get
@@ -106,7 +104,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         return Bounds(position).Select(bound => $"{value} {bound.Comparison} {bound.Name}");
     }
 
-    public override IEnumerable<string> Write(string call)
+    public override IEnumerable<string> Compute()
     {
         foreach (var (i, operation) in change.Operations.Index())
         {
@@ -116,11 +114,22 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
             }
         }
 
-        var overwrite = $"reply = {call}('SETRANGE', {Names.Key}, {Names.First}, new)";
-        yield return $"new = {NewBytes()}";
-        yield return change.Creation is { } creation
-            ? $"if {Names.Exists} then {overwrite} else {Create(call, $"new .. {Names.Found}:sub(#new + 1)", creation)} end"
-            : overwrite;
+        yield return $"{Names.Changed} = {NewBytes()}";
+    }
+
+    public override IEnumerable<ShapeWrite> Writes()
+    {
+        string[] range = [Names.First, Names.Changed];
+        if (change.Creation is not { } creation)
+        {
+            return [Names.Write("SETRANGE", range)];
+        }
+
+        return
+        [
+            Create($"{Names.Changed} .. {Names.Found}:sub(#{Names.Changed} + 1)", creation),
+            Names.Write("SETRANGE", range, onlyIf: Names.Exists),
+        ];
     }
 
     /// <summary>

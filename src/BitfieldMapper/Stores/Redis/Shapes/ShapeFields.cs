@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace BitfieldMapper;
 
 /// <summary>The part of a shape's script that checks and changes one target's fields.</summary>
@@ -11,9 +9,6 @@ internal abstract class ShapeFields(ShapeNames names)
     /// them.
     /// </summary>
     public abstract IEnumerable<(string Name, string Format)> Values { get; }
-
-    /// <summary>The command with which it writes.</summary>
-    public abstract string Command { get; }
 
     protected ShapeNames Names => names;
 
@@ -30,14 +25,15 @@ internal abstract class ShapeFields(ShapeNames names)
     /// <summary>Comparisons that all hold where the check at this position passes.</summary>
     public abstract IEnumerable<string> Comparisons(int position);
 
-    /// <summary>
-    /// Lines that write with the given function, create a missing key, and keep the last reply.
-    /// </summary>
-    public abstract IEnumerable<string> Write(string call);
+    /// <summary>Lines that work out what the writes need, for a plan that is admitted.</summary>
+    public virtual IEnumerable<string> Compute() => [];
 
-    protected string Create(string call, string bytes, Creation creation)
+    /// <summary>The writes that create a missing key and change the fields.</summary>
+    public abstract IEnumerable<ShapeWrite> Writes();
+
+    protected ShapeWrite Create(string bytes, Creation creation)
     {
-        var life = creation.Expiry.Kind == ExpiryKind.After ? $", 'PX', {names["life"]}" : "";
-        return Invariant($"reply = {call}('SET', {names.Key}, {bytes}{life})");
+        string[] life = creation.Expiry.Kind == ExpiryKind.After ? ["'PX'", names["life"]] : [];
+        return names.Write("SET", [bytes, .. life], onlyIf: $"not {names.Exists}");
     }
 }

@@ -32,6 +32,13 @@ internal sealed class ShapeScript
         );
     }
 
+    /// <summary>The line that ends a plan if a command's reply is an error.</summary>
+    public static string FailOnError(string reply, int target) =>
+        $"if type({reply}) == 'table' and {reply}.err then {Fail($"{reply}.err", target)} end";
+
+    private static string Fail(string problem, int target) =>
+        Invariant($"problem, target = {problem}, {target} break");
+
     // Lua has no "continue", so a plan that fails breaks out of a block that runs once.
     private void WriteLoop()
     {
@@ -40,6 +47,9 @@ internal sealed class ShapeScript
         {
             _lines.Add("local receipt = KEYS[#KEYS]");
             _lines.Add("local earlier = call('GET', receipt)");
+            _lines.Add(
+                "if type(earlier) == 'table' then return {'', {{1, 0, earlier.err, 0}}} end"
+            );
             _lines.Add("if earlier then return earlier end");
         }
 
@@ -47,7 +57,7 @@ internal sealed class ShapeScript
         _lines.Add(
             Invariant($"for keys = 0, {(_runsOnce ? "0" : "#KEYS - 1")}, {_targets.Length} do")
         );
-        _lines.Add("local problem, target, reply, old, new");
+        _lines.Add("local problem, target, hasWritten, reply, old, new");
         _lines.Add("repeat");
         WritePlan();
         _lines.Add("until true");
@@ -55,7 +65,7 @@ internal sealed class ShapeScript
         _lines.Add("failures = failures or {}");
         _lines.Add(
             Invariant(
-                $"failures[#failures + 1] = {{keys / {_targets.Length} + 1, target, problem}}"
+                $"failures[#failures + 1] = {{keys / {_targets.Length} + 1, target, problem, hasWritten and 1 or 0}}"
             )
         );
         _lines.Add("end");
@@ -79,18 +89,9 @@ internal sealed class ShapeScript
         var conditions = _targets.SelectMany(target => target.Conditions()).DefaultIfEmpty("true");
         _lines.AddRange(_targets.SelectMany(target => target.Read()));
         _lines.Add($"local admitted = {string.Join(" and ", conditions)}");
-        _lines.Add("if admitted then");
-        _lines.AddRange(
-            _writers.SelectMany((target, i) => target.CheckPermissions(isFirst: i == 0))
-        );
-        if (_runsOnce)
-        {
-            _lines.Add(_targets[0].Permit("'SET', receipt", unless: "false"));
-        }
+        WriteComputation();
 
-        _lines.AddRange(_writers.SelectMany((target, i) => target.Write(isFirst: i == 0)));
-        _lines.Add("end");
-
+        var writes = _writers.SelectMany(target => target.Writes()).ToList();
         string[] found =
         [
             .. _targets
@@ -99,7 +100,19 @@ internal sealed class ShapeScript
         ];
         if (_runsOnce)
         {
-            WriteReceipt(string.Join(" .. ", found));
+            _lines.Add(
+                $"local kept = {string.Join(" .. ", found.Prepend("ARGV[2]"))} .. (ARGV[4] == '' and '' or ({Verdict()}) .. ARGV[4])"
+            );
+            writes.Add(
+                new(Target: 1, "SET", ["receipt", "kept", "'PX'", "ARGV[3]"], Condition: "true")
+            );
+        }
+
+        WriteQuestions(writes);
+        WriteCalls(writes);
+        if (_runsOnce)
+        {
+            _lines.Add("replies[1] = kept");
             return;
         }
 
@@ -111,17 +124,42 @@ internal sealed class ShapeScript
         _lines.Add(Invariant($"count = count + {found.Length + 1}"));
     }
 
-    private void WriteReceipt(string found)
+    private void WriteComputation()
     {
-        var isFirstWrite = _writers.Length == 0 ? "true" : "not admitted";
-        _lines.Add(
-            $"new = ARGV[2] .. {found} .. (ARGV[4] == '' and '' or ({Verdict()}) .. ARGV[4])"
-        );
-        _lines.Add(
-            $"reply = ({isFirstWrite} and call or redis.call)('SET', receipt, new, 'PX', ARGV[3])"
-        );
-        _lines.Add($"if reply.err then {_targets[0].Fail("reply.err")} end");
-        _lines.Add("replies[1] = new");
+        _lines.AddRange(_writers.Select(target => $"local {target.Names.Changed}"));
+        _lines.Add("if admitted then");
+        _lines.AddRange(_writers.SelectMany(target => target.Fields.Compute()));
+        _lines.Add("end");
+    }
+
+    /// <summary>
+    /// Nothing can undo a write, so the ACL is asked beforehand about each one that follows another.
+    /// </summary>
+    private void WriteQuestions(List<ShapeWrite> writes)
+    {
+        foreach (var (i, write) in writes.Index().Skip(1))
+        {
+            var earlier = writes.Take(i).Select(other => other.Condition).Distinct();
+            var refusal = Fail(
+                $"\"NOPERM this user may not run '{write.Command}' on this key\"",
+                write.Target
+            );
+            _lines.Add(
+                $"if {write.Condition} and ({string.Join(" or ", earlier)}) and not redis.acl_check_cmd({write.Words}) then {refusal} end"
+            );
+        }
+    }
+
+    private void WriteCalls(List<ShapeWrite> writes)
+    {
+        foreach (var write in writes)
+        {
+            _lines.Add($"if {write.Condition} then");
+            _lines.Add($"reply = call({write.Words})");
+            _lines.Add(FailOnError("reply", write.Target));
+            _lines.Add("hasWritten = true");
+            _lines.Add("end");
+        }
     }
 
     /// <summary>The presence of each target, and whether the plan applied.</summary>

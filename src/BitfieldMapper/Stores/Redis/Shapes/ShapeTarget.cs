@@ -58,14 +58,6 @@ internal sealed class ShapeTarget
         }
     }
 
-    private string? ExpiryCommand =>
-        _change.Expiry.Kind switch
-        {
-            ExpiryKind.After => $"'PEXPIRE', {Names.Key}, {Names["expiry"]}",
-            ExpiryKind.Never => $"'PERSIST', {Names.Key}",
-            _ => null,
-        };
-
     public IEnumerable<string> Read()
     {
         yield return Invariant($"local {Names.Key} = KEYS[keys + {Names.Number}]");
@@ -79,11 +71,13 @@ internal sealed class ShapeTarget
         var last = Names.StartsKey ? Invariant($"'{_change.Length - 1}'") : Names["last"];
         yield return $"local {found}, {Names.Exists}, {Names["short"]} = call('GETRANGE', {Names.Key}, {Names.First}, {last}), true";
         yield return Invariant($"if #{found} ~= {_change.Length} then");
-        yield return $"if type({found}) == 'table' then {Fail($"{found}.err")} end";
+        yield return ShapeScript.FailOnError(found, Names.Number);
         yield return $"{Names["short"]} = true";
         if (_change.DependsOnPresence)
         {
-            yield return $"{Names.Exists} = #{found} > 0 or redis.call('EXISTS', {Names.Key}) == 1";
+            yield return $"reply = #{found} > 0 and 1 or call('EXISTS', {Names.Key})";
+            yield return ShapeScript.FailOnError("reply", Names.Number);
+            yield return $"{Names.Exists} = reply == 1";
         }
 
         var padded = Invariant($"{found} .. string.rep('\\0', {_change.Length} - #{found})");
@@ -118,61 +112,31 @@ internal sealed class ShapeTarget
         }
     }
 
-    /// <summary>
-    /// Nothing can undo a write, so the ACL is asked about each one that may not be the plan's
-    /// first.
-    /// </summary>
-    public IEnumerable<string> CheckPermissions(bool isFirst)
-    {
-        var mayCreate = _change.Creation is not null;
-        if (!isFirst || mayCreate)
-        {
-            yield return Permit(
-                $"'{Fields.Command}', {Names.Key}",
-                unless: isFirst ? Names.Exists : "false"
-            );
-        }
-
-        if (!isFirst && mayCreate)
-        {
-            yield return Permit($"'SET', {Names.Key}", unless: Names.Exists);
-        }
-
-        if (ExpiryCommand is { } command)
-        {
-            yield return Permit(command, unless: "false");
-        }
-    }
-
-    public string Permit(string command, string unless) =>
-        $"if not ({unless} or redis.acl_check_cmd({command})) then {Fail("'NOPERM this user may not make one of the writes'")} end";
-
-    public IEnumerable<string> Write(bool isFirst)
+    public IEnumerable<ShapeWrite> Writes()
     {
         // A page that ended before the range is new, and takes its full size.
         if (_fullLength > 0)
         {
-            yield return Invariant(
-                $"if {Names["short"]} then call('BITFIELD', {Names.Key}, 'INCRBY', 'u1', '{(_fullLength * 8L) - 1}', '0') end"
+            var lastBit = Invariant($"'{(_fullLength * 8L) - 1}'");
+            yield return Names.Write(
+                "BITFIELD",
+                ["'INCRBY'", "'u1'", lastBit, "'0'"],
+                onlyIf: Names["short"]
             );
         }
 
-        foreach (var line in Fields.Write(isFirst ? "call" : "redis.call"))
+        foreach (var write in Fields.Writes())
         {
-            yield return line;
+            yield return write;
         }
 
-        if (isFirst)
+        if (_change.Expiry.Kind == ExpiryKind.After)
         {
-            yield return $"if type(reply) == 'table' and reply.err then {Fail("reply.err")} end";
+            yield return Names.Write("PEXPIRE", [Names["expiry"]]);
         }
-
-        if (ExpiryCommand is { } command)
+        else if (_change.Expiry.Kind == ExpiryKind.Never)
         {
-            yield return $"redis.call({command})";
+            yield return Names.Write("PERSIST", []);
         }
     }
-
-    public string Fail(string problem) =>
-        Invariant($"problem, target = {problem}, {Names.Number} break");
 }

@@ -134,7 +134,7 @@ internal sealed class Shapes
                 | (target.Start == 0 ? 128 : 0)
             );
             name[at++] = (char)(
-                change.Bytes is null ? change.Length : MaxBytes + change.Bytes.Length
+                change.Bytes is null ? change.Length : MaxBytes + 1 + change.Bytes.Length
             );
             name[at++] = (char)target.Key.FullLength;
             name[at++] = (char)(target.Key.FullLength >> 16);

@@ -9,8 +9,6 @@ internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields
 {
     private readonly Change _change = example.Change;
 
-    public override string Command => "BITFIELD";
-
     public override IEnumerable<(string Name, string Format)> Values
     {
         get
@@ -78,7 +76,7 @@ internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields
         }
     }
 
-    public override IEnumerable<string> Write(string call)
+    public override IEnumerable<ShapeWrite> Writes()
     {
         var arguments = new List<string>();
         var overflow = Overflow.Wrap;
@@ -95,16 +93,7 @@ internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields
             );
         }
 
-        var write = $"reply = {call}('BITFIELD', {Names.Key}, {string.Join(", ", arguments)})";
-        if (_change.Creation is not { } creation)
-        {
-            return [write];
-        }
-
-        return
-        [
-            $"if not {Names.Exists} then {Create(call, Names.Found, creation)} end",
-            $"if {Names.Exists} or not reply.err then {write} end",
-        ];
+        var write = Names.Write("BITFIELD", [.. arguments]);
+        return _change.Creation is { } creation ? [Create(Names.Found, creation), write] : [write];
     }
 }

@@ -1,0 +1,189 @@
+using StackExchange.Redis;
+
+namespace BitfieldMapper;
+
+/// <summary>
+/// Runs each kind of script that the library sends, on a scratch key. It passes over a script that
+/// is not allowed, because a program may need none.
+/// </summary>
+internal sealed class ScriptCheck
+{
+    private static readonly byte[] Fingerprint = [.. "the server check"u8];
+
+    // A narrow field and a wide one, because a shape's script treats them differently.
+    private static readonly Change CreateAndPay = new()
+    {
+        Length = 2,
+        Creation = new([0, 100], ServerCheck.ScratchLife),
+        Checks = [new("u16", 0, new(30, ushort.MaxValue))],
+        Operations = [Operation.Increment("u16", 0, -30, Overflow.Wrap)],
+    };
+
+    private static readonly Change Receive = new()
+    {
+        Length = 8,
+        Checks = [new("i64", 0, new(0, 0))],
+        Operations = [Operation.Increment("i64", 0, long.MaxValue, Overflow.Wrap)],
+        Expiry = ServerCheck.ScratchLife,
+    };
+
+    private readonly List<string> _differences = [];
+    private readonly RedisSender _sender;
+    private readonly RedisBackend _backend;
+    private readonly StoreKey _key;
+    private readonly CancellationToken _cancellationToken;
+
+    private ScriptCheck(IDatabaseAsync database, StoreKey key, CancellationToken cancellationToken)
+    {
+        // A deployment of its own has seen no shape, so a plan runs in plan.lua and then in its own
+        // script.
+        _sender = new(
+            new(database, patience: TimeSpan.Zero),
+            coalescer: null,
+            countsOperations: true
+        );
+        _backend = new(_sender);
+        _key = key;
+        _cancellationToken = cancellationToken;
+    }
+
+    private Plan Trade => new([new(_key, 0, CreateAndPay), new(_key, 2, Receive)]);
+
+    /// <summary>Returns a sentence for each script that failed or gave a wrong result.</summary>
+    public static async Task<List<string>> RunAsync(
+        IDatabaseAsync database,
+        StoreKey key,
+        CancellationToken cancellationToken
+    )
+    {
+        var check = new ScriptCheck(database, key, cancellationToken);
+        (string Purpose, Func<Task<bool>> IsRight)[] probes =
+        [
+            ("any update", check.UpdatesAsync),
+            ("a frequent update", check.UpdatesAsync),
+            ("any exactly-once update", check.UpdatesOnceAsync),
+            ("a frequent exactly-once update", check.UpdatesOnceAsync),
+            ("combining sets", check.CombinesAsync),
+            ("reading an expiry", check.ReadsExpiryAsync),
+            ("finding the client's prefix", check.EchoesAsync),
+            ("recognising the server", check.IdentifiesAsync),
+        ];
+        foreach (var (purpose, isRight) in probes)
+        {
+            await check.ProbeAsync(purpose, isRight).ConfigureAwait(false);
+        }
+
+        return check._differences;
+    }
+
+    // Under WithRetry, an exactly-once call reports its refusal as an unknown outcome.
+    private static bool IsNotAllowed(BitfieldException error)
+    {
+        var refusal = (error as BitfieldServerException)?.Refusal
+            ?? RedisErrors.RefusalOf(error.InnerException ?? error);
+        return refusal
+            is Refusal.NoScripts
+                or Refusal.Forbidden
+                or Refusal.KeysApart
+                or Refusal.SlotMoving;
+    }
+
+    private async Task ProbeAsync(string purpose, Func<Task<bool>> isRight)
+    {
+        try
+        {
+            if (!await isRight().ConfigureAwait(false))
+            {
+                _differences.Add($"The script for {purpose} gave a wrong result.");
+            }
+        }
+        catch (BitfieldException error) when (IsNotAllowed(error))
+        {
+            // A call that needs it will say so.
+        }
+        catch (BitfieldConnectionException error)
+            when (error.InnerException is RedisServerException cause)
+        {
+            _differences.Add($"The script for {purpose} failed: {UserText.Escape(cause.Message)}");
+        }
+    }
+
+    private Task<bool> UpdatesAsync() => AgreesWithEngineAsync(Trade);
+
+    private async Task<bool> UpdatesOnceAsync()
+    {
+        var plan = Trade with
+        {
+            Receipt = new("token", Fingerprint, ServerCheck.ScratchLife.Duration!.Value, Time: 1),
+        };
+        var deployment = _sender.Deployment;
+        var prefix = await deployment
+            .ClientPrefixAsync(_sender, _key, _cancellationToken)
+            .ConfigureAwait(false);
+        try
+        {
+            return await AgreesWithEngineAsync(plan).ConfigureAwait(false);
+        }
+        finally
+        {
+            await ServerCheck
+                .CleanUpAsync(_backend, deployment.ReceiptKeyOf(plan, prefix))
+                .ConfigureAwait(false);
+        }
+    }
+
+    private async Task<bool> AgreesWithEngineAsync(Plan plan)
+    {
+        await _backend
+            .Keys.DeleteAsync(_key, onlyString: false, _cancellationToken)
+            .ConfigureAwait(false);
+        var theirs = await ObserveAsync(_backend).ConfigureAwait(false);
+        var ours = await ObserveAsync(new InMemoryBackend(TimeProvider.System))
+            .ConfigureAwait(false);
+        return theirs == ours;
+
+        async Task<string> ObserveAsync(StoreBackend backend)
+        {
+            var outcome = await backend.RunAsync(plan, _cancellationToken).ConfigureAwait(false);
+            var value = await backend
+                .ReadAsync(_key, range: null, _cancellationToken)
+                .ConfigureAwait(false);
+            return $"{outcome.Applied} {Convert.ToHexString(outcome.Found.Span)} {Convert.ToHexString(value ?? [])}";
+        }
+    }
+
+    private async Task<bool> CombinesAsync()
+    {
+        BitProgram invert = [(BitOperator.Not, [0])];
+        var value = await _backend
+            .ReadAsync(_key, range: null, _cancellationToken)
+            .ConfigureAwait(false);
+        var inverted = await _backend
+            .Bitmaps.TryReadAsync([_key], invert, _cancellationToken)
+            .ConfigureAwait(false);
+        return inverted is null || inverted.SequenceEqual(invert.Run([value]));
+    }
+
+    private async Task<bool> ReadsExpiryAsync() =>
+        (await EvaluateAsync(Script.ExpireTime).ConfigureAwait(false)).Resp2Type
+        == ResultType.Integer;
+
+    private async Task<bool> EchoesAsync()
+    {
+        var echoed = await EvaluateAsync(Script.Echo).ConfigureAwait(false);
+        return echoed.ToString().EndsWith(_key.Name, StringComparison.Ordinal);
+    }
+
+    private async Task<bool> IdentifiesAsync()
+    {
+        var identity = await EvaluateAsync(Script.Identify).ConfigureAwait(false);
+        return identity.IsNull || identity.Resp2Type == ResultType.BulkString;
+    }
+
+    private ValueTask<RedisResult> EvaluateAsync(Script script) =>
+        _sender.EvaluateAsync(
+            _key,
+            new(script, [_key.Name], [], RedisSender.ReadPrimary),
+            _cancellationToken
+        );
+}

@@ -1,0 +1,232 @@
+namespace BitfieldMapper.Tests;
+
+/// <summary>Plans share a script where they differ only in keys and values, and nowhere else.</summary>
+public class ShapeIdentityTests
+{
+    private static readonly Expiry Hour = Expiry.After(TimeSpan.FromHours(1));
+    private static readonly Check Guard = new("u8", 8, new(1, 9));
+    private static readonly Check LastGuard = new("u8", 24, new(1, 9));
+    private static readonly Operation Add = Operation.Increment("u8", 16, 1, Overflow.Wrap);
+
+    private static readonly Change Usual = new()
+    {
+        Length = 8,
+        Checks = [Guard, LastGuard],
+        Operations = [Add],
+    };
+
+    // Each differs from the usual change, or from another here, in one attribute.
+    private static readonly Change[] Changes =
+    [
+        Usual,
+        Usual with
+        {
+            Length = 9,
+        },
+        Usual with
+        {
+            Requires = Presence.Present,
+        },
+        Usual with
+        {
+            Requires = Presence.Missing,
+        },
+        Usual with
+        {
+            Expiry = Hour,
+        },
+        Usual with
+        {
+            Expiry = Expiry.Never,
+        },
+        Usual with
+        {
+            Creation = new(new byte[8], Expiry.Never),
+        },
+        Usual with
+        {
+            Creation = new(new byte[8], Hour),
+        },
+        Usual with
+        {
+            Checks = [Guard],
+        },
+        Usual with
+        {
+            Checks = [Guard with { Offset = 9 }, LastGuard],
+        },
+        Usual with
+        {
+            Checks = [Guard, LastGuard with { Offset = 32 }],
+        },
+        Usual with
+        {
+            Checks = [Guard with { Type = "u7" }, LastGuard],
+        },
+        Usual with
+        {
+            Checks = [Guard with { Type = "i8" }, LastGuard],
+        },
+        Usual with
+        {
+            Checks = [Guard with { Range = new(0, 9) }, LastGuard],
+        },
+        Usual with
+        {
+            Checks = [Guard with { Range = new(1, 255) }, LastGuard],
+        },
+        Usual with
+        {
+            Checks = [Guard with { OrNext = true }, LastGuard],
+        },
+        Usual with
+        {
+            Operations = [],
+        },
+        Usual with
+        {
+            Operations = [Add, Add],
+        },
+        Usual with
+        {
+            Operations = [Add.MovedBy(2)],
+        },
+        Usual with
+        {
+            Operations = [Operation.Set("u8", 16, 1)],
+        },
+        Usual with
+        {
+            Operations = [Operation.Increment("u7", 16, 1, Overflow.Wrap)],
+        },
+        Usual with
+        {
+            Operations = [Operation.Increment("u8", 16, 1, Overflow.Saturate)],
+        },
+        Usual with
+        {
+            Operations = [Operation.Increment("i8", 16, 1, Overflow.Saturate)],
+        },
+        Usual with
+        {
+            Operations = [Operation.Increment("u8", 16, 1, Overflow.Fail)],
+        },
+        new() { Length = 8 },
+        new() { Length = 1024 },
+        new() { Bytes = [] },
+        new() { Bytes = new byte[8] },
+        new() { Bytes = new byte[9] },
+    ];
+
+    private static readonly Change[] Shapeless =
+    [
+        Usual with
+        {
+            Expected = new byte[8],
+        },
+        Usual with
+        {
+            Expected = new byte[8],
+            Bytes = new byte[8],
+            ReplacesValue = true,
+        },
+        Usual with
+        {
+            Bytes = new byte[8],
+        },
+        Usual with
+        {
+            Expiry = Expiry.At(1),
+        },
+    ];
+
+    [Fact]
+    public void Plans_that_differ_in_one_attribute_get_different_scripts()
+    {
+        var first = new Target(new("a"), 0, Usual);
+        Plan[] plans =
+        [
+            .. Changes.Select(change => new Plan([first with { Change = change }])),
+            .. Changes
+                .Where(change => change.Length > 0)
+                .Select(change => new Plan([first, new(new("b"), 0, change)])),
+            new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: null)),
+            new([first with { Start = 8 }]),
+            new([first with { Key = new("a", FullLength: 64) }]),
+            new([first with { Key = new("a", FullLength: 65) }]),
+            new([first with { Key = new("a", FullLength: 64 + 65_536) }]),
+        ];
+        var shapes = new Shapes();
+
+        var scripts = Array.ConvertAll(plans, plan =>
+            (shapes.Find(plan) ?? shapes.Find(plan))!.Script.Text
+        );
+
+        Assert.Equal(plans.Select(plan => ShapeScript.For(plan).Script.Text), scripts);
+        Assert.Distinct(scripts);
+    }
+
+    [Fact]
+    public void A_plan_that_a_shape_cannot_express_gets_none()
+    {
+        var shapes = new Shapes();
+        var usual = new Plan(new("a"), 0, Usual);
+        Assert.NotNull(shapes.Find(usual) ?? shapes.Find(usual));
+
+        Assert.All(Shapeless, change =>
+            Assert.Null(
+                shapes.Find(new(new("a"), 0, change)) ?? shapes.Find(new(new("a"), 0, change))
+            )
+        );
+    }
+
+    [Fact]
+    public void Every_attribute_of_a_change_is_varied_here()
+    {
+        // Only traces and the choice of a command look at RefusesByFailing.
+        var attributes = typeof(Change)
+            .GetProperties()
+            .Where(property =>
+                property.CanWrite && property.Name != nameof(Change.RefusesByFailing)
+            );
+
+        Assert.All(attributes, attribute =>
+            Assert.NotEqual(
+                1,
+                Changes.Concat(Shapeless).Select(attribute.GetValue).Distinct().Count()
+            )
+        );
+    }
+
+    [Fact]
+    public void Scripts_hold_no_values_and_their_number_is_bounded()
+    {
+        var shapes = new Shapes();
+        var key = new StoreKey("secret-key");
+        var scripts = new HashSet<Shape?>();
+        for (var offset = 0; offset < 1000; offset++)
+        {
+            var plans = new long[] { 123_457, 765_431 }
+                .Select(value => new Plan(
+                    key,
+                    987,
+                    new()
+                    {
+                        Length = 200,
+                        Checks = [new("u32", offset, new(value, value))],
+                        Operations = [Operation.Set("u32", offset, value)],
+                        Expiry = Expiry.After(TimeSpan.FromMilliseconds(value)),
+                    }
+                ))
+                .ToList();
+            shapes.Find(plans[0]);
+            Assert.Same(shapes.Find(plans[0]), shapes.Find(plans[1]));
+            scripts.Add(shapes.Find(plans[0]));
+        }
+
+        Assert.Equal(Shapes.MaxScripts, scripts.OfType<Shape>().Count());
+        Assert.All(scripts.OfType<Shape>(), script =>
+            Assert.DoesNotMatch("secret|123457|765431|987", script.Script.Text)
+        );
+    }
+}

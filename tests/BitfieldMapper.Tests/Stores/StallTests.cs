@@ -1,0 +1,168 @@
+using System.Diagnostics;
+using StackExchange.Redis;
+using StackExchange.Redis.Availability;
+
+namespace BitfieldMapper.Tests;
+
+/// <summary>Coalescing while the server does not answer.</summary>
+[Collection<RunsAlone>]
+public sealed class StallTests : IAsyncLifetime
+{
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Eventually = TimeSpan.FromSeconds(30);
+
+    // The client looks for its own timeouts once a heartbeat, so with this one it finds none.
+    private static readonly TimeSpan NoHeartbeat = TimeSpan.FromMinutes(10);
+
+    private RedisProcess _server = null!;
+    private ConnectionMultiplexer? _redis;
+
+    public async ValueTask InitializeAsync() => _server = await Servers.StartOwnAsync();
+
+    public async ValueTask DisposeAsync()
+    {
+        await _server.DisposeAsync();
+        _redis?.Dispose();
+    }
+
+    [Fact]
+    public async Task Calls_that_wait_for_each_other_fail_after_one_timeout_and_not_three()
+    {
+        var players = await ConnectAsync(heartbeat: TimeSpan.FromMilliseconds(100));
+        await PauseAsync();
+
+        var clock = Stopwatch.StartNew();
+        int[] ids = [1, 2, 2];
+        var calls = Array.ConvertAll(ids, id => players.Kills.IncrementAsync(id, 1));
+
+        await Assert.AllAsync(calls, call => Assert.ThrowsAnyAsync<BitfieldException>(() => call));
+        Assert.InRange(clock.Elapsed, 0.95 * Timeout, 2 * Timeout);
+    }
+
+    [Theory]
+    [InlineData("syncTimeout=2000")]
+    [InlineData("syncTimeout=60000,asyncTimeout=2000")]
+    public async Task Overdue_calls_are_never_sent_and_say_so(string timeouts)
+    {
+        const int keys = 50;
+        var players = await ConnectAsync(NoHeartbeat, timeouts);
+        await PauseAsync();
+        var first = players.Kills.IncrementAsync("first", 1);
+        var queued = Enumerable
+            .Range(0, 50_000)
+            .Select(i => players.Kills.IncrementAsync(i % keys, 1))
+            .ToList();
+
+        await EndOfAsync(queued);
+        Assert.All(queued, call =>
+        {
+            var error = Assert.IsType<BitfieldServerException>(call.Exception?.InnerException);
+            Assert.Contains("was not sent", error.Message);
+            Assert.IsType<TimeoutException>(error.InnerException);
+        });
+
+        await _server.AskAsync("CLIENT UNPAUSE");
+        Assert.Equal(1u, await first);
+        for (var id = 0; id < keys; id++)
+        {
+            Assert.Equal(1u, await players.Kills.IncrementAsync(id, 1));
+        }
+    }
+
+    [Fact]
+    public async Task A_call_that_was_sent_in_time_has_an_unknown_outcome_once_it_is_overdue()
+    {
+        var players = await ConnectAsync(NoHeartbeat);
+        await PauseAsync();
+        var first = players.Kills.IncrementAsync(1, 1);
+        var second = players.Kills.IncrementAsync(1, 10);
+
+        // A call that cannot gather sends what waits on its key.
+        var expiring = players.ExpireAsync(1, TimeSpan.FromHours(1));
+
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => second.WaitAsync(Eventually));
+        await _server.AskAsync("CLIENT UNPAUSE");
+        await Task.WhenAll(first, expiring);
+        Assert.Equal(11u, await players.Kills.GetAsync(1));
+    }
+
+    [Fact]
+    public async Task A_call_that_arrives_later_has_its_own_time()
+    {
+        var players = await ConnectAsync(NoHeartbeat, "asyncTimeout=4000");
+        await PauseAsync();
+        var first = players.Kills.IncrementAsync(1, 1);
+        var early = players.Kills.IncrementAsync(1, 10);
+        await Task.Delay(TimeSpan.FromSeconds(3));
+        var late = players.Kills.IncrementAsync(1, 100);
+
+        await Assert.ThrowsAsync<BitfieldServerException>(() => early.WaitAsync(Eventually));
+        await _server.AskAsync("CLIENT UNPAUSE");
+
+        Assert.Equal((1u, 101u), (await first, await late));
+    }
+
+    [Fact]
+    public async Task A_cancelled_call_says_whether_it_was_sent()
+    {
+        var players = await ConnectAsync(NoHeartbeat, "asyncTimeout=60000");
+        using var cancelling = new CancellationTokenSource();
+        await PauseAsync();
+        var first = players.Kills.IncrementAsync(1, 1);
+        var sent = players.Kills.IncrementAsync(1, 10, cancelling.Token);
+        var expiring = players.ExpireAsync(1, TimeSpan.FromHours(1));
+        var unsent = players.Kills.IncrementAsync(1, 100, cancelling.Token);
+
+        await cancelling.CancelAsync();
+
+        var doubt = await Assert.ThrowsAsync<TaskCanceledException>(() => sent);
+        var certainty = await Assert.ThrowsAsync<TaskCanceledException>(() => unsent);
+        Assert.DoesNotContain("not applied", doubt.Message);
+        Assert.Contains("before it was sent", certainty.Message);
+        Assert.Equal(cancelling.Token, certainty.CancellationToken);
+        await _server.AskAsync("CLIENT UNPAUSE");
+        await Task.WhenAll(first, expiring);
+        Assert.Equal(11u, await players.Kills.GetAsync(1));
+    }
+
+    [Fact]
+    public async Task Under_WithRetry_a_read_may_outlast_a_timeout_and_a_write_may_not()
+    {
+        var players = await ConnectAsync(NoHeartbeat, retries: true);
+        await PauseAsync();
+        var first = players.Kills.IncrementAsync(1, 1);
+        var read = players.Kills.GetAsync(1);
+        var write = players.Kills.IncrementAsync(1, 10);
+
+        await Assert.ThrowsAsync<BitfieldServerException>(() => write.WaitAsync(Eventually));
+        await _server.AskAsync("CLIENT UNPAUSE");
+
+        Assert.Equal((1u, 1u), (await first, await read));
+    }
+
+    private static async Task EndOfAsync(IEnumerable<Task> calls)
+    {
+        var all = Task.WhenAll(calls);
+        Assert.Same(all, await Task.WhenAny(all, Task.Delay(Eventually)));
+    }
+
+    private Task<string> PauseAsync() => _server.AskAsync("CLIENT PAUSE 120000 WRITE");
+
+    private async Task<PlayerStatsRepository> ConnectAsync(
+        TimeSpan heartbeat,
+        string timeouts = "asyncTimeout=2000",
+        bool retries = false
+    )
+    {
+        _redis = await ConnectionMultiplexer.ConnectAsync(
+            $"{_server.Address},{timeouts}",
+            options => options.HeartbeatInterval = heartbeat
+        );
+        var database = retries ? _redis.GetDatabase().WithRetry() : _redis.GetDatabase();
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(database, new() { Coalesce = true })
+        );
+        await Gathered.UntilKeysGatherAsync(players, _server);
+        return players;
+    }
+}

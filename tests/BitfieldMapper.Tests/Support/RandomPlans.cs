@@ -1,0 +1,171 @@
+namespace BitfieldMapper.Tests;
+
+/// <summary>Plans of every kind, on keys in every state.</summary>
+internal static class RandomPlans
+{
+    private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
+
+    /// <summary>Targets whose keys have no names yet.</summary>
+    public static Target[] Targets(Random random) =>
+        [.. Enumerable.Range(0, random.Pick(1, 1, 2, 3)).Select(_ => RandomTarget(random))];
+
+    /// <summary>Gives the targets the keys <c>name:0</c> and on, filled alike in each store.</summary>
+    public static async Task<Plan> PlaceAsync(
+        Random random,
+        Target[] targets,
+        string name,
+        params BitfieldStore[] stores
+    )
+    {
+        var plan = new Plan([
+            .. targets.Select(
+                (target, i) => target with { Key = target.Key with { Name = $"{name}:{i}" } }
+            ),
+        ]);
+        await FillAsync(random, plan, stores);
+        foreach (
+            var (i, target) in plan
+                .Targets.Index()
+                .Where(pair => pair.Item.Change.Expected is not null)
+        )
+        {
+            // What is there, or that with one bit changed.
+            var expected = (await stores[0].Backend.ReadAsync(target.Key, target.Range, default))!;
+            expected[random.Next(expected.Length)] ^= random.Pick<byte>(0, 0, 1, 128);
+            plan.Targets[i] = target with { Change = target.Change with { Expected = expected } };
+        }
+
+        return plan;
+    }
+
+    private static Target RandomTarget(Random random)
+    {
+        var length = random.Next(10, 20);
+        var isPage = random.Next(4) == 0;
+        var expiry = random.Pick(
+            Expiry.Keep,
+            Expiry.Keep,
+            Expiry.Keep,
+            Expiry.Never,
+            Expiry.After(Hour)
+        );
+        if (random.Next(10) == 0)
+        {
+            var replaces = !isPage && random.Next(2) == 0;
+            var swap = new Change
+            {
+                Length = length,
+                Expected = random.Bytes(length),
+                Bytes = random.Bytes(replaces ? random.Next(1, 30) : length),
+                ReplacesValue = replaces,
+                Expiry = replaces ? Expiry.Keep : expiry,
+            };
+            return new(
+                new("", FullLength: isPage ? 64 : 0),
+                replaces ? 0 : random.Pick(0, 5),
+                swap
+            );
+        }
+
+        if (random.Next(10) == 0)
+        {
+            return new(
+                new("", FullLength: isPage ? 64 : 0),
+                random.Pick(0, 5),
+                new() { Bytes = random.Bytes(length), Expiry = expiry }
+            );
+        }
+
+        var fields = Enumerable
+            .Range(0, random.Next(1, 4))
+            .Select(_ =>
+                random.Next(8) == 0
+                    ? random.Type()
+                    : new BitfieldType(
+                        signed: random.Next(2) == 0,
+                        random.Pick(1, 2, 3, 7, 8, 16, 33, 40)
+                    )
+            )
+            .Select(type => (Type: type, Offset: random.Next(length * 8 - type.Width + 1)))
+            .ToArray();
+        var checkCount = random.Next(3);
+        var creates = !isPage && random.Next(3) == 0;
+        var change = new Change
+        {
+            Length = length,
+            Requires = random.Next(8) == 0 ? (Presence)random.Next(3) : Presence.Any,
+            Checks =
+            [
+                .. Enumerable
+                    .Range(0, checkCount)
+                    .Select(i =>
+                        RandomCheck(
+                            random.Pick(fields),
+                            orNext: i < checkCount - 1 && random.Next(2) == 0
+                        )
+                    ),
+            ],
+            Operations =
+            [
+                .. Enumerable
+                    .Range(0, random.Next(4))
+                    .Select(_ => RandomWrite(random.Pick(fields))),
+            ],
+            Creation = creates
+                ? new(random.Bytes(length), random.Pick(Expiry.Never, Expiry.After(2 * Hour)))
+                : null,
+            Expiry = expiry,
+        };
+        return new(new("", FullLength: isPage ? 64 : 0), creates ? 0 : random.Pick(0, 5), change);
+
+        Check RandomCheck((BitfieldType Type, int Offset) field, bool orNext)
+        {
+            var bound = random.Fitting(field.Type);
+            var range = random.Pick(
+                new(bound, field.Type.MaxValue),
+                new(field.Type.MinValue, bound),
+                new(bound, bound),
+                ValueRange.Empty,
+                ValueRange.Of(field.Type)
+            );
+            return new(field.Type, field.Offset, range, orNext);
+        }
+
+        Operation RandomWrite((BitfieldType Type, int Offset) field) =>
+            random.Next(4) == 0
+                ? Operation.Set(field.Type, field.Offset, random.Fitting(field.Type))
+                : Operation.Increment(
+                    field.Type,
+                    field.Offset,
+                    random.Value(field.Type),
+                    random.Policy()
+                );
+    }
+
+    /// <summary>
+    /// Keys are missing, empty, short or whole, and their bits crowd around the edges.
+    /// </summary>
+    private static async Task FillAsync(Random random, Plan plan, params BitfieldStore[] stores)
+    {
+        foreach (var target in plan.Targets.Where(_ => random.Next(5) > 0))
+        {
+            var length =
+                target.Key.FullLength > 0 ? target.Key.FullLength : random.Pick(0, 7, 30, 30, 30);
+            var bytes = Enumerable
+                .Range(0, length)
+                .Select(_ => random.Pick<byte>(0, 0, 255, 255, 128, (byte)random.Next(256)))
+                .ToArray();
+            var expires = random.Next(3) == 0;
+            foreach (var keys in stores.Select(store => store.Backend.Keys))
+            {
+                await keys.WriteAsync(target.Key, bytes, default);
+                await keys.ExpireAsync(
+                    target.Key,
+                    expires ? Expiry.After(3 * Hour) : Expiry.Never,
+                    onlyString: false,
+                    default
+                );
+            }
+        }
+    }
+}
