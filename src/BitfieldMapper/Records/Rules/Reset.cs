@@ -11,13 +11,20 @@ internal sealed record Reset(ResetPeriod Period, string? TimeZone, int AtHour, i
 {
     public const int DayBits = RecordLimits.ResetDayBits;
 
+    private const long Day = TimeSpan.MillisecondsPerDay;
+
+    // Well past the last day that the bits hold, and well within the calendar.
+    private const long LatestMoment = (2L << DayBits) * Day;
+
     public static BitfieldType DayType => new(signed: false, DayBits);
 
     public BitfieldType CountType => new(signed: false, CountBits);
 
     /// <exception cref="TimeZoneNotFoundException">This machine does not know the zone.</exception>
-    public TimeZoneInfo Zone =>
-        TimeZone is null ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(TimeZone);
+    private WallClock Clock =>
+        new(TimeZone is null ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(TimeZone));
+
+    private long StartOfDay => AtHour * TimeSpan.MillisecondsPerHour;
 
     public long DayOf(long bits) => bits >> CountBits;
 
@@ -32,10 +39,8 @@ internal sealed record Reset(ResetPeriod Period, string? TimeZone, int AtHour, i
     public long FirstDayAt(long now)
     {
         // By the wall clock, so that a period starts at its hour on days of 23 and 25 hours too.
-        var local = TimeZoneInfo
-            .ConvertTime(DateTimeOffset.FromUnixTimeMilliseconds(now), Zone)
-            .DateTime;
-        var first = FirstDayOf(DateOnly.FromDateTime(local.AddHours(-AtHour)));
+        var local = Clock.At(Math.Clamp(now, 0, LatestMoment));
+        var first = FirstDayOf(UnixTime.ToDate((local - StartOfDay) / Day));
         return DayType.Clamp(UnixTime.FromDate(first));
     }
 
@@ -50,19 +55,7 @@ internal sealed record Reset(ResetPeriod Period, string? TimeZone, int AtHour, i
             _ => first.AddDays(1),
         };
 
-        // An hour that the clocks skip comes when they have jumped, and one that they repeat comes
-        // the first time.
-        var zone = Zone;
-        var local = next.ToDateTime(new(AtHour, 0));
-        while (zone.IsInvalidTime(local))
-        {
-            local = local.AddMinutes(15);
-        }
-
-        var offset = zone.IsAmbiguousTime(local)
-            ? zone.GetAmbiguousTimeOffsets(local).Max()
-            : zone.GetUtcOffset(local);
-        return new DateTimeOffset(local, offset).ToUniversalTime();
+        return UnixTime.ToMoment(Clock.WhenReaches((UnixTime.FromDate(next) * Day) + StartOfDay));
     }
 
     // Day number 0 is a Monday.

@@ -44,7 +44,7 @@ public readonly record struct ResettingCount
     public long At(DateTimeOffset now) =>
         Count == 0 || Day < Reset.FirstDayAt(now.ToUnixTimeMilliseconds()) ? 0 : Count;
 
-    /// <summary>When it next starts from zero.</summary>
+    /// <summary>The first moment after this one at which it starts from zero.</summary>
     /// <inheritdoc cref="At" path="/exception"/>
     public DateTimeOffset NextAt(DateTimeOffset now) =>
         Reset.EndOf(Math.Max(Day, Reset.FirstDayAt(now.ToUnixTimeMilliseconds())));
