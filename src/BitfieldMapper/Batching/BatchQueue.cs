@@ -19,6 +19,7 @@ internal sealed class BatchQueue(RecordTable table)
     private readonly KeyBatch?[] _recent = new KeyBatch?[RecentKeys];
     private readonly BlockList<BatchWrite> _writes = new();
     private readonly BlockList<int> _writeOfEntry = new();
+    private readonly List<(int Write, ReadOnlyMemory<Step> Steps)> _timed = [];
     private bool _started;
     private int _commands;
     private Exception? _failure;
@@ -71,11 +72,22 @@ internal sealed class BatchQueue(RecordTable table)
         Append(key, record, new() { Change = change, Start = record * _recordSize });
     }
 
+    /// <summary>
+    /// Adds steps that depend on the time. Their change is made when the batch runs.
+    /// </summary>
+    public void AddTimed(RecordId id, ReadOnlyMemory<Step> steps)
+    {
+        var (key, record) = Find(id);
+        _timed.Add((_writes.Count, steps));
+        Append(key, record, new() { Start = record * _recordSize });
+    }
+
     public async Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken)
     {
         ThrowIfStarted();
         cancellationToken.ThrowIfCancellationRequested();
         _started = true;
+        CompileTimed();
 
         var width = _keys.Values.Any(key => key.Count >= WritesInLargeCommand)
             ? Pipeline.LargeCommands
@@ -105,6 +117,24 @@ internal sealed class BatchQueue(RecordTable table)
             EntriesWith(Fate.Unknown),
             _failure
         );
+    }
+
+    private void CompileTimed()
+    {
+        var now = table.Store.Now;
+        ReadOnlyMemory<Step> compiled = default;
+        Change? change = null;
+        foreach (var (write, steps) in _timed)
+        {
+            // Most batches repeat one update.
+            if (!steps.Equals(compiled))
+            {
+                change = StepCompiler.Compile(table.Layout, steps.Span, now);
+                compiled = steps;
+            }
+
+            _writes[write].Change = change;
+        }
     }
 
     private async ValueTask RunAsync(KeyBatch key, CancellationToken cancellationToken)

@@ -80,12 +80,19 @@ public sealed class RecordBatch<TRecord>
         _queue.Add(id, _repository.Table.Overwrite(_repository.Codec.Encode(record)));
 
     /// <summary>
-    /// Applies an update, with the steps and at the time that it has now, all or nothing.
+    /// Applies an update, with the steps that it has now, all or nothing. Counts go by the time at
+    /// which <see cref="ExecuteAsync"/> is called.
     /// </summary>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
     {
         ArgumentNullException.ThrowIfNull(update);
-        _queue.Add(id, update.Compile(update.TimeFor(_repository.Store)));
+        if (update.DependsOnTime)
+        {
+            _queue.AddTimed(id, update.Steps);
+            return;
+        }
+
+        _queue.Add(id, update.Compile(now: 0));
     }
 
     /// <summary>Sends the batch. It can run once.</summary>
@@ -99,7 +106,8 @@ public sealed class RecordBatch<TRecord>
     {
         if (_layout.AsOperation(step) is not { } operation)
         {
-            _queue.Add(id, StepCompiler.Compile(_layout, [step], _repository.Store.Now));
+            // Of these steps only a set can be of a count, and it brings its own moment.
+            _queue.Add(id, StepCompiler.Compile(_layout, [step], now: 0));
         }
         else if (
             !operation.IsWrappingIncrement

@@ -15,7 +15,6 @@ public abstract class RecordUpdate<TRecord>
     // Steps are only ever appended, so whoever has taken them keeps those that there were.
     private Step[] _steps = [];
     private int _count;
-    private bool _dependsOnTime;
     private Change? _compiled;
 
     /// <summary>For generated code.</summary>
@@ -62,11 +61,13 @@ public abstract class RecordUpdate<TRecord>
 
     internal ReadOnlyMemory<Step> Steps => _steps.AsMemory(0, _count);
 
+    internal bool DependsOnTime { get; private set; }
+
     /// <summary>The clock is read only where a step needs it.</summary>
-    internal long TimeFor(BitfieldStore store) => _dependsOnTime ? store.Now : 0;
+    internal long TimeFor(BitfieldStore store) => DependsOnTime ? store.Now : 0;
 
     internal Change Compile(long now) =>
-        _dependsOnTime
+        DependsOnTime
             ? StepCompiler.Compile(_codec.Layout, Steps.Span, now)
             : _compiled ??= StepCompiler.Compile(_codec.Layout, Steps.Span, now);
 
@@ -134,14 +135,14 @@ public abstract class RecordUpdate<TRecord>
 
         steps.CopyTo(_steps.AsSpan(_count));
         _count += steps.Length;
-        _dependsOnTime |= BitfieldMapper.Steps.DependOnTime(steps);
+        DependsOnTime |= BitfieldMapper.Steps.DependOnTime(steps);
         _compiled = null;
     }
 
     private BitfieldCommand ToCommandAt(int start)
     {
         var change = Compile(now: 0);
-        if (_dependsOnTime || change.Creation is not null || change.Expiry != Expiry.Keep)
+        if (DependsOnTime || change.Creation is not null || change.Expiry != Expiry.Keep)
         {
             throw new InvalidOperationException(
                 $"This update of {_codec.Layout.Name} needs the time, initial values or an expiry, which one BITFIELD does not have. Run it with UpdateAsync."
