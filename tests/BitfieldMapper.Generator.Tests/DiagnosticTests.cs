@@ -421,6 +421,55 @@ public class DiagnosticTests
         );
     }
 
+    [Theory]
+    [InlineData(
+        "ExpiresAfterSeconds = 2, SlidingExpiry = true",
+        """[Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount A"""
+    )]
+    [InlineData(
+        "ExpiresAfterSeconds = 86_400, SlidingExpiry = true",
+        """[Bits("u24", 0), Resets(ResetPeriod.Day)] ResettingCount A"""
+    )]
+    [InlineData(
+        "ExpiresAfterSeconds = 86_400, SlidingExpiry = true",
+        """[Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "UTC")] ResettingCount A"""
+    )]
+    [InlineData(
+        "ExpiresAfterSeconds = 90_000, SlidingExpiry = true",
+        """[Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "Europe/Berlin")] ResettingCount A"""
+    )]
+    [InlineData(
+        "ExpiresAfterSeconds = 2_678_400, SlidingExpiry = true",
+        """[Bits("u24", 0), Resets(ResetPeriod.Month)] ResettingCount A"""
+    )]
+    [InlineData("ExpiresAfterSeconds = 1", """[A] byte A""")]
+    [InlineData(
+        "SlidingExpiry = false",
+        """[Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount A"""
+    )]
+    public void An_expiry_that_cuts_no_count_short_gets_no_diagnostic(string expiry, string member)
+    {
+        var compiled = Compiled.From(
+            ShapeTests.Declare($$"""[BitfieldRecord("r:{id}", {{expiry}})] record R({{member}});""")
+        );
+
+        Assert.Empty(compiled.Ours);
+        Assert.NotEmpty(compiled.Driver.GetRunResult().GeneratedTrees);
+    }
+
+    [Fact]
+    public void An_expiry_that_cuts_a_count_short_builds_without_a_warning()
+    {
+        var compiled = Compiled.From(
+            ShapeTests.Declare(
+                """[BitfieldRecord("r:{id}", ExpiresAfterSeconds = 3)] record R([Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount A);"""
+            )
+        );
+
+        Assert.Equal(DiagnosticSeverity.Info, Assert.Single(compiled.Ours).Severity);
+        Assert.NotNull(compiled.Load().GetType("RRepository"));
+    }
+
     [Fact]
     public void Two_records_that_want_one_name_are_both_told()
     {

@@ -292,5 +292,40 @@ public static class RuleMistakes
                 """[BitfieldRecord("r:{id}", Id = typeof(long))] record R([A] byte A); class U { object M(RRepository r) => r.GetAsync(«"7"»); }""",
                 "The ids of 'R' are long, not string"
             },
+            {
+                "BFM029",
+                """[«BitfieldRecord("r:{id}", ExpiresAfterSeconds = 3)»] record R([Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount A);""",
+                "'R' can expire while 'A' is in use, which starts that count afresh; set SlidingExpiry = true, with an ExpiresAfterSeconds of 2 or more"
+            },
+            {
+                "BFM029",
+                """[«BitfieldRecord("r:{id}", ExpiresAfterSeconds = 86_400)»] record R([Bits("u24", 0, Max = 3, Overflow = Overflow.Fail), Resets(ResetPeriod.Day)] ResettingCount A);""",
+                "SlidingExpiry = true, with an ExpiresAfterSeconds of 86400 or more"
+            },
+            {
+                "BFM029",
+                """[«BitfieldRecord("r:{id}", ExpiresAfterSeconds = 2, SlidingExpiry = true)»] record R([Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.501)] RefillingCount A);""",
+                "of 3 or more"
+            },
+            {
+                "BFM029",
+                """[«BitfieldRecord("r:{id}", ExpiresAfterSeconds = 89_999, SlidingExpiry = true)»] record R([Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "Europe/Berlin")] ResettingCount A);""",
+                "of 90000 or more"
+            },
+            {
+                "BFM029",
+                """[«BitfieldRecord("r:{id}", ExpiresAfterSeconds = 90_000, SlidingExpiry = true)»] record R([Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "Antarctica/Troll")] ResettingCount A);""",
+                "of 93600 or more"
+            },
+            {
+                "BFM029",
+                """[«BitfieldRecord("r:{id}", ExpiresAfterSeconds = 604_799, SlidingExpiry = true)»] record R([Bits("u24", 0), Resets(ResetPeriod.Week)] ResettingCount A);""",
+                "of 604800 or more"
+            },
+            {
+                "BFM029",
+                """[«BitfieldRecord("r:{id}", ExpiresAfterSeconds = 2_592_000, SlidingExpiry = true)»] record R([Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount A, [Bits("u24", 48), Resets(ResetPeriod.Month)] ResettingCount B);""",
+                "'B' is in use, which starts that count afresh; set SlidingExpiry = true, with an ExpiresAfterSeconds of 2678400 or more"
+            },
         };
 }

@@ -264,4 +264,13 @@ internal static class Rules
         Error,
         isEnabledByDefault: true
     );
+
+    public static readonly DiagnosticDescriptor ExpiryCutsCount = new(
+        "BFM029",
+        "Expiry can cut a count short",
+        "'{0}' can expire while '{1}' is in use, which starts that count afresh; set SlidingExpiry = true, with an ExpiresAfterSeconds of {2} or more",
+        Category,
+        Info,
+        isEnabledByDefault: true
+    );
 }

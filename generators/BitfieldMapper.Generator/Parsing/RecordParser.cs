@@ -75,6 +75,7 @@ internal sealed class RecordParser(
             return null;
         }
 
+        CountExpiryCheck.Report(type.Name, rules, fields, findings);
         var picker = new ConstructorPicker(members, stored, compilation);
         if (picker.Pick(type, findings) is not { } picked)
         {

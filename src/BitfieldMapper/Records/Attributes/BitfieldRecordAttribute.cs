@@ -40,6 +40,10 @@ public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute
     /// <summary>
     /// The life of a record from the write that creates it. Not for packed records.
     /// </summary>
+    /// <remarks>
+    /// A record that expires starts its counts afresh. To keep their limits, set
+    /// <see cref="SlidingExpiry"/>, and allow at least a full refill or the longest period.
+    /// </remarks>
     public long ExpiresAfterSeconds { get; set; }
 
     /// <summary>Starts that life again at every write.</summary>

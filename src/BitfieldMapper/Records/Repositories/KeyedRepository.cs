@@ -67,6 +67,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
     /// Deletes the record after a positive time, or never if that is null. Later writes keep the
     /// expiry. Returns whether the record exists.
     /// </summary>
+    /// <remarks>A record that expires starts its refilling and resetting counts afresh.</remarks>
     /// <exception cref="ArgumentException">
     /// The time is null, and the record is declared to expire.
     /// </exception>
