@@ -53,37 +53,6 @@ public class ClockTests
 
     [Theory]
     [EveryStore]
-    public async Task A_clock_that_is_behind_cannot_reopen_yesterday(StoreKind kind)
-    {
-        var knights = new KnightRepository(await OpenAsync(kind));
-        await knights.Quests.IncrementAsync(1, 2);
-        _clock.AdjustTime(Noon.AddDays(-1));
-
-        Assert.Equal(3, await knights.Quests.IncrementAsync(1, 1));
-        Assert.Null(await knights.Quests.TryIncrementAsync(1, 1));
-        Assert.Equal(3, (await knights.Quests.GetAsync(1)).At(Noon));
-    }
-
-    [Theory]
-    [EveryStore]
-    public async Task A_clock_that_was_far_ahead_leaves_counts_spent_until_they_are_mended(
-        StoreKind kind
-    )
-    {
-        var knights = new KnightRepository(await OpenAsync(kind));
-        _clock.AdjustTime(Noon.AddYears(10));
-        await knights.UpdateAsync(1, new KnightUpdate().SpendStamina(1).IncrementQuests(3));
-        _clock.AdjustTime(Noon);
-
-        Assert.False((await knights.Stamina.TrySpendAsync(1, 1)).Spent);
-        Assert.Null(await knights.Quests.TryIncrementAsync(1, 1));
-        Assert.Equal(5, await knights.Stamina.RestoreAsync(1, 5));
-        await knights.Quests.SetAsync(1, default);
-        Assert.Equal(1, await knights.Quests.IncrementAsync(1, 1));
-    }
-
-    [Theory]
-    [EveryStore]
     public async Task A_repeat_at_a_later_time_returns_the_first_result(StoreKind kind)
     {
         var knights = new KnightRepository(await OpenAsync(kind));

@@ -133,7 +133,7 @@ public class RuleModelTests
             Moments,
             Range(0, 5),
             (update, amount) => update.RestoreEnergy(amount),
-            (was, amount) => Math.Max(0, Math.Min(was, Now + 6) - (2 * Math.Min(amount, 3)))
+            (was, amount) => Math.Max(0, amount < 3 ? was - (2 * amount) : Math.Min(was - 6, Now))
         ),
         ["at least"] = new(
             "Energy",

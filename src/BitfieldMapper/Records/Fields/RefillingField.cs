@@ -50,6 +50,12 @@ public sealed class RefillingField<TRecord>
     }
 
     /// <summary>Gives an amount, up to the maximum, and returns the new count.</summary>
+    /// <remarks>
+    /// Less than the maximum takes exactly that amount's time off the moment of being full,
+    /// whatever the clock says. The maximum or more always fills the count, also one that a clock
+    /// far ahead or a tightened rule has left below empty.
+    /// </remarks>
+    /// <exception cref="ArgumentOutOfRangeException">The amount is negative.</exception>
     public async Task<long> RestoreAsync(
         RecordId id,
         long amount,

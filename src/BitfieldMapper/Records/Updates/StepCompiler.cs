@@ -224,10 +224,14 @@ internal sealed class StepCompiler
                 fullAt.RaiseTo(_now);
                 fullAt.Saturate(step.Value * refill.Interval);
                 break;
+            case StepKind.Restore when step.Value < refill.Max:
+                // It leaves the clock out, because a slow one would add its lag to the amount.
+                fullAt.Saturate(-step.Value * refill.Interval);
+                break;
             case StepKind.Restore:
-                // It starts from empty at worst, whatever a fast clock has stored.
+                // It starts from empty at worst, whatever a fast clock or an earlier rule stored.
                 fullAt.LowerTo(_now + refill.Span);
-                fullAt.Saturate(-Math.Min(step.Value, refill.Max) * refill.Interval);
+                fullAt.Saturate(-refill.Span);
                 break;
             case StepKind.RequireCount:
                 fullAt.Require(refill.MomentsWith(RangeOf(step), _now));

@@ -56,7 +56,9 @@ public static class UpdateSteps
         long amount
     ) => update.Append(Steps.Spend(field.Record, field.Layout, amount));
 
-    /// <summary>Gives to a refilling count.</summary>
+    /// <summary>
+    /// Gives to a refilling count, as <see cref="RefillingField{TRecord}.RestoreAsync"/> does.
+    /// </summary>
     public static void Restore<TRecord>(
         RecordUpdate<TRecord> update,
         FieldCodec<RefillingCount> field,
