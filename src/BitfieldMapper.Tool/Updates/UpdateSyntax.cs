@@ -42,7 +42,7 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
     }
 
     private static long Amount(string text, FieldLayout field) =>
-        FieldValues.Integer(text) is { } amount && amount >= 0 && amount <= long.MaxValue
+        NumberText.Integer(text) is { } amount && amount >= 0 && amount <= long.MaxValue
             ? (long)amount
             : throw new FormatException(
                 $"{field.Name} takes a whole amount from 0 up here, not {UserText.Quote(text)}."
@@ -127,7 +127,7 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
         var value = match.Groups["value"].Value;
         return match.Groups["operator"].Value switch
         {
-            "=" when value.StartsWith('+') => throw new FormatException(
+            "=" when NumberText.InAscii(value).StartsWith('+') => throw new FormatException(
                 $"Write += to add to {field.Name}, or leave out the + to set it."
             ),
             "=" when field.IsCount => SetCount(field, Amount(value, field)),

@@ -8,27 +8,9 @@ namespace BitfieldMapper;
 /// </summary>
 internal static class FieldValues
 {
-    private const long LargestExactDouble = 1L << 53;
     private const string Since = " since ";
 
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
-
-    // With the year first, no country swaps the day and the month.
-    private static readonly string[] DayFormats =
-    [
-        "yyyy-MM-dd",
-        "yyyy/M/d",
-        "yyyy-MM-dd' 00:00:00'",
-        "yyyy-MM-dd'T00:00:00'",
-    ];
-
-    private static readonly string[] TimeFormats =
-    [
-        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz",
-        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'",
-        "yyyy-MM-dd HH:mm:ss.FFFFFFFzzz",
-        "yyyy-MM-dd HH:mm:ss.FFFFFFF'Z'",
-    ];
 
     /// <summary>
     /// The spelling of a date, a time or a count; null where the number itself is written.
@@ -71,7 +53,7 @@ internal static class FieldValues
         text = text.Trim();
         return Interpret(text, record, field)
             ?? throw new FormatException(
-                $"{record}.{field.Name} takes {Expected(field)}, not {UserText.Quote(text)}."
+                $"{record}.{field.Name} takes {Expected(field)}, not {UserText.Quote(text)}.{Advice(text, field)}"
             );
     }
 
@@ -95,41 +77,28 @@ internal static class FieldValues
     }
 
     public static DateTimeOffset Time(string text, string subject) =>
-        DateTimeOffset.TryParseExact(
-            text,
-            TimeFormats,
-            Invariant,
-            DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces,
-            out var time
-        )
-            ? time
-            : throw new FormatException(
-                $"{subject} takes a time with its zone, such as 2026-03-01T12:00:00Z, not {UserText.Quote(text)}."
-            );
+        DateText.Time(text)
+        ?? throw new FormatException(
+            $"{subject} takes a time with its zone, such as 2026-03-01T12:00:00Z, not {UserText.Quote(text)}. "
+                + "Write the year first, in four digits, and the zone as Z, UTC or an offset such as -06:00."
+        );
 
-    // Tools that keep numbers as doubles write 1000.0 or 1e3. That is trusted only as far as a
-    // double is exact, and not with three decimals, because 1.000 is a thousand in much of the
-    // world.
-    public static Int128? Integer(string text)
+    /// <summary>Text stays exact. Only where it can be no id is it read as a number.</summary>
+    public static RecordId Id(RecordId text, IdRule ids)
     {
-        text = text.Trim();
-        if (Int128.TryParse(text, NumberStyles.AllowLeadingSign, Invariant, out var whole))
+        var id = ids.Normalize(text);
+        if (ids.Takes(id))
         {
-            return whole;
+            return id;
         }
 
-        if (
-            text.EndsWith(".000", StringComparison.Ordinal)
-            || !Int128.TryParse(text, NumberStyles.Float, Invariant, out whole)
-        )
-        {
-            return null;
-        }
-
-        return whole > -LargestExactDouble && whole < LargestExactDouble ? whole : null;
+        RecordId number = NumberText.Ungrouped(id.ToString());
+        return ids.Takes(number) ? number : id;
     }
 
-    private static bool SpellsNull(string text) => text.Trim().ToUpperInvariant() is "" or "NULL";
+    // PostgreSQL and MySQL write \N.
+    public static bool SpellsNull(string text) =>
+        text.Trim().ToUpperInvariant() is "" or "NULL" or @"\N";
 
     private static Int128? Interpret(string text, string record, FieldLayout field)
     {
@@ -140,8 +109,8 @@ internal static class FieldValues
 
         return field.Kind switch
         {
-            FieldKind.Boolean when bool.TryParse(text, out var truth) => truth ? 1 : 0,
-            FieldKind.Enum or FieldKind.Flags => Integer(text) ?? Named(text, field),
+            FieldKind.Boolean => Truth(text) ?? NumberText.Integer(text),
+            FieldKind.Enum or FieldKind.Flags => NumberText.Integer(text) ?? Named(text, field),
             FieldKind.Date => Day(text),
             FieldKind.Timestamp => Time(text, $"{record}.{field.Name}").ToUnixTimeSeconds(),
             FieldKind.Refilling => Time(
@@ -150,7 +119,7 @@ internal static class FieldValues
                 )
                 .ToUnixTimeMilliseconds(),
             FieldKind.Resetting => CountSince(text, field.Reset!),
-            _ => Integer(text),
+            _ => NumberText.Integer(text),
         };
     }
 
@@ -167,16 +136,34 @@ internal static class FieldValues
             _ => "an integer",
         };
 
+    private static string Advice(string text, FieldLayout field) =>
+        field.Kind switch
+        {
+            FieldKind.Date or FieldKind.Resetting => " Write the year first, in four digits.",
+            FieldKind.Number
+            or FieldKind.Duration
+            or FieldKind.Converted when text.Any(char.IsDigit) =>
+                " Write it in plain digits, such as 1500 or -20.",
+            _ => "",
+        };
+
+    private static Int128? Truth(string text) =>
+        text.ToUpperInvariant() switch
+        {
+            _ when bool.TryParse(text, out var truth) => truth ? 1 : 0,
+            "T" or "YES" or "Y" or "ON" => 1,
+            "F" or "NO" or "N" or "OFF" => 0,
+            _ => null,
+        };
+
     private static long? Day(string text) =>
-        DateOnly.TryParseExact(text, DayFormats, Invariant, DateTimeStyles.None, out var date)
-            ? UnixTime.FromDate(date)
-            : null;
+        DateText.Day(text) is { } date ? UnixTime.FromDate(date) : null;
 
     private static long? CountSince(string text, Reset reset)
     {
         if (
-            text.ToLowerInvariant().Split(Since) is not [var left, var right]
-            || Integer(left) is not { } count
+            NumberText.InAscii(text).ToLowerInvariant().Split(Since) is not [var left, var right]
+            || NumberText.Integer(left) is not { } count
             || Day(right) is not { } day
         )
         {

@@ -134,6 +134,7 @@ public class ToolUpdateTests
     [Theory]
     [InlineData("Gold+=5 --token --dry-run", "'--token' needs a value")]
     [InlineData("Gold=+500", "Write += to add")]
+    [InlineData("Gold=＋５００", "Write += to add")]
     [InlineData("Born=1970-01-01", "stands for null")]
     [InlineData("Gold+=1.000\t", "takes a whole amount")]
     public async Task A_slip_is_an_error_and_writes_nothing(string words, string cause)

@@ -87,7 +87,7 @@ public class ImportTests
         ":\"King\\u001b\"",
         "Hero.Role takes a number or one of 'Guest, Member, Admin', not 'King\\u001b'."
     )]
-    [InlineData("true", "\"yes\"", "Hero.Active takes true or false")]
+    [InlineData("true", "\"maybe\"", "Hero.Active takes true or false")]
     [InlineData("2024-02-29", "01/02/2024", "Hero.Joined takes a date such as 2026-03-01")]
     [InlineData("2024-02-29", "1969-12-31", "Hero.Joined cannot hold 1969-12-31")]
     [InlineData("05Z", "05", "Hero.Seen takes a time with its zone")]

@@ -82,7 +82,7 @@ internal sealed partial class CsvParser(RecordTable table)
     private RecordId ReadId(string cell)
     {
         SpreadsheetText.RequireAllDigits(cell, "The id");
-        var id = table.Layout.Ids.Normalize(SpreadsheetText.Unprotect(cell));
+        var id = FieldValues.Id(SpreadsheetText.Unprotect(cell), table.Layout.Ids);
         table.Placement.Check(id);
         if (IntegerWithDecimals().IsMatch(cell))
         {
@@ -98,12 +98,16 @@ internal sealed partial class CsvParser(RecordTable table)
     {
         var record = table.Layout.Name;
         var text = SpreadsheetText.Unprotect(cell).Trim();
-        SpreadsheetText.RequireAllDigits(text, field.Name);
+        var ascii = NumberText.InAscii(text);
+        if (!SpreadsheetText.ShowsEveryDigit(ascii))
+        {
+            SpreadsheetText.RequireAllDigits(ascii, field.Name);
+        }
 
         // A date is a number only outside the calendar; elsewhere it may be a spreadsheet's own
         // count of days.
         if (
-            FieldValues.Integer(text) is { } number
+            NumberText.Integer(text) is { } number
             && field.Type.Holds(number)
             && FieldValues.Spell(field, (long)number) is null
         )
@@ -117,7 +121,7 @@ internal sealed partial class CsvParser(RecordTable table)
     private DateTimeOffset? ReadExpiry(string cell)
     {
         var text = SpreadsheetText.Unprotect(cell);
-        if (text.Length == 0)
+        if (FieldValues.SpellsNull(text))
         {
             return null;
         }

@@ -46,12 +46,28 @@ internal static partial class SpreadsheetText
         }
     }
 
+    /// <summary>
+    /// Whether it has an exponent, and still spells out every digit, as 1.500E+03 does.
+    /// </summary>
+    public static bool ShowsEveryDigit(string cell)
+    {
+        var number = Scientific().Match(cell);
+        return int.TryParse(
+                number.Groups["exponent"].ValueSpan,
+                CultureInfo.InvariantCulture,
+                out var exponent
+            )
+            && number.Groups["decimals"].Length >= exponent;
+    }
+
     [GeneratedRegex(
         "^(true$|false$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ./-]*[0-9])",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex TruthOrDate();
 
-    [GeneratedRegex(@"^\s*[+-]?[0-9]+([.,][0-9]+[eE][+-]?|[eE][+-])[0-9]+\s*$")]
+    [GeneratedRegex(
+        @"^\s*[+-]?[0-9]+([.,](?<decimals>[0-9]+)[eE][+-]?|[eE][+-])(?<exponent>[0-9]+)\s*$"
+    )]
     private static partial Regex Scientific();
 }

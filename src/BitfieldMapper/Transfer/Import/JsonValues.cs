@@ -35,7 +35,7 @@ internal static class JsonValues
             return text;
         }
 
-        if (reader.TokenType == JsonTokenType.Number && FieldValues.Integer(text) is { } number)
+        if (reader.TokenType == JsonTokenType.Number && NumberText.Integer(text) is { } number)
         {
             return number.ToString(CultureInfo.InvariantCulture);
         }

@@ -47,7 +47,7 @@ internal sealed class RecordParser(RecordTable table)
             switch (name.ToUpperInvariant())
             {
                 case "ID" when id is null:
-                    id = table.Layout.Ids.Normalize(JsonValues.Id(ref reader));
+                    id = FieldValues.Id(JsonValues.Id(ref reader), table.Layout.Ids);
                     table.Placement.Check(id.Value);
                     break;
                 case "FIELDS" when bytes is null:

@@ -1,0 +1,149 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace BitfieldMapper;
+
+/// <summary>Dates and times, in each spelling that has only one meaning.</summary>
+internal static partial class DateText
+{
+    private const DateTimeStyles Styles =
+        DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces;
+
+    private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
+
+    private static readonly string[] DayFormats =
+    [
+        // With the year first, no country swaps the day and the month.
+        "yyyy-M-d",
+        "yyyy/M/d",
+        "yyyy.M.d",
+        "yyyy'年'M'月'd'日'",
+        // Those that write dots put the day first. With slashes and hyphens, they differ.
+        "d.M.yyyy",
+        .. from weekday in new[] { "", "ddd ", "dddd " }
+        from date in new[]
+        {
+            "d MMM yyyy",
+            "d MMMM yyyy",
+            "MMM d yyyy",
+            "MMMM d yyyy",
+            "d-MMM-yyyy",
+            "d-MMMM-yyyy",
+        }
+        select weekday + date,
+    ];
+
+    private static readonly string[] ClockFormats =
+    [
+        "H:mm:ss.FFFFFFF",
+        "H:mm",
+        "h:mm:ss.FFFFFFF tt",
+        "h:mm tt",
+    ];
+
+    private static readonly string[] IsoFormats =
+    [
+        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz",
+        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'",
+        "yyyy-MM-dd HH:mm:ss.FFFFFFFzzz",
+        "yyyy-MM-dd HH:mm:ss.FFFFFFF'Z'",
+    ];
+
+    /// <summary>Programs without a type for dates add midnight, in UTC or in no zone.</summary>
+    public static DateOnly? Day(string text)
+    {
+        if (DateOnly.TryParseExact(text, "O", Invariant, DateTimeStyles.None, out var day))
+        {
+            return day;
+        }
+
+        text = Simplified(text);
+        var parts = DayClockAndZone().Match(text);
+        if (!parts.Success)
+        {
+            return ReadDay(text);
+        }
+
+        var isMidnight = ReadClock(parts) == TimeOnly.MinValue;
+        var isUtcOrZoneless = OffsetOf(parts) is null or "+00:00";
+        return isMidnight && isUtcOrZoneless ? ReadDay(parts.Groups["day"].Value) : null;
+    }
+
+    /// <summary>Null also for a time without a zone.</summary>
+    public static DateTimeOffset? Time(string text) => ReadIso(text) ?? ReadIso(AsIso(text));
+
+    private static DateTimeOffset? ReadIso(string? text) =>
+        DateTimeOffset.TryParseExact(text, IsoFormats, Invariant, Styles, out var time)
+            ? time
+            : null;
+
+    private static string? AsIso(string text)
+    {
+        var parts = DayClockAndZone().Match(Simplified(text));
+        if (
+            OffsetOf(parts) is not { } offset
+            || ReadDay(parts.Groups["day"].Value) is not { } day
+            || ReadClock(parts) is not { } clock
+        )
+        {
+            return null;
+        }
+
+        return string.Create(Invariant, $"{day:O}T{clock:O}{offset}");
+    }
+
+    private static DateOnly? ReadDay(string text) =>
+        DateOnly.TryParseExact(
+            text,
+            DayFormats,
+            Invariant,
+            DateTimeStyles.AllowWhiteSpaces,
+            out var day
+        )
+            ? day
+            : null;
+
+    private static TimeOnly? ReadClock(Match parts)
+    {
+        var text = $"{parts.Groups["clock"]} {parts.Groups["half"]}".TrimEnd();
+        return TimeOnly.TryParseExact(
+            text,
+            ClockFormats,
+            Invariant,
+            DateTimeStyles.None,
+            out var clock
+        )
+            ? clock
+            : null;
+    }
+
+    private static string? OffsetOf(Match parts)
+    {
+        if (parts.Groups["utc"].Success)
+        {
+            return "+00:00";
+        }
+
+        var minutes = parts.Groups["minutes"].Value.PadLeft(2, '0');
+        return parts.Groups["hours"].Success ? $"{parts.Groups["hours"]}:{minutes}" : null;
+    }
+
+    // British English shortens September to four letters.
+    private static string Simplified(string text) =>
+        Sept().Replace(NumberText.InAscii(text).Replace(',', ' ').Trim().ToUpperInvariant(), "SEP");
+
+    [GeneratedRegex(@"\bSEPT\b")]
+    private static partial Regex Sept();
+
+    // Digits past the seventh of a fraction are finer than .NET can hold.
+    [GeneratedRegex(
+        """
+            ^(?<day>.{1,40}?) [T\ ]
+            (?<clock>[0-9]{1,2}:[0-9]{2} (:[0-9]{2} (\.[0-9]{1,7})?)?) ((?<=\.[0-9]{7})[0-9]+)?
+            \ ? (?<half>AM|PM)?
+            \ ? ((?<utc>Z|UTC|GMT) | (?<hours>[+-][0-9]{2}) (:?(?<minutes>[0-9]{2}))?)?$
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
+    private static partial Regex DayClockAndZone();
+}
