@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs every test, and first installs redis-server and the twemproxy proxy if they are missing.
-# Arguments go to dotnet test.
+# BITFIELD_TEST_SERVER names another server program. Arguments go to dotnet test.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 PATH="$PATH:/usr/sbin"
@@ -21,7 +21,12 @@ install() {
     echo "$1 is not on PATH, and there is no apt-get or Homebrew. Tests that start it are skipped."
   fi
 }
-install redis-server redis-server redis
 install nutcracker nutcracker twemproxy
+if [ -n "${BITFIELD_TEST_SERVER:-}" ]; then
+  "$BITFIELD_TEST_SERVER" --version
+else
+  install redis-server redis-server redis
+  redis-server --version 2>/dev/null || true
+fi
 
 dotnet test BitfieldMapper.sln --blame-hang-timeout 5m --blame-hang-dump-type none "$@"
