@@ -8,7 +8,7 @@ internal static class DoctorCommand
         Invocation.Attach(
             new(
                 "doctor",
-                "Check on a scratch key that the server's BITFIELD is Redis's. Exits with 1 if it is not."
+                "Check on a scratch key that the server runs BITFIELD and scripts as Redis does. Exits with 1 if it does not."
             ),
             RunAsync
         );
