@@ -139,14 +139,19 @@ public class FaultTests
             .ToList();
         var batched = batch.ExecuteAsync();
 
-        await Assert.AllAsync(calls, call =>
-            Assert.ThrowsAsync<BitfieldConnectionException>(() => call)
+        // Only the first is sure to have been sent.
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => calls[0]);
+        await Assert.AllAsync(calls, async call =>
+            Assert.IsAssignableFrom<TimeoutException>(
+                (await Assert.ThrowsAnyAsync<BitfieldException>(() => call)).InnerException
+            )
         );
         var error = await Assert.ThrowsAsync<BitfieldBatchException>(() => batched);
         Assert.Empty(error.Applied);
         Assert.Equal(Enumerable.Range(0, 5000), error.Unknown.Concat(error.NotSent));
         Assert.InRange(error.Unknown.Count, 1, 999);
-        Assert.Equal(0, ((CoalescingBackend)players.Store.Backend.Inner).BusyKeys);
+        var coalescing = (CoalescingBackend)players.Store.Backend.Inner;
+        await Wait.UntilAsync("no key is busy", () => Task.FromResult(coalescing.BusyKeys == 0));
     }
 
     [Fact]
