@@ -23,15 +23,15 @@ public class ScriptedCallTests
                 / 100
             ),
         ["ExecuteOnceAsync"] = async (store, n) =>
-            (await Trade(store).ExecuteOnceAsync($"{n}", Hour)).Get<Wallet>(1).After.Balance - 1,
+            (await Trade(store).ExecuteOnceAsync($"{n}", Hour)).Get<PlayerStats>(1).After.Gold - 1,
         ["a transaction"] = async (store, _) =>
-            (await Trade(store).ExecuteAsync()).Get<Wallet>(1).After.Balance - 1,
+            (await Trade(store).ExecuteAsync()).Get<PlayerStats>(1).After.Gold - 1,
         ["a first write under Initial"] = async (store, n) =>
             await new KnightRepository(store).Gold.IncrementAsync(n, n) - 1000,
         ["a rate limiter that expires"] = async (store, _) =>
             9 - (await new QuotaRepository(store).Calls.TrySpendAsync("key", 1)).Left,
         ["IdMap"] = async (store, n) =>
-            await new IdMap(store, "ids", 100).GetOrAddAsync($"user-{n}"),
+            await new IdMap(store, "ids", 100).GetOrAddAsync(7_000_000_000 + n),
         ["ActivityLog with keepFor"] = async (store, n) =>
         {
             var log = new ActivityLog(store, "log", keepFor: 48 * Hour);
@@ -147,7 +147,7 @@ public class ScriptedCallTests
         store
             .CreateTransaction()
             .Update(new KnightRepository(store), 1, Pay)
-            .Update(new WalletRepository(store), 1, new WalletUpdate().IncrementBalance(1));
+            .Update(new PlayerStatsRepository(store), 1, new PlayerStatsUpdate().IncrementGold(1));
 }
 
 [BitfieldRecord("quota:{id}", ExpiresAfterSeconds = 36_000, SlidingExpiry = true)]
