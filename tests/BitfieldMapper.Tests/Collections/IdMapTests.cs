@@ -116,9 +116,41 @@ public class IdMapTests
         await store.ExecuteAsync("bitfield:map:m", BitfieldCommand.Parse("SET i64 192 3"));
 
         Assert.InRange(await map.GetOrAddAsync(500), 100, 200);
+    }
+
+    [Theory]
+    [EveryStore]
+    public async Task An_open_map_adds_nothing_once_its_header_is_deleted_or_replaced(
+        StoreKind kind
+    )
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var stale = new IdMap(store, "m", 10);
+        await stale.GetOrAddAsync(1);
 
         await store.DeleteAsync("bitfield:map:m");
-        await Assert.ThrowsAsync<BitfieldException>(async () => await map.GetOrAddAsync(501));
+        await RequireRefusalAsync();
+        Assert.False(await store.DeleteAsync("bitfield:map:m"));
+
+        // Of the same size, so that only the salt tells the two headers apart.
+        var fresh = new IdMap(store, "m", 10);
+        await fresh.GetOrAddAsync(2);
+        await RequireRefusalAsync();
+        Assert.Null(await fresh.FindAsync(3));
+
+        async Task RequireRefusalAsync()
+        {
+            Func<Task>[] calls =
+            [
+                () => stale.GetOrAddAsync(3).AsTask(),
+                () => stale.GetOrAddManyAsync(new RecordId[] { 3, "ann" }),
+            ];
+            foreach (var call in calls)
+            {
+                var error = await Assert.ThrowsAsync<BitfieldException>(call);
+                Assert.Contains("deleted or replaced", error.Message);
+            }
+        }
     }
 
     [Theory]
