@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace BitfieldMapper.Tests;
 
 /// <summary>
@@ -11,25 +9,16 @@ public class HistoryTests
 {
     private const int Writers = 64;
 
-    public static TheoryData<int> Seeds =>
-        [
-            .. Enumerable.Range(
-                0,
-                int.Parse(
-                    Environment.GetEnvironmentVariable("BITFIELD_HISTORY_SEEDS") ?? "2",
-                    CultureInfo.InvariantCulture
-                )
-            ),
-        ];
+    public static TheoryData<int> Seeds => [.. Site.Seeds];
 
     [Theory]
     [MemberData(nameof(Seeds))]
     public async Task Every_claim_is_true_and_every_listing_whole(int seed)
     {
-        await using var site = await Site.StartAsync(cluster: seed % 2 == 1);
+        await using var site = await Site.StartAsync(seed);
         var workload = new Workload(site.Redis.GetDatabase());
         await workload.PrepareAsync();
-        using var stop = new CancellationTokenSource(TimeSpan.FromMinutes(2));
+        using var stop = new CancellationTokenSource();
         var callers = Enumerable
             .Range(0, Writers + 2)
             .Select(caller =>
@@ -39,28 +28,31 @@ public class HistoryTests
                     stop.Token
                 )
             )
-            .ToList();
+            .ToArray();
 
+        var traffic = new Traffic(callers, Workload.Anchors, verdict =>
+            workload.Claims.Count(claim => claim.Verdict == verdict)
+        );
         var random = new Random(seed);
-        foreach (var fault in site.Faults.OrderBy(_ => random.Next()))
+        try
         {
-            var before = workload.Claims.Count;
-            await Wait.UntilAsync("calls go on", () =>
-                Task.FromResult(
-                    workload.Claims.Count > before + 200
-                        || callers.Exists(caller => caller.IsFaulted)
-                )
+            foreach (var fault in site.FaultsFor(traffic).OrderBy(_ => random.Next()))
+            {
+                await traffic.UntilMoreAsync(Verdict.Applied, calls: 200);
+                await workload.ScanAcrossAsync(() => fault(random));
+            }
+
+            await traffic.UntilAsync("a listing is whole", () =>
+                Task.FromResult(workload.Listings > 0)
             );
-            await workload.ScanAcrossAsync(() => fault(random));
+        }
+        finally
+        {
+            await stop.CancelAsync();
         }
 
-        await stop.CancelAsync();
         await Task.WhenAll(callers);
-        await Wait.UntilAsync("the servers answer", async () =>
-            await Record.ExceptionAsync(workload.CheckEconomyAsync) is not BitfieldException
-        );
-
-        await workload.CheckEconomyAsync();
+        await Claim.UntilAppliedAsync(workload.CheckEconomyAsync);
         foreach (var claims in workload.Claims.Chunk(500))
         {
             var counts = await Task.WhenAll(claims.Select(claim => claim.CountAsync()));
@@ -75,10 +67,8 @@ public class HistoryTests
             );
         }
 
-        Assert.Equal(
-            Enum.GetValues<Verdict>(),
-            workload.Claims.Select(claim => claim.Verdict).Distinct().Order()
-        );
+        Assert.NotEqual(0, traffic.Count(Verdict.Refused));
+        Assert.NotEqual(0, traffic.Count(Verdict.Unknown));
         Assert.NotEqual(0, workload.Listings);
     }
 

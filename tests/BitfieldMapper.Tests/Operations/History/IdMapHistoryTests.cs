@@ -5,93 +5,113 @@ namespace BitfieldMapper.Tests;
 [Collection<RunsAlone>]
 public class IdMapHistoryTests
 {
-    private const int Ids = 10_000;
+    private const int Racers = 3;
     private const int IdsPerCall = 25;
 
-    [Theory]
-    [MemberData(nameof(HistoryTests.Seeds), MemberType = typeof(HistoryTests))]
-    public async Task Stores_that_race_through_faults_agree_on_every_number(int seed)
+    private readonly ConcurrentDictionary<Verdict, int> _verdicts = new();
+    private readonly Dictionary<RecordId, long> _numbers = [];
+
+    /// <summary>On a cluster, the map's keys lie on all nodes, or all in the slot that moves.</summary>
+    public static TheoryData<int, string> Cases
     {
-        await using var site = await Site.StartAsync(cluster: seed % 2 == 1);
-        var database = site.Redis.GetDatabase();
-        await new Workload(database).PrepareAsync();
-        var random = new Random(seed);
-        RecordId[] ids =
-        [
-            .. Enumerable
-                .Range(0, Ids)
-                .Select(i => i % 4 == 0 ? $"name-{i}" : (RecordId)random.NextInt64()),
-        ];
-        var answers = new ConcurrentBag<(RecordId Id, long Number)>();
-        var failures = 0;
-
-        // With its keys in one realm, the map meets each move of that realm's slot, and may miss
-        // every fault that fails a call.
-        var inOneRealm = seed % 4 == 3;
-
-        // Each fault meets ids that nobody has asked for yet.
-        Func<Random, Task>[] faults = [.. site.Faults.OrderBy(_ => random.Next())];
-        foreach (var (fault, share) in faults.Zip(ids.Chunk((Ids / faults.Length) + 1)))
+        get
         {
-            var racers = Enumerable
-                .Range(0, 3)
-                .Select(racer => Task.Run(() => RaceAsync(racer, share)))
-                .ToList();
-            await fault(random);
-            await Task.WhenAll(racers);
+            var cases = new TheoryData<int, string>();
+            foreach (var seed in Site.Seeds)
+            {
+                cases.Add(seed, "");
+                if (Site.IsCluster(seed))
+                {
+                    cases.Add(seed, "{one-slot}:");
+                }
+            }
+
+            return cases;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public async Task Stores_that_race_through_faults_agree_on_every_number(int seed, string prefix)
+    {
+        await using var site = await Site.StartAsync(seed);
+        using var stop = new CancellationTokenSource();
+        IdMap[] maps = [.. Enumerable.Range(0, Racers).Select(Open)];
+        var race = Task.Run(() => RaceAsync(maps, new(seed), stop.Token));
+        var traffic = new Traffic(
+            [race],
+            [$"{prefix}bitfield:map:ids"],
+            _verdicts.GetValueOrDefault
+        );
+        var random = new Random(seed);
+        try
+        {
+            foreach (var fault in site.FaultsFor(traffic).OrderBy(_ => random.Next()))
+            {
+                await traffic.UntilMoreAsync(Verdict.Applied, calls: 1000);
+                await fault(random);
+            }
+
+            await traffic.UntilMoreAsync(Verdict.Applied, calls: 100);
+        }
+        finally
+        {
+            await stop.CancelAsync();
         }
 
-        var agreed = answers.Distinct().ToList();
-        Assert.Equal(3 * Ids, answers.Count);
-        Assert.Equal(
-            (Ids, Ids),
-            (agreed.Count, agreed.DistinctBy(answer => answer.Number).Count())
-        );
-        RecordId?[] found = [];
-        await Wait.UntilAsync("the servers answer", async () =>
-            await Record.ExceptionAsync(async () =>
-                found = await Open(0).IdsOfAsync(agreed.Select(answer => answer.Number))
-            )
-                is null
-        );
-        Assert.Equal(agreed.Select(answer => (RecordId?)answer.Id), found);
-        Assert.True(failures > 0 || inOneRealm, "No fault reached a call.");
+        await race;
+        Assert.Distinct(_numbers.Values);
+        await Claim.UntilAppliedAsync(async () =>
+        {
+            var reader = Open(0);
+            Assert.Equal(_numbers.Keys.Cast<RecordId?>(), await reader.IdsOfAsync(_numbers.Values));
+            Assert.Equal(_numbers.Values, await reader.GetOrAddManyAsync(_numbers.Keys));
+        });
+        Assert.NotEqual(0, traffic.Count(Verdict.Refused));
+        Assert.NotEqual(0, traffic.Count(Verdict.Unknown));
+
         IdMap Open(int racer) =>
             new(
                 new RedisBitfieldStore(
-                    database,
-                    new()
-                    {
-                        Coalesce = racer == 1,
-                        KeyPrefix = inOneRealm ? Workload.PrefixOf(0) : "",
-                    }
+                    site.Redis.GetDatabase(),
+                    new() { Coalesce = racer == 1, KeyPrefix = prefix }
                 ),
                 "ids",
                 expectedCount: 1000 << racer
             );
+    }
 
-        async Task RaceAsync(int racer, RecordId[] share)
+    /// <summary>All maps ask for the same new ids at once, so that every fault meets a race.</summary>
+    private async Task RaceAsync(IdMap[] maps, Random random, CancellationToken stop)
+    {
+        while (!stop.IsCancellationRequested)
         {
-            var map = Open(racer);
-            foreach (var group in share.Chunk(IdsPerCall))
+            RecordId[] ids =
+            [
+                .. Enumerable
+                    .Range(_numbers.Count, IdsPerCall)
+                    .Select(i => i % 4 == 0 ? $"name-{i}" : (RecordId)random.NextInt64()),
+            ];
+            var answers = await Task.WhenAll(
+                Task.WhenAll(ids.Select(id => AskAsync(() => maps[0].GetOrAddAsync(id).AsTask()))),
+                AskAsync(() => maps[1].GetOrAddManyAsync(ids)),
+                AskAsync(() => maps[2].GetOrAddManyAsync(ids))
+            );
+            Assert.All(answers, answer => Assert.Equal(answers[0], answer));
+            foreach (var (id, number) in ids.Zip(answers[0]))
             {
-                long[] numbers = [];
-                Func<Task> ask = async () =>
-                    numbers =
-                        racer == 0
-                            ? await Task.WhenAll(group.Select(id => map.GetOrAddAsync(id).AsTask()))
-                            : await map.GetOrAddManyAsync(group);
-                await Wait.UntilAsync("the ids have numbers", async () =>
-                {
-                    var applied = await Claim.JudgeAsync(ask) == Verdict.Applied;
-                    Interlocked.Add(ref failures, applied ? 0 : 1);
-                    return applied;
-                });
-                foreach (var answer in group.Zip(numbers))
-                {
-                    answers.Add(answer);
-                }
+                _numbers.Add(id, number);
             }
         }
+    }
+
+    private async Task<T> AskAsync<T>(Func<Task<T>> ask)
+    {
+        T answer = default!;
+        await Claim.UntilAppliedAsync(
+            async () => answer = await ask(),
+            verdict => _verdicts.AddOrUpdate(verdict, 1, (_, count) => count + 1)
+        );
+        return answer;
     }
 }

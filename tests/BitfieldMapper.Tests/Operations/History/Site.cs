@@ -1,10 +1,11 @@
+using System.Globalization;
 using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
 
 /// <summary>
 /// Servers, a connection to them, and the faults that they can suffer. None loses an acknowledged
-/// write.
+/// write, and one that calls could slip past lasts until it has reached them.
 /// </summary>
 internal abstract class Site : IAsyncDisposable
 {
@@ -16,28 +17,46 @@ internal abstract class Site : IAsyncDisposable
         "repl-diskless-sync-delay 0",
     ];
 
+    public static IEnumerable<int> Seeds =>
+        Enumerable.Range(
+            0,
+            int.Parse(
+                Environment.GetEnvironmentVariable("BITFIELD_HISTORY_SEEDS") ?? "2",
+                CultureInfo.InvariantCulture
+            )
+        );
+
     public required ConnectionMultiplexer Redis { get; init; }
 
-    public abstract Func<Random, Task>[] Faults { get; }
+    public static bool IsCluster(int seed) => seed % 2 == 1;
 
-    public static async Task<Site> StartAsync(bool cluster) =>
-        cluster ? await ClusterSite.StartAsync() : await ProxiedSite.StartAsync();
+    public static async Task<Site> StartAsync(int seed) =>
+        IsCluster(seed) ? await ClusterSite.StartAsync() : await ProxiedSite.StartAsync();
+
+    public abstract Func<Random, Task>[] FaultsFor(Traffic traffic);
 
     public abstract ValueTask DisposeAsync();
 
-    protected static async Task RestartAsync(RedisProcess server)
+    protected static async Task RestartAsync(RedisProcess server, Traffic traffic)
     {
         // The pause leaves writes in flight.
         await server.AskAsync("CLIENT PAUSE 60000 WRITE");
+        await traffic.UntilAsync("a write waits", async () =>
+            await server.BlockedClientsAsync() > 0
+        );
         await Task.Delay(100);
         await server.KillAsync();
         await server.StartAgainAsync();
     }
 
-    protected static async Task FillMemoryAsync(RedisProcess server)
+    protected static async Task FillMemoryAsync(RedisProcess server, Traffic traffic)
     {
+        var before = await server.ErrorsAsync("OOM");
         await server.AskAsync("CONFIG SET maxmemory 1");
-        await Task.Delay(200);
+        await traffic.UntilAsync("the server is out of memory", async () =>
+            await server.ErrorsAsync("OOM") > before
+        );
+        await traffic.UntilMoreAsync(Verdict.Refused, calls: 20);
         await server.AskAsync("CONFIG SET maxmemory 0");
     }
 
@@ -46,20 +65,21 @@ internal abstract class Site : IAsyncDisposable
     {
         private RedisProcess _replica = replica;
 
-        public override Func<Random, Task>[] Faults =>
+        public override Func<Random, Task>[] FaultsFor(Traffic traffic) =>
             [
-                _ => RestartAsync(proxy.Server),
+                _ => RestartAsync(proxy.Server, traffic),
                 _ => FailOverAsync(),
                 _ => proxy.Server.AskAsync("CLIENT KILL TYPE normal"),
-                random => InterfereAsync(random, Interference.UpstreamFailure),
+                random => InterfereAsync(traffic, random, Interference.UpstreamFailure),
                 random =>
                     InterfereAsync(
+                        traffic,
                         random,
                         Interference.LostReply,
                         new(Runs: false, "LOADING Redis is loading the dataset in memory")
                     ),
                 _ => proxy.Server.AskAsync("SCRIPT FLUSH"),
-                _ => FillMemoryAsync(proxy.Server),
+                _ => FillMemoryAsync(proxy.Server, traffic),
             ];
 
         public static async Task<Site> StartAsync()
@@ -103,7 +123,11 @@ internal abstract class Site : IAsyncDisposable
             await old.AskAsync($"REPLICAOF 127.0.0.1 {proxy.Server.Port}");
         }
 
-        private async Task InterfereAsync(Random random, params Interference[] kinds)
+        private async Task InterfereAsync(
+            Traffic traffic,
+            Random random,
+            params Interference[] kinds
+        )
         {
             var dice = new Random(random.Next());
             proxy.Interfere = words =>
@@ -125,26 +149,31 @@ internal abstract class Site : IAsyncDisposable
                     return isData && dice.Next(8) == 0 ? dice.Pick(kinds) : null;
                 }
             };
-            await Task.Delay(400);
+            await Task.WhenAll(Task.Delay(400), traffic.UntilMoreAsync(Verdict.Unknown));
             proxy.Interfere = _ => null;
         }
     }
 
     private sealed class ClusterSite(RedisCluster cluster) : Site
     {
-        public override Func<Random, Task>[] Faults =>
+        public override Func<Random, Task>[] FaultsFor(Traffic traffic) =>
             [
                 async random =>
                 {
-                    await RestartAsync(await cluster.OwnerOfAsync(AnyAnchor(random)));
+                    await RestartAsync(await AnyOwnerAsync(traffic, random), traffic);
                     await cluster.FormedAsync();
                 },
-                MoveSlotAsync,
-                MoveSlotAsync,
-                MoveSlotAsync,
-                random => Any(random).AskAsync("CLIENT KILL TYPE normal"),
-                random => Any(random).AskAsync("SCRIPT FLUSH"),
-                random => FillMemoryAsync(Any(random)),
+                random => MoveSlotAsync(traffic, random),
+                random => MoveSlotAsync(traffic, random),
+                random => MoveSlotAsync(traffic, random),
+                async random =>
+                    await (await AnyOwnerAsync(traffic, random)).AskAsync(
+                        "CLIENT KILL TYPE normal"
+                    ),
+                async random =>
+                    await (await AnyOwnerAsync(traffic, random)).AskAsync("SCRIPT FLUSH"),
+                async random =>
+                    await FillMemoryAsync(await AnyOwnerAsync(traffic, random), traffic),
             ];
 
         public static async Task<Site> StartAsync()
@@ -165,11 +194,21 @@ internal abstract class Site : IAsyncDisposable
             await cluster.DisposeAsync();
         }
 
-        private static string AnyAnchor(Random random) =>
-            $"{Workload.PrefixOf(random.Next(Workload.Realms))}anchor";
+        private Task<RedisProcess> AnyOwnerAsync(Traffic traffic, Random random) =>
+            cluster.OwnerOfAsync(random.Pick(traffic.Keys));
 
-        private RedisProcess Any(Random random) => cluster.Nodes[random.Next(cluster.Nodes.Count)];
-
-        private Task MoveSlotAsync(Random random) => cluster.MoveSlotAsync(AnyAnchor(random));
+        private async Task MoveSlotAsync(Traffic traffic, Random random)
+        {
+            var key = random.Pick(traffic.Keys);
+            var source = await cluster.OwnerOfAsync(key);
+            var before = await source.ErrorsAsync("ASK");
+            var move = await cluster.OpenSlotAsync(key);
+            await move.MoveKeysAsync(5);
+            await traffic.UntilAsync("a call meets the open slot", async () =>
+                await source.ErrorsAsync("ASK") > before
+            );
+            await move.FinishAsync();
+            await cluster.AgreedAsync();
+        }
     }
 }

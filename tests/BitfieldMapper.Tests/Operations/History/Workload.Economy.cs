@@ -39,7 +39,7 @@ internal sealed partial class Workload
         return random.Next(4) switch
         {
             // Whatever the caller is told, a key that exists must expire.
-            3 => WriteDuelAsync(),
+            3 => Claim.JudgeAsync(() => random.Pick(DuelWrites.All)(new(store), id)),
             0 => TradeAsync("trade", () => trade.ExecuteAsync(), untilKnown: false),
             1 => TradeAsync(
                 "trade once",
@@ -53,14 +53,6 @@ internal sealed partial class Workload
             ),
         };
 
-        async Task WriteDuelAsync()
-        {
-            var error = await Record.ExceptionAsync(() =>
-                random.Pick(DuelWrites.All)(new(store), id)
-            );
-            Assert.True(error is null or BitfieldException, $"{error}");
-        }
-
         async Task<long> Points() => await scores.Points.GetAsync(id);
 
         async Task TradeAsync(
@@ -72,7 +64,7 @@ internal sealed partial class Workload
             BitfieldTransactionResult? result = null;
             Func<Task> attempt = async () => result = await execute();
             var verdict = await Claim.JudgeAsync(
-                untilKnown ? () => UntilKnownAsync(attempt) : attempt
+                untilKnown ? () => Claim.UntilAppliedAsync(attempt) : attempt
             );
             Claims.Enqueue(
                 new(call, result is { Applied: false } ? Verdict.NotApplied : verdict, Points)

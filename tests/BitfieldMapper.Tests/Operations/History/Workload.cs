@@ -9,8 +9,7 @@ namespace BitfieldMapper.Tests;
 /// </summary>
 internal sealed partial class Workload
 {
-    public const int Realms = 3;
-
+    private const int Realms = 3;
     private const int Listed = 2500;
     private const int Traders = 8;
     private const long StartingGold = 1000;
@@ -39,12 +38,13 @@ internal sealed partial class Workload
         ];
     }
 
+    /// <summary>A key of each realm.</summary>
+    public static string[] Anchors =>
+        [.. Enumerable.Range(0, Realms).Select(realm => $"{PrefixOf(realm)}anchor")];
+
     public ConcurrentQueue<Claim> Claims { get; } = [];
 
     public int Listings => _listings;
-
-    /// <summary>A realm's keys share a cluster slot.</summary>
-    public static string PrefixOf(int realm) => $"{{realm{realm}}}:";
 
     public async Task PrepareAsync()
     {
@@ -90,7 +90,8 @@ internal sealed partial class Workload
             ),
             4 => ClaimAsync(
                 "update until known",
-                () => UntilKnownAsync(() => players.UpdateOnceAsync(id, loot, "token", Hour)),
+                () =>
+                    Claim.UntilAppliedAsync(() => players.UpdateOnceAsync(id, loot, "token", Hour)),
                 Looted
             ),
             5 => ClaimAsync("set", () => players.SetAsync(id, new(1, 1)), Looted),
@@ -159,8 +160,7 @@ internal sealed partial class Workload
 
             Interlocked.Increment(ref _listings);
         }
-        catch (BitfieldException error)
-            when (error is BitfieldConnectionException or BitfieldServerException)
+        catch (BitfieldException error) when (Claim.IsFault(error))
         {
             // A listing that throws claims nothing.
         }
@@ -200,16 +200,14 @@ internal sealed partial class Workload
         }
     }
 
+    /// <summary>A realm's keys share a cluster slot.</summary>
+    private static string PrefixOf(int realm) => $"{{realm{realm}}}:";
+
     private static PlayerStatsRepository ListedIn(BitfieldStore store) =>
         new(store.WithKeyPrefix("listed:"));
 
     private static WalletRepository TradersIn(BitfieldStore store) =>
         new(store.WithKeyPrefix("traders:"));
-
-    private static Task UntilKnownAsync(Func<Task> write) =>
-        Wait.UntilAsync("the outcome is known", async () =>
-            await Claim.JudgeAsync(write) == Verdict.Applied
-        );
 
     private BitfieldStore AnyStore(Random random) =>
         random.Pick(_stores).WithKeyPrefix(PrefixOf(random.Next(Realms)));
@@ -237,8 +235,17 @@ internal sealed partial class Workload
             batch.Increment(scores.Points, first + i, 1);
         }
 
-        var failure = (BitfieldBatchException?)
-            await Record.ExceptionAsync(() => batch.ExecuteAsync());
+        BitfieldBatchException? failure = null;
+        try
+        {
+            Assert.Empty((await batch.ExecuteAsync()).Refused);
+        }
+        catch (BitfieldBatchException error) when (Claim.IsFault(error.InnerException))
+        {
+            Assert.Empty(error.Refused);
+            failure = error;
+        }
+
         foreach (var i in new[] { 0, count - 1 })
         {
             var verdict = failure switch
