@@ -14,6 +14,7 @@ internal sealed class PageReader(
     private const int ReadsInFlight = 4;
 
     private readonly Placement _placement = table.Placement;
+    private readonly KeyReader _reader = new(table, cancellationToken);
 
     /// <inheritdoc cref="RecordScan.Unreadable"/>
     public Action<string>? Unreadable { get; init; }
@@ -48,6 +49,8 @@ internal sealed class PageReader(
                 progress.Report(records);
             }
         }
+
+        await _reader.ConfirmMissingAsync().ConfigureAwait(false);
     }
 
     private ValueTask<List<RecordPage>> ReadPatientlyAsync(RecordId[] names) =>
@@ -56,10 +59,7 @@ internal sealed class PageReader(
     private async ValueTask<List<RecordPage>> ReadPagesAsync(RecordId[] names)
     {
         var keys = Array.ConvertAll(names, _placement.KeyOf);
-        var values = await table
-            .Backend.ReadManyAsync(keys, cancellationToken)
-            .ConfigureAwait(false);
-        await AskPrimaryForMissingAsync(keys, values).ConfigureAwait(false);
+        var values = await _reader.ReadAsync(keys).ConfigureAwait(false);
         var pages = new List<RecordPage>(names.Length);
         for (var i = 0; i < names.Length; i++)
         {
@@ -70,26 +70,5 @@ internal sealed class PageReader(
         }
 
         return pages;
-    }
-
-    // A replica that has not caught up answers as if its keys did not exist.
-    private async ValueTask AskPrimaryForMissingAsync(StoreKey[] keys, byte[]?[] values)
-    {
-        if (table.Backend.Primary == table.Backend || Array.IndexOf(values, null) < 0)
-        {
-            return;
-        }
-
-        int[] missing = [.. Enumerable.Range(0, keys.Length).Where(i => values[i] is null)];
-        var found = await table
-            .Backend.Primary.ReadManyAsync(
-                Array.ConvertAll(missing, i => keys[i]),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-        for (var i = 0; i < missing.Length; i++)
-        {
-            values[missing[i]] = found[i];
-        }
     }
 }

@@ -153,22 +153,14 @@ internal sealed class KeyScan(RedisSender sender, string[] texts)
         return false;
     }
 
-    private async Task<ServerWatch> WatchAsync(EndPoint primary)
-    {
-        var watch = await ServerWatch.StartAsync(Deployment, primary).ConfigureAwait(false);
-
-        // A former primary can be empty until it has copied the new one.
-        return watch.IsReplica
-            ? throw new BitfieldConnectionException($"The server {primary} is no longer a primary.")
-            : watch;
-    }
-
     /// <summary>Null where the server is not the process that gave the cursor.</summary>
     private async Task<byte[][]?> ReadPageAsync(EndPoint primary)
     {
         if (_cursor == FirstCursor)
         {
-            _watch = await WatchAsync(primary).ConfigureAwait(false);
+            _watch = await ServerWatch
+                .StartOnPrimaryAsync(Deployment, primary)
+                .ConfigureAwait(false);
         }
 
         object[] arguments = [_cursor, "MATCH", _pattern, "COUNT", PageSize];

@@ -15,17 +15,19 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
     private string? _id;
     private long _connections;
 
-    public static async Task<ServerWatch> StartAsync(Deployment deployment, EndPoint endPoint)
+    public static async Task<ServerWatch> StartOnPrimaryAsync(
+        Deployment deployment,
+        EndPoint endPoint
+    )
     {
-        var watch = new ServerWatch(deployment, endPoint);
-        var server = ServerView.Find(deployment, endPoint) ?? throw ServerView.Forgotten(endPoint);
+        var watch = await StartAsync(deployment, endPoint).ConfigureAwait(false);
 
-        // A service that looks like one server may answer from any of several.
-        var id = await watch.AskAsync(server).ConfigureAwait(false);
-        var isSteady = id is not null && id == await watch.AskAsync(server).ConfigureAwait(false);
-        watch._id = isSteady ? id : null;
-        watch._connections = ConnectionsTo(server);
-        return watch;
+        // A former primary can be empty until it has copied the new one.
+        return watch.IsReplica
+            ? throw new BitfieldConnectionException(
+                $"The server {endPoint} is no longer a primary."
+            )
+            : watch;
     }
 
     public static async Task<ServerWatch[]> StartOnPrimariesAsync(Deployment deployment)
@@ -35,18 +37,17 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
             return [];
         }
 
-        IEnumerable<EndPoint> primaries =
-        [
-            await ServerView.FindPrimaryAsync(deployment).ConfigureAwait(false),
-        ];
-        if (deployment.Kind == DeploymentKind.Cluster)
+        var only = await ServerView.FindPrimaryAsync(deployment).ConfigureAwait(false);
+        if (deployment.Kind == DeploymentKind.OneServer)
         {
-            primaries = deployment
-                .Redis.GetServers()
-                .Where(server => server is { IsConnected: true, IsReplica: false })
-                .Select(server => server.EndPoint);
+            return [await StartOnPrimaryAsync(deployment, only).ConfigureAwait(false)];
         }
 
+        // In a cluster, a former primary redirects whatever it is asked, so it does no harm.
+        var primaries = deployment
+            .Redis.GetServers()
+            .Where(server => server is { IsConnected: true, IsReplica: false })
+            .Select(server => server.EndPoint);
         return await Task.WhenAll(primaries.Select(primary => StartAsync(deployment, primary)))
             .ConfigureAwait(false);
     }
@@ -64,7 +65,7 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
     }
 
     /// <summary>Whether it said so itself at the start, whatever the client believes.</summary>
-    public bool IsReplica => _id?.EndsWith(" slave", StringComparison.Ordinal) == true;
+    private bool IsReplica => _id?.EndsWith(" slave", StringComparison.Ordinal) == true;
 
     private IServer? Server => ServerView.Find(deployment, endPoint);
 
@@ -78,6 +79,19 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
         }
 
         return await AskAsync(server).ConfigureAwait(false) == _id;
+    }
+
+    private static async Task<ServerWatch> StartAsync(Deployment deployment, EndPoint endPoint)
+    {
+        var watch = new ServerWatch(deployment, endPoint);
+        var server = ServerView.Find(deployment, endPoint) ?? throw ServerView.Forgotten(endPoint);
+
+        // A service that looks like one server may answer from any of several.
+        var id = await watch.AskAsync(server).ConfigureAwait(false);
+        var isSteady = id is not null && id == await watch.AskAsync(server).ConfigureAwait(false);
+        watch._id = isSteady ? id : null;
+        watch._connections = ConnectionsTo(server);
+        return watch;
     }
 
     private static long ConnectionsTo(IServer server) =>
