@@ -1,49 +1,52 @@
 #!/usr/bin/env bash
-# Packs the three packages, then uses each from a new project outside the checkout, against a Redis of its own.
-# It also holds them to release 1.0: its API, and a program written against it.
+# Packs the three packages, uses each from new projects outside the checkout, and holds them to every
+# release: its API, and a program written against it. What it builds runs on each server program given.
+#
+# Usage: check.sh [server program]...
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
+here="$root/tests/package"
+[ $# -gt 0 ] || set -- "${BITFIELD_TEST_SERVER:-redis-server}"
 
-release_commit=2b413eca40a483ab744c6a0eae4bd8549938275b
-if ! git -C "$root" cat-file -e "$release_commit^{commit}" 2>/dev/null; then
-  echo "This clone lacks the released commit $release_commit, which the packages are checked against." >&2
-  echo "Fetch the whole history, as with: git fetch --unshallow" >&2
-  exit 1
-fi
+# Each is a release and its commit. Its program is in the folder release-<release>.
+releases=(
+  1.0:2b413eca40a483ab744c6a0eae4bd8549938275b
+  1.1:0d07e9b491bc31074a11865bfbec6622ad06030f
+)
+
+for release in "${releases[@]}"; do
+  if ! git -C "$root" cat-file -e "${release#*:}^{commit}" 2>/dev/null; then
+    echo "This clone lacks the released commit ${release#*:}, which the packages are checked against." >&2
+    echo "Fetch the whole history, as with: git fetch --unshallow" >&2
+    exit 1
+  fi
+done
+for program in "$@"; do
+  if ! command -v "$program" >/dev/null; then
+    echo "There is no server program $program." >&2
+    exit 1
+  fi
+done
 
 work=$(mktemp -d)
-redis_pid=
+server_pid=
 
 # Versions of their own, so that no package cached by an earlier run can stand in for these.
-stamp="check.$(date +%s)"
-released="1.0.0-$stamp"
+stamp="check.$(date +%s).$$"
 version="$(dotnet msbuild "$root/src/BitfieldMapper" -getProperty:Version)-$stamp"
 cache=$(dotnet nuget locals global-packages --list | sed 's/^[^:]*: //')
-trap '[ -z "$redis_pid" ] || kill "$redis_pid"; rm -rf "$work" "$cache"/bitfieldmapper*/*-"$stamp"' EXIT
+trap '[ -z "$server_pid" ] || kill "$server_pid" || true; rm -rf "$work" "$cache"/bitfieldmapper*/*"$stamp"' EXIT
 
-echo "== The API against that of the release"
-mkdir "$work/release"
-git -C "$root" archive "$release_commit" | tar -x -C "$work/release"
-for library in BitfieldMapper BitfieldMapper.Hosting; do
-  # The release cannot be changed, so a newer analyzer or advisory must not fail it.
-  dotnet pack "$work/release/src/$library" --output "$work/feed" -p:PackageVersion="$released" --verbosity quiet \
-    -p:RunAnalyzers=false -p:TreatWarningsAsErrors=false
-  dotnet pack "$root/src/$library" --output "$work/feed" -p:PackageVersion="$version" --verbosity quiet \
-    -p:EnablePackageValidation=true -p:ApiCompatEnableRuleCannotChangeParameterName=true \
-    -p:PackageValidationBaselinePath="$work/feed/$library.$released.nupkg"
-done
-dotnet pack "$root/src/BitfieldMapper.Tool" --output "$work/feed" -p:PackageVersion="$version" --verbosity quiet
+# pack <project> <version> [option]...
+pack() {
+  dotnet pack "$1" --output "$work/feed" -p:PackageVersion="$2" --verbosity quiet "${@:3}"
+}
 
-port=$((12000 + RANDOM % 18000))
-while (: <"/dev/tcp/127.0.0.1/$port") 2>/dev/null; do port=$((port + 1)); done
-redis-server --port "$port" --bind 127.0.0.1 --save '' --dir "$work" >/dev/null &
-redis_pid=$!
-server="127.0.0.1:$port"
-
-mkdir "$work/app" && cd "$work/app"
-cp "$root"/tests/package/*.cs .
-write_project() {
-  cat >App.csproj <<XML
+# new_app <name> <references> <source>...
+new_app() {
+  mkdir "$work/$1"
+  cp "${@:3}" "$work/$1"
+  cat >"$work/$1/App.csproj" <<XML
 <Project Sdk="Microsoft.NET.Sdk">
   <PropertyGroup>
     <OutputType>Exe</OutputType>
@@ -53,55 +56,128 @@ write_project() {
     <TreatWarningsAsErrors>true</TreatWarningsAsErrors>
     <RestoreAdditionalProjectSources>$work/feed</RestoreAdditionalProjectSources>
   </PropertyGroup>
-  <ItemGroup>$1</ItemGroup>
+  <ItemGroup>$2</ItemGroup>
 </Project>
 XML
-  rm -rf bin obj
+}
+
+# The references of a hosted program, for a version of the packages.
+hosting() {
+  echo "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"[$1]\" /><FrameworkReference Include=\"Microsoft.AspNetCore.App\" />"
+}
+
+build() {
+  dotnet build "$work/$1" -warnaserror --output "$work/bin/$1" --verbosity quiet
+}
+
+build_native() {
+  dotnet publish "$work/$1" -warnaserror -p:PublishAot=true -p:TrimmerSingleWarn=false \
+    --output "$work/native/$1" --verbosity quiet
+}
+
+# hold_to_release <release> <commit>
+hold_to_release() {
+  local released="$1.0-released.$stamp" library
+
+  echo "== The API against that of $1"
+  mkdir "$work/source-$1"
+  git -C "$root" archive "$2" | tar -x -C "$work/source-$1"
+  for library in BitfieldMapper BitfieldMapper.Hosting; do
+    # A release cannot be changed, so a newer analyzer or advisory must not fail it.
+    pack "$work/source-$1/src/$library" "$released" -p:RunAnalyzers=false -p:TreatWarningsAsErrors=false
+
+    # The SDK skips a validation whose mark is newer than the build, whatever the baseline was.
+    rm -f "$root/src/$library"/obj/Release/*/*ApiCompat*.semaphore
+    pack "$root/src/$library" "$version" \
+      -p:EnablePackageValidation=true -p:ApiCompatEnableRuleCannotChangeParameterName=true \
+      -p:PackageValidationBaselinePath="$work/feed/$library.$released.nupkg"
+  done
+
+  echo "== The program written against $1, compiled against today's packages and against its own"
+  new_app "recompiled-$1" "$(hosting "$version")" "$here/release-$1"/*.cs
+  build "recompiled-$1"
+  new_app "swapped-$1" "$(hosting "$released")" "$here/release-$1"/*.cs
+  build "swapped-$1"
+  cp "$work/bin/recompiled-$1"/BitfieldMapper{,.Hosting}.dll "$work/bin/swapped-$1"
+}
+
+build_consumers() {
+  echo "== The package alone, and under Native AOT"
+  new_app package "<PackageReference Include=\"BitfieldMapper\" Version=\"[$version]\" />" "$here"/*.cs
+  build package
+  build_native package
+
+  echo "== The hosting package, which brings the generator with it"
+  new_app hosted "$(hosting "$version")" "$here/Records.cs" "$here/hosted/Program.cs"
+  build_native hosted
+
+  echo "== Project references"
+  new_app projects "<ProjectReference Include=\"$root/src/BitfieldMapper/BitfieldMapper.csproj\" />
+    <ProjectReference Include=\"$root/generators/BitfieldMapper.Generator/BitfieldMapper.Generator.csproj\" OutputItemType=\"Analyzer\" ReferenceOutputAssembly=\"false\" />" \
+    "$here"/*.cs
+  build projects
+
+  echo "== The tool and the sample"
+  pack "$root/src/BitfieldMapper.Tool" "$version"
+  dotnet tool install BitfieldMapper.Tool --version "$version" --add-source "$work/feed" --tool-path "$work/tools"
+  dotnet build "$root/samples/GameStats" --verbosity quiet
+}
+
+start_server() {
+  port=$((12000 + RANDOM % 18000))
+  while (: <"/dev/tcp/127.0.0.1/$port") 2>/dev/null; do port=$((port + 1)); done
+  "$1" --port "$port" --bind 127.0.0.1 --save '' --dir "$work" >/dev/null &
+  server_pid=$!
+
+  # It will be flushed, so it must not be another server that took the port first.
+  until [[ $(redis-cli -p "$port" info server 2>/dev/null) == *"process_id:$server_pid"$'\r'* ]]; do
+    kill -0 "$server_pid"
+    sleep 0.1
+  done
+}
+
+stop_server() {
+  kill "$server_pid"
+  wait "$server_pid"
+  server_pid=
+}
+
+# run <title> <command>...
+run() {
+  echo "-- $1"
   redis-cli -p "$port" flushall >/dev/null
+  redis-cli -p "$port" script flush >/dev/null
+  "${@:2}"
 }
 
-echo "== The package alone"
-until redis-cli -p "$port" ping >/dev/null 2>&1; do kill -0 "$redis_pid"; sleep 0.1; done
-write_project "<PackageReference Include=\"BitfieldMapper\" Version=\"$version\" />"
-dotnet build -warnaserror --verbosity quiet
-dotnet run --no-build -- "$server"
+run_everything() {
+  local server="127.0.0.1:$port" release name
 
-echo "== Native AOT"
-redis-cli -p "$port" flushall >/dev/null
-dotnet publish -warnaserror -p:PublishAot=true -p:TrimmerSingleWarn=false --output native --verbosity quiet
-native/App "$server"
+  for release in "${releases[@]}"; do
+    name=${release%:*}
+    run "The program of $name, recompiled" dotnet "$work/bin/recompiled-$name/App.dll" "$server"
+    run "The program of $name, with today's assemblies" dotnet "$work/bin/swapped-$name/App.dll" "$server"
+  done
+  run "The package alone" dotnet "$work/bin/package/App.dll" "$server"
+  run "Native AOT" "$work/native/package/App" "$server"
+  run "Hosting" "$work/native/hosted/App" --redis "$server" --BitfieldMapper:KeyPrefix hosted:
+  run "Project references" dotnet "$work/bin/projects/App.dll" "$server"
+  run "The sample" dotnet run --no-build --project "$root/samples/GameStats" -- --redis "$server"
 
-echo "== The hosting package, which brings the generator with it"
-write_project "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"$version\" /><FrameworkReference Include=\"Microsoft.AspNetCore.App\" />"
-cp "$root/tests/package/hosted/Program.cs" .
-dotnet publish -warnaserror -p:PublishAot=true -p:TrimmerSingleWarn=false --output native --verbosity quiet
-native/App --redis "$server" --BitfieldMapper:KeyPrefix hosted:
-
-echo "== Project references"
-write_project "<ProjectReference Include=\"$root/src/BitfieldMapper/BitfieldMapper.csproj\" />
-  <ProjectReference Include=\"$root/generators/BitfieldMapper.Generator/BitfieldMapper.Generator.csproj\" OutputItemType=\"Analyzer\" ReferenceOutputAssembly=\"false\" />"
-cp "$root/tests/package/Program.cs" .
-dotnet run -- "$server"
-
-echo "== A program written against the release"
-mkdir "$work/old-app" && cd "$work/old-app"
-cp "$root"/tests/package/release-1.0/*.cs .
-build_old_app() {
-  write_project "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"[$1]\" /><FrameworkReference Include=\"Microsoft.AspNetCore.App\" />"
-  dotnet build -warnaserror --output "$2" --verbosity quiet
+  echo "-- The tool, on the sample's data"
+  BITFIELD_REDIS="$server" "$work/tools/bitfield" show PlayerStats | grep -E 'Gold +u32 +0-31'
+  BITFIELD_REDIS="$server" "$work/tools/bitfield" export PlayerStats |
+    grep -F '{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}'
 }
-build_old_app "$version" "$work/recompiled"
-dotnet "$work/recompiled/App.dll" "$server"
 
-echo "== The same program as the release compiled it, with today's assemblies"
-build_old_app "$released" "$work/swapped"
-cp "$work"/recompiled/BitfieldMapper{,.Hosting}.dll "$work/swapped"
-dotnet "$work/swapped/App.dll" "$server"
+for release in "${releases[@]}"; do
+  hold_to_release "${release%:*}" "${release#*:}"
+done
+build_consumers
 
-echo "== The tool"
-redis-cli -p "$port" flushall >/dev/null
-dotnet tool install BitfieldMapper.Tool --version "$version" --add-source "$work/feed" --tool-path "$work/tools"
-dotnet run --project "$root/samples/GameStats" -- --redis "$server" >/dev/null
-export BITFIELD_REDIS="$server"
-"$work/tools/bitfield" show PlayerStats | grep -E 'Gold +u32 +0-31'
-"$work/tools/bitfield" export PlayerStats | grep -F '{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}'
+for program in "$@"; do
+  echo "== On $("$program" --version)"
+  start_server "$program"
+  run_everything
+  stop_server
+done
