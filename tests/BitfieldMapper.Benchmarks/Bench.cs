@@ -8,7 +8,8 @@ namespace BitfieldMapper.Benchmarks;
 /// them.
 /// </summary>
 /// <remarks>
-/// Each contender has keys of its own, so a check of its results cannot pass on another's work.
+/// Each contender writes keys of its own, so a check of its results cannot pass on another's work.
+/// Its first run and a last one are checked, and not timed.
 /// </remarks>
 internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
 {
@@ -99,7 +100,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         params Contender[] peers
     )
     {
-        await TimeAsync([.. ours, .. peers]);
+        await TimeAsync(work, [.. ours, .. peers]);
         Contender[] fastestFirst = [.. peers.OrderBy(peer => Report.Median(peer.Seconds))];
         foreach (var contender in ours)
         {
@@ -112,34 +113,25 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         }
     }
 
-    public async Task CompareTimeAsync(
-        string work,
-        Func<Task> run,
-        Contender peer,
-        double? atMost = null
-    )
+    public async Task CompareTimeAsync(string work, Work run, Contender peer, double? atMost = null)
     {
         var ours = new Contender("", run);
-        await TimeAsync(ours, peer);
+        await TimeAsync(work, ours, peer);
         Report.Time(work, ours, peer, atMost);
     }
 
     /// <summary>The time at ten times the size, against the time at the size.</summary>
-    public Task ScaleAsync(
-        string work,
-        Func<Task> large,
-        Func<Task> small,
-        double? atMost = null
-    ) => CompareTimeAsync(work, large, new("a tenth as many", small), atMost);
+    public Task ScaleAsync(string work, Work large, Work small, double? atMost = null) =>
+        CompareTimeAsync(work, large, new("a tenth as many", small), atMost);
 
     /// <summary>
     /// What a flush frees, so that the connection's buffers, which the writes grow, are not
     /// counted.
     /// </summary>
-    public async Task<double> BytesEachAsync(long items, Func<Task> write)
+    public async Task<double> BytesEachAsync(long items, Work write)
     {
         await server.AskAsync("FLUSHALL SYNC");
-        await write();
+        Require(await write.RunAndCheckAsync(1), "all that is measured was stored");
         var transaction = Database.CreateTransaction();
         var full = transaction.ExecuteAsync("INFO", "memory");
         _ = transaction.ExecuteAsync("FLUSHALL", "SYNC");
@@ -148,8 +140,9 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         return (Figure(await full, "used_memory") - Figure(await empty, "used_memory")) / items;
     }
 
-    public async Task TimeAsync(params Contender[] contenders)
+    public async Task TimeAsync(string work, params Contender[] contenders)
     {
+        await CheckAsync(work, contenders);
         foreach (var contender in contenders)
         {
             for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp; )
@@ -177,6 +170,17 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
                 contender.Seconds.Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
                 contender.ServerSeconds += await ServerSecondsAsync() - serverBefore;
             }
+        }
+
+        await CheckAsync(work, contenders);
+    }
+
+    private static async Task CheckAsync(string work, Contender[] contenders)
+    {
+        foreach (var contender in contenders)
+        {
+            var name = contender.Name == "" ? "ours" : contender.Name;
+            Require(await contender.RunAndCheckAsync(), $"{name} gets '{work}' right");
         }
     }
 

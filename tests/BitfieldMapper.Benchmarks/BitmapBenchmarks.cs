@@ -1,5 +1,3 @@
-using static BitfieldMapper.Benchmarks.Bench;
-
 namespace BitfieldMapper.Benchmarks;
 
 internal static class BitmapBenchmarks
@@ -19,19 +17,23 @@ internal static class BitmapBenchmarks
         var random = new Random(1);
         long[] ids = [.. Enumerable.Range(0, 200_000).Select(_ => random.NextInt64(10_000_000))];
         var set = new IdSet(bench.Store, "set");
-        var distinct = ids.Distinct().Count();
+        long[] members = [.. ids.Distinct().Order()];
+        var ours = Work.Returning(FillAsync, added => added == members.Length)
+            .AndStoring(async _ => (await set.ScanAsync().ToArrayAsync()).SequenceEqual(members));
+        var peer = Work.Storing(FillByHandAsync, async _ =>
+            SetBits((byte[])(await redis.StringGetAsync("p:bits"))!).SequenceEqual(members)
+        );
         await bench.CompareAsync(
             "Fill a set with 200,000 ids below 10,000,000",
             ids.Length,
-            [new("", FillAsync)],
-            new Contender("`BITFIELD` with 900 SETs each", FillByHandAsync)
+            [new("", ours)],
+            new Contender("`BITFIELD` with 900 SETs each", peer)
         );
-        Require(await redis.StringBitCountAsync("p:bits") == distinct, "the peer added every id");
 
-        async Task FillAsync()
+        async Task<long> FillAsync()
         {
             await set.DeleteAsync();
-            Require(await set.AddManyAsync(ids) == distinct, "we added every id");
+            return await set.AddManyAsync(ids);
         }
 
         async Task FillByHandAsync()
@@ -53,23 +55,29 @@ internal static class BitmapBenchmarks
         }
     }
 
+    private static IEnumerable<long> SetBits(byte[] bytes) =>
+        Enumerable
+            .Range(0, bytes.Length * 8)
+            .Where(bit => (bytes[bit / 8] & (0x80 >> (bit % 8))) != 0)
+            .Select(bit => (long)bit);
+
     private static async Task ReadCellsAsync(Bench bench)
     {
         var random = new Random(1);
         var canvas = new PackedArray(bench.Store, "canvas", "u4", Cells);
         long[] cells = [.. Enumerable.Range(0, Cells).Select(_ => random.NextInt64(16))];
         await canvas.SetRangeAsync(0, cells);
-        long[] ours = [];
-        long[] theirs = [];
         await bench.CompareAsync(
             "Read a 1,000,000-cell `u4` array",
             Cells,
-            [new("", async () => ours = await canvas.GetRangeAsync(0, Cells))],
-            new Contender("`GET`, split the bytes", async () =>
-                theirs = Nibbles((byte[])(await bench.Database.StringGetAsync("a:canvas"))!)
-            )
+            [new("", Work.Returning(() => canvas.GetRangeAsync(0, Cells), AreRight))],
+            new Contender("`GET`, split the bytes", Work.Returning(ReadByHandAsync, AreRight))
         );
-        Require(ours.SequenceEqual(cells) && theirs.SequenceEqual(cells), "both read the cells");
+
+        async Task<long[]> ReadByHandAsync() =>
+            Nibbles((byte[])(await bench.Database.StringGetAsync("a:canvas"))!);
+
+        bool AreRight(long[] read) => read.SequenceEqual(cells);
     }
 
     private static long[] Nibbles(byte[] bytes)
@@ -88,41 +96,43 @@ internal static class BitmapBenchmarks
     {
         var redis = bench.Database;
         var random = new Random(1);
-        var bytes = new byte[64_000_000];
-        var a = await FillAsync("a");
-        var b = await FillAsync("b");
-        long count = 0;
-        var both = new BitString();
+        var left = await FillAsync("a");
+        var right = await FillAsync("b");
+        var a = new BitString(left);
+        var b = new BitString(right);
+        var count = left.Sum(next => (long)byte.PopCount(next));
+        byte[] both = [.. left.Zip(right, (x, y) => (byte)(x & y))];
         await bench.CompareAsync(
             "Count 64 MB locally (bytes)",
-            bytes.Length,
-            [new("", Locally(() => count = a.Count())) { Target = 1 }],
-            new Contender("`BITCOUNT`", () => redis.StringBitCountAsync("a"))
+            both.Length,
+            [new("", Work.Locally(() => a.Count(), bits => bits == count)) { Target = 1 }],
+            new Contender(
+                "`BITCOUNT`",
+                Work.Returning(() => redis.StringBitCountAsync("a"), bits => bits == count)
+            )
+        );
+
+        var ours = Work.Locally(
+            () => BitString.Combine(BitOperator.And, a, b),
+            result => both.SequenceEqual(result.ToArray())
+        );
+        var peer = Work.Storing(
+            () => redis.StringBitOperationAsync(Bitwise.And, "c", "a", "b"),
+            async _ => ((byte[])(await redis.StringGetAsync("c"))!).SequenceEqual(both)
         );
         await bench.CompareAsync(
             "AND two 64 MB strings locally (bytes)",
-            bytes.Length,
-            [
-                new("", Locally(() => both = BitString.Combine(BitOperator.And, a, b)))
-                {
-                    Target = 1,
-                },
-            ],
-            new Contender("`BITOP`", () =>
-                redis.StringBitOperationAsync(Bitwise.And, "c", "a", "b")
-            )
-        );
-        Require(
-            count == await redis.StringBitCountAsync("a")
-                && both.Count() == await redis.StringBitCountAsync("c"),
-            "the engine agrees with Redis"
+            both.Length,
+            [new("", ours) { Target = 1 }],
+            new Contender("`BITOP`", peer)
         );
 
-        async Task<BitString> FillAsync(string key)
+        async Task<byte[]> FillAsync(string key)
         {
+            var bytes = new byte[64_000_000];
             random.NextBytes(bytes);
             await redis.StringSetAsync(key, bytes);
-            return new(bytes);
+            return bytes;
         }
     }
 }

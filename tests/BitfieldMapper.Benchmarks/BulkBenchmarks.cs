@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using static BitfieldMapper.Benchmarks.Bench;
 
 namespace BitfieldMapper.Benchmarks;
 
@@ -28,65 +27,63 @@ internal static class BulkBenchmarks
     }
 
     /// <summary>Building the batch is part of the time.</summary>
-    public static Task IncrementAllAsync(ScoreRepository scores, ReadOnlySpan<int> ids)
-    {
-        var batch = scores.CreateBatch();
-        foreach (var id in ids)
+    public static Work Batching(ScoreRepository scores, int[] ids) =>
+        Incrementing(scores, ids, () =>
         {
-            batch.Increment(scores.Points, id, 1);
-        }
+            var batch = scores.CreateBatch();
+            foreach (var id in ids)
+            {
+                batch.Increment(scores.Points, id, 1);
+            }
 
-        return batch.ExecuteAsync();
-    }
+            return batch.ExecuteAsync();
+        });
+
+    private static Work Incrementing(ScoreRepository scores, int[] ids, Func<Task> run) =>
+        Work.Storing(run, runs =>
+        {
+            var events = ids.CountBy(id => id).ToDictionary();
+            return scores.HoldsAsync(ids.Max() + 1, id =>
+                new((uint)(runs * events.GetValueOrDefault(id)), 0)
+            );
+        });
 
     private static async Task ReadManyAsync(Bench bench)
     {
+        var redis = bench.Database;
         var profiles = new ProfileRepository(bench.Store);
         var ids = Enumerable.Range(0, Records).ToArray();
-        await profiles.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
+        await profiles.SetManyAsync(ids.Select(id => (id, Profile.Of(id))));
         await new ProfileRepository(bench.Peers).SetManyAsync(
-            ids.Select(id => (id, Profile.Sample))
+            ids.Select(id => (id, Profile.Of(id)))
         );
-        IReadOnlyList<Profile> ours = [];
-        IReadOnlyList<Profile> theirs = [];
         await bench.CompareAsync(
             "Read 10,000 records",
             Records,
-            [new("", async () => ours = await profiles.GetManyAsync(ids)) { Target = 0.95 }],
-            new("`MGET` of 500, decode", async () =>
-                theirs = await HandWritten.GetManyAsync(bench.Database, ids)
-            ),
+            [new("", Work.Returning(() => profiles.GetManyAsync(ids), AreRight)) { Target = 0.95 }],
             new(
-                "`GET` each, pipelined",
-                Pipelined(Records, id => HandWritten.GetBytesAsync(bench.Database, id))
-            )
+                "`MGET` of 500, decode",
+                Work.Returning(() => HandWritten.GetManyAsync(redis, ids), AreRight)
+            ),
+            new("`GET` each, pipelined", Work.Returning(GetEachAsync, AreRight))
         );
-        Require(
-            ours.Count(profile => profile == Profile.Sample) == Records
-                && ours.SequenceEqual(theirs),
-            "both read every record"
-        );
+
+        Task<Profile[]> GetEachAsync() =>
+            Task.WhenAll(Array.ConvertAll(ids, id => HandWritten.GetBytesAsync(redis, id)));
+
+        bool AreRight(IEnumerable<Profile> read) => read.SequenceEqual(ids.Select(Profile.Of));
     }
 
-    private static async Task CompareBatchAsync(Bench bench, string work, int[] ids, double target)
-    {
-        var scores = new ScoreRepository(bench.Store);
-        var ours = new Contender("", () => IncrementAllAsync(scores, ids)) { Target = target };
-        var peer = new Contender("sum in a dictionary, one `BITFIELD` a page", () =>
-            SumByHandAsync(bench.Database, ids)
+    private static Task CompareBatchAsync(Bench bench, string work, int[] ids, double target) =>
+        bench.CompareAsync(
+            work,
+            ids.Length,
+            [new("", Batching(new(bench.Store), ids)) { Target = target }],
+            new Contender(
+                "sum in a dictionary, one `BITFIELD` a page",
+                Incrementing(new(bench.Peers), ids, () => SumByHandAsync(bench.Database, ids))
+            )
         );
-        await bench.CompareAsync(work, ids.Length, [ours], peer);
-        Require(
-            await scores.ScanAsync().Select(found => (long)found.Record.Points).SumAsync()
-                == (long)ours.Runs * ids.Length,
-            "each of our increments was applied"
-        );
-        Require(
-            await new ScoreRepository(bench.Peers).Points.GetAsync(ids[0])
-                == peer.Runs * ids.Count(ids[0]),
-            "each of the peer's was applied"
-        );
-    }
 
     private static Task SumByHandAsync(IDatabase redis, int[] ids)
     {

@@ -12,28 +12,20 @@ internal static class CodecBenchmarks
 
     public static async Task RunAsync(Bench bench)
     {
-        new Random(1).NextBytes(Bytes);
-        var original = Bytes.ToArray();
-        DecodeGenerated();
-        Array.Clear(Bytes);
-        EncodeByHand();
-        Array.Clear(Profiles);
-        DecodeByHand();
-        Array.Clear(Bytes);
-        EncodeGenerated();
-        Require(Bytes.SequenceEqual(original), "both codecs agree");
-
+        var bytes = new byte[Bytes.Length];
+        new Random(1).NextBytes(bytes);
+        Profile[] profiles = [.. bytes.Chunk(ProfileCodec.Size).Select(DecodeBitByBit)];
         await bench.CompareAsync(
             "Encode a 16-field struct",
             Records * Passes,
-            [new("", Repeated(EncodeGenerated)) { Target = 0.9 }],
-            new Contender("`BinaryPrimitives` and shifts", Repeated(EncodeByHand))
+            [new("", Encoding(EncodeGenerated)) { Target = 0.9 }],
+            new Contender("`BinaryPrimitives` and shifts", Encoding(EncodeByHand))
         );
         await bench.CompareAsync(
             "Decode a 16-field struct",
             Records * Passes,
-            [new("", Repeated(DecodeGenerated)) { Target = 0.9 }],
-            new Contender("`BinaryPrimitives` and shifts", Repeated(DecodeByHand))
+            [new("", Decoding(DecodeGenerated)) { Target = 0.9 }],
+            new Contender("`BinaryPrimitives` and shifts", Decoding(DecodeByHand))
         );
 
         var before = GC.GetAllocatedBytesForCurrentThread();
@@ -47,7 +39,24 @@ internal static class CodecBenchmarks
             "",
             target: Report.Verdict("0 B", allocated == 0)
         );
+
+        Work Encoding(Action pass) => Converting(pass, (profiles, Profiles), (bytes, Bytes));
+
+        Work Decoding(Action pass) => Converting(pass, (bytes, Bytes), (profiles, Profiles));
     }
+
+    // The contenders share their buffers, so a check first wipes what another has left there.
+    private static Work Converting<TFrom, TTo>(
+        Action pass,
+        (TFrom[] Right, TFrom[] Buffer) from,
+        (TTo[] Right, TTo[] Buffer) to
+    ) => new(Repeated(pass), _ =>
+        {
+            from.Right.CopyTo(from.Buffer, 0);
+            Array.Clear(to.Buffer);
+            pass();
+            return Task.FromResult(to.Buffer.SequenceEqual(to.Right));
+        });
 
     private static Func<Task> Repeated(Action pass) =>
         Locally(() =>
@@ -57,6 +66,36 @@ internal static class CodecBenchmarks
                 pass();
             }
         });
+
+    private static Profile DecodeBitByBit(byte[] bytes)
+    {
+        var bits = string.Concat(bytes.Select(next => $"{next:b8}"));
+        var at = 0;
+        return new(
+            Take(32),
+            Take(32),
+            Take(32),
+            Take(32),
+            (ushort)Take(16),
+            (ushort)Take(16),
+            (short)Take(16),
+            (ushort)Take(16),
+            (byte)Take(8),
+            (byte)Take(8),
+            (byte)Take(8),
+            (byte)Take(8),
+            (ushort)Take(12),
+            (byte)Take(4),
+            (ushort)Take(15),
+            Take(1) == 1
+        );
+
+        uint Take(int width)
+        {
+            at += width;
+            return Convert.ToUInt32(bits[(at - width)..at], fromBase: 2);
+        }
+    }
 
     private static void EncodeGenerated()
     {

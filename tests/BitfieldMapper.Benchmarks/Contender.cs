@@ -4,9 +4,11 @@ namespace BitfieldMapper.Benchmarks;
 /// <param name="name">
 /// For one of ours, what sets it apart from the plain store; it may be empty.
 /// </param>
-/// <param name="run">Does the work once.</param>
-internal sealed class Contender(string name, Func<Task> run)
+/// <param name="work">The work, and its check.</param>
+internal sealed class Contender(string name, Work work)
 {
+    private int _runs;
+
     public string Name => name;
 
     /// <summary>For one of ours: the least ratio of its speed to the strongest peer's.</summary>
@@ -17,11 +19,6 @@ internal sealed class Contender(string name, Func<Task> run)
     /// </summary>
     public double? CpuTarget { get; init; }
 
-    /// <summary>
-    /// How often it has done the work, which a check of its results needs to know.
-    /// </summary>
-    public int Runs { get; private set; }
-
     /// <summary>For each timed round.</summary>
     public List<double> Seconds { get; } = [];
 
@@ -29,7 +26,9 @@ internal sealed class Contender(string name, Func<Task> run)
 
     public Task RunAsync()
     {
-        Runs++;
-        return run();
+        _runs++;
+        return work.RunAsync();
     }
+
+    public Task<bool> RunAndCheckAsync() => work.RunAndCheckAsync(++_runs);
 }

@@ -20,8 +20,8 @@ internal static class IdMapBenchmarks
         var maps = 0;
         await bench.ScaleAsync(
             "Number 50,000 new ids",
-            () => NumberAsync(50_000),
-            () => NumberAsync(5000),
+            Numbering(50_000),
+            Numbering(5000),
             atMost: 12
         );
         await MemoryAsync(bench, "random 64-bit ids", words, atMost: 36);
@@ -32,9 +32,22 @@ internal static class IdMapBenchmarks
             atMost: null
         );
 
-        Task NumberAsync(int count) =>
-            new IdMap(bench.Store, $"map{maps++}", count).GetOrAddManyAsync(words.Take(count));
+        Work Numbering(int count) =>
+            Work.Returning(
+                    () =>
+                        new IdMap(bench.Store, $"map{++maps}", count).GetOrAddManyAsync(
+                            words.Take(count)
+                        ),
+                    numbers => numbers.SequenceEqual(FirstNumbers(count))
+                )
+                .AndStoring(_ => HoldsAsync(new(bench.Store, $"map{maps}", count), words[..count]));
     }
+
+    private static IEnumerable<long> FirstNumbers(int count) =>
+        Enumerable.Range(0, count).Select(number => (long)number);
+
+    private static async Task<bool> HoldsAsync(IdMap map, RecordId[] ids) =>
+        (await map.IdsOfAsync(FirstNumbers(ids.Length))).SequenceEqual(ids.Cast<RecordId?>());
 
     private static async Task CachedAsync(Bench bench, RecordId[] ids)
     {
@@ -43,25 +56,24 @@ internal static class IdMapBenchmarks
         var mapped = new ScoreRepository(bench.Store);
         var dense = new ScoreRepository(bench.Peers);
         await map.GetOrAddManyAsync(ids);
-        var ours = new Contender("", () =>
+        var ours = Incrementing(mapped, () =>
             Task.WhenAll(Enumerable.Range(0, Callers).Select(CallAsync))
-        )
-        {
-            Target = 0.9,
-        };
+        );
+        var peer = Incrementing(
+            dense,
+            Concurrently(calls, i => dense.Points.IncrementAsync(i % ids.Length, 1))
+        );
         await bench.CompareAsync(
             "Increment through a cached id",
             calls,
-            [ours],
-            new Contender(
-                "a dense id",
-                Concurrently(calls, i => dense.Points.IncrementAsync(i % ids.Length, 1))
-            )
+            [new("", ours) { Target = 0.9 }],
+            new Contender("a dense id", peer)
         );
-        Require(
-            await mapped.Points.SumAsync() == ours.Runs * calls,
-            "each of our increments was applied"
-        );
+
+        Work Incrementing(ScoreRepository scores, Func<Task> run) =>
+            Work.Storing(run, runs =>
+                scores.HoldsAsync(ids.Length, _ => new((uint)(runs * calls / ids.Length), 0))
+            );
 
         async Task CallAsync(int caller)
         {
@@ -75,17 +87,30 @@ internal static class IdMapBenchmarks
     private static async Task MemoryAsync(Bench bench, string kind, RecordId[] ids, double? atMost)
     {
         var store = new RedisBitfieldStore(bench.Database);
-        var mapped = await bench.BytesEachAsync(Records, async () =>
-        {
-            var numbers = await new IdMap(store, "players", Records).GetOrAddManyAsync(ids);
-            Require(numbers.Max() == Records - 1, "every id got a number of its own");
-            await new ScoreRepository(store).SetManyAsync(
-                numbers.Select(number => (number, new Score(1, 100)))
-            );
-        });
-        var keyed = await bench.BytesEachAsync(Records, () =>
-            new KeyedScoreRepository(store).SetManyAsync(
-                ids.Select(id => (id, new KeyedScore(1, 100)))
+        var map = new IdMap(store, "players", Records);
+        var scores = new ScoreRepository(store);
+        var keyedScores = new KeyedScoreRepository(store);
+        var mapped = await bench.BytesEachAsync(
+            Records,
+            Work.Storing(
+                async () =>
+                    await scores.SetManyAsync(
+                        (await map.GetOrAddManyAsync(ids)).Select(number =>
+                            (number, new Score(1, 100))
+                        )
+                    ),
+                async _ =>
+                    await HoldsAsync(map, ids) && await scores.HoldsAsync(Records, _ => new(1, 100))
+            )
+        );
+        var keyed = await bench.BytesEachAsync(
+            Records,
+            Work.Storing(
+                () => keyedScores.SetManyAsync(ids.Select(id => (id, new KeyedScore(1, 100)))),
+                async _ =>
+                    (await keyedScores.GetManyAsync(ids)).Count(score =>
+                        score == new KeyedScore(1, 100)
+                    ) == Records
             )
         );
         MemoryBenchmarks.Row(

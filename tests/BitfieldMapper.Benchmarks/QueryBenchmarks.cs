@@ -12,6 +12,8 @@ internal static class QueryBenchmarks
 {
     public const int Records = 10_000_000;
     private const int Pages = Records / 1000;
+    private const long AllVeterans = Records / 2;
+    private const long AllGames = Records / 100 * 4950L;
     private const string Loop = "`MGET` and a loop";
 
     public static async Task RunAsync(Bench bench)
@@ -19,71 +21,54 @@ internal static class QueryBenchmarks
         var store = new RedisBitfieldStore(bench.Database);
         var league = new PlayerRepository(store);
         await league.SetManyAsync(Enumerable.Range(0, Records).Select(id => (id, PlayerOf(id))));
-        await TimeAsync(bench, league);
-        await HeldMemoryAsync(league);
-        await OtherClientAsync(bench, league);
-        await ScaleAsync(bench, league);
+        var standings = new Standings(Records);
+        await TimeAsync(bench, league, standings);
+        await HeldMemoryAsync(league, standings);
+        await OtherClientAsync(bench, league, standings);
+        await ScaleAsync(bench, league, standings);
         var ranking = await league.Points.RankAllAsync();
         await bench.Server.AskAsync("FLUSHALL");
-        await RankLookUpBenchmarks.RunAsync(bench, ranking);
+        await RankLookUpBenchmarks.RunAsync(bench, ranking, standings);
     }
 
     // Points are spread over 20 bits, as a game's are; about ten records share each value.
     public static Player PlayerOf(int id) =>
         new(((uint)id * 2_654_435_761 >> 12) + 1, (uint)id % 100);
 
-    private static async Task TimeAsync(Bench bench, PlayerRepository league)
+    private static Work Top100(PlayerRepository league, Standings standings) =>
+        Work.Returning(() => league.Points.TopAsync(100), standings.IsTop100);
+
+    private static Work Ranking(PlayerRepository league, Standings standings) =>
+        Work.Returning(() => league.Points.RankAllAsync(), standings.IsRanking);
+
+    private static async Task TimeAsync(Bench bench, PlayerRepository league, Standings standings)
     {
         Contender[] loops =
         [
-            new(Loop, () => CountByHandAsync(bench.Database, pagesPerRead: 32)),
-            new(Loop, () => CountByHandAsync(bench.Database, pagesPerRead: 250)),
+            new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 32))),
+            new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 250))),
         ];
+        var count = Counting(() => league.CountAsync(player => player.Games >= 50));
+        var sum = Work.Returning(() => league.Games.SumAsync(), games => games == AllGames);
         (Contender Query, double AtMost)[] queries =
         [
-            (
-                new("Count 10,000,000 packed records with a filter", async () =>
-                    Require(
-                        await league.CountAsync(player => player.Games >= 50) == Records / 2,
-                        "the count is right"
-                    )
-                ),
-                1.5
-            ),
-            (
-                new("Sum a field of them", async () =>
-                    Require(
-                        await league.Games.SumAsync() == Records / 100 * 4950L,
-                        "the sum is right"
-                    )
-                ),
-                1.5
-            ),
-            (
-                new("Their top 100", async () =>
-                    Require(
-                        (await league.Points.TopAsync(100))[0].Value == 1 << 20,
-                        "the best is first"
-                    )
-                ),
-                1.5
-            ),
-            (
-                new("Rank them all", async () =>
-                    Require((await league.Points.RankAllAsync()).Count == Records, "all are ranked")
-                ),
-                6
-            ),
+            (new("Count 10,000,000 packed records with a filter", count), 1.5),
+            (new("Sum a field of them", sum), 1.5),
+            (new("Their top 100", Top100(league, standings)), 1.5),
+            (new("Rank them all", Ranking(league, standings)), 6),
         ];
-        await bench.TimeAsync([.. loops, .. queries.Select(each => each.Query)]);
+        await bench.TimeAsync("Queries", [.. loops, .. queries.Select(each => each.Query)]);
         var strongest = loops.MinBy(loop => Report.Median(loop.Seconds))!;
         foreach (var (query, atMost) in queries)
         {
             Report.Time(query.Name, query, strongest, atMost);
         }
+
+        static Work Counting(Func<Task<long>> count) =>
+            Work.Returning(count, veterans => veterans == AllVeterans);
     }
 
-    private static async Task CountByHandAsync(IDatabase database, int pagesPerRead)
+    private static async Task<long> CountByHandAsync(IDatabase database, int pagesPerRead)
     {
         var count = 0;
         foreach (var pages in Enumerable.Range(0, Pages).Chunk(pagesPerRead))
@@ -98,7 +83,7 @@ internal static class QueryBenchmarks
             }
         }
 
-        Require(count == Records / 2, "the loop's count is right");
+        return count;
 
         static int Veterans(ReadOnlySpan<byte> page)
         {
@@ -112,12 +97,16 @@ internal static class QueryBenchmarks
         }
     }
 
-    private static async Task HeldMemoryAsync(PlayerRepository league)
+    private static async Task HeldMemoryAsync(PlayerRepository league, Standings standings)
     {
         var watch = new MemoryWatch();
-        await league.CountAsync(player => player.Games >= 50, watch);
-        await league.Games.SumAsync(watch);
-        await league.Points.TopAsync(100, progress: watch);
+        var veterans = await league.CountAsync(player => player.Games >= 50, watch);
+        var games = await league.Games.SumAsync(watch);
+        var top = await league.Points.TopAsync(100, progress: watch);
+        Require(
+            veterans == AllVeterans && games == AllGames && standings.IsTop100(top),
+            "the watched queries are right"
+        );
         Report.Row(
             "Most live memory during a count, a sum and a top 100",
             "the records' bytes",
@@ -129,7 +118,7 @@ internal static class QueryBenchmarks
         var before = GC.GetTotalMemory(forceFullCollection: true);
         var ranking = await league.Points.RankAllAsync();
         var each = (GC.GetTotalMemory(forceFullCollection: true) - before) / (double)Records;
-        GC.KeepAlive(ranking);
+        Require(standings.IsRanking(ranking), "the measured ranking is right");
         Report.Row(
             "Memory that the ranking holds",
             "",
@@ -139,10 +128,15 @@ internal static class QueryBenchmarks
         );
     }
 
-    private static async Task OtherClientAsync(Bench bench, PlayerRepository league)
+    private static async Task OtherClientAsync(
+        Bench bench,
+        PlayerRepository league,
+        Standings standings
+    )
     {
         await using var connection = await bench.Server.ConnectAsync();
         var other = connection.GetDatabase();
+        var increments = 0;
         var idle = await NinetyNinthAsync(Task.Delay(2000));
         await bench.Server.AskAsync("CONFIG RESETSTAT");
         var busy = await NinetyNinthAsync(
@@ -150,7 +144,10 @@ internal static class QueryBenchmarks
             {
                 for (var run = 0; run < 20; run++)
                 {
-                    await league.Points.TopAsync(100);
+                    Require(
+                        standings.IsTop100(await league.Points.TopAsync(100)),
+                        "the top 100 is right"
+                    );
                 }
             })
         );
@@ -181,8 +178,9 @@ internal static class QueryBenchmarks
             while (!until.IsCompleted)
             {
                 var start = Stopwatch.GetTimestamp();
-                await other.StringIncrementAsync("other");
+                var count = await other.StringIncrementAsync("other");
                 times.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
+                Require(count == ++increments, "the other client's increments count");
             }
 
             await until;
@@ -190,22 +188,23 @@ internal static class QueryBenchmarks
         }
     }
 
-    private static async Task ScaleAsync(Bench bench, PlayerRepository league)
+    private static async Task ScaleAsync(Bench bench, PlayerRepository league, Standings standings)
     {
         var tenth = new PlayerRepository(new RedisBitfieldStore(bench.Redis.GetDatabase(1)));
         await tenth.SetManyAsync(
             Enumerable.Range(0, Records / 10).Select(id => (id, PlayerOf(id)))
         );
+        var tenthStandings = new Standings(Records / 10);
         await bench.ScaleAsync(
             "Top 100 of 10,000,000",
-            () => league.Points.TopAsync(100),
-            () => tenth.Points.TopAsync(100),
+            Top100(league, standings),
+            Top100(tenth, tenthStandings),
             atMost: 12
         );
         await bench.ScaleAsync(
             "Rank 10,000,000",
-            () => league.Points.RankAllAsync(),
-            () => tenth.Points.RankAllAsync(),
+            Ranking(league, standings),
+            Ranking(tenth, tenthStandings),
             atMost: 12
         );
 
@@ -217,8 +216,8 @@ internal static class QueryBenchmarks
         );
         await bench.CompareTimeAsync(
             "Top 100 beside 1,000,000 other keys",
-            () => crowded.Points.TopAsync(100),
-            new("without them", () => league.Points.TopAsync(100)),
+            Top100(crowded, standings),
+            new("without them", Top100(league, standings)),
             atMost: 1.1
         );
     }

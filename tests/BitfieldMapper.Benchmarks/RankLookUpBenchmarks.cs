@@ -5,9 +5,10 @@ namespace BitfieldMapper.Benchmarks;
 
 internal static class RankLookUpBenchmarks
 {
-    public static async Task RunAsync(Bench bench, FieldRanking<uint> ranking)
+    private const int Calls = 2000;
+
+    public static async Task RunAsync(Bench bench, FieldRanking<uint> ranking, Standings standings)
     {
-        const int calls = 2000;
         var redis = bench.Database;
         foreach (var ids in Enumerable.Range(0, Records).Chunk(10_000))
         {
@@ -17,26 +18,37 @@ internal static class RankLookUpBenchmarks
             );
         }
 
-        // New ids in each round, so that neither side answers from the processor's cache.
-        var random = new Random(1);
         await CompareAsync(
             "A player's rank",
             "`ZREVRANK`",
             100,
-            id => ranking.RankOf(id) > 0,
-            id => redis.SortedSetRankAsync("board", id, Order.Descending)
+            Asking(id => ranking.RankOf(id), (id, rank) => rank == standings.RankOf(id)),
+            callers =>
+                Asking(
+                    callers,
+                    id => redis.SortedSetRankAsync("board", id, Order.Descending),
+                    (id, position) => position == standings.SortedSetPositionOf(id)
+                )
         );
         await CompareAsync(
             "A page of 20",
             "`ZREVRANGE`",
             10,
-            skip => ranking.Page(skip, 20).Count > 0,
-            skip =>
-                redis.SortedSetRangeByRankWithScoresAsync(
-                    "board",
-                    skip,
-                    skip + 19,
-                    Order.Descending
+            Asking(
+                skip => ranking.Page(skip, 20),
+                (skip, page) => page.SequenceEqual(standings.Page(skip, 20))
+            ),
+            callers =>
+                Asking(
+                    callers,
+                    skip =>
+                        redis.SortedSetRangeByRankWithScoresAsync(
+                            "board",
+                            skip,
+                            skip + 19,
+                            Order.Descending
+                        ),
+                    (skip, page) => page.SequenceEqual(standings.SortedSetPage(skip, 20))
                 )
         );
 
@@ -44,34 +56,46 @@ internal static class RankLookUpBenchmarks
             string work,
             string peer,
             double target,
-            Func<int, bool> local,
-            Func<int, Task> remote
+            Work local,
+            Func<int, Work> remote
         )
         {
-            var ours = new Contender(
-                "",
-                Locally(() =>
-                {
-                    for (var call = 0; call < calls; call++)
-                    {
-                        Require(local(random.Next(Records)), "the ranking answers");
-                    }
-                })
-            )
-            {
-                Target = target,
-            };
-            var alone = new Contender(
-                $"{peer}, one caller",
-                Concurrently(calls, _ => remote(random.Next(Records)), callers: 1)
-            );
-            var together = new Contender(
-                $"{peer}, {Callers} callers",
-                Concurrently(calls, _ => remote(Random.Shared.Next(Records)))
-            );
-            await bench.TimeAsync(ours, alone, together);
-            Report.Speed(work, calls, ours, alone, isStrongest: true);
-            Report.Speed(work, calls, ours, together, isStrongest: true);
+            var ours = new Contender("", local) { Target = target };
+            var alone = new Contender($"{peer}, one caller", remote(1));
+            var together = new Contender($"{peer}, {Callers} callers", remote(Callers));
+            await bench.TimeAsync(work, ours, alone, together);
+            Report.Speed(work, Calls, ours, alone, isStrongest: true);
+            Report.Speed(work, Calls, ours, together, isStrongest: true);
         }
     }
+
+    // New in each round, so that neither side answers from the processor's cache.
+    private static int AnyNumber() => Random.Shared.Next(Records);
+
+    private static Work Asking<T>(Func<int, T> ask, Func<int, T, bool> isRight) =>
+        new(
+            Locally(() =>
+            {
+                for (var call = 0; call < Calls; call++)
+                {
+                    ask(AnyNumber());
+                }
+            }),
+            _ => AreRightAsync(number => Task.FromResult(ask(number)), isRight)
+        );
+
+    private static Work Asking<T>(
+        int callers,
+        Func<int, Task<T>> ask,
+        Func<int, T, bool> isRight
+    ) => new(Concurrently(Calls, _ => ask(AnyNumber()), callers), _ => AreRightAsync(ask, isRight));
+
+    private static Task<bool> AreRightAsync<T>(
+        Func<int, Task<T>> ask,
+        Func<int, T, bool> isRight
+    ) => Stored.EachAsync(Calls, async _ =>
+        {
+            var number = AnyNumber();
+            return isRight(number, await ask(number));
+        });
 }

@@ -20,51 +20,48 @@ internal static class RecordBenchmarks
     private static async Task WriteAsync(Bench bench)
     {
         var redis = bench.Database;
-        var plain = new ProfileRepository(bench.Store);
-        var coalescing = new ProfileRepository(bench.Coalescing);
         var om = new RedisConnectionProvider(bench.Redis).Connection;
         await bench.CompareAsync(
             "Write a 16-field record",
             Calls,
             [
-                new("", Concurrently(Calls, i => plain.SetAsync(i % Ids, Profile.Sample)))
-                {
-                    Target = 0.9,
-                },
-                new(
-                    "`Coalesce`",
-                    Concurrently(Calls, i => coalescing.SetAsync(i % Ids, Profile.Sample))
-                )
-                {
-                    Target = 1.2,
-                },
+                new("", WritingTo(new(bench.Store))) { Target = 0.9 },
+                new("`Coalesce`", WritingTo(new(bench.Coalescing))) { Target = 1.2 },
             ],
             new(
                 "encode, `SET`",
-                Concurrently(Calls, i => HandWritten.SetBytesAsync(redis, i % Ids, Profile.Sample))
+                Writing(
+                    id => HandWritten.SetBytesAsync(redis, id, Profile.Of(id)),
+                    async id =>
+                        await new ProfileRepository(bench.Peers).GetAsync(id) == Profile.Of(id)
+                )
             ),
             new(
                 "`HSET`",
-                Concurrently(Calls, i => HandWritten.SetHashAsync(redis, i % Ids, Profile.Sample))
+                Writing(
+                    id => HandWritten.SetHashAsync(redis, id, Profile.Of(id)),
+                    async id => await HandWritten.GetHashAsync(redis, id) == Profile.Of(id)
+                )
             ),
-            new("Redis.OM hash", Concurrently(Calls, i => om.SetAsync(
-                        new OmProfile
-                        {
-                            Id = $"{i % Ids}",
-                            Gold = 1_000_000_000,
-                            Xp = 123_456,
-                            Level = 42,
-                        }
-                    )))
+            new(
+                "Redis.OM hash",
+                Writing(
+                    id => om.SetAsync(OmProfile.Of(id)),
+                    async id => await om.GetAsync<OmProfile>($"om:{id}") == OmProfile.Of(id)
+                )
+            )
         );
-        foreach (var store in new[] { bench.Store, bench.Coalescing, bench.Peers })
-        {
-            var stored = await new ProfileRepository(store).GetManyAsync(Enumerable.Range(0, Ids));
-            Require(
-                stored.All(profile => profile == Profile.Sample),
-                $"every record under {store.KeyPrefix} was written"
+
+        static Work WritingTo(ProfileRepository profiles) =>
+            Writing(
+                id => profiles.SetAsync(id, Profile.Of(id)),
+                async id => await profiles.GetAsync(id) == Profile.Of(id)
             );
-        }
+
+        static Work Writing(Func<int, Task> write, Func<int, Task<bool>> isStored) =>
+            Work.Storing(Concurrently(Calls, i => write(i % Ids)), _ =>
+                Stored.EachAsync(Ids, isStored)
+            );
     }
 
     private static async Task ReadAsync(Bench bench)
@@ -83,111 +80,89 @@ internal static class RecordBenchmarks
             new("`HMGET`", Reading(id => HandWritten.GetHashAsync(redis, id)))
         );
 
-        static Func<Task> Reading(Func<int, Task<Profile>> read) =>
-            () =>
-                Task.WhenAll(
-                    Enumerable
-                        .Range(0, Callers)
-                        .Select(async caller =>
-                        {
-                            for (var i = caller; i < Calls; i += Callers)
-                            {
-                                Require(
-                                    (await read(i % Ids)).Xp == Profile.Sample.Xp,
-                                    "every read gave the record"
-                                );
-                            }
-                        })
-                );
+        static Work Reading(Func<int, Task<Profile>> read) =>
+            Work.Calling(Calls, Ids, read, profile => profile, (id, _) => Profile.Of(id));
     }
 
     private static async Task IncrementAsync(Bench bench)
     {
         var plain = new ProfileRepository(bench.Store);
         var coalescing = new ProfileRepository(bench.Coalescing);
-        var ours = new Contender(
-            "",
-            Concurrently(Calls, i => plain.Kills.IncrementAsync(i % Ids, 1))
-        )
+        var ours = new Contender("", Killing(plain, id => plain.Kills.IncrementAsync(id, 1)))
         {
             Target = 0.95,
         };
         var gathered = new Contender(
             "`Coalesce`",
-            Concurrently(Calls, i => coalescing.Kills.IncrementAsync(i % Ids, 1))
+            Killing(coalescing, id => coalescing.Kills.IncrementAsync(id, 1))
         )
         {
             Target = 1.3,
         };
         var peer = new Contender(
             "`StringBitFieldAsync`, awaited",
-            Concurrently(Calls, i => HandWritten.AddKillAsync(bench.Database, i % Ids))
+            Killing(new(bench.Peers), id => HandWritten.AddKillAsync(bench.Database, id))
         );
         await bench.CompareAsync("Increment one field", Calls, [ours, gathered], peer);
-        Require(
-            await plain.Kills.GetAsync(7) == Profile.Sample.Kills + (ours.Runs * Calls / Ids),
-            "each of our increments was applied"
-        );
-        Require(
-            await coalescing.Kills.GetAsync(7)
-                == Profile.Sample.Kills + (gathered.Runs * Calls / Ids),
-            "each gathered increment was applied"
-        );
 
         var mine = await AllocatedAsync(Calls, ours.RunAsync);
         var theirs = await AllocatedAsync(Calls, peer.RunAsync);
         Report.Row("Allocated by an increment", peer.Name, $"{mine:0} B", $"{theirs:0} B");
+
+        static Work Killing(ProfileRepository profiles, Func<int, Task<uint>> kill) =>
+            Work.Calling(Calls, Ids, kill, kills => kills, (_, call) => Profile.Sample.Kills + call)
+                .AndStoring(runs =>
+                    profiles.HoldsAsync(Ids, id =>
+                        Profile.Of(id) with
+                        {
+                            Kills = Profile.Sample.Kills + (uint)(runs * Calls / Ids),
+                        }
+                    )
+                );
     }
 
     private static async Task HotKeyAsync(Bench bench)
     {
         var profiles = new ProfileRepository(bench.Coalescing);
-        var ours = new Contender(
-            "`Coalesce`",
-            Concurrently(Calls, _ => profiles.Kills.IncrementAsync(Ids, 1))
-        )
-        {
-            Target = 4,
-        };
         await bench.CompareAsync(
             "Increment one hot key",
             Calls,
-            [ours],
+            [
+                new("`Coalesce`", Killing(profiles, _ => profiles.Kills.IncrementAsync(Ids, 1)))
+                {
+                    Target = 4,
+                },
+            ],
             new Contender(
                 "one command each",
-                Concurrently(Calls, _ => HandWritten.AddKillAsync(bench.Database, Ids))
+                Killing(new(bench.Peers), _ => HandWritten.AddKillAsync(bench.Database, Ids))
             )
         );
-        Require(
-            await profiles.Kills.GetAsync(Ids) == ours.Runs * Calls,
-            "each of our increments was applied"
-        );
+
+        static Work Killing(ProfileRepository profiles, Func<int, Task<uint>> kill) =>
+            Work.Calling(Calls, ids: 1, kill, kills => kills, (_, call) => call)
+                .AndStoring(async runs => await profiles.Kills.GetAsync(Ids) == runs * Calls);
     }
 
     private static async Task LoneCallerAsync(Bench bench)
     {
         const int calls = 1000;
-        var plain = new ProfileRepository(bench.Store);
-        var coalescing = new ProfileRepository(bench.Coalescing);
-        var ours = new Contender(
-            "`Coalesce`",
-            Concurrently(calls, _ => coalescing.Kills.IncrementAsync(-1, 1), callers: 1)
-        )
-        {
-            Target = 0.95,
-        };
         await bench.CompareAsync(
             "Increment from a lone caller",
             calls,
-            [ours],
-            new Contender(
-                "`Coalesce` off",
-                Concurrently(calls, _ => plain.Kills.IncrementAsync(-1, 1), callers: 1)
-            )
+            [new("`Coalesce`", Killing(new(bench.Coalescing))) { Target = 0.95 }],
+            new Contender("`Coalesce` off", Killing(new(bench.Store)))
         );
-        Require(
-            await coalescing.Kills.GetAsync(-1) == ours.Runs * calls,
-            "each of our increments was applied"
-        );
+
+        static Work Killing(ProfileRepository profiles) =>
+            Work.Calling(
+                    calls,
+                    ids: 1,
+                    _ => profiles.Kills.IncrementAsync(-1, 1),
+                    kills => kills,
+                    (_, call) => call,
+                    callers: 1
+                )
+                .AndStoring(async runs => await profiles.Kills.GetAsync(-1) == runs * calls);
     }
 }

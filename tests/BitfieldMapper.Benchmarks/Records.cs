@@ -25,6 +25,9 @@ public record struct Profile(
 {
     public static Profile Sample =>
         new(1_000_000_000, 123_456, 4321, 1234, 250, 199, -35, 87, 42, 7, 18, 16, 300, 9, 0, true);
+
+    /// <summary>Differs for each id, so that the wrong record cannot pass a check.</summary>
+    public static Profile Of(int id) => Sample with { Xp = Sample.Xp + (uint)id };
 }
 
 [BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 8)]
@@ -35,7 +38,7 @@ public record struct KeyedScore([Bits("u32", "#0")] uint Points, [Bits("u32", "#
 
 /// <summary>A profile for Redis.OM, stored as a hash.</summary>
 [Document(Prefixes = ["om"])]
-public class OmProfile
+public record OmProfile
 {
     [RedisIdField]
     public string? Id { get; set; }
@@ -71,4 +74,29 @@ public class OmProfile
     public int Items { get; set; }
 
     public bool Online { get; set; }
+
+    public static OmProfile Of(int id)
+    {
+        var profile = Profile.Of(id);
+        return new()
+        {
+            Id = $"{id}",
+            Gold = (int)profile.Gold,
+            Xp = (int)profile.Xp,
+            Kills = (int)profile.Kills,
+            Deaths = (int)profile.Deaths,
+            Wins = profile.Wins,
+            Losses = profile.Losses,
+            Rating = profile.Rating,
+            Quests = profile.Quests,
+            Level = profile.Level,
+            Rank = profile.Rank,
+            Strength = profile.Strength,
+            Agility = profile.Agility,
+            Streak = profile.Streak,
+            Tier = profile.Tier,
+            Items = profile.Items,
+            Online = profile.Online,
+        };
+    }
 }

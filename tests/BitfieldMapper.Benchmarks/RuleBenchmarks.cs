@@ -1,5 +1,5 @@
+using System.Threading.RateLimiting;
 using RedisRateLimiting;
-using static BitfieldMapper.Benchmarks.Bench;
 
 namespace BitfieldMapper.Benchmarks;
 
@@ -8,11 +8,15 @@ public record struct Fighter([Bits("u20", 0, Max = 1000, Overflow = Overflow.Sat
 
 [BitfieldRecord("limits:{page}", RecordsPerKey = 1364, Size = 6)]
 public record struct Limit(
-    [Bits("u48", 0, Max = 100), Refills(EverySeconds = 600)] RefillingCount Requests
+    [Bits("u48", 0, Max = RuleBenchmarks.Burst), Refills(EverySeconds = 600)]
+        RefillingCount Requests
 );
 
 internal static class RuleBenchmarks
 {
+    /// <summary>More than any run spends, so that every contender admits every request.</summary>
+    public const int Burst = 1000;
+
     private const int Ids = 10_000;
     private const int Calls = 20_000;
 
@@ -40,69 +44,57 @@ internal static class RuleBenchmarks
             "A capped heal",
             Calls,
             [
-                new("", Concurrently(Calls, i => fighters.Health.IncrementAsync(i % Ids, 300)))
+                new(
+                    "",
+                    Healing(
+                        fighters,
+                        id => fighters.Health.IncrementAsync(id, 300),
+                        health => health
+                    )
+                )
                 {
                     Target = 1.1,
                 },
             ],
             new Contender(
                 "a script written for it",
-                Concurrently(Calls, i =>
-                    bench.Database.ScriptEvaluateAsync(script, [$"p:fighter:{i % Ids}"], [300])
+                Healing(
+                    new(bench.Peers),
+                    id => bench.Database.ScriptEvaluateAsync(script, [$"p:fighter:{id}"], [300]),
+                    reply => (int)reply
                 )
             )
         );
-        foreach (var store in new[] { bench.Store, bench.Peers })
-        {
-            Require(
-                await new FighterRepository(store).Health.GetAsync(7) == 1000,
-                "the heals stopped at the cap"
-            );
-        }
+
+        static Work Healing<TReply>(
+            FighterRepository fighters,
+            Func<int, Task<TReply>> heal,
+            Func<TReply, int> read
+        ) =>
+            Work.Calling(Calls, Ids, heal, read, (_, call) => HealthAfter(call))
+                .AndStoring(runs =>
+                    fighters.HoldsAsync(Ids, _ => new(HealthAfter(runs * Calls / Ids)))
+                );
+
+        static int HealthAfter(long heals) => (int)Math.Min(1000, 300 * heals);
     }
 
     private static async Task LimitAsync(Bench bench)
     {
-        var plain = new LimitRepository(bench.Store);
-        var coalescing = new LimitRepository(bench.Coalescing);
-        var buckets = Buckets(bench, Ids);
-        var ours = new Contender(
-            "",
-            Concurrently(Calls, i => plain.Requests.TrySpendAsync(i % Ids, 1))
-        )
-        {
-            Target = 1.7,
-        };
-        var gathered = new Contender(
-            "`Coalesce`",
-            Concurrently(Calls, i => coalescing.Requests.TrySpendAsync(i % Ids, 1))
-        )
-        {
-            Target = 4,
-        };
         const string peer = "RedisRateLimiting's token bucket";
         await bench.CompareAsync(
             "Rate-limit packed users",
             Calls,
-            [ours, gathered],
-            new Contender(peer, Concurrently(Calls, i => buckets[i % Ids].AcquireAsync().AsTask()))
+            [
+                new("", Spending(new(bench.Store), Calls, Ids)) { Target = 1.7 },
+                new("`Coalesce`", Spending(new(bench.Coalescing), Calls, Ids)) { Target = 4 },
+            ],
+            new Contender(peer, Acquiring(bench, Calls, Ids))
         );
-        foreach (var (limits, runs) in new[] { (plain, ours.Runs), (coalescing, gathered.Runs) })
-        {
-            var left = (await limits.Requests.GetAsync(7)).At(DateTimeOffset.UtcNow);
-            Require(left == Math.Max(0, 100 - (runs * Calls / Ids)), "each request was counted");
-        }
 
         const int users = 100_000;
-        var packed = await bench.BytesEachAsync(
-            users,
-            Pipelined(users, id => plain.Requests.TrySpendAsync(id, 1))
-        );
-        var many = Buckets(bench, users);
-        var theirs = await bench.BytesEachAsync(
-            users,
-            Pipelined(users, id => many[id].AcquireAsync().AsTask())
-        );
+        var packed = await bench.BytesEachAsync(users, Spending(new(bench.Store), users, users));
+        var theirs = await bench.BytesEachAsync(users, Acquiring(bench, users, users));
         MemoryBenchmarks.Row(
             "Redis memory, rate limits of 100,000 users",
             peer,
@@ -112,11 +104,40 @@ internal static class RuleBenchmarks
         );
     }
 
+    private static Work Spending(LimitRepository limits, int calls, int users) =>
+        Work.Calling(
+            calls,
+            users,
+            id => limits.Requests.TrySpendAsync(id, 1),
+            spend => (spend.Spent, spend.Left),
+            Admitted
+        );
+
+    private static Work Acquiring(Bench bench, int calls, int users)
+    {
+        var buckets = Buckets(bench, users);
+        return Work.Calling(
+            calls,
+            users,
+            id => buckets[id].AcquireAsync().AsTask(),
+            Read,
+            Admitted
+        );
+
+        static (bool, long) Read(RateLimitLease lease)
+        {
+            lease.TryGetMetadata(RateLimitMetadataName.Remaining, out var left);
+            return (lease.IsAcquired, left);
+        }
+    }
+
+    private static (bool Spent, long Left) Admitted(int id, long call) => (true, Burst - call);
+
     private static RedisTokenBucketRateLimiter<int>[] Buckets(Bench bench, int count)
     {
         var options = new RedisTokenBucketRateLimiterOptions
         {
-            TokenLimit = 100,
+            TokenLimit = Burst,
             TokensPerPeriod = 1,
             ReplenishmentPeriod = TimeSpan.FromSeconds(600),
             ConnectionMultiplexerFactory = () => bench.Redis,

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using BitfieldMapper.Generator;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -17,28 +18,20 @@ internal static class ScalingBenchmarks
         var ids = Enumerable.Range(0, Large).ToArray();
         await bench.ScaleAsync(
             "Batch for 1,000,000 packed records",
-            () => BulkBenchmarks.IncrementAllAsync(new(large), ids),
-            () => BulkBenchmarks.IncrementAllAsync(new(small), ids.AsSpan(0, Large / 10))
+            BulkBenchmarks.Batching(new(large), ids),
+            BulkBenchmarks.Batching(new(small), ids[..(Large / 10)])
         );
         await bench.ScaleAsync(
             "Read 1,000,000 packed records",
-            () => new ScoreRepository(large).GetManyAsync(ids),
-            () => new ScoreRepository(small).GetManyAsync(ids.Take(Large / 10))
-        );
-
-        Require(
-            await new ScoreRepository(large).Points.GetAsync(Large - 1) > 0,
-            "the batch reached its last record"
+            await ReadingAsync(new(large), ids),
+            await ReadingAsync(new(small), ids[..(Large / 10)])
         );
 
         var many = new ProfileRepository(large);
-        var few = new ProfileRepository(small);
-        await many.SetManyAsync(ids.Select(id => (id, Profile.Sample)));
-        await few.SetManyAsync(ids.Take(Large / 10).Select(id => (id, Profile.Sample)));
         await bench.ScaleAsync(
             "Scan 1,000,000 keyed records",
-            () => many.ScanAsync().CountAsync().AsTask(),
-            () => few.ScanAsync().CountAsync().AsTask()
+            await ScanningAsync(many, ids),
+            await ScanningAsync(new(small), ids[..(Large / 10)])
         );
 
         var before = GC.GetTotalMemory(forceFullCollection: true);
@@ -65,7 +58,26 @@ internal static class ScalingBenchmarks
         await bench.ScaleAsync("Generate 200 records", Generation(200), Generation(20), atMost: 12);
     }
 
-    private static Func<Task> Generation(int records)
+    private static async Task<Work> ReadingAsync(ScoreRepository scores, int[] ids)
+    {
+        var records = ids.Select(id => new Score((uint)id, 1));
+        await scores.SetManyAsync(ids.Zip(records));
+        return Work.Returning(() => scores.GetManyAsync(ids), read => read.SequenceEqual(records));
+    }
+
+    private static async Task<Work> ScanningAsync(ProfileRepository profiles, int[] ids)
+    {
+        await profiles.SetManyAsync(ids.Select(id => (id, Profile.Of(id))));
+        return new(
+            () => profiles.ScanAsync().CountAsync().AsTask(),
+            async _ =>
+                (await profiles.ScanAsync().ToListAsync())
+                    .OrderBy(found => (long)found.Id)
+                    .SequenceEqual(ids.Select(id => ((RecordId)id, Profile.Of(id))))
+        );
+    }
+
+    private static Work Generation(int records)
     {
         var trees = Enumerable
             .Range(0, records)
@@ -91,13 +103,21 @@ internal static class ScalingBenchmarks
         var references = Array.ConvertAll(libraries, path =>
             MetadataReference.CreateFromFile(path)
         );
-        return Locally(() =>
-        {
-            var result = CSharpGeneratorDriver
+        return Work.Locally(Generate, HasEveryRepository);
+
+        GeneratorDriverRunResult Generate() =>
+            CSharpGeneratorDriver
                 .Create(new BitfieldGenerator())
                 .RunGenerators(CSharpCompilation.Create("User", trees, references))
                 .GetRunResult();
-            Require(result.GeneratedTrees.Length == records, "every record was generated");
-        });
+
+        bool HasEveryRepository(GeneratorDriverRunResult result) =>
+            result.Diagnostics.IsEmpty
+            && result
+                .GeneratedTrees.Select(tree =>
+                    Regex.Match($"{tree}", @"class R(\d+)Repository").Groups[1].Value
+                )
+                .ToHashSet()
+                .SetEquals(Enumerable.Range(0, records).Select(i => $"{i}"));
     }
 }

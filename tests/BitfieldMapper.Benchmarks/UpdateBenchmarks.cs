@@ -1,4 +1,4 @@
-using static BitfieldMapper.Benchmarks.Bench;
+using System.Buffers.Binary;
 
 namespace BitfieldMapper.Benchmarks;
 
@@ -35,43 +35,42 @@ internal static class UpdateBenchmarks
     {
         var (plain, coalescing) = await FillAsync(bench);
         var script = await bench.Redis.GetServers()[0].ScriptLoadAsync(Purchase);
-        var ours = new Contender("", Buying(plain)) { Target = 1.05 };
-        var gathered = new Contender("`Coalesce`", Buying(coalescing))
-        {
-            Target = 3,
-            CpuTarget = 0.4,
-        };
-        var peer = new Contender(
-            "a script written for it",
-            Concurrently(Calls, async i =>
-                _ = (long[]?)
-                    await bench.Database.ScriptEvaluateAsync(script, [$"p:profile:{i % Ids}"], [-5])
+        await bench.CompareAsync(
+            "Guarded purchase",
+            Calls,
+            [
+                new("", Updating(plain)) { Target = 1.05 },
+                new("`Coalesce`", Updating(coalescing)) { Target = 3, CpuTarget = 0.4 },
+            ],
+            new Contender(
+                "a script written for it",
+                Buying(
+                    Calls,
+                    new(bench.Peers),
+                    async id =>
+                        (long[])
+                            (
+                                await bench.Database.ScriptEvaluateAsync(
+                                    script,
+                                    [$"p:profile:{id}"],
+                                    [-5]
+                                )
+                            )!,
+                    reply => (reply[0], reply[1])
+                )
             )
         );
-        await bench.CompareAsync("Guarded purchase", Calls, [ours, gathered], peer);
-        foreach (
-            var (contender, profiles) in new[]
-            {
-                (ours, plain),
-                (gathered, coalescing),
-                (peer, new(bench.Peers)),
-            }
-        )
-        {
-            var bought = contender.Runs * Calls / Ids;
-            Require(
-                await profiles.GetAsync(7, profiles.Gold, profiles.Items)
-                    == (Profile.Sample.Gold - (5 * bought), bought),
-                "every purchase was made and paid for"
-            );
-        }
 
-        static Func<Task> Buying(ProfileRepository profiles) =>
-            Concurrently(Calls, i =>
-                profiles.UpdateAsync(
-                    i % Ids,
-                    new ProfileUpdate().IncrementGold(-5).IncrementItems(1)
-                )
+        static Work Updating(ProfileRepository profiles) =>
+            Buying(
+                Calls,
+                profiles,
+                id =>
+                    profiles.UpdateAsync(
+                        id,
+                        new ProfileUpdate().IncrementGold(-5).IncrementItems(1)
+                    ),
+                result => (result.After.Gold, result.After.Items)
             );
     }
 
@@ -80,46 +79,61 @@ internal static class UpdateBenchmarks
         const int sellers = Ids / 2;
         var (plain, coalescing) = await FillAsync(bench);
         var script = await bench.Redis.GetServers()[0].ScriptLoadAsync(Trade);
-        var ours = new Contender("", Trading(plain)) { Target = 1 };
-        var gathered = new Contender("`Coalesce`", Trading(coalescing)) { Target = 2 };
-        var peer = new Contender(
-            "a script written for it",
-            Concurrently(Calls, async i =>
-                _ = (long[]?)
-                    await bench.Database.ScriptEvaluateAsync(
-                        script,
-                        [$"p:profile:{i % sellers}", $"p:profile:{sellers + (i % sellers)}"],
-                        [5]
-                    )
+        await bench.CompareAsync(
+            "Trade between two records",
+            Calls,
+            [
+                new("", Transacting(plain)) { Target = 1 },
+                new("`Coalesce`", Transacting(coalescing)) { Target = 2 },
+            ],
+            new Contender(
+                "a script written for it",
+                Trading(
+                    new(bench.Peers),
+                    async id =>
+                        (long[])
+                            (
+                                await bench.Database.ScriptEvaluateAsync(
+                                    script,
+                                    [$"p:profile:{id}", $"p:profile:{sellers + id}"],
+                                    [5]
+                                )
+                            )!,
+                    reply => (reply[0], reply[1])
+                )
             )
         );
-        await bench.CompareAsync("Trade between two records", Calls, [ours, gathered], peer);
-        foreach (
-            var (contender, profiles) in new[]
-            {
-                (ours, plain),
-                (gathered, coalescing),
-                (peer, new(bench.Peers)),
-            }
-        )
-        {
-            var paid = 5 * contender.Runs * Calls / sellers;
-            var both = await profiles.GetManyAsync([7, sellers + 7]);
-            Require(
-                (both[0].Gold + paid, both[1].Gold - paid)
-                    == (Profile.Sample.Gold, Profile.Sample.Gold),
-                "every trade was made"
-            );
-        }
 
-        static Func<Task> Trading(ProfileRepository profiles) =>
-            Concurrently(Calls, i =>
-                profiles
-                    .Store.CreateTransaction()
-                    .Update(profiles, i % sellers, new ProfileUpdate().IncrementGold(-5))
-                    .Update(profiles, sellers + (i % sellers), new ProfileUpdate().IncrementGold(5))
-                    .ExecuteAsync()
+        static Work Transacting(ProfileRepository profiles) =>
+            Trading(
+                profiles,
+                id =>
+                    profiles
+                        .Store.CreateTransaction()
+                        .Update(profiles, id, new ProfileUpdate().IncrementGold(-5))
+                        .Update(profiles, sellers + id, new ProfileUpdate().IncrementGold(5))
+                        .ExecuteAsync(),
+                result => (result.Get<Profile>(0).After.Gold, result.Get<Profile>(1).After.Gold)
             );
+
+        static Work Trading<TReply>(
+            ProfileRepository profiles,
+            Func<int, Task<TReply>> trade,
+            Func<TReply, (long Buyer, long Seller)> read
+        ) =>
+            Work.Calling(Calls, sellers, trade, read, (_, call) =>
+                    (GoldAfter(call), GoldAfter(-call))
+                )
+                .AndStoring(runs =>
+                {
+                    var trades = runs * Calls / sellers;
+                    return profiles.HoldsAsync(Ids, id =>
+                        Profile.Of(id) with
+                        {
+                            Gold = GoldAfter(id < sellers ? trades : -trades),
+                        }
+                    );
+                });
     }
 
     private static async Task OnceAsync(Bench bench)
@@ -139,31 +153,64 @@ internal static class UpdateBenchmarks
         var script = await bench.Redis.GetServers()[0].ScriptLoadAsync(source);
         var life = TimeSpan.FromSeconds(1);
         long orders = 0;
-        var ours = new Contender(
-            "",
-            Concurrently(calls, i =>
+        var ours = Buying(
+            calls,
+            plain,
+            id =>
                 plain.UpdateOnceAsync(
-                    i,
+                    id,
                     new ProfileUpdate().IncrementGold(-5).IncrementItems(1),
                     $"{Interlocked.Increment(ref orders)}",
                     life
-                )
-            )
+                ),
+            result => (result.After.Gold, result.After.Items)
         );
-        var peer = new Contender(
-            "a script written for it",
-            Concurrently(calls, async i =>
-                _ = (byte[]?)
-                    await bench.Database.ScriptEvaluateAsync(
-                        script,
-                        [$"p:profile:{i}", $"p:order:{Interlocked.Increment(ref orders)}"],
-                        [-5, 1000]
-                    )
-            )
+        var peer = Buying(
+            calls,
+            new(bench.Peers),
+            async id =>
+                (byte[])
+                    (
+                        await bench.Database.ScriptEvaluateAsync(
+                            script,
+                            [$"p:profile:{id}", $"p:order:{Interlocked.Increment(ref orders)}"],
+                            [-5, 1000]
+                        )
+                    )!,
+            Unpack
         );
-        await bench.CompareAsync("Purchase exactly once", calls, [ours], peer);
-        Require(await plain.Items.GetAsync(7) == ours.Runs, "each of our purchases was made");
+        await bench.CompareAsync(
+            "Purchase exactly once",
+            calls,
+            [new("", ours)],
+            new Contender("a script written for it", peer)
+        );
+
+        // A MessagePack array of a 32-bit number and one below 256.
+        static (long, long) Unpack(byte[] reply) =>
+            (BinaryPrimitives.ReadUInt32BigEndian(reply.AsSpan(2)), reply[^1]);
     }
+
+    private static Work Buying<TReply>(
+        int calls,
+        ProfileRepository profiles,
+        Func<int, Task<TReply>> buy,
+        Func<TReply, (long Gold, long Items)> read
+    ) =>
+        Work.Calling(calls, Ids, buy, read, (_, call) => (GoldAfter(call), call))
+            .AndStoring(runs =>
+            {
+                var bought = runs * calls / Ids;
+                return profiles.HoldsAsync(Ids, id =>
+                    Profile.Of(id) with
+                    {
+                        Gold = GoldAfter(bought),
+                        Items = (ushort)bought,
+                    }
+                );
+            });
+
+    private static uint GoldAfter(long payments) => (uint)(Profile.Sample.Gold - (5 * payments));
 
     private static async Task<(ProfileRepository Plain, ProfileRepository Coalescing)> FillAsync(
         Bench bench
@@ -172,7 +219,7 @@ internal static class UpdateBenchmarks
         foreach (var store in new[] { bench.Store, bench.Coalescing, bench.Peers })
         {
             await new ProfileRepository(store).SetManyAsync(
-                Enumerable.Range(0, Ids).Select(id => (id, Profile.Sample))
+                Enumerable.Range(0, Ids).Select(id => (id, Profile.Of(id)))
             );
         }
 
