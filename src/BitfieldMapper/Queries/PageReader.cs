@@ -14,7 +14,11 @@ internal sealed class PageReader(
     private const int ReadsInFlight = 4;
 
     private readonly Placement _placement = table.Placement;
-    private readonly KeyReader _reader = new(table, cancellationToken);
+    private readonly KeyReader _reader = new(
+        table.Backend,
+        table.Store.Patience,
+        cancellationToken
+    );
 
     /// <inheritdoc cref="RecordScan.Unreadable"/>
     public Action<string>? Unreadable { get; init; }

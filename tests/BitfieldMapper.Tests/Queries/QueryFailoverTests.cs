@@ -12,7 +12,7 @@ public record struct BoundedRunner([Bits("u32", 0)] uint Laps);
 [BitfieldRecord("lanes:{page}", RecordsPerKey = 2, Size = 4, MaxId = 29_999)]
 public record struct SparseRunner([Bits("u32", 0)] uint Laps);
 
-/// <summary>Through a failover, a query sees each record exactly once, or it throws.</summary>
+/// <summary>Through a failover, a query or an export sees each record exactly once, or it throws.</summary>
 [Collection<RunsAlone>]
 public class QueryFailoverTests
 {
@@ -129,8 +129,12 @@ public class QueryFailoverTests
         }
     }
 
-    [Fact]
-    public async Task A_query_throws_when_it_cannot_tell_unused_pages_from_an_empty_replica()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_query_throws_when_it_cannot_tell_unused_pages_from_an_empty_replica(
+        bool exports
+    )
     {
         await using var test = await Proxied.StartAsync();
         await using var empty = await StartEmptyReplicaAsync(test.Server);
@@ -148,7 +152,7 @@ public class QueryFailoverTests
         };
 
         var error = await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            runners.CountAsync()
+            exports ? runners.ExportAsync(Stream.Null) : runners.CountAsync()
         );
 
         Assert.Contains("may have missed records", error.Message);
@@ -231,7 +235,7 @@ public class QueryFailoverTests
         };
     }
 
-    /// <summary>Returns each kind of query, with the check of its answer.</summary>
+    /// <summary>Returns each kind of query, and an export, with the check of its answer.</summary>
     private static async Task<Func<Task>[]> FillAsync<TRecord>(
         BitfieldRepository<TRecord> runners,
         IRankedField<TRecord, uint> laps,
@@ -243,6 +247,7 @@ public class QueryFailoverTests
         [
             async () => Assert.Equal(Count, await runners.CountAsync()),
             async () => Assert.Equal(Count * (Count + 1) / 2, await laps.SumAsync()),
+            async () => Assert.Equal(Count, await runners.ExportAsync(Stream.Null)),
             async () => Assert.Equal(BestFirst[..1000], await laps.TopAsync(1000)),
             async () =>
                 Assert.Equal(

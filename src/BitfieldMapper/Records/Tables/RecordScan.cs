@@ -37,6 +37,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
+        var reader = new KeyReader(_primary, table.Store.Patience, cancellationToken);
         await foreach (
             var names in NamesAsync(cancellationToken)
                 .Chunk(table.KeysPerRead)
@@ -46,7 +47,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
             var records = await Patience
                 .RepeatAsync(
                     table.Store.Patience,
-                    () => ReadAsync(names, cancellationToken),
+                    () => ReadAsync(reader, names, cancellationToken),
                     cancellationToken
                 )
                 .ConfigureAwait(false);
@@ -55,6 +56,8 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
                 yield return group;
             }
         }
+
+        await reader.ConfirmMissingAsync().ConfigureAwait(false);
     }
 
     /// <summary>The name of each key, once.</summary>
@@ -92,6 +95,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
     }
 
     private async ValueTask<IEnumerable<StoredRecord>> ReadAsync(
+        KeyReader reader,
         RecordId[] names,
         CancellationToken cancellationToken
     )
@@ -106,7 +110,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
                     )
                     .ConfigureAwait(false)
                 : new DateTimeOffset?[keys.Length];
-        var values = await _primary.ReadManyAsync(keys, cancellationToken).ConfigureAwait(false);
+        var values = await reader.ReadAsync(keys).ConfigureAwait(false);
         return Records(names, values, expiries);
     }
 

@@ -1,12 +1,18 @@
 namespace BitfieldMapper;
 
-/// <summary>Reads one query's keys, and believes only a primary that a key is missing.</summary>
+/// <summary>
+/// Reads the keys of one scan or query, and believes only a primary that a key is missing.
+/// </summary>
 /// <remarks>
 /// Behind a proxy that keeps the connection open, the primary's address can lead to a replica that
 /// has no copy yet. So the first read that finds nothing starts a watch on the servers. One check
 /// at the end then covers all such reads, of which a sparse table has thousands.
 /// </remarks>
-internal sealed class KeyReader(RecordTable table, CancellationToken cancellationToken)
+internal sealed class KeyReader(
+    StoreBackend backend,
+    TimeSpan patience,
+    CancellationToken cancellationToken
+)
 {
     private Func<ValueTask<bool>>? _areServersSame;
 
@@ -14,17 +20,15 @@ internal sealed class KeyReader(RecordTable table, CancellationToken cancellatio
     public async ValueTask<byte[]?[]> ReadAsync(StoreKey[] keys)
     {
         var isWatched = Volatile.Read(ref _areServersSame) is not null;
-        var values = await table
-            .Backend.ReadManyAsync(keys, cancellationToken)
-            .ConfigureAwait(false);
+        var values = await backend.ReadManyAsync(keys, cancellationToken).ConfigureAwait(false);
         await AskPrimaryForMissingAsync(keys, values).ConfigureAwait(false);
         if (isWatched || Array.Exists(values, value => value is not null))
         {
             return values;
         }
 
-        var watch = await table
-            .Backend.Primary.Keys.WatchServersAsync(cancellationToken)
+        var watch = await backend
+            .Primary.Keys.WatchServersAsync(cancellationToken)
             .ConfigureAwait(false);
         Interlocked.CompareExchange(ref _areServersSame, watch, null);
         return await ReadAsync(keys).ConfigureAwait(false);
@@ -39,12 +43,12 @@ internal sealed class KeyReader(RecordTable table, CancellationToken cancellatio
         }
 
         var areSame = await Patience
-            .RepeatAsync(table.Store.Patience, _areServersSame, cancellationToken)
+            .RepeatAsync(patience, _areServersSame, cancellationToken)
             .ConfigureAwait(false);
         if (!areSame)
         {
             throw new BitfieldConnectionException(
-                "The query may have missed records: a server restarted or failed over while it was finding keys missing. Run it again."
+                "The call may have missed records: a server restarted or failed over after some keys were found missing. Run it again."
             );
         }
     }
@@ -52,17 +56,14 @@ internal sealed class KeyReader(RecordTable table, CancellationToken cancellatio
     // A replica that has not caught up answers as if its keys did not exist.
     private async ValueTask AskPrimaryForMissingAsync(StoreKey[] keys, byte[]?[] values)
     {
-        if (table.Backend.Primary == table.Backend || Array.IndexOf(values, null) < 0)
+        if (backend.Primary == backend || Array.IndexOf(values, null) < 0)
         {
             return;
         }
 
         int[] missing = [.. Enumerable.Range(0, keys.Length).Where(i => values[i] is null)];
-        var found = await table
-            .Backend.Primary.ReadManyAsync(
-                Array.ConvertAll(missing, i => keys[i]),
-                cancellationToken
-            )
+        var found = await backend
+            .Primary.ReadManyAsync(Array.ConvertAll(missing, i => keys[i]), cancellationToken)
             .ConfigureAwait(false);
         for (var i = 0; i < missing.Length; i++)
         {
