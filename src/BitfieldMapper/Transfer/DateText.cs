@@ -79,9 +79,11 @@ internal static partial class DateText
 
     private static string? AsIso(string text)
     {
-        var parts = DayClockAndZone().Match(Simplified(text));
+        text = Simplified(text);
+        var parts = DayClockAndZone().Match(text);
         if (
-            OffsetOf(parts) is not { } offset
+            RangeOfHours().IsMatch(text)
+            || OffsetOf(parts) is not { } offset
             || ReadDay(parts.Groups["day"].Value) is not { } day
             || ReadClock(parts) is not { } clock
         )
@@ -94,7 +96,7 @@ internal static partial class DateText
 
     private static DateOnly? ReadDay(string text) =>
         DateOnly.TryParseExact(
-            text,
+            text.TrimEnd('.', ' '),
             DayFormats,
             Invariant,
             DateTimeStyles.AllowWhiteSpaces,
@@ -128,20 +130,28 @@ internal static partial class DateText
         return parts.Groups["hours"].Success ? $"{parts.Groups["hours"]}:{minutes}" : null;
     }
 
-    // British English shortens September to four letters.
-    private static string Simplified(string text) =>
-        Sept().Replace(NumberText.InAscii(text).Replace(',', ' ').Trim().ToUpperInvariant(), "SEP");
+    private static string Simplified(string text)
+    {
+        text = NumberText.InAscii(text).Replace(',', ' ').Trim().ToUpperInvariant();
+        return ShortName().Replace(text, "${name}");
+    }
 
-    [GeneratedRegex(@"\bSEPT\b")]
-    private static partial Regex Sept();
+    // Some write "Feb.", and British English shortens September to four letters.
+    [GeneratedRegex(@"\b(?<name>SEP)T\b\.?|\b(?<name>[A-Z]{3})\.(?= )")]
+    private static partial Regex ShortName();
 
-    // Digits past the seventh of a fraction are finer than .NET can hold.
+    // 9:00-12:00 is likelier to be a morning than a time twelve hours behind UTC.
+    [GeneratedRegex(" [0-9]{1,2}:[0-9]{2} ?-[0-9]{2}:[0-9]{2}$")]
+    private static partial Regex RangeOfHours();
+
+    // Digits past the seventh of a fraction are finer than .NET can hold. Go writes a zone's name after
+    // its offset.
     [GeneratedRegex(
         """
             ^(?<day>.{1,40}?) [T\ ]
             (?<clock>[0-9]{1,2}:[0-9]{2} (:[0-9]{2} (\.[0-9]{1,7})?)?) ((?<=\.[0-9]{7})[0-9]+)?
             \ ? (?<half>AM|PM)?
-            \ ? ((?<utc>Z|UTC|GMT) | (?<hours>[+-][0-9]{2}) (:?(?<minutes>[0-9]{2}))?)?$
+            \ ? ((?<utc>Z|UTC|GMT) | (?<hours>[+-][0-9]{2}) (:?(?<minutes>[0-9]{2}))? (\ [A-Z]{3,5})?)?$
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
     )]
