@@ -133,7 +133,7 @@ public class RuleModelTests
             Moments,
             Range(0, 5),
             (update, amount) => update.RestoreEnergy(amount),
-            (was, amount) => Math.Max(0, amount < 3 ? was - (2 * amount) : Math.Min(was - 6, Now))
+            (was, amount) => Math.Max(0, amount < 3 ? was - (2 * amount) : Math.Min(was, 1))
         ),
         ["at least"] = new(
             "Energy",

@@ -75,6 +75,22 @@ public class WrongClockTests
 
     [Theory]
     [EveryStore]
+    public async Task A_fast_clock_s_restore_of_the_maximum_fills_the_count_for_every_clock(
+        StoreKind kind
+    )
+    {
+        var squires = new SquireRepository((await OpenAsync(kind)).Store);
+        _clock.AdjustTime(Ahead);
+        await squires.Stamina.TrySpendAsync(1, 30);
+
+        await squires.Stamina.RestoreAsync(1, 30);
+
+        Assert.Equal(30, (await squires.Stamina.GetAsync(1)).At(Behind));
+        Assert.Equal(1, await squires.CountAsync());
+    }
+
+    [Theory]
+    [EveryStore]
     public async Task A_slow_clock_counts_in_the_old_period_until_the_new_one_is_begun(
         StoreKind kind
     )

@@ -229,9 +229,8 @@ internal sealed class StepCompiler
                 fullAt.Saturate(-step.Value * refill.Interval);
                 break;
             case StepKind.Restore:
-                // It starts from empty at worst, whatever a fast clock or an earlier rule stored.
-                fullAt.LowerTo(_now + refill.Span);
-                fullAt.Saturate(-refill.Span);
+                // Full by every clock. Zero could make a packed record look deleted.
+                fullAt.LowerTo(1);
                 break;
             case StepKind.RequireCount:
                 fullAt.Require(refill.MomentsWith(RangeOf(step), _now));
