@@ -1,4 +1,5 @@
 using System.Reflection;
+using StackExchange.Redis;
 using StackExchange.Redis.Availability;
 
 namespace BitfieldMapper.Tests;
@@ -141,6 +142,58 @@ public class ScriptedCallTests
         await new RedisBitfieldStore(redis.GetDatabase().WithRetry()).VerifyServerAsync();
 
         Assert.Equal(":0", await server.AskAsync("DBSIZE"));
+    }
+
+    [Theory]
+    [InlineData("BITOP")]
+    [InlineData("PEXPIRETIME")]
+    [InlineData("PEXPIRE")]
+    [InlineData("EXISTS")]
+    public async Task The_server_check_passes_over_scripts_that_need_a_disabled_command(
+        string command
+    )
+    {
+        await using var server = await Servers.StartOwnAsync($"rename-command {command} \"\"");
+        await using var redis = await server.ConnectAsync();
+
+        await new RedisBitfieldStore(redis.GetDatabase()).VerifyServerAsync();
+
+        Assert.Equal(":0", await server.AskAsync("DBSIZE"));
+    }
+
+    [Fact]
+    public async Task A_write_that_needs_a_disabled_command_is_refused_whole()
+    {
+        await using var server = await Servers.StartOwnAsync("rename-command PEXPIRE \"\"");
+        await using var redis = await server.ConnectAsync();
+        var quotas = new QuotaRepository(new RedisBitfieldStore(redis.GetDatabase()));
+
+        for (var n = 0; n < 3; n++)
+        {
+            var error = await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                quotas.Calls.TrySpendAsync("key", 1)
+            );
+            Assert.Contains("Invalid command", error.Message);
+        }
+
+        Assert.Equal(":0", await server.AskAsync("DBSIZE"));
+    }
+
+    [Fact]
+    public async Task The_server_check_passes_each_time_behind_a_proxy_that_ignores_hash_tags()
+    {
+        Assert.SkipUnless(Twemproxy.IsInstalled, "This test needs nutcracker on PATH.");
+        await using var first = await Servers.StartOwnAsync();
+        await using var second = await Servers.StartOwnAsync();
+        await using var proxy = await Twemproxy.StartAsync(hashTags: false, first, second);
+        await using var redis = await ConnectionMultiplexer.ConnectAsync(proxy.Address);
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+
+        // Each check has a new key, and half of those lie on another shard than their receipt's name.
+        for (var n = 0; n < 30; n++)
+        {
+            Assert.Null(await Record.ExceptionAsync(() => store.VerifyServerAsync()));
+        }
     }
 
     private static BitfieldTransaction Trade(BitfieldStore store) =>

@@ -55,6 +55,9 @@ internal static partial class RedisErrors
         ("ERR invalid expire time", Refusal.Other),
         ("ERR The user executing the script can't", Refusal.Forbidden),
         ("ERR ACL failure in script", Refusal.Forbidden),
+        ("ERR Unknown Redis command called from script", Refusal.Forbidden),
+        ("ERR Unknown command called from script", Refusal.Forbidden),
+        ("ERR Invalid command passed to ", Refusal.Forbidden),
         ("READONLY ", Refusal.Unavailable),
         ("NOREPLICAS ", Refusal.Unavailable),
     ];

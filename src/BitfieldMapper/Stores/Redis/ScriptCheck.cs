@@ -112,9 +112,15 @@ internal sealed class ScriptCheck
 
     private async Task<bool> UpdatesOnceAsync()
     {
+        // A token of its own, because behind a proxy the clean-up can miss the receipt's shard.
         var plan = Trade with
         {
-            Receipt = new("token", Fingerprint, ServerCheck.ScratchLife.Duration!.Value, Time: 1),
+            Receipt = new(
+                $"{Guid.NewGuid():N}",
+                Fingerprint,
+                ServerCheck.ScratchLife.Duration!.Value,
+                Time: 1
+            ),
         };
         var deployment = _sender.Deployment;
         var prefix = await deployment

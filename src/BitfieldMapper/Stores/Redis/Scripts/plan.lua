@@ -64,8 +64,10 @@ end
 local function write(writes)
   -- Redis refuses only a script's first write for its own reasons, but an ACL can refuse any.
   for i = 4, #writes, 3 do
-    if not pass(redis.acl_check_cmd, writes, i) then
-      return "NOPERM this user may not run '" .. writes[i + 2][1] .. "' on this key", writes[i]
+    -- The question raises an error for a command that the server lacks.
+    local _, answer = pcall(pass, redis.acl_check_cmd, writes, i)
+    if answer ~= true then
+      return answer or "NOPERM this user may not run '" .. writes[i + 2][1] .. "' on this key", writes[i]
     end
   end
   for i = 1, #writes, 3 do

@@ -140,13 +140,11 @@ internal sealed class ShapeScript
         foreach (var (i, write) in writes.Index().Skip(1))
         {
             var earlier = writes.Take(i).Select(other => other.Condition).Distinct();
-            var refusal = Fail(
-                $"\"NOPERM this user may not run '{write.Command}' on this key\"",
-                write.Target
-            );
-            _lines.Add(
-                $"if {write.Condition} and ({string.Join(" or ", earlier)}) and not redis.acl_check_cmd({write.Words}) then {refusal} end"
-            );
+            var refusal = $"\"NOPERM this user may not run '{write.Command}' on this key\"";
+            _lines.Add($"if {write.Condition} and ({string.Join(" or ", earlier)}) then");
+            _lines.Add($"local _, answer = pcall(redis.acl_check_cmd, {write.Words})");
+            _lines.Add($"if answer ~= true then {Fail($"answer or {refusal}", write.Target)} end");
+            _lines.Add("end");
         }
     }
 
