@@ -106,7 +106,8 @@ public class CoalescingTests
             );
         });
 
-        Assert.Equal(1 + 3, commands["bitfield"]);
+        // The first alone, and the rest 512 at a time.
+        Assert.Equal(1 + 20, commands["bitfield"]);
     }
 
     [Fact]

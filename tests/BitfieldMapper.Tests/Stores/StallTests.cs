@@ -69,6 +69,80 @@ public sealed class StallTests : IAsyncLifetime
         }
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1000)]
+    [InlineData(50_000)]
+    public async Task Of_a_burst_into_a_stall_only_the_first_commands_are_applied(int keys)
+    {
+        var players = await ConnectAsync(NoHeartbeat);
+        await PauseAsync();
+        var first = players.Kills.IncrementAsync(0, 0);
+        var burst = Enumerable
+            .Range(0, 50_000)
+            .Select(i => players.Kills.IncrementAsync(i % keys, 1))
+            .ToList();
+
+        await EndOfAsync(burst);
+        var inDoubt = burst.Count(call =>
+            call.Exception?.InnerException is BitfieldConnectionException
+        );
+        var unsent = burst.Count(call => call.Exception?.InnerException is BitfieldServerException);
+        await _server.AskAsync("CLIENT UNPAUSE");
+        await first;
+        var coalescing = (CoalescingBackend)players.Store.Backend.Inner;
+        await Wait.UntilAsync("no key is busy", () => Task.FromResult(coalescing.BusyKeys == 0));
+
+        Assert.Equal(50_000, inDoubt + unsent);
+        Assert.InRange(inDoubt, 1, 4096);
+        Assert.Equal(inDoubt, await players.Kills.SumAsync());
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(7)]
+    [InlineData(10_000)]
+    public async Task Calls_that_were_held_back_all_run_in_order_after_a_short_stall(int keys)
+    {
+        var players = await ConnectAsync(NoHeartbeat, "asyncTimeout=60000");
+        await PauseAsync();
+        var burst = Enumerable
+            .Range(0, 30_000)
+            .Select(i => players.Kills.IncrementAsync(i % keys, 1))
+            .ToList();
+
+        // It cannot gather, and must not overtake.
+        var last = players.FindAsync(29_999 % keys);
+        await _server.AskAsync("CLIENT UNPAUSE");
+
+        Assert.Equal(
+            Enumerable.Range(0, 30_000).Select(i => (uint)(i / keys) + 1),
+            await Task.WhenAll(burst)
+        );
+        Assert.Equal(await burst[^1], (await last)!.Kills);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(System.Threading.Timeout.Infinite)]
+    public async Task A_timeout_that_is_not_positive_sets_no_deadline(int milliseconds)
+    {
+        _redis = await ConnectionMultiplexer.ConnectAsync(_server.Address, options =>
+        {
+            options.AsyncTimeout = milliseconds;
+            options.HeartbeatInterval = NoHeartbeat;
+        });
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(_redis.GetDatabase(), new() { Coalesce = true })
+        );
+
+        var kills = await Task.WhenAll(
+            Enumerable.Range(0, 1000).Select(_ => players.Kills.IncrementAsync(1, 1))
+        );
+
+        Assert.Equal(1000u, kills.Max());
+    }
+
     [Fact]
     public async Task A_call_that_was_sent_in_time_has_an_unknown_outcome_once_it_is_overdue()
     {

@@ -28,6 +28,12 @@ internal sealed class Coalescer(
 {
     private const int LargestIdleCapacity = 4096;
 
+    // A full gathering need not wait, unless this many commands are unanswered. What the client has
+    // been handed cannot be taken back, and a stalled server would apply it long after it was due.
+    // Either limit is about 4,000 calls, which keeps a distant server busy.
+    private const int MaxCommandsOnKey = 8;
+    private const int MaxCommandsOnRoute = 64;
+
     private readonly Lock _lock = deadlines.Lock;
 
     // An idle key or route has no entry.
@@ -105,13 +111,15 @@ internal sealed class Coalescer(
         }
 
         // Records of different layouts can share a key, but not a command: it has one full length.
-        if (lane.Waiting is { } waiting && (waiting.IsFull || waiting.Calls[0].Key != call.Key))
+        if (lane.Open is { } open && (open.IsFull || open.Calls[0].Key != call.Key))
         {
-            Flush(ref lane);
+            (lane.Closed ??= []).Enqueue(open);
+            lane.Open = null;
+            SendClosed(ref lane, MaxCommandsOnKey);
         }
 
-        lane.Waiting ??= deadlines.Watch(new(Sharing.None, route: null));
-        lane.Waiting.Add(call, deadlines.DueAtFor(call));
+        lane.Open ??= deadlines.Watch(new(Sharing.None, route: null));
+        lane.Open.Add(call, deadlines.DueAtFor(call));
         return true;
     }
 
@@ -147,7 +155,7 @@ internal sealed class Coalescer(
             CollectionsMarshal.GetValueRefOrNullRef(_lanes, key).OnRoute = gathering;
         }
 
-        if (gathering.IsFull)
+        if (gathering.IsFull && route.InFlight < MaxCommandsOnRoute)
         {
             SendFromRoute(gathering);
         }
@@ -155,16 +163,14 @@ internal sealed class Coalescer(
 
     private Gathering WaitingOn(Route route, Sharing sharing)
     {
-        foreach (var gathering in route.Waiting)
+        ref var latest = ref route.Latest[(int)sharing];
+        if (latest is not { IsFull: false, IsSent: false })
         {
-            if (gathering.Sharing == sharing)
-            {
-                return gathering;
-            }
+            latest = deadlines.Watch(new(sharing, route));
+            route.Waiting.Enqueue(latest);
         }
 
-        route.Waiting.Add(deadlines.Watch(new(sharing, route)));
-        return route.Waiting[^1];
+        return latest;
     }
 
     private void Flush(ref Lane lane)
@@ -174,23 +180,45 @@ internal sealed class Coalescer(
             SendFromRoute(first);
         }
 
-        if (lane.Waiting is { } waiting)
+        SendClosed(ref lane, maxCommands: int.MaxValue);
+        SendOpen(ref lane);
+    }
+
+    private void SendClosed(ref Lane lane, int maxCommands)
+    {
+        if (lane.OnRoute is { IsSent: false })
         {
-            lane.Waiting = null;
+            return;
+        }
+
+        while (lane.Commands < maxCommands && lane.Closed is { Count: > 0 } closed)
+        {
             lane.Commands++;
-            _ = SendAsync(waiting);
+            _ = SendAsync(closed.Dequeue());
         }
     }
 
-    /// <summary>Does nothing for a gathering that has gone already.</summary>
-    private void SendFromRoute(Gathering gathering)
+    private void SendOpen(ref Lane lane)
     {
-        var route = gathering.Route!;
-        if (route.Waiting.Remove(gathering))
+        if (lane.Open is { } open)
         {
-            route.InFlight++;
-            _ = SendAsync(gathering);
+            lane.Open = null;
+            lane.Commands++;
+            _ = SendAsync(open);
         }
+    }
+
+    /// <summary>Returns false for a gathering that has gone already.</summary>
+    private bool SendFromRoute(Gathering gathering)
+    {
+        if (gathering.IsSent)
+        {
+            return false;
+        }
+
+        gathering.Route!.InFlight++;
+        _ = SendAsync(gathering);
+        return true;
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
@@ -262,14 +290,15 @@ internal sealed class Coalescer(
     private void LeaveLane(string key)
     {
         ref var lane = ref CollectionsMarshal.GetValueRefOrNullRef(_lanes, key);
-        if (--lane.Commands > 0)
+        lane.Commands--;
+        SendClosed(ref lane, MaxCommandsOnKey);
+        if (lane.Commands == 0)
         {
-            return;
+            SendOpen(ref lane);
         }
 
-        if (lane.Waiting is not null)
+        if (lane.Commands > 0)
         {
-            Flush(ref lane);
             return;
         }
 
@@ -287,10 +316,14 @@ internal sealed class Coalescer(
             return;
         }
 
+        // One always goes, because calls that cannot gather may keep the route over its limit.
         route.InFlight--;
-        while (route.Waiting is [var waiting, ..])
+        while (route.Waiting.TryDequeue(out var oldest))
         {
-            SendFromRoute(waiting);
+            if (SendFromRoute(oldest) && route.InFlight >= MaxCommandsOnRoute)
+            {
+                break;
+            }
         }
 
         if (route.InFlight == 0)
@@ -307,6 +340,10 @@ internal sealed class Coalescer(
         /// <summary>Holds the key's first call, and may have been sent.</summary>
         public Gathering? OnRoute;
 
-        public Gathering? Waiting;
+        /// <summary>Gatherings that take no more calls, oldest first.</summary>
+        public Queue<Gathering>? Closed;
+
+        /// <summary>The gathering behind them, which calls join.</summary>
+        public Gathering? Open;
     }
 }

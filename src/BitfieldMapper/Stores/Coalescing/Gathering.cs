@@ -15,7 +15,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
 
     // Single subcommands on a hot key fold into next to nothing, but each plan is work for the
     // server.
-    private const int MaxCallsOnKey = 4096;
+    private const int MaxCallsOnKey = 512;
     private const int MaxPlansOnKey = 32;
 
     private int _cost;
@@ -27,6 +27,8 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     public Sharing Sharing => sharing;
 
     public Route? Route => route;
+
+    public bool IsSent { get; private set; }
 
     public bool IsFull =>
         sharing == Sharing.None
@@ -52,6 +54,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     /// </summary>
     public async Task SendAsync(StoreBackend backend, ISharedReads reads)
     {
+        IsSent = true;
         var calls = MarkSent(Calls);
         try
         {

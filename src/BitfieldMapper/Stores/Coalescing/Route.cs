@@ -9,6 +9,9 @@ internal sealed class Route(string name)
 
     public int InFlight { get; set; }
 
-    /// <summary>At most one for each kind of sharing.</summary>
-    public List<Gathering> Waiting { get; } = [];
+    /// <summary>Oldest first. Some may have been sent out of turn.</summary>
+    public Queue<Gathering> Waiting { get; } = [];
+
+    /// <summary>For each kind of sharing, the gathering that was begun last.</summary>
+    public Gathering?[] Latest { get; } = new Gathering?[(int)Sharing.AsPlan + 1];
 }

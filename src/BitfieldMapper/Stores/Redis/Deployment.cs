@@ -56,12 +56,19 @@ internal sealed class Deployment : IRoutes
             var setting = Array.Find(Redis.Configuration.Split(','), text =>
                 text.StartsWith(option, StringComparison.Ordinal)
             );
-            var isSet = int.TryParse(
-                setting?[option.Length..],
-                CultureInfo.InvariantCulture,
-                out var milliseconds
-            );
-            return TimeSpan.FromMilliseconds(isSet ? milliseconds : Redis.TimeoutMilliseconds);
+            if (
+                !int.TryParse(
+                    setting?[option.Length..],
+                    CultureInfo.InvariantCulture,
+                    out var milliseconds
+                )
+            )
+            {
+                milliseconds = Redis.TimeoutMilliseconds;
+            }
+
+            // In code, it can be set to Timeout.Infinite or to zero.
+            return TimeSpan.FromMilliseconds(milliseconds > 0 ? milliseconds : int.MaxValue);
         }
     }
 
