@@ -99,20 +99,22 @@ internal static class QueryBenchmarks
 
     private static async Task HeldMemoryAsync(PlayerRepository league, Standings standings)
     {
-        var watch = new MemoryWatch();
-        var veterans = await league.CountAsync(player => player.Games >= 50, watch);
-        var games = await league.Games.SumAsync(watch);
-        var top = await league.Points.TopAsync(100, progress: watch);
-        Require(
-            veterans == AllVeterans && games == AllGames && standings.IsTop100(top),
-            "the watched queries are right"
-        );
+        var peak = await MemoryWatch.PeakAsync(every: 10, async watch =>
+        {
+            var veterans = await league.CountAsync(player => player.Games >= 50, watch);
+            var games = await league.Games.SumAsync(watch);
+            var top = await league.Points.TopAsync(100, progress: watch);
+            Require(
+                veterans == AllVeterans && games == AllGames && standings.IsTop100(top),
+                "the watched queries are right"
+            );
+        });
         Report.Row(
             "Most live memory during a count, a sum and a top 100",
             "the records' bytes",
-            $"{watch.Peak / 1e6:0.0} MB",
+            $"{peak / 1e6:0.0} MB",
             "80 MB",
-            target: Report.Verdict("under 32 MB", watch.Peak < 32e6)
+            target: Report.Verdict("under 32 MB", peak < 32e6)
         );
 
         var before = GC.GetTotalMemory(forceFullCollection: true);
@@ -220,24 +222,5 @@ internal static class QueryBenchmarks
             new("without them", Top100(league, standings)),
             atMost: 1.1
         );
-    }
-
-    /// <summary>
-    /// The most memory that is live at any tenth report, over what was when it was made.
-    /// </summary>
-    private sealed class MemoryWatch : IProgress<long>
-    {
-        private readonly long _before = GC.GetTotalMemory(forceFullCollection: true);
-        private int _reports;
-
-        public long Peak { get; private set; }
-
-        public void Report(long value)
-        {
-            if (++_reports % 10 == 0)
-            {
-                Peak = Math.Max(Peak, GC.GetTotalMemory(forceFullCollection: true) - _before);
-            }
-        }
     }
 }

@@ -34,16 +34,14 @@ internal static class ScalingBenchmarks
             await ScanningAsync(new(small), ids[..(Large / 10)])
         );
 
-        var before = GC.GetTotalMemory(forceFullCollection: true);
-        var peak = 0L;
         var count = 0;
-        await foreach (var _ in many.ScanAsync())
+        var peak = await MemoryWatch.PeakAsync(every: 100_000, async watch =>
         {
-            peak =
-                ++count % 100_000 == 0
-                    ? Math.Max(peak, GC.GetTotalMemory(forceFullCollection: true) - before)
-                    : peak;
-        }
+            await foreach (var _ in many.ScanAsync())
+            {
+                watch.Report(++count);
+            }
+        });
 
         Require(count == Large, "the scan gave every record");
         Report.Row(
