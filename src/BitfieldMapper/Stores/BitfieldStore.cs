@@ -134,8 +134,9 @@ public abstract partial class BitfieldStore
     ) => await Backend.Keys.TimeToLiveAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
-    /// Runs a few overflow probes and each kind of script on a scratch key, and compares the results
-    /// with the local engine's. It passes over scripts that are not allowed. Call it at start-up.
+    /// Runs a few overflow probes and each kind of script on a scratch key, and compares the
+    /// results with the local engine's. It passes over scripts that are not allowed. Call it at
+    /// start-up.
     /// </summary>
     /// <exception cref="BitfieldServerException">
     /// The server does not behave as Redis does. The message lists the differences.

@@ -144,8 +144,8 @@ internal static partial class DateText
     [GeneratedRegex(" [0-9]{1,2}:[0-9]{2} ?-[0-9]{2}:[0-9]{2}$")]
     private static partial Regex RangeOfHours();
 
-    // Digits past the seventh of a fraction are finer than .NET can hold. Go writes a zone's name after
-    // its offset.
+    // Digits past the seventh of a fraction are finer than .NET can hold. Go writes a zone's name
+    // after its offset.
     [GeneratedRegex(
         """
             ^(?<day>.{1,40}?) [T\ ]

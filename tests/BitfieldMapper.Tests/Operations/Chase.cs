@@ -104,10 +104,14 @@ internal sealed class Chase(RedisCluster cluster, ConnectionMultiplexer redis) :
     /// <summary>Slots go to the first node, and spread out when the pass ends.</summary>
     public Task ScatterAsync() => SendAllAsync((_, i) => PassIsOver ? Spread(i) : _read[0]);
 
-    /// <summary>Makes each node take several pages, so that a restart can fall between two.</summary>
+    /// <summary>
+    /// Makes each node take several pages, so that a restart can fall between two.
+    /// </summary>
     public Task CrowdNextPassAsync() => PassIsOver ? MarkAsync(perNode: 2500) : Task.CompletedTask;
 
-    /// <summary>The node that is being read restarts, and another joins. The slots spread out.</summary>
+    /// <summary>
+    /// The node that is being read restarts, and another joins. The slots spread out.
+    /// </summary>
     public async Task InterruptAsync()
     {
         await MarkAsync(perNode: 1);

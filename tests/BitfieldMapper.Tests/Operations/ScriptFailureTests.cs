@@ -11,8 +11,8 @@ public class ScriptFailureTests
     private static readonly KnightUpdate Reward = new KnightUpdate().IncrementGold(100);
 
     /// <summary>
-    /// What can come back from a script that has written: an error as Redis ends it, as Valkey does,
-    /// and as some later server may. Null is a lost reply.
+    /// What can come back from a script that has written: an error as Redis ends it, as Valkey
+    /// does, and as some later server may. Null is a lost reply.
     /// </summary>
     public static TheoryData<string?> RepliesAfterWriting =>
         [

@@ -189,7 +189,8 @@ public class ScriptedCallTests
         await using var redis = await ConnectionMultiplexer.ConnectAsync(proxy.Address);
         var store = new RedisBitfieldStore(redis.GetDatabase());
 
-        // Each check has a new key, and half of those lie on another shard than their receipt's name.
+        // Each check has a new key, and half of those lie on another shard than their receipt's
+        // name.
         for (var n = 0; n < 30; n++)
         {
             Assert.Null(await Record.ExceptionAsync(() => store.VerifyServerAsync()));

@@ -12,7 +12,9 @@ public record struct BoundedRunner([Bits("u32", 0)] uint Laps);
 [BitfieldRecord("lanes:{page}", RecordsPerKey = 2, Size = 4, MaxId = 29_999)]
 public record struct SparseRunner([Bits("u32", 0)] uint Laps);
 
-/// <summary>Through a failover, a query or an export sees each record exactly once, or it throws.</summary>
+/// <summary>
+/// Through a failover, a query or an export sees each record exactly once, or it throws.
+/// </summary>
 [Collection<RunsAlone>]
 public class QueryFailoverTests
 {

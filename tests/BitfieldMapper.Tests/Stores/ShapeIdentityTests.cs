@@ -1,6 +1,8 @@
 namespace BitfieldMapper.Tests;
 
-/// <summary>Plans share a script where they differ only in keys and values, and nowhere else.</summary>
+/// <summary>
+/// Plans share a script where they differ only in keys and values, and nowhere else.
+/// </summary>
 public class ShapeIdentityTests
 {
     private static readonly Expiry Hour = Expiry.After(TimeSpan.FromHours(1));

@@ -9,7 +9,9 @@ internal static class RandomPlans
     public static Target[] Targets(Random random) =>
         [.. Enumerable.Range(0, random.Pick(1, 1, 2, 3)).Select(_ => RandomTarget(random))];
 
-    /// <summary>Gives the targets the keys <c>name:0</c> and on, filled alike in each store.</summary>
+    /// <summary>
+    /// Gives the targets the keys <c>name:0</c> and on, filled alike in each store.
+    /// </summary>
     public static async Task<Plan> PlaceAsync(
         Random random,
         Target[] targets,

@@ -34,7 +34,9 @@ internal sealed class KeyReader(
         return await ReadAsync(keys).ConfigureAwait(false);
     }
 
-    /// <summary>After the last read: throws unless the reads that found nothing were right.</summary>
+    /// <summary>
+    /// After the last read: throws unless the reads that found nothing were right.
+    /// </summary>
     public async ValueTask ConfirmMissingAsync()
     {
         if (_areServersSame is null)

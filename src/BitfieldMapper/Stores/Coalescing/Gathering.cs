@@ -72,8 +72,8 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             calls.ForEach(call => call.Error = error);
         }
 
-        // The cause of a refusal may be another caller's key, or the sharing itself. And a server that
-        // refuses a write, as it does at maxmemory, would still have answered a read.
+        // The cause of a refusal may be another caller's key, or the sharing itself. And a server
+        // that refuses a write, as it does at maxmemory, would still have answered a read.
         if (calls.Count > 1 && calls.Exists(WasRefused))
         {
             var refused = calls.FindAll(WasRefused);

@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// The server refused a command, which was therefore not applied, or it does not behave as Redis
-/// does.
+/// does. It is also thrown for a coalesced call that timed out before it was sent.
 /// </summary>
 public sealed class BitfieldServerException : BitfieldException
 {

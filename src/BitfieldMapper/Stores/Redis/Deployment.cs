@@ -47,7 +47,9 @@ internal sealed class Deployment : IRoutes
     /// <summary>How long to wait for a restart, a failover or a moving slot.</summary>
     public TimeSpan Patience { get; }
 
-    /// <summary>The client's limit on an asynchronous call, which only its configuration shows.</summary>
+    /// <summary>
+    /// The client's limit on an asynchronous call, which only its configuration shows.
+    /// </summary>
     public TimeSpan Timeout
     {
         get

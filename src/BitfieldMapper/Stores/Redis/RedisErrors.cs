@@ -96,8 +96,8 @@ internal static partial class RedisErrors
 
     /// <summary>Null where the command may have run.</summary>
     /// <remarks>
-    /// A script that fails keeps the writes that it has made, so only an error from before its start
-    /// proves a refusal. Ours never pass a command's error on as their own.
+    /// A script that fails keeps the writes that it has made, so only an error from before its
+    /// start proves a refusal. Ours never pass a command's error on as their own.
     /// </remarks>
     public static Refusal? RefusalOf(Exception error, bool isWritingScript = false) =>
         error switch

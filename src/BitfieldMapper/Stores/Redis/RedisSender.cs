@@ -38,8 +38,8 @@ internal sealed class RedisSender(
     public Deployment Deployment => deployment;
 
     /// <summary>
-    /// False for a coalescer's commands, behind which other callers wait. A refusal then goes straight
-    /// back, and the coalescer sends each call again by itself.
+    /// False for a coalescer's commands, behind which other callers wait. A refusal then goes
+    /// straight back, and the coalescer sends each call again by itself.
     /// </summary>
     public bool Resends { get; init; } = true;
 

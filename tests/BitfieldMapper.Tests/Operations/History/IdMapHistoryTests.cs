@@ -11,7 +11,9 @@ public class IdMapHistoryTests
     private readonly ConcurrentDictionary<Verdict, int> _verdicts = new();
     private readonly Dictionary<RecordId, long> _numbers = [];
 
-    /// <summary>On a cluster, the map's keys lie on all nodes, or all in the slot that moves.</summary>
+    /// <summary>
+    /// On a cluster, the map's keys lie on all nodes, or all in the slot that moves.
+    /// </summary>
     public static TheoryData<int, string> Cases
     {
         get
@@ -81,7 +83,9 @@ public class IdMapHistoryTests
             );
     }
 
-    /// <summary>All maps ask for the same new ids at once, so that every fault meets a race.</summary>
+    /// <summary>
+    /// All maps ask for the same new ids at once, so that every fault meets a race.
+    /// </summary>
     private async Task RaceAsync(IdMap[] maps, Random random, CancellationToken stop)
     {
         while (!stop.IsCancellationRequested)

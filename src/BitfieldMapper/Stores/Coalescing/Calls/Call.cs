@@ -20,8 +20,8 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     private CancellationTokenRegistration _cancellation;
     private Stage _stage;
 
-    // The reply, the deadline and the token race to end a call. The stage that the winner finds says
-    // whether the call can have been applied.
+    // The reply, the deadline and the token race to end a call. The stage that the winner finds
+    // says whether the call can have been applied.
     private enum Stage
     {
         Waiting,
@@ -80,7 +80,9 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
         );
     }
 
-    /// <summary>False for a call that is cancelled or overdue, which must then not be sent.</summary>
+    /// <summary>
+    /// False for a call that is cancelled or overdue, which must then not be sent.
+    /// </summary>
     public bool TryMarkSent(long now)
     {
         // The token's other callbacks may be holding up ours.
@@ -174,7 +176,9 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
         }
     }
 
-    /// <summary>Returns the stage that it had. Only the first to end a call may resume its caller.</summary>
+    /// <summary>
+    /// Returns the stage that it had. Only the first to end a call may resume its caller.
+    /// </summary>
     private Stage End()
     {
         _cancellation.Unregister();

@@ -4,8 +4,8 @@
 -- KEYS has a key for each target. For a plan that runs once, the last key is its receipt, and
 -- ARGV[2] to ARGV[4] are the receipt's fingerprint, life and ending.
 --
--- Nothing can undo a write, so all that can fail comes before a plan's first one. No command's error
--- is raised: each goes into the reply, which says whether its plan had written by then.
+-- Nothing can undo a write, so all that can fail comes before a plan's first one. No command's
+-- error is raised: each goes into the reply, which says whether its plan had written by then.
 
 local function errorOf(reply)
   return type(reply) == 'table' and reply.err

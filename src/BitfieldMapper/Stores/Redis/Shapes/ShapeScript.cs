@@ -133,7 +133,8 @@ internal sealed class ShapeScript
     }
 
     /// <summary>
-    /// Nothing can undo a write, so the ACL is asked beforehand about each one that follows another.
+    /// Nothing can undo a write, so the ACL is asked beforehand about each one that follows
+    /// another.
     /// </summary>
     private void WriteQuestions(List<ShapeWrite> writes)
     {
