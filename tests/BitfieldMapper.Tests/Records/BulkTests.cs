@@ -1,4 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace BitfieldMapper.Tests;
+
+[BitfieldRecord("plots:{page}", RecordsPerKey = 16_000, Size = 60)]
+public record struct Plot([Bits("u32", "#0")] uint Crop, [Bits("u32", "#14")] uint Owner);
 
 public class BulkTests
 {
@@ -36,6 +41,60 @@ public class BulkTests
                 )
             );
         }
+    }
+
+    [Theory]
+    [EveryStore]
+    public async Task The_last_record_of_an_id_wins_across_groups(StoreKind kind)
+    {
+        var scores = new ScoreRepository((await TestStore.OpenAsync(kind)).Store);
+
+        await scores.SetManyAsync(
+            Enumerable.Range(0, 70_000).Select(i => (i % 1000, new Score((uint)i, 1)))
+        );
+
+        Assert.Equal(
+            Enumerable.Range(69_000, 1000).Select(i => new Score((uint)i, 1)),
+            await scores.GetManyAsync(Enumerable.Range(0, 1000))
+        );
+    }
+
+    [Theory]
+    [EveryStore]
+    public async Task Records_all_over_large_pages_are_read_and_deleted(StoreKind kind)
+    {
+        var plots = new PlotRepository((await TestStore.OpenAsync(kind)).Store);
+        int[] ids = [.. Enumerable.Range(0, 3000).Select(i => i * 7919 % 33_000)];
+        await plots.SetManyAsync(ids.Select(id => (id, PlotOf(id))));
+
+        Assert.Equal(1000, await plots.DeleteManyAsync([.. ids[..1000], ids[0], 40_000]));
+
+        Assert.Equal(
+            ids.Select((id, i) => i < 1000 ? default : PlotOf(id)),
+            await plots.GetManyAsync(ids)
+        );
+
+        static Plot PlotOf(int id) => new((uint)id + 1, ~(uint)id);
+    }
+
+    [Fact]
+    public async Task The_bytes_between_far_apart_records_stay_on_the_server()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync();
+        var plots = new PlotRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        int[] ends = [0, 15_999];
+        await plots.SetManyAsync(ends.Select(id => (id, new Plot(1, 2))));
+        await server.AskAsync("CONFIG RESETSTAT");
+
+        Assert.Equal([new(1, 2), new(1, 2)], await plots.GetManyAsync(ends));
+        Assert.Equal(2, await plots.DeleteManyAsync(ends));
+
+        var sent = Regex.Match(
+            await server.AskAsync("INFO stats"),
+            @"total_net_output_bytes:(\d+)"
+        );
+        Assert.InRange(int.Parse(sent.Groups[1].Value, provider: null), 2 * 60, 100_000);
     }
 
     [Theory]

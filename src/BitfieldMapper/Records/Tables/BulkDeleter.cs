@@ -18,9 +18,9 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
                     cancellationToken
                 )
                 : Pipeline.SumAsync(
-                    group.GroupBy(id => _placement.Place(id).Name),
+                    group.GroupBy(table.StretchOf),
                     Pipeline.LargeCommands,
-                    ClearPageAsync,
+                    ClearStretchAsync,
                     cancellationToken
                 );
             deleted += await deleting.ConfigureAwait(false);
@@ -32,10 +32,10 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
     private async ValueTask<long> DeleteKeyAsync(RecordId id) =>
         await table.DeleteAsync(id, cancellationToken).ConfigureAwait(false) ? 1 : 0;
 
-    private async ValueTask<long> ClearPageAsync(IGrouping<RecordId, RecordId> ids)
+    private async ValueTask<long> ClearStretchAsync(IGrouping<long, RecordId> ids)
     {
         // Looking first keeps the delete of absent records from allocating their page.
-        var key = _placement.KeyOf(ids.Key);
+        var key = _placement.Locate(ids.Key).Key;
         var size = table.Layout.Size;
         int[] starts = [.. ids.Select(id => _placement.Place(id).Index * size).Distinct().Order()];
         var range = new ByteRange(starts[0], starts[^1] + size - starts[0]);

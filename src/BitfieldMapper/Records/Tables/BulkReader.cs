@@ -9,26 +9,18 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
 
     private readonly Placement _placement = table.Placement;
 
+    public int IdsPerGroup =>
+        _placement.GivesOwnKey
+            ? table.KeysPerRead
+            : Math.Min(table.RecordsPerGroup, PackedIdsPerGroup);
+
     /// <summary>Yields the records' bytes in groups, in the order asked.</summary>
     public IAsyncEnumerable<ReadOnlyMemory<byte>[]> ReadAsync(IEnumerable<RecordId> ids)
     {
-        if (_placement.GivesOwnKey)
-        {
-            return Pipeline.SelectAsync(
-                ids.Chunk(table.KeysPerRead),
-                Pipeline.LargeCommands,
-                ReadKeysAsync,
-                cancellationToken
-            );
-        }
-
-        var groups = ids.Chunk(Math.Min(table.RecordsPerGroup, PackedIdsPerGroup));
-        return Pipeline.SelectAsync(
-            groups,
-            PackedGroupsInFlight,
-            ReadPagesAsync,
-            cancellationToken
-        );
+        var groups = ids.Chunk(IdsPerGroup);
+        return _placement.GivesOwnKey
+            ? Pipeline.SelectAsync(groups, Pipeline.LargeCommands, ReadKeysAsync, cancellationToken)
+            : Pipeline.SelectAsync(groups, PackedGroupsInFlight, ReadPagesAsync, cancellationToken);
     }
 
     private async ValueTask<ReadOnlyMemory<byte>[]> ReadKeysAsync(RecordId[] ids)
@@ -47,23 +39,23 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
         var places = Array.ConvertAll(ids, _placement.Place);
         var records = new ReadOnlyMemory<byte>[ids.Length];
         var bytes = new byte[ids.Length * size];
-        var pages = Enumerable.Range(0, ids.Length).GroupBy(i => (long)places[i].Name);
+        var stretches = Enumerable.Range(0, ids.Length).GroupBy(i => table.StretchOf(ids[i]));
         await Pipeline
-            .ForEachAsync(pages, table.KeysPerRead, ReadPageAsync, cancellationToken)
+            .ForEachAsync(stretches, table.StretchesPerRead, ReadStretchAsync, cancellationToken)
             .ConfigureAwait(false);
         return records;
 
-        async ValueTask ReadPageAsync(IGrouping<long, int> page)
+        async ValueTask ReadStretchAsync(IGrouping<long, int> stretch)
         {
-            var first = page.Min(i => places[i].Index);
-            var last = page.Max(i => places[i].Index);
+            var first = stretch.Min(i => places[i].Index);
+            var last = stretch.Max(i => places[i].Index);
             var range = new ByteRange(first * size, (last - first + 1) * size);
             var read = await table
-                .Backend.ReadAsync(_placement.KeyOf(page.Key), range, cancellationToken)
+                .Backend.ReadAsync(_placement.Locate(stretch.Key).Key, range, cancellationToken)
                 .ConfigureAwait(false);
-            foreach (var i in page)
+            foreach (var i in stretch)
             {
-                // Copied, so that two far-apart records do not keep the page between them alive.
+                // Copied, so that two far-apart records do not keep the bytes between them alive.
                 var record = bytes.AsMemory(i * size, size);
                 read.AsMemory((places[i].Index - first) * size, size).CopyTo(record);
                 records[i] = record;

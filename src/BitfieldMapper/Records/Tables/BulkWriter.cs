@@ -9,12 +9,28 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
 
     private readonly Placement _placement = table.Placement;
 
+    // By id, because commands can be resent out of order, so no two may write the same record.
+    // Reused, because a new dictionary for each group would crowd the large object heap.
+    private readonly Dictionary<RecordId, StoredRecord> _group = [];
+    private long _taken;
+
+    private bool IsGroupFull => _taken % table.RecordsPerGroup == 0;
+
     /// <summary>Leaves expiry as it is. Where an id comes twice, the later record wins.</summary>
     public async Task WriteAsync(IEnumerable<StoredRecord> records)
     {
-        foreach (var group in records.Chunk(table.RecordsPerGroup))
+        foreach (var record in records)
         {
-            await WriteGroupAsync(group, restoresExpiry: false).ConfigureAwait(false);
+            Take(record);
+            if (IsGroupFull)
+            {
+                await WriteGroupAsync(restoresExpiry: false).ConfigureAwait(false);
+            }
+        }
+
+        if (_group.Count > 0)
+        {
+            await WriteGroupAsync(restoresExpiry: false).ConfigureAwait(false);
         }
     }
 
@@ -34,12 +50,20 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
             .Backend.Keys.WatchServersAsync(cancellationToken)
             .ConfigureAwait(false);
         var living = records.Where(record => !(record.ExpiresAt <= table.Store.Time.GetUtcNow()));
-        long written = 0;
-        await foreach (var group in living.Chunk(table.RecordsPerGroup).ConfigureAwait(false))
+        await foreach (var record in living.ConfigureAwait(false))
         {
-            await WriteGroupAsync(group, restoresExpiry: true).ConfigureAwait(false);
-            written += group.Length;
-            progress?.Report(written);
+            Take(record);
+            if (IsGroupFull)
+            {
+                await WriteGroupAsync(restoresExpiry: true).ConfigureAwait(false);
+                progress?.Report(_taken);
+            }
+        }
+
+        if (_group.Count > 0)
+        {
+            await WriteGroupAsync(restoresExpiry: true).ConfigureAwait(false);
+            progress?.Report(_taken);
         }
 
         if (!await serversAreSameAsync().ConfigureAwait(false))
@@ -50,7 +74,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
             );
         }
 
-        return written;
+        return _taken;
     }
 
     private static IEnumerable<Plan[]> InCommands(IEnumerable<Plan> plans)
@@ -73,15 +97,21 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         yield return [.. command];
     }
 
-    private Task WriteGroupAsync(StoredRecord[] group, bool restoresExpiry)
+    private void Take(StoredRecord record)
     {
-        // Commands can be resent out of order, so no two may write the same record.
-        var seen = new HashSet<RecordId>(group.Length);
-        var latest = group.Reverse().Where(record => seen.Add(record.Id)).Reverse();
+        _group[record.Id] = record;
+        _taken++;
+    }
+
+    private async Task WriteGroupAsync(bool restoresExpiry)
+    {
         var commands = _placement.GivesOwnKey
-            ? InCommands(latest.Select(record => KeyPlan(record, restoresExpiry)))
-            : PagePlans(latest).Select(plan => new[] { plan });
-        return Pipeline.ForEachAsync(commands, CommandsInFlight, SendAsync, cancellationToken);
+            ? InCommands(_group.Values.Select(record => KeyPlan(record, restoresExpiry)))
+            : PagePlans(_group.Values).Select(plan => new[] { plan });
+        await Pipeline
+            .ForEachAsync(commands, CommandsInFlight, SendAsync, cancellationToken)
+            .ConfigureAwait(false);
+        _group.Clear();
     }
 
     private async ValueTask SendAsync(Plan[] plans)

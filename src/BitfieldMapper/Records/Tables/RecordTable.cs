@@ -7,6 +7,7 @@ internal sealed class RecordTable
     private const int MaxBytesPerRead = 1 << 20;
     private const int MaxRecordsPerGroup = 32 * 1024;
     private const int MaxBytesPerGroup = 4 << 20;
+    private const int MaxBytesPerStretch = 16 << 10;
 
     public RecordTable(
         BitfieldStore store,
@@ -36,7 +37,23 @@ internal sealed class RecordTable
 
     public int KeysPerRead => Math.Min(MaxKeysPerRead, MaxBytesPerRead / Placement.BytesPerKey);
 
+    public int StretchesPerRead =>
+        Math.Min(MaxKeysPerRead, MaxBytesPerRead / (RecordsPerStretch * Layout.Size));
+
+    private int RecordsPerStretch =>
+        Math.Max(1, Math.Min(MaxBytesPerStretch, Placement.BytesPerKey) / Layout.Size);
+
     public RecordAddress Locate(RecordId id) => Placement.Locate(id);
+
+    /// <summary>
+    /// A stretch is a run of packed records in one page, short enough that reading all of it costs
+    /// little more than reading one. It is named by its first id.
+    /// </summary>
+    public long StretchOf(RecordId id)
+    {
+        var (_, index) = Placement.Place(id);
+        return (long)id - (index % RecordsPerStretch);
+    }
 
     /// <summary>
     /// Exactly the layout's bytes, which for a missing record are its initial ones.
