@@ -17,13 +17,9 @@ internal static class LayoutFile
             await TextInput.AsUtf8Async(file, cancellationToken),
             new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true)
         );
-        var text = new char[MaxLength + 1];
         try
         {
-            var length = await reader.ReadBlockAsync(text, cancellationToken);
-            return length <= MaxLength
-                ? Layouts.FromJson(new(text, 0, length))
-                : throw new FormatException($"A layout file takes at most {MaxLength >> 20} MiB.");
+            return Layouts.FromJson(await ReadTextAsync(reader, cancellationToken));
         }
         catch (Exception error) when (error is FormatException or DecoderFallbackException)
         {
@@ -58,6 +54,25 @@ internal static class LayoutFile
             Retired = file.Retired,
             Rules = recorded.Rules,
         };
+    }
+
+    private static async Task<string> ReadTextAsync(
+        StreamReader reader,
+        CancellationToken cancellationToken
+    )
+    {
+        var text = new StringBuilder();
+        var block = new char[4096];
+        while (await reader.ReadAsync(block, cancellationToken) is > 0 and var length)
+        {
+            text.Append(block, 0, length);
+            if (text.Length > MaxLength)
+            {
+                throw new FormatException($"A layout file takes at most {MaxLength >> 20} MiB.");
+            }
+        }
+
+        return text.ToString();
     }
 
     // No change is breaking, so a recorded field at the same offset is the same field.

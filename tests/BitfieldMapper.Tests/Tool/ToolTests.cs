@@ -132,6 +132,22 @@ public class ToolTests
     }
 
     [Fact]
+    public async Task A_layout_file_is_read_up_to_its_limit()
+    {
+        using var folder = new TempFolder();
+        var json = PlayerStatsCodec.Layout.ToJson();
+        var small = folder.Write("small.json", json);
+        var largest = folder.Write("largest.json", json.PadLeft(4 << 20));
+        var tooLarge = folder.Write("too-large.json", json.PadLeft((4 << 20) + 1));
+
+        Assert.Equal(new(0, "No changes.\n", ""), await RunAsync("diff", small, largest));
+        Assert.Equal(
+            new(2, "", $"error: {tooLarge}: A layout file takes at most 4 MiB.\n"),
+            await RunAsync("diff", small, tooLarge)
+        );
+    }
+
+    [Fact]
     public async Task Diff_dry_run_and_eval_need_no_server()
     {
         using var folder = new TempFolder();
