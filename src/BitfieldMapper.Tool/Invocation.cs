@@ -63,9 +63,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
                 }
                 catch (Exception error)
                 {
-                    Terminal.Error(
-                        error is OperationCanceledException ? "Stopped." : ErrorText.Of(error)
-                    );
+                    Terminal.Error(Describe(error));
                     return ExitCode.Error;
                 }
             }
@@ -169,6 +167,16 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     }
 
     public ValueTask DisposeAsync() => _redis?.DisposeAsync() ?? default;
+
+    private static string Describe(Exception error) =>
+        error switch
+        {
+            OperationCanceledException => "Stopped.",
+            OutOfMemoryException =>
+                "Out of memory. A command that reads every record or a whole file "
+                    + "remembers each id, in up to about 110 bytes. Give the tool more memory.",
+            _ => ErrorText.Of(error),
+        };
 
     private static bool IsFile(string record) =>
         File.Exists(record) || record.EndsWith(".json", StringComparison.OrdinalIgnoreCase);

@@ -20,13 +20,13 @@ internal sealed class ImportPreview(RecordTable table)
         CancellationToken cancellationToken
     )
     {
-        var groupSize = table.Placement.GivesOwnKey ? table.KeysPerRead : table.RecordsPerGroup;
-        await foreach (var group in records.Chunk(groupSize))
+        var reader = new BulkReader(table, cancellationToken);
+        await foreach (var group in records.Chunk(reader.IdsPerGroup))
         {
             var ids = Array.ConvertAll(group, record => record.Id);
             var stored = table.Placement.GivesOwnKey
                 ? await Task.WhenAll(ids.Select(id => ReadKeyedAsync(id, cancellationToken)))
-                : await ReadPackedAsync(ids, cancellationToken);
+                : await ReadPackedAsync(reader, ids, cancellationToken);
             for (var i = 0; i < group.Length; i++)
             {
                 Count(group[i], stored[i]);
@@ -58,6 +58,22 @@ internal sealed class ImportPreview(RecordTable table)
         });
     }
 
+    private static async Task<StoredRecord?[]> ReadPackedAsync(
+        BulkReader reader,
+        RecordId[] ids,
+        CancellationToken cancellationToken
+    )
+    {
+        var found = await reader.ReadAsync(ids).SingleAsync(cancellationToken);
+        var stored = new StoredRecord?[ids.Length];
+        for (var i = 0; i < ids.Length; i++)
+        {
+            stored[i] = PackedPlacement.IsEmpty(found[i].Span) ? null : new(ids[i], found[i]);
+        }
+
+        return stored;
+    }
+
     private async Task<StoredRecord?> ReadKeyedAsync(
         RecordId id,
         CancellationToken cancellationToken
@@ -68,19 +84,6 @@ internal sealed class ImportPreview(RecordTable table)
         var bytes = await table.Backend.ReadAsync(key, range: null, cancellationToken);
         return bytes is null ? null : new(id, bytes, expiresAt);
     }
-
-    private async Task<StoredRecord?[]> ReadPackedAsync(
-        RecordId[] ids,
-        CancellationToken cancellationToken
-    ) =>
-        await new BulkReader(table, cancellationToken)
-            .ReadAsync(ids)
-            .SelectMany(group => group)
-            .Select(
-                (bytes, i) =>
-                    PackedPlacement.IsEmpty(bytes.Span) ? (StoredRecord?)null : new(ids[i], bytes)
-            )
-            .ToArrayAsync(cancellationToken);
 
     private void Count(StoredRecord incoming, StoredRecord? stored)
     {
