@@ -18,7 +18,7 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
                     cancellationToken
                 )
                 : Pipeline.SumAsync(
-                    group.GroupBy(table.StretchOf),
+                    group.GroupBy(id => table.StretchOf(id, _placement.Place(id).Index)),
                     Pipeline.LargeCommands,
                     ClearStretchAsync,
                     cancellationToken

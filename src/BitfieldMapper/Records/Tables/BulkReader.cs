@@ -39,7 +39,9 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
         var places = Array.ConvertAll(ids, _placement.Place);
         var records = new ReadOnlyMemory<byte>[ids.Length];
         var bytes = new byte[ids.Length * size];
-        var stretches = Enumerable.Range(0, ids.Length).GroupBy(i => table.StretchOf(ids[i]));
+        var stretches = Enumerable
+            .Range(0, ids.Length)
+            .GroupBy(i => table.StretchOf(ids[i], places[i].Index));
         await Pipeline
             .ForEachAsync(stretches, table.StretchesPerRead, ReadStretchAsync, cancellationToken)
             .ConfigureAwait(false);

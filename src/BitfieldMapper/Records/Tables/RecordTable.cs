@@ -9,6 +9,8 @@ internal sealed class RecordTable
     private const int MaxBytesPerGroup = 4 << 20;
     private const int MaxBytesPerStretch = 16 << 10;
 
+    private readonly int _recordsPerStretch;
+
     public RecordTable(
         BitfieldStore store,
         RecordLayout layout,
@@ -22,6 +24,8 @@ internal sealed class RecordTable
         Backend = store.Backend;
         Placement = Placement.For(layout, store.KeyPrefix, parts);
         store.RequireRoom(layout.KeyTemplate, Placement.BytesPerKey, nameof(store));
+        var stretchBytes = Math.Min(MaxBytesPerStretch, Placement.BytesPerKey);
+        _recordsPerStretch = Math.Max(1, stretchBytes / layout.Size);
     }
 
     public BitfieldStore Store { get; }
@@ -38,10 +42,7 @@ internal sealed class RecordTable
     public int KeysPerRead => Math.Min(MaxKeysPerRead, MaxBytesPerRead / Placement.BytesPerKey);
 
     public int StretchesPerRead =>
-        Math.Min(MaxKeysPerRead, MaxBytesPerRead / (RecordsPerStretch * Layout.Size));
-
-    private int RecordsPerStretch =>
-        Math.Max(1, Math.Min(MaxBytesPerStretch, Placement.BytesPerKey) / Layout.Size);
+        Math.Min(MaxKeysPerRead, MaxBytesPerRead / (_recordsPerStretch * Layout.Size));
 
     public RecordAddress Locate(RecordId id) => Placement.Locate(id);
 
@@ -49,11 +50,8 @@ internal sealed class RecordTable
     /// A stretch is a run of packed records in one page, short enough that reading all of it costs
     /// little more than reading one. It is named by its first id.
     /// </summary>
-    public long StretchOf(RecordId id)
-    {
-        var (_, index) = Placement.Place(id);
-        return (long)id - (index % RecordsPerStretch);
-    }
+    public long StretchOf(RecordId id, int indexInPage) =>
+        (long)id - (indexInPage % _recordsPerStretch);
 
     /// <summary>
     /// Exactly the layout's bytes, which for a missing record are its initial ones.
