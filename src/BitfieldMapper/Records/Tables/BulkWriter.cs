@@ -9,30 +9,9 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
 
     private readonly Placement _placement = table.Placement;
 
-    // By id, because commands can be resent out of order, so no two may write the same record.
-    // Reused, because a new dictionary for each group would crowd the large object heap.
-    private readonly Dictionary<RecordId, StoredRecord> _group = [];
-    private long _taken;
-
-    private bool IsGroupFull => _taken % table.RecordsPerGroup == 0;
-
     /// <summary>Leaves expiry as it is. Where an id comes twice, the later record wins.</summary>
-    public async Task WriteAsync(IEnumerable<StoredRecord> records)
-    {
-        foreach (var record in records)
-        {
-            Take(record);
-            if (IsGroupFull)
-            {
-                await WriteGroupAsync(restoresExpiry: false).ConfigureAwait(false);
-            }
-        }
-
-        if (_group.Count > 0)
-        {
-            await WriteGroupAsync(restoresExpiry: false).ConfigureAwait(false);
-        }
-    }
+    public Task WriteAsync(IEnumerable<StoredRecord> records) =>
+        WriteInGroupsAsync(records.ToAsyncEnumerable(), restoresExpiry: false, progress: null);
 
     /// <summary>
     /// Writes each record together with its expiry, leaves out those that have expired, and returns
@@ -50,22 +29,8 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
             .Backend.Keys.WatchServersAsync(cancellationToken)
             .ConfigureAwait(false);
         var living = records.Where(record => !(record.ExpiresAt <= table.Store.Time.GetUtcNow()));
-        await foreach (var record in living.ConfigureAwait(false))
-        {
-            Take(record);
-            if (IsGroupFull)
-            {
-                await WriteGroupAsync(restoresExpiry: true).ConfigureAwait(false);
-                progress?.Report(_taken);
-            }
-        }
-
-        if (_group.Count > 0)
-        {
-            await WriteGroupAsync(restoresExpiry: true).ConfigureAwait(false);
-            progress?.Report(_taken);
-        }
-
+        var written = await WriteInGroupsAsync(living, restoresExpiry: true, progress)
+            .ConfigureAwait(false);
         if (!await serversAreSameAsync().ConfigureAwait(false))
         {
             throw new BitfieldConnectionException(
@@ -74,7 +39,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
             );
         }
 
-        return _taken;
+        return written;
     }
 
     private static IEnumerable<Plan[]> InCommands(IEnumerable<Plan> plans)
@@ -97,21 +62,47 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         yield return [.. command];
     }
 
-    private void Take(StoredRecord record)
+    private async Task<long> WriteInGroupsAsync(
+        IAsyncEnumerable<StoredRecord> records,
+        bool restoresExpiry,
+        IProgress<long>? progress
+    )
     {
-        _group[record.Id] = record;
-        _taken++;
+        // By id, because commands can be resent out of order, so no two may write the same record.
+        // Reused, because a new dictionary for each group would crowd the large object heap.
+        var group = new Dictionary<RecordId, StoredRecord>();
+        var groupSize = table.RecordsPerGroup;
+        long taken = 0;
+        await foreach (var record in records.ConfigureAwait(false))
+        {
+            group[record.Id] = record;
+            if (++taken % groupSize == 0)
+            {
+                await FlushAsync().ConfigureAwait(false);
+            }
+        }
+
+        if (group.Count > 0)
+        {
+            await FlushAsync().ConfigureAwait(false);
+        }
+
+        return taken;
+
+        async Task FlushAsync()
+        {
+            await WriteGroupAsync(group.Values, restoresExpiry).ConfigureAwait(false);
+            group.Clear();
+            progress?.Report(taken);
+        }
     }
 
-    private async Task WriteGroupAsync(bool restoresExpiry)
+    private Task WriteGroupAsync(IEnumerable<StoredRecord> group, bool restoresExpiry)
     {
         var commands = _placement.GivesOwnKey
-            ? InCommands(_group.Values.Select(record => KeyPlan(record, restoresExpiry)))
-            : PagePlans(_group.Values).Select(plan => new[] { plan });
-        await Pipeline
-            .ForEachAsync(commands, CommandsInFlight, SendAsync, cancellationToken)
-            .ConfigureAwait(false);
-        _group.Clear();
+            ? InCommands(group.Select(record => KeyPlan(record, restoresExpiry)))
+            : PagePlans(group).Select(plan => new[] { plan });
+        return Pipeline.ForEachAsync(commands, CommandsInFlight, SendAsync, cancellationToken);
     }
 
     private async ValueTask SendAsync(Plan[] plans)
