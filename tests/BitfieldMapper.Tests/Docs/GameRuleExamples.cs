@@ -27,6 +27,15 @@ public record Champion(
 
 // end-snippet
 
+/// <summary>Unlike a champion, it has no initial value.</summary>
+[BitfieldRecord("manual-recruit:{id}", Overflow = Overflow.Fail)]
+public record Recruit(
+    [Bits("u8", 0, Max = 100, Overflow = Overflow.Saturate)] byte Health,
+    [Bits("u8", 8)] Perks Perks,
+    [Bits("u48", 16, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
+    [Bits("u24", 64, Max = 3), Resets(ResetPeriod.Day)] ResettingCount Quests
+);
+
 // begin-snippet: rules-expiry
 [BitfieldRecord("bout:{id}", ExpiresAfterSeconds = 86_400)]
 public record Bout([Bits("u8", 0)] byte Round);
@@ -53,15 +62,11 @@ public class GameRuleExamples
     public async Task Rules()
     {
         var now = new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero);
-        var champions = new ChampionRepository(
-            new InMemoryBitfieldStore(new FakeTimeProvider(now))
-        );
+        var store = new InMemoryBitfieldStore(new FakeTimeProvider(now));
 
         // begin-snippet: rules-calls
+        var champions = new ChampionRepository(store);
         byte health = await champions.Health.IncrementAsync(1, 50); // stops at 100
-        uint best = await champions.BestScore.RaiseAsync(1, 900); // the greater of the two
-        await champions.Perks.AddAsync(1, Perks.Vip); // other flags stay
-        SpendResult spend = await champions.Stamina.TrySpendAsync(1, 5); // Spent, Left, RetryAfter
 
         var quest = new ChampionUpdate()
             .RequireExists()
@@ -69,14 +74,104 @@ public class GameRuleExamples
             .SpendStamina(5)
             .IncrementQuests(1);
         Champion after = (await champions.UpdateAsync(1, quest)).After;
-        long stamina = after.Stamina.At(now); // 20
+        long stamina = after.Stamina.At(now); // 25
         DateTimeOffset? nextUnit = after.Stamina.NextAt(now); // in five minutes
         // end-snippet
 
-        Assert.Equal(
-            (100, 900u, 25, 20, now.AddMinutes(5)),
-            ((int)health, best, (int)spend.Left, (int)stamina, nextUnit!.Value)
+        Assert.Equal((100, 25, now.AddMinutes(5)), ((int)health, (int)stamina, nextUnit!.Value));
+    }
+
+    [Fact]
+    public async Task RulesOnValues()
+    {
+        var champions = new ChampionRepository(_store);
+
+        // begin-snippet: rules-initial
+        uint start = await champions.Gold.GetAsync(1); // 1000, though there is no key yet
+        uint gold = await champions.Gold.IncrementAsync(1, -100); // 900, and now there is one
+        // end-snippet
+
+        // begin-snippet: rules-bounds
+        byte hurt = await champions.Health.IncrementAsync(1, -30); // 70
+        byte healed = await champions.Health.IncrementAsync(1, 50); // 100, not 120
+        // end-snippet
+
+        // begin-snippet: rules-best
+        await champions.BestScore.RaiseAsync(1, 900);
+        uint best = await champions.BestScore.RaiseAsync(1, 400); // still 900
+        // end-snippet
+
+        // begin-snippet: rules-flags
+        await champions.Perks.AddAsync(1, Perks.Vip | Perks.Veteran);
+        Perks perks = await champions.Perks.RemoveAsync(1, Perks.Vip); // Veteran
+        // end-snippet
+
+        Assert.Equal([1000u, 900u, 70u, 100u, 900u], [start, gold, hurt, healed, best]);
+        Assert.Equal(Perks.Veteran, perks);
+    }
+
+    [Fact]
+    public async Task RulesOnCounts()
+    {
+        // 20:00 in Shanghai.
+        var now = new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero);
+        var champions = new ChampionRepository(
+            new InMemoryBitfieldStore(new FakeTimeProvider(now))
         );
+
+        // begin-snippet: rules-refill
+        SpendResult first = await champions.Stamina.TrySpendAsync(1, 25); // Spent, and 5 are Left
+        SpendResult second = await champions.Stamina.TrySpendAsync(1, 7); // RetryAfter is 10 minutes
+
+        RefillingCount stamina = await champions.Stamina.GetAsync(1);
+        long inAnHour = stamina.At(now.AddHours(1)); // 17
+        // end-snippet
+
+        // begin-snippet: rules-reset
+        long done = await champions.Quests.IncrementAsync(1, 3); // 3
+        long? fourth = await champions.Quests.TryIncrementAsync(1, 1); // null: Max is 3
+
+        ResettingCount quests = await champions.Quests.GetAsync(1);
+        DateTimeOffset reset = quests.NextAt(now); // the next 04:00 in Shanghai
+        long afterReset = quests.At(reset); // 0
+        // end-snippet
+
+        Assert.Equal(new(Spent: true, Left: 5, TimeSpan.Zero), first);
+        Assert.Equal(new(Spent: false, Left: 5, TimeSpan.FromMinutes(10)), second);
+        Assert.Equal([17, 3, null, 0], new[] { inAnHour, done, fourth, afterReset });
+        Assert.Equal(new(2026, 3, 2, 4, 0, 0, TimeSpan.FromHours(8)), reset);
+    }
+
+    /// <summary>The table in docs/rules.md, "Cost".</summary>
+    [Fact]
+    public async Task Costs()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync();
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        var recruits = new RecruitRepository(store);
+        var champions = new ChampionRepository(store);
+
+        await AssertPlainAsync(() => recruits.Health.IncrementAsync(1, 50));
+        await AssertPlainAsync(() => recruits.Health.RaiseAsync(1, 60));
+        await AssertPlainAsync(() => recruits.Perks.AddAsync(1, Perks.Vip));
+        await AssertPlainAsync(() => recruits.Stamina.TrySpendAsync(1, 20));
+        await AssertPlainAsync(() => recruits.Stamina.TrySpendAsync(1, 20));
+        await AssertPlainAsync(() => recruits.Stamina.RestoreAsync(1, 5));
+        await AssertScriptAsync(() => recruits.Health.TryIncrementAsync(1, 1));
+        await AssertScriptAsync(() => recruits.Quests.IncrementAsync(1, 1));
+        await AssertScriptAsync(() => recruits.UpdateAsync(1, new RecruitUpdate().SpendStamina(1)));
+        await AssertScriptAsync(() => champions.Stamina.TrySpendAsync(1, 5));
+        await AssertScriptAsync(() => champions.BestScore.RaiseAsync(1, 900));
+        await AssertScriptAsync(() => new Recipes.LimitRepository(store).Calls.TrySpendAsync(1, 1));
+
+        async Task AssertPlainAsync(Func<Task> call) =>
+            Assert.Equal(new("bitfield", 1), Assert.Single(await server.CountCommandsAsync(call)));
+
+        async Task AssertScriptAsync(Func<Task> call) =>
+            Assert.Contains((await server.CountCommandsAsync(call)).Keys, command =>
+                command is "eval" or "evalsha"
+            );
     }
 
     [Fact]
@@ -84,6 +179,17 @@ public class GameRuleExamples
     {
         var store = _store;
         var scores = new ScoreRepository(store);
+        var players = new PlayerStatsRepository(store);
+
+        // begin-snippet: ids-basic
+        await players.Kills.SetAsync(7, 12); // the key player:7:stats
+        uint same = await players.Kills.GetAsync("7"); // 12: the same record
+        await players.Kills.SetAsync("ann:1", 3); // the key player:ann%3A1:stats
+        // end-snippet
+
+        Assert.Equal(12u, same);
+        Assert.NotNull(await store.ReadAsync("player:7:stats"));
+        Assert.NotNull(await store.ReadAsync("player:ann%3A1:stats"));
 
         // begin-snippet: ids-parts
         var third = new SeasonRepository(store, season: 3); // cheap to make
