@@ -24,8 +24,11 @@ public class Examples
         var (gold, kills) = await players.GetAsync(1, players.Gold, players.Kills);
         PlayerStats zeros = await players.GetAsync(2); // a missing key reads as zeros
         PlayerStats? none = await players.FindAsync(2); // or as null
+        // end-snippet
 
-        byte gun = await new ShipRepository(store).Guns.IncrementAsync("argo", index: 3, by: 99); // 15
+        // begin-snippet: array-element
+        var ships = new ShipRepository(store);
+        byte gun = await ships.Guns.IncrementAsync("argo", index: 3, by: 99); // 15: it saturates
         // end-snippet
 
         // begin-snippet: codec
@@ -46,12 +49,58 @@ public class Examples
     }
 
     [Fact]
+    public async Task OverflowPolicies()
+    {
+        var players = new PlayerStatsRepository(_store);
+
+        // begin-snippet: overflow
+        // Kills is a u32 with the default policy. Each of these players has none yet.
+        uint wrapped = await players.Kills.IncrementAsync(1, -1); // 4294967295
+        uint stopped = await players.Kills.IncrementAsync(2, -1, Overflow.Saturate); // 0
+        uint? refused = await players.Kills.TryIncrementAsync(3, -1); // null
+        // end-snippet
+
+        Assert.Equal((4294967295u, 0u, null), (wrapped, stopped, refused));
+    }
+
+    [Fact]
+    public void PlainCommands()
+    {
+        // begin-snippet: to-command
+        var kill = new PlayerStatsUpdate().IncrementKills(1).SetRewardClaimed(false);
+        string text = kill.ToCommand().ToString(); // INCRBY u32 #1 1 SET u1 64 0
+        // end-snippet
+
+        Assert.Equal("INCRBY u32 #1 1 SET u1 64 0", text);
+    }
+
+    [Fact]
+    public async Task Coalescing()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync();
+
+        // begin-snippet: coalescing
+        var store = new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true });
+        var scores = new ScoreRepository(store);
+
+        // A hundred callers share a few commands, and each gets its own answer, from 1 to 100.
+        uint[] totals = await Task.WhenAll(
+            Enumerable.Range(0, 100).Select(_ => scores.Points.IncrementAsync(7, 1))
+        );
+        // end-snippet
+
+        Assert.Equal(Enumerable.Range(1, 100), totals.Select(total => (int)total).Order());
+    }
+
+    [Fact]
     public async Task Updates()
     {
         var players = new PlayerStatsRepository(_store);
         await players.SetAsync(1, new(0, 10));
 
         // begin-snippet: update
+        // Player 1 has ten kills, and has not claimed the reward.
         var claim = new PlayerStatsUpdate()
             .RequireRewardClaimed(false)
             .RequireKillsAtLeast(10)
@@ -93,6 +142,7 @@ public class Examples
         await players.Gold.SetAsync(1, 100);
 
         // begin-snippet: transaction
+        // Player 1 has 100 gold.
         BitfieldTransactionResult trade = await store
             .CreateTransaction()
             .Update(players, 1, new PlayerStatsUpdate().IncrementGold(-30))
