@@ -97,6 +97,8 @@ public class RecipesTests
 
         // begin-snippet: recipe-daily
         var quest = new HeroUpdate().IncrementQuests(1).IncrementGold(50);
+
+        // The player has finished three quests today.
         var fourth = await heroes.UpdateAsync(1, quest); // RefusedBy is "Quests"
         DateTimeOffset reset = fourth.After.Quests.NextAt(clock.GetUtcNow()); // 04:00 in Tokyo
         // end-snippet
@@ -207,7 +209,7 @@ public class RecipesTests
         Task BuyAsync() => heroes.UpdateOnceAsync(1, purchase, "order-1", TimeSpan.FromDays(1));
 
         store.FailNextWrite(InMemoryFault.TimeoutAfterWrite);
-        await Assert.ThrowsAsync<BitfieldConnectionException>(BuyAsync); // applied, but who knows?
+        await Assert.ThrowsAsync<BitfieldConnectionException>(BuyAsync); // applied, but no reply
         await BuyAsync();
         Assert.Equal(900u, await heroes.Gold.GetAsync(1)); // paid once
         // end-snippet
