@@ -51,7 +51,7 @@ internal static class ShowCommand
             [
                 .. FieldText.Columns(field, run),
                 $"{field.Overflow}",
-                run < layout.Fields.Count ? Terminal.Plain(FieldText.Holds(field)) : "(retired)",
+                run < layout.Fields.Count ? Terminal.Plain(field.Meaning.Holds) : "(retired)",
                 Terminal.Plain(RuleText.Of(field.Rules)),
             ];
     }

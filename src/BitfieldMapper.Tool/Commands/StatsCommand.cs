@@ -79,13 +79,13 @@ internal static class StatsCommand
         {
             if (from == to)
             {
-                return FieldText.Number(field, from);
+                return field.Meaning.Show(from);
             }
 
             // Names would suggest an order that they do not have.
-            return field.Kind is FieldKind.Enum or FieldKind.Flags
+            return field.Meaning.Has(KindTraits.Names)
                 ? $"{from} to {to}"
-                : $"{FieldText.Number(field, from)} to {FieldText.Number(field, to)}";
+                : $"{field.Meaning.Show(from)} to {field.Meaning.Show(to)}";
         }
     }
 

@@ -65,7 +65,7 @@ internal static class TopCommand
                         new[]
                         {
                             Terminal.Plain(entry.Id.ToString()),
-                            Terminal.Plain(FieldText.Number(field, entry.Number)),
+                            Terminal.Plain(field.Meaning.Show(entry.Number)),
                         }
                     )
             );

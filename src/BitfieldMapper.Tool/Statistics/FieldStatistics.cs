@@ -26,14 +26,7 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
     {
         get
         {
-            if (
-                !HasValues
-                || layout.Kind
-                    is FieldKind.Boolean
-                        or FieldKind.Enum
-                        or FieldKind.Flags
-                        or FieldKind.Refilling
-            )
+            if (!HasValues || !layout.Meaning.Has(KindTraits.Grows))
             {
                 return null;
             }

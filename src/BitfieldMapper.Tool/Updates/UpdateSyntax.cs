@@ -92,14 +92,14 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
         if (comparison is "has" or "lacks")
         {
             var kind = comparison == "has" ? StepKind.RequireHas : StepKind.RequireLacks;
-            return field.Kind == FieldKind.Flags
+            return field.Meaning.Has(KindTraits.Flags)
                 ? [new(kind, field, index, FieldValues.Parse(value, layout.Name, field))]
                 : throw new FormatException(
                     $"{field.Name} holds no flags. Compare it with = < <= > or >=."
                 );
         }
 
-        if (field.Kind == FieldKind.Flags && comparison is not ("=" or "=="))
+        if (field.Meaning.Has(KindTraits.Flags) && comparison is not ("=" or "=="))
         {
             throw new FormatException($"{field.Name} holds flags. Test it with =, has or lacks.");
         }
@@ -172,13 +172,13 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
 
     private Step Move(FieldLayout field, int index, string value, bool adds)
     {
-        if (field.Kind == FieldKind.Flags)
+        if (field.Meaning.Has(KindTraits.Flags))
         {
             var flags = FieldValues.Parse(value, layout.Name, field);
             return new(adds ? StepKind.AddFlags : StepKind.RemoveFlags, field, index, flags);
         }
 
-        if (field.Kind is FieldKind.Boolean or FieldKind.Enum || field.Rules.IsNullable)
+        if (!field.Meaning.Has(KindTraits.Adds) || field.Rules.IsNullable)
         {
             throw new FormatException($"{field.Name} cannot be added to. Set it with =.");
         }

@@ -8,6 +8,7 @@ namespace BitfieldMapper;
 public sealed class FieldCodec<T>
 {
     private readonly string _record;
+    private readonly bool _clamps;
     private readonly Func<T, Int128> _toNumber;
     private readonly Func<long, T> _fromBits;
 
@@ -20,6 +21,7 @@ public sealed class FieldCodec<T>
     {
         _record = layout.Name;
         Layout = layout.Fields[field];
+        _clamps = Layout.Overflow == Overflow.Saturate && Layout.Meaning.Has(KindTraits.Clamps);
         _toNumber = toNumber;
         _fromBits = fromBits;
         var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);
@@ -51,11 +53,7 @@ public sealed class FieldCodec<T>
             );
         }
 
-        // The nearest enum member or date would be a different fact, not a capped amount.
-        var clamps =
-            Layout is
-            { Overflow: Overflow.Saturate, Kind: FieldKind.Number or FieldKind.Converted };
-        return clamps || Layout.Type.Holds(number)
+        return _clamps || Layout.Type.Holds(number)
             ? Layout.Type.Clamp(number)
             : throw new ArgumentOutOfRangeException(
                 nameof(value),

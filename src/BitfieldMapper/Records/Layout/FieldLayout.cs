@@ -31,6 +31,10 @@ public sealed class FieldLayout
         Converter = converter;
         EnumValues = [.. enumValues ?? []];
         Bounds = ValueRange.Of(type);
+        Meaning = Enum.IsDefined(kind)
+            ? FieldKinds.MeaningOf(this)
+            : throw new ArgumentOutOfRangeException(nameof(kind));
+        IsCount = Meaning.Has(KindTraits.Refills) || Meaning.Has(KindTraits.Resets);
     }
 
     /// <summary>The member's name.</summary>
@@ -78,9 +82,12 @@ public sealed class FieldLayout
                 : null;
             var type = Reset?.CountType ?? Type;
             Bounds = new(value.Min ?? type.MinValue, value.Max ?? type.MaxValue);
-            IsBounded = (value.Min ?? value.Max) is not null;
+            IsBounded = value.Min is not null || value.Max is not null;
         }
     } = FieldRules.None;
+
+    /// <summary>All that depends on the <see cref="Kind"/>.</summary>
+    internal MemberKind Meaning { get; }
 
     /// <summary>What a write may leave in the field, or in a resetting field's count.</summary>
     internal ValueRange Bounds { get; private init; }
@@ -88,7 +95,7 @@ public sealed class FieldLayout
     internal bool IsBounded { get; private init; }
 
     /// <summary>Whether it refills or resets, so that its value depends on the time.</summary>
-    internal bool IsCount => Kind is FieldKind.Refilling or FieldKind.Resetting;
+    internal bool IsCount { get; }
 
     internal Refill? Refill { get; private init; }
 
@@ -139,14 +146,14 @@ public sealed class FieldLayout
         var count = Reset?.CountOf(value) ?? value;
         if (Overflow != Overflow.Saturate)
         {
-            throw new ArgumentOutOfRangeException(
-                nameof(value),
-                this.DescribeMisfit(record, count)
-            );
+            throw new ArgumentOutOfRangeException(nameof(value), DescribeMisfit(record, count));
         }
 
         return value - count + Math.Clamp(count, Bounds.Min, Bounds.Max);
     }
+
+    internal string DescribeMisfit(string record, Int128 number) =>
+        $"{record}.{Name} cannot hold {Meaning.DescribeMisfit(number)}.";
 
     internal string DescribeBounds() =>
         IsBounded || Reset is not null

@@ -7,7 +7,7 @@ internal static class RuleChecks
 {
     public static void Check(FieldLayout field)
     {
-        if ((KindProblem(field) ?? ValueProblem(field)) is { } problem)
+        if ((KindProblem(field) ?? field.Meaning.Problem() ?? ValueProblem(field)) is { } problem)
         {
             throw new ArgumentException($"{UserText.Escape(field.ToString())} {problem}.");
         }
@@ -15,8 +15,14 @@ internal static class RuleChecks
 
     public static void Check(RecordLayout layout)
     {
-        var rules = layout.Rules;
-        var problem = rules switch
+        if ((RecordProblem(layout.Rules) ?? PackingProblem(layout)) is { } problem)
+        {
+            throw new ArgumentException($"{UserText.Escape(layout.Name)} {problem}.");
+        }
+    }
+
+    private static string? RecordProblem(RecordRules rules) =>
+        rules switch
         {
             { ExpiresAfterSeconds: < 1 or > RecordLimits.MaxExpirySeconds } =>
                 $"must expire after 1 to {RecordLimits.MaxExpirySeconds} seconds",
@@ -25,68 +31,85 @@ internal static class RuleChecks
             { MaxId: < 0 } => "has a MaxId below 0",
             { IdType: { } type } when !IdRule.IsKnown(type) =>
                 $"has the unknown id type {UserText.Quote(type)}",
-            _ when layout.RecordsPerKey is null => null,
-            { ExpiresAfterSeconds: not null } => "is packed, and so cannot expire",
-            _ when layout.Fields.Any(field => field.Rules.Initial is not null) =>
-                "is packed, and so cannot have initial values",
             _ => null,
         };
-        if (problem is not null)
+
+    private static string? PackingProblem(RecordLayout layout)
+    {
+        if (layout.RecordsPerKey is null)
         {
-            throw new ArgumentException($"{UserText.Escape(layout.Name)} {problem}.");
+            return null;
         }
+
+        if (layout.Rules.ExpiresAfterSeconds is not null)
+        {
+            return "is packed, and so cannot expire";
+        }
+
+        var hasInitial = layout.Fields.Any(field => field.Rules.Initial is not null);
+        return hasInitial ? "is packed, and so cannot have initial values" : null;
     }
 
     private static string? KindProblem(FieldLayout field)
     {
         var rules = field.Rules;
-        return field switch
+        var kind = field.Meaning;
+        if (rules.RefillMilliseconds is not null && !kind.Has(KindTraits.Refills))
         {
-            _ when rules.RefillMilliseconds is null == (field.Kind == FieldKind.Refilling) =>
-                "must have a refill rate exactly if it is a refilling count",
-            _ when rules.ResetPeriod is null == (field.Kind == FieldKind.Resetting) =>
-                "must have a period exactly if it is a resetting count",
-            {
-                Kind: FieldKind.Refilling,
-                Type: not { IsSigned: false, Width: RecordLimits.RefillBits }
-            } => "refills, and so must be a u48",
-            { Kind: FieldKind.Resetting, Type: not { IsSigned: false, Width: > Reset.DayBits } } =>
-                "resets, and so must be a u17 to u63",
-            _ when field.IsCount && (rules.Min ?? rules.Initial ?? field.Length) is not null =>
-                "is a count, and so has no minimum, initial value or length",
-            _ when !field.IsCount
-                    && field.Kind != FieldKind.Number
-                    && (rules.Min ?? rules.Max) is not null => "is no number, and so has no bounds",
-            _ when rules.IsNullable
-                    && field.Kind
-                        is not (FieldKind.Date or FieldKind.Timestamp or FieldKind.Duration) =>
-                "is no date or time, and so cannot be null",
-            _ => null,
-        };
+            return "is no refilling count, and so has no refill rate";
+        }
+
+        if (rules.ResetPeriod is not null && !kind.Has(KindTraits.Resets))
+        {
+            return "is no resetting count, and so has no period";
+        }
+
+        if (
+            field.IsCount
+            && (rules.Min is not null || rules.Initial is not null || field.Length is not null)
+        )
+        {
+            return "is a count, and so has no minimum, initial value or length";
+        }
+
+        if (field.IsBounded && !kind.Has(KindTraits.Bounds))
+        {
+            return "is no number, and so has no bounds";
+        }
+
+        if (rules.IsNullable && !kind.Has(KindTraits.Null))
+        {
+            return "is no date or time, and so cannot be null";
+        }
+
+        return null;
     }
 
     private static string? ValueProblem(FieldLayout field)
     {
-        var rules = field.Rules;
-        if (rules.RefillMilliseconds is { } interval)
+        // A refilling count's Max is its capacity, and no bound on the stored moment.
+        if (field.Refill is not null)
         {
-            var fits =
-                interval >= 1
-                && rules.Max >= 1
-                && (Int128)interval * rules.Max.Value <= RecordLimits.MaxRefillMilliseconds;
-            return fits ? null : "needs a maximum of 1 or more, and must refill within ten years";
+            return null;
+        }
+
+        var rules = field.Rules;
+        if (rules.AtHour is < 0 or > 23)
+        {
+            return "must reset at an hour from 0 to 23";
         }
 
         var type = field.Reset?.CountType ?? field.Type;
-        return rules switch
+        if (!type.Holds(rules.Min ?? 0) || !type.Holds(rules.Max ?? 0))
         {
-            { AtHour: < 0 or > 23 } => "must reset at an hour from 0 to 23",
-            _ when !type.Holds(rules.Min ?? 0) || !type.Holds(rules.Max ?? 0) =>
-                $"has a bound outside its type: {type.DescribeRange()}",
-            _ when field.IsBounded && field.Overflow == Overflow.Wrap =>
-                "has bounds, and so cannot wrap",
-            _ when !field.Bounds.Contains(rules.Initial ?? 0) => "starts outside its bounds",
-            _ => null,
-        };
+            return $"has a bound outside its type: {type.DescribeRange()}";
+        }
+
+        if (field.IsBounded && field.Overflow == Overflow.Wrap)
+        {
+            return "has bounds, and so cannot wrap";
+        }
+
+        return field.Bounds.Contains(rules.Initial ?? 0) ? null : "starts outside its bounds";
     }
 }

@@ -6,9 +6,6 @@ internal sealed record CsvColumn(FieldLayout Field, int Index)
     public const string Id = "id";
     public const string ExpiresAt = "expiresAt";
 
-    /// <summary>Ends the heading of a field whose converter has not been applied.</summary>
-    public const string RawMark = " (raw)";
-
     public string Name
     {
         get
@@ -21,7 +18,7 @@ internal sealed record CsvColumn(FieldLayout Field, int Index)
         }
     }
 
-    public string Heading => Field.Kind == FieldKind.Converted ? Name + RawMark : Name;
+    public string Heading => Name + Field.Meaning.HeadingMark;
 
     public static CsvColumn[] Of(RecordLayout layout) =>
         [

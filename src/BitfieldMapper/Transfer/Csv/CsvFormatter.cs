@@ -39,23 +39,20 @@ internal sealed class CsvFormatter(RecordTable table, IBufferWriter<byte> output
     {
         var field = column.Field;
         var bits = field.Read(record, column.Index);
-        if (field.Kind == FieldKind.Boolean && bits is 0 or 1)
-        {
-            return bits == 1 ? "true" : "false";
-        }
-
         if (FieldValues.IsNull(field, bits))
         {
             return "";
         }
 
-        if (FieldValues.Spell(field, bits) is not { } text)
+        if (field.Meaning.Spell(bits) is not { } text)
         {
             return SpreadsheetText.Protect(bits);
         }
 
-        // A spreadsheet would save a bare date in the order of its user's country.
-        return field.Kind == FieldKind.Date ? SpreadsheetText.Protect(text) : text;
+        // A bare date, for one, would be saved in the order of the user's country.
+        return field.Meaning.Has(KindTraits.SurvivesSpreadsheets)
+            ? text
+            : SpreadsheetText.Protect(text);
     }
 
     private void WriteRow(string id, IEnumerable<string> fields, string expiry)

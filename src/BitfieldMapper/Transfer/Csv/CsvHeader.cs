@@ -60,9 +60,9 @@ internal sealed class CsvHeader
     private static string? Find(string cell, ILookup<string, string> known)
     {
         var name = SpreadsheetText.Unprotect(cell);
-        if (name.EndsWith(CsvColumn.RawMark, StringComparison.OrdinalIgnoreCase))
+        if (name.EndsWith(ConvertedKind.RawMark, StringComparison.OrdinalIgnoreCase))
         {
-            name = name[..^CsvColumn.RawMark.Length];
+            name = name[..^ConvertedKind.RawMark.Length];
         }
 
         var matches = known[name].ToList();

@@ -109,7 +109,7 @@ internal sealed partial class CsvParser(RecordTable table)
         if (
             NumberText.Integer(text) is { } number
             && field.Type.Holds(number)
-            && FieldValues.Spell(field, (long)number) is null
+            && field.Meaning.Spell((long)number) is null
         )
         {
             return FieldValues.Checked(number, record, field);

@@ -96,24 +96,15 @@ internal static class Exporter
         json.WriteEndArray();
     }
 
-    // An enum goes as its number, which outlives a rename and covers values without a name.
-    public static void WriteValue(Utf8JsonWriter json, FieldLayout field, long bits)
+    private static void WriteValue(Utf8JsonWriter json, FieldLayout field, long bits)
     {
-        if (field.Kind == FieldKind.Boolean && bits is 0 or 1)
-        {
-            json.WriteBooleanValue(bits == 1);
-        }
-        else if (FieldValues.IsNull(field, bits))
+        if (FieldValues.IsNull(field, bits))
         {
             json.WriteNullValue();
         }
-        else if (FieldValues.Spell(field, bits) is { } text)
-        {
-            json.WriteStringValue(text);
-        }
         else
         {
-            json.WriteNumberValue(bits);
+            field.Meaning.WriteJson(json, bits);
         }
     }
 }

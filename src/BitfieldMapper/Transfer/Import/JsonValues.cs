@@ -50,16 +50,10 @@ internal static class JsonValues
     /// </summary>
     public static long Bits(ref Utf8JsonReader reader, string record, FieldLayout field)
     {
-        // For a count that would be a trap: 5 is a moment in 1970, and not five units.
         if (
             reader.TokenType == JsonTokenType.Number
             && reader.TryGetInt64(out var stored)
-            && !(
-                field.IsCount
-                && stored > 0
-                && field.Type.Holds(stored)
-                && FieldValues.Spell(field, stored) is not null
-            )
+            && !CouldBeMeantAsCount(stored, field)
         )
         {
             return FieldValues.Checked(stored, record, field);
@@ -67,4 +61,11 @@ internal static class JsonValues
 
         return FieldValues.Parse(Text(ref reader), record, field);
     }
+
+    // As a count's stored number, 5 is a moment in 1970, and not five units.
+    private static bool CouldBeMeantAsCount(long stored, FieldLayout field) =>
+        field.IsCount
+        && stored > 0
+        && field.Type.Holds(stored)
+        && field.Meaning.Spell(stored) is not null;
 }

@@ -20,7 +20,7 @@ internal sealed class LayoutComparison
 
         // By name first, so that two fields that trade places are not taken for two renames.
         Pair([.. before.Fields, .. before.Retired], (old, next) => old.Name == next.Name);
-        Pair(before.Fields, (old, next) => HasSameBits(old, next) && Meaning(old) == Meaning(next));
+        Pair(before.Fields, (old, next) => HasSameBits(old, next) && HasSameMeaning(old, next));
         foreach (var field in after.Fields)
         {
             if (_predecessors.TryGetValue(field, out var old))
@@ -64,18 +64,8 @@ internal sealed class LayoutComparison
     private static bool HasSameBits(FieldLayout a, FieldLayout b) =>
         (a.Type, a.Offset, a.Count) == (b.Type, b.Offset, b.Count);
 
-    // A number, a bool and an enum all store the number as it is.
-    private static string Meaning(FieldLayout field) =>
-        field.Kind switch
-        {
-            FieldKind.Date => "a date",
-            FieldKind.Timestamp => "a timestamp",
-            FieldKind.Duration => "a duration",
-            FieldKind.Refilling => "a refilling count",
-            FieldKind.Resetting => "a resetting count",
-            FieldKind.Converted => $"the converter {field.Converter}",
-            _ => "a plain number",
-        };
+    private static bool HasSameMeaning(FieldLayout a, FieldLayout b) =>
+        a.Meaning.StoredAs == b.Meaning.StoredAs;
 
     private static string Packing(RecordLayout layout) =>
         layout.RecordsPerKey is not null
@@ -155,14 +145,14 @@ internal sealed class LayoutComparison
 
     private void CompareFields(FieldLayout old, FieldLayout field)
     {
-        var sameMeaning = Meaning(old) == Meaning(field);
+        var sameMeaning = HasSameMeaning(old, field);
         Breaking(old.Offset != field.Offset, DescribeMove(old, field));
         Breaking(
             old.Type.Width != field.Type.Width || old.Count != field.Count,
             $"was resized from {old}"
         );
         Breaking(old.Type.IsSigned != field.Type.IsSigned, $"changed its sign from {old}");
-        Breaking(!sameMeaning, $"changed from {Meaning(old)} to {Meaning(field)}");
+        Breaking(!sameMeaning, $"changed from {old.Meaning.StoredAs} to {field.Meaning.StoredAs}");
         Safe(
             sameMeaning && old.Kind != field.Kind,
             $"changed its kind from {old.Kind} to {field.Kind}"
@@ -222,8 +212,7 @@ internal sealed class LayoutComparison
     }
 
     private FieldLayout WithEarlierValues(FieldLayout field) =>
-        field.Kind is FieldKind.Enum or FieldKind.Flags
-        && _predecessors.TryGetValue(field, out var old)
+        field.Meaning.Has(KindTraits.Names) && _predecessors.TryGetValue(field, out var old)
             ? field.With(
                 field.Rules,
                 [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]

@@ -64,13 +64,12 @@ internal static class LayoutJson
     // The lowest version that can hold the layout, so that earlier releases read all they can.
     private static int VersionOf(RecordLayout layout)
     {
-        var fitsFirst =
-            layout.Rules == RecordRules.None
-            && layout.Pattern.Parts.Count == 0
-            && layout
-                .Fields.Concat(layout.Retired)
-                .All(field => field.Rules == FieldRules.None && field.Kind != FieldKind.Duration);
-        return fitsFirst ? 1 : 2;
+        var fields = layout.Fields.Concat(layout.Retired).ToList();
+        var hasRules =
+            layout.Rules != RecordRules.None
+            || fields.Exists(field => field.Rules != FieldRules.None);
+        var forSettings = hasRules || layout.Pattern.Parts.Count > 0 ? 2 : 1;
+        return Math.Max(forSettings, fields.Max(field => field.Meaning.FormatVersion));
     }
 
     private static RecordLayout FromDocument(LayoutDocument document) =>

@@ -35,3 +35,24 @@ public enum FieldKind
     /// </summary>
     Resetting,
 }
+
+internal static class FieldKinds
+{
+    // No default case, so that a kind which is missing here fails the build.
+#pragma warning disable CS8524
+    public static MemberKind MeaningOf(FieldLayout field) =>
+        field.Kind switch
+        {
+            FieldKind.Number => new NumberKind(field),
+            FieldKind.Boolean => new BooleanKind(field),
+            FieldKind.Enum => new EnumKind(field),
+            FieldKind.Flags => new FlagsKind(field),
+            FieldKind.Date => new DateKind(field),
+            FieldKind.Timestamp => new TimestampKind(field),
+            FieldKind.Converted => new ConvertedKind(field),
+            FieldKind.Duration => new DurationKind(field),
+            FieldKind.Refilling => new RefillingKind(field),
+            FieldKind.Resetting => new ResettingKind(field),
+        };
+#pragma warning restore CS8524
+}

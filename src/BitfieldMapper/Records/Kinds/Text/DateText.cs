@@ -6,6 +6,11 @@ namespace BitfieldMapper;
 /// <summary>Dates and times, in each spelling that has only one meaning.</summary>
 internal static partial class DateText
 {
+    public const string TimeWithZone = "a time with its zone, such as 2026-03-01T12:00:00Z";
+    public const string YearFirst = "Write the year first, in four digits.";
+    public const string YearFirstAndZone =
+        "Write the year first, in four digits, and the zone as Z, UTC or an offset such as -06:00.";
+
     private const DateTimeStyles Styles =
         DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces;
 
@@ -58,15 +63,15 @@ internal static partial class DateText
         }
 
         text = Simplified(text);
-        var parts = DayClockAndZone().Match(text);
-        if (!parts.Success)
+        var match = DayClockAndZone().Match(text);
+        if (!match.Success)
         {
             return ReadDay(text);
         }
 
-        var isMidnight = ReadClock(parts) == TimeOnly.MinValue;
-        var isUtcOrZoneless = OffsetOf(parts) is null or "+00:00";
-        return isMidnight && isUtcOrZoneless ? ReadDay(parts.Groups["day"].Value) : null;
+        var isMidnight = ReadClock(match) == TimeOnly.MinValue;
+        var isUtcOrZoneless = OffsetOf(match) is null or "+00:00";
+        return isMidnight && isUtcOrZoneless ? ReadDay(match.Groups["day"].Value) : null;
     }
 
     /// <summary>Null also for a time without a zone.</summary>
@@ -80,12 +85,12 @@ internal static partial class DateText
     private static string? AsIso(string text)
     {
         text = Simplified(text);
-        var parts = DayClockAndZone().Match(text);
+        var match = DayClockAndZone().Match(text);
         if (
             RangeOfHours().IsMatch(text)
-            || OffsetOf(parts) is not { } offset
-            || ReadDay(parts.Groups["day"].Value) is not { } day
-            || ReadClock(parts) is not { } clock
+            || OffsetOf(match) is not { } offset
+            || ReadDay(match.Groups["day"].Value) is not { } day
+            || ReadClock(match) is not { } clock
         )
         {
             return null;
@@ -105,9 +110,9 @@ internal static partial class DateText
             ? day
             : null;
 
-    private static TimeOnly? ReadClock(Match parts)
+    private static TimeOnly? ReadClock(Match match)
     {
-        var text = $"{parts.Groups["clock"]} {parts.Groups["half"]}".TrimEnd();
+        var text = $"{match.Groups["clock"]} {match.Groups["half"]}".TrimEnd();
         return TimeOnly.TryParseExact(
             text,
             ClockFormats,
@@ -119,15 +124,15 @@ internal static partial class DateText
             : null;
     }
 
-    private static string? OffsetOf(Match parts)
+    private static string? OffsetOf(Match match)
     {
-        if (parts.Groups["utc"].Success)
+        if (match.Groups["utc"].Success)
         {
             return "+00:00";
         }
 
-        var minutes = parts.Groups["minutes"].Value.PadLeft(2, '0');
-        return parts.Groups["hours"].Success ? $"{parts.Groups["hours"]}:{minutes}" : null;
+        var minutes = match.Groups["minutes"].Value.PadLeft(2, '0');
+        return match.Groups["hours"].Success ? $"{match.Groups["hours"]}:{minutes}" : null;
     }
 
     private static string Simplified(string text)
