@@ -45,27 +45,15 @@ internal static class CodecEmitter
         for (var i = 0; i < record.Fields.Count; i++)
         {
             var field = record.Fields[i];
-            var codec = $"{Library}FieldCodecs.{FieldCodec(field.Value, i)}";
-            if (field.Value.IsNullable)
+            var codec = $"{Library}FieldCodecs.{field.Kind.CodecCall($"Layout, {i}")}";
+            if (field.Kind.IsNullable)
             {
                 codec = $"{Library}FieldCodecs.ForNullable(Layout, {i}, {codec})";
             }
 
             code.Line(
-                $"public static readonly {Library}FieldCodec<{field.Value.TypeName}> {Identifier(field.Alias)} = {codec};"
+                $"public static readonly {Library}FieldCodec<{field.Kind.TypeName}> {Identifier(field.Alias)} = {codec};"
             );
         }
     }
-
-    private static string FieldCodec(ValueModel value, int index) =>
-        value switch
-        {
-            { Kind: ValueKind.Number } => $"ForNumber<{value.TypeName}>(Layout, {index})",
-            { Converter: { } converter } =>
-                $"ForConverted<{value.TypeName}>(Layout, {index}, new {converter.TypeName}())",
-            { IsEnum: true } =>
-                $"ForEnum<{value.TypeName}>(Layout, {index}, static value => ({value.UnderlyingType})value, static bits => ({value.TypeName})bits)",
-            { IsDateTime: true } => $"ForDateTime(Layout, {index})",
-            _ => $"For{value.Kind}(Layout, {index})",
-        };
 }

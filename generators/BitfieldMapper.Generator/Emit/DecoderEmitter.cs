@@ -27,21 +27,10 @@ internal static class DecoderEmitter
         construction.WriteAccessors();
     }
 
-    private static string Value(FieldModel field, List<RecordWord> words)
-    {
-        if (field.IsArray)
-        {
-            return $"{field.Codec()}.Read(source)";
-        }
-
-        var bits = Bits(field, words);
-        return field.Value switch
-        {
-            { Kind: ValueKind.Boolean } => $"({bits}) != 0",
-            { Kind: ValueKind.Number } or { IsEnum: true } => $"({field.Value.TypeName})({bits})",
-            _ => $"{field.Codec()}.FromBits((long)({bits}))",
-        };
-    }
+    private static string Value(FieldModel field, List<RecordWord> words) =>
+        field.IsArray
+            ? $"{field.Codec()}.Read(source)"
+            : field.Kind.Decode(field, Bits(field, words));
 
     /// <summary>
     /// The field's number: gathered from its words, then masked or sign-extended.

@@ -143,7 +143,7 @@ internal static class EncoderEmitter
         }
 
         var toBits = $"{field.Codec()}.ToBits({value})";
-        if (!field.Value.IsWiderThanField)
+        if (!field.Kind.IsWiderThanField)
         {
             code.Line($"long {local} = {toBits};");
             return;
@@ -157,19 +157,12 @@ internal static class EncoderEmitter
 
     // What can fail is read before the first store. The rest is read where it is stored, which
     // spares registers.
-    private static bool CanFail(FieldModel field)
-    {
-        var value = field.Value;
-        var isPlainBits = value.IsEnum || value.Kind is ValueKind.Number or ValueKind.Boolean;
-        return field.IsArray || value.IsWiderThanField || !isPlainBits;
-    }
+    private static bool CanFail(FieldModel field) =>
+        field.IsArray || field.Kind.IsWiderThanField || !field.Kind.Has(KindTraits.Primitive);
 
     private static string Unsigned(FieldModel field)
     {
-        var value =
-            field.Value.Kind == ValueKind.Boolean
-                ? $"({Read(field)} ? 1UL : 0UL)"
-                : $"(ulong){Checked(field)}";
+        var value = field.Kind.Unsigned(Checked(field));
 
         // A negative value has ones above its width, which would reach its neighbours.
         return field.Bits is { IsSigned: true, Width: < 64 }

@@ -5,6 +5,8 @@ namespace BitfieldMapper.Generator;
 /// <summary>The codec's Layout property: the declaration as data.</summary>
 internal static class LayoutEmitter
 {
+    private const string DefaultKind = "Number";
+
     public static void Write(CodeWriter code, RecordModel record)
     {
         var recordsPerKey = record.RecordsPerKey is { } count ? Literal(count) : "null";
@@ -22,23 +24,15 @@ internal static class LayoutEmitter
     private static string FieldLayout(FieldModel field)
     {
         var bits = field.Bits;
-        var value = field.Value;
-        var enumValues = string.Join(
-            ", ",
-            value.EnumValues.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})")
-        );
         string?[] arguments =
         [
             Literal(field.Name),
             Literal(bits.Type),
             bits.IsIndexed ? Literal($"#{bits.Offset / bits.Width}") : Literal(bits.Offset),
             $"{Library}Overflow.{field.Overflow}",
-            value.Kind == ValueKind.Number ? null : $"{Library}FieldKind.{value.Kind}",
+            field.Kind.Name == DefaultKind ? null : $"{Library}FieldKind.{field.Kind.Name}",
             bits.Length is { } length ? $"length: {length}" : null,
-            value.Converter is { } converter ? $"converter: {Literal(converter.Name)}" : null,
-            value.IsEnum
-                ? $"enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {enumValues} }}"
-                : null,
+            field.Kind.LayoutArgument(),
         ];
         return $"new {Library}FieldLayout({Join(arguments)}){RulesOf(field)}";
     }
@@ -51,7 +45,7 @@ internal static class LayoutEmitter
             Setting("Min", rules.Min),
             Setting("Max", rules.Max),
             Setting("Initial", rules.Initial),
-            field.Value.IsNullable ? "IsNullable = true" : null,
+            field.Kind.IsNullable ? "IsNullable = true" : null,
             Setting("RefillMilliseconds", rules.RefillMilliseconds),
             rules.ResetPeriod is { } period ? $"ResetPeriod = {Library}ResetPeriod.{period}" : null,
             Setting("TimeZone", rules.TimeZone),

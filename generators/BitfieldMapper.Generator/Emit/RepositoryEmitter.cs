@@ -23,7 +23,7 @@ internal static class RepositoryEmitter
                 {
                     code.Summary(field.Describe());
                     code.Line(
-                        $"{field.Accessibility} {Library}{Accessor(record, field)} {Identifier(field.Alias)} {{ get; }}"
+                        $"{field.Accessibility} {Library}{field.Kind.Accessor(record.TypeName, field)} {Identifier(field.Alias)} {{ get; }}"
                     );
                 }
 
@@ -63,21 +63,5 @@ internal static class RepositoryEmitter
                 code.Line($"this.{Identifier(field.Alias)} = new(this, {record.CodecOf(field)});");
             }
         });
-    }
-
-    private static string Accessor(RecordModel record, FieldModel field)
-    {
-        var types = $"<{record.TypeName}, {field.Value.TypeName}>";
-        return field switch
-        {
-            { IsArray: true, Value.Kind: ValueKind.Number } => "NumberArrayField" + types,
-            { IsArray: true } => "ArrayField" + types,
-            { Value.Kind: ValueKind.Number } => "NumberField" + types,
-            { Value.Kind: ValueKind.Flags } => "FlagsField" + types,
-            { Value.Kind: ValueKind.Refilling } => $"RefillingField<{record.TypeName}>",
-            { Value.Kind: ValueKind.Resetting } => $"ResettingField<{record.TypeName}>",
-            { IsOrdered: true } => "OrderedField" + types,
-            _ => "Field" + types,
-        };
     }
 }

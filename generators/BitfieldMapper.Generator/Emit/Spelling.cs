@@ -52,31 +52,9 @@ internal static class Spelling
     public static string Describe(this FieldModel field)
     {
         var count = field.IsArray ? $"{field.Bits.Length} elements of " : "";
-        var overflow =
-            field.Value.Kind == ValueKind.Refilling ? "" : $", overflow {field.Overflow}";
+        var overflow = field.Kind.Has(KindTraits.Refills) ? "" : $", overflow {field.Overflow}";
         var initial = field.Rules.Initial is { } value ? $", initially {Literal(value)}" : "";
-        var zero = field.Value.IsNullable ? ", zero is null" : "";
-        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}, {DescribeValues(field)}{zero}{initial}{overflow}.";
-    }
-
-    private static string DescribeValues(FieldModel field)
-    {
-        var rules = field.Rules;
-        var bits = field.Bits;
-        if (field.Value.Kind == ValueKind.Resetting)
-        {
-            bits = bits with { Width = bits.Width - RecordLimits.ResetDayBits };
-        }
-
-        var range = $"{Literal(rules.Min ?? bits.Min)} to {Literal(rules.Max ?? bits.Max)}";
-        return field.Value.Kind switch
-        {
-            ValueKind.Date => $"{range} days since 1970-01-01",
-            ValueKind.Timestamp => $"{range} Unix seconds",
-            ValueKind.Duration => $"{range} milliseconds",
-            ValueKind.Refilling => $"{range}, regaining one every {rules.RefillMilliseconds} ms",
-            ValueKind.Resetting => $"{range} in each {rules.ResetPeriod!.ToLowerInvariant()}",
-            _ => range,
-        };
+        var zero = field.Kind.IsNullable ? ", zero is null" : "";
+        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}, {field.Kind.Describe(field)}{zero}{initial}{overflow}.";
     }
 }

@@ -42,7 +42,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     private void WriteSteps(FieldModel field)
     {
         WriteSets(field);
-        if (field.Value.Kind is ValueKind.Number or ValueKind.Resetting)
+        if (field.Kind.Has(KindTraits.Increments))
         {
             Step(
                 field,
@@ -52,12 +52,12 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
             );
         }
 
-        if (field.Value.Kind == ValueKind.Refilling)
+        if (field.Kind.Has(KindTraits.Refills))
         {
             WriteSpendAndRestore(field);
         }
 
-        if (field.Value.IsCount)
+        if (field.Kind is CountKind)
         {
             WriteRangeGuards(field, "long", $"{Steps}RequireCount(this, {record.CodecOf(field)}");
             return;
@@ -66,16 +66,16 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         Step(
             field,
             "Requires this value in",
-            $"Require{field.Alias}({IndexParameter(field)}{field.Value.TypeName} value)",
+            $"Require{field.Alias}({IndexParameter(field)}{field.Kind.TypeName} value)",
             $"AddGuard({Element(field)}, value, value)"
         );
         if (field.IsOrdered)
         {
-            WriteRangeGuards(field, field.Value.PlainTypeName, $"AddGuard({Element(field)}");
+            WriteRangeGuards(field, field.Kind.PlainTypeName, $"AddGuard({Element(field)}");
             WriteRaiseAndLower(field);
         }
 
-        if (field.Value.Kind == ValueKind.Flags)
+        if (field.Kind.Has(KindTraits.Flags))
         {
             WriteFlagSteps(field);
         }
@@ -83,7 +83,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
 
     private void WriteSets(FieldModel field)
     {
-        var type = field.Value.TypeName;
+        var type = field.Kind.TypeName;
         Step(
             field,
             "Sets",
@@ -126,7 +126,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
 
     private void WriteRaiseAndLower(FieldModel field)
     {
-        var parameters = $"({IndexParameter(field)}{field.Value.PlainTypeName} value)";
+        var parameters = $"({IndexParameter(field)}{field.Kind.PlainTypeName} value)";
         Step(
             field,
             "Keeps the greater of this value and",
@@ -158,7 +158,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
             Step(
                 field,
                 verb,
-                $"{FreeName(method)}({IndexParameter(field)}{field.Value.TypeName} flags)",
+                $"{FreeName(method)}({IndexParameter(field)}{field.Kind.TypeName} flags)",
                 $"{Steps}{helper}(this, {Element(field)}, flags, set: {set})"
             );
     }

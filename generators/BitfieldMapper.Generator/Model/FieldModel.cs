@@ -7,14 +7,14 @@ namespace BitfieldMapper.Generator;
 /// </param>
 /// <param name="Accessibility">That of the generated members.</param>
 /// <param name="Bits">Where it is stored.</param>
-/// <param name="Value">What it holds, or what each element holds.</param>
+/// <param name="Kind">What it holds, or what each element holds.</param>
 /// <param name="Overflow">The name of its policy.</param>
 internal sealed record FieldModel(
     string Name,
     string Alias,
     string Accessibility,
     BitSpan Bits,
-    ValueModel Value,
+    MemberKind Kind,
     string Overflow
 )
 {
@@ -25,11 +25,9 @@ internal sealed record FieldModel(
     /// <summary>
     /// Whether values compare as their bits do. In a signed field, null would lie among the dates.
     /// </summary>
-    public bool IsOrdered =>
-        Value.Kind
-            is ValueKind.Number
-                or ValueKind.Date
-                or ValueKind.Timestamp
-                or ValueKind.Duration
-        && !(Value.IsNullable && Bits.IsSigned);
+    public bool IsOrdered => Kind.Has(KindTraits.Ordered) && !(Kind.IsNullable && Bits.IsSigned);
+
+    /// <summary>Its bounds in words, or else its type's.</summary>
+    public string Range =>
+        FormattableString.Invariant($"{Rules.Min ?? Bits.Min} to {Rules.Max ?? Bits.Max}");
 }

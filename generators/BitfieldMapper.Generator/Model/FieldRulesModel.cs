@@ -21,5 +21,5 @@ internal sealed record FieldRulesModel
     /// <summary>
     /// A refilling count's Max is its capacity, and no bound on the stored moment.
     /// </summary>
-    public bool IsBounded => RefillMilliseconds is null && (Min ?? Max) is not null;
+    public bool IsBounded => RefillMilliseconds is null && (Min is not null || Max is not null);
 }

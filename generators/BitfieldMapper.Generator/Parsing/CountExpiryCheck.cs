@@ -6,9 +6,6 @@ namespace BitfieldMapper.Generator;
 /// </summary>
 internal static class CountExpiryCheck
 {
-    private const long Hour = 3600;
-    private const long Day = 24 * Hour;
-
     public static void Report(
         string record,
         RecordRulesModel rules,
@@ -21,8 +18,8 @@ internal static class CountExpiryCheck
             return;
         }
 
-        var longest = fields.OrderByDescending(field => SecondsInUse(field.Rules)).First();
-        var needed = SecondsInUse(longest.Rules);
+        var longest = fields.OrderByDescending(SecondsInUse).First();
+        var needed = SecondsInUse(longest);
         if (needed == 0 || (rules.SlidingExpiry && seconds >= needed))
         {
             return;
@@ -31,29 +28,6 @@ internal static class CountExpiryCheck
         findings.Add(Rules.ExpiryCutsCount, findings.RecordAttribute, record, longest.Name, needed);
     }
 
-    /// <summary>How long a write to a count can matter. Zero for any other field.</summary>
-    private static long SecondsInUse(FieldRulesModel rules)
-    {
-        if (rules is { RefillMilliseconds: { } interval, Max: { } max })
-        {
-            return ((max * interval) + 999) / 1000;
-        }
-
-        return rules.ResetPeriod switch
-        {
-            "Day" => Day + SecondsRepeatedIn(rules.TimeZone),
-            "Week" => (7 * Day) + SecondsRepeatedIn(rules.TimeZone),
-            "Month" => (31 * Day) + SecondsRepeatedIn(rules.TimeZone),
-            _ => 0,
-        };
-    }
-
-    // A build must not depend on its machine's zones, and any zone may take up summer time.
-    private static long SecondsRepeatedIn(string? zone) =>
-        zone switch
-        {
-            null or "UTC" or "Etc/UTC" => 0,
-            "Antarctica/Troll" => 2 * Hour,
-            _ => Hour,
-        };
+    private static long SecondsInUse(FieldModel field) =>
+        field.Kind is CountKind count ? count.SecondsInUse(field.Rules) : 0;
 }

@@ -31,7 +31,7 @@ internal static class DefaultValueCheck
             }
 
             // A converter's Initial is a stored number, which cannot be compared with a value.
-            var isConverted = field.Value.Kind == ValueKind.Converted;
+            var isConverted = !field.Kind.Has(KindTraits.Primitive);
             var number = Convert.ToDecimal(constant, CultureInfo.InvariantCulture);
             if (number == 0 || number == initial || (isConverted && initial is not null))
             {

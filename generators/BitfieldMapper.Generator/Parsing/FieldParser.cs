@@ -38,17 +38,14 @@ internal static class FieldParser
             return null;
         }
 
-        var type = bits.Length is null ? member.Type : member.ElementType;
-        var converter = attribute.Named("Converter") as ITypeSymbol;
-        var value = new ValueParser(member, bits, compilation, findings).Parse(type, converter);
-        if (value is null)
+        if (MemberKinds.Of(new(member, bits, compilation, findings)) is not { } kind)
         {
             return null;
         }
 
         var isPublic = member.Symbol.DeclaredAccessibility == Accessibility.Public;
         var accessibility = isPublic ? "public" : "internal";
-        var field = new FieldModel(member.Name, member.Name, accessibility, bits, value, overflow);
+        var field = new FieldModel(member.Name, member.Name, accessibility, bits, kind, overflow);
         var rulesParser = new FieldRulesParser(member, field, isPacked, findings);
         if (rulesParser.Parse() is not { } rules)
         {

@@ -23,7 +23,7 @@ internal sealed class FieldRulesParser(
     /// <summary>Null after an error.</summary>
     public FieldRulesModel? Parse()
     {
-        if (field.Value.IsCount || member.Refills.Any() || member.Resets.Any())
+        if (field.Kind is CountKind || member.Refills.Any() || member.Resets.Any())
         {
             return new CountParser(member, field, findings).Parse();
         }
@@ -59,13 +59,14 @@ internal sealed class FieldRulesParser(
             return "has Initial, but a packed record shares its key and always starts as zeros; remove Initial, or the packing";
         }
 
-        if (value is null || !TakesInitialOf(type))
+        // A constant without a value is an array, which no kind takes.
+        if (field.Kind.WantedInitial(value is null ? null : type, member) is { } wanted)
         {
-            return $"has an Initial of type {type?.ShortName()}; use {WantedInitial()}";
+            return $"has an Initial of type {type?.ShortName()}; use {wanted}";
         }
 
-        var number = ToNumber(value);
-        var readable = ReadableRange(field.Value.Kind);
+        var number = ToNumber(value!);
+        var readable = field.Kind.Readable;
         var least = Math.Max(Min ?? field.Bits.Min, readable.Min);
         var greatest = Math.Min(Max ?? field.Bits.Max, readable.Max);
         if (number < least || number > greatest)
@@ -78,16 +79,6 @@ internal sealed class FieldRulesParser(
         return null;
     }
 
-    // The stored numbers that have a value: the years 1 to 9999, and what a TimeSpan holds.
-    private static (long Min, long Max) ReadableRange(ValueKind kind) =>
-        kind switch
-        {
-            ValueKind.Date => (-719_162, 2_932_896),
-            ValueKind.Timestamp => (-62_135_596_800, 253_402_300_799),
-            ValueKind.Duration => (-922_337_203_685_477, 922_337_203_685_477),
-            _ => (long.MinValue, long.MaxValue),
-        };
-
     private static decimal ToNumber(object value) =>
         Convert.ToDecimal(value, CultureInfo.InvariantCulture);
 
@@ -98,7 +89,7 @@ internal sealed class FieldRulesParser(
             return null;
         }
 
-        if (field.Value.Kind != ValueKind.Number)
+        if (!field.Kind.Has(KindTraits.Bounds))
         {
             return "has Min or Max, which only an integer without a converter or a count can have; remove them";
         }
@@ -129,23 +120,4 @@ internal sealed class FieldRulesParser(
             : "set Initial";
         return $"starts at zero, which is outside its bounds; {advice}";
     }
-
-    private bool TakesInitialOf(ITypeSymbol? type)
-    {
-        if (field.Value.Kind == ValueKind.Boolean || field.Value.IsEnum)
-        {
-            return type.SameAs(member.ElementType);
-        }
-
-        return IntegerType.Of(type) is not null;
-    }
-
-    private string WantedInitial() =>
-        field.Value.Kind switch
-        {
-            ValueKind.Number => "an integer",
-            ValueKind.Boolean => "true or false",
-            ValueKind.Enum or ValueKind.Flags => $"a member of {member.ElementType.ShortName()}",
-            _ => "an integer, which is the stored number",
-        };
 }

@@ -7,8 +7,6 @@ internal static class LibraryTypes
 {
     public const string RecordId = "BitfieldMapper.RecordId";
     public const string Store = "BitfieldMapper.BitfieldStore";
-    public const string RefillingCount = "BitfieldMapper.RefillingCount";
-    public const string ResettingCount = "BitfieldMapper.ResettingCount";
 
     public static bool IsInLibrary(this ISymbol symbol) =>
         symbol.ContainingAssembly?.Name == "BitfieldMapper";

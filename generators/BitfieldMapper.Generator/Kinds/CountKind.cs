@@ -1,0 +1,20 @@
+using Microsoft.CodeAnalysis;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>A kind whose value depends on the time, by a rule that an attribute gives.</summary>
+internal abstract record CountKind(string TypeName) : MemberKind(TypeName)
+{
+    /// <summary>What to say unless the member has that attribute exactly once.</summary>
+    public abstract string NeedsAttribute { get; }
+
+    /// <summary>Null after an error. Whatever passes must pass the library's RuleChecks.</summary>
+    public abstract FieldRulesModel? ParseRules(
+        AttributeData rule,
+        FieldModel field,
+        CountParser parser
+    );
+
+    /// <summary>How long a write to the count can matter.</summary>
+    public abstract long SecondsInUse(FieldRulesModel rules);
+}

@@ -1,0 +1,77 @@
+using System.Globalization;
+using Microsoft.CodeAnalysis;
+using static BitfieldMapper.Generator.Spelling;
+
+namespace BitfieldMapper.Generator;
+
+/// <summary>An enum, with or without [Flags].</summary>
+internal sealed record EnumKind(
+    string TypeName,
+    string UnderlyingType,
+    bool IsFlags,
+    EquatableArray<(string Name, long Value)> Values
+) : MemberKind(TypeName)
+{
+    public override string Name => IsFlags ? "Flags" : "Enum";
+    public override KindTraits Traits =>
+        IsFlags ? KindTraits.Primitive | KindTraits.Flags : KindTraits.Primitive;
+
+    public static MemberKind? Recognise(Declaration declared)
+    {
+        if (declared.Type is not INamedTypeSymbol { EnumUnderlyingType: not null } type)
+        {
+            return null;
+        }
+
+        var bits = declared.Bits;
+        if (
+            IntegerType.Of(type.EnumUnderlyingType) is not { } underlying
+            || !underlying.Holds(bits)
+        )
+        {
+            var wider = IntegerType.Narrowest(bits).Keyword;
+            return declared.RefuseAsNarrow($"base the enum on {wider}, or narrow the field");
+        }
+
+        var values = new List<(string, long)>();
+        var constants = type.GetMembers()
+            .OfType<IFieldSymbol>()
+            .Where(field => field.HasConstantValue);
+        foreach (var constant in constants)
+        {
+            var value = Convert.ToDecimal(constant.ConstantValue, CultureInfo.InvariantCulture);
+            if (value < bits.Min || value > bits.Max)
+            {
+                var name = $"{type.Name}.{constant.Name}";
+                return declared.Refuse(Rules.EnumValueTooLarge, name, value, bits.Type, bits.Range);
+            }
+
+            values.Add((constant.Name, (long)value));
+        }
+
+        var isFlags = type.Has("System.FlagsAttribute");
+        return new EnumKind(declared.TypeName, underlying.Keyword, isFlags, new(values))
+        {
+            IsWiderThanField = underlying.Exceeds(bits),
+        };
+    }
+
+    public override string Describe(FieldModel field) => field.Range;
+
+    public override string CodecCall(string arguments) =>
+        $"ForEnum<{TypeName}>({arguments}, static value => ({UnderlyingType})value, static bits => ({TypeName})bits)";
+
+    public override string LayoutArgument()
+    {
+        var pairs = Values.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})");
+        return $"enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {string.Join(", ", pairs)} }}";
+    }
+
+    public override string Accessor(string record, FieldModel field) =>
+        IsFlags && !field.IsArray
+            ? $"FlagsField<{record}, {TypeName}>"
+            : base.Accessor(record, field);
+
+    public override string? WantedInitial(ITypeSymbol? given, Member member) =>
+        given.SameAs(member.ElementType) ? null : $"a member of {member.ElementType.ShortName()}";
+}

@@ -1,0 +1,116 @@
+using Microsoft.CodeAnalysis;
+
+namespace BitfieldMapper.Generator;
+
+internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
+{
+    private const long Hour = 3600;
+
+    // In the order of the library's ResetPeriod.
+    private static readonly (string Name, int MostDays)[] Periods =
+    [
+        ("Day", 1),
+        ("Week", 7),
+        ("Month", 31),
+    ];
+
+    public override string Name => "Resetting";
+    public override KindTraits Traits => KindTraits.Resets | KindTraits.Increments;
+    public override string NeedsAttribute =>
+        "is a ResettingCount, so it needs one [Resets(ResetPeriod.Day)], or Week or Month";
+
+    public static MemberKind? Recognise(Declaration declared) =>
+        declared.Is("BitfieldMapper.ResettingCount") ? new ResettingKind(declared.TypeName) : null;
+
+    public override string Describe(FieldModel field)
+    {
+        var count = field with { Bits = CountBits(field) };
+        return $"{count.Range} in each {field.Rules.ResetPeriod!.ToLowerInvariant()}";
+    }
+
+    public override string Accessor(string record, FieldModel field) => $"ResettingField<{record}>";
+
+    public override long SecondsInUse(FieldRulesModel rules)
+    {
+        var days = Periods.Single(period => period.Name == rules.ResetPeriod).MostDays;
+        return (days * 24 * Hour) + SecondsRepeatedIn(rules.TimeZone);
+    }
+
+    public override FieldRulesModel? ParseRules(
+        AttributeData rule,
+        FieldModel field,
+        CountParser parser
+    )
+    {
+        if (field.Bits is not { IsSigned: false, Width: > RecordLimits.ResetDayBits })
+        {
+            return parser.Refuse(
+                $"resets, so it must be a u17 to u63, not {field.Bits.Type}: 16 bits hold the period, and the rest the count"
+            );
+        }
+
+        var period = Periods
+            .ElementAtOrDefault(rule.ConstructorArguments[0].Value as int? ?? -1)
+            .Name;
+        if (period is null)
+        {
+            return parser.Refuse("has an unknown period; use ResetPeriod.Day, Week or Month");
+        }
+
+        var hour = rule.Named("AtHour") as int? ?? 0;
+        if (hour is < 0 or > 23)
+        {
+            return parser.Refuse("has an AtHour outside 0 to 23");
+        }
+
+        var zone = rule.Named("TimeZone") as string;
+        if (zone is not null && string.IsNullOrWhiteSpace(zone))
+        {
+            return parser.Refuse("has an empty TimeZone; name one, or leave it out for UTC");
+        }
+
+        if (BoundsProblem(field, parser.Max) is { } problem)
+        {
+            return parser.Refuse(problem, Rules.BadBounds);
+        }
+
+        return new()
+        {
+            Max = parser.Max,
+            ResetPeriod = period,
+            TimeZone = zone,
+            AtHour = hour,
+        };
+    }
+
+    private static BitSpan CountBits(FieldModel field) =>
+        field.Bits with
+        {
+            Width = field.Bits.Width - RecordLimits.ResetDayBits,
+        };
+
+    private static string? BoundsProblem(FieldModel field, long? max)
+    {
+        if (max is null)
+        {
+            return null;
+        }
+
+        var count = CountBits(field);
+        if (!count.Holds(max.Value))
+        {
+            return $"has a Max outside {count.Range}, which is what {field.Bits.Type} holds after 16 bits for the period; change Max, or widen the field";
+        }
+
+        return field.Overflow == "Wrap" ? Rules.BoundsCannotWrap : null;
+    }
+
+    // A build must not depend on its machine's zones, and any zone may take up summer time.
+    private static long SecondsRepeatedIn(string? zone) =>
+        zone switch
+        {
+            null or "UTC" or "Etc/UTC" => 0,
+            "Antarctica/Troll" => 2 * Hour,
+            _ => Hour,
+        };
+}
