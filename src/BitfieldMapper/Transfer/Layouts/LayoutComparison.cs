@@ -122,7 +122,7 @@ internal sealed class LayoutComparison
         if (_before.Rules != _after.Rules)
         {
             Add(
-                breaking: false,
+                breaking: BreakingRules.Of(_before) != BreakingRules.Of(_after),
                 null,
                 $"The record {RuleChange(RuleText.Of(_before.Rules), RuleText.Of(_after.Rules))}."
             );
@@ -134,13 +134,14 @@ internal sealed class LayoutComparison
         var occupant = _before
             .Fields.Concat(_before.Retired)
             .FirstOrDefault(old => old.Offset < field.End && field.Offset < old.End);
-        Add(
-            occupant is not null,
-            field,
-            occupant is null
-                ? $"{field} was added."
-                : $"{field} reuses the {(_before.Retired.Contains(occupant) ? "retired " : "")}bits of {occupant}."
-        );
+        if (occupant is null)
+        {
+            Add(breaking: false, field, $"{field} was added.");
+            return;
+        }
+
+        var bits = _before.Retired.Contains(occupant) ? "retired bits" : "bits";
+        Add(breaking: true, field, $"{field} reuses the {bits} of {occupant}.");
     }
 
     private void CompareFields(FieldLayout old, FieldLayout field)
@@ -162,8 +163,9 @@ internal sealed class LayoutComparison
             old.Overflow != field.Overflow,
             $"changed its policy from {old.Overflow} to {field.Overflow}"
         );
-        Safe(
+        Report(
             sameMeaning && old.Rules != field.Rules,
+            breaking: BreakingRules.Of(old) != BreakingRules.Of(field),
             RuleChange(RuleText.Of(old.Rules), RuleText.Of(field.Rules))
         );
         Safe(
@@ -200,14 +202,14 @@ internal sealed class LayoutComparison
         var oldValues = old.EnumValues.ToDictionary();
         foreach (var (name, value) in field.EnumValues.Except(old.EnumValues))
         {
-            var renumbered = oldValues.TryGetValue(name, out var was);
-            Add(
-                renumbered,
-                field,
-                renumbered
-                    ? $"{field} renumbered {name} from {was} to {value}."
-                    : $"{field} gained the value {name} = {value}."
-            );
+            if (oldValues.TryGetValue(name, out var was))
+            {
+                Add(breaking: true, field, $"{field} renumbered {name} from {was} to {value}.");
+            }
+            else
+            {
+                Add(breaking: false, field, $"{field} gained the value {name} = {value}.");
+            }
         }
     }
 

@@ -1,25 +1,27 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Splits a layout's rules from its bits, and joins them again. Release 1.0 refuses a recorded
-/// layout that has rules, so they are stored apart.
+/// Splits off a layout's safe rules, and joins them again. Release 1.0 refuses a recorded layout
+/// that has rules, so those that the check can do without are stored apart.
 /// </summary>
 internal static class RecordedRules
 {
     public static bool AnyIn(RecordLayout layout) =>
-        layout.Rules != RecordRules.None
-        || layout.Fields.Any(field => !field.IsCount && field.Rules != FieldRules.None);
+        layout.Rules != BreakingRules.Of(layout)
+        || layout.Fields.Any(field => field.Rules != KeptRules(field));
 
-    /// <summary>A count keeps its rules, without which its bits mean nothing.</summary>
     public static RecordLayout Without(RecordLayout layout) =>
-        Copy(layout, RecordRules.None, field => field.IsCount ? field.Rules : FieldRules.None);
+        Copy(layout, BreakingRules.Of(layout), KeptRules);
 
     /// <summary>
     /// The rules may be of an earlier build, so only a field that is still the same takes them.
     /// </summary>
     public static RecordLayout Join(RecordLayout bare, RecordLayout ruled)
     {
-        if (bare.RecordsPerKey != ruled.RecordsPerKey)
+        if (
+            bare.RecordsPerKey != ruled.RecordsPerKey
+            || BreakingRules.Of(bare) != BreakingRules.Of(ruled)
+        )
         {
             return bare;
         }
@@ -29,12 +31,17 @@ internal static class RecordedRules
         );
     }
 
+    // A count keeps all its rules, without which its bits mean nothing.
+    private static FieldRules KeptRules(FieldLayout field) =>
+        field.IsCount ? field.Rules : BreakingRules.Of(field);
+
     private static bool IsSame(FieldLayout a, FieldLayout b) =>
         a.Offset == b.Offset
         && a.Type == b.Type
         && a.Length == b.Length
         && a.Kind == b.Kind
-        && a.Overflow == b.Overflow;
+        && a.Overflow == b.Overflow
+        && BreakingRules.Of(a) == BreakingRules.Of(b);
 
     private static RecordLayout Copy(
         RecordLayout layout,

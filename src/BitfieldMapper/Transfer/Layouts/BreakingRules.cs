@@ -1,0 +1,30 @@
+namespace BitfieldMapper;
+
+/// <summary>
+/// Tells apart the rules that stored data depends on. It names those that can change freely, so a
+/// new rule is breaking until it is named here.
+/// </summary>
+internal static class BreakingRules
+{
+    public static FieldRules Of(FieldLayout field) =>
+        field.Rules with
+        {
+            Min = null,
+            Max = null,
+            Initial = null,
+            IsNullable = false,
+            RefillMilliseconds = null,
+            ResetPeriod = null,
+            TimeZone = null,
+            AtHour = 0,
+        };
+
+    public static RecordRules Of(RecordLayout layout) =>
+        layout.Rules with
+        {
+            ExpiresAfterSeconds = null,
+            SlidingExpiry = false,
+            IdType = null,
+            MaxId = null,
+        };
+}
