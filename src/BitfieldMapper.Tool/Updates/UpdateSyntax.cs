@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.RegularExpressions;
 
 namespace BitfieldMapper.Tool;
@@ -52,17 +53,14 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
     {
         // One past a long is as good as any further value, and leaves room to step.
         value = Int128.Clamp(value, (Int128)long.MinValue - 1, (Int128)long.MaxValue + 1);
-        var min = comparison switch
+        (Int128 min, Int128 max) = comparison switch
         {
-            "<" or "<=" => long.MinValue,
-            ">" => value + 1,
-            _ => value,
-        };
-        var max = comparison switch
-        {
-            ">" or ">=" => long.MaxValue,
-            "<" => value - 1,
-            _ => value,
+            "=" or "==" => (value, value),
+            "<" => (long.MinValue, value - 1),
+            "<=" => (long.MinValue, value),
+            ">" => (value + 1, long.MaxValue),
+            ">=" => (value, long.MaxValue),
+            _ => throw new UnreachableException(comparison),
         };
         min = Int128.Max(min, long.MinValue);
         max = Int128.Min(max, long.MaxValue);
@@ -132,7 +130,9 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
             ),
             "=" when field.IsCount => SetCount(field, Amount(value, field)),
             "=" => [new(StepKind.Set, field, index, FieldValues.Parse(value, layout.Name, field))],
-            var sign => [Move(field, index, value, adds: sign == "+=")],
+            "+=" => [Move(field, index, value, adds: true)],
+            "-=" => [Move(field, index, value, adds: false)],
+            var other => throw new UnreachableException(other),
         };
     }
 

@@ -208,10 +208,13 @@ public sealed class RecordLayout
             }
         }
 
-        return runs.Count > 0 && fields.DistinctBy(field => field.Name).Count() == fields.Length
-            ? [.. runs]
-            : throw new ArgumentException(
+        if (fields is [] || fields.DistinctBy(field => field.Name).Count() < fields.Length)
+        {
+            throw new ArgumentException(
                 "A record needs at least one field, and each needs a name of its own."
             );
+        }
+
+        return [.. runs];
     }
 }

@@ -1,3 +1,6 @@
+// The switches have no default case, so that a period which is missing fails the build.
+#pragma warning disable CS8524
+
 namespace BitfieldMapper;
 
 /// <summary>
@@ -50,9 +53,9 @@ internal sealed record Reset(ResetPeriod Period, string? TimeZone, int AtHour, i
         var first = FirstDayOf(UnixTime.ToDate(day));
         var next = Period switch
         {
+            ResetPeriod.Day => first.AddDays(1),
             ResetPeriod.Week => first.AddDays(7),
             ResetPeriod.Month => first.AddMonths(1),
-            _ => first.AddDays(1),
         };
 
         return UnixTime.ToMoment(Clock.WhenReaches((UnixTime.FromDate(next) * Day) + StartOfDay));
@@ -62,8 +65,8 @@ internal sealed record Reset(ResetPeriod Period, string? TimeZone, int AtHour, i
     private DateOnly FirstDayOf(DateOnly day) =>
         Period switch
         {
+            ResetPeriod.Day => day,
             ResetPeriod.Week => day.AddDays(-(day.DayNumber % 7)),
             ResetPeriod.Month => day.AddDays(1 - day.Day),
-            _ => day,
         };
 }

@@ -117,13 +117,23 @@ internal sealed class RecordParser(RecordTable table)
     }
 
     // Another letter case will do, unless two fields differ only in that.
-    private FieldLayout Find(string name) =>
-        _fields[name].FirstOrDefault(field => field.Name == name)
-        ?? (_fields[name].ToList() is [var only] ? only : null)
-        ?? throw new FormatException(
-            $"{table.Layout.Name} has no field {UserText.Quote(name)}. "
-                + $"Its fields are {UserText.Quote(string.Join(", ", table.Layout.Fields.Select(field => field.Name)))}."
+    private FieldLayout Find(string name)
+    {
+        if (_fields[name].FirstOrDefault(field => field.Name == name) is { } exact)
+        {
+            return exact;
+        }
+
+        if (_fields[name].ToList() is [var only])
+        {
+            return only;
+        }
+
+        var names = string.Join(", ", table.Layout.Fields.Select(field => field.Name));
+        throw new FormatException(
+            $"{table.Layout.Name} has no field {UserText.Quote(name)}. Its fields are {UserText.Quote(names)}."
         );
+    }
 
     private void ReadField(ref Utf8JsonReader reader, FieldLayout field, Span<byte> record)
     {
