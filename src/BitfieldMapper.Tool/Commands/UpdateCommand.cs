@@ -88,10 +88,7 @@ internal static class UpdateCommand
         var now = table.Store.Now;
 
         // Looking first also keeps a mistyped id from using up a token.
-        var found = await table.ReadFromPrimaryAsync(address, cancellationToken);
-        var exists = table.Placement.GivesOwnKey
-            ? await table.Backend.ReadAsync(address.Key, range: null, cancellationToken) is not null
-            : !PackedPlacement.IsEmpty(found);
+        var (found, exists) = await ReadAsync(table, address, cancellationToken);
         var mustExist = !arguments.GetValue(MayCreate);
         var isDryRun = arguments.GetValue(DryRun);
         var token = isDryRun ? null : arguments.GetValue(Token);
@@ -131,6 +128,28 @@ internal static class UpdateCommand
             );
             return new(refusedBy, before, after, time ?? now);
         }
+    }
+
+    /// <summary>A missing record has its initial bytes.</summary>
+    private static async Task<(byte[] Bytes, bool Exists)> ReadAsync(
+        RecordTable table,
+        RecordAddress address,
+        CancellationToken cancellationToken
+    )
+    {
+        if (!table.Placement.GivesOwnKey)
+        {
+            var packed = await table.ReadFromPrimaryAsync(address, cancellationToken);
+            return (packed, !PackedPlacement.IsEmpty(packed));
+        }
+
+        var stored = await table.Backend.Primary.ReadAsync(
+            address.Key,
+            range: null,
+            cancellationToken
+        );
+        var bytes = stored ?? table.Layout.Creation?.Bytes;
+        return (BitPacking.Resize(bytes, table.Layout.Size), stored is not null);
     }
 
     // A repeat gets its first result also where the record has since gone, or was spent to zeros.

@@ -10,6 +10,8 @@ internal sealed class ToolSession(RedisProcess server, ConnectionMultiplexer red
 
     public RedisBitfieldStore Store { get; } = new(redis.GetDatabase());
 
+    public RedisProcess Server => server;
+
     public TempFolder Folder { get; } = new();
 
     public static async Task<ToolSession> StartAsync(params RecordLayout[] layouts)

@@ -46,6 +46,31 @@ public class ToolUpdateTests
         Assert.Null(knight.Born);
     }
 
+    [Theory]
+    [InlineData("TransferKnight 1 Gold+=5", "Gold +7 +12")]
+    [InlineData("TransferKnight 2 Gold+=5 --create", "Gold +1000 +1005")]
+    public async Task A_keyed_record_is_read_once(string words, string row)
+    {
+        await using var tool = await ToolSession.StartAsync(TransferKnightCodec.Layout);
+        await new TransferKnightRepository(tool.Store).Gold.SetAsync(1, 7);
+
+        // A change that cannot be parsed stops the tool once it has read the layout.
+        var forLayout = await CountReadsAsync(() =>
+            tool.ErrorAsync("update TransferKnight 1 Gold")
+        );
+        var inAll = await CountReadsAsync(async () =>
+            Assert.Matches(row, await tool.OutputAsync($"update {words} --dry-run"))
+        );
+
+        Assert.Equal(1, inAll - forLayout);
+
+        async Task<long> CountReadsAsync(Func<Task> work)
+        {
+            var counts = await tool.Server.CountCommandsAsync(work);
+            return counts.GetValueOrDefault("get") + counts.GetValueOrDefault("getrange");
+        }
+    }
+
     [Fact]
     public async Task A_refused_update_changes_nothing()
     {
