@@ -5,7 +5,7 @@ namespace BitfieldMapper.Tool;
 
 /// <summary>
 /// Connects without repeating more of the connection string than its address, because any other
-/// part may be a password.
+/// setting may be a password.
 /// </summary>
 internal static class Connection
 {

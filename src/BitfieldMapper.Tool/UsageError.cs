@@ -44,7 +44,7 @@ internal static class UsageError
     {
         if (parsed.UnmatchedTokens is [var unmatched, ..])
         {
-            // The parser splits --option=value, so a token may be only part of an argument.
+            // The parser splits --option=value, so a token may be only half of an argument.
             var index = Array.LastIndexOf(arguments, unmatched);
             return index < 0
                 ? "Unrecognized value of an option."

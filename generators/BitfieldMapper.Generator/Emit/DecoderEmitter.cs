@@ -38,11 +38,11 @@ internal static class DecoderEmitter
     private static string Bits(FieldModel field, List<RecordWord> words)
     {
         var bits = field.Bits;
-        var parts = words
+        var pieces = words
             .Where(word => word.Holds(field))
             .Select(word => word.Extract(bits))
             .ToList();
-        var joined = string.Join(" | ", parts);
+        var joined = string.Join(" | ", pieces);
         var spare = 64 - bits.Width;
         var needsSign = bits.IsSigned && spare > 0;
         if (!needsSign && words.Exists(word => word.IsExactly(bits)))
@@ -55,7 +55,7 @@ internal static class DecoderEmitter
             return $"(long)({joined}) << {spare} >> {spare}";
         }
 
-        var gathered = parts.Count == 1 ? joined : $"({joined})";
+        var gathered = pieces.Count == 1 ? joined : $"({joined})";
         return $"{gathered} & 0x{bits.Max:X}UL";
     }
 }

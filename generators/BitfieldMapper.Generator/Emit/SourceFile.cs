@@ -7,7 +7,7 @@ internal static class SourceFile
         "CS0612, CS0618, CS3001, CS3002, CS3003, CS3008, CS3009, CS8601, CS8604, CS8620";
 
     // Hint names are compared without case, and C# names are not, so a hash of the exact name is
-    // part of it.
+    // added.
     public static string HintName(RecordModel record) =>
         $"{record.Name}.{record.FullName.Aggregate(2166136261, (hash, next) => unchecked((hash ^ next) * 16777619)):x8}.g.cs";
 

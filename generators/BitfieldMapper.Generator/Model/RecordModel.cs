@@ -10,7 +10,7 @@ namespace BitfieldMapper.Generator;
 /// <param name="IsValueType">Whether the record is a struct.</param>
 /// <param name="Accessibility">That of the codec and the update.</param>
 /// <param name="RepositoryAccessibility">
-/// That of the repository, which a user's part of it may narrow.
+/// That of the repository, which a user's partial declaration may narrow.
 /// </param>
 /// <param name="KeyTemplate">The template as declared.</param>
 /// <param name="Size">The bytes that one record takes.</param>
@@ -34,8 +34,8 @@ internal sealed record RecordModel(
 )
 {
     /// <summary>
-    /// The warnings that the record's own obsolete or experimental parts would raise in generated
-    /// code.
+    /// The warnings that the record's own obsolete or experimental members would raise in
+    /// generated code.
     /// </summary>
     public EquatableArray<string> SilencedWarnings { get; init; } = new([]);
 

@@ -77,10 +77,10 @@ internal static class GeneratedNames
     }
 
     /// <summary>
-    /// Reports what stands in the generated types' way, and returns the user's part of the
-    /// repository, if there is one.
+    /// Reports what stands in the generated types' way, and returns the user's partial
+    /// declaration of the repository, if there is one.
     /// </summary>
-    public static RepositoryPart? Check(
+    public static PartialRepository? Check(
         INamedTypeSymbol record,
         string name,
         IEnumerable<FieldModel> fields,
@@ -94,7 +94,7 @@ internal static class GeneratedNames
             return null;
         }
 
-        RepositoryPart? repository = null;
+        PartialRepository? repository = null;
         foreach (var suffix in Suffixes)
         {
             var namesakes = record
@@ -102,7 +102,7 @@ internal static class GeneratedNames
                 .Where(symbol => symbol is not INamedTypeSymbol { Arity: > 0 });
             foreach (var existing in namesakes)
             {
-                if (suffix != "Repository" || RepositoryPart.From(existing) is not { } part)
+                if (suffix != "Repository" || PartialRepository.From(existing) is not { } declared)
                 {
                     Report(
                         suffix,
@@ -111,8 +111,8 @@ internal static class GeneratedNames
                     continue;
                 }
 
-                repository = part;
-                if (part.Conflict(record, fields, keyParts) is { } conflict)
+                repository = declared;
+                if (declared.Conflict(record, fields, keyParts) is { } conflict)
                 {
                     Report(suffix, conflict);
                 }

@@ -26,7 +26,7 @@ internal sealed class RecordParser(
         var model = attribute.IsBound() ? parser.Parse() : null;
         var baseTypes = type.Lineage()
             .Skip(1)
-            .Select(part => part.OriginalDefinition.ToDisplayString());
+            .Select(ancestor => ancestor.OriginalDefinition.ToDisplayString());
         return new(
             model,
             new(
@@ -69,7 +69,7 @@ internal sealed class RecordParser(
         var rulesParser = new RecordRulesParser(type, attribute, compilation, findings);
         var rules = rulesParser.Parse();
         var keyParts = _keys?.Parts ?? [];
-        var repositoryPart = GeneratedNames.Check(type, _name, fields, keyParts.Count, findings);
+        var partialRepository = GeneratedNames.Check(type, _name, fields, keyParts.Count, findings);
         if (findings.HasErrors)
         {
             return null;
@@ -82,7 +82,7 @@ internal sealed class RecordParser(
             return null;
         }
 
-        var partMembers = repositoryPart?.MemberNames ?? [];
+        var ownMembers = partialRepository?.MemberNames ?? [];
         var accessibility = type.IsPublic() ? "public" : "internal";
         return new(
             type.ContainingNamespace.IsGlobalNamespace
@@ -92,7 +92,7 @@ internal sealed class RecordParser(
             type.CodeName(compilation),
             type.IsValueType,
             accessibility,
-            repositoryPart is { IsDeclaredInternal: true } ? "internal" : accessibility,
+            partialRepository is { IsDeclaredInternal: true } ? "internal" : accessibility,
             template,
             size ?? (int)needed,
             _recordsPerKey,
@@ -104,7 +104,7 @@ internal sealed class RecordParser(
             KeyParts = new(keyParts),
             OwnId = rulesParser.OwnId(),
             TakenUpdateNames = new(GeneratedNames.TakenInUpdate(_name, fields, compilation)),
-            TakenRepositoryNames = new(fields.Select(field => field.Alias).Concat(partMembers)),
+            TakenRepositoryNames = new(fields.Select(field => field.Alias).Concat(ownMembers)),
             ExternAliases = new(compilation.ExternAliases()),
             SilencedWarnings = new(WarningsFrom(stored, picked.Constructor)),
         };
@@ -127,7 +127,7 @@ internal sealed class RecordParser(
 
     private string? Obstacle()
     {
-        if (type.Nesting().Any(part => part.Arity > 0))
+        if (type.Nesting().Any(level => level.Arity > 0))
         {
             return "it is generic or inside a generic type, so it has no single layout; use a plain type";
         }

@@ -53,7 +53,7 @@ internal sealed class RecordRulesParser(
     private static bool IsThroughout(INamedTypeSymbol type, Func<INamedTypeSymbol, bool> test) =>
         test(type)
         && type.Nesting()
-            .SelectMany(part => part.TypeArguments)
+            .SelectMany(level => level.TypeArguments)
             .OfType<INamedTypeSymbol>()
             .All(argument => IsThroughout(argument, test));
 

@@ -41,7 +41,7 @@ internal static class Symbols
         type.ContainingType?.Nesting().Prepend(type) ?? [type];
 
     public static bool IsPublic(this INamedTypeSymbol type) =>
-        type.Nesting().All(part => part.DeclaredAccessibility == Accessibility.Public);
+        type.Nesting().All(level => level.DeclaredAccessibility == Accessibility.Public);
 
     /// <summary>
     /// Whether code in another file of this project, outside the record, may use the symbol.
@@ -50,7 +50,7 @@ internal static class Symbols
         symbol is not null
         && compilation.IsSymbolAccessibleWithin(symbol, compilation.Assembly)
         && !(symbol is INamedTypeSymbol type ? type.Nesting() : Enumerable.Repeat(symbol, 1)).Any(
-            part => part is INamedTypeSymbol { IsFileLocal: true } || IsForbidden(part)
+            level => level is INamedTypeSymbol { IsFileLocal: true } || IsForbidden(level)
         );
 
     /// <summary>

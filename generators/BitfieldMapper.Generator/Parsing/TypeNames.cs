@@ -20,14 +20,14 @@ internal static class TypeNames
     /// </summary>
     public static string CodeName(this ITypeSymbol type, Compilation compilation)
     {
-        var parts = type.ToDisplayParts(InCode);
+        var tokens = type.ToDisplayParts(InCode);
         var name = new StringBuilder();
-        for (var i = 0; i < parts.Length; i++)
+        for (var i = 0; i < tokens.Length; i++)
         {
-            var text = parts[i].ToString();
-            if (parts[i].Kind == SymbolDisplayPartKind.Keyword && text == Global)
+            var text = tokens[i].ToString();
+            if (tokens[i].Kind == SymbolDisplayPartKind.Keyword && text == Global)
             {
-                var qualified = parts.Skip(i).First(part => part.Symbol is ITypeSymbol).Symbol!;
+                var qualified = tokens.Skip(i).First(token => token.Symbol is ITypeSymbol).Symbol!;
                 text = AliasOf(qualified.ContainingAssembly, compilation) ?? Global;
             }
 
@@ -42,8 +42,8 @@ internal static class TypeNames
 
     /// <summary>Whether <c>global::</c> reaches the assembly's types.</summary>
     public static bool IsGlobal(this IAssemblySymbol assembly, Compilation compilation) =>
-        compilation.GlobalNamespace.ConstituentNamespaces.Any(part =>
-            part.ContainingAssembly.SameAs(assembly)
+        compilation.GlobalNamespace.ConstituentNamespaces.Any(root =>
+            root.ContainingAssembly.SameAs(assembly)
         );
 
     private static string? AliasOf(IAssemblySymbol? assembly, Compilation compilation) =>

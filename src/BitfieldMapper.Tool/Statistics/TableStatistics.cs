@@ -67,16 +67,16 @@ internal sealed class TableStatistics(RecordTable table)
 
     private void ForEachField(RecordPage page, Action<FieldStatistics, ReadOnlySpan<byte>> take)
     {
-        for (var slot = 0; slot < page.Slots; slot++)
+        for (var index = 0; index < page.Slots; index++)
         {
-            if (!page.Holds(slot))
+            if (!page.Holds(index))
             {
                 continue;
             }
 
             foreach (var field in Fields)
             {
-                take(field, page.RecordIn(slot));
+                take(field, page.RecordIn(index));
             }
         }
     }

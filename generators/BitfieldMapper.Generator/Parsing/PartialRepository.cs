@@ -4,12 +4,12 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>The user's own part of a generated repository.</summary>
-internal sealed class RepositoryPart
+/// <summary>The user's own partial declaration of a generated repository.</summary>
+internal sealed class PartialRepository
 {
     private readonly INamedTypeSymbol _type;
 
-    private RepositoryPart(INamedTypeSymbol type) => _type = type;
+    private PartialRepository(INamedTypeSymbol type) => _type = type;
 
     public bool IsDeclaredInternal =>
         Declarations.Any(declaration => declaration.Modifiers.Any(SyntaxKind.InternalKeyword));
@@ -21,8 +21,8 @@ internal sealed class RepositoryPart
             .DeclaringSyntaxReferences.Select(reference => reference.GetSyntax())
             .OfType<TypeDeclarationSyntax>();
 
-    /// <summary>Null unless the symbol is a partial class that a generated part can join.</summary>
-    public static RepositoryPart? From(ISymbol symbol)
+    /// <summary>Null unless the symbol is a partial class that generated code can join.</summary>
+    public static PartialRepository? From(ISymbol symbol)
     {
         if (symbol is not INamedTypeSymbol { TypeKind: TypeKind.Class } type)
         {
@@ -34,14 +34,14 @@ internal sealed class RepositoryPart
             return null;
         }
 
-        var part = new RepositoryPart(type);
-        var isPartial = part.Declarations.All(declaration =>
+        var repository = new PartialRepository(type);
+        var isPartial = repository.Declarations.All(declaration =>
             declaration.Modifiers.Any(SyntaxKind.PartialKeyword)
         );
-        return isPartial ? part : null;
+        return isPartial ? repository : null;
     }
 
-    /// <summary>Why the generated part could not join this one; null if it can.</summary>
+    /// <summary>Why the generated declaration could not join this one; null if it can.</summary>
     public string? Conflict(INamedTypeSymbol record, IEnumerable<FieldModel> fields, int keyParts)
     {
         if (_type.BaseType?.SpecialType != SpecialType.System_Object)
@@ -54,7 +54,9 @@ internal sealed class RepositoryPart
             return "your part of it is public and the record is not; make it internal";
         }
 
-        var hasPrimaryConstructor = Declarations.Any(part => part.ParameterList is not null);
+        var hasPrimaryConstructor = Declarations.Any(declaration =>
+            declaration.ParameterList is not null
+        );
         if (hasPrimaryConstructor || HasGeneratedConstructor(keyParts))
         {
             return keyParts == 0
