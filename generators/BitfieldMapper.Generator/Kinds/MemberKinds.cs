@@ -2,7 +2,7 @@ namespace BitfieldMapper.Generator;
 
 internal static class MemberKinds
 {
-    // Each gives null for a type that is not its own. A converter can take any type, so it is first.
+    // Each gives null for a type that is not its own. A converter takes any type, so it is first.
     private static readonly Func<Declaration, MemberKind?>[] Recognisers =
     [
         ConvertedKind.Recognise,

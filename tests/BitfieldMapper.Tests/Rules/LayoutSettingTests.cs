@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>Each setting of a layout is stored, described, and known to be safe or breaking.</summary>
+/// <summary>Each setting is stored, described, and known to be safe or breaking.</summary>
 public class LayoutSettingTests
 {
     private const string Packed = """{ "recordsPerKey": 8 }""";
@@ -115,7 +115,7 @@ public class LayoutSettingTests
         );
     }
 
-    /// <summary>A new value for a JSON property, in a layout that has the others it needs.</summary>
+    /// <summary>A new value for a JSON property, and the other properties that it needs.</summary>
     private sealed record Edit(
         string Property,
         JsonNode Value,

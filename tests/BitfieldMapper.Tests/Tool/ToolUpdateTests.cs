@@ -148,10 +148,10 @@ public class ToolUpdateTests
 
         await tool.Database.StringSetAsync(
             "bitfield:layout:transfer-knight:*",
-            """{"formatVersion":3}"""
+            """{"formatVersion":99}"""
         );
         Assert.Contains(
-            "format version is 3",
+            "format version is 99",
             await tool.ErrorAsync("update", early, "1", "Gold=1")
         );
     }

@@ -178,7 +178,11 @@ public class LayoutTests
         );
 
     [Theory]
-    [InlineData("\"formatVersion\": 1", "\"formatVersion\": 3, \"more\": 1", "format version is 3")]
+    [InlineData(
+        "\"formatVersion\": 1",
+        "\"formatVersion\": 99, \"more\": 1",
+        "format version is 99"
+    )]
     [InlineData("\"offset\": 16", "\"offset\": 15", "overlaps another field")]
     [InlineData(
         "\"offset\": 16",

@@ -5,7 +5,7 @@ internal abstract class CalendarKind(FieldLayout layout, ValueRange calendar) : 
 {
     private readonly ValueRange _calendar = calendar;
 
-    /// <summary>Converts a field's stored numbers, and throws for one outside the calendar.</summary>
+    /// <summary>Converts stored numbers, and throws for one outside the calendar.</summary>
     public static Func<long, T> Reader<T>(RecordLayout layout, int field, Func<long, T> convert)
     {
         var (min, max) = ((CalendarKind)layout.Fields[field].Meaning)._calendar;

@@ -16,7 +16,7 @@ internal abstract class MemberKind(FieldLayout layout)
     /// <summary>The first version of the layout format that has this kind.</summary>
     public abstract int FormatVersion { get; }
 
-    /// <summary>Such as "a date". A change of layout that changes these words is breaking.</summary>
+    /// <summary>Such as "a date". A change of kind that alters these words is breaking.</summary>
     public abstract string StoredAs { get; }
 
     /// <summary>What the field can hold, for the tool.</summary>
