@@ -35,7 +35,7 @@ public static class BitfieldMapperServiceCollectionExtensions
     /// <param name="services">The host's services.</param>
     /// <param name="key">The services' key.</param>
     /// <param name="configure">
-    /// Changes the options after they are read from the key's part of the configuration section
+    /// Changes the options after they are read from the key's child of the configuration section
     /// <c>KeyedBitfieldMapper</c>.
     /// </param>
     public static BitfieldMapperBuilder AddKeyedBitfieldMapper(

@@ -149,22 +149,10 @@ internal static class UpdateBenchmarks
             redis.call('SET', KEYS[2], reply, 'PX', ARGV[2])
             return reply
             """;
-        var (plain, _) = await FillAsync(bench);
+        var (plain, coalescing) = await FillAsync(bench);
         var script = await bench.Redis.GetServers()[0].ScriptLoadAsync(source);
         var life = TimeSpan.FromSeconds(1);
         long orders = 0;
-        var ours = Buying(
-            calls,
-            plain,
-            id =>
-                plain.UpdateOnceAsync(
-                    id,
-                    new ProfileUpdate().IncrementGold(-5).IncrementItems(1),
-                    $"{Interlocked.Increment(ref orders)}",
-                    life
-                ),
-            result => (result.After.Gold, result.After.Items)
-        );
         var peer = Buying(
             calls,
             new(bench.Peers),
@@ -182,9 +170,26 @@ internal static class UpdateBenchmarks
         await bench.CompareAsync(
             "Purchase exactly once",
             calls,
-            [new("", ours)],
+            [
+                new("", Updating(plain)) { Target = 0.9 },
+                new("`Coalesce`", Updating(coalescing)) { Target = 2 },
+            ],
             new Contender("a script written for it", peer)
         );
+
+        Work Updating(ProfileRepository profiles) =>
+            Buying(
+                calls,
+                profiles,
+                id =>
+                    profiles.UpdateOnceAsync(
+                        id,
+                        new ProfileUpdate().IncrementGold(-5).IncrementItems(1),
+                        $"{Interlocked.Increment(ref orders)}",
+                        life
+                    ),
+                result => (result.After.Gold, result.After.Items)
+            );
 
         // A MessagePack array of a 32-bit number and one below 256.
         static (long, long) Unpack(byte[] reply) =>

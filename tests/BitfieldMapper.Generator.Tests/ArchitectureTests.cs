@@ -65,6 +65,7 @@ public class ArchitectureTests
                 "Records -> Engine",
                 "Records -> Stores",
                 "Stores -> Engine",
+                "Stores -> Stores/Redis",
                 "Stores/Redis -> Engine",
                 "Stores/Redis -> StackExchange.Redis",
                 "Stores/Redis -> Stores",

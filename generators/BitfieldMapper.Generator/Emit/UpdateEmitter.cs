@@ -9,6 +9,22 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
 {
     private const string Steps = Library + "UpdateSteps.";
 
+    // Users' extension methods are only searched for names that start with one of these.
+    private static readonly string[] YieldingVerbs =
+    [
+        "Raise",
+        "Lower",
+        "Add",
+        "Remove",
+        "Require",
+        "Spend",
+        "Restore",
+        "Expire",
+    ];
+
+    public static bool StartsAsStepDoes(string name) =>
+        Array.Exists(YieldingVerbs, verb => name.StartsWith(verb, StringComparison.Ordinal));
+
     public void Write()
     {
         code.Summary(
@@ -197,6 +213,13 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     /// </summary>
     private string FreeName(string name)
     {
+        if (!StartsAsStepDoes(name))
+        {
+            throw new InvalidOperationException(
+                $"{name} needs its verb in {nameof(YieldingVerbs)}."
+            );
+        }
+
         while (record.TakenUpdateNames.Contains(name))
         {
             name += "Step";

@@ -10,18 +10,6 @@ internal static class GeneratedNames
 {
     private static readonly string[] Suffixes = ["Codec", "Update", "Repository"];
 
-    private static readonly string[] StepVerbs =
-    [
-        "Raise",
-        "Lower",
-        "Add",
-        "Remove",
-        "Require",
-        "Spend",
-        "Restore",
-        "Expire",
-    ];
-
     // A fixed list, not the base class's members: a method added to the library must never rename a
     // generated property.
     private static readonly string[] Reserved =
@@ -143,16 +131,13 @@ internal static class GeneratedNames
     {
         var update = record + "Update";
         var extensions = compilation
-            .GetSymbolsWithName(StartsAsStepDoes, SymbolFilter.Member)
+            .GetSymbolsWithName(UpdateEmitter.StartsAsStepDoes, SymbolFilter.Member)
             .OfType<IMethodSymbol>()
             .Where(method => method.IsExtensionMethod && CouldBe(method.Parameters[0].Type, update))
             .Select(method => method.Name)
             .OrderBy(name => name, StringComparer.Ordinal);
         return fields.SelectMany(field => StepsFor(field.Alias)).Concat(extensions).Append(update);
     }
-
-    private static bool StartsAsStepDoes(string name) =>
-        Array.Exists(StepVerbs, verb => name.StartsWith(verb, StringComparison.Ordinal));
 
     // The update is not generated yet, so it can only be known by name.
     private static bool CouldBe(ITypeSymbol type, string update)

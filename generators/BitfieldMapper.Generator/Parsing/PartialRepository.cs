@@ -46,12 +46,12 @@ internal sealed class PartialRepository
     {
         if (_type.BaseType?.SpecialType != SpecialType.System_Object)
         {
-            return "your part of it has a base class; remove that";
+            return "your declaration of it has a base class; remove that";
         }
 
         if (_type.DeclaredAccessibility == Accessibility.Public && !record.IsPublic())
         {
-            return "your part of it is public and the record is not; make it internal";
+            return "your declaration of it is public and the record is not; make it internal";
         }
 
         var hasPrimaryConstructor = Declarations.Any(declaration =>
@@ -60,13 +60,13 @@ internal sealed class PartialRepository
         if (hasPrimaryConstructor || HasGeneratedConstructor(keyParts))
         {
             return keyParts == 0
-                ? "your part of it has a primary constructor or one that takes only a store; write one with more parameters that calls this(store)"
-                : "your part of it has a primary constructor or one that takes only a store and a RecordId for each part of the key; write one with other parameters that calls this(store, ...)";
+                ? "your declaration of it has a primary constructor or one that takes only a store; write one with more parameters that calls this(store)"
+                : "your declaration of it has a primary constructor or one that takes only a store and a RecordId for each part of the key; write one with other parameters that calls this(store, ...)";
         }
 
         if (fields.FirstOrDefault(field => _type.MemberNames.Contains(field.Alias)) is { } clash)
         {
-            return $"your part of it has a member named '{clash.Alias}'; rename that";
+            return $"your declaration of it has a member named '{clash.Alias}'; rename that";
         }
 
         return null;

@@ -16,7 +16,8 @@ internal static class DoctorCommand
     private static async Task<int> RunAsync(Invocation invocation)
     {
         var safe = true;
-        var report = "The server's BITFIELD agrees with the local engine.";
+        var report =
+            "The server agrees with the local engine, in BITFIELD and in each script that it allows.";
         try
         {
             await (await invocation.OpenStoreAsync()).VerifyServerAsync(

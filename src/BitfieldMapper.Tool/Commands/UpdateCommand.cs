@@ -109,25 +109,11 @@ internal static class UpdateCommand
             steps = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps];
         }
 
-        if (token is null)
-        {
-            var change = StepCompiler.Compile(table.Layout, steps, now);
-            return Report(await table.RunAsync(address, change, cancellationToken), now);
-        }
-
-        var first = await table.RunOnceAsync(id, steps, token, TokenLife, cancellationToken);
-        return Report(first.Outcome, first.Time);
-
-        UpdateReport Report(Outcome outcome, long? time)
-        {
-            var (refusedBy, before, after) = UpdateResults.Replay(
-                table.Layout,
-                steps,
-                outcome,
-                time
-            );
-            return new(refusedBy, before, after, time ?? now);
-        }
+        var change = StepCompiler.Compile(table.Layout, steps, now);
+        var receipt = token is null ? null : table.ReceiptFor(steps, change, now, token, TokenLife);
+        var outcome = await table.RunAsync(address, change, receipt, cancellationToken);
+        var (refusedBy, before, after) = UpdateResults.Replay(table.Layout, steps, outcome, now);
+        return new(refusedBy, before, after, outcome.FirstRun?.Time ?? now);
     }
 
     /// <summary>A missing record has its initial bytes.</summary>

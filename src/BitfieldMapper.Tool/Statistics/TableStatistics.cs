@@ -67,7 +67,7 @@ internal sealed class TableStatistics(RecordTable table)
 
     private void ForEachField(RecordPage page, Action<FieldStatistics, ReadOnlySpan<byte>> take)
     {
-        for (var index = 0; index < page.Slots; index++)
+        for (var index = 0; index < page.Length; index++)
         {
             if (!page.Holds(index))
             {

@@ -26,43 +26,14 @@ internal sealed class BatchQueue(RecordTable table)
 
     public int Count => _writeOfEntry.Count;
 
-    /// <summary>
-    /// Adds a wrapping increment to the record's latest write, if that is one of the same field.
-    /// </summary>
-    public bool TryAddToSum(RecordId id, long offset, long by)
-    {
-        var (key, record) = Find(id);
-        var latest = key.LatestOf(record, _recordsPerKey);
-        if (latest < 0)
-        {
-            return false;
-        }
-
-        ref var earlier = ref _writes[latest].Operation;
-        if (!earlier.IsWrappingIncrement || earlier.Offset != offset + (record * _recordSize * 8L))
-        {
-            return false;
-        }
-
-        earlier = earlier with { Value = unchecked(earlier.Value + by) };
-        _writeOfEntry.Add(latest);
-        return true;
-    }
-
     /// <summary>Adds one operation, whose offset counts from the record's start.</summary>
     public void Add(RecordId id, Operation operation)
     {
         var (key, record) = Find(id);
-        operation = operation.MovedBy(record * _recordSize);
-
-        if (CommonPlans.NeedsCheck(key.Key, operation))
+        if (!operation.IsWrappingIncrement || !TryAddToSum(key, record, operation))
         {
-            var target = CommonPlans.Checked(key.Key, operation);
-            Append(key, record, new() { Change = target.Change, Start = (int)target.Start });
-            return;
+            AddWrite(key, record, operation.MovedBy(record * _recordSize));
         }
-
-        Append(key, record, new() { Operation = operation });
     }
 
     /// <summary>Adds a change whose range starts with the record.</summary>
@@ -117,6 +88,44 @@ internal sealed class BatchQueue(RecordTable table)
             EntriesWith(Fate.Unknown),
             _failure
         );
+    }
+
+    /// <summary>
+    /// Adds a wrapping increment to the record's latest write, if that is one of the same field.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryAddToSum(KeyBatch key, int record, Operation increment)
+    {
+        var latest = key.LatestOf(record, _recordsPerKey);
+        if (latest < 0)
+        {
+            return false;
+        }
+
+        ref var earlier = ref _writes[latest].Operation;
+        if (
+            !earlier.IsWrappingIncrement
+            || earlier.Offset != increment.Offset + (record * _recordSize * 8L)
+        )
+        {
+            return false;
+        }
+
+        earlier = earlier with { Value = unchecked(earlier.Value + increment.Value) };
+        _writeOfEntry.Add(latest);
+        return true;
+    }
+
+    private void AddWrite(KeyBatch key, int record, Operation operation)
+    {
+        if (CommonPlans.NeedsCheck(key.Key, operation))
+        {
+            var target = CommonPlans.Checked(key.Key, operation);
+            Append(key, record, new() { Change = target.Change, Start = (int)target.Start });
+            return;
+        }
+
+        Append(key, record, new() { Operation = operation });
     }
 
     private void CompileTimed()

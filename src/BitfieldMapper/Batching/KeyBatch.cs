@@ -72,7 +72,10 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         if (WriteAt(_next).Change is { } change && !KeyCommand.Takes(change))
         {
             var outcomes = await backend
-                .RunEachAsync([new(key, WriteAt(_next).Start, change)], CancellationToken.None)
+                .SendAsync(
+                    new RunPlans(new Plan(key, WriteAt(_next).Start, change)),
+                    CancellationToken.None
+                )
                 .ConfigureAwait(false);
             WriteAt(_next++).Fate = FateOf(outcomes[0]);
             outcomes[0].OrThrow();
@@ -114,7 +117,11 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
             }
         }
 
-        await command.SendAsync(backend).ConfigureAwait(false);
+        command.Receive(
+            await backend
+                .SendAsync(new RunPlans(command.ToPlans()), CancellationToken.None)
+                .ConfigureAwait(false)
+        );
         Outcome firstFailure = default;
         for (var position = start; position < _next; position++)
         {
@@ -197,7 +204,7 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         };
         var outcome = (
             await primary
-                .RunEachAsync([new(key, range.Start, swap)], CancellationToken.None)
+                .SendAsync(new RunPlans(new Plan(key, range.Start, swap)), CancellationToken.None)
                 .ConfigureAwait(false)
         )[0];
         var fate = FateOf(outcome);

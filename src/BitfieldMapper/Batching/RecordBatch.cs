@@ -32,16 +32,16 @@ public sealed class RecordBatch<TRecord>
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
-        // Batches are built by the million, and most repeats only add to an earlier amount.
+
+        // Batches are built by the million, so the usual increment is prepared once for its field.
         var codec = field.Access.Codec;
-        var wraps = overflow is null && codec.PlainIncrement.IsWrappingIncrement;
-        if (!wraps)
-        {
-            Add(id, codec.IncrementStep(0, by, overflow));
-        }
-        else if (!_queue.TryAddToSum(id, codec.PlainIncrement.Offset, by))
+        if (overflow is null && codec.PlainIncrement.IsWrappingIncrement)
         {
             _queue.Add(id, codec.PlainIncrement with { Value = by });
+        }
+        else
+        {
+            Add(id, codec.IncrementStep(0, by, overflow));
         }
     }
 
@@ -104,17 +104,13 @@ public sealed class RecordBatch<TRecord>
 
     private void Add(RecordId id, in Step step)
     {
-        if (_layout.AsOperation(step) is not { } operation)
-        {
-            // Of these steps only a set can be of a count, and it brings its own moment.
-            _queue.Add(id, StepCompiler.Compile(_layout, [step], now: 0));
-        }
-        else if (
-            !operation.IsWrappingIncrement
-            || !_queue.TryAddToSum(id, operation.Offset, operation.Value)
-        )
+        if (StepCompiler.AsOperation(_layout, step) is { } operation)
         {
             _queue.Add(id, operation);
+            return;
         }
+
+        // Of these steps only a set can be of a count, and it brings its own moment.
+        _queue.Add(id, StepCompiler.Compile(_layout, [step], now: 0));
     }
 }

@@ -156,7 +156,7 @@ public sealed class PackedArray
         {
             throw new ArgumentOutOfRangeException(
                 nameof(count),
-                $"One call reads at most {MaxCellsPerRead} cells, not {count}. Read the range in parts."
+                $"One call reads at most {MaxCellsPerRead} cells, not {count}. Read the range in several calls."
             );
         }
         var values = GC.AllocateUninitializedArray<long>(count);
@@ -170,15 +170,15 @@ public sealed class PackedArray
             .ConfigureAwait(false);
         return values;
 
-        async ValueTask ReadAsync((long Start, int Count) part)
+        async ValueTask ReadAsync((long Start, int Count) slice)
         {
             var bytes = await _backend
-                .ReadAsync(_key, BytesOf(part), cancellationToken)
+                .ReadAsync(_key, BytesOf(slice), cancellationToken)
                 .ConfigureAwait(false);
             Decode(
                 bytes,
-                (part.Start * Type.Width) & 7,
-                values.AsSpan((int)(part.Start - start), part.Count)
+                (slice.Start * Type.Width) & 7,
+                values.AsSpan((int)(slice.Start - start), slice.Count)
             );
         }
     }
@@ -204,7 +204,7 @@ public sealed class PackedArray
         // are split off.
         var end = start + values.Count;
         var alignedStart = (start + 7) & ~7L;
-        var parts =
+        var slices =
             (long)values.Count * Type.Width <= MaxAtomicBytes * 8
                 ? Split(start, end)
                 :
@@ -215,9 +215,9 @@ public sealed class PackedArray
                 ];
         await Pipeline
             .ForEachAsync(
-                parts,
+                slices,
                 Pipeline.LargeCommands,
-                part => WriteAsync(part, values, (int)(part.Start - start), cancellationToken),
+                slice => WriteAsync(slice, values, (int)(slice.Start - start), cancellationToken),
                 cancellationToken
             )
             .ConfigureAwait(false);
@@ -226,7 +226,7 @@ public sealed class PackedArray
     /// <summary>Deletes the key, which makes every cell zero. Returns whether it existed.</summary>
     public async Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
         await _backend
-            .Keys.DeleteAsync(_key, onlyString: true, cancellationToken)
+            .SendAsync(new DeleteKey(_key, OnlyString: true), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>
@@ -237,21 +237,24 @@ public sealed class PackedArray
         CancellationToken cancellationToken = default
     ) =>
         await _backend
-            .Keys.ExpireAsync(_key, Expiry.Checked(timeToLive), onlyString: true, cancellationToken)
+            .SendAsync(
+                new ExpireKey(_key, Expiry.Checked(timeToLive), OnlyString: true),
+                cancellationToken
+            )
             .ConfigureAwait(false);
 
     private async ValueTask WriteAsync(
-        (long Start, int Count) part,
+        (long Start, int Count) slice,
         IReadOnlyList<long> values,
         int first,
         CancellationToken cancellationToken
     )
     {
-        var range = BytesOf(part);
-        var offset = (part.Start * Type.Width) & 7;
-        var bitCount = (long)part.Count * Type.Width;
+        var range = BytesOf(slice);
+        var offset = (slice.Start * Type.Width) & 7;
+        var bitCount = (long)slice.Count * Type.Width;
         var bytes = new byte[range.Length];
-        for (var i = 0; i < part.Count; i++)
+        for (var i = 0; i < slice.Count; i++)
         {
             BitPacking.Write(
                 bytes,
@@ -284,8 +287,8 @@ public sealed class PackedArray
         }
     }
 
-    private ByteRange BytesOf((long Start, int Count) part) =>
-        ByteRange.OfBits(part.Start * Type.Width, (long)part.Count * Type.Width);
+    private ByteRange BytesOf((long Start, int Count) slice) =>
+        ByteRange.OfBits(slice.Start * Type.Width, (long)slice.Count * Type.Width);
 
     private long OffsetOf(long index) =>
         (ulong)index < (ulong)Length

@@ -163,9 +163,9 @@ internal static class StoredBits
     )
     {
         long? total = 0;
-        foreach (var part in bits.Chunk(BitsPerCommand))
+        foreach (var some in bits.Chunk(BitsPerCommand))
         {
-            total += await WriteAsync(backend, key, part, value, cancellationToken)
+            total += await WriteAsync(backend, key, some, value, cancellationToken)
                 .ConfigureAwait(false);
         }
 

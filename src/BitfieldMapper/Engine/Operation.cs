@@ -13,7 +13,7 @@ internal readonly struct Operation
     private const int OverflowBits = 12;
     private const int IndexedFlag = 16;
 
-    // The small parts share a word, so that the struct fits three registers. Batches copy it by the
+    // The small members share a word, so that the struct fits three registers. Batches copy it by the
     // million.
     private readonly long _shape;
 

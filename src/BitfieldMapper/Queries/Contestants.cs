@@ -3,8 +3,7 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Decides which slots take part in a ranking: records that pass the filter, and whose field is not
-/// null.
+/// Decides which records are ranked: those that pass the filter, and whose field is not null.
 /// </summary>
 internal readonly struct Contestants<TRecord>(
     RecordCodec<TRecord> codec,
@@ -15,8 +14,8 @@ internal readonly struct Contestants<TRecord>(
     private readonly bool _zeroIsNull = field.Rules.IsNullable;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Include(in RecordPage page, int slot, long number) =>
-        page.Holds(slot)
+    public bool Include(in RecordPage page, int index, long number) =>
+        page.Holds(index)
         && !(_zeroIsNull && number == 0)
-        && (where is null || where(codec.Decode(page.RecordIn(slot))));
+        && (where is null || where(codec.Decode(page.RecordIn(index))));
 }

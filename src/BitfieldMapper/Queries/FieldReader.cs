@@ -25,9 +25,9 @@ internal readonly struct FieldReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Read(in RecordPage page, int slot)
+    public long Read(in RecordPage page, int index)
     {
-        var bits = BitPacking.Read(page.Bytes, (slot * page.Size * 8L) + _offset, _type);
+        var bits = BitPacking.Read(page.Bytes, (index * page.Size * 8L) + _offset, _type);
         return _isCount ? CountOf(bits) : bits;
     }
 

@@ -3,6 +3,7 @@ namespace BitfieldMapper;
 /// <summary>
 /// Hands every key of a table to a query, one at a time, while the next few are on their way.
 /// </summary>
+/// <remarks>A page's bytes last only until the query returns from taking it.</remarks>
 internal sealed class PageReader(
     RecordTable table,
     IProgress<long>? progress,
@@ -14,11 +15,10 @@ internal sealed class PageReader(
     private const int ReadsInFlight = 4;
 
     private readonly Placement _placement = table.Placement;
-    private readonly KeyReader _reader = new(
-        table.Backend,
-        table.Store.Patience,
-        cancellationToken
-    );
+    private readonly KeyReader _reader = new(table.Backend, table.Store.Patience, cancellationToken)
+    {
+        InPlace = !table.Placement.GivesOwnKey,
+    };
 
     /// <inheritdoc cref="RecordScan.Unreadable"/>
     public Action<string>? Unreadable { get; init; }
@@ -44,35 +44,39 @@ internal sealed class PageReader(
             cancellationToken
         );
         long records = 0;
-        await foreach (var pages in reads.ConfigureAwait(false))
+        await foreach (var (read, values) in reads.ConfigureAwait(false))
         {
-            pages.ForEach(take);
-            if (progress is not null && pages.Count > 0)
+            var before = records;
+            using (values)
             {
-                records += pages.Sum(page => page.CountRecords());
-                progress.Report(records);
+                for (var i = 0; i < read.Length; i++)
+                {
+                    if (values[i] is { } value)
+                    {
+                        var page = new RecordPage(_placement, read[i], value.Span);
+                        take(page);
+                        records += progress is null ? 0 : page.CountRecords();
+                    }
+                }
+            }
+
+            if (records > before)
+            {
+                progress!.Report(records);
             }
         }
 
         await _reader.ConfirmMissingAsync().ConfigureAwait(false);
     }
 
-    private ValueTask<List<RecordPage>> ReadPatientlyAsync(RecordId[] names) =>
-        Patience.RepeatAsync(table.Store.Patience, () => ReadPagesAsync(names), cancellationToken);
-
-    private async ValueTask<List<RecordPage>> ReadPagesAsync(RecordId[] names)
+    private async ValueTask<(RecordId[] Names, StoredValues Values)> ReadPatientlyAsync(
+        RecordId[] names
+    )
     {
         var keys = Array.ConvertAll(names, _placement.KeyOf);
-        var values = await _reader.ReadAsync(keys).ConfigureAwait(false);
-        var pages = new List<RecordPage>(names.Length);
-        for (var i = 0; i < names.Length; i++)
-        {
-            if (values[i] is { } value)
-            {
-                pages.Add(new(_placement, names[i], value));
-            }
-        }
-
-        return pages;
+        var values = await Patience
+            .RepeatAsync(table.Store.Patience, () => _reader.ReadAsync(keys), cancellationToken)
+            .ConfigureAwait(false);
+        return (names, values);
     }
 }

@@ -22,12 +22,12 @@ internal sealed class Podium<TRecord>(
         // Copies let the loop keep them in registers.
         var reader = field;
         var order = standing;
-        for (var slot = 0; slot < page.Slots; slot++)
+        for (var index = 0; index < page.Length; index++)
         {
-            var number = reader.Read(page, slot);
+            var number = reader.Read(page, index);
             if (order.DistanceOf(number) <= _cutOff)
             {
-                Consider(page, slot, number);
+                Consider(page, index, number);
             }
         }
     }
@@ -41,12 +41,13 @@ internal sealed class Podium<TRecord>(
     private static int Compare(Entry a, Entry b) =>
         a.Distance == b.Distance ? RecordId.Compare(a.Id, b.Id) : a.Distance.CompareTo(b.Distance);
 
-    private void Consider(in RecordPage page, int slot, long number)
+    private void Consider(in RecordPage page, int index, long number)
     {
-        var entry = new Entry(standing.DistanceOf(number), page.IdOf(slot));
+        var entry = new Entry(standing.DistanceOf(number), page.IdOf(index));
         var isFull = _kept.Count == places;
         if (
-            (isFull && Compare(entry, _kept.Peek()) > 0) || !contestants.Include(page, slot, number)
+            (isFull && Compare(entry, _kept.Peek()) > 0)
+            || !contestants.Include(page, index, number)
         )
         {
             return;

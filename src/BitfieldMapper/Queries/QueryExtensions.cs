@@ -57,7 +57,7 @@ public static class QueryExtensions
     /// </summary>
     /// <param name="field">What to rank by.</param>
     /// <param name="count">How many, from 1 to 1,000,000.</param>
-    /// <param name="where">Chooses the records that take part.</param>
+    /// <param name="where">Chooses the records that are ranked.</param>
     /// <param name="progress">Gets the number of records read so far.</param>
     /// <param name="cancellationToken">Stops the query.</param>
     public static Task<IReadOnlyList<(RecordId Id, TValue Value)>> TopAsync<TRecord, TValue>(
@@ -80,7 +80,7 @@ public static class QueryExtensions
 
     /// <summary>Ranks up to 50,000,000 records by a field. Null is left out.</summary>
     /// <param name="field">What to rank by.</param>
-    /// <param name="where">Chooses the records that take part.</param>
+    /// <param name="where">Chooses the records that are ranked.</param>
     /// <param name="ascending">Whether the least value is the best, as for times.</param>
     /// <param name="progress">Gets the number of records read so far.</param>
     /// <param name="cancellationToken">Stops the query.</param>

@@ -4,45 +4,48 @@ using System.Runtime.InteropServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The slots of one key: a page of packed records, or one record with a key of its own.
+/// The records of one key: a page of packed ones, or one with a key of its own.
 /// </summary>
-internal readonly struct RecordPage
+internal readonly ref struct RecordPage
 {
     private readonly RecordId _name;
     private readonly long _firstId;
     private readonly bool _isPacked;
 
-    public RecordPage(Placement placement, RecordId name, byte[] value)
+    public RecordPage(Placement placement, RecordId name, ReadOnlySpan<byte> value)
     {
         _name = name;
         Size = placement.Layout.Size;
-        Slots = 1;
+        Length = 1;
         if (placement is PackedPlacement packed)
         {
             _isPacked = true;
             _firstId = (long)name * packed.RecordsPerKey;
-            Slots = Math.Min(packed.RecordsOn((long)name), (value.Length + Size - 1) / Size);
+            Length = Math.Min(packed.RecordsOn((long)name), (value.Length + Size - 1) / Size);
         }
 
-        Bytes = value.Length < Slots * Size ? BitPacking.Resize(value, Slots * Size) : value;
+        Bytes =
+            value.Length < Length * Size
+                ? BitPacking.Resize(value.ToArray(), Length * Size)
+                : value;
     }
 
-    /// <summary>At least every slot's bytes.</summary>
-    public byte[] Bytes { get; }
+    /// <summary>At least the bytes of <see cref="Length"/> records.</summary>
+    public ReadOnlySpan<byte> Bytes { get; }
 
     public int Size { get; }
 
-    public int Slots { get; }
+    public int Length { get; }
 
-    public RecordId IdOf(int slot) => _isPacked ? _firstId + slot : _name;
+    public RecordId IdOf(int index) => _isPacked ? _firstId + index : _name;
 
-    public ReadOnlySpan<byte> RecordIn(int slot) => Bytes.AsSpan(slot * Size, Size);
+    public ReadOnlySpan<byte> RecordIn(int index) => Bytes.Slice(index * Size, Size);
 
-    /// <summary>A packed slot of all zeros holds no record.</summary>
+    /// <summary>A packed record of all zeros counts as none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Holds(int slot)
+    public bool Holds(int index)
     {
-        var record = RecordIn(slot);
+        var record = RecordIn(index);
         var startsFilled =
             record.Length >= sizeof(long) ? MemoryMarshal.Read<long>(record) != 0 : record[0] != 0;
         return startsFilled || !_isPacked || !PackedPlacement.IsEmpty(record);
@@ -51,9 +54,9 @@ internal readonly struct RecordPage
     public int CountRecords()
     {
         var count = 0;
-        for (var slot = 0; slot < Slots; slot++)
+        for (var index = 0; index < Length; index++)
         {
-            count += Holds(slot) ? 1 : 0;
+            count += Holds(index) ? 1 : 0;
         }
 
         return count;

@@ -32,11 +32,11 @@ internal static class Totals
     )
     {
         var count = 0;
-        for (var slot = 0; slot < page.Slots; slot++)
+        for (var index = 0; index < page.Length; index++)
         {
-            if (page.Holds(slot))
+            if (page.Holds(index))
             {
-                count += where(codec.Decode(page.RecordIn(slot))) ? 1 : 0;
+                count += where(codec.Decode(page.RecordIn(index))) ? 1 : 0;
             }
         }
 
@@ -45,14 +45,14 @@ internal static class Totals
 
     private static Int128 Sum(RecordPage page, FieldReader field)
     {
-        // A page has too few slots to overflow the sum of either half.
+        // A page has too few records to overflow the sum of either half.
         long high = 0;
         long low = 0;
-        for (var slot = 0; slot < page.Slots; slot++)
+        for (var index = 0; index < page.Length; index++)
         {
-            if (page.Holds(slot))
+            if (page.Holds(index))
             {
-                var value = field.Read(page, slot);
+                var value = field.Read(page, index);
                 high += value >> 32;
                 low += (uint)value;
             }

@@ -37,7 +37,7 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .Bitmaps.CountAsync(Resolve(key), range, cancellationToken)
+            .SendAsync(new CountBits(Resolve(key), range), cancellationToken)
             .ConfigureAwait(false);
 
     /// <inheritdoc cref="BitString.Position"/>
@@ -48,7 +48,7 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .Bitmaps.PositionAsync(Resolve(key), bit, range, cancellationToken)
+            .SendAsync(new FindBit(Resolve(key), bit, range), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>
@@ -66,13 +66,9 @@ public abstract partial class BitfieldStore
         ArgumentNullException.ThrowIfNull(sources);
         StoreKey[] keys = [.. sources.Select(source => Resolve(source, nameof(sources)))];
         BitCombiner.Check(operation, keys.Length);
+        var target = Resolve(destination, nameof(destination));
         return await Backend
-            .Bitmaps.CombineAsync(
-                operation,
-                Resolve(destination, nameof(destination)),
-                keys,
-                cancellationToken
-            )
+            .SendAsync(new CombineKeys(target, operation, keys), cancellationToken)
             .ConfigureAwait(false);
     }
 }

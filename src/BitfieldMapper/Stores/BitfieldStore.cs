@@ -17,7 +17,7 @@ public abstract partial class BitfieldStore
     )
     {
         options ??= new();
-        Backend = new TracedBackend(backend);
+        Backend = backend;
         KeyPrefix = options.KeyPrefix;
         MaxKeyBytes = options.MaxKeyBytes;
         Patience = options.Patience;
@@ -39,7 +39,7 @@ public abstract partial class BitfieldStore
     /// <inheritdoc cref="BitfieldStoreOptions.MaxKeyBytes"/>
     public long MaxKeyBytes { get; }
 
-    internal TracedBackend Backend { get; }
+    internal StoreBackend Backend { get; }
 
     internal TimeProvider Time { get; }
 
@@ -96,7 +96,7 @@ public abstract partial class BitfieldStore
         RequireRoom(key, bytes.Length, nameof(bytes));
         // The command may be sent after a cancelled caller has gone on to reuse its buffer.
         await Backend
-            .Keys.WriteAsync(target, bytes.ToArray(), cancellationToken)
+            .SendAsync(new WriteKey(target, bytes.ToArray()), cancellationToken)
             .ConfigureAwait(false);
     }
 
@@ -106,7 +106,7 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .Keys.DeleteAsync(Resolve(key), onlyString: false, cancellationToken)
+            .SendAsync(new DeleteKey(Resolve(key), OnlyString: false), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>
@@ -119,10 +119,8 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .Keys.ExpireAsync(
-                Resolve(key),
-                Expiry.Checked(timeToLive),
-                onlyString: false,
+            .SendAsync(
+                new ExpireKey(Resolve(key), Expiry.Checked(timeToLive), OnlyString: false),
                 cancellationToken
             )
             .ConfigureAwait(false);
@@ -131,7 +129,10 @@ public abstract partial class BitfieldStore
     public async Task<TimeSpan?> TimeToLiveAsync(
         string key,
         CancellationToken cancellationToken = default
-    ) => await Backend.Keys.TimeToLiveAsync(Resolve(key), cancellationToken).ConfigureAwait(false);
+    ) =>
+        await Backend
+            .SendAsync(new ReadTimeToLive(Resolve(key)), cancellationToken)
+            .ConfigureAwait(false);
 
     /// <summary>
     /// Runs a few overflow probes and each kind of script on a scratch key, and compares the

@@ -116,7 +116,7 @@ internal static class ServerCheck
     public static async Task CleanUpAsync(StoreBackend backend, StoreKey key)
     {
         Task cleaning = backend
-            .Keys.DeleteAsync(key, onlyString: false, CancellationToken.None)
+            .SendAsync(new DeleteKey(key, OnlyString: false), CancellationToken.None)
             .AsTask();
         await cleaning.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -129,13 +129,13 @@ internal static class ServerCheck
     )
     {
         await backend
-            .Keys.DeleteAsync(key, onlyString: false, cancellationToken)
+            .SendAsync(new DeleteKey(key, OnlyString: false), cancellationToken)
             .ConfigureAwait(false);
         await backend
             .ExecuteAsync(key, Operation.SetBit(0, true), cancellationToken)
             .ConfigureAwait(false);
         await backend
-            .Keys.ExpireAsync(key, ScratchLife, onlyString: false, cancellationToken)
+            .SendAsync(new ExpireKey(key, ScratchLife, OnlyString: false), cancellationToken)
             .ConfigureAwait(false);
         await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
     }

@@ -1,82 +1,90 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// What a kind of store must provide. Arguments arrive checked and prefixed, and failures are
-/// <see cref="BitfieldException"/>s. Calls that are made without waiting reach a key in their
-/// order.
+/// The one way down: everything that is asked of a store passes through here as a request. Requests
+/// that are sent without waiting reach a key in their order.
 /// </summary>
 internal abstract class StoreBackend
 {
     /// <summary>The same data with no stale reads, for a read that decides a write.</summary>
     public virtual StoreBackend Primary => this;
 
-    public abstract IKeyCommands Keys { get; }
-
-    public abstract IBitmapCommands Bitmaps { get; }
-
-    public abstract IHashCommands Hashes { get; }
-
-    /// <summary>One BITFIELD.</summary>
-    public abstract ValueTask<long?[]> ExecuteAsync(
-        StoreKey key,
-        Operation[] operations,
+    public ValueTask<TReply> SendAsync<TReply>(
+        IRequest<TReply> request,
         CancellationToken cancellationToken
-    );
+    ) => SendAsync<IRequest<TReply>, TReply>(request, cancellationToken);
 
-    /// <summary>The same for the usual single subcommand, without the arrays.</summary>
-    public abstract ValueTask<long?> ExecuteAsync(
+    // A game makes these four requests all the time. Naming their types keeps them off the heap.
+
+    /// <inheritdoc cref="RunOperation"/>
+    public ValueTask<long?> ExecuteAsync(
         StoreKey key,
         Operation operation,
         CancellationToken cancellationToken
-    );
+    ) => SendAsync<RunOperation, long?>(new(key, operation), cancellationToken);
 
-    /// <summary>For a plan with a receipt, the outcome's bytes are the stored receipt.</summary>
-    public abstract ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken);
-
-    /// <summary>
-    /// Runs a plain change that has only operations, and gives the reply of one of them. A backend
-    /// that can get it from BITFIELD itself need not read the range.
-    /// </summary>
-    public virtual ValueTask<long?> RunForReplyAsync(
-        Target target,
-        int operation,
-        CancellationToken cancellationToken
-    ) => this.ReplayAsync(target, operation, cancellationToken);
-
-    /// <summary>
-    /// The plan that only writes bytes over a range. It is so frequent that a backend may skip
-    /// building it.
-    /// </summary>
-    public virtual ValueTask<Outcome> OverwriteAsync(
+    /// <inheritdoc cref="RunOperations"/>
+    public ValueTask<long?[]> ExecuteAsync(
         StoreKey key,
-        int start,
-        byte[] bytes,
+        Operation[] operations,
         CancellationToken cancellationToken
-    ) => RunAsync(new(key, start, new() { Bytes = bytes }), cancellationToken);
+    ) => SendAsync<RunOperations, long?[]>(new(key, operations), cancellationToken);
 
-    /// <summary>
-    /// Runs plans without receipts, each by itself, in as few commands as it can. A failure is in
-    /// the outcome of each plan that it touched.
-    /// </summary>
-    public abstract ValueTask<Outcome[]> RunEachAsync(
-        Plan[] plans,
-        CancellationToken cancellationToken
-    );
+    /// <inheritdoc cref="RunPlan"/>
+    public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
+        SendAsync<RunPlan, Outcome>(new(plan), cancellationToken);
 
-    /// <summary>
-    /// A range, padded with zeros. Without one, the whole value, or null for a missing key.
-    /// </summary>
-    public abstract ValueTask<byte[]?> ReadAsync(
+    /// <inheritdoc cref="ReadValue"/>
+    public ValueTask<byte[]?> ReadAsync(
         StoreKey key,
         ByteRange? range,
         CancellationToken cancellationToken
+    ) => SendAsync<ReadValue, byte[]?>(new(key, range), cancellationToken);
+
+    /// <summary>
+    /// At least the keys that are these texts with anything between them; the caller checks each.
+    /// A key can come twice. One that exists throughout comes at least once, or the scan throws.
+    /// </summary>
+    /// <remarks>It goes at its consumer's pace, so it is no request and has no span.</remarks>
+    public abstract IAsyncEnumerable<string> ScanAsync(
+        string[] texts,
+        CancellationToken cancellationToken
     );
 
     /// <summary>
-    /// Whole values in the order of the keys, and not at one instant; null for a missing one.
+    /// Notes which processes hold the data, and returns a way to ask whether they still do. A
+    /// restart or a failover can lose writes that were acknowledged.
     /// </summary>
-    public abstract ValueTask<byte[]?[]> ReadManyAsync(
-        StoreKey[] keys,
+    public abstract Task<Func<ValueTask<bool>>> WatchServersAsync(
         CancellationToken cancellationToken
     );
+
+    protected abstract ValueTask<TReply> AnswerAsync<TRequest, TReply>(
+        TRequest request,
+        CancellationToken cancellationToken
+    )
+        where TRequest : IRequest<TReply>;
+
+    private ValueTask<TReply> SendAsync<TRequest, TReply>(
+        TRequest request,
+        CancellationToken cancellationToken
+    )
+        where TRequest : IRequest<TReply>
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        StoreMetrics.CountOperations(request.Key.Owner);
+        return Tracing.IsOn
+            ? TraceAsync<TRequest, TReply>(request, cancellationToken)
+            : AnswerAsync<TRequest, TReply>(request, cancellationToken);
+    }
+
+    // A method of its own, so that only a traced request pays for the closure.
+    private ValueTask<TReply> TraceAsync<TRequest, TReply>(
+        TRequest request,
+        CancellationToken cancellationToken
+    )
+        where TRequest : IRequest<TReply> =>
+        Tracing.TraceAsync(request, () =>
+            AnswerAsync<TRequest, TReply>(request, cancellationToken)
+        );
 }

@@ -7,7 +7,7 @@ namespace BitfieldMapper;
 /// If positive, the length that any BITFIELD write gives the key. Redis over-allocates a string
 /// that grows write by write.
 /// </param>
-/// <param name="IsSmall">Whether the whole value is as cheap to read as a part of it.</param>
+/// <param name="IsSmall">Whether the whole value is as cheap to read as a range of it.</param>
 internal readonly record struct StoreKey(
     string Name,
     string? Owner = null,

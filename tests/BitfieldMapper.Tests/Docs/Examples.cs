@@ -335,8 +335,8 @@ public class Examples
         Assert.Equal(
             (true, "game:season:3:"),
             (
-                provider.GetRequiredService<ScoreRepository>().Store.Backend.Inner
-                    is CoalescingBackend,
+                provider.GetRequiredService<ScoreRepository>().Store.Backend
+                    is RedisBackend { Coalescer: not null },
                 season.KeyPrefix
             )
         );

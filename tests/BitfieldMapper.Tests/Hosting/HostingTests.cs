@@ -29,7 +29,10 @@ public class HostingTests
         Assert.True(await redis.GetDatabase(2).KeyExistsAsync("game:player:1:stats"));
         Assert.Equal(
             (true, 9000),
-            (players.Store.Backend.Inner is CoalescingBackend, players.Store.MaxKeyBytes)
+            (
+                players.Store.Backend is RedisBackend { Coalescer: not null },
+                players.Store.MaxKeyBytes
+            )
         );
         Assert.Equal(
             HealthStatus.Healthy,

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using StackExchange.Redis;
 using StackExchange.Redis.KeyspaceIsolation;
 
@@ -148,6 +149,48 @@ public class AclTests
             () => new ActivityLog(store, "log", keepFor: Hour).RecordAsync(1, Today),
             () => new DayCalendar(store, "days:{id}").UnmarkAsync(1, Today),
         ];
+    }
+
+    [Fact]
+    public async Task An_import_remembers_that_scripts_are_forbidden()
+    {
+        const int records = 5000;
+        await using var server = await Servers.StartOwnAsync(
+            "user app on >secret ~* &* +@all -@scripting"
+        );
+        await using var redis = await server.ConnectAsync(
+            "user=app,password=secret,asyncTimeout=60000"
+        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        var source = new PlayerStatsRepository(new InMemoryBitfieldStore());
+        await source.SetManyAsync(
+            Enumerable.Range(0, records).Select(id => (id, new PlayerStats((uint)id, 1)))
+        );
+        using var export = new MemoryStream();
+        await source.ExportAsync(export);
+        await ImportAsync();
+
+        var refusals = await ImportAsync();
+
+        // Asking which process holds the data takes a script or two.
+        Assert.InRange(refusals, 0, 4);
+        Assert.Equal(records, await players.CountAsync(player => player.Kills == 1));
+
+        async Task<int> ImportAsync()
+        {
+            await server.AskAsync("CONFIG RESETSTAT");
+            export.Position = 0;
+            Assert.Equal(records, await players.ImportAsync(export));
+            var errors = Regex.Match(
+                await server.AskAsync("INFO errorstats"),
+                @"NOPERM:count=(\d+)"
+            );
+            var count = errors.Success ? int.Parse(errors.Groups[1].Value, provider: null) : 0;
+
+            // Only the commands that were in flight at the first refusal share it.
+            Assert.InRange(count, 0, records / 2);
+            return count;
+        }
     }
 
     private static async Task MakeEveryCallAsync(IDatabase database)

@@ -45,7 +45,7 @@ internal sealed class Chase(RedisCluster cluster, ConnectionMultiplexer redis) :
     /// </summary>
     public async Task RequireAllFoundAsync(params Func<Task>[] tactics)
     {
-        var keys = new RedisBitfieldStore(redis.GetDatabase()).Backend.Keys;
+        var keys = new RedisBitfieldStore(redis.GetDatabase()).Backend;
         var listed = new HashSet<string>();
         var pass = 0;
         await foreach (var key in keys.ScanAsync(["key:", ""], CancellationToken.None))

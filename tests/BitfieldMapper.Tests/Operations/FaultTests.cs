@@ -150,7 +150,7 @@ public class FaultTests
         Assert.Empty(error.Applied);
         Assert.Equal(Enumerable.Range(0, 5000), error.Unknown.Concat(error.NotSent));
         Assert.InRange(error.Unknown.Count, 1, 999);
-        var coalescing = (CoalescingBackend)players.Store.Backend.Inner;
+        var coalescing = ((RedisBackend)players.Store.Backend).Coalescer!;
         await Wait.UntilAsync("no key is busy", () => Task.FromResult(coalescing.BusyKeys == 0));
     }
 

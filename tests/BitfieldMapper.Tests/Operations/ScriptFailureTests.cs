@@ -168,7 +168,7 @@ public class ScriptFailureTests
         // Each shape runs in plan.lua the first time, and then in its own script.
         for (byte round = 1; round <= 2; round++)
         {
-            var outcomes = await store.Backend.RunEachAsync([tooFar, harmless], default);
+            var outcomes = await store.Backend.SendAsync(new RunPlans([tooFar, harmless]), default);
 
             Assert.Contains(
                 "which stand",

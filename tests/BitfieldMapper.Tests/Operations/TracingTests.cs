@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Microsoft.Extensions.Time.Testing;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Trace;
@@ -95,6 +96,25 @@ public class TracingTests
             [.. metrics.Single(metric => metric.Name == name).GetMetricPoints()];
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_listener_changes_no_command(bool coalesce)
+    {
+        var spans = new List<Activity>();
+        var unheard = await CommandsOfCallsAsync(coalesce);
+        using var tracer = Sdk.CreateTracerProviderBuilder()
+            .AddSource("BitfieldMapper")
+            .AddInMemoryExporter(spans)
+            .Build();
+
+        var heard = await CommandsOfCallsAsync(coalesce);
+
+        Assert.Equal(unheard, heard);
+        Assert.Equal(13, spans.Count);
+        Assert.Equal(13, heard.Count);
+    }
+
     [Fact]
     public async Task A_timeout_has_an_unknown_outcome()
     {
@@ -168,6 +188,49 @@ public class TracingTests
                 "token",
                 TimeSpan.FromHours(1)
             );
+    }
+
+    private static async Task<List<string>> CommandsOfCallsAsync(bool coalesce)
+    {
+        await using var test = await Proxied.StartAsync();
+        var clock = new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
+        var store = new RedisBitfieldStore(
+            test.Redis.GetDatabase(),
+            new()
+            {
+                KeyPrefix = "game:",
+                Coalesce = coalesce,
+                TimeProvider = clock,
+            }
+        );
+        var players = new PlayerStatsRepository(store);
+        var squires = new SquireRepository(store);
+        var pay = new PlayerStatsUpdate().IncrementGold(-1);
+        var commands = new List<string>();
+        test.Proxy.Interfere = words =>
+        {
+            if (words.Any(word => word.StartsWith("game:", StringComparison.Ordinal)))
+            {
+                commands.Add(string.Join(' ', words));
+            }
+
+            return null;
+        };
+
+        await players.SetAsync(1, new(100, 0));
+        await players.Kills.IncrementAsync(1, 1);
+        await players.Kills.RaiseAsync(1, 5);
+        await players.GetAsync(1);
+        await players.UpdateAsync(1, pay);
+        await players.UpdateOnceAsync(1, pay, "token", TimeSpan.FromHours(1));
+        await players.GetManyAsync([1]);
+        await players.DeleteAsync(1);
+        await squires.Health.IncrementAsync(1, 50);
+        await squires.Stamina.TrySpendAsync(1, 30);
+        await squires.Stamina.TrySpendAsync(1, 30);
+        await squires.Stamina.RestoreAsync(1, 1);
+        await new ScoreRepository(store).SetAsync(1, new(1, 1));
+        return commands;
     }
 
     /// <summary>The outcome, error type and status of the one span of a call that throws.</summary>

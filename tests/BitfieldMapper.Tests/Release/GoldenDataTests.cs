@@ -180,7 +180,7 @@ public class GoldenDataTests
         await new ActivityLog(store, "active").RecordAsync(7, Days[0]);
         await new PackedArray(store, "cells", "i5", 100).SetRangeAsync(3, [-16, 15]);
 
-        var keys = ((InMemoryBackend)store.Backend.Inner).Keyspace;
+        var keys = ((InMemoryBackend)store.Backend).Keyspace;
         var dump = new JsonObject(
             keys.Names.Order(StringComparer.Ordinal)
                 .ToList()

@@ -65,13 +65,13 @@ internal static class GoldenKeys
             var key = store.Resolve(name);
             foreach (var member in value!["members"]?.AsArray() ?? [])
             {
-                await store.Backend.Bitmaps.AddMemberAsync(key, (long)member!, default);
+                await store.Backend.SendAsync(new AddMember(key, (long)member!), default);
             }
 
             foreach (var entry in value["hash"]?.AsArray() ?? [])
             {
                 var halves = Array.ConvertAll(((string)entry!).Split('='), Convert.FromHexString);
-                await store.Backend.Hashes.TryAddAsync(key, halves[0], halves[1], default);
+                await store.Backend.SendAsync(new AddHashField(key, halves[0], halves[1]), default);
             }
 
             if (value["lines"] is JsonArray lines)

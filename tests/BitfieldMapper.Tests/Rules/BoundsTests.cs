@@ -122,12 +122,9 @@ public class BoundsTests
         await store.WriteAsync("b", new byte[] { 2 });
         await store.Backend.RunAsync(PlanOf(1), default);
 
-        var stored = await store.Backend.RunAsync(PlanOf(3), default);
+        var repeat = await store.Backend.RunAsync(PlanOf(3), default);
 
-        Assert.Equal(
-            [1, 0, 0, 2, 0, 0],
-            receipt.Decode(stored.Found, PlanOf(3)).Outcome.Found.ToArray()
-        );
+        Assert.Equal([1, 0, 0, 2, 0, 0], repeat.Found.ToArray());
 
         Plan PlanOf(int length) =>
             new(

@@ -9,7 +9,7 @@ public class CoalescingTests
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
         var together = new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true });
         var oneByOne = await TestStore.OpenAsync(StoreKind.Redis);
-        var lanes = (CoalescingBackend)together.Backend.Inner;
+        var lanes = ((RedisBackend)together.Backend).Coalescer!;
         for (var seed = 0; seed < 60; seed++)
         {
             var calls = RandomCalls(new(seed), id: seed);

@@ -125,7 +125,7 @@ public class GatheringTests
         }
 
         Assert.InRange(shared, 20, int.MaxValue);
-        Assert.Equal(0, ((CoalescingBackend)test.Store.Backend.Inner).BusyKeys);
+        Assert.Equal(0, ((RedisBackend)test.Store.Backend).Coalescer!.BusyKeys);
     }
 
     [Fact]

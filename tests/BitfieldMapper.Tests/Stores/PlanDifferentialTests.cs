@@ -19,12 +19,12 @@ public class PlanDifferentialTests
         var random = new Random(seed);
         var shaped = 0;
         var swaps = 0;
-        for (var round = 0; round < 4; round++)
+        for (var round = 0; round < 8; round++)
         {
             // A store makes only so many scripts.
             var redis = (await TestStore.OpenAsync(StoreKind.Redis)).Store;
             var memory = new InMemoryBitfieldStore(options: new() { KeyPrefix = redis.KeyPrefix });
-            for (var number = 0; number < 150; number++)
+            for (var number = 0; number < 75; number++)
             {
                 var targets = RandomPlans.Targets(random);
 
@@ -100,7 +100,7 @@ public class PlanDifferentialTests
                     deployment.Shapes.Find(plan);
                 }
 
-                var limited = new RedisBackend(new(deployment, null, countsOperations: true));
+                var limited = new RedisBackend(new(deployment));
                 try
                 {
                     await limited.RunAsync(plan, default);
@@ -124,7 +124,9 @@ public class PlanDifferentialTests
         foreach (var (key, _, _) in plan.Targets)
         {
             var value = await store.Backend.ReadAsync(key, range: null, default);
-            var hours = (await store.Backend.Keys.TimeToLiveAsync(key, default))?.TotalHours;
+            var hours = (
+                await store.Backend.SendAsync(new ReadTimeToLive(key), default)
+            )?.TotalHours;
             lines.Add($"{(value is null ? "missing" : Convert.ToHexString(value))} {hours:0}");
         }
 
@@ -138,24 +140,44 @@ public class PlanDifferentialTests
         [
             await backend.RunAsync(plans[0], default),
             await backend.RunAsync(plans[1], default),
-            .. await backend.RunEachAsync(plans[2..], default),
+            .. await backend.SendAsync(new RunPlans(plans[2..]), default),
         ];
         var lines = new List<string>();
+        await ShowAsync(plans, outcomes);
 
-        // With a receipt, twice: the repeat must find what the first run left.
-        foreach (var (i, plan) in plans.Take(3).Index())
+        // With a receipt, twice: the repeat must find what the first run left. Only one target
+        // without a need for presence can have the short form.
+        var mayBeShort = plans[0].Targets is [{ Change.Requires: Presence.Any }];
+        foreach (var time in new long?[] { 77, mayBeShort ? null : 78 })
         {
-            var once = plan with { Receipt = new("token", new byte[16], Hour, i == 1 ? null : 77) };
-            lines.Add(Convert.ToHexString((await backend.RunAsync(once, default)).Found.Span));
-            lines.Add(Convert.ToHexString((await backend.RunAsync(once, default)).Found.Span));
-        }
-        foreach (var (plan, outcome) in plans.Zip(outcomes))
-        {
-            lines.Add($"{outcome.OrThrow().Applied} {Convert.ToHexString(outcome.Found.Span)}");
-            lines.AddRange(plan.Targets.Select((_, i) => $"{outcome.Existed(i)}"));
-            lines.AddRange(await ShowKeysAsync(store, plan));
+            var receipt = new Receipt($"{time}", [.. "0123456789abcdef"u8], Hour, time);
+            var once = Array.ConvertAll(plans, plan => plan with { Receipt = receipt });
+            foreach (var plan in (Plan[])[once[0], once[0], once[1], once[1]])
+            {
+                await ShowAsync([plan], [await backend.RunAsync(plan, default)]);
+            }
+
+            // All new; some repeats among new ones; and in plan.lua, beside a plan without one.
+            foreach (
+                var together in (Plan[][])
+                    [once[2..4], once[3..], [plans[0], once[0], once[4], plans[4]]]
+            )
+            {
+                await ShowAsync(together, await backend.SendAsync(new RunPlans(together), default));
+            }
         }
 
         return lines;
+
+        async Task ShowAsync(Plan[] shown, Outcome[] results)
+        {
+            foreach (var (plan, outcome) in shown.Zip(results))
+            {
+                var found = Convert.ToHexString(outcome.OrThrow().Found.Span);
+                lines.Add($"{outcome.Applied} {found} {outcome.FirstRun}");
+                lines.AddRange(plan.Targets.Select((_, i) => $"{outcome.Existed(i)}"));
+                lines.AddRange(await ShowKeysAsync(store, plan));
+            }
+        }
     }
 }

@@ -6,14 +6,14 @@ namespace BitfieldMapper.Tests;
 public class ShapeIdentityTests
 {
     private static readonly Expiry Hour = Expiry.After(TimeSpan.FromHours(1));
-    private static readonly Check Guard = new("u8", 8, new(1, 9));
-    private static readonly Check LastGuard = new("u8", 24, new(1, 9));
+    private static readonly Check FirstCheck = new("u8", 8, new(1, 9));
+    private static readonly Check LastCheck = new("u8", 24, new(1, 9));
     private static readonly Operation Add = Operation.Increment("u8", 16, 1, Overflow.Wrap);
 
     private static readonly Change Usual = new()
     {
         Length = 8,
-        Checks = [Guard, LastGuard],
+        Checks = [FirstCheck, LastCheck],
         Operations = [Add],
     };
 
@@ -51,35 +51,35 @@ public class ShapeIdentityTests
         },
         Usual with
         {
-            Checks = [Guard],
+            Checks = [FirstCheck],
         },
         Usual with
         {
-            Checks = [Guard with { Offset = 9 }, LastGuard],
+            Checks = [FirstCheck with { Offset = 9 }, LastCheck],
         },
         Usual with
         {
-            Checks = [Guard, LastGuard with { Offset = 32 }],
+            Checks = [FirstCheck, LastCheck with { Offset = 32 }],
         },
         Usual with
         {
-            Checks = [Guard with { Type = "u7" }, LastGuard],
+            Checks = [FirstCheck with { Type = "u7" }, LastCheck],
         },
         Usual with
         {
-            Checks = [Guard with { Type = "i8" }, LastGuard],
+            Checks = [FirstCheck with { Type = "i8" }, LastCheck],
         },
         Usual with
         {
-            Checks = [Guard with { Range = new(0, 9) }, LastGuard],
+            Checks = [FirstCheck with { Range = new(0, 9) }, LastCheck],
         },
         Usual with
         {
-            Checks = [Guard with { Range = new(1, 255) }, LastGuard],
+            Checks = [FirstCheck with { Range = new(1, 255) }, LastCheck],
         },
         Usual with
         {
-            Checks = [Guard with { OrNext = true }, LastGuard],
+            Checks = [FirstCheck with { OrNext = true }, LastCheck],
         },
         Usual with
         {
@@ -153,6 +153,8 @@ public class ShapeIdentityTests
                 .Where(change => change.Length > 0)
                 .Select(change => new Plan([first, new(new("b"), 0, change)])),
             new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: null)),
+            new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: 1)),
+            new([first with { Key = new("a", IsSmall: true) }]),
             new([first with { Start = 8 }]),
             new([first with { Key = new("a", FullLength: 64) }]),
             new([first with { Key = new("a", FullLength: 65) }]),
@@ -164,7 +166,7 @@ public class ShapeIdentityTests
             (shapes.Find(plan) ?? shapes.Find(plan))!.Script.Text
         );
 
-        Assert.Equal(plans.Select(plan => ShapeScript.For(plan).Script.Text), scripts);
+        Assert.Equal(plans.Select(plan => Shape.Of(plan).Script.Text), scripts);
         Assert.Distinct(scripts);
     }
 
@@ -185,12 +187,7 @@ public class ShapeIdentityTests
     [Fact]
     public void Every_attribute_of_a_change_is_varied_here()
     {
-        // Only traces and the choice of a command look at RefusesByFailing.
-        var attributes = typeof(Change)
-            .GetProperties()
-            .Where(property =>
-                property.CanWrite && property.Name != nameof(Change.RefusesByFailing)
-            );
+        var attributes = typeof(Change).GetProperties().Where(property => property.CanWrite);
 
         Assert.All(attributes, attribute =>
             Assert.NotEqual(

@@ -90,7 +90,7 @@ public sealed class StallTests : IAsyncLifetime
         var unsent = burst.Count(call => call.Exception?.InnerException is BitfieldServerException);
         await _server.AskAsync("CLIENT UNPAUSE");
         await first;
-        var coalescing = (CoalescingBackend)players.Store.Backend.Inner;
+        var coalescing = ((RedisBackend)players.Store.Backend).Coalescer!;
         await Wait.UntilAsync("no key is busy", () => Task.FromResult(coalescing.BusyKeys == 0));
 
         Assert.Equal(50_000, inDoubt + unsent);

@@ -107,6 +107,6 @@ public class StoreContractTests
             await test.ElapseAsync(Hour);
         }
 
-        Assert.InRange(((InMemoryBackend)test.Store.Backend.Inner).Keyspace.Names.Count, 0, 2048);
+        Assert.InRange(((InMemoryBackend)test.Store.Backend).Keyspace.Names.Count, 0, 2048);
     }
 }

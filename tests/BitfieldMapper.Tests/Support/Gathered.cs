@@ -1,3 +1,5 @@
+using StackExchange.Redis.Availability;
+
 namespace BitfieldMapper.Tests;
 
 /// <summary>A coalescing store whose calls can be made to gather.</summary>
@@ -5,11 +7,15 @@ internal sealed class Gathered : IAsyncDisposable
 {
     private readonly ManualResetEventSlim _open = new(initialState: true);
 
-    private Gathered(Proxied site, BitfieldStoreOptions options)
+    private Gathered(Proxied site, BitfieldStoreOptions options, RetryPolicy? retries)
     {
         Site = site;
         options.Coalesce = true;
-        Store = new RedisBitfieldStore(site.Redis.GetDatabase(), options);
+        var database = site.Redis.GetDatabase();
+        Store = new RedisBitfieldStore(
+            retries is null ? database : database.WithRetry(retries),
+            options
+        );
         site.Proxy.Interfere = words =>
         {
             _open.Wait();
@@ -29,9 +35,12 @@ internal sealed class Gathered : IAsyncDisposable
 
     public Func<string[], Interference?> Refuse { get; set; } = _ => null;
 
-    public static async Task<Gathered> StartAsync(BitfieldStoreOptions? options = null)
+    public static async Task<Gathered> StartAsync(
+        BitfieldStoreOptions? options = null,
+        RetryPolicy? retries = null
+    )
     {
-        var test = new Gathered(await Proxied.StartAsync(), options ?? new());
+        var test = new Gathered(await Proxied.StartAsync(), options ?? new(), retries);
         await UntilKeysGatherAsync(test.Players, test.Site.Server);
         return test;
     }

@@ -118,7 +118,12 @@ internal static class RandomPlans
                 : null,
             Expiry = expiry,
         };
-        return new(new("", FullLength: isPage ? 64 : 0), creates ? 0 : random.Pick(0, 5), change);
+        var key = new StoreKey(
+            "",
+            FullLength: isPage ? 64 : 0,
+            IsSmall: !isPage && random.Next(3) > 0
+        );
+        return new(key, creates ? 0 : random.Pick(0, 5), change);
 
         Check RandomCheck((BitfieldType Type, int Offset) field, bool orNext)
         {
@@ -158,13 +163,12 @@ internal static class RandomPlans
                 .Select(_ => random.Pick<byte>(0, 0, 255, 255, 128, (byte)random.Next(256)))
                 .ToArray();
             var expires = random.Next(3) == 0;
-            foreach (var keys in stores.Select(store => store.Backend.Keys))
+            var expiry = expires ? Expiry.After(3 * Hour) : Expiry.Never;
+            foreach (var backend in stores.Select(store => store.Backend))
             {
-                await keys.WriteAsync(target.Key, bytes, default);
-                await keys.ExpireAsync(
-                    target.Key,
-                    expires ? Expiry.After(3 * Hour) : Expiry.Never,
-                    onlyString: false,
+                await backend.SendAsync(new WriteKey(target.Key, bytes), default);
+                await backend.SendAsync(
+                    new ExpireKey(target.Key, expiry, OnlyString: false),
                     default
                 );
             }

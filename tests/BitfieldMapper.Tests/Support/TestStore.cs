@@ -66,7 +66,7 @@ public sealed class TestStore
 
     public DateTimeOffset Now => _clock?.GetUtcNow() ?? DateTimeOffset.UtcNow;
 
-    private Keyspace Memory => ((InMemoryBackend)Store.Backend.Inner).Keyspace;
+    private Keyspace Memory => ((InMemoryBackend)Store.Backend).Keyspace;
 
     public static async Task<TestStore> OpenAsync(
         StoreKind kind,
@@ -137,10 +137,8 @@ public sealed class TestStore
     public async Task<string[]> KeysAsync()
     {
         var names = _raw is null
-            ? await Memory.AtomicallyAsync(
-                key: default,
-                () => Memory.Names.ToList().Where(name => Memory.Contains(new(name))).ToArray(),
-                default
+            ? Memory.Atomically(() =>
+                Memory.Names.ToList().Where(name => Memory.Contains(new(name))).ToArray()
             )
             : await _raw
                 .Multiplexer.GetServers()

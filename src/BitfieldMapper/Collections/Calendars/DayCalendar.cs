@@ -216,7 +216,10 @@ public sealed class DayCalendar
             .PeriodsOf(new(year, 1, 1), new(year, 12, 31))
             .Select(period =>
                 Backend
-                    .Keys.DeleteAsync(_keys.KeyOf(id, period), onlyString: true, cancellationToken)
+                    .SendAsync(
+                        new DeleteKey(_keys.KeyOf(id, period), OnlyString: true),
+                        cancellationToken
+                    )
                     .AsTask()
             );
         return (await Task.WhenAll(deletes).ConfigureAwait(false)).Contains(true);

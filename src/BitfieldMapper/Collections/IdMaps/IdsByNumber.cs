@@ -43,10 +43,8 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
             else
             {
                 claims.Add(() =>
-                    backend.Hashes.TryAddAsync(
-                        HashOf(number),
-                        FieldOf(number),
-                        IdBytes.Encode(id),
+                    backend.SendAsync(
+                        new AddHashField(HashOf(number), FieldOf(number), IdBytes.Encode(id)),
                         cancellationToken
                     )
                 );
@@ -84,7 +82,7 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
             )
             .AsTask();
         var text = backend
-            .Hashes.GetAsync(HashOf(number), FieldOf(number), cancellationToken)
+            .SendAsync(new ReadHashField(HashOf(number), FieldOf(number)), cancellationToken)
             .AsTask();
         await Task.WhenAll(word, text).ConfigureAwait(false);
 
@@ -108,7 +106,7 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
         else
         {
             await backend
-                .Hashes.RemoveAsync(HashOf(number), FieldOf(number), cancellationToken)
+                .SendAsync(new RemoveHashField(HashOf(number), FieldOf(number)), cancellationToken)
                 .ConfigureAwait(false);
         }
     }
@@ -175,7 +173,9 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
         var hash = HashOf(numbers[0]);
         if (
             numbers.Length > 1
-            && await backend.Keys.ExpiryOfAsync(hash, cancellationToken).ConfigureAwait(false)
+            && await backend
+                .SendAsync(new ReadExpiry(hash), cancellationToken)
+                .ConfigureAwait(false)
                 is null
         )
         {
@@ -183,7 +183,7 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
         }
 
         var reads = numbers.Select(number =>
-            backend.Hashes.GetAsync(hash, FieldOf(number), cancellationToken).AsTask()
+            backend.SendAsync(new ReadHashField(hash, FieldOf(number)), cancellationToken).AsTask()
         );
         var texts = await Task.WhenAll(reads).ConfigureAwait(false);
         return Array.TrueForAll(texts, text => text is null);

@@ -37,7 +37,9 @@ internal sealed class StoredIdMap
         var field = IdBytes.Encode(id);
         var bucket = BucketOf(header, field);
         if (
-            await _backend.Hashes.GetAsync(bucket, field, cancellationToken).ConfigureAwait(false)
+            await _backend
+                .SendAsync(new ReadHashField(bucket, field), cancellationToken)
+                .ConfigureAwait(false)
             is not { } digits
         )
         {
@@ -96,7 +98,10 @@ internal sealed class StoredIdMap
             );
             while (
                 !await _backend
-                    .Hashes.TryAddAsync(BucketOf(header, field), field, digits, cancellationToken)
+                    .SendAsync(
+                        new AddHashField(BucketOf(header, field), field, digits),
+                        cancellationToken
+                    )
                     .ConfigureAwait(false)
             )
             {
@@ -139,7 +144,7 @@ internal sealed class StoredIdMap
         await _ids.EraseAsync(number, id, cancellationToken).ConfigureAwait(false);
         var field = IdBytes.Encode(id);
         return await _backend
-            .Hashes.RemoveAsync(BucketOf(_header!, field), field, cancellationToken)
+            .SendAsync(new RemoveHashField(BucketOf(_header!, field), field), cancellationToken)
             .ConfigureAwait(false);
     }
 

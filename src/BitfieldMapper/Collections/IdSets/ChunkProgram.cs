@@ -40,7 +40,7 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
         {
             return Combine(
                 operation,
-                [.. sources.Chunk(MaxSources).Select(part => Combine(operation, part))]
+                [.. sources.Chunk(MaxSources).Select(some => Combine(operation, some))]
             );
         }
 
@@ -49,7 +49,7 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
     }
 
     /// <summary>
-    /// Drops what was added since the mark, for a part that turned out to be empty.
+    /// Drops what was added since the mark, for an operand that turned out to be empty.
     /// </summary>
     public void Rewind((int Inputs, int Combinations) mark)
     {
@@ -62,7 +62,7 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
         if (_combinations.Count == 0)
         {
             return await Backend
-                .Bitmaps.CountAsync(Keys[0], default, cancellationToken)
+                .SendAsync(new CountBits(Keys[0], default), cancellationToken)
                 .ConfigureAwait(false);
         }
 
@@ -70,12 +70,15 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
             !locally
             && IsInOnePlace
             && await Backend
-                .Bitmaps.TryCountAsync(Keys, _combinations, cancellationToken)
+                .SendAsync(
+                    new RunBitProgram(Keys, _combinations, onlyCounts: true),
+                    cancellationToken
+                )
                 .ConfigureAwait(false)
-                is { } count
+                is { } result
         )
         {
-            return count;
+            return result.Count;
         }
 
         return Bitmap.Count(
@@ -94,12 +97,15 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
         if (
             onServer
             && await Backend
-                .Bitmaps.TryReadAsync(Keys, _combinations, cancellationToken)
+                .SendAsync(
+                    new RunBitProgram(Keys, _combinations, onlyCounts: false),
+                    cancellationToken
+                )
                 .ConfigureAwait(false)
-                is { } bytes
+                is { } result
         )
         {
-            return bytes;
+            return result.Bytes;
         }
 
         var reads = _inputs.Select(input =>

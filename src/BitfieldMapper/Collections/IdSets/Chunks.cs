@@ -81,7 +81,7 @@ internal sealed class Chunks
     public async Task<bool> DeleteAsync(IEnumerable<long> keep, CancellationToken cancellationToken)
     {
         var doomed = (
-            await Primary.Bitmaps.MembersAsync(Index, cancellationToken).ConfigureAwait(false)
+            await Primary.SendAsync(new ReadMembers(Index), cancellationToken).ConfigureAwait(false)
         )
             .Except(keep)
             .ToList();
@@ -95,13 +95,13 @@ internal sealed class Chunks
         async ValueTask DeleteOneAsync(long chunk)
         {
             await Primary
-                .Keys.DeleteAsync(KeyOf(chunk), onlyString: false, cancellationToken)
+                .SendAsync(new DeleteKey(KeyOf(chunk), OnlyString: false), cancellationToken)
                 .ConfigureAwait(false);
             await Primary
-                .Bitmaps.RemoveMemberAsync(Index, chunk, cancellationToken)
+                .SendAsync(new RemoveMember(Index, chunk), cancellationToken)
                 .ConfigureAwait(false);
             await Primary
-                .Keys.DeleteAsync(KeyOf(chunk), onlyString: false, cancellationToken)
+                .SendAsync(new DeleteKey(KeyOf(chunk), OnlyString: false), cancellationToken)
                 .ConfigureAwait(false);
         }
     }
@@ -113,7 +113,7 @@ internal sealed class Chunks
     {
         // Chunks must not outlive the index, so they go first when their life gets shorter.
         var left = await Primary
-            .Keys.TimeToLiveAsync(Index, cancellationToken)
+            .SendAsync(new ReadTimeToLive(Index), cancellationToken)
             .ConfigureAwait(false);
         if (expiry.Duration < (left ?? TimeSpan.MaxValue))
         {
@@ -121,13 +121,13 @@ internal sealed class Chunks
         }
 
         var exists = await Primary
-            .Keys.ExpireAsync(Index, expiry, onlyString: false, cancellationToken)
+            .SendAsync(new ExpireKey(Index, expiry, OnlyString: false), cancellationToken)
             .ConfigureAwait(false);
 
         // Another caller may move the index's expiry meanwhile.
         var given = Expiry.Keep;
         while (
-            await Primary.Keys.ExpiryOfAsync(Index, cancellationToken).ConfigureAwait(false)
+            await Primary.SendAsync(new ReadExpiry(Index), cancellationToken).ConfigureAwait(false)
                 is { } moment
             && moment != given
         )
@@ -142,7 +142,7 @@ internal sealed class Chunks
     private async Task ExpireChunksAsync(Expiry expiry, CancellationToken cancellationToken)
     {
         var chunks = await Primary
-            .Bitmaps.MembersAsync(Index, cancellationToken)
+            .SendAsync(new ReadMembers(Index), cancellationToken)
             .ConfigureAwait(false);
         await Pipeline
             .ForEachAsync(
@@ -160,7 +160,7 @@ internal sealed class Chunks
         CancellationToken cancellationToken
     ) =>
         await Primary
-            .Keys.ExpireAsync(KeyOf(chunk), expiry, onlyString: false, cancellationToken)
+            .SendAsync(new ExpireKey(KeyOf(chunk), expiry, OnlyString: false), cancellationToken)
             .ConfigureAwait(false);
 
     // Enrolling before covers a crash; enrolling after covers a delete or an expiry that ran in
@@ -195,10 +195,10 @@ internal sealed class Chunks
         while (!(_expiresAt <= Store.Time.GetUtcNow()))
         {
             await Primary
-                .Bitmaps.AddMemberAsync(Index, chunk, cancellationToken)
+                .SendAsync(new AddMember(Index, chunk), cancellationToken)
                 .ConfigureAwait(false);
             var moment = await Primary
-                .Keys.ExpiryOfAsync(Index, cancellationToken)
+                .SendAsync(new ReadExpiry(Index), cancellationToken)
                 .ConfigureAwait(false);
             if (moment == Expiry.Never && _expiresAt is { } expiresAt)
             {

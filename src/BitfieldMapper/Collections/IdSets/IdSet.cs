@@ -132,7 +132,7 @@ public sealed class IdSet : IdSetExpression
     {
         var source = Chunks.Store.Resolve(key);
         var length = await Backend
-            .Primary.Keys.LengthAsync(source, cancellationToken)
+            .Primary.SendAsync(new ReadLength(source), cancellationToken)
             .ConfigureAwait(false);
         var chunks = Enumerable.Range(0, (int)((length + Chunks.Bytes - 1) / Chunks.Bytes));
         return await Pipeline

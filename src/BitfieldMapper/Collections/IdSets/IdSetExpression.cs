@@ -188,7 +188,7 @@ public class IdSetExpression
         {
             throw new ArgumentOutOfRangeException(
                 null,
-                $"An expression combines at most {MaxOperands} sets or days, not {operands}. Store a part of it with StoreAsync."
+                $"An expression combines at most {MaxOperands} sets or days, not {operands}. Store some of it with StoreAsync."
             );
         }
     }
@@ -222,7 +222,7 @@ public class IdSetExpression
         var indexes = await AskEachAsync(Leaves(), async set =>
                 (
                     await set.Source(fromPrimary)
-                        .Bitmaps.MembersAsync(set.Index, cancellationToken)
+                        .SendAsync(new ReadMembers(set.Index), cancellationToken)
                         .ConfigureAwait(false)
                 ).ToHashSet()
             )

@@ -38,13 +38,13 @@ internal static class BitCombiner
             block.Fill(operation is BitOperator.And or BitOperator.Not ? byte.MaxValue : (byte)0);
             foreach (var source in sources)
             {
-                var part = source.Span[
+                var bytes = source.Span[
                     Math.Min(start, source.Length)..Math.Min(start + block.Length, source.Length)
                 ];
-                Apply(operation, block, part);
+                Apply(operation, block, bytes);
                 if (operation == BitOperator.And)
                 {
-                    block[part.Length..].Clear();
+                    block[bytes.Length..].Clear();
                 }
             }
         }

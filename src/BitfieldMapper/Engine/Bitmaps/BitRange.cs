@@ -1,7 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// A part of a string for BITCOUNT and BITPOS; the default is all of it.
+/// A range of a string for BITCOUNT and BITPOS; the default is all of it.
 /// Both ends are included, and a negative one counts from the end, where -1 is the last.
 /// </summary>
 public readonly record struct BitRange

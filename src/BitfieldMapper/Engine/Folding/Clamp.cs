@@ -48,9 +48,9 @@ internal sealed class Clamp(BitfieldType type)
         {
             do
             {
-                var part = BitfieldType.Word.Clamp(by);
-                operations.Add(Operation.Increment(type, offset, part, Overflow.Saturate));
-                by -= part;
+                var amount = BitfieldType.Word.Clamp(by);
+                operations.Add(Operation.Increment(type, offset, amount, Overflow.Saturate));
+                by -= amount;
             } while (by != 0);
         }
     }

@@ -1,7 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// The parts of a key that a command read before it made its folded writes. Running each original
+/// The ranges of a key that a command read before it made its folded writes. Running each original
 /// call against them gives that call's own reply.
 /// </summary>
 internal sealed class Snapshot

@@ -18,12 +18,12 @@ internal sealed class RankingBuilder<TRecord>(
 
     public void Add(RecordPage page)
     {
-        for (var slot = 0; slot < page.Slots; slot++)
+        for (var index = 0; index < page.Length; index++)
         {
-            var number = field.Read(page, slot);
-            if (contestants.Include(page, slot, number))
+            var number = field.Read(page, index);
+            if (contestants.Include(page, index, number))
             {
-                _ids.Add(page.IdOf(slot));
+                _ids.Add(page.IdOf(index));
                 _distances.Add(standing.DistanceOf(number));
             }
         }

@@ -25,7 +25,7 @@ public sealed class FieldCodec<T>
         _toNumber = toNumber;
         _fromBits = fromBits;
         var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);
-        PlainIncrement = layout.AsOperation(increment).GetValueOrDefault();
+        PlainIncrement = StepCompiler.AsOperation(layout, increment).GetValueOrDefault();
     }
 
     /// <summary>

@@ -111,25 +111,13 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     )
     {
         var (key, start) = Table.Locate(id);
-        if (Table.Layout.AsOperation(step) is { } operation)
+        if (StepCompiler.AsOperation(Table.Layout, step) is { } operation)
         {
             return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
         }
 
-        var change = ChangeFor(step);
-        var address = new RecordAddress(key, start);
-        return change.EndsWithNewValue
-            ? Table.Backend.RunForReplyAsync(
-                change.At(address),
-                change.Change.Operations.Length - 1,
-                cancellationToken
-            )
-            : RunAsync(
-                address,
-                change,
-                repliesWithOld: step.Kind == StepKind.Set,
-                cancellationToken
-            );
+        var repliesWithOld = step.Kind == StepKind.Set;
+        return RunAsync(new(key, start), ChangeFor(step), repliesWithOld, cancellationToken);
     }
 
     private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
@@ -172,18 +160,13 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     )
     {
         var outcome = await Table
-            .Backend.RunAsync(new([change.At(address)]), cancellationToken)
+            .Backend.RunAsync(change.At(address), cancellationToken)
             .ConfigureAwait(false);
         if (!outcome.Applied)
         {
             return null;
         }
 
-        if (!repliesWithOld)
-        {
-            change.Change.WriteTo(outcome.Found.Span);
-        }
-
-        return change.Read(outcome.Found.Span);
+        return repliesWithOld ? change.Before(outcome) : change.After(outcome);
     }
 }

@@ -14,79 +14,27 @@ internal readonly record struct FieldChange(
     long Offset
 )
 {
-    /// <summary>Whether it is one BITFIELD, whose last reply is the field's new number.</summary>
-    public bool EndsWithNewValue { get; } =
-        Change is { IsPlain: true, Operations: [.., { Kind: OperationKind.Increment } last] }
-        && last.Type == Type
-        && last.Offset == Offset;
-
     public static FieldChange For(RecordLayout layout, in Step step, long now)
     {
+        // A write that may create the record needs all of it.
         var field = step.Field!;
         var offset = field.OffsetOf(step.Index);
-        var whole = StepCompiler.Compile(layout, [step], now);
-        if (whole.Creation is not null)
-        {
-            return new(whole, 0, field.Type, offset);
-        }
-
-        var bytes = ByteRange.OfBits(offset, field.Type.Width);
-        var narrowed = whole with
-        {
-            Length = bytes.Length,
-            Checks = Array.ConvertAll(whole.Checks, check =>
-                check with
-                {
-                    Offset = check.Offset - (bytes.Start * 8),
-                }
-            ),
-            Operations = Array.ConvertAll(whole.Operations, operation =>
-                operation.MovedBy(-bytes.Start)
-            ),
-        };
-        return new(narrowed, (int)bytes.Start, field.Type, offset & 7);
+        var range = layout.Creation is null
+            ? ByteRange.OfBits(offset, field.Type.Width)
+            : new(0, layout.Size);
+        var change = StepCompiler.CompileAlone(layout, step, range, now);
+        return new(change, (int)range.Start, field.Type, offset - (range.Start * 8));
     }
 
-    /// <summary>
-    /// A spend of at least 1 as one plain BITFIELD, which writes nothing new where the amount is
-    /// not there.
-    /// </summary>
-    /// <remarks>
-    /// Taking the present off the stored moment leaves the time until full, and room above it. The
-    /// first failing increment fits only if the amount is there. The second then takes it back, and
-    /// adds the cost; otherwise it would go below zero, and fails too. The first reply is the time
-    /// that there was until full.
-    /// </remarks>
-    public static FieldChange ForPlainSpend(FieldLayout field, long amount, long now)
+    public Plan At(RecordAddress address) => new(address.Key, address.Start + Start, Change);
+
+    /// <summary>The field's number as the plan found it.</summary>
+    public long Before(in Outcome outcome) => BitPacking.Read(outcome.Found.Span, Offset, Type);
+
+    /// <summary>Its number after a plan that applied. The outcome's bytes are changed to match.</summary>
+    public long After(in Outcome outcome)
     {
-        var refill = field.Refill!;
-        var type = field.Type;
-        var offset = field.Offset & 7;
-        var cost = amount * refill.Interval;
-        var lift = type.MaxValue - (refill.Span - cost);
-        var bytes = ByteRange.OfBits(field.Offset, type.Width);
-        Operation[] operations =
-        [
-            Operation.Increment(type, offset, -now, Overflow.Saturate),
-            Operation.Increment(type, offset, lift, Overflow.Fail),
-            Operation.Increment(type, offset, cost - lift, Overflow.Fail),
-            // It always fits, and keeping the policy saves two arguments.
-            Operation.Increment(type, offset, now, Overflow.Fail),
-        ];
-        return new(
-            new()
-            {
-                Length = bytes.Length,
-                Operations = operations,
-                RefusesByFailing = true,
-            },
-            (int)bytes.Start,
-            type,
-            offset
-        );
+        Change.WriteTo(outcome.Found.Span);
+        return BitPacking.Read(outcome.Found.Span, Offset, Type);
     }
-
-    public Target At(RecordAddress address) => new(address.Key, address.Start + Start, Change);
-
-    public long Read(ReadOnlySpan<byte> range) => BitPacking.Read(range, Offset, Type);
 }

@@ -30,10 +30,18 @@ public sealed class RefillingField<TRecord>
         CancellationToken cancellationToken = default
     )
     {
-        var now = Access.Table.Store.Now;
-        var fullAt =
+        var table = Access.Table;
+        var now = table.Store.Now;
+        var change = FieldChange.For(
+            table.Layout,
+            Steps.Spend(table.Layout.Name, Layout, amount),
             now
-            + (await SpendAsync(id, amount, now, cancellationToken).ConfigureAwait(false))!.Value;
+        );
+        var fullAt = change.Before(
+            await table
+                .Backend.RunAsync(change.At(table.Locate(id)), cancellationToken)
+                .ConfigureAwait(false)
+        );
         var refill = Layout.Refill!;
         var count = refill.CountAt(fullAt, now);
         if (count >= amount)
@@ -62,57 +70,12 @@ public sealed class RefillingField<TRecord>
         CancellationToken cancellationToken = default
     )
     {
-        var now = Access.Table.Store.Now;
-        var change = FieldChange.For(Access.Table.Layout, Steps.Restore(Layout, amount), now);
-        var outcome = await Access
-            .Table.Backend.RunAsync(new([change.At(Access.Table.Locate(id))]), cancellationToken)
-            .ConfigureAwait(false);
-        change.Change.WriteTo(outcome.Found.Span);
-        return Layout.ValueAt(change.Read(outcome.Found.Span), now);
-    }
-
-    /// <summary>Gives the milliseconds that there were until the count was full.</summary>
-    private ValueTask<long?> SpendAsync(
-        RecordId id,
-        long amount,
-        long now,
-        CancellationToken cancellationToken
-    )
-    {
         var table = Access.Table;
-        var step = Steps.Spend(table.Layout.Name, Layout, amount);
-        var address = table.Locate(id);
-
-        // The plain form is never refused on a missing key, and needs the room that a clock past
-        // the span gives.
-        if (table.Layout.Creation is null && amount > 0 && now > Layout.Refill!.Span)
-        {
-            var plain = FieldChange.ForPlainSpend(Layout, amount, now);
-            return table.Backend.RunForReplyAsync(
-                plain.At(address),
-                operation: 0,
-                cancellationToken
-            );
-        }
-
-        return SpendCheckedAsync(
-            address,
-            FieldChange.For(table.Layout, step, now),
-            now,
-            cancellationToken
-        );
-    }
-
-    private async ValueTask<long?> SpendCheckedAsync(
-        RecordAddress address,
-        FieldChange change,
-        long now,
-        CancellationToken cancellationToken
-    )
-    {
-        var outcome = await Access
-            .Table.Backend.RunAsync(new([change.At(address)]), cancellationToken)
+        var now = table.Store.Now;
+        var change = FieldChange.For(table.Layout, Steps.Restore(Layout, amount), now);
+        var outcome = await table
+            .Backend.RunAsync(change.At(table.Locate(id)), cancellationToken)
             .ConfigureAwait(false);
-        return change.Read(outcome.Found.Span) - now;
+        return Layout.ValueAt(change.After(outcome), now);
     }
 }

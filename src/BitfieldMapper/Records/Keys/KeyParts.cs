@@ -21,7 +21,7 @@ public static class KeyParts
         var found = new SortedSet<RecordId[]>(Comparer<RecordId[]>.Create(Compare));
         await foreach (
             var key in store
-                .Backend.Primary.Keys.ScanAsync(texts, cancellationToken)
+                .Backend.Primary.ScanAsync(texts, cancellationToken)
                 .ConfigureAwait(false)
         )
         {

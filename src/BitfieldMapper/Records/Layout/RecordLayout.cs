@@ -141,25 +141,6 @@ public sealed class RecordLayout
         return PackedPlacement.Place(Ids, RecordsPerKey.Value, packed).Index * Size;
     }
 
-    /// <summary>
-    /// The step as one subcommand, where it is one and no rule needs more; otherwise null.
-    /// </summary>
-    internal Operation? AsOperation(in Step step)
-    {
-        var field = step.Field!;
-        return step.Kind switch
-        {
-            _ when Creation is not null => null,
-            StepKind.Set => field.Set(step.Index, step.Value),
-            StepKind.Increment when field is { IsBounded: false, Reset: null } => field.Increment(
-                step.Index,
-                step.Value,
-                step.Overflow
-            ),
-            _ => null,
-        };
-    }
-
     /// <summary>Holds each field of a record to its bounds.</summary>
     internal void ApplyBounds(Span<byte> record)
     {

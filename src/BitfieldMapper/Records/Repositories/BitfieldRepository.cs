@@ -18,7 +18,7 @@ public abstract class BitfieldRepository
     internal RecordTable Table { get; }
 
     /// <summary>
-    /// Deletes a record's key, or zeroes its slot if it is packed. Returns whether there was
+    /// Deletes a record's key, or zeroes its bytes if it is packed. Returns whether there was
     /// anything to delete.
     /// </summary>
     public async Task<bool> DeleteAsync(

@@ -133,7 +133,7 @@ public abstract partial class BitfieldRepository<TRecord>
     /// </summary>
     /// <remarks>
     /// It walks the whole keyspace with SCAN, and remembers the keys that it has seen but not their
-    /// records.
+    /// records. For packed records with a <c>MaxId</c>, it asks for each page instead.
     /// </remarks>
     public async IAsyncEnumerable<(RecordId Id, TRecord Record)> ScanAsync(
         [EnumeratorCancellation] CancellationToken cancellationToken = default

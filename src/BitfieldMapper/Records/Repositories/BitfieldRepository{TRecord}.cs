@@ -96,7 +96,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .OverwriteAsync(id, Codec.Encode(record), cancellationToken)
+            .RunAsync(Table.Locate(id), Table.Overwrite(Codec.Encode(record)), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>
@@ -116,9 +116,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var outcome = await Table
             .RunAsync(Table.Locate(id), change, cancellationToken)
             .ConfigureAwait(false);
-        return outcome.Applied
-            ? Applied(change, outcome.Found.Span)
-            : Counted(UpdateResults.Replay(Codec, steps.Span, outcome, now));
+        return ResultOf(steps.Span, change, outcome, now);
     }
 
     /// <summary>
@@ -145,27 +143,40 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     {
         ArgumentNullException.ThrowIfNull(update);
         var steps = update.Steps;
-        var (outcome, time) = await Table
-            .RunOnceAsync(id, steps, token, keepFor, cancellationToken)
+        var now = Store.Now;
+        var change = update.Compile(now);
+        var receipt = Table.ReceiptFor(steps.Span, change, now, token, keepFor);
+        var outcome = await Table
+            .RunAsync(Table.Locate(id), change, receipt, cancellationToken)
             .ConfigureAwait(false);
-        return Counted(UpdateResults.Replay(Codec, steps.Span, outcome, time));
+        return ResultOf(steps.Span, change, outcome, now);
     }
 
-    private UpdateResult<TRecord> Applied(Change change, Span<byte> found)
+    private UpdateResult<TRecord> ResultOf(
+        ReadOnlySpan<Step> steps,
+        Change change,
+        in Outcome outcome,
+        long now
+    )
     {
-        var before = Codec.Decode(found);
-        change.WriteTo(found);
-        return new(before, Codec.Decode(found), RefusedBy: null);
-    }
-
-    private UpdateResult<TRecord> Counted(UpdateResult<TRecord> result)
-    {
-        if (!result.Applied)
+        // A first run may have been made under other rules than this change.
+        if (outcome is { Applied: true, FirstRun: null })
         {
-            StoreMetrics.CountRefusals(Layout.Name);
+            var record = outcome.Found.Span;
+            var found = Codec.Decode(record);
+            change.WriteTo(record);
+            return new(found, Codec.Decode(record), RefusedBy: null);
         }
 
-        return result;
+        var (refusedBy, before, after) = UpdateResults.Replay(Layout, steps, outcome, now);
+        var stored = Codec.Decode(before);
+        if (refusedBy is null)
+        {
+            return new(stored, Codec.Decode(after), RefusedBy: null);
+        }
+
+        StoreMetrics.CountRefusals(Layout.Name);
+        return new(stored, stored, refusedBy);
     }
 
     private ValueTask<long?[]> GetBitsAsync(

@@ -77,10 +77,8 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .Backend.Keys.ExpireAsync(
-                Table.Locate(id).Key,
-                CheckedExpiry(timeToLive),
-                onlyString: true,
+            .Backend.SendAsync(
+                new ExpireKey(Table.Locate(id).Key, CheckedExpiry(timeToLive), OnlyString: true),
                 cancellationToken
             )
             .ConfigureAwait(false);
@@ -93,7 +91,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .Backend.Keys.TimeToLiveAsync(Table.Locate(id).Key, cancellationToken)
+            .Backend.SendAsync(new ReadTimeToLive(Table.Locate(id).Key), cancellationToken)
             .ConfigureAwait(false);
 
     private Expiry CheckedExpiry(TimeSpan? timeToLive) =>

@@ -49,14 +49,14 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
         var clear = new Change { Length = size, Bytes = new byte[size] };
         var recordsPerPlan = Math.Max(1, Plan.MaxCommandCost / (3 * Plan.ReadCost(size)));
         long cleared = 0;
-        foreach (var part in present.Chunk(recordsPerPlan))
+        foreach (var some in present.Chunk(recordsPerPlan))
         {
-            var plan = new Plan(Array.ConvertAll(part, start => new Target(key, start, clear)));
+            var plan = new Plan(Array.ConvertAll(some, start => new Target(key, start, clear)));
             var outcome = await table
                 .Backend.RunAsync(plan, cancellationToken)
                 .ConfigureAwait(false);
             cleared += Enumerable
-                .Range(0, part.Length)
+                .Range(0, some.Length)
                 .Count(i => !PackedPlacement.IsEmpty(outcome.Found.Span.Slice(i * size, size)));
         }
 

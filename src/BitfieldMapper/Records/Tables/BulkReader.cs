@@ -27,10 +27,16 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
     {
         var keys = Array.ConvertAll(ids, id => _placement.Locate(id).Key);
         var values = await table
-            .Backend.ReadManyAsync(keys, cancellationToken)
+            .Backend.SendAsync(new ReadValues(keys), cancellationToken)
             .ConfigureAwait(false);
         var initial = table.Layout.Creation?.Bytes;
-        return Array.ConvertAll(values, value => (ReadOnlyMemory<byte>)(value ?? initial));
+        var records = new ReadOnlyMemory<byte>[ids.Length];
+        for (var i = 0; i < records.Length; i++)
+        {
+            records[i] = values.CopyAt(i) ?? initial;
+        }
+
+        return records;
     }
 
     private async ValueTask<ReadOnlyMemory<byte>[]> ReadPagesAsync(RecordId[] ids)

@@ -26,7 +26,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     )
     {
         var serversAreSameAsync = await table
-            .Backend.Keys.WatchServersAsync(cancellationToken)
+            .Backend.WatchServersAsync(cancellationToken)
             .ConfigureAwait(false);
         var living = records.Where(record => !(record.ExpiresAt <= table.Store.Time.GetUtcNow()));
         var written = await WriteInGroupsAsync(living, restoresExpiry: true, progress)
@@ -108,7 +108,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     private async ValueTask SendAsync(Plan[] plans)
     {
         var outcomes = await table
-            .Backend.RunEachAsync(plans, cancellationToken)
+            .Backend.SendAsync(new RunPlans(plans), cancellationToken)
             .ConfigureAwait(false);
         Array.ForEach(outcomes, outcome => outcome.OrThrow());
     }
@@ -141,12 +141,12 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         var recordsPerPlan = (int)Math.Max(1, Plan.MaxCommandCost / 4 / setsPerRecord);
         foreach (var page in records.GroupBy(record => _placement.Place(record.Id).Name))
         {
-            foreach (var part in page.Chunk(recordsPerPlan))
+            foreach (var some in page.Chunk(recordsPerPlan))
             {
                 yield return new(
                     _placement.KeyOf(page.Key),
                     0,
-                    new() { Operations = SetsFor(part) }
+                    new() { Operations = SetsFor(some) }
                 );
             }
         }

@@ -16,19 +16,24 @@ internal sealed class KeyReader(
 {
     private Func<ValueTask<bool>>? _areServersSame;
 
+    /// <summary>Leaves values in the client's buffer, until the caller disposes of them.</summary>
+    public bool InPlace { get; init; }
+
     /// <summary>After a failure, it can be called again.</summary>
-    public async ValueTask<byte[]?[]> ReadAsync(StoreKey[] keys)
+    public async ValueTask<StoredValues> ReadAsync(StoreKey[] keys)
     {
         var isWatched = Volatile.Read(ref _areServersSame) is not null;
-        var values = await backend.ReadManyAsync(keys, cancellationToken).ConfigureAwait(false);
+        var values = await backend
+            .SendAsync(new ReadValues(keys, InPlace), cancellationToken)
+            .ConfigureAwait(false);
         await AskPrimaryForMissingAsync(keys, values).ConfigureAwait(false);
-        if (isWatched || Array.Exists(values, value => value is not null))
+        if (isWatched || values.MissingPositions().Length < keys.Length)
         {
             return values;
         }
 
         var watch = await backend
-            .Primary.Keys.WatchServersAsync(cancellationToken)
+            .Primary.WatchServersAsync(cancellationToken)
             .ConfigureAwait(false);
         Interlocked.CompareExchange(ref _areServersSame, watch, null);
         return await ReadAsync(keys).ConfigureAwait(false);
@@ -56,20 +61,17 @@ internal sealed class KeyReader(
     }
 
     // A replica that has not caught up answers as if its keys did not exist.
-    private async ValueTask AskPrimaryForMissingAsync(StoreKey[] keys, byte[]?[] values)
+    private async ValueTask AskPrimaryForMissingAsync(StoreKey[] keys, StoredValues values)
     {
-        if (backend.Primary == backend || Array.IndexOf(values, null) < 0)
+        if (backend.Primary == backend || values.MissingPositions() is not [_, ..] missing)
         {
             return;
         }
 
-        int[] missing = [.. Enumerable.Range(0, keys.Length).Where(i => values[i] is null)];
-        var found = await backend
-            .Primary.ReadManyAsync(Array.ConvertAll(missing, i => keys[i]), cancellationToken)
-            .ConfigureAwait(false);
-        for (var i = 0; i < missing.Length; i++)
-        {
-            values[missing[i]] = found[i];
-        }
+        var read = new ReadValues(Array.ConvertAll(missing, i => keys[i]), InPlace);
+        values.TakeFrom(
+            await backend.Primary.SendAsync(read, cancellationToken).ConfigureAwait(false),
+            missing
+        );
     }
 }

@@ -28,7 +28,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
     {
         var now = store.Time.GetUtcNow();
         var left = await store
-            .Backend.Primary.Keys.TimeToLiveAsync(key, cancellationToken)
+            .Backend.Primary.SendAsync(new ReadTimeToLive(key), cancellationToken)
             .ConfigureAwait(false);
         return left > DateTimeOffset.MaxValue - now ? DateTimeOffset.MaxValue : now + left;
     }
@@ -79,7 +79,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
         var seen = new SeenIds();
         await foreach (
             var key in _primary
-                .Keys.ScanAsync([template.Head, template.Tail], cancellationToken)
+                .ScanAsync([template.Head, template.Tail], cancellationToken)
                 .ConfigureAwait(false)
         )
         {
@@ -116,14 +116,14 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
 
     private IEnumerable<StoredRecord> Records(
         RecordId[] names,
-        byte[]?[] values,
+        StoredValues values,
         DateTimeOffset?[] expiries
     )
     {
         for (var i = 0; i < names.Length; i++)
         {
             // A key can be deleted between the listing and the read.
-            if (values[i] is not { } value)
+            if (values.CopyAt(i) is not { } value)
             {
                 continue;
             }

@@ -34,7 +34,7 @@ internal sealed class RecordTable
 
     public Placement Placement { get; }
 
-    public TracedBackend Backend { get; }
+    public StoreBackend Backend { get; }
 
     /// <summary>How many records a bulk call holds at a time.</summary>
     public int RecordsPerGroup => Math.Min(MaxRecordsPerGroup, MaxBytesPerGroup / Layout.Size);
@@ -80,34 +80,36 @@ internal sealed class RecordTable
         RecordAddress address,
         Change change,
         CancellationToken cancellationToken
-    ) => Backend.RunAsync(new(address.Key, address.Start, change), cancellationToken);
+    ) => RunAsync(address, change, receipt: null, cancellationToken);
 
-    /// <summary>
-    /// Makes steps once for a token. Returns the first run's outcome, and its time unless its
-    /// receipt is of the short form.
-    /// </summary>
-    public async ValueTask<(Outcome Outcome, long? Time)> RunOnceAsync(
-        RecordId id,
-        ReadOnlyMemory<Step> steps,
-        string token,
-        TimeSpan keepFor,
+    public ValueTask<Outcome> RunAsync(
+        RecordAddress address,
+        Change change,
+        Receipt? receipt,
         CancellationToken cancellationToken
+    ) =>
+        Backend.RunAsync(
+            new(address.Key, address.Start, change) { Receipt = receipt },
+            cancellationToken
+        );
+
+    /// <summary>The receipt with which the change for some steps runs once for a token.</summary>
+    public Receipt ReceiptFor(
+        ReadOnlySpan<Step> steps,
+        Change change,
+        long now,
+        string token,
+        TimeSpan keepFor
     )
     {
-        var now = Store.Now;
-        var change = StepCompiler.Compile(Layout, steps.Span, now);
         var bytesDecide =
-            !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps.Span);
-        var receipt = Receipts.For(
+            !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps);
+        return Receipts.For(
             token,
             keepFor,
-            new StepFingerprint().Add(steps.Span),
+            new StepFingerprint().Add(steps),
             bytesDecide ? null : now
         );
-        var (key, start) = Locate(id);
-        var plan = new Plan(key, start, change) { Receipt = receipt };
-        var stored = await Backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
-        return receipt.Decode(stored.Found, plan);
     }
 
     /// <summary>
@@ -119,19 +121,6 @@ internal sealed class RecordTable
         Layout.Life == Expiry.Never
             ? Overwrite(record, Layout.Runs)
             : UnderRules(new() { Operations = SetsFor(record, Layout.Runs) });
-
-    /// <inheritdoc cref="Overwrite(byte[])"/>
-    public ValueTask<Outcome> OverwriteAsync(
-        RecordId id,
-        byte[] record,
-        CancellationToken cancellationToken
-    )
-    {
-        var address = Locate(id);
-        return Layout.Creation is null && IsWhole(record, Layout.Runs)
-            ? Backend.OverwriteAsync(address.Key, address.Start, record, cancellationToken)
-            : RunAsync(address, Overwrite(record), cancellationToken);
-    }
 
     /// <summary>Copies some runs of a record's bits.</summary>
     public static Change Overwrite(byte[] record, params ReadOnlySpan<BitRun> runs)
@@ -150,7 +139,7 @@ internal sealed class RecordTable
         if (Placement.GivesOwnKey)
         {
             return await Backend
-                .Keys.DeleteAsync(address.Key, onlyString: true, cancellationToken)
+                .SendAsync(new DeleteKey(address.Key, OnlyString: true), cancellationToken)
                 .ConfigureAwait(false);
         }
 

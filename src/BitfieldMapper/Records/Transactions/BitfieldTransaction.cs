@@ -157,13 +157,7 @@ public sealed class BitfieldTransaction
             throw KeysApart(plan, error);
         }
 
-        if (plan.Receipt is { } receipt)
-        {
-            var first = receipt.Decode(outcome.Found, plan);
-            return new(entries, first.Outcome, first.Time!.Value);
-        }
-
-        return new(entries, outcome, now);
+        return new(entries, outcome, outcome.FirstRun?.Time ?? now);
     }
 
     /// <summary>Each record gets one change, made of all its entries' steps.</summary>
@@ -199,7 +193,7 @@ public sealed class BitfieldTransaction
                     .Steps.ToArray()
                     .Where(step => !isWritten || step.Kind != StepKind.RequireExists)
             );
-            isWritten |= Steps.WriteBits(entry.Steps.Span);
+            isWritten |= StepCompiler.WriteBits(entry.Steps.Span);
         }
 
         return [.. steps];

@@ -90,7 +90,7 @@ public sealed class BitfieldTransactionResult
                 return (position, refusedBy);
             }
 
-            isWritten[entry.Record] |= Steps.WriteBits(entry.Steps.Span);
+            isWritten[entry.Record] |= StepCompiler.WriteBits(entry.Steps.Span);
         }
 
         return (0, UpdateResults.EarlierRule);

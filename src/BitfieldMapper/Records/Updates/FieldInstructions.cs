@@ -4,12 +4,14 @@ namespace BitfieldMapper;
 /// Writes the instructions of steps on one run of bits. Most rules come down to saturating
 /// increments.
 /// </summary>
-/// <param name="Into">Takes the instructions.</param>
+/// <param name="Running">Takes the instructions, to be run.</param>
+/// <param name="Checked">Takes them too, for checks to be built from.</param>
 /// <param name="Type">The bits' type.</param>
 /// <param name="Offset">The first bit.</param>
 /// <param name="IsIndexed">Whether the offset was declared as <c>#n</c>.</param>
 internal readonly record struct FieldInstructions(
-    List<Instruction> Into,
+    List<Instruction>? Running,
+    List<Instruction>? Checked,
     BitfieldType Type,
     long Offset,
     bool IsIndexed = false
@@ -17,7 +19,12 @@ internal readonly record struct FieldInstructions(
 {
     public void Set(long value) => Write(OperationKind.Set, value, Overflow.Wrap);
 
-    public void Require(ValueRange values) => Into.Add(new(Operation.Get(Type, Offset), values));
+    public void Require(ValueRange values) => Append(new(Operation.Get(Type, Offset), values));
+
+    /// <summary>Adds a write that was made for these bits at their place in the record.</summary>
+    public void Add(Operation write) => Write(write.Kind, write.Value, write.Overflow);
+
+    public void IncrementOrFail(long by) => Write(OperationKind.Increment, by, Overflow.Fail);
 
     /// <summary>
     /// It minds only the bound that it moves toward, so a value outside the bounds can come back.
@@ -77,9 +84,9 @@ internal readonly record struct FieldInstructions(
     {
         do
         {
-            var part = BitfieldType.Word.Clamp(by);
-            Write(OperationKind.Increment, part, Overflow.Saturate);
-            by -= part;
+            var amount = BitfieldType.Word.Clamp(by);
+            Write(OperationKind.Increment, amount, Overflow.Saturate);
+            by -= amount;
         } while (by != 0);
     }
 
@@ -107,8 +114,14 @@ internal readonly record struct FieldInstructions(
         Enumerable.Range(0, Type.Width).Where(position => ((mask >> position) & 1) == 1);
 
     private FieldInstructions Bit(int position) =>
-        new(Into, BitfieldType.Bit, Offset + Type.Width - 1 - position);
+        new(Running, Checked, BitfieldType.Bit, Offset + Type.Width - 1 - position);
 
     private void Write(OperationKind kind, long value, Overflow overflow) =>
-        Into.Add(new(new(kind, Type, Offset, value, overflow, IsIndexed)));
+        Append(new(new(kind, Type, Offset, value, overflow, IsIndexed)));
+
+    private void Append(in Instruction instruction)
+    {
+        Running?.Add(instruction);
+        Checked?.Add(instruction);
+    }
 }

@@ -46,7 +46,8 @@ public abstract class RecordUpdate<TRecord>
     /// Where a lone failing increment is refused, Redis still creates a missing key, as zeros.
     /// </remarks>
     /// <exception cref="InvalidOperationException">
-    /// One BITFIELD could not be all or nothing, or the record is packed and needs an id.
+    /// The update needs the time, initial values or an expiry; one BITFIELD could not be all or
+    /// nothing; or the record is packed and needs an id.
     /// </exception>
     public BitfieldCommand ToCommand() => ToCommandAt(_codec.Layout.StartOf(null));
 
@@ -55,7 +56,8 @@ public abstract class RecordUpdate<TRecord>
     /// it is packed.
     /// </summary>
     /// <exception cref="InvalidOperationException">
-    /// One BITFIELD could not be all or nothing.
+    /// The update needs the time, initial values or an expiry, or one BITFIELD could not be all or
+    /// nothing.
     /// </exception>
     public BitfieldCommand ToCommand(RecordId id) => ToCommandAt(_codec.Layout.StartOf(id));
 

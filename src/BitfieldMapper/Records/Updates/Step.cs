@@ -43,15 +43,8 @@ internal readonly record struct Step(
     Overflow Overflow = Overflow.Wrap
 )
 {
-    public bool WritesBits =>
-        Kind
-            is StepKind.Set
-                or StepKind.Increment
-                or StepKind.Raise
-                or StepKind.Lower
-                or StepKind.Spend
-                or StepKind.Restore
-        || (Kind is StepKind.AddFlags or StepKind.RemoveFlags && Value != 0);
+    /// <summary>The values that a guard requires.</summary>
+    public ValueRange Range => new(Value, Max);
 
     public bool DependsOnTime => Field is { IsCount: true };
 

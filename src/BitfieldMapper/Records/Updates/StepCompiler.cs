@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
@@ -7,62 +8,57 @@ namespace BitfieldMapper;
 /// </summary>
 internal sealed class StepCompiler
 {
+    private const long AllBits = -1;
+
     // Most updates are built afresh for each call.
     [ThreadStatic]
     private static StepCompiler? _reusable;
 
-    // What runs, and what the guard follows. They differ only for resetting counts.
-    private readonly List<Instruction> _instructions = [];
-    private readonly List<Instruction> _followed = [];
+    // What runs, and what the checks are built from. They differ only for resetting counts.
+    private readonly List<Instruction> _running = [];
+    private readonly List<Instruction> _checked = [];
 
-    // The guard needs instructions on the same bits or on disjoint ones, so these go bit by bit
+    // Checks need instructions on the same bits or on disjoint ones, so these go bit by bit
     // throughout.
     private readonly List<FieldLayout> _bitwise = [];
     private readonly List<FieldLayout> _resetting = [];
     private long _now;
+    private long _firstBit;
     private bool _keepsBounds;
+    private Presence _requires;
+    private Expiry? _expiry;
 
-    /// <summary>
-    /// The change that makes some steps to a whole record, all or nothing, under the record's
-    /// rules.
-    /// </summary>
+    /// <summary>The change that makes some steps to a record, all or nothing, under its rules.</summary>
     /// <param name="layout">The record's layout.</param>
     /// <param name="steps">The steps.</param>
     /// <param name="now">The Unix millisecond, where a step depends on it.</param>
-    public static Change Compile(RecordLayout layout, ReadOnlySpan<Step> steps, long now)
+    public static Change Compile(RecordLayout layout, ReadOnlySpan<Step> steps, long now) =>
+        Lower(steps, now).ToChange(layout, layout.Size);
+
+    /// <summary>The change for a step by itself, in a range of the record that holds its field.</summary>
+    public static Change CompileAlone(RecordLayout layout, in Step step, ByteRange range, long now)
     {
-        var compiler = Lower(steps, now);
-        var writes = compiler.Writes();
-        var requires = Presence.Any;
-        var expiry = writes.Length > 0 ? layout.ExpiryOnWrite : Expiry.Keep;
-        foreach (ref readonly var step in steps)
+        var compiler = Lower([step], now, firstBit: range.Start * 8);
+        if (layout.Creation is null && IsUndoneByItsFailure(step, now))
         {
-            if (step.Kind == StepKind.RequireExists)
-            {
-                requires = Presence.Present;
-            }
-            else if (step.Kind == StepKind.ExpireAfter)
-            {
-                expiry = new(ExpiryKind.After, step.Value);
-            }
+            return new() { Length = range.Length, Operations = compiler.Writes(mayFail: true) };
         }
 
-        return new()
-        {
-            Length = layout.Size,
-            Requires = requires,
-            Checks = compiler.Checks(),
-            Creation = layout.Creation,
-            Operations = writes,
-            Expiry = expiry,
-        };
+        return compiler.ToChange(layout, range.Length);
     }
+
+    /// <summary>The step as one subcommand, where it is one and no rule needs more; otherwise null.</summary>
+    public static Operation? AsOperation(RecordLayout layout, in Step step) =>
+        layout.Creation is null ? AsOperation(step) : null;
 
     /// <summary>
     /// The instructions with their own policies, for a client that makes no checks first.
     /// </summary>
     public static Instruction[] InstructionsOf(ReadOnlySpan<Step> steps) =>
-        [.. Lower(steps, now: 0)._instructions];
+        [.. Lower(steps, now: 0)._running];
+
+    public static bool WriteBits(ReadOnlySpan<Step> steps) =>
+        Lower(steps, now: 0)._running.Exists(instruction => instruction.Operation.Writes);
 
     /// <summary>
     /// Makes the steps to a record's bytes, and returns what refused the first that is refused. The
@@ -79,41 +75,41 @@ internal sealed class StepCompiler
         string? refusedBy = null;
         foreach (var step in steps)
         {
-            var passes = step.Kind switch
-            {
-                StepKind.RequireExists => exists,
-                StepKind.RequireCount => RangeOf(step)
-                    .Contains(step.Field!.ValueAt(step.Field.Read(record, 0), now)),
-                _ => Lower([step], now, keepsBounds).Run(record),
-            };
+            var passes = Lower([step], now, keepsBounds).Run(record, exists);
             refusedBy ??= passes ? null : step.Subject;
         }
 
         return refusedBy;
     }
 
-    private static ValueRange RangeOf(in Step step) => new(step.Value, step.Max);
-
-    private static StepCompiler Lower(ReadOnlySpan<Step> steps, long now, bool keepsBounds = true)
+    private static StepCompiler Lower(
+        ReadOnlySpan<Step> steps,
+        long now,
+        bool keepsBounds = true,
+        long firstBit = 0
+    )
     {
         var compiler = _reusable ??= new();
-        compiler._instructions.Clear();
-        compiler._followed.Clear();
+        compiler._running.Clear();
+        compiler._checked.Clear();
         compiler._bitwise.Clear();
         compiler._resetting.Clear();
         compiler._now = now;
+        compiler._firstBit = firstBit;
         compiler._keepsBounds = keepsBounds;
+        compiler._requires = Presence.Any;
+        compiler._expiry = null;
         foreach (ref readonly var step in steps)
         {
-            var isBitwise =
+            if (
                 step.Kind
                 is StepKind.AddFlags
                     or StepKind.RemoveFlags
                     or StepKind.RequireHas
-                    or StepKind.RequireLacks;
-            if (isBitwise && !compiler._bitwise.Contains(step.Field!))
+                    or StepKind.RequireLacks
+            )
             {
-                compiler._bitwise.Add(step.Field!);
+                AddOnce(compiler._bitwise, step.Field!);
             }
         }
 
@@ -125,166 +121,227 @@ internal sealed class StepCompiler
         return compiler;
     }
 
+    private static void AddOnce(List<FieldLayout> fields, FieldLayout field)
+    {
+        if (!fields.Contains(field))
+        {
+            fields.Add(field);
+        }
+    }
+
+    private static Operation? AsOperation(in Step step) =>
+        step switch
+        {
+            { Kind: StepKind.Set } => step.Field!.Set(step.Index, step.Value),
+            { Kind: StepKind.Increment, Field: { IsBounded: false, Reset: null } field } =>
+                field.Increment(step.Index, step.Value, step.Overflow),
+            _ => null,
+        };
+
+    /// <summary>
+    /// Whether the step needs no check. A spend does not: a missing key is full, and where its
+    /// first failing increment fails, a clock past one full refill makes the second fail too.
+    /// </summary>
+    private static bool IsUndoneByItsFailure(in Step step, long now) =>
+        step.Kind == StepKind.Spend && now > step.Field!.Refill!.Span;
+
     private void Add(in Step step)
     {
-        if (step.Field is not { } field)
+        switch (step.Kind)
         {
+            case StepKind.Set:
+                AddSet(step);
+                break;
+            case StepKind.Increment:
+                AddIncrement(step);
+                break;
+            case StepKind.Require:
+                AddRequire(step);
+                break;
+            case StepKind.Raise:
+                BitsOf(step).RaiseTo(step.Value);
+                break;
+            case StepKind.Lower when step.Field!.Rules.IsNullable:
+                BitsOf(step).LowerNullableTo(step.Value);
+                break;
+            case StepKind.Lower:
+                BitsOf(step).LowerTo(step.Value);
+                break;
+            case StepKind.AddFlags:
+                BitsOf(step).SetBits(mask: step.Value, AllBits);
+                break;
+            case StepKind.RemoveFlags:
+                BitsOf(step).SetBits(mask: step.Value, 0);
+                break;
+            case StepKind.RequireHas:
+                BitsOf(step).RequireBits(mask: step.Value, AllBits);
+                break;
+            case StepKind.RequireLacks:
+                BitsOf(step).RequireBits(mask: step.Value, 0);
+                break;
+            case StepKind.RequireCount when step.Field!.Refill is { } refill:
+                BitsOf(step).Require(refill.MomentsWith(step.Range, _now));
+                break;
+            case StepKind.RequireCount:
+                (CountOf(step) with { Running = null }).Require(step.Range);
+                break;
+            case StepKind.Spend:
+                AddSpend(step);
+                break;
+            case StepKind.Restore:
+                AddRestore(step);
+                break;
+            case StepKind.RequireExists:
+                _requires = Presence.Present;
+                break;
+            case StepKind.ExpireAfter:
+                _expiry = new(ExpiryKind.After, step.Value);
+                break;
+            default:
+                throw new UnreachableException($"The step {step.Kind} has no meaning.");
+        }
+    }
+
+    private void AddSet(in Step step)
+    {
+        var bits = BitsOf(step);
+        if (_bitwise.Contains(step.Field!))
+        {
+            bits.SetBits(AllBits, step.Value);
             return;
         }
 
-        var bits = new FieldInstructions(
-            _instructions,
-            field.Type,
-            field.OffsetOf(step.Index),
-            field.IsIndexed
-        );
-        if (field.Reset is { } reset)
+        if (step.Field!.Reset is { } reset)
         {
-            AddResetting(step, reset, bits);
-            return;
+            // Later steps find the count that the value has now.
+            (CountOf(step) with { Running = null }).Set(reset.CountAt(step.Value, _now));
+            bits = bits with { Checked = null };
         }
 
-        var start = _instructions.Count;
-        if (field.Refill is { } refill)
+        bits.Add(AsOperation(step)!.Value);
+    }
+
+    private void AddIncrement(in Step step)
+    {
+        var field = step.Field!;
+        var bits = BitsOf(step);
+        if (AsOperation(step) is { } operation)
         {
-            AddRefilling(step, refill, bits);
+            bits.Add(operation);
         }
-        else if (field.Kind == FieldKind.Flags && _bitwise.Contains(field))
+        else if (field.Reset is { } reset)
         {
-            AddBitwise(step, bits);
+            // An earlier period becomes this one with a count of zero, and a later one stays.
+            (bits with { Checked = null }).RaiseTo(reset.Join(reset.FirstDayAt(_now), count: 0));
+            CountOf(step).Increment(step.Value, step.Overflow, field.Bounds);
         }
         else
         {
-            AddPlain(step, bits);
-        }
-
-        FollowFrom(start);
-    }
-
-    private void AddPlain(in Step step, FieldInstructions bits)
-    {
-        switch (step.Kind)
-        {
-            case StepKind.Set:
-                bits.Set(step.Value);
-                break;
-            case StepKind.Increment:
-                bits.Increment(
-                    step.Value,
-                    step.Overflow,
-                    _keepsBounds ? step.Field!.Bounds : ValueRange.Of(bits.Type)
-                );
-                break;
-            case StepKind.Raise:
-                bits.RaiseTo(step.Value);
-                break;
-            case StepKind.Lower when step.Field!.Rules.IsNullable:
-                bits.LowerNullableTo(step.Value);
-                break;
-            case StepKind.Lower:
-                bits.LowerTo(step.Value);
-                break;
-            default:
-                bits.Require(RangeOf(step));
-                break;
+            bits.Increment(
+                step.Value,
+                step.Overflow,
+                _keepsBounds ? field.Bounds : ValueRange.Of(field.Type)
+            );
         }
     }
 
-    private static void AddBitwise(in Step step, FieldInstructions bits)
+    private void AddRequire(in Step step)
     {
-        const long all = -1;
-        switch (step.Kind)
+        var bits = BitsOf(step);
+        if (!_bitwise.Contains(step.Field!))
         {
-            case StepKind.Set:
-                bits.SetBits(all, step.Value);
-                break;
-            case StepKind.AddFlags or StepKind.RemoveFlags:
-                bits.SetBits(step.Value, step.Kind == StepKind.AddFlags ? all : 0);
-                break;
-            case StepKind.RequireHas or StepKind.RequireLacks:
-                bits.RequireBits(step.Value, step.Kind == StepKind.RequireHas ? all : 0);
-                break;
-            case StepKind.Require when step.Value == step.Max && bits.Type.Holds(step.Value):
-                bits.RequireBits(all, step.Value);
-                break;
-            default:
-                // The field can never hold the value.
-                (bits with { Type = BitfieldType.Bit }).Require(ValueRange.Empty);
-                break;
+            bits.Require(step.Range);
+        }
+        else if (step.Value == step.Max && bits.Type.Holds(step.Value))
+        {
+            bits.RequireBits(AllBits, step.Value);
+        }
+        else
+        {
+            // The field can never hold the value.
+            (bits with { Type = BitfieldType.Bit }).Require(ValueRange.Empty);
         }
     }
 
-    private void AddRefilling(in Step step, Refill refill, FieldInstructions fullAt)
+    /// <summary>Puts off the moment at which the count is full. Time spent full earns nothing.</summary>
+    private void AddSpend(in Step step)
     {
-        switch (step.Kind)
+        var fullAt = BitsOf(step);
+        var refill = step.Field!.Refill!;
+        var cost = step.Value * refill.Interval;
+
+        // The field now holds the time until the count is full, or zero.
+        fullAt.Saturate(-_now);
+        if (cost > 0)
         {
-            case StepKind.Spend:
-                // Time spent full earns nothing.
-                fullAt.Require(refill.MomentsWith(new(step.Value, long.MaxValue), _now));
-                fullAt.RaiseTo(_now);
-                fullAt.Saturate(step.Value * refill.Interval);
-                break;
-            case StepKind.Restore when step.Value < refill.Max:
-                // It leaves the clock out, because a slow one would add its lag to the amount.
-                fullAt.Saturate(-step.Value * refill.Interval);
-                break;
-            case StepKind.Restore:
-                // Full by every clock. Zero could make a packed record look deleted.
-                fullAt.LowerTo(1);
-                break;
-            case StepKind.RequireCount:
-                fullAt.Require(refill.MomentsWith(RangeOf(step), _now));
-                break;
-            default:
-                AddPlain(step, fullAt);
-                break;
+            // The lift fits only if the amount is there. It is then taken back, less the cost.
+            var lift = fullAt.Type.MaxValue - (refill.Span - cost);
+            fullAt.IncrementOrFail(lift);
+            fullAt.IncrementOrFail(cost - lift);
+        }
+
+        // This always fits, and keeping the policy saves two arguments.
+        fullAt.IncrementOrFail(_now);
+    }
+
+    private void AddRestore(in Step step)
+    {
+        var fullAt = BitsOf(step);
+        var refill = step.Field!.Refill!;
+        if (step.Value < refill.Max)
+        {
+            // It leaves the clock out, because a slow one would add its lag to the amount.
+            fullAt.Saturate(-step.Value * refill.Interval);
+        }
+        else
+        {
+            // Full by every clock. Zero could make a packed record look deleted.
+            fullAt.LowerTo(1);
         }
     }
 
-    // The guard follows the count as it is now, and Checks allows for a period that is over.
-    private void AddResetting(in Step step, Reset reset, FieldInstructions whole)
-    {
-        if (!_resetting.Contains(step.Field!))
-        {
-            _resetting.Add(step.Field!);
-        }
-
-        var count = new FieldInstructions(
-            _instructions,
-            reset.CountType,
-            whole.Offset + Reset.DayBits
+    private FieldInstructions BitsOf(in Step step) =>
+        new(
+            _running,
+            _checked,
+            step.Field!.Type,
+            step.Field.OffsetOf(step.Index) - _firstBit,
+            step.Field.IsIndexed && _firstBit == 0
         );
-        var followed = count with { Into = _followed };
-        switch (step.Kind)
-        {
-            case StepKind.RequireCount:
-                followed.Require(RangeOf(step));
-                break;
-            case StepKind.Set:
-                whole.Set(step.Value);
-                followed.Set(reset.CountAt(step.Value, _now));
-                break;
-            default:
-                // An earlier period becomes this one with a count of zero, and a later one stays.
-                whole.RaiseTo(reset.Join(reset.FirstDayAt(_now), count: 0));
-                var start = _instructions.Count;
-                count.Increment(step.Value, step.Overflow, step.Field!.Bounds);
-                FollowFrom(start);
-                break;
-        }
+
+    /// <summary>
+    /// The count's bits of a resetting field. Checks treat them as this period's count, and
+    /// <see cref="AllowForPastPeriod"/> corrects that.
+    /// </summary>
+    private FieldInstructions CountOf(in Step step)
+    {
+        var field = step.Field!;
+        AddOnce(_resetting, field);
+        return new(
+            _running,
+            _checked,
+            field.Reset!.CountType,
+            field.Offset - _firstBit + Reset.DayBits
+        );
     }
 
-    private void FollowFrom(int start)
+    private Change ToChange(RecordLayout layout, int length)
     {
-        for (var i = start; i < _instructions.Count; i++)
+        var writes = Writes(mayFail: false);
+        return new()
         {
-            _followed.Add(_instructions[i]);
-        }
+            Length = length,
+            Requires = _requires,
+            Checks = Checks(),
+            Creation = layout.Creation,
+            Operations = writes,
+            Expiry = _expiry ?? (writes.Length > 0 ? layout.ExpiryOnWrite : Expiry.Keep),
+        };
     }
 
     private Check[] Checks()
     {
-        var checks = Guard.For(CollectionsMarshal.AsSpan(_followed));
+        var checks = CheckBuilder.For(CollectionsMarshal.AsSpan(_checked));
         foreach (var field in _resetting)
         {
             checks = AllowForPastPeriod(checks, field);
@@ -296,28 +353,24 @@ internal sealed class StepCompiler
     /// <summary>In a period that is over, the count is zero whatever its bits say.</summary>
     private Check[] AllowForPastPeriod(Check[] checks, FieldLayout field)
     {
-        var countOffset = field.Offset + Reset.DayBits;
-        var first = Array.FindIndex(checks, check => check.Offset == countOffset);
+        var dayOffset = field.Offset - _firstBit;
+        var first = Array.FindIndex(checks, check => check.Offset == dayOffset + Reset.DayBits);
         if (first < 0)
         {
             return checks;
         }
 
         var today = field.Reset!.FirstDayAt(_now);
+        var pastDays = today == 0 ? ValueRange.Empty : new(0, today - 1);
         var period = checks[first].Range.Contains(0)
-            ? new Check(
-                Reset.DayType,
-                field.Offset,
-                today == 0 ? ValueRange.Empty : new(0, today - 1),
-                OrNext: true
-            )
-            : new Check(Reset.DayType, field.Offset, new(today, Reset.DayType.MaxValue));
+            ? new Check(Reset.DayType, dayOffset, pastDays, OrNext: true)
+            : new Check(Reset.DayType, dayOffset, new(today, Reset.DayType.MaxValue));
         return [.. checks.AsSpan(0, first), period, .. checks.AsSpan(first)];
     }
 
-    private Operation[] Writes()
+    private Operation[] Writes(bool mayFail)
     {
-        var instructions = CollectionsMarshal.AsSpan(_instructions);
+        var instructions = CollectionsMarshal.AsSpan(_running);
         var count = 0;
         foreach (ref readonly var instruction in instructions)
         {
@@ -330,17 +383,23 @@ internal sealed class StepCompiler
         {
             if (instruction.Operation.Writes)
             {
-                writes[next++] = instruction.Operation.Unfailing;
+                writes[next++] = mayFail ? instruction.Operation : instruction.Operation.Unfailing;
             }
         }
 
         return writes;
     }
 
-    private bool Run(Span<byte> record)
+    private bool Run(Span<byte> record, bool exists)
     {
-        var passes = true;
-        foreach (var instruction in _instructions)
+        var passes = exists || _requires == Presence.Any;
+        if (_resetting.Count > 0)
+        {
+            // A guard on a resetting count is in the checks alone.
+            passes &= Check.AllPass(Checks(), record);
+        }
+
+        foreach (var instruction in _running)
         {
             passes &= instruction.TryExecute(record);
         }

@@ -1,24 +1,32 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 
 namespace BitfieldMapper;
 
 /// <summary>
-/// A digest of what was asked, as docs/storage-format.md specifies it. Field names are no part of
-/// it, so a rename keeps it.
+/// A digest of what was asked, as docs/storage-format.md specifies it. Field names are not in it,
+/// so a rename keeps it.
 /// </summary>
 internal sealed class StepFingerprint
 {
     private const int Length = 16;
 
-    private readonly List<string> _lines = [];
+    // Setting a hash up costs more than hashing a few lines.
+    [ThreadStatic]
+    private static IncrementalHash? _reusableHash;
+
+    private readonly StringBuilder _lines = new(capacity: 96);
+
+    private static CultureInfo Invariant => CultureInfo.InvariantCulture;
 
     public StepFingerprint Add(ReadOnlySpan<Step> steps)
     {
-        foreach (var step in steps)
+        foreach (ref readonly var step in steps)
         {
-            _lines.Add(Line(step));
+            StartLine();
+            WriteLine(step);
         }
 
         return this;
@@ -30,34 +38,18 @@ internal sealed class StepFingerprint
     public StepFingerprint Add(RecordAddress address)
     {
         var key = address.Key.Name;
-        _lines.Add(
-            FormattableString.Invariant(
-                $"RECORD {address.Start} {Encoding.UTF8.GetByteCount(key)} {key}"
-            )
-        );
+        StartLine();
+        _lines.Append(Invariant, $"RECORD {address.Start} {Encoding.UTF8.GetByteCount(key)} {key}");
         return this;
     }
 
-    public byte[] ToBytes() =>
-        SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', _lines)))[..Length];
-
-    private static string Line(Step step)
+    public byte[] ToBytes()
     {
-        var place = step.Field is { } field
-            ? Text($"{field.Type} {field.OffsetOf(step.Index)}")
-            : "";
-        var policy =
-            step.Overflow == Overflow.Wrap
-                ? ""
-                : $"OVERFLOW {CommandText.Policies[(int)step.Overflow]} ";
-        return step.Kind switch
-        {
-            StepKind.Require => Text($"GET {place} {step.Value} {step.Max}"),
-            StepKind.RequireCount => Text($"COUNT {place} {step.Value} {step.Max}"),
-            StepKind.RequireExists => "EXISTS",
-            StepKind.ExpireAfter => Text($"EXPIRE {step.Value}"),
-            _ => Text($"{policy}{VerbOf(step.Kind)} {place} {step.Value}"),
-        };
+        var hash = _reusableHash ??= IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        Span<byte> digest = stackalloc byte[SHA256.HashSizeInBytes];
+        hash.AppendData(Encoding.UTF8.GetBytes(_lines.ToString()));
+        hash.GetHashAndReset(digest);
+        return digest[..Length].ToArray();
     }
 
     private static string VerbOf(StepKind kind) =>
@@ -65,16 +57,50 @@ internal sealed class StepFingerprint
         {
             StepKind.Set => "SET",
             StepKind.Increment => "INCRBY",
+            StepKind.Require => "GET",
             StepKind.Raise => "RAISE",
             StepKind.Lower => "LOWER",
             StepKind.AddFlags => "ADD",
             StepKind.RemoveFlags => "REMOVE",
             StepKind.RequireHas => "HAS",
             StepKind.RequireLacks => "LACKS",
+            StepKind.RequireCount => "COUNT",
             StepKind.Spend => "SPEND",
             StepKind.Restore => "RESTORE",
-            _ => throw new UnreachableException(),
+            StepKind.RequireExists => "EXISTS",
+            StepKind.ExpireAfter => "EXPIRE",
+            _ => throw new UnreachableException($"The step {kind} has no word in a fingerprint."),
         };
 
-    private static string Text(FormattableString text) => FormattableString.Invariant(text);
+    private void StartLine()
+    {
+        if (_lines.Length > 0)
+        {
+            _lines.Append('\n');
+        }
+    }
+
+    private void WriteLine(in Step step)
+    {
+        if (step.Overflow != Overflow.Wrap)
+        {
+            _lines.Append(Invariant, $"OVERFLOW {CommandText.Policies[(int)step.Overflow]} ");
+        }
+
+        _lines.Append(VerbOf(step.Kind));
+        if (step.Field is { } field)
+        {
+            _lines.Append(Invariant, $" {field.Type} {field.OffsetOf(step.Index)}");
+        }
+
+        if (step.Kind != StepKind.RequireExists)
+        {
+            _lines.Append(Invariant, $" {step.Value}");
+        }
+
+        if (step.Kind is StepKind.Require or StepKind.RequireCount)
+        {
+            _lines.Append(Invariant, $" {step.Max}");
+        }
+    }
 }

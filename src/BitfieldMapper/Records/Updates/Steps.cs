@@ -55,17 +55,4 @@ internal static class Steps
 
         return false;
     }
-
-    public static bool WriteBits(ReadOnlySpan<Step> steps)
-    {
-        foreach (ref readonly var step in steps)
-        {
-            if (step.WritesBits)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
 }

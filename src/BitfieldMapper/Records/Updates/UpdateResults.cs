@@ -12,17 +12,18 @@ internal static class UpdateResults
     /// <param name="layout">The record's layout.</param>
     /// <param name="steps">The steps.</param>
     /// <param name="outcome">The plan's outcome, or what a receipt has kept of it.</param>
-    /// <param name="time">
-    /// The plan's time. Null for a receipt of the short form, which does not say whether it
-    /// applied, and was written where no bounds were in force.
-    /// </param>
+    /// <param name="now">The plan's time.</param>
     public static (string? RefusedBy, byte[] Before, byte[] After) Replay(
         RecordLayout layout,
         ReadOnlySpan<Step> steps,
         Outcome outcome,
-        long? time
+        long now
     )
     {
+        // A receipt of the short form has no time. It does not say whether its plan applied, and
+        // was written where no bounds were in force.
+        var time = outcome.FirstRun is { } first ? first.Time : now;
+
         // A build with fewer fields may have written the receipt.
         var before = BitPacking.Resize(outcome.Found.ToArray(), layout.Size);
         var after = before.ToArray();
@@ -39,18 +40,5 @@ internal static class UpdateResults
         }
 
         return (refusedBy, before, refusedBy is null ? after : before);
-    }
-
-    /// <inheritdoc cref="Replay(RecordLayout, ReadOnlySpan{Step}, Outcome, long?)"/>
-    public static UpdateResult<TRecord> Replay<TRecord>(
-        RecordCodec<TRecord> codec,
-        ReadOnlySpan<Step> steps,
-        Outcome outcome,
-        long? time
-    )
-    {
-        var (refusedBy, before, after) = Replay(codec.Layout, steps, outcome, time);
-        var found = codec.Decode(before);
-        return new(found, refusedBy is null ? codec.Decode(after) : found, refusedBy);
     }
 }

@@ -13,18 +13,9 @@ namespace BitfieldMapper;
 /// the connection sees each key's calls in their order. A call that must wait for a moving slot
 /// leaves its lanes and its route first, so that nobody waits for it.
 /// </remarks>
-/// <param name="direct">A backend that sends at once, in order, and only once.</param>
-/// <param name="reads">Sends gathered reads in the same way.</param>
-/// <param name="patient">A backend that waits for a moving slot, and sends again.</param>
-/// <param name="routes">Says which keys can share a command.</param>
-/// <param name="deadlines">Ends the calls that wait too long.</param>
-internal sealed class Coalescer(
-    StoreBackend direct,
-    ISharedReads reads,
-    StoreBackend patient,
-    IRoutes routes,
-    Deadlines deadlines
-)
+/// <param name="deployment">The servers.</param>
+/// <param name="maxKeyBytes">The store's limit on the length of a key.</param>
+internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
 {
     private const int LargestIdleCapacity = 4096;
 
@@ -34,7 +25,14 @@ internal sealed class Coalescer(
     private const int MaxCommandsOnKey = 8;
     private const int MaxCommandsOnRoute = 64;
 
-    private readonly Lock _lock = deadlines.Lock;
+    // The direct sender sends at once, in order, and only once. The patient one waits for a moving
+    // slot, and sends again.
+    private readonly RedisSender _direct = new(deployment) { Resends = false };
+    private readonly RedisSender _patient = new(deployment);
+    private readonly Deadlines _deadlines = new(
+        deployment.Timeout,
+        deployment.Abilities.ClientRetries
+    );
 
     // An idle key or route has no entry.
     private readonly Dictionary<string, Lane> _lanes = [];
@@ -42,13 +40,18 @@ internal sealed class Coalescer(
 
     public int BusyKeys => _lanes.Count;
 
+    public Deployment Deployment => deployment;
+
+    /// <summary>
+    /// A read past the longest key goes alone, because the server may reject its whole command.
+    /// </summary>
+    public bool Reaches(long endByte) => endByte <= maxKeyBytes;
+
     public ValueTask<T> SubmitAsync<T>(Call<T> call)
     {
-        call.CancellationToken.ThrowIfCancellationRequested();
-        StoreMetrics.CountOperations(call.Key.Owner);
         var routeName = RouteOf(call);
         Route? route = null;
-        lock (_lock)
+        lock (_deadlines.Lock)
         {
             if (TryJoinLane(call))
             {
@@ -60,7 +63,7 @@ internal sealed class Coalescer(
             {
                 route = CollectionsMarshal.GetValueRefOrAddDefault(_routes, routeName, out _) ??=
                     new(routeName);
-                if (keysWereIdle && route.InFlight > 0 && routes.GathersKeys)
+                if (keysWereIdle && route.InFlight > 0 && deployment.Abilities.GathersKeys)
                 {
                     JoinRoute(call, route);
                     return call.Completion;
@@ -78,7 +81,7 @@ internal sealed class Coalescer(
     /// </summary>
     public void Flush(string key)
     {
-        lock (_lock)
+        lock (_deadlines.Lock)
         {
             ref var lane = ref CollectionsMarshal.GetValueRefOrNullRef(_lanes, key);
             if (!Unsafe.IsNullRef(ref lane))
@@ -90,10 +93,10 @@ internal sealed class Coalescer(
 
     private string? RouteOf(Call call)
     {
-        var route = call.Sharing == Sharing.None ? null : routes.RouteOf(call.Key.Name);
+        var route = call.Sharing == Sharing.None ? null : deployment.RouteOf(call.Key.Name);
         foreach (var key in call.OtherKeys)
         {
-            if (routes.RouteOf(key) != route)
+            if (deployment.RouteOf(key) != route)
             {
                 return null;
             }
@@ -110,6 +113,16 @@ internal sealed class Coalescer(
             return false;
         }
 
+        // The client resends a script only if each of its plans has a receipt.
+        var losesRetries =
+            deployment.Abilities.ClientRetries
+            && lane.Open is not null
+            && lane.Open.Calls[0].RunsOnce != call.RunsOnce;
+        if (losesRetries)
+        {
+            return false;
+        }
+
         // Records of different layouts can share a key, but not a command: it has one full length.
         if (lane.Open is { } open && (open.IsFull || open.Calls[0].Key != call.Key))
         {
@@ -118,8 +131,8 @@ internal sealed class Coalescer(
             SendClosed(ref lane, MaxCommandsOnKey);
         }
 
-        lane.Open ??= deadlines.Watch(new(Sharing.None, route: null));
-        lane.Open.Add(call, deadlines.DueAtFor(call));
+        lane.Open ??= _deadlines.Watch(new(Sharing.None, route: null));
+        lane.Open.Add(call, _deadlines.DueAtFor(call));
         return true;
     }
 
@@ -148,7 +161,7 @@ internal sealed class Coalescer(
     private void JoinRoute(Call call, Route route)
     {
         var gathering = WaitingOn(route, call.Sharing);
-        gathering.Add(call, deadlines.DueAtFor(call));
+        gathering.Add(call, _deadlines.DueAtFor(call));
         CollectionsMarshal.GetValueRefOrNullRef(_lanes, call.Key.Name).OnRoute = gathering;
         foreach (var key in call.OtherKeys)
         {
@@ -166,7 +179,7 @@ internal sealed class Coalescer(
         ref var latest = ref route.Latest[(int)sharing];
         if (latest is not { IsFull: false, IsSent: false })
         {
-            latest = deadlines.Watch(new(sharing, route));
+            latest = _deadlines.Watch(new(sharing, route));
             route.Waiting.Enqueue(latest);
         }
 
@@ -226,34 +239,32 @@ internal sealed class Coalescer(
     {
         try
         {
-            return await call.SendAsync(direct, call.CancellationToken).ConfigureAwait(false);
+            return await call.SendAsync(_direct, call.CancellationToken).ConfigureAwait(false);
         }
-        catch (BitfieldServerException error) when (Call.MustWait(error))
+        catch (BitfieldServerException error) when (error.PassesWithTime)
         {
             // It goes on below, where nobody waits for it.
         }
         finally
         {
-            lock (_lock)
+            lock (_deadlines.Lock)
             {
                 LeaveLanes(call);
                 LeaveRoute(route);
             }
         }
 
-        return await call.SendAsync(patient, call.CancellationToken).ConfigureAwait(false);
+        return await call.SendAsync(_patient, call.CancellationToken).ConfigureAwait(false);
     }
 
     private async Task SendAsync(Gathering gathering)
     {
         // Yielding keeps the rest off the stack that holds the lock, even if the answer is there at
         // once.
-        await gathering
-            .SendAsync(direct, reads)
-            .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-        lock (_lock)
+        await gathering.SendAsync(_direct).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        lock (_deadlines.Lock)
         {
-            deadlines.Release(gathering);
+            _deadlines.Release(gathering);
             if (gathering.Route is not null)
             {
                 gathering.Calls.ForEach(LeaveLanes);
@@ -262,12 +273,12 @@ internal sealed class Coalescer(
 
         // What the callers wait on stays busy while they resume, so that their next calls gather
         // again.
-        new Delivery(gathering.Calls, patient, beforeLast: () => Finish(gathering)).Run();
+        new Delivery(gathering.Calls, _patient, beforeLast: () => Finish(gathering)).Run();
     }
 
     private void Finish(Gathering gathering)
     {
-        lock (_lock)
+        lock (_deadlines.Lock)
         {
             if (gathering.Route is null)
             {

@@ -5,10 +5,10 @@ namespace BitfieldMapper;
 /// command, so it knows nothing of the time that a call has waited here.
 /// </summary>
 /// <param name="timeout">How long a call may take, from its arrival.</param>
-/// <param name="sparesReads">
-/// Whether the client retries reads, which may then take several timeouts.
+/// <param name="clientRetries">
+/// Whether the client resends reads and exactly-once calls, which may then take several timeouts.
 /// </param>
-internal sealed class Deadlines(TimeSpan timeout, bool sparesReads)
+internal sealed class Deadlines(TimeSpan timeout, bool clientRetries)
 {
     // In a stall, calls fall due all the time, and each look goes through them all.
     private const long LeastMillisecondsBetweenLooks = 25;
@@ -23,7 +23,9 @@ internal sealed class Deadlines(TimeSpan timeout, bool sparesReads)
 
     /// <summary>The tick count at which a call that arrives now is overdue.</summary>
     public long DueAtFor(Call call) =>
-        sparesReads && !call.Writes ? long.MaxValue : Environment.TickCount64 + TimeoutMilliseconds;
+        clientRetries && (call.RunsOnce || !call.Writes)
+            ? long.MaxValue
+            : Environment.TickCount64 + TimeoutMilliseconds;
 
     public Gathering Watch(Gathering gathering)
     {

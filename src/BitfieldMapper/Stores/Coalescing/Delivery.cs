@@ -11,7 +11,7 @@ namespace BitfieldMapper;
 /// Runs just before the last caller resumes. By then the others have had the chance to gather
 /// again.
 /// </param>
-internal sealed class Delivery(List<Call> calls, StoreBackend patient, Action beforeLast)
+internal sealed class Delivery(List<Call> calls, RedisSender patient, Action beforeLast)
     : IThreadPoolWorkItem
 {
     // In a few microseconds, several brisk callers resume. For those a second thread would only

@@ -49,10 +49,10 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     }
 
     /// <summary>
-    /// Hands its commands to the backend before it returns, and gives each call its reply or its
+    /// Hands its commands to the client before it returns, and gives each call its reply or its
     /// error. It never faults.
     /// </summary>
-    public async Task SendAsync(StoreBackend backend, ISharedReads reads)
+    public async Task SendAsync(RedisSender redis)
     {
         IsSent = true;
         var calls = MarkSent(Calls);
@@ -60,10 +60,10 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         {
             var sending = sharing switch
             {
-                _ when calls.Count <= 1 => SendAloneAsync(backend, calls),
-                Sharing.AsRead => SendReadsAsync(reads, calls),
-                Sharing.AsPlan => SendPlansAsync(backend, calls),
-                _ => SendOnKeyAsync(backend, calls),
+                _ when calls.Count <= 1 => SendAloneAsync(redis, calls),
+                Sharing.AsRead => SendReadsAsync(redis, calls),
+                Sharing.AsPlan => SendPlansAsync(redis, calls),
+                _ => SendOnKeyAsync(redis, calls),
             };
             await sending.ConfigureAwait(false);
         }
@@ -77,8 +77,8 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         if (calls.Count > 1 && calls.Exists(WasRefused))
         {
             var refused = calls.FindAll(WasRefused);
-            refused.ForEach(call => call.MarkUnsent());
-            await SendAloneAsync(backend, MarkSent(refused)).ConfigureAwait(false);
+            refused.ForEach(call => call.MarkRefused());
+            await SendAloneAsync(redis, MarkSent(refused)).ConfigureAwait(false);
         }
     }
 
@@ -101,10 +101,10 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         ];
     }
 
-    private static Task SendAloneAsync(StoreBackend backend, IEnumerable<Call> calls) =>
-        Task.WhenAll(calls.Select(call => call.SendAloneAsync(backend)));
+    private static Task SendAloneAsync(RedisSender redis, IEnumerable<Call> calls) =>
+        Task.WhenAll(calls.Select(call => call.SendAloneAsync(redis)));
 
-    private static async Task SendReadsAsync(ISharedReads reads, List<Call> calls)
+    private static async Task SendReadsAsync(RedisSender redis, List<Call> calls)
     {
         var keys = new StoreKey[calls.Count];
         for (var i = 0; i < keys.Length; i++)
@@ -113,15 +113,17 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         }
 
         var errors = new Exception?[keys.Length];
-        var values = await reads.ReadSharedAsync(keys, errors).ConfigureAwait(false);
-        for (var i = 0; i < values.Length; i++)
+        var values = await new MultiGet(redis, inPlace: false, CancellationToken.None)
+            .ReadTogetherAsync(keys, errors)
+            .ConfigureAwait(false);
+        for (var i = 0; i < keys.Length; i++)
         {
             calls[i].Error = errors[i];
-            calls[i].TakeReply(values[i]);
+            calls[i].TakeReply(values.CopyAt(i));
         }
     }
 
-    private static async Task SendOnKeyAsync(StoreBackend backend, List<Call> calls)
+    private static async Task SendOnKeyAsync(RedisSender redis, List<Call> calls)
     {
         var commands = new List<(KeyCommand Command, int End)>();
         for (var next = 0; next < calls.Count; )
@@ -135,7 +137,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             commands.Add((command, next));
         }
 
-        await Task.WhenAll(commands.Select(part => part.Command.SendAsync(backend)))
+        await Task.WhenAll(commands.Select(each => RunAsync(redis, each.Command)))
             .ConfigureAwait(false);
         var answered = 0;
         foreach (var (command, end) in commands)
@@ -146,6 +148,13 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             }
         }
     }
+
+    private static async Task RunAsync(RedisSender redis, KeyCommand command) =>
+        command.Receive(
+            await redis
+                .Plans.RunEachAsync(command.ToPlans(), CancellationToken.None)
+                .ConfigureAwait(false)
+        );
 
     private static void Answer(Call call, KeyCommand command)
     {
@@ -160,11 +169,11 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         }
     }
 
-    private async Task SendPlansAsync(StoreBackend backend, List<Call> calls)
+    private async Task SendPlansAsync(RedisSender redis, List<Call> calls)
     {
         Plan[] plans = calls == Calls ? [.. _plans!] : [.. calls.Select(call => call.ToPlan())];
-        var outcomes = await backend
-            .RunEachAsync(plans, CancellationToken.None)
+        var outcomes = await redis
+            .Plans.RunEachAsync(plans, CancellationToken.None)
             .ConfigureAwait(false);
         for (var i = 0; i < outcomes.Length; i++)
         {

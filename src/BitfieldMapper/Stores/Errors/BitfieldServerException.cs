@@ -14,4 +14,12 @@ public sealed class BitfieldServerException : BitfieldException
         : base(message, innerException) => Refusal = refusal;
 
     internal Refusal Refusal { get; }
+
+    /// <summary>Whether the same call may succeed once a cluster has settled.</summary>
+    internal bool PassesWithTime => Refusal is Refusal.SlotMoving or Refusal.Redirected;
+
+    /// <summary>
+    /// Whether a script met it at one of a plan's targets, and so after it had found no receipt.
+    /// </summary>
+    internal bool IsOfTarget { get; set; }
 }

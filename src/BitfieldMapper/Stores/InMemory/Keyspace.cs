@@ -32,12 +32,6 @@ internal sealed class Keyspace(TimeProvider time)
         }
     }
 
-    public ValueTask<T> WriteAsync<T>(
-        StoreKey key,
-        Func<T> command,
-        CancellationToken cancellationToken
-    ) => AtomicallyAsync(key, () => Write(key, command), cancellationToken);
-
     /// <summary>Runs a write, or the failure that is planned for it.</summary>
     public T Write<T>(StoreKey key, Func<T> command)
     {
@@ -64,22 +58,18 @@ internal sealed class Keyspace(TimeProvider time)
         );
     }
 
-    public ValueTask<T> AtomicallyAsync<T>(
-        StoreKey key,
-        Func<T> command,
-        CancellationToken cancellationToken
-    )
+    public T Atomically<T>(Func<T> command)
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        StoreMetrics.CountOperations(key.Owner);
         lock (_lock)
         {
             _now = time.GetUtcNow().ToUnixTimeMilliseconds();
-            return new(command());
+            return command();
         }
     }
 
-    public bool Contains(StoreKey key) => Live(key.Name) is not null;
+    /// <summary>With <paramref name="onlyString"/>, it refuses a key of another type.</summary>
+    public bool Contains(StoreKey key, bool onlyString = false) =>
+        onlyString ? Find<BitString>(key) is not null : Live(key.Name) is not null;
 
     public T? Find<T>(StoreKey key)
         where T : class

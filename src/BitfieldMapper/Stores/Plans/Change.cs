@@ -47,12 +47,6 @@ internal sealed record Change
 
     public Expiry Expiry { get; init; }
 
-    /// <summary>
-    /// Marks a change that no check can refuse, but that has no effect if one of its operations
-    /// fails.
-    /// </summary>
-    public bool RefusesByFailing { get; init; }
-
     public bool WritesBits => Bytes is not null || Operations.Length > 0;
 
     public bool Writes => WritesBits || Expiry != Expiry.Keep;
@@ -76,6 +70,16 @@ internal sealed record Change
         }
 
         return (Expected is null || found.SequenceEqual(Expected)) && Check.AllPass(Checks, found);
+    }
+
+    /// <summary>Whether an operation can fail. Only a change without checks has any.</summary>
+    public bool CanFail => Array.Exists(Operations, operation => operation.CanFail);
+
+    /// <summary>Whether an operation fails on these bytes.</summary>
+    public bool FailsOn(ReadOnlySpan<byte> found)
+    {
+        var range = found.ToArray();
+        return CanFail && Array.Exists(Operations, operation => operation.Execute(range) is null);
     }
 
     public void WriteTo(Span<byte> range)

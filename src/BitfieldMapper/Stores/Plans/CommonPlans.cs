@@ -5,30 +5,6 @@ namespace BitfieldMapper;
 /// <summary>Writes that records and collections share, each as a plan.</summary>
 internal static class CommonPlans
 {
-    /// <summary>
-    /// Sends every plan as its own command, in order, and then waits for them all.
-    /// </summary>
-    public static async ValueTask<Outcome[]> RunSeparatelyAsync(
-        this StoreBackend backend,
-        Plan[] plans,
-        CancellationToken cancellationToken
-    )
-    {
-        return await Task.WhenAll(Array.ConvertAll(plans, RunAsync)).ConfigureAwait(false);
-
-        async Task<Outcome> RunAsync(Plan plan)
-        {
-            try
-            {
-                return await backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
-            }
-            catch (Exception error)
-            {
-                return Outcome.Failed(error);
-            }
-        }
-    }
-
     /// <summary>Writes a missing key, and returns whether it was missing.</summary>
     public static async ValueTask<bool> TryCreateAsync(
         this StoreBackend backend,
@@ -65,7 +41,7 @@ internal static class CommonPlans
         var change = new Change
         {
             Length = range.Length,
-            Checks = Guard.For([new(local)]),
+            Checks = CheckBuilder.For([new(local)]),
             Operations = [local.Unfailing],
         };
         return new(key, range.Start, change);
@@ -81,29 +57,19 @@ internal static class CommonPlans
         CancellationToken cancellationToken
     ) =>
         NeedsCheck(key, increment)
-            ? backend.ReplayAsync(Checked(key, increment), operation: 0, cancellationToken)
+            ? IncrementCheckedAsync(backend, Checked(key, increment), cancellationToken)
             : backend.ExecuteAsync(key, increment, cancellationToken);
 
-    /// <summary>
-    /// Runs a change, and works out one operation's reply from the bytes found. Null for a refusal.
-    /// </summary>
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public static async ValueTask<long?> ReplayAsync(
-        this StoreBackend backend,
+    private static async ValueTask<long?> IncrementCheckedAsync(
+        StoreBackend backend,
         Target target,
-        int operation,
         CancellationToken cancellationToken
     )
     {
         var outcome = await backend
             .RunAsync(new([target]), cancellationToken)
             .ConfigureAwait(false);
-        long? reply = null;
-        for (var i = 0; outcome.Applied && i <= operation; i++)
-        {
-            reply = target.Change.Operations[i].Execute(outcome.Found.Span);
-        }
-
-        return reply;
+        return outcome.Applied ? target.Change.Operations[0].Execute(outcome.Found.Span) : null;
     }
 }

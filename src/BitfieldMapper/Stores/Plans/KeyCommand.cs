@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// Many calls on one key as the plans of one command, with the effect of making them one at a time.
-/// Add the calls, send it, and then ask for each call's reply in the same order.
+/// Add the calls, run its plans, and then ask for each call's reply in the same order.
 /// </summary>
 /// <remarks>
 /// Neighbouring calls that nothing can refuse share a plan: it reads a snapshot, and then makes
@@ -19,7 +19,7 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
 
     // The most that a call within those limits can add.
     private const int MaxCallCost = 800;
-    private readonly List<Part> _parts = [];
+    private readonly List<Group> _groups = [];
     private readonly List<Operation> _scratch = [];
     private int _replying;
 
@@ -29,7 +29,7 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
     public bool HasRoom => Cost <= Plan.MaxCommandCost - MaxCallCost;
 
     /// <summary>Why the call that is next to get its reply has none; null if it has one.</summary>
-    public Exception? NextError => _parts[_replying].Outcome.Error;
+    public Exception? NextError => _groups[_replying].Outcome.Error;
 
     /// <summary>Whether a change is small enough to share a command.</summary>
     public static bool Takes(Change change)
@@ -42,11 +42,11 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
     /// <summary>Adds one call.</summary>
     public void Add(params ReadOnlySpan<Operation> operations)
     {
-        var part = SharedPart();
-        part.Calls++;
+        var group = SharedGroup();
+        group.Calls++;
         foreach (var operation in operations)
         {
-            Fold(part, operation);
+            Fold(group, operation);
         }
     }
 
@@ -54,58 +54,55 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
     {
         // Operations that can fail never fold, and a script makes many of them faster than BITFIELD
         // does.
-        if (!target.Change.IsPlain || target.Change.RefusesByFailing)
+        if (!target.Change.IsPlain || target.Change.CanFail)
         {
-            var plan = new Plan([target]);
-            _parts.Add(new() { Plan = plan, Calls = 1 });
-            Cost += plan.Cost;
+            AddOwn(new([target]));
             return;
         }
 
-        var part = SharedPart();
-        part.Calls++;
-        Need(part, target.Range);
+        var group = SharedGroup();
+        group.Calls++;
+        Need(group, target.Range);
         _scratch.Clear();
         target.Change.AppendOperations(_scratch, target.Start);
         foreach (var operation in _scratch)
         {
-            Fold(part, operation);
+            Fold(group, operation);
         }
     }
 
-    /// <summary>
-    /// Hands the command to the backend before it returns. Failures go to the replies.
-    /// </summary>
-    public async Task SendAsync(StoreBackend backend)
+    /// <summary>Adds a call that keeps its plan, which has one target.</summary>
+    public void AddOwn(in Plan plan)
     {
-        var plans = new Plan[_parts.Count];
-        for (var i = 0; i < plans.Length; i++)
-        {
-            plans[i] = _parts[i].Build(key);
-        }
+        _groups.Add(new() { Plan = plan, Calls = 1 });
+        Cost += plan.Cost;
+    }
 
-        var outcomes = await backend
-            .RunEachAsync(plans, CancellationToken.None)
-            .ConfigureAwait(false);
+    /// <summary>What to send, once every call is added.</summary>
+    public Plan[] ToPlans() => [.. _groups.Select(group => group.Build(key))];
+
+    /// <summary>Takes the outcome of each of those plans.</summary>
+    public void Receive(Outcome[] outcomes)
+    {
         for (var i = 0; i < outcomes.Length; i++)
         {
-            _parts[i].Receive(outcomes[i]);
+            _groups[i].Receive(outcomes[i]);
         }
     }
 
-    public void SkipReply() => NextPart();
+    public void SkipReply() => NextGroup();
 
-    public long? ReplyTo(Operation operation) => NextPart().Snapshot!.Execute(operation);
+    public long? ReplyTo(Operation operation) => NextGroup().Snapshot!.Execute(operation);
 
     public long?[] ReplyTo(Operation[] operations) =>
-        Array.ConvertAll(operations, NextPart().Snapshot!.Execute);
+        Array.ConvertAll(operations, NextGroup().Snapshot!.Execute);
 
     public Outcome ReplyTo(in Target target)
     {
-        var part = NextPart();
-        if (!needsReplies || part.Snapshot is not { } snapshot)
+        var group = NextGroup();
+        if (!needsReplies || group.Snapshot is not { } snapshot)
         {
-            return part.Outcome;
+            return group.Outcome;
         }
 
         var found = target.Change.Length == 0 ? [] : snapshot.Slice(target.Range).ToArray();
@@ -119,36 +116,36 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
         return new(applied: true, found);
     }
 
-    private Part NextPart()
+    private Group NextGroup()
     {
-        var part = _parts[_replying];
-        if (--part.Calls == 0)
+        var group = _groups[_replying];
+        if (--group.Calls == 0)
         {
             _replying++;
         }
 
-        return part;
+        return group;
     }
 
-    private Part SharedPart()
+    private Group SharedGroup()
     {
-        if (_parts is not [.., { Writes: not null }])
+        if (_groups is not [.., { Writes: not null }])
         {
-            _parts.Add(new() { Writes = new() });
+            _groups.Add(new() { Writes = new() });
         }
 
-        return _parts[^1];
+        return _groups[^1];
     }
 
-    private void Fold(Part part, Operation operation)
+    private void Fold(Group group, Operation operation)
     {
-        Need(part, operation.Bytes);
+        Need(group, operation.Bytes);
         if (!operation.Writes)
         {
             return;
         }
 
-        var folded = part.Writes!.Add(operation);
+        var folded = group.Writes!.Add(operation);
         if (!folded)
         {
             Cost += Plan.OperationCost;
@@ -156,11 +153,11 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
         else if (operation.Overflow == Overflow.Saturate)
         {
             // Saturating increments fold into as many as three, or twice that across an i64.
-            Cost += part.Clamped.Add(operation.Offset) ? 5 * Plan.OperationCost : 0;
+            Cost += group.Clamped.Add(operation.Offset) ? 5 * Plan.OperationCost : 0;
         }
     }
 
-    private void Need(Part part, ByteRange range)
+    private void Need(Group group, ByteRange range)
     {
         if (!needsReplies || range.Length == 0)
         {
@@ -168,19 +165,19 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
         }
 
         // On a hot key most calls name the same field.
-        if (part.Needed is [.., var last] && last.Start <= range.Start && range.End <= last.End)
+        if (group.Needed is [.., var last] && last.Start <= range.Start && range.End <= last.End)
         {
             return;
         }
 
-        part.Needed.Add(range);
+        group.Needed.Add(range);
 
         // The cover may also read the gap before the range.
         Cost += Plan.ReadCost(range.Length + 8);
     }
 
     /// <summary>The calls that share a plan.</summary>
-    private sealed class Part
+    private sealed class Group
     {
         private ByteRange[] _ranges = [];
 

@@ -2,6 +2,10 @@ using System.Runtime.ExceptionServices;
 
 namespace BitfieldMapper;
 
+/// <summary>What a receipt has kept of its plan, besides the outcome.</summary>
+/// <param name="Time">The plan's Unix millisecond; null in a receipt of the short form.</param>
+internal sealed record FirstRun(long? Time);
+
 /// <summary>What a plan found and did. Every typed result is worked out from this.</summary>
 /// <remarks>
 /// It points into the reply that it came in, because every waiting call holds one.
@@ -37,6 +41,9 @@ internal readonly struct Outcome
 
     /// <summary>False if a check refused the plan.</summary>
     public bool Applied { get; }
+
+    /// <summary>Set where the plan had run before, and this is the outcome that it had then.</summary>
+    public FirstRun? FirstRun { get; init; }
 
     /// <summary>The targets' ranges as they were, end to end, padded with zeros.</summary>
     public Memory<byte> Found => new((byte[]?)_replyOrError, _start, _foundLength);

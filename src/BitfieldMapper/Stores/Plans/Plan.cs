@@ -50,13 +50,13 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
     {
         get
         {
-            var cost = 0;
+            var cost = Receipt is null ? 0 : TargetCost;
             foreach (ref readonly var target in Targets.AsSpan())
             {
                 var change = target.Change;
-                var parts = change.Operations.Length + change.Checks.Length;
+                var subcommands = change.Operations.Length + change.Checks.Length;
                 var bytes = change.Length + (change.Bytes?.Length ?? 0);
-                cost += TargetCost + (parts * OperationCost) + (bytes / 32);
+                cost += TargetCost + (subcommands * OperationCost) + (bytes / 32);
             }
 
             return cost;

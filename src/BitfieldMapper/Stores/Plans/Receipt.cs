@@ -54,22 +54,19 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         return [.. Fingerprint, .. outcome.Reply, .. Ending(targets)];
     }
 
-    /// <summary>
-    /// The first run's outcome and time. In the short form the time is null, and the outcome holds
-    /// only the bytes found.
-    /// </summary>
-    /// <exception cref="BitfieldTokenException">It is the receipt of another request.</exception>
-    public (Outcome Outcome, long? Time) Decode(Memory<byte> stored, in Plan plan)
+    /// <summary>The first run's outcome, or a failure if that run was of another request.</summary>
+    public Outcome Decode(byte[] stored, in Plan plan)
     {
-        if (!stored.Span.StartsWith(Fingerprint))
+        if (!stored.StartsWith(Fingerprint))
         {
-            throw new BitfieldTokenException(plan.Key, Token);
+            return Outcome.Failed(new BitfieldTokenException(plan.Key, Token));
         }
 
-        var body = stored[Fingerprint.Length..].ToArray();
+        var body = stored[Fingerprint.Length..];
         if (!body.EndsWith(Fingerprint))
         {
-            return (new(applied: true, body), null);
+            var applied = Check.AllPass(plan.Targets[0].Change.Checks, body);
+            return new(applied, body) { FirstRun = new(Time: null) };
         }
 
         var targets = plan.Targets.Length;
@@ -88,21 +85,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
 
         body.AsSpan(from, targets + 1).CopyTo(reply.AsSpan(to));
         var time = BinaryPrimitives.ReadInt64BigEndian(ending[(targets * sizeof(int))..]);
-        return (Outcome.FromReply(reply, 0, plan.FoundLength, targets), time);
-    }
-
-    /// <summary>Whether the first run wrote nothing, or was of another request.</summary>
-    public bool RecordsRefusal(Memory<byte> stored, in Plan plan)
-    {
-        if (!stored.Span.StartsWith(Fingerprint))
-        {
-            return true;
-        }
-
-        var (outcome, time) = Decode(stored, plan);
-        return time is null
-            ? !Check.AllPass(plan.Targets[0].Change.Checks, outcome.Found.Span)
-            : !outcome.Applied;
+        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with { FirstRun = new(time) };
     }
 
     /// <summary>A key in the cluster slot of the target's.</summary>
@@ -112,13 +95,20 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     public StoreKey KeyBeside(in Target target, ReadOnlySpan<byte> clientPrefix, bool onCluster)
     {
         var key = target.Key;
-        byte[] whole = [.. clientPrefix, .. Encoding.UTF8.GetBytes(key.Name)];
+        var whole = new byte[clientPrefix.Length + Encoding.UTF8.GetByteCount(key.Name)];
+        clientPrefix.CopyTo(whole);
+        Encoding.UTF8.GetBytes(key.Name, whole.AsSpan(clientPrefix.Length));
         var name = string.Create(
             CultureInfo.InvariantCulture,
             $"{key.Name}:once:{{{HashSlots.TagFor(whole)}}}:{target.Start}:{Token}"
         );
+        if (!onCluster)
+        {
+            return new(name, key.Owner);
+        }
+
         var slot = HashSlots.Of(whole);
-        if (!onCluster || HashSlots.Of([.. clientPrefix, .. Encoding.UTF8.GetBytes(name)]) == slot)
+        if (HashSlots.Of([.. clientPrefix, .. Encoding.UTF8.GetBytes(name)]) == slot)
         {
             return new(name, key.Owner);
         }

@@ -5,33 +5,18 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-internal enum DeploymentKind
+/// <summary>What the senders of one store share and have learned about its connection.</summary>
+internal sealed class Deployment
 {
-    OneServer,
-    Cluster,
-
-    /// <summary>Twemproxy or Envoy, as the connection's <c>proxy</c> option says.</summary>
-    Proxy,
-}
-
-/// <summary>What a store has learned about the servers behind its connection.</summary>
-internal sealed class Deployment : IRoutes
-{
-    private const int Unasked = 0;
-    private const int Asking = 1;
-    private const int Allowed = 2;
-    private const int Denied = 3;
-
     private readonly ConcurrentDictionary<Script, bool> _loaded = new();
-    private DeploymentKind? _shardedKind;
     private byte[]? _clientPrefix;
-    private int _gathering;
 
     public Deployment(IDatabaseAsync database, TimeSpan patience)
     {
         Database = database;
         Redis = database.Multiplexer;
         Patience = patience;
+        Abilities = new(database);
         if (database.GetType() == Redis.GetDatabase(database.Database).GetType())
         {
             _clientPrefix = [];
@@ -41,6 +26,8 @@ internal sealed class Deployment : IRoutes
     public IDatabaseAsync Database { get; }
 
     public IConnectionMultiplexer Redis { get; }
+
+    public Abilities Abilities { get; }
 
     public Shapes Shapes { get; } = new();
 
@@ -74,37 +61,20 @@ internal sealed class Deployment : IRoutes
         }
     }
 
+    public bool KnowsClientPrefix => _clientPrefix is not null;
+
     /// <summary>
-    /// Whether the client may resend a command unseen. WithRetry gives no synchronous database.
+    /// Keys with equal routes can share a command. Null for a key that can share none.
     /// </summary>
-    public bool MayResend => Database is not IDatabase;
-
-    /// <summary>Until it has connected, the client takes any deployment for one server.</summary>
-    public DeploymentKind Kind => _shardedKind ?? FindKind();
-
-    public bool GathersKeys
+    public string? RouteOf(string key)
     {
-        get
+        if (!Abilities.IsSharded)
         {
-            if (
-                _gathering == Unasked
-                && Interlocked.CompareExchange(ref _gathering, Asking, Unasked) == Unasked
-            )
-            {
-                _ = AskAboutGatheringAsync();
-            }
-
-            return _gathering == Allowed;
+            return "";
         }
-    }
 
-    public string? RouteOf(string key) =>
-        Kind switch
-        {
-            DeploymentKind.OneServer => "",
-            DeploymentKind.Cluster => TagOf(key),
-            _ => null,
-        };
+        return Abilities.RefusesKeysApart ? TagOf(key) : null;
+    }
 
     /// <summary>
     /// A key's hash tag. One in the client's prefix counts once that prefix is known.
@@ -114,20 +84,15 @@ internal sealed class Deployment : IRoutes
             _clientPrefix is [_, ..] prefix ? Encoding.Latin1.GetString(prefix) + key : key
         );
 
-    public StoreKey ReceiptKeyOf(in Plan plan, byte[] clientPrefix) =>
-        plan.Receipt!.KeyBeside(
-            plan.Targets[0],
-            clientPrefix,
-            onCluster: Kind != DeploymentKind.OneServer
-        );
-
-    public void StopGatheringKeys() => _gathering = Denied;
+    /// <summary>The client's prefix must be known.</summary>
+    public StoreKey ReceiptKeyOf(in Plan plan) =>
+        plan.Receipt!.KeyBeside(plan.Targets[0], _clientPrefix!, onCluster: Abilities.IsSharded);
 
     public bool HasLoaded(Script script) => _loaded.ContainsKey(script);
 
     public void NoteLoaded(Script script)
     {
-        if (Kind == DeploymentKind.OneServer)
+        if (!Abilities.IsSharded)
         {
             _loaded.TryAdd(script, true);
         }
@@ -165,47 +130,12 @@ internal sealed class Deployment : IRoutes
         }
         catch (BitfieldServerException error) when (error.Refusal == Refusal.Forbidden)
         {
-            var call = new ScriptCall(Script.Echo, [key.Name], [], RedisSender.ReadPrimary);
-            echoed = await sender.EvaluateAsync(key, call, cancellationToken).ConfigureAwait(false);
+            echoed = await sender
+                .EvaluateAsync(key, Script.Echo, cancellationToken)
+                .ConfigureAwait(false);
         }
 
         _clientPrefix = ((byte[])echoed!)[..^Encoding.UTF8.GetByteCount(key.Name)];
         return _clientPrefix;
-    }
-
-    private DeploymentKind FindKind()
-    {
-        // For one server, the client puts every key in no slot.
-        if (Redis.GetHashSlot("any") < 0)
-        {
-            return DeploymentKind.OneServer;
-        }
-
-        _shardedKind = IsProxy() ? DeploymentKind.Proxy : DeploymentKind.Cluster;
-        return _shardedKind.Value;
-    }
-
-    private bool IsProxy() =>
-        Array.Exists(Redis.GetServers(), server =>
-            server.ServerType is ServerType.Twemproxy or ServerType.Envoyproxy
-        );
-
-    // A sharding proxy that passes for one server sends a script wherever its first key lives, and
-    // the other keys' writes would be lost there. Such a proxy cannot route a script without keys.
-    private async Task AskAboutGatheringAsync()
-    {
-        const CommandFlags flags = RedisSender.ReadPrimary | CommandFlags.NoScriptCache;
-        try
-        {
-            await Database.ScriptEvaluateAsync("return 1", flags: flags).ConfigureAwait(false);
-            _gathering = Allowed;
-        }
-        catch (Exception error)
-        {
-            var isAnswer =
-                error is RedisServerException or RedisCommandException
-                && RedisErrors.RefusalOf(error) != Refusal.Unavailable;
-            _gathering = isAnswer ? Denied : Unasked;
-        }
     }
 }

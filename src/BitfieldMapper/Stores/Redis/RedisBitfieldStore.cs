@@ -22,7 +22,7 @@ public sealed class RedisBitfieldStore(
         CancellationToken cancellationToken
     ) => ScriptCheck.RunAsync(_database, scratch, cancellationToken);
 
-    private static StoreBackend CreateBackend(IDatabaseAsync database, BitfieldStoreOptions options)
+    private static RedisBackend CreateBackend(IDatabaseAsync database, BitfieldStoreOptions options)
     {
         ArgumentNullException.ThrowIfNull(database);
         if (database is IBatch or ITransactionAsync)
@@ -34,26 +34,16 @@ public sealed class RedisBitfieldStore(
         }
 
         var deployment = new Deployment(database, options.Patience);
-        var coalescer = options.Coalesce ? CreateCoalescer(deployment) : null;
-        var sender = new RedisSender(deployment, coalescer, countsOperations: true);
-        StoreBackend primary = new RedisBackend(sender);
-        if (coalescer is not null)
+        var coalescer = options.Coalesce ? new Coalescer(deployment, options.MaxKeyBytes) : null;
+        var primary = new RedisBackend(new(deployment) { Coalescer = coalescer });
+        if (!options.ReadFromReplicas)
         {
-            primary = new CoalescingBackend(primary, coalescer, options.MaxKeyBytes);
+            return primary;
         }
 
-        return options.ReadFromReplicas
-            ? new ReplicaBackend(primary, new RedisBackend(sender, RedisSender.ReadReplica))
-            : primary;
-    }
-
-    private static Coalescer CreateCoalescer(Deployment deployment)
-    {
-        var direct = new RedisBackend(
-            new(deployment, coalescer: null, countsOperations: false) { Resends = false }
+        return new(
+            new(deployment) { Coalescer = coalescer, ReadFlags = RedisSender.ReadReplica },
+            primary
         );
-        var patient = new RedisBackend(new(deployment, coalescer: null, countsOperations: false));
-        var deadlines = new Deadlines(deployment.Timeout, sparesReads: deployment.MayResend);
-        return new(direct, reads: direct, patient, deployment, deadlines);
     }
 }

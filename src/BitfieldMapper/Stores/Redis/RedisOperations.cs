@@ -2,7 +2,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>The engine's operations as the client's BITFIELD subcommands.</summary>
+/// <summary>The engine's operations and ranges as the client takes them.</summary>
 internal static class RedisOperations
 {
     public static BitFieldOperation Convert(in Operation operation)
@@ -37,17 +37,13 @@ internal static class RedisOperations
     /// <summary>
     /// Ends with the key's reservation where it has a full length and something writes.
     /// </summary>
-    public static BitFieldOperation[] Convert(
-        in StoreKey key,
-        ReadOnlySpan<Operation> operations,
-        long movedBy = 0
-    )
+    public static BitFieldOperation[] Convert(in StoreKey key, ReadOnlySpan<Operation> operations)
     {
         var reserves = key.FullLength > 0 && Operation.WrittenLength(operations) > 0;
         var converted = new BitFieldOperation[operations.Length + (reserves ? 1 : 0)];
         for (var i = 0; i < operations.Length; i++)
         {
-            converted[i] = Convert(operations[i].MovedBy(movedBy));
+            converted[i] = Convert(operations[i]);
         }
 
         if (reserves)
@@ -58,11 +54,14 @@ internal static class RedisOperations
         return converted;
     }
 
-    public static long? Pick(Lease<long?> replies, int index)
+    public static StringIndexType UnitOf(BitRange range) =>
+        range.CountsBits ? StringIndexType.Bit : StringIndexType.Byte;
+
+    public static long? First(Lease<long?> replies)
     {
         using (replies)
         {
-            return replies.Span[index];
+            return replies.Span[0];
         }
     }
 

@@ -6,16 +6,7 @@ namespace BitfieldMapper;
 /// <summary>
 /// The one way out: every command is counted, sent and has its failure sorted here.
 /// </summary>
-/// <param name="deployment">The servers.</param>
-/// <param name="coalescer">Holds back calls that these commands must not overtake.</param>
-/// <param name="countsOperations">
-/// False where a coalescer has counted the calls behind each command.
-/// </param>
-internal sealed class RedisSender(
-    Deployment deployment,
-    Coalescer? coalescer,
-    bool countsOperations
-)
+internal sealed class RedisSender(Deployment deployment)
 {
     /// <summary>
     /// WithRetry must resend no write. An increment would apply twice, and a set could erase what
@@ -36,6 +27,16 @@ internal sealed class RedisSender(
     private readonly IDatabaseAsync _database = deployment.Database;
 
     public Deployment Deployment => deployment;
+
+    public Abilities Abilities { get; } = deployment.Abilities;
+
+    public PlanRunner Plans => field ??= new(this);
+
+    /// <summary>Holds back calls that these commands must not overtake.</summary>
+    public Coalescer? Coalescer { get; init; }
+
+    /// <summary>Where a read goes that may be stale.</summary>
+    public CommandFlags ReadFlags { get; init; } = ReadPrimary;
 
     /// <summary>
     /// False for a coalescer's commands, behind which other callers wait. A refusal then goes
@@ -72,14 +73,8 @@ internal sealed class RedisSender(
     )
     {
         cancellationToken.ThrowIfCancellationRequested();
-        coalescer?.Flush(key.Name);
-        if (countsOperations)
-        {
-            StoreMetrics.CountOperations(key.Owner);
-        }
-
+        Coalescer?.Flush(key.Name);
         Patience? patience = null;
-
         while (true)
         {
             try
@@ -148,7 +143,7 @@ internal sealed class RedisSender(
                     ByName = false,
                     Call = sent.Call.Uncached(),
                 },
-            isWritingScript: call.Writes
+            isWritingScript: call.Script.Writes
         );
         if (!byName)
         {
@@ -157,6 +152,13 @@ internal sealed class RedisSender(
 
         return reply;
     }
+
+    /// <summary>For a script that only reads, and takes one key and no values.</summary>
+    public ValueTask<RedisResult> EvaluateAsync(
+        StoreKey key,
+        Script script,
+        CancellationToken cancellationToken
+    ) => EvaluateAsync(key, new ScriptCall(script, [key.Name], [], ReadPrimary), cancellationToken);
 
     /// <summary>
     /// For a command on several keys that has no other way: waits for their slot to stop moving.
@@ -184,7 +186,7 @@ internal sealed class RedisSender(
     /// <summary>A further key of a command, once nothing is left gathered on it.</summary>
     public RedisKey NameOf(StoreKey key)
     {
-        coalescer?.Flush(key.Name);
+        Coalescer?.Flush(key.Name);
         return key.Name;
     }
 }

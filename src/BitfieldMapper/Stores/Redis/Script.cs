@@ -11,19 +11,16 @@ internal readonly record struct ScriptCall(
     CommandFlags Flags
 )
 {
-    /// <summary>Whether it can leave a write behind.</summary>
-    public bool Writes => (Flags & ~CommandFlags.NoScriptCache) != RedisSender.ReadPrimary;
-
     /// <summary>The same call as a plain EVAL.</summary>
     public ScriptCall Uncached() => this with { Flags = Flags | CommandFlags.NoScriptCache };
 }
 
 /// <summary>A Lua script. Keys and values only ever reach one as arguments.</summary>
-internal sealed class Script(string text)
+internal sealed class Script
 {
-    public static readonly Script Plan = FromFile("plan.lua");
-    public static readonly Script Combine = FromFile("combine.lua");
-    public static readonly Script Identify = FromFile("identify.lua");
+    public static readonly Script Plan = new(ReadFile("plan.lua")) { Writes = true };
+    public static readonly Script Combine = new(ReadFile("combine.lua"));
+    public static readonly Script Identify = new(ReadFile("identify.lua"));
 
     /// <summary>Replies with its key as the server sees it.</summary>
     public static readonly Script Echo = new("return KEYS[1]");
@@ -31,17 +28,34 @@ internal sealed class Script(string text)
     /// <summary>For twemproxy, which does not know the command itself.</summary>
     public static readonly Script ExpireTime = new("return redis.pcall('PEXPIRETIME', KEYS[1])");
 
-    public string Text => text;
-
+    public Script(string source)
+    {
+        var lines = source.Split('\n').Select(line => line.Trim());
+        Text = string.Join(
+            '\n',
+            lines.Select(line => line.StartsWith("--", StringComparison.Ordinal) ? "" : line)
+        );
 #pragma warning disable CA5350 // SHA-1 is how Redis names a script; it protects nothing here.
-    public byte[] Hash { get; } = SHA1.HashData(Encoding.UTF8.GetBytes(text));
+        Hash = SHA1.HashData(Encoding.UTF8.GetBytes(Text));
 #pragma warning restore CA5350
+    }
 
-    private static Script FromFile(string name)
+    /// <summary>
+    /// The source's lines without comments and indentation. On a cluster, the client hashes this
+    /// text on every call.
+    /// </summary>
+    public string Text { get; }
+
+    public byte[] Hash { get; }
+
+    /// <summary>Whether it can leave a write behind.</summary>
+    public bool Writes { get; init; }
+
+    private static string ReadFile(string name)
     {
         using var reader = new StreamReader(
             typeof(Script).Assembly.GetManifestResourceStream(name)!
         );
-        return new(reader.ReadToEnd());
+        return reader.ReadToEnd();
     }
 }

@@ -37,11 +37,7 @@ internal sealed class ScriptCheck
     {
         // A deployment of its own has seen no shape, so a plan runs in plan.lua and then in its own
         // script.
-        _sender = new(
-            new(database, patience: TimeSpan.Zero),
-            coalescer: null,
-            countsOperations: true
-        );
+        _sender = new(new(database, patience: TimeSpan.Zero));
         _backend = new(_sender);
         _key = key;
         _cancellationToken = cancellationToken;
@@ -123,25 +119,28 @@ internal sealed class ScriptCheck
             ),
         };
         var deployment = _sender.Deployment;
-        var prefix = await deployment
-            .ClientPrefixAsync(_sender, _key, _cancellationToken)
-            .ConfigureAwait(false);
+        await deployment.ClientPrefixAsync(_sender, _key, _cancellationToken).ConfigureAwait(false);
         try
         {
-            return await AgreesWithEngineAsync(plan).ConfigureAwait(false);
+            return await AgreesWithEngineAsync(plan).ConfigureAwait(false)
+                && await RepeatsAsync(plan).ConfigureAwait(false);
         }
         finally
         {
             await ServerCheck
-                .CleanUpAsync(_backend, deployment.ReceiptKeyOf(plan, prefix))
+                .CleanUpAsync(_backend, deployment.ReceiptKeyOf(plan))
                 .ConfigureAwait(false);
         }
     }
 
+    private async Task<bool> RepeatsAsync(Plan plan) =>
+        await _backend.RunAsync(plan, _cancellationToken).ConfigureAwait(false)
+            is { Applied: true, FirstRun: not null };
+
     private async Task<bool> AgreesWithEngineAsync(Plan plan)
     {
         await _backend
-            .Keys.DeleteAsync(_key, onlyString: false, _cancellationToken)
+            .SendAsync(new DeleteKey(_key, OnlyString: false), _cancellationToken)
             .ConfigureAwait(false);
         var theirs = await ObserveAsync(_backend).ConfigureAwait(false);
         var ours = await ObserveAsync(new InMemoryBackend(TimeProvider.System))
@@ -165,9 +164,9 @@ internal sealed class ScriptCheck
             .ReadAsync(_key, range: null, _cancellationToken)
             .ConfigureAwait(false);
         var inverted = await _backend
-            .Bitmaps.TryReadAsync([_key], invert, _cancellationToken)
+            .SendAsync(new RunBitProgram([_key], invert, onlyCounts: false), _cancellationToken)
             .ConfigureAwait(false);
-        return inverted is null || inverted.SequenceEqual(invert.Run([value]));
+        return inverted is not { } result || result.Bytes.SequenceEqual(invert.Run([value]));
     }
 
     private async Task<bool> ReadsExpiryAsync() =>
@@ -187,9 +186,5 @@ internal sealed class ScriptCheck
     }
 
     private ValueTask<RedisResult> EvaluateAsync(Script script) =>
-        _sender.EvaluateAsync(
-            _key,
-            new(script, [_key.Name], [], RedisSender.ReadPrimary),
-            _cancellationToken
-        );
+        _sender.EvaluateAsync(_key, script, _cancellationToken);
 }

@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Gives a call a span and a duration, by OpenTelemetry's conventions for databases.
+/// Gives a request a span and a duration, by OpenTelemetry's conventions for databases.
 /// </summary>
 /// <remarks>Keys and error messages hold ids, so neither is ever recorded.</remarks>
 internal static class Tracing
@@ -15,20 +15,13 @@ internal static class Tracing
 
     public static bool IsOn => Source.HasListeners() || StoreMetrics.Duration.Enabled;
 
-    public static ValueTask<T> TraceAsync<T>(
-        string operation,
-        StoreKey key,
-        Func<ValueTask<T>> call,
-        Func<T, Verdict>? judge = null
-    ) => IsOn ? MeasureAsync(operation, key.Owner, call, judge) : call();
-
-    private static async ValueTask<T> MeasureAsync<T>(
-        string operation,
-        string? record,
-        Func<ValueTask<T>> call,
-        Func<T, Verdict>? judge
+    public static async ValueTask<TReply> TraceAsync<TReply>(
+        IRequest<TReply> request,
+        Func<ValueTask<TReply>> answer
     )
     {
+        var operation = request.Name;
+        var record = request.Key.Owner;
         var tags = new TagList
         {
             { "db.system.name", "redis" },
@@ -49,9 +42,9 @@ internal static class Tracing
         var start = Stopwatch.GetTimestamp();
         try
         {
-            var result = await call().ConfigureAwait(false);
-            Note(judge?.Invoke(result) ?? Verdict.Done);
-            return result;
+            var reply = await answer().ConfigureAwait(false);
+            Note(request.Judge(reply));
+            return reply;
         }
         catch (Exception error)
         {

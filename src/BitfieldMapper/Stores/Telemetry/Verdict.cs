@@ -33,32 +33,6 @@ internal readonly record struct Verdict(string Name, Type? Error = null)
         return new(someApplied ? "partial" : Failed, errors[0].GetType());
     }
 
-    public static Verdict Of(Plan plan, Outcome outcome)
-    {
-        if (plan.Receipt is not { } receipt)
-        {
-            return IsRefusal(plan.Targets[0].Change, outcome) ? Refused : Done;
-        }
-
-        if (!outcome.Found.Span.StartsWith(receipt.Fingerprint))
-        {
-            return new(Failed, typeof(BitfieldTokenException));
-        }
-
-        return receipt.RecordsRefusal(outcome.Found, plan) ? Refused : Done;
-    }
-
     private static bool IsUnapplied(Exception error) =>
-        error is BitfieldServerException or BitfieldKeyTypeException;
-
-    private static bool IsRefusal(Change change, Outcome outcome)
-    {
-        if (!change.RefusesByFailing)
-        {
-            return !outcome.Applied;
-        }
-
-        var found = outcome.Found.ToArray();
-        return change.Operations.Any(operation => operation.Execute(found) is null);
-    }
+        error is BitfieldServerException or BitfieldKeyTypeException or BitfieldTokenException;
 }

@@ -88,7 +88,7 @@ internal static class LayoutRegistry
     )
     {
         var names = store
-            .Backend.Keys.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
+            .Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
             .Distinct();
         await foreach (var name in names.ConfigureAwait(false))
         {
@@ -159,12 +159,14 @@ internal static class LayoutRegistry
         if (wanted is null)
         {
             await backend
-                .Keys.DeleteAsync(key, onlyString: true, cancellationToken)
+                .SendAsync(new DeleteKey(key, OnlyString: true), cancellationToken)
                 .ConfigureAwait(false);
         }
         else
         {
-            await backend.Keys.WriteAsync(key, wanted, cancellationToken).ConfigureAwait(false);
+            await backend
+                .SendAsync(new WriteKey(key, wanted), cancellationToken)
+                .ConfigureAwait(false);
         }
     }
 

@@ -26,6 +26,9 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     {
         Waiting,
         Sent,
+
+        /// <summary>Its command was refused, and it waits to be sent again by itself.</summary>
+        Refused,
         Ended,
     }
 
@@ -44,14 +47,13 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
 
     public abstract bool Writes { get; }
 
+    /// <summary>Whether it has a receipt.</summary>
+    public virtual bool RunsOnce => false;
+
     public abstract Sharing Sharing { get; }
 
     /// <summary>Whether a <see cref="KeyCommand"/> takes it.</summary>
     public virtual bool CanJoinKey => true;
-
-    /// <summary>Whether the call was refused for a cause that takes time to pass.</summary>
-    public static bool MustWait(Exception? error) =>
-        error is BitfieldServerException { Refusal: Refusal.SlotMoving or Refusal.Redirected };
 
     public abstract void AddTo(KeyCommand command);
 
@@ -67,9 +69,9 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     public virtual void TakeReply(byte[]? value) => throw new NotSupportedException();
 
     /// <summary>
-    /// Hands its own command to the backend before it returns, and keeps the reply or the error.
+    /// Hands its own command to the client before it returns, and keeps the reply or the error.
     /// </summary>
-    public abstract Task SendAloneAsync(StoreBackend backend);
+    public abstract Task SendAloneAsync(RedisSender redis);
 
     public void StartWaiting(long dueAt)
     {
@@ -92,11 +94,12 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
         }
 
         EndIfOverdue(now);
-        return Interlocked.CompareExchange(ref _stage, Stage.Sent, Stage.Waiting) == Stage.Waiting;
+        var stage = _stage;
+        return stage != Stage.Ended
+            && Interlocked.CompareExchange(ref _stage, Stage.Sent, stage) == stage;
     }
 
-    /// <summary>For a call whose command was refused, and so has had no effect.</summary>
-    public void MarkUnsent() => Interlocked.CompareExchange(ref _stage, Stage.Waiting, Stage.Sent);
+    public void MarkRefused() => Interlocked.CompareExchange(ref _stage, Stage.Refused, Stage.Sent);
 
     /// <summary>Returns whether it is overdue.</summary>
     public bool EndIfOverdue(long now)
@@ -107,7 +110,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
         }
 
         var stage = End();
-        if (stage == Stage.Waiting)
+        if (stage is Stage.Waiting or Stage.Refused)
         {
             Abandon(
                 new BitfieldServerException(
@@ -130,9 +133,9 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     /// Runs the caller's continuation on this thread, with its reply or its error. A call that must
     /// wait goes on by itself instead, as it would without a coalescer.
     /// </summary>
-    public void Resume(StoreBackend patient)
+    public void Resume(RedisSender patient)
     {
-        if (MustWait(Error) && _stage != Stage.Ended)
+        if (Error is BitfieldServerException { PassesWithTime: true } && _stage != Stage.Ended)
         {
             _ = WaitAloneAsync(patient);
         }
@@ -148,7 +151,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     /// <summary>Resumes the caller on another thread, because this one may hold a lock.</summary>
     protected abstract void Abandon(Exception error);
 
-    private async Task WaitAloneAsync(StoreBackend patient)
+    private async Task WaitAloneAsync(RedisSender patient)
     {
         await SendAloneAsync(patient).ConfigureAwait(false);
         Finish();
@@ -167,8 +170,9 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
         var stage = End();
         if (stage != Stage.Ended)
         {
+            // The client may have resent an exactly-once call, and only its last attempt be refused.
             var fate =
-                stage == Stage.Waiting
+                stage == Stage.Waiting || (stage == Stage.Refused && !RunsOnce)
                     ? "before it was sent, and so was not applied"
                     : "after it was sent, so a write may or may not have been applied";
             var message = $"A call for the {key} was cancelled {fate}.";

@@ -14,17 +14,14 @@ internal abstract class Call<T>(StoreKey key, CancellationToken cancellationToke
     protected T? Reply { get; set; }
 
     /// <summary>The command that it would be without a coalescer.</summary>
-    public abstract ValueTask<T> SendAsync(
-        StoreBackend backend,
-        CancellationToken cancellationToken
-    );
+    public abstract ValueTask<T> SendAsync(RedisSender redis, CancellationToken cancellationToken);
 
-    public sealed override async Task SendAloneAsync(StoreBackend backend)
+    public sealed override async Task SendAloneAsync(RedisSender redis)
     {
         try
         {
             Error = null;
-            Reply = await SendAsync(backend, CancellationToken).ConfigureAwait(false);
+            Reply = await SendAsync(redis, CancellationToken).ConfigureAwait(false);
         }
         catch (Exception error)
         {

@@ -12,9 +12,9 @@ internal sealed class CommandCall(
     public override Sharing Sharing => !Writes && Key.IsSmall ? Sharing.AsRead : Sharing.None;
 
     public override ValueTask<long?[]> SendAsync(
-        StoreBackend backend,
+        RedisSender redis,
         CancellationToken cancellationToken
-    ) => backend.ExecuteAsync(Key, operations, cancellationToken);
+    ) => new RunOperations(Key, operations).SendAsync(redis, cancellationToken);
 
     public override void AddTo(KeyCommand command) => command.Add(operations);
 

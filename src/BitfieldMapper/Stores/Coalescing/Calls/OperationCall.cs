@@ -14,9 +14,9 @@ internal sealed class OperationCall(
     private Operation InOwnBytes => operation.MovedBy(-operation.Bytes.Start);
 
     public override ValueTask<long?> SendAsync(
-        StoreBackend backend,
+        RedisSender redis,
         CancellationToken cancellationToken
-    ) => backend.ExecuteAsync(Key, operation, cancellationToken);
+    ) => new RunOperation(Key, operation).SendAsync(redis, cancellationToken);
 
     public override void AddTo(KeyCommand command) => command.Add(operation);
 

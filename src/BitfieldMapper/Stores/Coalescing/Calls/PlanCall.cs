@@ -7,16 +7,28 @@ internal sealed class PlanCall(Plan plan, CancellationToken cancellationToken)
 
     public override bool Writes => true;
 
+    public override bool RunsOnce => plan.Receipt is not null;
+
     public override Sharing Sharing => Sharing.AsPlan;
 
     public override bool CanJoinKey => plan.Targets is [var only] && KeyCommand.Takes(only.Change);
 
     public override ValueTask<Outcome> SendAsync(
-        StoreBackend backend,
+        RedisSender redis,
         CancellationToken cancellationToken
-    ) => backend.RunAsync(plan, cancellationToken);
+    ) => redis.Plans.RunAsync(plan, cancellationToken);
 
-    public override void AddTo(KeyCommand command) => command.Add(plan.Targets[0]);
+    public override void AddTo(KeyCommand command)
+    {
+        if (RunsOnce)
+        {
+            command.AddOwn(plan);
+        }
+        else
+        {
+            command.Add(plan.Targets[0]);
+        }
+    }
 
     public override void TakeReply(KeyCommand command) => Reply = command.ReplyTo(plan.Targets[0]);
 

@@ -14,9 +14,9 @@ internal sealed class ReadCall(StoreKey key, ByteRange? range, CancellationToken
     private Target Target => new(Key, range!.Value.Start, new() { Length = range.Value.Length });
 
     public override ValueTask<byte[]?> SendAsync(
-        StoreBackend backend,
+        RedisSender redis,
         CancellationToken cancellationToken
-    ) => backend.ReadAsync(Key, range, cancellationToken);
+    ) => new ReadValue(Key, range).SendAsync(redis, cancellationToken);
 
     public override void AddTo(KeyCommand command) => command.Add(Target);
 
@@ -27,5 +27,5 @@ internal sealed class ReadCall(StoreKey key, ByteRange? range, CancellationToken
     public override void TakeReply(in Outcome outcome) => Reply = outcome.Found.ToArray();
 
     public override void TakeReply(byte[]? value) =>
-        Reply = range is { } part ? part.CutFrom(value) : value;
+        Reply = range is { } wanted ? wanted.CutFrom(value) : value;
 }

@@ -58,37 +58,24 @@ internal sealed class PlainPlans(RedisSender sender)
             }
         && change.Expiry.Kind != ExpiryKind.At;
 
-    /// <summary>Whether the plan is a write and an expiry that nothing can refuse.</summary>
-    public static bool IsRestoration(in Plan plan) =>
-        plan
-            is {
-                Receipt: null,
-                Targets: [{ Change: { CanBeRefused: false, Creation: null, Length: 0 } change }]
-            }
-        && change.Expiry.Kind is ExpiryKind.After or ExpiryKind.Never;
+    /// <summary>Whether ordinary commands can run the plan, though a script is the better way.</summary>
+    public static bool CanReplaceScript(in Plan plan) => IsPlain(plan) || IsRestoration(plan);
 
-    public static ValueTask<Outcome> OverwriteAsync(
-        RedisSender sender,
-        StoreKey key,
-        long start,
-        byte[] bytes,
-        CancellationToken cancellationToken
-    ) =>
-        sender.SendAsync(
-            key,
-            (Start: start, Bytes: bytes),
-            static (database, name, call) =>
-                database.StringSetRangeAsync(name, call.Start, call.Bytes, RedisSender.Write),
-            static (_, _) => new Outcome(applied: true),
-            cancellationToken
-        );
+    public ValueTask<Outcome> ReplaceScriptAsync(Plan plan, CancellationToken cancellationToken) =>
+        IsPlain(plan) ? RunAsync(plan, cancellationToken) : RestoreAsync(plan, cancellationToken);
 
     public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken)
     {
         if (IsOverwrite(plan))
         {
-            var (key, start, change) = plan.Targets[0];
-            return OverwriteAsync(sender, key, start, change.Bytes!, cancellationToken);
+            return sender.SendAsync(
+                plan.Key,
+                (plan.Targets[0].Start, plan.Targets[0].Change.Bytes),
+                static (database, name, call) =>
+                    database.StringSetRangeAsync(name, call.Start, call.Bytes, RedisSender.Write),
+                static (_, _) => new Outcome(applied: true),
+                cancellationToken
+            );
         }
 
         // Even a plan that only reads goes to the primary: it is an update, or stands in order with
@@ -128,7 +115,7 @@ internal sealed class PlainPlans(RedisSender sender)
     /// MULTI keeps bytes and expiry together where no script can. GETEX spares a key of another
     /// type.
     /// </summary>
-    public async ValueTask<Outcome> RestoreAsync(Plan plan, CancellationToken cancellationToken)
+    private async ValueTask<Outcome> RestoreAsync(Plan plan, CancellationToken cancellationToken)
     {
         var (key, start, change) = plan.Targets[0];
         await sender.SendAsync(key, RunTransactionAsync, cancellationToken).ConfigureAwait(false);
@@ -154,6 +141,15 @@ internal sealed class PlainPlans(RedisSender sender)
             return true;
         }
     }
+
+    /// <summary>Whether the plan is a write and an expiry that nothing can refuse.</summary>
+    private static bool IsRestoration(in Plan plan) =>
+        plan
+            is {
+                Receipt: null,
+                Targets: [{ Change: { CanBeRefused: false, Creation: null, Length: 0 } change }]
+            }
+        && change.Expiry.Kind is ExpiryKind.After or ExpiryKind.Never;
 
     // SETRANGE is the fastest write, but it reads nothing, and cannot give a new page its full
     // size.

@@ -19,17 +19,26 @@ internal sealed class PlanMessage
 
     private readonly MessagePackWriter _writer = new();
 
-    public static byte[] For(ReadOnlySpan<Plan> plans)
+    /// <param name="plans">The plans.</param>
+    /// <param name="targets">How many they have in all, which is where the receipts' keys start.</param>
+    public static byte[] For(ReadOnlySpan<Plan> plans, int targets)
     {
         var message = _reusable ?? new();
         _reusable = null;
         message._writer.StartList(plans.Length);
+        var keyNumber = targets;
         foreach (var plan in plans)
         {
+            message._writer.StartList(plan.Receipt is null ? 1 : 2);
             message._writer.StartList(plan.Targets.Length);
             foreach (var target in plan.Targets)
             {
                 message.WriteTarget(target);
+            }
+
+            if (plan.Receipt is { } receipt)
+            {
+                message.WriteReceipt(receipt, plan.Targets, ++keyNumber);
             }
         }
 
@@ -38,10 +47,19 @@ internal sealed class PlanMessage
         return bytes;
     }
 
+    private void WriteReceipt(Receipt receipt, Target[] targets, int keyNumber)
+    {
+        _writer.StartList(4);
+        _writer.Write(keyNumber);
+        _writer.Write(receipt.Fingerprint);
+        _writer.WriteText((long)receipt.KeepFor.TotalMilliseconds);
+        WriteOptional(receipt.Ending(targets));
+    }
+
     private void WriteTarget(in Target target)
     {
         var change = target.Change;
-        _writer.StartList(8);
+        _writer.StartList(9);
 
         // Even a target that wants no bytes reads one, which finds a key of another type in time.
         _writer.WriteText(target.Start);
@@ -63,6 +81,7 @@ internal sealed class PlanMessage
         }
 
         WriteCreation(change.Creation);
+        _writer.Write(change.WritesBits);
         WriteCommands(target);
     }
 

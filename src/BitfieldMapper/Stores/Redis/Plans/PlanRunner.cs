@@ -4,21 +4,24 @@ using StackExchange.Redis;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Chooses how a plan travels: as an ordinary command where one will do, else in the script made
-/// for its shape, else in plan.lua.
+/// Chooses the form in which a plan travels: an ordinary command where one will do, else the script
+/// made for its shape, else plan.lua.
 /// </summary>
-internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
+internal sealed class PlanRunner(RedisSender sender)
 {
     private readonly PlainPlans _plain = new(sender);
 
-    // A shape's script writes with SETRANGE, which an ACL written for BITFIELD may lack.
-    private bool _shapesAreForbidden;
-
     private Deployment Deployment => sender.Deployment;
+
+    private Abilities Abilities => sender.Abilities;
 
     public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken)
     {
-        if (PlainPlans.IsPlain(plan) && PlainPlans.FitsOneCommand(plan) && !IsReadBehindProxy(plan))
+        if (
+            PlainPlans.IsPlain(plan)
+            && PlainPlans.FitsOneCommand(plan)
+            && (plan.Targets[^1].Change.Writes || Abilities.HasReadOnlyBitfield)
+        )
         {
             return _plain.RunAsync(plan, cancellationToken);
         }
@@ -28,49 +31,69 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             return _plain.CreateAsync(plan, cancellationToken);
         }
 
-        if (plan.Receipt is { } receipt)
+        if (!Abilities.RunsScripts && PlainPlans.CanReplaceScript(plan))
         {
-            return RunOnceAsync(plan, receipt, cancellationToken);
+            return _plain.ReplaceScriptAsync(plan, cancellationToken);
         }
 
-        return Deployment.Kind == DeploymentKind.OneServer || plan.HasOneKey
+        if (plan.Receipt is not null)
+        {
+            return RunOnceAsync(plan, cancellationToken);
+        }
+
+        return plan.HasOneKey || !Abilities.IsSharded
             ? RunScriptAsync(plan, cancellationToken)
             : RunOnShardAsync(plan, cancellationToken);
     }
 
+    /// <summary>
+    /// Runs each plan by itself, in as few commands as it can. A failure is in the outcome of each
+    /// plan that it touched.
+    /// </summary>
     public ValueTask<Outcome[]> RunEachAsync(Plan[] plans, CancellationToken cancellationToken)
     {
         if (plans.Length == 1 || !CanShareCommand(plans))
         {
-            return backend.RunSeparatelyAsync(plans, cancellationToken);
+            return RunSeparatelyAsync(plans, cancellationToken);
         }
 
         var shapes = Array.ConvertAll(plans, plan => ShapeOf(plan));
-        if (Array.TrueForAll(shapes, shape => shape == shapes[0]) && shapes[0] is not null)
+        var hasOneShape =
+            shapes[0] is not null && Array.TrueForAll(shapes, shape => shape == shapes[0]);
+        var keysAreDistinct = AreKeysDistinct(plans);
+        if (hasOneShape)
         {
-            return RunTogetherAsync(plans, shapes[0], cancellationToken);
+            return RunTogetherAsync(plans, shapes[0], keysAreDistinct, cancellationToken);
         }
 
-        return RepeatsKey(plans)
-            ? RunTogetherAsync(plans, shape: null, cancellationToken)
-            : RunByShapeAsync(plans, shapes, cancellationToken);
+        return keysAreDistinct
+            ? RunByShapeAsync(plans, shapes, cancellationToken)
+            : RunTogetherAsync(plans, shape: null, keysAreDistinct, cancellationToken);
     }
 
-    private static bool RepeatsKey(Plan[] plans)
+    /// <summary>Whether no two plans share a key, so that their order does not matter.</summary>
+    private static bool AreKeysDistinct(Plan[] plans)
     {
-        var seen = new HashSet<string>();
-        return !plans.SelectMany(plan => plan.Targets).All(target => seen.Add(target.Key.Name));
+        var planOfKey = new Dictionary<string, int>(plans.Length);
+        for (var i = 0; i < plans.Length; i++)
+        {
+            foreach (ref readonly var target in plans[i].Targets.AsSpan())
+            {
+                if (!planOfKey.TryAdd(target.Key.Name, i) && planOfKey[target.Key.Name] != i)
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
     }
 
     private static bool IsForbidden(Outcome outcome) =>
         outcome.Error is BitfieldServerException { Refusal: Refusal.Forbidden };
 
-    // It would go as BITFIELD_RO, which twemproxy lacks.
-    private bool IsReadBehindProxy(in Plan plan) =>
-        !plan.Targets[^1].Change.Writes && Deployment.Kind == DeploymentKind.Proxy;
-
     private Shape? ShapeOf(in Plan plan) =>
-        _shapesAreForbidden ? null : Deployment.Shapes.Find(plan);
+        Abilities.RunsShapes ? Deployment.Shapes.Find(plan) : null;
 
     private bool CanShareCommand(Plan[] plans)
     {
@@ -81,74 +104,50 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
         }
 
         var route = Deployment.RouteOf(first);
-        if (route is null || !Deployment.GathersKeys)
+        if (route is null || !Abilities.GathersKeys)
         {
             return false;
         }
 
-        return Deployment.Kind == DeploymentKind.OneServer
+        return !Abilities.IsSharded
             || plans
                 .SelectMany(plan => plan.Targets)
                 .All(target => Deployment.RouteOf(target.Key.Name) == route);
-    }
-
-    private ScriptCall CallFor(ReadOnlySpan<Plan> plans, Shape? shape)
-    {
-        var count = 0;
-        foreach (var plan in plans)
-        {
-            count += plan.Targets.Length;
-        }
-
-        var keys = new RedisKey[count];
-        var next = 0;
-        foreach (var plan in plans)
-        {
-            foreach (ref readonly var target in plan.Targets.AsSpan())
-            {
-                keys[next++] = sender.NameOf(target.Key);
-            }
-        }
-
-        var values = shape is null ? PlanMessage.For(plans) : ShapeValues.For(shape, plans);
-        return new(shape?.Script ?? Script.Plan, keys, [values], RedisSender.Write);
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<Outcome> RunScriptAsync(Plan plan, CancellationToken cancellationToken)
     {
         var shape = ShapeOf(plan);
-        Outcome outcome;
+        Outcome outcome = default;
         try
         {
             var reply = await sender
-                .EvaluateAsync(plan.Key, CallFor([plan], shape), cancellationToken)
+                .EvaluateAsync(
+                    plan.Key,
+                    PlanScripts.CallFor(sender, [plan], shape),
+                    cancellationToken
+                )
                 .ConfigureAwait(false);
-            outcome = PlanReply.Read(reply, plan);
+            PlanReply.Read(reply, [plan], new(ref outcome));
         }
         catch (BitfieldServerException error)
-            when (error.Refusal == Refusal.NoScripts && PlainPlans.IsPlain(plan))
+            when (error.Refusal == Refusal.NoScripts && PlainPlans.CanReplaceScript(plan))
         {
-            return await _plain.RunAsync(plan, cancellationToken).ConfigureAwait(false);
-        }
-        catch (BitfieldServerException error)
-            when (error.Refusal == Refusal.NoScripts && PlainPlans.IsRestoration(plan))
-        {
-            return await _plain.RestoreAsync(plan, cancellationToken).ConfigureAwait(false);
+            Abilities.NoteScriptsForbidden();
+            return await _plain.ReplaceScriptAsync(plan, cancellationToken).ConfigureAwait(false);
         }
 
-        return GivesUpShapes(shape, outcome)
-            ? await RunScriptAsync(plan, cancellationToken).ConfigureAwait(false)
-            : outcome.OrThrow();
+        if (shape is null || !IsForbidden(outcome))
+        {
+            return outcome.OrThrow();
+        }
+
+        Abilities.StopRunningShapes();
+        return await RunScriptAsync(plan, cancellationToken).ConfigureAwait(false);
     }
 
-    private bool GivesUpShapes(Shape? shape, Outcome outcome)
-    {
-        var isForbidden = shape is not null && IsForbidden(outcome);
-        _shapesAreForbidden |= isForbidden;
-        return isForbidden;
-    }
-
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<Outcome> RunOnShardAsync(Plan plan, CancellationToken cancellationToken)
     {
         await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
@@ -157,81 +156,83 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             .ConfigureAwait(false);
     }
 
-    // The receipt makes this the one write that WithRetry may resend.
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<Outcome> RunOnceAsync(
-        Plan plan,
-        Receipt receipt,
+    private async ValueTask<Outcome> RunOnceAsync(Plan plan, CancellationToken cancellationToken)
+    {
+        await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
+        await Deployment
+            .ClientPrefixAsync(sender, plan.Key, cancellationToken)
+            .ConfigureAwait(false);
+        try
+        {
+            return await sender
+                .OutlastMoveAsync(() => RunScriptAsync(plan, cancellationToken), cancellationToken)
+                .ConfigureAwait(false);
+        }
+        catch (BitfieldServerException error) when (MayFollowAppliedAttempt(error))
+        {
+            throw new BitfieldConnectionException(plan.Key, error.InnerException ?? error);
+        }
+    }
+
+    /// <summary>
+    /// A receipt lets the client resend a plan, so a refusal may be of the last attempt alone. Only
+    /// a script that found no receipt can say that none of them ran.
+    /// </summary>
+    private bool MayFollowAppliedAttempt(BitfieldServerException refusal)
+    {
+        var wasSent = refusal.InnerException is not RedisCommandException;
+        var coalescerSendsAgain = refusal.PassesWithTime && !sender.Resends;
+        return Abilities.ClientRetries && wasSent && !refusal.IsOfTarget && !coalescerSendsAgain;
+    }
+
+    /// <summary>Sends every plan as its own command, in order, and then waits for them all.</summary>
+    private async ValueTask<Outcome[]> RunSeparatelyAsync(
+        Plan[] plans,
         CancellationToken cancellationToken
     )
     {
-        await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
-        var prefix = await Deployment
-            .ClientPrefixAsync(sender, plan.Key, cancellationToken)
-            .ConfigureAwait(false);
-        var key = Deployment.ReceiptKeyOf(plan, prefix);
-        var shape = ShapeOf(plan);
-        var plain = CallFor([plan], shape);
-        var call = new ScriptCall(
-            plain.Script,
-            [.. plain.Keys, key.Name],
-            [
-                .. plain.Values,
-                receipt.Fingerprint,
-                (long)receipt.KeepFor.TotalMilliseconds,
-                receipt.Ending(plan.Targets),
-            ],
-            CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster
-        );
-        Outcome outcome;
-        try
-        {
-            var reply = await sender
-                .OutlastMoveAsync(
-                    () => sender.EvaluateAsync(plan.Key, call, cancellationToken),
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-            outcome = PlanReply.Read(reply, plan);
-        }
-        catch (BitfieldServerException error)
-            when (Deployment.MayResend && error.InnerException is not RedisCommandException)
-        {
-            // The last attempt was refused, but one before it may have run. Only the script, which
-            // looks for the receipt first, can say that none did.
-            throw new BitfieldConnectionException(plan.Key, error.InnerException ?? error);
-        }
+        return await Task.WhenAll(Array.ConvertAll(plans, RunAloneAsync)).ConfigureAwait(false);
 
-        return GivesUpShapes(shape, outcome)
-            ? await RunOnceAsync(plan, receipt, cancellationToken).ConfigureAwait(false)
-            : outcome.OrThrow();
+        async Task<Outcome> RunAloneAsync(Plan plan)
+        {
+            try
+            {
+                return await RunAsync(plan, cancellationToken).ConfigureAwait(false);
+            }
+            catch (Exception error)
+            {
+                return Outcome.Failed(error);
+            }
+        }
     }
 
-    /// <summary>For plans on different keys, whose order does not matter.</summary>
     private async ValueTask<Outcome[]> RunByShapeAsync(
         Plan[] plans,
         Shape?[] shapes,
         CancellationToken cancellationToken
     )
     {
+        // Plans with receipts keep to themselves, because only their script may be resent.
+        var groups = Enumerable
+            .Range(0, plans.Length)
+            .GroupBy(i => (shapes[i], plans[i].Receipt is null));
         var outcomes = new Outcome[plans.Length];
-        var groups = Enumerable.Range(0, plans.Length).GroupBy(i => shapes[i]);
-        await Task.WhenAll(groups.Select(RunGroupAsync)).ConfigureAwait(false);
+        await Task.WhenAll(groups.Select(group => RunGroupAsync([.. group]))).ConfigureAwait(false);
         return outcomes;
 
-        async Task RunGroupAsync(IGrouping<Shape?, int> positions)
+        async Task RunGroupAsync(int[] positions)
         {
+            var group = Array.ConvertAll(positions, i => plans[i]);
+            var shape = shapes[positions[0]];
+
             // plan.lua is slower than the ordinary commands that it would replace.
-            Plan[] group = [.. positions.Select(i => plans[i])];
             var staysApart =
                 group.Length == 1
-                || (
-                    positions.Key is null
-                    && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan))
-                );
+                || (shape is null && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan)));
             var running = staysApart
-                ? backend.RunSeparatelyAsync(group, cancellationToken)
-                : RunTogetherAsync(group, positions.Key, cancellationToken);
+                ? RunSeparatelyAsync(group, cancellationToken)
+                : RunTogetherAsync(group, shape, keysAreDistinct: true, cancellationToken);
             foreach (var (position, outcome) in positions.Zip(await running.ConfigureAwait(false)))
             {
                 outcomes[position] = outcome;
@@ -242,14 +243,16 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
     private async ValueTask<Outcome[]> RunTogetherAsync(
         Plan[] plans,
         Shape? shape,
+        bool keysAreDistinct,
         CancellationToken cancellationToken
     )
     {
         var outcomes = new Outcome[plans.Length];
         try
         {
+            var call = PlanScripts.CallFor(sender, plans, shape, keysAreDistinct);
             var reply = await sender
-                .EvaluateAsync(plans[0].Key, CallFor(plans, shape), cancellationToken)
+                .EvaluateAsync(plans[0].Key, call, cancellationToken)
                 .ConfigureAwait(false);
             PlanReply.Read(reply, plans, outcomes);
         }
@@ -258,11 +261,11 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             // The script never started. The cause may be one plan's key, or the sharing itself.
             if (error.Refusal is Refusal.NoScripts or Refusal.KeysApart)
             {
-                Deployment.StopGatheringKeys();
+                Abilities.StopGatheringKeys();
             }
 
             return sender.Resends
-                ? await backend.RunSeparatelyAsync(plans, cancellationToken).ConfigureAwait(false)
+                ? await RunSeparatelyAsync(plans, cancellationToken).ConfigureAwait(false)
                 : Array.ConvertAll(plans, _ => Outcome.Failed(error));
         }
         catch (Exception error)
@@ -282,8 +285,10 @@ internal sealed class PlanRunner(RedisSender sender, StoreBackend backend)
             [
                 .. Enumerable.Range(0, plans.Length).Where(i => IsForbidden(outcomes[i])),
             ];
-            var again = await backend
-                .RunSeparatelyAsync(Array.ConvertAll(forbidden, i => plans[i]), cancellationToken)
+            var again = await RunSeparatelyAsync(
+                    Array.ConvertAll(forbidden, i => plans[i]),
+                    cancellationToken
+                )
                 .ConfigureAwait(false);
             foreach (var (position, outcome) in forbidden.Zip(again))
             {

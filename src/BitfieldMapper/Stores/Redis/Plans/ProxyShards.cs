@@ -15,7 +15,7 @@ internal static class ProxyShards
         CancellationToken cancellationToken
     )
     {
-        if (sender.Deployment.Kind != DeploymentKind.Proxy || plan.HasOneKey)
+        if (sender.Abilities.RefusesKeysApart || plan.HasOneKey)
         {
             return;
         }
@@ -31,11 +31,10 @@ internal static class ProxyShards
             );
         }
 
-        async Task<string?> IdentifyAsync(StoreKey key)
-        {
-            var call = new ScriptCall(Script.Identify, [key.Name], [], RedisSender.ReadPrimary);
-            return (string?)
-                await sender.EvaluateAsync(key, call, cancellationToken).ConfigureAwait(false);
-        }
+        async Task<string?> IdentifyAsync(StoreKey key) =>
+            (string?)
+                await sender
+                    .EvaluateAsync(key, Script.Identify, cancellationToken)
+                    .ConfigureAwait(false);
     }
 }

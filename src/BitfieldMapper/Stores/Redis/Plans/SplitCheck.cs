@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// A check as Lua can make it, whose numbers are doubles. The field's one to nine bytes are a high
-/// part of up to five and a low part, and each fits a double.
+/// number of up to five and a low number, and each fits a double.
 /// </summary>
 internal readonly struct SplitCheck(Check check)
 {
@@ -22,16 +22,16 @@ internal readonly struct SplitCheck(Check check)
         ">I1I4I4",
     ];
 
-    /// <summary>Unpacks the high part's top byte, its other bytes, and the low part.</summary>
+    /// <summary>Unpacks the high number's top byte, its other bytes, and the low number.</summary>
     public string Format => Formats[check.Bytes.Length];
 
     /// <summary>The first byte, counted from 1.</summary>
     public long Position => check.Bytes.Start + 1;
 
-    /// <summary>Drops the bits before the field from the high part.</summary>
+    /// <summary>Drops the bits before the field from the high number.</summary>
     public long Modulus => 1L << (check.Type.Width + BitsAfter - LowBits);
 
-    /// <summary>Added to the high part, it puts negative values first.</summary>
+    /// <summary>Added to the high number, it puts negative values first.</summary>
     public long Bias => check.Type.IsSigned ? Modulus / 2 : 0;
 
     public (long High, long Low) Min =>

@@ -99,7 +99,7 @@ internal sealed class KeyScan(RedisSender sender, string[] texts)
 
     private async Task PrepareAsync(CancellationToken cancellationToken)
     {
-        if (Deployment.Kind == DeploymentKind.Proxy)
+        if (!sender.Abilities.ShowsServers)
         {
             throw new BitfieldServerException(
                 "Scans, exports, migrations and queries without MaxId need SCAN, which this proxy lacks. Connect to its servers instead."

@@ -31,7 +31,7 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
     public static async Task<ServerView> TakeAsync(Deployment deployment)
     {
         var only = await FindPrimaryAsync(deployment).ConfigureAwait(false);
-        if (deployment.Kind == DeploymentKind.OneServer)
+        if (!deployment.Abilities.IsSharded)
         {
             return new([only], []);
         }

@@ -32,13 +32,13 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
 
     public static async Task<ServerWatch[]> StartOnPrimariesAsync(Deployment deployment)
     {
-        if (deployment.Kind == DeploymentKind.Proxy)
+        if (!deployment.Abilities.ShowsServers)
         {
             return [];
         }
 
         var only = await ServerView.FindPrimaryAsync(deployment).ConfigureAwait(false);
-        if (deployment.Kind == DeploymentKind.OneServer)
+        if (!deployment.Abilities.IsSharded)
         {
             return [await StartOnPrimaryAsync(deployment, only).ConfigureAwait(false)];
         }

@@ -1,17 +1,22 @@
 -- The meaning of a plan on the server. Change.cs is its twin in C#.
 --
--- ARGV[1] is MessagePack that PlanMessage.cs writes: a list of plans, each a list of targets.
--- KEYS has a key for each target. For a plan that runs once, the last key is its receipt, and
--- ARGV[2] to ARGV[4] are the receipt's fingerprint, life and ending.
+-- KEYS has a key for each target of each plan, and then a key for each receipt. ARGV[1] is the
+-- list of plans, as MessagePack that PlanMessage.cs writes.
 --
--- Nothing can undo a write, so all that can fail comes before a plan's first one. No command's
--- error is raised: each goes into the reply, which says whether its plan had written by then.
+-- The reply is the plans' replies end to end. A plan's reply is the bytes that it found, a '1' or
+-- '0' for the presence of each target, and one for whether it applied. A plan that has run before,
+-- or that fails, has a report instead. If there are any, the reply is { replies, reports }:
+--   { plan, receipt }                 it has run before, and this is what it stored then
+--   { plan, target, error, written }  it failed; written is 0 if it wrote nothing
+-- Plans and targets count from 1. Target 0 is the look for the receipt.
+--
+-- Nothing can undo a write, so all that can fail comes before a plan's first one.
 
 local function errorOf(reply)
   return type(reply) == 'table' and reply.err
 end
 
--- Lua numbers are doubles, so a field is compared in a high and a low part that each fit one.
+-- Lua numbers are doubles, so a field is compared as a high and a low number that each fit one.
 -- The modulus drops the bits before the field, and the bias puts negative values first.
 local function passes(checks, bytes)
   local passed = false
@@ -33,65 +38,70 @@ local function passes(checks, bytes)
   return true
 end
 
--- Returns a range's bytes and whether its key exists, or nil and an error.
+-- Returns an error, or nil and then a range's bytes and whether its key exists.
 local function read(key, first, last, length, needsPresence, initial)
   local bytes = redis.pcall('GETRANGE', key, first, last)
   if errorOf(bytes) then
-    return nil, bytes.err
+    return bytes.err
   end
   if #bytes == 0 and needsPresence then
     local count = redis.pcall('EXISTS', key)
     if errorOf(count) then
-      return nil, count.err
+      return count.err
     end
     if count == 0 then
-      return initial or string.rep('\0', length), false
+      return nil, initial or string.rep('\0', length), false
     end
   end
   if #bytes ~= length then
     bytes = bytes:sub(1, length) .. string.rep('\0', length - #bytes)
   end
-  return bytes, true
+  return nil, bytes, true
 end
 
 -- Asks the ACL about a write, or makes it, so that both see the same arguments.
-local function pass(action, writes, i)
-  local key, command = writes[i + 1], writes[i + 2]
-  return action(command[1], key, unpack(command, 2))
+local function pass(action, write)
+  return action(write.command[1], write.key, unpack(write.command, 2))
 end
 
--- If a write fails, returns the error, its target, and whether an earlier write was made.
-local function write(writes)
+-- Returns a report if a write fails.
+local function writeAll(plan, writes)
   -- Redis refuses only a script's first write for its own reasons, but an ACL can refuse any.
-  for i = 4, #writes, 3 do
+  for i = 2, #writes do
     -- The question raises an error for a command that the server lacks.
-    local _, answer = pcall(pass, redis.acl_check_cmd, writes, i)
+    local _, answer = pcall(pass, redis.acl_check_cmd, writes[i])
     if answer ~= true then
-      return answer or "NOPERM this user may not run '" .. writes[i + 2][1] .. "' on this key", writes[i]
+      local refusal = "NOPERM this user may not run '" .. writes[i].command[1] .. "' on this key"
+      return { plan, writes[i].target, answer or refusal, 0 }
     end
   end
-  for i = 1, #writes, 3 do
-    local problem = errorOf(pass(redis.pcall, writes, i))
+  for i, write in ipairs(writes) do
+    local problem = errorOf(pass(redis.pcall, write))
     if problem then
-      return problem, writes[i], i > 1
+      return { plan, write.target, problem, i - 1 }
     end
   end
 end
 
-local function add(writes, target, key, command)
-  local count = #writes
-  writes[count + 1], writes[count + 2], writes[count + 3] = target, key, command
-end
+-- Returns a report, or nil and then the plan's reply.
+local function run(plan, targets, receipt, keysBefore)
+  local keyNumber, fingerprint, life, ending = unpack(receipt or {})
+  local stored = receipt and redis.pcall('GET', KEYS[keyNumber])
+  if errorOf(stored) then
+    return { plan, 0, stored.err, 0 }
+  elseif stored then
+    return { plan, stored }
+  end
 
--- Returns the reply, or nil and what write returns.
-local function run(targets, keysBefore, receipt)
   local found, presence, admitted, writes = {}, '', true, {}
   for i, target in ipairs(targets) do
     local key = KEYS[keysBefore + i]
-    local first, last, length, requires, expected, checks, creation, commands = unpack(target)
-    local bytes, exists = read(key, first, last, length, requires or creation, creation and creation[2])
-    if not bytes then
-      return nil, exists, i
+    local first, last, length, requires, expected, checks, creation, writesBits, commands =
+      unpack(target)
+    local initial = creation and creation[2]
+    local problem, bytes, exists = read(key, first, last, length, requires or creation, initial)
+    if problem then
+      return { plan, i, problem, 0 }
     end
 
     found[i] = bytes
@@ -102,11 +112,11 @@ local function run(targets, keysBefore, receipt)
       and passes(checks, bytes)
 
     -- A change of the expiry alone creates no key.
-    if creation and not exists and commands[1] and commands[1][1]:sub(1, 1) ~= 'P' then
-      add(writes, i, key, creation)
+    if creation and writesBits and not exists then
+      writes[#writes + 1] = { target = i, key = key, command = creation }
     end
     for _, command in ipairs(commands) do
-      add(writes, i, key, command)
+      writes[#writes + 1] = { target = i, key = key, command = command }
     end
   end
 
@@ -114,33 +124,22 @@ local function run(targets, keysBefore, receipt)
   local reply = found .. presence .. (admitted and '1' or '0')
   writes = admitted and writes or {}
   if receipt then
-    reply = ARGV[2] .. (ARGV[4] == '' and found or reply .. ARGV[4])
-    add(writes, 1, receipt, { 'SET', reply, 'PX', ARGV[3] })
+    -- A receipt without an ending is of the short form, which keeps only the bytes found.
+    local kept = fingerprint .. (ending and reply .. ending or found)
+    writes[#writes + 1] = { target = 1, key = KEYS[keyNumber], command = { 'SET', kept, 'PX', life } }
   end
-
-  local problem, target, hasWritten = write(writes)
-  return not problem and reply, problem, target, hasWritten
+  return writeAll(plan, writes), reply
 end
 
--- The reply is the plans' replies end to end. If any plan fails, a list of failures follows. Each
--- has the plan, the target, the error, and 0 if the plan wrote nothing. Target 0 is the receipt.
-local receipt = ARGV[2] and KEYS[#KEYS]
-local earlier = receipt and redis.pcall('GET', receipt)
-if errorOf(earlier) then
-  return { '', { { 1, 0, earlier.err, 0 } } }
-elseif earlier then
-  return earlier
-end
-
-local replies, failures, keysBefore = {}, nil, 0
-for plan, targets in ipairs(cmsgpack.unpack(ARGV[1])) do
-  local reply, problem, target, hasWritten = run(targets, keysBefore, receipt)
-  if reply then
-    replies[#replies + 1] = reply
+local replies, reports, keysBefore = {}, {}, 0
+for plan, message in ipairs(cmsgpack.unpack(ARGV[1])) do
+  local targets, receipt = unpack(message)
+  local report, reply = run(plan, targets, receipt, keysBefore)
+  if report then
+    reports[#reports + 1] = report
   else
-    failures = failures or {}
-    failures[#failures + 1] = { plan, target, problem, hasWritten and 1 or 0 }
+    replies[#replies + 1] = reply
   end
   keysBefore = keysBefore + #targets
 end
-return failures and { table.concat(replies), failures } or table.concat(replies)
+return #reports > 0 and { table.concat(replies), reports } or table.concat(replies)

@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace BitfieldMapper;
 
 /// <summary>
@@ -14,7 +12,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         {
             if (change.Bytes is { } bytes)
             {
-                yield return (Names["bytes"], Invariant($"c{bytes.Length}"));
+                yield return (Names["bytes"], $"c{bytes.Length}");
             }
 
             foreach (var (name, _) in Enumerable.Range(0, change.Checks.Length).SelectMany(Bounds))
@@ -44,7 +42,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
             }
             else
             {
-                words.Add(new(names["word", words.Count], field));
+                words.Add(new(names[$"word{field.Start}"], field));
             }
         }
 
@@ -82,19 +80,19 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         }
     }
 
-    public override IEnumerable<string> Unpack()
+    public override void WriteUnpacking(LuaWriter lua)
     {
         if (words.Count == 0)
         {
-            return [];
+            return;
         }
 
         var (format, variables) = Layout(words, word => word.Unpacked);
-        return
-        [
-            $"local {variables} = struct.unpack('{format}', {Names.Found})",
-            .. words.SelectMany(word => word.Join()),
-        ];
+        lua.Paragraph(
+            "A word is the bytes that hold a field, as a number. Its name has its first byte."
+        );
+        lua.Line($"local {variables} = struct.unpack('{format}', {Names.Found})");
+        words.ForEach(word => word.WriteJoining(lua));
     }
 
     public override IEnumerable<string> Comparisons(int position)
@@ -104,17 +102,20 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         return Bounds(position).Select(bound => $"{value} {bound.Comparison} {bound.Name}");
     }
 
-    public override IEnumerable<string> Compute()
+    public override void WriteArithmetic(LuaWriter lua)
     {
         foreach (var (i, operation) in change.Operations.Index())
         {
-            foreach (var line in WordOf(operation.Bytes).Apply(operation, Names["amount", i]))
-            {
-                yield return line;
-            }
+            var policy = CommandText.Policies[(int)operation.Overflow];
+            var verb = CommandText.Verbs[(int)operation.Kind];
+            lua.Paragraph($"OVERFLOW {policy} {verb} {operation.Type} {operation.Offset}");
+            lua.Block("do", () =>
+                WordOf(operation.Bytes).WriteOperation(lua, operation, Names["amount", i])
+            );
         }
 
-        yield return $"{Names.Changed} = {NewBytes()}";
+        lua.Paragraph("The new bytes, up to the last that changes.");
+        lua.Line($"local {Names.Changed} = {NewBytes()}");
     }
 
     public override IEnumerable<ShapeWrite> Writes()
@@ -147,8 +148,8 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         {
             if (word.Bytes.Start > end)
             {
-                format += Invariant($"c{word.Bytes.Start - end}");
-                values.Add($"{word.Name}gap");
+                format += $"c{word.Bytes.Start - end}";
+                values.Add($"{word.Name}Gap");
             }
 
             format += word.Format;
@@ -186,7 +187,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         var written = words.FindAll(word => word.Bytes.Start < length);
         var (format, values) = Layout(written, word => word.Packed);
         var packed = $"struct.pack('{format}', {values})";
-        return written[^1].Bytes.End == length ? packed : Invariant($"{packed}:sub(1, {length})");
+        return written[^1].Bytes.End == length ? packed : $"{packed}:sub(1, {length})";
     }
 
     private ShapeWord WordOf(ByteRange field) => words.First(word => field.Start < word.Bytes.End);

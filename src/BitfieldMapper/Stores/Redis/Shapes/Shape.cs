@@ -3,4 +3,11 @@ namespace BitfieldMapper;
 /// <summary>The script made for a shape.</summary>
 /// <param name="Script">Runs any number of plans of the shape.</param>
 /// <param name="Fields">How each target's fields are handled, and so which values it takes.</param>
-internal sealed record Shape(Script Script, ShapeFields[] Fields);
+internal sealed record Shape(Script Script, ShapeFields[] Fields)
+{
+    public static Shape Of(in Plan example)
+    {
+        var script = new ShapeScript(example);
+        return new(new(script.Write()) { Writes = true }, script.Fields);
+    }
+}

@@ -1,6 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>The part of a shape's script that checks and changes one target's fields.</summary>
+/// <summary>The lines of a shape's script that check and change one target's fields.</summary>
 /// <param name="names">The target's Lua variables.</param>
 internal abstract class ShapeFields(ShapeNames names)
 {
@@ -19,21 +19,22 @@ internal abstract class ShapeFields(ShapeNames names)
     /// <summary>For any target of the shape.</summary>
     public abstract void WriteValues(ShapeValues values, in Target target);
 
-    /// <summary>Lines that take the fields out of the bytes found.</summary>
-    public abstract IEnumerable<string> Unpack();
+    /// <summary>Takes the fields out of the bytes found.</summary>
+    public abstract void WriteUnpacking(LuaWriter lua);
 
     /// <summary>Comparisons that all hold where the check at this position passes.</summary>
     public abstract IEnumerable<string> Comparisons(int position);
 
-    /// <summary>Lines that work out what the writes need, for a plan that is admitted.</summary>
-    public virtual IEnumerable<string> Compute() => [];
+    /// <summary>Works out what the writes need, for a plan that is admitted.</summary>
+    public virtual void WriteArithmetic(LuaWriter lua) { }
 
     /// <summary>The writes that create a missing key and change the fields.</summary>
     public abstract IEnumerable<ShapeWrite> Writes();
 
     protected ShapeWrite Create(string bytes, Creation creation)
     {
-        string[] life = creation.Expiry.Kind == ExpiryKind.After ? ["'PX'", names["life"]] : [];
+        string[] life =
+            creation.Expiry.Kind == ExpiryKind.After ? ["'PX'", names["initialLife"]] : [];
         return names.Write("SET", [bytes, .. life], onlyIf: $"not {names.Exists}");
     }
 }

@@ -1,11 +1,10 @@
-using static System.FormattableString;
-
 namespace BitfieldMapper;
 
 /// <summary>The Lua variables of one target.</summary>
 /// <param name="Number">The target's position, from 1.</param>
+/// <param name="Suffix">Tells a plan's targets apart: A, B and on, or nothing for a lone one.</param>
 /// <param name="StartsKey">Whether its range starts at byte 0, which the script then knows.</param>
-internal sealed record ShapeNames(int Number, bool StartsKey)
+internal sealed record ShapeNames(int Number, string Suffix, bool StartsKey)
 {
     public string Key => this["key"];
 
@@ -14,21 +13,17 @@ internal sealed record ShapeNames(int Number, bool StartsKey)
     public string Exists => this["exists"];
 
     /// <summary>The range's first byte, as a command's argument.</summary>
-    public string First => StartsKey ? "'0'" : this["first"];
+    public string First => StartsKey ? "'0'" : this["firstByte"];
 
     /// <summary>The bytes that the script has worked out for the range.</summary>
     public string Changed => this["changed"];
 
-    public string this[string stem] => Invariant($"{stem}{Number}");
+    public string this[string stem] => $"{stem}{Suffix}";
 
-    public string this[string stem, int index] => Invariant($"{stem}{Number}_{index}");
+    /// <summary>For a variable of the check or the operation at a position.</summary>
+    public string this[string stem, int position] => $"{stem}{Suffix}{position + 1}";
 
-    /// <summary>A write to the target's key, for a plan that is admitted.</summary>
+    /// <summary>A write to the target's key.</summary>
     public ShapeWrite Write(string command, string[] arguments, string? onlyIf = null) =>
-        new(
-            Number,
-            command,
-            [Key, .. arguments],
-            onlyIf is null ? "admitted" : $"admitted and {onlyIf}"
-        );
+        new(Number, command, [Key, .. arguments], onlyIf);
 }

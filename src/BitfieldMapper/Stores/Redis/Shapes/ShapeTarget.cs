@@ -1,29 +1,41 @@
-using static System.FormattableString;
-
 namespace BitfieldMapper;
 
 /// <summary>The lines of a shape's script that read, check and write one target.</summary>
 internal sealed class ShapeTarget
 {
-    private readonly Change _change;
+    private readonly LuaWriter _lua;
     private readonly int _fullLength;
 
-    /// <summary>
-    /// The example stands for every target of its shape. None of its values reaches the script.
-    /// </summary>
-    public ShapeTarget(Target example, int number)
+    // Where its key is in KEYS, in Lua.
+    private readonly string _keyNumber;
+
+    /// <param name="lua">Takes the lines.</param>
+    /// <param name="example">Stands for every target of its shape.</param>
+    /// <param name="position">Its position in its plan.</param>
+    /// <param name="targets">How many its plan has.</param>
+    public ShapeTarget(LuaWriter lua, Target example, int position, int targets)
     {
-        _change = example.Change;
+        _lua = lua;
         _fullLength = example.Key.FullLength;
-        Names = new(number, StartsKey: example.Start == 0);
+        _keyNumber = targets == 1 ? "plan" : $"(plan - 1) * {targets} + {position + 1}";
+        Change = example.Change;
+        Names = new(
+            position + 1,
+            Suffix: targets == 1 ? "" : $"{(char)('A' + position)}",
+            StartsKey(example)
+        );
         Fields = ShapeFields.For(example, Names);
+        ReadsAhead = Names.StartsKey && example.Key.IsSmall && Change.Length > 0;
     }
+
+    public Change Change { get; }
 
     public ShapeNames Names { get; }
 
     public ShapeFields Fields { get; }
 
-    public Change Change => _change;
+    /// <summary>Whether an MGET of whole values can stand in for its own read.</summary>
+    public bool ReadsAhead { get; }
 
     /// <summary>
     /// The variables that <see cref="ShapeValues"/> fills, in its order, as struct.unpack spells
@@ -36,77 +48,81 @@ internal sealed class ShapeTarget
             var values = new List<(string, string)>();
             if (!Names.StartsKey)
             {
-                values.AddRange((Names["first"], "s"), (Names["last"], "s"));
+                values.AddRange((Names.First, "s"), (Names["lastByte"], "s"));
             }
 
-            if (_change.Creation is { } creation)
+            if (Change.Creation is { } creation)
             {
-                values.Add((Names["initial"], Invariant($"c{creation.Bytes.Length}")));
+                values.Add((Names["initial"], $"c{creation.Bytes.Length}"));
             }
 
-            if (_change.Creation?.Expiry.Kind == ExpiryKind.After)
+            if (Change.Creation?.Expiry.Kind == ExpiryKind.After)
+            {
+                values.Add((Names["initialLife"], "s"));
+            }
+
+            if (Change.Expiry.Kind == ExpiryKind.After)
             {
                 values.Add((Names["life"], "s"));
-            }
-
-            if (_change.Expiry.Kind == ExpiryKind.After)
-            {
-                values.Add((Names["expiry"], "s"));
             }
 
             return values.Concat(Fields.Values);
         }
     }
 
-    public IEnumerable<string> Read()
+    /// <summary>A page's first record does not count, so that all its records share one shape.</summary>
+    public static bool StartsKey(in Target target) => target is { Start: 0, Key.FullLength: 0 };
+
+    public void WriteRead()
     {
-        yield return Invariant($"local {Names.Key} = KEYS[keys + {Names.Number}]");
-        if (_change.Length == 0)
+        if (Change.Length == 0)
         {
-            yield break;
+            _lua.Line($"local {Names.Key} = KEYS[{_keyNumber}]");
+            return;
         }
 
-        // An error is a table, whose length is zero, so the usual read pays for one comparison.
         var found = Names.Found;
-        var last = Names.StartsKey ? Invariant($"'{_change.Length - 1}'") : Names["last"];
-        yield return $"local {found}, {Names.Exists}, {Names["short"]} = call('GETRANGE', {Names.Key}, {Names.First}, {last}), true";
-        yield return Invariant($"if #{found} ~= {_change.Length} then");
-        yield return ShapeScript.FailOnError(found, Names.Number);
-        yield return $"{Names["short"]} = true";
-        if (_change.DependsOnPresence)
+        var last = Names.StartsKey ? $"'{Change.Length - 1}'" : Names["lastByte"];
+        var read = $"call('GETRANGE', {Names.Key}, {Names.First}, {last})";
+        _lua.Paragraph(
+            $"Read {Change.Length} bytes. An error is a table of length 0, so one comparison passes the usual case."
+        );
+        _lua.Line($"local {Names.Key} = KEYS[{_keyNumber}]");
+        _lua.Line(
+            ReadsAhead
+                ? $"local {found} = readAhead and readAhead[{_keyNumber}] or {read}"
+                : $"local {found} = {read}"
+        );
+        if (Change.DependsOnPresence)
         {
-            yield return $"reply = #{found} > 0 and 1 or call('EXISTS', {Names.Key})";
-            yield return ShapeScript.FailOnError("reply", Names.Number);
-            yield return $"{Names.Exists} = reply == 1";
+            _lua.Line($"local {Names.Exists} = true");
         }
 
-        var padded = Invariant($"{found} .. string.rep('\\0', {_change.Length} - #{found})");
-        yield return _change.Creation is null
-            ? $"{found} = {padded}"
-            : $"{found} = {Names.Exists} and {padded} or {Names["initial"]}";
-        yield return "end";
-        foreach (var line in Fields.Unpack())
+        if (_fullLength > 0)
         {
-            yield return line;
+            _lua.Line($"local {Names["pageIsNew"]} = #{found} < {Change.Length}");
         }
+
+        _lua.If($"#{found} ~= {Change.Length}", WriteUnusualRead);
+        Fields.WriteUnpacking(_lua);
     }
 
     public IEnumerable<string> Conditions()
     {
-        if (_change.Requires != Presence.Any)
+        if (Change.Requires != Presence.Any)
         {
-            yield return _change.Requires == Presence.Present
-                ? Names.Exists
-                : $"not {Names.Exists}";
+            yield return Change.Requires == Presence.Present ? Names.Exists : $"not {Names.Exists}";
         }
 
         var alternatives = new List<string>();
-        foreach (var (i, check) in _change.Checks.Index())
+        foreach (var (i, check) in Change.Checks.Index())
         {
             alternatives.Add(string.Join(" and ", Fields.Comparisons(i).DefaultIfEmpty("true")));
             if (!check.OrNext)
             {
-                yield return $"({string.Join(" or ", alternatives)})";
+                yield return alternatives is [var only]
+                    ? only
+                    : $"({string.Join(" or ", alternatives)})";
                 alternatives.Clear();
             }
         }
@@ -117,11 +133,11 @@ internal sealed class ShapeTarget
         // A page that ended before the range is new, and takes its full size.
         if (_fullLength > 0)
         {
-            var lastBit = Invariant($"'{(_fullLength * 8L) - 1}'");
+            var lastBit = $"'{(_fullLength * 8L) - 1}'";
             yield return Names.Write(
                 "BITFIELD",
                 ["'INCRBY'", "'u1'", lastBit, "'0'"],
-                onlyIf: Names["short"]
+                onlyIf: Names["pageIsNew"]
             );
         }
 
@@ -130,13 +146,34 @@ internal sealed class ShapeTarget
             yield return write;
         }
 
-        if (_change.Expiry.Kind == ExpiryKind.After)
+        if (Change.Expiry.Kind == ExpiryKind.After)
         {
-            yield return Names.Write("PEXPIRE", [Names["expiry"]]);
+            yield return Names.Write("PEXPIRE", [Names["life"]]);
         }
-        else if (_change.Expiry.Kind == ExpiryKind.Never)
+        else if (Change.Expiry.Kind == ExpiryKind.Never)
         {
             yield return Names.Write("PERSIST", []);
         }
+    }
+
+    /// <summary>For a read that failed, or a value that is missing or of another length.</summary>
+    private void WriteUnusualRead()
+    {
+        var found = Names.Found;
+        ShapeScript.FailOnError(_lua, found, Names.Number);
+        if (Change.DependsOnPresence)
+        {
+            _lua.Line($"local count = #{found} > 0 and 1 or call('EXISTS', {Names.Key})");
+            ShapeScript.FailOnError(_lua, "count", Names.Number);
+            _lua.Line($"{Names.Exists} = count == 1");
+        }
+
+        var fitted =
+            $"{found}:sub(1, {Change.Length}) .. string.rep('\\0', {Change.Length} - #{found})";
+        _lua.Line(
+            Change.Creation is null
+                ? $"{found} = {fitted}"
+                : $"{found} = {Names.Exists} and {fitted} or {Names["initial"]}"
+        );
     }
 }

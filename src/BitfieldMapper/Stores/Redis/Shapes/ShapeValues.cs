@@ -14,7 +14,7 @@ internal sealed class ShapeValues
 
     private readonly ArrayBufferWriter<byte> _buffer = new();
 
-    /// <summary>In the order of <see cref="ShapeTarget.Values"/>.</summary>
+    /// <summary>Each target's, as <see cref="ShapeTarget.Values"/> has them, and then the receipt's.</summary>
     public static byte[] For(Shape shape, ReadOnlySpan<Plan> plans)
     {
         var values = _reusable ??= new();
@@ -25,6 +25,13 @@ internal sealed class ShapeValues
             {
                 values.WriteArguments(plan.Targets[i]);
                 shape.Fields[i].WriteValues(values, plan.Targets[i]);
+            }
+
+            if (plan.Receipt is { } receipt)
+            {
+                values.Write(receipt.Fingerprint);
+                values.WriteText((long)receipt.KeepFor.TotalMilliseconds);
+                values.Write(receipt.Ending(plan.Targets));
             }
         }
 
@@ -52,7 +59,7 @@ internal sealed class ShapeValues
 
     private void WriteArguments(in Target target)
     {
-        if (target.Start != 0)
+        if (!ShapeTarget.StartsKey(target))
         {
             WriteText(target.Start);
             WriteText(target.Range.End - 1);

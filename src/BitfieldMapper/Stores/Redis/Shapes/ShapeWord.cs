@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace BitfieldMapper;
 
 /// <summary>
@@ -12,58 +10,71 @@ internal sealed record ShapeWord(string Name, ByteRange Bytes)
     /// <summary>With room to add, this much fits a double's 53 bits.</summary>
     public const int MaxBytes = 6;
 
-    // A 32-bit server unpacks at most four bytes at once, so a longer word has a top part.
+    // A 32-bit server unpacks at most four bytes at once, so a longer word has its top bytes apart.
     private bool HasTop => Bytes.Length > 4;
 
-    public string Format =>
-        HasTop ? Invariant($"I{Bytes.Length - 4}I4") : Invariant($"I{Bytes.Length}");
+    public string Format => HasTop ? $"I{Bytes.Length - 4}I4" : $"I{Bytes.Length}";
 
-    public string Unpacked => HasTop ? $"{Name}top, {Name}" : Name;
+    public string Unpacked => HasTop ? $"{Name}Top, {Name}" : Name;
 
     public string Packed =>
         HasTop ? $"({Name} - {Name} % 4294967296) / 4294967296, {Name} % 4294967296" : Name;
 
-    public IEnumerable<string> Join() =>
-        HasTop ? [$"{Name} = {Name}top * 4294967296 + {Name}"] : [];
+    public void WriteJoining(LuaWriter lua)
+    {
+        if (HasTop)
+        {
+            lua.Line($"{Name} = {Name}Top * 4294967296 + {Name}");
+        }
+    }
 
     /// <summary>A field's value, counted from its type's minimum.</summary>
     public string Value(BitfieldType type, long offset) => FlipSign(Bits(type, offset), type);
 
-    public IEnumerable<string> Apply(Operation operation, string amount)
+    public void WriteOperation(LuaWriter lua, Operation operation, string amount)
     {
         var type = operation.Type;
-        var largest = SizeOf(type) - 1;
-        yield return $"old = {Bits(type, operation.Offset)}";
+        lua.Line($"local old = {Bits(type, operation.Offset)}");
         if (operation.Kind == OperationKind.Set)
         {
-            yield return $"new = {amount}";
+            lua.Line($"local new = {amount}");
         }
         else if (operation.Overflow == Overflow.Wrap)
         {
-            yield return Invariant($"new = (old + {amount}) % {SizeOf(type)}");
+            lua.Line($"local new = (old + {amount}) % {SizeOf(type)}");
         }
         else
         {
-            yield return $"new = {FlipSign("old", type)} + {amount}";
-            yield return operation.CanFail
-                ? Invariant($"if new < 0 or new > {largest} then new = new - {amount} end")
-                : Invariant(
-                    $"if new < 0 then new = 0 elseif new > {largest} then new = {largest} end"
-                );
-            if (type.IsSigned)
-            {
-                yield return $"new = {FlipSign("new", type)}";
-            }
+            WriteLimitedIncrement(lua, operation, amount);
         }
 
-        yield return Invariant($"{Name} = {Name} + (new - old) * {UnitOf(type, operation.Offset)}");
+        var unit = UnitOf(type, operation.Offset);
+        lua.Line(
+            unit == 1 ? $"{Name} = {Name} + new - old" : $"{Name} = {Name} + (new - old) * {unit}"
+        );
+    }
+
+    private static void WriteLimitedIncrement(LuaWriter lua, Operation operation, string amount)
+    {
+        var type = operation.Type;
+        var largest = SizeOf(type) - 1;
+        lua.Line($"local new = {FlipSign("old", type)} + {amount}");
+        lua.Line(
+            operation.CanFail
+                ? $"if new < 0 or new > {largest} then new = new - {amount} end"
+                : $"if new < 0 then new = 0 elseif new > {largest} then new = {largest} end"
+        );
+        if (type.IsSigned)
+        {
+            lua.Line($"new = {FlipSign("new", type)}");
+        }
     }
 
     private static long SizeOf(BitfieldType type) => 1L << type.Width;
 
     // Turns two's complement into a count from the minimum, and back.
     private static string FlipSign(string bits, BitfieldType type) =>
-        type.IsSigned ? Invariant($"({bits} + {SizeOf(type) / 2}) % {SizeOf(type)}") : bits;
+        type.IsSigned ? $"({bits} + {SizeOf(type) / 2}) % {SizeOf(type)}" : bits;
 
     /// <summary>What the field's lowest bit is worth in the word.</summary>
     private long UnitOf(BitfieldType type, long offset) =>
@@ -72,8 +83,7 @@ internal sealed record ShapeWord(string Name, ByteRange Bytes)
     private string Bits(BitfieldType type, long offset)
     {
         var unit = UnitOf(type, offset);
-        var fromTop =
-            offset == Bytes.Start * 8 ? Name : Invariant($"{Name} % {unit * SizeOf(type)}");
-        return unit == 1 ? fromTop : Invariant($"({fromTop} - {Name} % {unit}) / {unit}");
+        var fromTop = offset == Bytes.Start * 8 ? Name : $"{Name} % {unit * SizeOf(type)}";
+        return unit == 1 ? fromTop : $"({fromTop} - {Name} % {unit}) / {unit}";
     }
 }

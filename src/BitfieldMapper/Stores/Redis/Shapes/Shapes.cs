@@ -7,18 +7,19 @@ namespace BitfieldMapper;
 /// it checks and writes, and how. Its script does what plan.lua would, without interpreting
 /// anything.
 /// </summary>
+/// <remarks>docs/architecture.md has the measurements for which they are worth their code.</remarks>
 internal sealed class Shapes
 {
     /// <summary>Redis keeps every script that it has seen. Later shapes run in plan.lua.</summary>
     public const int MaxScripts = 256;
 
     // These keep a script within Lua's 200 variables and 250 registers, and its strings short. An
-    // operation takes up to four variables and three more registers. A check counts as three parts.
+    // operation takes up to four variables and three more registers. A check weighs as much as three.
     private const int MaxTargets = 4;
-    private const int MaxParts = 26;
+    private const int MaxWeight = 26;
     private const int MaxBytes = 1024;
 
-    private const int NameCapacity = 1 + (MaxTargets * 5) + (MaxParts * 2);
+    private const int NameCapacity = 1 + (MaxTargets * 5) + (MaxWeight * 2);
 
     private readonly ConcurrentDictionary<string, Shape?>.AlternateLookup<
         ReadOnlySpan<char>
@@ -56,7 +57,7 @@ internal sealed class Shapes
         {
             if (!_scripts.TryGetValue(name, out script) && _count < MaxScripts)
             {
-                script = ShapeScript.For(plan);
+                script = Shape.Of(plan);
                 _scripts[name] = script;
                 _count++;
             }
@@ -67,11 +68,11 @@ internal sealed class Shapes
 
     private static bool IsSmall(in Plan plan)
     {
-        var parts = 0;
+        var weight = 0;
         foreach (ref readonly var target in plan.Targets.AsSpan())
         {
             var change = target.Change;
-            parts += (3 * change.Checks.Length) + change.Operations.Length;
+            weight += (3 * change.Checks.Length) + change.Operations.Length;
             if (
                 change.Expected is not null
                 || change.Expiry.Kind == ExpiryKind.At
@@ -82,7 +83,7 @@ internal sealed class Shapes
             }
         }
 
-        return parts <= MaxParts
+        return weight <= MaxWeight
             && plan.Targets.Length <= MaxTargets
             && (
                 plan.Targets.Length == 1
@@ -122,7 +123,12 @@ internal sealed class Shapes
     private static int WriteName(in Plan plan, Span<char> name)
     {
         var at = 0;
-        name[at++] = plan.Receipt is null ? 'M' : 'O';
+        name[at++] = plan.Receipt switch
+        {
+            null => 'N',
+            { Time: null } => 'S',
+            _ => 'L',
+        };
         foreach (ref readonly var target in plan.Targets.AsSpan())
         {
             var change = target.Change;
@@ -131,7 +137,8 @@ internal sealed class Shapes
                 (int)change.Requires
                 | ((int)change.Expiry.Kind << 2)
                 | (creation << 4)
-                | (target.Start == 0 ? 128 : 0)
+                | (ShapeTarget.StartsKey(target) ? 128 : 0)
+                | (target.Key.IsSmall ? 256 : 0)
             );
             name[at++] = (char)(
                 change.Bytes is null ? change.Length : MaxBytes + 1 + change.Bytes.Length

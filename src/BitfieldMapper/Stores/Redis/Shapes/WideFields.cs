@@ -1,9 +1,7 @@
-using static System.FormattableString;
-
 namespace BitfieldMapper;
 
 /// <summary>
-/// Fields that are checked in two parts, as in plan.lua, and whose arithmetic is left to BITFIELD.
+/// Fields that are checked as two numbers, as in plan.lua, and whose arithmetic is left to BITFIELD.
 /// </summary>
 internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields(names)
 {
@@ -48,19 +46,25 @@ internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields
         }
     }
 
-    public override IEnumerable<string> Unpack()
+    public override void WriteUnpacking(LuaWriter lua)
     {
         foreach (var (i, check) in _change.Checks.Index())
         {
             var split = new SplitCheck(check);
             var high = Names["high", i];
-            yield return $"local {high}, {Names["low", i]}";
-            yield return Invariant(
-                $"old, {high}, {Names["low", i]} = struct.unpack('{split.Format}', {Names.Found}, {split.Position})"
+            var low = Names["low", i];
+            lua.Paragraph(
+                $"{check.Type} {check.Offset}, as a high and a low number that each fit a double."
             );
-            yield return Invariant(
-                $"{high} = (old * 4294967296 + {high} + {split.Bias}) % {split.Modulus}"
-            );
+            lua.Line($"local {high}, {low}");
+            lua.Block("do", () =>
+            {
+                lua.Line("local top");
+                lua.Line(
+                    $"top, {high}, {low} = struct.unpack('{split.Format}', {Names.Found}, {split.Position})"
+                );
+                lua.Line($"{high} = (top * 4294967296 + {high} + {split.Bias}) % {split.Modulus}");
+            });
         }
     }
 

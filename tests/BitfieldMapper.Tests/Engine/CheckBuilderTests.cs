@@ -1,6 +1,6 @@
 namespace BitfieldMapper.Tests;
 
-public class GuardTests
+public class CheckBuilderTests
 {
     [Fact]
     public void A_guard_admits_exactly_the_values_that_no_step_refuses()
@@ -31,7 +31,7 @@ public class GuardTests
                 )
                 .ToArray();
 
-            var guard = Guard.For(steps);
+            var guard = CheckBuilder.For(steps);
             var refusesAny = false;
             for (var value = type.MinValue; value <= type.MaxValue; value++)
             {

@@ -4,7 +4,7 @@ namespace BitfieldMapper;
 /// Restates everything that could refuse some instructions as checks of the values before them.
 /// A store makes these checks first, so a refusal writes nothing and there is nothing to roll back.
 /// </summary>
-internal static class Guard
+internal static class CheckBuilder
 {
     private const int PositionBits = 24;
 

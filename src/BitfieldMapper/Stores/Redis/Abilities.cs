@@ -1,0 +1,131 @@
+using StackExchange.Redis;
+
+namespace BitfieldMapper;
+
+/// <summary>
+/// What the servers behind a connection can do. Only this class knows whether they are one server,
+/// a cluster or a proxy.
+/// </summary>
+internal sealed class Abilities(IDatabaseAsync database)
+{
+    // Long enough to spare a bulk call its refusals, and short enough to notice a changed ACL.
+    private const long MillisecondsToRememberRefusal = 60_000;
+
+    private Kind? _shardedKind;
+    private Answer _gathering;
+    private long _scriptsForbiddenUntil;
+
+    private enum Kind
+    {
+        OneServer,
+        Cluster,
+
+        /// <summary>Twemproxy or Envoy, as the connection's <c>proxy</c> option says.</summary>
+        Proxy,
+    }
+
+    private enum Answer
+    {
+        Unasked,
+        Asking,
+        Yes,
+        No,
+    }
+
+    /// <summary>Whether keys live on several servers.</summary>
+    public bool IsSharded => CurrentKind != Kind.OneServer;
+
+    /// <summary>Whether the servers can be reached one by one, to be scanned or watched.</summary>
+    public bool ShowsServers => !IsProxy;
+
+    /// <summary>
+    /// Whether a script is refused if its keys are on different servers. A proxy runs it on the
+    /// server of its first key, where a write to the other keys would succeed and be lost.
+    /// </summary>
+    public bool RefusesKeysApart => !IsProxy;
+
+    /// <summary>Twemproxy hangs up on BITFIELD_RO.</summary>
+    public bool HasReadOnlyBitfield => !IsProxy;
+
+    /// <summary>Twemproxy does not know PEXPIRETIME.</summary>
+    public bool HasExpireTime => !IsProxy;
+
+    /// <summary>
+    /// Whether the client may resend a command unseen. WithRetry gives no synchronous database.
+    /// </summary>
+    public bool ClientRetries { get; } = database is not IDatabase;
+
+    /// <summary>False for a while after the server has refused a script as such.</summary>
+    public bool RunsScripts =>
+        _scriptsForbiddenUntil == 0 || Environment.TickCount64 >= _scriptsForbiddenUntil;
+
+    /// <summary>
+    /// A shape's script writes with SETRANGE, which an ACL written for BITFIELD may lack.
+    /// </summary>
+    public bool RunsShapes { get; private set; } = true;
+
+    /// <summary>False until the server is known to run a script on several callers' keys.</summary>
+    public bool GathersKeys
+    {
+        get
+        {
+            if (
+                _gathering == Answer.Unasked
+                && Interlocked.CompareExchange(ref _gathering, Answer.Asking, Answer.Unasked)
+                    == Answer.Unasked
+            )
+            {
+                _ = AskAboutGatheringAsync();
+            }
+
+            return _gathering == Answer.Yes;
+        }
+    }
+
+    private bool IsProxy => CurrentKind == Kind.Proxy;
+
+    // Until it has connected, the client takes any deployment for one server.
+    private Kind CurrentKind => _shardedKind ?? FindKind();
+
+    public void NoteScriptsForbidden() =>
+        _scriptsForbiddenUntil = Environment.TickCount64 + MillisecondsToRememberRefusal;
+
+    public void StopRunningShapes() => RunsShapes = false;
+
+    public void StopGatheringKeys() => _gathering = Answer.No;
+
+    private Kind FindKind()
+    {
+        // For one server, the client puts every key in no slot.
+        var redis = database.Multiplexer;
+        if (redis.GetHashSlot("any") < 0)
+        {
+            return Kind.OneServer;
+        }
+
+        var isProxy = Array.Exists(redis.GetServers(), server =>
+            server.ServerType is ServerType.Twemproxy or ServerType.Envoyproxy
+        );
+        _shardedKind = isProxy ? Kind.Proxy : Kind.Cluster;
+        return _shardedKind.Value;
+    }
+
+    // A sharding proxy that passes for one server sends a script wherever its first key lives, and
+    // the other keys' writes would be lost there. Such a proxy cannot route a script without keys.
+    private async Task AskAboutGatheringAsync()
+    {
+        const CommandFlags flags = RedisSender.ReadPrimary | CommandFlags.NoScriptCache;
+        try
+        {
+            await database.ScriptEvaluateAsync("return 1", flags: flags).ConfigureAwait(false);
+            _gathering = Answer.Yes;
+        }
+        catch (Exception error)
+        {
+            var isAnswer =
+                error is RedisServerException or RedisCommandException
+                && RedisErrors.RefusalOf(error) != Refusal.Unavailable;
+            _gathering = isAnswer ? Answer.No : Answer.Unasked;
+        }
+    }
+}

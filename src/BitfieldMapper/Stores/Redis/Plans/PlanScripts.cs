@@ -1,0 +1,56 @@
+using StackExchange.Redis;
+
+namespace BitfieldMapper;
+
+/// <summary>Calls plan.lua or a shape's script. Both take the same keys.</summary>
+internal static class PlanScripts
+{
+    // A receipt makes a repeat harmless, so WithRetry may resend a script if each plan has one.
+    private const CommandFlags WriteOnce =
+        CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster;
+
+    /// <param name="sender">Will send the call.</param>
+    /// <param name="plans">The plans. The client's prefix must be known if any has a receipt.</param>
+    /// <param name="shape">The shape of every plan, or null for plan.lua.</param>
+    /// <param name="keysAreDistinct">Lets a shape's script read all its keys ahead.</param>
+    public static ScriptCall CallFor(
+        RedisSender sender,
+        ReadOnlySpan<Plan> plans,
+        Shape? shape,
+        bool keysAreDistinct = false
+    )
+    {
+        var targets = 0;
+        var receipts = 0;
+        foreach (ref readonly var plan in plans)
+        {
+            targets += plan.Targets.Length;
+            receipts += plan.Receipt is null ? 0 : 1;
+        }
+
+        var keys = new RedisKey[targets + receipts];
+        var nextTarget = 0;
+        var nextReceipt = targets;
+        foreach (ref readonly var plan in plans)
+        {
+            foreach (ref readonly var target in plan.Targets.AsSpan())
+            {
+                keys[nextTarget++] = sender.NameOf(target.Key);
+            }
+
+            if (plan.Receipt is not null)
+            {
+                keys[nextReceipt++] = sender.Deployment.ReceiptKeyOf(plan).Name;
+            }
+        }
+
+        var flags = receipts == plans.Length ? WriteOnce : RedisSender.Write;
+        if (shape is null)
+        {
+            return new(Script.Plan, keys, [PlanMessage.For(plans, targets)], flags);
+        }
+
+        var values = ShapeValues.For(shape, plans);
+        return new(shape.Script, keys, keysAreDistinct ? [values, "distinct"] : [values], flags);
+    }
+}

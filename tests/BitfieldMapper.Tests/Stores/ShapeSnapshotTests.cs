@@ -1,0 +1,49 @@
+namespace BitfieldMapper.Tests;
+
+/// <summary>Whole scripts, to be read. After a change, compare the received file and accept it.</summary>
+public class ShapeSnapshotTests
+{
+    private static readonly InMemoryBitfieldStore Store = new();
+    private static readonly PlayerStatsUpdate Buy = new PlayerStatsUpdate()
+        .IncrementGold(-30)
+        .IncrementKills(1);
+
+    [Fact]
+    public Task Purchase() => SnapshotAsync(new([TargetOf(new PlayerStatsRepository(Store), Buy)]));
+
+    [Fact]
+    public Task PurchaseOnce() =>
+        SnapshotAsync(
+            new(
+                [TargetOf(new PlayerStatsRepository(Store), Buy)],
+                new("token", new byte[16], TimeSpan.FromHours(1), Time: null)
+            )
+        );
+
+    [Fact]
+    public Task PackedSpend() =>
+        SnapshotAsync(
+            new([TargetOf(new SquireRepository(Store), new SquireUpdate().SpendStamina(5))])
+        );
+
+    [Fact]
+    public Task TradeWithInitialValuesAndAWideField() =>
+        SnapshotAsync(
+            new([
+                TargetOf(new KnightRepository(Store), new KnightUpdate().IncrementGold(-30)),
+                TargetOf(new WalletRepository(Store), new WalletUpdate().IncrementBalance(30)),
+            ])
+        );
+
+    private static Target TargetOf<TRecord>(
+        BitfieldRepository<TRecord> repository,
+        RecordUpdate<TRecord> update
+    )
+    {
+        var (key, start) = repository.Table.Locate(7);
+        return new(key, start, update.Compile(now: 1_800_000_000_000));
+    }
+
+    private static async Task SnapshotAsync(Plan plan) =>
+        await Verify(new ShapeScript(plan).Write(), extension: "lua").UseDirectory("Snapshots");
+}

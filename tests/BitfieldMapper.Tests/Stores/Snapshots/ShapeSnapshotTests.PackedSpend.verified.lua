@@ -1,0 +1,78 @@
+﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
+local call, type, values = redis.pcall, type, ARGV[1]
+local plans = #KEYS
+local replies, replyCount, nextValue = { '', '' }, 0, 1
+
+-- Runs one plan. It adds to the replies, or else returns a report.
+local function run(plan)
+  -- Take this plan's values.
+  local firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4, afterValues = struct.unpack('>ssddddssssssss', values, nextValue)
+  nextValue = afterValues
+
+  -- Read 23 bytes. An error is a table of length 0, so one comparison passes the usual case.
+  local key = KEYS[plan]
+  local found = call('GETRANGE', key, firstByte, lastByte)
+  local pageIsNew = #found < 23
+  if #found ~= 23 then
+    if type(found) == 'table' and found.err then
+      return { plan, 1, found.err, 0 }
+    end
+    found = found:sub(1, 23) .. string.rep('\0', 23 - #found)
+  end
+
+  -- u48 71, as a high and a low number that each fit a double.
+  local high1, low1
+  do
+    local top
+    top, high1, low1 = struct.unpack('>I1I4I2', found, 9)
+    high1 = (top * 4294967296 + high1 + 0) % 8589934592
+  end
+
+  -- A plan that is refused writes nothing.
+  local admitted = (high1 > minHigh1 or high1 == minHigh1 and low1 >= minLow1) and (high1 < maxHigh1 or high1 == maxHigh1 and low1 <= maxLow1)
+  if not admitted then
+    -- Reply with the bytes found, each target's presence, and 0 for refused.
+    replies[replyCount + 1] = found
+    replies[replyCount + 2] = '10'
+    replyCount = replyCount + 2
+    return
+  end
+
+  -- Nothing can undo a write, so ask the ACL first about each that follows another.
+  local _, answer
+  if pageIsNew then
+    _, answer = pcall(redis.acl_check_cmd, 'BITFIELD', key, 'OVERFLOW', 'SAT', 'INCRBY', 'u48', offset1, amount1, 'OVERFLOW', 'WRAP', 'INCRBY', 'u48', offset2, amount2, 'INCRBY', 'u48', offset3, amount3, 'INCRBY', 'u48', offset4, amount4)
+    if answer ~= true then
+      return { plan, 1, answer or "NOPERM this user may not run 'BITFIELD' on this key", 0 }
+    end
+  end
+
+  -- Write.
+  local written = 0
+  if pageIsNew then
+    local reply = call('BITFIELD', key, 'INCRBY', 'u1', '919', '0')
+    if type(reply) == 'table' and reply.err then
+      return { plan, 1, reply.err, 0 }
+    end
+    written = 1
+  end
+  local reply = call('BITFIELD', key, 'OVERFLOW', 'SAT', 'INCRBY', 'u48', offset1, amount1, 'OVERFLOW', 'WRAP', 'INCRBY', 'u48', offset2, amount2, 'INCRBY', 'u48', offset3, amount3, 'INCRBY', 'u48', offset4, amount4)
+  if type(reply) == 'table' and reply.err then
+    return { plan, 1, reply.err, written }
+  end
+
+  -- Reply with the bytes found, each target's presence, and 1 for applied.
+  replies[replyCount + 1] = found
+  replies[replyCount + 2] = '11'
+  replyCount = replyCount + 2
+end
+
+local reports
+for plan = 1, plans do
+  local report = run(plan)
+  if report then
+    reports = reports or {}
+    reports[#reports + 1] = report
+  end
+end
+return reports and { table.concat(replies), reports } or table.concat(replies)

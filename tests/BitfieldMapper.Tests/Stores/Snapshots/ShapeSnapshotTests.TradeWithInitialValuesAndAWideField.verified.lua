@@ -1,0 +1,117 @@
+﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
+local call, type, values = redis.pcall, type, ARGV[1]
+local plans = #KEYS / 2
+local replies, replyCount, nextValue = { '', '' }, 0, 1
+
+-- Where no plan can change what another reads, one command reads for them all.
+local keysAreDistinct = ARGV[2]
+local readAhead = keysAreDistinct and call('MGET', unpack(KEYS, 1, plans * 2))
+
+-- Runs one plan. It adds to the replies, or else returns a report.
+local function run(plan)
+  -- Take this plan's values.
+  local initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1, afterValues = struct.unpack('>c22ddddddss', values, nextValue)
+  nextValue = afterValues
+
+  -- Read 22 bytes. An error is a table of length 0, so one comparison passes the usual case.
+  local keyA = KEYS[(plan - 1) * 2 + 1]
+  local foundA = readAhead and readAhead[(plan - 1) * 2 + 1] or call('GETRANGE', keyA, '0', '21')
+  local existsA = true
+  if #foundA ~= 22 then
+    if type(foundA) == 'table' and foundA.err then
+      return { plan, 1, foundA.err, 0 }
+    end
+    local count = #foundA > 0 and 1 or call('EXISTS', keyA)
+    if type(count) == 'table' and count.err then
+      return { plan, 1, count.err, 0 }
+    end
+    existsA = count == 1
+    foundA = existsA and foundA:sub(1, 22) .. string.rep('\0', 22 - #foundA) or initialA
+  end
+
+  -- A word is the bytes that hold a field, as a number. Its name has its first byte.
+  local word0A = struct.unpack('>I4', foundA)
+
+  -- Read 20 bytes. An error is a table of length 0, so one comparison passes the usual case.
+  local keyB = KEYS[(plan - 1) * 2 + 2]
+  local foundB = readAhead and readAhead[(plan - 1) * 2 + 2] or call('GETRANGE', keyB, '0', '19')
+  if #foundB ~= 20 then
+    if type(foundB) == 'table' and foundB.err then
+      return { plan, 2, foundB.err, 0 }
+    end
+    foundB = foundB:sub(1, 20) .. string.rep('\0', 20 - #foundB)
+  end
+
+  -- i64 3, as a high and a low number that each fit a double.
+  local highB1, lowB1
+  do
+    local top
+    top, highB1, lowB1 = struct.unpack('>I1I4I4', foundB, 1)
+    highB1 = (top * 4294967296 + highB1 + 68719476736) % 137438953472
+  end
+
+  -- A plan that is refused writes nothing.
+  local admitted = word0A >= minA1 and (highB1 > minHighB1 or highB1 == minHighB1 and lowB1 >= minLowB1) and (highB1 < maxHighB1 or highB1 == maxHighB1 and lowB1 <= maxLowB1)
+  if not admitted then
+    -- Reply with the bytes found, each target's presence, and 0 for refused.
+    replies[replyCount + 1] = foundA
+    replies[replyCount + 2] = foundB
+    replies[replyCount + 3] = (existsA and '1' or '0') .. '1' .. '0'
+    replyCount = replyCount + 3
+    return
+  end
+
+  -- OVERFLOW WRAP INCRBY u32 0
+  do
+    local old = word0A
+    local new = (old + amountA1) % 4294967296
+    word0A = word0A + new - old
+  end
+
+  -- The new bytes, up to the last that changes.
+  local changedA = struct.pack('>I4', word0A)
+
+  -- Nothing can undo a write, so ask the ACL first about each that follows another.
+  local _, answer
+  _, answer = pcall(redis.acl_check_cmd, 'BITFIELD', keyB, 'INCRBY', 'i64', offsetB1, amountB1)
+  if answer ~= true then
+    return { plan, 2, answer or "NOPERM this user may not run 'BITFIELD' on this key", 0 }
+  end
+
+  -- Write.
+  local written = 0
+  if not existsA then
+    local reply = call('SET', keyA, changedA .. foundA:sub(#changedA + 1))
+    if type(reply) == 'table' and reply.err then
+      return { plan, 1, reply.err, 0 }
+    end
+    written = 1
+  end
+  if existsA then
+    local reply = call('SETRANGE', keyA, '0', changedA)
+    if type(reply) == 'table' and reply.err then
+      return { plan, 1, reply.err, written }
+    end
+    written = 1
+  end
+  local reply = call('BITFIELD', keyB, 'INCRBY', 'i64', offsetB1, amountB1)
+  if type(reply) == 'table' and reply.err then
+    return { plan, 2, reply.err, written }
+  end
+
+  -- Reply with the bytes found, each target's presence, and 1 for applied.
+  replies[replyCount + 1] = foundA
+  replies[replyCount + 2] = foundB
+  replies[replyCount + 3] = (existsA and '1' or '0') .. '1' .. '1'
+  replyCount = replyCount + 3
+end
+
+local reports
+for plan = 1, plans do
+  local report = run(plan)
+  if report then
+    reports = reports or {}
+    reports[#reports + 1] = report
+  end
+end
+return reports and { table.concat(replies), reports } or table.concat(replies)
