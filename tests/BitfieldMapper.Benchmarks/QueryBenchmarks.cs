@@ -5,16 +5,30 @@ using static BitfieldMapper.Benchmarks.Bench;
 
 namespace BitfieldMapper.Benchmarks;
 
+#pragma warning disable BFM011 // These two are meant to have the same keys.
 [BitfieldRecord("league:{page}", RecordsPerKey = 1000, Size = 8, MaxId = 9_999_999)]
-public record struct Player([Bits("u32", "#0")] uint Points, [Bits("u32", "#1")] uint Games);
+public record struct Player([Bits("i32", "#0")] int Points, [Bits("i32", "#1")] int Balance);
+
+/// <summary>The same records without MaxId, so that a query must find them with SCAN.</summary>
+[BitfieldRecord("league:{page}", RecordsPerKey = 1000, Size = 8)]
+public record struct UnlistedPlayer(
+    [Bits("i32", "#0")] int Points,
+    [Bits("i32", "#1")] int Balance
+);
+#pragma warning restore BFM011
 
 internal static class QueryBenchmarks
 {
     public const int Records = 10_000_000;
     private const int Pages = Records / 1000;
-    private const long AllVeterans = Records / 2;
-    private const long AllGames = Records / 100 * 4950L;
     private const string Loop = "`MGET` and a loop";
+
+    private static readonly long AllSolvent = Enumerable
+        .Range(0, Records)
+        .Count(id => PlayerOf(id).Balance >= 0);
+    private static readonly long AllBalances = Enumerable
+        .Range(0, Records)
+        .Sum(id => (long)PlayerOf(id).Balance);
 
     public static async Task RunAsync(Bench bench)
     {
@@ -31,9 +45,14 @@ internal static class QueryBenchmarks
         await RankLookUpBenchmarks.RunAsync(bench, ranking, standings);
     }
 
-    // Points are spread over 20 bits, as a game's are; about ten records share each value.
-    public static Player PlayerOf(int id) =>
-        new(((uint)id * 2_654_435_761 >> 12) + 1, (uint)id % 100);
+    // Both fields take any value, so that no branch on one can be predicted.
+    public static Player PlayerOf(int id)
+    {
+        var bits = (ulong)(id + 1) * 0x9E3779B97F4A7C15;
+        bits = (bits ^ (bits >> 32)) * 0xD6E8FEB86659FD93;
+        bits ^= bits >> 32;
+        return new((int)(bits >> 32), (int)bits);
+    }
 
     private static Work Top100(PlayerRepository league, Standings standings) =>
         Work.Returning(() => league.Points.TopAsync(100), standings.IsTop100);
@@ -48,14 +67,30 @@ internal static class QueryBenchmarks
             new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 32))),
             new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 250))),
         ];
-        var count = Counting(() => league.CountAsync(player => player.Games >= 50));
-        var sum = Work.Returning(() => league.Games.SumAsync(), games => games == AllGames);
+        var unlisted = new UnlistedPlayerRepository(league.Store);
+        var count = Counting(() => league.CountAsync(player => player.Balance >= 0));
+        var sum = Work.Returning(() => league.Balance.SumAsync(), sum => sum == AllBalances);
+        var top = Top100(league, standings);
         (Contender Query, double AtMost)[] queries =
         [
-            (new("Count 10,000,000 packed records with a filter", count), 1.5),
+            (new("Count 10,000,000 packed records with a filter", count), 1),
+            (
+                new(
+                    "The same without `MaxId`",
+                    Counting(() => unlisted.CountAsync(player => player.Balance >= 0))
+                ),
+                1
+            ),
             (new("Sum a field of them", sum), 1.5),
-            (new("Their top 100", Top100(league, standings)), 1.5),
-            (new("Rank them all", Ranking(league, standings)), 6),
+            (new("Their top 100", top), 1),
+            (
+                new(
+                    "The same without `MaxId`",
+                    Work.Returning(() => unlisted.Points.TopAsync(100), standings.IsTop100)
+                ),
+                1
+            ),
+            (new("Rank them all", Ranking(league, standings)), 5),
         ];
         await bench.TimeAsync("Queries", [.. loops, .. queries.Select(each => each.Query)]);
         var strongest = loops.MinBy(loop => Report.Median(loop.Seconds))!;
@@ -64,8 +99,22 @@ internal static class QueryBenchmarks
             Report.Time(query.Name, query, strongest, atMost);
         }
 
+        double most = 0;
+        foreach (var (query, _) in queries[..^1])
+        {
+            most = Math.Max(most, await AllocatedAsync(1, query.RunAsync));
+        }
+
+        Report.Row(
+            "Most allocated by one of those counts, sums and top lists",
+            Loop,
+            $"{most / 1e6:0.0} MB",
+            $"{await AllocatedAsync(1, strongest.RunAsync) / 1e6:0.0} MB",
+            target: Report.Verdict("under 5 MB", most < 5e6)
+        );
+
         static Work Counting(Func<Task<long>> count) =>
-            Work.Returning(count, veterans => veterans == AllVeterans);
+            Work.Returning(count, solvent => solvent == AllSolvent);
     }
 
     private static async Task<long> CountByHandAsync(IDatabase database, int pagesPerRead)
@@ -79,18 +128,18 @@ internal static class QueryBenchmarks
                 )
             )
             {
-                count += Veterans(((ReadOnlyMemory<byte>)page).Span);
+                count += Solvent(((ReadOnlyMemory<byte>)page).Span);
             }
         }
 
         return count;
 
-        static int Veterans(ReadOnlySpan<byte> page)
+        static int Solvent(ReadOnlySpan<byte> page)
         {
             var count = 0;
             for (var at = 4; at < page.Length; at += 8)
             {
-                count += BinaryPrimitives.ReadUInt32BigEndian(page[at..]) >= 50 ? 1 : 0;
+                count += BinaryPrimitives.ReadInt32BigEndian(page[at..]) >= 0 ? 1 : 0;
             }
 
             return count;
@@ -101,11 +150,11 @@ internal static class QueryBenchmarks
     {
         var peak = await MemoryWatch.PeakAsync(every: 10, async watch =>
         {
-            var veterans = await league.CountAsync(player => player.Games >= 50, watch);
-            var games = await league.Games.SumAsync(watch);
+            var solvent = await league.CountAsync(player => player.Balance >= 0, watch);
+            var sum = await league.Balance.SumAsync(watch);
             var top = await league.Points.TopAsync(100, progress: watch);
             Require(
-                veterans == AllVeterans && games == AllGames && standings.IsTop100(top),
+                solvent == AllSolvent && sum == AllBalances && standings.IsTop100(top),
                 "the watched queries are right"
             );
         });

@@ -7,7 +7,7 @@ internal static class RankLookUpBenchmarks
 {
     private const int Calls = 2000;
 
-    public static async Task RunAsync(Bench bench, FieldRanking<uint> ranking, Standings standings)
+    public static async Task RunAsync(Bench bench, FieldRanking<int> ranking, Standings standings)
     {
         var redis = bench.Database;
         foreach (var ids in Enumerable.Range(0, Records).Chunk(10_000))

@@ -2,45 +2,39 @@ using static BitfieldMapper.Benchmarks.QueryBenchmarks;
 
 namespace BitfieldMapper.Benchmarks;
 
-/// <summary>The right order of the league's first players, worked out by counting.</summary>
+/// <summary>The right order of the league's first players, worked out with an ordinary sort.</summary>
 internal sealed class Standings
 {
-    private const int MaxPoints = 1 << 20;
-
-    // For each number of points, how many players have more.
-    private readonly int[] _better = new int[MaxPoints + 1];
     private readonly int[] _bestFirst;
+
+    // For each player, how many have more points.
+    private readonly int[] _better;
 
     public Standings(int players)
     {
-        var counts = new int[MaxPoints + 1];
-        for (var id = 0; id < players; id++)
+        _bestFirst = [.. Enumerable.Range(0, players)];
+        Array.Sort(
+            Array.ConvertAll(_bestFirst, id => ((long)~PointsOf(id) << 32) + id),
+            _bestFirst
+        );
+        _better = new int[players];
+        for (var position = 1; position < players; position++)
         {
-            counts[PointsOf(id)]++;
-        }
-
-        for (var points = MaxPoints - 1; points >= 0; points--)
-        {
-            _better[points] = _better[points + 1] + counts[points + 1];
-        }
-
-        _bestFirst = new int[players];
-        int[] next = [.. _better];
-        for (var id = 0; id < players; id++)
-        {
-            _bestFirst[next[PointsOf(id)]++] = id;
+            var id = _bestFirst[position];
+            var ahead = _bestFirst[position - 1];
+            _better[id] = PointsOf(id) == PointsOf(ahead) ? _better[ahead] : position;
         }
     }
 
-    public long RankOf(int id) => _better[PointsOf(id)] + 1;
+    public long RankOf(int id) => _better[id] + 1;
 
-    public bool IsTop100(IEnumerable<(RecordId Id, uint Value)> top) =>
+    public bool IsTop100(IEnumerable<(RecordId Id, int Value)> top) =>
         top.SequenceEqual(_bestFirst[..100].Select(id => ((RecordId)id, PointsOf(id))));
 
-    public IEnumerable<(long Rank, RecordId Id, uint Value)> Page(int skip, int take) =>
+    public IEnumerable<(long Rank, RecordId Id, int Value)> Page(int skip, int take) =>
         _bestFirst.Skip(skip).Take(take).Select(id => (RankOf(id), (RecordId)id, PointsOf(id)));
 
-    public bool IsRanking(FieldRanking<uint> ranking)
+    public bool IsRanking(FieldRanking<int> ranking)
     {
         const int take = 10_000;
         return ranking.Count == _bestFirst.Length
@@ -51,25 +45,25 @@ internal sealed class Standings
                 );
     }
 
-    public long SortedSetPositionOf(int id) =>
-        _better[PointsOf(id)] + Array.IndexOf(SortedSetTies(PointsOf(id)), id);
+    public long SortedSetPositionOf(int id) => _better[id] + Array.IndexOf(SortedSetTies(id), id);
 
     public IEnumerable<SortedSetEntry> SortedSetPage(int skip, int take) =>
         _bestFirst
             .Skip(skip)
             .Take(take)
-            .Select(PointsOf)
             .Select(
-                (points, i) =>
-                    new SortedSetEntry(SortedSetTies(points)[skip + i - _better[points]], points)
+                (id, i) =>
+                    new SortedSetEntry(SortedSetTies(id)[skip + i - _better[id]], PointsOf(id))
             );
 
-    private static uint PointsOf(int id) => PlayerOf(id).Points;
+    private static int PointsOf(int id) => PlayerOf(id).Points;
 
     // A sorted set orders equal scores by their members' text.
-    private int[] SortedSetTies(uint points) =>
+    private int[] SortedSetTies(int id) =>
         [
-            .. _bestFirst[_better[points].._better[points - 1]]
-                .OrderByDescending(id => $"{id}", StringComparer.Ordinal),
+            .. _bestFirst
+                .Skip(_better[id])
+                .TakeWhile(other => PointsOf(other) == PointsOf(id))
+                .OrderByDescending(other => $"{other}", StringComparer.Ordinal),
         ];
 }

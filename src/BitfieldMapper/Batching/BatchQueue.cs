@@ -29,11 +29,45 @@ internal sealed class BatchQueue(RecordTable table)
     /// <summary>Adds one operation, whose offset counts from the record's start.</summary>
     public void Add(RecordId id, Operation operation)
     {
-        var (key, record) = Find(id);
-        if (!operation.IsWrappingIncrement || !TryAddToSum(key, record, operation))
+        if (operation.IsWrappingIncrement)
         {
-            AddWrite(key, record, operation.MovedBy(record * _recordSize));
+            AddWrapping(id, operation.Type, operation.Offset, operation.Value);
+            return;
         }
+
+        var (key, record) = Find(id);
+        operation = operation.MovedBy(record * _recordSize);
+        if (CommonPlans.NeedsCheck(key.Key, operation))
+        {
+            var target = CommonPlans.Checked(key.Key, operation);
+            Append(key, record, new() { Change = target.Change, Start = (int)target.Start });
+            return;
+        }
+
+        Append(key, record, new() { Operation = operation });
+    }
+
+    /// <summary>
+    /// Adds a wrapping increment, which joins the record's latest write if that is one of the same
+    /// field.
+    /// </summary>
+    public void AddWrapping(RecordId id, BitfieldType type, long offsetInRecord, long by)
+    {
+        var (key, record) = Find(id);
+        var offset = offsetInRecord + (record * _recordSize * 8L);
+        var latest = key.LatestOf(record, _recordsPerKey);
+        if (latest >= 0)
+        {
+            ref var earlier = ref _writes[latest].Operation;
+            if (earlier.IsWrappingIncrement && earlier.Offset == offset)
+            {
+                earlier = earlier with { Value = unchecked(earlier.Value + by) };
+                _writeOfEntry.Add(latest);
+                return;
+            }
+        }
+
+        Append(key, record, new() { Operation = Operation.Increment(type, offset, by, Overflow.Wrap) });
     }
 
     /// <summary>Adds a change whose range starts with the record.</summary>
@@ -88,44 +122,6 @@ internal sealed class BatchQueue(RecordTable table)
             EntriesWith(Fate.Unknown),
             _failure
         );
-    }
-
-    /// <summary>
-    /// Adds a wrapping increment to the record's latest write, if that is one of the same field.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryAddToSum(KeyBatch key, int record, Operation increment)
-    {
-        var latest = key.LatestOf(record, _recordsPerKey);
-        if (latest < 0)
-        {
-            return false;
-        }
-
-        ref var earlier = ref _writes[latest].Operation;
-        if (
-            !earlier.IsWrappingIncrement
-            || earlier.Offset != increment.Offset + (record * _recordSize * 8L)
-        )
-        {
-            return false;
-        }
-
-        earlier = earlier with { Value = unchecked(earlier.Value + increment.Value) };
-        _writeOfEntry.Add(latest);
-        return true;
-    }
-
-    private void AddWrite(KeyBatch key, int record, Operation operation)
-    {
-        if (CommonPlans.NeedsCheck(key.Key, operation))
-        {
-            var target = CommonPlans.Checked(key.Key, operation);
-            Append(key, record, new() { Change = target.Change, Start = (int)target.Start });
-            return;
-        }
-
-        Append(key, record, new() { Operation = operation });
     }
 
     private void CompileTimed()

@@ -33,11 +33,11 @@ public sealed class RecordBatch<TRecord>
     {
         ArgumentNullException.ThrowIfNull(field);
 
-        // Batches are built by the million, so the usual increment is prepared once for its field.
+        // Batches are built by the million, so the usual increment skips making a step.
         var codec = field.Access.Codec;
-        if (overflow is null && codec.PlainIncrement.IsWrappingIncrement)
+        if (overflow is null && codec.IncrementOnlyWraps)
         {
-            _queue.Add(id, codec.PlainIncrement with { Value = by });
+            _queue.AddWrapping(id, codec.Layout.Type, codec.Layout.Offset, by);
         }
         else
         {

@@ -14,7 +14,7 @@ internal abstract class StoreBackend
         CancellationToken cancellationToken
     ) => SendAsync<IRequest<TReply>, TReply>(request, cancellationToken);
 
-    // A game makes these four requests all the time. Naming their types keeps them off the heap.
+    // A game makes these requests all the time. Naming their types keeps them off the heap.
 
     /// <inheritdoc cref="RunOperation"/>
     public ValueTask<long?> ExecuteAsync(
@@ -33,6 +33,10 @@ internal abstract class StoreBackend
     /// <inheritdoc cref="RunPlan"/>
     public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
         SendAsync<RunPlan, Outcome>(new(plan), cancellationToken);
+
+    /// <inheritdoc cref="RunForReply"/>
+    public ValueTask<OperationReply> RunForReplyAsync(Target target, int wanted, CancellationToken cancellationToken) =>
+        SendAsync<RunForReply, OperationReply>(new(target, wanted), cancellationToken);
 
     /// <inheritdoc cref="ReadValue"/>
     public ValueTask<byte[]?> ReadAsync(

@@ -110,22 +110,6 @@ public class OnceGatheringTests
         Assert.Equal("+hash", await test.Site.Server.AskAsync($"TYPE {receipt.Name}"));
     }
 
-    [Theory]
-    [InlineData("-mget")]
-    [InlineData("-exists")]
-    public async Task A_script_that_may_not_read_ahead_reads_for_each_plan(string acl)
-    {
-        await using var test = await StartAsync();
-        await PayAsync(test, 59);
-        await test.Site.Server.AskAsync($"ACL SETUSER default {acl}");
-
-        await Task.WhenAll(await test.TogetherAsync(Players, id => PayAsync(test, id)));
-
-        Assert.Equal(1, test.Sent);
-        await test.Site.Server.AskAsync("ACL SETUSER default +@all");
-        await AssertEachPaidOnceAsync(test);
-    }
-
     [Fact]
     public async Task WithRetry_resends_a_shared_script_whose_reply_was_lost()
     {

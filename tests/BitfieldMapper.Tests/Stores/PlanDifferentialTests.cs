@@ -157,7 +157,7 @@ public class PlanDifferentialTests
                 await ShowAsync([plan], [await backend.RunAsync(plan, default)]);
             }
 
-            // All new; some repeats among new ones; and in plan.lua, beside a plan without one.
+            // New ones; a repeat beside a new one; and in plan.lua, beside a plan without one.
             foreach (
                 var together in (Plan[][])
                     [once[2..4], once[3..], [plans[0], once[0], once[4], plans[4]]]

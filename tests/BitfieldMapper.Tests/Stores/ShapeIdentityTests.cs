@@ -154,7 +154,6 @@ public class ShapeIdentityTests
                 .Select(change => new Plan([first, new(new("b"), 0, change)])),
             new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: null)),
             new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: 1)),
-            new([first with { Key = new("a", IsSmall: true) }]),
             new([first with { Start = 8 }]),
             new([first with { Key = new("a", FullLength: 64) }]),
             new([first with { Key = new("a", FullLength: 65) }]),

@@ -118,12 +118,7 @@ internal static class RandomPlans
                 : null,
             Expiry = expiry,
         };
-        var key = new StoreKey(
-            "",
-            FullLength: isPage ? 64 : 0,
-            IsSmall: !isPage && random.Next(3) > 0
-        );
-        return new(key, creates ? 0 : random.Pick(0, 5), change);
+        return new(new("", FullLength: isPage ? 64 : 0), creates ? 0 : random.Pick(0, 5), change);
 
         Check RandomCheck((BitfieldType Type, int Offset) field, bool orNext)
         {

@@ -25,14 +25,11 @@ public sealed class FieldCodec<T>
         _toNumber = toNumber;
         _fromBits = fromBits;
         var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);
-        PlainIncrement = StepCompiler.AsOperation(layout, increment).GetValueOrDefault();
+        IncrementOnlyWraps = StepCompiler.AsOperation(layout, increment) is { IsWrappingIncrement: true };
     }
 
-    /// <summary>
-    /// An increment of zero under the field's policy; the default where a rule needs more than one
-    /// subcommand.
-    /// </summary>
-    internal Operation PlainIncrement { get; }
+    /// <summary>Whether an increment under the field's policy is one wrapping INCRBY.</summary>
+    internal bool IncrementOnlyWraps { get; }
 
     internal FieldLayout Layout { get; }
 

@@ -116,8 +116,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
             return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
         }
 
-        var repliesWithOld = step.Kind == StepKind.Set;
-        return RunAsync(new(key, start), ChangeFor(step), repliesWithOld, cancellationToken);
+        return RunAsync(new(key, start), ChangeFor(step), repliesWithOld: step.Kind == StepKind.Set, cancellationToken);
     }
 
     private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
@@ -159,8 +158,15 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         CancellationToken cancellationToken
     )
     {
+        var target = change.At(address);
+        if (change.EndsWithNewValue)
+        {
+            var last = change.Change.Operations.Length - 1;
+            return (await Table.Backend.RunForReplyAsync(target, last, cancellationToken).ConfigureAwait(false)).Value;
+        }
+
         var outcome = await Table
-            .Backend.RunAsync(change.At(address), cancellationToken)
+            .Backend.RunAsync(new([target]), cancellationToken)
             .ConfigureAwait(false);
         if (!outcome.Applied)
         {

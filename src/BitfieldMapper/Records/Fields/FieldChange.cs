@@ -14,6 +14,12 @@ internal readonly record struct FieldChange(
     long Offset
 )
 {
+    /// <summary>Whether it is one BITFIELD, whose last reply is the field's new number.</summary>
+    public bool EndsWithNewValue { get; } =
+        Change is { IsPlain: true, Operations: [.., { Kind: OperationKind.Increment } last] }
+        && last.Type == Type
+        && last.Offset == Offset;
+
     public static FieldChange For(RecordLayout layout, in Step step, long now)
     {
         // A write that may create the record needs all of it.
@@ -26,7 +32,7 @@ internal readonly record struct FieldChange(
         return new(change, (int)range.Start, field.Type, offset - (range.Start * 8));
     }
 
-    public Plan At(RecordAddress address) => new(address.Key, address.Start + Start, Change);
+    public Target At(RecordAddress address) => new(address.Key, address.Start + Start, Change);
 
     /// <summary>The field's number as the plan found it.</summary>
     public long Before(in Outcome outcome) => BitPacking.Read(outcome.Found.Span, Offset, Type);

@@ -37,11 +37,18 @@ public sealed class RefillingField<TRecord>
             Steps.Spend(table.Layout.Name, Layout, amount),
             now
         );
-        var fullAt = change.Before(
-            await table
-                .Backend.RunAsync(change.At(table.Locate(id)), cancellationToken)
-                .ConfigureAwait(false)
-        );
+        var target = change.At(table.Locate(id));
+        long fullAt;
+        if (target.Change.IsPlain)
+        {
+            var reply = await table.Backend.RunForReplyAsync(target, StepCompiler.TimeUntilFull, cancellationToken).ConfigureAwait(false);
+            fullAt = now + reply.Value;
+        }
+        else
+        {
+            fullAt = change.Before(await table.Backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false));
+        }
+
         var refill = Layout.Refill!;
         var count = refill.CountAt(fullAt, now);
         if (count >= amount)
@@ -74,7 +81,7 @@ public sealed class RefillingField<TRecord>
         var now = table.Store.Now;
         var change = FieldChange.For(table.Layout, Steps.Restore(Layout, amount), now);
         var outcome = await table
-            .Backend.RunAsync(change.At(table.Locate(id)), cancellationToken)
+            .Backend.RunAsync(new([change.At(table.Locate(id))]), cancellationToken)
             .ConfigureAwait(false);
         return Layout.ValueAt(change.After(outcome), now);
     }

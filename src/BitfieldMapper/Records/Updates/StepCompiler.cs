@@ -8,6 +8,9 @@ namespace BitfieldMapper;
 /// </summary>
 internal sealed class StepCompiler
 {
+    /// <summary>The operation of a spend that replies with the milliseconds until its count is full.</summary>
+    public const int TimeUntilFull = 0;
+
     private const long AllBits = -1;
 
     // Most updates are built afresh for each call.

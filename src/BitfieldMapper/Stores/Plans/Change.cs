@@ -75,13 +75,6 @@ internal sealed record Change
     /// <summary>Whether an operation can fail. Only a change without checks has any.</summary>
     public bool CanFail => Array.Exists(Operations, operation => operation.CanFail);
 
-    /// <summary>Whether an operation fails on these bytes.</summary>
-    public bool FailsOn(ReadOnlySpan<byte> found)
-    {
-        var range = found.ToArray();
-        return CanFail && Array.Exists(Operations, operation => operation.Execute(range) is null);
-    }
-
     public void WriteTo(Span<byte> range)
     {
         Bytes.AsSpan().CopyTo(range);

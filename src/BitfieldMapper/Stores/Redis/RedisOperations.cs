@@ -37,13 +37,13 @@ internal static class RedisOperations
     /// <summary>
     /// Ends with the key's reservation where it has a full length and something writes.
     /// </summary>
-    public static BitFieldOperation[] Convert(in StoreKey key, ReadOnlySpan<Operation> operations)
+    public static BitFieldOperation[] Convert(in StoreKey key, ReadOnlySpan<Operation> operations, long movedBy = 0)
     {
         var reserves = key.FullLength > 0 && Operation.WrittenLength(operations) > 0;
         var converted = new BitFieldOperation[operations.Length + (reserves ? 1 : 0)];
         for (var i = 0; i < operations.Length; i++)
         {
-            converted[i] = Convert(operations[i]);
+            converted[i] = Convert(operations[i].MovedBy(movedBy));
         }
 
         if (reserves)
@@ -62,6 +62,20 @@ internal static class RedisOperations
         using (replies)
         {
             return replies.Span[0];
+        }
+    }
+
+    public static OperationReply Pick(Lease<long?> replies, int position)
+    {
+        using (replies)
+        {
+            var anyFailed = false;
+            foreach (var reply in replies.Span)
+            {
+                anyFailed |= reply is null;
+            }
+
+            return new(replies.Span[position]!.Value, anyFailed);
         }
     }
 

@@ -60,15 +60,14 @@ internal sealed class PlanRunner(RedisSender sender)
         var shapes = Array.ConvertAll(plans, plan => ShapeOf(plan));
         var hasOneShape =
             shapes[0] is not null && Array.TrueForAll(shapes, shape => shape == shapes[0]);
-        var keysAreDistinct = AreKeysDistinct(plans);
         if (hasOneShape)
         {
-            return RunTogetherAsync(plans, shapes[0], keysAreDistinct, cancellationToken);
+            return RunTogetherAsync(plans, shapes[0], cancellationToken);
         }
 
-        return keysAreDistinct
+        return AreKeysDistinct(plans)
             ? RunByShapeAsync(plans, shapes, cancellationToken)
-            : RunTogetherAsync(plans, shape: null, keysAreDistinct, cancellationToken);
+            : RunTogetherAsync(plans, shape: null, cancellationToken);
     }
 
     /// <summary>Whether no two plans share a key, so that their order does not matter.</summary>
@@ -232,7 +231,7 @@ internal sealed class PlanRunner(RedisSender sender)
                 || (shape is null && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan)));
             var running = staysApart
                 ? RunSeparatelyAsync(group, cancellationToken)
-                : RunTogetherAsync(group, shape, keysAreDistinct: true, cancellationToken);
+                : RunTogetherAsync(group, shape, cancellationToken);
             foreach (var (position, outcome) in positions.Zip(await running.ConfigureAwait(false)))
             {
                 outcomes[position] = outcome;
@@ -243,14 +242,13 @@ internal sealed class PlanRunner(RedisSender sender)
     private async ValueTask<Outcome[]> RunTogetherAsync(
         Plan[] plans,
         Shape? shape,
-        bool keysAreDistinct,
         CancellationToken cancellationToken
     )
     {
         var outcomes = new Outcome[plans.Length];
         try
         {
-            var call = PlanScripts.CallFor(sender, plans, shape, keysAreDistinct);
+            var call = PlanScripts.CallFor(sender, plans, shape);
             var reply = await sender
                 .EvaluateAsync(plans[0].Key, call, cancellationToken)
                 .ConfigureAwait(false);

@@ -12,12 +12,10 @@ internal static class PlanScripts
     /// <param name="sender">Will send the call.</param>
     /// <param name="plans">The plans. The client's prefix must be known if any has a receipt.</param>
     /// <param name="shape">The shape of every plan, or null for plan.lua.</param>
-    /// <param name="keysAreDistinct">Lets a shape's script read all its keys ahead.</param>
     public static ScriptCall CallFor(
         RedisSender sender,
         ReadOnlySpan<Plan> plans,
-        Shape? shape,
-        bool keysAreDistinct = false
+        Shape? shape
     )
     {
         var targets = 0;
@@ -45,12 +43,7 @@ internal static class PlanScripts
         }
 
         var flags = receipts == plans.Length ? WriteOnce : RedisSender.Write;
-        if (shape is null)
-        {
-            return new(Script.Plan, keys, [PlanMessage.For(plans, targets)], flags);
-        }
-
-        var values = ShapeValues.For(shape, plans);
-        return new(shape.Script, keys, keysAreDistinct ? [values, "distinct"] : [values], flags);
+        var values = shape is null ? PlanMessage.For(plans, targets) : ShapeValues.For(shape, plans);
+        return new(shape?.Script ?? Script.Plan, keys, [values], flags);
     }
 }

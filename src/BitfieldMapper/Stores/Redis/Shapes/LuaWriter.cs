@@ -39,6 +39,14 @@ internal sealed class LuaWriter
         Line("end");
     }
 
+    /// <summary>Inside the body of an <c>if</c>.</summary>
+    public void Else()
+    {
+        _depth--;
+        Line("else");
+        _depth++;
+    }
+
     /// <summary>Without a condition, the body stands by itself.</summary>
     public void If(string? condition, Action body)
     {

@@ -39,65 +39,68 @@ internal sealed class ShapeScript
 
     public string Write()
     {
-        WriteStart();
-        _lua.Paragraph("Runs one plan. It adds to the replies, or else returns a report.");
-        _lua.Block("local function run(plan)", WritePlan);
+        var values = Values();
+        var parameters = string.Join(", ", values.Select(value => value.Name).Prepend("plan"));
+        _lua.Paragraph("Runs any number of plans of one shape. plan.lua describes the keys and the reply.");
+
+        // It uses no outer variable, each of which Lua would allocate on every call.
+        _lua.Paragraph("Returns a report, or nil and then the plan's reply: the bytes found, and the flags.");
+        _lua.Block($"local function run({parameters})", WritePlan);
+
+        var keysPerPlan = _targets.Length + (_receipt is null ? 0 : 1);
         _lua.Paragraph();
-        _lua.Line("local reports");
-        _lua.Block("for plan = 1, plans do", () =>
-        {
-            _lua.Line("local report = run(plan)");
-            _lua.If("report", () =>
-            {
-                _lua.Line("reports = reports or {}");
-                _lua.Line("reports[#reports + 1] = report");
-            });
-        });
+        _lua.Line("local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil");
+        _lua.Block(keysPerPlan == 1 ? "for plan = 1, #KEYS do" : $"for plan = 1, #KEYS / {keysPerPlan} do", () => WriteTurn(values, parameters));
         _lua.Line("return reports and { table.concat(replies), reports } or table.concat(replies)");
         return _lua.ToString();
     }
 
-    private void WriteStart()
+    /// <summary>In the order of <see cref="ShapeValues"/>.</summary>
+    private List<(string Name, string Format)> Values()
     {
-        var keysPerPlan = _targets.Length + (_receipt is null ? 0 : 1);
-        _lua.Paragraph(
-            "Runs any number of plans of one shape. plan.lua describes the keys and the reply."
-        );
-        _lua.Line("local call, type, values = redis.pcall, type, ARGV[1]");
-        _lua.Line(
-            keysPerPlan == 1 ? "local plans = #KEYS" : $"local plans = #KEYS / {keysPerPlan}"
-        );
-        _lua.Line("local replies, replyCount, nextValue = { '', '' }, 0, 1");
-
-        var readsAhead = Array.Exists(_targets, target => target.ReadsAhead);
-        if (!readsAhead && _receipt is null)
-        {
-            return;
-        }
-
-        _lua.Paragraph(
-            "Where no plan can change what another reads, one command reads for them all."
-        );
-        _lua.Line("local keysAreDistinct = ARGV[2]");
-        var targetKeys = _targets.Length == 1 ? "plans" : $"plans * {_targets.Length}";
-        if (readsAhead)
-        {
-            _lua.Line(
-                $"local readAhead = keysAreDistinct and call('MGET', unpack(KEYS, 1, {targetKeys}))"
-            );
-        }
-
+        var values = _targets.SelectMany(target => target.Values).ToList();
         if (_receipt is not null)
         {
-            _lua.Line(
-                $"local allAreNew = keysAreDistinct and call('EXISTS', unpack(KEYS, {targetKeys} + 1)) == 0"
-            );
+            values.AddRange(("fingerprint", $"c{_receipt.Fingerprint.Length}"), ("receiptLife", "s"));
         }
+
+        if (_endingLength > 0)
+        {
+            values.Add(("ending", $"c{_endingLength}"));
+        }
+
+        return values;
+    }
+
+    /// <summary>The loop's body: take a plan's values, run it, and keep what it returns.</summary>
+    private void WriteTurn(List<(string Name, string Format)> values, string arguments)
+    {
+        if (values.Count > 0)
+        {
+            var names = string.Join(", ", values.Select(value => value.Name));
+            var format = string.Concat(values.Select(value => value.Format));
+            _lua.Line($"local {names}, afterValues = struct.unpack('>{format}', ARGV[1], nextValue)");
+            _lua.Line("nextValue = afterValues");
+        }
+
+        string[] reply = [.. Found, "flags"];
+        _lua.Line($"local report, {string.Join(", ", reply)} = run({arguments})");
+        _lua.If("report", () =>
+        {
+            _lua.Line("reports = reports or {}");
+            _lua.Line("reports[#reports + 1] = report");
+            _lua.Else();
+            foreach (var (i, piece) in reply.Index())
+            {
+                _lua.Line($"replies[replyCount + {i + 1}] = {piece}");
+            }
+
+            _lua.Line($"replyCount = replyCount + {reply.Length}");
+        });
     }
 
     private void WritePlan()
     {
-        WriteValues();
         if (_receipt is not null)
         {
             WriteLookForReceipt();
@@ -113,11 +116,7 @@ internal sealed class ShapeScript
                     : "A plan that is refused writes only its receipt."
             );
             _lua.Line($"local admitted = {string.Join(" and ", conditions)}");
-            _lua.If("not admitted", () =>
-            {
-                WriteEnd(writes: [], applied: false);
-                _lua.Line("return");
-            });
+            _lua.If("not admitted", () => WriteEnd(writes: [], applied: false));
         }
 
         var writers = Array.FindAll(_targets, target => target.Change.Writes);
@@ -125,44 +124,12 @@ internal sealed class ShapeScript
         WriteEnd([.. writers.SelectMany(target => target.Writes())], applied: true);
     }
 
-    /// <summary>In the order of <see cref="ShapeValues"/>.</summary>
-    private void WriteValues()
-    {
-        var values = _targets.SelectMany(target => target.Values).ToList();
-        if (_receipt is not null)
-        {
-            values.AddRange(
-                ("fingerprint", $"c{_receipt.Fingerprint.Length}"),
-                ("receiptLife", "s")
-            );
-        }
-
-        if (_endingLength > 0)
-        {
-            values.Add(("ending", $"c{_endingLength}"));
-        }
-
-        if (values.Count > 0)
-        {
-            var names = string.Join(", ", values.Select(value => value.Name));
-            var format = string.Concat(values.Select(value => value.Format));
-            _lua.Paragraph("Take this plan's values.");
-            _lua.Line(
-                $"local {names}, afterValues = struct.unpack('>{format}', values, nextValue)"
-            );
-            _lua.Line("nextValue = afterValues");
-        }
-    }
-
     private void WriteLookForReceipt()
     {
         _lua.Paragraph("A plan that has run before reports what it stored then.");
-        _lua.Line(
-            _targets.Length == 1
-                ? "local receipt = KEYS[plans + plan]"
-                : $"local receipt = KEYS[plans * {_targets.Length} + plan]"
-        );
-        _lua.Line("local stored = not allAreNew and call('GET', receipt)");
+        var targetKeys = _targets.Length == 1 ? "#KEYS / 2" : $"#KEYS / {_targets.Length + 1} * {_targets.Length}";
+        _lua.Line($"local receipt = KEYS[{targetKeys} + plan]");
+        _lua.Line("local stored = redis.pcall('GET', receipt)");
         _lua.If("stored", () =>
         {
             FailOnError(_lua, "stored", target: 0);
@@ -186,17 +153,7 @@ internal sealed class ShapeScript
 
         WriteQuestions(writes);
         WriteCalls(writes);
-
-        string[] reply = [.. Found, flags];
-        _lua.Paragraph(
-            $"Reply with the bytes found, each target's presence, and {(applied ? "1 for applied" : "0 for refused")}."
-        );
-        foreach (var (i, piece) in reply.Index())
-        {
-            _lua.Line($"replies[replyCount + {i + 1}] = {piece}");
-        }
-
-        _lua.Line($"replyCount = replyCount + {reply.Length}");
+        _lua.Line($"return nil, {string.Join(", ", [.. Found, flags])}");
     }
 
     private void WriteQuestions(List<ShapeWrite> writes)
@@ -245,7 +202,7 @@ internal sealed class ShapeScript
         {
             _lua.If(write.Condition, () =>
             {
-                _lua.Line($"local reply = call({write.Words})");
+                _lua.Line($"local reply = redis.pcall({write.Words})");
                 FailOnError(_lua, "reply", write.Target, written: i == 0 ? "0" : "written");
                 if (i < writes.Count - 1)
                 {

@@ -25,7 +25,6 @@ internal sealed class ShapeTarget
             StartsKey(example)
         );
         Fields = ShapeFields.For(example, Names);
-        ReadsAhead = Names.StartsKey && example.Key.IsSmall && Change.Length > 0;
     }
 
     public Change Change { get; }
@@ -33,9 +32,6 @@ internal sealed class ShapeTarget
     public ShapeNames Names { get; }
 
     public ShapeFields Fields { get; }
-
-    /// <summary>Whether an MGET of whole values can stand in for its own read.</summary>
-    public bool ReadsAhead { get; }
 
     /// <summary>
     /// The variables that <see cref="ShapeValues"/> fills, in its order, as struct.unpack spells
@@ -83,16 +79,11 @@ internal sealed class ShapeTarget
 
         var found = Names.Found;
         var last = Names.StartsKey ? $"'{Change.Length - 1}'" : Names["lastByte"];
-        var read = $"call('GETRANGE', {Names.Key}, {Names.First}, {last})";
         _lua.Paragraph(
             $"Read {Change.Length} bytes. An error is a table of length 0, so one comparison passes the usual case."
         );
         _lua.Line($"local {Names.Key} = KEYS[{_keyNumber}]");
-        _lua.Line(
-            ReadsAhead
-                ? $"local {found} = readAhead and readAhead[{_keyNumber}] or {read}"
-                : $"local {found} = {read}"
-        );
+        _lua.Line($"local {found} = redis.pcall('GETRANGE', {Names.Key}, {Names.First}, {last})");
         if (Change.DependsOnPresence)
         {
             _lua.Line($"local {Names.Exists} = true");
@@ -163,7 +154,7 @@ internal sealed class ShapeTarget
         ShapeScript.FailOnError(_lua, found, Names.Number);
         if (Change.DependsOnPresence)
         {
-            _lua.Line($"local count = #{found} > 0 and 1 or call('EXISTS', {Names.Key})");
+            _lua.Line($"local count = #{found} > 0 and 1 or redis.pcall('EXISTS', {Names.Key})");
             ShapeScript.FailOnError(_lua, "count", Names.Number);
             _lua.Line($"{Names.Exists} = count == 1");
         }

@@ -138,7 +138,6 @@ internal sealed class Shapes
                 | ((int)change.Expiry.Kind << 2)
                 | (creation << 4)
                 | (ShapeTarget.StartsKey(target) ? 128 : 0)
-                | (target.Key.IsSmall ? 256 : 0)
             );
             name[at++] = (char)(
                 change.Bytes is null ? change.Length : MaxBytes + 1 + change.Bytes.Length

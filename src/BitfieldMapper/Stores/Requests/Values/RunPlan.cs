@@ -22,10 +22,7 @@ internal readonly record struct RunPlan(Plan Plan) : IRequest<Outcome>
     public ValueTask<Outcome> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         redis.Plans.RunAsync(Plan, cancellationToken);
 
-    public Verdict Judge(Outcome reply) =>
-        reply.Applied && !Plan.Targets[0].Change.FailsOn(reply.Found.Span)
-            ? Verdict.Done
-            : Verdict.Refused;
+    public Verdict Judge(Outcome reply) => reply.Applied ? Verdict.Done : Verdict.Refused;
 
     public Call<Outcome>? ToCall(Coalescer coalescer, CancellationToken cancellationToken)
     {
