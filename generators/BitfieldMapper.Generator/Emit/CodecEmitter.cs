@@ -26,8 +26,10 @@ internal static class CodecEmitter
 
             var unbounded = record.HasBounds ? " { EncodeUnbounded = EncodeUnbounded }" : "";
             code.Gap();
+
+            // The runtime can inline a lambda into a query's loop, but not a static method's delegate.
             code.Line(
-                $"internal static {Library}RecordCodec<{record.TypeName}> Instance {{ get; }} = new(Layout, Encode, Decode){unbounded};"
+                $"internal static {Library}RecordCodec<{record.TypeName}> Instance {{ get; }} = new(Layout, Encode, static source => Decode(source)){unbounded};"
             );
 
             var words = RecordWord.Split(record);

@@ -1,41 +1,75 @@
-using System.Runtime.CompilerServices;
+using System.Buffers.Binary;
 
 namespace BitfieldMapper;
 
 /// <summary>
 /// Reads one field of a page's records. A count is read as it stands at one moment.
 /// </summary>
-internal readonly struct FieldReader
+internal sealed class FieldReader(FieldLayout layout, long now)
 {
-    private readonly FieldLayout _field;
-    private readonly BitfieldType _type;
-    private readonly long _offset;
-    private readonly bool _isCount;
-    private readonly long _now;
-    private readonly long _periodStart;
+    private readonly long _periodStart = layout.Reset?.FirstDayAt(now) ?? 0;
+    private long[] _numbers = [];
 
-    public FieldReader(FieldLayout field, long now)
+    /// <summary>Whether it reads counts, of which a refilling one is full where it is all zeros.</summary>
+    public bool IsCount { get; } = layout.IsCount;
+
+    /// <summary>The number at each index, also where it holds no record. They last until the next call.</summary>
+    public ReadOnlySpan<long> Read(in RecordPage page)
     {
-        _field = field;
-        _type = field.Type;
-        _offset = field.Offset;
-        _isCount = field.IsCount;
-        _now = now;
-        _periodStart = field.Reset?.FirstDayAt(now) ?? 0;
+        if (_numbers.Length < page.Length)
+        {
+            _numbers = new long[page.Length];
+        }
+
+        var numbers = _numbers.AsSpan(0, page.Length);
+        for (var index = ReadWholeWords(page, numbers); index < numbers.Length; index++)
+        {
+            numbers[index] = layout.Read(page.RecordIn(index), 0);
+        }
+
+        for (var index = 0; IsCount && index < numbers.Length; index++)
+        {
+            numbers[index] = CountOf(numbers[index]);
+        }
+
+        return numbers;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Read(in RecordPage page, int index)
+    /// <summary>
+    /// The fast way, for as long as one word of the page holds the field. Returns how many it read.
+    /// </summary>
+    private int ReadWholeWords(in RecordPage page, Span<long> numbers)
     {
-        var bits = BitPacking.Read(page.Bytes, (index * page.Size * 8L) + _offset, _type);
-        return _isCount ? CountOf(bits) : bits;
+        var bitsBefore = (int)(layout.Offset & 7);
+        var spareBits = 64 - layout.Type.Width;
+        if (bitsBefore > spareBits)
+        {
+            return 0;
+        }
+
+        // The shift spreads a sign, which the mask takes off an unsigned field again.
+        var mask = layout.Type.IsSigned ? -1 : layout.Type.MaxValue;
+        var bytes = page.Bytes;
+        var size = page.Size;
+        var index = 0;
+        for (
+            var at = (int)(layout.Offset >> 3);
+            index < numbers.Length && at <= bytes.Length - sizeof(long);
+            at += size
+        )
+        {
+            var word = BinaryPrimitives.ReadInt64BigEndian(bytes.Slice(at, sizeof(long)));
+            numbers[index++] = ((word << bitsBefore) >> spareBits) & mask;
+        }
+
+        return index;
     }
 
     private long CountOf(long bits)
     {
-        if (_field.Reset is not { } reset)
+        if (layout.Reset is not { } reset)
         {
-            return _field.Refill!.CountAt(bits, _now);
+            return layout.Refill!.CountAt(bits, now);
         }
 
         return reset.DayOf(bits) < _periodStart ? 0 : reset.CountOf(bits);

@@ -15,20 +15,21 @@ internal sealed class Podium<TRecord>(
     );
 
     private readonly PriorityQueue<Entry, Entry> _kept = new(WorstFirst);
-    private ulong _cutOff = ulong.MaxValue;
+
+    // The numbers that could still win a place.
+    private ValueRange _hopeful = new(long.MinValue, long.MaxValue);
 
     public void Consider(RecordPage page)
     {
-        // Copies let the loop keep them in registers.
-        var reader = field;
-        var order = standing;
-        for (var index = 0; index < page.Length; index++)
+        var numbers = field.Read(page);
+        var index = 0;
+        while (
+            numbers[index..].IndexOfAnyInRange(_hopeful.Min, _hopeful.Max) is >= 0 and var skipped
+        )
         {
-            var number = reader.Read(page, index);
-            if (order.DistanceOf(number) <= _cutOff)
-            {
-                Consider(page, index, number);
-            }
+            index += skipped;
+            Consider(page, index, numbers[index]);
+            index++;
         }
     }
 
@@ -61,7 +62,7 @@ internal sealed class Podium<TRecord>(
         _kept.Enqueue(entry, entry);
         if (_kept.Count == places)
         {
-            _cutOff = _kept.Peek().Distance;
+            _hopeful = standing.NumbersWithin(_kept.Peek().Distance);
         }
     }
 

@@ -18,5 +18,9 @@ internal readonly struct Standing(BitfieldType type, bool ascending)
     /// <summary>For a number that may lie outside the field's type.</summary>
     public Int128 DistanceOf(Int128 number) => ascending ? number - _best : _best - number;
 
+    /// <summary>The numbers that are at most this far from the best.</summary>
+    public ValueRange NumbersWithin(ulong distance) =>
+        ascending ? new(_best, NumberAt(distance)) : new(NumberAt(distance), _best);
+
     public long NumberAt(ulong distance) => ((long)distance + (_best ^ _flip)) ^ _flip;
 }

@@ -48,14 +48,13 @@ internal static class Totals
         // A page has too few records to overflow the sum of either half.
         long high = 0;
         long low = 0;
-        for (var index = 0; index < page.Length; index++)
+        var numbers = field.Read(page);
+        var zerosAddNothing = !field.IsCount;
+        for (var index = 0; index < numbers.Length; index++)
         {
-            if (page.Holds(index))
-            {
-                var value = field.Read(page, index);
-                high += value >> 32;
-                low += (uint)value;
-            }
+            var number = zerosAddNothing || page.Holds(index) ? numbers[index] : 0;
+            high += number >> 32;
+            low += (uint)number;
         }
 
         return ((Int128)high << 32) + low;

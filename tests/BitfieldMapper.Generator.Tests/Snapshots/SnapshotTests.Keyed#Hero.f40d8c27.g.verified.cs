@@ -379,7 +379,7 @@ public static class HeroCodec
     /// <summary>A BITFIELD_RO with one GET for each field and array element.</summary>
     public static global::BitfieldMapper.BitfieldCommand ReadCommand => Layout.CreateReadCommand();
 
-    internal static global::BitfieldMapper.RecordCodec<global::Game.Hero> Instance { get; } = new(Layout, Encode, Decode);
+    internal static global::BitfieldMapper.RecordCodec<global::Game.Hero> Instance { get; } = new(Layout, Encode, static source => Decode(source));
 
     /// <summary>Throws an <see cref="global::System.ArgumentException"/> that names the field, unless the record can be stored.</summary>
     public static void Validate(global::Game.Hero record) => Encode(record, stackalloc byte[Size]);

@@ -88,7 +88,7 @@ internal static class ScoreCodec
     /// <summary>A BITFIELD_RO with one GET for each field and array element.</summary>
     public static global::BitfieldMapper.BitfieldCommand ReadCommand(global::BitfieldMapper.RecordId id) => Layout.CreateReadCommand(id);
 
-    internal static global::BitfieldMapper.RecordCodec<global::Score> Instance { get; } = new(Layout, Encode, Decode);
+    internal static global::BitfieldMapper.RecordCodec<global::Score> Instance { get; } = new(Layout, Encode, static source => Decode(source));
 
     /// <summary>Throws an <see cref="global::System.ArgumentException"/> that names the field, unless the record can be stored.</summary>
     public static void Validate(global::Score record) => Encode(record, stackalloc byte[Size]);

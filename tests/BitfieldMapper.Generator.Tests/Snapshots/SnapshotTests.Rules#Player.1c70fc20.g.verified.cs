@@ -266,7 +266,7 @@ public static class PlayerCodec
     /// <summary>A BITFIELD_RO with one GET for each field and array element.</summary>
     public static global::BitfieldMapper.BitfieldCommand ReadCommand => Layout.CreateReadCommand();
 
-    internal static global::BitfieldMapper.RecordCodec<global::Player> Instance { get; } = new(Layout, Encode, Decode) { EncodeUnbounded = EncodeUnbounded };
+    internal static global::BitfieldMapper.RecordCodec<global::Player> Instance { get; } = new(Layout, Encode, static source => Decode(source)) { EncodeUnbounded = EncodeUnbounded };
 
     /// <summary>Throws an <see cref="global::System.ArgumentException"/> that names the field, unless the record can be stored.</summary>
     public static void Validate(global::Player record) => Encode(record, stackalloc byte[Size]);

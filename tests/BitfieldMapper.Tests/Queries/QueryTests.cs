@@ -216,6 +216,44 @@ public class QueryTests
         Assert.Equal((1, 2), (small.RankFor(100), small.RankFor(-100)));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(20)]
+    [InlineData(33)]
+    [InlineData(35)]
+    [InlineData(36)]
+    [InlineData(64)]
+    public void Distances_of_any_width_and_skew_are_ranked_as_an_ordinary_sort_would(int bits)
+    {
+        // Half crowd near the least, with many ties, and some differ only in their top bits.
+        var random = new Random(bits);
+        var widest = ulong.MaxValue >> (64 - bits);
+        var numbers = Enumerable
+            .Range(0, 40_000)
+            .Select(_ =>
+                widest
+                & random.Pick(
+                    (ulong)random.Next(3, 99),
+                    (ulong)random.Next(3, 99),
+                    ((ulong)random.Next() << 32) + 3,
+                    ~(ulong)random.NextInt64()
+                )
+            )
+            .ToArray();
+        var distances = new NarrowList(bits);
+        Array.ForEach([.. numbers.Chunk(999)], some => distances.Add(some));
+
+        var table = new RankTable(distances, new(distances, numbers.Min(), numbers.Max()), default);
+
+        var sorted = Enumerable.Range(0, numbers.Length).OrderBy(index => numbers[index]).ToList();
+        var ranks = sorted
+            .Index()
+            .GroupBy(pair => numbers[pair.Item])
+            .SelectMany(ties => ties.Select(_ => ties.First().Index + 1));
+        Assert.Equal(sorted, Enumerable.Range(0, table.Count).Select(table.IndexAt));
+        Assert.Equal(ranks, sorted.Select(table.RankOf));
+    }
+
     /// <summary>The records are listed in the order of their ids.</summary>
     private static async Task CheckAsync<TRecord, TValue>(
         IRankedField<TRecord, TValue> field,

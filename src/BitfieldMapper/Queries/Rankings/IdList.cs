@@ -11,7 +11,8 @@ internal abstract class IdList
     public static IdList For(Placement placement) =>
         placement.GivesOwnKey ? new Any() : new Dense();
 
-    public abstract void Add(RecordId id);
+    /// <summary>Adds the ids at some indexes of a page.</summary>
+    public abstract void Add(in RecordPage page, ReadOnlySpan<int> indexes);
 
     /// <summary>Negative for an unknown id.</summary>
     public abstract int IndexOf(RecordId id);
@@ -24,7 +25,13 @@ internal abstract class IdList
 
         public override RecordId this[int index] => _ids[index];
 
-        public override void Add(RecordId id) => _ids.Add(id);
+        public override void Add(in RecordPage page, ReadOnlySpan<int> indexes)
+        {
+            foreach (var index in indexes)
+            {
+                _ids.Add(page.IdOf(index));
+            }
+        }
 
         public override int IndexOf(RecordId id) => _ids.BinarySearch(id, RecordId.Order);
 
@@ -37,7 +44,6 @@ internal abstract class IdList
         private readonly List<long> _wordNumbers = [];
         private readonly List<ulong> _words = [];
         private readonly List<int> _firstIndexes = [];
-        private long _lastWordNumber = -1;
         private int _count;
 
         public override RecordId this[int index]
@@ -52,19 +58,20 @@ internal abstract class IdList
             }
         }
 
-        public override void Add(RecordId id)
+        public override void Add(in RecordPage page, ReadOnlySpan<int> indexes)
         {
-            var number = (long)id;
-            if (number >> 6 != _lastWordNumber)
+            var firstId = (long)page.IdOf(0);
+            for (var i = 0; i < indexes.Length; )
             {
-                _lastWordNumber = number >> 6;
-                _wordNumbers.Add(_lastWordNumber);
-                _words.Add(0);
-                _firstIndexes.Add(_count);
-            }
+                var wordNumber = (firstId + indexes[i]) >> 6;
+                var word = 0UL;
+                for (; i < indexes.Length && (firstId + indexes[i]) >> 6 == wordNumber; i++)
+                {
+                    word |= BitOf(firstId + indexes[i]);
+                }
 
-            CollectionsMarshal.AsSpan(_words)[^1] |= BitOf(number);
-            _count++;
+                AddWord(wordNumber, word);
+            }
         }
 
         public override int IndexOf(RecordId id)
@@ -99,6 +106,20 @@ internal abstract class IdList
             }
 
             return BitOperations.TrailingZeroCount(word);
+        }
+
+        // A word can lie across two pages.
+        private void AddWord(long wordNumber, ulong word)
+        {
+            if (_count == 0 || _wordNumbers[^1] != wordNumber)
+            {
+                _wordNumbers.Add(wordNumber);
+                _words.Add(0);
+                _firstIndexes.Add(_count);
+            }
+
+            _words[^1] |= word;
+            _count += BitOperations.PopCount(word);
         }
 
         // Without gaps, the first guess is right.

@@ -9,12 +9,12 @@ namespace BitfieldMapper;
 internal sealed class NarrowList(int bits)
 {
     private const int BlockShift = 14;
-    private const int BlockMask = (1 << BlockShift) - 1;
+    private const int BlockLength = 1 << BlockShift;
+    private const int BlockMask = BlockLength - 1;
 
     private readonly int _width = (bits + 7) / 8;
     private readonly ulong _mask = ulong.MaxValue >> (64 - bits);
     private readonly List<byte[]> _blocks = [];
-    private byte[] _last = [];
 
     public int Count { get; private set; }
 
@@ -27,26 +27,63 @@ internal sealed class NarrowList(int bits)
             ) & _mask;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(ulong number)
+    public void Add(ReadOnlySpan<ulong> numbers)
     {
-        var place = Count++ & BlockMask;
-        if (place == 0)
+        while (!numbers.IsEmpty)
         {
-            AddBlock();
+            var used = Count & BlockMask;
+            if (used == 0)
+            {
+                AddBlock();
+            }
+
+            var length = Math.Min(numbers.Length, BlockLength - used);
+            Pack(numbers[..length], _blocks[^1].AsSpan(used * _width), _width);
+            Count += length;
+            numbers = numbers[length..];
         }
-
-        // The whole word is written, and the next number overwrites what this one did not need.
-        BinaryPrimitives.WriteUInt64LittleEndian(_last.AsSpan(place * _width), number);
     }
 
-    private void AddBlock()
+    /// <summary>Every number, in order. Each block lasts until the next is asked for.</summary>
+    public IEnumerable<ReadOnlyMemory<ulong>> Blocks()
     {
-        // Pinned, so that the collector does not copy it from one generation to the next.
-        _last = GC.AllocateUninitializedArray<byte>(
-            (_width << BlockShift) + sizeof(ulong),
-            pinned: true
-        );
-        _blocks.Add(_last);
+        var numbers = new ulong[Math.Min(Count, BlockLength)];
+        foreach (var (i, block) in _blocks.Index())
+        {
+            var length = Math.Min(Count - (i << BlockShift), BlockLength);
+            Unpack(block, numbers.AsSpan(0, length), _width, _mask);
+            yield return numbers.AsMemory(0, length);
+        }
     }
+
+    // A whole word is written, and the next number overwrites what this one did not need.
+    private static void Pack(ReadOnlySpan<ulong> numbers, Span<byte> bytes, int width)
+    {
+        for (var i = 0; i < numbers.Length; i++)
+        {
+            BinaryPrimitives.WriteUInt64LittleEndian(
+                bytes.Slice(i * width, sizeof(ulong)),
+                numbers[i]
+            );
+        }
+    }
+
+    private static void Unpack(ReadOnlySpan<byte> bytes, Span<ulong> numbers, int width, ulong mask)
+    {
+        for (var i = 0; i < numbers.Length; i++)
+        {
+            numbers[i] =
+                BinaryPrimitives.ReadUInt64LittleEndian(bytes.Slice(i * width, sizeof(ulong)))
+                & mask;
+        }
+    }
+
+    // Pinned, so that the collector does not copy it from one generation to the next.
+    private void AddBlock() =>
+        _blocks.Add(
+            GC.AllocateUninitializedArray<byte>(
+                (_width << BlockShift) + sizeof(ulong),
+                pinned: true
+            )
+        );
 }

@@ -5,54 +5,60 @@ namespace BitfieldMapper;
 /// </summary>
 internal static class RadixSort
 {
-    // Larger digits would scatter over more places than the processor's cache holds.
-    private const int MaxDigitBits = 11;
+    /// <summary>Larger digits would scatter over more places than the processor's cache holds.</summary>
+    public const int MaxDigitBits = 11;
 
-    /// <summary>
-    /// The arrays trade places as it goes, and <paramref name="words"/> ends up sorted.
-    /// </summary>
     /// <param name="words">What to sort.</param>
     /// <param name="spare">As long as the words.</param>
     /// <param name="bits">How many low bits of the top halves are in use.</param>
     /// <param name="cancellationToken">Stops it between passes.</param>
     public static void ByTopHalf(
-        ref ulong[] words,
-        ref ulong[] spare,
+        Span<ulong> words,
+        Span<ulong> spare,
         int bits,
         CancellationToken cancellationToken
     )
     {
+        var isInSpare = false;
         for (var shift = 32; bits > 0; )
         {
             cancellationToken.ThrowIfCancellationRequested();
             var passesLeft = (bits + MaxDigitBits - 1) / MaxDigitBits;
             var digitBits = (bits + passesLeft - 1) / passesLeft;
-            Scatter(words, spare, shift, digitBits);
-            var sorted = spare;
-            spare = words;
-            words = sorted;
+            Scatter(isInSpare ? spare : words, isInSpare ? words : spare, shift, digitBits);
+            isInSpare = !isInSpare;
             shift += digitBits;
             bits -= digitBits;
         }
+
+        if (isInSpare)
+        {
+            spare.CopyTo(words);
+        }
     }
 
-    private static void Scatter(ulong[] from, ulong[] to, int shift, int digitBits)
+    /// <summary>Turns how many words have each digit into where the first of them goes.</summary>
+    public static void CountsToStarts(Span<int> counts)
     {
-        var starts = new int[1 << digitBits];
+        var start = 0;
+        foreach (ref var entry in counts)
+        {
+            var count = entry;
+            entry = start;
+            start += count;
+        }
+    }
+
+    private static void Scatter(ReadOnlySpan<ulong> from, Span<ulong> to, int shift, int digitBits)
+    {
+        Span<int> starts = stackalloc int[1 << digitBits];
         var mask = starts.Length - 1;
         foreach (var word in from)
         {
             starts[(int)(word >> shift) & mask]++;
         }
 
-        var start = 0;
-        for (var digit = 0; digit < starts.Length; digit++)
-        {
-            var count = starts[digit];
-            starts[digit] = start;
-            start += count;
-        }
-
+        CountsToStarts(starts);
         foreach (var word in from)
         {
             to[starts[(int)(word >> shift) & mask]++] = word;

@@ -12,25 +12,17 @@ internal sealed class RankTable
     private readonly NarrowList _indexes;
     private readonly int[] _ranks;
 
-    /// <summary>Sorts distances that are listed by index.</summary>
-    public RankTable(NarrowList distances, CancellationToken cancellationToken)
+    /// <param name="distances">Listed by index.</param>
+    /// <param name="sort">Of those distances.</param>
+    /// <param name="cancellationToken">Stops the sort.</param>
+    public RankTable(NarrowList distances, DistanceSort sort, CancellationToken cancellationToken)
     {
         _distances = distances;
-        _indexes = new(BitsFor((ulong)distances.Count));
+        _indexes = new(bits: BitOperations.Log2((uint)distances.Count) + 1);
         _ranks = GC.AllocateUninitializedArray<int>(distances.Count);
-        var (sorted, isWide) = Sort(distances, cancellationToken);
-
-        var rank = 0;
-        for (var position = 0; position < sorted.Length; position++)
+        for (var bucket = 0; bucket < sort.Buckets; bucket++)
         {
-            var index = (int)sorted[position];
-            var ties =
-                position > 0
-                && sorted[position] >> 32 == sorted[position - 1] >> 32
-                && (!isWide || distances[index] == distances[(int)sorted[position - 1]]);
-            rank = ties ? rank : position + 1;
-            _ranks[index] = rank;
-            _indexes.Add((ulong)index);
+            Rank(sort.Sorted(bucket, cancellationToken), sort);
         }
     }
 
@@ -64,47 +56,23 @@ internal sealed class RankTable
         return low;
     }
 
-    private static int BitsFor(ulong greatest) => BitOperations.Log2(greatest) + 1;
-
-    /// <summary>
-    /// Words with half of a distance on top and an index below. The sort is stable, so a wide
-    /// distance is sorted by its low half and then by its high one.
-    /// </summary>
-    private static (ulong[] Sorted, bool IsWide) Sort(
-        NarrowList distances,
-        CancellationToken cancellationToken
-    )
+    /// <summary>Gives the next positions to a sorted bucket, whose words become its indexes.</summary>
+    private void Rank(Span<ulong> words, DistanceSort sort)
     {
-        // Counting from the least distance spares the passes over bits that all share.
-        var least = ulong.MaxValue;
-        var greatest = 0UL;
-        for (var index = 0; index < distances.Count; index++)
+        var ranks = _ranks;
+        var firstRank = _indexes.Count + 1;
+        var rank = firstRank;
+        for (var i = 0; i < words.Length; i++)
         {
-            least = Math.Min(least, distances[index]);
-            greatest = Math.Max(greatest, distances[index]);
+            rank = i > 0 && sort.AreEqual(words[i], words[i - 1]) ? rank : firstRank + i;
+            ranks[DistanceSort.IndexIn(words[i])] = rank;
         }
 
-        var words = GC.AllocateUninitializedArray<ulong>(distances.Count);
-        var spare = GC.AllocateUninitializedArray<ulong>(distances.Count);
-        for (var index = 0; index < words.Length; index++)
+        foreach (ref var word in words)
         {
-            words[index] = ((distances[index] - least) << 32) | (uint)index;
+            word = (ulong)DistanceSort.IndexIn(word);
         }
 
-        var bits = BitsFor(greatest - least);
-        RadixSort.ByTopHalf(ref words, ref spare, Math.Min(bits, 32), cancellationToken);
-        if (bits <= 32)
-        {
-            return (words, IsWide: false);
-        }
-
-        foreach (ref var word in words.AsSpan())
-        {
-            var index = (uint)word;
-            word = ((distances[(int)index] - least) >> 32 << 32) | index;
-        }
-
-        RadixSort.ByTopHalf(ref words, ref spare, bits - 32, cancellationToken);
-        return (words, IsWide: true);
+        _indexes.Add(words);
     }
 }

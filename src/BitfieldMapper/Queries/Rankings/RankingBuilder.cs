@@ -8,26 +8,25 @@ internal sealed class RankingBuilder<TRecord>(
     Contestants<TRecord> contestants
 )
 {
-    /// <summary>Sorting this many takes about 1.5 GB for a moment.</summary>
+    /// <summary>Sorting this many takes up to 1.5 GB for a moment.</summary>
     public const int DefaultLimit = 50_000_000;
 
     private readonly IdList _ids = IdList.For(placement);
     private readonly NarrowList _distances = new(standing.Bits);
+    private ulong _least = ulong.MaxValue;
+    private ulong _greatest;
+
+    // The contestants of one page.
+    private readonly int[] _pageIndexes = new int[placement.RecordsPerKey];
+    private readonly ulong[] _pageDistances = new ulong[placement.RecordsPerKey];
 
     public int Limit { get; init; } = DefaultLimit;
 
     public void Add(RecordPage page)
     {
-        for (var index = 0; index < page.Length; index++)
-        {
-            var number = field.Read(page, index);
-            if (contestants.Include(page, index, number))
-            {
-                _ids.Add(page.IdOf(index));
-                _distances.Add(standing.DistanceOf(number));
-            }
-        }
-
+        var count = Collect(page, _pageIndexes, _pageDistances);
+        _ids.Add(page, _pageIndexes.AsSpan(0, count));
+        _distances.Add(_pageDistances.AsSpan(0, count));
         if (_distances.Count > Limit)
         {
             throw new BitfieldException(
@@ -45,6 +44,31 @@ internal sealed class RankingBuilder<TRecord>(
     )
     {
         _ids.Trim();
-        return new(_ids, new(_distances, cancellationToken), standing, values, takenAt);
+        var sort = new DistanceSort(_distances, Math.Min(_least, _greatest), _greatest);
+        return new(_ids, new(_distances, sort, cancellationToken), standing, values, takenAt);
+    }
+
+    /// <summary>Returns how many contestants the page has.</summary>
+    private int Collect(in RecordPage page, int[] indexes, ulong[] distances)
+    {
+        // Copies let the loop keep them in registers.
+        var (order, entrants, least, greatest) = (standing, contestants, _least, _greatest);
+        var numbers = field.Read(page);
+        var count = 0;
+        for (var index = 0; index < numbers.Length; index++)
+        {
+            if (entrants.Include(page, index, numbers[index]))
+            {
+                var distance = order.DistanceOf(numbers[index]);
+                least = Math.Min(least, distance);
+                greatest = Math.Max(greatest, distance);
+                indexes[count] = index;
+                distances[count++] = distance;
+            }
+        }
+
+        _least = least;
+        _greatest = greatest;
+        return count;
     }
 }
