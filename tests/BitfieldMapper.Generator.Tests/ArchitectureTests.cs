@@ -10,6 +10,8 @@ namespace BitfieldMapper.Generator.Tests;
 /// </summary>
 public class ArchitectureTests
 {
+    private const string Client = "StackExchange.Redis";
+
     private static readonly string Library = Checkout.PathOf("src/BitfieldMapper");
 
     [Fact]
@@ -49,6 +51,7 @@ public class ArchitectureTests
             where symbol is not (null or INamespaceSymbol)
             let target = LayerOf(symbol)
             where target is not null && target != LayerOf(tree.FilePath)
+            where target != Client || !IsRequest(tree.FilePath)
             select $"{LayerOf(tree.FilePath)} -> {target}";
 
         Assert.Equal(
@@ -77,6 +80,10 @@ public class ArchitectureTests
         );
     }
 
+    // A request holds its own Redis command.
+    private static bool IsRequest(string path) =>
+        path.StartsWith("Stores/Requests/", StringComparison.Ordinal);
+
     private static string? LayerOf(ISymbol symbol)
     {
         if (symbol.Locations.FirstOrDefault()?.SourceTree is { } tree)
@@ -85,7 +92,7 @@ public class ArchitectureTests
         }
 
         var assembly = symbol.ContainingAssembly?.Name;
-        return assembly == "StackExchange.Redis" ? assembly : null;
+        return assembly == Client ? assembly : null;
     }
 
     private static string LayerOf(string path) =>

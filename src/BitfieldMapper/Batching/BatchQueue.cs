@@ -67,7 +67,11 @@ internal sealed class BatchQueue(RecordTable table)
             }
         }
 
-        Append(key, record, new() { Operation = Operation.Increment(type, offset, by, Overflow.Wrap) });
+        Append(
+            key,
+            record,
+            new() { Operation = Operation.Increment(type, offset, by, Overflow.Wrap) }
+        );
     }
 
     /// <summary>Adds a change whose range starts with the record.</summary>

@@ -35,8 +35,11 @@ internal abstract class StoreBackend
         SendAsync<RunPlan, Outcome>(new(plan), cancellationToken);
 
     /// <inheritdoc cref="RunForReply"/>
-    public ValueTask<OperationReply> RunForReplyAsync(Target target, int wanted, CancellationToken cancellationToken) =>
-        SendAsync<RunForReply, OperationReply>(new(target, wanted), cancellationToken);
+    public ValueTask<OperationReply> RunForReplyAsync(
+        Target target,
+        int wanted,
+        CancellationToken cancellationToken
+    ) => SendAsync<RunForReply, OperationReply>(new(target, wanted), cancellationToken);
 
     /// <inheritdoc cref="ReadValue"/>
     public ValueTask<byte[]?> ReadAsync(

@@ -45,5 +45,5 @@ public class ShapeSnapshotTests
     }
 
     private static async Task SnapshotAsync(Plan plan) =>
-        await Verify(new ShapeScript(plan).Write(), extension: "lua").UseDirectory("Snapshots");
+        await Verify(new ShapeScript(plan).Write(), extension: "lua").UseDirectory("Scripts");
 }

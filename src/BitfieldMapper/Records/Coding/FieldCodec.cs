@@ -25,7 +25,8 @@ public sealed class FieldCodec<T>
         _toNumber = toNumber;
         _fromBits = fromBits;
         var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);
-        IncrementOnlyWraps = StepCompiler.AsOperation(layout, increment) is { IsWrappingIncrement: true };
+        IncrementOnlyWraps =
+            StepCompiler.AsOperation(layout, increment) is { IsWrappingIncrement: true };
     }
 
     /// <summary>Whether an increment under the field's policy is one wrapping INCRBY.</summary>

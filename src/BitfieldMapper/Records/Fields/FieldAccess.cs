@@ -116,7 +116,12 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
             return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
         }
 
-        return RunAsync(new(key, start), ChangeFor(step), repliesWithOld: step.Kind == StepKind.Set, cancellationToken);
+        return RunAsync(
+            new(key, start),
+            ChangeFor(step),
+            repliesWithOld: step.Kind == StepKind.Set,
+            cancellationToken
+        );
     }
 
     private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
@@ -162,7 +167,11 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         if (change.EndsWithNewValue)
         {
             var last = change.Change.Operations.Length - 1;
-            return (await Table.Backend.RunForReplyAsync(target, last, cancellationToken).ConfigureAwait(false)).Value;
+            return (
+                await Table
+                    .Backend.RunForReplyAsync(target, last, cancellationToken)
+                    .ConfigureAwait(false)
+            ).Value;
         }
 
         var outcome = await Table

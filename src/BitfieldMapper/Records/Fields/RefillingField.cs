@@ -41,12 +41,16 @@ public sealed class RefillingField<TRecord>
         long fullAt;
         if (target.Change.IsPlain)
         {
-            var reply = await table.Backend.RunForReplyAsync(target, StepCompiler.TimeUntilFull, cancellationToken).ConfigureAwait(false);
+            var reply = await table
+                .Backend.RunForReplyAsync(target, StepCompiler.TimeUntilFull, cancellationToken)
+                .ConfigureAwait(false);
             fullAt = now + reply.Value;
         }
         else
         {
-            fullAt = change.Before(await table.Backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false));
+            fullAt = change.Before(
+                await table.Backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false)
+            );
         }
 
         var refill = Layout.Refill!;

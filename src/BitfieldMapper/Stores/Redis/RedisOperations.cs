@@ -37,7 +37,11 @@ internal static class RedisOperations
     /// <summary>
     /// Ends with the key's reservation where it has a full length and something writes.
     /// </summary>
-    public static BitFieldOperation[] Convert(in StoreKey key, ReadOnlySpan<Operation> operations, long movedBy = 0)
+    public static BitFieldOperation[] Convert(
+        in StoreKey key,
+        ReadOnlySpan<Operation> operations,
+        long movedBy = 0
+    )
     {
         var reserves = key.FullLength > 0 && Operation.WrittenLength(operations) > 0;
         var converted = new BitFieldOperation[operations.Length + (reserves ? 1 : 0)];

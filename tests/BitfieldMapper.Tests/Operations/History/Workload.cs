@@ -35,6 +35,7 @@ internal sealed partial class Workload
             new RedisBitfieldStore(database),
             new RedisBitfieldStore(database, new() { Coalesce = true }),
             new RedisBitfieldStore(retrying),
+            new RedisBitfieldStore(retrying, new() { Coalesce = true }),
         ];
     }
 

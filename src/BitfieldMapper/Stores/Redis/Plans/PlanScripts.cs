@@ -12,11 +12,7 @@ internal static class PlanScripts
     /// <param name="sender">Will send the call.</param>
     /// <param name="plans">The plans. The client's prefix must be known if any has a receipt.</param>
     /// <param name="shape">The shape of every plan, or null for plan.lua.</param>
-    public static ScriptCall CallFor(
-        RedisSender sender,
-        ReadOnlySpan<Plan> plans,
-        Shape? shape
-    )
+    public static ScriptCall CallFor(RedisSender sender, ReadOnlySpan<Plan> plans, Shape? shape)
     {
         var targets = 0;
         var receipts = 0;
@@ -43,7 +39,9 @@ internal static class PlanScripts
         }
 
         var flags = receipts == plans.Length ? WriteOnce : RedisSender.Write;
-        var values = shape is null ? PlanMessage.For(plans, targets) : ShapeValues.For(shape, plans);
+        var values = shape is null
+            ? PlanMessage.For(plans, targets)
+            : ShapeValues.For(shape, plans);
         return new(shape?.Script ?? Script.Plan, keys, [values], flags);
     }
 }

@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// Writes the script for a shape. It takes the keys that plan.lua takes, and replies as it does.
-/// Whole scripts are in the tests' Stores/Snapshots, and docs/architecture.md walks through one.
+/// Whole scripts are in the tests' Stores/Scripts, and docs/architecture.md walks through one.
 /// </summary>
 internal sealed class ShapeScript
 {
@@ -41,16 +41,23 @@ internal sealed class ShapeScript
     {
         var values = Values();
         var parameters = string.Join(", ", values.Select(value => value.Name).Prepend("plan"));
-        _lua.Paragraph("Runs any number of plans of one shape. plan.lua describes the keys and the reply.");
+        _lua.Paragraph(
+            "Runs any number of plans of one shape. plan.lua describes the keys and the reply."
+        );
 
         // It uses no outer variable, each of which Lua would allocate on every call.
-        _lua.Paragraph("Returns a report, or nil and then the plan's reply: the bytes found, and the flags.");
+        _lua.Paragraph(
+            "Returns a report, or nil and then the plan's reply: the bytes found, and the flags."
+        );
         _lua.Block($"local function run({parameters})", WritePlan);
 
         var keysPerPlan = _targets.Length + (_receipt is null ? 0 : 1);
         _lua.Paragraph();
         _lua.Line("local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil");
-        _lua.Block(keysPerPlan == 1 ? "for plan = 1, #KEYS do" : $"for plan = 1, #KEYS / {keysPerPlan} do", () => WriteTurn(values, parameters));
+        _lua.Block(
+            keysPerPlan == 1 ? "for plan = 1, #KEYS do" : $"for plan = 1, #KEYS / {keysPerPlan} do",
+            () => WriteTurn(values, parameters)
+        );
         _lua.Line("return reports and { table.concat(replies), reports } or table.concat(replies)");
         return _lua.ToString();
     }
@@ -61,7 +68,10 @@ internal sealed class ShapeScript
         var values = _targets.SelectMany(target => target.Values).ToList();
         if (_receipt is not null)
         {
-            values.AddRange(("fingerprint", $"c{_receipt.Fingerprint.Length}"), ("receiptLife", "s"));
+            values.AddRange(
+                ("fingerprint", $"c{_receipt.Fingerprint.Length}"),
+                ("receiptLife", "s")
+            );
         }
 
         if (_endingLength > 0)
@@ -79,7 +89,9 @@ internal sealed class ShapeScript
         {
             var names = string.Join(", ", values.Select(value => value.Name));
             var format = string.Concat(values.Select(value => value.Format));
-            _lua.Line($"local {names}, afterValues = struct.unpack('>{format}', ARGV[1], nextValue)");
+            _lua.Line(
+                $"local {names}, afterValues = struct.unpack('>{format}', ARGV[1], nextValue)"
+            );
             _lua.Line("nextValue = afterValues");
         }
 
@@ -127,7 +139,10 @@ internal sealed class ShapeScript
     private void WriteLookForReceipt()
     {
         _lua.Paragraph("A plan that has run before reports what it stored then.");
-        var targetKeys = _targets.Length == 1 ? "#KEYS / 2" : $"#KEYS / {_targets.Length + 1} * {_targets.Length}";
+        var targetKeys =
+            _targets.Length == 1
+                ? "#KEYS / 2"
+                : $"#KEYS / {_targets.Length + 1} * {_targets.Length}";
         _lua.Line($"local receipt = KEYS[{targetKeys} + plan]");
         _lua.Line("local stored = redis.pcall('GET', receipt)");
         _lua.If("stored", () =>

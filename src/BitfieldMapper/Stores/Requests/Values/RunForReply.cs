@@ -21,20 +21,30 @@ internal readonly record struct RunForReply(Target Target, int Wanted) : IReques
 
     public string Name => "write";
 
-    public OperationReply RunIn(Keyspace keyspace) => Replay(InMemoryPlans.Run(keyspace, new([Target])));
+    public OperationReply RunIn(Keyspace keyspace) =>
+        Replay(InMemoryPlans.Run(keyspace, new([Target])));
 
-    public ValueTask<OperationReply> SendAsync(RedisSender redis, CancellationToken cancellationToken)
+    public ValueTask<OperationReply> SendAsync(
+        RedisSender redis,
+        CancellationToken cancellationToken
+    )
     {
         // Only a plan can share a command with calls on other keys.
         if (redis.Coalescer is { } coalescer)
         {
-            return ReplayAsync(coalescer.SubmitAsync(new PlanCall(new([Target]), cancellationToken)));
+            return ReplayAsync(
+                coalescer.SubmitAsync(new PlanCall(new([Target]), cancellationToken))
+            );
         }
 
         return redis.SendAsync(
             Key,
-            (Operations: RedisOperations.Convert(Key, Target.Change.Operations, Target.Start), Wanted),
-            static (database, name, call) => database.StringBitFieldAsync(name, call.Operations, RedisSender.Write),
+            (
+                Operations: RedisOperations.Convert(Key, Target.Change.Operations, Target.Start),
+                Wanted
+            ),
+            static (database, name, call) =>
+                database.StringBitFieldAsync(name, call.Operations, RedisSender.Write),
             static (replies, call) => RedisOperations.Pick(replies, call.Wanted),
             cancellationToken
         );
@@ -43,7 +53,8 @@ internal readonly record struct RunForReply(Target Target, int Wanted) : IReques
     public Verdict Judge(OperationReply reply) => reply.AnyFailed ? Verdict.Refused : Verdict.Done;
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<OperationReply> ReplayAsync(ValueTask<Outcome> outcome) => Replay(await outcome.ConfigureAwait(false));
+    private async ValueTask<OperationReply> ReplayAsync(ValueTask<Outcome> outcome) =>
+        Replay(await outcome.ConfigureAwait(false));
 
     private OperationReply Replay(Outcome outcome)
     {

@@ -1,27 +1,16 @@
 ﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
-local call, type, values = redis.pcall, type, ARGV[1]
-local plans = #KEYS / 2
-local replies, replyCount, nextValue = { '', '' }, 0, 1
 
--- Where no plan can change what another reads, one command reads for them all.
-local keysAreDistinct = ARGV[2]
-local readAhead = keysAreDistinct and call('MGET', unpack(KEYS, 1, plans * 2))
-
--- Runs one plan. It adds to the replies, or else returns a report.
-local function run(plan)
-  -- Take this plan's values.
-  local initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1, afterValues = struct.unpack('>c22ddddddss', values, nextValue)
-  nextValue = afterValues
-
+-- Returns a report, or nil and then the plan's reply: the bytes found, and the flags.
+local function run(plan, initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1)
   -- Read 22 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local keyA = KEYS[(plan - 1) * 2 + 1]
-  local foundA = readAhead and readAhead[(plan - 1) * 2 + 1] or call('GETRANGE', keyA, '0', '21')
+  local foundA = redis.pcall('GETRANGE', keyA, '0', '21')
   local existsA = true
   if #foundA ~= 22 then
     if type(foundA) == 'table' and foundA.err then
       return { plan, 1, foundA.err, 0 }
     end
-    local count = #foundA > 0 and 1 or call('EXISTS', keyA)
+    local count = #foundA > 0 and 1 or redis.pcall('EXISTS', keyA)
     if type(count) == 'table' and count.err then
       return { plan, 1, count.err, 0 }
     end
@@ -34,7 +23,7 @@ local function run(plan)
 
   -- Read 20 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local keyB = KEYS[(plan - 1) * 2 + 2]
-  local foundB = readAhead and readAhead[(plan - 1) * 2 + 2] or call('GETRANGE', keyB, '0', '19')
+  local foundB = redis.pcall('GETRANGE', keyB, '0', '19')
   if #foundB ~= 20 then
     if type(foundB) == 'table' and foundB.err then
       return { plan, 2, foundB.err, 0 }
@@ -53,12 +42,7 @@ local function run(plan)
   -- A plan that is refused writes nothing.
   local admitted = word0A >= minA1 and (highB1 > minHighB1 or highB1 == minHighB1 and lowB1 >= minLowB1) and (highB1 < maxHighB1 or highB1 == maxHighB1 and lowB1 <= maxLowB1)
   if not admitted then
-    -- Reply with the bytes found, each target's presence, and 0 for refused.
-    replies[replyCount + 1] = foundA
-    replies[replyCount + 2] = foundB
-    replies[replyCount + 3] = (existsA and '1' or '0') .. '1' .. '0'
-    replyCount = replyCount + 3
-    return
+    return nil, foundA, foundB, (existsA and '1' or '0') .. '1' .. '0'
   end
 
   -- OVERFLOW WRAP INCRBY u32 0
@@ -81,37 +65,39 @@ local function run(plan)
   -- Write.
   local written = 0
   if not existsA then
-    local reply = call('SET', keyA, changedA .. foundA:sub(#changedA + 1))
+    local reply = redis.pcall('SET', keyA, changedA .. foundA:sub(#changedA + 1))
     if type(reply) == 'table' and reply.err then
       return { plan, 1, reply.err, 0 }
     end
     written = 1
   end
   if existsA then
-    local reply = call('SETRANGE', keyA, '0', changedA)
+    local reply = redis.pcall('SETRANGE', keyA, '0', changedA)
     if type(reply) == 'table' and reply.err then
       return { plan, 1, reply.err, written }
     end
     written = 1
   end
-  local reply = call('BITFIELD', keyB, 'INCRBY', 'i64', offsetB1, amountB1)
+  local reply = redis.pcall('BITFIELD', keyB, 'INCRBY', 'i64', offsetB1, amountB1)
   if type(reply) == 'table' and reply.err then
     return { plan, 2, reply.err, written }
   end
-
-  -- Reply with the bytes found, each target's presence, and 1 for applied.
-  replies[replyCount + 1] = foundA
-  replies[replyCount + 2] = foundB
-  replies[replyCount + 3] = (existsA and '1' or '0') .. '1' .. '1'
-  replyCount = replyCount + 3
+  return nil, foundA, foundB, (existsA and '1' or '0') .. '1' .. '1'
 end
 
-local reports
-for plan = 1, plans do
-  local report = run(plan)
+local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
+for plan = 1, #KEYS / 2 do
+  local initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1, afterValues = struct.unpack('>c22ddddddss', ARGV[1], nextValue)
+  nextValue = afterValues
+  local report, foundA, foundB, flags = run(plan, initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1)
   if report then
     reports = reports or {}
     reports[#reports + 1] = report
+  else
+    replies[replyCount + 1] = foundA
+    replies[replyCount + 2] = foundB
+    replies[replyCount + 3] = flags
+    replyCount = replyCount + 3
   end
 end
 return reports and { table.concat(replies), reports } or table.concat(replies)

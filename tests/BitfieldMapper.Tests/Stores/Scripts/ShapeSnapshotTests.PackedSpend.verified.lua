@@ -1,17 +1,10 @@
 ﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
-local call, type, values = redis.pcall, type, ARGV[1]
-local plans = #KEYS
-local replies, replyCount, nextValue = { '', '' }, 0, 1
 
--- Runs one plan. It adds to the replies, or else returns a report.
-local function run(plan)
-  -- Take this plan's values.
-  local firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4, afterValues = struct.unpack('>ssddddssssssss', values, nextValue)
-  nextValue = afterValues
-
+-- Returns a report, or nil and then the plan's reply: the bytes found, and the flags.
+local function run(plan, firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4)
   -- Read 23 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local key = KEYS[plan]
-  local found = call('GETRANGE', key, firstByte, lastByte)
+  local found = redis.pcall('GETRANGE', key, firstByte, lastByte)
   local pageIsNew = #found < 23
   if #found ~= 23 then
     if type(found) == 'table' and found.err then
@@ -31,11 +24,7 @@ local function run(plan)
   -- A plan that is refused writes nothing.
   local admitted = (high1 > minHigh1 or high1 == minHigh1 and low1 >= minLow1) and (high1 < maxHigh1 or high1 == maxHigh1 and low1 <= maxLow1)
   if not admitted then
-    -- Reply with the bytes found, each target's presence, and 0 for refused.
-    replies[replyCount + 1] = found
-    replies[replyCount + 2] = '10'
-    replyCount = replyCount + 2
-    return
+    return nil, found, '10'
   end
 
   -- Nothing can undo a write, so ask the ACL first about each that follows another.
@@ -50,29 +39,31 @@ local function run(plan)
   -- Write.
   local written = 0
   if pageIsNew then
-    local reply = call('BITFIELD', key, 'INCRBY', 'u1', '919', '0')
+    local reply = redis.pcall('BITFIELD', key, 'INCRBY', 'u1', '919', '0')
     if type(reply) == 'table' and reply.err then
       return { plan, 1, reply.err, 0 }
     end
     written = 1
   end
-  local reply = call('BITFIELD', key, 'OVERFLOW', 'SAT', 'INCRBY', 'u48', offset1, amount1, 'OVERFLOW', 'WRAP', 'INCRBY', 'u48', offset2, amount2, 'INCRBY', 'u48', offset3, amount3, 'INCRBY', 'u48', offset4, amount4)
+  local reply = redis.pcall('BITFIELD', key, 'OVERFLOW', 'SAT', 'INCRBY', 'u48', offset1, amount1, 'OVERFLOW', 'WRAP', 'INCRBY', 'u48', offset2, amount2, 'INCRBY', 'u48', offset3, amount3, 'INCRBY', 'u48', offset4, amount4)
   if type(reply) == 'table' and reply.err then
     return { plan, 1, reply.err, written }
   end
-
-  -- Reply with the bytes found, each target's presence, and 1 for applied.
-  replies[replyCount + 1] = found
-  replies[replyCount + 2] = '11'
-  replyCount = replyCount + 2
+  return nil, found, '11'
 end
 
-local reports
-for plan = 1, plans do
-  local report = run(plan)
+local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
+for plan = 1, #KEYS do
+  local firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4, afterValues = struct.unpack('>ssddddssssssss', ARGV[1], nextValue)
+  nextValue = afterValues
+  local report, found, flags = run(plan, firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4)
   if report then
     reports = reports or {}
     reports[#reports + 1] = report
+  else
+    replies[replyCount + 1] = found
+    replies[replyCount + 2] = flags
+    replyCount = replyCount + 2
   end
 end
 return reports and { table.concat(replies), reports } or table.concat(replies)

@@ -1,22 +1,10 @@
 ﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
-local call, type, values = redis.pcall, type, ARGV[1]
-local plans = #KEYS / 2
-local replies, replyCount, nextValue = { '', '' }, 0, 1
 
--- Where no plan can change what another reads, one command reads for them all.
-local keysAreDistinct = ARGV[2]
-local readAhead = keysAreDistinct and call('MGET', unpack(KEYS, 1, plans))
-local allAreNew = keysAreDistinct and call('EXISTS', unpack(KEYS, plans + 1)) == 0
-
--- Runs one plan. It adds to the replies, or else returns a report.
-local function run(plan)
-  -- Take this plan's values.
-  local min1, amount1, amount2, fingerprint, receiptLife, afterValues = struct.unpack('>dddc16s', values, nextValue)
-  nextValue = afterValues
-
+-- Returns a report, or nil and then the plan's reply: the bytes found, and the flags.
+local function run(plan, min1, amount1, amount2, fingerprint, receiptLife)
   -- A plan that has run before reports what it stored then.
-  local receipt = KEYS[plans + plan]
-  local stored = not allAreNew and call('GET', receipt)
+  local receipt = KEYS[#KEYS / 2 + plan]
+  local stored = redis.pcall('GET', receipt)
   if stored then
     if type(stored) == 'table' and stored.err then
       return { plan, 0, stored.err, 0 }
@@ -26,7 +14,7 @@ local function run(plan)
 
   -- Read 9 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local key = KEYS[plan]
-  local found = readAhead and readAhead[plan] or call('GETRANGE', key, '0', '8')
+  local found = redis.pcall('GETRANGE', key, '0', '8')
   if #found ~= 9 then
     if type(found) == 'table' and found.err then
       return { plan, 1, found.err, 0 }
@@ -43,16 +31,11 @@ local function run(plan)
     local kept = fingerprint .. found
 
     -- Write.
-    local reply = call('SET', receipt, kept, 'PX', receiptLife)
+    local reply = redis.pcall('SET', receipt, kept, 'PX', receiptLife)
     if type(reply) == 'table' and reply.err then
       return { plan, 1, reply.err, 0 }
     end
-
-    -- Reply with the bytes found, each target's presence, and 0 for refused.
-    replies[replyCount + 1] = found
-    replies[replyCount + 2] = '10'
-    replyCount = replyCount + 2
-    return
+    return nil, found, '10'
   end
 
   -- OVERFLOW WRAP INCRBY u32 0
@@ -82,28 +65,30 @@ local function run(plan)
 
   -- Write.
   local written = 0
-  local reply = call('SETRANGE', key, '0', changed)
+  local reply = redis.pcall('SETRANGE', key, '0', changed)
   if type(reply) == 'table' and reply.err then
     return { plan, 1, reply.err, 0 }
   end
   written = 1
-  local reply = call('SET', receipt, kept, 'PX', receiptLife)
+  local reply = redis.pcall('SET', receipt, kept, 'PX', receiptLife)
   if type(reply) == 'table' and reply.err then
     return { plan, 1, reply.err, written }
   end
-
-  -- Reply with the bytes found, each target's presence, and 1 for applied.
-  replies[replyCount + 1] = found
-  replies[replyCount + 2] = '11'
-  replyCount = replyCount + 2
+  return nil, found, '11'
 end
 
-local reports
-for plan = 1, plans do
-  local report = run(plan)
+local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
+for plan = 1, #KEYS / 2 do
+  local min1, amount1, amount2, fingerprint, receiptLife, afterValues = struct.unpack('>dddc16s', ARGV[1], nextValue)
+  nextValue = afterValues
+  local report, found, flags = run(plan, min1, amount1, amount2, fingerprint, receiptLife)
   if report then
     reports = reports or {}
     reports[#reports + 1] = report
+  else
+    replies[replyCount + 1] = found
+    replies[replyCount + 2] = flags
+    replyCount = replyCount + 2
   end
 end
 return reports and { table.concat(replies), reports } or table.concat(replies)
