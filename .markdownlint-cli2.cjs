@@ -10,7 +10,9 @@ function forbid(name, description, pattern) {
       const fences = parsers.markdownit.tokens.filter((token) => token.type === "fence");
       lines.forEach((line, index) => {
         const isCode = fences.some(({ map: [start, end] }) => start <= index && index < end);
-        const found = !isCode && pattern.exec(line.replace(codeAndLinkTargets, (text) => text.length));
+        // The linter shows a comment's text as dots.
+        const isComment = line.startsWith("<!--");
+        const found = !isCode && !isComment && pattern.exec(line.replace(codeAndLinkTargets, (text) => text.length));
         if (found) {
           onError({ lineNumber: index + 1, context: found[0] });
         }

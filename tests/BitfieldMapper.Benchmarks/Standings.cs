@@ -2,7 +2,9 @@ using static BitfieldMapper.Benchmarks.QueryBenchmarks;
 
 namespace BitfieldMapper.Benchmarks;
 
-/// <summary>The right order of the league's first players, worked out with an ordinary sort.</summary>
+/// <summary>
+/// The right order of the league's first players, worked out with an ordinary sort.
+/// </summary>
 internal sealed class Standings
 {
     private readonly int[] _bestFirst;

@@ -27,7 +27,8 @@ internal static class CodecEmitter
             var unbounded = record.HasBounds ? " { EncodeUnbounded = EncodeUnbounded }" : "";
             code.Gap();
 
-            // The runtime can inline a lambda into a query's loop, but not a static method's delegate.
+            // The runtime can inline a lambda into a query's loop, but not a static method's
+            // delegate.
             code.Line(
                 $"internal static {Library}RecordCodec<{record.TypeName}> Instance {{ get; }} = new(Layout, Encode, static source => Decode(source)){unbounded};"
             );

@@ -13,8 +13,8 @@ internal readonly struct Operation
     private const int OverflowBits = 12;
     private const int IndexedFlag = 16;
 
-    // The small members share a word, so that the struct fits three registers. Batches copy it by the
-    // million.
+    // The small members share a word, so that the struct fits three registers. Batches copy it by
+    // the million.
     private readonly long _shape;
 
     public Operation(

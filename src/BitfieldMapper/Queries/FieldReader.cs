@@ -10,10 +10,14 @@ internal sealed class FieldReader(FieldLayout layout, long now)
     private readonly long _periodStart = layout.Reset?.FirstDayAt(now) ?? 0;
     private long[] _numbers = [];
 
-    /// <summary>Whether it reads counts, of which a refilling one is full where it is all zeros.</summary>
+    /// <summary>
+    /// Whether it reads counts, of which a refilling one is full where it is all zeros.
+    /// </summary>
     public bool IsCount { get; } = layout.IsCount;
 
-    /// <summary>The number at each index, also where it holds no record. They last until the next call.</summary>
+    /// <summary>
+    /// The number at each index, also where it holds no record. They last until the next call.
+    /// </summary>
     public ReadOnlySpan<long> Read(in RecordPage page)
     {
         if (_numbers.Length < page.Length)

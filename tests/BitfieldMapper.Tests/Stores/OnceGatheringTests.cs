@@ -2,7 +2,9 @@ using StackExchange.Redis.Availability;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>Exactly-once calls that share a command keep every promise that they have alone.</summary>
+/// <summary>
+/// Exactly-once calls that share a command keep every promise that they have alone.
+/// </summary>
 public class OnceGatheringTests
 {
     private const int Players = 60;

@@ -1,6 +1,8 @@
 namespace BitfieldMapper.Tests;
 
-/// <summary>Whole scripts, to be read. After a change, compare the received file and accept it.</summary>
+/// <summary>
+/// Whole scripts, to be read. After a change, compare the received file and accept it.
+/// </summary>
 public class ShapeSnapshotTests
 {
     private static readonly InMemoryBitfieldStore Store = new();

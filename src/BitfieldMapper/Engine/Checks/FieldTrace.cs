@@ -116,7 +116,8 @@ internal sealed class FieldTrace
         public Int128 ValueAt(long start) => IsFlat ? Value : (Int128)Value + start - First;
 
         /// <summary>
-        /// The piece whose present values lie from <paramref name="min"/> to <paramref name="max"/>.
+        /// The piece whose present values lie from <paramref name="min"/> to
+        /// <paramref name="max"/>.
         /// </summary>
         public Piece? Where(Int128 min, Int128 max)
         {

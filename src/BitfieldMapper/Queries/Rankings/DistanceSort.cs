@@ -40,7 +40,9 @@ internal sealed class DistanceSort
 
     public int Buckets => _ends.Length;
 
-    /// <summary>The words of a bucket, sorted. Each bucket's distances are less than the next one's.</summary>
+    /// <summary>
+    /// The words of a bucket, sorted. Each bucket's distances are less than the next one's.
+    /// </summary>
     public Span<ulong> Sorted(int bucket, CancellationToken cancellationToken)
     {
         var words = _words.AsSpan((bucket == 0 ? 0 : _ends[bucket - 1]).._ends[bucket]);

@@ -5,7 +5,9 @@ namespace BitfieldMapper;
 /// </summary>
 internal static class RadixSort
 {
-    /// <summary>Larger digits would scatter over more places than the processor's cache holds.</summary>
+    /// <summary>
+    /// Larger digits would scatter over more places than the processor's cache holds.
+    /// </summary>
     public const int MaxDigitBits = 11;
 
     /// <param name="words">What to sort.</param>

@@ -37,7 +37,9 @@ internal readonly record struct FieldChange(
     /// <summary>The field's number as the plan found it.</summary>
     public long Before(in Outcome outcome) => BitPacking.Read(outcome.Found.Span, Offset, Type);
 
-    /// <summary>Its number after a plan that applied. The outcome's bytes are changed to match.</summary>
+    /// <summary>
+    /// Its number after a plan that applied. The outcome's bytes are changed to match.
+    /// </summary>
     public long After(in Outcome outcome)
     {
         Change.WriteTo(outcome.Found.Span);

@@ -8,7 +8,9 @@ namespace BitfieldMapper;
 /// </summary>
 internal sealed class StepCompiler
 {
-    /// <summary>The operation of a spend that replies with the milliseconds until its count is full.</summary>
+    /// <summary>
+    /// The operation of a spend that replies with the milliseconds until its count is full.
+    /// </summary>
     public const int TimeUntilFull = 0;
 
     private const long AllBits = -1;
@@ -31,14 +33,18 @@ internal sealed class StepCompiler
     private Presence _requires;
     private Expiry? _expiry;
 
-    /// <summary>The change that makes some steps to a record, all or nothing, under its rules.</summary>
+    /// <summary>
+    /// The change that makes some steps to a record, all or nothing, under its rules.
+    /// </summary>
     /// <param name="layout">The record's layout.</param>
     /// <param name="steps">The steps.</param>
     /// <param name="now">The Unix millisecond, where a step depends on it.</param>
     public static Change Compile(RecordLayout layout, ReadOnlySpan<Step> steps, long now) =>
         Lower(steps, now).ToChange(layout, layout.Size);
 
-    /// <summary>The change for a step by itself, in a range of the record that holds its field.</summary>
+    /// <summary>
+    /// The change for a step by itself, in a range of the record that holds its field.
+    /// </summary>
     public static Change CompileAlone(RecordLayout layout, in Step step, ByteRange range, long now)
     {
         var compiler = Lower([step], now, firstBit: range.Start * 8);
@@ -50,7 +56,9 @@ internal sealed class StepCompiler
         return compiler.ToChange(layout, range.Length);
     }
 
-    /// <summary>The step as one subcommand, where it is one and no rule needs more; otherwise null.</summary>
+    /// <summary>
+    /// The step as one subcommand, where it is one and no rule needs more; otherwise null.
+    /// </summary>
     public static Operation? AsOperation(RecordLayout layout, in Step step) =>
         layout.Creation is null ? AsOperation(step) : null;
 
@@ -266,7 +274,9 @@ internal sealed class StepCompiler
         }
     }
 
-    /// <summary>Puts off the moment at which the count is full. Time spent full earns nothing.</summary>
+    /// <summary>
+    /// Puts off the moment at which the count is full. Time spent full earns nothing.
+    /// </summary>
     private void AddSpend(in Step step)
     {
         var fullAt = BitsOf(step);

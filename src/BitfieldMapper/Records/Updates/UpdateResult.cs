@@ -8,8 +8,8 @@ namespace BitfieldMapper;
 /// </param>
 /// <param name="RefusedBy">
 /// The field of the first guard that refused; null if the update was applied. It is
-/// <c>"RequireExists"</c> for a missing record, and <c>"an earlier rule"</c> for a repeat whose first
-/// run was refused by a bound that has since been loosened.
+/// <c>"RequireExists"</c> for a missing record, and <c>"an earlier rule"</c> for a repeat whose
+/// first run was refused by a bound that has since been loosened.
 /// </param>
 public sealed record UpdateResult<TRecord>(TRecord Before, TRecord After, string? RefusedBy)
 {

@@ -42,7 +42,9 @@ internal readonly struct Outcome
     /// <summary>False if a check refused the plan.</summary>
     public bool Applied { get; }
 
-    /// <summary>Set where the plan had run before, and this is the outcome that it had then.</summary>
+    /// <summary>
+    /// Set where the plan had run before, and this is the outcome that it had then.
+    /// </summary>
     public FirstRun? FirstRun { get; init; }
 
     /// <summary>The targets' ranges as they were, end to end, padded with zeros.</summary>

@@ -2,7 +2,9 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>Reads many keys with MGET, and still refuses a key of another type as GET would.</summary>
+/// <summary>
+/// Reads many keys with MGET, and still refuses a key of another type as GET would.
+/// </summary>
 /// <param name="redis">Sends the commands.</param>
 /// <param name="inPlace">Whether values stay in the client's buffer.</param>
 /// <param name="cancellationToken">Ends the wait.</param>

@@ -1,6 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>Hands a request to the coalescer where that takes it, and else sends it at once.</summary>
+/// <summary>
+/// Hands a request to the coalescer where that takes it, and else sends it at once.
+/// </summary>
 /// <param name="redis">Sends requests, after those that its coalescer holds for their keys.</param>
 /// <param name="primary">For a backend that reads from replicas, the one that does not.</param>
 internal sealed class RedisBackend(RedisSender redis, RedisBackend? primary = null) : StoreBackend

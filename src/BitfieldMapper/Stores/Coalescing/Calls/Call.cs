@@ -170,7 +170,8 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
         var stage = End();
         if (stage != Stage.Ended)
         {
-            // The client may have resent an exactly-once call, and only its last attempt be refused.
+            // The client may have resent an exactly-once call, and only its last attempt be
+            // refused.
             var fate =
                 stage == Stage.Waiting || (stage == Stage.Refused && !RunsOnce)
                     ? "before it was sent, and so was not applied"

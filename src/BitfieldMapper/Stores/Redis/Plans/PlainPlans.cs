@@ -58,7 +58,9 @@ internal sealed class PlainPlans(RedisSender sender)
             }
         && change.Expiry.Kind != ExpiryKind.At;
 
-    /// <summary>Whether ordinary commands can run the plan, though a script is the better way.</summary>
+    /// <summary>
+    /// Whether ordinary commands can run the plan, though a script is the better way.
+    /// </summary>
     public static bool CanReplaceScript(in Plan plan) => IsPlain(plan) || IsRestoration(plan);
 
     public ValueTask<Outcome> ReplaceScriptAsync(Plan plan, CancellationToken cancellationToken) =>

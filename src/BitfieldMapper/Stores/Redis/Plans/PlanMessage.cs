@@ -20,7 +20,9 @@ internal sealed class PlanMessage
     private readonly MessagePackWriter _writer = new();
 
     /// <param name="plans">The plans.</param>
-    /// <param name="targets">How many they have in all, which is where the receipts' keys start.</param>
+    /// <param name="targets">
+    /// How many they have in all, which is where the receipts' keys start.
+    /// </param>
     public static byte[] For(ReadOnlySpan<Plan> plans, int targets)
     {
         var message = _reusable ?? new();

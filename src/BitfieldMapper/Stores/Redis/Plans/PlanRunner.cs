@@ -17,11 +17,9 @@ internal sealed class PlanRunner(RedisSender sender)
 
     public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken)
     {
-        if (
-            PlainPlans.IsPlain(plan)
-            && PlainPlans.FitsOneCommand(plan)
-            && (plan.Targets[^1].Change.Writes || Abilities.HasReadOnlyBitfield)
-        )
+        // The client sends a BITFIELD that only reads as BITFIELD_RO.
+        var serverHasCommand = plan.Targets[^1].Change.Writes || Abilities.HasReadOnlyBitfield;
+        if (serverHasCommand && PlainPlans.IsPlain(plan) && PlainPlans.FitsOneCommand(plan))
         {
             return _plain.RunAsync(plan, cancellationToken);
         }
@@ -185,7 +183,9 @@ internal sealed class PlanRunner(RedisSender sender)
         return Abilities.ClientRetries && wasSent && !refusal.IsOfTarget && !coalescerSendsAgain;
     }
 
-    /// <summary>Sends every plan as its own command, in order, and then waits for them all.</summary>
+    /// <summary>
+    /// Sends every plan as its own command, in order, and then waits for them all.
+    /// </summary>
     private async ValueTask<Outcome[]> RunSeparatelyAsync(
         Plan[] plans,
         CancellationToken cancellationToken

@@ -10,7 +10,9 @@ internal static class PlanScripts
         CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster;
 
     /// <param name="sender">Will send the call.</param>
-    /// <param name="plans">The plans. The client's prefix must be known if any has a receipt.</param>
+    /// <param name="plans">
+    /// The plans. The client's prefix must be known if any has a receipt.
+    /// </param>
     /// <param name="shape">The shape of every plan, or null for plan.lua.</param>
     public static ScriptCall CallFor(RedisSender sender, ReadOnlySpan<Plan> plans, Shape? shape)
     {

@@ -152,7 +152,9 @@ internal sealed class ShapeScript
         });
     }
 
-    /// <summary>Writes the commands of a plan that applies or is refused, and then its reply.</summary>
+    /// <summary>
+    /// Writes the commands of a plan that applies or is refused, and then its reply.
+    /// </summary>
     private void WriteEnd(List<ShapeWrite> writes, bool applied)
     {
         var flags = Flags(applied);

@@ -66,7 +66,9 @@ internal sealed class ShapeTarget
         }
     }
 
-    /// <summary>A page's first record does not count, so that all its records share one shape.</summary>
+    /// <summary>
+    /// A page's first record does not count, so that all its records share one shape.
+    /// </summary>
     public static bool StartsKey(in Target target) => target is { Start: 0, Key.FullLength: 0 };
 
     public void WriteRead()

@@ -14,7 +14,9 @@ internal sealed class ShapeValues
 
     private readonly ArrayBufferWriter<byte> _buffer = new();
 
-    /// <summary>Each target's, as <see cref="ShapeTarget.Values"/> has them, and then the receipt's.</summary>
+    /// <summary>
+    /// Each target's, as <see cref="ShapeTarget.Values"/> has them, and then the receipt's.
+    /// </summary>
     public static byte[] For(Shape shape, ReadOnlySpan<Plan> plans)
     {
         var values = _reusable ??= new();

@@ -7,14 +7,17 @@ namespace BitfieldMapper;
 /// it checks and writes, and how. Its script does what plan.lua would, without interpreting
 /// anything.
 /// </summary>
-/// <remarks>docs/architecture.md has the measurements for which they are worth their code.</remarks>
+/// <remarks>
+/// docs/architecture.md has the measurements for which they are worth their code.
+/// </remarks>
 internal sealed class Shapes
 {
     /// <summary>Redis keeps every script that it has seen. Later shapes run in plan.lua.</summary>
     public const int MaxScripts = 256;
 
     // These keep a script within Lua's 200 variables and 250 registers, and its strings short. An
-    // operation takes up to four variables and three more registers. A check weighs as much as three.
+    // operation takes up to four variables and three more registers. A check weighs as much as
+    // three.
     private const int MaxTargets = 4;
     private const int MaxWeight = 26;
     private const int MaxBytes = 1024;

@@ -1,7 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Fields that are checked as two numbers, as in plan.lua, and whose arithmetic is left to BITFIELD.
+/// Fields that are checked as two numbers, as in plan.lua, and whose arithmetic is left to
+/// BITFIELD.
 /// </summary>
 internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields(names)
 {

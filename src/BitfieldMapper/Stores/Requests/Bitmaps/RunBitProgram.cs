@@ -8,7 +8,9 @@ namespace BitfieldMapper;
 /// </summary>
 /// <param name="inputs">The program's keys.</param>
 /// <param name="program">The program.</param>
-/// <param name="onlyCounts">Asks for the number of bits set in the result, and not for its bytes.</param>
+/// <param name="onlyCounts">
+/// Asks for the number of bits set in the result, and not for its bytes.
+/// </param>
 internal sealed class RunBitProgram(StoreKey[] inputs, BitProgram program, bool onlyCounts)
     : IRequest<(long Count, byte[] Bytes)?>
 {
