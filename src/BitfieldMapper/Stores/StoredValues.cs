@@ -3,7 +3,10 @@ using System.Buffers;
 namespace BitfieldMapper;
 
 /// <summary>The values of some keys, in their order. Null stands for a missing key.</summary>
-/// <remarks>Values that were read in place last until it is disposed of.</remarks>
+/// <remarks>
+/// Values that were read in place last until it is disposed of. After a failure nobody does that,
+/// and the collector takes the buffers.
+/// </remarks>
 internal sealed class StoredValues(int count) : IDisposable
 {
     // Each is null, an array, or the owner of a place in the client's buffer.
@@ -18,7 +21,7 @@ internal sealed class StoredValues(int count) : IDisposable
         };
 
     /// <summary>For a value that was not read in place.</summary>
-    public byte[]? CopyAt(int position) => (byte[]?)_values[position];
+    public byte[]? ArrayAt(int position) => (byte[]?)_values[position];
 
     public int[] MissingPositions() =>
         Array.IndexOf(_values, null) < 0

@@ -93,11 +93,7 @@ public class OnceGatheringTests
             "order",
             Hour
         );
-        var receipt = new Receipt("order", [], Hour, Time: null).KeyBeside(
-            new(new("player:41:stats"), 0, new()),
-            [],
-            onCluster: false
-        );
+        var receipt = ReceiptOf(41);
         await test.Site.Server.AskAsync($"HSET {receipt.Name} a 1");
         await test.Site.Server.AskAsync("DEL player:42:stats");
         await test.Site.Server.AskAsync("HSET player:42:stats a 1");
@@ -110,6 +106,27 @@ public class OnceGatheringTests
         Assert.Equal(13u, (await calls[3]).After.Gold);
         Assert.Equal([new(40, 0), new(41, 0)], await test.Players.GetManyAsync([40, 41]));
         Assert.Equal("+hash", await test.Site.Server.AskAsync($"TYPE {receipt.Name}"));
+    }
+
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(13, 0)]
+    [InlineData(30, 255)]
+    [InlineData(30, 1)]
+    public async Task A_damaged_receipt_fails_only_its_own_call(int length, byte filling)
+    {
+        await using var test = await StartAsync();
+        var fingerprint = new StepFingerprint().Add(Pay.Steps.Span).ToBytes();
+        byte[] damaged = [.. fingerprint, .. Enumerable.Repeat(filling, length), .. fingerprint];
+        var receipt = ReceiptOf(41);
+        await test.Store.WriteAsync(receipt.Name, damaged);
+
+        var calls = await test.TogetherAsync(3, n => PayAsync(test, 40 + n));
+
+        var error = await Assert.ThrowsAsync<BitfieldException>(() => calls[1]);
+        Assert.Contains("is damaged", error.Message);
+        Assert.Equal((10u, 12u), ((await calls[0]).After.Gold, (await calls[2]).After.Gold));
+        Assert.Equal(41u, await test.Players.Gold.GetAsync(41));
     }
 
     [Fact]
@@ -202,6 +219,13 @@ public class OnceGatheringTests
         RecordId id,
         string token = "order"
     ) => test.Players.UpdateOnceAsync(id, Pay, token, Hour);
+
+    private static StoreKey ReceiptOf(int id) =>
+        new Receipt("order", [], Hour, Time: null).KeyBeside(
+            new(new($"player:{id}:stats"), 0, new()),
+            [],
+            onCluster: false
+        );
 
     private static void Interfere(Gathered test, params Interference[] sequence)
     {

@@ -9,7 +9,7 @@ namespace BitfieldMapper;
 /// <remarks>It sorts words, each with 32 bits of a distance on top and an index below.</remarks>
 internal sealed class DistanceSort
 {
-    private const int UsualBucketBits = 12;
+    private const int WantedBucketLength = 4096;
 
     private readonly NarrowList _distances;
     private readonly ulong _least;
@@ -26,7 +26,7 @@ internal sealed class DistanceSort
         _distances = distances;
         _least = least;
         var bits = BitOperations.Log2(greatest - least) + 1;
-        var wantedBits = BitOperations.Log2((uint)distances.Count) - UsualBucketBits;
+        var wantedBits = BitOperations.Log2((uint)distances.Count / WantedBucketLength);
         var bucketBits = Math.Clamp(wantedBits, 1, Math.Min(bits, RadixSort.MaxDigitBits));
         _lowBits = bits - bucketBits;
 

@@ -39,23 +39,27 @@ public sealed class RefillingField<TRecord>
         );
         var target = change.At(table.Locate(id));
         long fullAt;
+        bool spent;
         if (target.Change.IsPlain)
         {
             var reply = await table
                 .Backend.RunForReplyAsync(target, StepCompiler.TimeUntilFull, cancellationToken)
                 .ConfigureAwait(false);
             fullAt = now + reply.Value;
+            spent = !reply.AnyFailed;
         }
         else
         {
-            fullAt = change.Before(
-                await table.Backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false)
-            );
+            var outcome = await table
+                .Backend.RunAsync(new([target]), cancellationToken)
+                .ConfigureAwait(false);
+            fullAt = change.Before(outcome);
+            spent = outcome.Applied;
         }
 
         var refill = Layout.Refill!;
         var count = refill.CountAt(fullAt, now);
-        if (count >= amount)
+        if (spent)
         {
             return new(Spent: true, count - amount, TimeSpan.Zero);
         }

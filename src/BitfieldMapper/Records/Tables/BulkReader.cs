@@ -33,7 +33,7 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
         var records = new ReadOnlyMemory<byte>[ids.Length];
         for (var i = 0; i < records.Length; i++)
         {
-            records[i] = values.CopyAt(i) ?? initial;
+            records[i] = values.ArrayAt(i) ?? initial;
         }
 
         return records;

@@ -123,7 +123,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
         for (var i = 0; i < names.Length; i++)
         {
             // A key can be deleted between the listing and the read.
-            if (values.CopyAt(i) is not { } value)
+            if (values.ArrayAt(i) is not { } value)
             {
                 continue;
             }

@@ -112,15 +112,10 @@ internal sealed class StepCompiler
         compiler._expiry = null;
         foreach (ref readonly var step in steps)
         {
-            if (
-                step.Kind
-                is StepKind.AddFlags
-                    or StepKind.RemoveFlags
-                    or StepKind.RequireHas
-                    or StepKind.RequireLacks
-            )
+            var isOfWholeField = step.Kind is StepKind.Set or StepKind.Require;
+            if (!isOfWholeField && step.Field?.Meaning.Has(KindTraits.Flags) == true)
             {
-                AddOnce(compiler._bitwise, step.Field!);
+                AddOnce(compiler._bitwise, step.Field);
             }
         }
 
@@ -150,8 +145,8 @@ internal sealed class StepCompiler
         };
 
     /// <summary>
-    /// Whether the step needs no check. A spend does not: a missing key is full, and where its
-    /// first failing increment fails, a clock past one full refill makes the second fail too.
+    /// Whether the step is safe without a check. A spend is: a missing key is full, and if its lift
+    /// fails, so does the increment that takes the lift back. That needs a clock past one refill.
     /// </summary>
     private static bool IsUndoneByItsFailure(in Step step, long now) =>
         step.Kind == StepKind.Spend && now > step.Field!.Refill!.Span;

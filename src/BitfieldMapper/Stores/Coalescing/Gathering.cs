@@ -119,7 +119,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         for (var i = 0; i < keys.Length; i++)
         {
             calls[i].Error = errors[i];
-            calls[i].TakeReply(values.CopyAt(i));
+            calls[i].TakeReply(values.ArrayAt(i));
         }
     }
 

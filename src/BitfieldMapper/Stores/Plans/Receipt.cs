@@ -54,7 +54,9 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         return [.. Fingerprint, .. outcome.Reply, .. Ending(targets)];
     }
 
-    /// <summary>The first run's outcome, or a failure if that run was of another request.</summary>
+    /// <summary>
+    /// The first run's outcome, or a failure if the receipt is damaged or of another request.
+    /// </summary>
     public Outcome Decode(byte[] stored, in Plan plan)
     {
         if (!stored.StartsWith(Fingerprint))
@@ -69,23 +71,13 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             return new(applied, body) { FirstRun = new(Time: null) };
         }
 
-        var targets = plan.Targets.Length;
-        var ending = body.AsSpan(^EndingLength(targets));
-        var reply = new byte[plan.FoundLength + targets + 1];
-        var from = 0;
-        var to = 0;
-        for (var i = 0; i < targets; i++)
-        {
-            var wasLength = BinaryPrimitives.ReadInt32BigEndian(ending[(i * sizeof(int))..]);
-            var length = plan.Targets[i].Change.Length;
-            body.AsSpan(from, Math.Min(wasLength, length)).CopyTo(reply.AsSpan(to));
-            from += wasLength;
-            to += length;
-        }
-
-        body.AsSpan(from, targets + 1).CopyTo(reply.AsSpan(to));
-        var time = BinaryPrimitives.ReadInt64BigEndian(ending[(targets * sizeof(int))..]);
-        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with { FirstRun = new(time) };
+        return DecodeLongForm(body, plan)
+            ?? Outcome.Failed(
+                new BitfieldException(
+                    $"The receipt for the token {UserText.Quote(Token)} of the {plan.Key} is damaged. "
+                        + "This call changed nothing, but an earlier one with that token may have been applied."
+                )
+            );
     }
 
     /// <summary>A key in the cluster slot of the target's.</summary>
@@ -120,6 +112,39 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         );
         var number = HashSlots.EndingFor([.. clientPrefix, .. Encoding.UTF8.GetBytes(stem)], slot);
         return new(FormattableString.Invariant($"{stem}{number}"), key.Owner);
+    }
+
+    /// <summary>Null where the lengths do not add up.</summary>
+    private Outcome? DecodeLongForm(ReadOnlySpan<byte> body, in Plan plan)
+    {
+        var targets = plan.Targets.Length;
+        var flags = targets + 1;
+        if (body.Length < flags + EndingLength(targets))
+        {
+            return null;
+        }
+
+        var ending = body[^EndingLength(targets)..];
+        var rest = body[..^ending.Length];
+        var reply = new byte[plan.FoundLength + flags];
+        var to = 0;
+        for (var i = 0; i < targets; i++)
+        {
+            var wasLength = BinaryPrimitives.ReadInt32BigEndian(ending[(i * sizeof(int))..]);
+            if (wasLength < 0 || wasLength > rest.Length - flags)
+            {
+                return null;
+            }
+
+            var length = plan.Targets[i].Change.Length;
+            rest[..Math.Min(wasLength, length)].CopyTo(reply.AsSpan(to));
+            rest = rest[wasLength..];
+            to += length;
+        }
+
+        rest[..flags].CopyTo(reply.AsSpan(to));
+        var time = BinaryPrimitives.ReadInt64BigEndian(ending[(targets * sizeof(int))..]);
+        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with { FirstRun = new(time) };
     }
 
     private int EndingLength(int targets) =>

@@ -44,6 +44,12 @@ internal sealed class Abilities(IDatabaseAsync database)
     /// </summary>
     public bool RefusesKeysApart => !IsProxy;
 
+    /// <summary>
+    /// Whether ExecuteRespAsync is safe. StackExchange.Redis 3.4.35 frees its arguments on a
+    /// redirect, fails to send them again, and drops the connection with every call on it.
+    /// </summary>
+    public bool TakesRawCommands => !IsSharded;
+
     /// <summary>Twemproxy hangs up on BITFIELD_RO.</summary>
     public bool HasReadOnlyBitfield => !IsProxy;
 

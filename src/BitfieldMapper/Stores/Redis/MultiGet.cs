@@ -46,9 +46,10 @@ internal sealed class MultiGet(RedisSender redis, bool inPlace, CancellationToke
     /// </param>
     public async ValueTask<StoredValues> ReadTogetherAsync(StoreKey[] keys, Exception?[]? errors)
     {
-        var values = inPlace
-            ? await LeaseAsync(keys).ConfigureAwait(false)
-            : await CopyAsync(keys).ConfigureAwait(false);
+        var values =
+            inPlace && redis.Abilities.TakesRawCommands
+                ? await LeaseAsync(keys).ConfigureAwait(false)
+                : await CopyAsync(keys).ConfigureAwait(false);
         var missing = values.MissingPositions();
         if (missing.Length == 0)
         {

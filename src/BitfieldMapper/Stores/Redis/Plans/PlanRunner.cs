@@ -63,6 +63,8 @@ internal sealed class PlanRunner(RedisSender sender)
             return RunTogetherAsync(plans, shapes[0], cancellationToken);
         }
 
+        // Plans on one key keep their order in plan.lua. Where the client retries, the coalescer
+        // has kept those with receipts apart from the rest.
         return AreKeysDistinct(plans)
             ? RunByShapeAsync(plans, shapes, cancellationToken)
             : RunTogetherAsync(plans, shape: null, cancellationToken);
@@ -257,6 +259,7 @@ internal sealed class PlanRunner(RedisSender sender)
         catch (BitfieldServerException error)
         {
             // The script never started. The cause may be one plan's key, or the sharing itself.
+            // Each plan is then sent alone, here or by its gathering, and only that refusal counts.
             if (error.Refusal is Refusal.NoScripts or Refusal.KeysApart)
             {
                 Abilities.StopGatheringKeys();

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace BitfieldMapper;
 
 /// <summary>One operation's reply, and whether any operation of its command failed.</summary>
@@ -27,17 +25,8 @@ internal readonly record struct RunForReply(Target Target, int Wanted) : IReques
     public ValueTask<OperationReply> SendAsync(
         RedisSender redis,
         CancellationToken cancellationToken
-    )
-    {
-        // Only a plan can share a command with calls on other keys.
-        if (redis.Coalescer is { } coalescer)
-        {
-            return ReplayAsync(
-                coalescer.SubmitAsync(new PlanCall(new([Target]), cancellationToken))
-            );
-        }
-
-        return redis.SendAsync(
+    ) =>
+        redis.SendAsync(
             Key,
             (
                 Operations: RedisOperations.Convert(Key, Target.Change.Operations, Target.Start),
@@ -48,15 +37,14 @@ internal readonly record struct RunForReply(Target Target, int Wanted) : IReques
             static (replies, call) => RedisOperations.Pick(replies, call.Wanted),
             cancellationToken
         );
-    }
 
     public Verdict Judge(OperationReply reply) => reply.AnyFailed ? Verdict.Refused : Verdict.Done;
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<OperationReply> ReplayAsync(ValueTask<Outcome> outcome) =>
-        Replay(await outcome.ConfigureAwait(false));
+    public Call<OperationReply>? ToCall(Coalescer coalescer, CancellationToken cancellationToken) =>
+        new ReplyCall(this, cancellationToken);
 
-    private OperationReply Replay(Outcome outcome)
+    /// <summary>Works the reply out from what the change found, where it ran as a plan.</summary>
+    public OperationReply Replay(in Outcome outcome)
     {
         long value = 0;
         var anyFailed = false;
