@@ -1,3 +1,5 @@
+using System.Reflection;
+
 namespace BitfieldMapper.Generator.Tests;
 
 /// <summary>Walks the library's enums, so a member that the generator lacks fails.</summary>
@@ -36,7 +38,45 @@ public class EveryKindTests
         Assert.Equal(period, field.Rules.ResetPeriod);
     }
 
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void A_step_that_release_1_0_lacked_yields_to_a_user_s_method(FieldKind kind)
+    {
+        string[] firstSteps =
+        [
+            "SetA",
+            "IncrementA",
+            "RequireA",
+            "RequireABetween",
+            "RequireAAtLeast",
+            "RequireAAtMost",
+        ];
+        var later = StepsOf(Compile(Members[kind])).Except(firstSteps).ToList();
+        var mine = later.Select(name => $"public static void {name}(this CupUpdate update) {{ }}");
+
+        var beside = StepsOf(
+            Compile(Members[kind], $"static class Mine {{ {string.Concat(mine)} }}")
+        );
+
+        Assert.Equal(later.Select(name => $"{name}Step"), beside.Except(firstSteps));
+
+        static IEnumerable<string> StepsOf(Assembly assembly)
+        {
+            var update = assembly.GetType("CupUpdate")!;
+            return update
+                .GetMethods()
+                .Where(method => method.DeclaringType == update)
+                .Select(method => method.Name);
+        }
+    }
+
     private static FieldLayout LayoutOf(string member)
+    {
+        var codec = Compile(member).GetType("CupCodec")!;
+        return ((RecordLayout)codec.GetProperty("Layout")!.GetValue(null)!).Fields[0];
+    }
+
+    private static Assembly Compile(string member, string more = "")
     {
         var source = $$"""
             using BitfieldMapper;
@@ -46,8 +86,8 @@ public class EveryKindTests
                 public long ToBits(char value) => value;
                 public char FromBits(long bits) => (char)bits;
             }
+            {{more}}
             """;
-        var codec = Compiled.From(source).Load().GetType("CupCodec")!;
-        return ((RecordLayout)codec.GetProperty("Layout")!.GetValue(null)!).Fields[0];
+        return Compiled.From(source).Load();
     }
 }

@@ -61,7 +61,7 @@ internal static class Rules
     public static readonly DiagnosticDescriptor UnsupportedMemberType = new(
         "BFM006",
         "Unsupported member type",
-        "'{0}' is {1}, which has no built-in form; use an integer, bool, enum, DateOnly, DateTimeOffset, DateTime, TimeSpan or an array of them, or set Converter",
+        "'{0}' is {1}, which has no built-in form; set Converter, or use one of these: {2}",
         Category,
         Error,
         isEnabledByDefault: true

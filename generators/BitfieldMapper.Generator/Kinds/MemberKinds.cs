@@ -3,17 +3,17 @@ namespace BitfieldMapper.Generator;
 internal static class MemberKinds
 {
     // Each gives null for a type that is not its own. A converter takes any type, so it is first.
-    private static readonly Func<Declaration, MemberKind?>[] Recognisers =
+    private static readonly (Func<Declaration, MemberKind?> Recognise, string? Types)[] Kinds =
     [
-        ConvertedKind.Recognise,
-        BooleanKind.Recognise,
-        EnumKind.Recognise,
-        NumberKind.Recognise,
-        DateKind.Recognise,
-        TimestampKind.Recognise,
-        DurationKind.Recognise,
-        RefillingKind.Recognise,
-        ResettingKind.Recognise,
+        (ConvertedKind.Recognise, null),
+        (NumberKind.Recognise, "an integer"),
+        (BooleanKind.Recognise, "bool"),
+        (EnumKind.Recognise, "an enum"),
+        (DateKind.Recognise, "DateOnly"),
+        (TimestampKind.Recognise, "DateTimeOffset, DateTime"),
+        (DurationKind.Recognise, "TimeSpan"),
+        (RefillingKind.Recognise, "RefillingCount"),
+        (ResettingKind.Recognise, "ResettingCount"),
     ];
 
     /// <summary>Null after an error.</summary>
@@ -29,7 +29,7 @@ internal static class MemberKinds
             );
         }
 
-        foreach (var recognise in Recognisers)
+        foreach (var (recognise, _) in Kinds)
         {
             var kind = recognise(declared);
             if (kind is not null || declared.IsRefused)
@@ -38,6 +38,7 @@ internal static class MemberKinds
             }
         }
 
-        return declared.Refuse(Rules.UnsupportedMemberType, declared.Type.ShortName());
+        var builtIn = string.Join(", ", Kinds.Select(kind => kind.Types).OfType<string>());
+        return declared.Refuse(Rules.UnsupportedMemberType, declared.Type.ShortName(), builtIn);
     }
 }

@@ -5,7 +5,6 @@ namespace BitfieldMapper.Tests;
 /// <summary>Walks <see cref="FieldKind"/>, so a kind without a sample here fails.</summary>
 public class EveryKindTests
 {
-    // A released format never gains a kind, because the builds that read it would fail on that.
     private static readonly Dictionary<FieldKind, Sample> Samples = new()
     {
         [FieldKind.Number] = new(Format: 1, Bits: 5, Json: "5", Csv: "5", Shown: "5"),
@@ -62,6 +61,61 @@ public class EveryKindTests
 
         Assert.Contains($"\"formatVersion\": {Samples[kind].Format},", json);
         Assert.Equal(kind, Layouts.FromJson(json).Fields[0].Kind);
+    }
+
+    // The builds that read a released format would fail on a kind that it did not have.
+    [Theory]
+    [InlineData(1, "Number Boolean Enum Flags Date Timestamp Converted")]
+    [InlineData(2, "Duration Refilling Resetting")]
+    public void A_released_format_gains_no_kind(int format, string kinds) =>
+        Assert.Equal(
+            kinds,
+            string.Join(
+                ' ',
+                Enum.GetValues<FieldKind>()
+                    .Where(kind => LayoutOf(kind).Fields[0].Meaning.FormatVersion == format)
+            )
+        );
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public async Task Every_small_stored_number_survives_an_export_and_an_import(FieldKind kind)
+    {
+        var layout = LayoutOf(kind);
+        var field = layout.Fields[0];
+        long[] numbers =
+        [
+            .. Enumerable.Range(0, 300).Select(n => (long)n).Where(field.Bounds.Contains),
+        ];
+        var source = new RecordTable(new InMemoryBitfieldStore(), layout);
+        foreach (var number in numbers)
+        {
+            await source.Backend.ExecuteAsync(
+                source.Locate(number).Key,
+                field.Set(0, number),
+                default
+            );
+        }
+
+        foreach (var format in Enum.GetValues<TransferFormat>())
+        {
+            using var export = new MemoryStream();
+            await Exporter.RunAsync(
+                source,
+                export,
+                format,
+                unreadableKey: null,
+                progress: null,
+                default
+            );
+            export.Position = 0;
+            var copy = new RecordTable(new InMemoryBitfieldStore(), layout);
+            await new Importer(copy, export, format).RunAsync(progress: null, default);
+            foreach (var number in numbers)
+            {
+                Assert.Equal(number, field.Read(await copy.ReadAsync(number, default), 0));
+            }
+        }
     }
 
     [Theory]

@@ -38,6 +38,10 @@ internal abstract class MemberKind(FieldLayout layout)
     public bool Has(KindTraits trait) => (Traits & trait) != 0;
 
     /// <summary>A stored number's text in an export; null where the number is written.</summary>
+    /// <remarks>
+    /// An import trims text, and takes empty text for null. Where this gives null, CSV reads those
+    /// digits as the stored number, so no other value may be spelled with them.
+    /// </remarks>
     public abstract string? Spell(long bits);
 
     /// <summary>The number that a text spells, even if it does not fit; null for none.</summary>

@@ -79,7 +79,7 @@ internal static class RuleChecks
 
         if (rules.IsNullable && !kind.Has(KindTraits.Null))
         {
-            return "is no date or time, and so cannot be null";
+            return "is of a kind that cannot be null";
         }
 
         return null;

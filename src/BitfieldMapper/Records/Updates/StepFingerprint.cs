@@ -69,7 +69,7 @@ internal sealed class StepFingerprint
             StepKind.Restore => "RESTORE",
             StepKind.RequireExists => "EXISTS",
             StepKind.ExpireAfter => "EXPIRE",
-            _ => throw new UnreachableException($"The step {kind} has no word in a fingerprint."),
+            _ => throw new UnreachableException($"The step {kind} has no verb in a fingerprint."),
         };
 
     private void StartLine()
@@ -98,7 +98,7 @@ internal sealed class StepFingerprint
             _lines.Append(Invariant, $" {step.Value}");
         }
 
-        if (step.Kind is StepKind.Require or StepKind.RequireCount)
+        if (step.Max != 0 || step.Kind is StepKind.Require or StepKind.RequireCount)
         {
             _lines.Append(Invariant, $" {step.Max}");
         }
