@@ -41,6 +41,21 @@ public class GatheringTests
         Assert.InRange(test.Sent, 4, 8);
     }
 
+    [Fact]
+    public async Task Spends_on_one_key_go_32_to_a_command()
+    {
+        await using var test = await Gathered.StartAsync();
+        var squires = new SquireRepository(test.Store);
+
+        // The first call waits for the gate, and the rest for that call's key.
+        var spends = await test.TogetherAsync(1 + (3 * 32), _ =>
+            squires.Stamina.TrySpendAsync(1, 1)
+        );
+
+        Assert.Equal(30, (await Task.WhenAll(spends)).Count(spend => spend.Spent));
+        Assert.Equal(1 + 3, test.Sent);
+    }
+
     [Theory]
     [InlineData("type")]
     [InlineData("ACL")]
