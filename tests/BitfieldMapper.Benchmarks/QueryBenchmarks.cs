@@ -159,7 +159,7 @@ internal static class QueryBenchmarks
             );
         });
         Report.Row(
-            "Most live memory during a count, a sum and a top 100",
+            "Most live memory during a count, a sum and a top 100, beyond the client's pool",
             "the records' bytes",
             $"{peak / 1e6:0.0} MB",
             "80 MB",

@@ -54,6 +54,9 @@ internal sealed record Change
     public bool CanBeRefused =>
         Checks.Length > 0 || Requires != Presence.Any || Expected is not null;
 
+    /// <summary>Whether an operation can fail. Only a change without checks has any.</summary>
+    public bool CanFail => Array.Exists(Operations, operation => operation.CanFail);
+
     public bool DependsOnPresence => Requires != Presence.Any || Creation is not null;
 
     /// <summary>Whether it only reads and writes bits, as one BITFIELD can.</summary>
@@ -71,9 +74,6 @@ internal sealed record Change
 
         return (Expected is null || found.SequenceEqual(Expected)) && Check.AllPass(Checks, found);
     }
-
-    /// <summary>Whether an operation can fail. Only a change without checks has any.</summary>
-    public bool CanFail => Array.Exists(Operations, operation => operation.CanFail);
 
     public void WriteTo(Span<byte> range)
     {
