@@ -62,6 +62,12 @@ public sealed class FieldCodec<T>
     /// <summary>The value of a stored number.</summary>
     public T FromBits(long bits) => _fromBits(bits);
 
+    /// <summary>The number of a moving field, from whichever place holds it.</summary>
+    public long ReadBits(ReadOnlySpan<byte> record) => Layout.Read(record, 0);
+
+    /// <summary>Writes the number of a moving field to one place, and zero to the other.</summary>
+    public void WriteBits(long bits, Span<byte> record) => Layout.Write(record, 0, bits);
+
     /// <summary>Throws unless the array has the field's length and every element fits.</summary>
     public void Validate(T[]? values)
     {

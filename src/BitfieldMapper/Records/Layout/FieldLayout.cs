@@ -3,6 +3,7 @@ using System.ComponentModel;
 namespace BitfieldMapper;
 
 /// <summary>Where one member of a record is stored, and how.</summary>
+/// <remarks>A field that is moving has the type, offset and length of its new place.</remarks>
 public sealed class FieldLayout
 {
     /// <summary>For generated code.</summary>
@@ -86,6 +87,20 @@ public sealed class FieldLayout
         }
     } = FieldRules.None;
 
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public FieldMove? Move { get; init; }
+
+    /// <summary>The old place as a field of its own. Only a moving field has one.</summary>
+    internal FieldLayout OldPlace =>
+        field ??= At(Move!.Type, Move.Offset, Move.Length, RulesWithin(Move.Type));
+
+    /// <summary>The same field without its move.</summary>
+    internal FieldLayout NewPlace => field ??= With(move: null);
+
+    /// <summary>Each run of bits that can hold the field's values.</summary>
+    internal FieldLayout[] Places => Move is null ? [this] : [OldPlace, NewPlace];
+
     /// <summary>All that depends on the <see cref="Kind"/>.</summary>
     internal MemberKind Meaning { get; }
 
@@ -122,7 +137,27 @@ public sealed class FieldLayout
         new(Name, Type, Offset, Overflow, Kind, Length, Converter, enumValues ?? EnumValues)
         {
             Rules = rules,
+            Move = Move,
         };
+
+    internal FieldLayout With(FieldMove? move) => At(Type, Offset, Length, Rules, move);
+
+    /// <summary>The same member in other bits.</summary>
+    internal FieldLayout At(
+        BitfieldType type,
+        long offset,
+        int? length,
+        FieldRules rules,
+        FieldMove? move = null
+    ) =>
+        new(Name, type, offset, Overflow, Kind, length, Converter, EnumValues)
+        {
+            Rules = rules,
+            Move = move,
+        };
+
+    /// <summary>Whether an element has two places. One that an array gains has only the new.</summary>
+    internal bool Moves(int index) => Move is { } move && index < move.Count;
 
     /// <summary>
     /// What a stored number counts as at a Unix millisecond. For most kinds that is the number.
@@ -162,11 +197,25 @@ public sealed class FieldLayout
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 
-    internal long Read(ReadOnlySpan<byte> record, int index) =>
-        BitPacking.Read(record, OffsetOf(index), Type);
+    /// <summary>A moving value is in the place that is not zero.</summary>
+    internal long Read(ReadOnlySpan<byte> record, int index)
+    {
+        var bits = BitPacking.Read(record, OffsetOf(index), Type);
+        return Moves(index) && bits == 0 ? OldPlace.Read(record, index) : bits;
+    }
 
-    internal void Write(Span<byte> record, int index, long bits) =>
+    /// <summary>Until its move starts, a value that fits the old place goes there.</summary>
+    internal void Write(Span<byte> record, int index, long bits)
+    {
+        if (Moves(index))
+        {
+            var staysBehind = !Move!.HasStarted && Move.Type.Holds(bits);
+            OldPlace.Write(record, index, staysBehind ? bits : 0);
+            bits = staysBehind ? 0 : bits;
+        }
+
         BitPacking.Write(record, OffsetOf(index), Type, bits);
+    }
 
     internal Operation Get(int index) =>
         new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, IsIndexed);
@@ -183,4 +232,12 @@ public sealed class FieldLayout
             Operation.Checked(overflow ?? Overflow),
             IsIndexed
         );
+
+    // A bound that only the new place can reach leaves the old one to its type's limit.
+    private FieldRules RulesWithin(BitfieldType type) =>
+        Rules with
+        {
+            Min = Rules.Min < type.MinValue ? null : Rules.Min,
+            Max = Rules.Max > type.MaxValue ? null : Rules.Max,
+        };
 }

@@ -40,8 +40,9 @@ public sealed class RecordLayout
             );
         }
 
-        Runs = FindRuns(fields, size);
         Array.ForEach(fields, RuleChecks.Check);
+        Runs = FindRuns(fields, size);
+        MovingFields = Array.FindAll(fields, field => field.Move is not null);
         HasBounds = Array.Exists(fields, field => field.IsBounded);
         HasInitialValues = Array.Exists(fields, field => field.Rules.Initial is not (null or 0));
         Rules = RecordRules.None;
@@ -90,6 +91,10 @@ public sealed class RecordLayout
 
     internal IdRule Ids { get; private init; } = null!;
 
+    internal FieldLayout[] MovingFields { get; }
+
+    internal bool HasMoves => MovingFields.Length > 0;
+
     internal bool HasBounds { get; }
 
     internal bool HasInitialValues { get; }
@@ -118,6 +123,13 @@ public sealed class RecordLayout
     [EditorBrowsable(EditorBrowsableState.Never)]
     public BitfieldCommand CreateReadCommand(RecordId? id = null)
     {
+        if (MovingFields is [var moving, ..])
+        {
+            throw new InvalidOperationException(
+                $"{Name}.{moving.Name} is moving, so no single GET is sure to find its value. Read the record's bytes, and decode them."
+            );
+        }
+
         var start = StartOf(id);
         return new(
             Fields.SelectMany(field =>
@@ -170,7 +182,9 @@ public sealed class RecordLayout
     private static BitRun[] FindRuns(FieldLayout[] fields, int size)
     {
         var runs = new List<BitRun>();
-        foreach (var field in fields.OrderBy(field => field.Offset))
+        foreach (
+            var field in fields.SelectMany(field => field.Places).OrderBy(field => field.Offset)
+        )
         {
             if (field.End > size * 8L || (runs.Count > 0 && field.Offset < runs[^1].End))
             {

@@ -7,7 +7,11 @@ internal static class RuleChecks
 {
     public static void Check(FieldLayout field)
     {
-        if ((KindProblem(field) ?? field.Meaning.Problem() ?? ValueProblem(field)) is { } problem)
+        var problem = KindProblem(field)
+            ?? field.Meaning.Problem()
+            ?? ValueProblem(field)
+            ?? MoveProblem(field);
+        if (problem is not null)
         {
             throw new ArgumentException($"{UserText.Escape(field.ToString())} {problem}.");
         }
@@ -111,5 +115,31 @@ internal static class RuleChecks
         }
 
         return field.Bounds.Contains(rules.Initial ?? 0) ? null : "starts outside its bounds";
+    }
+
+    private static string? MoveProblem(FieldLayout field)
+    {
+        if (field.Move is not { } move)
+        {
+            return null;
+        }
+
+        if (field.IsCount)
+        {
+            return "is a count, and so cannot move";
+        }
+
+        if (!field.Type.Holds(move.Type.MinValue) || !field.Type.Holds(move.Type.MaxValue))
+        {
+            return $"cannot hold every value of its old type, {move.Type}";
+        }
+
+        if (move.Length.HasValue != field.Length.HasValue || move.Length > field.Length)
+        {
+            return "cannot hold every element of its old place";
+        }
+
+        var fitsOldPlace = move.HasStarted || move.Type.Holds(field.Rules.Initial ?? 0);
+        return fitsOldPlace ? null : $"starts outside its old type: {move.Type.DescribeRange()}";
     }
 }

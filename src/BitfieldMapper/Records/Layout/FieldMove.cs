@@ -1,0 +1,42 @@
+using System.ComponentModel;
+
+namespace BitfieldMapper;
+
+/// <summary>For generated code: the place that a field is leaving, and the move's stage.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class FieldMove
+{
+    /// <summary>For generated code.</summary>
+    /// <param name="type">The old type.</param>
+    /// <param name="offset">The old place's first bit.</param>
+    /// <param name="length">The old length of an array.</param>
+    /// <param name="hasStarted">False for <c>MovingTo</c>, and true for <c>MovedFrom</c>.</param>
+    public FieldMove(BitfieldType type, BitfieldOffset offset, int? length, bool hasStarted)
+    {
+        type.ThrowIfDefault(nameof(type));
+        ArgumentOutOfRangeException.ThrowIfLessThan(length ?? 1, 1, nameof(length));
+        Type = type;
+        Offset = offset.Resolve(type);
+        Length = length;
+        HasStarted = hasStarted;
+    }
+
+    internal BitfieldType Type { get; }
+
+    internal long Offset { get; }
+
+    internal int? Length { get; }
+
+    internal int Count => Length ?? 1;
+
+    /// <summary>Whether writes move values, as they do from deploy 2 on.</summary>
+    internal bool HasStarted { get; }
+
+    /// <summary>
+    /// In a recorded layout, how often deploy 1 has been started since deploy 2 was. A finish
+    /// counts only if this stays the same while it runs.
+    /// </summary>
+    internal long Rollbacks { get; init; }
+
+    internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
+}
