@@ -100,7 +100,12 @@ internal static class UpdateCommand
         if (isDryRun)
         {
             byte[] changed = [.. found];
-            var refusal = StepCompiler.Replay(steps, changed, now, exists);
+            var refusal = StepCompiler.Replay(
+                MovingSteps.Follow(steps, found),
+                changed,
+                now,
+                exists
+            );
             return new(refusal, found, refusal is null ? changed : found, now);
         }
 
@@ -111,7 +116,7 @@ internal static class UpdateCommand
 
         var change = StepCompiler.Compile(table.Layout, steps, now);
         var receipt = token is null ? null : table.ReceiptFor(steps, change, now, token, TokenLife);
-        var outcome = await table.RunAsync(address, change, receipt, cancellationToken);
+        var outcome = await table.RunAsync(address, steps, change, now, receipt, cancellationToken);
         var (refusedBy, before, after) = UpdateResults.Replay(table.Layout, steps, outcome, now);
         return new(refusedBy, before, after, outcome.FirstRun?.Time ?? now);
     }

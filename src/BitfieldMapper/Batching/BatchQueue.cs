@@ -20,6 +20,7 @@ internal sealed class BatchQueue(RecordTable table)
     private readonly BlockList<BatchWrite> _writes = new();
     private readonly BlockList<int> _writeOfEntry = new();
     private readonly List<(int Write, ReadOnlyMemory<Step> Steps)> _timed = [];
+    private BatchMoves? _moves;
     private bool _started;
     private int _commands;
     private Exception? _failure;
@@ -82,13 +83,23 @@ internal sealed class BatchQueue(RecordTable table)
     }
 
     /// <summary>
-    /// Adds steps that depend on the time. Their change is made when the batch runs.
+    /// Adds some steps with their change. That is null if they depend on the time, and is then made
+    /// when the batch runs.
     /// </summary>
-    public void AddTimed(RecordId id, ReadOnlyMemory<Step> steps)
+    public void Add(RecordId id, ReadOnlyMemory<Step> steps, Change? change)
     {
         var (key, record) = Find(id);
-        _timed.Add((_writes.Count, steps));
-        Append(key, record, new() { Start = record * _recordSize });
+        if (change is null)
+        {
+            _timed.Add((_writes.Count, steps));
+        }
+
+        if (Steps.NameMovingField(steps.Span))
+        {
+            (_moves ??= new(table, _writes)).Remember(_writes.Count, steps);
+        }
+
+        Append(key, record, new() { Change = change, Start = record * _recordSize });
     }
 
     public async Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken)
@@ -131,6 +142,7 @@ internal sealed class BatchQueue(RecordTable table)
     private void CompileTimed()
     {
         var now = table.Store.Now;
+        _moves?.Now = now;
         ReadOnlyMemory<Step> compiled = default;
         Change? change = null;
         foreach (var (write, steps) in _timed)
@@ -154,7 +166,7 @@ internal sealed class BatchQueue(RecordTable table)
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 Interlocked.Increment(ref _commands);
-                await key.SendNextAsync(table.Backend).ConfigureAwait(false);
+                await key.SendNextAsync(table.Backend, _moves).ConfigureAwait(false);
             }
         }
         catch (Exception error)

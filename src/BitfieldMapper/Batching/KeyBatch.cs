@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace BitfieldMapper;
 
 /// <summary>A batch's writes to one key, in order.</summary>
@@ -23,6 +25,7 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
     private bool _needsReplies;
     private int _next;
     private int _swapFailedUntil;
+    private int _commandsWithoutProgress;
 
     public RecordId Name => name;
 
@@ -56,11 +59,13 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
     }
 
     /// <summary>Sends the next command, and notes the fate of each write in it.</summary>
-    public async ValueTask SendNextAsync(StoreBackend backend)
+    /// <param name="backend">The store.</param>
+    /// <param name="moves">Null unless the batch writes to a moving field.</param>
+    public async ValueTask SendNextAsync(StoreBackend backend, BatchMoves? moves)
     {
         if (_next >= _swapFailedUntil && FindDenseRun() is var (end, range))
         {
-            if (await TrySwapAsync(backend.Primary, end, range).ConfigureAwait(false))
+            if (await TrySwapAsync(backend.Primary, end, range, moves).ConfigureAwait(false))
             {
                 _next = end;
                 return;
@@ -69,20 +74,28 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
             _swapFailedUntil = end;
         }
 
-        if (WriteAt(_next).Change is { } change && !KeyCommand.Takes(change))
+        var start = _next;
+        var command = NextCommand(moves);
+        command.Receive(
+            await backend
+                .SendAsync(new RunPlans(command.ToPlans()), CancellationToken.None)
+                .ConfigureAwait(false)
+        );
+        if (NoteFates(start, command) is { } stale)
         {
-            var outcomes = await backend
-                .SendAsync(
-                    new RunPlans(new Plan(key, WriteAt(_next).Start, change)),
-                    CancellationToken.None
-                )
-                .ConfigureAwait(false);
-            WriteAt(_next++).Fate = FateOf(outcomes[0]);
-            outcomes[0].OrThrow();
-            return;
+            // They go ahead of the writes that are still to be sent.
+            _next -= stale.Count;
+            stale
+                .ConvertAll(item => item.Write)
+                .CopyTo(CollectionsMarshal.AsSpan(_writes)[_next..]);
+            await moves!.MakeWayAsync(key, stale).ConfigureAwait(false);
         }
 
-        await SendCommandAsync(backend).ConfigureAwait(false);
+        _commandsWithoutProgress = _next == start ? _commandsWithoutProgress + 1 : 0;
+        if (_commandsWithoutProgress == MovingPlan.MaxAttempts)
+        {
+            throw MovingPlan.GaveUpOn(key);
+        }
     }
 
     private static Fate FateOf(in Outcome outcome) =>
@@ -96,41 +109,58 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
 
     private ref BatchWrite WriteAt(int position) => ref all[_writes[position]];
 
-    private async ValueTask SendCommandAsync(StoreBackend backend)
+    private KeyCommand NextCommand(BatchMoves? moves)
     {
         var command = new KeyCommand(key, _needsReplies);
-        var start = _next;
+        if (WriteAt(_next).Change is { } large && !KeyCommand.Takes(large))
+        {
+            command.AddOwn(new(key, WriteAt(_next++).Start, large));
+            return command;
+        }
+
+        var premised = moves is null ? null : new Dictionary<long, Change>();
         for (; !IsDone && command.HasRoom; _next++)
         {
             var write = WriteAt(_next);
+            var isLarge = write.Change is not null && !KeyCommand.Takes(write.Change);
+            if (isLarge || moves?.MayJoin(write, premised!) == false)
+            {
+                break;
+            }
+
             if (write.Change is null)
             {
                 command.Add(write.Operation);
             }
-            else if (KeyCommand.Takes(write.Change))
+            else
             {
                 command.Add(new Target(key, write.Start, write.Change));
             }
-            else
-            {
-                break;
-            }
         }
 
-        command.Receive(
-            await backend
-                .SendAsync(new RunPlans(command.ToPlans()), CancellationToken.None)
-                .ConfigureAwait(false)
-        );
+        return command;
+    }
+
+    /// <summary>Throws the first failure, or returns the writes that were stale, if any.</summary>
+    private List<(int Write, Memory<byte> Found)>? NoteFates(int start, KeyCommand command)
+    {
+        List<(int, Memory<byte>)>? stale = null;
         Outcome firstFailure = default;
         for (var position = start; position < _next; position++)
         {
-            var outcome = ReplyTo(WriteAt(position), command);
-            WriteAt(position).Fate = FateOf(outcome);
+            ref var write = ref WriteAt(position);
+            var outcome = ReplyTo(write, command);
+            write.Fate = FateOf(outcome);
             firstFailure = firstFailure.Error is null ? outcome : firstFailure;
+            if (write.Fate == Fate.Refused && write.Change?.IsStale(outcome.Found.Span) == true)
+            {
+                write.Fate = Fate.NotSent;
+                (stale ??= []).Add((_writes[position], outcome.Found));
+            }
         }
 
         firstFailure.OrThrow();
+        return stale;
     }
 
     private Outcome ReplyTo(in BatchWrite write, KeyCommand command)
@@ -184,7 +214,12 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
     /// Reads the bytes, changes them here, and writes them back if nobody else has changed them.
     /// Returns false, with nothing written, where somebody has or the server refuses.
     /// </summary>
-    private async ValueTask<bool> TrySwapAsync(StoreBackend primary, int end, ByteRange range)
+    private async ValueTask<bool> TrySwapAsync(
+        StoreBackend primary,
+        int end,
+        ByteRange range,
+        BatchMoves? moves
+    )
     {
         var before = (
             await primary.ReadAsync(key, range, CancellationToken.None).ConfigureAwait(false)
@@ -193,6 +228,18 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         for (var position = _next; position < end; position++)
         {
             ref var write = ref WriteAt(position);
+            if (
+                write.Change is { PremiseCount: > 0 } change
+                && !moves!.TryMakeWayIn(
+                    after.AsSpan((int)(write.Start - range.Start), change.Length),
+                    _writes[position]
+                )
+            )
+            {
+                SetFates(end, Fate.NotSent);
+                return false;
+            }
+
             write.Fate = write.ApplyTo(after, range.Start) ? Fate.Applied : Fate.Refused;
         }
 
@@ -213,11 +260,7 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
             return true;
         }
 
-        for (var position = _next; position < end; position++)
-        {
-            WriteAt(position).Fate = fate == Fate.Unknown ? Fate.Unknown : Fate.NotSent;
-        }
-
+        SetFates(end, fate == Fate.Unknown ? Fate.Unknown : Fate.NotSent);
         if (fate == Fate.Unknown)
         {
             outcome.OrThrow();
@@ -225,5 +268,13 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
 
         // Scripts may be forbidden, and the subcommands need none.
         return false;
+    }
+
+    private void SetFates(int end, Fate fate)
+    {
+        for (var position = _next; position < end; position++)
+        {
+            WriteAt(position).Fate = fate;
+        }
     }
 }

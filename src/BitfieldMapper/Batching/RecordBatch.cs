@@ -76,8 +76,18 @@ public sealed class RecordBatch<TRecord>
     }
 
     /// <summary>Writes every field of a record.</summary>
-    public void Set(RecordId id, TRecord record) =>
-        _queue.Add(id, _repository.Table.Overwrite(_repository.Codec.Encode(record)));
+    public void Set(RecordId id, TRecord record)
+    {
+        var bytes = _repository.Codec.Encode(record);
+        if (_repository.Table.Mover.ExceedsOldLimits(bytes))
+        {
+            // Only the server can tell whether the value has moved, so this entry can be refused.
+            Add(id, Steps.SetAll(_layout, bytes));
+            return;
+        }
+
+        _queue.Add(id, _repository.Table.Overwrite(bytes));
+    }
 
     /// <summary>
     /// Applies an update, with the steps that it has now, all or nothing. Counts go by the time at
@@ -86,13 +96,7 @@ public sealed class RecordBatch<TRecord>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
     {
         ArgumentNullException.ThrowIfNull(update);
-        if (update.DependsOnTime)
-        {
-            _queue.AddTimed(id, update.Steps);
-            return;
-        }
-
-        _queue.Add(id, update.Compile(now: 0));
+        _queue.Add(id, update.Steps, update.DependsOnTime ? null : update.Compile(now: 0));
     }
 
     /// <summary>Sends the batch. It can run once.</summary>
@@ -110,7 +114,10 @@ public sealed class RecordBatch<TRecord>
             return;
         }
 
-        // Of these steps only a set can be of a count, and it brings its own moment.
-        _queue.Add(id, StepCompiler.Compile(_layout, [step], now: 0));
+        Add(id, [step]);
     }
+
+    // Of these steps only a set can be of a count, and it brings its own moment.
+    private void Add(RecordId id, Step[] steps) =>
+        _queue.Add(id, steps, StepCompiler.Compile(_layout, steps, now: 0));
 }

@@ -225,9 +225,8 @@ public sealed class PackedArray
 
     /// <summary>Deletes the key, which makes every cell zero. Returns whether it existed.</summary>
     public async Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
-        await _backend
-            .SendAsync(new DeleteKey(_key, OnlyString: true), cancellationToken)
-            .ConfigureAwait(false);
+        await _backend.SendAsync(new DeleteString(_key), cancellationToken).ConfigureAwait(false)
+            is not null;
 
     /// <summary>
     /// Deletes the key after a positive time, or never if that is null. Returns whether it exists.

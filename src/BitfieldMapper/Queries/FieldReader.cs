@@ -46,7 +46,7 @@ internal sealed class FieldReader(FieldLayout layout, long now)
     {
         var bitsBefore = (int)(layout.Offset & 7);
         var spareBits = 64 - layout.Type.Width;
-        if (bitsBefore > spareBits)
+        if (bitsBefore > spareBits || layout.Move is not null)
         {
             return 0;
         }

@@ -106,7 +106,7 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .SendAsync(new DeleteKey(Resolve(key), OnlyString: false), cancellationToken)
+            .SendAsync(new DeleteKey(Resolve(key)), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>

@@ -93,9 +93,12 @@ internal static class Pipeline
     /// </summary>
     public static void CheckAhead<T>(IEnumerable<T> items, Action<T> check)
     {
-        foreach (var item in items is IReadOnlyCollection<T> or ICollection<T> ? items : [])
+        foreach (var item in IsCollection(items) ? items : [])
         {
             check(item);
         }
     }
+
+    public static bool IsCollection<T>(IEnumerable<T> items) =>
+        items is IReadOnlyCollection<T> or ICollection<T>;
 }

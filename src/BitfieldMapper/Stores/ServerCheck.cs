@@ -115,9 +115,7 @@ internal static class ServerCheck
     /// <summary>It never throws, so that a failure to clean up does not hide a finding.</summary>
     public static async Task CleanUpAsync(StoreBackend backend, StoreKey key)
     {
-        Task cleaning = backend
-            .SendAsync(new DeleteKey(key, OnlyString: false), CancellationToken.None)
-            .AsTask();
+        Task cleaning = backend.SendAsync(new DeleteKey(key), CancellationToken.None).AsTask();
         await cleaning.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -128,9 +126,7 @@ internal static class ServerCheck
         CancellationToken cancellationToken
     )
     {
-        await backend
-            .SendAsync(new DeleteKey(key, OnlyString: false), cancellationToken)
-            .ConfigureAwait(false);
+        await backend.SendAsync(new DeleteKey(key), cancellationToken).ConfigureAwait(false);
         await backend
             .ExecuteAsync(key, Operation.SetBit(0, true), cancellationToken)
             .ConfigureAwait(false);

@@ -216,13 +216,11 @@ public sealed class DayCalendar
             .PeriodsOf(new(year, 1, 1), new(year, 12, 31))
             .Select(period =>
                 Backend
-                    .SendAsync(
-                        new DeleteKey(_keys.KeyOf(id, period), OnlyString: true),
-                        cancellationToken
-                    )
+                    .SendAsync(new DeleteString(_keys.KeyOf(id, period)), cancellationToken)
                     .AsTask()
             );
-        return (await Task.WhenAll(deletes).ConfigureAwait(false)).Contains(true);
+        var deleted = await Task.WhenAll(deletes).ConfigureAwait(false);
+        return Array.Exists(deleted, value => value is not null);
     }
 
     private StoreKey KeyOf(RecordId id, DateOnly day) => _keys.KeyOf(id, _keys.PeriodOf(day));

@@ -95,13 +95,13 @@ internal sealed class Chunks
         async ValueTask DeleteOneAsync(long chunk)
         {
             await Primary
-                .SendAsync(new DeleteKey(KeyOf(chunk), OnlyString: false), cancellationToken)
+                .SendAsync(new DeleteKey(KeyOf(chunk)), cancellationToken)
                 .ConfigureAwait(false);
             await Primary
                 .SendAsync(new RemoveMember(Index, chunk), cancellationToken)
                 .ConfigureAwait(false);
             await Primary
-                .SendAsync(new DeleteKey(KeyOf(chunk), OnlyString: false), cancellationToken)
+                .SendAsync(new DeleteKey(KeyOf(chunk)), cancellationToken)
                 .ConfigureAwait(false);
         }
     }

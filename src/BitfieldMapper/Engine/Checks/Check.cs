@@ -21,6 +21,25 @@ internal readonly record struct Check(
 
     public bool HasMax => Range.Max < Type.MaxValue;
 
+    /// <summary>Checks that pass unless a run of bits is all zeros.</summary>
+    public static Check[] AnyBitSet(long offset, long bitCount)
+    {
+        // Scripts compare this many bits as one number.
+        const int Width = 48;
+        var checks = new Check[(bitCount + Width - 1) / Width];
+        for (var i = 0; i < checks.Length; i++)
+        {
+            var type = new BitfieldType(
+                signed: false,
+                (int)Math.Min(Width, bitCount - (i * Width))
+            );
+            var isLast = i == checks.Length - 1;
+            checks[i] = new(type, offset + (i * Width), new(1, type.MaxValue), OrNext: !isLast);
+        }
+
+        return checks;
+    }
+
     public static bool AllPass(ReadOnlySpan<Check> checks, ReadOnlySpan<byte> bytes)
     {
         var passed = false;

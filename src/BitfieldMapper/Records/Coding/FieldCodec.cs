@@ -21,7 +21,7 @@ public sealed class FieldCodec<T>
     {
         _record = layout.Name;
         Layout = layout.Fields[field];
-        _clamps = Layout.Overflow == Overflow.Saturate && Layout.Meaning.Has(KindTraits.Clamps);
+        _clamps = Layout.Clamps;
         _toNumber = toNumber;
         _fromBits = fromBits;
         var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);

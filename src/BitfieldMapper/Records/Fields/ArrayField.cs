@@ -51,9 +51,11 @@ public class ArrayField<TRecord, TValue>
         Access.Codec.Validate(values);
         Access.Codec.Write(values, record);
         layout.ApplyBounds(record);
-        var change = Access.Table.UnderRules(
-            RecordTable.Overwrite(record, new BitRun(Layout.Offset, Layout.End))
-        );
+        await Access
+            .Table.Mover.FitAsync(address, record, mayClamp: true, cancellationToken)
+            .ConfigureAwait(false);
+        var runs = Array.ConvertAll(Layout.Places, place => new BitRun(place.Offset, place.End));
+        var change = Access.Table.UnderRules(RecordTable.Overwrite(record, runs));
         await Access.Table.RunAsync(address, change, cancellationToken).ConfigureAwait(false);
     }
 

@@ -116,6 +116,11 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
             return Table.Backend.IncrementAsync(key, operation.MovedBy(start), cancellationToken);
         }
 
+        if (step.Moves)
+        {
+            return RunMovingAsync(new(key, start), [step], cancellationToken);
+        }
+
         return RunAsync(
             new(key, start),
             ChangeFor(step),
@@ -126,7 +131,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
     private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
     {
-        if (Table.Layout.HasInitialValues)
+        if (Table.Layout.HasInitialValues || _field.Moves(index))
         {
             return ReadFromRecordAsync();
         }
@@ -183,5 +188,36 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         }
 
         return repliesWithOld ? change.Before(outcome) : change.After(outcome);
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<long?> RunMovingAsync(
+        RecordAddress address,
+        Step[] only,
+        CancellationToken cancellationToken
+    )
+    {
+        var outcome = await MovingPlan
+            .RunAsync([new(Table, address, only)], now: 0, receipt: null, cancellationToken)
+            .ConfigureAwait(false);
+        var step = only[0];
+        if (!outcome.Applied)
+        {
+            // Nothing but the old limits refuses another kind of step.
+            return step.Kind == StepKind.Increment
+                ? null
+                : throw new ArgumentOutOfRangeException(
+                    null,
+                    _field.DescribeMisfit(codec.Record, step.Value)
+                );
+        }
+
+        var record = outcome.Found.Span;
+        if (step.Kind != StepKind.Set)
+        {
+            StepCompiler.Replay(MovingSteps.Follow(only, record), record, now: 0, exists: true);
+        }
+
+        return _field.Read(record, step.Index);
     }
 }

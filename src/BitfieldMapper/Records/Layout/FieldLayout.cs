@@ -96,7 +96,7 @@ public sealed class FieldLayout
         field ??= At(Move!.Type, Move.Offset, Move.Length, RulesWithin(Move.Type));
 
     /// <summary>The same field without its move.</summary>
-    internal FieldLayout NewPlace => field ??= With(move: null);
+    internal FieldLayout NewPlace => field ??= WithMove(null);
 
     /// <summary>Each run of bits that can hold the field's values.</summary>
     internal FieldLayout[] Places => Move is null ? [this] : [OldPlace, NewPlace];
@@ -108,6 +108,9 @@ public sealed class FieldLayout
     internal ValueRange Bounds { get; private init; }
 
     internal bool IsBounded { get; private init; }
+
+    /// <summary>Whether a value that does not fit is clamped, and not refused.</summary>
+    internal bool Clamps => Overflow == Overflow.Saturate && Meaning.Has(KindTraits.Clamps);
 
     /// <summary>Whether it refills or resets, so that its value depends on the time.</summary>
     internal bool IsCount { get; }
@@ -140,7 +143,7 @@ public sealed class FieldLayout
             Move = Move,
         };
 
-    internal FieldLayout With(FieldMove? move) => At(Type, Offset, Length, Rules, move);
+    internal FieldLayout WithMove(FieldMove? move) => At(Type, Offset, Length, Rules, move);
 
     /// <summary>The same member in other bits.</summary>
     internal FieldLayout At(
@@ -155,6 +158,12 @@ public sealed class FieldLayout
             Rules = rules,
             Move = move,
         };
+
+    /// <summary>Whether both start at one bit with one type, whatever their lengths.</summary>
+    internal bool IsAt(FieldLayout other) => Type == other.Type && Offset == other.Offset;
+
+    internal bool SharesPlaceWith(FieldLayout other) =>
+        Places.Any(place => other.Places.Any(place.IsAt));
 
     /// <summary>Whether an element has two places. One that an array gains has only the new.</summary>
     internal bool Moves(int index) => Move is { } move && index < move.Count;
@@ -190,10 +199,16 @@ public sealed class FieldLayout
     internal string DescribeMisfit(string record, Int128 number) =>
         $"{record}.{Name} cannot hold {Meaning.DescribeMisfit(number)}.";
 
-    internal string DescribeBounds() =>
-        IsBounded || Reset is not null
-            ? FormattableString.Invariant($"it holds {Bounds.Min} to {Bounds.Max}")
-            : Type.DescribeRange();
+    internal string DescribeBounds()
+    {
+        var bounds =
+            IsBounded || Reset is not null
+                ? FormattableString.Invariant($"it holds {Bounds.Min} to {Bounds.Max}")
+                : Type.DescribeRange();
+        return Move is { HasStarted: false }
+            ? $"{bounds}, but until deploy 2 has moved its value, {OldPlace.DescribeBounds()}"
+            : bounds;
+    }
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 

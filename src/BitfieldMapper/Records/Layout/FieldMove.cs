@@ -33,10 +33,10 @@ public sealed class FieldMove
     internal bool HasStarted { get; }
 
     /// <summary>
-    /// In a recorded layout, how often deploy 1 has been started since deploy 2 was. A finish
-    /// counts only if this stays the same while it runs.
+    /// How often deploy 1 has been started since deploy 2 was. A finish counts only if this stays
+    /// the same while it runs. Only a started move in a recorded layout has it.
     /// </summary>
-    internal long Rollbacks { get; init; }
+    internal long? Rollbacks { get; init; }
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 }

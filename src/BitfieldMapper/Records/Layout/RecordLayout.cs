@@ -138,6 +138,22 @@ public sealed class RecordLayout
         );
     }
 
+    /// <summary>The same record with other fields. It grows to hold them.</summary>
+    internal RecordLayout With(
+        IEnumerable<FieldLayout> fields,
+        IEnumerable<FieldLayout> retired,
+        RecordRules? rules = null
+    )
+    {
+        FieldLayout[] all = [.. fields];
+        var end = all.SelectMany(field => field.Places).Max(place => place.End);
+        return new(Name, KeyTemplate, (int)Math.Max(Size, (end + 7) / 8), RecordsPerKey, all)
+        {
+            Retired = [.. retired.OrderBy(field => field.Offset)],
+            Rules = rules ?? Rules,
+        };
+    }
+
     /// <summary>The byte at which a record starts in its key.</summary>
     internal int StartOf(RecordId? id)
     {

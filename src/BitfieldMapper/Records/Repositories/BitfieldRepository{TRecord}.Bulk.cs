@@ -160,9 +160,43 @@ public abstract partial class BitfieldRepository<TRecord>
     {
         ArgumentNullException.ThrowIfNull(records);
         Pipeline.CheckAhead(records, item => encode(item));
-        await new BulkWriter(Table, cancellationToken)
-            .WriteAsync(records.Select(encode))
-            .ConfigureAwait(false);
+        var encoded = records.Select(encode).ToAsyncEnumerable();
+        if (Table.Mover.KeepsOldLimits)
+        {
+            encoded = Pipeline.SelectAsync(
+                encoded,
+                Pipeline.SmallCommands,
+                FitAsync,
+                cancellationToken
+            );
+            if (Pipeline.IsCollection(records))
+            {
+                await encoded.LongCountAsync(cancellationToken).ConfigureAwait(false);
+            }
+        }
+
+        await new BulkWriter(Table, cancellationToken).WriteAsync(encoded).ConfigureAwait(false);
+
+        async ValueTask<StoredRecord> FitAsync(StoredRecord record)
+        {
+            try
+            {
+                var bytes = record.Bytes.ToArray();
+                await Table
+                    .Mover.FitAsync(
+                        Table.Locate(record.Id),
+                        bytes,
+                        mayClamp: true,
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false);
+                return record with { Bytes = bytes };
+            }
+            catch (ArgumentException error)
+            {
+                throw Naming(record.Id, error);
+            }
+        }
     }
 
     private StoredRecord Encode(RecordId id, TRecord record)
@@ -174,11 +208,16 @@ public abstract partial class BitfieldRepository<TRecord>
         }
         catch (ArgumentException error)
         {
-            // Among many records, the field alone does not say which one is bad.
-            var message = $"Record {UserText.Quote(id.ToString())}: {error.Message}";
-            throw error is ArgumentOutOfRangeException
-                ? new ArgumentOutOfRangeException(message, error)
-                : new ArgumentException(message, error);
+            throw Naming(id, error);
         }
+    }
+
+    // Among many records, the field alone does not say which one is bad.
+    private static ArgumentException Naming(RecordId id, ArgumentException error)
+    {
+        var message = $"Record {UserText.Quote(id.ToString())}: {error.Message}";
+        return error is ArgumentOutOfRangeException
+            ? new ArgumentOutOfRangeException(message, error)
+            : new ArgumentException(message, error);
     }
 }

@@ -29,7 +29,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         CancellationToken cancellationToken = default
     ) => Codec.Decode(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
 
-    /// <summary>Reads two fields at one instant, with one BITFIELD_RO.</summary>
+    /// <summary>Reads two fields at one instant, with one command.</summary>
     public async Task<(T1, T2)> GetAsync<T1, T2>(
         RecordId id,
         Field<TRecord, T1> first,
@@ -42,7 +42,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return (first!.Decode(bits[0]), second!.Decode(bits[1]));
     }
 
-    /// <summary>Reads three fields at one instant, with one BITFIELD_RO.</summary>
+    /// <summary>Reads three fields at one instant, with one command.</summary>
     public async Task<(T1, T2, T3)> GetAsync<T1, T2, T3>(
         RecordId id,
         Field<TRecord, T1> first,
@@ -60,7 +60,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return (first!.Decode(bits[0]), second!.Decode(bits[1]), third!.Decode(bits[2]));
     }
 
-    /// <summary>Reads four fields at one instant, with one BITFIELD_RO.</summary>
+    /// <summary>Reads four fields at one instant, with one command.</summary>
     public async Task<(T1, T2, T3, T4)> GetAsync<T1, T2, T3, T4>(
         RecordId id,
         Field<TRecord, T1> first,
@@ -94,10 +94,21 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         RecordId id,
         TRecord record,
         CancellationToken cancellationToken = default
-    ) =>
+    )
+    {
+        var address = Table.Locate(id);
+        var bytes = Codec.Encode(record);
+        if (Layout.HasMoves)
+        {
+            await Table
+                .Mover.FitAsync(address, bytes, mayClamp: true, cancellationToken)
+                .ConfigureAwait(false);
+        }
+
         await Table
-            .RunAsync(Table.Locate(id), Table.Overwrite(Codec.Encode(record)), cancellationToken)
+            .RunAsync(address, Table.Overwrite(bytes), cancellationToken)
             .ConfigureAwait(false);
+    }
 
     /// <summary>
     /// Applies every step of an update or none, in one round trip. A refused update does not even
@@ -114,7 +125,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var now = update.TimeFor(Store);
         var change = update.Compile(now);
         var outcome = await Table
-            .RunAsync(Table.Locate(id), change, cancellationToken)
+            .RunAsync(Table.Locate(id), steps, change, now, receipt: null, cancellationToken)
             .ConfigureAwait(false);
         return ResultOf(steps.Span, change, outcome, now);
     }
@@ -145,9 +156,9 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var steps = update.Steps;
         var now = Store.Now;
         var change = update.Compile(now);
-        var receipt = Table.ReceiptFor(steps.Span, change, now, token, keepFor);
+        var receipt = Table.ReceiptFor(steps, change, now, token, keepFor);
         var outcome = await Table
-            .RunAsync(Table.Locate(id), change, receipt, cancellationToken)
+            .RunAsync(Table.Locate(id), steps, change, now, receipt, cancellationToken)
             .ConfigureAwait(false);
         return ResultOf(steps.Span, change, outcome, now);
     }
@@ -159,8 +170,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         long now
     )
     {
-        // A first run may have been made under other rules than this change.
-        if (outcome is { Applied: true, FirstRun: null })
+        // A first run may have had other rules than this change, and a moving value another place.
+        if (outcome is { Applied: true, FirstRun: null } && change.PremiseCount == 0)
         {
             var record = outcome.Found.Span;
             var found = Codec.Decode(record);
@@ -189,14 +200,14 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var reads = Array.ConvertAll(fields, field =>
             (field ?? throw new ArgumentNullException(nameof(fields))).Get(0).MovedBy(start)
         );
-        return Layout.HasInitialValues
+        return Layout.HasInitialValues || Array.Exists(fields, field => field!.Move is not null)
             ? ReadFromRecordAsync()
             : Table.Backend.ExecuteAsync(key, reads, cancellationToken);
 
         async ValueTask<long?[]> ReadFromRecordAsync()
         {
             var record = await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false);
-            return Array.ConvertAll(reads, read => read.Execute(record));
+            return Array.ConvertAll(fields, field => (long?)field!.Read(record, 0));
         }
     }
 }

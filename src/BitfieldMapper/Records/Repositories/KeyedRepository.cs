@@ -49,12 +49,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         CancellationToken cancellationToken = default
     ) =>
         await Table
-            .Backend.TryCreateAsync(
-                Table.Locate(id).Key,
-                Codec.Encode(record),
-                Layout.Life,
-                cancellationToken
-            )
+            .TryCreateAsync(id, Codec.Encode(record), Layout.Life, cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>Whether the record's key exists.</summary>

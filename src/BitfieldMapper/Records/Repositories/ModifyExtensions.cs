@@ -43,6 +43,8 @@ public static class ModifyExtensions
             var before = codec.Decode(found);
             var change = ChangedFields(
                 table,
+                address,
+                found,
                 codec.EncodeUnbounded(before),
                 codec.EncodeUnbounded(modify(codec.Decode(found)))
             );
@@ -68,12 +70,22 @@ public static class ModifyExtensions
                 .ConfigureAwait(false);
         }
 
-        throw new BitfieldConflictException(address.Key, MaxAttempts);
+        throw new BitfieldConflictException(
+            address.Key,
+            MaxAttempts,
+            "An update does not conflict, and suits a busy record."
+        );
     }
 
     // Leaving the others alone keeps a bound, or a converter that rounds, from altering a field
     // that nobody touched.
-    private static Change ChangedFields(RecordTable table, byte[] before, byte[] after)
+    private static Change ChangedFields(
+        RecordTable table,
+        RecordAddress address,
+        byte[] found,
+        byte[] before,
+        byte[] after
+    )
     {
         var sets = new List<Operation>();
         foreach (var field in table.Layout.Fields)
@@ -81,9 +93,19 @@ public static class ModifyExtensions
             for (var index = 0; index < field.Count; index++)
             {
                 var bits = field.Read(after, index);
-                if (bits != field.Read(before, index))
+                if (bits == field.Read(before, index))
                 {
-                    sets.Add(field.Set(index, field.Bound(table.Layout.Name, bits)));
+                    continue;
+                }
+
+                bits = field.Bound(table.Layout.Name, bits);
+                if (field.Moves(index))
+                {
+                    sets.AddRange(new MovingValue(field, index).SetsFor(bits, address, found));
+                }
+                else
+                {
+                    sets.Add(field.Set(index, bits));
                 }
             }
         }

@@ -23,15 +23,9 @@ public static class RepositoryExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(repository);
-        var table = repository.Table;
         var bytes = repository.Codec.Encode(record);
-        return await table
-            .Backend.TryCreateAsync(
-                table.Locate(id).Key,
-                bytes,
-                Expiry.Checked(timeToLive),
-                cancellationToken
-            )
+        return await repository
+            .Table.TryCreateAsync(id, bytes, Expiry.Checked(timeToLive), cancellationToken)
             .ConfigureAwait(false);
     }
 

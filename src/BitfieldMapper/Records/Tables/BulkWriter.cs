@@ -10,8 +10,8 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     private readonly Placement _placement = table.Placement;
 
     /// <summary>Leaves expiry as it is. Where an id comes twice, the later record wins.</summary>
-    public Task WriteAsync(IEnumerable<StoredRecord> records) =>
-        WriteInGroupsAsync(records.ToAsyncEnumerable(), restoresExpiry: false, progress: null);
+    public Task WriteAsync(IAsyncEnumerable<StoredRecord> records) =>
+        WriteInGroupsAsync(records, restoresExpiry: false, progress: null);
 
     /// <summary>
     /// Writes each record together with its expiry, leaves out those that have expired, and returns

@@ -36,6 +36,8 @@ internal sealed class RecordTable
 
     public StoreBackend Backend { get; }
 
+    public Mover Mover => field ??= new(this);
+
     /// <summary>How many records a bulk call holds at a time.</summary>
     public int RecordsPerGroup => Math.Min(MaxRecordsPerGroup, MaxBytesPerGroup / Layout.Size);
 
@@ -80,22 +82,27 @@ internal sealed class RecordTable
         RecordAddress address,
         Change change,
         CancellationToken cancellationToken
-    ) => RunAsync(address, change, receipt: null, cancellationToken);
+    ) => Backend.RunAsync(new(address.Key, address.Start, change), cancellationToken);
 
+    /// <summary>Runs some steps, given the change that they compile to.</summary>
     public ValueTask<Outcome> RunAsync(
         RecordAddress address,
+        ReadOnlyMemory<Step> steps,
         Change change,
+        long now,
         Receipt? receipt,
         CancellationToken cancellationToken
     ) =>
-        Backend.RunAsync(
-            new(address.Key, address.Start, change) { Receipt = receipt },
-            cancellationToken
-        );
+        change.PremiseCount > 0
+            ? MovingPlan.RunAsync([new(this, address, steps)], now, receipt, cancellationToken)
+            : Backend.RunAsync(
+                new(address.Key, address.Start, change) { Receipt = receipt },
+                cancellationToken
+            );
 
     /// <summary>The receipt with which the change for some steps runs once for a token.</summary>
     public Receipt ReceiptFor(
-        ReadOnlySpan<Step> steps,
+        ReadOnlyMemory<Step> steps,
         Change change,
         long now,
         string token,
@@ -103,13 +110,23 @@ internal sealed class RecordTable
     )
     {
         var bytesDecide =
-            !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps);
-        return Receipts.For(
-            token,
-            keepFor,
-            new StepFingerprint().Add(steps),
-            bytesDecide ? null : now
-        );
+            !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps.Span);
+        long? time = bytesDecide ? null : now;
+        return Steps.NameMovingField(steps.Span)
+            ? Receipts.ForMoving(token, keepFor, steps, time)
+            : Receipts.For(token, keepFor, new StepFingerprint().Add(steps.Span), time);
+    }
+
+    /// <summary>Writes an encoded record only if its key is missing.</summary>
+    public ValueTask<bool> TryCreateAsync(
+        RecordId id,
+        byte[] record,
+        Expiry expiry,
+        CancellationToken cancellationToken
+    )
+    {
+        Mover.Fit(record, stored: [], mayClamp: true);
+        return Backend.TryCreateAsync(Locate(id).Key, record, expiry, cancellationToken);
     }
 
     /// <summary>
@@ -138,9 +155,10 @@ internal sealed class RecordTable
         var address = Locate(id);
         if (Placement.GivesOwnKey)
         {
-            return await Backend
-                .SendAsync(new DeleteKey(address.Key, OnlyString: true), cancellationToken)
+            var deleted = await Backend
+                .SendAsync(new DeleteString(address.Key), cancellationToken)
                 .ConfigureAwait(false);
+            return deleted is not null;
         }
 
         // Looking first keeps the delete of an absent record from allocating its page.

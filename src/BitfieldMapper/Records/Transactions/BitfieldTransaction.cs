@@ -105,6 +105,28 @@ public sealed class BitfieldTransaction
         );
     }
 
+    private static Receipt ReceiptFor(
+        ReadOnlyMemory<TransactionEntry> entries,
+        string token,
+        TimeSpan keepFor,
+        long now
+    )
+    {
+        return TransactionEntry.MovingFieldsOf(entries.Span) is [_, ..] moving
+            ? Receipts.ForMoving(token, keepFor, moving, AddEntries, now)
+            : Receipts.For(token, keepFor, AddEntries(new()), now);
+
+        StepFingerprint AddEntries(StepFingerprint fingerprint)
+        {
+            foreach (var entry in entries.Span)
+            {
+                fingerprint.Add(entry.Address).Add(entry.Steps.Span);
+            }
+
+            return fingerprint;
+        }
+    }
+
     private int NumberOf(BitfieldRepository repository, RecordAddress address)
     {
         foreach (ref readonly var entry in _entries.AsSpan(0, _count))
@@ -140,7 +162,7 @@ public sealed class BitfieldTransaction
         var now = _store.Now;
         var plan = new Plan(
             Targets(now),
-            once is var (token, keepFor) ? Receipts.For(token, keepFor, Fingerprint(), now) : null
+            once is var (token, keepFor) ? ReceiptFor(entries, token, keepFor, now) : null
         );
         if (entries.IsEmpty)
         {
@@ -150,7 +172,10 @@ public sealed class BitfieldTransaction
         Outcome outcome;
         try
         {
-            outcome = await _store.Backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
+            var running = Array.Exists(plan.Targets, target => target.Change.PremiseCount > 0)
+                ? MovingPlan.RunAsync(StepsOfEachRecord(), now, plan.Receipt, cancellationToken)
+                : _store.Backend.RunAsync(plan, cancellationToken);
+            outcome = await running.ConfigureAwait(false);
         }
         catch (BitfieldServerException error) when (error.Refusal == Refusal.KeysApart)
         {
@@ -181,6 +206,18 @@ public sealed class BitfieldTransaction
         return targets;
     }
 
+    private RecordSteps[] StepsOfEachRecord() =>
+        [
+            .. _entries
+                .Take(_count)
+                .DistinctBy(entry => entry.Record)
+                .Select(entry => new RecordSteps(
+                    entry.Repository.Table,
+                    entry.Address,
+                    StepsOf(entry.Record)
+                )),
+        ];
+
     private Step[] StepsOf(int record)
     {
         var steps = new List<Step>();
@@ -197,16 +234,5 @@ public sealed class BitfieldTransaction
         }
 
         return [.. steps];
-    }
-
-    private StepFingerprint Fingerprint()
-    {
-        var fingerprint = new StepFingerprint();
-        foreach (var entry in _entries.AsSpan(0, _count))
-        {
-            fingerprint.Add(entry.Address).Add(entry.Steps.Span);
-        }
-
-        return fingerprint;
     }
 }

@@ -16,6 +16,11 @@ public sealed class BitfieldTransactionResult
         _entries = entries;
         _outcome = outcome;
         _time = time;
+        if (TransactionEntry.MovingFieldsOf(entries.Span) is [_, ..] moving)
+        {
+            _entries = AsRun(moving);
+        }
+
         if (!outcome.Applied)
         {
             var refusal = FindRefusal();
@@ -75,6 +80,14 @@ public sealed class BitfieldTransactionResult
         StepCompiler.Replay(entry.Steps.Span, record, _time, exists: true);
         return new(before, codec.Decode(record), RefusedBy: null);
     }
+
+    private TransactionEntry[] AsRun(FieldLayout[] moving) =>
+        Array.ConvertAll(_entries.ToArray(), entry =>
+            entry with
+            {
+                Steps = Spelling.AsRun(entry.Steps.Span, moving, Found(entry), _outcome.FirstRun),
+            }
+        );
 
     private (int Position, string By) FindRefusal()
     {

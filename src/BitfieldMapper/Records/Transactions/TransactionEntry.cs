@@ -15,4 +15,18 @@ internal readonly record struct TransactionEntry(
 )
 {
     public RecordLayout Layout => Repository.Layout;
+
+    public static FieldLayout[] MovingFieldsOf(ReadOnlySpan<TransactionEntry> entries)
+    {
+        FieldLayout[] moving = [];
+        foreach (ref readonly var entry in entries)
+        {
+            if (entry.Layout.HasMoves)
+            {
+                moving = [.. moving.Union(MovingSteps.FieldsOf(entry.Steps.Span))];
+            }
+        }
+
+        return moving;
+    }
 }

@@ -20,4 +20,34 @@ internal static class Receipts
 
         return new(token, fingerprint.ToBytes(), Expiry.Checked(keepFor).Duration!.Value, time);
     }
+
+    /// <summary>The same for steps on moving fields, which each stage spells in its own way.</summary>
+    public static Receipt ForMoving(
+        string token,
+        TimeSpan keepFor,
+        ReadOnlyMemory<Step> steps,
+        long? time
+    ) =>
+        ForMoving(
+            token,
+            keepFor,
+            MovingSteps.FieldsOf(steps.Span),
+            fingerprint => fingerprint.Add(steps.Span),
+            time
+        );
+
+    public static Receipt ForMoving(
+        string token,
+        TimeSpan keepFor,
+        FieldLayout[] moving,
+        Func<StepFingerprint, StepFingerprint> addSteps,
+        long? time
+    )
+    {
+        var fingerprints = Spelling.AllOf(moving).Select(spelling => addSteps(new(spelling)));
+        return For(token, keepFor, fingerprints.First(), time) with
+        {
+            OtherFingerprints = fingerprints.Skip(1).Select(other => other.ToBytes()),
+        };
+    }
 }

@@ -33,7 +33,7 @@ public abstract class RecordUpdate<TRecord>
         var bytes = _codec.EncodeUnbounded(record);
         var before = _codec.Decode(bytes);
         var refusedBy = StepCompiler.Replay(
-            Steps.Span,
+            _codec.Layout.HasMoves ? MovingSteps.Follow(Steps.Span, bytes) : Steps.Span,
             bytes,
             BitfieldStore.ToStoredTime(now),
             exists: true
@@ -46,8 +46,8 @@ public abstract class RecordUpdate<TRecord>
     /// Where a lone failing increment is refused, Redis still creates a missing key, as zeros.
     /// </remarks>
     /// <exception cref="InvalidOperationException">
-    /// The update needs the time, initial values or an expiry; one BITFIELD could not be all or
-    /// nothing; or the record is packed and needs an id.
+    /// The update needs the time, initial values or an expiry; it names a moving field; one
+    /// BITFIELD could not be all or nothing; or the record is packed and needs an id.
     /// </exception>
     public BitfieldCommand ToCommand() => ToCommandAt(_codec.Layout.StartOf(null));
 
@@ -56,8 +56,8 @@ public abstract class RecordUpdate<TRecord>
     /// it is packed.
     /// </summary>
     /// <exception cref="InvalidOperationException">
-    /// The update needs the time, initial values or an expiry, or one BITFIELD could not be all or
-    /// nothing.
+    /// The update needs the time, initial values or an expiry; it names a moving field; or one
+    /// BITFIELD could not be all or nothing.
     /// </exception>
     public BitfieldCommand ToCommand(RecordId id) => ToCommandAt(_codec.Layout.StartOf(id));
 
@@ -143,6 +143,13 @@ public abstract class RecordUpdate<TRecord>
 
     private BitfieldCommand ToCommandAt(int start)
     {
+        if (MovingSteps.FieldsOf(Steps.Span) is [var moving, ..])
+        {
+            throw new InvalidOperationException(
+                $"{_codec.Layout.Name}.{moving.Name} is moving, and one BITFIELD cannot tell which place holds its value. Run this update with UpdateAsync."
+            );
+        }
+
         var change = Compile(now: 0);
         if (DependsOnTime || change.Creation is not null || change.Expiry != Expiry.Keep)
         {

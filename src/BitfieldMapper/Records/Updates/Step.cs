@@ -24,6 +24,15 @@ internal enum StepKind : byte
     ExpireAfter,
 }
 
+/// <summary>Which of a moving field's places a step works in.</summary>
+internal enum Place : byte
+{
+    /// <summary>That of this build's <see cref="BitsAttribute"/>.</summary>
+    Declared,
+    Old,
+    New,
+}
+
 /// <summary>One thing that a user asks of a record, as it was asked.</summary>
 /// <param name="Kind">What to do.</param>
 /// <param name="Field">The field to do it to.</param>
@@ -47,6 +56,14 @@ internal readonly record struct Step(
     public ValueRange Range => new(Value, Max);
 
     public bool DependsOnTime => Field is { IsCount: true };
+
+    public Place Place { get; init; }
+
+    /// <summary>Whether its value has two places.</summary>
+    public bool Moves => Field?.Moves(Index) == true;
+
+    public bool IsInOldPlace =>
+        Moves && (Place == Place.Declared ? !Field!.Move!.HasStarted : Place == Place.Old);
 
     /// <summary>What a result names when this step refuses.</summary>
     public string Subject => Field?.Name ?? nameof(StepKind.RequireExists);

@@ -39,8 +39,31 @@ internal sealed class StepCompiler
     /// <param name="layout">The record's layout.</param>
     /// <param name="steps">The steps.</param>
     /// <param name="now">The Unix millisecond, where a step depends on it.</param>
-    public static Change Compile(RecordLayout layout, ReadOnlySpan<Step> steps, long now) =>
-        Lower(steps, now).ToChange(layout, layout.Size);
+    public static Change Compile(RecordLayout layout, ReadOnlySpan<Step> steps, long now)
+    {
+        var change = Lower(steps, now).ToChange(layout, layout.Size);
+        if (change.Requires == Presence.Present && layout.RecordsPerKey is not null)
+        {
+            // A packed record exists if it is not all zeros.
+            change = change with
+            {
+                Requires = Presence.Any,
+                Checks = [.. change.Checks, .. Check.AnyBitSet(0, layout.Size * 8L)],
+            };
+        }
+
+        if (!layout.HasMoves || !Steps.NameMovingField(steps))
+        {
+            return change;
+        }
+
+        var premises = MovingSteps.PremisesOf(steps);
+        return change with
+        {
+            Checks = [.. premises, .. change.Checks],
+            PremiseCount = premises.Length,
+        };
+    }
 
     /// <summary>
     /// The change for a step by itself, in a range of the record that holds its field.
@@ -60,7 +83,7 @@ internal sealed class StepCompiler
     /// The step as one subcommand, where it is one and no rule needs more; otherwise null.
     /// </summary>
     public static Operation? AsOperation(RecordLayout layout, in Step step) =>
-        layout.Creation is null ? AsOperation(step) : null;
+        layout.Creation is null && !step.Moves ? AsOperation(step) : null;
 
     /// <summary>
     /// The instructions with their own policies, for a client that makes no checks first.
@@ -100,6 +123,11 @@ internal sealed class StepCompiler
         long firstBit = 0
     )
     {
+        if (Steps.NameMovingField(steps))
+        {
+            steps = MovingSteps.OnPlaces(steps);
+        }
+
         var compiler = _reusable ??= new();
         compiler._running.Clear();
         compiler._checked.Clear();

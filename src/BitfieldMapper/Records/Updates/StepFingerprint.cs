@@ -9,7 +9,8 @@ namespace BitfieldMapper;
 /// A digest of what was asked, as docs/storage-format.md specifies it. Field names are not in it,
 /// so a rename keeps it.
 /// </summary>
-internal sealed class StepFingerprint
+/// <param name="spelling">How moving fields are written; null where there are none.</param>
+internal sealed class StepFingerprint(Spelling? spelling = null)
 {
     private const int Length = 16;
 
@@ -26,7 +27,7 @@ internal sealed class StepFingerprint
         foreach (ref readonly var step in steps)
         {
             StartLine();
-            WriteLine(step);
+            WriteLine(spelling?.Spell(step) ?? step);
         }
 
         return this;

@@ -55,4 +55,32 @@ internal static class Steps
 
         return false;
     }
+
+    public static bool NameMovingField(ReadOnlySpan<Step> steps)
+    {
+        foreach (ref readonly var step in steps)
+        {
+            if (step.Field?.Move is not null)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The steps that write every field of an encoded record.</summary>
+    public static Step[] SetAll(RecordLayout layout, byte[] record) =>
+        [
+            .. layout.Fields.SelectMany(field =>
+                Enumerable
+                    .Range(0, field.Count)
+                    .Select(index => new Step(
+                        StepKind.Set,
+                        field,
+                        index,
+                        field.Read(record, index)
+                    ))
+            ),
+        ];
 }

@@ -27,6 +27,11 @@ internal static class UpdateResults
         // A build with fewer fields may have written the receipt.
         var before = BitPacking.Resize(outcome.Found.ToArray(), layout.Size);
         var after = before.ToArray();
+        if (Steps.NameMovingField(steps))
+        {
+            steps = Spelling.AsRun(steps, MovingSteps.FieldsOf(steps), before, outcome.FirstRun);
+        }
+
         var refusedBy = StepCompiler.Replay(
             steps,
             after,

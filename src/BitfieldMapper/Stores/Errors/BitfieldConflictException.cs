@@ -1,12 +1,13 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Other writers changed a record during every attempt of <c>ModifyAsync</c>, which wrote nothing.
+/// Other writers changed a record during every attempt of <c>ModifyAsync</c>, or of a write to a
+/// moving field. The call wrote nothing.
 /// </summary>
 public sealed class BitfieldConflictException : BitfieldException
 {
-    internal BitfieldConflictException(StoreKey key, int attempts)
+    internal BitfieldConflictException(StoreKey key, int attempts, string advice)
         : base(
-            $"The {key} changed during each of {attempts} attempts, so nothing was written. An update does not conflict, and suits a busy record."
+            $"The {key} changed during each of {attempts} attempts, so nothing was written. {advice}"
         ) { }
 }

@@ -19,6 +19,11 @@ internal static class InMemoryPlans
         }
 
         var outcome = CheckAndWrite(keyspace, plan);
+        if (plan.IsStale(outcome))
+        {
+            return outcome;
+        }
+
         keyspace.Put(
             key,
             new BitString(receipt.Encode(outcome, plan.Targets)),

@@ -31,6 +31,14 @@ internal sealed record Change
 
     public Check[] Checks { get; init; } = [];
 
+    /// <summary>
+    /// How many of the checks, from the first, are premises. A plan whose premise fails is stale:
+    /// that is no result, so it stores no receipt, and its sender makes another.
+    /// </summary>
+    public int PremiseCount { get; init; }
+
+    public ReadOnlySpan<Check> Premises => Checks.AsSpan(0, PremiseCount);
+
     /// <summary>Only for a range that starts its key, and is as long as the creation.</summary>
     public Creation? Creation { get; init; }
 
@@ -74,6 +82,8 @@ internal sealed record Change
 
         return (Expected is null || found.SequenceEqual(Expected)) && Check.AllPass(Checks, found);
     }
+
+    public bool IsStale(ReadOnlySpan<byte> found) => !Check.AllPass(Premises, found);
 
     public void WriteTo(Span<byte> range)
     {

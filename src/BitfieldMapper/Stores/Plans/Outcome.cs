@@ -4,7 +4,10 @@ namespace BitfieldMapper;
 
 /// <summary>What a receipt has kept of its plan, besides the outcome.</summary>
 /// <param name="Time">The plan's Unix millisecond; null in a receipt of the short form.</param>
-internal sealed record FirstRun(long? Time);
+/// <param name="Spelling">
+/// Which fingerprint it has: 0 for the plan's own, or else one of the others, counted from 1.
+/// </param>
+internal sealed record FirstRun(long? Time, int Spelling);
 
 /// <summary>What a plan found and did. Every typed result is worked out from this.</summary>
 /// <remarks>

@@ -79,6 +79,28 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
         }
     }
 
+    /// <summary>Whether it did not apply because a premise failed.</summary>
+    public bool IsStale(in Outcome outcome)
+    {
+        if (outcome.Applied || outcome.FirstRun is not null)
+        {
+            return false;
+        }
+
+        var found = outcome.Found.Span;
+        foreach (var (_, _, change) in Targets)
+        {
+            if (change.IsStale(found[..change.Length]))
+            {
+                return true;
+            }
+
+            found = found[change.Length..];
+        }
+
+        return false;
+    }
+
     /// <summary>
     /// The cost of reading this many bytes with BITFIELD: GET, type and offset for each word.
     /// </summary>

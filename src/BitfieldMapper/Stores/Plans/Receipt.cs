@@ -19,6 +19,9 @@ namespace BitfieldMapper;
 /// </param>
 internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFor, long? Time)
 {
+    /// <summary>The same request's fingerprints in builds with another layout.</summary>
+    public IEnumerable<byte[]> OtherFingerprints { get; init; } = [];
+
     /// <summary>
     /// What follows the outcome in the long form. A repeat may come from a build whose records have
     /// grown, so it has each one's length. The second fingerprint marks the form.
@@ -59,19 +62,23 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     /// </summary>
     public Outcome Decode(byte[] stored, in Plan plan)
     {
-        if (!stored.StartsWith(Fingerprint))
+        var (spelling, fingerprint) = OtherFingerprints
+            .Prepend(Fingerprint)
+            .Index()
+            .FirstOrDefault(candidate => stored.StartsWith(candidate.Item));
+        if (fingerprint is null)
         {
             return Outcome.Failed(new BitfieldTokenException(plan.Key, Token));
         }
 
         var body = stored[Fingerprint.Length..];
-        if (!body.EndsWith(Fingerprint))
+        if (!body.EndsWith(fingerprint))
         {
             var applied = Check.AllPass(plan.Targets[0].Change.Checks, body);
-            return new(applied, body) { FirstRun = new(Time: null) };
+            return new(applied, body) { FirstRun = new(Time: null, spelling) };
         }
 
-        return DecodeLongForm(body, plan)
+        return DecodeLongForm(body, plan, spelling)
             ?? Outcome.Failed(
                 new BitfieldException(
                     $"The receipt for the token {UserText.Quote(Token)} of the {plan.Key} is damaged. "
@@ -115,7 +122,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     }
 
     /// <summary>Null where the lengths do not add up.</summary>
-    private Outcome? DecodeLongForm(ReadOnlySpan<byte> body, in Plan plan)
+    private Outcome? DecodeLongForm(ReadOnlySpan<byte> body, in Plan plan, int spelling)
     {
         var targets = plan.Targets.Length;
         var flags = targets + 1;
@@ -144,7 +151,10 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
 
         rest[..flags].CopyTo(reply.AsSpan(to));
         var time = BinaryPrimitives.ReadInt64BigEndian(ending[(targets * sizeof(int))..]);
-        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with { FirstRun = new(time) };
+        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with
+        {
+            FirstRun = new(time, spelling),
+        };
     }
 
     private int EndingLength(int targets) =>

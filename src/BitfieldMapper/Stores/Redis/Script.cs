@@ -19,6 +19,7 @@ internal readonly record struct ScriptCall(
 internal sealed class Script
 {
     public static readonly Script Plan = new(ReadFile("plan.lua")) { Writes = true };
+    public static readonly Script Move = new(ReadFile("move.lua")) { Writes = true };
     public static readonly Script Combine = new(ReadFile("combine.lua"));
     public static readonly Script Identify = new(ReadFile("identify.lua"));
 

@@ -139,9 +139,7 @@ internal sealed class ScriptCheck
 
     private async Task<bool> AgreesWithEngineAsync(Plan plan)
     {
-        await _backend
-            .SendAsync(new DeleteKey(_key, OnlyString: false), _cancellationToken)
-            .ConfigureAwait(false);
+        await _backend.SendAsync(new DeleteKey(_key), _cancellationToken).ConfigureAwait(false);
         var theirs = await ObserveAsync(_backend).ConfigureAwait(false);
         var ours = await ObserveAsync(new InMemoryBackend(TimeProvider.System))
             .ConfigureAwait(false);

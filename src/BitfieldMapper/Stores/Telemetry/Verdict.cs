@@ -12,6 +12,8 @@ internal readonly record struct Verdict(string Name, Type? Error = null)
 
     public static Verdict Refused => new("refused");
 
+    public static Verdict Stale => new("stale");
+
     public static Verdict Of(Exception error) =>
         new(IsUnapplied(error) ? Failed : Unknown, error.GetType());
 

@@ -49,12 +49,43 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
                 : ReadJsonAsync(text, cancellationToken);
         await foreach (var (record, line) in records.ConfigureAwait(false))
         {
-            yield return seen.Add(record.Id)
-                ? record
-                : throw new BitfieldImportException(
+            if (!seen.Add(record.Id))
+            {
+                throw new BitfieldImportException(
                     line,
                     $"The id {UserText.Quote(record.Id.ToString())} is a duplicate."
                 );
+            }
+
+            if (table.Mover.ExceedsOldLimits(record.Bytes.Span))
+            {
+                await RequireMovedAsync(record, line, cancellationToken).ConfigureAwait(false);
+            }
+
+            yield return record;
+        }
+    }
+
+    private async Task RequireMovedAsync(
+        StoredRecord record,
+        long line,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            await table
+                .Mover.FitAsync(
+                    table.Locate(record.Id),
+                    record.Bytes.ToArray(),
+                    mayClamp: false,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
+        }
+        catch (ArgumentOutOfRangeException error)
+        {
+            throw new BitfieldImportException(line, error.Message);
         }
     }
 

@@ -12,6 +12,9 @@ internal sealed class LayoutComparison
     // From each new field to the old or retired one whose data it takes over.
     private readonly Dictionary<FieldLayout, FieldLayout> _predecessors = [];
 
+    private readonly List<FieldLayout> _merged = [];
+    private readonly List<FieldLayout> _vacated = [];
+
     public LayoutComparison(RecordLayout before, RecordLayout after)
     {
         _before = before;
@@ -25,11 +28,12 @@ internal sealed class LayoutComparison
         {
             if (_predecessors.TryGetValue(field, out var old))
             {
-                CompareFields(old, field);
+                CompareWithPredecessor(old, field);
             }
             else
             {
                 ReportAdded(field);
+                _merged.Add(RecordedMoves.Begin(field));
             }
         }
 
@@ -45,24 +49,33 @@ internal sealed class LayoutComparison
         _before.Retired.Concat(_before.Fields).Except(_predecessors.Values);
 
     /// <summary>
-    /// The new layout, plus all that earlier builds may have stored: their fields as retired ones,
-    /// and their enum values.
+    /// The new layout, plus all that other builds may have stored: their fields as retired ones,
+    /// their enum values, their arrays' lengths and their moves.
     /// </summary>
-    public RecordLayout Merge() =>
-        new(
-            _after.Name,
-            _after.KeyTemplate,
-            _after.Size,
-            _after.RecordsPerKey,
-            [.. _after.Fields.Select(WithEarlierValues)]
-        )
-        {
-            Retired = [.. Unclaimed.OrderBy(field => field.Offset)],
-            Rules = _after.Rules,
-        };
+    public RecordLayout Merge() => _after.With(_merged, Unclaimed.Concat(_vacated));
 
     private static bool HasSameBits(FieldLayout a, FieldLayout b) =>
-        (a.Type, a.Offset, a.Count) == (b.Type, b.Offset, b.Count);
+        a.Move is null && b.Move is null ? a.IsAt(b) && a.Count == b.Count : a.SharesPlaceWith(b);
+
+    private static string ZeroIn(string where, FieldLayout field) =>
+        field.Rules.Initial is null or 0
+            ? ""
+            : $" {where} in existing records: only a new record starts with the Initial {field.Rules.Initial}.";
+
+    private static FieldLayout WithEarlierData(FieldLayout field, FieldLayout old)
+    {
+        if (field.Move is null && old.Move is null && old.Length > field.Length)
+        {
+            field = field.At(field.Type, field.Offset, old.Length, field.Rules);
+        }
+
+        return field.Meaning.Has(KindTraits.Names)
+            ? field.With(
+                field.Rules,
+                [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]
+            )
+            : field;
+    }
 
     private static bool HasSameMeaning(FieldLayout a, FieldLayout b) =>
         a.Meaning.StoredAs == b.Meaning.StoredAs;
@@ -131,27 +144,106 @@ internal sealed class LayoutComparison
 
     private void ReportAdded(FieldLayout field)
     {
-        var occupant = _before
-            .Fields.Concat(_before.Retired)
-            .FirstOrDefault(old => old.Offset < field.End && field.Offset < old.End);
-        if (occupant is null)
+        if (field.Places.All(place => RequireUnused(field, place.Offset, place.End)))
         {
-            Add(breaking: false, field, $"{field} was added.");
-            return;
+            Add(breaking: false, field, $"{field} was added.{ZeroIn("It is zero", field)}");
+        }
+    }
+
+    /// <summary>Reports a breaking change, and returns false, if other data may be in some bits.</summary>
+    private bool RequireUnused(FieldLayout field, long start, long end, FieldLayout? except = null)
+    {
+        foreach (var old in _before.Fields.Concat(_before.Retired))
+        {
+            if (
+                Array.Find(old.Places, place =>
+                    place != except && place.Offset < end && start < place.End
+                ) is
+                { } occupant
+            )
+            {
+                var bits = _before.Retired.Contains(old) ? "retired bits" : "bits";
+                Add(breaking: true, field, $"{field} reuses the {bits} of {occupant}.");
+                return false;
+            }
         }
 
-        var bits = _before.Retired.Contains(occupant) ? "retired bits" : "bits";
-        Add(breaking: true, field, $"{field} reuses the {bits} of {occupant}.");
+        return true;
+    }
+
+    private void CompareWithPredecessor(FieldLayout old, FieldLayout field)
+    {
+        var move = new MoveComparison(old, field);
+        foreach (var (isBreaking, what) in move.Changes)
+        {
+            Add(isBreaking, field, $"{field} {what}.");
+        }
+
+        if (move.Claimed is { } claimed)
+        {
+            RequireUnused(
+                field,
+                claimed.Offset,
+                claimed.End,
+                except: old.Move is null ? null : old.NewPlace
+            );
+        }
+
+        if (
+            move.Vacated is { } vacated
+            && !_before.Retired.Any(vacated.IsAt)
+            && RequireUnused(field, vacated.Offset, vacated.End)
+        )
+        {
+            _vacated.Add(RecordedMoves.Retire(vacated));
+        }
+
+        CompareFields(move.Before, move.After);
+        if (HasSameMeaning(old, field) && old.Rules != field.Rules)
+        {
+            var change = RuleChange(RuleText.Of(old.Rules), RuleText.Of(field.Rules));
+            Add(BreakingRules.Of(old) != BreakingRules.Of(field), field, $"{field} {change}.");
+        }
+
+        _merged.Add(WithEarlierData(move.Merged, old));
+    }
+
+    private void CompareLengths(FieldLayout old, FieldLayout field)
+    {
+        if (field.Count < old.Count)
+        {
+            Add(
+                breaking: false,
+                field,
+                $"{field} is shorter than {old}, whose bits stay reserved."
+            );
+        }
+        else if (field.Count > old.Count && RequireUnused(field, old.End, field.End))
+        {
+            Add(
+                breaking: false,
+                field,
+                $"{field} has grown from {old}.{ZeroIn("Its new elements are zero", field)}"
+            );
+        }
     }
 
     private void CompareFields(FieldLayout old, FieldLayout field)
     {
         var sameMeaning = HasSameMeaning(old, field);
         Breaking(old.Offset != field.Offset, DescribeMove(old, field));
-        Breaking(
-            old.Type.Width != field.Type.Width || old.Count != field.Count,
-            $"was resized from {old}"
-        );
+        if (old.IsAt(field) && old.Length is not null && field.Length is not null)
+        {
+            CompareLengths(old, field);
+        }
+        else
+        {
+            Breaking(
+                old.Type.Width != field.Type.Width || old.Count != field.Count,
+                $"was resized from {old}"
+            );
+        }
+
         Breaking(old.Type.IsSigned != field.Type.IsSigned, $"changed its sign from {old}");
         Breaking(!sameMeaning, $"changed from {old.Meaning.StoredAs} to {field.Meaning.StoredAs}");
         Safe(
@@ -162,11 +254,6 @@ internal sealed class LayoutComparison
         Safe(
             old.Overflow != field.Overflow,
             $"changed its policy from {old.Overflow} to {field.Overflow}"
-        );
-        Report(
-            sameMeaning && old.Rules != field.Rules,
-            breaking: BreakingRules.Of(old) != BreakingRules.Of(field),
-            RuleChange(RuleText.Of(old.Rules), RuleText.Of(field.Rules))
         );
         Safe(
             _before.Retired.Contains(old) && HasSameBits(old, field),
@@ -212,14 +299,6 @@ internal sealed class LayoutComparison
             }
         }
     }
-
-    private FieldLayout WithEarlierValues(FieldLayout field) =>
-        field.Meaning.Has(KindTraits.Names) && _predecessors.TryGetValue(field, out var old)
-            ? field.With(
-                field.Rules,
-                [.. field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]
-            )
-            : field;
 
     private void Add(bool breaking, FieldLayout? field, string message) =>
         _changes.Add(new(breaking, field?.Name, UserText.Escape(message)));

@@ -37,7 +37,17 @@ internal sealed record FieldDocument(
     long? RefillMilliseconds = null,
     string? ResetPeriod = null,
     string? TimeZone = null,
-    int? AtHour = null
+    int? AtHour = null,
+    MoveDocument? Move = null
+);
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record MoveDocument(
+    int Deploy,
+    string FromType,
+    long FromOffset,
+    int? FromLength = null,
+    long? Rollbacks = null
 );
 
 /// <summary>Read first and alone, because a later version may have any shape.</summary>

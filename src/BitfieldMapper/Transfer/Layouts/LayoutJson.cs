@@ -4,7 +4,7 @@ namespace BitfieldMapper;
 
 internal static class LayoutJson
 {
-    private const int LatestVersion = 2;
+    private const int LatestVersion = 3;
 
     public static string Write(RecordLayout layout) =>
         JsonSerializer.Serialize(
@@ -45,7 +45,7 @@ internal static class LayoutJson
             return VersionOf(layout) <= version
                 ? layout
                 : throw new FormatException(
-                    $"It has rules, kinds or key parts that format version {version} does not."
+                    $"It has rules, kinds, moves or key parts that format version {version} does not."
                 );
         }
         catch (Exception error)
@@ -65,6 +65,11 @@ internal static class LayoutJson
     private static int VersionOf(RecordLayout layout)
     {
         var fields = layout.Fields.Concat(layout.Retired).ToList();
+        if (fields.Exists(field => field.Move is not null))
+        {
+            return 3;
+        }
+
         var hasRules =
             layout.Rules != RecordRules.None
             || fields.Exists(field => field.Rules != FieldRules.None);
@@ -108,8 +113,26 @@ internal static class LayoutJson
             field.Rules.RefillMilliseconds,
             field.Rules.ResetPeriod is { } period ? Spell(period) : null,
             field.Rules.TimeZone,
-            field.Rules.AtHour == 0 ? null : field.Rules.AtHour
+            field.Rules.AtHour == 0 ? null : field.Rules.AtHour,
+            field.Move is { } move ? ToDocument(move) : null
         );
+
+    private static MoveDocument ToDocument(FieldMove move) =>
+        new(
+            move.HasStarted ? 2 : 1,
+            move.Type.ToString(),
+            move.Offset,
+            move.Length,
+            move.Rollbacks
+        );
+
+    private static FieldMove FromDocument(MoveDocument move) =>
+        move is { Deploy: 2 } or { Deploy: 1, Rollbacks: null }
+            ? new(move.FromType, move.FromOffset, move.FromLength, hasStarted: move.Deploy == 2)
+            {
+                Rollbacks = move.Rollbacks,
+            }
+            : throw new FormatException("A move is at deploy 1 or 2, and has rollbacks only at 2.");
 
     private static FieldLayout FromDocument(FieldDocument? field)
     {
@@ -140,6 +163,7 @@ internal static class LayoutJson
                 TimeZone = field.TimeZone,
                 AtHour = field.AtHour ?? 0,
             },
+            Move = field.Move is { } move ? FromDocument(move) : null,
         };
     }
 

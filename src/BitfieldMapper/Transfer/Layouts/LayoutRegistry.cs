@@ -22,52 +22,72 @@ internal static class LayoutRegistry
         CancellationToken cancellationToken
     )
     {
-        var backend = store.Backend.Primary;
-        var key = new StoreKey(store.KeyPrefix + NameOf(layout), layout.Name);
         var bare = RecordedRules.Without(layout);
+        var isNew = false;
+        await ChangeAsync(store, layout, Merge, cancellationToken).ConfigureAwait(false);
+        if (merge || isNew)
+        {
+            await RecordRulesAsync(
+                    store.Backend.Primary,
+                    RulesKey(store.KeyPrefix, layout),
+                    layout,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
+        }
 
-        // A lost race means that another build has recorded its layout meanwhile, so the check runs
-        // again against that.
+        RecordLayout? Merge(RecordLayout? recorded)
+        {
+            isNew = recorded is null;
+            if (recorded is null)
+            {
+                return bare.With(bare.Fields.Select(RecordedMoves.Begin), bare.Retired);
+            }
+
+            var comparison = new LayoutComparison(recorded, bare);
+            ThrowIfBreaking(KeyOf(store, layout), comparison);
+            return merge && comparison.Changes is not [] ? comparison.Merge() : null;
+        }
+    }
+
+    /// <summary>Replaces what is recorded for a layout's keys, atomically.</summary>
+    /// <param name="store">The store.</param>
+    /// <param name="layout">Names the keys.</param>
+    /// <param name="change">
+    /// Gets the recorded layout, or null for none, and returns the next, or null to keep it. It runs
+    /// again if another build records its layout meanwhile.
+    /// </param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    public static async Task ChangeAsync(
+        BitfieldStore store,
+        RecordLayout layout,
+        Func<RecordLayout?, RecordLayout?> change,
+        CancellationToken cancellationToken
+    )
+    {
+        var backend = store.Backend.Primary;
+        var key = KeyOf(store, layout);
         var isRecorded = false;
         while (!isRecorded)
         {
-            var recorded = await backend
+            var bytes = await backend
                 .ReadAsync(key, range: null, cancellationToken)
                 .ConfigureAwait(false);
-            if (recorded is null)
-            {
-                isRecorded = await backend
-                    .TryCreateAsync(key, Encode(bare), Expiry.Keep, cancellationToken)
-                    .ConfigureAwait(false);
-                continue;
-            }
-
-            var comparison = new LayoutComparison(Decode(key, recorded), bare);
-            ThrowIfBreaking(key, comparison);
-            if (!merge)
+            var (stored, recorded) = bytes is null ? default : Decode(key, bytes);
+            if (change(recorded) is not { } next)
             {
                 return;
             }
 
-            isRecorded =
-                comparison.Changes is []
-                || await TryReplaceAsync(
-                        backend,
-                        key,
-                        recorded,
-                        Encode(comparison.Merge()),
-                        cancellationToken
-                    )
-                    .ConfigureAwait(false);
+            var wanted = Encode(next, stored);
+            isRecorded = bytes is null
+                ? await backend
+                    .TryCreateAsync(key, wanted, Expiry.Keep, cancellationToken)
+                    .ConfigureAwait(false)
+                : bytes.SequenceEqual(wanted)
+                    || await TryReplaceAsync(backend, key, bytes, wanted, cancellationToken)
+                        .ConfigureAwait(false);
         }
-
-        await RecordRulesAsync(
-                backend,
-                RulesKey(store.KeyPrefix, layout),
-                layout,
-                cancellationToken
-            )
-            .ConfigureAwait(false);
     }
 
     /// <summary>What is recorded for a layout's keys, with its rules; null for nothing.</summary>
@@ -135,7 +155,7 @@ internal static class LayoutRegistry
             var recorded = await store
                 .Backend.Primary.ReadAsync(key, range: null, cancellationToken)
                 .ConfigureAwait(false);
-            return recorded is null ? null : Decode(key, recorded);
+            return recorded is null ? null : Decode(key, recorded).Recorded;
         }
     }
 
@@ -147,7 +167,7 @@ internal static class LayoutRegistry
         CancellationToken cancellationToken
     )
     {
-        var wanted = RecordedRules.AnyIn(layout) ? Encode(layout) : null;
+        var wanted = RecordedRules.AnyIn(layout) ? Encode(layout, replaces: null) : null;
         var recorded = await backend
             .ReadAsync(key, range: null, cancellationToken)
             .ConfigureAwait(false);
@@ -158,9 +178,7 @@ internal static class LayoutRegistry
 
         if (wanted is null)
         {
-            await backend
-                .SendAsync(new DeleteKey(key, OnlyString: true), cancellationToken)
-                .ConfigureAwait(false);
+            await backend.SendAsync(new DeleteString(key), cancellationToken).ConfigureAwait(false);
         }
         else
         {
@@ -198,16 +216,21 @@ internal static class LayoutRegistry
     private static StoreKey RulesKey(string prefix, RecordLayout layout) =>
         new($"{prefix}{RulesMarker}{layout.Pattern}", layout.Name);
 
-    private static byte[] Encode(RecordLayout layout) =>
-        Encoding.UTF8.GetBytes(LayoutJson.Write(layout));
+    private static StoreKey KeyOf(BitfieldStore store, RecordLayout layout) =>
+        new(store.KeyPrefix + NameOf(layout), layout.Name);
 
-    private static RecordLayout Decode(StoreKey key, byte[] recorded)
+    private static byte[] Encode(RecordLayout layout, RecordLayout? replaces) =>
+        Encoding.UTF8.GetBytes(LayoutJson.Write(Reservations.Hide(layout, replaces)));
+
+    /// <summary>The layout as it is stored, and the one that it stands for.</summary>
+    private static (RecordLayout Stored, RecordLayout Recorded) Decode(StoreKey key, byte[] bytes)
     {
         try
         {
-            return LayoutJson.Read(Encoding.UTF8.GetString(recorded));
+            var stored = LayoutJson.Read(Encoding.UTF8.GetString(bytes));
+            return (stored, Reservations.Reveal(stored));
         }
-        catch (FormatException error)
+        catch (Exception error) when (error is FormatException or ArgumentException)
         {
             throw new BitfieldLayoutException(
                 $"The {key} cannot be read. {error.Message}",
@@ -225,7 +248,7 @@ internal static class LayoutRegistry
             [
                 $"{UserText.Escape(key.Owner!)} would misread its stored data:",
                 .. breaking.Select(change => $"- {change.Message}"),
-                $"Undo the change, or migrate to a new key template. If no data is stored, delete {UserText.Quote(key.Name)}.",
+                $"Undo the change, move the field one deploy at a time, or migrate to a new key template. If no data is stored, delete {UserText.Quote(key.Name)}.",
             ];
             throw new BitfieldLayoutException(string.Join('\n', lines), breaking);
         }

@@ -35,10 +35,9 @@ internal static class RecordedRules
     private static FieldRules KeptRules(FieldLayout field) =>
         field.IsCount ? field.Rules : BreakingRules.Of(field);
 
+    // The builds may be at different stages of a move, or have arrays of different lengths.
     private static bool IsSame(FieldLayout a, FieldLayout b) =>
-        a.Offset == b.Offset
-        && a.Type == b.Type
-        && a.Length == b.Length
+        a.SharesPlaceWith(b)
         && a.Kind == b.Kind
         && a.Overflow == b.Overflow
         && BreakingRules.Of(a) == BreakingRules.Of(b);
@@ -48,15 +47,9 @@ internal static class RecordedRules
         RecordRules rules,
         Func<FieldLayout, FieldRules> rulesOf
     ) =>
-        new(
-            layout.Name,
-            layout.KeyTemplate,
-            layout.Size,
-            layout.RecordsPerKey,
-            [.. layout.Fields.Select(field => field.With(rulesOf(field)))]
-        )
-        {
-            Retired = layout.Retired,
-            Rules = rules,
-        };
+        layout.With(
+            layout.Fields.Select(field => field.With(rulesOf(field))),
+            layout.Retired,
+            rules
+        );
 }

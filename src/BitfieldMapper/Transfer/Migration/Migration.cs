@@ -58,7 +58,11 @@ internal sealed class Migration<TSource, TTarget>(
 
         if (count > 0)
         {
-            throw new BitfieldMigrationException(count, failures);
+            throw new BitfieldMigrationException(
+                "cannot be migrated, so none was",
+                count,
+                failures
+            );
         }
     }
 

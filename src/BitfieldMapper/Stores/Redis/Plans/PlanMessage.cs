@@ -61,7 +61,7 @@ internal sealed class PlanMessage
     private void WriteTarget(in Target target)
     {
         var change = target.Change;
-        _writer.StartList(9);
+        _writer.StartList(10);
 
         // Even a target that wants no bytes reads one, which finds a key of another type in time.
         _writer.WriteText(target.Start);
@@ -76,12 +76,16 @@ internal sealed class PlanMessage
             }
         );
         WriteOptional(change.Expected);
-        _writer.StartList(change.Checks.Length * 9);
-        foreach (var check in change.Checks)
+        if (change.PremiseCount == 0)
         {
-            WriteCheck(check);
+            _writer.Write(false);
+        }
+        else
+        {
+            WriteChecks(change.Premises);
         }
 
+        WriteChecks(change.Checks.AsSpan(change.PremiseCount));
         WriteCreation(change.Creation);
         _writer.Write(change.WritesBits);
         WriteCommands(target);
@@ -96,6 +100,15 @@ internal sealed class PlanMessage
         else
         {
             _writer.Write(bytes);
+        }
+    }
+
+    private void WriteChecks(ReadOnlySpan<Check> checks)
+    {
+        _writer.StartList(checks.Length * 9);
+        foreach (var check in checks)
+        {
+            WriteCheck(check);
         }
     }
 

@@ -93,11 +93,11 @@ local function run(plan, targets, receipt, keysBefore)
     return { plan, stored }
   end
 
-  local found, presence, admitted, writes = {}, '', true, {}
+  local found, presence, isCurrent, admitted, writes = {}, '', true, true, {}
   for i, target in ipairs(targets) do
     local key = KEYS[keysBefore + i]
-    local first, last, length, requires, expected, checks, creation, writesBits, commands =
-      unpack(target)
+    local first, last, length, requires, expected, premises, checks, creation, writesBits,
+      commands = unpack(target)
     local initial = creation and creation[2]
     local problem, bytes, exists = read(key, first, last, length, requires or creation, initial)
     if problem then
@@ -106,7 +106,9 @@ local function run(plan, targets, receipt, keysBefore)
 
     found[i] = bytes
     presence = presence .. (exists and '1' or '0')
+    isCurrent = isCurrent and (not premises or passes(premises, bytes))
     admitted = admitted
+      and isCurrent
       and requires ~= (exists and 'missing' or 'present')
       and (not expected or bytes == expected)
       and passes(checks, bytes)
@@ -123,7 +125,8 @@ local function run(plan, targets, receipt, keysBefore)
   found = table.concat(found)
   local reply = found .. presence .. (admitted and '1' or '0')
   writes = admitted and writes or {}
-  if receipt then
+  -- A premise that fails gives no result to keep.
+  if receipt and isCurrent then
     -- A receipt without an ending is of the short form, which keeps only the bytes found.
     local kept = fingerprint .. (ending and reply .. ending or found)
     writes[#writes + 1] = { target = 1, key = KEYS[keyNumber], command = { 'SET', kept, 'PX', life } }

@@ -119,6 +119,14 @@ internal sealed class ShapeScript
         }
 
         Array.ForEach(_targets, target => target.WriteRead());
+        var premises = _targets.SelectMany(target => target.Premises()).ToList();
+        if (premises.Count > 0)
+        {
+            _lua.Paragraph("A premise that fails gives no result to keep.");
+            _lua.Line($"local isCurrent = {string.Join(" and ", premises)}");
+            _lua.If("not isCurrent", Reply(applied: false));
+        }
+
         var conditions = _targets.SelectMany(target => target.Conditions()).ToList();
         if (conditions.Count > 0)
         {
@@ -157,21 +165,23 @@ internal sealed class ShapeScript
     /// </summary>
     private void WriteEnd(List<ShapeWrite> writes, bool applied)
     {
-        var flags = Flags(applied);
         if (_receipt is not null)
         {
             string[] kept =
                 _endingLength == 0
                     ? ["fingerprint", .. Found]
-                    : ["fingerprint", .. Found, flags, "ending"];
+                    : ["fingerprint", .. Found, Flags(applied), "ending"];
             _lua.Line($"local kept = {string.Join(" .. ", kept)}");
             writes.Add(new(Target: 1, "SET", ["receipt", "kept", "'PX'", "receiptLife"]));
         }
 
         WriteQuestions(writes);
         WriteCalls(writes);
-        _lua.Line($"return nil, {string.Join(", ", [.. Found, flags])}");
+        _lua.Line(Reply(applied));
     }
+
+    private string Reply(bool applied) =>
+        $"return nil, {string.Join(", ", [.. Found, Flags(applied)])}";
 
     private void WriteQuestions(List<ShapeWrite> writes)
     {

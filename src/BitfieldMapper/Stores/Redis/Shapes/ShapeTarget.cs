@@ -100,25 +100,18 @@ internal sealed class ShapeTarget
         Fields.WriteUnpacking(_lua);
     }
 
+    public IEnumerable<string> Premises() => ConditionsOfChecks(0, Change.PremiseCount);
+
+    /// <summary>All else that must hold for the plan to apply.</summary>
     public IEnumerable<string> Conditions()
     {
-        if (Change.Requires != Presence.Any)
+        var checks = ConditionsOfChecks(Change.PremiseCount, Change.Checks.Length);
+        return Change.Requires switch
         {
-            yield return Change.Requires == Presence.Present ? Names.Exists : $"not {Names.Exists}";
-        }
-
-        var alternatives = new List<string>();
-        foreach (var (i, check) in Change.Checks.Index())
-        {
-            alternatives.Add(string.Join(" and ", Fields.Comparisons(i).DefaultIfEmpty("true")));
-            if (!check.OrNext)
-            {
-                yield return alternatives is [var only]
-                    ? only
-                    : $"({string.Join(" or ", alternatives)})";
-                alternatives.Clear();
-            }
-        }
+            Presence.Present => checks.Prepend(Names.Exists),
+            Presence.Missing => checks.Prepend($"not {Names.Exists}"),
+            _ => checks,
+        };
     }
 
     public IEnumerable<ShapeWrite> Writes()
@@ -146,6 +139,22 @@ internal sealed class ShapeTarget
         else if (Change.Expiry.Kind == ExpiryKind.Never)
         {
             yield return Names.Write("PERSIST", []);
+        }
+    }
+
+    private IEnumerable<string> ConditionsOfChecks(int start, int end)
+    {
+        var alternatives = new List<string>();
+        for (var i = start; i < end; i++)
+        {
+            alternatives.Add(string.Join(" and ", Fields.Comparisons(i).DefaultIfEmpty("true")));
+            if (!Change.Checks[i].OrNext)
+            {
+                yield return alternatives is [var only]
+                    ? only
+                    : $"({string.Join(" or ", alternatives)})";
+                alternatives.Clear();
+            }
         }
     }
 

@@ -147,7 +147,9 @@ internal sealed class Shapes
             );
             name[at++] = (char)target.Key.FullLength;
             name[at++] = (char)(target.Key.FullLength >> 16);
-            name[at++] = (char)(change.Checks.Length | (change.Operations.Length << 8));
+            name[at++] = (char)(
+                change.Checks.Length | (change.PremiseCount << 4) | (change.Operations.Length << 8)
+            );
             foreach (ref readonly var check in change.Checks.AsSpan())
             {
                 name[at++] = (char)check.Offset;

@@ -22,7 +22,15 @@ internal readonly record struct RunPlan(Plan Plan) : IRequest<Outcome>
     public ValueTask<Outcome> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         redis.Plans.RunAsync(Plan, cancellationToken);
 
-    public Verdict Judge(Outcome reply) => reply.Applied ? Verdict.Done : Verdict.Refused;
+    public Verdict Judge(Outcome reply)
+    {
+        if (reply.Applied)
+        {
+            return Verdict.Done;
+        }
+
+        return Plan.IsStale(reply) ? Verdict.Stale : Verdict.Refused;
+    }
 
     public Call<Outcome>? ToCall(Coalescer coalescer, CancellationToken cancellationToken)
     {

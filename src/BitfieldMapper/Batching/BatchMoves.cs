@@ -1,0 +1,91 @@
+namespace BitfieldMapper;
+
+/// <summary>Keeps the steps of a batch's writes to moving fields, to plan them again.</summary>
+internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes)
+{
+    private readonly Dictionary<int, ReadOnlyMemory<Step>> _steps = [];
+
+    /// <summary>The time that the batch's counts go by.</summary>
+    public long Now { get; set; }
+
+    public void Remember(int write, ReadOnlyMemory<Step> steps) => _steps.Add(write, steps);
+
+    /// <summary>
+    /// Whether a write may join a command. If an earlier write to its record is stale, this one
+    /// must be stale too, or it would overtake it.
+    /// </summary>
+    /// <param name="write">The write.</param>
+    /// <param name="premised">For each record, the command's first change with premises.</param>
+    public bool MayJoin(in BatchWrite write, Dictionary<long, Change> premised)
+    {
+        var record = write.Bytes.Start / table.Layout.Size;
+        if (premised.TryGetValue(record, out var first))
+        {
+            return write.Change?.Premises.SequenceEqual(first.Premises) == true;
+        }
+
+        if (write.Change is { PremiseCount: > 0 } change)
+        {
+            premised.Add(record, change);
+        }
+
+        return true;
+    }
+
+    /// <summary>Prepares the next attempt of writes that were stale.</summary>
+    public Task MakeWayAsync(StoreKey key, List<(int Write, Memory<byte> Found)> stale) =>
+        Task.WhenAll(
+            stale
+                .GroupBy(item => writes[item.Write].Start)
+                .Select(async record =>
+                {
+                    // They have the same premises, so what clears one's way clears the others'.
+                    var (first, found) = record.First();
+                    await table
+                        .Mover.MakeWayAsync(
+                            new(key, record.Key),
+                            _steps[first],
+                            found,
+                            CancellationToken.None
+                        )
+                        .ConfigureAwait(false);
+                    foreach (var (write, _) in record)
+                    {
+                        Replan(write, found.Span);
+                    }
+                })
+        );
+
+    /// <summary>The same in a copy of the record. False if a value is in both places.</summary>
+    public bool TryMakeWayIn(Span<byte> record, int write)
+    {
+        if (!writes[write].Change!.IsStale(record))
+        {
+            return true;
+        }
+
+        foreach (var value in Mover.Behind(_steps[write].Span, record))
+        {
+            if (value.IsInBothPlaces(record))
+            {
+                return false;
+            }
+
+            value.MoveIn(record);
+        }
+
+        if (writes[write].Change!.IsStale(record))
+        {
+            Replan(write, record);
+        }
+
+        return true;
+    }
+
+    private void Replan(int write, ReadOnlySpan<byte> found) =>
+        writes[write].Change = StepCompiler.Compile(
+            table.Layout,
+            MovingSteps.Follow(_steps[write].Span, found),
+            Now
+        );
+}

@@ -1,0 +1,123 @@
+using System.Runtime.ExceptionServices;
+
+namespace BitfieldMapper;
+
+/// <summary>
+/// Writes to a table's records while it scans them. Each record that exists throughout is reached
+/// once, or it throws.
+/// </summary>
+/// <param name="table">The records.</param>
+/// <param name="progress">Gets the number of records reached so far.</param>
+/// <param name="cancellationToken">Stops the sweep.</param>
+internal sealed class TableSweep(
+    RecordTable table,
+    IProgress<long>? progress,
+    CancellationToken cancellationToken
+)
+{
+    // The scan goes on while a group is written.
+    private const int GroupsInFlight = 2;
+
+    private readonly RecordScan _scan = new(table, withExpiry: false);
+
+    /// <summary>Makes steps to each record, and returns how many they were applied to.</summary>
+    public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps)
+    {
+        Step[] guarded = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps.Span];
+        var isTimed = Steps.DependOnTime(guarded);
+        var change = isTimed ? null : StepCompiler.Compile(table.Layout, guarded, now: 0);
+        return WriteAsync(async records =>
+        {
+            var batch = new BatchQueue(table);
+            foreach (var record in records)
+            {
+                batch.Add(record.Id, guarded, change);
+            }
+
+            var refused = await ExecuteAsync(batch).ConfigureAwait(false);
+            return batch.Count - refused.Count;
+        });
+    }
+
+    /// <summary>Deletes each key, and returns how many records they held.</summary>
+    public Task<long> DeleteAsync() =>
+        SumAsync(_scan.NamesAsync(cancellationToken).Chunk(table.KeysPerRead), async names =>
+        {
+            var deleted = await Pipeline
+                .SumAsync(names, Pipeline.SmallCommands, DeleteKeyAsync, cancellationToken)
+                .ConfigureAwait(false);
+            return (deleted, deleted);
+        });
+
+    /// <summary>Gives the records to a function in groups, and sums what it returns.</summary>
+    public Task<long> WriteAsync(Func<StoredRecord[], ValueTask<long>> write) =>
+        SumAsync(
+            _scan
+                .RunAsync(cancellationToken)
+                .SelectMany(group => group)
+                .Chunk(table.RecordsPerGroup),
+            async records => (records.Length, await write(records).ConfigureAwait(false))
+        );
+
+    /// <summary>Runs a batch, and returns the positions of the entries that were refused.</summary>
+    public async Task<IReadOnlyList<int>> ExecuteAsync(BatchQueue batch)
+    {
+        try
+        {
+            return (await batch.ExecuteAsync(cancellationToken).ConfigureAwait(false)).Refused;
+        }
+        catch (BitfieldBatchException error)
+        {
+            // Its positions mean nothing to the caller, who made no batch.
+            ExceptionDispatchInfo.Throw(error.InnerException!);
+            throw;
+        }
+    }
+
+    private async ValueTask<long> DeleteKeyAsync(RecordId name)
+    {
+        try
+        {
+            var value = await table
+                .Backend.SendAsync(new DeleteString(table.Placement.KeyOf(name)), cancellationToken)
+                .ConfigureAwait(false);
+            return value is null ? 0 : table.Placement.RecordsIn(name, value).Count();
+        }
+        catch (BitfieldKeyTypeException)
+        {
+            // As for a scan, a key of another type holds no record.
+            return 0;
+        }
+    }
+
+    private async Task<long> SumAsync<T>(
+        IAsyncEnumerable<T[]> groups,
+        Func<T[], ValueTask<(long Reached, long Changed)>> write
+    )
+    {
+        var serversAreSameAsync = await table
+            .Backend.WatchServersAsync(cancellationToken)
+            .ConfigureAwait(false);
+        long reached = 0;
+        long changed = 0;
+        await foreach (
+            var group in Pipeline
+                .SelectAsync(groups, GroupsInFlight, write, cancellationToken)
+                .ConfigureAwait(false)
+        )
+        {
+            reached += group.Reached;
+            changed += group.Changed;
+            progress?.Report(reached);
+        }
+
+        if (!await serversAreSameAsync().ConfigureAwait(false))
+        {
+            throw new BitfieldConnectionException(
+                $"Redis restarted or failed over while all {table.Layout.Name} records were being changed, so it may have lost some of the changes."
+            );
+        }
+
+        return changed;
+    }
+}

@@ -1,0 +1,82 @@
+namespace BitfieldMapper;
+
+/// <summary>How a move's stage goes forward in the recorded layout.</summary>
+internal static class RecordedMoves
+{
+    /// <summary>A field whose move, if it has one, is recorded for the first time.</summary>
+    public static FieldLayout Begin(FieldLayout field) =>
+        field.Move is { HasStarted: true, Rollbacks: null } ? Started(field, rollbacks: 0) : field;
+
+    /// <summary>A build's field, given that the same move is recorded.</summary>
+    public static FieldLayout Continue(FieldLayout recorded, FieldLayout field)
+    {
+        if (recorded.Move!.Rollbacks is not { } rollbacks)
+        {
+            return Begin(field);
+        }
+
+        return Started(field, field.Move!.HasStarted ? rollbacks : rollbacks + 1);
+    }
+
+    /// <summary>The layout once no value of some fields is left in its old place.</summary>
+    /// <param name="fields">The fields.</param>
+    /// <param name="atStart">What was recorded when the finish began.</param>
+    /// <param name="recorded">What is recorded now.</param>
+    public static RecordLayout Finish(
+        FieldLayout[] fields,
+        RecordLayout? atStart,
+        RecordLayout? recorded
+    )
+    {
+        if (atStart is null || recorded is null)
+        {
+            throw new BitfieldLayoutException(
+                "The recorded layout vanished during the finish. Check that the data is still there, and run it again.",
+                []
+            );
+        }
+
+        var finished = Array.FindAll(recorded.MovingFields, moving =>
+            Array.Exists(fields, field => field.Offset == moving.Offset)
+        );
+        foreach (var field in finished)
+        {
+            var earlier = Array.Find(atStart.MovingFields, other => other.Offset == field.Offset);
+            if (!field.Move!.HasStarted || earlier?.Move!.Rollbacks != field.Move.Rollbacks)
+            {
+                throw new BitfieldLayoutException(
+                    $"A build with MovingTo on {UserText.Escape($"{recorded.Name}.{field.Name}")} started during the finish, and may have written to the old place. Stop it, and run the finish again.",
+                    []
+                );
+            }
+        }
+
+        return recorded.With(
+            recorded.Fields.Select(field => finished.Contains(field) ? field.NewPlace : field),
+            recorded.Retired.Concat(finished.Select(field => Retire(field.OldPlace)))
+        );
+    }
+
+    /// <summary>
+    /// The old place of a finished move. It stays retired, because deploy 2 may come back. Its name
+    /// is no member's, so that no field can return to it.
+    /// </summary>
+    public static FieldLayout Retire(FieldLayout oldPlace) =>
+        new(
+            $"{oldPlace.Name} before its move",
+            oldPlace.Type,
+            oldPlace.Offset,
+            length: oldPlace.Length
+        );
+
+    private static FieldLayout Started(FieldLayout field, long rollbacks)
+    {
+        var move = field.Move!;
+        return field.WithMove(
+            new FieldMove(move.Type, move.Offset, move.Length, hasStarted: true)
+            {
+                Rollbacks = rollbacks,
+            }
+        );
+    }
+}

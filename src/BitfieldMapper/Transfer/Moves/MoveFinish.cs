@@ -1,0 +1,222 @@
+namespace BitfieldMapper;
+
+/// <summary>Moves the values that no write has moved, and then records the moves as done.</summary>
+internal sealed class MoveFinish
+{
+    private const int ConflictsKept = 1000;
+
+    private readonly BitfieldStore _store;
+    private readonly RecordLayout _layout;
+    private readonly FieldLayout[] _fields;
+    private readonly IProgress<long>? _progress;
+    private readonly CancellationToken _cancellationToken;
+
+    private readonly Lock _counting = new();
+    private readonly List<(RecordId, Exception)> _conflicts = [];
+    private long _conflictCount;
+    private long _reached;
+    private long _moved;
+
+    public MoveFinish(
+        BitfieldStore store,
+        RecordLayout layout,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    )
+    {
+        _store = store;
+        _layout = layout;
+        _progress = progress;
+        _cancellationToken = cancellationToken;
+        _fields = Array.FindAll(layout.MovingFields, field => field.Move!.HasStarted);
+        if (_fields is [] && layout.MovingFields is [var announced, ..])
+        {
+            throw new InvalidOperationException(
+                $"The move of {UserText.Escape($"{layout.Name}.{announced.Name}")} has not started. Deploy the build with MovedFrom first, and finish once no build with MovingTo is left."
+            );
+        }
+    }
+
+    /// <summary>Returns how many records it moved.</summary>
+    public async Task<long> RunAsync()
+    {
+        if (_fields is [])
+        {
+            return 0;
+        }
+
+        var atStart = await LayoutRegistry
+            .FindAsync(_store, _layout, _cancellationToken)
+            .ConfigureAwait(false);
+
+        // A restart or a failover can lose moves, so the sweep then starts over.
+        await Patience
+            .RepeatAsync(_store.Patience, SweepAllAsync, _cancellationToken)
+            .ConfigureAwait(false);
+        if (_conflictCount > 0)
+        {
+            throw new BitfieldMigrationException(
+                "have a value in both places, so the move is not finished",
+                _conflictCount,
+                _conflicts
+            );
+        }
+
+        await LayoutRegistry
+            .ChangeAsync(
+                _store,
+                _layout,
+                recorded => RecordedMoves.Finish(_fields, atStart, recorded),
+                _cancellationToken
+            )
+            .ConfigureAwait(false);
+        return _moved;
+    }
+
+    /// <summary>A change that applies only while the values are as they were found.</summary>
+    private Change ChangeFor(List<MovingValue> values, ReadOnlySpan<byte> found)
+    {
+        var checks = new Check[2 * values.Count];
+        var sets = new Operation[2 * values.Count];
+        for (var i = 0; i < values.Count; i++)
+        {
+            var (field, index) = values[i];
+            var bits = values[i].OldIn(found);
+            checks[2 * i] = new(
+                field.OldPlace.Type,
+                field.OldPlace.OffsetOf(index),
+                new(bits, bits)
+            );
+            checks[(2 * i) + 1] = new(field.Type, field.OffsetOf(index), new(0, 0));
+            sets[2 * i] = field.OldPlace.Set(index, 0);
+            sets[(2 * i) + 1] = field.Set(index, bits);
+        }
+
+        return new()
+        {
+            Length = _layout.Size,
+            Checks = checks,
+            Operations = sets,
+        };
+    }
+
+    private async ValueTask<bool> SweepAllAsync()
+    {
+        _conflicts.Clear();
+        _conflictCount = 0;
+        _reached = 0;
+
+        // One layout covers every value of the parts, so one finish must too.
+        var serversAreSameAsync = await _store
+            .Backend.WatchServersAsync(_cancellationToken)
+            .ConfigureAwait(false);
+        var tables =
+            _layout.Pattern.Parts.Count == 0
+                ?
+                [
+                    [],
+                ]
+                : await _store.ListPartsAsync(_layout, _cancellationToken).ConfigureAwait(false);
+        foreach (var parts in tables)
+        {
+            var table = new RecordTable(_store, _layout, [.. parts]);
+            var sweep = new TableSweep(table, progress: null, _cancellationToken);
+            await sweep
+                .WriteAsync(records => MoveGroupAsync(table, sweep, records))
+                .ConfigureAwait(false);
+        }
+
+        return await serversAreSameAsync().ConfigureAwait(false)
+            ? true
+            : throw new BitfieldConnectionException(
+                $"Redis restarted or failed over while {_layout.Name} records were being moved. It is safe to run this again."
+            );
+    }
+
+    private async ValueTask<long> MoveGroupAsync(
+        RecordTable table,
+        TableSweep sweep,
+        StoredRecord[] records
+    )
+    {
+        var batch = new BatchQueue(table);
+        var batched = new List<RecordId>();
+        var oneByOne = new List<RecordId>();
+        foreach (var (id, bytes, _) in records)
+        {
+            var behind = table.Mover.Behind(bytes.Span);
+            if (behind.Count > MoveValues.MaxValues)
+            {
+                oneByOne.Add(id);
+            }
+            else if (behind.Count > 0)
+            {
+                batch.Add(id, ChangeFor(behind, bytes.Span));
+                batched.Add(id);
+            }
+        }
+
+        // A refusal means a value in both places, or that somebody has written since the scan.
+        var refused = await sweep.ExecuteAsync(batch).ConfigureAwait(false);
+        oneByOne.AddRange(refused.Select(position => batched[position]));
+        var moved =
+            batched.Count
+            - refused.Count
+            + await Pipeline
+                .SumAsync(
+                    oneByOne,
+                    Pipeline.LargeCommands,
+                    id => MoveOneAsync(table, id),
+                    _cancellationToken
+                )
+                .ConfigureAwait(false);
+        lock (_counting)
+        {
+            _moved += moved;
+            _reached += records.Length;
+            _progress?.Report(_reached);
+        }
+
+        return moved;
+    }
+
+    private async ValueTask<long> MoveOneAsync(RecordTable table, RecordId id)
+    {
+        var address = table.Locate(id);
+        var moved = false;
+        for (var attempt = 0; attempt < MovingPlan.MaxAttempts; attempt++)
+        {
+            var found = await table
+                .ReadFromPrimaryAsync(address, _cancellationToken)
+                .ConfigureAwait(false);
+            var behind = table.Mover.Behind(found);
+            if (behind.Count == 0)
+            {
+                return moved ? 1 : 0;
+            }
+
+            if (MovingValue.FindConflict(behind, address, found) is { } conflict)
+            {
+                NoteConflict(id, conflict);
+                return 0;
+            }
+
+            moved |= await table
+                .Mover.MoveAsync(address, behind, _cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        throw MovingPlan.GaveUpOn(address.Key);
+    }
+
+    private void NoteConflict(RecordId id, Exception conflict)
+    {
+        lock (_counting)
+        {
+            if (++_conflictCount <= ConflictsKept)
+            {
+                _conflicts.Add((id, conflict));
+            }
+        }
+    }
+}
