@@ -66,6 +66,30 @@ public class SnapshotTests
             """
         );
 
+    [Fact]
+    public Task MovingTo() =>
+        SnapshotAsync(
+            """
+            [BitfieldRecord("hero:{id}")]
+            public record Hero(
+                [Bits("u16", 0, Initial = 50), MovingTo("u40", 40)] long Gold,
+                [Bits("u8", 16)] byte Level,
+                [Bits("u4", "#6", Length = 4), MovingTo("u8", "#10", Length = 6)] byte[] Skills);
+            """
+        );
+
+    [Fact]
+    public Task MovedFrom() =>
+        SnapshotAsync(
+            """
+            [BitfieldRecord("hero:{id}")]
+            public record Hero(
+                [Bits("u40", 40, Initial = 50), MovedFrom("u16", 0)] long Gold,
+                [Bits("u8", 16)] byte Level,
+                [Bits("u8", "#10", Length = 6), MovedFrom("u4", "#6", Length = 4)] byte[] Skills);
+            """
+        );
+
     private static async Task SnapshotAsync(string declarations)
     {
         var compiled = Compiled.From(

@@ -273,4 +273,13 @@ internal static class Rules
         Info,
         isEnabledByDefault: true
     );
+
+    public static readonly DiagnosticDescriptor BadMove = new(
+        "BFM030",
+        "Field cannot move",
+        "'{0}' cannot move: {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 }

@@ -17,7 +17,11 @@ internal static class CodecEmitter
 
             LayoutEmitter.Write(code, record);
 
-            code.Summary("A BITFIELD_RO with one GET for each field and array element.");
+            code.Summary(
+                record.HasMoves
+                    ? "Throws while a field is moving, because no single GET is sure to find its value."
+                    : "A BITFIELD_RO with one GET for each field and array element."
+            );
             code.Line(
                 record.RecordsPerKey is null
                     ? $"public static {Library}BitfieldCommand ReadCommand => Layout.CreateReadCommand();"

@@ -37,6 +37,11 @@ internal static class DecoderEmitter
     /// </summary>
     private static string Bits(FieldModel field, List<RecordWord> words)
     {
+        if (field.Move is not null)
+        {
+            return $"{field.Codec()}.ReadBits(source)";
+        }
+
         var bits = field.Bits;
         var pieces = words
             .Where(word => word.Holds(field))

@@ -107,9 +107,13 @@ internal static class EncoderEmitter
             WriteStore(code, word, [.. record.Fields.Where(word.Holds)]);
         }
 
-        foreach (var field in record.Fields.Where(field => field.IsArray))
+        foreach (var field in record.Fields.Where(field => !field.IsInline))
         {
-            code.Line($"{field.Codec()}.Write({Read(field)}, destination);");
+            code.Line(
+                field.IsArray
+                    ? $"{field.Codec()}.Write({Read(field)}, destination);"
+                    : $"{field.Codec()}.WriteBits({Local(field)}, destination);"
+            );
         }
     }
 
@@ -158,7 +162,7 @@ internal static class EncoderEmitter
     // What can fail is read before the first store. The rest is read where it is stored, which
     // spares registers.
     private static bool CanFail(FieldModel field) =>
-        field.IsArray || field.Kind.IsWiderThanField || !field.Kind.Has(KindTraits.Primitive);
+        !field.IsInline || field.Kind.IsWiderThanField || !field.Kind.Has(KindTraits.Primitive);
 
     private static string Unsigned(FieldModel field)
     {

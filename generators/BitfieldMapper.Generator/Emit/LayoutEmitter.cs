@@ -17,7 +17,7 @@ internal static class LayoutEmitter
         code.Line($"public static {Library}RecordLayout Layout {{ get; }} = new(");
         code.List(
             [header, .. record.Fields.Select(FieldLayout)],
-            end: $"){RulesOf(record.Rules)};"
+            end: $"){Initializer(RulesOf(record.Rules))};"
         );
     }
 
@@ -28,19 +28,34 @@ internal static class LayoutEmitter
         [
             Literal(field.Name),
             Literal(bits.Type),
-            bits.IsIndexed ? Literal($"#{bits.Offset / bits.Width}") : Literal(bits.Offset),
+            Offset(bits),
             $"{Library}Overflow.{field.Overflow}",
             field.Kind.Name == DefaultKind ? null : $"{Library}FieldKind.{field.Kind.Name}",
             bits.Length is { } length ? $"length: {length}" : null,
             field.Kind.LayoutArgument(),
         ];
-        return $"new {Library}FieldLayout({Join(arguments)}){RulesOf(field)}";
+        return $"new {Library}FieldLayout({Join(arguments)}){Initializer(RulesOf(field), MoveOf(field))}";
     }
 
-    private static string RulesOf(FieldModel field)
+    private static string Offset(BitSpan bits) =>
+        bits.IsIndexed ? Literal($"#{bits.Offset / bits.Width}") : Literal(bits.Offset);
+
+    private static string? MoveOf(FieldModel field)
+    {
+        if (field.Move is not { Old: var old } move)
+        {
+            return null;
+        }
+
+        var length = old.Length is { } count ? Literal(count) : "null";
+        var hasStarted = move.HasStarted ? "true" : "false";
+        return $"Move = new {Library}FieldMove({Literal(old.Type)}, {Offset(old)}, length: {length}, hasStarted: {hasStarted})";
+    }
+
+    private static string? RulesOf(FieldModel field)
     {
         var rules = field.Rules;
-        return Initializer(
+        return RulesSetting(
             "FieldRules",
             Setting("Min", rules.Min),
             Setting("Max", rules.Max),
@@ -53,8 +68,8 @@ internal static class LayoutEmitter
         );
     }
 
-    private static string RulesOf(RecordRulesModel rules) =>
-        Initializer(
+    private static string? RulesOf(RecordRulesModel rules) =>
+        RulesSetting(
             "RecordRules",
             Setting("ExpiresAfterSeconds", rules.ExpiresAfterSeconds),
             rules.SlidingExpiry ? "SlidingExpiry = true" : null,
@@ -62,10 +77,16 @@ internal static class LayoutEmitter
             Setting("MaxId", rules.MaxId)
         );
 
-    private static string Initializer(string type, params string?[] settings)
+    private static string? RulesSetting(string type, params string?[] settings)
     {
         var declared = Join(settings);
-        return declared.Length == 0 ? "" : $" {{ Rules = new {Library}{type} {{ {declared} }} }}";
+        return declared.Length == 0 ? null : $"Rules = new {Library}{type} {{ {declared} }}";
+    }
+
+    private static string Initializer(params string?[] settings)
+    {
+        var declared = Join(settings);
+        return declared.Length == 0 ? "" : $" {{ {declared} }}";
     }
 
     private static string? Setting(string name, long? value) =>

@@ -21,14 +21,14 @@ internal sealed record RecordWord(int Start, int Length)
 
     private long EndBit => FirstBit + (Length * 8);
 
-    /// <summary>The words that hold single values. Arrays go through the library.</summary>
+    /// <summary>The words that hold the inline fields.</summary>
     public static List<RecordWord> Split(RecordModel record)
     {
         // A field that is a whole word already needs no shifting, so the other words stop short of
         // it.
         var whole = record
             .Fields.Where(field =>
-                !field.IsArray
+                field.IsInline
                 && field.Bits.Offset % 8 == 0
                 && field.Bits.Width is 8 or 16 or 32 or 64
             )
@@ -57,7 +57,7 @@ internal sealed record RecordWord(int Start, int Length)
     }
 
     public bool Holds(FieldModel field) =>
-        !field.IsArray && field.Bits.Offset < EndBit && FirstBit < field.Bits.End;
+        field.IsInline && field.Bits.Offset < EndBit && FirstBit < field.Bits.End;
 
     public string Load(string source) =>
         Length == 1

@@ -55,6 +55,9 @@ internal static class Spelling
         var overflow = field.Kind.Has(KindTraits.Refills) ? "" : $", overflow {field.Overflow}";
         var initial = field.Rules.Initial is { } value ? $", initially {Literal(value)}" : "";
         var zero = field.Kind.IsNullable ? ", zero is null" : "";
-        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}, {field.Kind.Describe(field)}{zero}{initial}{overflow}.";
+        var move = field.Move is { Old: var old }
+            ? $" (moving from {old.Type} in {old.Place})"
+            : "";
+        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}{move}, {field.Kind.Describe(field)}{zero}{initial}{overflow}.";
     }
 }

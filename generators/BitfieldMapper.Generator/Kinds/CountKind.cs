@@ -17,4 +17,7 @@ internal abstract record CountKind(string TypeName) : MemberKind(TypeName)
 
     /// <summary>How long a write to the count can matter.</summary>
     public abstract long SecondsInUse(FieldRulesModel rules);
+
+    public override string MoveProblem(BitSpan from, BitSpan to) =>
+        "it is a count, whose bits also hold a time; remove the move, and declare a new count in free bits";
 }

@@ -72,6 +72,11 @@ internal sealed record EnumKind(
             ? $"FlagsField<{record}, {TypeName}>"
             : base.Accessor(record, field);
 
+    public override string? MoveProblem(BitSpan from, BitSpan to) =>
+        IsFlags && from.IsSigned && to.Width > from.Width
+            ? $"the top flag of {from.Type} is its sign, which would set every flag that {to.Type} adds; keep {from.Type}, and put new flags in a second field"
+            : null;
+
     public override string? WantedInitial(ITypeSymbol? given, Member member) =>
         given.SameAs(member.ElementType) ? null : $"a member of {member.ElementType.ShortName()}";
 }

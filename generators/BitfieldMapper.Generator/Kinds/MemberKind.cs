@@ -56,6 +56,11 @@ internal abstract record MemberKind(string TypeName)
     /// <summary>A primitive value, or a codec's number, as a ulong.</summary>
     public virtual string Unsigned(string value) => $"(ulong){value}";
 
+    /// <summary>
+    /// Why a value would not mean the same in a place that holds its number; null if it would.
+    /// </summary>
+    public virtual string? MoveProblem(BitSpan from, BitSpan to) => null;
+
     /// <summary>What to write in place of an Initial of this type; null if it will do.</summary>
     public virtual string? WantedInitial(ITypeSymbol? given, Member member) =>
         IntegerType.Of(given) is null ? "an integer, which is the stored number" : null;

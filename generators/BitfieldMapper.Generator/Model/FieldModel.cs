@@ -6,7 +6,7 @@ namespace BitfieldMapper.Generator;
 /// Its name in generated members, which differs only where the name would clash.
 /// </param>
 /// <param name="Accessibility">That of the generated members.</param>
-/// <param name="Bits">Where it is stored.</param>
+/// <param name="Bits">Where it is stored. For a moving field, that is its new place.</param>
 /// <param name="Kind">What it holds, or what each element holds.</param>
 /// <param name="Overflow">The name of its policy.</param>
 internal sealed record FieldModel(
@@ -19,6 +19,17 @@ internal sealed record FieldModel(
 )
 {
     public FieldRulesModel Rules { get; init; } = new();
+
+    public MoveModel? Move { get; init; }
+
+    /// <summary>Each run of bits that can hold its values.</summary>
+    public IEnumerable<BitSpan> Places => Move is null ? [Bits] : [Move.Old, Bits];
+
+    /// <summary>The bytes from the record's start to the end of its last place.</summary>
+    public long BytesNeeded => (Places.Max(place => place.End) + 7) / 8;
+
+    /// <summary>Whether generated code shifts its bits. The library handles the others.</summary>
+    public bool IsInline => !IsArray && Move is null;
 
     public bool IsArray => Bits.Length is not null;
 

@@ -55,6 +55,8 @@ internal sealed record RecordModel(
 
     public bool HasBounds => Fields.Any(stored => stored.Rules.IsBounded);
 
+    public bool HasMoves => Fields.Any(stored => stored.Move is not null);
+
     public string FullName => Namespace is null ? Name : $"{Namespace}.{Name}";
 
     public string Codec => Name + "Codec";

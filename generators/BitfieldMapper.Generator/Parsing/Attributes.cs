@@ -7,6 +7,8 @@ internal static class Attributes
 {
     public const string Record = "BitfieldMapper.BitfieldRecordAttribute";
     public const string Bits = "BitfieldMapper.BitsAttribute";
+    public const string MovingTo = "BitfieldMapper.MovingToAttribute";
+    public const string MovedFrom = "BitfieldMapper.MovedFromAttribute";
     public const string NotStored = "BitfieldMapper.NotStoredAttribute";
     public const string Refills = "BitfieldMapper.RefillsAttribute";
     public const string Resets = "BitfieldMapper.ResetsAttribute";
@@ -17,6 +19,13 @@ internal static class Attributes
         symbol.GetAttributes().Where(attribute => attribute.AttributeClass.Is(name));
 
     public static bool Has(this ISymbol symbol, string name) => symbol.AttributesNamed(name).Any();
+
+    public static bool IsMove(this INamedTypeSymbol? attribute) =>
+        attribute.Is(MovingTo) || attribute.Is(MovedFrom);
+
+    /// <summary>Its [MovingTo] and [MovedFrom].</summary>
+    public static IEnumerable<AttributeData> Moves(this ISymbol symbol) =>
+        symbol.GetAttributes().Where(attribute => attribute.AttributeClass.IsMove());
 
     /// <summary>A null constant where the argument is not given.</summary>
     public static TypedConstant NamedConstant(this AttributeData attribute, string name) =>

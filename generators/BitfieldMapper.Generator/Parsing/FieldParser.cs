@@ -1,4 +1,3 @@
-using System.Globalization;
 using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
@@ -33,7 +32,13 @@ internal static class FieldParser
             member.Location ?? findings.RecordAttribute,
             findings
         ) ?? recordOverflow;
-        if (ParseBits(member, attribute, findings) is not { } bits)
+        if (PlaceParser.Parse(member, attribute, findings) is not { } declared)
+        {
+            return null;
+        }
+
+        var moveParser = new MoveParser(member, findings);
+        if (moveParser.Parse(declared) is not var (bits, move))
         {
             return null;
         }
@@ -45,7 +50,15 @@ internal static class FieldParser
 
         var isPublic = member.Symbol.DeclaredAccessibility == Accessibility.Public;
         var accessibility = isPublic ? "public" : "internal";
-        var field = new FieldModel(member.Name, member.Name, accessibility, bits, kind, overflow);
+        var field = new FieldModel(member.Name, member.Name, accessibility, bits, kind, overflow)
+        {
+            Move = move,
+        };
+        if (!moveParser.CheckKind(field))
+        {
+            return null;
+        }
+
         var rulesParser = new FieldRulesParser(member, field, isPacked, findings);
         if (rulesParser.Parse() is not { } rules)
         {
@@ -56,60 +69,4 @@ internal static class FieldParser
         DefaultValueCheck.Report(member, field, rulesParser, compilation, findings);
         return field;
     }
-
-    private static BitSpan? ParseBits(Member member, AttributeData attribute, Findings findings)
-    {
-        var type = attribute.ConstructorArguments[0].Value as string ?? "";
-        var offset = Convert.ToString(
-            attribute.ConstructorArguments[1].Value,
-            CultureInfo.InvariantCulture
-        );
-        if (!BitfieldSyntax.TryParseType(type, out var signed, out var width))
-        {
-            findings.Add(
-                Rules.BadType,
-                member.Location,
-                member.Name,
-                type,
-                BitfieldSyntax.TypeRule
-            );
-            return null;
-        }
-
-        if (
-            !BitfieldSyntax.TryParseOffset(offset, out var number, out var indexed)
-            || !BitfieldSyntax.TryResolveOffset(number, indexed, width, out var bit)
-        )
-        {
-            findings.Add(
-                Rules.BadOffset,
-                member.Location,
-                member.Name,
-                offset,
-                BitfieldSyntax.OffsetRule
-            );
-            return null;
-        }
-
-        var length = attribute.Named("Length") as int?;
-        var hasConverter = attribute.Named("Converter") is not null;
-        if (LengthProblem(member.Type, length, hasConverter) is { } problem)
-        {
-            findings.Add(Rules.BadLength, member.Location, member.Name, problem);
-            return null;
-        }
-
-        return new(signed, width, bit, indexed, length);
-    }
-
-    private static string? LengthProblem(ITypeSymbol type, int? length, bool hasConverter) =>
-        (type, length) switch
-        {
-            (IArrayTypeSymbol { IsSZArray: true }, null) when !hasConverter =>
-                "is an array, so it needs Length, the fixed number of its elements",
-            (not IArrayTypeSymbol { IsSZArray: true }, not null) =>
-                "has Length, but is not a one-dimensional array; make it one, or remove Length",
-            (_, < 1) => "has a Length below 1; give the fixed number of its elements",
-            _ => null,
-        };
 }

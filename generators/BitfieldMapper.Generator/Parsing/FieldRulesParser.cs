@@ -76,6 +76,14 @@ internal sealed class FieldRulesParser(
             );
         }
 
+        // The build before deploy 1 must be able to read a new record.
+        if (field.Move is { HasStarted: false, Old: var old } && !old.Holds((long)number))
+        {
+            return FormattableString.Invariant(
+                $"has the Initial {number}, but starts in its old place, which holds {old.Range}; keep Initial within that until deploy 2"
+            );
+        }
+
         return null;
     }
 

@@ -32,9 +32,13 @@ internal sealed class Member(ISymbol symbol)
 
     public IEnumerable<AttributeData> Resets => AttributesNamed(Attributes.Resets);
 
+    public IEnumerable<AttributeData> Moves => Carriers.SelectMany(Attributes.Moves);
+
     public bool IsMarkedNotStored => AttributesNamed(Attributes.NotStored).Any();
 
     public Location? Location => Bits.FirstOrDefault()?.SourceLocation();
+
+    public Location? MoveLocation => Moves.FirstOrDefault()?.SourceLocation();
 
     public IMethodSymbol? InitAccessor =>
         Properties

@@ -63,7 +63,7 @@ internal sealed class RecordParser(
         var stored = members.FindAll(member => member.Bits.Any());
         IgnoredBits.Report(type, stored, compilation, findings);
         var fields = ParseFields(members, stored);
-        var needed = fields.Select(field => (field.Bits.End + 7) / 8).DefaultIfEmpty().Max();
+        var needed = fields.Select(field => field.BytesNeeded).DefaultIfEmpty().Max();
         var size = attribute.Named("Size") as int?;
         LayoutChecks.CheckPacking(type.Name, _recordsPerKey, size, needed, findings);
         var rulesParser = new RecordRulesParser(type, attribute, compilation, findings);
