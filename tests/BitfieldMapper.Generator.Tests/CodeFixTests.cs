@@ -29,6 +29,18 @@ public class CodeFixTests
         "offset: 4"
     )]
     [InlineData(
+        "Move to bit 48",
+        """[R] record R([A] [MovingTo("u8", 2)] byte A, [Bits("u4", 40)] byte B);""",
+        "\"u8\", 2",
+        "\"u8\", 48"
+    )]
+    [InlineData(
+        "Change the type to ushort",
+        """[R] record R([A] [MovingTo("u16", 8)] byte A);""",
+        "byte A",
+        "ushort A"
+    )]
+    [InlineData(
         "Change the type to uint",
         """[R] record R([Bits("u32", 0)] int A);""",
         "int A",
@@ -96,6 +108,14 @@ public class CodeFixTests
         Assert.Empty(compiled.Ours);
         Assert.NotEmpty(compiled.Emit());
     }
+
+    [Fact]
+    public async Task A_place_that_holds_moved_values_is_not_moved() =>
+        Assert.Empty(
+            await FixesAsync(
+                ShapeTests.Declare("""[R] record R([A] [MovedFrom("u2", 0)] byte A);""")
+            )
+        );
 
     [Fact]
     public async Task A_bool_is_not_widened() =>

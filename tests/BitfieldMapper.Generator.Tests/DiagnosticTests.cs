@@ -394,6 +394,7 @@ public class DiagnosticTests
     [Theory]
     [MemberData(nameof(Cases))]
     [MemberData(nameof(RuleMistakes.Cases), MemberType = typeof(RuleMistakes))]
+    [MemberData(nameof(MoveMistakes.Cases), MemberType = typeof(MoveMistakes))]
     public async Task A_mistake_gets_one_diagnostic_at_its_place(
         string id,
         string marked,
@@ -527,6 +528,7 @@ public class DiagnosticTests
             [BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 9, Name = "N")] record R([Bits("u4", "#0", Length = 2, Overflow = Overflow.Fail)] byte[] A, [Bits("u4", 8)] E B = E.X)
             { [Bits("u4", 12, Converter = typeof(R))] public int C { get; init; } = 2; }
             [BitfieldRecord("k:{a}:{id}", Id = typeof(long[]), MaxId = 1)] record K([Bits("u48", 0, Max = 3), Refills(EverySeconds = 1)] RefillingCount A, [Bits("u20", 48), Resets(ResetPeriod.Day)] ResettingCount B, [Bits("u4", 68, Initial = E.X)] E C);
+            [BitfieldRecord("m:{id}")] record M([Bits("u4", 0, Length = 2), MovingTo("u8", "#1", Length = 3)] byte[] A, [property: Bits("i9", 40), MovedFrom("u8", 32)] int B);
             """
         );
         for (var cut = 0; cut < source.Length; cut++)
@@ -545,7 +547,10 @@ public class DiagnosticTests
     public void Every_rule_is_tested_and_documented()
     {
         var released = Ids("generators/BitfieldMapper.Generator/Diagnostics/Rules.cs", @"BFM\d+");
-        var tested = Cases.Concat(RuleMistakes.Cases).Select(row => row.Data.Item1);
+        var tested = Cases
+            .Concat(RuleMistakes.Cases)
+            .Concat(MoveMistakes.Cases)
+            .Select(row => row.Data.Item1);
         Assert.Equal(released, tested.Distinct().Order(StringComparer.Ordinal));
         Assert.Equal(released, Ids("docs/diagnostics.md", @"(?<=^\| )BFM\d+"));
 

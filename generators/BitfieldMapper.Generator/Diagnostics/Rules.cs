@@ -11,6 +11,9 @@ internal static class Rules
     public const string BoundsCannotWrap =
         "has bounds, so it cannot wrap; set Overflow to Saturate or Fail, on it or on the record";
 
+    public const string MoveNeedsBits =
+        "it has no [Bits]; add one, which is the old place beside [MovingTo], and the new place beside [MovedFrom]";
+
     private const string Category = "BitfieldMapper";
 
     public static readonly DiagnosticDescriptor BadType = new(
@@ -34,7 +37,7 @@ internal static class Rules
     public static readonly DiagnosticDescriptor Overlap = new(
         "BFM003",
         "Fields overlap",
-        "'{0}' ({1}) overlaps '{2}' ({3}){4}; move it to the free offset {5}",
+        "'{0}' ({1}) overlaps '{2}' ({3}){4}; {5}",
         Category,
         Error,
         isEnabledByDefault: true

@@ -4,9 +4,9 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Finds a [Bits] that the compiler drops because of its target, as in <c>[property: Bits]</c> on a
-/// field. Another generator may copy it to a member that this one cannot see, and silence the
-/// compiler's warning.
+/// Finds a [Bits] or a move that the compiler drops because of its target, as in
+/// <c>[property: Bits]</c> on a field. Another generator may copy it to a member that this one
+/// cannot see, and silence the compiler's warning.
 /// </summary>
 internal static class IgnoredBits
 {
@@ -25,15 +25,17 @@ internal static class IgnoredBits
         foreach (var list in declarations.SelectMany(ListsWithTarget))
         {
             var name = NameOf(list.Parent, record);
-            if (stored.Exists(member => member.Name == name))
-            {
-                continue;
-            }
-
+            var member = stored.Find(member => member.Name == name);
             var model = compilation.GetSemanticModel(list.SyntaxTree);
             foreach (var attribute in list.Attributes)
             {
-                if ((model.GetTypeInfo(attribute).Type as INamedTypeSymbol).Is(Attributes.Bits))
+                if (member is not null && IsAttached(attribute, member))
+                {
+                    continue;
+                }
+
+                var type = model.GetTypeInfo(attribute).Type as INamedTypeSymbol;
+                if (member is null && type.Is(Attributes.Bits))
                 {
                     findings.Add(
                         Rules.UnusableMember,
@@ -43,9 +45,24 @@ internal static class IgnoredBits
                             + "put it on a property or field, which is a partial property if another generator implements it"
                     );
                 }
+                else if (member is not null && type.IsMove())
+                {
+                    findings.Add(
+                        Rules.BadMove,
+                        attribute.GetLocation(),
+                        name,
+                        $"'{list.Target}' puts its move on nothing that is declared here; put the move beside its [Bits]"
+                    );
+                }
             }
         }
     }
+
+    // Asked first, because binding an attribute again is slow.
+    private static bool IsAttached(AttributeSyntax attribute, Member member) =>
+        member
+            .Carriers.SelectMany(carrier => carrier.GetAttributes())
+            .Any(attached => attached.SourceLocation() == attribute.GetLocation());
 
     // A [Bits] on a parameter itself is never dropped, and MemberCollector checks it.
     private static IEnumerable<AttributeListSyntax> ListsWithTarget(SyntaxNode type) =>

@@ -38,6 +38,12 @@ internal static class MemberChecks
 
     public static void ReportIfNotStored(Member member, Findings findings)
     {
+        if (member.Moves.Any())
+        {
+            findings.Add(Rules.BadMove, member.MoveLocation, member.Name, Rules.MoveNeedsBits);
+            return;
+        }
+
         var holdsState =
             member.Symbol
                 is IFieldSymbol

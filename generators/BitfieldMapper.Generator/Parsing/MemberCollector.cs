@@ -120,6 +120,15 @@ internal static class MemberCollector
                     "it is not a constructor parameter with a property or field of its name; put [Bits] on a property or field"
                 );
             }
+            else if (!method.IsImplicitlyDeclared && parameter.Moves().FirstOrDefault() is { } move)
+            {
+                findings.Add(
+                    Rules.BadMove,
+                    move.SourceLocation(),
+                    parameter.Name,
+                    Rules.MoveNeedsBits
+                );
+            }
         }
     }
 }

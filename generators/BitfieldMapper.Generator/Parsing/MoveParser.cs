@@ -6,7 +6,7 @@ namespace BitfieldMapper.Generator;
 /// </summary>
 internal sealed class MoveParser(Member member, Findings findings)
 {
-    /// <summary>The field's new place and its move, given its [Bits]. Null after an error.</summary>
+    /// <summary>The new place and the move, given the [Bits]. Null after an error.</summary>
     public (BitSpan Bits, MoveModel? Move)? Parse(BitSpan declared)
     {
         if (member.Moves.FirstOrDefault() is not { } attribute)

@@ -14,6 +14,7 @@ internal sealed class RecordParser(
 {
     private readonly string _name = attribute.Named("Name") as string ?? type.Name;
     private readonly int? _recordsPerKey = attribute.Named("RecordsPerKey") as int?;
+    private readonly int? _size = attribute.Named("Size") as int?;
     private KeyPattern? _keys;
 
     public static ParsedRecord Parse(GeneratorAttributeSyntaxContext target)
@@ -62,10 +63,9 @@ internal sealed class RecordParser(
         var members = MemberCollector.Collect(type, findings);
         var stored = members.FindAll(member => member.Bits.Any());
         IgnoredBits.Report(type, stored, compilation, findings);
-        var fields = ParseFields(members, stored);
-        var needed = fields.Select(field => field.BytesNeeded).DefaultIfEmpty().Max();
-        var size = attribute.Named("Size") as int?;
-        LayoutChecks.CheckPacking(type.Name, _recordsPerKey, size, needed, findings);
+        var parsed = ParseFields(members, stored).Select(pair => pair.Field);
+        var fields = GeneratedNames.AssignAliases(_name, parsed).ToList();
+        PackingChecks.Report(type.Name, _recordsPerKey, _size, fields, findings);
         var rulesParser = new RecordRulesParser(type, attribute, compilation, findings);
         var rules = rulesParser.Parse();
         var keyParts = _keys?.Parts ?? [];
@@ -94,7 +94,7 @@ internal sealed class RecordParser(
             accessibility,
             partialRepository is { IsDeclaredInternal: true } ? "internal" : accessibility,
             template,
-            size ?? (int)needed,
+            _size ?? (int)fields.Max(field => field.BytesNeeded),
             _recordsPerKey,
             new(fields),
             picked.Construction,
@@ -155,7 +155,10 @@ internal sealed class RecordParser(
         return null;
     }
 
-    private List<FieldModel> ParseFields(List<Member> members, List<Member> stored)
+    private List<(Member Member, FieldModel Field)> ParseFields(
+        List<Member> members,
+        List<Member> stored
+    )
     {
         foreach (var member in members.Except(stored))
         {
@@ -183,7 +186,7 @@ internal sealed class RecordParser(
             }
         }
 
-        LayoutChecks.CheckFields(parsed, findings);
-        return [.. GeneratedNames.AssignAliases(_name, parsed.Select(pair => pair.Field))];
+        new PlaceChecks(parsed, _size, findings).Report();
+        return parsed;
     }
 }

@@ -1,63 +1,18 @@
 namespace BitfieldMapper.Generator;
 
-/// <summary>Checks of the fields taken together: overlap, size and packing.</summary>
-internal static class LayoutChecks
+/// <summary>Checks a packed record's size and its page.</summary>
+internal static class PackingChecks
 {
-    public static void CheckFields(
-        IReadOnlyList<(Member Member, FieldModel Field)> fields,
-        Findings findings
-    )
-    {
-        for (var i = 0; i < fields.Count; i++)
-        {
-            var member = fields[i].Member;
-            var bits = fields[i].Field.Bits;
-            if (bits.End > RecordLimits.MaxRecordBytes * 8L)
-            {
-                findings.Add(
-                    Rules.RecordTooLarge,
-                    member.Location,
-                    member.Name,
-                    (bits.End + 7) / 8
-                );
-                continue;
-            }
-
-            var earlier = fields.Take(i).Select(pair => pair.Field);
-            if (earlier.FirstOrDefault(field => field.Bits.Overlaps(bits)) is not { } other)
-            {
-                continue;
-            }
-
-            var mixesWidths =
-                (bits.IsIndexed || other.Bits.IsIndexed) && bits.Width != other.Bits.Width;
-            var why = mixesWidths ? ", because #n counts in each field's own width" : "";
-            var others = fields
-                .Where(pair => pair.Member != member)
-                .Select(pair => pair.Field.Bits);
-            var free = $"{NextFree(bits, others)}";
-            findings.AddWithFix(
-                Rules.Overlap,
-                member.Location,
-                free,
-                member.Name,
-                bits.Place,
-                other.Name,
-                other.Bits.Place,
-                why,
-                free
-            );
-        }
-    }
-
-    public static void CheckPacking(
+    public static void Report(
         string record,
         int? recordsPerKey,
         int? size,
-        long needed,
+        List<FieldModel> fields,
         Findings findings
     )
     {
+        var needed = fields.Select(field => field.BytesNeeded).DefaultIfEmpty().Max();
+        var outgrowing = fields.Find(field => field.Move is not null && field.BytesNeeded > size);
         var problem = (recordsPerKey, size) switch
         {
             (null, null) => null,
@@ -65,6 +20,8 @@ internal static class LayoutChecks
             (_, null) =>
                 $"has RecordsPerKey without Size; set Size to {needed}, or more to leave room for new fields",
             (< 1, _) => "has a RecordsPerKey below 1; use 1000 or so",
+            _ when outgrowing is not null =>
+                $"is out of room: the move of '{outgrowing.Name}' takes {outgrowing.BytesNeeded} bytes, and the Size of a packed record, here {size}, can never change; use free bits below {size * 8L}, or migrate to a new record",
             _ when size < needed =>
                 $"has fields that take {needed} bytes, but Size is {size}; raise it, and migrate any stored data",
             _ when size > RecordLimits.MaxRecordBytes =>
@@ -128,18 +85,5 @@ internal static class LayoutChecks
         }
 
         return step;
-    }
-
-    private static long NextFree(BitSpan bits, IEnumerable<BitSpan> others)
-    {
-        foreach (var other in others.OrderBy(other => other.Offset))
-        {
-            if (other.Overlaps(bits))
-            {
-                bits = bits with { Offset = other.End };
-            }
-        }
-
-        return bits.Offset;
     }
 }
