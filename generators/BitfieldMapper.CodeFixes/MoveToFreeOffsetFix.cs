@@ -13,11 +13,7 @@ public sealed class MoveToFreeOffsetFix() : AttributeFix("BFM003")
     /// <inheritdoc/>
     protected override Edit? Plan(AttributeSyntax attribute, string? suggestion)
     {
-        var arguments = attribute.ArgumentList?.Arguments ?? default;
-        var named = arguments.FirstOrDefault(argument =>
-            argument.NameColon?.Name.Identifier.ValueText == "offset"
-        );
-        var offset = (named ?? arguments.ElementAtOrDefault(1))?.Expression;
+        var offset = attribute.Offset();
         return offset is null || suggestion is null
             ? null
             : new(

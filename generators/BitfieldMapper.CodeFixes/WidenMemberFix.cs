@@ -13,17 +13,7 @@ public sealed class WidenMemberFix() : AttributeFix("BFM004")
     /// <inheritdoc/>
     protected override Edit? Plan(AttributeSyntax attribute, string? suggestion)
     {
-        var declared = attribute.Parent?.Parent switch
-        {
-            ParameterSyntax parameter => parameter.Type,
-            PropertyDeclarationSyntax property => property.Type,
-            FieldDeclarationSyntax field => field.Declaration.Type,
-            _ => null,
-        };
-        var type = ((declared as NullableTypeSyntax)?.ElementType ?? declared)
-            is ArrayTypeSyntax array
-            ? array.ElementType
-            : declared;
+        var type = TypeSyntaxes.ElementTypeOf(attribute.Parent?.Parent);
         return type is null || suggestion is null
             ? null
             : new(

@@ -235,7 +235,7 @@ public class RandomLayoutTests
             return stays ? [Old.Set(value), Bits.Set(0)] : [Old.Set(0), Bits.Set(value)];
         }
 
-        /// <summary>Two reads: the new place, and then the one that counts if that is zero.</summary>
+        /// <summary>The new place, and then the one that counts if that is zero.</summary>
         public object[] Gets() => [.. Bits.Get(), .. (Old ?? Bits).Get()];
     }
 }

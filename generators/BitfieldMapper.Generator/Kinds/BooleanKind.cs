@@ -6,6 +6,7 @@ internal sealed record BooleanKind() : MemberKind("bool")
 {
     public override string Name => "Boolean";
     public override KindTraits Traits => KindTraits.Primitive;
+    public override (long Min, long Max) Readable => (0, 1);
 
     public static MemberKind? Recognise(Declaration declared)
     {

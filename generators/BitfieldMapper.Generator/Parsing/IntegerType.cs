@@ -23,6 +23,14 @@ internal sealed record IntegerType(SpecialType Special, string Keyword, decimal 
 
     public static IntegerType Narrowest(BitSpan bits) => All.First(integer => integer.Holds(bits));
 
+    /// <summary>
+    /// The narrowest type that holds this one and the field. It is long in place of ulong, which
+    /// cannot be added to an int.
+    /// </summary>
+    public IntegerType WidenedFor(BitSpan bits) =>
+        All.Where(wider => wider.Special != SpecialType.System_UInt64)
+            .First(wider => wider.Holds(bits) && wider.Min <= Min && Max <= wider.Max);
+
     public bool Holds(BitSpan bits) => Min <= bits.Min && bits.Max <= Max;
 
     public bool Exceeds(BitSpan bits) => Min < bits.Min || bits.Max < Max;

@@ -81,17 +81,16 @@ internal static class MemberCollector
             .Where(member =>
                 !member.IsHidden
                 && !member.Symbol.IsStatic
-                && string.Equals(
-                    member.Name.TrimStart('_'),
-                    parameter.Name.TrimStart('_'),
-                    StringComparison.OrdinalIgnoreCase
-                )
+                && AreNamesakes(member.Name, parameter.Name)
             )
             .OrderByDescending(member =>
                 member.Symbol.DeclaredAccessibility != Accessibility.Private
             )
             .ThenByDescending(member => member.Name == parameter.Name)
             .FirstOrDefault();
+
+    public static bool AreNamesakes(string one, string other) =>
+        string.Equals(one.TrimStart('_'), other.TrimStart('_'), StringComparison.OrdinalIgnoreCase);
 
     private static void AttachParameters(
         IMethodSymbol method,

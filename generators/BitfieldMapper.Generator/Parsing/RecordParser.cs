@@ -41,6 +41,20 @@ internal sealed class RecordParser(
         );
     }
 
+    /// <summary>A record's fields and its Size, for a refactoring. Null after an error.</summary>
+    public static (List<(Member Member, FieldModel Field)> Fields, int? PackedSize)? ParseLayout(
+        INamedTypeSymbol type,
+        Compilation compilation
+    )
+    {
+        var attribute = type.AttributesNamed(Attributes.Record).First();
+        var findings = new Findings(compilation, Location.None);
+        var parser = new RecordParser(type, attribute, compilation, findings);
+        var members = MemberCollector.Collect(type, findings);
+        var fields = parser.ParseFields(members, members.FindAll(member => member.Bits.Any()));
+        return findings.HasErrors ? null : (fields, parser._size);
+    }
+
     private RecordModel? Parse()
     {
         if (Obstacle() is { } obstacle)
