@@ -21,22 +21,23 @@ internal sealed class TableSweep(
     private readonly RecordScan _scan = new(table, withExpiry: false);
 
     /// <summary>Makes steps to each record, and returns how many they were applied to.</summary>
-    public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps)
+    public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps) =>
+        WriteAsync(records => UpdateAsync(records, steps));
+
+    /// <summary>The same for some records, of which one that has gone is left out.</summary>
+    public async ValueTask<long> UpdateAsync(StoredRecord[] records, ReadOnlyMemory<Step> steps)
     {
         Step[] guarded = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps.Span];
         var isTimed = Steps.DependOnTime(guarded);
         var change = isTimed ? null : StepCompiler.Compile(table.Layout, guarded, now: 0);
-        return WriteAsync(async records =>
+        var batch = new BatchQueue(table);
+        foreach (var record in records)
         {
-            var batch = new BatchQueue(table);
-            foreach (var record in records)
-            {
-                batch.Add(record.Id, guarded, change);
-            }
+            batch.Add(record.Id, guarded, change);
+        }
 
-            var refused = await ExecuteAsync(batch).ConfigureAwait(false);
-            return batch.Count - refused.Count;
-        });
+        var refused = await ExecuteAsync(batch).ConfigureAwait(false);
+        return batch.Count - refused.Count;
     }
 
     /// <summary>Deletes each key, and returns how many records they held.</summary>

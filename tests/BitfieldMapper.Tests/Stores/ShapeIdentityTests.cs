@@ -27,6 +27,10 @@ public class ShapeIdentityTests
         },
         Usual with
         {
+            PremiseCount = 1,
+        },
+        Usual with
+        {
             Requires = Presence.Present,
         },
         Usual with

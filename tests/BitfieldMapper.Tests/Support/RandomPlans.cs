@@ -118,6 +118,8 @@ internal static class RandomPlans
                 : null,
             Expiry = expiry,
         };
+        var mayHavePremise = change.Checks is [{ OrNext: false }, ..];
+        change = change with { PremiseCount = mayHavePremise ? random.Next(2) : 0 };
         return new(new("", FullLength: isPage ? 64 : 0), creates ? 0 : random.Pick(0, 5), change);
 
         Check RandomCheck((BitfieldType Type, int Offset) field, bool orNext)

@@ -134,6 +134,11 @@ internal static class RuleChecks
             return $"cannot hold every value of its old type, {move.Type}";
         }
 
+        if (field.Meaning.Has(KindTraits.Flags) && move.Type.IsSigned && move.Type != field.Type)
+        {
+            return "has signed flags, whose sign would set every flag that it gains";
+        }
+
         if (move.Length.HasValue != field.Length.HasValue || move.Length > field.Length)
         {
             return "cannot hold every element of its old place";

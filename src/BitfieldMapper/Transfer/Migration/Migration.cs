@@ -77,9 +77,8 @@ internal sealed class Migration<TSource, TTarget>(
             );
         }
 
-        return record with
-        {
-            Bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span))),
-        };
+        var bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span)));
+        target.Table.Mover.Fit(bytes, stored: [], mayClamp: false);
+        return record with { Bytes = bytes };
     }
 }
