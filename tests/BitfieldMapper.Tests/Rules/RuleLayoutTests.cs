@@ -17,7 +17,7 @@ public class RuleLayoutTests
         "cup:{id}",
         1,
         null,
-        Bare.Fields[0].With(new() { Max = 100, Initial = 5 })
+        Bare.Fields[0].With(new FieldRules { Max = 100, Initial = 5 })
     )
     {
         Rules = new()
