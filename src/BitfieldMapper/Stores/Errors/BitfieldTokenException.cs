@@ -1,8 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// A token was already used for a different update or transaction. That first one stands, and this
-/// one changed nothing.
+/// A token was already used for a different update or transaction, or before its record was
+/// migrated. That first call stands, and this one changed nothing.
 /// </summary>
 public sealed class BitfieldTokenException : BitfieldException
 {
@@ -12,4 +12,25 @@ public sealed class BitfieldTokenException : BitfieldException
                 + "The first update stands, and this one changed nothing. "
                 + "If this is a retry, do not send it under another token: that would apply it twice."
         ) { }
+
+    private BitfieldTokenException(string message)
+        : base(message) { }
+
+    internal static BitfieldTokenException UsedBeforeMigration(
+        StoreKey key,
+        string token,
+        bool? wasApplied
+    )
+    {
+        var firstCall = wasApplied switch
+        {
+            true => "The first call was applied, so do not send it under another token.",
+            false => "The first call was refused, and changed nothing either.",
+            null => "The first call may have been applied, so do not send it under another token.",
+        };
+        return new(
+            $"The token {UserText.Quote(token)} was used before the migration to the {key}. "
+                + $"This call changed nothing. {firstCall}"
+        );
+    }
 }
