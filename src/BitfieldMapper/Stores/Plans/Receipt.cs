@@ -61,7 +61,9 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     {
         if (!stored.StartsWith(Fingerprint))
         {
-            return Outcome.Failed(new BitfieldTokenException(plan.Key, Token));
+            return Outcome.Failed(
+                MigratedReceipt.ErrorFor(stored, plan.Key, Token) ?? new(plan.Key, Token)
+            );
         }
 
         var body = stored[Fingerprint.Length..];
