@@ -114,6 +114,11 @@ public static class TransferExtensions
     /// all writers first. The source is left as it is, expiry is kept unless the target is packed,
     /// and a run that was cut off is safe to repeat.
     /// </summary>
+    /// <remarks>
+    /// An exactly-once token that is live on a source record throws
+    /// <see cref="BitfieldTokenException"/> on the target's, for the rest of its life. That needs
+    /// SCAN: pages with a MaxId that are migrated through a proxy leave their tokens behind.
+    /// </remarks>
     /// <param name="source">The old records.</param>
     /// <param name="target">Where the new ones go, under the same ids.</param>
     /// <param name="convert">

@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// Two passes over the source: one to find every record that cannot move, and one to write.
-/// Each write sets whole fields, so repeating it is harmless.
+/// Each write sets whole fields, so repeating it is harmless. The receipts follow the records.
 /// </summary>
 internal sealed class Migration<TSource, TTarget>(
     BitfieldRepository<TSource> source,
@@ -18,18 +18,44 @@ internal sealed class Migration<TSource, TTarget>(
 
         // A restart or a failover can lose what was copied before it, so the copy then starts over.
         return await Patience
-            .RepeatAsync(target.Store.Patience, CopyAsync, cancellationToken)
+            .RepeatAsync(
+                target.Store.Patience,
+                () => CopyAsync(progress, cancellationToken),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+    }
+
+    private async ValueTask<long> CopyAsync(
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    )
+    {
+        var serversAreSameAsync = await target
+            .Table.Backend.WatchServersAsync(cancellationToken)
+            .ConfigureAwait(false);
+        var scan = new RecordScan(source.Table, withExpiry: target.Table.Placement.GivesOwnKey);
+        var converted = scan.RunAsync(cancellationToken).SelectMany(group => group.Select(Convert));
+        var written = await new BulkWriter(target.Table, cancellationToken)
+            .RestoreAsync(converted, progress)
             .ConfigureAwait(false);
 
-        async ValueTask<long> CopyAsync()
+        // Receipts come last, so that every write that was copied has its receipt copied too.
+        await new ReceiptMigration(source.Table, target.Table, cancellationToken)
+            .RunAsync()
+            .ConfigureAwait(false);
+        if (!await serversAreSameAsync().ConfigureAwait(false))
         {
-            var scan = new RecordScan(source.Table, withExpiry: target.Table.Placement.GivesOwnKey);
-            var converted = scan.RunAsync(cancellationToken)
-                .SelectMany(group => group.Select(Convert));
-            return await new BulkWriter(target.Table, cancellationToken)
-                .RestoreAsync(converted, progress)
-                .ConfigureAwait(false);
+            throw new BitfieldConnectionException(
+                $"Redis restarted or failed over during the migration to {target.Layout.Name}, "
+                    + "so it may have lost some records or receipts. It is safe to run this again."
+            );
         }
+
+        await new MigrationNotes(target.Store, target.Layout, cancellationToken)
+            .NoteMigratedAsync(source.Layout)
+            .ConfigureAwait(false);
+        return written;
     }
 
     private async Task CheckAsync(CancellationToken cancellationToken)
