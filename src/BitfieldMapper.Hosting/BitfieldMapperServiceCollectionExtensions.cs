@@ -72,13 +72,17 @@ public static class BitfieldMapperServiceCollectionExtensions
                         store.Create(provider)
                     )
             );
+            services.TryAddSingleton<EnsuredLayouts>();
             services.AddHostedService<StartupChecks>();
             services
                 .AddHealthChecks()
                 .Add(
                     new HealthCheckRegistration(
                         store.Name,
-                        provider => new StoreHealthCheck(store.In(provider)),
+                        provider => new StoreHealthCheck(
+                            store.In(provider),
+                            provider.GetRequiredService<EnsuredLayouts>().Of(store)
+                        ),
                         failureStatus: null,
                         tags: null
                     )

@@ -37,4 +37,43 @@ internal static partial class Log
         string ranking,
         TimeSpan? age
     );
+
+    [LoggerMessage(
+        6,
+        LogLevel.Information,
+        "The layout of {Record} is recorded in {Store} for the first time, so there was none to compare it with."
+    )]
+    public static partial void LayoutFirstRecorded(
+        this ILogger logger,
+        string record,
+        string store
+    );
+
+    [LoggerMessage(
+        7,
+        LogLevel.Error,
+        "{Record} uses the keys '{Template}' in {Store}, but no migration from the earlier keys '{OldTemplate}' has completed, "
+            + "so each record there reads as new. Stop every writer, and run MigrateAsync from the old record to {Record}. "
+            + "If those records were copied in another way, or are not wanted, delete the key '{NoteKey}' instead."
+    )]
+    public static partial void NotMigrated(
+        this ILogger logger,
+        string record,
+        string template,
+        string store,
+        string oldTemplate,
+        string noteKey
+    );
+
+    [LoggerMessage(
+        8,
+        LogLevel.Warning,
+        "Could not find out whether {Record} in {Store} awaits a migration. The next start tries again."
+    )]
+    public static partial void MigrationUnknown(
+        this ILogger logger,
+        Exception error,
+        string record,
+        string store
+    );
 }

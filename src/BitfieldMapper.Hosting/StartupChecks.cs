@@ -7,9 +7,15 @@ namespace BitfieldMapper;
 /// <summary>
 /// Runs in the host's first phase, so that no server or worker has started when a check fails.
 /// </summary>
-internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycleService
+internal sealed class StartupChecks(IServiceProvider provider)
+    : IHostedLifecycleService,
+        IDisposable
 {
+    private static readonly TimeSpan LongestWaitForSearches = TimeSpan.FromSeconds(2);
+
     private readonly ILogger _logger = Log.In(provider);
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly List<Task> _searches = [];
 
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
@@ -25,6 +31,12 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
                 throw;
             }
         }
+
+        // A search of a large keyspace goes on beside the running host.
+        await Task.WhenAll(_searches)
+            .WaitAsync(LongestWaitForSearches, cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        cancellationToken.ThrowIfCancellationRequested();
     }
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -33,9 +45,19 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
 
     public Task StoppingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    public async Task StopAsync(CancellationToken cancellationToken)
+    {
+        await _stopping.CancelAsync().ConfigureAwait(false);
+        await Task.WhenAll(_searches)
+            .WaitAsync(cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    // A host can be disposed of without being stopped, or be stopped afterwards. The source has no
+    // timer, so it needs no disposal itself.
+    public void Dispose() => _stopping.Cancel();
 
     private async Task CheckAsync(HostedStore hosted, CancellationToken cancellationToken)
     {
@@ -45,13 +67,13 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
         // A repository that the user registered may have a store of its own.
         var layouts = hosted
             .All<BitfieldRepository>(provider)
-            .Select(repository => (repository.Store, repository.Layout))
+            .Select(repository => new StoredLayout(repository.Store, repository.Layout))
             .ToList();
         layouts.AddRange(
             provider
                 .GetServices<HostedLayout>()
                 .Where(added => added.Store == hosted)
-                .Select(added => (store, added.Layout))
+                .Select(added => new StoredLayout(store, added.Layout))
         );
         if (options.VerifyServer)
         {
@@ -59,10 +81,18 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
             _logger.ServerVerified(hosted.Name);
         }
 
-        foreach (var (owner, layout) in options.EnsureLayouts ? layouts : [])
+        if (!options.EnsureLayouts)
         {
-            await owner.EnsureLayoutAsync(layout, cancellationToken).ConfigureAwait(false);
-            _logger.LayoutEnsured(layout.Name, hosted.Name);
+            return;
         }
+
+        foreach (var sharing in layouts.GroupBy(stored => stored.Store, stored => stored.Layout))
+        {
+            var check = new LayoutCheck(sharing.Key, [.. sharing], hosted.Name, _logger);
+            await check.EnsureAsync(cancellationToken).ConfigureAwait(false);
+            _searches.Add(check.ReportUnmigratedAsync(_stopping.Token));
+        }
+
+        provider.GetRequiredService<EnsuredLayouts>().Set(hosted, layouts);
     }
 }

@@ -2,7 +2,8 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace BitfieldMapper;
 
-internal sealed class StoreHealthCheck(BitfieldStore store) : IHealthCheck
+internal sealed class StoreHealthCheck(BitfieldStore store, IReadOnlyList<StoredLayout> ensured)
+    : IHealthCheck
 {
     // Under different hash tags, so that on a cluster they fall on several primaries.
     private static readonly string[] Keys =
@@ -19,7 +20,6 @@ internal sealed class StoreHealthCheck(BitfieldStore store) : IHealthCheck
         {
             await Task.WhenAll(Keys.Select(key => WriteAsync(key, cancellationToken)))
                 .ConfigureAwait(false);
-            return HealthCheckResult.Healthy();
         }
         catch (BitfieldException error)
         {
@@ -29,6 +29,42 @@ internal sealed class StoreHealthCheck(BitfieldStore store) : IHealthCheck
                 error
             );
         }
+
+        try
+        {
+            return await CheckLayoutsAsync(cancellationToken).ConfigureAwait(false);
+        }
+        catch (BitfieldException error)
+        {
+            return new(
+                context.Registration.FailureStatus,
+                "The bitfield store does not give its recorded layouts.",
+                error
+            );
+        }
+    }
+
+    // It records nothing again, because that would hide the loss from the next check.
+    private async Task<HealthCheckResult> CheckLayoutsAsync(CancellationToken cancellationToken)
+    {
+        var recorded = await Task.WhenAll(
+                ensured.Select(layout => layout.FindAsync(cancellationToken))
+            )
+            .ConfigureAwait(false);
+        var vanished = ensured
+            .Where((_, i) => recorded[i] is null)
+            .Select(stored => stored.Layout.Name)
+            .Distinct()
+            .ToList();
+        if (vanished is [])
+        {
+            return HealthCheckResult.Healthy();
+        }
+
+        return HealthCheckResult.Degraded(
+            $"The store no longer has the layouts that were recorded at start-up for: {string.Join(", ", vanished)}. "
+                + "It may have lost their records too. Restore its data, or restart the host to go on without."
+        );
     }
 
     // A delete alone would prove nothing: Redis takes it even at maxmemory.

@@ -13,7 +13,7 @@ public sealed class KeyedHostingTests : IDisposable
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
 
     private readonly HostApplicationBuilder _builder = Host.CreateEmptyApplicationBuilder(null);
-    private readonly Lines _log = new();
+    private readonly LogLines _log = new();
 
     public KeyedHostingTests() => _builder.Logging.AddProvider(_log);
 
@@ -56,10 +56,10 @@ public sealed class KeyedHostingTests : IDisposable
             .Services.GetRequiredService<HealthCheckService>()
             .CheckHealthAsync();
         Assert.Equal(["bitfieldmapper", "bitfieldmapper:eu"], health.Entries.Keys.Order());
-        Assert.Equal(2, _log.Count(line => line.Contains("behaves as Redis")));
+        Assert.Equal(2, _log.Count(line => line.Text.Contains("behaves as Redis")));
         Assert.Equal(
             3,
-            _log.Count(line => line.StartsWith("The layout of", StringComparison.Ordinal))
+            _log.Count(line => line.Text.StartsWith("The layout of", StringComparison.Ordinal))
         );
 
         static IEnumerable<string> KeysOf(ConnectionMultiplexer redis) =>
@@ -111,7 +111,7 @@ public sealed class KeyedHostingTests : IDisposable
 
         await host.StartAsync();
 
-        Assert.Single(_log, line => line.Contains("The layout of Stock"));
+        Assert.Single(_log, line => line.Text.Contains("The layout of Stock"));
     }
 
     [Fact]
@@ -143,7 +143,7 @@ public sealed class KeyedHostingTests : IDisposable
         Assert.Equal(1, (await live.GetAsync()).RankOf(7));
         Assert.Equal(Minute, live.Age);
         await host.StopAsync();
-        Assert.Equal(2, _log.Count(line => line.Contains("could not be refreshed")));
+        Assert.Equal(2, _log.Count(line => line.Text.Contains("could not be refreshed")));
 
         Task TickAsync(bool fails)
         {
@@ -153,28 +153,5 @@ public sealed class KeyedHostingTests : IDisposable
                 Task.FromResult(live.LastError is not null == fails)
             );
         }
-    }
-
-    private sealed class Lines
-        : System.Collections.Concurrent.ConcurrentQueue<string>,
-            ILoggerProvider,
-            ILogger
-    {
-        public ILogger CreateLogger(string categoryName) => this;
-
-        public IDisposable? BeginScope<TState>(TState state)
-            where TState : notnull => null;
-
-        public bool IsEnabled(LogLevel logLevel) => true;
-
-        public void Log<TState>(
-            LogLevel logLevel,
-            EventId eventId,
-            TState state,
-            Exception? exception,
-            Func<TState, Exception?, string> formatter
-        ) => Enqueue(formatter(state, exception));
-
-        public void Dispose() => Clear();
     }
 }
