@@ -68,7 +68,9 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             .FirstOrDefault(candidate => stored.StartsWith(candidate.Item));
         if (fingerprint is null)
         {
-            return Outcome.Failed(new BitfieldTokenException(plan.Key, Token));
+            return Outcome.Failed(
+                MigratedReceipt.ErrorFor(stored, plan.Key, Token) ?? new(plan.Key, Token)
+            );
         }
 
         var body = stored[Fingerprint.Length..];
