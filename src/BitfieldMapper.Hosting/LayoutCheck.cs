@@ -38,8 +38,15 @@ internal sealed class LayoutCheck(
             {
                 logger.LayoutFirstRecorded(layout.Name, storeName);
                 _doubts.Add(new(layout, Earlier: null, IsNew: true));
+                continue;
             }
-            else if (await notes.ReadDoubtAsync().ConfigureAwait(false) is (true, var earlier))
+
+            foreach (var change in Layouts.Compare(recorded, layout))
+            {
+                logger.LayoutChanged(layout.Name, storeName, change.Message);
+            }
+
+            if (await notes.ReadDoubtAsync().ConfigureAwait(false) is (true, var earlier))
             {
                 _doubts.Add(new(layout, earlier, IsNew: false));
             }

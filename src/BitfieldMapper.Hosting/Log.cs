@@ -76,4 +76,12 @@ internal static partial class Log
         string record,
         string store
     );
+
+    [LoggerMessage(9, LogLevel.Information, "{Record} in {Store} has a safe change: {Change}")]
+    public static partial void LayoutChanged(
+        this ILogger logger,
+        string record,
+        string store,
+        string change
+    );
 }

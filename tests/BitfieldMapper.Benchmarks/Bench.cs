@@ -140,7 +140,30 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         return (Figure(await full, "used_memory") - Figure(await empty, "used_memory")) / items;
     }
 
-    public async Task TimeAsync(string work, params Contender[] contenders)
+    /// <summary>How long the server's slowest kind of command takes during some work.</summary>
+    public async Task ReportSlowestCommandAsync(string during, Func<Task> run)
+    {
+        await server.AskAsync("CONFIG RESETSTAT");
+        await run();
+        var (name, microseconds) = Regex
+            .Matches(await server.AskAsync("INFO latencystats"), @"usec_(\w+):.*p99\.9=([\d.]+)")
+            .Select(match =>
+                (match.Groups[1].Value, Time: double.Parse(match.Groups[2].Value, provider: null))
+            )
+            .MaxBy(command => command.Time);
+        Report.Row(
+            $"99.9th percentile of the server's time for the slowest command {during}, `{name.ToUpperInvariant()}`",
+            "",
+            $"{microseconds / 1000:0.00} ms",
+            "",
+            target: Report.Verdict("about 1 ms", microseconds < 1500)
+        );
+    }
+
+    public Task TimeAsync(string work, params Contender[] contenders) =>
+        TimeAsync(work, MinRounds, contenders);
+
+    public async Task TimeAsync(string work, int minRounds, params Contender[] contenders)
     {
         await CheckAsync(work, contenders);
         foreach (var contender in contenders)
@@ -154,7 +177,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         var total = Stopwatch.StartNew();
         for (
             var round = 0;
-            round < MinRounds || (round < MaxRounds && total.Elapsed < Budget);
+            round < minRounds || (round < MaxRounds && total.Elapsed < Budget);
             round++
         )
         {

@@ -7,6 +7,8 @@ using BitfieldMapper.Benchmarks;
     ("updates", UpdateBenchmarks.RunAsync),
     ("rules", RuleBenchmarks.RunAsync),
     ("bulk", BulkBenchmarks.RunAsync),
+    ("moves", MoveBenchmarks.RunAsync),
+    ("sweeps", SweepBenchmarks.RunAsync),
     ("ids", IdMapBenchmarks.RunAsync),
     ("queries", QueryBenchmarks.RunAsync),
     ("codec", CodecBenchmarks.RunAsync),

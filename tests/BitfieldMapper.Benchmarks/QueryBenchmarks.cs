@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Diagnostics;
-using System.Text.RegularExpressions;
 using static BitfieldMapper.Benchmarks.Bench;
 
 namespace BitfieldMapper.Benchmarks;
@@ -189,19 +188,7 @@ internal static class QueryBenchmarks
         var other = connection.GetDatabase();
         var increments = 0;
         var idle = await NinetyNinthAsync(Task.Delay(2000));
-        await bench.Server.AskAsync("CONFIG RESETSTAT");
-        var busy = await NinetyNinthAsync(
-            Task.Run(async () =>
-            {
-                for (var run = 0; run < 20; run++)
-                {
-                    Require(
-                        standings.IsTop100(await league.Points.TopAsync(100)),
-                        "the top 100 is right"
-                    );
-                }
-            })
-        );
+        var busy = await NinetyNinthAsync(Task.Run(QueryAsync));
         Report.Row(
             "99th percentile of another client's increments during queries",
             "when idle",
@@ -209,19 +196,18 @@ internal static class QueryBenchmarks
             $"{idle:0.00} ms"
         );
 
-        var latencies = await bench.Server.AskAsync("INFO latencystats");
-        var longest =
-            double.Parse(
-                Regex.Match(latencies, @"usec_mget:.*p99\.9=([\d.]+)").Groups[1].Value,
-                provider: null
-            ) / 1000;
-        Report.Row(
-            "99.9th percentile of the server's time for a query's `MGET`",
-            "",
-            $"{longest:0.00} ms",
-            "",
-            target: Report.Verdict("about 1 ms", longest < 1.5)
-        );
+        await bench.ReportSlowestCommandAsync("of a query", QueryAsync);
+
+        async Task QueryAsync()
+        {
+            for (var run = 0; run < 20; run++)
+            {
+                Require(
+                    standings.IsTop100(await league.Points.TopAsync(100)),
+                    "the top 100 is right"
+                );
+            }
+        }
 
         async Task<double> NinetyNinthAsync(Task until)
         {

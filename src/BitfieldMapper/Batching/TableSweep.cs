@@ -21,19 +21,27 @@ internal sealed class TableSweep(
     private readonly RecordScan _scan = new(table, withExpiry: false);
 
     /// <summary>Makes steps to each record, and returns how many they were applied to.</summary>
-    public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps) =>
-        WriteAsync(records => UpdateAsync(records, steps));
+    public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps)
+    {
+        // Only a page must be read to tell which records there are.
+        var ids = table.Placement.GivesOwnKey
+            ? _scan.NamesAsync(cancellationToken).Chunk(table.RecordsPerGroup)
+            : Groups().Select(records => Array.ConvertAll(records, record => record.Id));
+        return SumAsync(ids, async group =>
+            (group.Length, await UpdateAsync(group, steps).ConfigureAwait(false))
+        );
+    }
 
     /// <summary>The same for some records, of which one that has gone is left out.</summary>
-    public async ValueTask<long> UpdateAsync(StoredRecord[] records, ReadOnlyMemory<Step> steps)
+    public async ValueTask<long> UpdateAsync(RecordId[] ids, ReadOnlyMemory<Step> steps)
     {
         Step[] guarded = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps.Span];
         var isTimed = Steps.DependOnTime(guarded);
         var change = isTimed ? null : StepCompiler.Compile(table.Layout, guarded, now: 0);
         var batch = new BatchQueue(table);
-        foreach (var record in records)
+        foreach (var id in ids)
         {
-            batch.Add(record.Id, guarded, change);
+            batch.Add(id, guarded, change);
         }
 
         var refused = await ExecuteAsync(batch).ConfigureAwait(false);
@@ -52,12 +60,8 @@ internal sealed class TableSweep(
 
     /// <summary>Gives the records to a function in groups, and sums what it returns.</summary>
     public Task<long> WriteAsync(Func<StoredRecord[], ValueTask<long>> write) =>
-        SumAsync(
-            _scan
-                .RunAsync(cancellationToken)
-                .SelectMany(group => group)
-                .Chunk(table.RecordsPerGroup),
-            async records => (records.Length, await write(records).ConfigureAwait(false))
+        SumAsync(Groups(), async records =>
+            (records.Length, await write(records).ConfigureAwait(false))
         );
 
     /// <summary>Runs a batch, and returns the positions of the entries that were refused.</summary>
@@ -75,20 +79,15 @@ internal sealed class TableSweep(
         }
     }
 
+    private IAsyncEnumerable<StoredRecord[]> Groups() =>
+        _scan.RunAsync(cancellationToken).SelectMany(group => group).Chunk(table.RecordsPerGroup);
+
     private async ValueTask<long> DeleteKeyAsync(RecordId name)
     {
-        try
-        {
-            var value = await table
-                .Backend.SendAsync(new DeleteString(table.Placement.KeyOf(name)), cancellationToken)
-                .ConfigureAwait(false);
-            return value is null ? 0 : table.Placement.RecordsIn(name, value).Count();
-        }
-        catch (BitfieldKeyTypeException)
-        {
-            // As for a scan, a key of another type holds no record.
-            return 0;
-        }
+        var value = await table
+            .Backend.SendAsync(new DeleteString(table.Placement.KeyOf(name)), cancellationToken)
+            .ConfigureAwait(false);
+        return value is null ? 0 : table.Placement.RecordsIn(name, value).Count();
     }
 
     private async Task<long> SumAsync<T>(

@@ -21,7 +21,6 @@ public class SweepTests
             "t",
             TimeSpan.FromHours(1)
         );
-        await test.PutHashAsync("miner:other");
         var keys = await test.KeysAsync();
         var gift = new Miner2Update().RequireGems(0).IncrementGold(10).SetGems(9);
         long reached = 0;
@@ -82,10 +81,7 @@ public class SweepTests
         {
             var ids = Enumerable.Range(0, count).ToArray();
             await Task.WhenAll(ids.Select(id => repository.UpdateAsync(id, update)));
-            var scanned = await new RecordScan(repository.Table, withExpiry: false)
-                .RunAsync(default)
-                .SelectMany(group => group)
-                .ToArrayAsync();
+            var scanned = await repository.ScanAsync().Select(pair => pair.Id).ToArrayAsync();
             await repository.DeleteAsync(1);
 
             var sweep = new TableSweep(repository.Table, progress: null, default);
@@ -104,7 +100,6 @@ public class SweepTests
             new Digger0Repository(test.Store, season: 1)
         );
         await miners.EnsureLayoutAsync();
-        await test.PutHashAsync("miner:other");
         await new Digger0Repository(test.Store, season: 2).Gold.SetAsync(0, 1);
         var others = await test.KeysAsync();
         await miners.SetManyAsync(
@@ -119,6 +114,25 @@ public class SweepTests
 
         Assert.Equal(600, reported);
         Assert.Equal(others, await test.KeysAsync());
+    }
+
+    [Theory]
+    [EveryStore]
+    public async Task A_key_of_another_type_is_named_and_left_alone(StoreKind kind)
+    {
+        var test = await TestStore.OpenAsync(kind);
+        var miners = new Miner3Repository(test.Store);
+        await test.PutHashAsync("miner:other");
+
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+            miners.UpdateAllAsync(new Miner3Update().SetGems(1))
+        );
+        var error = await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
+            miners.DeleteAllAsync()
+        );
+
+        Assert.Contains("miner:other", error.Message);
+        Assert.Equal(["miner:other"], await test.KeysAsync());
     }
 
     [Fact]

@@ -311,6 +311,21 @@ public class MissingDataTests
         Assert.Equal(HealthStatus.Healthy, (await CheckAsync(host)).Status);
     }
 
+    [Fact]
+    public async Task The_first_start_with_a_new_field_says_that_existing_records_lack_its_initial_value()
+    {
+        var store = new InMemoryBitfieldStore();
+        await PlayAsync(store, Old);
+        var level = new FieldLayout("Level", "u8", 16) { Rules = new() { Initial = 1 } };
+        var layout = new RecordLayout(Old.Name, Old.KeyTemplate, 3, null, Old.Fields[0], level);
+
+        var first = await StartAsync(store, layout);
+        var second = await StartAsync(store, layout);
+
+        Assert.Single(first, line => line.Text.Contains("It is zero in existing records"));
+        Assert.DoesNotContain(second, line => line.Text.Contains("safe change"));
+    }
+
     /// <summary>From a name, a template and, unless it is Gold, the one field's name.</summary>
     private static RecordLayout LayoutOf(string text)
     {

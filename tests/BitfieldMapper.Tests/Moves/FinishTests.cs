@@ -77,10 +77,11 @@ public class FinishTests
 
         Assert.Equal(1, await new MoveFinish(store, layout, null, default).RunAsync());
 
-        byte[] expected = [
-                .. new byte[500],
-                .. Enumerable.Range(0, 1000).Select(i => (byte)(i % 2 == 0 ? 1 : 15)),
-            ];
+        byte[] expected =
+        [
+            .. new byte[500],
+            .. Enumerable.Range(0, 1000).Select(i => (byte)(i % 2 == 0 ? 1 : 15)),
+        ];
         Assert.Equal(expected, await store.ReadAsync("bag:1"));
     }
 

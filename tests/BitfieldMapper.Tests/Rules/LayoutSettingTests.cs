@@ -43,6 +43,16 @@ public class LayoutSettingTests
             IsBreaking: true,
             """{ "kind": "enum", "enumValues": { "A": 1 } }"""
         ),
+        ["Move"] = new(
+            "move",
+            new JsonObject
+            {
+                ["deploy"] = 1,
+                ["fromType"] = "u8",
+                ["fromOffset"] = 64,
+            },
+            IsBreaking: true
+        ),
         ["Min"] = new("min", 0, IsBreaking: false),
         ["Max"] = new("max", 9, IsBreaking: false),
         ["Initial"] = new("initial", 5, IsBreaking: false),

@@ -205,6 +205,11 @@ internal sealed class LayoutComparison
             Add(BreakingRules.Of(old) != BreakingRules.Of(field), field, $"{field} {change}.");
         }
 
+        if (_before.Retired.Contains(old) && old.SharesPlaceWith(field))
+        {
+            Add(breaking: false, field, $"{field} is back in its retired bits.");
+        }
+
         _merged.Add(WithEarlierData(move.Merged, old));
     }
 
@@ -254,10 +259,6 @@ internal sealed class LayoutComparison
         Safe(
             old.Overflow != field.Overflow,
             $"changed its policy from {old.Overflow} to {field.Overflow}"
-        );
-        Safe(
-            _before.Retired.Contains(old) && HasSameBits(old, field),
-            "is back in its retired bits"
         );
         CompareEnumValues(old, field);
 

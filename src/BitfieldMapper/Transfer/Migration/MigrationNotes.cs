@@ -37,7 +37,7 @@ internal sealed class MigrationNotes(
             )
         );
 
-    public Task ClearDoubtAsync() => SendAsync(new DeleteKey(DoubtKey, OnlyString: false));
+    public Task ClearDoubtAsync() => SendAsync(new DeleteKey(DoubtKey));
 
     public async Task<(bool IsInDoubt, RecordLayout? Earlier)> ReadDoubtAsync()
     {
