@@ -128,9 +128,28 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         };
     }
 
+    /// <summary>The layout in Redis, also where the argument is a file for the same keys.</summary>
+    public async Task<(string Prefix, RecordLayout Layout)> FindRecordedLayoutAsync(
+        Argument<string> argument
+    )
+    {
+        var (prefix, layout) = await FindLayoutAsync(argument);
+        var recorded = await FindRecordedAsync(prefix, layout)
+            ?? throw new InvalidOperationException(
+                "No layout is recorded for the keys of that file. Check --prefix; EnsureLayoutAsync is what records one."
+            );
+        return (prefix, recorded);
+    }
+
+    /// <summary>For reading, which takes a layout file as it is.</summary>
     public async Task<RecordTable> OpenTableAsync(Argument<string> argument)
     {
         var (prefix, layout) = await FindLayoutAsync(argument);
+        if (IsFile(arguments.GetRequiredValue(argument)))
+        {
+            await WarnOfMisreadingAsync(prefix, layout);
+        }
+
         return await OpenTableAsync(prefix, layout);
     }
 
@@ -155,11 +174,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
             return await OpenTableAsync(prefix, layout);
         }
 
-        var recorded = await LayoutRegistry.FindAsync(
-            await OpenStoreAsync(prefix),
-            layout,
-            cancellationToken
-        );
+        var recorded = await FindRecordedAsync(prefix, layout);
         return await OpenTableAsync(
             prefix,
             recorded is null ? layout : LayoutFile.Follow(layout, recorded)
@@ -167,6 +182,28 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     }
 
     public ValueTask DisposeAsync() => _redis?.DisposeAsync() ?? default;
+
+    private async Task<RecordLayout?> FindRecordedAsync(string prefix, RecordLayout layout) =>
+        await LayoutRegistry.FindAsync(await OpenStoreAsync(prefix), layout, cancellationToken);
+
+    // A file from before a move would show each value that has moved as zero.
+    private async Task WarnOfMisreadingAsync(string prefix, RecordLayout file)
+    {
+        try
+        {
+            if (
+                await FindRecordedAsync(prefix, file) is { } recorded
+                && LayoutFile.FindMisreading(file, recorded) is { } misreading
+            )
+            {
+                Terminal.Warn(misreading);
+            }
+        }
+        catch (BitfieldException error) when (error is not BitfieldConnectionException)
+        {
+            // A file is the way to the data where the recorded layout cannot be read.
+        }
+    }
 
     private static string Describe(Exception error) =>
         error switch

@@ -30,31 +30,23 @@ internal static class LayoutFile
         }
     }
 
-    /// <summary>A file's layout under the recorded rules and overflow policies.</summary>
-    public static RecordLayout Follow(RecordLayout file, RecordLayout recorded)
-    {
-        if (
-            Layouts.Compare(recorded, file).FirstOrDefault(change => change.IsBreaking) is
-            { } breaking
-        )
-        {
-            throw new InvalidOperationException(
-                $"The layout file would misread the stored data: {breaking.Message}"
+    /// <summary>
+    /// A file's layout under the recorded rules, overflow policies, moves and array lengths.
+    /// </summary>
+    public static RecordLayout Follow(RecordLayout file, RecordLayout recorded) =>
+        FindMisreading(file, recorded) is { } misreading
+            ? throw new InvalidOperationException(misreading)
+            : file.With(
+                file.Fields.Select(field => Follow(field, recorded)),
+                file.Retired,
+                recorded.Rules
             );
-        }
 
-        return new(
-            file.Name,
-            file.KeyTemplate,
-            file.Size,
-            file.RecordsPerKey,
-            [.. file.Fields.Select(field => Follow(field, recorded))]
-        )
-        {
-            Retired = file.Retired,
-            Rules = recorded.Rules,
-        };
-    }
+    /// <summary>Null where the file reads the stored data correctly.</summary>
+    public static string? FindMisreading(RecordLayout file, RecordLayout recorded) =>
+        Layouts.Compare(recorded, file).FirstOrDefault(change => change.IsBreaking) is { } breaking
+            ? $"The layout file would misread the stored data: {breaking.Message}"
+            : null;
 
     private static async Task<string> ReadTextAsync(
         StreamReader reader,
@@ -75,12 +67,15 @@ internal static class LayoutFile
         return text.ToString();
     }
 
-    // No change is breaking, so a recorded field at the same offset is the same field.
+    // No change is breaking, so a recorded field that shares a place is the same field.
     private static FieldLayout Follow(FieldLayout field, RecordLayout recorded)
     {
-        if (recorded.Fields.FirstOrDefault(other => other.Offset == field.Offset) is not { } same)
+        if (recorded.Fields.FirstOrDefault(field.SharesPlaceWith) is not { } same)
         {
-            return field;
+            // A retired field keeps its places, but not its rules.
+            return recorded.Retired.FirstOrDefault(other => other.Name == field.Name) is { } retired
+                ? field.At(retired.Type, retired.Offset, retired.Length, field.Rules, retired.Move)
+                : field;
         }
 
         return new(
@@ -95,6 +90,7 @@ internal static class LayoutFile
         )
         {
             Rules = same.Rules,
+            Move = same.Move,
         };
     }
 }
