@@ -97,8 +97,26 @@ internal static class LayoutFolder
 
         var earlier = await LayoutFile.ReadAsync(path, "--output", cancellationToken);
         var comparison = new LayoutComparison(earlier, layout);
-        return comparison.Changes.Any(change => change.IsBreaking) ? layout : comparison.Merge();
+        if (comparison.Changes.Any(change => change.IsBreaking))
+        {
+            return layout;
+        }
+
+        // In Redis it is the finish that retires an old place, and a file never sees one.
+        var merged = comparison.Merge();
+        var vacated = earlier
+            .MovingFields.Where(field =>
+                merged.Fields.Any(next => next.Move is null && next.IsAt(field))
+            )
+            .Select(field => RecordedMoves.Retire(field.OldPlace));
+        return merged.With(merged.Fields.Select(AsDeclared), merged.Retired.Concat(vacated));
     }
+
+    // A count of rollbacks marks a move as unfinished, which would make diff refuse deploy 3.
+    private static FieldLayout AsDeclared(FieldLayout field) =>
+        field.Move is { } move
+            ? field.WithMove(new(move.Type, move.Offset, move.Length, move.HasStarted))
+            : field;
 
     private static string ShortName(string fullName) => fullName.Split('.')[^1];
 }
