@@ -37,7 +37,12 @@ internal static class ExportCommand
 
         var format = FormatOption.For(invocation, path);
         var table = await invocation.OpenTableAsync(Record);
-        if (table.Layout.Retired is [_, ..] retired)
+
+        // The old place of a finished move holds nothing, and has a name that no member can have.
+        if (
+            table.Layout.Retired.Where(field => !field.Name.Contains(' ')).ToList()
+            is [_, ..] retired
+        )
         {
             var names = string.Join(", ", retired.Select(field => field.Name));
             Terminal.Warn(

@@ -33,6 +33,7 @@ internal static class GetCommand
             address.Key,
             invocation.CancellationToken
         );
+        WarnOfBothPlaces(layout, address, bytes);
         if (invocation.Json)
         {
             Terminal.Json(json => Exporter.Write(json, layout, new(id, bytes, expiresAt)));
@@ -45,20 +46,46 @@ internal static class GetCommand
         Terminal.Line();
         Terminal.Table(
             ["", "Field", "Type", "Bits", "Value"],
-            layout.Fields.Select(
-                (field, run) =>
-                    (string[])
-                        [
-                            .. FieldText.Columns(field, run),
-                            Terminal.Plain(FieldText.Value(field, bytes, table.Store.Now)),
-                        ]
-            )
+            LayoutRun
+                .AllOf(layout)
+                .Where(run => !run.IsRetired)
+                .Select(run => Row(run, bytes, table.Store.Now))
         );
+        MoveText.PrintStages(layout);
         Terminal.Line();
         BitDiagram
             .Of(layout)
             .Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
         return ExitCode.Success;
+    }
+
+    // A field's own row has the value that the game reads, wherever that is.
+    private static string[] Row(LayoutRun run, byte[] record, long now)
+    {
+        var value = FieldText.Value(run.Place, record, now);
+        if (run.IsOldPlace)
+        {
+            var isEmpty = Enumerable
+                .Range(0, run.Place.Count)
+                .All(index => run.Place.Read(record, index) == 0);
+            value = isEmpty ? "(empty)" : $"{value} (not moved)";
+        }
+
+        return [.. run.Columns, Terminal.Plain(value)];
+    }
+
+    private static void WarnOfBothPlaces(RecordLayout layout, RecordAddress address, byte[] record)
+    {
+        foreach (var field in layout.MovingFields)
+        {
+            var values = Enumerable
+                .Range(0, field.Move!.Count)
+                .Select(index => new MovingValue(field, index));
+            if (MovingValue.FindConflict([.. values], address, record) is { } conflict)
+            {
+                Terminal.Warn(conflict.Message);
+            }
+        }
     }
 
     private static async Task<(byte[] Bytes, DateTimeOffset? ExpiresAt)> ReadAsync(

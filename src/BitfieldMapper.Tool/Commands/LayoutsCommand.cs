@@ -93,6 +93,11 @@ internal static class LayoutsCommand
                     )
                 )
             );
+            foreach (var (prefix, layout) in found)
+            {
+                var under = prefix is "" ? "" : $" under {UserText.Quote(prefix)}";
+                MoveText.PrintStages(layout, owner: $"{layout.Name}{under}: ");
+            }
         }
 
         return ExitCode.Success;

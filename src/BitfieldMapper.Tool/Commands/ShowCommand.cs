@@ -24,7 +24,7 @@ internal static class ShowCommand
             return ExitCode.Success;
         }
 
-        List<FieldLayout> fields = [.. layout.Fields, .. layout.Retired];
+        var runs = LayoutRun.AllOf(layout);
         Terminal.Line($"{layout.Name}: {prefix}{layout.KeyTemplate}, {FieldText.Packing(layout)}");
         if (RuleText.Of(layout.Rules) is { Length: > 0 } rules)
         {
@@ -36,23 +36,24 @@ internal static class ShowCommand
             .Of(layout)
             .Draw(
                 Math.Clamp(
-                    (fields.Max(field => field.End) + 7) / 8,
+                    (runs.Max(run => run.Place.End) + 7) / 8,
                     layout.Size,
                     RecordLimits.MaxRecordBytes
                 )
             );
         Terminal.Table(
             ["", "Field", "Type", "Bits", "Overflow", "Holds", "Rules"],
-            fields.Select(Row)
+            runs.Select(Row)
         );
+        MoveText.PrintStages(layout);
         return ExitCode.Success;
-
-        string[] Row(FieldLayout field, int run) =>
-            [
-                .. FieldText.Columns(field, run),
-                $"{field.Overflow}",
-                run < layout.Fields.Count ? Terminal.Plain(field.Meaning.Holds) : "(retired)",
-                Terminal.Plain(RuleText.Of(field.Rules)),
-            ];
     }
+
+    private static string[] Row(LayoutRun run) =>
+        [
+            .. run.Columns,
+            $"{run.Place.Overflow}",
+            run.IsRetired ? "(retired)" : Terminal.Plain(run.Place.Meaning.Holds),
+            Terminal.Plain(RuleText.Of(run.Place.Rules)),
+        ];
 }

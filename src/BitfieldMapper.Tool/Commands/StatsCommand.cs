@@ -33,6 +33,7 @@ internal static class StatsCommand
         else
         {
             Print(statistics, memory);
+            MoveText.PrintStages(table.Layout);
         }
 
         strays.Warn();
@@ -64,8 +65,17 @@ internal static class StatsCommand
             return;
         }
 
-        var nearness = spread.PercentOfLimit is { } percent ? $", at {percent}% of its limit" : "";
+        var limit = spread.IsOldLimit ? "old limit" : "limit";
+        var nearness = spread.PercentOfLimit is { } percent
+            ? $", at {percent}% of its {limit}"
+            : "";
         Terminal.Line($"{field.Name}: {Range(spread.Min, spread.Max)}{nearness}");
+        if (field.Move is not null)
+        {
+            var both = spread.InBothPlaces > 0 ? $" In both places: {spread.InBothPlaces:N0}." : "";
+            Terminal.Line($"  Values not moved yet: {spread.NotMoved:N0}.{both}");
+        }
+
         var buckets = spread.Histogram().ToList();
         var tallest = Math.Max(1, buckets.Max(bucket => bucket.Count));
         var width = buckets.Max(bucket => Range(bucket.From, bucket.To).Length);
@@ -121,6 +131,15 @@ internal static class StatsCommand
         if (spread.PercentOfLimit is { } percent)
         {
             json.WriteNumber("percentOfLimit", percent);
+        }
+
+        if (spread.Field.Move is { } move)
+        {
+            json.WriteStartObject("move");
+            json.WriteNumber("deploy", move.HasStarted ? 2 : 1);
+            json.WriteNumber("notMoved", spread.NotMoved);
+            json.WriteNumber("inBothPlaces", spread.InBothPlaces);
+            json.WriteEndObject();
         }
 
         json.WriteStartArray("histogram");

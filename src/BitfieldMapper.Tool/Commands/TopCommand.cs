@@ -91,6 +91,10 @@ internal static class TopCommand
         )
         {
             Rules = field.Rules,
+            Move =
+                field.Move is { } move && field.Moves(name.Index)
+                    ? new(move.Type, move.OffsetOf(name.Index), length: null, move.HasStarted)
+                    : null,
         };
     }
 

@@ -13,7 +13,7 @@ internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
     private static readonly string[] Colours = ["aqua", "yellow", "fuchsia", "lime", "red", "blue"];
 
     public static BitDiagram Of(RecordLayout layout) =>
-        new([.. layout.Fields.Concat(layout.Retired).Select(field => (field.Offset, field.End))]);
+        new([.. LayoutRun.AllOf(layout).Select(run => (run.Place.Offset, run.Place.End))]);
 
     /// <summary>The markup for a run's letter.</summary>
     public static string Key(int run) => Paint(run, Letters[run % Letters.Length]);

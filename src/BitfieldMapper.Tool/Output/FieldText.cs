@@ -5,17 +5,6 @@ internal static class FieldText
 {
     private const int MaxElements = 64;
 
-    /// <summary>
-    /// The first columns of a field's row, as markup: its letter, name, type and bits.
-    /// </summary>
-    public static string[] Columns(FieldLayout field, int run) =>
-        [
-            BitDiagram.Key(run),
-            Terminal.Plain(field.Name),
-            Terminal.Plain(field.TypeText),
-            $"{field.Offset}-{field.End - 1}",
-        ];
-
     /// <summary>A record's field, with a count as it stands at a Unix millisecond.</summary>
     public static string Value(FieldLayout field, byte[] record, long now)
     {

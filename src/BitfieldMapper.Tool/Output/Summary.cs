@@ -3,12 +3,14 @@ namespace BitfieldMapper.Tool;
 /// <summary>How many records a command handled.</summary>
 internal static class Summary
 {
+    public static string Records(long count) => $"{count:N0} {(count == 1 ? "record" : "records")}";
+
     public static void Print(Invocation invocation, string verb, long records, long expired = 0)
     {
         if (!invocation.Json)
         {
             Terminal.Line(
-                $"{records:N0} {(records == 1 ? "record" : "records")} {verb}.{(expired > 0 ? $" Left out {expired:N0} that had expired." : "")}"
+                $"{Records(records)} {verb}.{(expired > 0 ? $" Left out {expired:N0} that had expired." : "")}"
             );
             return;
         }

@@ -9,6 +9,7 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
     private const int MaxBuckets = 8;
 
     private readonly long[] _counts = new long[MaxBuckets];
+    private double _nearness;
 
     public FieldLayout Field => layout;
 
@@ -22,20 +23,16 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
     /// How far the furthest value has gone from zero towards a limit; null for kinds that do not
     /// grow.
     /// </summary>
-    public double? PercentOfLimit
-    {
-        get
-        {
-            if (!HasValues || !layout.Meaning.Has(KindTraits.Grows))
-            {
-                return null;
-            }
+    public double? PercentOfLimit =>
+        HasValues && layout.Meaning.Has(KindTraits.Grows) ? Math.Round(100 * _nearness, 1) : null;
 
-            var up = layout.Bounds.Max > 0 ? (double)Max / layout.Bounds.Max : 0;
-            var down = layout.Bounds.Min < 0 ? (double)Min / layout.Bounds.Min : 0;
-            return Math.Round(100 * Math.Abs(Math.Max(up, down)), 1);
-        }
-    }
+    /// <summary>Whether that limit is the old place's, as it is until deploy 2.</summary>
+    public bool IsOldLimit { get; private set; }
+
+    /// <summary>The values in a move's old place. A zero needs no move.</summary>
+    public long NotMoved { get; private set; }
+
+    public long InBothPlaces { get; private set; }
 
     private Int128 BucketWidth => (((Int128)Max - Min) / MaxBuckets) + 1;
 
@@ -56,6 +53,14 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
             {
                 Min = Math.Min(Min, value);
                 Max = Math.Max(Max, value);
+                MeasureNearness(value, KeepsOldLimits(record, index));
+            }
+
+            if (layout.Moves(index))
+            {
+                var moving = new MovingValue(layout, index);
+                NotMoved += moving.OldIn(record) != 0 ? 1 : 0;
+                InBothPlaces += moving.IsInBothPlaces(record) ? 1 : 0;
             }
         }
     }
@@ -69,6 +74,21 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
             {
                 _counts[(int)(((Int128)Math.Clamp(value, Min, Max) - Min) / BucketWidth)]++;
             }
+        }
+    }
+
+    private bool KeepsOldLimits(ReadOnlySpan<byte> record, int index) =>
+        layout.Moves(index) && !layout.Move!.HasStarted && layout.NewPlace.Read(record, index) == 0;
+
+    private void MeasureNearness(long value, bool keepsOldLimits)
+    {
+        var bounds = keepsOldLimits ? layout.OldPlace.Bounds : layout.Bounds;
+        var up = bounds.Max > 0 ? (double)value / bounds.Max : 0;
+        var down = bounds.Min < 0 ? (double)value / bounds.Min : 0;
+        if (Math.Max(up, down) > _nearness)
+        {
+            _nearness = Math.Max(up, down);
+            IsOldLimit = bounds != layout.Bounds;
         }
     }
 

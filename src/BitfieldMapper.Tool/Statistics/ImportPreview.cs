@@ -112,12 +112,17 @@ internal sealed class ImportPreview(RecordTable table)
         }
     }
 
+    // An import repairs a value that is in both places, which is a change.
     private bool HasSameFields(StoredRecord incoming, StoredRecord stored) =>
         table.Layout.Fields.All(field =>
             Enumerable
                 .Range(0, field.Count)
                 .All(index =>
                     field.Read(incoming.Bytes.Span, index) == field.Read(stored.Bytes.Span, index)
+                    && !(
+                        field.Moves(index)
+                        && new MovingValue(field, index).IsInBothPlaces(stored.Bytes.Span)
+                    )
                 )
         );
 
