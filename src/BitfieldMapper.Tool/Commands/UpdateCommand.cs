@@ -8,18 +8,6 @@ internal static class UpdateCommand
 
     private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Argument<string> Id = IdArgument.Create();
-    private static readonly Argument<string[]> Changes = new("changes")
-    {
-        Description = "Such as Gold+=500, Level=7, Skills[2]-=1 or Perks+=Vip.",
-        Arity = ArgumentArity.OneOrMore,
-    };
-
-    private static readonly Option<string[]> Conditions = new("--if")
-    {
-        Description =
-            "Refuse unless this holds before the changes, such as 'Gold>=10' or 'Perks lacks Banned'. It can be repeated.",
-        HelpName = "condition",
-    };
 
     private static readonly Option<string> Token = new("--token")
     {
@@ -43,8 +31,8 @@ internal static class UpdateCommand
             {
                 Record,
                 Id,
-                Changes,
-                Conditions,
+                StepArguments.Changes,
+                StepArguments.Conditions,
                 Token,
                 MayCreate,
                 DryRun,
@@ -58,10 +46,7 @@ internal static class UpdateCommand
         var arguments = invocation.Arguments;
         var (prefix, layout) = await invocation.FindLayoutAsync(Record);
         var table = await invocation.OpenTableAsRecordedAsync(Record, prefix, layout);
-        var steps = new UpdateSyntax(table.Layout).Parse(
-            arguments.GetValue(Conditions) ?? [],
-            arguments.GetRequiredValue(Changes)
-        );
+        var steps = StepArguments.For(invocation, table.Layout);
         var report = await UpdateAsync(invocation, table, steps);
         if (invocation.Json)
         {
@@ -99,14 +84,9 @@ internal static class UpdateCommand
 
         if (isDryRun)
         {
-            byte[] changed = [.. found];
-            var refusal = StepCompiler.Replay(
-                MovingSteps.Follow(steps, found),
-                changed,
-                now,
-                exists
-            );
-            return new(refusal, found, refusal is null ? changed : found, now);
+            var preview = UpdateReport.Preview(steps, found, exists, now);
+            return preview
+                ?? throw MovingValue.FindConflict(Mover.Behind(steps, found), address, found)!;
         }
 
         if (mustExist && table.Placement.GivesOwnKey)

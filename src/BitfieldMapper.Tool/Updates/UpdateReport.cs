@@ -5,6 +5,26 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
 {
     public const string Missing = nameof(StepKind.RequireExists);
 
+    /// <summary>
+    /// Makes the steps to a copy of a record. Null where they need a value that is in both places.
+    /// </summary>
+    public static UpdateReport? Preview(Step[] steps, byte[] found, bool exists, long now)
+    {
+        byte[] changed = [.. found];
+        foreach (var value in Mover.Behind(steps, found))
+        {
+            if (value.IsInBothPlaces(found))
+            {
+                return null;
+            }
+
+            value.MoveIn(changed);
+        }
+
+        var refusedBy = StepCompiler.Replay(MovingSteps.Follow(steps, found), changed, now, exists);
+        return new(refusedBy, found, refusedBy is null ? changed : found, now);
+    }
+
     public void PrintJson(RecordLayout layout, bool isDryRun) =>
         Terminal.Json(json =>
         {
@@ -52,6 +72,7 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
             Terminal.Line(
                 $"Refused by {RefusedBy}: a condition is not met, or the value would leave its range. Nothing was changed."
             );
+            MoveText.PrintOldLimits(steps, RefusedBy);
             return;
         }
 
