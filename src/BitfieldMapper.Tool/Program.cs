@@ -4,7 +4,7 @@ using BitfieldMapper.Tool;
 
 var bitfield = new Command(
     "bitfield",
-    "Inspects, changes and moves BitfieldMapper data. Exits with 0 on success, 1 on a refused update or a finding of diff or doctor, and 2 on an error."
+    "Inspects, changes and moves BitfieldMapper data. Exits with 0 on success, 1 on a refused update or a finding, such as a breaking change, and 2 on an error."
 )
 {
     new HelpOption(),
@@ -20,6 +20,9 @@ var bitfield = new Command(
     TopCommand.Create(),
     StatsCommand.Create(),
     UpdateCommand.Create(),
+    UpdateAllCommand.Create(),
+    DeleteAllCommand.Create(),
+    FinishMovesCommand.Create(),
     ExportCommand.Create(),
     ImportCommand.Create(),
     DiffCommand.Create(),
