@@ -38,9 +38,8 @@ internal static class ExportCommand
         var format = FormatOption.For(invocation, path);
         var table = await invocation.OpenTableAsync(Record);
 
-        // The old place of a finished move holds nothing, and has a name that no member can have.
         if (
-            table.Layout.Retired.Where(field => !field.Name.Contains(' ')).ToList()
+            table.Layout.Retired.Where(field => !RecordedMoves.IsVacated(field)).ToList()
             is [_, ..] retired
         )
         {

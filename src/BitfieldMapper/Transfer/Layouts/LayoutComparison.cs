@@ -243,9 +243,13 @@ internal sealed class LayoutComparison
         }
         else
         {
+            var advice =
+                field.Type.Width > old.Type.Width
+                    ? ". To widen it, keep its old bits and add MovingTo"
+                    : "";
             Breaking(
                 old.Type.Width != field.Type.Width || old.Count != field.Count,
-                $"was resized from {old}"
+                $"was resized from {old}{advice}"
             );
         }
 

@@ -3,6 +3,8 @@ namespace BitfieldMapper;
 /// <summary>How a move's stage goes forward in the recorded layout.</summary>
 internal static class RecordedMoves
 {
+    private const string VacatedMark = " before its move";
+
     /// <summary>A field whose move, if it has one, is recorded for the first time.</summary>
     public static FieldLayout Begin(FieldLayout field) =>
         field.Move is { HasStarted: true, Rollbacks: null } ? Started(field, rollbacks: 0) : field;
@@ -62,12 +64,11 @@ internal static class RecordedMoves
     /// is no member's, so that no field can return to it.
     /// </summary>
     public static FieldLayout Retire(FieldLayout oldPlace) =>
-        new(
-            $"{oldPlace.Name} before its move",
-            oldPlace.Type,
-            oldPlace.Offset,
-            length: oldPlace.Length
-        );
+        new(oldPlace.Name + VacatedMark, oldPlace.Type, oldPlace.Offset, length: oldPlace.Length);
+
+    /// <summary>Whether a retired field is such a place, and so holds no data.</summary>
+    public static bool IsVacated(FieldLayout retired) =>
+        retired.Name.EndsWith(VacatedMark, StringComparison.Ordinal);
 
     private static FieldLayout Started(FieldLayout field, long rollbacks)
     {
