@@ -61,6 +61,11 @@ new_app() {
 XML
 }
 
+# The reference of a plain program, for a version of the package.
+package() {
+  echo "<PackageReference Include=\"BitfieldMapper\" Version=\"[$1]\" />"
+}
+
 # The references of a hosted program, for a version of the packages.
 hosting() {
   echo "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"[$1]\" /><FrameworkReference Include=\"Microsoft.AspNetCore.App\" />"
@@ -103,7 +108,7 @@ hold_to_release() {
 
 build_consumers() {
   echo "== The package alone, and under Native AOT"
-  new_app package "<PackageReference Include=\"BitfieldMapper\" Version=\"[$version]\" />" "$here"/*.cs
+  new_app package "$(package "$version")" "$here"/*.cs
   build package
   build_native package
 
@@ -116,6 +121,12 @@ build_consumers() {
     <ProjectReference Include=\"$root/generators/BitfieldMapper.Generator/BitfieldMapper.Generator.csproj\" OutputItemType=\"Analyzer\" ReferenceOutputAssembly=\"false\" />" \
     "$here"/*.cs
   build projects
+
+  echo "== One game's builds, on release 1.1 and on today's package"
+  new_app game-released "$(package "1.1.0-released.$stamp")" "$here"/moving/{Program,Released}.cs
+  build game-released
+  new_app game-current "$(package "$version")" "$here"/moving/{Program,Current}.cs
+  build game-current
 
   echo "== The tool and the sample"
   pack "$root/src/BitfieldMapper.Tool" "$version"
@@ -150,6 +161,37 @@ run() {
   "${@:2}"
 }
 
+# starts <app> <build> <what its output must contain>
+starts() {
+  local output
+  output=$(dotnet "$work/bin/game-$1/App.dll" "127.0.0.1:$port" "$2")
+  if [[ $output != *"$3"* ]]; then
+    echo "The build $2 should have said \"$3\", but said: $output" >&2
+    exit 1
+  fi
+}
+
+# Deploy 2 starts only if the move is still recorded after release 1.1 has written the layout.
+grow_then_move() {
+  starts released released "Gold 1, Items[199] 1."
+  starts current grown "Gold 2, Items[299] 1."
+  starts released released "Gold 3, Items[199] 2."
+  starts current deploy-1 "Gold 4, Items[199] 3."
+  starts released patched "Gold 5, Items[199] 4."
+  starts current deploy-2 "Gold 6, Items[299] 2."
+  starts released released "Refused: "
+}
+
+move_then_grow() {
+  starts current deploy-1 "Gold 1, Items[199] 1."
+  starts released released "Gold 2, Items[199] 2."
+  starts current grown "Gold 3, Items[299] 1."
+  starts released patched "Gold 4, Items[199] 3."
+  starts current grown "Gold 5, Items[299] 2."
+  starts current deploy-2 "Gold 6, Items[299] 3."
+  starts released patched "Refused: "
+}
+
 run_everything() {
   local server="127.0.0.1:$port" release name
 
@@ -158,6 +200,8 @@ run_everything() {
     run "The program of $name, recompiled" dotnet "$work/bin/recompiled-$name/App.dll" "$server"
     run "The program of $name, with today's assemblies" dotnet "$work/bin/swapped-$name/App.dll" "$server"
   done
+  run "Release 1.1 beside a grown array, and then a move" grow_then_move
+  run "Release 1.1 beside a move, and then a grown array" move_then_grow
   run "The package alone" dotnet "$work/bin/package/App.dll" "$server"
   run "Native AOT" "$work/native/package/App" "$server"
   run "Hosting" "$work/native/hosted/App" --redis "$server" --BitfieldMapper:KeyPrefix hosted:

@@ -1,0 +1,37 @@
+// The builds that are compiled against today's packages.
+
+#pragma warning disable BFM011 // They are versions of one record.
+
+using BitfieldMapper;
+
+[BitfieldRecord("hero:{id}")]
+public record GrownHero([Bits("u16", 0)] ushort Gold, [Bits("u4", 16, Length = 300)] byte[] Items);
+
+[BitfieldRecord("hero:{id}")]
+public record MovingHero(
+    [Bits("u16", 0), MovingTo("u40", 1280)] long Gold,
+    [Bits("u4", 16, Length = 200)] byte[] Items
+);
+
+[BitfieldRecord("hero:{id}")]
+public record MovedHero(
+    [Bits("u40", 1280), MovedFrom("u16", 0)] long Gold,
+    [Bits("u4", 16, Length = 300)] byte[] Items
+);
+
+internal static partial class Builds
+{
+    public static Task PlayAsync(string build, BitfieldStore store)
+    {
+        var grown = new GrownHeroRepository(store);
+        var moving = new MovingHeroRepository(store);
+        var moved = new MovedHeroRepository(store);
+        return build switch
+        {
+            "grown" => PlayAsync(grown, grown.Gold, grown.Items),
+            "deploy-1" => PlayAsync(moving, moving.Gold, moving.Items),
+            "deploy-2" => PlayAsync(moved, moved.Gold, moved.Items),
+            _ => throw new ArgumentException($"There is no build {build}."),
+        };
+    }
+}
