@@ -20,7 +20,7 @@ public enum JobKind
     /// <summary>Earns the amount with the field's own call.</summary>
     Increment,
 
-    /// <summary>Takes the amount from the record's bank, so that its worth stays the same.</summary>
+    /// <summary>Takes the amount from the record's bank, so its worth stays the same.</summary>
     Withdraw,
 
     /// <summary>Withdraws and deposits by turns, for each record up to this one.</summary>

@@ -20,7 +20,7 @@ internal sealed class Ledger(IDatabase database)
     public void Add(Purse purse, long amount) =>
         _worth.AddOrUpdate(purse, amount, (_, worth) => worth + amount);
 
-    /// <summary>Notes an amount that a record has got once or not at all. It can have one.</summary>
+    /// <summary>Notes the one amount that a record may or may not have received.</summary>
     public void AddUnknown(Purse purse, long amount) => Assert.True(_doubts.TryAdd(purse, amount));
 
     public bool Allows(StoredPurse stored)
