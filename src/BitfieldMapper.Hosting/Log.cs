@@ -53,7 +53,7 @@ internal static partial class Log
         7,
         LogLevel.Error,
         "{Record} uses the keys '{Template}' in {Store}, but no migration from the earlier keys '{OldTemplate}' has completed, "
-            + "so each record there reads as new. Stop every writer, and run MigrateAsync from the old record to {Record}. "
+            + "so each record there reads as new. Stop every writer, and run MigrateAsync from the old record to {Record}, which overwrites what this build has written for the same ids. "
             + "If those records were copied in another way, or are not wanted, delete the key '{NoteKey}' instead."
     )]
     public static partial void NotMigrated(

@@ -42,7 +42,7 @@ internal static class FinishMovesCommand
     )
     {
         var started = Array.FindAll(layout.MovingFields, field => field.Move!.HasStarted);
-        if (started is [])
+        if (started is [] || Array.Exists(started, field => field.Move!.IsRolledBack))
         {
             return new(layout, Finished: [], Moved: 0);
         }

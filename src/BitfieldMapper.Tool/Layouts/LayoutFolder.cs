@@ -112,7 +112,7 @@ internal static class LayoutFolder
         return merged.With(merged.Fields.Select(AsDeclared), merged.Retired.Concat(vacated));
     }
 
-    // A count of rollbacks marks a move as unfinished, which would make diff refuse deploy 3.
+    // A count of turns marks a move as unfinished, which would make diff refuse deploy 3.
     private static FieldLayout AsDeclared(FieldLayout field) =>
         field.Move is { } move
             ? field.WithMove(new(move.Type, move.Offset, move.Length, move.HasStarted))

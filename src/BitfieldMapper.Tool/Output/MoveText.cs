@@ -25,14 +25,15 @@ internal static class MoveText
             { HasStarted: false } => "deploy 1",
 
             // Only a recorded layout knows whether the finish has run.
-            { Rollbacks: null } => "deploy 2",
+            { Turns: null } => "deploy 2",
+            { IsRolledBack: true } => "rolled back to deploy 1",
             _ => "deploy 2, not finished",
         };
         Terminal.Line(
             $"{owner}{field.Name} is moving from {Bits(field.OldPlace)} to {Bits(field)}: {stage}."
         );
         Terminal.Line(
-            move.HasStarted
+            move is { HasStarted: true, IsRolledBack: false }
                 ? "  Next: once no build with MovingTo is left, run 'bitfield finish-moves'."
                 : "  Next: once every process has MovingTo, deploy the build with MovedFrom."
         );

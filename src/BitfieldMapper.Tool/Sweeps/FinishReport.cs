@@ -32,7 +32,7 @@ internal sealed record FinishReport(
 
         Terminal.Line(
             Finished is []
-                ? "Nothing was moved, because no build with MovedFrom has started."
+                ? "Nothing was moved, because no build with MovedFrom has started since the last one with MovingTo."
                 : $"{Summary.Records(Moved!.Value)} moved."
         );
         foreach (var field in Finished)

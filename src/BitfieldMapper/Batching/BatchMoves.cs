@@ -46,6 +46,7 @@ internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes
                             new(key, record.Key),
                             _steps[first],
                             found,
+                            movesAll: false,
                             CancellationToken.None
                         )
                         .ConfigureAwait(false);

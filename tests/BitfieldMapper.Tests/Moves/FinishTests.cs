@@ -149,4 +149,33 @@ public class FinishTests
         await three.EnsureLayoutAsync();
         Assert.Equal(5, await three.Gold.GetAsync(1));
     }
+
+    [Theory]
+    [EveryStore]
+    public async Task A_repeat_moves_what_a_forgotten_process_of_deploy_1_wrote_afterwards(
+        StoreKind kind
+    )
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var two = new Miner2Repository(store);
+        await two.FinishMovesAsync();
+        await new Miner1Repository(store).Gold.IncrementAsync(1, 900);
+
+        Assert.Equal(1, await two.FinishMovesAsync());
+        Assert.Equal(900, await new Miner3Repository(store).Gold.GetAsync(1));
+    }
+
+    [Theory]
+    [EveryStore]
+    public async Task It_moves_records_above_a_MaxId_that_was_lowered(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        await new Digger0Repository(store, season: 1).Gold.SetAsync(1500, 77);
+        var layout = Digger2Codec.Layout;
+        var lowered = layout.With(layout.Fields, retired: [], new() { MaxId = 999 });
+        await store.EnsureLayoutAsync(lowered);
+
+        Assert.Equal(1, await new MoveFinish(store, lowered, null, default).RunAsync());
+        Assert.Equal(77, await new Digger3Repository(store, season: 1).Gold.GetAsync(1500));
+    }
 }

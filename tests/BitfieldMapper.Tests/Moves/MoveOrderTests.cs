@@ -20,6 +20,8 @@ public class MoveOrderTests
     [InlineData("012", "12", "until FinishMovesAsync has run")]
     [InlineData("0121", "12", "Deploy the build with MovingTo")]
     [InlineData("012F", "23", "is too old")]
+    [InlineData("012F", "23", "has moved to Gold (u40, bits 40-79), so this build is too old")]
+    [InlineData("0121F", "23", "is too old")]
     [InlineData("012F32", "23", "is too old")]
     [InlineData("2", "12", "until FinishMovesAsync has run")]
     [InlineData("3", "23", "is too old")]
@@ -46,6 +48,22 @@ public class MoveOrderTests
         }
 
         Assert.Contains(refusals, message => message.Contains(advice));
+        Assert.DoesNotContain(refusals, message =>
+            history.EndsWith('2') && history != "2" && message.Contains("delete")
+        );
+    }
+
+    [Fact]
+    public async Task A_move_that_grows_an_array_keeps_its_new_place_from_deploy_1_on()
+    {
+        var store = new InMemoryBitfieldStore();
+        await store.EnsureLayoutAsync(Layout(Growing("u16", 64)));
+
+        await RefusedAsync(store, "differs from its move", Growing("u24", 64));
+        await RefusedAsync(store, "differs from its move", Growing("u16", 400));
+
+        static FieldLayout Growing(string type, int offset) =>
+            new("Items", type, offset, length: 8) { Move = new("u8", 0, 4, hasStarted: false) };
     }
 
     [Fact]

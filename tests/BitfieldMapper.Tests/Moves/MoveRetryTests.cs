@@ -59,6 +59,79 @@ public class MoveRetryTests
         }
     }
 
+    [Theory]
+    [EveryStore]
+    public async Task Deploy_3_reads_the_whole_record_from_a_receipt_of_deploy_2(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{g}:");
+        var (two, three) = (new Miner2Repository(store), new Miner3Repository(store));
+        await new Miner0Repository(store).SetManyAsync([
+            (1, new Miner0(500, 0, [0, 4])),
+            (2, new(500, 0, [0, 4])),
+        ]);
+        await two.UpdateOnceAsync(1, new Miner2Update().IncrementGems(1), "t", Hour);
+        await store
+            .CreateTransaction()
+            .Update(two, 2, new Miner2Update().SetGold(9))
+            .ExecuteOnceAsync("t", Hour);
+
+        var update = await three.UpdateOnceAsync(1, new Miner3Update().IncrementGems(1), "t", Hour);
+        var transaction = await store
+            .CreateTransaction()
+            .Update(three, 2, new Miner3Update().SetGold(9))
+            .ExecuteOnceAsync("t", Hour);
+
+        Assert.Equivalent(new Miner3(500, 1, [0, 4, 0]), update.After, strict: true);
+        Assert.Equivalent(
+            new Miner3(500, 0, [0, 4, 0]),
+            transaction.Get<Miner3>(0).Before,
+            strict: true
+        );
+    }
+
+    [Theory]
+    [InlineData(0b0000000000, 0b1111111111)]
+    [InlineData(0b1111111111, 0b0000000000)]
+    [InlineData(0b1010000001, 0b0000000001)]
+    public async Task A_retry_knows_ten_moving_fields_at_any_stages(
+        int startedAtFirst,
+        int startedAtRetry
+    )
+    {
+        var store = new InMemoryBitfieldStore();
+
+        Assert.Null((await AddToEachAsync(startedAtFirst)).FirstRun);
+        Assert.NotNull((await AddToEachAsync(startedAtRetry)).FirstRun);
+
+        ValueTask<Outcome> AddToEachAsync(int started)
+        {
+            FieldLayout[] fields =
+            [
+                .. Enumerable
+                    .Range(0, 10)
+                    .Select(i => new FieldLayout($"F{i}", "u16", 80 + (16 * i))
+                    {
+                        Move = new(
+                            "u8",
+                            8 * i,
+                            length: null,
+                            hasStarted: ((started >> i) & 1) == 1
+                        ),
+                    }),
+            ];
+            var table = new RecordTable(store, new("Many", "many:{id}", 30, null, fields));
+            var steps = Array.ConvertAll(fields, field => new Step(
+                StepKind.Increment,
+                field,
+                0,
+                1
+            ));
+            var change = StepCompiler.Compile(table.Layout, steps, now: 0);
+            var receipt = table.ReceiptFor(steps, change, now: 0, "t", Hour);
+            return table.RunAsync(table.Locate(1), steps, change, now: 0, receipt, default);
+        }
+    }
+
     private static Stage StageOf(BitfieldStore store, int stage, bool asTransaction)
     {
         return stage switch

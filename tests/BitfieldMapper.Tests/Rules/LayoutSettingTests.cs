@@ -92,7 +92,7 @@ public class LayoutSettingTests
         var document = JsonNode.Parse(
             """
             {
-              "formatVersion": 2, "name": "Cup", "keyTemplate": "cup:{id}", "size": 16,
+              "formatVersion": 3, "name": "Cup", "keyTemplate": "cup:{id}", "size": 16,
               "fields": [{ "name": "Fill", "type": "u48", "offset": 0, "overflow": "fail", "kind": "number" }]
             }
             """

@@ -162,6 +162,14 @@ public class ToolMoveTests
         Assert.Equal((500, 0), await miners.GoldAsync(1));
 
         await miners.DeployAsync(2);
+        await miners.DeployAsync(1);
+        Assert.Matches(
+            "(?s)Nothing was moved.*rolled back",
+            (await tool.RunAsync(1, finish)).Output
+        );
+        Assert.Equal((500, 0), await miners.GoldAsync(1));
+
+        await miners.DeployAsync(2);
         await miners.SetAsync(2, "u40", 32, 7);
         const string conflict = "Gold is 60000 in its old place and 7 in its new one";
         Assert.Contains(conflict, (await tool.RunAsync(0, $"get {record} 2")).Error);

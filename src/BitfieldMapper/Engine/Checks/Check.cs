@@ -22,7 +22,16 @@ internal readonly record struct Check(
     public bool HasMax => Range.Max < Type.MaxValue;
 
     /// <summary>Checks that pass unless a run of bits is all zeros.</summary>
-    public static Check[] AnyBitSet(long offset, long bitCount)
+    public static Check[] AnyBitSet(long offset, long bitCount) =>
+        Array.ConvertAll(NoBitSet(offset, bitCount), zero =>
+            zero with
+            {
+                Range = new(1, zero.Type.MaxValue),
+                OrNext = zero.Offset + zero.Type.Width < offset + bitCount,
+            }
+        );
+
+    public static Check[] NoBitSet(long offset, long bitCount)
     {
         // Scripts compare this many bits as one number.
         const int Width = 48;
@@ -33,8 +42,7 @@ internal readonly record struct Check(
                 signed: false,
                 (int)Math.Min(Width, bitCount - (i * Width))
             );
-            var isLast = i == checks.Length - 1;
-            checks[i] = new(type, offset + (i * Width), new(1, type.MaxValue), OrNext: !isLast);
+            checks[i] = new(type, offset + (i * Width), new(0, 0));
         }
 
         return checks;

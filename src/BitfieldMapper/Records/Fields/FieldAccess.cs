@@ -197,8 +197,8 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         CancellationToken cancellationToken
     )
     {
-        var outcome = await MovingPlan
-            .RunAsync([new(Table, address, only)], now: 0, receipt: null, cancellationToken)
+        var outcome = await new MovingPlan([new(Table, address, only)], now: 0, receipt: null)
+            .RunAsync(cancellationToken)
             .ConfigureAwait(false);
         var step = only[0];
         if (!outcome.Applied)

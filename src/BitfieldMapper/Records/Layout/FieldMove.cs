@@ -33,10 +33,13 @@ public sealed class FieldMove
     internal bool HasStarted { get; }
 
     /// <summary>
-    /// How often deploy 1 has been started since deploy 2 was. A finish counts only if this stays
-    /// the same while it runs. Only a started move in a recorded layout has it.
+    /// How often deploys 1 and 2 have taken turns to start, since deploy 2 first did. A finish
+    /// counts only if this stays the same while it runs. Only a recorded layout has it.
     /// </summary>
-    internal long? Rollbacks { get; init; }
+    internal long? Turns { get; init; }
+
+    /// <summary>Whether the move has started, but the last build to start was deploy 1.</summary>
+    internal bool IsRolledBack => Turns % 2 == 1;
 
     internal long OffsetOf(int index) => Offset + ((long)index * Type.Width);
 }

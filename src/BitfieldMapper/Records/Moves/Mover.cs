@@ -13,23 +13,41 @@ internal sealed class Mover(RecordTable table)
     /// <summary>Whether it is deploy 1 of some move, where a write can meet the old limits.</summary>
     public bool KeepsOldLimits => _announced.Length > 0;
 
+    /// <summary>The premises that no value of a started move is in its old place.</summary>
+    public Check[] AllMoved { get; } =
+    [
+        .. table
+            .Layout.MovingFields.Where(field => field.Move!.HasStarted)
+            .Select(field => field.OldPlace)
+            .SelectMany(place => Check.NoBitSet(place.Offset, place.End - place.Offset)),
+    ];
+
     /// <summary>The steps, in the places where their values most likely are.</summary>
     public ReadOnlyMemory<Step> Guess(ReadOnlyMemory<Step> steps) =>
         _lastHadMoved
             ? Array.ConvertAll(steps.ToArray(), step => step with { Place = Place.New })
             : steps;
 
-    /// <summary>
-    /// After a stale plan: moves the values that the steps need, and returns the steps to try next.
-    /// </summary>
+    /// <summary>After a stale plan: moves some values, and returns the steps to try next.</summary>
+    /// <param name="address">The record.</param>
+    /// <param name="steps">The steps, whose values it moves.</param>
+    /// <param name="found">The record, as the plan found it.</param>
+    /// <param name="movesAll">Whether to move the record's other values too.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
     public async ValueTask<Step[]> MakeWayAsync(
         RecordAddress address,
         ReadOnlyMemory<Step> steps,
         ReadOnlyMemory<byte> found,
+        bool movesAll,
         CancellationToken cancellationToken
     )
     {
         var behind = Behind(steps.Span, found.Span);
+        if (movesAll)
+        {
+            behind = [.. behind.Union(Behind(found.Span))];
+        }
+
         if (MovingValue.FindConflict(behind, address, found.Span) is { } conflict)
         {
             throw conflict;

@@ -9,24 +9,32 @@ internal readonly record struct RecordSteps(
     ReadOnlyMemory<Step> Steps
 );
 
-/// <summary>Runs steps on moving fields, again and again until their plan is not stale.</summary>
-internal static class MovingPlan
+/// <summary>Runs steps on records with moving fields, until their plan is not stale.</summary>
+/// <remarks>
+/// A receipt keeps whole records, and deploy 3 may read it. So from deploy 2 on, a plan with a
+/// receipt moves all their values first, and not only those that its steps need.
+/// </remarks>
+internal readonly struct MovingPlan(RecordSteps[] records, long now, Receipt? receipt)
 {
-    /// <summary>Each further attempt needs another writer to have changed the value's place.</summary>
+    /// <summary>
+    /// Each further attempt needs another writer to have changed the value's place.
+    /// </summary>
     public const int MaxAttempts = 200;
 
+    /// <summary>Whether a change to a table must run in this way.</summary>
+    public static bool IsNeeded(RecordTable table, Change change, Receipt? receipt) =>
+        change.PremiseCount > 0 || (receipt is not null && table.Mover.AllMoved.Length > 0);
+
+    public static BitfieldConflictException GaveUpOn(StoreKey key) =>
+        new(key, MaxAttempts, "A moving value kept changing its place. That ends with deploy 1.");
+
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public static async ValueTask<Outcome> RunAsync(
-        RecordSteps[] records,
-        long now,
-        Receipt? receipt,
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<Outcome> RunAsync(CancellationToken cancellationToken)
     {
         var targets = new Target[records.Length];
         for (var i = 0; i < records.Length; i++)
         {
-            targets[i] = TargetOf(records[i], records[i].Table.Mover.Guess(records[i].Steps), now);
+            targets[i] = TargetOf(records[i], records[i].Table.Mover.Guess(records[i].Steps));
         }
 
         var backend = records[0].Table.Backend;
@@ -39,20 +47,14 @@ internal static class MovingPlan
                 return outcome;
             }
 
-            targets = await MakeWayAsync(records, outcome.Found, now, cancellationToken)
-                .ConfigureAwait(false);
+            targets = await MakeWayAsync(outcome.Found, cancellationToken).ConfigureAwait(false);
         }
 
         throw GaveUpOn(records[0].Address.Key);
     }
 
-    public static BitfieldConflictException GaveUpOn(StoreKey key) =>
-        new(key, MaxAttempts, "A moving value kept changing its place. That ends with deploy 1.");
-
-    private static async Task<Target[]> MakeWayAsync(
-        RecordSteps[] records,
+    private async Task<Target[]> MakeWayAsync(
         ReadOnlyMemory<byte> found,
-        long now,
         CancellationToken cancellationToken
     )
     {
@@ -60,20 +62,31 @@ internal static class MovingPlan
         for (var i = 0; i < records.Length; i++)
         {
             var (table, address, steps) = records[i];
+            var record = found[..table.Layout.Size];
             var next = await table
-                .Mover.MakeWayAsync(address, steps, found[..table.Layout.Size], cancellationToken)
+                .Mover.MakeWayAsync(
+                    address,
+                    steps,
+                    record,
+                    movesAll: receipt is not null,
+                    cancellationToken
+                )
                 .ConfigureAwait(false);
-            targets[i] = TargetOf(records[i], next, now);
-            found = found[table.Layout.Size..];
+            targets[i] = TargetOf(records[i], next);
+            found = found[record.Length..];
         }
 
         return targets;
     }
 
-    private static Target TargetOf(in RecordSteps record, ReadOnlyMemory<Step> steps, long now) =>
-        new(
-            record.Address.Key,
-            record.Address.Start,
-            StepCompiler.Compile(record.Table.Layout, steps.Span, now)
-        );
+    private Target TargetOf(in RecordSteps record, ReadOnlyMemory<Step> steps)
+    {
+        var change = StepCompiler.Compile(record.Table.Layout, steps.Span, now);
+        if (receipt is not null)
+        {
+            change = change.WithPremises(record.Table.Mover.AllMoved);
+        }
+
+        return new(record.Address.Key, record.Address.Start, change);
+    }
 }

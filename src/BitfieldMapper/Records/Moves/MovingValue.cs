@@ -65,7 +65,7 @@ internal readonly record struct MovingValue(FieldLayout Field, int Index)
         var where = address.Key.FullLength > 0 ? $"byte {address.Start} of the" : "the";
         return new(
             $"At {where} {address.Key}, {name} is {OldIn(record)} in its old place and {NewIn(record)} in its new one. "
-                + "A build that does not know the move has written to it. Stop that build, and set the field to the right value."
+                + "A build that does not know the move has written to it. Stop that build, and set the field to the right value, with no guard on it."
         );
     }
 }

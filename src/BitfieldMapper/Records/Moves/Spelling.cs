@@ -6,8 +6,8 @@ namespace BitfieldMapper;
 /// </summary>
 internal sealed class Spelling
 {
-    // Their number multiplies with each field. A receipt past these still keeps its token used.
-    private const int MaxSpellings = 256;
+    // Enough for both places of ten fields. A receipt past these still keeps its token used.
+    private const int MaxCombinations = 1024;
 
     // An open end of a guard is written as the limit of the member's type, which a move often
     // changes. These are the integer types, with the likeliest first.
@@ -23,23 +23,13 @@ internal sealed class Spelling
         new(0, long.MaxValue),
     ];
 
-    private readonly (FieldLayout Field, Place Place, ValueRange? MemberType)[] _fields;
+    private readonly Way[] _ways;
 
-    private Spelling(params (FieldLayout, Place, ValueRange?)[] fields) => _fields = fields;
+    private Spelling(params Way[] ways) => _ways = ways;
 
     /// <summary>This build's spelling, and then those of other stages.</summary>
-    public static IEnumerable<Spelling> AllOf(FieldLayout[] fields)
-    {
-        IEnumerable<Spelling> spellings = [new()];
-        foreach (var field in fields)
-        {
-            spellings = spellings.SelectMany(earlier =>
-                WaysOf(field).Select(way => new Spelling([.. earlier._fields, way]))
-            );
-        }
-
-        return spellings.Take(MaxSpellings);
-    }
+    public static IEnumerable<Spelling> AllOf(FieldLayout[] fields) =>
+        Combine(fields, field => WaysOf(field).Take(2)).Concat(Combine(fields, WaysOf));
 
     /// <summary>Steps in the places where the plan that had this outcome ran them.</summary>
     /// <param name="steps">The steps of one record.</param>
@@ -85,19 +75,41 @@ internal sealed class Spelling
         };
     }
 
-    private static IEnumerable<(FieldLayout, Place, ValueRange?)> WaysOf(FieldLayout field)
+    private static IEnumerable<Spelling> Combine(
+        FieldLayout[] fields,
+        Func<FieldLayout, IEnumerable<Way>> waysOf
+    )
+    {
+        IEnumerable<Spelling> spellings = [new()];
+        foreach (var field in fields)
+        {
+            spellings = spellings.SelectMany(earlier =>
+                waysOf(field).Select(way => new Spelling([.. earlier._ways, way]))
+            );
+        }
+
+        return spellings.Take(MaxCombinations);
+    }
+
+    /// <summary>This build's way, that of the other deploy, and then today's other ways.</summary>
+    private static Way[] WaysOf(FieldLayout field)
     {
         var move = field.Move!;
         var memberTypes = field.Meaning.Has(KindTraits.Bounds) ? MemberTypes : [];
-        var old = memberTypes
-            .Where(type => type.Contains(move.Type.MinValue) && type.Contains(move.Type.MaxValue))
-            .Select(type => (field, Place.Old, (ValueRange?)type))
-            .Append((field, Place.Old, null));
-        return move.HasStarted
-            ? old.Prepend((field, Place.New, null))
-            : old.Append((field, Place.New, null));
+        Way[] old =
+        [
+            .. memberTypes
+                .Where(type =>
+                    type.Contains(move.Type.MinValue) && type.Contains(move.Type.MaxValue)
+                )
+                .Select(type => new Way(field, Place.Old, type)),
+            new(field, Place.Old, MemberType: null),
+        ];
+        var next = new Way(field, Place.New, MemberType: null);
+        return move.HasStarted ? [next, .. old] : [old[0], next, .. old[1..]];
     }
 
-    private (FieldLayout Field, Place Place, ValueRange? MemberType) WayOf(Step step) =>
-        Array.Find(_fields, way => way.Field == step.Field);
+    private Way WayOf(Step step) => Array.Find(_ways, way => way.Field == step.Field);
+
+    private readonly record struct Way(FieldLayout Field, Place Place, ValueRange? MemberType);
 }

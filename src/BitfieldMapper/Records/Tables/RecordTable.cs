@@ -93,8 +93,8 @@ internal sealed class RecordTable
         Receipt? receipt,
         CancellationToken cancellationToken
     ) =>
-        change.PremiseCount > 0
-            ? MovingPlan.RunAsync([new(this, address, steps)], now, receipt, cancellationToken)
+        MovingPlan.IsNeeded(this, change, receipt)
+            ? new MovingPlan([new(this, address, steps)], now, receipt).RunAsync(cancellationToken)
             : Backend.RunAsync(
                 new(address.Key, address.Start, change) { Receipt = receipt },
                 cancellationToken

@@ -172,8 +172,8 @@ public sealed class BitfieldTransaction
         Outcome outcome;
         try
         {
-            var running = Array.Exists(plan.Targets, target => target.Change.PremiseCount > 0)
-                ? MovingPlan.RunAsync(StepsOfEachRecord(), now, plan.Receipt, cancellationToken)
+            var running = MayBeStale(plan)
+                ? new MovingPlan(StepsOfEachRecord(), now, plan.Receipt).RunAsync(cancellationToken)
                 : _store.Backend.RunAsync(plan, cancellationToken);
             outcome = await running.ConfigureAwait(false);
         }
@@ -204,6 +204,25 @@ public sealed class BitfieldTransaction
         }
 
         return targets;
+    }
+
+    private bool MayBeStale(in Plan plan)
+    {
+        foreach (ref readonly var entry in _entries.AsSpan(0, _count))
+        {
+            if (
+                MovingPlan.IsNeeded(
+                    entry.Repository.Table,
+                    plan.Targets[entry.Record].Change,
+                    plan.Receipt
+                )
+            )
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private RecordSteps[] StepsOfEachRecord() =>

@@ -52,17 +52,9 @@ internal sealed class StepCompiler
             };
         }
 
-        if (!layout.HasMoves || !Steps.NameMovingField(steps))
-        {
-            return change;
-        }
-
-        var premises = MovingSteps.PremisesOf(steps);
-        return change with
-        {
-            Checks = [.. premises, .. change.Checks],
-            PremiseCount = premises.Length,
-        };
+        return Steps.NameMovingField(steps)
+            ? change.WithPremises(MovingSteps.PremisesOf(steps))
+            : change;
     }
 
     /// <summary>

@@ -83,6 +83,13 @@ internal sealed record Change
         return (Expected is null || found.SequenceEqual(Expected)) && Check.AllPass(Checks, found);
     }
 
+    public Change WithPremises(Check[] premises) =>
+        this with
+        {
+            Checks = [.. premises, .. Checks],
+            PremiseCount = premises.Length + PremiseCount,
+        };
+
     public bool IsStale(ReadOnlySpan<byte> found) => !Check.AllPass(Premises, found);
 
     public void WriteTo(Span<byte> range)

@@ -45,6 +45,9 @@ internal sealed class LayoutComparison
 
     public IReadOnlyList<LayoutChange> Changes => _changes;
 
+    /// <summary>Whether a build of a move has come at the wrong time.</summary>
+    public bool IsOutOfOrder { get; private set; }
+
     private IEnumerable<FieldLayout> Unclaimed =>
         _before.Retired.Concat(_before.Fields).Except(_predecessors.Values);
 
@@ -173,9 +176,25 @@ internal sealed class LayoutComparison
 
     private void CompareWithPredecessor(FieldLayout old, FieldLayout field)
     {
+        if (
+            field.Move is null
+            && _before.Retired.Any(place => RecordedMoves.IsVacated(place) && place.IsAt(field))
+        )
+        {
+            IsOutOfOrder = true;
+            Add(
+                breaking: true,
+                field,
+                $"{field} has moved to {old}, so this build is too old. Deploy the one with MovedFrom, or a later one."
+            );
+            _merged.Add(field);
+            return;
+        }
+
         var move = new MoveComparison(old, field);
         foreach (var (isBreaking, what) in move.Changes)
         {
+            IsOutOfOrder |= isBreaking;
             Add(isBreaking, field, $"{field} {what}.");
         }
 

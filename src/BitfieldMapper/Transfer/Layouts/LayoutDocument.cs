@@ -47,7 +47,7 @@ internal sealed record MoveDocument(
     string FromType,
     long FromOffset,
     int? FromLength = null,
-    long? Rollbacks = null
+    long? Turns = null
 );
 
 /// <summary>Read first and alone, because a later version may have any shape.</summary>

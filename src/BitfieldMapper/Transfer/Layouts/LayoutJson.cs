@@ -118,21 +118,15 @@ internal static class LayoutJson
         );
 
     private static MoveDocument ToDocument(FieldMove move) =>
-        new(
-            move.HasStarted ? 2 : 1,
-            move.Type.ToString(),
-            move.Offset,
-            move.Length,
-            move.Rollbacks
-        );
+        new(move.HasStarted ? 2 : 1, move.Type.ToString(), move.Offset, move.Length, move.Turns);
 
     private static FieldMove FromDocument(MoveDocument move) =>
-        move is { Deploy: 2 } or { Deploy: 1, Rollbacks: null }
+        move is { Deploy: 2 } or { Deploy: 1, Turns: null }
             ? new(move.FromType, move.FromOffset, move.FromLength, hasStarted: move.Deploy == 2)
             {
-                Rollbacks = move.Rollbacks,
+                Turns = move.Turns,
             }
-            : throw new FormatException("A move is at deploy 1 or 2, and has rollbacks only at 2.");
+            : throw new FormatException("A move is at deploy 1 or 2, and has turns only at 2.");
 
     private static FieldLayout FromDocument(FieldDocument? field)
     {

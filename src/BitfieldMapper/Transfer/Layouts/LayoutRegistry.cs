@@ -244,12 +244,20 @@ internal static class LayoutRegistry
     {
         if (comparison.Changes.Where(change => change.IsBreaking).ToList() is [_, ..] breaking)
         {
-            string[] lines =
+            List<string> lines =
             [
                 $"{UserText.Escape(key.Owner!)} would misread its stored data:",
                 .. breaking.Select(change => $"- {change.Message}"),
-                $"Undo the change, move the field one deploy at a time, or migrate to a new key template. If no data is stored, delete {UserText.Quote(key.Name)}.",
             ];
+
+            // A move's own message has the next step, and its stage would go with the key.
+            if (!comparison.IsOutOfOrder)
+            {
+                lines.Add(
+                    $"Undo the change, move the field one deploy at a time, or migrate to a new key template. If no data is stored, delete {UserText.Quote(key.Name)}."
+                );
+            }
+
             throw new BitfieldLayoutException(string.Join('\n', lines), breaking);
         }
     }

@@ -64,7 +64,7 @@ internal sealed class MoveComparison
     // Only a recorded layout knows whether the finish has run.
     private void CompareWithUnfinished(FieldLayout old) =>
         _changes.Add(
-            old.Move!.Rollbacks is null
+            old.Move!.Turns is null
                 ? (false, "ends its move. Deploy this only after FinishMovesAsync")
                 : (
                     true,
@@ -151,7 +151,7 @@ internal sealed class MoveComparison
         if (hasSameOldPlace && HaveSameBits(old, field))
         {
             Merged = RecordedMoves.Continue(old, field);
-            if (hadStarted != starts)
+            if ((hadStarted && !old.Move.IsRolledBack) != starts)
             {
                 _changes.Add(
                     (
@@ -163,9 +163,9 @@ internal sealed class MoveComparison
                 );
             }
         }
-        else if (hasSameOldPlace && !hadStarted && !starts)
+        else if (hasSameOldPlace && !hadStarted && !starts && old.Count == old.Move.Count)
         {
-            // No build has written to the place that was planned before.
+            // Until deploy 2, only the elements that an array gains are written to the new place.
             Announce(field);
         }
         else

@@ -7,17 +7,18 @@ internal static class RecordedMoves
 
     /// <summary>A field whose move, if it has one, is recorded for the first time.</summary>
     public static FieldLayout Begin(FieldLayout field) =>
-        field.Move is { HasStarted: true, Rollbacks: null } ? Started(field, rollbacks: 0) : field;
+        field.Move is { HasStarted: true, Turns: null } ? Started(field, turns: 0) : field;
 
     /// <summary>A build's field, given that the same move is recorded.</summary>
     public static FieldLayout Continue(FieldLayout recorded, FieldLayout field)
     {
-        if (recorded.Move!.Rollbacks is not { } rollbacks)
+        if (recorded.Move!.Turns is not { } turns)
         {
             return Begin(field);
         }
 
-        return Started(field, field.Move!.HasStarted ? rollbacks : rollbacks + 1);
+        var isTurn = field.Move!.HasStarted == recorded.Move.IsRolledBack;
+        return Started(field, isTurn ? turns + 1 : turns);
     }
 
     /// <summary>The layout once no value of some fields is left in its old place.</summary>
@@ -44,7 +45,10 @@ internal static class RecordedMoves
         foreach (var field in finished)
         {
             var earlier = Array.Find(atStart.MovingFields, other => other.Offset == field.Offset);
-            if (!field.Move!.HasStarted || earlier?.Move!.Rollbacks != field.Move.Rollbacks)
+            if (
+                field.Move is not { HasStarted: true, IsRolledBack: false }
+                || earlier?.Move!.Turns != field.Move.Turns
+            )
             {
                 throw new BitfieldLayoutException(
                     $"A build with MovingTo on {UserText.Escape($"{recorded.Name}.{field.Name}")} started during the finish, and may have written to the old place. Stop it, and run the finish again.",
@@ -70,14 +74,11 @@ internal static class RecordedMoves
     public static bool IsVacated(FieldLayout retired) =>
         retired.Name.EndsWith(VacatedMark, StringComparison.Ordinal);
 
-    private static FieldLayout Started(FieldLayout field, long rollbacks)
+    private static FieldLayout Started(FieldLayout field, long turns)
     {
         var move = field.Move!;
         return field.WithMove(
-            new FieldMove(move.Type, move.Offset, move.Length, hasStarted: true)
-            {
-                Rollbacks = rollbacks,
-            }
+            new FieldMove(move.Type, move.Offset, move.Length, hasStarted: true) { Turns = turns }
         );
     }
 }

@@ -49,9 +49,11 @@ internal sealed class MoveFinish
             .FindAsync(_store, _layout, _cancellationToken)
             .ConfigureAwait(false);
 
+        var swept = await WithoutMaxIdAsync().ConfigureAwait(false);
+
         // A restart or a failover can lose moves, so the sweep then starts over.
         await Patience
-            .RepeatAsync(_store.Patience, SweepAllAsync, _cancellationToken)
+            .RepeatAsync(_store.Patience, () => SweepAllAsync(swept), _cancellationToken)
             .ConfigureAwait(false);
         if (_conflictCount > 0)
         {
@@ -100,7 +102,23 @@ internal sealed class MoveFinish
         };
     }
 
-    private async ValueTask<bool> SweepAllAsync()
+    // Records above a MaxId that was lowered come back when it is raised, so they must move too.
+    private async Task<RecordLayout> WithoutMaxIdAsync()
+    {
+        var canFindThem =
+            _layout.Rules.MaxId is not null
+            && await _store
+                .Backend.Primary.SendAsync(
+                    new TryScan(new(_store.KeyPrefix + "*")),
+                    _cancellationToken
+                )
+                .ConfigureAwait(false);
+        return canFindThem
+            ? _layout.With(_layout.Fields, _layout.Retired, _layout.Rules with { MaxId = null })
+            : _layout;
+    }
+
+    private async ValueTask<bool> SweepAllAsync(RecordLayout layout)
     {
         _conflicts.Clear();
         _conflictCount = 0;
@@ -116,10 +134,10 @@ internal sealed class MoveFinish
                 [
                     [],
                 ]
-                : await _store.ListPartsAsync(_layout, _cancellationToken).ConfigureAwait(false);
+                : await _store.ListPartsAsync(layout, _cancellationToken).ConfigureAwait(false);
         foreach (var parts in tables)
         {
-            var table = new RecordTable(_store, _layout, [.. parts]);
+            var table = new RecordTable(_store, layout, [.. parts]);
             var sweep = new TableSweep(table, progress: null, _cancellationToken);
             await sweep
                 .WriteAsync(records => MoveGroupAsync(table, sweep, records))
