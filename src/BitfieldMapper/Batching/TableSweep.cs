@@ -18,6 +18,8 @@ internal sealed class TableSweep(
     // The scan goes on while a group is written.
     private const int GroupsInFlight = 2;
 
+    // Less than a bulk call holds, because several groups are alive at once.
+    private readonly int _groupSize = table.RecordsPerGroup / 4;
     private readonly RecordScan _scan = new(table, withExpiry: false);
 
     /// <summary>Makes steps to each record, and returns how many they were applied to.</summary>
@@ -25,8 +27,8 @@ internal sealed class TableSweep(
     {
         // Only a page must be read to tell which records there are.
         var ids = table.Placement.GivesOwnKey
-            ? _scan.NamesAsync(cancellationToken).Chunk(table.RecordsPerGroup)
-            : Groups().Select(records => Array.ConvertAll(records, record => record.Id));
+            ? _scan.NamesAsync(cancellationToken).Chunk(_groupSize)
+            : GroupsAsync(record => record.Id);
         return SumAsync(ids, async group =>
             (group.Length, await UpdateAsync(group, steps).ConfigureAwait(false))
         );
@@ -60,7 +62,7 @@ internal sealed class TableSweep(
 
     /// <summary>Gives the records to a function in groups, and sums what it returns.</summary>
     public Task<long> WriteAsync(Func<StoredRecord[], ValueTask<long>> write) =>
-        SumAsync(Groups(), async records =>
+        SumAsync(GroupsAsync(record => record), async records =>
             (records.Length, await write(records).ConfigureAwait(false))
         );
 
@@ -79,8 +81,28 @@ internal sealed class TableSweep(
         }
     }
 
-    private IAsyncEnumerable<StoredRecord[]> Groups() =>
-        _scan.RunAsync(cancellationToken).SelectMany(group => group).Chunk(table.RecordsPerGroup);
+    private async IAsyncEnumerable<T[]> GroupsAsync<T>(Func<StoredRecord, T> select)
+    {
+        var group = new List<T>();
+        await foreach (var records in _scan.RunAsync(cancellationToken).ConfigureAwait(false))
+        {
+            foreach (var record in records)
+            {
+                group.Add(select(record));
+            }
+
+            if (group.Count >= _groupSize)
+            {
+                yield return [.. group];
+                group.Clear();
+            }
+        }
+
+        if (group.Count > 0)
+        {
+            yield return [.. group];
+        }
+    }
 
     private async ValueTask<long> DeleteKeyAsync(RecordId name)
     {

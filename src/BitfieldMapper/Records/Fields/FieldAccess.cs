@@ -118,7 +118,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
         if (step.Moves)
         {
-            return RunMovingAsync(new(key, start), [step], cancellationToken);
+            return RunMovingAsync(new(key, start), step, cancellationToken);
         }
 
         return RunAsync(
@@ -193,14 +193,12 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<long?> RunMovingAsync(
         RecordAddress address,
-        Step[] only,
+        Step step,
         CancellationToken cancellationToken
     )
     {
-        var outcome = await new MovingPlan([new(Table, address, only)], now: 0, receipt: null)
-            .RunAsync(cancellationToken)
-            .ConfigureAwait(false);
-        var step = only[0];
+        var plan = new MovingPlan([new(Table, address, new[] { step })], now: 0, receipt: null);
+        var outcome = await plan.RunAsync(cancellationToken).ConfigureAwait(false);
         if (!outcome.Applied)
         {
             // Nothing but the old limits refuses another kind of step.
@@ -215,7 +213,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         var record = outcome.Found.Span;
         if (step.Kind != StepKind.Set)
         {
-            StepCompiler.Replay(MovingSteps.Follow(only, record), record, now: 0, exists: true);
+            plan.Targets[0].Change.WriteTo(record);
         }
 
         return _field.Read(record, step.Index);

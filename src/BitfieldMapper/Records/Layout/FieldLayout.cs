@@ -165,7 +165,9 @@ public sealed class FieldLayout
     internal bool SharesPlaceWith(FieldLayout other) =>
         Places.Any(place => other.Places.Any(place.IsAt));
 
-    /// <summary>Whether an element has two places. One that an array gains has only the new.</summary>
+    /// <summary>
+    /// Whether an element has two places. One that an array gains has only the new.
+    /// </summary>
     internal bool Moves(int index) => Move is { } move && index < move.Count;
 
     /// <summary>

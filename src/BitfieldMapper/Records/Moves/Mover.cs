@@ -10,7 +10,12 @@ internal sealed class Mover(RecordTable table)
     // round trips.
     private bool _lastHadMoved;
 
-    /// <summary>Whether it is deploy 1 of some move, where a write can meet the old limits.</summary>
+    // Most callers repeat one step, such as a reward of 50.
+    private Tuple<Step, Change>? _latest;
+
+    /// <summary>
+    /// Whether it is deploy 1 of some move, where a write can meet the old limits.
+    /// </summary>
     public bool KeepsOldLimits => _announced.Length > 0;
 
     /// <summary>The premises that no value of a started move is in its old place.</summary>
@@ -27,6 +32,23 @@ internal sealed class Mover(RecordTable table)
         _lastHadMoved
             ? Array.ConvertAll(steps.ToArray(), step => step with { Place = Place.New })
             : steps;
+
+    public Change Compile(ReadOnlySpan<Step> steps, long now)
+    {
+        if (steps is not [{ DependsOnTime: false } step])
+        {
+            return StepCompiler.Compile(table.Layout, steps, now);
+        }
+
+        var latest = _latest;
+        if (latest?.Item1 != step)
+        {
+            latest = new(step, StepCompiler.Compile(table.Layout, steps, now));
+            _latest = latest;
+        }
+
+        return latest.Item2;
+    }
 
     /// <summary>After a stale plan: moves some values, and returns the steps to try next.</summary>
     /// <param name="address">The record.</param>
@@ -133,7 +155,9 @@ internal sealed class Mover(RecordTable table)
         return false;
     }
 
-    /// <summary>Holds an encoded record to the old limits of each value that has not moved.</summary>
+    /// <summary>
+    /// Holds an encoded record to the old limits of each value that has not moved.
+    /// </summary>
     /// <param name="record">The record to write.</param>
     /// <param name="stored">The record that it replaces; empty for none.</param>
     /// <param name="mayClamp">Whether a saturating field clamps, and does not refuse.</param>

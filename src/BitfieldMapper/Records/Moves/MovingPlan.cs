@@ -14,12 +14,15 @@ internal readonly record struct RecordSteps(
 /// A receipt keeps whole records, and deploy 3 may read it. So from deploy 2 on, a plan with a
 /// receipt moves all their values first, and not only those that its steps need.
 /// </remarks>
-internal readonly struct MovingPlan(RecordSteps[] records, long now, Receipt? receipt)
+internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? receipt)
 {
     /// <summary>
     /// Each further attempt needs another writer to have changed the value's place.
     /// </summary>
     public const int MaxAttempts = 200;
+
+    /// <summary>Those of the latest attempt.</summary>
+    public Target[] Targets { get; private set; } = new Target[records.Length];
 
     /// <summary>Whether a change to a table must run in this way.</summary>
     public static bool IsNeeded(RecordTable table, Change change, Receipt? receipt) =>
@@ -31,23 +34,22 @@ internal readonly struct MovingPlan(RecordSteps[] records, long now, Receipt? re
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<Outcome> RunAsync(CancellationToken cancellationToken)
     {
-        var targets = new Target[records.Length];
         for (var i = 0; i < records.Length; i++)
         {
-            targets[i] = TargetOf(records[i], records[i].Table.Mover.Guess(records[i].Steps));
+            Targets[i] = TargetOf(records[i], records[i].Table.Mover.Guess(records[i].Steps));
         }
 
         var backend = records[0].Table.Backend;
         for (var attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            var plan = new Plan(targets, receipt);
+            var plan = new Plan(Targets, receipt);
             var outcome = await backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
             if (!plan.IsStale(outcome))
             {
                 return outcome;
             }
 
-            targets = await MakeWayAsync(outcome.Found, cancellationToken).ConfigureAwait(false);
+            Targets = await MakeWayAsync(outcome.Found, cancellationToken).ConfigureAwait(false);
         }
 
         throw GaveUpOn(records[0].Address.Key);
@@ -81,7 +83,7 @@ internal readonly struct MovingPlan(RecordSteps[] records, long now, Receipt? re
 
     private Target TargetOf(in RecordSteps record, ReadOnlyMemory<Step> steps)
     {
-        var change = StepCompiler.Compile(record.Table.Layout, steps.Span, now);
+        var change = record.Table.Mover.Compile(steps.Span, now);
         if (receipt is not null)
         {
             change = change.WithPremises(record.Table.Mover.AllMoved);

@@ -21,7 +21,9 @@ internal static class Receipts
         return new(token, fingerprint.ToBytes(), Expiry.Checked(keepFor).Duration!.Value, time);
     }
 
-    /// <summary>The same for steps on moving fields, which each stage spells in its own way.</summary>
+    /// <summary>
+    /// The same for steps on moving fields, which each stage spells in its own way.
+    /// </summary>
     public static Receipt ForMoving(
         string token,
         TimeSpan keepFor,

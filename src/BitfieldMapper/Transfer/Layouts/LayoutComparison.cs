@@ -153,7 +153,9 @@ internal sealed class LayoutComparison
         }
     }
 
-    /// <summary>Reports a breaking change, and returns false, if other data may be in some bits.</summary>
+    /// <summary>
+    /// Reports a breaking change, and returns false, if other data may be in some bits.
+    /// </summary>
     private bool RequireUnused(FieldLayout field, long start, long end, FieldLayout? except = null)
     {
         foreach (var old in _before.Fields.Concat(_before.Retired))

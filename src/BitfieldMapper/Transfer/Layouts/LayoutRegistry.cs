@@ -54,8 +54,8 @@ internal static class LayoutRegistry
     /// <param name="store">The store.</param>
     /// <param name="layout">Names the keys.</param>
     /// <param name="change">
-    /// Gets the recorded layout, or null for none, and returns the next, or null to keep it. It runs
-    /// again if another build records its layout meanwhile.
+    /// Gets the recorded layout, or null for none, and returns the next, or null to keep it. It
+    /// runs again if another build records its layout meanwhile.
     /// </param>
     /// <param name="cancellationToken">Ends the wait.</param>
     public static async Task ChangeAsync(
