@@ -11,14 +11,9 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
     public static UpdateReport? Preview(Step[] steps, byte[] found, bool exists, long now)
     {
         byte[] changed = [.. found];
-        foreach (var value in Mover.Behind(steps, found))
+        if (!Mover.TryMoveIn(changed, steps))
         {
-            if (value.IsInBothPlaces(found))
-            {
-                return null;
-            }
-
-            value.MoveIn(changed);
+            return null;
         }
 
         var refusedBy = StepCompiler.Replay(MovingSteps.Follow(steps, found), changed, now, exists);

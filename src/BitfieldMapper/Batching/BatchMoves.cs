@@ -65,14 +65,9 @@ internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes
             return true;
         }
 
-        foreach (var value in Mover.Behind(_steps[write].Span, record))
+        if (!Mover.TryMoveIn(record, _steps[write].Span))
         {
-            if (value.IsInBothPlaces(record))
-            {
-                return false;
-            }
-
-            value.MoveIn(record);
+            return false;
         }
 
         if (writes[write].Change!.IsStale(record))

@@ -79,7 +79,7 @@ public sealed class RecordBatch<TRecord>
     public void Set(RecordId id, TRecord record)
     {
         var bytes = _repository.Codec.Encode(record);
-        if (_repository.Table.Mover.ExceedsOldLimits(bytes))
+        if (OldLimits.AreExceeded(_layout, bytes))
         {
             // Only the server can tell whether the value has moved, so this entry can be refused.
             Add(id, Steps.SetAll(_layout, bytes));

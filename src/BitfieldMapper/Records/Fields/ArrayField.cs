@@ -51,8 +51,8 @@ public class ArrayField<TRecord, TValue>
         Access.Codec.Validate(values);
         Access.Codec.Write(values, record);
         layout.ApplyBounds(record);
-        await Access
-            .Table.Mover.FitAsync(address, record, mayClamp: true, cancellationToken)
+        await OldLimits
+            .FitAsync(Access.Table, address, record, mayClamp: true, cancellationToken)
             .ConfigureAwait(false);
         var runs = Array.ConvertAll(Layout.Places, place => new BitRun(place.Offset, place.End));
         var change = Access.Table.UnderRules(RecordTable.Overwrite(record, runs));

@@ -3,20 +3,12 @@ namespace BitfieldMapper;
 /// <summary>Does what a table's writes need when a value is not where they took it to be.</summary>
 internal sealed class Mover(RecordTable table)
 {
-    private readonly MovingValue[] _started = ValuesOf(table.Layout, hasStarted: true);
-    private readonly MovingValue[] _announced = ValuesOf(table.Layout, hasStarted: false);
-
     // After a rollback to deploy 1 most values have moved, and following each would double the
     // round trips.
     private bool _lastHadMoved;
 
     // Most callers repeat one step, such as a reward of 50.
     private Tuple<Step, Change>? _latest;
-
-    /// <summary>
-    /// Whether it is deploy 1 of some move, where a write can meet the old limits.
-    /// </summary>
-    public bool KeepsOldLimits => _announced.Length > 0;
 
     /// <summary>The premises that no value of a started move is in its old place.</summary>
     public Check[] AllMoved { get; } =
@@ -103,18 +95,27 @@ internal sealed class Mover(RecordTable table)
     }
 
     /// <summary>The values of started moves that are still in their old places.</summary>
-    public List<MovingValue> Behind(ReadOnlySpan<byte> record)
+    public List<MovingValue> Behind(ReadOnlySpan<byte> record) =>
+        MovingValue.FindAll(table.Layout, record, (value, bytes) =>
+            value.HasStarted && value.OldIn(bytes) != 0
+        );
+
+    /// <summary>
+    /// Moves the values that steps need in a copy of a record. False if one is in both places.
+    /// </summary>
+    public static bool TryMoveIn(Span<byte> record, ReadOnlySpan<Step> steps)
     {
-        var behind = new List<MovingValue>(capacity: 1);
-        foreach (var value in _started)
+        foreach (var value in Behind(steps, record))
         {
-            if (value.OldIn(record) != 0)
+            if (value.IsInBothPlaces(record))
             {
-                behind.Add(value);
+                return false;
             }
+
+            value.Field.Write(record, value.Index, value.OldIn(record));
         }
 
-        return behind;
+        return true;
     }
 
     /// <summary>Moves values whatever they have become, and returns whether it moved any.</summary>
@@ -140,65 +141,4 @@ internal sealed class Mover(RecordTable table)
 
         return moved;
     }
-
-    /// <summary>Whether an encoded record has a value that only a moved one may take.</summary>
-    public bool ExceedsOldLimits(ReadOnlySpan<byte> record)
-    {
-        foreach (var value in _announced)
-        {
-            if (value.NewIn(record) != 0)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>
-    /// Holds an encoded record to the old limits of each value that has not moved.
-    /// </summary>
-    /// <param name="record">The record to write.</param>
-    /// <param name="stored">The record that it replaces; empty for none.</param>
-    /// <param name="mayClamp">Whether a saturating field clamps, and does not refuse.</param>
-    public void Fit(byte[] record, ReadOnlySpan<byte> stored, bool mayClamp)
-    {
-        foreach (var value in _announced)
-        {
-            if (value.NewIn(record) is not 0 and var bits && value.NewIn(stored) == 0)
-            {
-                var fitted = value.UnderOldLimits(table.Layout.Name, bits, mayClamp);
-                value.Field.Write(record, value.Index, fitted);
-            }
-        }
-    }
-
-    /// <summary>
-    /// The same against the store. A moved value proves that deploy 2 has started, so the write
-    /// stays safe whatever happens after this read.
-    /// </summary>
-    public async ValueTask FitAsync(
-        RecordAddress address,
-        byte[] record,
-        bool mayClamp,
-        CancellationToken cancellationToken
-    )
-    {
-        if (ExceedsOldLimits(record))
-        {
-            var stored = await table
-                .ReadFromPrimaryAsync(address, cancellationToken)
-                .ConfigureAwait(false);
-            Fit(record, stored, mayClamp);
-        }
-    }
-
-    private static MovingValue[] ValuesOf(RecordLayout layout, bool hasStarted) =>
-        [
-            .. layout
-                .MovingFields.Where(field => field.Move!.HasStarted == hasStarted)
-                .SelectMany(field =>
-                    Enumerable.Range(0, field.Move!.Count).Select(i => new MovingValue(field, i))
-                ),
-        ];
 }

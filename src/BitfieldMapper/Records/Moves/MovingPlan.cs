@@ -26,7 +26,7 @@ internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? recei
 
     /// <summary>Whether a change to a table must run in this way.</summary>
     public static bool IsNeeded(RecordTable table, Change change, Receipt? receipt) =>
-        change.PremiseCount > 0 || (receipt is not null && table.Mover.AllMoved.Length > 0);
+        table.Layout.HasMoves && (change.PremiseCount > 0 || receipt is not null);
 
     public static BitfieldConflictException GaveUpOn(StoreKey key) =>
         new(key, MaxAttempts, "A moving value kept changing its place. That ends with deploy 1.");

@@ -5,6 +5,27 @@ internal readonly record struct MovingValue(FieldLayout Field, int Index)
 {
     public bool HasStarted => Field.Move!.HasStarted;
 
+    public static List<MovingValue> FindAll(
+        RecordLayout layout,
+        ReadOnlySpan<byte> record,
+        Func<MovingValue, ReadOnlySpan<byte>, bool> matches
+    )
+    {
+        var found = new List<MovingValue>();
+        foreach (var field in layout.MovingFields)
+        {
+            for (var index = 0; index < field.Move!.Count; index++)
+            {
+                if (matches(new(field, index), record))
+                {
+                    found.Add(new(field, index));
+                }
+            }
+        }
+
+        return found;
+    }
+
     /// <summary>The error for the first value that is in both places; null if none is.</summary>
     public static BitfieldException? FindConflict(
         List<MovingValue> values,
@@ -30,9 +51,6 @@ internal readonly record struct MovingValue(FieldLayout Field, int Index)
     /// <summary>Only a build that does not know the move can leave this.</summary>
     public bool IsInBothPlaces(ReadOnlySpan<byte> record) =>
         OldIn(record) != 0 && NewIn(record) != 0;
-
-    /// <summary>Moves it in a record's bytes.</summary>
-    public void MoveIn(Span<byte> record) => Field.Write(record, Index, Field.Read(record, Index));
 
     /// <summary>The writes that replace it in a record that is still as it was found.</summary>
     public Operation[] SetsFor(long bits, RecordAddress address, ReadOnlySpan<byte> found)

@@ -161,7 +161,7 @@ public abstract partial class BitfieldRepository<TRecord>
         ArgumentNullException.ThrowIfNull(records);
         Pipeline.CheckAhead(records, item => encode(item));
         var encoded = records.Select(encode).ToAsyncEnumerable();
-        if (Table.Mover.KeepsOldLimits)
+        if (OldLimits.ApplyTo(Layout))
         {
             encoded = Pipeline.SelectAsync(
                 encoded,
@@ -182,8 +182,9 @@ public abstract partial class BitfieldRepository<TRecord>
             try
             {
                 var bytes = record.Bytes.ToArray();
-                await Table
-                    .Mover.FitAsync(
+                await OldLimits
+                    .FitAsync(
+                        Table,
                         Table.Locate(record.Id),
                         bytes,
                         mayClamp: true,

@@ -100,8 +100,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var bytes = Codec.Encode(record);
         if (Layout.HasMoves)
         {
-            await Table
-                .Mover.FitAsync(address, bytes, mayClamp: true, cancellationToken)
+            await OldLimits
+                .FitAsync(Table, address, bytes, mayClamp: true, cancellationToken)
                 .ConfigureAwait(false);
         }
 

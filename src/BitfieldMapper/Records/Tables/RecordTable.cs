@@ -125,7 +125,7 @@ internal sealed class RecordTable
         CancellationToken cancellationToken
     )
     {
-        Mover.Fit(record, stored: [], mayClamp: true);
+        OldLimits.Fit(Layout, record, stored: [], mayClamp: true);
         return Backend.TryCreateAsync(Locate(id).Key, record, expiry, cancellationToken);
     }
 

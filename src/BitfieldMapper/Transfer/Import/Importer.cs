@@ -57,7 +57,7 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
                 );
             }
 
-            if (table.Mover.ExceedsOldLimits(record.Bytes.Span))
+            if (OldLimits.AreExceeded(table.Layout, record.Bytes.Span))
             {
                 await RequireMovedAsync(record, line, cancellationToken).ConfigureAwait(false);
             }
@@ -74,8 +74,9 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
     {
         try
         {
-            await table
-                .Mover.FitAsync(
+            await OldLimits
+                .FitAsync(
+                    table,
                     table.Locate(record.Id),
                     record.Bytes.ToArray(),
                     mayClamp: false,

@@ -12,7 +12,7 @@ internal sealed class MoveComparison
     {
         if (field.Move is { HasStarted: true } && field.IsAt(old.Places[0]))
         {
-            _changes.Add((false, $"is back at deploy 2 of its move from {Bits(field.OldPlace)}"));
+            Safe($"is back at deploy 2 of its move from {Bits(field.OldPlace)}");
             Vacated = field.OldPlace;
             field = field.NewPlace;
         }
@@ -62,42 +62,38 @@ internal sealed class MoveComparison
         FormattableString.Invariant($"{place.TypeText} at bit {place.Offset}");
 
     // Only a recorded layout knows whether the finish has run.
-    private void CompareWithUnfinished(FieldLayout old) =>
-        _changes.Add(
-            old.Move!.Turns is null
-                ? (false, "ends its move. Deploy this only after FinishMovesAsync")
-                : (
-                    true,
-                    $"may still have values in {Bits(old.OldPlace)}. Keep MovedFrom until FinishMovesAsync has run"
-                )
-        );
+    private void CompareWithUnfinished(FieldLayout old)
+    {
+        if (old.Move!.Turns is null)
+        {
+            Safe("ends its move. Deploy this only after FinishMovesAsync");
+        }
+        else
+        {
+            Breaking(
+                $"may still have values in {Bits(old.OldPlace)}. Keep MovedFrom until FinishMovesAsync has run"
+            );
+        }
+    }
 
     private void CompareWithNoMove(FieldLayout old, FieldLayout field)
     {
         if (old.IsAt(field))
         {
             After = field.NewPlace;
-            _changes.Add(
-                (
-                    true,
-                    "has finished its move, so the build with MovingTo is too old. Deploy the one with MovedFrom, or a later one"
-                )
+            Breaking(
+                "has finished its move, so the build with MovingTo is too old. Deploy the one with MovedFrom, or a later one"
             );
         }
         else if (field.Move!.HasStarted)
         {
-            _changes.Add(
-                (
-                    true,
-                    "starts a move that running builds do not know. Deploy a build with MovingTo first"
-                )
+            Breaking(
+                "starts a move that running builds do not know. Deploy a build with MovingTo first"
             );
         }
         else if (old.Count > field.Move.Count)
         {
-            _changes.Add(
-                (true, $"would leave elements behind. Give its old place the Length {old.Count}")
-            );
+            Breaking($"would leave elements behind. Give its old place the Length {old.Count}");
         }
         else
         {
@@ -110,37 +106,26 @@ internal sealed class MoveComparison
         if (old.IsAt(field))
         {
             Before = old.NewPlace;
-            _changes.Add(
-                (
-                    true,
-                    $"still has its values in {Bits(old.OldPlace)}. Deploy a build with MovedFrom first, and then run FinishMovesAsync"
-                )
+            Breaking(
+                $"still has its values in {Bits(old.OldPlace)}. Deploy a build with MovedFrom first, and then run FinishMovesAsync"
             );
         }
         else if (old.Move!.HasStarted)
         {
-            _changes.Add(
-                (
-                    true,
-                    $"has begun to move to {Bits(old)}, where this build would not look. Deploy the build with MovingTo, or a later one"
-                )
+            Breaking(
+                $"has begun to move to {Bits(old)}, where this build would not look. Deploy the build with MovingTo, or a later one"
             );
         }
         else if (field.Count > old.Move.Count)
         {
-            _changes.Add(
-                (
-                    true,
-                    $"cannot grow while it is moving to {Bits(old)}. Grow it with the Length of MovingTo"
-                )
+            Breaking(
+                $"cannot grow while it is moving to {Bits(old)}. Grow it with the Length of MovingTo"
             );
         }
         else
         {
             Merged = field.At(old.Type, old.Offset, old.Length, field.Rules, old.Move);
-            _changes.Add(
-                (false, $"is from before its move to {Bits(old)}, whose bits stay reserved")
-            );
+            Safe($"is from before its move to {Bits(old)}, whose bits stay reserved");
         }
     }
 
@@ -153,13 +138,10 @@ internal sealed class MoveComparison
             Merged = RecordedMoves.Continue(old, field);
             if ((hadStarted && !old.Move.IsRolledBack) != starts)
             {
-                _changes.Add(
-                    (
-                        false,
-                        starts
-                            ? $"starts its move from {Bits(field.OldPlace)}. Deploy this only once every process has MovingTo"
-                            : "goes back to deploy 1 of its move"
-                    )
+                Safe(
+                    starts
+                        ? $"starts its move from {Bits(field.OldPlace)}. Deploy this only once every process has MovingTo"
+                        : "goes back to deploy 1 of its move"
                 );
             }
         }
@@ -170,11 +152,8 @@ internal sealed class MoveComparison
         }
         else
         {
-            _changes.Add(
-                (
-                    true,
-                    $"differs from its move from {Bits(old.OldPlace)} to {Bits(old)}. Declare that move, and finish it first"
-                )
+            Breaking(
+                $"differs from its move from {Bits(old.OldPlace)} to {Bits(old)}. Declare that move, and finish it first"
             );
         }
     }
@@ -182,6 +161,10 @@ internal sealed class MoveComparison
     private void Announce(FieldLayout field)
     {
         Claimed = field.NewPlace;
-        _changes.Add((false, $"will move there from {Bits(field.OldPlace)}"));
+        Safe($"will move there from {Bits(field.OldPlace)}");
     }
+
+    private void Safe(string what) => _changes.Add((IsBreaking: false, what));
+
+    private void Breaking(string what) => _changes.Add((IsBreaking: true, what));
 }

@@ -25,6 +25,9 @@ internal static class RuleText
             Named("MaxId", rules.MaxId)
         );
 
+    public static string Change(string before, string after) =>
+        $"changed its rules from {(before is "" ? "none" : before)} to {(after is "" ? "none" : after)}";
+
     private static string? Named(string name, long? value) =>
         value is null ? null : FormattableString.Invariant($"{name} {value}");
 

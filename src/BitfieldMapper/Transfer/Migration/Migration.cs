@@ -104,7 +104,7 @@ internal sealed class Migration<TSource, TTarget>(
         }
 
         var bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span)));
-        target.Table.Mover.Fit(bytes, stored: [], mayClamp: false);
+        OldLimits.Fit(target.Layout, bytes, stored: [], mayClamp: false);
         return record with { Bytes = bytes };
     }
 }

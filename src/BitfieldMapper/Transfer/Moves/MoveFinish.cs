@@ -118,24 +118,22 @@ internal sealed class MoveFinish
             : _layout;
     }
 
+    // One layout covers every value of the parts, so one finish must too.
+    private async Task<IReadOnlyList<IReadOnlyList<RecordId>>> PartsAsync(RecordLayout layout) =>
+        layout.Pattern.Parts.Count > 0
+            ? await _store.ListPartsAsync(layout, _cancellationToken).ConfigureAwait(false)
+            : [Array.Empty<RecordId>()];
+
     private async ValueTask<bool> SweepAllAsync(RecordLayout layout)
     {
         _conflicts.Clear();
         _conflictCount = 0;
         _reached = 0;
 
-        // One layout covers every value of the parts, so one finish must too.
         var serversAreSameAsync = await _store
             .Backend.WatchServersAsync(_cancellationToken)
             .ConfigureAwait(false);
-        var tables =
-            _layout.Pattern.Parts.Count == 0
-                ?
-                [
-                    [],
-                ]
-                : await _store.ListPartsAsync(layout, _cancellationToken).ConfigureAwait(false);
-        foreach (var parts in tables)
+        foreach (var parts in await PartsAsync(layout).ConfigureAwait(false))
         {
             var table = new RecordTable(_store, layout, [.. parts]);
             var sweep = new TableSweep(table, progress: null, _cancellationToken);
