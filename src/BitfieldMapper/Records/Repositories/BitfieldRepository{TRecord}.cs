@@ -94,21 +94,10 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         RecordId id,
         TRecord record,
         CancellationToken cancellationToken = default
-    )
-    {
-        var address = Table.Locate(id);
-        var bytes = Codec.Encode(record);
-        if (Layout.HasMoves)
-        {
-            await OldLimits
-                .FitAsync(Table, address, bytes, mayClamp: true, cancellationToken)
-                .ConfigureAwait(false);
-        }
-
+    ) =>
         await Table
-            .RunAsync(address, Table.Overwrite(bytes), cancellationToken)
+            .SetAsync(Table.Locate(id), Codec.Encode(record), cancellationToken)
             .ConfigureAwait(false);
-    }
 
     /// <summary>
     /// Applies every step of an update or none, in one round trip. A refused update does not even

@@ -117,6 +117,16 @@ internal sealed class RecordTable
             : Receipts.For(token, keepFor, new StepFingerprint().Add(steps.Span), time);
     }
 
+    /// <summary>Writes an encoded record.</summary>
+    public ValueTask<Outcome> SetAsync(
+        RecordAddress address,
+        byte[] record,
+        CancellationToken cancellationToken
+    ) =>
+        OldLimits.AreExceeded(Layout, record)
+            ? FitAndSetAsync(address, record, cancellationToken)
+            : RunAsync(address, Overwrite(record), cancellationToken);
+
     /// <summary>Writes an encoded record only if its key is missing.</summary>
     public ValueTask<bool> TryCreateAsync(
         RecordId id,
@@ -205,6 +215,18 @@ internal sealed class RecordTable
                 );
             }
         }
+    }
+
+    private async ValueTask<Outcome> FitAndSetAsync(
+        RecordAddress address,
+        byte[] record,
+        CancellationToken cancellationToken
+    )
+    {
+        await OldLimits
+            .FitAsync(this, address, record, mayClamp: true, cancellationToken)
+            .ConfigureAwait(false);
+        return await RunAsync(address, Overwrite(record), cancellationToken).ConfigureAwait(false);
     }
 
     private ValueTask<byte[]?> ReadAsync(
