@@ -20,7 +20,9 @@ internal sealed class TableSweep(
 
     // Less than a bulk call holds, because several groups are alive at once.
     private readonly int _groupSize = table.RecordsPerGroup / 4;
-    private readonly RecordScan _scan = new(table, withExpiry: false);
+
+    // The writes take most of the time, so short steps cost little, and other clients wait less.
+    private readonly RecordScan _scan = new(table, withExpiry: false) { KeysPerStep = 300 };
 
     /// <summary>Makes steps to each record, and returns how many they were applied to.</summary>
     public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps)

@@ -6,6 +6,8 @@ namespace BitfieldMapper;
 /// </summary>
 internal abstract class StoreBackend
 {
+    public const int KeysPerScanStep = 1000;
+
     /// <summary>The same data with no stale reads, for a read that decides a write.</summary>
     public virtual StoreBackend Primary => this;
 
@@ -55,8 +57,14 @@ internal abstract class StoreBackend
     /// <remarks>It goes at its consumer's pace, so it is no request and has no span.</remarks>
     public abstract IAsyncEnumerable<string> ScanAsync(
         string[] texts,
+        int keysPerStep,
         CancellationToken cancellationToken
     );
+
+    public IAsyncEnumerable<string> ScanAsync(
+        string[] texts,
+        CancellationToken cancellationToken
+    ) => ScanAsync(texts, KeysPerScanStep, cancellationToken);
 
     /// <summary>
     /// Notes which processes hold the data, and returns a way to ask whether they still do. A

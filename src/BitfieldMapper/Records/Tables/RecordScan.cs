@@ -19,6 +19,8 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
     /// </summary>
     public Action<string>? Unreadable { get; init; }
 
+    public int KeysPerStep { get; init; } = StoreBackend.KeysPerScanStep;
+
     /// <summary>When a key expires; null if it never does, or is missing.</summary>
     public static async Task<DateTimeOffset?> ExpiryOfAsync(
         BitfieldStore store,
@@ -79,7 +81,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
         var seen = new SeenIds();
         await foreach (
             var key in _primary
-                .ScanAsync([template.Head, template.Tail], cancellationToken)
+                .ScanAsync([template.Head, template.Tail], KeysPerStep, cancellationToken)
                 .ConfigureAwait(false)
         )
         {

@@ -9,6 +9,7 @@ internal sealed class InMemoryBackend(TimeProvider time) : StoreBackend
 
     public override async IAsyncEnumerable<string> ScanAsync(
         string[] texts,
+        int keysPerStep,
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {

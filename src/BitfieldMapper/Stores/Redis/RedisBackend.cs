@@ -15,8 +15,9 @@ internal sealed class RedisBackend(RedisSender redis, RedisBackend? primary = nu
 
     public override IAsyncEnumerable<string> ScanAsync(
         string[] texts,
+        int keysPerStep,
         CancellationToken cancellationToken
-    ) => new KeyScan(redis, texts).RunAsync(cancellationToken);
+    ) => new KeyScan(redis, texts, keysPerStep).RunAsync(cancellationToken);
 
     public override async Task<Func<ValueTask<bool>>> WatchServersAsync(
         CancellationToken cancellationToken

@@ -12,9 +12,9 @@ namespace BitfieldMapper;
 /// </remarks>
 /// <param name="sender">Sends the commands.</param>
 /// <param name="texts">What the keys are made of, with anything in between.</param>
-internal sealed class KeyScan(RedisSender sender, string[] texts)
+/// <param name="keysPerStep">How many keys the server looks at in one command.</param>
+internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerStep)
 {
-    private const int PageSize = 1000;
     private const int MaxPasses = 12;
     private const string FirstCursor = "0";
 
@@ -163,7 +163,7 @@ internal sealed class KeyScan(RedisSender sender, string[] texts)
                 .ConfigureAwait(false);
         }
 
-        object[] arguments = [_cursor, "MATCH", _pattern, "COUNT", PageSize];
+        object[] arguments = [_cursor, "MATCH", _pattern, "COUNT", keysPerStep];
         var server = ServerView.Find(Deployment, primary) ?? throw ServerView.Forgotten(primary);
         var page = await server
             .ExecuteAsync(
