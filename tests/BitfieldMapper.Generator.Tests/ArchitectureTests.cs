@@ -72,6 +72,7 @@ public class ArchitectureTests
                 "Stores/Redis -> Engine",
                 "Stores/Redis -> StackExchange.Redis",
                 "Stores/Redis -> Stores",
+                "Transfer -> Batching",
                 "Transfer -> Engine",
                 "Transfer -> Records",
                 "Transfer -> Stores",

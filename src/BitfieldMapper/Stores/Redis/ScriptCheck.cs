@@ -59,6 +59,7 @@ internal sealed class ScriptCheck
             ("a frequent update", check.UpdatesAsync),
             ("any exactly-once update", check.UpdatesOnceAsync),
             ("a frequent exactly-once update", check.UpdatesOnceAsync),
+            ("moving a field", check.MovesAsync),
             ("combining sets", check.CombinesAsync),
             ("reading an expiry", check.ReadsExpiryAsync),
             ("finding the client's prefix", check.EchoesAsync),
@@ -153,6 +154,33 @@ internal sealed class ScriptCheck
                 .ConfigureAwait(false);
             return $"{outcome.Applied} {Convert.ToHexString(outcome.Found.Span)} {Convert.ToHexString(value ?? [])}";
         }
+    }
+
+    private async Task<bool> MovesAsync()
+    {
+        // Too long for one of Lua's numbers, and negative, so that its sign must spread.
+        const long Value = -0x0123_4567_89AB_CDEF;
+        var old = Operation.Get("i60", 128);
+        var next = Operation.Get("i64", 192);
+        Operation[] put =
+        [
+            Operation.Set(old.Type, old.Offset, Value),
+            Operation.Set(next.Type, next.Offset, 0),
+        ];
+        await _backend.ExecuteAsync(_key, put, _cancellationToken).ConfigureAwait(false);
+        await _backend
+            .SendAsync(
+                new ExpireKey(_key, ServerCheck.ScratchLife, OnlyString: false),
+                _cancellationToken
+            )
+            .ConfigureAwait(false);
+        await _backend
+            .SendAsync(new MoveValues(_key, [(old, next)]), _cancellationToken)
+            .ConfigureAwait(false);
+        return await _backend
+            .ExecuteAsync(_key, [old, next], _cancellationToken)
+            .ConfigureAwait(false)
+            is [0, Value];
     }
 
     private async Task<bool> CombinesAsync()
