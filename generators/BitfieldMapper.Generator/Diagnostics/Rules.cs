@@ -285,4 +285,13 @@ internal static class Rules
         Error,
         isEnabledByDefault: true
     );
+
+    public static readonly DiagnosticDescriptor BadJournal = new(
+        "BFM031",
+        "Field cannot be journaled",
+        "'{0}' cannot be journaled: {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 }

@@ -64,7 +64,8 @@ internal static class LayoutEmitter
             Setting("RefillMilliseconds", rules.RefillMilliseconds),
             rules.ResetPeriod is { } period ? $"ResetPeriod = {Library}ResetPeriod.{period}" : null,
             Setting("TimeZone", rules.TimeZone),
-            rules.AtHour == 0 ? null : Setting("AtHour", rules.AtHour)
+            rules.AtHour == 0 ? null : Setting("AtHour", rules.AtHour),
+            rules.IsJournaled ? "IsJournaled = true" : null
         );
     }
 

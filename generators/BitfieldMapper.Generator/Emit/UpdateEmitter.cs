@@ -20,6 +20,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         "Spend",
         "Restore",
         "Expire",
+        "WithNote",
     ];
 
     public static bool StartsAsStepDoes(string name) =>
@@ -52,6 +53,18 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         if (record.RecordsPerKey is null)
         {
             WriteKeySteps();
+        }
+
+        if (record.IsJournaled)
+        {
+            code.Summary(
+                "Says why the update is made, in 1 to 256 characters, for its entries in the journal. An update takes one note."
+            );
+            Method(
+                "public",
+                $"{FreeName("WithNote")}(string note)",
+                $"{Steps}WithNote(this, note)"
+            );
         }
     }
 

@@ -18,6 +18,8 @@ internal sealed record FieldRulesModel
 
     public int AtHour { get; init; }
 
+    public bool IsJournaled { get; init; }
+
     /// <summary>
     /// A refilling count's Max is its capacity, and no bound on the stored moment.
     /// </summary>

@@ -57,6 +57,8 @@ internal sealed record RecordModel(
 
     public bool HasMoves => Fields.Any(stored => stored.Move is not null);
 
+    public bool IsJournaled => Fields.Any(stored => stored.Rules.IsJournaled);
+
     public string FullName => Namespace is null ? Name : $"{Namespace}.{Name}";
 
     public string Codec => Name + "Codec";

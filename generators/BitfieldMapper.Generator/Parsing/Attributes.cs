@@ -7,6 +7,7 @@ internal static class Attributes
 {
     public const string Record = "BitfieldMapper.BitfieldRecordAttribute";
     public const string Bits = "BitfieldMapper.BitsAttribute";
+    public const string Journaled = "BitfieldMapper.JournaledAttribute";
     public const string MovingTo = "BitfieldMapper.MovingToAttribute";
     public const string MovedFrom = "BitfieldMapper.MovedFromAttribute";
     public const string NotStored = "BitfieldMapper.NotStoredAttribute";

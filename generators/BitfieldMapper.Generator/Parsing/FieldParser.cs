@@ -65,7 +65,7 @@ internal static class FieldParser
             return null;
         }
 
-        field = field with { Rules = rules };
+        field = field with { Rules = rules with { IsJournaled = member.Journaled is not null } };
         DefaultValueCheck.Report(member, field, rulesParser, compilation, findings);
         return field;
     }

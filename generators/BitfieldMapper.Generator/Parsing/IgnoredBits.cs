@@ -4,7 +4,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Finds a [Bits] or a move that the compiler drops because of its target, as in
+/// Finds a [Bits], a move or a [Journaled] that the compiler drops because of its target, as in
 /// <c>[property: Bits]</c> on a field. Another generator may copy it to a member that this one
 /// cannot see, and silence the compiler's warning.
 /// </summary>
@@ -52,6 +52,15 @@ internal static class IgnoredBits
                         attribute.GetLocation(),
                         name,
                         $"'{list.Target}' puts its move on nothing that is declared here; put the move beside its [Bits]"
+                    );
+                }
+                else if (member is not null && type.Is(Attributes.Journaled))
+                {
+                    findings.Add(
+                        Rules.BadJournal,
+                        attribute.GetLocation(),
+                        name,
+                        $"'{list.Target}' puts [Journaled] on nothing that is declared here; put it beside its [Bits]"
                     );
                 }
             }

@@ -34,6 +34,8 @@ internal sealed class Member(ISymbol symbol)
 
     public IEnumerable<AttributeData> Moves => Carriers.SelectMany(Attributes.Moves);
 
+    public AttributeData? Journaled => AttributesNamed(Attributes.Journaled).FirstOrDefault();
+
     public bool IsMarkedNotStored => AttributesNamed(Attributes.NotStored).Any();
 
     public Location? Location => Bits.FirstOrDefault()?.SourceLocation();

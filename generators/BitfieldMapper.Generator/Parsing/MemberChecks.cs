@@ -44,6 +44,17 @@ internal static class MemberChecks
             return;
         }
 
+        if (member.Journaled is { } journaled)
+        {
+            findings.Add(
+                Rules.BadJournal,
+                journaled.SourceLocation(),
+                member.Name,
+                "it has no [Bits]; add that, or remove [Journaled]"
+            );
+            return;
+        }
+
         var holdsState =
             member.Symbol
                 is IFieldSymbol

@@ -201,6 +201,26 @@ internal sealed class RecordParser(
         }
 
         new PlaceChecks(parsed, _size, findings).Report();
+        ReportIfTooManyAreJournaled(parsed);
         return parsed;
+    }
+
+    private void ReportIfTooManyAreJournaled(List<(Member Member, FieldModel Field)> parsed)
+    {
+        long values = 0;
+        foreach (var (member, field) in parsed.Where(pair => pair.Field.Rules.IsJournaled))
+        {
+            values += field.Bits.Length ?? 1;
+            if (values > RecordLimits.MaxJournaledValues)
+            {
+                findings.Add(
+                    Rules.BadJournal,
+                    member.Journaled!.SourceLocation(),
+                    member.Name,
+                    $"a record journals at most {RecordLimits.MaxJournaledValues} values, and each array element is one; journal fewer, or split the record"
+                );
+                return;
+            }
+        }
     }
 }

@@ -96,9 +96,17 @@ internal static class UpdateCommand
 
         var change = StepCompiler.Compile(table.Layout, steps, now);
         var receipt = token is null ? null : table.ReceiptFor(steps, change, now, token, TokenLife);
-        var outcome = await table.RunAsync(address, steps, change, now, receipt, cancellationToken);
+        var outcome = await table.RunAsync(
+            address,
+            steps,
+            note: null,
+            change,
+            now,
+            receipt,
+            cancellationToken
+        );
         var (refusedBy, before, after) = UpdateResults.Replay(table.Layout, steps, outcome, now);
-        return new(refusedBy, before, after, outcome.FirstRun?.Time ?? now);
+        return new(refusedBy?.Name, before, after, outcome.FirstRun?.Time ?? now);
     }
 
     /// <summary>A missing record has its initial bytes.</summary>

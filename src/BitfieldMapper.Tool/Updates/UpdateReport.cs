@@ -17,7 +17,7 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
         }
 
         var refusedBy = StepCompiler.Replay(MovingSteps.Follow(steps, found), changed, now, exists);
-        return new(refusedBy, found, refusedBy is null ? changed : found, now);
+        return new(refusedBy?.Name, found, refusedBy is null ? changed : found, now);
     }
 
     public void PrintJson(RecordLayout layout, bool isDryRun) =>

@@ -3,12 +3,12 @@ namespace BitfieldMapper;
 /// <summary>Keeps the steps of a batch's writes to moving fields, to plan them again.</summary>
 internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes)
 {
-    private readonly Dictionary<int, ReadOnlyMemory<Step>> _steps = [];
+    private readonly Dictionary<int, RecordSteps> _asked = [];
 
     /// <summary>The time that the batch's counts go by.</summary>
     public long Now { get; set; }
 
-    public void Remember(int write, ReadOnlyMemory<Step> steps) => _steps.Add(write, steps);
+    public void Remember(int write, RecordSteps asked) => _asked.Add(write, asked);
 
     /// <summary>
     /// Whether a write may join a command. If an earlier write to its record is stale, this one
@@ -44,7 +44,7 @@ internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes
                     await table
                         .Mover.MakeWayAsync(
                             new(key, record.Key),
-                            _steps[first],
+                            _asked[first].Steps,
                             found,
                             movesAll: false,
                             CancellationToken.None
@@ -65,7 +65,7 @@ internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes
             return true;
         }
 
-        if (!Mover.TryMoveIn(record, _steps[write].Span))
+        if (!Mover.TryMoveIn(record, _asked[write].Steps.Span))
         {
             return false;
         }
@@ -78,10 +78,12 @@ internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes
         return true;
     }
 
-    private void Replan(int write, ReadOnlySpan<byte> found) =>
-        writes[write].Change = StepCompiler.Compile(
-            table.Layout,
-            MovingSteps.Follow(_steps[write].Span, found),
-            Now
-        );
+    private void Replan(int write, ReadOnlySpan<byte> found)
+    {
+        var asked = _asked[write];
+        var steps = MovingSteps.Follow(asked.Steps.Span, found);
+        writes[write].Change = asked
+            .TargetOf(StepCompiler.Compile(table.Layout, steps, Now))
+            .Change;
+    }
 }

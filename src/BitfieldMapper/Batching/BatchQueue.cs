@@ -19,7 +19,7 @@ internal sealed class BatchQueue(RecordTable table)
     private readonly KeyBatch?[] _recent = new KeyBatch?[RecentKeys];
     private readonly BlockList<BatchWrite> _writes = new();
     private readonly BlockList<int> _writeOfEntry = new();
-    private readonly List<(int Write, ReadOnlyMemory<Step> Steps)> _timed = [];
+    private readonly List<(int Write, RecordSteps Asked)> _timed = [];
     private BatchMoves? _moves;
     private bool _started;
     private int _commands;
@@ -75,7 +75,7 @@ internal sealed class BatchQueue(RecordTable table)
         );
     }
 
-    /// <summary>Adds a change whose range starts with the record.</summary>
+    /// <summary>Adds a change whose range starts with the record. It gets no audit here.</summary>
     public void Add(RecordId id, Change change)
     {
         var (key, record) = Find(id);
@@ -86,17 +86,22 @@ internal sealed class BatchQueue(RecordTable table)
     /// Adds some steps with their change. That is null if they depend on the time, and is then made
     /// when the batch runs.
     /// </summary>
-    public void Add(RecordId id, ReadOnlyMemory<Step> steps, Change? change)
+    public void Add(RecordId id, ReadOnlyMemory<Step> steps, Change? change, string? note = null)
     {
         var (key, record) = Find(id);
+        var asked = new RecordSteps(table, new(key.Key, record * _recordSize), steps, note);
         if (change is null)
         {
-            _timed.Add((_writes.Count, steps));
+            _timed.Add((_writes.Count, asked));
+        }
+        else
+        {
+            change = asked.TargetOf(change).Change;
         }
 
         if (Steps.NameMovingField(steps.Span))
         {
-            (_moves ??= new(table, _writes)).Remember(_writes.Count, steps);
+            (_moves ??= new(table, _writes)).Remember(_writes.Count, asked);
         }
 
         Append(key, record, new() { Change = change, Start = record * _recordSize });
@@ -145,16 +150,16 @@ internal sealed class BatchQueue(RecordTable table)
         _moves?.Now = now;
         ReadOnlyMemory<Step> compiled = default;
         Change? change = null;
-        foreach (var (write, steps) in _timed)
+        foreach (var (write, asked) in _timed)
         {
             // Most batches repeat one update.
-            if (!steps.Equals(compiled))
+            if (change is null || !asked.Steps.Equals(compiled))
             {
-                change = StepCompiler.Compile(table.Layout, steps.Span, now);
-                compiled = steps;
+                change = StepCompiler.Compile(table.Layout, asked.Steps.Span, now);
+                compiled = asked.Steps;
             }
 
-            _writes[write].Change = change;
+            _writes[write].Change = asked.TargetOf(change).Change;
         }
     }
 

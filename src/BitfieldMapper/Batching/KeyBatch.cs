@@ -185,7 +185,10 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         return new(applied: true);
     }
 
-    /// <summary>The next writes, if many of them fall close together in a page.</summary>
+    /// <summary>
+    /// The next writes, if many of them fall close together in a page. A swap would leave no entry
+    /// in the journal, so an audit ends the run.
+    /// </summary>
     private (int End, ByteRange Range)? FindDenseRun()
     {
         if (key.FullLength == 0 || _writes.Count - _next < MinWritesToSwap)
@@ -197,6 +200,7 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         var end = _next;
         while (
             end < _writes.Count
+            && WriteAt(end).Change?.Audit is null
             && range.Including(WriteAt(end).Bytes) is { Length: <= MaxSwappedBytes } wider
         )
         {

@@ -86,7 +86,12 @@ public sealed class RecordBatch<TRecord>
             return;
         }
 
-        _queue.Add(id, _repository.Table.Overwrite(bytes));
+        var table = _repository.Table;
+        var change = table.Overwrite(bytes);
+        _queue.Add(
+            id,
+            _layout.IsJournaled ? table.TargetOf(table.Locate(id), change).Change : change
+        );
     }
 
     /// <summary>
@@ -96,7 +101,12 @@ public sealed class RecordBatch<TRecord>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
     {
         ArgumentNullException.ThrowIfNull(update);
-        _queue.Add(id, update.Steps, update.DependsOnTime ? null : update.Compile(now: 0));
+        _queue.Add(
+            id,
+            update.Steps,
+            update.DependsOnTime ? null : update.Compile(now: 0),
+            update.Note
+        );
     }
 
     /// <summary>Sends the batch. It can run once.</summary>

@@ -28,7 +28,7 @@ public static class SweepExtensions
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(update);
         var sweep = new TableSweep(repository.Table, progress, cancellationToken);
-        return await sweep.UpdateAsync(update.Steps).ConfigureAwait(false);
+        return await sweep.UpdateAsync(update.Steps, update.Note).ConfigureAwait(false);
     }
 
     /// <summary>

@@ -25,19 +25,23 @@ internal sealed class TableSweep(
     private readonly RecordScan _scan = new(table, withExpiry: false) { KeysPerStep = 300 };
 
     /// <summary>Makes steps to each record, and returns how many they were applied to.</summary>
-    public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps)
+    public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps, string? note = null)
     {
         // Only a page must be read to tell which records there are.
         var ids = table.Placement.GivesOwnKey
             ? _scan.NamesAsync(cancellationToken).Chunk(_groupSize)
             : GroupsAsync(record => record.Id);
         return SumAsync(ids, async group =>
-            (group.Length, await UpdateAsync(group, steps).ConfigureAwait(false))
+            (group.Length, await UpdateAsync(group, steps, note).ConfigureAwait(false))
         );
     }
 
     /// <summary>The same for some records, of which one that has gone is left out.</summary>
-    public async ValueTask<long> UpdateAsync(RecordId[] ids, ReadOnlyMemory<Step> steps)
+    public async ValueTask<long> UpdateAsync(
+        RecordId[] ids,
+        ReadOnlyMemory<Step> steps,
+        string? note = null
+    )
     {
         Step[] guarded = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps.Span];
         var isTimed = Steps.DependOnTime(guarded);
@@ -45,7 +49,7 @@ internal sealed class TableSweep(
         var batch = new BatchQueue(table);
         foreach (var id in ids)
         {
-            batch.Add(id, guarded, change);
+            batch.Add(id, guarded, change, note);
         }
 
         var refused = await ExecuteAsync(batch).ConfigureAwait(false);
@@ -56,8 +60,9 @@ internal sealed class TableSweep(
     public Task<long> DeleteAsync() =>
         SumAsync(_scan.NamesAsync(cancellationToken).Chunk(table.KeysPerRead), async names =>
         {
+            var deleter = new BulkDeleter(table, cancellationToken);
             var deleted = await Pipeline
-                .SumAsync(names, Pipeline.SmallCommands, DeleteKeyAsync, cancellationToken)
+                .SumAsync(names, Pipeline.SmallCommands, deleter.DeleteKeyAsync, cancellationToken)
                 .ConfigureAwait(false);
             return (deleted, deleted);
         });
@@ -104,14 +109,6 @@ internal sealed class TableSweep(
         {
             yield return [.. group];
         }
-    }
-
-    private async ValueTask<long> DeleteKeyAsync(RecordId name)
-    {
-        var value = await table
-            .Backend.SendAsync(new DeleteString(table.Placement.KeyOf(name)), cancellationToken)
-            .ConfigureAwait(false);
-        return value is null ? 0 : table.Placement.RecordsIn(name, value).Count();
     }
 
     private async Task<long> SumAsync<T>(

@@ -43,6 +43,9 @@ public abstract partial class BitfieldStore
 
     internal TimeProvider Time { get; }
 
+    /// <summary>The key of its journal's stream on one server.</summary>
+    internal string Journal => field ??= JournalKeys.JournalOf(KeyPrefix);
+
     internal long Now => ToStoredTime(Time.GetUtcNow());
 
     /// <inheritdoc cref="BitfieldStoreOptions.Patience"/>

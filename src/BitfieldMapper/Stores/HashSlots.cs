@@ -8,10 +8,10 @@ namespace BitfieldMapper;
 /// </summary>
 internal static class HashSlots
 {
-    private const int Count = 16384;
+    public const int Count = 16384;
 
     // For each slot, the least number whose decimal text hashes to it.
-    private static readonly Lazy<int[]> Tags = new(FindTags);
+    private static readonly Lazy<int[]> Tags = new(() => EndingsFor([]));
 
     public static int Of(ReadOnlySpan<byte> key)
     {
@@ -31,7 +31,9 @@ internal static class HashSlots
     }
 
     /// <summary>A tag for the slot that all of a key hashes to.</summary>
-    public static int TagFor(ReadOnlySpan<byte> key) => Tags.Value[Crc(key) % Count];
+    public static int TagFor(ReadOnlySpan<byte> key) => TagFor(Crc(key) % Count);
+
+    public static int TagFor(int slot) => Tags.Value[slot];
 
     /// <summary>
     /// The least number that, appended to a key without a tag, puts it in a slot.
@@ -46,6 +48,25 @@ internal static class HashSlots
         }
 
         return number;
+    }
+
+    /// <summary>The same for each slot.</summary>
+    public static int[] EndingsFor(ReadOnlySpan<byte> stem)
+    {
+        var crc = Crc(stem);
+        var endings = new int[Count];
+        Array.Fill(endings, -1);
+        for (int number = 0, missing = Count; missing > 0; number++)
+        {
+            var slot = Crc(number, crc) % Count;
+            if (endings[slot] < 0)
+            {
+                endings[slot] = number;
+                missing--;
+            }
+        }
+
+        return endings;
     }
 
     // CRC-16/XMODEM. The shifts divide a whole byte by the polynomial x^16 + x^12 + x^5 + 1 at
@@ -67,22 +88,5 @@ internal static class HashSlots
         Span<byte> text = stackalloc byte[10];
         number.TryFormat(text, out var length, provider: CultureInfo.InvariantCulture);
         return Crc(text[..length], crc);
-    }
-
-    private static int[] FindTags()
-    {
-        var tags = new int[Count];
-        Array.Fill(tags, -1);
-        for (int number = 0, missing = Count; missing > 0; number++)
-        {
-            var slot = Crc(number, crc: 0) % Count;
-            if (tags[slot] < 0)
-            {
-                tags[slot] = number;
-                missing--;
-            }
-        }
-
-        return tags;
     }
 }

@@ -16,6 +16,19 @@ internal abstract class StoreBackend
         CancellationToken cancellationToken
     ) => SendAsync<IRequest<TReply>, TReply>(request, cancellationToken);
 
+    /// <summary>
+    /// For the upkeep of a journal. It has no span and is no operation, because its polling would
+    /// drown out the game's own calls.
+    /// </summary>
+    public ValueTask<TReply> SendQuietlyAsync<TReply>(
+        IRequest<TReply> request,
+        CancellationToken cancellationToken
+    )
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        return AnswerAsync<IRequest<TReply>, TReply>(request, cancellationToken);
+    }
+
     // A game makes these requests all the time. Naming their types keeps them off the heap.
 
     /// <inheritdoc cref="RunOperation"/>

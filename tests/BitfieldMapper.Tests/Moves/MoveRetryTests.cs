@@ -128,7 +128,15 @@ public class MoveRetryTests
             ));
             var change = StepCompiler.Compile(table.Layout, steps, now: 0);
             var receipt = table.ReceiptFor(steps, change, now: 0, "t", Hour);
-            return table.RunAsync(table.Locate(1), steps, change, now: 0, receipt, default);
+            return table.RunAsync(
+                table.Locate(1),
+                steps,
+                note: null,
+                change,
+                now: 0,
+                receipt,
+                default
+            );
         }
     }
 

@@ -99,7 +99,7 @@ public class ScriptedCallTests
         await test.Store.VerifyServerAsync();
         var all = scripts;
 
-        Assert.Equal(11, all);
+        Assert.Equal(16, all);
         for (broken = 1; broken <= all; broken++)
         {
             scripts = 0;

@@ -61,6 +61,7 @@ public class LayoutSettingTests
         ["ResetPeriod"] = new("resetPeriod", "week", IsBreaking: false, Resetting),
         ["TimeZone"] = new("timeZone", "Asia/Tokyo", IsBreaking: false, Resetting),
         ["AtHour"] = new("atHour", 4, IsBreaking: false, Resetting),
+        ["IsJournaled"] = new("journaled", true, IsBreaking: false, Refilling),
     };
 
     public static TheoryData<string> RecordSettings =>

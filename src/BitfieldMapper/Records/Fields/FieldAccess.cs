@@ -168,7 +168,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         CancellationToken cancellationToken
     )
     {
-        var target = change.At(address);
+        var target = change.At(Table, address);
         if (change.EndsWithNewValue)
         {
             var last = change.Change.Operations.Length - 1;

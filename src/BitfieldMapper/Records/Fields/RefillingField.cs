@@ -37,7 +37,7 @@ public sealed class RefillingField<TRecord>
             Steps.Spend(table.Layout.Name, Layout, amount),
             now
         );
-        var target = change.At(table.Locate(id));
+        var target = change.At(table, table.Locate(id));
         long fullAt;
         bool spent;
         if (target.Change.IsPlain)
@@ -89,7 +89,7 @@ public sealed class RefillingField<TRecord>
         var now = table.Store.Now;
         var change = FieldChange.For(table.Layout, Steps.Restore(Layout, amount), now);
         var outcome = await table
-            .Backend.RunAsync(new([change.At(table.Locate(id))]), cancellationToken)
+            .Backend.RunAsync(new([change.At(table, table.Locate(id))]), cancellationToken)
             .ConfigureAwait(false);
         return Layout.ValueAt(change.After(outcome), now);
     }

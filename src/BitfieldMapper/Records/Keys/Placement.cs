@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace BitfieldMapper;
 
 /// <summary>Where a record lives: its key, and the byte at which it starts.</summary>
@@ -61,6 +63,16 @@ internal abstract class Placement(RecordLayout layout, KeyFormat keys)
         var (name, index) = Place(id);
         return new(KeyOf(name), index * layout.Size);
     }
+
+    /// <summary>The id of the record that has some others before it in its key.</summary>
+    public RecordId IdOf(RecordId name, int index) =>
+        GivesOwnKey ? name : ((long)name * RecordsPerKey) + index;
+
+    /// <summary>The way back from what <see cref="Locate"/> gave.</summary>
+    public RecordId IdAt(RecordAddress address) =>
+        TryParseKey(address.Key.Name, out var name)
+            ? IdOf(name, address.Start / layout.Size)
+            : throw new UnreachableException($"The {address.Key} is no key of these records.");
 
     /// <summary>Throws unless the id can name a record.</summary>
     public void Check(RecordId id)

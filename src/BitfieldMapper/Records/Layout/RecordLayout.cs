@@ -43,6 +43,7 @@ public sealed class RecordLayout
         Array.ForEach(fields, RuleChecks.Check);
         Runs = FindRuns(fields, size);
         MovingFields = Array.FindAll(fields, field => field.Move is not null);
+        JournaledFields = Array.FindAll(fields, field => field.Rules.IsJournaled);
         HasBounds = Array.Exists(fields, field => field.IsBounded);
         HasInitialValues = Array.Exists(fields, field => field.Rules.Initial is not (null or 0));
         Rules = RecordRules.None;
@@ -94,6 +95,12 @@ public sealed class RecordLayout
     internal FieldLayout[] MovingFields { get; }
 
     internal bool HasMoves => MovingFields.Length > 0;
+
+    internal FieldLayout[] JournaledFields { get; }
+
+    internal bool IsJournaled => JournaledFields.Length > 0;
+
+    internal JournaledValues JournaledValues => field ??= new(JournaledFields);
 
     internal bool HasBounds { get; }
 

@@ -7,6 +7,7 @@ internal static class RecordLimits
     public const int MaxRecordBytes = 64 * 1024;
     public const int MaxPageBytes = 1024 * 1024;
     public const int MaxUpdateSteps = 10_000;
+    public const int MaxJournaledValues = 1024;
 
     public const long MaxExpirySeconds = (365_000L * 86_400) - 1;
 

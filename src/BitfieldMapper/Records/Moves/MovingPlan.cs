@@ -6,13 +6,18 @@ namespace BitfieldMapper;
 internal readonly record struct RecordSteps(
     RecordTable Table,
     RecordAddress Address,
-    ReadOnlyMemory<Step> Steps
-);
+    ReadOnlyMemory<Step> Steps,
+    string? Note = null
+)
+{
+    /// <summary>The target for a change that the steps compile to.</summary>
+    public Target TargetOf(Change change) => Table.TargetOf(Address, change, Note);
+}
 
 /// <summary>Runs steps on records with moving fields, until their plan is not stale.</summary>
 /// <remarks>
-/// A receipt keeps whole records, and deploy 3 may read it. So from deploy 2 on, a plan with a
-/// receipt moves all their values first, and not only those that its steps need.
+/// A receipt can keep whole records, and deploy 3 may read it. So from deploy 2 on, a plan with such
+/// a receipt moves all their values first, and not only those that its steps need.
 /// </remarks>
 internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? receipt)
 {
@@ -24,9 +29,11 @@ internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? recei
     /// <summary>Those of the latest attempt.</summary>
     public Target[] Targets { get; private set; } = new Target[records.Length];
 
+    private bool MovesAll => receipt is { KeepsOutcome: true };
+
     /// <summary>Whether a change to a table must run in this way.</summary>
     public static bool IsNeeded(RecordTable table, Change change, Receipt? receipt) =>
-        table.Layout.HasMoves && (change.PremiseCount > 0 || receipt is not null);
+        table.Layout.HasMoves && (change.PremiseCount > 0 || receipt is { KeepsOutcome: true });
 
     public static BitfieldConflictException GaveUpOn(StoreKey key) =>
         new(key, MaxAttempts, "A moving value kept changing its place. That ends with deploy 1.");
@@ -63,16 +70,10 @@ internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? recei
         var targets = new Target[records.Length];
         for (var i = 0; i < records.Length; i++)
         {
-            var (table, address, steps) = records[i];
+            var (table, address, steps, _) = records[i];
             var record = found[..table.Layout.Size];
             var next = await table
-                .Mover.MakeWayAsync(
-                    address,
-                    steps,
-                    record,
-                    movesAll: receipt is not null,
-                    cancellationToken
-                )
+                .Mover.MakeWayAsync(address, steps, record, MovesAll, cancellationToken)
                 .ConfigureAwait(false);
             targets[i] = TargetOf(records[i], next);
             found = found[record.Length..];
@@ -84,11 +85,11 @@ internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? recei
     private Target TargetOf(in RecordSteps record, ReadOnlyMemory<Step> steps)
     {
         var change = record.Table.Mover.Compile(steps.Span, now);
-        if (receipt is not null)
+        if (MovesAll)
         {
             change = change.WithPremises(record.Table.Mover.AllMoved);
         }
 
-        return new(record.Address.Key, record.Address.Start, change);
+        return record.TargetOf(change);
     }
 }

@@ -114,7 +114,15 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var now = update.TimeFor(Store);
         var change = update.Compile(now);
         var outcome = await Table
-            .RunAsync(Table.Locate(id), steps, change, now, receipt: null, cancellationToken)
+            .RunAsync(
+                Table.Locate(id),
+                steps,
+                update.Note,
+                change,
+                now,
+                receipt: null,
+                cancellationToken
+            )
             .ConfigureAwait(false);
         return ResultOf(steps.Span, change, outcome, now);
     }
@@ -147,7 +155,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var change = update.Compile(now);
         var receipt = Table.ReceiptFor(steps, change, now, token, keepFor);
         var outcome = await Table
-            .RunAsync(Table.Locate(id), steps, change, now, receipt, cancellationToken)
+            .RunAsync(Table.Locate(id), steps, update.Note, change, now, receipt, cancellationToken)
             .ConfigureAwait(false);
         return ResultOf(steps.Span, change, outcome, now);
     }
@@ -170,13 +178,14 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
 
         var (refusedBy, before, after) = UpdateResults.Replay(Layout, steps, outcome, now);
         var stored = Codec.Decode(before);
+        var replayed = outcome.FirstRun is not null;
         if (refusedBy is null)
         {
-            return new(stored, Codec.Decode(after), RefusedBy: null);
+            return new(stored, Codec.Decode(after), RefusedBy: null) { Replayed = replayed };
         }
 
         StoreMetrics.CountRefusals(Layout.Name);
-        return new(stored, stored, refusedBy);
+        return UpdateResult<TRecord>.Refused(stored, refusedBy, replayed);
     }
 
     private ValueTask<long?[]> GetBitsAsync(

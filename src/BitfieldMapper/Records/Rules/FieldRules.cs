@@ -34,4 +34,7 @@ public sealed record FieldRules
 
     /// <inheritdoc cref="ResetsAttribute.AtHour"/>
     public int AtHour { get; init; }
+
+    /// <summary>Whether it has <see cref="JournaledAttribute"/>.</summary>
+    public bool IsJournaled { get; init; }
 }

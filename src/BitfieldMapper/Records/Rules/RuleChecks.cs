@@ -19,7 +19,10 @@ internal static class RuleChecks
 
     public static void Check(RecordLayout layout)
     {
-        if ((RecordProblem(layout.Rules) ?? PackingProblem(layout)) is { } problem)
+        var problem = RecordProblem(layout.Rules)
+            ?? PackingProblem(layout)
+            ?? JournalProblem(layout);
+        if (problem is not null)
         {
             throw new ArgumentException($"{UserText.Escape(layout.Name)} {problem}.");
         }
@@ -37,6 +40,11 @@ internal static class RuleChecks
                 $"has the unknown id type {UserText.Quote(type)}",
             _ => null,
         };
+
+    private static string? JournalProblem(RecordLayout layout) =>
+        layout.JournaledFields.Sum(field => field.Count) > RecordLimits.MaxJournaledValues
+            ? $"journals more than {RecordLimits.MaxJournaledValues} values"
+            : null;
 
     private static string? PackingProblem(RecordLayout layout)
     {

@@ -29,8 +29,58 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
         return deleted;
     }
 
-    private async ValueTask<long> DeleteKeyAsync(RecordId id) =>
-        await table.DeleteAsync(id, cancellationToken).ConfigureAwait(false) ? 1 : 0;
+    /// <summary>Deletes a record's key or a page, and returns how many records it held.</summary>
+    public async ValueTask<long> DeleteKeyAsync(RecordId name)
+    {
+        if (_placement.GivesOwnKey)
+        {
+            return await table.DeleteAsync(name, cancellationToken).ConfigureAwait(false) ? 1 : 0;
+        }
+
+        if (table.Layout.IsJournaled)
+        {
+            return await DeleteJournaledPageAsync(name).ConfigureAwait(false);
+        }
+
+        var value = await table
+            .Backend.SendAsync(new DeleteString(_placement.KeyOf(name)), cancellationToken)
+            .ConfigureAwait(false);
+        return value is null ? 0 : _placement.RecordsIn(name, value).Count();
+    }
+
+    /// <summary>Each record goes with its entries. The page stays if it has gained a new one.</summary>
+    private async ValueTask<long> DeleteJournaledPageAsync(RecordId name)
+    {
+        var key = _placement.KeyOf(name);
+        if (await ReadAsync().ConfigureAwait(false) is not { } page)
+        {
+            return 0;
+        }
+
+        var ids = _placement.RecordsIn(name, page).Select(record => record.Id);
+        var deleted = await DeleteAsync(ids).ConfigureAwait(false);
+        if (
+            await ReadAsync().ConfigureAwait(false) is { } left
+            && !_placement.RecordsIn(name, left).Any()
+        )
+        {
+            var expected = BitPacking.Resize(left, _placement.BytesPerKey);
+            var delete = new Change
+            {
+                Length = expected.Length,
+                Expected = expected,
+                Deletes = true,
+            };
+            await table
+                .Backend.RunAsync(new(key, 0, delete), cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        return deleted;
+
+        ValueTask<byte[]?> ReadAsync() =>
+            table.Backend.Primary.ReadAsync(key, range: null, cancellationToken);
+    }
 
     private async ValueTask<long> ClearStretchAsync(IGrouping<long, RecordId> ids)
     {
@@ -47,11 +97,14 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
         );
 
         var clear = new Change { Length = size, Bytes = new byte[size] };
-        var recordsPerPlan = Math.Max(1, Plan.MaxCommandCost / (3 * Plan.ReadCost(size)));
+        var recordCost = table.Layout.IsJournaled
+            ? new Plan([TargetAt(starts[0])]).Cost
+            : 3 * Plan.ReadCost(size);
+        var recordsPerPlan = Math.Max(1, Plan.MaxCommandCost / recordCost);
         long cleared = 0;
         foreach (var some in present.Chunk(recordsPerPlan))
         {
-            var plan = new Plan(Array.ConvertAll(some, start => new Target(key, start, clear)));
+            var plan = new Plan(Array.ConvertAll(some, TargetAt));
             var outcome = await table
                 .Backend.RunAsync(plan, cancellationToken)
                 .ConfigureAwait(false);
@@ -61,5 +114,7 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
         }
 
         return cleared;
+
+        Target TargetAt(int start) => table.TargetOf(new(key, start), clear);
     }
 }

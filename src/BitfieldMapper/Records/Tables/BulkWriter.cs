@@ -99,10 +99,24 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
 
     private Task WriteGroupAsync(IEnumerable<StoredRecord> group, bool restoresExpiry)
     {
-        var commands = _placement.GivesOwnKey
-            ? InCommands(group.Select(record => KeyPlan(record, restoresExpiry)))
-            : PagePlans(group).Select(plan => new[] { plan });
+        var commands = CommandsFor(group, restoresExpiry);
         return Pipeline.ForEachAsync(commands, CommandsInFlight, SendAsync, cancellationToken);
+    }
+
+    private IEnumerable<Plan[]> CommandsFor(IEnumerable<StoredRecord> group, bool restoresExpiry)
+    {
+        if (_placement.GivesOwnKey)
+        {
+            return InCommands(group.Select(record => RecordPlan(record, restoresExpiry)));
+        }
+
+        // An audit is of one record, so journaled ones cannot share a change.
+        var pages = group.GroupBy(record => _placement.Place(record.Id).Name);
+        return table.Layout.IsJournaled
+            ? pages.SelectMany(page =>
+                InCommands(page.Select(record => RecordPlan(record, restoresExpiry: false)))
+            )
+            : PagePlans(pages).Select(plan => new[] { plan });
     }
 
     private async ValueTask SendAsync(Plan[] plans)
@@ -113,33 +127,29 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         Array.ForEach(outcomes, outcome => outcome.OrThrow());
     }
 
-    private Plan KeyPlan(StoredRecord record, bool restoresExpiry)
+    private Plan RecordPlan(StoredRecord record, bool restoresExpiry)
     {
-        var key = _placement.KeyOf(record.Id);
-        if (!restoresExpiry)
-        {
-            return new(key, 0, table.Overwrite(record.Bytes.ToArray()));
-        }
+        var change = restoresExpiry ? Restoration(record) : table.Overwrite(record.Bytes.ToArray());
+        return new([table.TargetOf(table.Locate(record.Id), change)]);
+    }
 
+    private Change Restoration(StoredRecord record)
+    {
         // A record that comes without an expiry gets that of a new one.
         var left = record.ExpiresAt - table.Store.Time.GetUtcNow();
         var expiry = left is { } time ? Expiry.After(time) : table.Layout.Life;
-        return new(
-            key,
-            0,
-            RecordTable.Overwrite(record.Bytes.ToArray(), table.Layout.Runs) with
-            {
-                Expiry = expiry,
-            }
-        );
+        return RecordTable.Overwrite(record.Bytes.ToArray(), table.Layout.Runs) with
+        {
+            Expiry = expiry,
+        };
     }
 
-    private IEnumerable<Plan> PagePlans(IEnumerable<StoredRecord> records)
+    private IEnumerable<Plan> PagePlans(IEnumerable<IGrouping<RecordId, StoredRecord>> pages)
     {
         // A plain SET takes four arguments.
         var setsPerRecord = table.Layout.Runs.Sum(run => (run.End - run.Start + 63) / 64);
         var recordsPerPlan = (int)Math.Max(1, Plan.MaxCommandCost / 4 / setsPerRecord);
-        foreach (var page in records.GroupBy(record => _placement.Place(record.Id).Name))
+        foreach (var page in pages)
         {
             foreach (var some in page.Chunk(recordsPerPlan))
             {

@@ -38,6 +38,11 @@ internal sealed class RecordTable
 
     public Mover Mover => field ??= new(this);
 
+    /// <summary>The keys without the store's prefix, with a star for the id or the page.</summary>
+    public string KeyPattern =>
+        field ??=
+            $"{Placement.Keys.Template.Head[Store.KeyPrefix.Length..]}*{Placement.Keys.Template.Tail}";
+
     /// <summary>How many records a bulk call holds at a time.</summary>
     public int RecordsPerGroup => Math.Min(MaxRecordsPerGroup, MaxBytesPerGroup / Layout.Size);
 
@@ -78,27 +83,38 @@ internal sealed class RecordTable
             }
             : write;
 
+    /// <summary>
+    /// A change whose range starts with a record, and with an audit if it writes a journaled field.
+    /// Every write that can alter one passes through here.
+    /// </summary>
+    public Target TargetOf(RecordAddress address, Change change, string? note = null) =>
+        new(
+            address.Key,
+            address.Start,
+            Layout.IsJournaled ? Audited(address, change, note) : change
+        );
+
     public ValueTask<Outcome> RunAsync(
         RecordAddress address,
         Change change,
         CancellationToken cancellationToken
-    ) => Backend.RunAsync(new(address.Key, address.Start, change), cancellationToken);
+    ) => Backend.RunAsync(new([TargetOf(address, change)]), cancellationToken);
 
     /// <summary>Runs some steps, given the change that they compile to.</summary>
     public ValueTask<Outcome> RunAsync(
         RecordAddress address,
         ReadOnlyMemory<Step> steps,
+        string? note,
         Change change,
         long now,
         Receipt? receipt,
         CancellationToken cancellationToken
     ) =>
         MovingPlan.IsNeeded(this, change, receipt)
-            ? new MovingPlan([new(this, address, steps)], now, receipt).RunAsync(cancellationToken)
-            : Backend.RunAsync(
-                new(address.Key, address.Start, change) { Receipt = receipt },
+            ? new MovingPlan([new(this, address, steps, note)], now, receipt).RunAsync(
                 cancellationToken
-            );
+            )
+            : Backend.RunAsync(new([TargetOf(address, change, note)], receipt), cancellationToken);
 
     /// <summary>The receipt with which the change for some steps runs once for a token.</summary>
     public Receipt ReceiptFor(
@@ -128,7 +144,7 @@ internal sealed class RecordTable
             : RunAsync(address, Overwrite(record), cancellationToken);
 
     /// <summary>Writes an encoded record only if its key is missing.</summary>
-    public ValueTask<bool> TryCreateAsync(
+    public async ValueTask<bool> TryCreateAsync(
         RecordId id,
         byte[] record,
         Expiry expiry,
@@ -136,7 +152,13 @@ internal sealed class RecordTable
     )
     {
         OldLimits.Fit(Layout, record, stored: [], mayClamp: true);
-        return Backend.TryCreateAsync(Locate(id).Key, record, expiry, cancellationToken);
+        var outcome = await RunAsync(
+                Locate(id),
+                CommonPlans.Create(record, expiry),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        return outcome.Applied;
     }
 
     /// <summary>
@@ -163,6 +185,14 @@ internal sealed class RecordTable
     public async ValueTask<bool> DeleteAsync(RecordId id, CancellationToken cancellationToken)
     {
         var address = Locate(id);
+        if (Placement.GivesOwnKey && Layout.IsJournaled)
+        {
+            var delete = new Change { Requires = Presence.Present, Deletes = true };
+            return (
+                await RunAsync(address, delete, cancellationToken).ConfigureAwait(false)
+            ).Applied;
+        }
+
         if (Placement.GivesOwnKey)
         {
             var deleted = await Backend
@@ -215,6 +245,27 @@ internal sealed class RecordTable
                 );
             }
         }
+    }
+
+    private Change Audited(RecordAddress address, Change change, string? note)
+    {
+        if (Layout.JournaledValues.WrittenBy(change) is not [_, ..] values)
+        {
+            return change;
+        }
+
+        // A missing record has its initial values for the journal, as it has for a read.
+        var id = Placement.IdAt(address).ToString();
+        return change with
+        {
+            Length = Layout.Size,
+            Creation = Layout.HasInitialValues ? Layout.Creation : change.Creation,
+            Audit = new(
+                Store.Journal,
+                JournalRow.Subject(Layout.Name, KeyPattern, id, note),
+                values
+            ),
+        };
     }
 
     private async ValueTask<Outcome> FitAndSetAsync(

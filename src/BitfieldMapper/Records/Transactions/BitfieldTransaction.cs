@@ -20,6 +20,7 @@ public sealed class BitfieldTransaction
     private int _count;
     private int _records;
     private int _steps;
+    private string? _note;
 
     internal BitfieldTransaction(BitfieldStore store) => _store = store;
 
@@ -61,9 +62,21 @@ public sealed class BitfieldTransaction
             Array.Resize(ref _entries, _count * 2);
         }
 
-        _entries[_count++] = new(repository, address, steps, record);
+        _entries[_count++] = new(repository, address, steps, update.Note, record);
         _records = Math.Max(_records, record + 1);
         _steps += steps.Length;
+        return this;
+    }
+
+    /// <summary>
+    /// Says why the transaction is made, and returns it. The journal gives the note to the changes
+    /// of each update that has none of its own.
+    /// </summary>
+    /// <param name="note">1 to 256 characters.</param>
+    /// <exception cref="InvalidOperationException">It has another note already.</exception>
+    public BitfieldTransaction WithNote(string note)
+    {
+        _note = Notes.Checked(note, _note);
         return this;
     }
 
@@ -75,7 +88,7 @@ public sealed class BitfieldTransaction
     /// </exception>
     public Task<BitfieldTransactionResult> ExecuteAsync(
         CancellationToken cancellationToken = default
-    ) => RunAsync(once: null, cancellationToken);
+    ) => RunAsync(receiptAt: null, cancellationToken);
 
     /// <summary>
     /// Like <see cref="ExecuteAsync"/>, but safe to retry after any failure: a repeat with the same
@@ -91,7 +104,43 @@ public sealed class BitfieldTransaction
         string token,
         TimeSpan keepFor,
         CancellationToken cancellationToken = default
-    ) => RunAsync((token, keepFor), cancellationToken);
+    ) =>
+        RunAsync(
+            now => ReceiptFor(_entries.AsMemory(0, _count), token, keepFor, now),
+            cancellationToken
+        );
+
+    /// <summary>
+    /// Like <see cref="ExecuteAsync"/>, unless a transaction with this token has been applied,
+    /// whatever its steps were. The result is then applied and replayed, with that one's note and
+    /// no records. A refusal does not use the token up.
+    /// </summary>
+    /// <param name="token">
+    /// Names the request: 1 to 1,024 characters. It belongs to the first entry's record, so a retry
+    /// must start with the same record.
+    /// </param>
+    /// <param name="keepFor">How long the token is remembered.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="BitfieldTokenException">
+    /// The token was used for <see cref="ExecuteOnceAsync"/> or <c>UpdateOnceAsync</c>.
+    /// </exception>
+    /// <exception cref="InvalidOperationException">The transaction has no entry.</exception>
+    public async Task<BitfieldTransactionResult> ExecuteUnlessDoneAsync(
+        string token,
+        TimeSpan keepFor,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var receipt = Receipts.ForAnySteps(token, keepFor, _note);
+        if (_count == 0)
+        {
+            throw new InvalidOperationException(
+                "The transaction has no entry, and so no record that could remember its token."
+            );
+        }
+
+        return await RunAsync(_ => receipt, cancellationToken).ConfigureAwait(false);
+    }
 
     private static BitfieldServerException KeysApart(Plan plan, BitfieldServerException refusal)
     {
@@ -154,19 +203,17 @@ public sealed class BitfieldTransaction
     }
 
     private async Task<BitfieldTransactionResult> RunAsync(
-        (string Token, TimeSpan KeepFor)? once,
+        Func<long, Receipt>? receiptAt,
         CancellationToken cancellationToken
     )
     {
         var entries = _entries.AsMemory(0, _count);
         var now = _store.Now;
-        var plan = new Plan(
-            Targets(now),
-            once is var (token, keepFor) ? ReceiptFor(entries, token, keepFor, now) : null
-        );
+        var note = _note;
+        var plan = new Plan(Targets(now), receiptAt?.Invoke(now));
         if (entries.IsEmpty)
         {
-            return new(entries, new(applied: true), now);
+            return new(entries, new(applied: true), now, note);
         }
 
         Outcome outcome;
@@ -182,7 +229,9 @@ public sealed class BitfieldTransaction
             throw KeysApart(plan, error);
         }
 
-        return new(entries, outcome, outcome.FirstRun?.Time ?? now);
+        return outcome.FirstRun is { } first
+            ? new(entries, outcome, first.Time ?? now, first.Note)
+            : new(entries, outcome, now, note);
     }
 
     /// <summary>Each record gets one change, made of all its entries' steps.</summary>
@@ -195,15 +244,38 @@ public sealed class BitfieldTransaction
             if (targets[entry.Record].Change is null)
             {
                 var steps = _records == _count ? entry.Steps.Span : StepsOf(entry.Record);
-                targets[entry.Record] = new(
-                    entry.Address.Key,
-                    entry.Address.Start,
-                    StepCompiler.Compile(entry.Layout, steps, now)
+                targets[entry.Record] = entry.Repository.Table.TargetOf(
+                    entry.Address,
+                    StepCompiler.Compile(entry.Layout, steps, now),
+                    NoteFor(entry)
                 );
             }
         }
 
         return targets;
+    }
+
+    /// <summary>The journal sees one change of a record, so that can have only one note.</summary>
+    private string? NoteFor(in TransactionEntry first)
+    {
+        if (!first.Layout.IsJournaled || _records == _count)
+        {
+            return first.Note ?? _note;
+        }
+
+        var record = first.Record;
+        var notes = _entries
+            .Take(_count)
+            .Where(entry => entry.Record == record && Steps.WriteJournaledField(entry.Steps.Span))
+            .Select(entry => entry.Note ?? _note)
+            .Distinct()
+            .ToList();
+        return notes.Count <= 1
+            ? notes.FirstOrDefault()
+            : throw new InvalidOperationException(
+                $"The transaction's updates of one record in the {first.Address.Key} have different notes, but the journal gets them as one change. "
+                    + "Give them the same note, or put it on the transaction alone. Nothing was changed."
+            );
     }
 
     private bool MayBeStale(in Plan plan)
@@ -233,7 +305,8 @@ public sealed class BitfieldTransaction
                 .Select(entry => new RecordSteps(
                     entry.Repository.Table,
                     entry.Address,
-                    StepsOf(entry.Record)
+                    StepsOf(entry.Record),
+                    NoteFor(entry)
                 )),
         ];
 

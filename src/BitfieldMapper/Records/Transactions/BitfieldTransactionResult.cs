@@ -6,17 +6,20 @@ public sealed class BitfieldTransactionResult
     private readonly ReadOnlyMemory<TransactionEntry> _entries;
     private readonly Outcome _outcome;
     private readonly long _time;
+    private readonly Refuser? _refuser;
 
     internal BitfieldTransactionResult(
         ReadOnlyMemory<TransactionEntry> entries,
         Outcome outcome,
-        long time
+        long time,
+        string? note
     )
     {
         _entries = entries;
         _outcome = outcome;
         _time = time;
-        if (TransactionEntry.MovingFieldsOf(entries.Span) is [_, ..] moving)
+        Note = note;
+        if (HasRecords && TransactionEntry.MovingFieldsOf(entries.Span) is [_, ..] moving)
         {
             _entries = AsRun(moving);
         }
@@ -26,7 +29,7 @@ public sealed class BitfieldTransactionResult
             var refusal = FindRefusal();
             StoreMetrics.CountRefusals(entries.Span[refusal.Position].Layout.Name);
             RefusedAt = refusal.Position;
-            RefusedBy = refusal.By;
+            _refuser = refusal.By;
         }
     }
 
@@ -39,7 +42,25 @@ public sealed class BitfieldTransactionResult
     public int? RefusedAt { get; }
 
     /// <summary>The field that refused that entry; null if all were applied.</summary>
-    public string? RefusedBy { get; }
+    public string? RefusedBy => _refuser?.Name;
+
+    /// <summary>The element that refused, if <see cref="RefusedBy"/> is an array.</summary>
+    public int? RefusedIndex => _refuser?.Index;
+
+    /// <summary>
+    /// Whether the token had been used, so that this call changed nothing and this is the first
+    /// call's result.
+    /// </summary>
+    public bool Replayed => _outcome.FirstRun is not null;
+
+    /// <summary>
+    /// The transaction's note. After a replay it is the first call's for
+    /// <see cref="BitfieldTransaction.ExecuteUnlessDoneAsync"/>, and null for
+    /// <see cref="BitfieldTransaction.ExecuteOnceAsync"/>, whose receipt keeps none.
+    /// </summary>
+    public string? Note { get; }
+
+    private bool HasRecords => !_outcome.Found.IsEmpty;
 
     /// <summary>
     /// An entry's record before and after that entry. After a refusal, both are the record as it is
@@ -47,6 +68,9 @@ public sealed class BitfieldTransactionResult
     /// </summary>
     /// <exception cref="ArgumentException">
     /// There is no such entry, or it is of another record type.
+    /// </exception>
+    /// <exception cref="InvalidOperationException">
+    /// This is a replay of <see cref="BitfieldTransaction.ExecuteUnlessDoneAsync"/>.
     /// </exception>
     public UpdateResult<TRecord> Get<TRecord>(int position)
     {
@@ -61,11 +85,17 @@ public sealed class BitfieldTransactionResult
             );
         }
 
-        var record = Found(entry);
-        if (!Applied)
+        if (!HasRecords)
         {
-            var stored = codec.Decode(record);
-            return new(stored, stored, RefusedBy);
+            throw new InvalidOperationException(
+                "A replay of ExecuteUnlessDoneAsync has no records, because its receipt keeps only the note. Check Replayed first, and read the record."
+            );
+        }
+
+        var record = Found(entry);
+        if (_refuser is not null)
+        {
+            return UpdateResult<TRecord>.Refused(codec.Decode(record), _refuser, Replayed);
         }
 
         foreach (var earlier in _entries.Span[..position])
@@ -78,7 +108,7 @@ public sealed class BitfieldTransactionResult
 
         var before = codec.Decode(record);
         StepCompiler.Replay(entry.Steps.Span, record, _time, exists: true);
-        return new(before, codec.Decode(record), RefusedBy: null);
+        return new(before, codec.Decode(record), RefusedBy: null) { Replayed = Replayed };
     }
 
     private TransactionEntry[] AsRun(FieldLayout[] moving) =>
@@ -89,7 +119,7 @@ public sealed class BitfieldTransactionResult
             }
         );
 
-    private (int Position, string By) FindRefusal()
+    private (int Position, Refuser By) FindRefusal()
     {
         var records = new byte[_entries.Length][];
         var isWritten = new bool[_entries.Length];
@@ -106,7 +136,7 @@ public sealed class BitfieldTransactionResult
             isWritten[entry.Record] |= StepCompiler.WriteBits(entry.Steps.Span);
         }
 
-        return (0, UpdateResults.EarlierRule);
+        return (0, Refuser.EarlierRule);
     }
 
     /// <summary>A copy of an entry's record as the transaction found it.</summary>

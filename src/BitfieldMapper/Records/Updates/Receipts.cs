@@ -8,18 +8,11 @@ internal static class Receipts
         TimeSpan keepFor,
         StepFingerprint fingerprint,
         long? time
-    )
-    {
-        if (UserText.RequireWellFormed(token, nameof(token)).Length is 0 or > RecordId.MaxLength)
-        {
-            throw new ArgumentException(
-                $"A token has 1 to {RecordId.MaxLength} characters, not {token.Length}.",
-                nameof(token)
-            );
-        }
+    ) => new(Checked(token), fingerprint.ToBytes(), Checked(keepFor), time);
 
-        return new(token, fingerprint.ToBytes(), Expiry.Checked(keepFor).Duration!.Value, time);
-    }
+    /// <summary>The same for a call that is known by its token alone.</summary>
+    public static Receipt ForAnySteps(string token, TimeSpan keepFor, string? note) =>
+        Receipt.OfAppliedForm(Checked(token), Checked(keepFor), note);
 
     /// <summary>
     /// The same for steps on moving fields, which each stage spells in its own way.
@@ -52,4 +45,14 @@ internal static class Receipts
             OtherFingerprints = fingerprints.Skip(1).Select(other => other.ToBytes()),
         };
     }
+
+    private static string Checked(string token) =>
+        UserText.RequireWellFormed(token, nameof(token)).Length is > 0 and <= RecordId.MaxLength
+            ? token
+            : throw new ArgumentException(
+                $"A token has 1 to {RecordId.MaxLength} characters, not {token.Length}.",
+                nameof(token)
+            );
+
+    private static TimeSpan Checked(TimeSpan keepFor) => Expiry.Checked(keepFor).Duration!.Value;
 }

@@ -38,7 +38,9 @@ public abstract class RecordUpdate<TRecord>
             BitfieldStore.ToStoredTime(now),
             exists: true
         );
-        return new(before, refusedBy is null ? _codec.Decode(bytes) : before, refusedBy);
+        return refusedBy is null
+            ? new(before, _codec.Decode(bytes), RefusedBy: null)
+            : UpdateResult<TRecord>.Refused(before, refusedBy);
     }
 
     /// <summary>The update as one plain BITFIELD, for another client to send.</summary>
@@ -46,8 +48,9 @@ public abstract class RecordUpdate<TRecord>
     /// Where a lone failing increment is refused, Redis still creates a missing key, as zeros.
     /// </remarks>
     /// <exception cref="InvalidOperationException">
-    /// The update needs the time, initial values or an expiry; it names a moving field; one
-    /// BITFIELD could not be all or nothing; or the record is packed and needs an id.
+    /// The update needs the time, initial values or an expiry; it names a moving field, or
+    /// writes a journaled one; one BITFIELD could not be all or nothing; or the record is packed
+    /// and needs an id.
     /// </exception>
     public BitfieldCommand ToCommand() => ToCommandAt(_codec.Layout.StartOf(null));
 
@@ -56,12 +59,14 @@ public abstract class RecordUpdate<TRecord>
     /// it is packed.
     /// </summary>
     /// <exception cref="InvalidOperationException">
-    /// The update needs the time, initial values or an expiry; it names a moving field; or one
-    /// BITFIELD could not be all or nothing.
+    /// The update needs the time, initial values or an expiry; it names a moving field, or
+    /// writes a journaled one; or one BITFIELD could not be all or nothing.
     /// </exception>
     public BitfieldCommand ToCommand(RecordId id) => ToCommandAt(_codec.Layout.StartOf(id));
 
     internal ReadOnlyMemory<Step> Steps => _steps.AsMemory(0, _count);
+
+    internal string? Note { get; set; }
 
     internal bool DependsOnTime { get; private set; }
 
@@ -147,6 +152,13 @@ public abstract class RecordUpdate<TRecord>
         {
             throw new InvalidOperationException(
                 $"{_codec.Layout.Name}.{moving.Name} is moving, and one BITFIELD cannot tell which place holds its value. Run this update with UpdateAsync."
+            );
+        }
+
+        if (BitfieldMapper.Steps.WriteJournaledField(Steps.Span))
+        {
+            throw new InvalidOperationException(
+                $"This update of {_codec.Layout.Name} writes a journaled field, and one BITFIELD would leave no entry. Run it with UpdateAsync."
             );
         }
 

@@ -65,6 +65,5 @@ internal readonly record struct Step(
     public bool IsInOldPlace =>
         Moves && (Place == Place.Declared ? !Field!.Move!.HasStarted : Place == Place.Old);
 
-    /// <summary>What a result names when this step refuses.</summary>
-    public string Subject => Field?.Name ?? nameof(StepKind.RequireExists);
+    public bool IsJournaled => Field is { Rules.IsJournaled: true };
 }

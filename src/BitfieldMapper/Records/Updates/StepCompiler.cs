@@ -63,7 +63,7 @@ internal sealed class StepCompiler
     public static Change CompileAlone(RecordLayout layout, in Step step, ByteRange range, long now)
     {
         var compiler = Lower([step], now, firstBit: range.Start * 8);
-        if (layout.Creation is null && IsUndoneByItsFailure(step, now))
+        if (layout.Creation is null && !step.IsJournaled && IsUndoneByItsFailure(step, now))
         {
             return new() { Length = range.Length, Operations = compiler.Writes(mayFail: true) };
         }
@@ -75,7 +75,7 @@ internal sealed class StepCompiler
     /// The step as one subcommand, where it is one and no rule needs more; otherwise null.
     /// </summary>
     public static Operation? AsOperation(RecordLayout layout, in Step step) =>
-        layout.Creation is null && !step.Moves ? AsOperation(step) : null;
+        layout.Creation is null && !step.Moves && !step.IsJournaled ? AsOperation(step) : null;
 
     /// <summary>
     /// The instructions with their own policies, for a client that makes no checks first.
@@ -90,7 +90,7 @@ internal sealed class StepCompiler
     /// Makes the steps to a record's bytes, and returns what refused the first that is refused. The
     /// later ones are still made.
     /// </summary>
-    public static string? Replay(
+    public static Refuser? Replay(
         ReadOnlySpan<Step> steps,
         Span<byte> record,
         long now,
@@ -98,11 +98,11 @@ internal sealed class StepCompiler
         bool keepsBounds = true
     )
     {
-        string? refusedBy = null;
+        Refuser? refusedBy = null;
         foreach (var step in steps)
         {
             var passes = Lower([step], now, keepsBounds).Run(record, exists);
-            refusedBy ??= passes ? null : step.Subject;
+            refusedBy ??= passes ? null : Refuser.Of(step);
         }
 
         return refusedBy;

@@ -69,6 +69,19 @@ internal static class Steps
         return false;
     }
 
+    public static bool WriteJournaledField(ReadOnlySpan<Step> steps)
+    {
+        foreach (ref readonly var step in steps)
+        {
+            if (step.IsJournaled && StepCompiler.WriteBits([step]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>The steps that write every field of an encoded record.</summary>
     public static Step[] SetAll(RecordLayout layout, byte[] record) =>
         [

@@ -15,4 +15,30 @@ public sealed record UpdateResult<TRecord>(TRecord Before, TRecord After, string
 {
     /// <summary>Whether every step was applied. Otherwise none was.</summary>
     public bool Applied => RefusedBy is null;
+
+    /// <summary>The element that refused, if <see cref="RefusedBy"/> is an array.</summary>
+    public int? RefusedIndex { get; init; }
+
+    /// <summary>
+    /// Whether the token had been used, so that this call changed nothing and this is the first
+    /// call's result. The record may have changed since then.
+    /// </summary>
+    public bool Replayed { get; init; }
+
+    /// <summary>
+    /// Compares <see cref="Before"/>, <see cref="After"/> and <see cref="RefusedBy"/>, so a repeat
+    /// equals the first result.
+    /// </summary>
+    public bool Equals(UpdateResult<TRecord>? other) =>
+        other is not null
+        && (Before, After, RefusedBy).Equals((other.Before, other.After, other.RefusedBy));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Before, After, RefusedBy);
+
+    internal static UpdateResult<TRecord> Refused(
+        TRecord stored,
+        Refuser refuser,
+        bool replayed = false
+    ) => new(stored, stored, refuser.Name) { RefusedIndex = refuser.Index, Replayed = replayed };
 }

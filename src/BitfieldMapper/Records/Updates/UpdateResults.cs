@@ -3,17 +3,12 @@ namespace BitfieldMapper;
 /// <summary>Works out an update's result from what its plan found.</summary>
 internal static class UpdateResults
 {
-    /// <summary>
-    /// What refused a repeat's first run, where that bound has since been loosened.
-    /// </summary>
-    public const string EarlierRule = "an earlier rule";
-
     /// <summary>What refused the steps, or null, and the record's bytes before and after.</summary>
     /// <param name="layout">The record's layout.</param>
     /// <param name="steps">The steps.</param>
     /// <param name="outcome">The plan's outcome, or what a receipt has kept of it.</param>
     /// <param name="now">The plan's time.</param>
-    public static (string? RefusedBy, byte[] Before, byte[] After) Replay(
+    public static (Refuser? RefusedBy, byte[] Before, byte[] After) Replay(
         RecordLayout layout,
         ReadOnlySpan<Step> steps,
         Outcome outcome,
@@ -41,7 +36,7 @@ internal static class UpdateResults
         );
         if (time is not null)
         {
-            refusedBy = outcome.Applied ? null : refusedBy ?? EarlierRule;
+            refusedBy = outcome.Applied ? null : refusedBy ?? Refuser.EarlierRule;
         }
 
         return (refusedBy, before, refusedBy is null ? after : before);

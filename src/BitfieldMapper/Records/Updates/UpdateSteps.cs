@@ -77,6 +77,10 @@ public static class UpdateSteps
         update.Append(new Step(StepKind.RequireCount, field.Layout, 0, min, max));
     }
 
+    /// <summary>Gives the update's entries in the journal a note.</summary>
+    public static void WithNote<TRecord>(RecordUpdate<TRecord> update, string note) =>
+        update.Note = Notes.Checked(note, update.Note);
+
     /// <summary>Requires the record's key.</summary>
     public static void RequireExists<TRecord>(RecordUpdate<TRecord> update) =>
         update.Append(new Step(StepKind.RequireExists, Field: null, 0, 0));

@@ -22,4 +22,7 @@ public sealed class BitfieldServerException : BitfieldException
     /// Whether a script met it at one of a plan's targets, and so after it had found no receipt.
     /// </summary>
     internal bool IsOfTarget { get; set; }
+
+    /// <summary>Whether a script met it at a target's journal.</summary>
+    internal bool IsOfJournal { get; set; }
 }

@@ -10,6 +10,19 @@ internal static class InMemoryPlans
                 : CheckAndWrite(keyspace, plan)
         );
 
+    /// <summary>Reads into a range of zeros, and returns whether the key exists.</summary>
+    public static bool Read(Keyspace keyspace, in Target target, Span<byte> range)
+    {
+        if (keyspace.Find<BitString>(target.Key) is not { } bits)
+        {
+            target.Change.Creation?.Bytes.CopyTo(range);
+            return false;
+        }
+
+        bits.CopyTo(target.Start, range);
+        return true;
+    }
+
     private static Outcome RunOnce(Keyspace keyspace, Plan plan, Receipt receipt)
     {
         var key = receipt.KeyBeside(plan.Targets[0], clientPrefix: [], onCluster: false);
@@ -19,7 +32,8 @@ internal static class InMemoryPlans
         }
 
         var outcome = CheckAndWrite(keyspace, plan);
-        if (plan.IsStale(outcome))
+        var isKept = receipt.KeepsOutcome ? !plan.IsStale(outcome) : outcome.Applied;
+        if (!isKept)
         {
             return outcome;
         }
@@ -38,27 +52,21 @@ internal static class InMemoryPlans
         var presence = reply.AsSpan(plan.FoundLength);
         var admitted = true;
         var at = 0;
-        foreach (var (i, (key, start, change)) in plan.Targets.Index())
+        foreach (var (i, target) in plan.Targets.Index())
         {
+            var change = target.Change;
             var range = reply.AsSpan(at, change.Length);
-            var bits = keyspace.Find<BitString>(key);
-            if (bits is null)
-            {
-                change.Creation?.Bytes.CopyTo(range);
-            }
-            else
-            {
-                bits.CopyTo(start, range);
-            }
-
-            presence[i] = bits is null && change.DependsOnPresence ? Outcome.No : Outcome.Yes;
-            admitted &= change.Admits(exists: bits is not null, range);
+            var exists = Read(keyspace, target, range);
+            presence[i] = !exists && change.DependsOnPresence ? Outcome.No : Outcome.Yes;
+            admitted &= change.Admits(exists, range);
             at += change.Length;
         }
 
         if (admitted)
         {
+            var postings = plan.Journal is null ? null : new InMemoryPostings(keyspace, plan);
             Array.ForEach(plan.Targets, target => Write(keyspace, target));
+            postings?.Post(found: reply);
         }
 
         reply[^1] = admitted ? Outcome.Yes : Outcome.No;
@@ -68,7 +76,11 @@ internal static class InMemoryPlans
     private static void Write(Keyspace keyspace, Target target)
     {
         var (key, start, change) = target;
-        if (change.ReplacesValue)
+        if (change.Deletes)
+        {
+            keyspace.Remove(key);
+        }
+        else if (change.ReplacesValue)
         {
             keyspace.Put(key, new BitString(change.Bytes), Expiry.Never);
         }

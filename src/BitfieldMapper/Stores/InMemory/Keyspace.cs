@@ -15,6 +15,9 @@ internal sealed class Keyspace(TimeProvider time)
     // write.
     private long _now = time.GetUtcNow().ToUnixTimeMilliseconds();
 
+    /// <summary>The Unix millisecond of the command.</summary>
+    public long Now => _now;
+
     /// <summary>Includes expired keys that have not been swept yet.</summary>
     public IReadOnlyCollection<string> Names => _entries.Keys;
 

@@ -55,9 +55,15 @@ internal sealed record Change
 
     public Expiry Expiry { get; init; }
 
+    /// <summary>Deletes the key. Only for a change that writes nothing else.</summary>
+    public bool Deletes { get; init; }
+
+    /// <summary>Its values lie in the range.</summary>
+    public Audit? Audit { get; init; }
+
     public bool WritesBits => Bytes is not null || Operations.Length > 0;
 
-    public bool Writes => WritesBits || Expiry != Expiry.Keep;
+    public bool Writes => WritesBits || Deletes || Expiry != Expiry.Keep;
 
     public bool CanBeRefused =>
         Checks.Length > 0 || Requires != Presence.Any || Expected is not null;
@@ -68,7 +74,11 @@ internal sealed record Change
     public bool DependsOnPresence => Requires != Presence.Any || Creation is not null;
 
     /// <summary>Whether it only reads and writes bits, as one BITFIELD can.</summary>
-    public bool IsPlain => !CanBeRefused && Creation is null && Expiry == Expiry.Keep;
+    public bool IsPlain =>
+        !CanBeRefused && Creation is null && Expiry == Expiry.Keep && !Deletes && Audit is null;
+
+    /// <summary>How many operations, checks and audited values it has.</summary>
+    public int WorkCount => Operations.Length + Checks.Length + (Audit?.Values.Length ?? 0);
 
     /// <summary>How far from the range's start the writes reach, in bytes.</summary>
     public long WrittenLength => Math.Max(Bytes?.Length ?? 0, Operation.WrittenLength(Operations));

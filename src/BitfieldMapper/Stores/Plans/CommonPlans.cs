@@ -5,6 +5,15 @@ namespace BitfieldMapper;
 /// <summary>Writes that records and collections share, each as a plan.</summary>
 internal static class CommonPlans
 {
+    /// <summary>Writes a key that is missing, and is refused by one that is not.</summary>
+    public static Change Create(byte[] bytes, Expiry expiry) =>
+        new()
+        {
+            Requires = Presence.Missing,
+            Bytes = bytes,
+            Expiry = expiry,
+        };
+
     /// <summary>Writes a missing key, and returns whether it was missing.</summary>
     public static async ValueTask<bool> TryCreateAsync(
         this StoreBackend backend,
@@ -14,14 +23,8 @@ internal static class CommonPlans
         CancellationToken cancellationToken
     )
     {
-        var create = new Change
-        {
-            Requires = Presence.Missing,
-            Bytes = bytes,
-            Expiry = expiry,
-        };
         var outcome = await backend
-            .RunAsync(new(key, 0, create), cancellationToken)
+            .RunAsync(new(key, 0, Create(bytes, expiry)), cancellationToken)
             .ConfigureAwait(false);
         return outcome.Applied;
     }

@@ -35,8 +35,7 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
     public static bool Takes(Change change)
     {
         var words = ((change.Bytes?.Length ?? 0) + 7) / 8;
-        return change.Length <= MaxBytesPerCall
-            && change.Operations.Length + change.Checks.Length + words <= MaxOperationsPerCall;
+        return change.Length <= MaxBytesPerCall && change.WorkCount + words <= MaxOperationsPerCall;
     }
 
     /// <summary>Adds one call.</summary>

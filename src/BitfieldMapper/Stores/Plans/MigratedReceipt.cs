@@ -14,9 +14,11 @@ internal static class MigratedReceipt
     // It stands where a fingerprint would, so a build that does not know it refuses the token too.
     private static ReadOnlySpan<byte> Mark => "migrated receipt"u8;
 
-    /// <summary>What stands in for a receipt of any form, this one included.</summary>
+    /// <summary>What stands in for a receipt. One that holds no record stays as it is.</summary>
     public static byte[] For(byte[] stored) =>
-        stored.StartsWith(Mark) ? stored : [.. Mark, AppliedFlagOf(stored)];
+        stored.StartsWith(Mark) || Receipt.IsOfAppliedForm(stored)
+            ? stored
+            : [.. Mark, AppliedFlagOf(stored)];
 
     /// <summary>Null for a receipt that no migration has stored.</summary>
     public static BitfieldTokenException? ErrorFor(byte[] stored, StoreKey key, string token)

@@ -7,7 +7,8 @@ namespace BitfieldMapper;
 /// <param name="Spelling">
 /// Which fingerprint it has: 0 for the plan's own, or else one of the others, counted from 1.
 /// </param>
-internal sealed record FirstRun(long? Time, int Spelling);
+/// <param name="Note">Only a receipt of the applied form keeps it.</param>
+internal sealed record FirstRun(long? Time, int Spelling, string? Note = null);
 
 /// <summary>What a plan found and did. Every typed result is worked out from this.</summary>
 /// <remarks>

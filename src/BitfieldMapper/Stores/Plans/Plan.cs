@@ -54,12 +54,28 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
             foreach (ref readonly var target in Targets.AsSpan())
             {
                 var change = target.Change;
-                var subcommands = change.Operations.Length + change.Checks.Length;
                 var bytes = change.Length + (change.Bytes?.Length ?? 0);
-                cost += TargetCost + (subcommands * OperationCost) + (bytes / 32);
+                cost += TargetCost + (change.WorkCount * OperationCost) + (bytes / 32);
             }
 
             return cost;
+        }
+    }
+
+    /// <summary>That of its first target with an audit; null if it has none.</summary>
+    public string? Journal
+    {
+        get
+        {
+            foreach (ref readonly var target in Targets.AsSpan())
+            {
+                if (target.Change.Audit is { } audit)
+                {
+                    return audit.Journal;
+                }
+            }
+
+            return null;
         }
     }
 

@@ -19,8 +19,24 @@ namespace BitfieldMapper;
 /// </param>
 internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFor, long? Time)
 {
+    private static ReadOnlySpan<byte> AppliedMark => "applied:"u8;
+
+    /// <summary>
+    /// False for the applied form. That is stored only if its plan applies, and holds nothing but
+    /// a mark and the note, which stand in for the fingerprint.
+    /// </summary>
+    public bool KeepsOutcome { get; private init; } = true;
+
     /// <summary>The same request's fingerprints in builds with another layout.</summary>
     public IEnumerable<byte[]> OtherFingerprints { get; init; } = [];
+
+    public static Receipt OfAppliedForm(string token, TimeSpan keepFor, string? note) =>
+        new(token, [.. AppliedMark, .. Encoding.UTF8.GetBytes(note ?? "")], keepFor, Time: null)
+        {
+            KeepsOutcome = false,
+        };
+
+    public static bool IsOfAppliedForm(ReadOnlySpan<byte> stored) => stored.StartsWith(AppliedMark);
 
     /// <summary>
     /// What follows the outcome in the long form. A repeat may come from a build whose records have
@@ -49,6 +65,11 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
 
     public byte[] Encode(in Outcome outcome, Target[] targets)
     {
+        if (!KeepsOutcome)
+        {
+            return Fingerprint;
+        }
+
         if (Time is null)
         {
             return [.. Fingerprint, .. outcome.Found.Span];
@@ -62,15 +83,18 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     /// </summary>
     public Outcome Decode(byte[] stored, in Plan plan)
     {
+        if (!KeepsOutcome)
+        {
+            return IsOfAppliedForm(stored) ? DecodeAppliedForm(stored) : OfAnother(stored, plan);
+        }
+
         var (spelling, fingerprint) = OtherFingerprints
             .Prepend(Fingerprint)
             .Index()
             .FirstOrDefault(candidate => stored.StartsWith(candidate.Item));
         if (fingerprint is null)
         {
-            return Outcome.Failed(
-                MigratedReceipt.ErrorFor(stored, plan.Key, Token) ?? new(plan.Key, Token)
-            );
+            return OfAnother(stored, plan);
         }
 
         var body = stored[Fingerprint.Length..];
@@ -122,6 +146,16 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         var number = HashSlots.EndingFor([.. clientPrefix, .. Encoding.UTF8.GetBytes(stem)], slot);
         return new(FormattableString.Invariant($"{stem}{number}"), key.Owner);
     }
+
+    private static Outcome DecodeAppliedForm(ReadOnlySpan<byte> stored)
+    {
+        var text = stored[AppliedMark.Length..];
+        var note = text.IsEmpty ? null : Encoding.UTF8.GetString(text);
+        return new(applied: true) { FirstRun = new(Time: null, Spelling: 0, note) };
+    }
+
+    private Outcome OfAnother(byte[] stored, in Plan plan) =>
+        Outcome.Failed(MigratedReceipt.ErrorFor(stored, plan.Key, Token) ?? new(plan.Key, Token));
 
     /// <summary>Null where the lengths do not add up.</summary>
     private Outcome? DecodeLongForm(ReadOnlySpan<byte> body, in Plan plan, int spelling)

@@ -61,7 +61,10 @@ internal sealed class Deployment
         }
     }
 
-    public bool KnowsClientPrefix => _clientPrefix is not null;
+    /// <summary>Whether the client's prefix must be asked for before the plan can be sent.</summary>
+    public bool LacksClientPrefixFor(in Plan plan) =>
+        _clientPrefix is null
+        && (plan.Receipt is not null || (plan.Journal is not null && Abilities.IsSharded));
 
     /// <summary>
     /// Keys with equal routes can share a command. Null for a key that can share none.
@@ -87,6 +90,30 @@ internal sealed class Deployment
     /// <summary>The client's prefix must be known.</summary>
     public StoreKey ReceiptKeyOf(in Plan plan) =>
         plan.Receipt!.KeyBeside(plan.Targets[0], _clientPrefix!, onCluster: Abilities.IsSharded);
+
+    /// <summary>The stream for a key's changes. A cluster needs the client's prefix.</summary>
+    public StoreKey StreamBeside(StoreKey key, string journal)
+    {
+        RequireJournal(key);
+        return new(
+            Abilities.IsSharded
+                ? JournalKeys.StreamBeside(key.Name, journal, _clientPrefix)
+                : journal
+        );
+    }
+
+    /// <summary>A proxy would run each script on its record's server, far from the stream.</summary>
+    public void RequireJournal(StoreKey key)
+    {
+        if (!Abilities.RefusesKeysApart)
+        {
+            throw new BitfieldServerException(
+                $"A command for the {key} was not sent, because the journal does not work behind a proxy that spreads keys over servers. "
+                    + "Connect to one server, or to a cluster.",
+                refusal: Refusal.Forbidden
+            );
+        }
+    }
 
     public bool HasLoaded(Script script) => _loaded.ContainsKey(script);
 

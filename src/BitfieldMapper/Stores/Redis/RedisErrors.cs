@@ -12,7 +12,7 @@ internal static partial class RedisErrors
 {
     private const string ScriptsNeeded =
         "Scripts are not allowed here, and these calls need them: updates that can be refused, UpdateOnceAsync, "
-        + "transactions, ModifyAsync, Fail increments that a missing key would refuse, most writes under rules, "
+        + "transactions, ModifyAsync, the journal, Fail increments that a missing key would refuse, most writes under rules, "
         + "changing an IdSet, ActivityLog or IdMap, DayCalendar.UnmarkAsync, MarkAsync with keepFor, and recording a changed layout. "
         + "Allow EVAL, EVALSHA and SCRIPT LOAD. ";
 

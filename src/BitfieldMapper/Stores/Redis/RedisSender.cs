@@ -160,6 +160,14 @@ internal sealed class RedisSender(Deployment deployment)
         CancellationToken cancellationToken
     ) => EvaluateAsync(key, new ScriptCall(script, [key.Name], [], ReadPrimary), cancellationToken);
 
+    /// <summary>For a script that takes one key, and is safe to repeat.</summary>
+    public ValueTask<RedisResult> EvaluateAsync(
+        StoreKey key,
+        Script script,
+        RedisValue[] values,
+        CancellationToken cancellationToken
+    ) => EvaluateAsync(key, new ScriptCall(script, [key.Name], values, Write), cancellationToken);
+
     /// <summary>
     /// For a command on several keys that has no other way: waits for their slot to stop moving.
     /// </summary>

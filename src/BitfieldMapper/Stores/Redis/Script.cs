@@ -18,10 +18,21 @@ internal readonly record struct ScriptCall(
 /// <summary>A Lua script. Keys and values only ever reach one as arguments.</summary>
 internal sealed class Script
 {
-    public static readonly Script Plan = new(ReadFile("plan.lua")) { Writes = true };
-    public static readonly Script Move = new(ReadFile("move.lua")) { Writes = true };
-    public static readonly Script Combine = new(ReadFile("combine.lua"));
-    public static readonly Script Identify = new(ReadFile("identify.lua"));
+    public static readonly Script Plan = new(ReadFiles("posting.lua", "numbers.lua", "plan.lua"))
+    {
+        Writes = true,
+    };
+    public static readonly Script Move = new(ReadFiles("move.lua")) { Writes = true };
+    public static readonly Script Combine = new(ReadFiles("combine.lua"));
+    public static readonly Script Identify = new(ReadFiles("identify.lua"));
+
+    // Each of their calls is safe to repeat, so none counts as a write that could be left behind.
+    public static readonly Script Follow = new(ReadFiles("follow.lua"));
+    public static readonly Script Lease = new(ReadFiles("lease.lua"));
+
+    public static readonly Script TryPosting = new(
+        ReadFiles("posting.lua", "numbers.lua", "try-posting.lua")
+    );
 
     /// <summary>Replies with its key as the server sees it.</summary>
     public static readonly Script Echo = new("return KEYS[1]");
@@ -51,6 +62,9 @@ internal sealed class Script
 
     /// <summary>Whether it can leave a write behind.</summary>
     public bool Writes { get; init; }
+
+    public static string ReadFiles(params string[] names) =>
+        string.Join('\n', names.Select(ReadFile));
 
     private static string ReadFile(string name)
     {

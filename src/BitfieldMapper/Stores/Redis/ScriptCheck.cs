@@ -53,6 +53,7 @@ internal sealed class ScriptCheck
     )
     {
         var check = new ScriptCheck(database, key, cancellationToken);
+        var journal = new JournalCheck(check._sender, key, cancellationToken);
         (string Purpose, Func<Task<bool>> IsRight)[] probes =
         [
             ("any update", check.UpdatesAsync),
@@ -64,6 +65,8 @@ internal sealed class ScriptCheck
             ("reading an expiry", check.ReadsExpiryAsync),
             ("finding the client's prefix", check.EchoesAsync),
             ("recognising the server", check.IdentifiesAsync),
+            ("following the journal", journal.FollowsAsync),
+            ("a follower's lease", journal.LeasesAsync),
         ];
         foreach (var (purpose, isRight) in probes)
         {

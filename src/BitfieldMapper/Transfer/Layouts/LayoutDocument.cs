@@ -38,7 +38,8 @@ internal sealed record FieldDocument(
     string? ResetPeriod = null,
     string? TimeZone = null,
     int? AtHour = null,
-    MoveDocument? Move = null
+    MoveDocument? Move = null,
+    bool? Journaled = null
 );
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]

@@ -65,7 +65,7 @@ internal static class LayoutJson
     private static int VersionOf(RecordLayout layout)
     {
         var fields = layout.Fields.Concat(layout.Retired).ToList();
-        if (fields.Exists(field => field.Move is not null))
+        if (fields.Exists(field => field.Move is not null || field.Rules.IsJournaled))
         {
             return 3;
         }
@@ -114,7 +114,8 @@ internal static class LayoutJson
             field.Rules.ResetPeriod is { } period ? Spell(period) : null,
             field.Rules.TimeZone,
             field.Rules.AtHour == 0 ? null : field.Rules.AtHour,
-            field.Move is { } move ? ToDocument(move) : null
+            field.Move is { } move ? ToDocument(move) : null,
+            field.Rules.IsJournaled ? true : null
         );
 
     private static MoveDocument ToDocument(FieldMove move) =>
@@ -156,6 +157,7 @@ internal static class LayoutJson
                 ResetPeriod = field.ResetPeriod is { } period ? Parse<ResetPeriod>(period) : null,
                 TimeZone = field.TimeZone,
                 AtHour = field.AtHour ?? 0,
+                IsJournaled = field.Journaled ?? false,
             },
             Move = field.Move is { } move ? FromDocument(move) : null,
         };

@@ -14,7 +14,8 @@ internal static class RuleText
                 : null,
             rules.ResetPeriod is { } period
                 ? $"resets each {period.ToString().ToLowerInvariant()} at {rules.AtHour}:00 {rules.TimeZone ?? "UTC"}"
-                : null
+                : null,
+            rules.IsJournaled ? "journaled" : null
         );
 
     public static string Of(RecordRules rules) =>

@@ -42,10 +42,9 @@ internal sealed partial record ReceiptName(RecordId Id, string Token)
             return null;
         }
 
-        var id = placement.GivesOwnKey ? name : ((long)name * placement.RecordsPerKey) + index;
         var token = ending.Groups["token"];
         return new(
-            id,
+            placement.IdOf(name, index),
             token.Success ? token.Value : KeyText.DecodeId(ending.Groups["escaped"].Value)
         );
     }

@@ -23,7 +23,8 @@ internal sealed class PlanMessage
     /// <param name="targets">
     /// How many they have in all, which is where the receipts' keys start.
     /// </param>
-    public static byte[] For(ReadOnlySpan<Plan> plans, int targets)
+    /// <param name="journals">Theirs, in the order of the streams that end the keys.</param>
+    public static byte[] For(ReadOnlySpan<Plan> plans, int targets, List<string>? journals)
     {
         var message = _reusable ?? new();
         _reusable = null;
@@ -36,6 +37,13 @@ internal sealed class PlanMessage
             foreach (var target in plan.Targets)
             {
                 message.WriteTarget(target);
+                if (target.Change.Audit is { } audit)
+                {
+                    message.WriteAudit(
+                        audit,
+                        journals!.Count - 1 - journals.IndexOf(audit.Journal)
+                    );
+                }
             }
 
             if (plan.Receipt is { } receipt)
@@ -51,17 +59,38 @@ internal sealed class PlanMessage
 
     private void WriteReceipt(Receipt receipt, Target[] targets, int keyNumber)
     {
-        _writer.StartList(4);
+        _writer.StartList(5);
         _writer.Write(keyNumber);
         _writer.Write(receipt.Fingerprint);
         _writer.WriteText((long)receipt.KeepFor.TotalMilliseconds);
         WriteOptional(receipt.Ending(targets));
+        _writer.Write(receipt.KeepsOutcome);
+    }
+
+    /// <summary>The last item of its target.</summary>
+    private void WriteAudit(Audit audit, int keysAfterStream)
+    {
+        _writer.StartList(3);
+        _writer.Write(keysAfterStream);
+        _writer.Write(audit.Subject);
+        _writer.StartList(audit.Values.Length);
+        foreach (var value in audit.Values)
+        {
+            _writer.StartList(1 + (3 * value.Places.Length));
+            _writer.Write(value.Label);
+            foreach (var place in value.Places)
+            {
+                _writer.Write(place.Offset);
+                _writer.Write(place.Type.Width);
+                _writer.Write(place.Type.IsSigned);
+            }
+        }
     }
 
     private void WriteTarget(in Target target)
     {
         var change = target.Change;
-        _writer.StartList(10);
+        _writer.StartList(change.Audit is null ? 10 : 11);
 
         // Even a target that wants no bytes reads one, which finds a key of another type in time.
         _writer.WriteText(target.Start);
@@ -150,6 +179,14 @@ internal sealed class PlanMessage
     private void WriteCommands(in Target target)
     {
         var change = target.Change;
+        if (change.Deletes)
+        {
+            _writer.StartList(1);
+            _writer.StartList(1);
+            _writer.Write("GETDEL");
+            return;
+        }
+
         var reserves = change.WritesBits && target.Key.FullLength > 0;
         var count = (change.Operations.Length + OperationsPerCommand - 1) / OperationsPerCommand;
         count += reserves ? 1 : 0;

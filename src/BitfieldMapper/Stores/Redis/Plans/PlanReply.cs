@@ -7,7 +7,12 @@ internal static class PlanReply
 {
     private const int ReceiptTarget = 0;
 
-    public static void Read(RedisResult reply, ReadOnlySpan<Plan> plans, Span<Outcome> outcomes)
+    public static void Read(
+        Deployment deployment,
+        RedisResult reply,
+        ReadOnlySpan<Plan> plans,
+        Span<Outcome> outcomes
+    )
     {
         var hasReports = reply.Length > 0;
         var replies = (byte[])(hasReports ? reply[0] : reply)!;
@@ -17,7 +22,7 @@ internal static class PlanReply
         {
             if (!reports.IsEmpty && (int)reports[0][0] == i + 1)
             {
-                outcomes[i] = ReadReport(reports[0], plans[i]);
+                outcomes[i] = ReadReport(deployment, reports[0], plans[i]);
                 reports = reports[1..];
                 continue;
             }
@@ -32,7 +37,7 @@ internal static class PlanReply
         }
     }
 
-    private static Outcome ReadReport(RedisResult report, in Plan plan)
+    private static Outcome ReadReport(Deployment deployment, RedisResult report, in Plan plan)
     {
         var isRepeat = report.Length == 2;
         if (isRepeat)
@@ -41,13 +46,23 @@ internal static class PlanReply
         }
 
         var target = (int)report[1];
-        var key = target == ReceiptTarget ? plan.Key : plan.Targets[target - 1].Key;
+        var key = target switch
+        {
+            ReceiptTarget => plan.Key,
+            > 0 => plan.Targets[target - 1].Key,
+            _ => deployment.StreamBeside(plan.Key, plan.Targets[-target - 1].Change.Audit!.Journal),
+        };
         var error = RedisErrors.ReportedByScript(
             key,
             (string)report[2]!,
             hasWritten: (int)report[3] != 0
         );
-        (error as BitfieldServerException)?.IsOfTarget = target != ReceiptTarget;
+        if (error is BitfieldServerException refusal)
+        {
+            refusal.IsOfTarget = target != ReceiptTarget;
+            refusal.IsOfJournal = target < 0;
+        }
+
         return Outcome.Failed(error);
     }
 }

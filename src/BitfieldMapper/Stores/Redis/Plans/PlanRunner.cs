@@ -39,7 +39,7 @@ internal sealed class PlanRunner(RedisSender sender)
             return RunOnceAsync(plan, cancellationToken);
         }
 
-        return plan.HasOneKey || !Abilities.IsSharded
+        return (plan.HasOneKey && plan.Journal is null) || !Abilities.IsSharded
             ? RunScriptAsync(plan, cancellationToken)
             : RunOnShardAsync(plan, cancellationToken);
     }
@@ -58,7 +58,7 @@ internal sealed class PlanRunner(RedisSender sender)
         var shapes = Array.ConvertAll(plans, plan => ShapeOf(plan));
         var hasOneShape =
             shapes[0] is not null && Array.TrueForAll(shapes, shape => shape == shapes[0]);
-        if (hasOneShape)
+        if (hasOneShape && HaveOneJournal(plans))
         {
             return RunTogetherAsync(plans, shapes[0], cancellationToken);
         }
@@ -88,8 +88,13 @@ internal sealed class PlanRunner(RedisSender sender)
         return true;
     }
 
+    /// <summary>For plans of one shape, whose script takes one stream at most.</summary>
+    private static bool HaveOneJournal(Plan[] plans) =>
+        plans[0].Journal is not { } first || Array.TrueForAll(plans, plan => plan.Journal == first);
+
+    /// <summary>Whether the plan may be allowed in another form. Every form needs its journal.</summary>
     private static bool IsForbidden(Outcome outcome) =>
-        outcome.Error is BitfieldServerException { Refusal: Refusal.Forbidden };
+        outcome.Error is BitfieldServerException { Refusal: Refusal.Forbidden, IsOfJournal: false };
 
     private Shape? ShapeOf(in Plan plan) =>
         Abilities.RunsShapes ? Deployment.Shapes.Find(plan) : null;
@@ -128,7 +133,7 @@ internal sealed class PlanRunner(RedisSender sender)
                     cancellationToken
                 )
                 .ConfigureAwait(false);
-            PlanReply.Read(reply, [plan], new(ref outcome));
+            PlanReply.Read(Deployment, reply, [plan], new(ref outcome));
         }
         catch (BitfieldServerException error)
             when (error.Refusal == Refusal.NoScripts && PlainPlans.CanReplaceScript(plan))
@@ -149,7 +154,7 @@ internal sealed class PlanRunner(RedisSender sender)
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<Outcome> RunOnShardAsync(Plan plan, CancellationToken cancellationToken)
     {
-        await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
+        await PrepareAsync(plan, cancellationToken).ConfigureAwait(false);
         return await sender
             .OutlastMoveAsync(() => RunScriptAsync(plan, cancellationToken), cancellationToken)
             .ConfigureAwait(false);
@@ -158,10 +163,7 @@ internal sealed class PlanRunner(RedisSender sender)
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<Outcome> RunOnceAsync(Plan plan, CancellationToken cancellationToken)
     {
-        await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
-        await Deployment
-            .ClientPrefixAsync(sender, plan.Key, cancellationToken)
-            .ConfigureAwait(false);
+        await PrepareAsync(plan, cancellationToken).ConfigureAwait(false);
         try
         {
             return await sender
@@ -171,6 +173,18 @@ internal sealed class PlanRunner(RedisSender sender)
         catch (BitfieldServerException error) when (MayFollowAppliedAttempt(error))
         {
             throw new BitfieldConnectionException(plan.Key, error.InnerException ?? error);
+        }
+    }
+
+    /// <summary>Finds out what a script needs if it has more keys than its first target's.</summary>
+    private async ValueTask PrepareAsync(Plan plan, CancellationToken cancellationToken)
+    {
+        await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
+        if (Deployment.LacksClientPrefixFor(plan))
+        {
+            await Deployment
+                .ClientPrefixAsync(sender, plan.Key, cancellationToken)
+                .ConfigureAwait(false);
         }
     }
 
@@ -217,7 +231,7 @@ internal sealed class PlanRunner(RedisSender sender)
         // Plans with receipts keep to themselves, because only their script may be resent.
         var groups = Enumerable
             .Range(0, plans.Length)
-            .GroupBy(i => (shapes[i], plans[i].Receipt is null));
+            .GroupBy(i => (shapes[i], plans[i].Receipt is null, plans[i].Journal));
         var outcomes = new Outcome[plans.Length];
         await Task.WhenAll(groups.Select(group => RunGroupAsync([.. group]))).ConfigureAwait(false);
         return outcomes;
@@ -241,6 +255,39 @@ internal sealed class PlanRunner(RedisSender sender)
         }
     }
 
+    private int FindStreamInSlot(Plan[] plans) =>
+        Abilities.IsSharded ? Array.FindIndex(plans, plan => plan.Journal is not null) : -1;
+
+    /// <summary>
+    /// Plans with a stream wait for a moving slot together. Each would have to wait by itself too,
+    /// and those on one key would then lose their order.
+    /// </summary>
+    private ValueTask<RedisResult> EvaluateAsync(
+        Plan[] plans,
+        Shape? shape,
+        CancellationToken cancellationToken
+    )
+    {
+        return FindStreamInSlot(plans) is >= 0 and var first
+            ? WaitAsync(plans[first])
+            : SendAsync();
+
+        ValueTask<RedisResult> SendAsync() =>
+            sender.EvaluateAsync(
+                plans[0].Key,
+                PlanScripts.CallFor(sender, plans, shape),
+                cancellationToken
+            );
+
+        async ValueTask<RedisResult> WaitAsync(Plan journaled)
+        {
+            await PrepareAsync(journaled, cancellationToken).ConfigureAwait(false);
+            return await sender
+                .OutlastMoveAsync(SendAsync, cancellationToken)
+                .ConfigureAwait(false);
+        }
+    }
+
     private async ValueTask<Outcome[]> RunTogetherAsync(
         Plan[] plans,
         Shape? shape,
@@ -250,11 +297,8 @@ internal sealed class PlanRunner(RedisSender sender)
         var outcomes = new Outcome[plans.Length];
         try
         {
-            var call = PlanScripts.CallFor(sender, plans, shape);
-            var reply = await sender
-                .EvaluateAsync(plans[0].Key, call, cancellationToken)
-                .ConfigureAwait(false);
-            PlanReply.Read(reply, plans, outcomes);
+            var reply = await EvaluateAsync(plans, shape, cancellationToken).ConfigureAwait(false);
+            PlanReply.Read(Deployment, reply, plans, outcomes);
         }
         catch (BitfieldServerException error)
         {
@@ -265,7 +309,8 @@ internal sealed class PlanRunner(RedisSender sender)
                 Abilities.StopGatheringKeys();
             }
 
-            return sender.Resends
+            var hasWaited = error.Refusal == Refusal.SlotMoving && FindStreamInSlot(plans) >= 0;
+            return sender.Resends && !hasWaited
                 ? await RunSeparatelyAsync(plans, cancellationToken).ConfigureAwait(false)
                 : Array.ConvertAll(plans, _ => Outcome.Failed(error));
         }

@@ -11,20 +11,31 @@ internal static class PlanScripts
 
     /// <param name="sender">Will send the call.</param>
     /// <param name="plans">
-    /// The plans. The client's prefix must be known if any has a receipt.
+    /// The plans. The client's prefix must be known if any needs it.
     /// </param>
     /// <param name="shape">The shape of every plan, or null for plan.lua.</param>
     public static ScriptCall CallFor(RedisSender sender, ReadOnlySpan<Plan> plans, Shape? shape)
     {
         var targets = 0;
         var receipts = 0;
+        List<string>? journals = null;
         foreach (ref readonly var plan in plans)
         {
             targets += plan.Targets.Length;
             receipts += plan.Receipt is null ? 0 : 1;
+            foreach (ref readonly var target in plan.Targets.AsSpan())
+            {
+                if (
+                    target.Change.Audit?.Journal is { } journal
+                    && journals?.Contains(journal) != true
+                )
+                {
+                    (journals ??= []).Add(journal);
+                }
+            }
         }
 
-        var keys = new RedisKey[targets + receipts];
+        var keys = new RedisKey[targets + receipts + (journals?.Count ?? 0)];
         var nextTarget = 0;
         var nextReceipt = targets;
         foreach (ref readonly var plan in plans)
@@ -41,9 +52,21 @@ internal static class PlanScripts
         }
 
         var flags = receipts == plans.Length ? WriteOnce : RedisSender.Write;
+        var script = shape?.Script ?? Script.Plan;
         var values = shape is null
-            ? PlanMessage.For(plans, targets)
+            ? PlanMessage.For(plans, targets, journals)
             : ShapeValues.For(shape, plans);
-        return new(shape?.Script ?? Script.Plan, keys, [values], flags);
+        if (journals is null)
+        {
+            return new(script, keys, [values], flags);
+        }
+
+        // Plans that share a command share a slot.
+        for (var i = 0; i < journals.Count; i++)
+        {
+            keys[nextReceipt + i] = sender.Deployment.StreamBeside(plans[0].Key, journals[i]).Name;
+        }
+
+        return new(script, keys, [values, Posting.NewNonce()], flags);
     }
 }

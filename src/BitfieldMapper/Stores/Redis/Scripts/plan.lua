@@ -1,14 +1,16 @@
 -- The meaning of a plan on the server. Change.cs is its twin in C#.
 --
--- KEYS has a key for each target of each plan, and then a key for each receipt. ARGV[1] is the
--- list of plans, as MessagePack that PlanMessage.cs writes.
+-- KEYS has a key for each target of each plan, then one for each receipt, and then the stream of
+-- each journal. ARGV[1] is the list of plans, as MessagePack that PlanMessage.cs writes.
+-- posting.lua and numbers.lua stand before this text.
 --
 -- The reply is the plans' replies end to end. A plan's reply is the bytes that it found, a '1' or
 -- '0' for the presence of each target, and one for whether it applied. A plan that has run before,
 -- or that fails, has a report instead. If there are any, the reply is { replies, reports }:
 --   { plan, receipt }                 it has run before, and this is what it stored then
 --   { plan, target, error, written }  it failed; written is 0 if it wrote nothing
--- Plans and targets count from 1. Target 0 is the look for the receipt.
+-- Plans and targets count from 1. Target 0 is the look for the receipt, and -n the journal of
+-- target n.
 --
 -- Nothing can undo a write, so all that can fail comes before a plan's first one.
 
@@ -83,9 +85,37 @@ local function writeAll(plan, writes)
   end
 end
 
+local rowsByStream = {}
+
+-- Returns a report unless the journal of each audited target takes rows.
+local function openPostings(plan, audited)
+  for _, target in ipairs(audited) do
+    if not rowsByStream[target.stream] then
+      local rows, problem = openPosting(target.stream)
+      if problem then
+        return { plan, -target.number, problem, 0 }
+      end
+      rowsByStream[target.stream] = rows
+    end
+  end
+end
+
+-- Adds a row for each value of a target that is no longer as it was found.
+local function addRows(target)
+  local rows = rowsByStream[target.stream]
+  local _, written = read(unpack(target.range, 1, 6))
+  for _, value in ipairs(target.values) do
+    local before, after = numberIn(target.found, unpack(value, 2)), numberIn(written, unpack(value, 2))
+    if before ~= after then
+      rows[#rows + 1] = target.subject
+      rows[#rows + 1] = value[1] .. before .. after
+    end
+  end
+end
+
 -- Returns a report, or nil and then the plan's reply.
 local function run(plan, targets, receipt, keysBefore)
-  local keyNumber, fingerprint, life, ending = unpack(receipt or {})
+  local keyNumber, fingerprint, life, ending, keepsOutcome = unpack(receipt or {})
   local stored = receipt and redis.pcall('GET', KEYS[keyNumber])
   if errorOf(stored) then
     return { plan, 0, stored.err, 0 }
@@ -93,11 +123,11 @@ local function run(plan, targets, receipt, keysBefore)
     return { plan, stored }
   end
 
-  local found, presence, isCurrent, admitted, writes = {}, '', true, true, {}
+  local found, presence, isCurrent, admitted, writes, audited = {}, '', true, true, {}, nil
   for i, target in ipairs(targets) do
     local key = KEYS[keysBefore + i]
     local first, last, length, requires, expected, premises, checks, creation, writesBits,
-      commands = unpack(target)
+      commands, audit = unpack(target)
     local initial = creation and creation[2]
     local problem, bytes, exists = read(key, first, last, length, requires or creation, initial)
     if problem then
@@ -120,18 +150,38 @@ local function run(plan, targets, receipt, keysBefore)
     for _, command in ipairs(commands) do
       writes[#writes + 1] = { target = i, key = key, command = command }
     end
+    if audit then
+      audited = audited or {}
+      audited[#audited + 1] = {
+        number = i, stream = KEYS[#KEYS - audit[1]], subject = audit[2], values = audit[3],
+        found = bytes, range = { key, first, last, length, creation, initial },
+      }
+    end
   end
 
   found = table.concat(found)
   local reply = found .. presence .. (admitted and '1' or '0')
   writes = admitted and writes or {}
   -- A premise that fails gives no result to keep.
-  if receipt and isCurrent then
-    -- A receipt without an ending is of the short form, which keeps only the bytes found.
-    local kept = fingerprint .. (ending and reply .. ending or found)
+  if receipt and (admitted or keepsOutcome and isCurrent) then
+    local kept = fingerprint
+    if keepsOutcome then
+      -- A receipt without an ending is of the short form, which keeps only the bytes found.
+      kept = kept .. (ending and reply .. ending or found)
+    end
     writes[#writes + 1] = { target = 1, key = KEYS[keyNumber], command = { 'SET', kept, 'PX', life } }
   end
-  return writeAll(plan, writes), reply
+  if not (admitted and audited) then
+    return writeAll(plan, writes), reply
+  end
+
+  local report = openPostings(plan, audited) or writeAll(plan, writes)
+  if not report then
+    for _, target in ipairs(audited) do
+      addRows(target)
+    end
+  end
+  return report, reply
 end
 
 local replies, reports, keysBefore = {}, {}, 0
@@ -144,5 +194,8 @@ for plan, message in ipairs(cmsgpack.unpack(ARGV[1])) do
     replies[#replies + 1] = reply
   end
   keysBefore = keysBefore + #targets
+end
+for stream, rows in pairs(rowsByStream) do
+  post(stream, rows)
 end
 return #reports > 0 and { table.concat(replies), reports } or table.concat(replies)

@@ -102,6 +102,15 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         return Bounds(position).Select(bound => $"{value} {bound.Comparison} {bound.Name}");
     }
 
+    public override string? NumberAt(Operation place)
+    {
+        var word = words.Find(word => word.Bytes.Including(place.Bytes) == word.Bytes);
+        var fromMinimum = word?.Value(place.Type, place.Offset);
+        return fromMinimum is not null && place.Type.IsSigned
+            ? $"{fromMinimum} - {-place.Type.MinValue}"
+            : fromMinimum;
+    }
+
     public override void WriteArithmetic(LuaWriter lua)
     {
         foreach (var (i, operation) in change.Operations.Index())

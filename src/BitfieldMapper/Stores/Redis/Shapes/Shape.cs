@@ -8,6 +8,7 @@ internal sealed record Shape(Script Script, ShapeFields[] Fields)
     public static Shape Of(in Plan example)
     {
         var script = new ShapeScript(example);
-        return new(new(script.Write()) { Writes = true }, script.Fields);
+        var source = Script.ReadFiles(script.Helpers) + script.Write();
+        return new(new(source) { Writes = true }, script.Fields);
     }
 }

@@ -25,6 +25,11 @@ internal abstract class ShapeFields(ShapeNames names)
     /// <summary>Comparisons that all hold where the check at this position passes.</summary>
     public abstract IEnumerable<string> Comparisons(int position);
 
+    /// <summary>
+    /// A field's number in Lua, which follows the arithmetic; null if the script does not hold it.
+    /// </summary>
+    public virtual string? NumberAt(Operation place) => null;
+
     /// <summary>Works out what the writes need, for a plan that is admitted.</summary>
     public virtual void WriteArithmetic(LuaWriter lua) { }
 

@@ -8,6 +8,7 @@ internal sealed class ShapeScript
 {
     private readonly LuaWriter _lua = new();
     private readonly ShapeTarget[] _targets;
+    private readonly ShapeAudit[] _audits;
     private readonly Receipt? _receipt;
     private readonly int _endingLength;
 
@@ -21,11 +22,30 @@ internal sealed class ShapeScript
         [
             .. example.Targets.Select((target, i) => new ShapeTarget(_lua, target, i, count)),
         ];
+        _audits = [.. _targets.Select(target => target.Audit).OfType<ShapeAudit>()];
         _receipt = example.Receipt;
         _endingLength = _receipt?.Ending(example.Targets).Length ?? 0;
     }
 
     public ShapeFields[] Fields => Array.ConvertAll(_targets, target => target.Fields);
+
+    /// <summary>The files that must stand before the script.</summary>
+    public string[] Helpers
+    {
+        get
+        {
+            if (_audits is [])
+            {
+                return [];
+            }
+
+            var readsAgain = Array.Exists(_audits, audit => audit.ReadsAgain);
+            return readsAgain ? ["posting.lua", "numbers.lua"] : ["posting.lua"];
+        }
+    }
+
+    /// <summary>How many keys the plans have, in Lua. A journal's stream comes after them.</summary>
+    private string KeyCount => _audits is [] ? "#KEYS" : "(#KEYS - 1)";
 
     private IEnumerable<string> Found =>
         _targets.Where(target => target.Change.Length > 0).Select(target => target.Names.Found);
@@ -40,7 +60,8 @@ internal sealed class ShapeScript
     public string Write()
     {
         var values = Values();
-        var parameters = string.Join(", ", values.Select(value => value.Name).Prepend("plan"));
+        string[] shared = _audits is [] ? ["plan"] : ["plan", "rows", "journalError"];
+        var parameters = string.Join(", ", shared.Concat(values.Select(value => value.Name)));
         _lua.Paragraph(
             "Runs any number of plans of one shape. plan.lua describes the keys and the reply."
         );
@@ -54,10 +75,18 @@ internal sealed class ShapeScript
         var keysPerPlan = _targets.Length + (_receipt is null ? 0 : 1);
         _lua.Paragraph();
         _lua.Line("local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil");
-        _lua.Block(
-            keysPerPlan == 1 ? "for plan = 1, #KEYS do" : $"for plan = 1, #KEYS / {keysPerPlan} do",
-            () => WriteTurn(values, parameters)
-        );
+        if (_audits is not [])
+        {
+            _lua.Line("local rows, journalError = openPosting(KEYS[#KEYS])");
+        }
+
+        var planCount = keysPerPlan == 1 ? KeyCount : $"{KeyCount} / {keysPerPlan}";
+        _lua.Block($"for plan = 1, {planCount} do", () => WriteTurn(values, parameters));
+        if (_audits is not [])
+        {
+            _lua.Line("post(KEYS[#KEYS], rows)");
+        }
+
         _lua.Line("return reports and { table.concat(replies), reports } or table.concat(replies)");
         return _lua.ToString();
     }
@@ -68,10 +97,10 @@ internal sealed class ShapeScript
         var values = _targets.SelectMany(target => target.Values).ToList();
         if (_receipt is not null)
         {
-            values.AddRange(
-                ("fingerprint", $"c{_receipt.Fingerprint.Length}"),
-                ("receiptLife", "s")
-            );
+            var format = _receipt.KeepsOutcome
+                ? $"c{_receipt.Fingerprint.Length}"
+                : ShapeValues.AnyLength;
+            values.AddRange(("fingerprint", format), ("receiptLife", "s"));
         }
 
         if (_endingLength > 0)
@@ -131,12 +160,19 @@ internal sealed class ShapeScript
         if (conditions.Count > 0)
         {
             _lua.Paragraph(
-                _receipt is null
-                    ? "A plan that is refused writes nothing."
-                    : "A plan that is refused writes only its receipt."
+                _receipt is { KeepsOutcome: true }
+                    ? "A plan that is refused writes only its receipt."
+                    : "A plan that is refused writes nothing."
             );
             _lua.Line($"local admitted = {string.Join(" and ", conditions)}");
             _lua.If("not admitted", () => WriteEnd(writes: [], applied: false));
+        }
+
+        if (Array.Find(_targets, target => target.Audit is not null) is { } audited)
+        {
+            _lua.Paragraph("Nothing is written that the journal would not take.");
+            _lua.If("journalError", $"return {{ plan, {-audited.Names.Number}, journalError, 0 }}");
+            Array.ForEach(_audits, audit => audit.WriteBefore());
         }
 
         var writers = Array.FindAll(_targets, target => target.Change.Writes);
@@ -149,8 +185,8 @@ internal sealed class ShapeScript
         _lua.Paragraph("A plan that has run before reports what it stored then.");
         var targetKeys =
             _targets.Length == 1
-                ? "#KEYS / 2"
-                : $"#KEYS / {_targets.Length + 1} * {_targets.Length}";
+                ? $"{KeyCount} / 2"
+                : $"{KeyCount} / {_targets.Length + 1} * {_targets.Length}";
         _lua.Line($"local receipt = KEYS[{targetKeys} + plan]");
         _lua.Line("local stored = redis.pcall('GET', receipt)");
         _lua.If("stored", () =>
@@ -165,18 +201,25 @@ internal sealed class ShapeScript
     /// </summary>
     private void WriteEnd(List<ShapeWrite> writes, bool applied)
     {
-        if (_receipt is not null)
+        if (_receipt is not null && (applied || _receipt.KeepsOutcome))
         {
-            string[] kept =
-                _endingLength == 0
-                    ? ["fingerprint", .. Found]
-                    : ["fingerprint", .. Found, Flags(applied), "ending"];
+            string[] kept = _receipt switch
+            {
+                { KeepsOutcome: false } => ["fingerprint"],
+                { Time: null } => ["fingerprint", .. Found],
+                _ => ["fingerprint", .. Found, Flags(applied), "ending"],
+            };
             _lua.Line($"local kept = {string.Join(" .. ", kept)}");
             writes.Add(new(Target: 1, "SET", ["receipt", "kept", "'PX'", "receiptLife"]));
         }
 
         WriteQuestions(writes);
         WriteCalls(writes);
+        if (applied)
+        {
+            Array.ForEach(_audits, audit => audit.WriteRows());
+        }
+
         _lua.Line(Reply(applied));
     }
 

@@ -25,6 +25,7 @@ internal sealed class ShapeTarget
             StartsKey(example)
         );
         Fields = ShapeFields.For(example, Names);
+        Audit = Change.Audit is { } audit ? new(lua, this, audit.Values) : null;
     }
 
     public Change Change { get; }
@@ -32,6 +33,18 @@ internal sealed class ShapeTarget
     public ShapeNames Names { get; }
 
     public ShapeFields Fields { get; }
+
+    public ShapeAudit? Audit { get; }
+
+    /// <summary>The call that reads its range, in Lua.</summary>
+    public string Read
+    {
+        get
+        {
+            var last = Names.StartsKey ? $"'{Change.Length - 1}'" : Names["lastByte"];
+            return $"redis.pcall('GETRANGE', {Names.Key}, {Names.First}, {last})";
+        }
+    }
 
     /// <summary>
     /// The variables that <see cref="ShapeValues"/> fills, in its order, as struct.unpack spells
@@ -62,7 +75,7 @@ internal sealed class ShapeTarget
                 values.Add((Names["life"], "s"));
             }
 
-            return values.Concat(Fields.Values);
+            return values.Concat(Fields.Values).Concat(Audit?.Values ?? []);
         }
     }
 
@@ -80,12 +93,11 @@ internal sealed class ShapeTarget
         }
 
         var found = Names.Found;
-        var last = Names.StartsKey ? $"'{Change.Length - 1}'" : Names["lastByte"];
         _lua.Paragraph(
             $"Read {Change.Length} bytes. An error is a table of length 0, so one comparison passes the usual case."
         );
         _lua.Line($"local {Names.Key} = KEYS[{_keyNumber}]");
-        _lua.Line($"local {found} = redis.pcall('GETRANGE', {Names.Key}, {Names.First}, {last})");
+        _lua.Line($"local {found} = {Read}");
         if (Change.DependsOnPresence)
         {
             _lua.Line($"local {Names.Exists} = true");

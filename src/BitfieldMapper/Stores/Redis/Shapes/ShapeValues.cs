@@ -9,6 +9,9 @@ namespace BitfieldMapper;
 /// </summary>
 internal sealed class ShapeValues
 {
+    /// <summary>How struct.unpack spells bytes that come after their length.</summary>
+    public const string AnyLength = "I4c0";
+
     [ThreadStatic]
     private static ShapeValues? _reusable;
 
@@ -27,10 +30,16 @@ internal sealed class ShapeValues
             {
                 values.WriteArguments(plan.Targets[i]);
                 shape.Fields[i].WriteValues(values, plan.Targets[i]);
+                values.WriteRowStarts(plan.Targets[i].Change.Audit);
             }
 
             if (plan.Receipt is { } receipt)
             {
+                if (!receipt.KeepsOutcome)
+                {
+                    values.WriteLength(receipt.Fingerprint.Length);
+                }
+
                 values.Write(receipt.Fingerprint);
                 values.WriteText((long)receipt.KeepFor.TotalMilliseconds);
                 values.Write(receipt.Ending(plan.Targets));
@@ -57,6 +66,22 @@ internal sealed class ShapeValues
     {
         BinaryPrimitives.WriteDoubleBigEndian(_buffer.GetSpan(sizeof(double)), number);
         _buffer.Advance(sizeof(double));
+    }
+
+    private void WriteLength(int length)
+    {
+        BinaryPrimitives.WriteInt32BigEndian(_buffer.GetSpan(sizeof(int)), length);
+        _buffer.Advance(sizeof(int));
+    }
+
+    private void WriteRowStarts(Audit? audit)
+    {
+        foreach (var value in audit?.Values ?? [])
+        {
+            WriteLength(audit!.Subject.Length + value.Label.Length);
+            Write(audit.Subject);
+            Write(value.Label);
+        }
     }
 
     private void WriteArguments(in Target target)

@@ -17,7 +17,7 @@ internal sealed class Shapes
 
     // These keep a script within Lua's 200 variables and 250 registers, and its strings short. An
     // operation takes up to four variables and three more registers. A check weighs as much as
-    // three.
+    // three, and an audited value as much as two.
     private const int MaxTargets = 4;
     private const int MaxWeight = 26;
     private const int MaxBytes = 1024;
@@ -76,8 +76,10 @@ internal sealed class Shapes
         {
             var change = target.Change;
             weight += (3 * change.Checks.Length) + change.Operations.Length;
+            weight += 2 * (change.Audit?.Values.Length ?? 0);
             if (
                 change.Expected is not null
+                || (change.Audit is { } audit && audit.Journal != plan.Journal)
                 || change.Expiry.Kind == ExpiryKind.At
                 || !(IsOverwrite(target) || IsArithmetic(change))
             )
@@ -129,6 +131,7 @@ internal sealed class Shapes
         name[at++] = plan.Receipt switch
         {
             null => 'N',
+            { KeepsOutcome: false } => 'A',
             { Time: null } => 'S',
             _ => 'L',
         };
@@ -141,6 +144,7 @@ internal sealed class Shapes
                 | ((int)change.Expiry.Kind << 2)
                 | (creation << 4)
                 | (ShapeTarget.StartsKey(target) ? 128 : 0)
+                | ((change.Audit?.Values.Length ?? 0) << 8)
             );
             name[at++] = (char)(
                 change.Bytes is null ? change.Length : MaxBytes + 1 + change.Bytes.Length
@@ -169,6 +173,15 @@ internal sealed class Shapes
                     | ((int)operation.Kind << 8)
                     | ((int)operation.Overflow << 10)
                 );
+            }
+
+            foreach (var value in change.Audit?.Values ?? [])
+            {
+                foreach (var place in value.Places)
+                {
+                    name[at++] = (char)place.Offset;
+                    name[at++] = (char)(place.Type.Code | (value.Places.Length << 8));
+                }
             }
         }
 

@@ -39,14 +39,6 @@ internal sealed record CreateReceipt(
         return outcome.Applied;
     }
 
-    private Plan Creation(StoreKey key)
-    {
-        var create = new Change
-        {
-            Requires = Presence.Missing,
-            Bytes = Bytes,
-            Expiry = Expiry.After(KeepFor),
-        };
-        return new(key, 0, create);
-    }
+    private Plan Creation(StoreKey key) =>
+        new(key, 0, CommonPlans.Create(Bytes, Expiry.After(KeepFor)));
 }

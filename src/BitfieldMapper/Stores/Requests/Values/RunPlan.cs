@@ -34,9 +34,8 @@ internal readonly record struct RunPlan(Plan Plan) : IRequest<Outcome>
 
     public Call<Outcome>? ToCall(Coalescer coalescer, CancellationToken cancellationToken)
     {
-        // A gathering is sent at once, so it cannot stop to ask for the prefix of a receipt's key.
-        var isReady = Plan.Receipt is null || coalescer.Deployment.KnowsClientPrefix;
-        return isReady && Plan.Cost <= MaxGatheredCost
+        // A gathering is sent at once, so it cannot stop to ask for the client's prefix.
+        return !coalescer.Deployment.LacksClientPrefixFor(Plan) && Plan.Cost <= MaxGatheredCost
             ? new PlanCall(Plan, cancellationToken)
             : null;
     }

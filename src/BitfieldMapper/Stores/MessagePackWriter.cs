@@ -5,7 +5,7 @@ using System.Text;
 
 namespace BitfieldMapper;
 
-/// <summary>The few MessagePack values that plan.lua reads.</summary>
+/// <summary>The few MessagePack values that plan.lua reads, and that the journal holds.</summary>
 internal sealed class MessagePackWriter
 {
     private readonly ArrayBufferWriter<byte> _buffer = new();
@@ -24,6 +24,25 @@ internal sealed class MessagePackWriter
         WriteLength(count, shortCode: 0x90, shortLimit: 16, longCode: 0xDD);
 
     public void Write(bool value) => WriteCode(value ? 0xC3 : 0xC2);
+
+    public void WriteNil() => WriteCode(0xC0);
+
+    /// <summary>Exact to 64 bits.</summary>
+    public void WriteInteger(long number)
+    {
+        if (number is >= 0 and < 128)
+        {
+            WriteCode((int)number);
+            return;
+        }
+
+        WriteCode(0xD3);
+        BinaryPrimitives.WriteInt64BigEndian(_buffer.GetSpan(sizeof(long)), number);
+        _buffer.Advance(sizeof(long));
+    }
+
+    /// <summary>Values that are MessagePack already.</summary>
+    public void Append(ReadOnlySpan<byte> values) => _buffer.Write(values);
 
     /// <summary>A Lua number, which is exact to 53 bits.</summary>
     public void Write(long number)
@@ -45,10 +64,11 @@ internal sealed class MessagePackWriter
         _buffer.Write(bytes);
     }
 
-    public void Write(string ascii)
+    public void Write(string text)
     {
-        WriteLength(ascii.Length, shortCode: 0xA0, shortLimit: 32, longCode: 0xDB);
-        Encoding.ASCII.GetBytes(ascii, _buffer);
+        var length = Encoding.UTF8.GetByteCount(text);
+        WriteLength(length, shortCode: 0xA0, shortLimit: 32, longCode: 0xDB);
+        Encoding.UTF8.GetBytes(text, _buffer);
     }
 
     /// <summary>A number as a command's argument, which stays exact.</summary>

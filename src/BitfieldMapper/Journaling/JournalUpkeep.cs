@@ -1,0 +1,117 @@
+namespace BitfieldMapper;
+
+/// <summary>The work that visits each of a journal's streams once.</summary>
+internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cancellationToken)
+{
+    private readonly StoreBackend _backend = store.Backend.Primary;
+
+    /// <summary>Returns how many changes it removed.</summary>
+    public async Task<long> TrimAsync(TimeSpan olderThan)
+    {
+        var streams = await ListStreamsAsync().ConfigureAwait(false);
+        string[] followers = [.. (await ReadLeasesAsync().ConfigureAwait(false)).Keys];
+        var age = (long)Math.Ceiling(olderThan.TotalMilliseconds);
+        return await Pipeline
+            .SumAsync(streams, Pipeline.LargeCommands, TrimStreamAsync, cancellationToken)
+            .ConfigureAwait(false);
+
+        async ValueTask<long> TrimStreamAsync(StoreKey stream)
+        {
+            long removed = 0;
+            var trim = new TrimPostings(stream, age, followers);
+            while (await SendAsync(trim).ConfigureAwait(false) is > 0 and var rows)
+            {
+                removed += rows;
+            }
+
+            return removed;
+        }
+    }
+
+    /// <summary>Includes the consumer groups of other programs, which hold back the trim too.</summary>
+    public async Task<IReadOnlyList<JournalFollowerStatus>> ListFollowersAsync()
+    {
+        var streams = await ListStreamsAsync().ConfigureAwait(false);
+        var isRunning = await ReadLeasesAsync().ConfigureAwait(false);
+        var lags = isRunning.Keys.ToDictionary(name => name, _ => 0L);
+        var reads = Pipeline.SelectAsync(
+            streams,
+            Pipeline.LargeCommands,
+            stream => SendAsync(new ReadLags(stream)),
+            cancellationToken
+        );
+        await foreach (var (oldest, byFollower) in reads.ConfigureAwait(false))
+        {
+            foreach (var name in isRunning.Keys.Union(byFollower.Keys))
+            {
+                lags[name] = Math.Max(
+                    lags.GetValueOrDefault(name),
+                    byFollower.GetValueOrDefault(name, oldest)
+                );
+            }
+        }
+
+        return
+        [
+            .. lags.OrderBy(pair => pair.Key, StringComparer.Ordinal)
+                .Select(pair => new JournalFollowerStatus(
+                    pair.Key,
+                    TimeSpan.FromMilliseconds(pair.Value),
+                    isRunning.GetValueOrDefault(pair.Key)
+                )),
+        ];
+    }
+
+    /// <summary>Returns whether there was such a follower.</summary>
+    public async Task<bool> RemoveFollowerAsync(string name)
+    {
+        var streams = await ListStreamsAsync().ConfigureAwait(false);
+        var existed = (await ReadLeasesAsync().ConfigureAwait(false)).ContainsKey(name);
+
+        // The lease keeps a process from starting under the name while its cursors go. The name
+        // goes last, so that a removal that is cut off still shows in the list.
+        var lease = new FollowerLease(store, name);
+        try
+        {
+            if (
+                !await lease
+                    .TryRunAsync(RemoveCursorsAsync, cancellationToken)
+                    .ConfigureAwait(false)
+            )
+            {
+                throw new InvalidOperationException(
+                    $"The follower {UserText.Quote(name)} is running. Stop it first. One that was killed counts as running for up to ten seconds."
+                );
+            }
+        }
+        catch
+        {
+            await lease.ReleaseAsync().ConfigureAwait(false);
+            throw;
+        }
+
+        await lease.RemoveAsync(cancellationToken).ConfigureAwait(false);
+        return existed;
+
+        async Task RemoveCursorsAsync(CancellationToken held)
+        {
+            var removals = Pipeline.SelectAsync(
+                streams,
+                Pipeline.LargeCommands,
+                stream => SendAsync(new RemoveCursor(stream, name)),
+                held
+            );
+            existed |=
+                await removals.CountAsync(wasThere => wasThere, held).ConfigureAwait(false) > 0;
+        }
+    }
+
+    private ValueTask<StoreKey[]> ListStreamsAsync() =>
+        SendAsync(new ListStreams(new(store.Journal)));
+
+    private ValueTask<Dictionary<string, bool>> ReadLeasesAsync() =>
+        SendAsync(new ReadLeases(JournalKeys.FollowersOf(store.Journal)));
+
+    private ValueTask<TReply> SendAsync<TReply>(IRequest<TReply> request) =>
+        _backend.SendQuietlyAsync(request, cancellationToken);
+}

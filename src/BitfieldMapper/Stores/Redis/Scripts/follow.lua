@@ -1,0 +1,137 @@
+#!lua flags=allow-oom
+-- What followers and the trim do to one stream, KEYS[1]. ARGV[1] names a function below, and the
+-- rest are its arguments. Each is safe to repeat. They run on a full server, to let it be emptied.
+--
+-- A follower's cursor is the last delivered id of the consumer group with its name. XREADGROUP
+-- would move that before the changes were handled, and hand later ones to another process.
+
+local stream, verbs = KEYS[1], {}
+
+local function now()
+  local time = redis.call('TIME')
+  return time[1] * 1000 + math.floor(time[2] / 1000)
+end
+
+local function timeOf(id)
+  return tonumber(id:match('^%d+'))
+end
+
+local function isAfter(id, other)
+  if timeOf(id) ~= timeOf(other) then
+    return timeOf(id) > timeOf(other)
+  end
+  return tonumber(id:match('%d+$')) > tonumber(other:match('%d+$'))
+end
+
+-- By name, with the properties that XINFO gives.
+local function readGroups()
+  local groups = {}
+  for _, properties in ipairs(redis.call('XINFO', 'GROUPS', stream)) do
+    local group = {}
+    for i = 1, #properties, 2 do
+      group[properties[i]] = properties[i + 1]
+    end
+    groups[group.name] = group
+  end
+  return groups
+end
+
+local function firstIdFrom(start)
+  local posting = redis.call('XRANGE', stream, start, '+', 'COUNT', 1)[1]
+  return posting and posting[1]
+end
+
+-- The oldest posting that a group still needs, if any. Only a group that another program reads
+-- with XREADGROUP has pending ones.
+local function firstNeededBy(group)
+  if group.pending > 0 then
+    return firstIdFrom(redis.call('XPENDING', stream, group.name)[2])
+  end
+  return firstIdFrom('(' .. group['last-delivered-id'])
+end
+
+-- Replies with the cursor, and then with lists of the postings after it, as MessagePack.
+function verbs.read(follower, maxBytes)
+  local group = readGroups()[follower]
+  if not group then
+    redis.call('XGROUP', 'CREATE', stream, follower, '0')
+  end
+
+  local last = group and group['last-delivered-id'] or '0-0'
+  local reply, bytes = { last }, 0
+  while bytes < tonumber(maxBytes) do
+    local postings = redis.call('XRANGE', stream, '(' .. last, '+', 'COUNT', 32)
+    if #postings == 0 then
+      break
+    end
+    reply[#reply + 1] = cmsgpack.pack(postings)
+    last, bytes = postings[#postings][1], bytes + #reply[#reply]
+  end
+  return reply
+end
+
+-- After a failover the id can be that of another posting, which nobody has handled.
+function verbs.acknowledge(follower, id, nonce)
+  local group, posting = readGroups()[follower], redis.call('XRANGE', stream, id, id)[1]
+  if not (group and posting and posting[2][2] == nonce) then
+    return 0
+  end
+  if isAfter(id, group['last-delivered-id']) then
+    redis.call('XGROUP', 'SETID', stream, follower, id)
+  end
+  return 1
+end
+
+-- Replies with the age of the oldest posting, and then with each group's name and lag.
+function verbs.lags()
+  local time = now()
+  local function ageOf(id)
+    return id and math.max(0, time - timeOf(id)) or 0
+  end
+
+  local reply = { ageOf(firstIdFrom('-')) }
+  for name, group in pairs(readGroups()) do
+    reply[#reply + 1] = name
+    reply[#reply + 1] = ageOf(firstNeededBy(group))
+  end
+  return reply
+end
+
+function verbs.forget(follower)
+  return redis.call('XGROUP', 'DESTROY', stream, follower)
+end
+
+-- Removes some postings that are old enough and that no group needs, and replies with how many rows
+-- they had. A follower without a group has not come to this stream yet, and needs all of it.
+function verbs.trim(age, maxPostings, ...)
+  local groups = readGroups()
+  for _, follower in ipairs({ ... }) do
+    if not groups[follower] then
+      return 0
+    end
+  end
+
+  local firstKept = string.format('%.0f-0', math.max(1, now() - age + 1))
+  for _, group in pairs(groups) do
+    local needed = firstNeededBy(group)
+    if needed and isAfter(firstKept, needed) then
+      firstKept = needed
+    end
+  end
+
+  local postings, rows = redis.call('XRANGE', stream, '-', '(' .. firstKept, 'COUNT', maxPostings), 0
+  for _, posting in ipairs(postings) do
+    local changes = posting[2][4] or ''
+    rows = rows + (changes:byte() == 0xDD and #changes > 4 and struct.unpack('>I4', changes, 2) or 1)
+  end
+  if #postings > 0 then
+    redis.call('XTRIM', stream, 'MAXLEN', string.format('%.0f', redis.call('XLEN', stream) - #postings))
+  end
+  return rows
+end
+
+-- A stream that does not exist has nothing to give or to keep.
+if redis.call('EXISTS', stream) == 0 then
+  return nil
+end
+return verbs[ARGV[1]](unpack(ARGV, 2))

@@ -1,0 +1,30 @@
+namespace BitfieldMapper;
+
+/// <summary>Reads a journal's followers, each with whether its lease is held.</summary>
+internal sealed record ReadLeases(StoreKey Key) : IRequest<Dictionary<string, bool>>
+{
+    public string Name => "journal";
+
+    public Dictionary<string, bool> RunIn(Keyspace keyspace) =>
+        (keyspace.Find<InMemoryLeases>(Key) ?? []).ToDictionary(
+            pair => pair.Key,
+            pair => pair.Value.EndsAt > keyspace.Now
+        );
+
+    public async ValueTask<Dictionary<string, bool>> SendAsync(
+        RedisSender redis,
+        CancellationToken cancellationToken
+    )
+    {
+        var reply = await redis
+            .EvaluateAsync(Key, Script.Lease, ["list"], cancellationToken)
+            .ConfigureAwait(false);
+        var isHeld = new Dictionary<string, bool>();
+        for (var i = 0; i < reply.Length; i += 2)
+        {
+            isHeld[(string)reply[i]!] = (bool)reply[i + 1];
+        }
+
+        return isHeld;
+    }
+}

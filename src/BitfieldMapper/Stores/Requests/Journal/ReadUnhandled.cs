@@ -1,0 +1,87 @@
+namespace BitfieldMapper;
+
+/// <summary>A follower's cursor in a stream, and the first postings after it.</summary>
+internal sealed record Unhandled(PostingId Cursor, List<Posting> Postings);
+
+/// <summary>Reads on from a follower's cursor, which it creates if need be but never moves.</summary>
+internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<Unhandled>
+{
+    /// <summary>It stops once it has this many, which keeps the server near a millisecond.</summary>
+    public const int EnoughBytes = 48 * 1024;
+
+    public string Name => "journal";
+
+    public Unhandled RunIn(Keyspace keyspace)
+    {
+        if (keyspace.Find<InMemoryStream>(Key) is not { } stream)
+        {
+            return new(Cursor: default, []);
+        }
+
+        stream.Cursors.TryAdd(Follower, default);
+        var cursor = stream.Cursors[Follower];
+        var postings = new List<Posting>();
+        var bytes = 0;
+        for (
+            var i = stream.CountThrough(cursor);
+            i < stream.Postings.Count && bytes < EnoughBytes;
+            i++
+        )
+        {
+            postings.Add(stream.Postings[i]);
+            bytes += stream.Postings[i].Rows.Length;
+        }
+
+        return new(cursor, postings);
+    }
+
+    public async ValueTask<Unhandled> SendAsync(
+        RedisSender redis,
+        CancellationToken cancellationToken
+    )
+    {
+        var reply = await redis
+            .EvaluateAsync(Key, Script.Follow, ["read", Follower, EnoughBytes], cancellationToken)
+            .ConfigureAwait(false);
+        if (reply.IsNull)
+        {
+            return new(Cursor: default, []);
+        }
+
+        var postings = new List<Posting>();
+        for (var i = 1; i < reply.Length; i++)
+        {
+            AddPostings(postings, (byte[])reply[i]!);
+        }
+
+        return new(PostingId.Parse((byte[])reply[0]!), postings);
+    }
+
+    /// <summary>The list is XRANGE's reply: an id for each item, and its fields and values.</summary>
+    private static void AddPostings(List<Posting> postings, byte[] list)
+    {
+        var reader = new MessagePackReader(list);
+        for (var items = reader.ReadListLength(); items > 0; items--)
+        {
+            reader.ReadListLength();
+            var id = reader.ReadBytes();
+            ReadOnlySpan<byte> nonce = [];
+            ReadOnlyMemory<byte> rows = default;
+            for (var fields = reader.ReadListLength() / 2; fields > 0; fields--)
+            {
+                var name = reader.ReadBytes();
+                var value = reader.ReadBytes();
+                if (name.SequenceEqual("nonce"u8))
+                {
+                    nonce = value;
+                }
+                else if (name.SequenceEqual("changes"u8))
+                {
+                    rows = list.AsMemory(list.Length - reader.Left - value.Length, value.Length);
+                }
+            }
+
+            postings.Add(Posting.Of(id, nonce, rows));
+        }
+    }
+}
