@@ -19,7 +19,7 @@ public class AclTests
     private const string User = "user app on >secret";
     private const string Login = "user=app,password=secret";
     private const string ManualsLine =
-        "+@read +@write +@scripting +@connection +@transaction +info";
+        "+@read +@write +@scripting +@connection +@transaction +info +time";
 
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
     private static readonly DateOnly Today = DateOnly.FromDateTime(DateTime.UtcNow);
@@ -115,6 +115,22 @@ public class AclTests
         Assert.Equal(1, await players.ScanAsync().CountAsync());
     }
 
+    [Theory]
+    [InlineData("-time")]
+    [InlineData("-@stream")]
+    [InlineData("-xadd")]
+    [InlineData("-xgroup")]
+    [InlineData("-@hash")]
+    public async Task The_server_check_passes_without_the_journal_s_commands(string acl)
+    {
+        await using var server = await Servers.StartOwnAsync($"{User} ~* &* +@all {acl}");
+        await using var redis = await ConnectAsync(server);
+
+        await new RedisBitfieldStore(redis.GetDatabase()).VerifyServerAsync();
+
+        Assert.Equal(":0", await server.AskAsync("DBSIZE"));
+    }
+
     [Fact]
     public async Task Checks_need_only_their_own_keys()
     {
@@ -145,6 +161,8 @@ public class AclTests
             () => trade.ExecuteOnceAsync("trade", Hour),
             () => players.ModifyAsync(1, player => player with { Level = 3 }),
             () => players.Gold.TryIncrementAsync(1, -1),
+            () => new GemPurseRepository(store).Gems.SetAsync(1, 5),
+            () => store.ListJournalFollowersAsync(),
             () => new IdSet(store, "set").AddAsync(1),
             () => new ActivityLog(store, "log", keepFor: Hour).RecordAsync(1, Today),
             () => new DayCalendar(store, "days:{id}").UnmarkAsync(1, Today),
@@ -218,6 +236,11 @@ public class AclTests
         Assert.Equal(3, await players.ImportAsync(export));
         Assert.Equal(3, await players.MigrateAsync(scores, player => new(player.Gold, 1)));
         Assert.True(await players.DeleteAsync(3));
+
+        Assert.Equal(["Gems 0>5"], await new GemPurseRepository(store).HistoryAsync(1));
+        Assert.Single(await store.TakeAsync("reader", 1));
+        Assert.Equal(1, await store.TrimJournalAsync(TimeSpan.Zero));
+        Assert.True(await store.RemoveJournalFollowerAsync("reader"));
 
         var batch = scores.CreateBatch();
         batch.Increment(scores.Points, 1, 5);

@@ -19,6 +19,7 @@ public class PlanDifferentialTests
         var random = new Random(seed);
         var shaped = 0;
         var swaps = 0;
+        var rows = 0;
         for (var round = 0; round < 8; round++)
         {
             // A store makes only so many scripts.
@@ -48,12 +49,17 @@ public class PlanDifferentialTests
                 swaps += Array.Exists(targets, target => target.Change.Expected is not null)
                     ? 1
                     : 0;
-                Assert.Equal(await RunAsync(memory, plans), await RunAsync(redis, plans));
+                var expected = await RunAsync(memory, plans);
+                rows += expected.Exists(line => line.StartsWith("F[", StringComparison.Ordinal))
+                    ? 1
+                    : 0;
+                Assert.Equal(expected, await RunAsync(redis, plans));
             }
         }
 
         Assert.InRange(shaped, 300, 599);
         Assert.InRange(swaps, 30, 300);
+        Assert.InRange(rows, 40, 300);
     }
 
     [Theory]
@@ -63,6 +69,9 @@ public class PlanDifferentialTests
     [InlineData("-pexpire")]
     [InlineData("-persist")]
     [InlineData("-exists")]
+    [InlineData("-xadd")]
+    [InlineData("-xlen")]
+    [InlineData("resetkeys ~*:0 ~*:1 ~*:2 ~*:once:* %R~*:journal (~* +@scripting)")]
     [InlineData("resetkeys ~*:0 %R~*:1 ~*:2 ~*:once:* (~* +@scripting)")]
     [InlineData("resetkeys ~*:0 ~*:1 ~*:2 %R~*:once:* (~* +@scripting)")]
     public async Task Under_an_ACL_a_plan_applies_whole_or_is_refused_and_writes_nothing(string acl)
@@ -130,6 +139,31 @@ public class PlanDifferentialTests
             lines.Add($"{(value is null ? "missing" : Convert.ToHexString(value))} {hours:0}");
         }
 
+        if (plan.Journal is { } journal)
+        {
+            var changes = new List<BitfieldChange>();
+            foreach (
+                var posting in (
+                    await store.Backend.SendAsync(
+                        new ReadBackwards(new(journal), Before: null),
+                        default
+                    )
+                )
+                    .AsEnumerable()
+                    .Reverse()
+            )
+            {
+                new PostingReader().Read(new(journal), posting, changes);
+            }
+
+            lines.AddRange(
+                plan.Targets.SelectMany(target =>
+                        changes.Where(change => change.RecordId == target.Key.Name)
+                    )
+                    .Select(Journals.Show)
+            );
+        }
+
         return lines;
     }
 
@@ -148,9 +182,16 @@ public class PlanDifferentialTests
         // With a receipt, twice: the repeat must find what the first run left. Only one target
         // without a need for presence can have the short form.
         var mayBeShort = plans[0].Targets is [{ Change.Requires: Presence.Any }];
-        foreach (var time in new long?[] { 77, mayBeShort ? null : 78 })
+        Receipt[] receipts =
+        [
+            new("long", [.. "0123456789abcdef"u8], Hour, Time: 77),
+            mayBeShort
+                ? new("short", [.. "0123456789abcdef"u8], Hour, Time: null)
+                : Receipt.OfAppliedForm("bare", Hour, note: null),
+            Receipt.OfAppliedForm("applied", Hour, "a\0note"),
+        ];
+        foreach (var receipt in receipts)
         {
-            var receipt = new Receipt($"{time}", [.. "0123456789abcdef"u8], Hour, time);
             var once = Array.ConvertAll(plans, plan => plan with { Receipt = receipt });
             foreach (var plan in (Plan[])[once[0], once[0], once[1], once[1]])
             {

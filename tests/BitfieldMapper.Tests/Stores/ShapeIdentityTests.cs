@@ -117,6 +117,11 @@ public class ShapeIdentityTests
         {
             Operations = [Operation.Increment("u8", 16, 1, Overflow.Fail)],
         },
+        Audited([Operation.Get("u8", 16)]),
+        Audited([Operation.Get("i8", 16)]),
+        Audited([Operation.Get("u8", 40)]),
+        Audited([Operation.Get("u8", 16)], [Operation.Get("u8", 40)]),
+        Audited([Operation.Get("u8", 16), Operation.Get("u8", 40)]),
         new() { Length = 8 },
         new() { Length = 1024 },
         new() { Bytes = [] },
@@ -144,6 +149,7 @@ public class ShapeIdentityTests
         {
             Expiry = Expiry.At(1),
         },
+        new() { Length = 8, Deletes = true },
     ];
 
     [Fact]
@@ -158,6 +164,7 @@ public class ShapeIdentityTests
                 .Select(change => new Plan([first, new(new("b"), 0, change)])),
             new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: null)),
             new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: 1)),
+            new([first], Receipt.OfAppliedForm("token", TimeSpan.FromHours(1), note: null)),
             new([first with { Start = 8 }]),
             new([first with { Key = new("a", FullLength: 64) }]),
             new([first with { Key = new("a", FullLength: 65) }]),
@@ -231,4 +238,10 @@ public class ShapeIdentityTests
             Assert.DoesNotMatch("secret|123457|765431|987", script.Script.Text)
         );
     }
+
+    private static Change Audited(params Operation[][] values) =>
+        Usual with
+        {
+            Audit = new("journal", [], [.. values.Select(places => new AuditedValue([], places))]),
+        };
 }

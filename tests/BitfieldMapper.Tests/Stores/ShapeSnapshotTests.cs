@@ -23,6 +23,12 @@ public class ShapeSnapshotTests
         );
 
     [Fact]
+    public Task JournaledPurchase() =>
+        SnapshotAsync(
+            new([TargetOf(new GemPurseRepository(Store), new GemPurseUpdate().IncrementGems(-30))])
+        );
+
+    [Fact]
     public Task PackedSpend() =>
         SnapshotAsync(
             new([TargetOf(new SquireRepository(Store), new SquireUpdate().SpendStamina(5))])
@@ -42,8 +48,8 @@ public class ShapeSnapshotTests
         RecordUpdate<TRecord> update
     )
     {
-        var (key, start) = repository.Table.Locate(7);
-        return new(key, start, update.Compile(now: 1_800_000_000_000));
+        var table = repository.Table;
+        return table.TargetOf(table.Locate(7), update.Compile(now: 1_800_000_000_000));
     }
 
     private static async Task SnapshotAsync(Plan plan) =>

@@ -7,7 +7,11 @@ internal static class RandomPlans
 
     /// <summary>Targets whose keys have no names yet.</summary>
     public static Target[] Targets(Random random) =>
-        [.. Enumerable.Range(0, random.Pick(1, 1, 2, 3)).Select(_ => RandomTarget(random))];
+        [
+            .. Enumerable
+                .Range(0, random.Pick(1, 1, 2, 3))
+                .Select(_ => MaybeAudited(random, RandomTarget(random))),
+        ];
 
     /// <summary>
     /// Gives the targets the keys <c>name:0</c> and on, filled alike in each store.
@@ -21,7 +25,12 @@ internal static class RandomPlans
     {
         var plan = new Plan([
             .. targets.Select(
-                (target, i) => target with { Key = target.Key with { Name = $"{name}:{i}" } }
+                (target, i) =>
+                    Named(
+                        target,
+                        $"{name}:{i}",
+                        journal: $"{name[..name.LastIndexOf(':')]}:journal"
+                    )
             ),
         ]);
         await FillAsync(random, plan, stores);
@@ -38,6 +47,54 @@ internal static class RandomPlans
         }
 
         return plan;
+    }
+
+    private static Target Named(Target target, string key, string journal)
+    {
+        var audit = target.Change.Audit is { } unnamed
+            ? new Audit(journal, JournalRow.Subject("R", "*", key, note: null), unnamed.Values)
+            : null;
+        return new(
+            target.Key with
+            {
+                Name = key,
+            },
+            target.Start,
+            target.Change with
+            {
+                Audit = audit,
+            }
+        );
+    }
+
+    /// <summary>Its values are fields that the change writes, or any others, in one place or two.</summary>
+    private static Target MaybeAudited(Random random, Target target)
+    {
+        var change = target.Change;
+        if (change.Length == 0 || !(change.WritesBits || change.Deletes) || random.Next(3) > 0)
+        {
+            return target;
+        }
+
+        var values = Enumerable
+            .Range(0, random.Next(1, 3))
+            .Select(i => new AuditedValue(
+                JournalRow.Label("F", i),
+                random.Next(6) == 0 ? [Place(), Place()] : [Place()]
+            ));
+        return target with { Change = change with { Audit = new("", [], [.. values]) } };
+
+        Operation Place()
+        {
+            if (change.Operations is not [] && random.Next(4) > 0)
+            {
+                var write = random.Pick(change.Operations);
+                return Operation.Get(write.Type, write.Offset);
+            }
+
+            var type = random.Type();
+            return Operation.Get(type, random.Next((change.Length * 8) - type.Width + 1));
+        }
     }
 
     private static Target RandomTarget(Random random)
@@ -75,6 +132,23 @@ internal static class RandomPlans
                 new("", FullLength: isPage ? 64 : 0),
                 random.Pick(0, 5),
                 new() { Bytes = random.Bytes(length), Expiry = expiry }
+            );
+        }
+
+        if (random.Next(25) == 0)
+        {
+            var initial =
+                random.Next(2) == 0 ? new Creation(random.Bytes(length), Expiry.Never) : null;
+            return new(
+                new(""),
+                0,
+                new()
+                {
+                    Length = length,
+                    Requires = Presence.Present,
+                    Creation = initial,
+                    Deletes = true,
+                }
             );
         }
 

@@ -58,7 +58,7 @@ internal sealed record Change
     /// <summary>Deletes the key. Only for a change that writes nothing else.</summary>
     public bool Deletes { get; init; }
 
-    /// <summary>Its values lie in the range.</summary>
+    /// <summary>Only for a change that writes bits or deletes. Its values lie in the range.</summary>
     public Audit? Audit { get; init; }
 
     public bool WritesBits => Bytes is not null || Operations.Length > 0;

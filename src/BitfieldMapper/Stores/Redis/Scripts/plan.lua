@@ -103,9 +103,12 @@ end
 -- Adds a row for each value of a target that is no longer as it was found.
 local function addRows(target)
   local rows = rowsByStream[target.stream]
-  local _, written = read(unpack(target.range, 1, 6))
+  local stored = redis.pcall('GETRANGE', target.key, target.first, target.last)
+  -- Only a delete leaves nothing, and the record then has its initial values.
+  stored = stored == '' and target.initial or stored .. string.rep('\0', #target.found - #stored)
   for _, value in ipairs(target.values) do
-    local before, after = numberIn(target.found, unpack(value, 2)), numberIn(written, unpack(value, 2))
+    local before = numberIn(target.found, unpack(value, 2))
+    local after = numberIn(stored, unpack(value, 2))
     if before ~= after then
       rows[#rows + 1] = target.subject
       rows[#rows + 1] = value[1] .. before .. after
@@ -154,7 +157,7 @@ local function run(plan, targets, receipt, keysBefore)
       audited = audited or {}
       audited[#audited + 1] = {
         number = i, stream = KEYS[#KEYS - audit[1]], subject = audit[2], values = audit[3],
-        found = bytes, range = { key, first, last, length, creation, initial },
+        key = key, first = first, last = last, initial = initial, found = bytes,
       }
     end
   end

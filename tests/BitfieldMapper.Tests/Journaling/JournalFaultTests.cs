@@ -1,0 +1,319 @@
+using StackExchange.Redis;
+
+namespace BitfieldMapper.Tests;
+
+/// <summary>The journal on servers that are full, restricted, restored or shared.</summary>
+public class JournalFaultTests
+{
+    private const string Stream = "bitfield:journal";
+
+    private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
+
+    [Fact]
+    public async Task A_full_server_refuses_whole_writes_and_can_still_be_followed_and_trimmed()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        var purses = new GemPurseRepository(store);
+        await purses.Gems.IncrementAsync(1, 5);
+        await server.AskAsync("CONFIG SET maxmemory 1");
+
+        for (var n = 0; n < 3; n++)
+        {
+            await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                purses.Gems.IncrementAsync(1, 5)
+            );
+            await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                purses.SetAsync(2, new(Gems: 5))
+            );
+        }
+
+        Assert.True(await purses.DeleteAsync(1));
+        Assert.Equal(
+            ["Gems 0>5", "Gems 5>0"],
+            (await store.TakeAsync("finance", 2)).Select(Journals.Show)
+        );
+        Assert.Equal(2, await store.TrimJournalAsync(TimeSpan.Zero));
+        Assert.False(await purses.ExistsAsync(2));
+    }
+
+    [Theory]
+    [InlineData("~* +@all -@stream", false)]
+    [InlineData("~* +@all -xadd", true)]
+    [InlineData("~purse:* +@all", true)]
+    public async Task An_ACL_without_streams_refuses_the_whole_write(string acl, bool coalesce)
+    {
+        await using var server = await Servers.StartOwnAsync($"user app on >secret &* {acl}");
+        await using var redis = await server.ConnectAsync(
+            "user=app,password=secret,asyncTimeout=60000"
+        );
+        var purses = new GemPurseRepository(
+            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = coalesce })
+        );
+
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 100)
+                .Select(async id =>
+                {
+                    await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                        purses.UpdateAsync(id, new GemPurseUpdate().IncrementXp(1).IncrementGems(1))
+                    );
+                    Assert.Equal(2u, await purses.Xp.IncrementAsync(id, 2));
+                    await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                        purses.SetAsync(id, new(Gems: 1, Xp: 1))
+                    );
+                    Assert.Equal(new(Gems: 0, Xp: 2), await purses.GetAsync(id));
+                })
+        );
+
+        await Assert.ThrowsAsync<BitfieldServerException>(() => purses.DeleteAsync(1));
+        Assert.Equal(":100", await server.AskAsync("DBSIZE"));
+    }
+
+    [Fact]
+    public async Task A_backup_restores_records_receipts_entries_and_cursors_from_one_instant()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        var purses = new GemPurseRepository(store);
+        await GiveAsync("first");
+        await store.TakeAsync("finance", 1);
+        await GiveAsync("second");
+        await server.AskAsync("SAVE");
+        await GiveAsync("lost");
+        var delivered = await store.TakeAsync("finance", 2);
+
+        await server.KillAsync();
+        await server.StartAgainAsync();
+        await Wait.UntilAsync("it is back", () => purses.ExistsAsync(1));
+
+        Assert.True((await GiveAsync("second")).Replayed);
+        Assert.False((await GiveAsync("lost")).Replayed);
+        var again = await store.TakeAsync("finance", 2);
+        Assert.Equal(["Gems 1>2 second", "Gems 2>3 lost"], again.Select(Journals.Show));
+        Assert.Equal(delivered[0].Id, again[0].Id);
+        Assert.NotEqual(delivered[1].Id, again[1].Id);
+
+        Task<UpdateResult<GemPurse>> GiveAsync(string token) =>
+            purses.UpdateOnceAsync(
+                1,
+                new GemPurseUpdate().IncrementGems(1).WithNote(token),
+                token,
+                Hour
+            );
+    }
+
+    [Fact]
+    public async Task An_acknowledgement_does_not_pass_another_posting_that_got_the_same_id()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        var purses = new GemPurseRepository(store);
+
+        // With its last id in the future, the stream numbers its postings alike both times.
+        await server.AskAsync($"XGROUP CREATE {Stream} finance 0 MKSTREAM");
+        await server.AskAsync($"XSETID {Stream} 9000000000000-0");
+        var replica = await redis.GetDatabase().KeyDumpAsync(Stream);
+        await purses.Gems.SetAsync(1, 5);
+        var seen = new List<BitfieldChange>();
+        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30));
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            store.FollowJournalAsync("finance", HandleAsync, stop.Token)
+        );
+
+        Assert.Equal(["Gems 0>5", "Gems 0>6"], seen.Select(Journals.Show));
+        Assert.All(seen, change => Assert.StartsWith("9000000000000-1-", change.Id));
+        Assert.NotEqual(seen[0].Id, seen[1].Id);
+
+        async Task HandleAsync(IReadOnlyList<BitfieldChange> changes, CancellationToken _)
+        {
+            seen.AddRange(changes);
+            if (seen.Count > 1)
+            {
+                await stop.CancelAsync();
+                return;
+            }
+
+            await redis.GetDatabase().KeyDeleteAsync([Stream, "purse:1"]);
+            await redis.GetDatabase().KeyRestoreAsync(Stream, replica!);
+            await purses.Gems.SetAsync(1, 6, CancellationToken.None);
+        }
+    }
+
+    [Fact]
+    public async Task A_function_is_cancelled_when_another_process_has_the_lease()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        await new GemPurseRepository(store).Gems.SetAsync(1, 5);
+        var deliveries = 0;
+        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(50));
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            store.FollowJournalAsync("finance", HandleAsync, stop.Token)
+        );
+
+        Assert.Equal(2, deliveries);
+
+        async Task HandleAsync(IReadOnlyList<BitfieldChange> changes, CancellationToken token)
+        {
+            if (++deliveries == 2)
+            {
+                await stop.CancelAsync();
+                return;
+            }
+
+            await redis
+                .GetDatabase()
+                .HashSetAsync($"{Stream}:followers", "finance", "9000000000000 another");
+            try
+            {
+                await Task.Delay(Timeout.Infinite, token);
+            }
+            finally
+            {
+                await redis
+                    .GetDatabase()
+                    .HashSetAsync($"{Stream}:followers", "finance", "0 another");
+            }
+        }
+    }
+
+    [Fact]
+    public async Task The_trim_waits_for_the_consumer_group_of_another_program()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var database = redis.GetDatabase();
+        var store = new RedisBitfieldStore(database);
+        for (var id = 0; id < 3; id++)
+        {
+            await new GemPurseRepository(store).Gems.SetAsync(id, 5);
+        }
+
+        await database.StreamCreateConsumerGroupAsync(Stream, "python", StreamPosition.Beginning);
+        var read = await database.StreamReadGroupAsync(Stream, "python", "worker");
+        await database.StreamAcknowledgeAsync(Stream, "python", [read[0].Id, read[2].Id]);
+
+        Assert.Equal(1, await store.TrimJournalAsync(TimeSpan.Zero));
+        Assert.Equal("python", Assert.Single(await store.ListJournalFollowersAsync()).Name);
+        Assert.True(await store.RemoveJournalFollowerAsync("python"));
+        Assert.Equal(2, await store.TrimJournalAsync(TimeSpan.Zero));
+    }
+
+    [Fact]
+    public async Task An_item_in_another_format_stops_the_follower_with_its_id()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        await server.AskAsync($"XADD {Stream} 5-1 hello world");
+
+        var error = await Assert.ThrowsAsync<BitfieldException>(() =>
+            store.FollowJournalAsync("finance", (_, _) => Task.CompletedTask)
+        );
+
+        Assert.Contains("The item 5-1 ", error.Message);
+    }
+
+    [Fact]
+    public async Task A_batch_waits_for_a_moving_slot_and_keeps_its_order()
+    {
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var purses = new GemPurseRepository(
+            new RedisBitfieldStore(cluster.Connection.GetDatabase())
+        );
+        await purses.Xp.SetAsync(1, 1);
+        var source = await cluster.OwnerOfAsync("purse:1");
+        var move = await cluster.OpenSlotAsync("purse:1");
+        var batch = purses.CreateBatch();
+        Enumerable.Range(1, 40).ToList().ForEach(gems => batch.Set(purses.Gems, 1, (uint)gems));
+
+        var running = batch.ExecuteAsync();
+        await Wait.UntilAsync("it is held up", async () =>
+            await source.ErrorsAsync("TRYAGAIN") > 3
+        );
+        await move.FinishAsync();
+        await running;
+
+        Assert.Equal(
+            Enumerable.Range(1, 40).Select(gems => $"Gems {gems - 1}>{gems}"),
+            await purses.HistoryAsync(1)
+        );
+    }
+
+    [Fact]
+    public async Task The_stream_of_one_server_is_still_read_after_its_keys_move_to_a_cluster()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var options = new BitfieldStoreOptions { KeyPrefix = $"{Guid.NewGuid():N}:" };
+        await new GemPurseRepository(
+            new RedisBitfieldStore(redis.GetDatabase(), options)
+        ).Gems.SetAsync(1, 5);
+        var cluster = (await Servers.Cluster).Connection.GetDatabase();
+        foreach (var key in new[] { options.KeyPrefix + Stream, options.KeyPrefix + "purse:1" })
+        {
+            await cluster.KeyRestoreAsync(key, (await redis.GetDatabase().KeyDumpAsync(key))!);
+        }
+
+        var purses = new GemPurseRepository(new RedisBitfieldStore(cluster, options));
+        await purses.Gems.SetAsync(1, 6);
+
+        Assert.Equal(["Gems 0>5", "Gems 5>6"], await purses.HistoryAsync(1));
+        Assert.Equal(
+            ["Gems 0>5", "Gems 5>6"],
+            (await purses.Store.TakeAsync("finance", 2)).Select(Journals.Show)
+        );
+    }
+
+    [Fact]
+    public async Task Behind_a_proxy_a_journaled_write_is_not_sent()
+    {
+        Assert.SkipUnless(Twemproxy.IsInstalled, "This test needs nutcracker on PATH.");
+        await using var server = await Servers.StartOwnAsync();
+        await using var proxy = await Twemproxy.StartAsync(hashTags: true, server);
+        await using var redis = await ConnectionMultiplexer.ConnectAsync(proxy.Address);
+        var store = new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true });
+        var purses = new GemPurseRepository(store);
+        Func<Task>[] calls =
+        [
+            () => purses.Gems.IncrementAsync(1, 1),
+            () => purses.UpdateOnceAsync(1, new GemPurseUpdate().IncrementGems(1), "t", Hour),
+            () => purses.SetManyAsync([(1, new(Gems: 1)), (2, new(Gems: 1))]),
+            () => store.FollowJournalAsync("finance", (_, _) => Task.CompletedTask),
+            () => store.TrimJournalAsync(Hour),
+        ];
+
+        await Assert.AllAsync(calls, async call =>
+            Assert.Contains(
+                "behind a proxy",
+                (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message
+            )
+        );
+        Assert.Equal(":0", await server.AskAsync("DBSIZE"));
+    }
+
+    [Fact]
+    public async Task A_write_of_no_journaled_field_stays_one_plain_command()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var purses = new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase()));
+
+        var commands = await server.CountCommandsAsync(async () =>
+        {
+            await purses.Xp.IncrementAsync(1, 1);
+            await purses.UpdateAsync(1, new GemPurseUpdate().SetXp(2));
+        });
+
+        Assert.Equal([new("bitfield", 2)], commands);
+    }
+}
