@@ -5,6 +5,8 @@ using BitfieldMapper.Benchmarks;
 [
     ("records", RecordBenchmarks.RunAsync),
     ("updates", UpdateBenchmarks.RunAsync),
+    ("journal", JournalBenchmarks.RunAsync),
+    ("followers", FollowerBenchmarks.RunAsync),
     ("rules", RuleBenchmarks.RunAsync),
     ("bulk", BulkBenchmarks.RunAsync),
     ("moves", MoveBenchmarks.RunAsync),

@@ -36,6 +36,9 @@ public record struct Score([Bits("u32", "#0")] uint Points, [Bits("u32", "#1")] 
 [BitfieldRecord("score:{id}")]
 public record struct KeyedScore([Bits("u32", "#0")] uint Points, [Bits("u32", "#1")] uint Games);
 
+[BitfieldRecord("wallet:{id}", Overflow = Overflow.Fail)]
+public record struct Wallet([Bits("u32", 0), Journaled] uint Gems, [Bits("u32", 32)] uint Items);
+
 /// <summary>A profile for Redis.OM, stored as a hash.</summary>
 [Document(Prefixes = ["om"])]
 public record OmProfile

@@ -395,6 +395,7 @@ public class DiagnosticTests
     [MemberData(nameof(Cases))]
     [MemberData(nameof(RuleMistakes.Cases), MemberType = typeof(RuleMistakes))]
     [MemberData(nameof(MoveMistakes.Cases), MemberType = typeof(MoveMistakes))]
+    [MemberData(nameof(JournalMistakes.Cases), MemberType = typeof(JournalMistakes))]
     public async Task A_mistake_gets_one_diagnostic_at_its_place(
         string id,
         string marked,
@@ -550,6 +551,7 @@ public class DiagnosticTests
         var tested = Cases
             .Concat(RuleMistakes.Cases)
             .Concat(MoveMistakes.Cases)
+            .Concat(JournalMistakes.Cases)
             .Select(row => row.Data.Item1);
         Assert.Equal(released, tested.Distinct().Order(StringComparer.Ordinal));
         Assert.Equal(released, Ids("docs/diagnostics.md", @"(?<=^\| )BFM\d+"));

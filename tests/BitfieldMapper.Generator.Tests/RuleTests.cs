@@ -210,6 +210,24 @@ public class RuleTests
         );
 
     [Fact]
+    public async Task WithNote_yields_its_name_to_an_extension_method() =>
+        Assert.Equal(
+            "3 why",
+            await RunAsync(
+                """
+                [BitfieldRecord("r:{id}")] public record R([Bits("u8", 0), Journaled] byte Gold);
+                public static class Mine { public static RUpdate WithNote(this RUpdate update, string note) => update.IncrementGold(note.Length); }
+                """,
+                """
+                var records = new RRepository(store);
+                await records.UpdateAsync(1, new RUpdate().WithNote("abc").WithNoteStep("why"));
+                await foreach (var change in records.ReadJournalAsync(1)) { return $"{change.After} {change.Note}"; }
+                return "none";
+                """
+            )
+        );
+
+    [Fact]
     public async Task An_overload_yields_to_a_member_of_the_users_part() =>
         Assert.Equal(
             "mine",

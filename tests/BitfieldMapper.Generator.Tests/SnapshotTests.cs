@@ -90,6 +90,15 @@ public class SnapshotTests
             """
         );
 
+    [Fact]
+    public Task Journaled() =>
+        SnapshotAsync(
+            """
+            [BitfieldRecord("wallet:{id}")]
+            public record Wallet([Bits("u32", 0), Journaled] uint Gems);
+            """
+        );
+
     private static async Task SnapshotAsync(string declarations)
     {
         var compiled = Compiled.From(

@@ -69,6 +69,31 @@ Check(await scores.Points.SumAsync() == 40);
 Check(await scores.Points.TopAsync(1) is [(_, 30)]);
 Check((await scores.Points.RankAllAsync()).RankOf(number) == 2);
 
+var wallets = new WalletRepository(store);
+await wallets.UpdateAsync(7, new WalletUpdate().SetGems(long.MaxValue).WithNote("gift"));
+var pull = store
+    .CreateTransaction()
+    .Update(wallets, 7, new WalletUpdate().IncrementGems(-1))
+    .WithNote("prize:3");
+await pull.ExecuteUnlessDoneAsync("pull-1", TimeSpan.FromHours(1));
+Check(
+    await pull.ExecuteUnlessDoneAsync("pull-1", TimeSpan.FromHours(1))
+        is { Replayed: true, Note: "prize:3" }
+);
+Check(
+    await wallets.ReadJournalAsync(7).ToListAsync()
+        is [{ After: long.MaxValue - 1 }, { Note: "gift" }]
+);
+using (var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30)))
+{
+    await store
+        .FollowJournalAsync("finance", (_, _) => stop.CancelAsync(), stop.Token)
+        .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+}
+
+Check(await store.ListJournalFollowersAsync() is [{ Name: "finance", Lag.Ticks: 0 }]);
+Check(await store.TrimJournalAsync(TimeSpan.Zero) == 2);
+
 var json = JsonSerializer.Serialize(new() { [7] = "ann" }, Ids.Default.DictionaryRecordIdRecordId);
 Check(json == """{"7":"ann"}""");
 Check(JsonSerializer.Deserialize(json, Ids.Default.DictionaryRecordIdRecordId)![7] == "ann");

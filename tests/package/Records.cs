@@ -32,5 +32,8 @@ public record Hero(
 [BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 4, MaxId = 9999)]
 public record struct Score([Bits("u32", 0)] uint Points);
 
+[BitfieldRecord("wallet:{{{id}}}", Overflow = Overflow.Fail)]
+public record Wallet([Bits("i64", 0), Journaled] long Gems, [Bits("u32", 64)] uint Xp);
+
 [JsonSerializable(typeof(Dictionary<RecordId, RecordId>))]
 internal sealed partial class Ids : JsonSerializerContext;
