@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace BitfieldMapper;
 
 /// <summary>Hands a journal's changes to a function, and acknowledges them once it has returned.</summary>
@@ -15,8 +17,8 @@ internal sealed class Follower(
     private const int EnoughChanges = 1000;
 
     // A look at many streams goes by the cursors that were last seen. A failover can put a posting
-    // behind one, so each is forgotten once in this many rounds.
-    private const int RoundsToForgetCursor = 60;
+    // behind one, so each is forgotten once in this many looks.
+    private const int LooksToForgetCursor = 60;
 
     private static readonly TimeSpan PauseForOneStream = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan PauseForManyStreams = TimeSpan.FromMilliseconds(500);
@@ -27,7 +29,7 @@ internal sealed class Follower(
     private readonly PostingReader _reader = new();
     private StoreKey[] _streams = [];
     private PostingId[] _seenCursors = [];
-    private long _rounds;
+    private long _looks;
 
     // The function's own failure ends the run, even if it is one that the follower would outlast.
     private Exception? _functionError;
@@ -70,38 +72,57 @@ internal sealed class Follower(
         }
     }
 
+    /// <summary>
+    /// A look at every stream is dear on a cluster, so busy ones are read again without it.
+    /// </summary>
     private async Task FollowAsync(CancellationToken cancellationToken)
     {
         var pause = _streams.Length == 1 ? PauseForOneStream : PauseForManyStreams;
         while (true)
         {
-            if (!await RunRoundAsync(cancellationToken).ConfigureAwait(false))
+            var active = await FindActiveStreamsAsync(cancellationToken).ConfigureAwait(false);
+            var sinceLook = Stopwatch.StartNew();
+            do
             {
-                await Task.Delay(pause, cancellationToken).ConfigureAwait(false);
+                active = await ReadEachAsync(active, cancellationToken).ConfigureAwait(false);
+            } while (active.Count > 0 && sinceLook.Elapsed < pause);
+
+            var left = pause - sinceLook.Elapsed;
+            if (left > TimeSpan.Zero)
+            {
+                await Task.Delay(left, cancellationToken).ConfigureAwait(false);
             }
         }
     }
 
-    /// <summary>Reads once from each stream, and returns whether there were any changes.</summary>
-    private async Task<bool> RunRoundAsync(CancellationToken cancellationToken)
+    /// <summary>Delivers one read of each stream, and returns those that may have more.</summary>
+    private async Task<List<int>> ReadEachAsync(
+        List<int> streams,
+        CancellationToken cancellationToken
+    )
     {
-        var active = await FindActiveStreamsAsync(cancellationToken).ConfigureAwait(false);
         var reads = Pipeline.SelectAsync(
-            active,
+            streams,
             Pipeline.LargeCommands,
             stream => ReadAsync(stream, cancellationToken),
             cancellationToken
         );
-        var wereAny = false;
+        var busy = new List<int>();
         var changes = new List<BitfieldChange>();
         var ends = new List<(int Stream, Posting Last)>();
-        await foreach (var (stream, postings) in reads.ConfigureAwait(false))
+        await foreach (var (stream, unhandled) in reads.ConfigureAwait(false))
         {
-            if (postings is [.., var last])
+            if (unhandled.Postings is [.., var last])
             {
-                postings.ForEach(posting => _reader.Read(_streams[stream], posting, changes));
+                unhandled.Postings.ForEach(posting =>
+                    _reader.Read(_streams[stream], posting, changes)
+                );
                 ends.Add((stream, last));
-                wereAny = true;
+            }
+
+            if (unhandled.MayHaveMore)
+            {
+                busy.Add(stream);
             }
 
             if (changes.Count >= EnoughChanges)
@@ -113,7 +134,7 @@ internal sealed class Follower(
         }
 
         await DeliverAsync(changes, ends, cancellationToken).ConfigureAwait(false);
-        return wereAny;
+        return busy;
     }
 
     /// <summary>The numbers of the streams that are worth a script.</summary>
@@ -124,11 +145,7 @@ internal sealed class Follower(
             return [0];
         }
 
-        for (
-            var i = _rounds++ % RoundsToForgetCursor;
-            i < _streams.Length;
-            i += RoundsToForgetCursor
-        )
+        for (var i = _looks++ % LooksToForgetCursor; i < _streams.Length; i += LooksToForgetCursor)
         {
             _seenCursors[i] = default;
         }
@@ -151,16 +168,16 @@ internal sealed class Follower(
             .ConfigureAwait(false);
     }
 
-    private async ValueTask<(int Stream, List<Posting> Postings)> ReadAsync(
+    private async ValueTask<(int Stream, Unhandled Unhandled)> ReadAsync(
         int stream,
         CancellationToken cancellationToken
     )
     {
-        var (cursor, postings) = await _backend
+        var unhandled = await _backend
             .SendQuietlyAsync(new ReadUnhandled(_streams[stream], name), cancellationToken)
             .ConfigureAwait(false);
-        _seenCursors[stream] = cursor;
-        return (stream, postings);
+        _seenCursors[stream] = unhandled.Cursor;
+        return (stream, unhandled);
     }
 
     private async Task DeliverAsync(

@@ -66,7 +66,11 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     public async Task<bool> RemoveFollowerAsync(string name)
     {
         var streams = await ListStreamsAsync().ConfigureAwait(false);
-        var existed = (await ReadLeasesAsync().ConfigureAwait(false)).ContainsKey(name);
+        if (!(await ReadLeasesAsync().ConfigureAwait(false)).ContainsKey(name))
+        {
+            // It may be another program's group. A lease would make a follower of a mistyped name.
+            return await RemoveCursorsAsync(cancellationToken).ConfigureAwait(false);
+        }
 
         // The lease keeps a process from starting under the name while its cursors go. The name
         // goes last, so that a removal that is cut off still shows in the list.
@@ -91,18 +95,17 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
         }
 
         await lease.RemoveAsync(cancellationToken).ConfigureAwait(false);
-        return existed;
+        return true;
 
-        async Task RemoveCursorsAsync(CancellationToken held)
+        async Task<bool> RemoveCursorsAsync(CancellationToken token)
         {
             var removals = Pipeline.SelectAsync(
                 streams,
                 Pipeline.LargeCommands,
                 stream => SendAsync(new RemoveCursor(stream, name)),
-                held
+                token
             );
-            existed |=
-                await removals.CountAsync(wasThere => wasThere, held).ConfigureAwait(false) > 0;
+            return await removals.CountAsync(wasThere => wasThere, token).ConfigureAwait(false) > 0;
         }
     }
 

@@ -46,10 +46,10 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        var read = new ReadBackwards(stream, Before: null);
+        var read = new ReadBackwards(stream);
         while (
             await table.Backend.SendAsync(read, cancellationToken).ConfigureAwait(false)
-                is [.., var oldest] postings
+                is [_, ..] postings
         )
         {
             foreach (var posting in postings)
@@ -57,7 +57,7 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
                 yield return posting;
             }
 
-            read = read with { Before = oldest.Id };
+            read = read.After(postings);
         }
     }
 

@@ -249,6 +249,127 @@ public class JournalFaultTests
         );
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2)]
+    public async Task A_delete_in_a_moving_slot_leaves_its_entry_and_a_write_behind_it_waits(
+        int keysMoved
+    )
+    {
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var purses = new GemPurseRepository(
+            new RedisBitfieldStore(cluster.Connection.GetDatabase())
+        );
+        await purses.Gems.SetAsync(1, 5);
+        var move = await cluster.OpenSlotAsync("purse:1");
+        await move.MoveKeysAsync(keysMoved);
+
+        // As they go out together under Coalesce.
+        var table = purses.Table;
+        Change[] changes =
+        [
+            new() { Requires = Presence.Present, Deletes = true },
+            new GemPurseUpdate().SetGems(7).Compile(now: 0),
+        ];
+        var plans = Array.ConvertAll(changes, change => new Plan([
+            table.TargetOf(table.Locate(1), change),
+        ]));
+        var outcomes = await table.Backend.SendAsync(new RunPlans(plans), default);
+        await move.FinishAsync();
+
+        Assert.True(outcomes[0].Applied);
+        Assert.True(
+            outcomes[1].Applied
+                || outcomes[1].Error is BitfieldServerException { PassesWithTime: true },
+            $"{outcomes[1].Error}"
+        );
+        string[] expected = outcomes[1].Applied
+            ? ["Gems 0>5", "Gems 5>0", "Gems 0>7"]
+            : ["Gems 0>5", "Gems 5>0"];
+        Assert.Equal(expected, await purses.HistoryAsync(1));
+    }
+
+    [Fact]
+    public async Task A_busy_slot_is_followed_without_a_look_at_every_slot_for_each_read()
+    {
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var store = new RedisBitfieldStore(cluster.Connection.GetDatabase());
+        var purses = new GemPurseRepository(store);
+        var batch = purses.CreateBatch();
+        Enumerable.Range(0, 100_000).ToList().ForEach(_ => batch.Increment(purses.Gems, 1, 1));
+        await batch.ExecuteAsync();
+
+        await store.TakeAsync("finance", 100_000);
+
+        var counts = await Task.WhenAll(cluster.Nodes.Select(node => node.CommandCountsAsync()));
+        var looks = counts.Sum(commands => commands["xrange"]) / HashSlots.Count;
+        var reads = counts.Sum(commands => commands.GetValueOrDefault("xgroup|setid"));
+        Assert.InRange(looks, 1, reads / 2);
+    }
+
+    [Fact]
+    public async Task Large_postings_are_read_and_trimmed_one_at_a_time()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        for (byte n = 1; n <= 5; n++)
+        {
+            var update = new StashUpdate()
+                .SetCells([.. Enumerable.Repeat(n, 1024)])
+                .WithNote(new('x', 256));
+            await new StashRepository(store).UpdateAsync(1, update);
+        }
+
+        Assert.Equal(1024, (await store.TakeAsync("finance", 1)).Count);
+        await store.RemoveJournalFollowerAsync("finance");
+        var commands = await server.CountCommandsAsync(async () =>
+            Assert.Equal(5 * 1024, await store.TrimJournalAsync(TimeSpan.Zero))
+        );
+        Assert.Equal(5, commands["xtrim"]);
+    }
+
+    [Fact]
+    public async Task A_follower_outlasts_a_failed_save()
+    {
+        using var folder = new TempFolder();
+        await using var server = await Servers.StartOwnAsync($"dir {folder.PathOf("")}", "save 3600 1");
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        await new GemPurseRepository(store).Gems.SetAsync(1, 5);
+
+        // The save cannot give its file the name of a folder.
+        Directory.CreateDirectory(folder.PathOf("dump.rdb"));
+        await server.AskAsync("BGSAVE");
+        await Wait.UntilAsync("the save has failed", async () =>
+            (await server.AskAsync("SET a b")).Contains("MISCONF")
+        );
+        var refusals = await server.ErrorsAsync("MISCONF");
+        var taking = store.TakeAsync("finance", 1);
+        await Wait.UntilAsync("it is refused", async () =>
+            await server.ErrorsAsync("MISCONF") > refusals + 2
+        );
+        await server.AskAsync("CONFIG SET stop-writes-on-bgsave-error no");
+
+        Assert.Equal(["Gems 0>5"], (await taking).Select(Journals.Show));
+    }
+
+    [Fact]
+    public async Task Removing_an_unknown_follower_never_enters_its_name()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+
+        var commands = await server.CountCommandsAsync(async () =>
+            Assert.False(await store.RemoveJournalFollowerAsync("typo"))
+        );
+
+        Assert.DoesNotContain("hset", commands.Keys);
+    }
+
     [Fact]
     public async Task The_stream_of_one_server_is_still_read_after_its_keys_move_to_a_cluster()
     {

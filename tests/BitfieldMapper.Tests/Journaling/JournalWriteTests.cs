@@ -199,6 +199,10 @@ public class JournalWriteTests
             Assert.Equal(["Gems 0>7 gift"], await purses.HistoryAsync(id));
             Assert.Equal(["Gems 0>1 own"], await purses.HistoryAsync(id + 1));
             Assert.Equal(["Coins 0>3 gift"], await tills.HistoryAsync(id));
+            Assert.NotEqual(
+                (await purses.ReadJournalAsync(id).SingleAsync()).Id,
+                (await tills.ReadJournalAsync(id).SingleAsync()).Id
+            );
         }
 
         Assert.Equal(6, await store.TrimJournalAsync(TimeSpan.Zero));

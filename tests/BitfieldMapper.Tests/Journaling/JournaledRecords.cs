@@ -27,6 +27,10 @@ public record struct SeasonPass(
         ResettingCount Claims
 );
 
+/// <summary>As many journaled values as a record can have.</summary>
+[BitfieldRecord("stash:{id}")]
+public record Stash([Bits("u8", 0, Length = 1024), Journaled] byte[] Cells);
+
 #pragma warning disable BFM011 // They are versions of one record.
 
 [BitfieldRecord("hoard:{id}")]

@@ -145,7 +145,7 @@ public class PlanDifferentialTests
             foreach (
                 var posting in (
                     await store.Backend.SendAsync(
-                        new ReadBackwards(new(journal), Before: null),
+                        new ReadBackwards(new(journal), Count: 500),
                         default
                     )
                 )

@@ -20,6 +20,6 @@ internal enum Refusal
     /// <summary>A node sent the command on, and the client could not follow.</summary>
     Redirected,
 
-    /// <summary>The server is loading, failing over or busy.</summary>
+    /// <summary>The server is loading, failing over or busy, or cannot save for now.</summary>
     Unavailable,
 }

@@ -46,7 +46,6 @@ internal static partial class RedisErrors
     [
         ("OOM ", Refusal.Other),
         ("WRONGTYPE ", Refusal.Other),
-        ("MISCONF ", Refusal.Other),
         ("EXECABORT ", Refusal.Other),
         ("ERR syntax error", Refusal.Other),
         ("ERR wrong number of arguments", Refusal.Other),
@@ -58,6 +57,8 @@ internal static partial class RedisErrors
         ("ERR Unknown Redis command called from script", Refusal.Forbidden),
         ("ERR Unknown command called from script", Refusal.Forbidden),
         ("ERR Invalid command passed to ", Refusal.Forbidden),
+        ("ERR Script attempted to access a non local key", Refusal.SlotMoving),
+        ("MISCONF ", Refusal.Unavailable),
         ("READONLY ", Refusal.Unavailable),
         ("NOREPLICAS ", Refusal.Unavailable),
     ];

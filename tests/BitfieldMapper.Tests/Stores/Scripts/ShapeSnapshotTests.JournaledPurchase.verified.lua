@@ -69,5 +69,5 @@ for plan = 1, (#KEYS - 1) do
     replyCount = replyCount + 2
   end
 end
-post(KEYS[#KEYS], rows)
+post(KEYS[#KEYS], rows, ARGV[2])
 return reports and { table.concat(replies), reports } or table.concat(replies)

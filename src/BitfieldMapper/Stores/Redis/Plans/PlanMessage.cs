@@ -41,7 +41,8 @@ internal sealed class PlanMessage
                 {
                     message.WriteAudit(
                         audit,
-                        journals!.Count - 1 - journals.IndexOf(audit.Journal)
+                        journals!.IndexOf(audit.Journal) + 1,
+                        target.Change.Deletes
                     );
                 }
             }
@@ -68,10 +69,11 @@ internal sealed class PlanMessage
     }
 
     /// <summary>The last item of its target.</summary>
-    private void WriteAudit(Audit audit, int keysAfterStream)
+    private void WriteAudit(Audit audit, int journal, bool deletes)
     {
-        _writer.StartList(3);
-        _writer.Write(keysAfterStream);
+        _writer.StartList(4);
+        _writer.Write(journal);
+        _writer.Write(deletes);
         _writer.Write(audit.Subject);
         _writer.StartList(audit.Values.Length);
         foreach (var value in audit.Values)

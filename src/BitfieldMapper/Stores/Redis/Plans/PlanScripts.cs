@@ -61,12 +61,16 @@ internal static class PlanScripts
             return new(script, keys, [values], flags);
         }
 
-        // Plans that share a command share a slot.
+        // Plans that share a command share a slot. Their postings can get the same id, so each has
+        // its own nonce.
+        var arguments = new RedisValue[1 + journals.Count];
+        arguments[0] = values;
         for (var i = 0; i < journals.Count; i++)
         {
             keys[nextReceipt + i] = sender.Deployment.StreamBeside(plans[0].Key, journals[i]).Name;
+            arguments[1 + i] = Posting.NewNonce();
         }
 
-        return new(script, keys, [values, Posting.NewNonce()], flags);
+        return new(script, keys, arguments, flags);
     }
 }

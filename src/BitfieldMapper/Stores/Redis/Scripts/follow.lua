@@ -50,23 +50,36 @@ local function firstNeededBy(group)
   return firstIdFrom('(' .. group['last-delivered-id'])
 end
 
--- Replies with the cursor, and then with lists of the postings after it, as MessagePack.
-function verbs.read(follower, maxBytes)
+-- Gives lists of a range's first postings to a function, also as MessagePack, and returns whether it
+-- stopped because it had enough bytes. Postings differ in size, so each step goes by the last.
+local function readSome(start, stop, enoughBytes, visit)
+  local count, bytesLeft = 1, tonumber(enoughBytes)
+  while bytesLeft > 0 do
+    local postings = redis.call('XRANGE', stream, start, stop, 'COUNT', count)
+    if #postings == 0 then
+      return false
+    end
+    local packed = cmsgpack.pack(postings)
+    visit(postings, packed)
+    start, bytesLeft = '(' .. postings[#postings][1], bytesLeft - #packed
+    count = math.min(2 * count, 32, math.ceil(#postings * bytesLeft / #packed))
+  end
+  return true
+end
+
+-- Replies with the cursor, whether there may be more, and lists of the postings after the cursor.
+function verbs.read(follower, enoughBytes)
   local group = readGroups()[follower]
   if not group then
     redis.call('XGROUP', 'CREATE', stream, follower, '0')
   end
 
-  local last = group and group['last-delivered-id'] or '0-0'
-  local reply, bytes = { last }, 0
-  while bytes < tonumber(maxBytes) do
-    local postings = redis.call('XRANGE', stream, '(' .. last, '+', 'COUNT', 32)
-    if #postings == 0 then
-      break
-    end
-    reply[#reply + 1] = cmsgpack.pack(postings)
-    last, bytes = postings[#postings][1], bytes + #reply[#reply]
-  end
+  local cursor = group and group['last-delivered-id'] or '0-0'
+  local reply = { cursor, 0 }
+  local isFull = readSome('(' .. cursor, '+', enoughBytes, function(_, packed)
+    reply[#reply + 1] = packed
+  end)
+  reply[2] = isFull and 1 or 0
   return reply
 end
 
@@ -101,9 +114,16 @@ function verbs.forget(follower)
   return redis.call('XGROUP', 'DESTROY', stream, follower)
 end
 
+-- An item that another program has added counts as one.
+local function countRows(posting)
+  local changes = posting[2][4] or ''
+  local hasHeader = #changes > 5 and changes:byte() == 0xDD
+  return hasHeader and struct.unpack('>I4', changes, 2) or 1
+end
+
 -- Removes some postings that are old enough and that no group needs, and replies with how many rows
 -- they had. A follower without a group has not come to this stream yet, and needs all of it.
-function verbs.trim(age, maxPostings, ...)
+function verbs.trim(age, enoughBytes, ...)
   local groups = readGroups()
   for _, follower in ipairs({ ... }) do
     if not groups[follower] then
@@ -119,13 +139,15 @@ function verbs.trim(age, maxPostings, ...)
     end
   end
 
-  local postings, rows = redis.call('XRANGE', stream, '-', '(' .. firstKept, 'COUNT', maxPostings), 0
-  for _, posting in ipairs(postings) do
-    local changes = posting[2][4] or ''
-    rows = rows + (changes:byte() == 0xDD and #changes > 4 and struct.unpack('>I4', changes, 2) or 1)
-  end
-  if #postings > 0 then
-    redis.call('XTRIM', stream, 'MAXLEN', string.format('%.0f', redis.call('XLEN', stream) - #postings))
+  local kept, rows = redis.call('XLEN', stream), 0
+  readSome('-', '(' .. firstKept, enoughBytes, function(postings)
+    kept = kept - #postings
+    for _, posting in ipairs(postings) do
+      rows = rows + countRows(posting)
+    end
+  end)
+  if rows > 0 then
+    redis.call('XTRIM', stream, 'MAXLEN', string.format('%.0f', kept))
   end
   return rows
 end

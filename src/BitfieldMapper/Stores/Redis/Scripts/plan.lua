@@ -1,8 +1,8 @@
 -- The meaning of a plan on the server. Change.cs is its twin in C#.
 --
 -- KEYS has a key for each target of each plan, then one for each receipt, and then the stream of
--- each journal. ARGV[1] is the list of plans, as MessagePack that PlanMessage.cs writes.
--- posting.lua and numbers.lua stand before this text.
+-- each journal. ARGV[1] is the list of plans, as MessagePack that PlanMessage.cs writes. The other
+-- arguments are a nonce for each stream. posting.lua and numbers.lua stand before this text.
 --
 -- The reply is the plans' replies end to end. A plan's reply is the bytes that it found, a '1' or
 -- '0' for the presence of each target, and one for whether it applied. A plan that has run before,
@@ -85,27 +85,41 @@ local function writeAll(plan, writes)
   end
 end
 
-local rowsByStream = {}
+-- Journals count from 1.
+local rowsByJournal = {}
+
+local function streamOf(journal)
+  local journals = #ARGV - 1
+  return KEYS[#KEYS - journals + journal]
+end
 
 -- Returns a report unless the journal of each audited target takes rows.
 local function openPostings(plan, audited)
   for _, target in ipairs(audited) do
-    if not rowsByStream[target.stream] then
-      local rows, problem = openPosting(target.stream)
+    if not rowsByJournal[target.journal] then
+      local rows, problem = openPosting(streamOf(target.journal))
       if problem then
         return { plan, -target.number, problem, 0 }
       end
-      rowsByStream[target.stream] = rows
+      rowsByJournal[target.journal] = rows
     end
   end
 end
 
+-- A deleted record has its initial values. Its key is not read, because a node that is handing
+-- over its slot refuses every command on a missing key.
+local function readAgain(target)
+  local length = #target.found
+  if target.isDeleted then
+    return target.initial or string.rep('\0', length)
+  end
+  local stored = redis.pcall('GETRANGE', target.key, target.first, target.last)
+  return stored .. string.rep('\0', length - #stored)
+end
+
 -- Adds a row for each value of a target that is no longer as it was found.
 local function addRows(target)
-  local rows = rowsByStream[target.stream]
-  local stored = redis.pcall('GETRANGE', target.key, target.first, target.last)
-  -- Only a delete leaves nothing, and the record then has its initial values.
-  stored = stored == '' and target.initial or stored .. string.rep('\0', #target.found - #stored)
+  local rows, stored = rowsByJournal[target.journal], readAgain(target)
   for _, value in ipairs(target.values) do
     local before = numberIn(target.found, unpack(value, 2))
     local after = numberIn(stored, unpack(value, 2))
@@ -156,7 +170,7 @@ local function run(plan, targets, receipt, keysBefore)
     if audit then
       audited = audited or {}
       audited[#audited + 1] = {
-        number = i, stream = KEYS[#KEYS - audit[1]], subject = audit[2], values = audit[3],
+        number = i, journal = audit[1], isDeleted = audit[2], subject = audit[3], values = audit[4],
         key = key, first = first, last = last, initial = initial, found = bytes,
       }
     end
@@ -198,7 +212,7 @@ for plan, message in ipairs(cmsgpack.unpack(ARGV[1])) do
   end
   keysBefore = keysBefore + #targets
 end
-for stream, rows in pairs(rowsByStream) do
-  post(stream, rows)
+for journal, rows in pairs(rowsByJournal) do
+  post(streamOf(journal), rows, ARGV[1 + journal])
 end
 return #reports > 0 and { table.concat(replies), reports } or table.concat(replies)

@@ -1,5 +1,5 @@
--- A script adds all its rows to a journal's stream at its end, as one posting. ARGV[2] is the
--- posting's nonce. docs/storage-format.md specifies the rest.
+-- A script adds all its rows to a journal's stream at its end, as one posting.
+-- docs/storage-format.md specifies it.
 
 -- Returns a list that takes two items for each row, or nil and then why the stream takes none.
 -- Its first item is left for the number of rows.
@@ -16,10 +16,10 @@ local function openPosting(stream)
 end
 
 -- A full server refuses only a script's first write, which this never is.
-local function post(stream, rows)
+local function post(stream, rows, nonce)
   if rows and #rows > 1 then
     rows[1] = struct.pack('>BI4', 0xDD, (#rows - 1) / 2)
-    local reply = redis.pcall('XADD', stream, '*', 'nonce', ARGV[2], 'changes', table.concat(rows))
+    local reply = redis.pcall('XADD', stream, '*', 'nonce', nonce, 'changes', table.concat(rows))
     if type(reply) == 'table' then
       error('Changes were written, but the journal did not take them: ' .. reply.err)
     end

@@ -6,5 +6,5 @@ if problem then
 end
 rows[2] = ARGV[1]
 rows[3] = numberIn(ARGV[3], 0, 64, true) .. numberIn(ARGV[3], 64, 64, true)
-post(KEYS[1], rows)
+post(KEYS[1], rows, ARGV[2])
 return redis.call('PEXPIRE', KEYS[1], ARGV[4])

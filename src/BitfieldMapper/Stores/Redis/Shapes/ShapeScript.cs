@@ -84,7 +84,7 @@ internal sealed class ShapeScript
         _lua.Block($"for plan = 1, {planCount} do", () => WriteTurn(values, parameters));
         if (_audits is not [])
         {
-            _lua.Line("post(KEYS[#KEYS], rows)");
+            _lua.Line("post(KEYS[#KEYS], rows, ARGV[2])");
         }
 
         _lua.Line("return reports and { table.concat(replies), reports } or table.concat(replies)");

@@ -5,11 +5,28 @@ namespace BitfieldMapper;
 /// <summary>Reads some of a stream's postings, newest first. It gives none at the end.</summary>
 /// <param name="Key">The stream.</param>
 /// <param name="Before">The oldest posting of the last read; null for the first read.</param>
-internal sealed record ReadBackwards(StoreKey Key, PostingId? Before) : IRequest<Posting[]>
+/// <param name="Count">The most that it gives.</param>
+internal sealed record ReadBackwards(StoreKey Key, PostingId? Before = null, int Count = 4)
+    : IRequest<Posting[]>
 {
-    private const int MaxPostings = 500;
+    private const int MaxCount = 500;
+    private const int EnoughBytes = 256 * 1024;
 
     public string Name => "read_journal";
+
+    /// <summary>The next read, whose size goes by the postings that this one gave.</summary>
+    public ReadBackwards After(Posting[] postings)
+    {
+        var fitting =
+            (long)EnoughBytes
+            * postings.Length
+            / (1 + postings.Sum(posting => (long)posting.Rows.Length));
+        return new(
+            Key,
+            postings[^1].Id,
+            (int)Math.Clamp(fitting, 1, Math.Min(2 * Count, MaxCount))
+        );
+    }
 
     public Posting[] RunIn(Keyspace keyspace)
     {
@@ -17,19 +34,19 @@ internal sealed record ReadBackwards(StoreKey Key, PostingId? Before) : IRequest
         var end = Before is { } id
             ? stream.CountThrough(id with { Sequence = id.Sequence - 1 })
             : stream.Postings.Count;
-        return [.. stream.Postings[Math.Max(0, end - MaxPostings)..end].AsEnumerable().Reverse()];
+        return [.. stream.Postings[Math.Max(0, end - Count)..end].AsEnumerable().Reverse()];
     }
 
     public ValueTask<Posting[]> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         redis.SendAsync(
             Key,
-            (End: Before is null ? "+" : $"({Before}", Flags: redis.ReadFlags),
+            (End: Before is null ? "+" : $"({Before}", Count, Flags: redis.ReadFlags),
             static (database, name, call) =>
                 database.StreamRangeAsync(
                     name,
                     "-",
                     call.End,
-                    MaxPostings,
+                    call.Count,
                     Order.Descending,
                     call.Flags
                 ),

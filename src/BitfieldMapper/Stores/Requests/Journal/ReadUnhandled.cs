@@ -1,12 +1,12 @@
 namespace BitfieldMapper;
 
 /// <summary>A follower's cursor in a stream, and the first postings after it.</summary>
-internal sealed record Unhandled(PostingId Cursor, List<Posting> Postings);
+internal sealed record Unhandled(PostingId Cursor, List<Posting> Postings, bool MayHaveMore);
 
 /// <summary>Reads on from a follower's cursor, which it creates if need be but never moves.</summary>
 internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<Unhandled>
 {
-    /// <summary>It stops once it has this many, which keeps the server near a millisecond.</summary>
+    /// <summary>It stops once it has this many, which keeps the script short.</summary>
     public const int EnoughBytes = 48 * 1024;
 
     public string Name => "journal";
@@ -15,7 +15,7 @@ internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<U
     {
         if (keyspace.Find<InMemoryStream>(Key) is not { } stream)
         {
-            return new(Cursor: default, []);
+            return new(Cursor: default, [], MayHaveMore: false);
         }
 
         stream.Cursors.TryAdd(Follower, default);
@@ -32,7 +32,7 @@ internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<U
             bytes += stream.Postings[i].Rows.Length;
         }
 
-        return new(cursor, postings);
+        return new(cursor, postings, MayHaveMore: bytes >= EnoughBytes);
     }
 
     public async ValueTask<Unhandled> SendAsync(
@@ -45,16 +45,16 @@ internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<U
             .ConfigureAwait(false);
         if (reply.IsNull)
         {
-            return new(Cursor: default, []);
+            return new(Cursor: default, [], MayHaveMore: false);
         }
 
         var postings = new List<Posting>();
-        for (var i = 1; i < reply.Length; i++)
+        for (var i = 2; i < reply.Length; i++)
         {
             AddPostings(postings, (byte[])reply[i]!);
         }
 
-        return new(PostingId.Parse((byte[])reply[0]!), postings);
+        return new(PostingId.Parse((byte[])reply[0]!), postings, MayHaveMore: (bool)reply[1]);
     }
 
     /// <summary>The list is XRANGE's reply: an id for each item, and its fields and values.</summary>

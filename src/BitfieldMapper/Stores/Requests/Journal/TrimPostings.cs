@@ -11,8 +11,6 @@ namespace BitfieldMapper;
 /// <param name="Followers">Each of these needs all of the stream if it has no cursor there.</param>
 internal sealed record TrimPostings(StoreKey Key, long Age, string[] Followers) : IRequest<long>
 {
-    private const int MaxPostings = 200;
-
     public string Name => "journal";
 
     public long RunIn(Keyspace keyspace)
@@ -38,7 +36,7 @@ internal sealed record TrimPostings(StoreKey Key, long Age, string[] Followers) 
         [
             "trim",
             Age,
-            MaxPostings,
+            ReadUnhandled.EnoughBytes,
             .. Followers.Select(name => (RedisValue)name),
         ];
         var reply = await redis
