@@ -119,6 +119,85 @@ public sealed class BitfieldMapperBuilder
         return this;
     }
 
+    /// <summary>
+    /// Follows the store's journal in the background, as
+    /// <see cref="BitfieldJournalExtensions.FollowJournalAsync"/> does.
+    /// </summary>
+    /// <typeparam name="TService">
+    /// A service that you register without a key. Each delivery gets it from a new scope.
+    /// </typeparam>
+    /// <param name="name">1 to 100 characters. The store remembers how far each name has come.</param>
+    /// <param name="handle">
+    /// Gets every change at least once. If it throws, the error is logged, and it gets the changes
+    /// again after a pause that doubles from a second to a minute.
+    /// </param>
+    /// <exception cref="ArgumentException">
+    /// The name is not valid, or is registered already for this store.
+    /// </exception>
+    public BitfieldMapperBuilder AddJournalFollower<TService>(
+        string name,
+        Func<TService, IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle
+    )
+        where TService : notnull
+    {
+        var follower = new HostedFollower(_store, FollowerLease.CheckedName(name));
+        ArgumentNullException.ThrowIfNull(handle);
+        if (HasInstance(follower))
+        {
+            throw new ArgumentException(
+                $"The follower {UserText.Quote(name)} is registered already for this store.",
+                nameof(name)
+            );
+        }
+
+        Services.AddSingleton(follower);
+        Services.AddSingleton<IHostedService>(provider => new FollowerRunner<TService>(
+            follower,
+            handle,
+            provider
+        ));
+        return this;
+    }
+
+    /// <summary>
+    /// Runs <see cref="BitfieldJournalExtensions.TrimJournalAsync"/> in the background, at start-up
+    /// and then at intervals. A run that fails is logged, and the next goes ahead.
+    /// </summary>
+    /// <param name="olderThan">The age at which a change may go: zero or more.</param>
+    /// <param name="every">From a second to 30 days. Null, the default, is ten minutes.</param>
+    /// <exception cref="InvalidOperationException">This store has a trim already.</exception>
+    public BitfieldMapperBuilder AddJournalTrim(TimeSpan olderThan, TimeSpan? every = null)
+    {
+        var interval = every ?? TimeSpan.FromMinutes(10);
+        ArgumentOutOfRangeException.ThrowIfLessThan(olderThan, TimeSpan.Zero);
+        ArgumentOutOfRangeException.ThrowIfLessThan(
+            interval,
+            TimeSpan.FromSeconds(1),
+            nameof(every)
+        );
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(
+            interval,
+            TimeSpan.FromDays(30),
+            nameof(every)
+        );
+
+        // Of two trims, the shorter age would win unnoticed.
+        var trim = new HostedTrim(_store);
+        if (HasInstance(trim))
+        {
+            throw new InvalidOperationException("This store's journal has a trim already.");
+        }
+
+        Services.AddSingleton(trim);
+        Services.AddSingleton<IHostedService>(provider => new JournalTrimmer(
+            _store,
+            olderThan,
+            interval,
+            provider
+        ));
+        return this;
+    }
+
     private static bool NeedsKeyParts(
         [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)]
             Type repository
@@ -128,6 +207,11 @@ public sealed class BitfieldMapperBuilder
             constructor
                 .GetParameters()
                 .Any(parameter => parameter.ParameterType == typeof(RecordId))
+        );
+
+    private bool HasInstance(object instance) =>
+        Services.Any(service =>
+            !service.IsKeyedService && instance.Equals(service.ImplementationInstance)
         );
 
     private bool IsRegistered<TService>(string? key) =>

@@ -18,4 +18,22 @@ public sealed class BitfieldMapperOptions : BitfieldStoreOptions
     /// Record each repository's layout, and refuse to start on a breaking change. On by default.
     /// </summary>
     public bool EnsureLayouts { get; set; } = true;
+
+    /// <summary>
+    /// How far a follower of the journal may be behind before the health check is degraded. It is
+    /// more than zero, and five minutes by default.
+    /// </summary>
+    public TimeSpan MaxJournalLag
+    {
+        get;
+        set
+        {
+            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(
+                value,
+                TimeSpan.Zero,
+                nameof(MaxJournalLag)
+            );
+            field = value;
+        }
+    } = TimeSpan.FromMinutes(5);
 }

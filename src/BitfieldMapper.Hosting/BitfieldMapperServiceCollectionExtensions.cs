@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Hosting;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
@@ -74,6 +75,8 @@ public static class BitfieldMapperServiceCollectionExtensions
             );
             services.TryAddSingleton<EnsuredLayouts>();
             services.AddHostedService<StartupChecks>();
+            services.TryAddSingleton<JournalLags>();
+            services.AddSingleton<IHostedService>(provider => new LagWatch(store, provider));
             services
                 .AddHealthChecks()
                 .Add(
@@ -81,7 +84,9 @@ public static class BitfieldMapperServiceCollectionExtensions
                         store.Name,
                         provider => new StoreHealthCheck(
                             store.In(provider),
-                            provider.GetRequiredService<EnsuredLayouts>().Of(store)
+                            provider.GetRequiredService<EnsuredLayouts>().Of(store),
+                            provider.GetRequiredService<JournalLags>().Of(store),
+                            store.OptionsIn(provider).MaxJournalLag
                         ),
                         failureStatus: null,
                         tags: null

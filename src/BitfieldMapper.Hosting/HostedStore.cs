@@ -36,6 +36,18 @@ internal sealed record HostedStore(string? Key)
     public TimeProvider ClockIn(IServiceProvider provider) =>
         OptionsIn(provider).TimeProvider ?? TimeProvider.System;
 
+    public List<StoredLayout> LayoutsIn(IServiceProvider provider)
+    {
+        // A repository that the user registered may have a store of its own.
+        var ofRepositories = All<BitfieldRepository>(provider)
+            .Select(repository => new StoredLayout(repository.Store, repository.Layout));
+        var others = provider
+            .GetServices<HostedLayout>()
+            .Where(added => added.Store == this)
+            .Select(added => new StoredLayout(In(provider), added.Layout));
+        return [.. ofRepositories, .. others];
+    }
+
     public void Bind(BitfieldMapperOptions options, IServiceProvider provider)
     {
         // A misspelled KeyPrefix would otherwise put every write under the wrong keys.

@@ -84,4 +84,35 @@ internal static partial class Log
         string store,
         string change
     );
+
+    [LoggerMessage(
+        10,
+        LogLevel.Error,
+        "The follower {Follower} of {Store} failed. It starts again after {Pause}, with the changes that it has not acknowledged."
+    )]
+    public static partial void FollowerFailed(
+        this ILogger logger,
+        Exception error,
+        string follower,
+        string store,
+        TimeSpan pause
+    );
+
+    [LoggerMessage(11, LogLevel.Debug, "Trimmed {Count} changes from the journal of {Store}.")]
+    public static partial void JournalTrimmed(this ILogger logger, long count, string store);
+
+    [LoggerMessage(
+        12,
+        LogLevel.Warning,
+        "The journal of {Store} could not be trimmed. The next try is within {Interval}."
+    )]
+    public static partial void TrimFailed(
+        this ILogger logger,
+        Exception error,
+        string store,
+        TimeSpan interval
+    );
+
+    [LoggerMessage(13, LogLevel.Warning, "The lags of the followers of {Store} could not be read.")]
+    public static partial void LagsUnknown(this ILogger logger, Exception error, string store);
 }

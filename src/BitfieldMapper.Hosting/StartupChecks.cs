@@ -63,18 +63,7 @@ internal sealed class StartupChecks(IServiceProvider provider)
     {
         var options = hosted.OptionsIn(provider);
         var store = hosted.In(provider);
-
-        // A repository that the user registered may have a store of its own.
-        var layouts = hosted
-            .All<BitfieldRepository>(provider)
-            .Select(repository => new StoredLayout(repository.Store, repository.Layout))
-            .ToList();
-        layouts.AddRange(
-            provider
-                .GetServices<HostedLayout>()
-                .Where(added => added.Store == hosted)
-                .Select(added => new StoredLayout(store, added.Layout))
-        );
+        var layouts = hosted.LayoutsIn(provider);
         if (options.VerifyServer)
         {
             await store.VerifyServerAsync(cancellationToken).ConfigureAwait(false);

@@ -2,8 +2,12 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace BitfieldMapper;
 
-internal sealed class StoreHealthCheck(BitfieldStore store, IReadOnlyList<StoredLayout> ensured)
-    : IHealthCheck
+internal sealed class StoreHealthCheck(
+    BitfieldStore store,
+    IReadOnlyList<StoredLayout> ensured,
+    LagReading lags,
+    TimeSpan maxLag
+) : IHealthCheck
 {
     // Under different hash tags, so that on a cluster they fall on several primaries.
     private static readonly string[] Keys =
@@ -30,9 +34,13 @@ internal sealed class StoreHealthCheck(BitfieldStore store, IReadOnlyList<Stored
             );
         }
 
+        List<string> problems = [];
         try
         {
-            return await CheckLayoutsAsync(cancellationToken).ConfigureAwait(false);
+            if (await FindLossAsync(cancellationToken).ConfigureAwait(false) is { } loss)
+            {
+                problems.Add(loss);
+            }
         }
         catch (BitfieldException error)
         {
@@ -42,10 +50,15 @@ internal sealed class StoreHealthCheck(BitfieldStore store, IReadOnlyList<Stored
                 error
             );
         }
+
+        problems.AddRange(lags.Problems(maxLag));
+        return problems is []
+            ? HealthCheckResult.Healthy()
+            : HealthCheckResult.Degraded(string.Join(' ', problems), lags.Error);
     }
 
     // It records nothing again, because that would hide the loss from the next check.
-    private async Task<HealthCheckResult> CheckLayoutsAsync(CancellationToken cancellationToken)
+    private async Task<string?> FindLossAsync(CancellationToken cancellationToken)
     {
         var recorded = await Task.WhenAll(
                 ensured.Select(layout => layout.FindAsync(cancellationToken))
@@ -58,13 +71,11 @@ internal sealed class StoreHealthCheck(BitfieldStore store, IReadOnlyList<Stored
             .ToList();
         if (vanished is [])
         {
-            return HealthCheckResult.Healthy();
+            return null;
         }
 
-        return HealthCheckResult.Degraded(
-            $"The store no longer has the layouts that were recorded at start-up for: {string.Join(", ", vanished)}. "
-                + "It may have lost their records too. Restore its data, or restart the host to go on without."
-        );
+        return $"The store no longer has the layouts that were recorded at start-up for: {string.Join(", ", vanished)}. "
+            + "It may have lost their records too. Restore its data, or restart the host to go on without.";
     }
 
     // A delete alone would prove nothing: Redis takes it even at maxmemory.

@@ -1,0 +1,68 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace BitfieldMapper;
+
+/// <summary>Trims a store's journal at start-up, and then at intervals.</summary>
+internal sealed class JournalTrimmer(
+    HostedStore hosted,
+    TimeSpan olderThan,
+    TimeSpan every,
+    IServiceProvider provider
+) : BackgroundService
+{
+    private static readonly TimeSpan PauseForFollowers = TimeSpan.FromMilliseconds(500);
+
+    private readonly BitfieldStore _store = hosted.In(provider);
+    private readonly TimeProvider _clock = hosted.ClockIn(provider);
+    private readonly ILogger _logger = Log.In(provider);
+    private readonly string[] _followers =
+    [
+        .. provider
+            .GetServices<HostedFollower>()
+            .Where(follower => follower.Store == hosted)
+            .Select(follower => follower.Name),
+    ];
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var timer = new PeriodicTimer(every, _clock);
+        do
+        {
+            await TrimAsync(stoppingToken).ConfigureAwait(false);
+        } while (await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false));
+    }
+
+    private async Task TrimAsync(CancellationToken stoppingToken)
+    {
+        try
+        {
+            // A new follower starts beside the first trim, which would not know to wait for it.
+            while (!await AreFollowersKnownAsync(stoppingToken).ConfigureAwait(false))
+            {
+                await Task.Delay(PauseForFollowers, stoppingToken).ConfigureAwait(false);
+            }
+
+            var removed = await _store
+                .TrimJournalAsync(olderThan, stoppingToken)
+                .ConfigureAwait(false);
+            _logger.JournalTrimmed(removed, hosted.Name);
+        }
+        catch (Exception error)
+        {
+            stoppingToken.ThrowIfCancellationRequested();
+            _logger.TrimFailed(error, hosted.Name, every);
+        }
+    }
+
+    private async Task<bool> AreFollowersKnownAsync(CancellationToken stoppingToken)
+    {
+        // A full listing would visit every stream of a cluster.
+        var read = new ReadLeases(JournalKeys.FollowersOf(_store.Journal));
+        var known = await _store
+            .Backend.Primary.SendQuietlyAsync(read, stoppingToken)
+            .ConfigureAwait(false);
+        return _followers.All(known.ContainsKey);
+    }
+}
