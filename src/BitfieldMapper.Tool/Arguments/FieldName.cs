@@ -38,7 +38,7 @@ internal sealed partial record FieldName(FieldLayout Field, int Index)
     }
 
     public override string ToString() =>
-        Field.Length is null ? Field.Name : $"{Field.Name}[{Index}]";
+        FieldText.Name(Field.Name, Field.Length is null ? null : Index);
 
     // Another letter case will do, unless two fields differ only in that.
     private static FieldLayout? Find(string name, RecordLayout layout)

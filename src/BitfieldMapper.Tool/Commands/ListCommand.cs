@@ -11,7 +11,7 @@ internal static class ListCommand
             new("list", "Show the records with the lowest ids.")
             {
                 Record,
-                LimitOption.Option,
+                LimitOption.Records.Option,
                 PartOption.Option,
             },
             RunAsync
@@ -19,7 +19,7 @@ internal static class ListCommand
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
-        var limit = LimitOption.For(invocation);
+        var limit = LimitOption.Records.For(invocation);
         var table = await invocation.OpenTableAsync(Record);
         var strays = new StrayKeys(table);
         var scan = new RecordScan(table, withExpiry: invocation.Json) { Unreadable = strays.Add };

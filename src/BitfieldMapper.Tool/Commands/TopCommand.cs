@@ -21,7 +21,7 @@ internal static class TopCommand
                 Record,
                 Field,
                 Lowest,
-                LimitOption.Option,
+                LimitOption.Records.Option,
                 PartOption.Option,
             },
             RunAsync
@@ -29,7 +29,7 @@ internal static class TopCommand
 
     private static async Task<int> RunAsync(Invocation invocation)
     {
-        var limit = LimitOption.For(invocation);
+        var limit = LimitOption.Records.For(invocation);
         var table = await invocation.OpenTableAsync(Record);
         var field = Alone(
             FieldName.Parse(invocation.Arguments.GetRequiredValue(Field), table.Layout)

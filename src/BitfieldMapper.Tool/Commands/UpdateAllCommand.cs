@@ -17,6 +17,7 @@ internal static class UpdateAllCommand
                 Record,
                 StepArguments.Changes,
                 StepArguments.Conditions,
+                NoteOption.Option,
                 DryRun,
                 PartOption.Option,
             },
@@ -29,6 +30,7 @@ internal static class UpdateAllCommand
         var (prefix, layout) = await invocation.FindLayoutAsync(Record);
         var table = await invocation.OpenTableAsRecordedAsync(Record, prefix, layout);
         var steps = StepArguments.For(invocation, table.Layout);
+        var note = NoteOption.For(invocation, table.Layout, steps);
         if (invocation.Arguments.GetValue(DryRun))
         {
             return await PreviewAsync(invocation, table, steps);
@@ -36,7 +38,7 @@ internal static class UpdateAllCommand
 
         var sweep = new Sweep("Updating", "changed", RepeatSafety.Describe(steps));
         var updated = await sweep.RunAsync(
-            progress => new TableSweep(table, progress, cancellationToken).UpdateAsync(steps),
+            progress => new TableSweep(table, progress, cancellationToken).UpdateAsync(steps, note),
             cancellationToken
         );
         Print(invocation, updated, refused: sweep.Reached - updated);

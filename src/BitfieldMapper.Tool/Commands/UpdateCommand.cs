@@ -34,6 +34,7 @@ internal static class UpdateCommand
                 StepArguments.Changes,
                 StepArguments.Conditions,
                 Token,
+                NoteOption.Option,
                 MayCreate,
                 DryRun,
                 PartOption.Option,
@@ -70,6 +71,7 @@ internal static class UpdateCommand
         var cancellationToken = invocation.CancellationToken;
         var id = (RecordId)arguments.GetRequiredValue(Id);
         var address = IdArgument.Locate(table, id);
+        var note = NoteOption.For(invocation, table.Layout, steps);
         var now = table.Store.Now;
 
         // Looking first also keeps a mistyped id from using up a token.
@@ -79,7 +81,7 @@ internal static class UpdateCommand
         var token = isDryRun ? null : arguments.GetValue(Token);
         if (mustExist && !exists && !await IsUsedAsync(token, table, address, cancellationToken))
         {
-            return new(UpdateReport.Missing, found, found, now);
+            return new(Refuser.MissingRecord, found, found, now);
         }
 
         if (isDryRun)
@@ -99,14 +101,17 @@ internal static class UpdateCommand
         var outcome = await table.RunAsync(
             address,
             steps,
-            note: null,
+            note,
             change,
             now,
             receipt,
             cancellationToken
         );
         var (refusedBy, before, after) = UpdateResults.Replay(table.Layout, steps, outcome, now);
-        return new(refusedBy?.Name, before, after, outcome.FirstRun?.Time ?? now);
+        return new(refusedBy, before, after, outcome.FirstRun?.Time ?? now)
+        {
+            IsReplay = outcome.FirstRun is not null,
+        };
     }
 
     /// <summary>A missing record has its initial bytes.</summary>

@@ -33,19 +33,31 @@ internal static class LayoutFile
     /// <summary>
     /// A file's layout under the recorded rules, overflow policies, moves and array lengths.
     /// </summary>
-    public static RecordLayout Follow(RecordLayout file, RecordLayout recorded) =>
-        FindMisreading(file, recorded) is { } misreading
-            ? throw new InvalidOperationException(misreading)
-            : file.With(
-                file.Fields.Select(field => Follow(field, recorded)),
-                file.Retired,
-                recorded.Rules
-            );
+    public static RecordLayout Follow(RecordLayout file, RecordLayout recorded)
+    {
+        if ((FindMisreading(file, recorded) ?? FindGapInJournal(file, recorded)) is { } problem)
+        {
+            throw new InvalidOperationException(problem);
+        }
+
+        return file.With(
+            file.Fields.Select(field => Follow(field, recorded)),
+            file.Retired,
+            recorded.Rules
+        );
+    }
 
     /// <summary>Null where the file reads the stored data correctly.</summary>
     public static string? FindMisreading(RecordLayout file, RecordLayout recorded) =>
         Layouts.Compare(recorded, file).FirstOrDefault(change => change.IsBreaking) is { } breaking
             ? $"The layout file would misread the stored data: {breaking.Message}"
+            : null;
+
+    // Deleting or creating a record changes also the fields that the file does not have.
+    private static string? FindGapInJournal(RecordLayout file, RecordLayout recorded) =>
+        Array.Find(recorded.JournaledFields, field => !file.Fields.Any(field.SharesPlaceWith))
+            is { } unknown
+            ? $"The layout file lacks the journaled field {unknown.Name}, so a write could change that without an entry. Give the record's name instead, or a newer file."
             : null;
 
     private static async Task<string> ReadTextAsync(

@@ -46,6 +46,18 @@ internal static partial class Terminal
         output.Write("\n"u8);
     }
 
+    public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, int? number)
+    {
+        if (number is { } value)
+        {
+            json.WriteNumber(name, value);
+        }
+        else
+        {
+            json.WriteNull(name);
+        }
+    }
+
     public static void Error(string message) => Report("error", message);
 
     public static void Warn(string message) => Report("warning", message);

@@ -21,7 +21,7 @@ internal sealed class UpdatePreview(RecordTable table, Step[] steps)
         {
             InBothPlaces++;
         }
-        else if (report.RefusedBy is { } field)
+        else if (report.RefusedBy is { Name: var field })
         {
             _refusedBy[field] = _refusedBy.GetValueOrDefault(field) + 1;
         }

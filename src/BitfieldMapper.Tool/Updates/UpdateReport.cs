@@ -1,9 +1,10 @@
 namespace BitfieldMapper.Tool;
 
 /// <summary>What an update did, or would do, at a Unix millisecond.</summary>
-internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] After, long Time)
+internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] After, long Time)
 {
-    public const string Missing = nameof(StepKind.RequireExists);
+    /// <summary>Whether its token had been used, so that this is the first run's result.</summary>
+    public bool IsReplay { get; init; }
 
     /// <summary>
     /// Makes the steps to a copy of a record. Null where they need a value that is in both places.
@@ -17,7 +18,7 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
         }
 
         var refusedBy = StepCompiler.Replay(MovingSteps.Follow(steps, found), changed, now, exists);
-        return new(refusedBy?.Name, found, refusedBy is null ? changed : found, now);
+        return new(refusedBy, found, refusedBy is null ? changed : found, now);
     }
 
     public void PrintJson(RecordLayout layout, bool isDryRun) =>
@@ -25,7 +26,9 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
         {
             json.WriteStartObject();
             json.WriteBoolean("applied", RefusedBy is null && !isDryRun);
-            json.WriteString("refusedBy", RefusedBy);
+            json.WriteBoolean("replayed", IsReplay);
+            json.WriteString("refusedBy", RefusedBy?.Name);
+            json.WriteNumberOrNull("refusedIndex", RefusedBy?.Index);
             WriteRecord("before", Before);
             WriteRecord("after", After);
             json.WriteEndObject();
@@ -46,7 +49,18 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
     /// <summary>Shows the fields that the steps name.</summary>
     public void Print(Step[] steps, bool isDryRun)
     {
-        if (RefusedBy == Missing)
+        PrintResult(steps, isDryRun);
+        if (IsReplay)
+        {
+            Terminal.Line(
+                "Replay: the token was used before, and this is the result of that run. This run changed nothing."
+            );
+        }
+    }
+
+    private void PrintResult(Step[] steps, bool isDryRun)
+    {
+        if (RefusedBy == Refuser.MissingRecord)
         {
             Terminal.Line(
                 "Refused: no record has that id. Nothing was changed. Pass --create to make one."
@@ -65,9 +79,9 @@ internal sealed record UpdateReport(string? RefusedBy, byte[] Before, byte[] Aft
         if (RefusedBy is not null)
         {
             Terminal.Line(
-                $"Refused by {RefusedBy}: a condition is not met, or the value would leave its range. Nothing was changed."
+                $"Refused by {FieldText.Name(RefusedBy.Name, RefusedBy.Index)}: a condition is not met, or the value would leave its range. Nothing was changed."
             );
-            MoveText.PrintOldLimits(steps, RefusedBy);
+            MoveText.PrintOldLimits(steps, RefusedBy.Name);
             return;
         }
 
