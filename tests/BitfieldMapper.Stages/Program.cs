@@ -1,10 +1,23 @@
 // Runs as one stage of a move, and carries out the jobs on its input until that ends.
 // Usage: <stage> <connection string> <whether to coalesce>
+// Or, to follow the journal: relay <connection string>
 
 using System.Text.Json;
 using BitfieldMapper;
 using BitfieldMapper.Stages;
 using StackExchange.Redis;
+
+await using var redis = await ConnectionMultiplexer.ConnectAsync(args[1], options =>
+{
+    // A connection string cannot hold these, and they keep each fault short.
+    options.HeartbeatInterval = TimeSpan.FromMilliseconds(100);
+    options.ReconnectRetryPolicy = new LinearRetry(100);
+});
+if (args[0] == Relay.Name)
+{
+    await Relay.RunAsync(new RedisBitfieldStore(redis.GetDatabase()));
+    return 0;
+}
 
 Func<BitfieldStore, Realm> open = Enum.Parse<Stage>(args[0]) switch
 {
@@ -13,12 +26,6 @@ Func<BitfieldStore, Realm> open = Enum.Parse<Stage>(args[0]) switch
     Stage.Deploy2 => BitfieldMapper.Stages.Deploy2.Build.Open,
     _ => BitfieldMapper.Stages.Deploy3.Build.Open,
 };
-await using var redis = await ConnectionMultiplexer.ConnectAsync(args[1], options =>
-{
-    // A connection string cannot hold these, and they keep each fault short.
-    options.HeartbeatInterval = TimeSpan.FromMilliseconds(100);
-    options.ReconnectRetryPolicy = new LinearRetry(100);
-});
 var store = new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = bool.Parse(args[2]) });
 var realms = Enumerable
     .Range(0, Purse.Realms)

@@ -23,6 +23,23 @@ internal sealed record Claim(string Call, Verdict Verdict, Func<Task<long>> Coun
             _ => times is 0 or 1,
         };
 
+    public static async Task CheckAsync(IEnumerable<Claim> all)
+    {
+        foreach (var claims in all.Chunk(500))
+        {
+            var counts = await Task.WhenAll(claims.Select(claim => claim.CountAsync()));
+            Assert.Empty(
+                claims
+                    .Zip(counts)
+                    .Where(pair => !pair.First.Allows(pair.Second))
+                    .Select(pair =>
+                        $"{pair.First.Call}: {pair.First.Verdict}, ran {pair.Second} times"
+                    )
+                    .Distinct()
+            );
+        }
+    }
+
     /// <summary>Any exception that the manual does not give for a fault fails the test.</summary>
     public static async Task<Verdict> JudgeAsync(Func<Task> call)
     {

@@ -22,7 +22,7 @@ public class HistoryTests
         var callers = Enumerable
             .Range(0, Writers + 2)
             .Select(caller =>
-                CallAsync(
+                Traffic.CallAsync(
                     caller < Writers ? workload.WriteAsync : workload.ListAsync,
                     new(seed * 1000 + caller),
                     stop.Token
@@ -53,35 +53,9 @@ public class HistoryTests
 
         await Task.WhenAll(callers);
         await Claim.UntilAppliedAsync(workload.CheckEconomyAsync);
-        foreach (var claims in workload.Claims.Chunk(500))
-        {
-            var counts = await Task.WhenAll(claims.Select(claim => claim.CountAsync()));
-            Assert.Empty(
-                claims
-                    .Zip(counts)
-                    .Where(pair => !pair.First.Allows(pair.Second))
-                    .Select(pair =>
-                        $"{pair.First.Call}: {pair.First.Verdict}, ran {pair.Second} times"
-                    )
-                    .Distinct()
-            );
-        }
-
+        await Claim.CheckAsync(workload.Claims);
         Assert.NotEqual(0, traffic.Count(Verdict.Refused));
         Assert.NotEqual(0, traffic.Count(Verdict.Unknown));
         Assert.NotEqual(0, workload.Listings);
     }
-
-    private static Task CallAsync(Func<Random, Task> call, Random random, CancellationToken stop) =>
-        Task.Run(
-            async () =>
-            {
-                while (!stop.IsCancellationRequested)
-                {
-                    await call(random);
-                    await Task.Delay(random.Next(60));
-                }
-            },
-            CancellationToken.None
-        );
 }

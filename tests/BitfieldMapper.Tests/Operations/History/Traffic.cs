@@ -6,6 +6,20 @@ namespace BitfieldMapper.Tests;
 /// <param name="Count">How many calls have had a verdict.</param>
 internal sealed record Traffic(Task[] Callers, string[] Keys, Func<Verdict, int> Count)
 {
+    /// <summary>Starts a caller.</summary>
+    public static Task CallAsync(Func<Random, Task> call, Random random, CancellationToken stop) =>
+        Task.Run(
+            async () =>
+            {
+                while (!stop.IsCancellationRequested)
+                {
+                    await call(random);
+                    await Task.Delay(random.Next(60));
+                }
+            },
+            CancellationToken.None
+        );
+
     /// <summary>Gives up once a caller has failed, so that the test reports that failure.</summary>
     public Task UntilAsync(string what, Func<Task<bool>> condition) =>
         Wait.UntilAsync(what, async () =>

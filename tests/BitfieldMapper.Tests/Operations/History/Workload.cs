@@ -7,7 +7,7 @@ namespace BitfieldMapper.Tests;
 /// <summary>
 /// Every kind of call. Each write has bits of its own, so that its claim can be checked alone.
 /// </summary>
-internal sealed partial class Workload
+internal sealed partial class Workload(IDatabase database)
 {
     private const int Realms = 3;
     private const int Listed = 2500;
@@ -16,11 +16,20 @@ internal sealed partial class Workload
 
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
-    private readonly BitfieldStore[] _stores;
+    private readonly BitfieldStore[] _stores = StoresOn(database);
     private int _lastId;
     private int _listings;
 
-    public Workload(IDatabase database)
+    /// <summary>A key of each realm.</summary>
+    public static string[] Anchors =>
+        [.. Enumerable.Range(0, Realms).Select(realm => $"{PrefixOf(realm)}anchor")];
+
+    public ConcurrentQueue<Claim> Claims { get; } = [];
+
+    public int Listings => _listings;
+
+    /// <summary>With and without coalescing and the client's retries. The first has neither.</summary>
+    public static BitfieldStore[] StoresOn(IDatabase database)
     {
         var retrying = database.WithRetry(
             new RetryPolicy.Builder
@@ -30,7 +39,7 @@ internal sealed partial class Workload
                 JitterMax = TimeSpan.Zero,
             }
         );
-        _stores =
+        return
         [
             new RedisBitfieldStore(database),
             new RedisBitfieldStore(database, new() { Coalesce = true }),
@@ -38,14 +47,6 @@ internal sealed partial class Workload
             new RedisBitfieldStore(retrying, new() { Coalesce = true }),
         ];
     }
-
-    /// <summary>A key of each realm.</summary>
-    public static string[] Anchors =>
-        [.. Enumerable.Range(0, Realms).Select(realm => $"{PrefixOf(realm)}anchor")];
-
-    public ConcurrentQueue<Claim> Claims { get; } = [];
-
-    public int Listings => _listings;
 
     public async Task PrepareAsync()
     {
