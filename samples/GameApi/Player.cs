@@ -7,7 +7,7 @@ namespace GameApi;
 /// </summary>
 [BitfieldRecord("player:{id}", Overflow = Overflow.Fail)]
 internal sealed record Player(
-    [Bits("u48", 0, Initial = 1000)] long Gold,
+    [Bits("u48", 0, Initial = 1000), Journaled] long Gold,
     [Bits("u48", 48)] long Potions,
     [Bits("u32", 96)] uint BestScore,
     [Bits("u48", 128, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,

@@ -25,7 +25,8 @@ internal static class PlayerRoutes
     {
         var purchase = new PlayerUpdate()
             .IncrementGold(-PotionPrice * count)
-            .IncrementPotions(count);
+            .IncrementPotions(count)
+            .WithNote($"shop:potions:{count}");
 
         // The prefix keeps a client's key from naming a step of a trade.
         return Respond(
@@ -44,7 +45,10 @@ internal static class PlayerRoutes
     /// </summary>
     public static async Task<IResult> FinishQuestAsync(long id, PlayerRepository players)
     {
-        var quest = new PlayerUpdate().IncrementQuests(1).IncrementGold(QuestReward);
+        var quest = new PlayerUpdate()
+            .IncrementQuests(1)
+            .IncrementGold(QuestReward)
+            .WithNote("quest");
         return Respond(await players.UpdateAsync(id, quest));
     }
 

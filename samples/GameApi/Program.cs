@@ -14,6 +14,12 @@ if (redis is not null)
     );
 }
 
+// The history lasts as long as the players do, unless --ledger names its file.
+using var ledger = new Ledger(
+    builder.Configuration["ledger"] ?? (redis is null ? ":memory:" : "ledger.db")
+);
+builder.Services.AddSingleton(ledger);
+
 var rankEvery = TimeSpan.FromSeconds(builder.Configuration.GetValue("rank-seconds", 5.0));
 builder
     .Services.AddBitfieldMapper(options =>
@@ -28,7 +34,11 @@ builder
         LeaderboardRoutes.Name,
         rankEvery,
         LeaderboardRoutes.RankAllAsync
-    );
+    )
+    .AddJournalFollower<Ledger>("ledger", (ledger, changes, token) =>
+        ledger.AddAsync(changes, token)
+    )
+    .AddJournalTrim(olderThan: TimeSpan.FromDays(7));
 builder.Services.AddSingleton<TradeDesk>();
 builder.Services.AddHostedService<TradeSweeper>();
 
@@ -38,6 +48,7 @@ app.MapGet("/leaderboard", LeaderboardRoutes.GetPageAsync);
 
 var player = app.MapGroup("/players/{id:long}").AddEndpointFilter(new ExplainErrors());
 player.MapGet("/", PlayerRoutes.GetAsync);
+player.MapGet("/history", HistoryRoutes.GetPageAsync);
 player.MapGet("/rank", LeaderboardRoutes.GetRankAsync);
 player.MapGet("/trades/{*key}", TradeRoutes.GetAsync);
 

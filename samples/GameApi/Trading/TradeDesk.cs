@@ -101,7 +101,14 @@ internal sealed class TradeDesk(TradeRepository trades, PlayerRepository players
     {
         // The serial and not the id: a client can use an id again while these receipts still live.
         var token = $"trade:{trade.Serial}:{step}";
-        var result = await players.UpdateOnceAsync(player, update, token, KeepReceiptsFor);
+
+        // As a note, it ties the buyer's entry in the journal to the seller's.
+        var result = await players.UpdateOnceAsync(
+            player,
+            update.WithNote(token),
+            token,
+            KeepReceiptsFor
+        );
         return result.Applied;
     }
 }

@@ -144,6 +144,70 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         Assert.Equal((900, 1), await game.GoodsAsync(23));
     }
 
+    [Theory, MemberData(nameof(OnRedis))]
+    public async Task The_history_says_where_the_gold_went(bool onRedis)
+    {
+        var game = games.Pick(onRedis);
+        var start = DateTimeOffset.UtcNow.AddSeconds(-1);
+        await game.PostAsync("30/potions?count=2", "order");
+        await game.PostAsync("30/potions?count=2", "order");
+        await game.PostAsync("30/potions?count=200", "refused");
+        await game.PostAsync("30/battles?score=1");
+        await game.PostAsync("30/quests");
+        await game.PostAsync("31/trades?seller=30&potions=1&price=70", "deal");
+
+        var seller = await game.HistoryAsync(30, count: 3);
+        var buyer = await game.HistoryAsync(31, count: 1);
+        var trade = buyer.Entries[0].Note![..^":pay".Length];
+        Assert.Matches(@"^trade:\d+$", trade);
+        Assert.Equal([$"1000>930 {trade}:pay"], buyer.Lines);
+        Assert.Equal(
+            [$"850>920 {trade}:sell", "800>850 quest", "1000>800 shop:potions:2"],
+            seller.Lines
+        );
+        Assert.All(seller.Entries, entry => Assert.Equal("Gold", entry.Field));
+        Assert.All(seller.Entries, entry => Assert.InRange(entry.At, start, DateTimeOffset.UtcNow));
+        Assert.Equal(
+            """{"entries":[],"next":null}""",
+            await game.Http.GetStringAsync("/players/32/history")
+        );
+    }
+
+    [Theory, MemberData(nameof(OnRedis))]
+    public async Task A_new_entry_does_not_shift_the_next_page_of_a_history(bool onRedis)
+    {
+        // Each trade is refunded, which makes two entries for one action.
+        var game = games.Pick(onRedis);
+        for (var price = 1; price <= 11; price++)
+        {
+            await game.PostAsync($"33/trades?seller=34&potions=1&price={price}", $"deal-{price}");
+        }
+
+        var first = await WaitForNewestAsync(before: 989);
+        await game.PostAsync("33/quests");
+        await WaitForNewestAsync(before: 1000);
+        var second = await game.HistoryAsync(33, count: 1, $"?below={first.Next}");
+
+        Assert.Equal(20, first.Entries.Length);
+        Assert.Null(second.Next);
+        Assert.Equal(
+            Enumerable.Range(989, 11).SelectMany(paid => new long[] { 1000, paid }),
+            first.Entries.Concat(second.Entries).Select(entry => entry.After)
+        );
+        Assert.Equal(
+            BadRequest,
+            (await game.Http.GetAsync("/players/33/history?below=x")).StatusCode
+        );
+
+        async Task<RunningGame.HistoryPage> WaitForNewestAsync(long before)
+        {
+            await Wait.UntilAsync("the last change is relayed", async () =>
+                (await game.HistoryAsync(33, count: 1)).Entries[0].Before == before
+            );
+            return await game.HistoryAsync(33, count: 1);
+        }
+    }
+
     [Fact]
     public async Task A_key_used_again_after_its_trade_expired_names_a_new_trade()
     {

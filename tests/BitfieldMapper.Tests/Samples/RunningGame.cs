@@ -9,7 +9,7 @@ public sealed class RunningGame : IDisposable
 {
     private readonly Process _process;
 
-    private RunningGame(string? redis)
+    private RunningGame(string? redis, string ledger)
     {
         Http = new(new SocketsHttpHandler { UseProxy = false })
         {
@@ -19,6 +19,7 @@ public sealed class RunningGame : IDisposable
             "samples/GameApi",
             [
                 $"--urls={Http.BaseAddress}",
+                $"--ledger={ledger}",
                 "--rank-seconds=0.2",
                 "--Logging:LogLevel:Default=None",
                 .. redis is null ? [] : new[] { "--redis", redis },
@@ -29,9 +30,10 @@ public sealed class RunningGame : IDisposable
     public HttpClient Http { get; }
 
     /// <param name="redis">A connection string, or null to play in memory.</param>
-    public static async Task<RunningGame> StartAsync(string? redis)
+    /// <param name="ledger">SQLite's file. By default there is none.</param>
+    public static async Task<RunningGame> StartAsync(string? redis, string ledger = ":memory:")
     {
-        var game = new RunningGame(redis);
+        var game = new RunningGame(redis, ledger);
         try
         {
             await Wait.UntilAsync("the API is healthy", async () =>
@@ -73,6 +75,18 @@ public sealed class RunningGame : IDisposable
         return (player.Gold, player.Potions);
     }
 
+    /// <summary>Waits until the page has some number of entries.</summary>
+    public async Task<HistoryPage> HistoryAsync(long id, int count, string query = "")
+    {
+        HistoryPage page = null!;
+        await Wait.UntilAsync($"the history of {id} has {count} entries", async () =>
+        {
+            page = (await Http.GetFromJsonAsync<HistoryPage>($"/players/{id}/history{query}"))!;
+            return page.Entries.Length >= count;
+        });
+        return page;
+    }
+
     /// <summary>Gives the process no chance to finish anything.</summary>
     public void Kill()
     {
@@ -86,6 +100,20 @@ public sealed class RunningGame : IDisposable
         _process.Dispose();
         Http.Dispose();
     }
+
+    public sealed record HistoryPage(HistoryEntry[] Entries, long? Next)
+    {
+        public IEnumerable<string> Lines =>
+            Entries.Select(entry => $"{entry.Before}>{entry.After} {entry.Note}");
+    }
+
+    public sealed record HistoryEntry(
+        DateTimeOffset At,
+        string Field,
+        long Before,
+        long After,
+        string? Note
+    );
 
     public sealed record Player(
         long Gold,
