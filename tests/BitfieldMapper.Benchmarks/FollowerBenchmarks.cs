@@ -193,6 +193,29 @@ internal static class FollowerBenchmarks
         );
         await stop.CancelAsync();
         await following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ReadLagsAsync(store, servers);
+    }
+
+    private static async Task ReadLagsAsync(
+        BitfieldStore store,
+        IReadOnlyList<RedisProcess> servers
+    )
+    {
+        const int Readings = 20;
+        var before = await CpuTimeAsync(servers);
+        for (var i = 0; i < Readings; i++)
+        {
+            var followers = await store.ListJournalFollowersAsync();
+            Bench.Require(followers is [{ Lag.Ticks: 0 }], "the follower has caught up");
+        }
+
+        var each = (await CpuTimeAsync(servers) - before) / Readings;
+        Report.Row(
+            "Redis's CPU time for one reading of its lag",
+            "",
+            $"{each.TotalMilliseconds:0.##} ms",
+            ""
+        );
     }
 
     private static async Task<TimeSpan> CpuTimeAsync(IReadOnlyList<RedisProcess> servers)

@@ -6,7 +6,15 @@ using StackExchange.Redis;
 var builder = Host.CreateEmptyApplicationBuilder(new() { Args = args });
 using var redis = await ConnectionMultiplexer.ConnectAsync(builder.Configuration["redis"]!);
 builder.Services.AddSingleton<IConnectionMultiplexer>(redis);
-builder.Services.AddBitfieldMapper().AddRepository<PlayerStatsRepository>();
+builder.Services.AddSingleton(new TaskCompletionSource<BitfieldChange>());
+builder
+    .Services.AddBitfieldMapper()
+    .AddRepository<PlayerStatsRepository>()
+    .AddRepository<WalletRepository>()
+    .AddJournalFollower<TaskCompletionSource<BitfieldChange>>("finance", (first, changes, _) =>
+        Task.FromResult(first.TrySetResult(changes[0]))
+    )
+    .AddJournalTrim(olderThan: TimeSpan.FromDays(7));
 builder.Services.AddKeyedSingleton<IConnectionMultiplexer>("eu", redis);
 builder
     .Services.AddKeyedBitfieldMapper("eu", options => options.KeyPrefix = "eu:")
@@ -19,7 +27,11 @@ using var host = builder.Build();
 await host.Services.GetRequiredKeyedService<ScoreRepository>("eu").Points.SetAsync(7, 10);
 await host.StartAsync();
 await host.Services.GetRequiredService<PlayerStatsRepository>().Gold.IncrementAsync(1, 5);
+await host.Services.GetRequiredService<WalletRepository>().Gems.SetAsync(1, 500);
 
+var followed = await host
+    .Services.GetRequiredService<TaskCompletionSource<BitfieldChange>>()
+    .Task.WaitAsync(TimeSpan.FromSeconds(30));
 var ranking = await host.Services.GetRequiredKeyedService<LiveRanking<uint>>("points").GetAsync();
 var stored = await redis
     .GetDatabase()
@@ -29,4 +41,4 @@ var stored = await redis
         "eu:scores:0",
     ]);
 Console.WriteLine($"The host wrote {stored} of 3 keys, and ranked {ranking.Count} of 1 records.");
-return stored == 3 && ranking.RankOf(7) == 1 ? 0 : 1;
+return stored == 3 && ranking.RankOf(7) == 1 && followed.After == 500 ? 0 : 1;
