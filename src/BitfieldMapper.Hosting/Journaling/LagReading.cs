@@ -8,6 +8,8 @@ internal sealed record LagReading(
 {
     public static LagReading None { get; } = new([]);
 
+    public bool TookManyStreams { get; init; }
+
     /// <summary>Sentences for the health check; none if all is well.</summary>
     public IEnumerable<string> Problems(TimeSpan maxLag) =>
         Error is null

@@ -7,7 +7,10 @@ namespace BitfieldMapper;
 /// <summary>Keeps a store's reading in <see cref="JournalLags"/> fresh.</summary>
 internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : BackgroundService
 {
-    private static readonly TimeSpan Every = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan IntervalForOneStream = TimeSpan.FromSeconds(30);
+
+    // Every process of an application reads, and on a cluster each reading asks every slot.
+    private static readonly TimeSpan IntervalForManyStreams = TimeSpan.FromMinutes(3);
 
     private readonly JournalLags _lags = provider.GetRequiredService<JournalLags>();
     private readonly ILogger _logger = Log.In(provider);
@@ -21,12 +24,16 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(Every, hosted.ClockIn(provider));
+        using var timer = new PeriodicTimer(IntervalForOneStream, hosted.ClockIn(provider));
         try
         {
             do
             {
-                _lags.Set(hosted, await ReadAsync(stoppingToken).ConfigureAwait(false));
+                var reading = await ReadAsync(stoppingToken).ConfigureAwait(false);
+                timer.Period = reading.TookManyStreams
+                    ? IntervalForManyStreams
+                    : IntervalForOneStream;
+                _lags.Set(hosted, reading);
             } while (await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false));
         }
         finally
@@ -46,7 +53,10 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
     {
         try
         {
-            return new(await Store.ListJournalFollowersAsync(stoppingToken).ConfigureAwait(false));
+            var upkeep = new JournalUpkeep(Store, stoppingToken);
+            var streams = await upkeep.ListStreamsAsync().ConfigureAwait(false);
+            var followers = await upkeep.ListFollowersAsync().ConfigureAwait(false);
+            return new(followers) { TookManyStreams = streams.Length > 1 };
         }
         catch (Exception error)
         {

@@ -109,7 +109,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
         }
     }
 
-    private ValueTask<StoreKey[]> ListStreamsAsync() =>
+    public ValueTask<StoreKey[]> ListStreamsAsync() =>
         SendAsync(new ListStreams(new(store.Journal)));
 
     private ValueTask<Dictionary<string, bool>> ReadLeasesAsync() =>

@@ -158,6 +158,34 @@ public class JournalLagTests
         Assert.DoesNotContain(commands.Keys, name => name is ['x', ..] or "hgetall");
     }
 
+    [Theory]
+    [InlineData("game:", 180)]
+    [InlineData("{game}:", 30)]
+    public async Task A_cluster_is_read_less_often_unless_it_has_one_stream(
+        string prefix,
+        int seconds
+    )
+    {
+        var cluster = await Servers.Cluster;
+        using var host = new JournalHost(
+            services => AddStore(services, cluster.Connection).AddRepository<GemPurseRepository>(),
+            $"BitfieldMapper:KeyPrefix={prefix}{Guid.NewGuid():N}:"
+        );
+        await LeaveBehindAsync(host.Store, "audit");
+        await host.StartAsync();
+        await host.RunUntilAsync("the lag is read", () => Gauge() is not [], stepSeconds: 0);
+        await host.Store.RemoveJournalFollowerAsync("audit");
+
+        // A listing of the test's own takes as long as one that the host should not have started.
+        host.Clock.Advance(TimeSpan.FromSeconds(seconds - 1));
+        Assert.Empty(await host.Store.ListJournalFollowersAsync());
+        Assert.Empty(await host.Store.ListJournalFollowersAsync());
+        Assert.Single(Gauge());
+
+        host.Clock.Advance(TimeSpan.FromSeconds(1));
+        await host.RunUntilAsync("the lag is read again", () => Gauge() is [], stepSeconds: 0);
+    }
+
     [Fact]
     public async Task A_host_without_a_journal_sends_nothing_in_the_background()
     {
