@@ -66,6 +66,43 @@ public class ConnectionTests
     }
 
     [Theory]
+    [InlineData("follow")]
+    [InlineData("scan")]
+    public async Task A_call_that_waits_for_a_clusters_first_connection_sees_every_node(string call)
+    {
+        const int count = 20;
+        var cluster = await Servers.Cluster;
+        var prefix = $"{Guid.NewGuid():N}:";
+        await new GemPurseRepository(Open(cluster.Connection)).SetManyAsync(
+            Enumerable.Range(0, count).Select(id => (id, new GemPurse(Gems: 1)))
+        );
+        using var proxy = new RespProxy(await cluster.OwnerOfAsync($"{prefix}bitfield:journal"));
+        proxy.Interfere = _ => new(Runs: false, Error: null);
+        await using var late = await ConnectionMultiplexer.ConnectAsync(
+            $"{proxy.Address},abortConnect=false,connectRetry=1,asyncTimeout=60000"
+        );
+        Assert.False(late.IsConnected);
+
+        var counting = CountAsync(Open(late));
+        proxy.Interfere = _ =>
+        {
+            // The client learns the cluster's shape in more round trips than the call's first takes.
+            Thread.Sleep(20);
+            return null;
+        };
+
+        Assert.Equal(count, await counting);
+
+        BitfieldStore Open(ConnectionMultiplexer redis) =>
+            new RedisBitfieldStore(redis.GetDatabase()).WithKeyPrefix(prefix);
+
+        async Task<int> CountAsync(BitfieldStore store) =>
+            call == "follow"
+                ? (await store.TakeAsync("finance", count)).Count
+                : await new GemPurseRepository(store).ScanAsync().CountAsync();
+    }
+
+    [Theory]
     [EveryStore]
     public async Task The_server_check_passes_and_cleans_up(StoreKind kind)
     {

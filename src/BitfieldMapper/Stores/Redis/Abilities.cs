@@ -12,6 +12,7 @@ internal sealed class Abilities(IDatabaseAsync database)
     private const long MillisecondsToRememberRefusal = 60_000;
 
     private Kind? _shardedKind;
+    private bool _hasMetLoneServer;
     private Answer _gathering;
     private long _scriptsForbiddenUntil;
 
@@ -104,7 +105,7 @@ internal sealed class Abilities(IDatabaseAsync database)
     {
         // For one server, the client puts every key in no slot.
         var redis = database.Multiplexer;
-        if (redis.GetHashSlot("any") < 0)
+        if (redis.GetHashSlot("any") < 0 && !HasMetClusterNode(redis))
         {
             return Kind.OneServer;
         }
@@ -114,6 +115,21 @@ internal sealed class Abilities(IDatabaseAsync database)
         );
         _shardedKind = isProxy ? Kind.Proxy : Kind.Cluster;
         return _shardedKind.Value;
+    }
+
+    // After a late first connection the client sends commands at once, but takes a cluster for one
+    // server until it has met the other nodes. Each server's own kind is known from its handshake.
+    private bool HasMetClusterNode(IConnectionMultiplexer redis)
+    {
+        if (_hasMetLoneServer)
+        {
+            return false;
+        }
+
+        var connected = Array.FindAll(redis.GetServers(), server => server.IsConnected);
+        var isCluster = Array.Exists(connected, server => server.ServerType == ServerType.Cluster);
+        _hasMetLoneServer = connected.Length > 0 && !isCluster;
+        return isCluster;
     }
 
     // A sharding proxy that passes for one server sends a script wherever its first key lives, and
