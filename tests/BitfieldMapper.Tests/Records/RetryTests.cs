@@ -24,7 +24,8 @@ public class RetryTests
             Assert.Equal((false, true), (first.Replayed, repeat.Replayed));
             Assert.Equal((first, first.GetHashCode()), (repeat, repeat.GetHashCode()));
             Assert.Equal((false, true), (firstRun.Replayed, secondRun.Replayed));
-            Assert.Equal(("why", null), (firstRun.Note, secondRun.Note));
+            Assert.Equal((by > 0 ? "why" : null, null), (firstRun.Note, secondRun.Note));
+            Assert.Equal(firstRun.Get<PlayerStats>(0), secondRun.Get<PlayerStats>(0));
             Assert.True(secondRun.Get<PlayerStats>(0).Replayed);
             Assert.False((await players.UpdateAsync(1, update)).Replayed);
         }
@@ -75,8 +76,8 @@ public class RetryTests
             var retry = await PullAsync(id, pity: 1, "prize:2");
 
             Assert.Equal(
-                (false, false, "Kills"),
-                (lostRace.Applied, lostRace.Replayed, lostRace.RefusedBy)
+                (false, false, "Kills", null),
+                (lostRace.Applied, lostRace.Replayed, lostRace.RefusedBy, lostRace.Note)
             );
             Assert.Equal((true, false, "prize:剑"), (first.Applied, first.Replayed, first.Note));
             Assert.Equal((true, true, "prize:剑"), (retry.Applied, retry.Replayed, retry.Note));
@@ -102,6 +103,28 @@ public class RetryTests
                 )
                 .WithNote(note)
                 .ExecuteUnlessDoneAsync("pull", Hour);
+    }
+
+    [Theory, EveryStore]
+    public async Task Without_a_note_of_its_own_a_pull_keeps_the_first_of_its_updates(
+        StoreKind kind
+    )
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{a}:");
+        var purses = new GemPurseRepository(store);
+
+        var first = await Pull("prize:1").ExecuteUnlessDoneAsync("a", Hour);
+        var retry = await Pull("prize:2").ExecuteUnlessDoneAsync("a", Hour);
+        var own = await Pull("prize:3").WithNote("own").ExecuteUnlessDoneAsync("b", Hour);
+
+        Assert.Equal(("prize:1", "prize:1", "own"), (first.Note, retry.Note, own.Note));
+
+        BitfieldTransaction Pull(string note) =>
+            store
+                .CreateTransaction()
+                .Update(purses, 1, new GemPurseUpdate().IncrementXp(1))
+                .Update(purses, 2, new GemPurseUpdate().IncrementGems(1).WithNote(note))
+                .Update(purses, 3, new GemPurseUpdate().IncrementGems(1).WithNote("fee"));
     }
 
     [Theory, EveryStore]
@@ -138,18 +161,19 @@ public class RetryTests
         await transaction.ExecuteOnceAsync("b", Hour);
         await transaction.ExecuteUnlessDoneAsync("c", Hour);
 
-        await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            transaction.ExecuteUnlessDoneAsync("a", Hour)
-        );
-        await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            transaction.ExecuteUnlessDoneAsync("b", Hour)
-        );
-        await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            transaction.ExecuteOnceAsync("c", Hour)
-        );
-        await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            players.UpdateOnceAsync(1, update, "c", Hour)
-        );
+        Func<Task>[] repeats =
+        [
+            () => transaction.ExecuteUnlessDoneAsync("a", Hour),
+            () => transaction.ExecuteUnlessDoneAsync("b", Hour),
+            () => transaction.ExecuteOnceAsync("c", Hour),
+            () => players.UpdateOnceAsync(1, update, "c", Hour),
+        ];
+        foreach (var repeat in repeats)
+        {
+            var error = await Assert.ThrowsAsync<BitfieldTokenException>(repeat);
+            Assert.Contains("by another kind of call", error.Message);
+        }
+
         Assert.Null((await transaction.ExecuteUnlessDoneAsync("c", Hour)).Note);
         Assert.Equal(3u, await players.Gold.GetAsync(1));
     }

@@ -21,8 +21,11 @@ public sealed class BitfieldTransaction
     private int _records;
     private int _steps;
     private string? _note;
+    private string? _firstUpdateNote;
 
     internal BitfieldTransaction(BitfieldStore store) => _store = store;
+
+    private string? ResultNote => _note ?? _firstUpdateNote;
 
     /// <summary>
     /// Appends an update, with the steps that it has now, and returns this transaction.
@@ -63,6 +66,7 @@ public sealed class BitfieldTransaction
         }
 
         _entries[_count++] = new(repository, address, steps, update.Note, record);
+        _firstUpdateNote ??= update.Note;
         _records = Math.Max(_records, record + 1);
         _steps += steps.Length;
         return this;
@@ -131,7 +135,7 @@ public sealed class BitfieldTransaction
         CancellationToken cancellationToken = default
     )
     {
-        var receipt = Receipts.ForAnySteps(token, keepFor, _note);
+        var receipt = Receipts.ForAnySteps(token, keepFor, ResultNote);
         if (_count == 0)
         {
             throw new InvalidOperationException(
@@ -209,7 +213,7 @@ public sealed class BitfieldTransaction
     {
         var entries = _entries.AsMemory(0, _count);
         var now = _store.Now;
-        var note = _note;
+        var note = ResultNote;
         var plan = new Plan(Targets(now), receiptAt?.Invoke(now));
         if (entries.IsEmpty)
         {

@@ -18,7 +18,7 @@ public sealed class BitfieldTransactionResult
         _entries = entries;
         _outcome = outcome;
         _time = time;
-        Note = note;
+        Note = outcome.Applied ? note : null;
         if (HasRecords && TransactionEntry.MovingFieldsOf(entries.Span) is [_, ..] moving)
         {
             _entries = AsRun(moving);
@@ -54,7 +54,8 @@ public sealed class BitfieldTransactionResult
     public bool Replayed => _outcome.FirstRun is not null;
 
     /// <summary>
-    /// The transaction's note. After a replay it is the first call's for
+    /// The transaction's note, or else the first that one of its updates has; null after a refusal.
+    /// After a replay it is the first call's for
     /// <see cref="BitfieldTransaction.ExecuteUnlessDoneAsync"/>, and null for
     /// <see cref="BitfieldTransaction.ExecuteOnceAsync"/>, whose receipt keeps none.
     /// </summary>

@@ -6,15 +6,23 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class BitfieldTokenException : BitfieldException
 {
+    private const string Advice =
+        "The first update stands, and this one changed nothing. "
+        + "If this is a retry of one that was applied, do not send it under another token: that would apply it twice.";
+
     internal BitfieldTokenException(StoreKey key, string token)
         : base(
-            $"The token {UserText.Quote(token)} was already used for a different update of the {key}. "
-                + "The first update stands, and this one changed nothing. "
-                + "If this is a retry, do not send it under another token: that would apply it twice."
+            $"The token {UserText.Quote(token)} was already used for a different update of the {key}. {Advice}"
         ) { }
 
     private BitfieldTokenException(string message)
         : base(message) { }
+
+    internal static BitfieldTokenException UsedByOtherKindOfCall(StoreKey key, string token) =>
+        new(
+            $"The token {UserText.Quote(token)} was already used for the {key} by another kind of call. "
+                + $"ExecuteUnlessDoneAsync cannot share a token with UpdateOnceAsync or ExecuteOnceAsync. {Advice}"
+        );
 
     internal static BitfieldTokenException UsedBeforeMigration(
         StoreKey key,

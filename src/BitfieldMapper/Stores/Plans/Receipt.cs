@@ -154,8 +154,20 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         return new(applied: true) { FirstRun = new(Time: null, Spelling: 0, note) };
     }
 
-    private Outcome OfAnother(byte[] stored, in Plan plan) =>
-        Outcome.Failed(MigratedReceipt.ErrorFor(stored, plan.Key, Token) ?? new(plan.Key, Token));
+    private Outcome OfAnother(byte[] stored, in Plan plan)
+    {
+        if (MigratedReceipt.ErrorFor(stored, plan.Key, Token) is { } migrated)
+        {
+            return Outcome.Failed(migrated);
+        }
+
+        var areBothExactlyOnce = KeepsOutcome && !IsOfAppliedForm(stored);
+        return Outcome.Failed(
+            areBothExactlyOnce
+                ? new BitfieldTokenException(plan.Key, Token)
+                : BitfieldTokenException.UsedByOtherKindOfCall(plan.Key, Token)
+        );
+    }
 
     /// <summary>Null where the lengths do not add up.</summary>
     private Outcome? DecodeLongForm(ReadOnlySpan<byte> body, in Plan plan, int spelling)
