@@ -32,7 +32,19 @@ internal static partial class Terminal
             table.AddRow(row);
         }
 
-        Out.Write(table);
+        if (!Console.IsOutputRedirected)
+        {
+            Out.Write(table);
+            return;
+        }
+
+        // A pipe has no edge, so one long cell would pad every row beyond the reader's screen.
+        using var text = new StringWriter();
+        Open(text, redirected: true).Write(table);
+        foreach (var line in text.ToString().AsSpan().TrimEnd().EnumerateLines())
+        {
+            Console.Out.WriteLine(line.TrimEnd(' '));
+        }
     }
 
     public static void Json(Action<Utf8JsonWriter> write)

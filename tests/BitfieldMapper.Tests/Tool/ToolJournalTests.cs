@@ -16,7 +16,7 @@ public class ToolJournalTests
         await vaults.Perks.AddAsync(7, Perks.Bank);
 
         Assert.Matches(
-            @"^Time +Field +Before +After +Note *\n\S+Z +Perks +\S.* +Bank \(8\) *\n\S+Z +Items\[2\] +0 +3 +ticket-81 *\n\S+Z +Debt +-5 +-9223372036854775808 *\n$",
+            @"^Time +Field +Before +After +Note\n\S+Z +Perks +\S.* +Bank \(8\)\n\S+Z +Items\[2\] +0 +3 +ticket-81\n\S+Z +Debt +-5 +-9223372036854775808\n$",
             await tool.OutputAsync("history Vault 7")
         );
         var whole = await tool.RunAsync(0, "history Vault 7 --json --limit 3");
