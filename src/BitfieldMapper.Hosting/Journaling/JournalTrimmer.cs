@@ -63,6 +63,6 @@ internal sealed class JournalTrimmer(
         var known = await _store
             .Backend.Primary.SendQuietlyAsync(read, stoppingToken)
             .ConfigureAwait(false);
-        return _followers.All(known.ContainsKey);
+        return _followers.All(known.IsHeld.ContainsKey);
     }
 }

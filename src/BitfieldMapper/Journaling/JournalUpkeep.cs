@@ -9,8 +9,12 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     public async Task<long> TrimAsync(TimeSpan olderThan)
     {
         var streams = await ListStreamsAsync().ConfigureAwait(false);
-        string[] followers = [.. (await ReadLeasesAsync().ConfigureAwait(false)).Keys];
-        var age = (long)Math.Ceiling(olderThan.TotalMilliseconds);
+        var leases = await ReadLeasesAsync().ConfigureAwait(false);
+        string[] followers = [.. leases.IsHeld.Keys];
+
+        // The cutoff stands still, so that the trim ends under steady writes, and spares what is
+        // written for a follower that starts meanwhile.
+        var cutoff = leases.ReadAt - (long)Math.Ceiling(olderThan.TotalMilliseconds);
         return await Pipeline
             .SumAsync(streams, Pipeline.LargeCommands, TrimStreamAsync, cancellationToken)
             .ConfigureAwait(false);
@@ -18,7 +22,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
         async ValueTask<long> TrimStreamAsync(StoreKey stream)
         {
             long removed = 0;
-            var trim = new TrimPostings(stream, age, followers);
+            var trim = new TrimPostings(stream, cutoff, followers);
             while (await SendAsync(trim).ConfigureAwait(false) is > 0 and var rows)
             {
                 removed += rows;
@@ -32,7 +36,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     public async Task<IReadOnlyList<JournalFollowerStatus>> ListFollowersAsync()
     {
         var streams = await ListStreamsAsync().ConfigureAwait(false);
-        var isRunning = await ReadLeasesAsync().ConfigureAwait(false);
+        var isRunning = (await ReadLeasesAsync().ConfigureAwait(false)).IsHeld;
         var lags = isRunning.Keys.ToDictionary(name => name, _ => 0L);
         var reads = Pipeline.SelectAsync(
             streams,
@@ -66,7 +70,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     public async Task<bool> RemoveFollowerAsync(string name)
     {
         var streams = await ListStreamsAsync().ConfigureAwait(false);
-        if (!(await ReadLeasesAsync().ConfigureAwait(false)).ContainsKey(name))
+        if (!(await ReadLeasesAsync().ConfigureAwait(false)).IsHeld.ContainsKey(name))
         {
             // It may be another program's group. A lease would make a follower of a mistyped name.
             return await RemoveCursorsAsync(cancellationToken).ConfigureAwait(false);
@@ -112,7 +116,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     public ValueTask<StoreKey[]> ListStreamsAsync() =>
         SendAsync(new ListStreams(new(store.Journal)));
 
-    private ValueTask<Dictionary<string, bool>> ReadLeasesAsync() =>
+    private ValueTask<Leases> ReadLeasesAsync() =>
         SendAsync(new ReadLeases(JournalKeys.FollowersOf(store.Journal)));
 
     private ValueTask<TReply> SendAsync<TReply>(IRequest<TReply> request) =>

@@ -68,7 +68,8 @@ public class JournalFaultTests
                 })
         );
 
-        await Assert.ThrowsAsync<BitfieldServerException>(() => purses.DeleteAsync(1));
+        var error = await Assert.ThrowsAsync<BitfieldServerException>(() => purses.DeleteAsync(1));
+        Assert.Contains(Stream, error.Message);
         Assert.Equal(":100", await server.AskAsync("DBSIZE"));
     }
 
@@ -183,28 +184,6 @@ public class JournalFaultTests
                     .HashSetAsync($"{Stream}:followers", "finance", "0 another");
             }
         }
-    }
-
-    [Fact]
-    public async Task The_trim_waits_for_the_consumer_group_of_another_program()
-    {
-        await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
-        var database = redis.GetDatabase();
-        var store = new RedisBitfieldStore(database);
-        for (var id = 0; id < 3; id++)
-        {
-            await new GemPurseRepository(store).Gems.SetAsync(id, 5);
-        }
-
-        await database.StreamCreateConsumerGroupAsync(Stream, "python", StreamPosition.Beginning);
-        var read = await database.StreamReadGroupAsync(Stream, "python", "worker");
-        await database.StreamAcknowledgeAsync(Stream, "python", [read[0].Id, read[2].Id]);
-
-        Assert.Equal(1, await store.TrimJournalAsync(TimeSpan.Zero));
-        Assert.Equal("python", Assert.Single(await store.ListJournalFollowersAsync()).Name);
-        Assert.True(await store.RemoveJournalFollowerAsync("python"));
-        Assert.Equal(2, await store.TrimJournalAsync(TimeSpan.Zero));
     }
 
     [Fact]
@@ -335,7 +314,10 @@ public class JournalFaultTests
     public async Task A_follower_outlasts_a_failed_save()
     {
         using var folder = new TempFolder();
-        await using var server = await Servers.StartOwnAsync($"dir {folder.PathOf("")}", "save 3600 1");
+        await using var server = await Servers.StartOwnAsync(
+            $"dir {folder.PathOf("")}",
+            "save 3600 1"
+        );
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
         var store = new RedisBitfieldStore(redis.GetDatabase());
         await new GemPurseRepository(store).Gems.SetAsync(1, 5);

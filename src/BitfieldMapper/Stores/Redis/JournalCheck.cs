@@ -34,8 +34,8 @@ internal sealed class JournalCheck(
         return unhandled.Postings is [var posting]
             && HoldsRow(posting)
             && await SendAsync(new Acknowledge(key, Follower, posting)).ConfigureAwait(false)
-            && await SendAsync(new TrimPostings(key, Age: 0, [Follower])).ConfigureAwait(false)
-                == 1;
+            && await SendAsync(new TrimPostings(key, posting.Id.Time, [Follower]))
+                .ConfigureAwait(false) == 1;
     }
 
     public async Task<bool> LeasesAsync()

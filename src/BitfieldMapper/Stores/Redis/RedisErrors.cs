@@ -24,6 +24,10 @@ internal static partial class RedisErrors
         "Its cluster slot is moving, and until the move ends Redis runs no command on several keys "
         + "unless they all exist on one node. ";
 
+    private const string KeysNeeded =
+        "The ACL forbids one of the command's keys. A write to a journaled field also uses the "
+        + "journal's key, which starts with the store's prefix and bitfield:journal. ";
+
     // The server gives these before it starts a command, so they hold for a whole script too.
     private static readonly (string Start, Refusal Refusal)[] BeforeStart =
     [
@@ -58,6 +62,7 @@ internal static partial class RedisErrors
         ("ERR Unknown command called from script", Refusal.Forbidden),
         ("ERR Invalid command passed to ", Refusal.Forbidden),
         ("ERR Script attempted to access a non local key", Refusal.SlotMoving),
+        ("ERR Attempted to access a non local key", Refusal.SlotMoving),
         ("MISCONF ", Refusal.Unavailable),
         ("READONLY ", Refusal.Unavailable),
         ("NOREPLICAS ", Refusal.Unavailable),
@@ -142,6 +147,7 @@ internal static partial class RedisErrors
             Refusal.NoScripts => ScriptsNeeded,
             Refusal.KeysApart => OneSlotNeeded,
             Refusal.SlotMoving => SlotIsMoving,
+            Refusal.Forbidden when KeyForbidden().IsMatch(error.Message) => KeysNeeded,
             _ when error.Message.StartsWith("OOM ", StringComparison.Ordinal) =>
                 "Redis is at its maxmemory limit. ",
             _ => "",
@@ -180,6 +186,9 @@ internal static partial class RedisErrors
         RegexOptions.IgnoreCase
     )]
     private static partial Regex ScriptsForbidden();
+
+    [GeneratedRegex("^NOPERM (No|this user has no) permissions to access")]
+    private static partial Regex KeyForbidden();
 
     [GeneratedRegex(
         "^This operation has been disabled in the command-map and cannot be used: EVAL"

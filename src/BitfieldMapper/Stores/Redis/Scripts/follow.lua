@@ -7,11 +7,6 @@
 
 local stream, verbs = KEYS[1], {}
 
-local function now()
-  local time = redis.call('TIME')
-  return time[1] * 1000 + math.floor(time[2] / 1000)
-end
-
 local function timeOf(id)
   return tonumber(id:match('^%d+'))
 end
@@ -42,12 +37,14 @@ local function firstIdFrom(start)
 end
 
 -- The oldest posting that a group still needs, if any. Only a group that another program reads
--- with XREADGROUP has pending ones.
+-- with XREADGROUP has pending ones. They lie after the cursor if that has been set back.
 local function firstNeededBy(group)
-  if group.pending > 0 then
-    return firstIdFrom(redis.call('XPENDING', stream, group.name)[2])
+  local cursor = group['last-delivered-id']
+  local pending = group.pending > 0 and redis.call('XPENDING', stream, group.name)[2]
+  if pending and not isAfter(pending, cursor) then
+    return firstIdFrom(pending)
   end
-  return firstIdFrom('(' .. group['last-delivered-id'])
+  return firstIdFrom('(' .. cursor)
 end
 
 -- Gives lists of a range's first postings to a function, also as MessagePack, and returns whether it
@@ -97,9 +94,10 @@ end
 
 -- Replies with the age of the oldest posting, and then with each group's name and lag.
 function verbs.lags()
-  local time = now()
+  local time = redis.call('TIME')
+  local now = time[1] * 1000 + math.floor(time[2] / 1000)
   local function ageOf(id)
-    return id and math.max(0, time - timeOf(id)) or 0
+    return id and math.max(0, now - timeOf(id)) or 0
   end
 
   local reply = { ageOf(firstIdFrom('-')) }
@@ -121,9 +119,9 @@ local function countRows(posting)
   return hasHeader and struct.unpack('>I4', changes, 2) or 1
 end
 
--- Removes some postings that are old enough and that no group needs, and replies with how many rows
+-- Removes some postings from a time or before that no group needs, and replies with how many rows
 -- they had. A follower without a group has not come to this stream yet, and needs all of it.
-function verbs.trim(age, enoughBytes, ...)
+function verbs.trim(cutoff, enoughBytes, ...)
   local groups = readGroups()
   for _, follower in ipairs({ ... }) do
     if not groups[follower] then
@@ -131,7 +129,7 @@ function verbs.trim(age, enoughBytes, ...)
     end
   end
 
-  local firstKept = string.format('%.0f-0', math.max(1, now() - age + 1))
+  local firstKept = string.format('%.0f-0', math.max(1, cutoff + 1))
   for _, group in pairs(groups) do
     local needed = firstNeededBy(group)
     if needed and isAfter(firstKept, needed) then

@@ -29,12 +29,13 @@ function verbs.remove(follower, holder)
   return isHeldByAnother(follower, holder) and 0 or redis.call('HDEL', followers, follower)
 end
 
--- Replies with each follower's name, and whether its lease is held.
+-- Replies with each follower's name and whether its lease is held, and then with the time.
 function verbs.list()
   local reply = redis.call('HGETALL', followers)
   for i = 2, #reply, 2 do
     reply[i] = holderOf(reply[i]) and 1 or 0
   end
+  reply[#reply + 1] = now
   return reply
 end
 

@@ -7,9 +7,9 @@ namespace BitfieldMapper;
 /// rows they had. Zero means that there are no more.
 /// </summary>
 /// <param name="Key">The stream.</param>
-/// <param name="Age">The milliseconds that a posting must have existed.</param>
+/// <param name="Cutoff">The Unix millisecond after which every posting stays.</param>
 /// <param name="Followers">Each of these needs all of the stream if it has no cursor there.</param>
-internal sealed record TrimPostings(StoreKey Key, long Age, string[] Followers) : IRequest<long>
+internal sealed record TrimPostings(StoreKey Key, long Cutoff, string[] Followers) : IRequest<long>
 {
     public string Name => "journal";
 
@@ -21,7 +21,7 @@ internal sealed record TrimPostings(StoreKey Key, long Age, string[] Followers) 
             return 0;
         }
 
-        var lastOld = new PostingId(keyspace.Now - Age, long.MaxValue);
+        var lastOld = new PostingId(Cutoff, long.MaxValue);
         var count = stream.Cursors.Values.Append(lastOld).Min(stream.CountThrough);
         var rows = stream
             .Postings.Take(count)
@@ -35,7 +35,7 @@ internal sealed record TrimPostings(StoreKey Key, long Age, string[] Followers) 
         RedisValue[] values =
         [
             "trim",
-            Age,
+            Cutoff,
             ReadUnhandled.EnoughBytes,
             .. Followers.Select(name => (RedisValue)name),
         ];
