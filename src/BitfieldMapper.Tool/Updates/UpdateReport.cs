@@ -52,8 +52,9 @@ internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] Af
         PrintResult(steps, isDryRun);
         if (IsReplay)
         {
-            Terminal.Line(
-                "Replay: the token was used before, and this is the result of that run. This run changed nothing."
+            // Scripts can rely on a repeat's standard output being the first run's.
+            Terminal.Warn(
+                "The token was used before, and this is the result of that run. This run changed nothing."
             );
         }
     }

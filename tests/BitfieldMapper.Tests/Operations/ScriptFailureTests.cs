@@ -193,9 +193,36 @@ public class ScriptFailureTests
             .ToHashSet();
 
         Assert.InRange(scripts.Count, 100, 200);
+
+        // An error that starts with the script's own words cannot pass for a refusal.
         Assert.All(scripts, script =>
-            Assert.DoesNotMatch(@"redis\.(call|error_reply)\b|\berror\(", script.Text)
+            Assert.DoesNotMatch(
+                @"redis\.(call|error_reply)\b|\berror\((?!'Changes were written)",
+                script.Text
+            )
         );
+    }
+
+    [Fact]
+    public async Task A_posting_that_fails_after_its_write_is_no_refusal()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        var purses = new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase()));
+
+        // No id is left after this one, which only another program can bring about.
+        await server.AskAsync($"XADD bitfield:journal {ulong.MaxValue}-{ulong.MaxValue} a b");
+
+        // Each shape runs in plan.lua the first time, and then in its own script.
+        for (var round = 1u; round <= 2; round++)
+        {
+            var error = await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
+                purses.Gems.IncrementAsync(1, 1)
+            );
+
+            Assert.Contains("the journal did not take them", error.InnerException!.Message);
+            Assert.Equal(round, await purses.Gems.GetAsync(1));
+        }
     }
 
     // The first plan of a shape goes apart, in plan.lua.

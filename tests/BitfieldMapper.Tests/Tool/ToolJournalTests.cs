@@ -150,7 +150,9 @@ public class ToolJournalTests
             "\"replayed\":false",
             await tool.OutputAsync($"{gift} --json --note first")
         );
-        Assert.Matches(@"Applied\.\nReplay:", await tool.OutputAsync($"{gift} --note second"));
+        var repeat = await tool.RunAsync(0, $"{gift} --note second");
+        Assert.EndsWith("Applied.\n", repeat.Output);
+        Assert.Contains("This run changed nothing.", repeat.Error);
         Assert.Matches(@"Refused by Items\[2\]:.*\n$", (await tool.RunAsync(1, craft)).Output);
         Assert.StartsWith(
             """{"applied":false,"replayed":true,"refusedBy":"Items","refusedIndex":2,""",

@@ -24,8 +24,8 @@ public class ToolUpdateTests
             "Perks lacks Bank"
         );
         Assert.Matches(@"(?s)Gold +1000 +1500.*Stamina +30 of 30 +25 of 30.*Applied", first);
-        Assert.StartsWith(
-            $"{first}Replay:",
+        Assert.Equal(
+            first,
             await tool.OutputAsync($"{update} --token ticket-81", "--if", "Perks lacks Bank")
         );
 
@@ -187,7 +187,7 @@ public class ToolUpdateTests
         var first = await tool.OutputAsync(update);
         Assert.True(await tool.Database.KeyDeleteAsync(key));
 
-        Assert.StartsWith($"{first}Replay:", await tool.OutputAsync(update));
+        Assert.Equal(first, await tool.OutputAsync(update));
         Assert.False(await tool.Database.KeyExistsAsync(key));
         Assert.Empty((await tool.RunAsync(0, $"list {record}")).Error);
     }
