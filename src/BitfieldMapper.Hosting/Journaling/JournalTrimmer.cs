@@ -59,10 +59,8 @@ internal sealed class JournalTrimmer(
     private async Task<bool> AreFollowersKnownAsync(CancellationToken stoppingToken)
     {
         // A full listing would visit every stream of a cluster.
-        var read = new ReadLeases(JournalKeys.FollowersOf(_store.Journal));
-        var known = await _store
-            .Backend.Primary.SendQuietlyAsync(read, stoppingToken)
-            .ConfigureAwait(false);
+        var upkeep = new JournalUpkeep(_store, stoppingToken);
+        var known = await upkeep.ReadLeasesAsync().ConfigureAwait(false);
         return _followers.All(known.IsHeld.ContainsKey);
     }
 }

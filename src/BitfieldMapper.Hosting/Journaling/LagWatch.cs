@@ -55,7 +55,7 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
         {
             var upkeep = new JournalUpkeep(Store, stoppingToken);
             var streams = await upkeep.ListStreamsAsync().ConfigureAwait(false);
-            var followers = await upkeep.ListFollowersAsync().ConfigureAwait(false);
+            var followers = await upkeep.ListFollowersAsync(streams).ConfigureAwait(false);
             return new(followers) { TookManyStreams = streams.Length > 1 };
         }
         catch (Exception error)

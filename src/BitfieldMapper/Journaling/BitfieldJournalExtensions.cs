@@ -79,9 +79,9 @@ public static class BitfieldJournalExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(store);
-        return await new JournalUpkeep(store, cancellationToken)
-            .ListFollowersAsync()
-            .ConfigureAwait(false);
+        var upkeep = new JournalUpkeep(store, cancellationToken);
+        var streams = await upkeep.ListStreamsAsync().ConfigureAwait(false);
+        return await upkeep.ListFollowersAsync(streams).ConfigureAwait(false);
     }
 
     /// <summary>

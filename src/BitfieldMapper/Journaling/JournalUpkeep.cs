@@ -33,9 +33,8 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     }
 
     /// <summary>Includes the consumer groups of other programs, which hold back the trim too.</summary>
-    public async Task<IReadOnlyList<JournalFollowerStatus>> ListFollowersAsync()
+    public async Task<IReadOnlyList<JournalFollowerStatus>> ListFollowersAsync(StoreKey[] streams)
     {
-        var streams = await ListStreamsAsync().ConfigureAwait(false);
         var isRunning = (await ReadLeasesAsync().ConfigureAwait(false)).IsHeld;
         var lags = isRunning.Keys.ToDictionary(name => name, _ => 0L);
         var reads = Pipeline.SelectAsync(
@@ -116,7 +115,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     public ValueTask<StoreKey[]> ListStreamsAsync() =>
         SendAsync(new ListStreams(new(store.Journal)));
 
-    private ValueTask<Leases> ReadLeasesAsync() =>
+    public ValueTask<Leases> ReadLeasesAsync() =>
         SendAsync(new ReadLeases(JournalKeys.FollowersOf(store.Journal)));
 
     private ValueTask<TReply> SendAsync<TReply>(IRequest<TReply> request) =>
