@@ -70,7 +70,7 @@ internal static class HistoryCommand
             return $"No changes: this layout of {layout.Name} has no journaled field. Mark one with [Journaled] to keep its changes from then on.";
         }
 
-        var when = since is { } moment ? $" since {Spell(moment)}" : "";
+        var when = since is { } moment ? $" since {DateText.Spell(moment)}" : "";
         return $"The journal has no changes of that record{when}. A trim may have removed some.";
     }
 
@@ -79,7 +79,7 @@ internal static class HistoryCommand
         var field = layout.Fields.FirstOrDefault(field => field.Name == change.Field);
         string[] cells =
         [
-            Spell(change.At),
+            DateText.Spell(change.At),
             FieldText.Name(change.Field, change.Index),
             Show(change.Before),
             Show(change.After),
@@ -110,7 +110,7 @@ internal static class HistoryCommand
     {
         json.WriteStartObject();
         json.WriteString("id", change.Id);
-        json.WriteString("at", Spell(change.At));
+        json.WriteString("at", DateText.Spell(change.At));
         json.WriteString("record", change.Record);
         json.WriteString("keyPattern", change.KeyPattern);
         json.WriteString("recordId", change.RecordId.ToString());
@@ -121,7 +121,4 @@ internal static class HistoryCommand
         json.WriteString("note", change.Note);
         json.WriteEndObject();
     }
-
-    private static string Spell(DateTimeOffset moment) =>
-        moment.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
 }

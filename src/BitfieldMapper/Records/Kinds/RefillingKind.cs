@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace BitfieldMapper;
 
 internal sealed class RefillingKind(FieldLayout layout) : MemberKind(layout)
@@ -17,9 +15,7 @@ internal sealed class RefillingKind(FieldLayout layout) : MemberKind(layout)
     public override string? Spell(long bits)
     {
         var moment = UnixTime.ToMoment(bits);
-        return moment.ToUnixTimeMilliseconds() == bits
-            ? moment.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture)
-            : null;
+        return moment.ToUnixTimeMilliseconds() == bits ? DateText.Spell(moment) : null;
     }
 
     public override Int128? Parse(string text) => DateText.Time(text)?.ToUnixTimeMilliseconds();

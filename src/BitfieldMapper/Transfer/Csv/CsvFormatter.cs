@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Globalization;
 using System.Text;
 
 namespace BitfieldMapper;
@@ -28,11 +27,8 @@ internal sealed class CsvFormatter(RecordTable table, IBufferWriter<byte> output
         var id = record.Id.TryGetInt64(out var number)
             ? SpreadsheetText.Protect(number)
             : SpreadsheetText.Protect(record.Id.ToString());
-        var expiry = record.ExpiresAt?.UtcDateTime.ToString(
-            "yyyy-MM-dd'T'HH:mm:ss.fff'Z'",
-            CultureInfo.InvariantCulture
-        );
-        WriteRow(id, _columns.Select(column => Cell(column, record.Bytes.Span)), expiry ?? "");
+        var expiry = record.ExpiresAt is { } moment ? DateText.Spell(moment) : "";
+        WriteRow(id, _columns.Select(column => Cell(column, record.Bytes.Span)), expiry);
     }
 
     private static string Cell(CsvColumn column, ReadOnlySpan<byte> record)

@@ -54,6 +54,10 @@ internal static partial class DateText
         "yyyy-MM-dd HH:mm:ss.FFFFFFF'Z'",
     ];
 
+    /// <summary>In UTC, to the millisecond.</summary>
+    public static string Spell(DateTimeOffset moment) =>
+        moment.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", Invariant);
+
     /// <summary>Programs without a type for dates add midnight, in UTC or in no zone.</summary>
     public static DateOnly? Day(string text)
     {
