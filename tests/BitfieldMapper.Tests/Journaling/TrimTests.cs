@@ -39,13 +39,7 @@ public class TrimTests
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
         var database = redis.GetDatabase();
         var store = new RedisBitfieldStore(database);
-        for (var id = 0; id < 3; id++)
-        {
-            await new GemPurseRepository(store).Gems.SetAsync(id, 5);
-        }
-
-        await database.StreamCreateConsumerGroupAsync(Stream, "python", StreamPosition.Beginning);
-        var read = await database.StreamReadGroupAsync(Stream, "python", "worker");
+        var read = await ReadThreeAsAnotherProgramAsync(store, database);
         await database.StreamAcknowledgeAsync(Stream, "python", [read[0].Id, read[2].Id]);
 
         Assert.Equal(1, await store.TrimJournalAsync(TimeSpan.Zero));
@@ -61,13 +55,7 @@ public class TrimTests
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
         var database = redis.GetDatabase();
         var store = new RedisBitfieldStore(database);
-        for (var id = 0; id < 3; id++)
-        {
-            await new GemPurseRepository(store).Gems.SetAsync(id, 5);
-        }
-
-        await database.StreamCreateConsumerGroupAsync(Stream, "python", StreamPosition.Beginning);
-        var read = await database.StreamReadGroupAsync(Stream, "python", "worker");
+        var read = await ReadThreeAsAnotherProgramAsync(store, database);
         await database.StreamAcknowledgeAsync(Stream, "python", [read[0].Id, read[1].Id]);
         await database.StreamConsumerGroupSetPositionAsync(Stream, "python", read[0].Id);
 
@@ -89,5 +77,20 @@ public class TrimTests
         Assert.Equal(0, await store.TrimJournalAsync(TimeSpan.Zero));
         Assert.True(await store.RemoveJournalFollowerAsync("python"));
         Assert.Equal(5, await store.TrimJournalAsync(TimeSpan.Zero));
+    }
+
+    /// <summary>Writes three changes, and leaves them pending in the group "python".</summary>
+    private static async Task<StreamEntry[]> ReadThreeAsAnotherProgramAsync(
+        BitfieldStore store,
+        IDatabase database
+    )
+    {
+        for (var id = 0; id < 3; id++)
+        {
+            await new GemPurseRepository(store).Gems.SetAsync(id, 5);
+        }
+
+        await database.StreamCreateConsumerGroupAsync(Stream, "python", StreamPosition.Beginning);
+        return await database.StreamReadGroupAsync(Stream, "python", "worker");
     }
 }
