@@ -224,6 +224,16 @@ public static class RuleMistakes
             },
             {
                 "BFM025",
+                """[R] record R([«Bits("u24", 0)», Resets(ResetPeriod.Day, FirstDay = System.DayOfWeek.Friday)] ResettingCount A);""",
+                "only ResetPeriod.Week takes"
+            },
+            {
+                "BFM025",
+                """[R] record R([«Bits("u24", 0)», Resets(ResetPeriod.Week, FirstDay = (System.DayOfWeek)7)] ResettingCount A);""",
+                "no day of the week"
+            },
+            {
+                "BFM025",
                 """[R] record R([«Bits("u24", 0)», Resets(ResetPeriod.Day, TimeZone = "")] ResettingCount A);""",
                 "empty TimeZone"
             },

@@ -65,6 +65,9 @@ internal static class LayoutEmitter
             rules.ResetPeriod is { } period ? $"ResetPeriod = {Library}ResetPeriod.{period}" : null,
             Setting("TimeZone", rules.TimeZone),
             rules.AtHour == 0 ? null : Setting("AtHour", rules.AtHour),
+            rules.FirstDay == DayOfWeek.Monday
+                ? null
+                : $"FirstDay = global::System.DayOfWeek.{rules.FirstDay}",
             rules.IsJournaled ? "IsJournaled = true" : null
         );
     }

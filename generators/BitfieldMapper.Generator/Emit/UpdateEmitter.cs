@@ -39,6 +39,8 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
 
     private static string IndexParameter(FieldModel field) => field.IsArray ? "int index, " : "";
 
+    private static string IndexArgument(FieldModel field) => field.IsArray ? "index" : "0";
+
     private void WriteMembers()
     {
         code.Summary("Starts an update with no steps.");
@@ -71,25 +73,17 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     private void WriteSteps(FieldModel field)
     {
         WriteSets(field);
+        var declared = new Rule(record.CodecOf(field), Parameter: "", Remark: "");
+        if (field.Kind is CountKind count)
+        {
+            WriteCountSteps(field, declared);
+            WriteCountSteps(field, Chosen(field, count));
+            return;
+        }
+
         if (field.Kind.Has(KindTraits.Increments))
         {
-            Step(
-                field,
-                "Adds to",
-                $"Increment{field.Alias}({IndexParameter(field)}long by, {Library}Overflow? overflow = null)",
-                $"AddIncrement({Element(field)}, by, overflow)"
-            );
-        }
-
-        if (field.Kind.Has(KindTraits.Refills))
-        {
-            WriteSpendAndRestore(field);
-        }
-
-        if (field.Kind is CountKind)
-        {
-            WriteRangeGuards(field, "long", $"{Steps}RequireCount(this, {record.CodecOf(field)}");
-            return;
+            WriteIncrement(field, declared);
         }
 
         Step(
@@ -100,7 +94,12 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         );
         if (field.IsOrdered)
         {
-            WriteRangeGuards(field, field.Kind.PlainTypeName, $"AddGuard({Element(field)}");
+            WriteRangeGuards(
+                field,
+                declared,
+                field.Kind.PlainTypeName,
+                $"AddGuard({Element(field)}"
+            );
             WriteRaiseAndLower(field);
         }
 
@@ -109,6 +108,40 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
             WriteFlagSteps(field);
         }
     }
+
+    private Rule Chosen(FieldModel field, CountKind count)
+    {
+        var (type, name) = count.ChosenRule;
+        return new(
+            $"{Library}FieldCodecs.With({record.CodecOf(field)}, {name})",
+            $", {Library}{type} {name}",
+            $" The given {name} takes the place of the declared one."
+        );
+    }
+
+    private void WriteCountSteps(FieldModel field, Rule rule)
+    {
+        if (field.Kind.Has(KindTraits.Refills))
+        {
+            WriteSpendAndRestore(field, rule);
+        }
+        else
+        {
+            WriteIncrement(field, rule);
+        }
+
+        WriteRangeGuards(field, rule, "long", $"{Steps}RequireCount(this, {rule.Codec}");
+    }
+
+    // With a schedule, the optional policy keeps a call such as IncrementX(1, null) unambiguous.
+    private void WriteIncrement(FieldModel field, Rule rule) =>
+        Step(
+            field,
+            "Adds to",
+            $"Increment{field.Alias}({IndexParameter(field)}long by{rule.Parameter}, {Library}Overflow? overflow = null)",
+            $"AddIncrement({rule.Codec}, {IndexArgument(field)}, by, overflow)",
+            rule.Remark
+        );
 
     private void WriteSets(FieldModel field)
     {
@@ -130,26 +163,29 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         }
     }
 
-    private void WriteRangeGuards(FieldModel field, string type, string callStart)
+    private void WriteRangeGuards(FieldModel field, Rule rule, string type, string callStart)
     {
         var index = IndexParameter(field);
         Step(
             field,
             "Requires a value from min to max, both included, in",
-            $"Require{field.Alias}Between({index}{type} min, {type} max)",
-            $"{callStart}, min, max)"
+            $"Require{field.Alias}Between({index}{type} min, {type} max{rule.Parameter})",
+            $"{callStart}, min, max)",
+            rule.Remark
         );
         Step(
             field,
             "Requires min or more in",
-            $"Require{field.Alias}AtLeast({index}{type} min)",
-            $"{callStart}, min, {type}.MaxValue)"
+            $"Require{field.Alias}AtLeast({index}{type} min{rule.Parameter})",
+            $"{callStart}, min, {type}.MaxValue)",
+            rule.Remark
         );
         Step(
             field,
             "Requires max or less in",
-            $"Require{field.Alias}AtMost({index}{type} max)",
-            $"{callStart}, {type}.MinValue, max)"
+            $"Require{field.Alias}AtMost({index}{type} max{rule.Parameter})",
+            $"{callStart}, {type}.MinValue, max)",
+            rule.Remark
         );
     }
 
@@ -192,19 +228,21 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
             );
     }
 
-    private void WriteSpendAndRestore(FieldModel field)
+    private void WriteSpendAndRestore(FieldModel field, Rule rule)
     {
         Step(
             field,
             "Requires this amount in, and takes it from,",
-            $"{FreeName($"Spend{field.Alias}")}(long amount)",
-            $"{Steps}Spend(this, {record.CodecOf(field)}, amount)"
+            $"{FreeName($"Spend{field.Alias}")}(long amount{rule.Parameter})",
+            $"{Steps}Spend(this, {rule.Codec}, amount)",
+            rule.Remark
         );
         Step(
             field,
             "Gives this amount, up to the maximum, to",
-            $"{FreeName($"Restore{field.Alias}")}(long amount)",
-            $"{Steps}Restore(this, {record.CodecOf(field)}, amount)"
+            $"{FreeName($"Restore{field.Alias}")}(long amount{rule.Parameter})",
+            $"{Steps}Restore(this, {rule.Codec}, amount)",
+            rule.Remark
         );
     }
 
@@ -242,12 +280,17 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     }
 
     /// <summary>The arguments that name the field, and the element if it is an array.</summary>
-    private string Element(FieldModel field) =>
-        $"{record.CodecOf(field)}, {(field.IsArray ? "index" : "0")}";
+    private string Element(FieldModel field) => $"{record.CodecOf(field)}, {IndexArgument(field)}";
 
-    private void Step(FieldModel field, string verb, string signature, string call)
+    private void Step(
+        FieldModel field,
+        string verb,
+        string signature,
+        string call,
+        string remark = ""
+    )
     {
-        code.Summary($"{verb} {field.Describe()}");
+        code.Summary($"{verb} {field.Describe()}{remark}");
         Method(field.Accessibility, signature, call);
     }
 
@@ -257,4 +300,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
             code.Line($"{call};");
             code.Line("return this;");
         });
+
+    /// <summary>The rule that a step goes by: the declared one, or one that it is given.</summary>
+    private readonly record struct Rule(string Codec, string Parameter, string Remark);
 }

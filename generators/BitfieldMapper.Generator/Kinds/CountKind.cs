@@ -8,6 +8,9 @@ internal abstract record CountKind(string TypeName) : MemberKind(TypeName)
     /// <summary>What to say unless the member has that attribute exactly once.</summary>
     public abstract string NeedsAttribute { get; }
 
+    /// <summary>The parameter by which a step takes a rule in place of that attribute.</summary>
+    public abstract (string Type, string Name) ChosenRule { get; }
+
     /// <summary>Null after an error. Whatever passes must pass the library's RuleChecks.</summary>
     public abstract FieldRulesModel? ParseRules(
         AttributeData rule,

@@ -6,6 +6,7 @@ internal sealed record RefillingKind(string TypeName) : CountKind(TypeName)
 {
     public override string Name => "Refilling";
     public override KindTraits Traits => KindTraits.Refills;
+    public override (string Type, string Name) ChosenRule => ("RefillRate", "rate");
     public override string NeedsAttribute =>
         "is a RefillingCount, so it needs one [Refills(EverySeconds = ...)]";
 

@@ -4,8 +4,6 @@ namespace BitfieldMapper.Generator;
 
 internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
 {
-    private const long Hour = 3600;
-
     // In the order of the library's ResetPeriod.
     private static readonly (string Name, int MostDays)[] Periods =
     [
@@ -16,6 +14,7 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
 
     public override string Name => "Resetting";
     public override KindTraits Traits => KindTraits.Resets | KindTraits.Increments;
+    public override (string Type, string Name) ChosenRule => ("ResetSchedule", "schedule");
     public override string NeedsAttribute =>
         "is a ResettingCount, so it needs one [Resets(ResetPeriod.Day)], or Week or Month";
 
@@ -33,7 +32,7 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
     public override long SecondsInUse(FieldRulesModel rules)
     {
         var days = Periods.Single(period => period.Name == rules.ResetPeriod).MostDays;
-        return (days * 24 * Hour) + SecondsRepeatedIn(rules.TimeZone);
+        return RecordLimits.SecondsInPeriod(days, rules.TimeZone);
     }
 
     public override FieldRulesModel? ParseRules(
@@ -69,6 +68,17 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
             return parser.Refuse("has an empty TimeZone; name one, or leave it out for UTC");
         }
 
+        var firstDay = (DayOfWeek?)(rule.Named("FirstDay") as int?);
+        if (firstDay is not null && period != "Week")
+        {
+            return parser.Refuse("has a FirstDay, which only ResetPeriod.Week takes");
+        }
+
+        if (firstDay is < DayOfWeek.Sunday or > DayOfWeek.Saturday)
+        {
+            return parser.Refuse("has a FirstDay that is no day of the week");
+        }
+
         if (BoundsProblem(field, parser.Max) is { } problem)
         {
             return parser.Refuse(problem, Rules.BadBounds);
@@ -80,6 +90,7 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
             ResetPeriod = period,
             TimeZone = zone,
             AtHour = hour,
+            FirstDay = firstDay ?? DayOfWeek.Monday,
         };
     }
 
@@ -104,13 +115,4 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
 
         return field.Overflow == "Wrap" ? Rules.BoundsCannotWrap : null;
     }
-
-    // A build must not depend on its machine's zones, and any zone may take up summer time.
-    private static long SecondsRepeatedIn(string? zone) =>
-        zone switch
-        {
-            null or "UTC" or "Etc/UTC" => 0,
-            "Antarctica/Troll" => 2 * Hour,
-            _ => Hour,
-        };
 }

@@ -18,6 +18,8 @@ internal sealed record FieldRulesModel
 
     public int AtHour { get; init; }
 
+    public DayOfWeek FirstDay { get; init; } = DayOfWeek.Monday;
+
     public bool IsJournaled { get; init; }
 
     /// <summary>

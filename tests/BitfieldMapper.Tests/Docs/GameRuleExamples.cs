@@ -142,6 +142,58 @@ public class GameRuleExamples
         Assert.Equal(new(2026, 3, 2, 4, 0, 0, TimeSpan.FromHours(8)), reset);
     }
 
+    [Fact]
+    public async Task RulesChosenAtRunTime()
+    {
+        var now = new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero);
+        var champions = new ChampionRepository(
+            new InMemoryBitfieldStore(new FakeTimeProvider(now))
+        );
+
+        // begin-snippet: rules-rate
+        var vip = new RefillRate(max: 50, every: TimeSpan.FromMinutes(3));
+        await champions.Stamina.With(vip).TrySpendAsync(1, 5);
+        await champions.UpdateAsync(1, new ChampionUpdate().SpendStamina(5, vip));
+
+        Champion champion = await champions.GetAsync(1);
+        long left = champion.Stamina.With(vip).At(now); // 40
+        // end-snippet
+
+        // begin-snippet: rules-schedule
+        var local = new ResetSchedule(
+            ResetPeriod.Week,
+            timeZone: "Asia/Tokyo",
+            atHour: 4,
+            firstDay: DayOfWeek.Thursday
+        );
+        await champions.Quests.With(local).IncrementAsync(1, 1);
+        await champions.UpdateAsync(1, new ChampionUpdate().IncrementQuests(1, local));
+        // end-snippet
+
+        // begin-snippet: rules-with-count
+        await champions.ModifyAsync(2, c =>
+            c with
+            {
+                Quests = c.Quests.WithCount(c.Quests.At(now) + 1, now),
+            }
+        );
+        // end-snippet
+
+        // begin-snippet: rules-keep-units
+        await champions.ModifyAsync(2, c =>
+            c with
+            {
+                Stamina = c.Stamina.With(vip).WithCount(c.Stamina.At(now), now),
+            }
+        );
+        // end-snippet
+
+        Assert.Equal(40, left);
+        Assert.Equal(2, (await champions.Quests.With(local).GetAsync(1)).At(now));
+        Assert.Equal(1, (await champions.Quests.GetAsync(2)).At(now));
+        Assert.Equal(30, (await champions.Stamina.With(vip).GetAsync(2)).At(now));
+    }
+
     /// <summary>The table in docs/rules.md, "Cost".</summary>
     [Fact]
     public async Task Costs()

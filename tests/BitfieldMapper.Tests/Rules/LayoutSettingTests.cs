@@ -10,6 +10,7 @@ public class LayoutSettingTests
     private const string Refilling =
         """{ "kind": "refilling", "max": 5, "refillMilliseconds": 1 }""";
     private const string Resetting = """{ "kind": "resetting", "resetPeriod": "day" }""";
+    private const string Weekly = """{ "kind": "resetting", "resetPeriod": "week" }""";
 
     private static readonly Dictionary<string, Edit> RecordEdits = new()
     {
@@ -61,6 +62,7 @@ public class LayoutSettingTests
         ["ResetPeriod"] = new("resetPeriod", "week", IsBreaking: false, Resetting),
         ["TimeZone"] = new("timeZone", "Asia/Tokyo", IsBreaking: false, Resetting),
         ["AtHour"] = new("atHour", 4, IsBreaking: false, Resetting),
+        ["FirstDay"] = new("firstDay", "sunday", IsBreaking: false, Weekly),
         ["IsJournaled"] = new("journaled", true, IsBreaking: false, Refilling),
     };
 

@@ -112,8 +112,8 @@ public class RuleLayoutTests
         Assert.Equal(
             (20, 25),
             (
-                new Refill(30, 1000).CountAt(fullAt: 10_000, now: 0),
-                new Refill(30, 2000).CountAt(fullAt: 10_000, now: 0)
+                new RefillRate(30, 1000).CountAt(fullAt: 10_000, now: 0),
+                new RefillRate(30, 2000).CountAt(fullAt: 10_000, now: 0)
             )
         );
 }

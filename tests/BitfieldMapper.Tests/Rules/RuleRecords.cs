@@ -44,3 +44,8 @@ public record struct Timing(
     [Bits("u20", 133), Resets(ResetPeriod.Week)] ResettingCount Weekly,
     [Bits("u20", 153), Resets(ResetPeriod.Month)] ResettingCount Monthly
 );
+
+[BitfieldRecord("guild:{id}", Overflow = Overflow.Fail)]
+public record Guildhall(
+    [Bits("u24", 0), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Sunday)] ResettingCount Raids
+);

@@ -40,7 +40,7 @@ public class TimeZoneTests
         string end
     )
     {
-        var count = CountedAt(Moment(now), new(ResetPeriod.Day, zone, hour, CountBits: 8));
+        var count = CountedAt(Moment(now), new(ResetPeriod.Day, zone, hour));
 
         Assert.Equal(Moment(end), count.NextAt(Moment(now)));
         Assert.Equal(1, count.At(Moment(end) - Millisecond));
@@ -51,8 +51,8 @@ public class TimeZoneTests
     public void A_count_that_has_reset_stays_zero_when_the_clocks_fall_back()
     {
         // At 14:00Z the clocks go from 3:45 to 2:45.
-        var reset = new Reset(ResetPeriod.Day, "Pacific/Chatham", AtHour: 3, CountBits: 8);
-        var count = CountedAt(Moment("2027-04-03T12:00Z"), reset);
+        var schedule = new ResetSchedule(ResetPeriod.Day, "Pacific/Chatham", atHour: 3);
+        var count = CountedAt(Moment("2027-04-03T12:00Z"), schedule);
 
         Assert.Equal(1, count.At(Moment("2027-04-03T13:14Z")));
         Assert.Equal(0, count.At(Moment("2027-04-03T13:15Z")));
@@ -62,8 +62,8 @@ public class TimeZoneTests
     [Fact]
     public void A_count_can_be_read_at_the_ends_of_time()
     {
-        var reset = new Reset(ResetPeriod.Month, "Asia/Tokyo", AtHour: 23, CountBits: 8);
-        var count = CountedAt(Moment("2027-04-03T12:00Z"), reset);
+        var schedule = new ResetSchedule(ResetPeriod.Month, "Asia/Tokyo", atHour: 23);
+        var count = CountedAt(Moment("2027-04-03T12:00Z"), schedule);
 
         Assert.Equal(1, count.At(DateTimeOffset.MinValue));
         Assert.Equal(Moment("2027-05-01T14:00Z"), count.NextAt(DateTimeOffset.MinValue));
@@ -85,18 +85,22 @@ public class TimeZoneTests
             from pair in changes.Concat(newYears)
             from period in Enum.GetValues<ResetPeriod>()
             from hour in Enumerable.Range(0, 24)
-            let reset = new Reset(period, pair.zone.Id, hour, CountBits: 8)
+            let schedule = new ResetSchedule(period, pair.zone.Id, hour)
             from distance in Distances
-            where !ResetsAtNextAt(reset, pair.change + distance, pair.change)
-            select $"{reset} at {pair.change + distance:O}";
+            where !ResetsAtNextAt(schedule, pair.change + distance, pair.change)
+            select $"{schedule} at {pair.change + distance:O}";
 
         Assert.InRange(changes.Count, 500, 10_000);
         Assert.Empty(faults.Take(10).ToList());
     }
 
-    private static bool ResetsAtNextAt(Reset reset, DateTimeOffset now, DateTimeOffset change)
+    private static bool ResetsAtNextAt(
+        ResetSchedule schedule,
+        DateTimeOffset now,
+        DateTimeOffset change
+    )
     {
-        var count = CountedAt(now, reset);
+        var count = CountedAt(now, schedule);
         var next = count.NextAt(now);
         return next > now
             && count.At(next - Millisecond) == 1
@@ -124,8 +128,8 @@ public class TimeZoneTests
         }
     }
 
-    private static ResettingCount CountedAt(DateTimeOffset now, Reset reset) =>
-        new(reset.Join(reset.FirstDayAt(now.ToUnixTimeMilliseconds()), count: 1), reset);
+    private static ResettingCount CountedAt(DateTimeOffset now, ResetSchedule schedule) =>
+        default(ResettingCount).With(schedule).WithCount(1, now);
 
     private static DateTimeOffset Moment(string text) =>
         DateTimeOffset.Parse(text, CultureInfo.InvariantCulture);

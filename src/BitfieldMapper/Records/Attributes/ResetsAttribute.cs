@@ -18,4 +18,7 @@ public sealed class ResetsAttribute(ResetPeriod period) : Attribute
 
     /// <summary>The local hour, 0 to 23, at which a period starts.</summary>
     public int AtHour { get; set; }
+
+    /// <summary>The day on which a week starts. By default, Monday.</summary>
+    public DayOfWeek FirstDay { get; set; } = DayOfWeek.Monday;
 }

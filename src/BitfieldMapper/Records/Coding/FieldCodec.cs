@@ -7,6 +7,8 @@ namespace BitfieldMapper;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class FieldCodec<T>
 {
+    private readonly RecordLayout _recordLayout;
+    private readonly int _position;
     private readonly string _record;
     private readonly bool _clamps;
     private readonly Func<T, Int128> _toNumber;
@@ -16,11 +18,14 @@ public sealed class FieldCodec<T>
         RecordLayout layout,
         int field,
         Func<T, Int128> toNumber,
-        Func<long, T> fromBits
+        Func<long, T> fromBits,
+        FieldLayout? chosen = null
     )
     {
+        _recordLayout = layout;
+        _position = field;
         _record = layout.Name;
-        Layout = layout.Fields[field];
+        Layout = chosen ?? layout.Fields[field];
         _clamps = Layout.Clamps;
         _toNumber = toNumber;
         _fromBits = fromBits;
@@ -32,7 +37,11 @@ public sealed class FieldCodec<T>
     /// <summary>Whether an increment under the field's policy is one wrapping INCRBY.</summary>
     internal bool IncrementOnlyWraps { get; }
 
+    /// <summary>The field, under a rule that was chosen at run time if there is one.</summary>
     internal FieldLayout Layout { get; }
+
+    /// <summary>Where the field is declared.</summary>
+    internal (RecordLayout Layout, int Field) Declaration => (_recordLayout, _position);
 
     internal string Record => _record;
 

@@ -20,6 +20,13 @@ public sealed class RefillingField<TRecord>
 
     RankedValues<long> IRankedField<TRecord, long>.Values => RankedValues.Counts;
 
+    /// <summary>The same field under another maximum and rate. Nothing is stored or sent.</summary>
+    /// <exception cref="ArgumentException">
+    /// The record would expire before a count had refilled.
+    /// </exception>
+    public RefillingField<TRecord> With(RefillRate rate) =>
+        new(Owner, FieldCodecs.With(Access.Codec, rate));
+
     /// <summary>Takes an amount if it is all there, and otherwise changes nothing.</summary>
     /// <exception cref="ArgumentOutOfRangeException">
     /// The amount is negative, or more than the field ever holds.

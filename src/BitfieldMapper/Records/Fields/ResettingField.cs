@@ -20,6 +20,13 @@ public sealed class ResettingField<TRecord>
 
     RankedValues<long> IRankedField<TRecord, long>.Values => RankedValues.Counts;
 
+    /// <summary>The same field under another schedule. Nothing is stored or sent.</summary>
+    /// <exception cref="ArgumentException">
+    /// The field cannot keep the schedule's maximum, or the record would expire within a period.
+    /// </exception>
+    public ResettingField<TRecord> With(ResetSchedule schedule) =>
+        new(Owner, FieldCodecs.With(Access.Codec, schedule));
+
     /// <summary>
     /// Adds an amount to this period's count, under the field's policy. Returns the new count.
     /// </summary>

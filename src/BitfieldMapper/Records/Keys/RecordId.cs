@@ -37,6 +37,16 @@ public readonly record struct RecordId : IParsable<RecordId>
         _number = isInteger ? number : 0;
     }
 
+    /// <summary>
+    /// For serializers that go by public properties: the id's text, or null for the default.
+    /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public string? Text
+    {
+        get => _text is null ? null : ToString();
+        init => this = new(value);
+    }
+
     /// <summary>Integers by value, and then texts by their characters' codes.</summary>
     internal static Comparer<RecordId> Order { get; } = Comparer<RecordId>.Create(Compare);
 

@@ -42,12 +42,7 @@ internal sealed class RefillingKind(FieldLayout layout) : MemberKind(layout)
             return "refills, and so must be a u48";
         }
 
-        var emptyToFull = (Int128)refill.Interval * refill.Max;
-        if (
-            refill.Interval < 1
-            || refill.Max < 1
-            || emptyToFull > RecordLimits.MaxRefillMilliseconds
-        )
+        if (refill.Interval < 1 || refill.Max < 1 || !refill.RefillsInTime)
         {
             return "needs a maximum of 1 or more, and must refill within ten years";
         }
@@ -59,9 +54,23 @@ internal sealed class RefillingKind(FieldLayout layout) : MemberKind(layout)
 public static partial class FieldCodecs
 {
     /// <summary>A <see cref="RefillingCount"/>.</summary>
-    public static FieldCodec<RefillingCount> ForRefilling(RecordLayout layout, int field)
+    public static FieldCodec<RefillingCount> ForRefilling(RecordLayout layout, int field) =>
+        ForRefilling(layout, field, layout.Fields[field]);
+
+    /// <summary>The same count under another rate.</summary>
+    public static FieldCodec<RefillingCount> With(FieldCodec<RefillingCount> codec, RefillRate rate)
     {
-        var refill = layout.Fields[field].Refill!;
-        return new(layout, field, value => value.Bits, bits => new(bits, refill));
+        var (layout, field) = codec.Declaration;
+        return ForRefilling(layout, field, ChosenRules.Apply(layout, layout.Fields[field], rate));
+    }
+
+    private static FieldCodec<RefillingCount> ForRefilling(
+        RecordLayout layout,
+        int field,
+        FieldLayout stored
+    )
+    {
+        var rate = stored.Refill!;
+        return new(layout, field, value => value.Bits, bits => new(bits, rate), stored);
     }
 }

@@ -69,11 +69,34 @@ internal sealed class ResettingKind(FieldLayout layout) : MemberKind(layout)
 public static partial class FieldCodecs
 {
     /// <summary>A <see cref="ResettingCount"/>.</summary>
-    public static FieldCodec<ResettingCount> ForResetting(RecordLayout layout, int field)
+    public static FieldCodec<ResettingCount> ForResetting(RecordLayout layout, int field) =>
+        ForResetting(layout, field, layout.Fields[field]);
+
+    /// <summary>The same count under another schedule.</summary>
+    public static FieldCodec<ResettingCount> With(
+        FieldCodec<ResettingCount> codec,
+        ResetSchedule schedule
+    )
     {
-        var stored = layout.Fields[field];
+        var (layout, field) = codec.Declaration;
+        return ForResetting(
+            layout,
+            field,
+            ChosenRules.Apply(layout, layout.Fields[field], schedule)
+        );
+    }
+
+    private static FieldCodec<ResettingCount> ForResetting(
+        RecordLayout layout,
+        int field,
+        FieldLayout stored
+    )
+    {
         var reset = stored.Reset!;
-        return new(layout, field, ToNumber, bits => new(bits, reset));
+        var schedule = new ResetSchedule(reset.Calendar, stored.Bounds.Max);
+        return new(layout, field, ToNumber, FromBits, stored);
+
+        ResettingCount FromBits(long bits) => new(reset.DayOf(bits), reset.CountOf(bits), schedule);
 
         Int128 ToNumber(ResettingCount value)
         {

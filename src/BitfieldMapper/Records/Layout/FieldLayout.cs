@@ -78,9 +78,17 @@ public sealed class FieldLayout
                 return;
             }
 
-            Reset = value.ResetPeriod is { } period
-                ? new(period, value.TimeZone, value.AtHour, Type.Width - Reset.DayBits)
-                : null;
+            if (value.ResetPeriod is { } period)
+            {
+                var calendar = new ResetCalendar(
+                    period,
+                    value.TimeZone,
+                    value.AtHour,
+                    value.FirstDay
+                );
+                Reset = new(calendar, CountBits: Type.Width - Reset.DayBits);
+            }
+
             var type = Reset?.CountType ?? Type;
             Bounds = new(value.Min ?? type.MinValue, value.Max ?? type.MaxValue);
             IsBounded = value.Min is not null || value.Max is not null;
@@ -115,7 +123,7 @@ public sealed class FieldLayout
     /// <summary>Whether it refills or resets, so that its value depends on the time.</summary>
     internal bool IsCount { get; }
 
-    internal Refill? Refill { get; private init; }
+    internal RefillRate? Refill { get; private init; }
 
     internal Reset? Reset { get; private init; }
 

@@ -17,4 +17,17 @@ internal static class RecordLimits
     public const long MaxRefillMilliseconds = 3653L * 86_400_000;
 
     public const int ResetDayBits = 16;
+
+    /// <summary>How long a period of some days can last, with the time that a zone repeats.</summary>
+    public static long SecondsInPeriod(int days, string? zone)
+    {
+        // A build must not depend on its machine's zones, and any zone may take up summer time.
+        var repeatedHours = zone switch
+        {
+            null or "UTC" or "Etc/UTC" => 0,
+            "Antarctica/Troll" => 2,
+            _ => 1,
+        };
+        return ((days * 24L) + repeatedHours) * 3600;
+    }
 }

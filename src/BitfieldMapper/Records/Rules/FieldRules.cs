@@ -35,6 +35,9 @@ public sealed record FieldRules
     /// <inheritdoc cref="ResetsAttribute.AtHour"/>
     public int AtHour { get; init; }
 
+    /// <inheritdoc cref="ResetsAttribute.FirstDay"/>
+    public DayOfWeek FirstDay { get; init; } = DayOfWeek.Monday;
+
     /// <summary>Whether it has <see cref="JournaledAttribute"/>.</summary>
     public bool IsJournaled { get; init; }
 }

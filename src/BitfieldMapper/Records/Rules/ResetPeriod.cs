@@ -6,7 +6,7 @@ public enum ResetPeriod
     /// <summary>A calendar day.</summary>
     Day,
 
-    /// <summary>Monday to Sunday.</summary>
+    /// <summary>Seven days, from Monday unless another first day is named.</summary>
     Week,
 
     /// <summary>A calendar month.</summary>

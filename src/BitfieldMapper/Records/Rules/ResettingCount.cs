@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace BitfieldMapper;
 
 /// <summary>
@@ -6,13 +8,11 @@ namespace BitfieldMapper;
 /// </summary>
 public readonly record struct ResettingCount
 {
-    private readonly Reset? _reset;
-
-    internal ResettingCount(long bits, Reset reset)
+    internal ResettingCount(long day, long count, ResetSchedule schedule)
     {
-        Day = reset.DayOf(bits);
-        Count = reset.CountOf(bits);
-        _reset = reset;
+        Day = day;
+        Count = count;
+        Schedule = schedule;
     }
 
     /// <summary>
@@ -25,33 +25,71 @@ public readonly record struct ResettingCount
     }
 
     /// <summary>
-    /// The count in that period, which may be over. <see cref="At"/> gives the present one.
+    /// The count in that period, which may be over. <see cref="At"/> gives the present one,
+    /// and <see cref="WithCount"/> sets it.
     /// </summary>
     public long Count { get; init; }
 
+    /// <summary>
+    /// The schedule that it is read by; null if it was made in code. A serializer keeps it, but it
+    /// is not stored in Redis, and is no part of equality.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ResetSchedule? Schedule { get; init; }
+
     internal long Day { get; private init; }
 
-    private Reset Reset =>
-        _reset
+    private ResetSchedule KnownSchedule =>
+        Schedule
         ?? throw new InvalidOperationException(
-            "This count was not read from a record, so its period is not known. Read it from a repository or a codec."
+            "This count was not read from a record, so its period is not known. Read it from a repository or a codec, or give it a schedule with With."
         );
 
+    private long Max => KnownSchedule.Max ?? long.MaxValue;
+
     /// <summary>The count at a moment.</summary>
-    /// <exception cref="InvalidOperationException">
-    /// It was made in code, and so has no period.
-    /// </exception>
-    public long At(DateTimeOffset now) =>
-        Count == 0 || Day < Reset.FirstDayAt(now.ToUnixTimeMilliseconds()) ? 0 : Count;
+    /// <exception cref="InvalidOperationException">It has no <see cref="Schedule"/>.</exception>
+    public long At(DateTimeOffset now) => Count == 0 || Day < DayAt(now) ? 0 : Count;
 
     /// <summary>The first moment after this one at which it starts from zero.</summary>
     /// <inheritdoc cref="At" path="/exception"/>
-    public DateTimeOffset NextAt(DateTimeOffset now) =>
-        Reset.EndOf(Math.Max(Day, Reset.FirstDayAt(now.ToUnixTimeMilliseconds())));
+    public DateTimeOffset NextAt(DateTimeOffset now) => KnownSchedule.Calendar.EndOf(DayAt(now));
+
+    /// <summary>The count at a moment, with its maximum and when it next starts from zero.</summary>
+    /// <inheritdoc cref="At" path="/exception"/>
+    public CountSnapshot Snapshot(DateTimeOffset now) => new(At(now), Max, NextAt(now));
+
+    /// <summary>
+    /// The same stored count, read by another schedule. If that has no maximum, this one's stays.
+    /// </summary>
+    public ResettingCount With(ResetSchedule schedule)
+    {
+        ArgumentNullException.ThrowIfNull(schedule);
+        return new(Day, Count, new(schedule.Calendar, schedule.Max ?? Schedule?.Max));
+    }
+
+    /// <summary>A value that has this count in the period of a moment.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// The count is negative, or more than the maximum.
+    /// </exception>
+    /// <inheritdoc cref="At" path="/exception"/>
+    public ResettingCount WithCount(long count, DateTimeOffset now)
+    {
+        RuleChecks.CheckCount(count, Max);
+        return new(DayAt(now), count, KnownSchedule);
+    }
 
     /// <summary>Whether both have the same count in the same period.</summary>
     public bool Equals(ResettingCount other) => Day == other.Day && Count == other.Count;
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Day, Count);
+
+    /// <summary>What is stored, without the schedule.</summary>
+    public override string ToString() =>
+        $"ResettingCount {{ FirstDay = {FirstDay}, Count = {Count} }}";
+
+    // A period only moves forward, so a later one that is stored stays.
+    private long DayAt(DateTimeOffset now) =>
+        Math.Max(Day, KnownSchedule.Calendar.FirstDayAt(now.ToUnixTimeMilliseconds()));
 }

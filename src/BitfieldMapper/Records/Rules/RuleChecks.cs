@@ -28,6 +28,17 @@ internal static class RuleChecks
         }
     }
 
+    public static void CheckCount(long count, long max)
+    {
+        if (count < 0 || count > max)
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(count),
+                $"This count holds 0 to {max}, so it cannot be {count}."
+            );
+        }
+    }
+
     private static string? RecordProblem(RecordRules rules) =>
         rules switch
         {
@@ -74,6 +85,11 @@ internal static class RuleChecks
         if (rules.ResetPeriod is not null && !kind.Has(KindTraits.Resets))
         {
             return "is no resetting count, and so has no period";
+        }
+
+        if (rules.FirstDay != DayOfWeek.Monday && field.Reset?.Calendar.HasValidFirstDay != true)
+        {
+            return "does not reset each week, and so has no first day";
         }
 
         if (

@@ -234,15 +234,9 @@ internal sealed class RecordTable
     {
         foreach (var field in layout.Fields)
         {
-            if (
-                field.Reset?.TimeZone is { } zone
-                && !TimeZoneInfo.TryFindSystemTimeZoneById(zone, out _)
-            )
+            if (field.Reset?.Calendar.ZoneProblem() is { } problem)
             {
-                throw new TimeZoneNotFoundException(
-                    $"{layout.Name}.{field.Name} resets in the time zone {UserText.Quote(zone)}, which this machine does not know. "
-                        + "Use an IANA name such as Asia/Shanghai, and install tzdata if it is missing."
-                );
+                throw new TimeZoneNotFoundException($"{layout.Name}.{field.Name} {problem}");
             }
         }
     }

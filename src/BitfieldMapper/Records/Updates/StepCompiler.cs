@@ -137,6 +137,11 @@ internal sealed class StepCompiler
             {
                 AddOnce(compiler._bitwise, step.Field);
             }
+
+            if (step.Kind != StepKind.Set && step.Field?.Reset is not null)
+            {
+                compiler.UseScheduleOf(step.Field);
+            }
         }
 
         foreach (ref readonly var step in steps)
@@ -237,7 +242,7 @@ internal sealed class StepCompiler
             return;
         }
 
-        if (step.Field!.Reset is { } reset)
+        if (ScheduleFor(step.Field!) is { } reset)
         {
             // Later steps find the count that the value has now.
             (CountOf(step) with { Running = null }).Set(reset.CountAt(step.Value, _now));
@@ -323,9 +328,38 @@ internal sealed class StepCompiler
         }
         else
         {
-            // Full by every clock. Zero could make a packed record look deleted.
-            fullAt.LowerTo(1);
+            fullAt.LowerTo(RefillingCount.LongSinceFull);
         }
+    }
+
+    /// <summary>A field's checks can allow for one start of the period, and not for two.</summary>
+    private void UseScheduleOf(FieldLayout field)
+    {
+        var inUse = ScheduleFor(field);
+        if (inUse is null)
+        {
+            _resetting.Add(field);
+        }
+        else if (inUse != field.Reset)
+        {
+            throw new InvalidOperationException(
+                $"These steps count {field.Name} by two schedules. Pass the same schedule to each step on {field.Name}."
+            );
+        }
+    }
+
+    /// <summary>The schedule by which other steps count in a field; null if none does.</summary>
+    private Reset? ScheduleFor(FieldLayout field)
+    {
+        foreach (var counted in _resetting)
+        {
+            if (counted.IsAt(field))
+            {
+                return counted.Reset;
+            }
+        }
+
+        return null;
     }
 
     private FieldInstructions BitsOf(in Step step) =>
@@ -344,7 +378,6 @@ internal sealed class StepCompiler
     private FieldInstructions CountOf(in Step step)
     {
         var field = step.Field!;
-        AddOnce(_resetting, field);
         return new(
             _running,
             _checked,

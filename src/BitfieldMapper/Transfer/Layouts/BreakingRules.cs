@@ -17,6 +17,7 @@ internal static class BreakingRules
             ResetPeriod = null,
             TimeZone = null,
             AtHour = 0,
+            FirstDay = DayOfWeek.Monday,
             IsJournaled = false,
         };
 

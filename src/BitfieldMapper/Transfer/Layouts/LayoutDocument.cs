@@ -38,6 +38,7 @@ internal sealed record FieldDocument(
     string? ResetPeriod = null,
     string? TimeZone = null,
     int? AtHour = null,
+    string? FirstDay = null,
     MoveDocument? Move = null,
     bool? Journaled = null
 );

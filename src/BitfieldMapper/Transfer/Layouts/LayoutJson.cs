@@ -65,7 +65,7 @@ internal static class LayoutJson
     private static int VersionOf(RecordLayout layout)
     {
         var fields = layout.Fields.Concat(layout.Retired).ToList();
-        if (fields.Exists(field => field.Move is not null || field.Rules.IsJournaled))
+        if (fields.Exists(NeedsVersion3))
         {
             return 3;
         }
@@ -76,6 +76,11 @@ internal static class LayoutJson
         var forSettings = hasRules || layout.Pattern.Parts.Count > 0 ? 2 : 1;
         return Math.Max(forSettings, fields.Max(field => field.Meaning.FormatVersion));
     }
+
+    private static bool NeedsVersion3(FieldLayout field) =>
+        field.Move is not null
+        || field.Rules.IsJournaled
+        || field.Rules.FirstDay != DayOfWeek.Monday;
 
     private static RecordLayout FromDocument(LayoutDocument document) =>
         new(
@@ -114,6 +119,7 @@ internal static class LayoutJson
             field.Rules.ResetPeriod is { } period ? Spell(period) : null,
             field.Rules.TimeZone,
             field.Rules.AtHour == 0 ? null : field.Rules.AtHour,
+            field.Rules.FirstDay == DayOfWeek.Monday ? null : Spell(field.Rules.FirstDay),
             field.Move is { } move ? ToDocument(move) : null,
             field.Rules.IsJournaled ? true : null
         );
@@ -157,6 +163,7 @@ internal static class LayoutJson
                 ResetPeriod = field.ResetPeriod is { } period ? Parse<ResetPeriod>(period) : null,
                 TimeZone = field.TimeZone,
                 AtHour = field.AtHour ?? 0,
+                FirstDay = field.FirstDay is { } day ? Parse<DayOfWeek>(day) : DayOfWeek.Monday,
                 IsJournaled = field.Journaled ?? false,
             },
             Move = field.Move is { } move ? FromDocument(move) : null,

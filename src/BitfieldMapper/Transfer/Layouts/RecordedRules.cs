@@ -31,9 +31,15 @@ internal static class RecordedRules
         );
     }
 
-    // A count keeps the rules without which its bits mean nothing.
+    // A count keeps the rules without which its bits mean nothing, as release 1.1 knows them.
     private static FieldRules KeptRules(FieldLayout field) =>
-        field.IsCount ? field.Rules with { IsJournaled = false } : BreakingRules.Of(field);
+        field.IsCount
+            ? field.Rules with
+            {
+                IsJournaled = false,
+                FirstDay = DayOfWeek.Monday,
+            }
+            : BreakingRules.Of(field);
 
     // The builds may be at different stages of a move, or have arrays of different lengths.
     private static bool IsSame(FieldLayout a, FieldLayout b) =>

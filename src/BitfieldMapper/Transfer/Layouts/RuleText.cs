@@ -15,6 +15,7 @@ internal static class RuleText
             rules.ResetPeriod is { } period
                 ? $"resets each {period.ToString().ToLowerInvariant()} at {rules.AtHour}:00 {rules.TimeZone ?? "UTC"}"
                 : null,
+            rules.FirstDay == DayOfWeek.Monday ? null : $"weeks start on {rules.FirstDay}",
             rules.IsJournaled ? "journaled" : null
         );
 
