@@ -57,6 +57,15 @@ Check(await redis.GetDatabase().KeyExistsAsync("season:3:hero:1"));
 Hero hero = await heroes.GetAsync(1);
 Check(hero.Quests.NextAt(DateTimeOffset.UtcNow).UtcDateTime.Hour == 19);
 
+var cached = JsonSerializer.Serialize(hero, GameJson.Default.Hero);
+var copy = JsonSerializer.Deserialize(cached, GameJson.Default.Hero)!;
+Check(copy == hero && copy.Stamina.Snapshot(DateTimeOffset.UtcNow) is { Count: 25, Max: 30 });
+Check(copy.Quests.NextAt(DateTimeOffset.UtcNow).UtcDateTime.Hour == 19);
+
+var vip = new RefillRate(max: 50, every: TimeSpan.FromHours(1));
+Check(await heroes.UpdateAsync(2, new HeroUpdate().SpendStamina(40, vip)) is { Applied: true });
+Check(await heroes.Stamina.With(vip).TrySpendAsync(2, 11) is { Spent: false, Left: 10 });
+
 var numbers = new IdMap(store, "steam", expectedCount: 1000);
 long number = await numbers.GetOrAddAsync(76561197960287930);
 Check(number == 0 && (long)await numbers.IdOfAsync(number) == 76561197960287930);
@@ -94,9 +103,12 @@ using (var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30)))
 Check(await store.ListJournalFollowersAsync() is [{ Name: "finance", Lag.Ticks: 0 }]);
 Check(await store.TrimJournalAsync(TimeSpan.Zero) == 2);
 
-var json = JsonSerializer.Serialize(new() { [7] = "ann" }, Ids.Default.DictionaryRecordIdRecordId);
+var json = JsonSerializer.Serialize(
+    new() { [7] = "ann" },
+    GameJson.Default.DictionaryRecordIdRecordId
+);
 Check(json == """{"7":"ann"}""");
-Check(JsonSerializer.Deserialize(json, Ids.Default.DictionaryRecordIdRecordId)![7] == "ann");
+Check(JsonSerializer.Deserialize(json, GameJson.Default.DictionaryRecordIdRecordId)![7] == "ann");
 
 Console.WriteLine("The consumer ran against Redis.");
 

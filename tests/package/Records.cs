@@ -36,4 +36,5 @@ public record struct Score([Bits("u32", 0)] uint Points);
 public record Wallet([Bits("i64", 0), Journaled] long Gems, [Bits("u32", 64)] uint Xp);
 
 [JsonSerializable(typeof(Dictionary<RecordId, RecordId>))]
-internal sealed partial class Ids : JsonSerializerContext;
+[JsonSerializable(typeof(Hero))]
+internal sealed partial class GameJson : JsonSerializerContext;

@@ -150,6 +150,41 @@ public sealed class PlayerUpdate : global::BitfieldMapper.RecordUpdate<global::P
         return this;
     }
 
+    /// <summary>Requires this amount in, and takes it from, <c>Stamina</c>: u48 in bits 7-54, 0 to 30, regaining one every 1001 ms. The given rate takes the place of the declared one.</summary>
+    public PlayerUpdate SpendStamina(long amount, global::BitfieldMapper.RefillRate rate)
+    {
+        global::BitfieldMapper.UpdateSteps.Spend(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Stamina, rate), amount);
+        return this;
+    }
+
+    /// <summary>Gives this amount, up to the maximum, to <c>Stamina</c>: u48 in bits 7-54, 0 to 30, regaining one every 1001 ms. The given rate takes the place of the declared one.</summary>
+    public PlayerUpdate RestoreStamina(long amount, global::BitfieldMapper.RefillRate rate)
+    {
+        global::BitfieldMapper.UpdateSteps.Restore(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Stamina, rate), amount);
+        return this;
+    }
+
+    /// <summary>Requires a value from min to max, both included, in <c>Stamina</c>: u48 in bits 7-54, 0 to 30, regaining one every 1001 ms. The given rate takes the place of the declared one.</summary>
+    public PlayerUpdate RequireStaminaBetween(long min, long max, global::BitfieldMapper.RefillRate rate)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireCount(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Stamina, rate), min, max);
+        return this;
+    }
+
+    /// <summary>Requires min or more in <c>Stamina</c>: u48 in bits 7-54, 0 to 30, regaining one every 1001 ms. The given rate takes the place of the declared one.</summary>
+    public PlayerUpdate RequireStaminaAtLeast(long min, global::BitfieldMapper.RefillRate rate)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireCount(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Stamina, rate), min, long.MaxValue);
+        return this;
+    }
+
+    /// <summary>Requires max or less in <c>Stamina</c>: u48 in bits 7-54, 0 to 30, regaining one every 1001 ms. The given rate takes the place of the declared one.</summary>
+    public PlayerUpdate RequireStaminaAtMost(long max, global::BitfieldMapper.RefillRate rate)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireCount(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Stamina, rate), long.MinValue, max);
+        return this;
+    }
+
     /// <summary>Sets <c>Quests</c>: u24 in bits 55-78, 0 to 3 in each week, overflow Fail.</summary>
     public PlayerUpdate SetQuests(global::BitfieldMapper.ResettingCount value)
     {
@@ -182,6 +217,34 @@ public sealed class PlayerUpdate : global::BitfieldMapper.RecordUpdate<global::P
     public PlayerUpdate RequireQuestsAtMost(long max)
     {
         global::BitfieldMapper.UpdateSteps.RequireCount(this, global::PlayerCodec.Fields.Quests, long.MinValue, max);
+        return this;
+    }
+
+    /// <summary>Adds to <c>Quests</c>: u24 in bits 55-78, 0 to 3 in each week, overflow Fail. The given schedule takes the place of the declared one.</summary>
+    public PlayerUpdate IncrementQuests(long by, global::BitfieldMapper.ResetSchedule schedule, global::BitfieldMapper.Overflow? overflow = null)
+    {
+        AddIncrement(global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Quests, schedule), 0, by, overflow);
+        return this;
+    }
+
+    /// <summary>Requires a value from min to max, both included, in <c>Quests</c>: u24 in bits 55-78, 0 to 3 in each week, overflow Fail. The given schedule takes the place of the declared one.</summary>
+    public PlayerUpdate RequireQuestsBetween(long min, long max, global::BitfieldMapper.ResetSchedule schedule)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireCount(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Quests, schedule), min, max);
+        return this;
+    }
+
+    /// <summary>Requires min or more in <c>Quests</c>: u24 in bits 55-78, 0 to 3 in each week, overflow Fail. The given schedule takes the place of the declared one.</summary>
+    public PlayerUpdate RequireQuestsAtLeast(long min, global::BitfieldMapper.ResetSchedule schedule)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireCount(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Quests, schedule), min, long.MaxValue);
+        return this;
+    }
+
+    /// <summary>Requires max or less in <c>Quests</c>: u24 in bits 55-78, 0 to 3 in each week, overflow Fail. The given schedule takes the place of the declared one.</summary>
+    public PlayerUpdate RequireQuestsAtMost(long max, global::BitfieldMapper.ResetSchedule schedule)
+    {
+        global::BitfieldMapper.UpdateSteps.RequireCount(this, global::BitfieldMapper.FieldCodecs.With(global::PlayerCodec.Fields.Quests, schedule), long.MinValue, max);
         return this;
     }
 

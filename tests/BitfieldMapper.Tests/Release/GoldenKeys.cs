@@ -14,11 +14,11 @@ internal static class GoldenKeys
         value switch
         {
             BitString text
-                when name.StartsWith("bitfield:", StringComparison.Ordinal)
-                    && text.Bytes[0] == '{' => new()
-            {
-                ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]),
-            },
+                when name.Contains("bitfield:", StringComparison.Ordinal) && text.Bytes[0] == '{' =>
+                new()
+                {
+                    ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]),
+                },
             BitString bits => new()
             {
                 ["length"] = bits.Length,
