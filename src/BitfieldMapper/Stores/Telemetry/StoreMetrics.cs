@@ -52,6 +52,12 @@ internal static class StoreMetrics
         "Increments and updates that a guard or Overflow.Fail refused."
     );
 
+    private static readonly Counter<long> LimiterOutages = Meter.CreateCounter<long>(
+        "bitfield.limiter.outages",
+        "{request}",
+        "Requests that a rate limiter could not check, because Redis was down."
+    );
+
     public static void CountOperations(string? record, long count = 1) =>
         Add(Operations, record, count);
 
@@ -59,6 +65,8 @@ internal static class StoreMetrics
 
     public static void CountRefusals(string? record, long count = 1) =>
         Add(Refusals, record, count);
+
+    public static void CountLimiterOutage(string record) => Add(LimiterOutages, record, 1);
 
     /// <summary>Counts a write's reply if it is a refusal, and passes it on.</summary>
     public static long? Observe(string? record, long? reply)

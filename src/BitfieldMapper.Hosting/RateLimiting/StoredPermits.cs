@@ -1,0 +1,100 @@
+namespace BitfieldMapper;
+
+/// <summary>One record's count in the store, and what this process last saw of it.</summary>
+internal sealed class StoredPermits<TRecord>(
+    RefillingField<TRecord> count,
+    RecordId id,
+    TimeSpan? timeout
+)
+{
+    private readonly RecordTable _table = count.Access.Table;
+    private readonly RefillRate _refill = count.Layout.Refill!;
+
+    // As in the store, zero is full.
+    private long _fullAt;
+
+    public string Record => _table.Layout.Name;
+
+    public TimeProvider Clock => _table.Store.Time;
+
+    public long Max => _refill.Max;
+
+    /// <summary>What was last seen, and has refilled since.</summary>
+    public long Estimate => _refill.CountAt(Volatile.Read(ref _fullAt), _table.Store.Now);
+
+    /// <summary>How long until the estimate is above zero.</summary>
+    public TimeSpan EstimatedWait =>
+        TimeSpan.FromMilliseconds(_refill.WaitFor(1, Volatile.Read(ref _fullAt), _table.Store.Now));
+
+    /// <summary>Null if the record can have the id.</summary>
+    public string? FindProblemWithId()
+    {
+        try
+        {
+            _table.Placement.Check(id);
+            return null;
+        }
+        catch (ArgumentException error)
+        {
+            return error.Message;
+        }
+    }
+
+    public async ValueTask<SpendResult> TrySpendAsync(
+        int amount,
+        CancellationToken cancellationToken
+    )
+    {
+        var spending = timeout is null
+            ? count.TrySpendAsync(id, amount, cancellationToken)
+            : InTimeAsync(SpendOf(amount), timeout.Value, cancellationToken);
+        var spend = await spending.ConfigureAwait(false);
+
+        var now = _table.Store.Now;
+        var fullAt = spend.Spent
+            ? _refill.LatestWith(spend.Left, now)
+            : _refill.LatestWith(amount, now) + (long)spend.RetryAfter.TotalMilliseconds;
+        Volatile.Write(ref _fullAt, fullAt);
+        return spend;
+    }
+
+    /// <summary>Brings the estimate up to date, and writes nothing.</summary>
+    public async ValueTask RefreshAsync(CancellationToken cancellationToken)
+    {
+        var reading = timeout is null
+            ? count.GetAsync(id, cancellationToken)
+            : InTimeAsync(token => count.GetAsync(id, token), timeout.Value, cancellationToken);
+        var stored = await reading.ConfigureAwait(false);
+        Volatile.Write(ref _fullAt, stored.Bits);
+    }
+
+    // A lambda in TrySpendAsync would cost every call a closure.
+    private Func<CancellationToken, Task<SpendResult>> SpendOf(int amount) =>
+        token => count.TrySpendAsync(id, amount, token);
+
+    private async Task<T> InTimeAsync<T>(
+        Func<CancellationToken, Task<T>> call,
+        TimeSpan limit,
+        CancellationToken cancellationToken
+    )
+    {
+        using var deadline = new CancellationTokenSource(limit, Clock);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(
+            deadline.Token,
+            cancellationToken
+        );
+        try
+        {
+            return await call(either.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException error)
+        {
+            // A caller that gave up is no outage.
+            cancellationToken.ThrowIfCancellationRequested();
+            throw new BitfieldConnectionException(
+                $"Redis gave the rate limiter of {Record} no result within {limit}, so the request may or may not have been charged.",
+                error
+            );
+        }
+    }
+}
