@@ -12,6 +12,16 @@ public record struct Limit(
         RefillingCount Requests
 );
 
+[BitfieldRecord(
+    "quota:{id}",
+    ExpiresAfterSeconds = 600 * RuleBenchmarks.Burst,
+    SlidingExpiry = true
+)]
+public record struct Quota(
+    [Bits("u48", 0, Max = RuleBenchmarks.Burst), Refills(EverySeconds = 600)]
+        RefillingCount Requests
+);
+
 internal static class RuleBenchmarks
 {
     /// <summary>More than any run spends, so that every contender admits every request.</summary>
@@ -19,6 +29,8 @@ internal static class RuleBenchmarks
 
     private const int Ids = 10_000;
     private const int Calls = 20_000;
+
+    private const string Peer = "RedisRateLimiting's token bucket";
 
     private const string HealScript = """
         local health = redis.call('BITFIELD', KEYS[1], 'INCRBY', 'u20', '0', ARGV[1])[1]
@@ -33,6 +45,7 @@ internal static class RuleBenchmarks
     {
         await HealAsync(bench);
         await LimitAsync(bench);
+        await LimitAsMiddlewareAsync(bench);
     }
 
     private static async Task HealAsync(Bench bench)
@@ -81,7 +94,6 @@ internal static class RuleBenchmarks
 
     private static async Task LimitAsync(Bench bench)
     {
-        const string peer = "RedisRateLimiting's token bucket";
         await bench.CompareAsync(
             "Rate-limit packed users",
             Calls,
@@ -89,7 +101,7 @@ internal static class RuleBenchmarks
                 new("", Spending(new(bench.Store), Calls, Ids)) { Target = 1.7 },
                 new("`Coalesce`", Spending(new(bench.Coalescing), Calls, Ids)) { Target = 4 },
             ],
-            new Contender(peer, Acquiring(bench, Calls, Ids))
+            new Contender(Peer, Acquiring(bench, Calls, Ids))
         );
 
         const int users = 100_000;
@@ -97,11 +109,78 @@ internal static class RuleBenchmarks
         var theirs = await bench.BytesEachAsync(users, Acquiring(bench, users, users));
         MemoryBenchmarks.Row(
             "Redis memory, rate limits of 100,000 users",
-            peer,
+            Peer,
             packed,
             theirs,
             atMost: 7
         );
+    }
+
+    private static async Task LimitAsMiddlewareAsync(Bench bench)
+    {
+        await bench.Server.AskAsync("FLUSHALL");
+        var options = BucketOptions(bench);
+        var users = new LimitRepository(bench.Store).Requests;
+        var coalescedUsers = new LimitRepository(bench.Coalescing).Requests;
+        await using var packed = Partitioned(id => users.CreateRateLimiter(id));
+        await using var coalesced = Partitioned(id => coalescedUsers.CreateRateLimiter(id));
+        await using var buckets = Partitioned(id => new RedisTokenBucketRateLimiter<int>(
+            id,
+            options
+        ));
+        await bench.CompareAsync(
+            "The middleware's limiter, packed users",
+            Calls,
+            [
+                new("", Requesting(packed)) { Target = 1.5 },
+                new("`Coalesce`", Requesting(coalesced)),
+            ],
+            new Contender(Peer, Requesting(buckets))
+        );
+
+        var keys = new QuotaRepository(bench.Store).Requests;
+        var coalescedKeys = new QuotaRepository(bench.Coalescing).Requests;
+        await using var expiring = Partitioned(id => keys.CreateRateLimiter($"key-{id}"));
+        await using var coalescedExpiring = Partitioned(id =>
+            coalescedKeys.CreateRateLimiter($"key-{id}")
+        );
+        await using var keyBuckets = Partitioned(id => new RedisTokenBucketRateLimiter<string>(
+            $"key-{id}",
+            options
+        ));
+        await bench.CompareAsync(
+            "The middleware's limiter, API keys that expire",
+            Calls,
+            [
+                new("", Requesting(expiring)),
+                new("`Coalesce`", Requesting(coalescedExpiring)) { Target = 1.5 },
+            ],
+            new Contender(Peer, Requesting(keyBuckets))
+        );
+    }
+
+    private static PartitionedRateLimiter<int> Partitioned(Func<int, RateLimiter> create) =>
+        PartitionedRateLimiter.Create<int, int>(id => RateLimitPartition.Get(id, create));
+
+    /// <summary>Makes the calls that ASP.NET Core's middleware makes for a request.</summary>
+    private static Work Requesting(PartitionedRateLimiter<int> limiter)
+    {
+        return Work.Calling(Calls, Ids, PassesAsync, passed => passed, (_, _) => true);
+
+        async Task<bool> PassesAsync(int id)
+        {
+            using var attempt = limiter.AttemptAcquire(id);
+            if (attempt.IsAcquired)
+            {
+                // Neither contender can have asked Redis, so this fails the check.
+                return false;
+            }
+
+            // Like a request's own token, it can be cancelled.
+            using var aborted = new CancellationTokenSource();
+            using var lease = await limiter.AcquireAsync(id, 1, aborted.Token);
+            return lease.IsAcquired;
+        }
     }
 
     private static Work Spending(LimitRepository limits, int calls, int users) =>
@@ -135,13 +214,7 @@ internal static class RuleBenchmarks
 
     private static RedisTokenBucketRateLimiter<int>[] Buckets(Bench bench, int count)
     {
-        var options = new RedisTokenBucketRateLimiterOptions
-        {
-            TokenLimit = Burst,
-            TokensPerPeriod = 1,
-            ReplenishmentPeriod = TimeSpan.FromSeconds(600),
-            ConnectionMultiplexerFactory = () => bench.Redis,
-        };
+        var options = BucketOptions(bench);
         return
         [
             .. Enumerable
@@ -149,4 +222,13 @@ internal static class RuleBenchmarks
                 .Select(id => new RedisTokenBucketRateLimiter<int>(id, options)),
         ];
     }
+
+    private static RedisTokenBucketRateLimiterOptions BucketOptions(Bench bench) =>
+        new()
+        {
+            TokenLimit = Burst,
+            TokensPerPeriod = 1,
+            ReplenishmentPeriod = TimeSpan.FromSeconds(600),
+            ConnectionMultiplexerFactory = () => bench.Redis,
+        };
 }
