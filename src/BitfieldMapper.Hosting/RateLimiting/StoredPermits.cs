@@ -9,6 +9,7 @@ internal sealed class StoredPermits<TRecord>(
 {
     private readonly RecordTable _table = count.Access.Table;
     private readonly RefillRate _refill = count.Layout.Refill!;
+    private readonly Lock _lock = new();
 
     // As in the store, zero is full.
     private long _fullAt;
@@ -45,6 +46,7 @@ internal sealed class StoredPermits<TRecord>(
         CancellationToken cancellationToken
     )
     {
+        var seenBefore = Volatile.Read(ref _fullAt);
         var spending = timeout is null
             ? count.TrySpendAsync(id, amount, cancellationToken)
             : InTimeAsync(SpendOf(amount), timeout.Value, cancellationToken);
@@ -54,18 +56,32 @@ internal sealed class StoredPermits<TRecord>(
         var fullAt = spend.Spent
             ? _refill.LatestWith(spend.Left, now)
             : _refill.LatestWith(amount, now) + (long)spend.RetryAfter.TotalMilliseconds;
-        Volatile.Write(ref _fullAt, fullAt);
+        Remember(fullAt, seenBefore);
         return spend;
     }
 
     /// <summary>Brings the estimate up to date, and writes nothing.</summary>
     public async ValueTask RefreshAsync(CancellationToken cancellationToken)
     {
+        var seenBefore = Volatile.Read(ref _fullAt);
         var reading = timeout is null
             ? count.GetAsync(id, cancellationToken)
             : InTimeAsync(token => count.GetAsync(id, token), timeout.Value, cancellationToken);
         var stored = await reading.ConfigureAwait(false);
-        Volatile.Write(ref _fullAt, stored.Bits);
+        Remember(stored.Bits, seenBefore);
+    }
+
+    private void Remember(long fullAt, long seenBefore)
+    {
+        lock (_lock)
+        {
+            // The replies of overlapping calls arrive in any order, so the emptier count stands.
+            var overlapped = _fullAt != seenBefore;
+            if (!overlapped || fullAt > _fullAt)
+            {
+                Volatile.Write(ref _fullAt, fullAt);
+            }
+        }
     }
 
     // A lambda in TrySpendAsync would cost every call a closure.

@@ -86,6 +86,10 @@ public class RateLimiterTests
 
         _time.Advance(TimeSpan.FromSeconds(1));
         Assert.Equal((1, 1, 1), StatisticsOf(limiter));
+
+        await calls.RestoreAsync(1, 3);
+        await limiter.AcquireAsync();
+        Assert.Equal((2, 2, 1), StatisticsOf(limiter));
     }
 
     [Fact]
