@@ -3,32 +3,17 @@ using BitfieldMapper;
 namespace GameApi;
 
 /// <summary>Tells a client whether its request was applied, and whether to send it again.</summary>
-internal sealed class ExplainErrors : IEndpointFilter
+internal static class ExplainErrors
 {
-    public async ValueTask<object?> InvokeAsync(
-        EndpointFilterInvocationContext context,
-        EndpointFilterDelegate next
-    )
+    public static async Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
         try
         {
-            return await next(context);
+            await next(context);
         }
-        catch (ArgumentException error)
+        catch (Exception error) when (Explain(error) is { } problem)
         {
-            return Results.Problem(error.Message, statusCode: StatusCodes.Status400BadRequest);
-        }
-        catch (BitfieldTokenException)
-        {
-            return KeyReused();
-        }
-        catch (Exception error)
-            when (error is BitfieldConnectionException or BitfieldServerException)
-        {
-            return Results.Problem(
-                "The outcome is unknown. Retry a purchase or a trade with the same Idempotency-Key.",
-                statusCode: StatusCodes.Status503ServiceUnavailable
-            );
+            await problem.ExecuteAsync(context);
         }
     }
 
@@ -37,4 +22,19 @@ internal sealed class ExplainErrors : IEndpointFilter
             "This Idempotency-Key was used for another request.",
             statusCode: StatusCodes.Status422UnprocessableEntity
         );
+
+    private static IResult? Explain(Exception error) =>
+        error switch
+        {
+            ArgumentException => Results.Problem(
+                error.Message,
+                statusCode: StatusCodes.Status400BadRequest
+            ),
+            BitfieldTokenException => KeyReused(),
+            BitfieldConnectionException or BitfieldServerException => Results.Problem(
+                "The outcome is unknown. Retry a purchase or a trade with the same Idempotency-Key.",
+                statusCode: StatusCodes.Status503ServiceUnavailable
+            ),
+            _ => null,
+        };
 }

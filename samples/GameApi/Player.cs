@@ -4,6 +4,7 @@ namespace GameApi;
 
 /// <summary>
 /// Gold and potions have far more room than the game can fill, so giving them never fails.
+/// The counts go by <see cref="GameRules"/>, which may allow up to 20 quests.
 /// </summary>
 [BitfieldRecord("player:{id}", Overflow = Overflow.Fail)]
 internal sealed record Player(
@@ -11,5 +12,5 @@ internal sealed record Player(
     [Bits("u48", 48)] long Potions,
     [Bits("u32", 96)] uint BestScore,
     [Bits("u48", 128, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
-    [Bits("u24", 176, Max = 3), Resets(ResetPeriod.Day)] ResettingCount Quests
+    [Bits("u24", 176, Max = 20), Resets(ResetPeriod.Day)] ResettingCount Quests
 );

@@ -9,15 +9,15 @@ internal sealed record PlayerView(
     long QuestsToday
 )
 {
-    public static PlayerView Of(Player player)
+    public static PlayerView Of(Player player, GameRules rules)
     {
         var now = DateTimeOffset.UtcNow;
         return new(
             player.Gold,
             player.Potions,
             player.BestScore,
-            player.Stamina.At(now),
-            player.Quests.At(now)
+            player.Stamina.With(rules.Stamina).At(now),
+            player.Quests.With(rules.Quests).At(now)
         );
     }
 }

@@ -2,7 +2,10 @@ using BitfieldMapper;
 using GameApi;
 using StackExchange.Redis;
 
-var builder = WebApplication.CreateBuilder(args);
+// appsettings.json is found beside the program, whatever the working directory.
+var builder = WebApplication.CreateBuilder(
+    new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory }
+);
 builder.WebHost.UseUrls(builder.Configuration["urls"] ?? "http://127.0.0.1:5080");
 
 // In memory, unless started with --redis <connection string>.
@@ -39,23 +42,36 @@ builder
         ledger.AddAsync(changes, token)
     )
     .AddJournalTrim(olderThan: TimeSpan.FromDays(7));
+builder.Services.AddSingleton(new GameRules(builder.Configuration.GetSection("Rules")));
+builder.Services.AddRateLimiter(options => options.AddPolicy<long, ActionLimit>(ActionLimit.Name));
+builder.Services.AddOpenApi(options => options.AddSchemaTransformer<RecordIdSchema>());
 builder.Services.AddSingleton<TradeDesk>();
 builder.Services.AddHostedService<TradeSweeper>();
 
 var app = builder.Build();
+
+// In this order, because the limiter throws too while Redis is down.
+app.Use(ExplainErrors.InvokeAsync);
+app.UseRateLimiter();
+
 app.MapHealthChecks("/health");
+app.MapOpenApi();
 app.MapGet("/leaderboard", LeaderboardRoutes.GetPageAsync);
 
-var player = app.MapGroup("/players/{id:long}").AddEndpointFilter(new ExplainErrors());
+var player = app.MapGroup("/players/{id:long}");
 player.MapGet("/", PlayerRoutes.GetAsync);
 player.MapGet("/history", HistoryRoutes.GetPageAsync);
 player.MapGet("/rank", LeaderboardRoutes.GetRankAsync);
-player.MapGet("/trades/{*key}", TradeRoutes.GetAsync);
+player.MapGet("/trades/{*key}", TradeRoutes.GetAsync).Produces<TradeView>();
 
-var actions = player.MapGroup("/").AddEndpointFilter<RouteGroupBuilder, RateLimit>();
-actions.MapPost("/potions", PlayerRoutes.BuyPotionsAsync);
-actions.MapPost("/battles", PlayerRoutes.BattleAsync);
-actions.MapPost("/quests", PlayerRoutes.FinishQuestAsync);
-actions.MapPost("/trades", TradeRoutes.BuyAsync);
+var actions = player
+    .MapGroup("/")
+    .RequireRateLimiting(ActionLimit.Name)
+    .ProducesProblem(StatusCodes.Status409Conflict)
+    .ProducesProblem(StatusCodes.Status429TooManyRequests);
+actions.MapPost("/potions", PlayerRoutes.BuyPotionsAsync).Produces<PlayerView>();
+actions.MapPost("/battles", PlayerRoutes.BattleAsync).Produces<PlayerView>();
+actions.MapPost("/quests", PlayerRoutes.FinishQuestAsync).Produces<PlayerView>();
+actions.MapPost("/trades", TradeRoutes.BuyAsync).Produces<TradeView>();
 
 app.Run();

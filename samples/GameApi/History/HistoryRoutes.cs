@@ -1,5 +1,7 @@
 namespace GameApi;
 
+internal sealed record HistoryPage(IEnumerable<LedgerEntry> Entries, long? Next);
+
 /// <summary>History comes from SQLite, because Redis would have to read every player's changes.</summary>
 internal static class HistoryRoutes
 {
@@ -8,7 +10,7 @@ internal static class HistoryRoutes
     /// <summary>
     /// A page starts below a position, so that new entries do not shift the pages after the first.
     /// </summary>
-    public static async Task<IResult> GetPageAsync(
+    public static async Task<HistoryPage> GetPageAsync(
         long id,
         Ledger ledger,
         long below = long.MaxValue
@@ -17,6 +19,6 @@ internal static class HistoryRoutes
         // One entry more tells whether there is another page.
         var entries = await ledger.ReadAsync(id, below, PageSize + 1);
         long? next = entries.Count > PageSize ? entries[PageSize - 1].Position : null;
-        return Results.Ok(new { Entries = entries.Take(PageSize), Next = next });
+        return new(entries.Take(PageSize), next);
     }
 }

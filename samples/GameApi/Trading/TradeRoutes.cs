@@ -2,6 +2,8 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace GameApi;
 
+internal sealed record TradeView(string State);
+
 /// <summary>A buyer names each trade with an idempotency key.</summary>
 internal static class TradeRoutes
 {
@@ -50,5 +52,5 @@ internal static class TradeRoutes
 
     private static string TradeId(long buyer, string key) => $"{buyer}/{key}";
 
-    private static IResult Respond(TradeState state) => Results.Ok(new { State = $"{state}" });
+    private static IResult Respond(TradeState state) => Results.Ok(new TradeView($"{state}"));
 }

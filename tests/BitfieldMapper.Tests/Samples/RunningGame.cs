@@ -9,7 +9,7 @@ public sealed class RunningGame : IDisposable
 {
     private readonly Process _process;
 
-    private RunningGame(string? redis, string ledger)
+    private RunningGame(string? redis, string ledger, string[] settings)
     {
         Http = new(new SocketsHttpHandler { UseProxy = false })
         {
@@ -23,6 +23,7 @@ public sealed class RunningGame : IDisposable
                 "--rank-seconds=0.2",
                 "--Logging:LogLevel:Default=None",
                 .. redis is null ? [] : new[] { "--redis", redis },
+                .. settings,
             ]
         );
     }
@@ -31,9 +32,14 @@ public sealed class RunningGame : IDisposable
 
     /// <param name="redis">A connection string, or null to play in memory.</param>
     /// <param name="ledger">SQLite's file. By default there is none.</param>
-    public static async Task<RunningGame> StartAsync(string? redis, string ledger = ":memory:")
+    /// <param name="settings">More of the command line.</param>
+    public static async Task<RunningGame> StartAsync(
+        string? redis,
+        string ledger = ":memory:",
+        string[]? settings = null
+    )
     {
-        var game = new RunningGame(redis, ledger);
+        var game = new RunningGame(redis, ledger, settings ?? []);
         try
         {
             await Wait.UntilAsync("the API is healthy", async () =>
