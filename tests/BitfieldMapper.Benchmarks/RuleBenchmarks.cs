@@ -152,8 +152,8 @@ internal static class RuleBenchmarks
             "The middleware's limiter, API keys that expire",
             Calls,
             [
-                new("", Requesting(expiring)),
-                new("`Coalesce`", Requesting(coalescedExpiring)) { Target = 1.5 },
+                new("", Requesting(expiring)) { Target = 1.5 },
+                new("`Coalesce`", Requesting(coalescedExpiring)),
             ],
             new Contender(Peer, Requesting(keyBuckets))
         );

@@ -35,6 +35,12 @@ public class ShapeSnapshotTests
         );
 
     [Fact]
+    public Task SlidingExpiry() =>
+        SnapshotAsync(
+            new([TargetOf(new LobbyRepository(Store), new LobbyUpdate().IncrementPlayers(1))])
+        );
+
+    [Fact]
     public Task TradeWithInitialValuesAndAWideField() =>
         SnapshotAsync(
             new([

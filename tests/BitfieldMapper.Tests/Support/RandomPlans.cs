@@ -228,7 +228,9 @@ internal static class RandomPlans
         foreach (var target in plan.Targets.Where(_ => random.Next(5) > 0))
         {
             var length =
-                target.Key.FullLength > 0 ? target.Key.FullLength : random.Pick(0, 7, 30, 30, 30);
+                target.Key.FullLength > 0
+                    ? target.Key.FullLength
+                    : random.Pick(0, 7, target.Change.Length, 30, 30);
             var bytes = Enumerable
                 .Range(0, length)
                 .Select(_ => random.Pick<byte>(0, 0, 255, 255, 128, (byte)random.Next(256)))

@@ -11,8 +11,8 @@ builder
     .Services.AddBitfieldMapper()
     .AddRepository<PlayerStatsRepository>()
     .AddRepository<WalletRepository>()
-    .AddJournalFollower<TaskCompletionSource<BitfieldChange>>("finance", (first, changes, _) =>
-        Task.FromResult(first.TrySetResult(changes[0]))
+    .AddJournalFollower<TaskCompletionSource<BitfieldChange>>("finance", (seen, changes, _) =>
+        Task.FromResult(seen.TrySetResult(changes[0]))
     )
     .AddJournalTrim(olderThan: TimeSpan.FromDays(7));
 builder.Services.AddKeyedSingleton<IConnectionMultiplexer>("eu", redis);
@@ -29,6 +29,13 @@ await host.StartAsync();
 await host.Services.GetRequiredService<PlayerStatsRepository>().Gold.IncrementAsync(1, 5);
 await host.Services.GetRequiredService<WalletRepository>().Gems.SetAsync(1, 500);
 
+using var limiter = new HeroRepository(host.Services.GetRequiredService<BitfieldStore>(), season: 1)
+    .Stamina.With(new(max: 1, every: TimeSpan.FromHours(1)))
+    .CreateRateLimiter("ann");
+using var first = await limiter.AcquireAsync();
+using var second = await limiter.AcquireAsync();
+var limited = first.IsAcquired && !second.IsAcquired;
+
 var followed = await host
     .Services.GetRequiredService<TaskCompletionSource<BitfieldChange>>()
     .Task.WaitAsync(TimeSpan.FromSeconds(30));
@@ -41,4 +48,4 @@ var stored = await redis
         "eu:scores:0",
     ]);
 Console.WriteLine($"The host wrote {stored} of 3 keys, and ranked {ranking.Count} of 1 records.");
-return stored == 3 && ranking.RankOf(7) == 1 && followed.After == 500 ? 0 : 1;
+return stored == 3 && ranking.RankOf(7) == 1 && followed.After == 500 && limited ? 0 : 1;

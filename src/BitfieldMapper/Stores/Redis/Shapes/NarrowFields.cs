@@ -27,6 +27,12 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         }
     }
 
+    /// <summary>
+    /// One SET writes a whole value and its expiry, which spares a command and a question to the ACL.
+    /// </summary>
+    public override bool WritesExpiry =>
+        change is { Creation: not null, Expiry.Kind: ExpiryKind.After };
+
     /// <summary>Null where a field, or a chain of fields that share bytes, is too long.</summary>
     public static NarrowFields? TryCreate(Change change, ShapeNames names)
     {
@@ -135,10 +141,18 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
             return [Names.Write("SETRANGE", range)];
         }
 
+        var whole = $"{Names.Changed} .. {Names.Found}:sub(#{Names.Changed} + 1)";
+        if (!WritesExpiry)
+        {
+            return [Create(whole, creation), Names.Write("SETRANGE", range, onlyIf: Names.Exists)];
+        }
+
+        var life = Names["life"];
         return
         [
-            Create($"{Names.Changed} .. {Names.Found}:sub(#{Names.Changed} + 1)", creation),
-            Names.Write("SETRANGE", range, onlyIf: Names.Exists),
+            Names.Write("SET", [whole, "'PX'", life], onlyIf: $"not {Names.HasOtherLength}"),
+            Names.Write("SETRANGE", range, onlyIf: Names.HasOtherLength),
+            Names.Write("PEXPIRE", [life], onlyIf: Names.HasOtherLength),
         ];
     }
 

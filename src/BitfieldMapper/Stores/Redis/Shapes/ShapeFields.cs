@@ -10,6 +10,9 @@ internal abstract class ShapeFields(ShapeNames names)
     /// </summary>
     public abstract IEnumerable<(string Name, string Format)> Values { get; }
 
+    /// <summary>Whether <see cref="Writes"/> also gives the key the change's expiry.</summary>
+    public virtual bool WritesExpiry => false;
+
     protected ShapeNames Names => names;
 
     /// <summary>Arithmetic in Lua is the faster way, where its numbers are exact.</summary>

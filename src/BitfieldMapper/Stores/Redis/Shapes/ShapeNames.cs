@@ -14,6 +14,9 @@ internal sealed record ShapeNames(int Number, string Suffix, bool StartsKey)
 
     public string Exists => this["exists"];
 
+    /// <summary>Whether the key holds a value that is shorter or longer than the range.</summary>
+    public string HasOtherLength => this["hasOtherLength"];
+
     /// <summary>The range's first byte, as a command's argument.</summary>
     public string First => StartsKey ? "'0'" : this["firstByte"];
 

@@ -41,7 +41,9 @@ internal sealed class ShapeTarget
     {
         get
         {
-            var last = Names.StartsKey ? $"'{Change.Length - 1}'" : Names["lastByte"];
+            // One byte more shows whether the value goes on after the range.
+            var length = Fields.WritesExpiry ? Change.Length + 1 : Change.Length;
+            var last = Names.StartsKey ? $"'{length - 1}'" : Names["lastByte"];
             return $"redis.pcall('GETRANGE', {Names.Key}, {Names.First}, {last})";
         }
     }
@@ -103,6 +105,11 @@ internal sealed class ShapeTarget
             _lua.Line($"local {Names.Exists} = true");
         }
 
+        if (Fields.WritesExpiry)
+        {
+            _lua.Line($"local {Names.HasOtherLength} = false");
+        }
+
         if (_fullLength > 0)
         {
             _lua.Line($"local {Names["pageIsNew"]} = #{found} < {Change.Length}");
@@ -144,7 +151,7 @@ internal sealed class ShapeTarget
             yield return write;
         }
 
-        if (Change.Expiry.Kind == ExpiryKind.After)
+        if (Change.Expiry.Kind == ExpiryKind.After && !Fields.WritesExpiry)
         {
             yield return Names.Write("PEXPIRE", [Names["life"]]);
         }
@@ -180,6 +187,11 @@ internal sealed class ShapeTarget
             _lua.Line($"local count = #{found} > 0 and 1 or redis.pcall('EXISTS', {Names.Key})");
             ShapeScript.FailOnError(_lua, "count", Names.Number);
             _lua.Line($"{Names.Exists} = count == 1");
+        }
+
+        if (Fields.WritesExpiry)
+        {
+            _lua.Line($"{Names.HasOtherLength} = {Names.Exists}");
         }
 
         var fitted =

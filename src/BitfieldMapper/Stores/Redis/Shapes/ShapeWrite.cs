@@ -30,7 +30,7 @@ internal sealed record ShapeWrite(
         }
 
         var oneIsAlwaysMade = conditions.Exists(condition =>
-            condition is null || conditions.Contains($"not {condition}")
+            condition is null || condition == Condition || conditions.Contains($"not {condition}")
         );
         if (oneIsAlwaysMade)
         {
