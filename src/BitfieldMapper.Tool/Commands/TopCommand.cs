@@ -43,7 +43,8 @@ internal static class TopCommand
             limit,
             new(field, table.Store.Now),
             new(field.Type, ascending: invocation.Arguments.GetValue(Lowest)),
-            new(untyped, field, where: null)
+            new(untyped, field, where: null),
+            tieBreaker: null
         );
         var strays = new StrayKeys(table);
         var reader = new PageReader(table, progress: null, invocation.CancellationToken)
@@ -98,11 +99,11 @@ internal static class TopCommand
         };
     }
 
-    private static void PrintJson(IEnumerable<(RecordId Id, long Number)> entries) =>
+    private static void PrintJson(IEnumerable<(long Rank, RecordId Id, long Number)> entries) =>
         Terminal.Json(json =>
         {
             json.WriteStartArray();
-            foreach (var (id, number) in entries)
+            foreach (var (_, id, number) in entries)
             {
                 json.WriteStartObject();
                 json.WriteString("id", id.ToString());

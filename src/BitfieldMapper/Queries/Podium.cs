@@ -1,13 +1,14 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Keeps the best few records of those that it is shown. Of equal ones, the lower id is better.
+/// Keeps the best few records of those that it is shown. Of those that tie, the lower id is kept.
 /// </summary>
 internal sealed class Podium<TRecord>(
     int places,
     FieldReader field,
     Standing standing,
-    Contestants<TRecord> contestants
+    Contestants<TRecord> contestants,
+    TieBreaker? tieBreaker
 )
 {
     private static readonly Comparer<Entry> WorstFirst = Comparer<Entry>.Create(
@@ -22,29 +23,48 @@ internal sealed class Podium<TRecord>(
     public void Consider(RecordPage page)
     {
         var numbers = field.Read(page);
+        var ties = tieBreaker is null ? [] : tieBreaker.Read(page);
         var index = 0;
         while (
             numbers[index..].IndexOfAnyInRange(_hopeful.Min, _hopeful.Max) is >= 0 and var skipped
         )
         {
             index += skipped;
-            Consider(page, index, numbers[index]);
+            Consider(page, index, numbers[index], tieBreaker?.DistanceOf(ties[index]) ?? 0);
             index++;
         }
     }
 
-    public IEnumerable<(RecordId Id, long Number)> BestFirst() =>
-        _kept
-            .UnorderedItems.Select(item => item.Element)
-            .OrderDescending(WorstFirst)
-            .Select(entry => (entry.Id, standing.NumberAt(entry.Distance)));
-
-    private static int Compare(Entry a, Entry b) =>
-        a.Distance == b.Distance ? RecordId.Compare(a.Id, b.Id) : a.Distance.CompareTo(b.Distance);
-
-    private void Consider(in RecordPage page, int index, long number)
+    public IEnumerable<(long Rank, RecordId Id, long Number)> BestFirst()
     {
-        var entry = new Entry(standing.DistanceOf(number), page.IdOf(index));
+        var entries = _kept.UnorderedItems.Select(item => item.Element).OrderDescending(WorstFirst);
+        Entry ahead = default;
+        var rank = 1;
+        foreach (var (position, entry) in entries.Index())
+        {
+            if (entry.Distance != ahead.Distance || entry.Tie != ahead.Tie)
+            {
+                rank = position + 1;
+            }
+
+            ahead = entry;
+            yield return (rank, entry.Id, standing.NumberAt(entry.Distance));
+        }
+    }
+
+    private static int Compare(Entry a, Entry b)
+    {
+        if (a.Distance != b.Distance)
+        {
+            return a.Distance.CompareTo(b.Distance);
+        }
+
+        return a.Tie == b.Tie ? RecordId.Compare(a.Id, b.Id) : a.Tie.CompareTo(b.Tie);
+    }
+
+    private void Consider(in RecordPage page, int index, long number, ulong tie)
+    {
+        var entry = new Entry(standing.DistanceOf(number), tie, page.IdOf(index));
         var isFull = _kept.Count == places;
         if (
             (isFull && Compare(entry, _kept.Peek()) > 0)
@@ -66,5 +86,5 @@ internal sealed class Podium<TRecord>(
         }
     }
 
-    private readonly record struct Entry(ulong Distance, RecordId Id);
+    private readonly record struct Entry(ulong Distance, ulong Tie, RecordId Id);
 }

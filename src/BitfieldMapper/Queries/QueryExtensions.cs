@@ -13,8 +13,6 @@ namespace BitfieldMapper;
 /// </remarks>
 public static class QueryExtensions
 {
-    private const int MaxPlaces = 1_000_000;
-
     /// <summary>How many records there are, or how many pass a filter.</summary>
     /// <param name="repository">The records.</param>
     /// <param name="where">Chooses the records. Of a struct record it allocates nothing.</param>
@@ -69,7 +67,7 @@ public static class QueryExtensions
     ) => BestAsync(field, count, ascending: false, where, progress, cancellationToken);
 
     /// <summary>The same for the least values.</summary>
-    /// <inheritdoc cref="TopAsync" path="/param"/>
+    /// <inheritdoc cref="TopAsync{TRecord, TValue}" path="/param"/>
     public static Task<IReadOnlyList<(RecordId Id, TValue Value)>> BottomAsync<TRecord, TValue>(
         this IRankedField<TRecord, TValue> field,
         int count,
@@ -77,6 +75,62 @@ public static class QueryExtensions
         IProgress<long>? progress = null,
         CancellationToken cancellationToken = default
     ) => BestAsync(field, count, ascending: true, where, progress, cancellationToken);
+
+    /// <summary>
+    /// The records with the greatest values, in the order and with the ranks that a ranking with
+    /// the same <paramref name="thenBy"/> gives them.
+    /// </summary>
+    /// <param name="field">What to rank by. Null is left out.</param>
+    /// <param name="count">How many, from 1 to 1,000,000.</param>
+    /// <param name="thenBy">
+    /// A field of the same repository, which orders equal values: the lesser first, and null last.
+    /// </param>
+    /// <param name="where">Chooses the records that are ranked.</param>
+    /// <param name="thenByDescending">
+    /// Whether the greater of <paramref name="thenBy"/> comes first. Null is still last.
+    /// </param>
+    /// <param name="progress">Gets the number of records read so far.</param>
+    /// <param name="cancellationToken">Stops the query.</param>
+    /// <exception cref="ArgumentException">The fields are of different repositories.</exception>
+    public static async Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> TopAsync<
+        TRecord,
+        TValue,
+        TThenBy
+    >(
+        this IRankedField<TRecord, TValue> field,
+        int count,
+        IRankedField<TRecord, TThenBy> thenBy,
+        Func<TRecord, bool>? where = null,
+        bool thenByDescending = false,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var query = new RankQuery<TRecord, TValue>(field, where, ascending: false, progress);
+        query.ThenBy(thenBy, thenByDescending);
+        return [.. await query.BestAsync(count, cancellationToken).ConfigureAwait(false)];
+    }
+
+    /// <summary>The same for the least values.</summary>
+    /// <inheritdoc cref="TopAsync{TRecord, TValue, TThenBy}" path="/param|/exception"/>
+    public static async Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> BottomAsync<
+        TRecord,
+        TValue,
+        TThenBy
+    >(
+        this IRankedField<TRecord, TValue> field,
+        int count,
+        IRankedField<TRecord, TThenBy> thenBy,
+        Func<TRecord, bool>? where = null,
+        bool thenByDescending = false,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var query = new RankQuery<TRecord, TValue>(field, where, ascending: true, progress);
+        query.ThenBy(thenBy, thenByDescending);
+        return [.. await query.BestAsync(count, cancellationToken).ConfigureAwait(false)];
+    }
 
     /// <summary>Ranks up to 50,000,000 records by a field. Null is left out.</summary>
     /// <param name="field">What to rank by.</param>
@@ -95,19 +149,42 @@ public static class QueryExtensions
         CancellationToken cancellationToken = default
     )
     {
-        ArgumentNullException.ThrowIfNull(field);
-        var table = field.Repository.Table;
-        var now = table.Store.Time.GetUtcNow();
-        var builder = new RankingBuilder<TRecord>(
-            table.Placement,
-            new(field.Layout, BitfieldStore.ToStoredTime(now)),
-            new(field.Layout.Type, ascending),
-            new(field.Repository.Codec, field.Layout, where)
-        );
-        await new PageReader(table, progress, cancellationToken)
-            .ReadInOrderAsync(builder.Add)
-            .ConfigureAwait(false);
-        return builder.Build(field.Values, now, cancellationToken);
+        var query = new RankQuery<TRecord, TValue>(field, where, ascending, progress);
+        return await query.RankAllAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Ranks up to 50,000,000 records by a field, and those with equal values by a second one.
+    /// Records share a rank only if both are equal.
+    /// </summary>
+    /// <param name="field">What to rank by. Null is left out.</param>
+    /// <param name="thenBy">
+    /// A field of the same repository, which orders equal values: the lesser first, and null last.
+    /// </param>
+    /// <param name="where">Chooses the records that are ranked.</param>
+    /// <param name="ascending">Whether the least value of the first field is the best.</param>
+    /// <param name="thenByDescending">
+    /// Whether the greater of <paramref name="thenBy"/> comes first. Null is still last.
+    /// </param>
+    /// <param name="progress">Gets the number of records read so far.</param>
+    /// <param name="cancellationToken">Stops the query.</param>
+    /// <exception cref="ArgumentException">The fields are of different repositories.</exception>
+    /// <exception cref="BitfieldException">
+    /// There are more records. It stops reading at once.
+    /// </exception>
+    public static async Task<FieldRanking<TValue>> RankAllAsync<TRecord, TValue, TThenBy>(
+        this IRankedField<TRecord, TValue> field,
+        IRankedField<TRecord, TThenBy> thenBy,
+        Func<TRecord, bool>? where = null,
+        bool ascending = false,
+        bool thenByDescending = false,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var query = new RankQuery<TRecord, TValue>(field, where, ascending, progress);
+        query.ThenBy(thenBy, thenByDescending);
+        return await query.RankAllAsync(cancellationToken).ConfigureAwait(false);
     }
 
     private static async Task<IReadOnlyList<(RecordId Id, TValue Value)>> BestAsync<
@@ -122,22 +199,8 @@ public static class QueryExtensions
         CancellationToken cancellationToken
     )
     {
-        ArgumentNullException.ThrowIfNull(field);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, MaxPlaces);
-        var table = field.Repository.Table;
-        var podium = new Podium<TRecord>(
-            count,
-            new(field.Layout, table.Store.Now),
-            new(field.Layout.Type, ascending),
-            new(field.Repository.Codec, field.Layout, where)
-        );
-        await new PageReader(table, progress, cancellationToken)
-            .ReadAsync(podium.Consider)
-            .ConfigureAwait(false);
-        return
-        [
-            .. podium.BestFirst().Select(best => (best.Id, field.Values.FromNumber(best.Number))),
-        ];
+        var query = new RankQuery<TRecord, TValue>(field, where, ascending, progress);
+        var best = await query.BestAsync(count, cancellationToken).ConfigureAwait(false);
+        return [.. best.Select(entry => (entry.Id, entry.Value))];
     }
 }

@@ -175,7 +175,8 @@ public class QueryTests
             scores.Table.Placement,
             new(field, 0),
             new(field.Type, false),
-            new(scores.Codec, field, null)
+            new(scores.Codec, field, null),
+            tieBreaker: null
         )
         {
             Limit = 1000,
@@ -240,10 +241,10 @@ public class QueryTests
                 )
             )
             .ToArray();
-        var distances = new NarrowList(bits);
+        var distances = new DistanceList(bits);
         Array.ForEach([.. numbers.Chunk(999)], some => distances.Add(some));
 
-        var table = new RankTable(distances, new(distances, numbers.Min(), numbers.Max()), default);
+        var table = new RankTable(distances.Values, new(new SortKeys(distances)), default);
 
         var sorted = Enumerable.Range(0, numbers.Length).OrderBy(index => numbers[index]).ToList();
         var ranks = sorted

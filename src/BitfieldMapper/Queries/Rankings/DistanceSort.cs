@@ -3,94 +3,130 @@ using System.Numerics;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Sorts the indexes of a list of distances, and keeps equal ones in their order. It first deals
+/// Sorts the indexes of records by their keys, and keeps equal ones in their order. It first deals
 /// them into buckets by their top bits, so that the rest of the work fits the processor's cache.
 /// </summary>
-/// <remarks>It sorts words, each with 32 bits of a distance on top and an index below.</remarks>
+/// <remarks>
+/// It sorts words, each with 32 bits of a key on top and an index below. Looking up more of a key
+/// misses the cache, so that is done only for records whose keys are equal so far.
+/// </remarks>
 internal sealed class DistanceSort
 {
     private const int WantedBucketLength = 4096;
 
-    private readonly NarrowList _distances;
-    private readonly ulong _least;
+    private readonly SortKeys _keys;
+    private readonly int _bucketBits;
 
-    // The bits of a distance that are left to sort by within a bucket.
-    private readonly int _lowBits;
+    // The bits that follow a bucket's, and that its words hold.
+    private readonly int _wordBits;
     private readonly int[] _ends;
     private readonly ulong[] _words;
     private readonly ulong[] _spare;
 
-    public DistanceSort(NarrowList distances, ulong least, ulong greatest)
+    public DistanceSort(SortKeys keys)
     {
-        // Counting from the least distance spares the passes over bits that all share.
-        _distances = distances;
-        _least = least;
-        var bits = BitOperations.Log2(greatest - least) + 1;
-        var wantedBits = BitOperations.Log2((uint)distances.Count / WantedBucketLength);
-        var bucketBits = Math.Clamp(wantedBits, 1, Math.Min(bits, RadixSort.MaxDigitBits));
-        _lowBits = bits - bucketBits;
+        _keys = keys;
+        var wantedBits = BitOperations.Log2((uint)keys.Count / WantedBucketLength);
+        _bucketBits = Math.Clamp(wantedBits, 1, Math.Min(keys.Bits, RadixSort.MaxDigitBits));
+        _wordBits = Math.Min(keys.Bits - _bucketBits, 32);
 
-        _ends = new int[1 << bucketBits];
+        _ends = new int[1 << _bucketBits];
         CountBuckets(_ends);
         _spare = GC.AllocateUninitializedArray<ulong>(_ends.Max());
-        _words = GC.AllocateUninitializedArray<ulong>(distances.Count);
+        _words = GC.AllocateUninitializedArray<ulong>(keys.Count);
         RadixSort.CountsToStarts(_ends);
         Deal(_ends, _words);
     }
 
     public int Buckets => _ends.Length;
 
+    public static int IndexIn(ulong word) => (int)word;
+
+    /// <summary>For two words of one sorted bucket.</summary>
+    public static bool AreEqual(ulong a, ulong b) => a >> 32 == b >> 32;
+
     /// <summary>
-    /// The words of a bucket, sorted. Each bucket's distances are less than the next one's.
+    /// The words of a bucket, sorted. Each bucket's keys are less than the next one's.
     /// </summary>
     public Span<ulong> Sorted(int bucket, CancellationToken cancellationToken)
     {
         var words = _words.AsSpan((bucket == 0 ? 0 : _ends[bucket - 1]).._ends[bucket]);
-        var spare = _spare.AsSpan(0, words.Length);
-        RadixSort.ByTopHalf(words, spare, Math.Min(_lowBits, 32), cancellationToken);
-        if (_lowBits <= 32)
+        RadixSort.ByTopHalf(words, _spare, _wordBits, cancellationToken);
+        var sortedBits = _bucketBits + _wordBits;
+        if (sortedBits < _keys.Bits)
         {
-            return words;
+            SortRuns(words, sortedBits, position: 0, cancellationToken);
         }
 
-        // The sort is stable, so a wide distance is sorted by its low half and then its high one.
-        foreach (ref var word in words)
-        {
-            var highHalf = (_distances[IndexIn(word)] - _least) >> 32;
-            word = (highHalf << 32) | (uint)word;
-        }
-
-        RadixSort.ByTopHalf(words, spare, _lowBits - 32, cancellationToken);
         return words;
     }
 
-    public static int IndexIn(ulong word) => (int)word;
+    private static ulong WordOf(ulong top, int index) => (top << 32) | (uint)index;
 
-    /// <summary>For two words of one sorted bucket.</summary>
-    public bool AreEqual(ulong a, ulong b) =>
-        a >> 32 == b >> 32 && (_lowBits <= 32 || _distances[IndexIn(a)] == _distances[IndexIn(b)]);
+    /// <summary>
+    /// Sorts each run of equal words by the rest of their keys. Every word's top half then becomes
+    /// the position of the first word with its key, so that equal tops still mean equal keys.
+    /// </summary>
+    private void SortRuns(
+        Span<ulong> words,
+        int sortedBits,
+        int position,
+        CancellationToken cancellationToken
+    )
+    {
+        var bits = Math.Min(_keys.Bits - sortedBits, 32);
+        while (!words.IsEmpty)
+        {
+            var length = 1;
+            while (length < words.Length && AreEqual(words[length], words[0]))
+            {
+                length++;
+            }
+
+            var run = words[..length];
+            if (length == 1 || bits == 0)
+            {
+                foreach (ref var word in run)
+                {
+                    word = WordOf((ulong)position, IndexIn(word));
+                }
+            }
+            else
+            {
+                foreach (ref var word in run)
+                {
+                    word = WordOf(_keys.PartOf(IndexIn(word), sortedBits, bits), IndexIn(word));
+                }
+
+                RadixSort.ByTopHalf(run, _spare, bits, cancellationToken);
+                SortRuns(run, sortedBits + bits, position, cancellationToken);
+            }
+
+            words = words[length..];
+            position += length;
+        }
+    }
 
     private void CountBuckets(int[] counts)
     {
-        var (least, lowBits) = (_least, _lowBits);
-        foreach (var block in _distances.Blocks())
+        foreach (var chunk in _keys.Heads(_bucketBits))
         {
-            foreach (var distance in block.Span)
+            foreach (var bucket in chunk.Span)
             {
-                counts[(distance - least) >> lowBits]++;
+                counts[bucket]++;
             }
         }
     }
 
     private void Deal(int[] next, ulong[] words)
     {
-        var (least, lowBits) = (_least, _lowBits);
-        uint index = 0;
-        foreach (var block in _distances.Blocks())
+        var wordBits = _wordBits;
+        var index = 0;
+        foreach (var chunk in _keys.Heads(_bucketBits + wordBits))
         {
-            foreach (var distance in block.Span)
+            foreach (var head in chunk.Span)
             {
-                words[next[(distance - least) >> lowBits]++] = ((distance - least) << 32) | index++;
+                words[next[head >> wordBits]++] = WordOf(head, index++);
             }
         }
     }

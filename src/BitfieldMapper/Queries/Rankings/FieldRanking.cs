@@ -4,6 +4,7 @@ namespace BitfieldMapper;
 /// Every record's rank by one field, as it was read. It is immutable, lives in this process, and is
 /// thread-safe. Ranks count from 1; equal values share one, and are listed by id.
 /// </summary>
+/// <remarks>With <c>thenBy</c>, records share a rank only if that field is equal too.</remarks>
 /// <typeparam name="TValue">What it ranks by.</typeparam>
 public sealed class FieldRanking<TValue>
 {
@@ -37,7 +38,10 @@ public sealed class FieldRanking<TValue>
     public long? RankOf(RecordId id) =>
         _ids.IndexOf(id) is >= 0 and var index ? _table.RankOf(index) : null;
 
-    /// <summary>Where a value would stand: one more than the number of better records.</summary>
+    /// <summary>
+    /// Where a value would stand: one more than the number of records with a better value. With
+    /// <c>thenBy</c>, that is the best rank that a record with this value can have.
+    /// </summary>
     /// <exception cref="ArgumentNullException">The value is null, which has no rank.</exception>
     public long RankFor(TValue value)
     {
@@ -48,7 +52,7 @@ public sealed class FieldRanking<TValue>
             return Count + 1;
         }
 
-        return _table.CountBefore((ulong)Int128.Max(distance, 0), index: 0) + 1;
+        return _table.CountNearerThan((ulong)Int128.Max(distance, 0)) + 1;
     }
 
     /// <summary>
@@ -82,7 +86,7 @@ public sealed class FieldRanking<TValue>
             return [];
         }
 
-        var position = _table.CountBefore(_table.DistanceOf(index), index);
+        var position = _table.PositionOf(index);
         var first = Math.Max(0, position - eachSide);
         var end = Math.Min(Count, position + 1L + eachSide);
         return Page(first, (int)(end - first));

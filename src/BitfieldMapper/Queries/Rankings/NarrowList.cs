@@ -8,8 +8,9 @@ namespace BitfieldMapper;
 /// </summary>
 internal sealed class NarrowList(int bits)
 {
+    public const int BlockLength = 1 << BlockShift;
+
     private const int BlockShift = 14;
-    private const int BlockLength = 1 << BlockShift;
     private const int BlockMask = BlockLength - 1;
 
     private readonly int _width = (bits + 7) / 8;
@@ -44,15 +45,22 @@ internal sealed class NarrowList(int bits)
         }
     }
 
-    /// <summary>Every number, in order. Each block lasts until the next is asked for.</summary>
-    public IEnumerable<ReadOnlyMemory<ulong>> Blocks()
+    /// <summary>Shifts each key left, and puts the top bits of a number in the room.</summary>
+    /// <param name="keys">One for each number. The numbers must lie in one block.</param>
+    /// <param name="start">The index of the first number.</param>
+    /// <param name="least">Is first taken from each number.</param>
+    /// <param name="dropped">How many low bits of the rest are left out.</param>
+    /// <param name="kept">How many bits that leaves.</param>
+    public void AppendTo(Span<ulong> keys, int start, ulong least, int dropped, int kept)
     {
-        var numbers = new ulong[Math.Min(Count, BlockLength)];
-        foreach (var (i, block) in _blocks.Index())
+        var (width, mask) = (_width, _mask);
+        var bytes = _blocks[start >> BlockShift].AsSpan((start & BlockMask) * width);
+        for (var i = 0; i < keys.Length; i++)
         {
-            var length = Math.Min(Count - (i << BlockShift), BlockLength);
-            Unpack(block, numbers.AsSpan(0, length), _width, _mask);
-            yield return numbers.AsMemory(0, length);
+            var word = BinaryPrimitives.ReadUInt64LittleEndian(
+                bytes.Slice(i * width, sizeof(ulong))
+            );
+            keys[i] = (keys[i] << kept) | (((word & mask) - least) >> dropped);
         }
     }
 
@@ -65,16 +73,6 @@ internal sealed class NarrowList(int bits)
                 bytes.Slice(i * width, sizeof(ulong)),
                 numbers[i]
             );
-        }
-    }
-
-    private static void Unpack(ReadOnlySpan<byte> bytes, Span<ulong> numbers, int width, ulong mask)
-    {
-        for (var i = 0; i < numbers.Length; i++)
-        {
-            numbers[i] =
-                BinaryPrimitives.ReadUInt64LittleEndian(bytes.Slice(i * width, sizeof(ulong)))
-                & mask;
         }
     }
 

@@ -10,8 +10,11 @@ internal static class RadixSort
     /// </summary>
     public const int MaxDigitBits = 11;
 
-    /// <param name="words">What to sort.</param>
-    /// <param name="spare">As long as the words.</param>
+    // For fewer words, going through every digit's count takes longer than comparing them.
+    private const int MinWords = 128;
+
+    /// <param name="words">What to sort. Those with equal top halves have rising indexes.</param>
+    /// <param name="spare">At least as long as the words.</param>
     /// <param name="bits">How many low bits of the top halves are in use.</param>
     /// <param name="cancellationToken">Stops it between passes.</param>
     public static void ByTopHalf(
@@ -21,6 +24,13 @@ internal static class RadixSort
         CancellationToken cancellationToken
     )
     {
+        if (words.Length < MinWords)
+        {
+            words.Sort();
+            return;
+        }
+
+        spare = spare[..words.Length];
         var isInSpare = false;
         for (var shift = 32; bits > 0; )
         {

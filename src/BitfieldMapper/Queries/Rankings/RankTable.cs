@@ -3,8 +3,8 @@ using System.Numerics;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Records sorted by their distances. A record's index is its place among the ids, and its position
-/// is its place from the best.
+/// Records in the order of their ranks. A record's index is its place among the ids, and its position
+/// is its place from the best. A tie-breaker shows in the ranks, so its values are not kept.
 /// </summary>
 internal sealed class RankTable
 {
@@ -13,7 +13,7 @@ internal sealed class RankTable
     private readonly int[] _ranks;
 
     /// <param name="distances">Listed by index.</param>
-    /// <param name="sort">Of those distances.</param>
+    /// <param name="sort">By those distances first.</param>
     /// <param name="cancellationToken">Stops the sort.</param>
     public RankTable(NarrowList distances, DistanceSort sort, CancellationToken cancellationToken)
     {
@@ -22,7 +22,7 @@ internal sealed class RankTable
         _ranks = GC.AllocateUninitializedArray<int>(distances.Count);
         for (var bucket = 0; bucket < sort.Buckets; bucket++)
         {
-            Rank(sort.Sorted(bucket, cancellationToken), sort);
+            Rank(sort.Sorted(bucket, cancellationToken));
         }
     }
 
@@ -34,16 +34,20 @@ internal sealed class RankTable
 
     public int IndexAt(int position) => (int)_indexes[position];
 
-    /// <summary>How many records come before one with this distance and index.</summary>
-    public int CountBefore(ulong distance, int index)
+    public int PositionOf(int index) =>
+        CountWhile(other => (_ranks[other], other).CompareTo((_ranks[index], index)) < 0);
+
+    public int CountNearerThan(ulong distance) => CountWhile(other => _distances[other] < distance);
+
+    /// <summary>A binary search for the first position whose index fails the test.</summary>
+    private int CountWhile(Func<int, bool> isBefore)
     {
         var low = 0;
         var high = Count;
         while (low < high)
         {
             var middle = (low + high) >>> 1;
-            var other = IndexAt(middle);
-            if (_distances[other] < distance || (_distances[other] == distance && other < index))
+            if (isBefore(IndexAt(middle)))
             {
                 low = middle + 1;
             }
@@ -59,14 +63,14 @@ internal sealed class RankTable
     /// <summary>
     /// Gives the next positions to a sorted bucket, whose words become its indexes.
     /// </summary>
-    private void Rank(Span<ulong> words, DistanceSort sort)
+    private void Rank(Span<ulong> words)
     {
         var ranks = _ranks;
         var firstRank = _indexes.Count + 1;
         var rank = firstRank;
         for (var i = 0; i < words.Length; i++)
         {
-            rank = i > 0 && sort.AreEqual(words[i], words[i - 1]) ? rank : firstRank + i;
+            rank = i > 0 && DistanceSort.AreEqual(words[i], words[i - 1]) ? rank : firstRank + i;
             ranks[DistanceSort.IndexIn(words[i])] = rank;
         }
 
