@@ -90,33 +90,46 @@ public sealed class BitfieldMapperBuilder
     )
         where TRepository : BitfieldRepository
     {
-        ArgumentException.ThrowIfNullOrEmpty(name);
-        ArgumentOutOfRangeException.ThrowIfLessThan(every, TimeSpan.FromMilliseconds(1));
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(every, TimeSpan.FromDays(30));
         ArgumentNullException.ThrowIfNull(rank);
-        if (IsRegistered<LiveRanking<TValue>>(name))
-        {
-            throw new ArgumentException(
-                "A ranking of this name is registered already.",
-                nameof(name)
-            );
-        }
-
-        Services.AddKeyedSingleton(name, (provider, _) =>
-            new LiveRanking<TValue>(_store.ClockIn(provider))
-        );
-        Services.AddSingleton<IHostedService>(provider =>
+        return AddRefresher<TValue>(name, every, (provider, _) =>
         {
             var repository = _store.Require<TRepository>(provider);
-            return new RankingRefresher<TValue>(
-                name,
-                every,
-                token => rank(repository, token),
-                provider.GetRequiredKeyedService<LiveRanking<TValue>>(name),
-                Log.In(provider)
-            );
+            return token => rank(repository, token);
         });
-        return this;
+    }
+
+    /// <summary>
+    /// Keeps a ranking of a changing repository fresh, such as that of the current season. If the
+    /// repository has changed and its refresh fails, the last ranking is discarded.
+    /// </summary>
+    /// <param name="name">The key of its <see cref="LiveRanking{TValue}"/>.</param>
+    /// <param name="every">
+    /// How often to refresh it. A refresh that takes longer delays the next.
+    /// </param>
+    /// <param name="current">
+    /// Makes the repository for each refresh, from a new scope's services and this store. Its
+    /// layout is checked before it is first ranked, unless start-up has done that.
+    /// </param>
+    /// <param name="rank">Makes the ranking from that repository.</param>
+    public BitfieldMapperBuilder AddRanking<TRepository, TValue>(
+        string name,
+        TimeSpan every,
+        Func<IServiceProvider, BitfieldStore, TRepository> current,
+        Func<TRepository, CancellationToken, Task<FieldRanking<TValue>>> rank
+    )
+        where TRepository : BitfieldRepository
+    {
+        ArgumentNullException.ThrowIfNull(current);
+        ArgumentNullException.ThrowIfNull(rank);
+        return AddRefresher<TValue>(name, every, (provider, live) =>
+            new ChangingRanking<TRepository, TValue>(
+                _store,
+                current,
+                rank,
+                live,
+                provider
+            ).RankAsync
+        );
     }
 
     /// <summary>
@@ -208,6 +221,40 @@ public sealed class BitfieldMapperBuilder
                 .GetParameters()
                 .Any(parameter => parameter.ParameterType == typeof(RecordId))
         );
+
+    private BitfieldMapperBuilder AddRefresher<TValue>(
+        string name,
+        TimeSpan every,
+        Func<IServiceProvider, LiveRanking<TValue>, RankAsync<TValue>> prepare
+    )
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        ArgumentOutOfRangeException.ThrowIfLessThan(every, TimeSpan.FromMilliseconds(1));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(every, TimeSpan.FromDays(30));
+        if (IsRegistered<LiveRanking<TValue>>(name))
+        {
+            throw new ArgumentException(
+                "A ranking of this name is registered already.",
+                nameof(name)
+            );
+        }
+
+        Services.AddKeyedSingleton(name, (provider, _) =>
+            new LiveRanking<TValue>(_store.ClockIn(provider))
+        );
+        Services.AddSingleton<IHostedService>(provider =>
+        {
+            var live = provider.GetRequiredKeyedService<LiveRanking<TValue>>(name);
+            return new RankingRefresher<TValue>(
+                name,
+                every,
+                prepare(provider, live),
+                live,
+                Log.In(provider)
+            );
+        });
+        return this;
+    }
 
     private bool HasInstance(object instance) =>
         Services.Any(service =>

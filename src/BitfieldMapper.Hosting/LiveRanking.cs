@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// The latest of a ranking that the host refreshes. A refresh that fails leaves the last one in
-/// place. Thread-safe.
+/// place, unless that is of another repository, such as last season's. Thread-safe.
 /// </summary>
 /// <typeparam name="TValue">What it ranks by.</typeparam>
 public sealed class LiveRanking<TValue>
@@ -27,7 +27,7 @@ public sealed class LiveRanking<TValue>
 
     /// <summary>The latest ranking. It waits only for the first refresh.</summary>
     /// <exception cref="InvalidOperationException">
-    /// No refresh has succeeded yet. The inner exception says why.
+    /// No refresh of the current repository has succeeded yet. The inner exception says why.
     /// </exception>
     public async ValueTask<FieldRanking<TValue>> GetAsync(
         CancellationToken cancellationToken = default
@@ -36,11 +36,12 @@ public sealed class LiveRanking<TValue>
         await _firstAttempt.Task.WaitAsync(cancellationToken).ConfigureAwait(false);
 
         // The error is read first, because a refresh clears it after it has set the ranking.
+        // It is read again below, because a discard sets it before it clears the ranking.
         var error = _lastError;
         return _current
             ?? throw new InvalidOperationException(
                 "There is no ranking yet, because every refresh has failed.",
-                error
+                _lastError ?? error
             );
     }
 
@@ -49,6 +50,12 @@ public sealed class LiveRanking<TValue>
         _current = ranking;
         _lastError = null;
         _firstAttempt.TrySetResult();
+    }
+
+    internal void Discard(Exception error)
+    {
+        _lastError = error;
+        _current = null;
     }
 
     internal void Fail(Exception error)

@@ -3,10 +3,12 @@ using Microsoft.Extensions.Logging;
 
 namespace BitfieldMapper;
 
+internal delegate Task<FieldRanking<TValue>> RankAsync<TValue>(CancellationToken cancellationToken);
+
 internal sealed class RankingRefresher<TValue>(
     string name,
     TimeSpan every,
-    Func<CancellationToken, Task<FieldRanking<TValue>>> rank,
+    RankAsync<TValue> rank,
     LiveRanking<TValue> live,
     ILogger logger
 ) : BackgroundService
