@@ -189,14 +189,14 @@ public class RecipesTests
 
         // begin-snippet: recipe-leaderboard
         FieldRanking<uint> ranking = await ratings.Points.RankAllAsync(); // reads every record
-        var topTen = ranking.Page(skip: 0, take: 10); // (Rank, Id, Value), from memory
+        var topTen = ranking.Page(skip: 0, take: 10).ToRows(); // Rank, Id and Value, from memory
         long? rank = ranking.RankOf(7);
-        var rivals = ranking.Around(7, eachSide: 2);
+        var rivals = ranking.Around(7, eachSide: 2).ToRows();
         // end-snippet
 
         Assert.Equal(Enumerable.Range(11, 10).Reverse(), topTen.Select(entry => (int)entry.Value));
         Assert.Equal(14, rank);
-        Assert.Equal([9, 8, 7, 6, 5], rivals.Select(entry => (long)entry.Id));
+        Assert.Equal(["9", "8", "7", "6", "5"], rivals.Select(entry => entry.Id));
     }
 
     [Fact]
