@@ -26,8 +26,7 @@ internal sealed class DistanceSort
     public DistanceSort(SortKeys keys)
     {
         _keys = keys;
-        var wantedBits = BitOperations.Log2((uint)keys.Count / WantedBucketLength);
-        _bucketBits = Math.Clamp(wantedBits, 1, Math.Min(keys.Bits, RadixSort.MaxDigitBits));
+        _bucketBits = BucketBitsFor(keys);
         _wordBits = Math.Min(keys.Bits - _bucketBits, 32);
 
         _ends = new int[1 << _bucketBits];
@@ -59,6 +58,17 @@ internal sealed class DistanceSort
         }
 
         return words;
+    }
+
+    private static int BucketBitsFor(SortKeys keys)
+    {
+        var wanted = BitOperations.Log2((uint)keys.Count / WantedBucketLength);
+        var most = Math.Clamp(wanted, 1, Math.Min(keys.Bits, RadixSort.MaxDigitBits));
+
+        // Dealing into fewer buckets is faster, so they leave to the later passes what those have
+        // room for. A bucket of four times the wanted length still fits the cache.
+        var room = Math.Min(RadixSort.PassesFor(keys.Bits - most) * RadixSort.MaxDigitBits, 32);
+        return Math.Clamp(keys.Bits - room, Math.Max(most - 2, 1), most);
     }
 
     private static ulong WordOf(ulong top, int index) => (top << 32) | (uint)index;

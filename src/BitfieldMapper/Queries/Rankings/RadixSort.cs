@@ -35,7 +35,7 @@ internal static class RadixSort
         for (var shift = 32; bits > 0; )
         {
             cancellationToken.ThrowIfCancellationRequested();
-            var passesLeft = (bits + MaxDigitBits - 1) / MaxDigitBits;
+            var passesLeft = PassesFor(bits);
             var digitBits = (bits + passesLeft - 1) / passesLeft;
             Scatter(isInSpare ? spare : words, isInSpare ? words : spare, shift, digitBits);
             isInSpare = !isInSpare;
@@ -48,6 +48,8 @@ internal static class RadixSort
             spare.CopyTo(words);
         }
     }
+
+    public static int PassesFor(int bits) => (bits + MaxDigitBits - 1) / MaxDigitBits;
 
     /// <summary>Turns how many words have each digit into where the first of them goes.</summary>
     public static void CountsToStarts(Span<int> counts)
