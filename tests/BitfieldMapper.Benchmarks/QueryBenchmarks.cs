@@ -16,6 +16,12 @@ public record struct UnlistedPlayer(
 );
 #pragma warning restore BFM011
 
+[BitfieldRecord("ladder:{page}", RecordsPerKey = 1000, Size = 8, MaxId = 9_999_999)]
+public record struct Climber(
+    [Bits("u32", 0)] uint Points,
+    [Bits("u32", 32)] DateTimeOffset ReachedAt
+);
+
 internal static class QueryBenchmarks
 {
     public const int Records = 10_000_000;
@@ -42,6 +48,9 @@ internal static class QueryBenchmarks
         var ranking = await league.Points.RankAllAsync();
         await bench.Server.AskAsync("FLUSHALL");
         await RankLookUpBenchmarks.RunAsync(bench, ranking, standings);
+        await bench.Server.AskAsync("FLUSHALL");
+        await ThenByAsync(bench, scores: 5000);
+        await ThenByAsync(bench, scores: 100);
     }
 
     // Both fields take any value, so that no branch on one can be predicted.
@@ -142,6 +151,39 @@ internal static class QueryBenchmarks
             }
 
             return count;
+        }
+    }
+
+    private static async Task ThenByAsync(Bench bench, uint scores)
+    {
+        var ladder = new ClimberRepository(new RedisBitfieldStore(bench.Database));
+        await ladder.SetManyAsync(Enumerable.Range(0, Records).Select(id => (id, ClimberOf(id))));
+        var byPoints = new Standings(Records, id => -ClimberOf(id).Points);
+        var thenByTime = new Standings(Records, id =>
+            (-ClimberOf(id).Points << 32) + ClimberOf(id).ReachedAt.ToUnixTimeSeconds()
+        );
+        await bench.CompareTimeAsync(
+            $"Rank 10,000,000 with {scores:N0} different scores, and `thenBy` a time",
+            Work.Returning(
+                () => ladder.Points.RankAllAsync(thenBy: ladder.ReachedAt),
+                ranking => thenByTime.IsRanking(ranking, id => ClimberOf(id).Points)
+            ),
+            new(
+                "without `thenBy`",
+                Work.Returning(
+                    () => ladder.Points.RankAllAsync(),
+                    ranking => byPoints.IsRanking(ranking, id => ClimberOf(id).Points)
+                )
+            ),
+            atMost: 1.5
+        );
+
+        // Each score is reached at any second of a season of 90 days.
+        Climber ClimberOf(int id)
+        {
+            var (points, balance) = PlayerOf(id);
+            var second = 1_767_225_600 + ((uint)balance % (90 * 86_400));
+            return new((uint)points % scores, DateTimeOffset.FromUnixTimeSeconds(second));
         }
     }
 
