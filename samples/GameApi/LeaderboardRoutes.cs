@@ -2,6 +2,12 @@ using BitfieldMapper;
 
 namespace GameApi;
 
+internal sealed record LeaderboardPage(
+    FieldRankingRow<uint>[] Entries,
+    long Total,
+    DateTimeOffset AsOf
+);
+
 /// <summary>
 /// Pages and ranks come from this process's latest ranking, which the host refreshes.
 /// </summary>
@@ -20,23 +26,13 @@ internal static class LeaderboardRoutes
             cancellationToken: cancellationToken
         );
 
-    public static async Task<IResult> GetPageAsync(
+    public static async Task<LeaderboardPage> GetPageAsync(
         [FromKeyedServices(Name)] LiveRanking<uint> live,
         uint skip = 0
     )
     {
         var ranking = await live.GetAsync();
-        var entries = ranking
-            .Page(skip, PageSize)
-            .Select(entry => new Entry(entry.Rank, (long)entry.Id, entry.Value));
-        return Results.Ok(
-            new
-            {
-                Entries = entries,
-                Total = ranking.Count,
-                AsOf = ranking.TakenAt,
-            }
-        );
+        return new(ranking.Page(skip, PageSize).ToRows(), ranking.Count, ranking.TakenAt);
     }
 
     /// <summary>
@@ -58,8 +54,6 @@ internal static class LeaderboardRoutes
         }
 
         var ranking = await live.GetAsync();
-        return Results.Ok(new Entry(ranking.RankFor(score), id, score));
+        return Results.Ok(new FieldRankingRow<uint>(ranking.RankFor(score), $"{id}", score));
     }
-
-    private sealed record Entry(long Rank, long Player, uint Score);
 }

@@ -61,7 +61,7 @@ app.MapGet("/leaderboard", LeaderboardRoutes.GetPageAsync);
 var player = app.MapGroup("/players/{id:long}");
 player.MapGet("/", PlayerRoutes.GetAsync);
 player.MapGet("/history", HistoryRoutes.GetPageAsync);
-player.MapGet("/rank", LeaderboardRoutes.GetRankAsync);
+player.MapGet("/rank", LeaderboardRoutes.GetRankAsync).Produces<FieldRankingRow<uint>>();
 player.MapGet("/trades/{*key}", TradeRoutes.GetAsync).Produces<TradeView>();
 
 var actions = player

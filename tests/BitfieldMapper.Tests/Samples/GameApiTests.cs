@@ -83,12 +83,12 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         await game.PostAsync("11/battles?score=900");
         await game.PostAsync("12/battles?score=900");
 
-        const string third = """{"rank":3,"player":10,"score":500}""";
+        const string third = """{"rank":3,"id":"10","value":500}""";
         await Wait.UntilAsync("the ranking has all three", async () =>
             (await game.Http.GetStringAsync("/leaderboard")).Contains(third)
         );
         Assert.StartsWith(
-            """{"entries":[{"rank":1,"player":11,"score":900},{"rank":1,"player":12,"score":900},""",
+            """{"entries":[{"rank":1,"id":"11","value":900},{"rank":1,"id":"12","value":900},""",
             await game.Http.GetStringAsync("/leaderboard")
         );
         Assert.StartsWith(
