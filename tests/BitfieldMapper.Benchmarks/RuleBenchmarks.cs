@@ -45,7 +45,8 @@ internal static class RuleBenchmarks
     {
         await HealAsync(bench);
         await LimitAsync(bench);
-        await LimitAsMiddlewareAsync(bench);
+        await LimitUsersAsMiddlewareAsync(bench);
+        await LimitKeysAsMiddlewareAsync(bench);
     }
 
     private static async Task HealAsync(Bench bench)
@@ -116,7 +117,7 @@ internal static class RuleBenchmarks
         );
     }
 
-    private static async Task LimitAsMiddlewareAsync(Bench bench)
+    private static async Task LimitUsersAsMiddlewareAsync(Bench bench)
     {
         await bench.Server.AskAsync("FLUSHALL");
         var options = BucketOptions(bench);
@@ -137,7 +138,12 @@ internal static class RuleBenchmarks
             ],
             new Contender(Peer, Requesting(buckets))
         );
+    }
 
+    private static async Task LimitKeysAsMiddlewareAsync(Bench bench)
+    {
+        await bench.Server.AskAsync("FLUSHALL");
+        var options = BucketOptions(bench);
         var keys = new QuotaRepository(bench.Store).Requests;
         var coalescedKeys = new QuotaRepository(bench.Coalescing).Requests;
         await using var expiring = Partitioned(id => keys.CreateRateLimiter($"key-{id}"));

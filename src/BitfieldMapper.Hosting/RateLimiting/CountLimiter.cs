@@ -11,9 +11,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
     private readonly StoredPermits<TRecord> _permits;
     private readonly Func<BitfieldException, bool>? _passOnOutage;
     private readonly CountLease? _badId;
-    private readonly TaskCompletionSource _disposal = new(
-        TaskCreationOptions.RunContinuationsAsynchronously
-    );
+    private readonly CancellationTokenSource _disposal = new();
 
     private long _lastUsed;
     private int _running;
@@ -42,7 +40,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
             ? null
             : _permits.Clock.GetElapsedTime(Volatile.Read(ref _lastUsed));
 
-    private bool IsDisposed => _disposal.Task.IsCompleted;
+    private bool IsDisposed => _disposal.IsCancellationRequested;
 
     public override RateLimiterStatistics GetStatistics()
     {
@@ -78,16 +76,19 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
     )
     {
         Check(permitCount);
+        if (_badId is null)
+        {
+            return AskStoreAsync(permitCount, cancellationToken);
+        }
+
         MarkUsed();
-        return _badId is null
-            ? AskStoreAsync(permitCount, cancellationToken)
-            : new(Counted(_badId));
+        return new(Counted(_badId));
     }
 
     protected override void Dispose(bool disposing)
     {
-        // DisposeAsync comes here too, with false.
-        _disposal.TrySetResult();
+        // DisposeAsync comes here too, with false. A source without a timer needs no disposing.
+        _disposal.Cancel();
         base.Dispose(disposing);
     }
 
@@ -135,6 +136,10 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
 
     private async Task<CountLease> WaitForPermitAsync(CancellationToken cancellationToken)
     {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(
+            _disposal.Token,
+            cancellationToken
+        );
         while (!IsDisposed)
         {
             await _permits.RefreshAsync(cancellationToken).ConfigureAwait(false);
@@ -145,8 +150,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
             }
 
             var pause = wait < LongestPause ? wait : LongestPause;
-            await _disposal
-                .Task.WaitAsync(pause, _permits.Clock, cancellationToken)
+            await Task.Delay(pause, _permits.Clock, stop.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellationToken.ThrowIfCancellationRequested();
         }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>One record's count in the store, and what this process last saw of it.</summary>
@@ -9,7 +11,6 @@ internal sealed class StoredPermits<TRecord>(
 {
     private readonly RecordTable _table = count.Access.Table;
     private readonly RefillRate _refill = count.Layout.Refill!;
-    private readonly Lock _lock = new();
 
     // As in the store, zero is full.
     private long _fullAt;
@@ -41,6 +42,7 @@ internal sealed class StoredPermits<TRecord>(
         }
     }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<SpendResult> TrySpendAsync(
         int amount,
         CancellationToken cancellationToken
@@ -73,14 +75,17 @@ internal sealed class StoredPermits<TRecord>(
 
     private void Remember(long fullAt, long seenBefore)
     {
-        lock (_lock)
+        var expected = seenBefore;
+        while (true)
         {
             // The replies of overlapping calls arrive in any order, so the emptier count stands.
-            var overlapped = _fullAt != seenBefore;
-            if (!overlapped || fullAt > _fullAt)
+            var found = Interlocked.CompareExchange(ref _fullAt, fullAt, expected);
+            if (found == expected || found >= fullAt)
             {
-                Volatile.Write(ref _fullAt, fullAt);
+                return;
             }
+
+            expected = found;
         }
     }
 

@@ -11,8 +11,9 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 {
     private readonly FieldLayout _field = codec.Layout;
 
-    // Most callers repeat one step, such as a heal of 50.
-    private Tuple<Step, FieldChange>? _latest;
+    // Most callers repeat one step, such as a heal of 50. A busy limiter repeats it within one
+    // millisecond.
+    private Compiled? _latest;
 
     public RecordTable Table { get; } = repository.Table;
 
@@ -123,10 +124,22 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
         return RunAsync(
             new(key, start),
-            ChangeFor(step),
+            ChangeFor(step, step.DependsOnTime ? Table.Store.Now : 0),
             repliesWithOld: step.Kind == StepKind.Set,
             cancellationToken
         );
+    }
+
+    public FieldChange ChangeFor(in Step step, long now)
+    {
+        var latest = _latest;
+        if (latest is null || latest.Step != step || latest.Now != now)
+        {
+            latest = new(step, now, FieldChange.For(Table.Layout, step, now));
+            _latest = latest;
+        }
+
+        return latest.Change;
     }
 
     private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
@@ -141,23 +154,6 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
         async ValueTask<long?> ReadFromRecordAsync() =>
             _field.Read(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false), index);
-    }
-
-    private FieldChange ChangeFor(in Step step)
-    {
-        if (step.DependsOnTime)
-        {
-            return FieldChange.For(Table.Layout, step, Table.Store.Now);
-        }
-
-        var latest = _latest;
-        if (latest?.Item1 != step)
-        {
-            latest = new(step, FieldChange.For(Table.Layout, step, now: 0));
-            _latest = latest;
-        }
-
-        return latest.Item2;
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
@@ -218,4 +214,6 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
         return _field.Read(record, step.Index);
     }
+
+    private sealed record Compiled(Step Step, long Now, FieldChange Change);
 }

@@ -11,6 +11,9 @@ public sealed class RefillingField<TRecord>
     : Field<TRecord, RefillingCount>,
         IRankedField<TRecord, long>
 {
+    // Most callers have the same plan, and so their limiters can share one field.
+    private RefillingField<TRecord>? _latestChosen;
+
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public RefillingField(BitfieldRepository<TRecord> repository, FieldCodec<RefillingCount> codec)
@@ -24,8 +27,17 @@ public sealed class RefillingField<TRecord>
     /// <exception cref="ArgumentException">
     /// The record would expire before a count had refilled.
     /// </exception>
-    public RefillingField<TRecord> With(RefillRate rate) =>
-        new(Owner, FieldCodecs.With(Access.Codec, rate));
+    public RefillingField<TRecord> With(RefillRate rate)
+    {
+        var chosen = _latestChosen;
+        if (chosen is null || chosen.Layout.Refill != rate)
+        {
+            chosen = new(Owner, FieldCodecs.With(Access.Codec, rate));
+            _latestChosen = chosen;
+        }
+
+        return chosen;
+    }
 
     /// <summary>Takes an amount if it is all there, and otherwise changes nothing.</summary>
     /// <exception cref="ArgumentOutOfRangeException">
@@ -39,11 +51,7 @@ public sealed class RefillingField<TRecord>
     {
         var table = Access.Table;
         var now = table.Store.Now;
-        var change = FieldChange.For(
-            table.Layout,
-            Steps.Spend(table.Layout.Name, Layout, amount),
-            now
-        );
+        var change = Access.ChangeFor(Steps.Spend(table.Layout.Name, Layout, amount), now);
         var target = change.At(table, table.Locate(id));
         long fullAt;
         bool spent;
@@ -94,7 +102,7 @@ public sealed class RefillingField<TRecord>
     {
         var table = Access.Table;
         var now = table.Store.Now;
-        var change = FieldChange.For(table.Layout, Steps.Restore(Layout, amount), now);
+        var change = Access.ChangeFor(Steps.Restore(Layout, amount), now);
         var outcome = await table
             .Backend.RunAsync(new([change.At(table, table.Locate(id))]), cancellationToken)
             .ConfigureAwait(false);
