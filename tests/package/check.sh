@@ -192,6 +192,14 @@ move_then_grow() {
   starts released patched "Refused: "
 }
 
+same_then_new_rules() {
+  starts current clan "Gold 11, Items[1] 1."
+  starts released clan "Gold 12, Items[1] 2."
+  starts current journaled "Gold 13, Items[1] 3."
+  starts released clan "Gold 14, Items[1] 4."
+  starts current journaled "Gold 15, Items[1] 5."
+}
+
 run_everything() {
   local server="127.0.0.1:$port" release name
 
@@ -202,6 +210,7 @@ run_everything() {
   done
   run "Release 1.1 beside a grown array, and then a move" grow_then_move
   run "Release 1.1 beside a move, and then a grown array" move_then_grow
+  run "Release 1.1 beside the same record, and then new rules" same_then_new_rules
   run "The package alone" dotnet "$work/bin/package/App.dll" "$server"
   run "Native AOT" "$work/native/package/App" "$server"
   run "Hosting" "$work/native/hosted/App" --redis "$server" --BitfieldMapper:KeyPrefix hosted:

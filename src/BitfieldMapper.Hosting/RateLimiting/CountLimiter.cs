@@ -92,13 +92,6 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
         base.Dispose(disposing);
     }
 
-    /// <summary>
-    /// A missing permission is no outage: it would switch the limit off for good. Nor is a key of
-    /// another type.
-    /// </summary>
-    private static bool IsOutage(BitfieldException error) =>
-        Patience.MayPass(error) || error is BitfieldServerException { Refusal: Refusal.Other };
-
     private async ValueTask<RateLimitLease> AskStoreAsync(
         int permitCount,
         CancellationToken cancellationToken
@@ -117,7 +110,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
                 .ConfigureAwait(false);
             return Counted(spend.Spent ? CountLease.Granted : CountLease.Refused(spend.RetryAfter));
         }
-        catch (BitfieldException error) when (IsOutage(error))
+        catch (BitfieldException error) when (RedisErrors.IsOutage(error))
         {
             StoreMetrics.CountLimiterOutage(_permits.Record);
             if (_passOnOutage is null || !_passOnOutage(error))

@@ -181,11 +181,10 @@ public class GameRuleExamples
 
         // begin-snippet: rules-keep-units
         await champions.ModifyAsync(2, c =>
-            c with
-            {
-                Stamina = c.Stamina.With(vip).WithCount(c.Stamina.At(now), now),
-            }
-        );
+        {
+            long units = Math.Min(c.Stamina.At(now), vip.Max);
+            return c with { Stamina = c.Stamina.With(vip).WithCount(units, now) };
+        });
         // end-snippet
 
         Assert.Equal(40, left);

@@ -9,7 +9,7 @@ public class ChosenRuleTests
     // A Sunday.
     private static readonly DateTimeOffset Noon = new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero);
     private static readonly RefillRate Vip = new(max: 50, every: TimeSpan.FromMinutes(3));
-    private static readonly ResetSchedule Daily = new(ResetPeriod.Day);
+    private static readonly ResetSchedule Daily = new(ResetPeriod.Day, "UTC");
     private static readonly ResetSchedule Weekly = new(ResetPeriod.Week);
 
     private readonly FakeTimeProvider _clock = new(Noon);
@@ -264,6 +264,27 @@ public class ChosenRuleTests
         );
         Assert.Equal(24, dodges.With(new(24, TimeSpan.FromHours(1))).Layout.Rules.Max);
         Assert.Equal(3, quests.With(new(0, max: 1)).With(Daily).Layout.Rules.Max);
+    }
+
+    [Fact]
+    public async Task A_field_takes_the_schedule_of_its_own_value()
+    {
+        var daily = new TimingRepository(await OpenAsync(StoreKind.InMemory)).Daily;
+
+        var same = daily.With((await daily.GetAsync(1)).Schedule!);
+
+        Assert.Equal(daily.Layout.Rules, same.Layout.Rules);
+    }
+
+    [Fact]
+    public async Task A_restore_of_the_new_maximum_ends_the_wait_of_a_slower_rate()
+    {
+        var stamina = new KnightRepository(await OpenAsync(StoreKind.Redis)).Stamina;
+        var fast = stamina.With(new(1000, TimeSpan.FromMilliseconds(100)));
+        await stamina.TrySpendAsync(1, 30);
+
+        Assert.InRange((await fast.TrySpendAsync(1, 1)).RetryAfter.TotalMinutes, 148, 150);
+        Assert.Equal(1000, await fast.RestoreAsync(1, 1000));
     }
 
     [Fact]

@@ -99,6 +99,18 @@ public sealed class RateLimiterOutageTests : IAsyncLifetime
     }
 
     [Theory]
+    [InlineData("NOAUTH Authentication required.", false)]
+    [InlineData("WRONGPASS invalid username-password pair", false)]
+    [InlineData("ERR syntax error", false)]
+    [InlineData("OOM command not allowed", true)]
+    [InlineData("LOADING Redis is loading the dataset in memory", true)]
+    public void Only_a_reply_that_time_can_mend_is_an_outage(string reply, bool isOutage) =>
+        Assert.Equal(
+            isOutage,
+            RedisErrors.IsOutage(RedisErrors.ReportedByScript(new("key"), reply, hasWritten: false))
+        );
+
+    [Theory]
     [InlineData(false)]
     [InlineData(true)]
     public async Task A_stalled_server_is_down_once_the_timeout_has_passed(bool coalesce)

@@ -1,3 +1,6 @@
+using System.Runtime.Serialization;
+using System.Xml;
+using System.Xml.Serialization;
 using MessagePack;
 using MessagePack.Resolvers;
 using Microsoft.Extensions.Caching.Distributed;
@@ -75,6 +78,39 @@ public class SerializerTests
         Assert.Equal(id.TryGetInt64(out _), copy.TryGetInt64(out _));
         Assert.Equal((id, id, null), (invitation.From, invitation.To, invitation.Via));
         Assert.Equal([id, 8], invitation.Others);
+    }
+
+    [Fact]
+    public void Counts_pass_through_MessagePack_and_XML()
+    {
+        var now = new DateTimeOffset(2026, 3, 4, 12, 0, 0, TimeSpan.Zero);
+        var spend = new RoverUpdate().SpendStamina(25).IncrementQuests(2);
+        var (stamina, quests) = spend.ApplyTo(new(default, default), now).After;
+
+        Assert.Equal(stamina.Snapshot(now), ThroughMessagePack(stamina).Snapshot(now));
+        Assert.Equal(quests.Snapshot(now), ThroughMessagePack(quests).Snapshot(now));
+        Assert.Equal(stamina.Snapshot(now), ThroughDataContract(stamina).Snapshot(now));
+        Assert.Equal(quests.Snapshot(now), ThroughDataContract(quests).Snapshot(now));
+        Assert.Equal(stamina, ThroughXml(stamina));
+        Assert.Equal(quests, ThroughXml(quests));
+    }
+
+    private static T ThroughDataContract<T>(T value)
+    {
+        var serializer = new DataContractSerializer(typeof(T));
+        using var stream = new MemoryStream();
+        serializer.WriteObject(stream, value);
+        stream.Position = 0;
+        return (T)serializer.ReadObject(stream)!;
+    }
+
+    private static T ThroughXml<T>(T value)
+    {
+        var serializer = new XmlSerializer(typeof(T));
+        using var text = new StringWriter();
+        serializer.Serialize(text, value);
+        using var reader = XmlReader.Create(new StringReader(text.ToString()));
+        return (T)serializer.Deserialize(reader)!;
     }
 
     private static T ThroughMessagePack<T>(T value)

@@ -19,6 +19,21 @@ public record MovedHero(
     [Bits("u4", 16, Length = 300)] byte[] Items
 );
 
+[BitfieldRecord("clan:{id}", Overflow = Overflow.Fail)]
+public record Clan(
+    [Bits("u16", 0, Initial = 10)] ushort Gold,
+    [Bits("u4", 16, Length = 2)] byte[] Items,
+    [Bits("u24", 24, Max = 3), Resets(ResetPeriod.Week)] ResettingCount Raids
+);
+
+[BitfieldRecord("clan:{id}", Overflow = Overflow.Fail)]
+public record JournaledClan(
+    [Bits("u16", 0, Initial = 10), Journaled] ushort Gold,
+    [Bits("u4", 16, Length = 2)] byte[] Items,
+    [Bits("u24", 24, Max = 3), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Friday)]
+        ResettingCount Raids
+);
+
 internal static partial class Builds
 {
     public static Task PlayAsync(string build, BitfieldStore store)
@@ -26,11 +41,15 @@ internal static partial class Builds
         var grown = new GrownHeroRepository(store);
         var moving = new MovingHeroRepository(store);
         var moved = new MovedHeroRepository(store);
+        var clans = new ClanRepository(store);
+        var journaled = new JournaledClanRepository(store);
         return build switch
         {
             "grown" => PlayAsync(grown, grown.Gold, grown.Items),
             "deploy-1" => PlayAsync(moving, moving.Gold, moving.Items),
             "deploy-2" => PlayAsync(moved, moved.Gold, moved.Items),
+            "clan" => PlayAsync(clans, clans.Gold, clans.Items),
+            "journaled" => PlayAsync(journaled, journaled.Gold, journaled.Items),
             _ => throw new ArgumentException($"There is no build {build}."),
         };
     }

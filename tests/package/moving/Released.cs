@@ -15,16 +15,25 @@ public record PatchedHero(
     [Bits("u8", 1400)] byte Level
 );
 
+[BitfieldRecord("clan:{id}", Overflow = Overflow.Fail)]
+public record Clan(
+    [Bits("u16", 0, Initial = 10)] ushort Gold,
+    [Bits("u4", 16, Length = 2)] byte[] Items,
+    [Bits("u24", 24, Max = 3), Resets(ResetPeriod.Week)] ResettingCount Raids
+);
+
 internal static partial class Builds
 {
     public static Task PlayAsync(string build, BitfieldStore store)
     {
         var heroes = new HeroRepository(store);
         var patched = new PatchedHeroRepository(store);
+        var clans = new ClanRepository(store);
         return build switch
         {
             "released" => PlayAsync(heroes, heroes.Gold, heroes.Items),
             "patched" => PlayAsync(patched, patched.Gold, patched.Items),
+            "clan" => PlayAsync(clans, clans.Gold, clans.Items),
             _ => throw new ArgumentException($"There is no build {build}."),
         };
     }

@@ -28,17 +28,18 @@ internal static class ChosenRules
     )
     {
         ArgumentNullException.ThrowIfNull(schedule);
+        var max = schedule.Max == declared.Bounds.Max ? null : schedule.Max;
         var chosen = declared.With(
             declared.Rules with
             {
-                Max = schedule.Max ?? declared.Rules.Max,
+                Max = max ?? declared.Rules.Max,
                 ResetPeriod = schedule.Period,
                 TimeZone = schedule.TimeZone,
                 AtHour = schedule.AtHour,
                 FirstDay = schedule.FirstDay,
             }
         );
-        var problem = MaxProblem(declared, schedule.Max) ?? ExpiryProblem(record, declared, chosen);
+        var problem = MaxProblem(declared, max) ?? ExpiryProblem(record, declared, chosen);
         return problem is null
             ? chosen
             : throw new ArgumentException(

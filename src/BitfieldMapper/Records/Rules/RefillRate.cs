@@ -4,6 +4,7 @@ namespace BitfieldMapper;
 /// How much a <see cref="RefillingCount"/> holds, and how fast it refills. Pass one in place of what
 /// <see cref="RefillsAttribute"/> declares.
 /// </summary>
+[Serializable] // For DataContractSerializer, which meets it in a count.
 public sealed record RefillRate
 {
     /// <summary>Makes a rate.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using System.Xml.Serialization;
 
 namespace BitfieldMapper;
 
@@ -25,10 +26,11 @@ public readonly record struct RefillingCount
     }
 
     /// <summary>
-    /// The rate that it is read by; null if it was made in code. A serializer keeps it, but it is
-    /// not stored in Redis, and is no part of equality.
+    /// The rate that it is read by; null if it was made in code. JSON keeps it, but it is not
+    /// stored in Redis, and is no part of equality.
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    [XmlIgnore]
     public RefillRate? Rate { get; init; }
 
     internal long Bits { get; private init; }

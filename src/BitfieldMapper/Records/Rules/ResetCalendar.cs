@@ -8,6 +8,7 @@ namespace BitfieldMapper;
 /// <param name="TimeZone">The zone's id; null for UTC.</param>
 /// <param name="AtHour">The local hour at which a period starts.</param>
 /// <param name="FirstDay">The day on which a week starts.</param>
+[Serializable]
 internal sealed record ResetCalendar(
     ResetPeriod Period,
     string? TimeZone,
@@ -39,6 +40,11 @@ internal sealed record ResetCalendar(
         new(TimeZone is null ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(TimeZone));
 
     private long StartOfDay => AtHour * TimeSpan.MillisecondsPerHour;
+
+    /// <summary>Whether both have the same periods, however each names UTC.</summary>
+    public bool IsSameAs(ResetCalendar other) =>
+        (Period, AtHour, FirstDay) == (other.Period, other.AtHour, other.FirstDay)
+        && (TimeZone ?? "UTC") == (other.TimeZone ?? "UTC");
 
     /// <summary>The end of a sentence if this machine does not know the zone; otherwise null.</summary>
     public string? ZoneProblem() =>

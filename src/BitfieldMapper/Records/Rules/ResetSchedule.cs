@@ -6,6 +6,7 @@ namespace BitfieldMapper;
 /// When a <see cref="ResettingCount"/> starts from zero. Pass one in place of what
 /// <see cref="ResetsAttribute"/> declares.
 /// </summary>
+[Serializable] // For DataContractSerializer, which meets it in a count.
 public sealed record ResetSchedule
 {
     /// <summary>Makes a schedule.</summary>

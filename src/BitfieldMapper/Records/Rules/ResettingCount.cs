@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using System.Xml.Serialization;
 
 namespace BitfieldMapper;
 
@@ -31,10 +32,11 @@ public readonly record struct ResettingCount
     public long Count { get; init; }
 
     /// <summary>
-    /// The schedule that it is read by; null if it was made in code. A serializer keeps it, but it
-    /// is not stored in Redis, and is no part of equality.
+    /// The schedule that it is read by; null if it was made in code. JSON keeps it, but it is not
+    /// stored in Redis, and is no part of equality.
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    [XmlIgnore]
     public ResetSchedule? Schedule { get; init; }
 
     internal long Day { get; private init; }

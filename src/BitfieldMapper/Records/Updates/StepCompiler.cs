@@ -340,7 +340,7 @@ internal sealed class StepCompiler
         {
             _resetting.Add(field);
         }
-        else if (inUse != field.Reset)
+        else if (!inUse.Calendar.IsSameAs(field.Reset!.Calendar))
         {
             throw new InvalidOperationException(
                 $"These steps count {field.Name} by two schedules. Pass the same schedule to each step on {field.Name}."

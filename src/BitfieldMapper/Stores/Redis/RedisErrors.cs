@@ -132,6 +132,21 @@ internal static partial class RedisErrors
             _ => false,
         };
 
+    /// <summary>
+    /// Whether Redis cannot serve for now. A refused login or command is a mistake in the set-up,
+    /// which waiting will not mend.
+    /// </summary>
+    public static bool IsOutage(BitfieldException error)
+    {
+        if (error is not BitfieldServerException { Refusal: Refusal.Other })
+        {
+            return Patience.MayPass(error);
+        }
+
+        // A refusal that no server gave is of a coalesced call that timed out unsent.
+        return error.InnerException is not RedisServerException reply || IsOutOfMemory(reply);
+    }
+
     public static bool IsMissingScript(Exception? error) =>
         error is RedisServerException { Kind: RedisErrorKind.NoScript };
 
@@ -148,14 +163,16 @@ internal static partial class RedisErrors
             Refusal.KeysApart => OneSlotNeeded,
             Refusal.SlotMoving => SlotIsMoving,
             Refusal.Forbidden when KeyForbidden().IsMatch(error.Message) => KeysNeeded,
-            _ when error.Message.StartsWith("OOM ", StringComparison.Ordinal) =>
-                "Redis is at its maxmemory limit. ",
+            _ when IsOutOfMemory(error) => "Redis is at its maxmemory limit. ",
             _ => "",
         };
         var message =
             $"A command for the {key} was refused and not applied. {advice}{UserText.Escape(error.Message)}";
         return new BitfieldServerException(message, error, refusal);
     }
+
+    private static bool IsOutOfMemory(Exception error) =>
+        error.Message.StartsWith("OOM ", StringComparison.Ordinal);
 
     private static Refusal? Find((string Start, Refusal Refusal)[] refusals, string text)
     {
