@@ -7,11 +7,11 @@ internal sealed class GameRules
 {
     public const int BattleStamina = 10;
 
-    public GameRules(IConfiguration rules)
+    public GameRules(RefillRate actions, RefillRate stamina, ResetSchedule quests)
     {
-        Actions = rules.GetRequiredSection("Actions").Get<RefillRate>()!;
-        Stamina = rules.GetRequiredSection("Stamina").Get<RefillRate>()!;
-        Quests = rules.GetRequiredSection("Quests").Get<ResetSchedule>()!;
+        Actions = actions;
+        Stamina = stamina;
+        Quests = quests;
 
         // A step throws for a rule that the record cannot keep. That should stop the start.
         _ = new PlayerUpdate().SpendStamina(BattleStamina, Stamina).IncrementQuests(1, Quests);
@@ -22,4 +22,10 @@ internal sealed class GameRules
     public RefillRate Stamina { get; }
 
     public ResetSchedule Quests { get; }
+
+    /// <summary>A misspelt setting stops the start, where the binder would ignore it.</summary>
+    public static GameRules From(IConfiguration configuration) =>
+        configuration
+            .GetRequiredSection("Rules")
+            .Get<GameRules>(binder => binder.ErrorOnUnknownConfiguration = true)!;
 }

@@ -42,7 +42,7 @@ builder
         ledger.AddAsync(changes, token)
     )
     .AddJournalTrim(olderThan: TimeSpan.FromDays(7));
-builder.Services.AddSingleton(new GameRules(builder.Configuration.GetSection("Rules")));
+builder.Services.AddSingleton(GameRules.From(builder.Configuration));
 builder.Services.AddRateLimiter(options => options.AddPolicy<long, ActionLimit>(ActionLimit.Name));
 builder.Services.AddOpenApi(options => options.AddSchemaTransformer<RecordIdSchema>());
 builder.Services.AddSingleton<TradeDesk>();

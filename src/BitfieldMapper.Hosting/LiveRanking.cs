@@ -40,7 +40,7 @@ public sealed class LiveRanking<TValue>
         var error = _lastError;
         return _current
             ?? throw new InvalidOperationException(
-                "There is no ranking yet, because every refresh has failed.",
+                "There is no ranking yet of the current records, such as a new season's, because every refresh of them has failed.",
                 _lastError ?? error
             );
     }

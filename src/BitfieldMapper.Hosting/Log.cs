@@ -35,8 +35,15 @@ internal static partial class Log
         this ILogger logger,
         Exception error,
         string ranking,
-        TimeSpan? age
+        TimeSpan age
     );
+
+    [LoggerMessage(
+        14,
+        LogLevel.Warning,
+        "The ranking {Ranking} could not be refreshed, and there is no earlier one to serve."
+    )]
+    public static partial void RankingMissing(this ILogger logger, Exception error, string ranking);
 
     [LoggerMessage(
         6,

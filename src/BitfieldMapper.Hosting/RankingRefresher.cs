@@ -35,7 +35,14 @@ internal sealed class RankingRefresher<TValue>(
             // Even at shutdown, so that nobody is left waiting for a first ranking.
             live.Fail(error);
             stoppingToken.ThrowIfCancellationRequested();
-            logger.RankingKept(error, name, live.Age);
+            if (live.Age is { } age)
+            {
+                logger.RankingKept(error, name, age);
+            }
+            else
+            {
+                logger.RankingMissing(error, name);
+            }
         }
     }
 }

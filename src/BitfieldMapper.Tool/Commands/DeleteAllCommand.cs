@@ -67,6 +67,6 @@ internal static class DeleteAllCommand
         Terminal.Line(
             $"Would delete {Summary.Records(count)}, in keys like {UserText.Quote($"{keys.Head}*{keys.Tail}")}."
         );
-        Terminal.Line("Dry run: nothing was changed.");
+        Terminal.Line(Terminal.DryRunNotice);
     }
 }

@@ -95,6 +95,6 @@ internal static class RemoveFollowerCommand
                 ? $"Would not remove {described}, because it is running."
                 : $"Would remove {described}."
         );
-        Terminal.Line("Dry run: nothing was changed.");
+        Terminal.Line(Terminal.DryRunNotice);
     }
 }

@@ -10,6 +10,8 @@ namespace BitfieldMapper.Tool;
 /// </summary>
 internal static partial class Terminal
 {
+    public const string DryRunNotice = "Dry run: nothing was changed.";
+
     private static readonly IAnsiConsole Out = Open(Console.Out, Console.IsOutputRedirected);
 
     public static void Line(string text = "") => Console.WriteLine(UserText.Escape(text));

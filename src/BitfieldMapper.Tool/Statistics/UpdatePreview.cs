@@ -47,7 +47,7 @@ internal sealed class UpdatePreview(RecordTable table, Step[] steps)
             );
         }
 
-        Terminal.Line("Dry run: nothing was changed.");
+        Terminal.Line(Terminal.DryRunNotice);
     }
 
     public void PrintJson() =>

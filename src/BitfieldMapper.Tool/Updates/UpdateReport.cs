@@ -86,7 +86,7 @@ internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] Af
             return;
         }
 
-        Terminal.Line(isDryRun ? "Dry run: nothing was changed." : "Applied.");
+        Terminal.Line(isDryRun ? Terminal.DryRunNotice : "Applied.");
     }
 
     private string Cell(FieldName name, byte[] record) =>

@@ -1,5 +1,4 @@
 using System.Text;
-using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Time.Testing;
 
 namespace BitfieldMapper.Tests;
@@ -285,22 +284,6 @@ public class ChosenRuleTests
 
         Assert.InRange((await fast.TrySpendAsync(1, 1)).RetryAfter.TotalMinutes, 148, 150);
         Assert.Equal(1000, await fast.RestoreAsync(1, 1000));
-    }
-
-    [Fact]
-    public void Rules_bind_from_configuration()
-    {
-        var manual = File.ReadAllText(Checkout.PathOf("docs/run-time-rules.md"));
-        var json = manual.Split("```json")[1].Split("```")[0];
-        var settings = new ConfigurationBuilder()
-            .AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(json)))
-            .Build();
-
-        Assert.Equal(Vip, settings.GetSection("Vip").Get<RefillRate>());
-        Assert.Equal(
-            new(ResetPeriod.Week, "Asia/Tokyo", 4, DayOfWeek.Thursday),
-            settings.GetSection("Local").Get<ResetSchedule>()
-        );
     }
 
     [Theory]

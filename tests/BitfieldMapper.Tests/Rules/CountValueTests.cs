@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Schema;
 using System.Text.Json.Serialization;
 using Microsoft.Extensions.Time.Testing;
 
@@ -123,6 +124,14 @@ public partial class CountValueTests
         Assert.Equal(new(2, 3, Noon.AddHours(8)), Tired.Quests.Snapshot(Noon));
         Assert.Equal(new(0, 3, later.AddHours(8)), Tired.Quests.Snapshot(later));
         Assert.Equal(3, Tired.Quests.With(new(ResetPeriod.Month)).Snapshot(later).Max);
+    }
+
+    [Fact]
+    public void A_schema_requires_all_of_a_snapshot()
+    {
+        var schema = JsonSerializerOptions.Web.GetJsonSchemaAsNode(typeof(CountSnapshot));
+
+        Assert.Equal("""["count","max","nextAt"]""", schema["required"]!.ToJsonString());
     }
 
     [Theory]

@@ -60,6 +60,8 @@ public class GameApiRulesTests
     [InlineData("--Rules:Actions:Every=01:00:00", "Allowance.Actions would start afresh too soon")]
     [InlineData("--Rules:Stamina:Max=9", "Player.Stamina holds at most 9")]
     [InlineData("--Rules:Quests:Max=21", "Player.Quests holds at most 20")]
+    [InlineData("--Rules:Quests:Zone=Asia/Tokyo", "'Zone'")]
+    [InlineData("--Rules:Stamnia:Max=50", "'Stamnia'")]
     public async Task A_rule_that_cannot_work_stops_the_start(string rule, string reason)
     {
         var run = await Programs.RunAsync("samples/GameApi", "--urls=http://127.0.0.1:0", rule);

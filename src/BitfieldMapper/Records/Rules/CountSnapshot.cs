@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace BitfieldMapper;
 
 /// <summary>A refilling or resetting count as it stands at one moment, to show to a player.</summary>
@@ -6,4 +8,5 @@ namespace BitfieldMapper;
 /// <param name="NextAt">
 /// When it next gains a unit or starts from zero. It is null for a refilling count that is full.
 /// </param>
+[method: JsonConstructor] // Makes each property required in a schema.
 public readonly record struct CountSnapshot(long Count, long Max, DateTimeOffset? NextAt);

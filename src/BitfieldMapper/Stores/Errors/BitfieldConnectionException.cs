@@ -8,7 +8,7 @@ public sealed class BitfieldConnectionException : BitfieldException
 {
     internal BitfieldConnectionException(StoreKey key, Exception innerException)
         : base(
-            $"Redis gave no result for the {key}, so a write may or may not have been applied. {UserText.Escape(innerException.Message)}",
+            $"Redis gave no result for the {key}. If this was a write, it may or may not have been applied. {UserText.Escape(innerException.Message)}",
             innerException
         ) { }
 

@@ -175,7 +175,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
             var fate =
                 stage == Stage.Waiting || (stage == Stage.Refused && !RunsOnce)
                     ? "before it was sent, and so was not applied"
-                    : "after it was sent, so a write may or may not have been applied";
+                    : "after it was sent. If it was a write, it may or may not have been applied";
             var message = $"A call for the {key} was cancelled {fate}.";
             Abandon(new TaskCanceledException(message, innerException: null, cancellationToken));
         }
