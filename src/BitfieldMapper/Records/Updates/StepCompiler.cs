@@ -25,8 +25,8 @@ internal sealed class StepCompiler
 
     // Checks need instructions on the same bits or on disjoint ones, so these go bit by bit
     // throughout.
-    private readonly List<FieldLayout> _bitwise = [];
-    private readonly List<FieldLayout> _resetting = [];
+    private readonly HashSet<FieldLayout> _bitwise = [];
+    private readonly ResettingFields _resetting = new();
     private long _now;
     private long _firstBit;
     private bool _keepsBounds;
@@ -135,12 +135,12 @@ internal sealed class StepCompiler
             var isOfWholeField = step.Kind is StepKind.Set or StepKind.Require;
             if (!isOfWholeField && step.Field?.Meaning.Has(KindTraits.Flags) == true)
             {
-                AddOnce(compiler._bitwise, step.Field);
+                compiler._bitwise.Add(step.Field);
             }
 
             if (step.Kind != StepKind.Set && step.Field?.Reset is not null)
             {
-                compiler.UseScheduleOf(step.Field);
+                compiler._resetting.Add(step.Field);
             }
         }
 
@@ -150,14 +150,6 @@ internal sealed class StepCompiler
         }
 
         return compiler;
-    }
-
-    private static void AddOnce(List<FieldLayout> fields, FieldLayout field)
-    {
-        if (!fields.Contains(field))
-        {
-            fields.Add(field);
-        }
     }
 
     private static Operation? AsOperation(in Step step) =>
@@ -242,7 +234,7 @@ internal sealed class StepCompiler
             return;
         }
 
-        if (ScheduleFor(step.Field!) is { } reset)
+        if (_resetting.RuleOf(step.Field!) is { } reset)
         {
             // Later steps find the count that the value has now.
             (CountOf(step) with { Running = null }).Set(reset.CountAt(step.Value, _now));
@@ -332,36 +324,6 @@ internal sealed class StepCompiler
         }
     }
 
-    /// <summary>A field's checks can allow for one start of the period, and not for two.</summary>
-    private void UseScheduleOf(FieldLayout field)
-    {
-        var inUse = ScheduleFor(field);
-        if (inUse is null)
-        {
-            _resetting.Add(field);
-        }
-        else if (!inUse.Calendar.IsSameAs(field.Reset!.Calendar))
-        {
-            throw new InvalidOperationException(
-                $"These steps count {field.Name} by two schedules. Pass the same schedule to each step on {field.Name}."
-            );
-        }
-    }
-
-    /// <summary>The schedule by which other steps count in a field; null if none does.</summary>
-    private Reset? ScheduleFor(FieldLayout field)
-    {
-        foreach (var counted in _resetting)
-        {
-            if (counted.IsAt(field))
-            {
-                return counted.Reset;
-            }
-        }
-
-        return null;
-    }
-
     private FieldInstructions BitsOf(in Step step) =>
         new(
             _running,
@@ -371,10 +333,7 @@ internal sealed class StepCompiler
             step.Field.IsIndexed && _firstBit == 0
         );
 
-    /// <summary>
-    /// The count's bits of a resetting field. Checks treat them as this period's count, and
-    /// <see cref="AllowForPastPeriod"/> corrects that.
-    /// </summary>
+    /// <summary>The count's bits of a resetting field.</summary>
     private FieldInstructions CountOf(in Step step)
     {
         var field = step.Field!;
@@ -403,30 +362,7 @@ internal sealed class StepCompiler
     private Check[] Checks()
     {
         var checks = CheckBuilder.For(CollectionsMarshal.AsSpan(_checked));
-        foreach (var field in _resetting)
-        {
-            checks = AllowForPastPeriod(checks, field);
-        }
-
-        return checks;
-    }
-
-    /// <summary>In a period that is over, the count is zero whatever its bits say.</summary>
-    private Check[] AllowForPastPeriod(Check[] checks, FieldLayout field)
-    {
-        var dayOffset = field.Offset - _firstBit;
-        var first = Array.FindIndex(checks, check => check.Offset == dayOffset + Reset.DayBits);
-        if (first < 0)
-        {
-            return checks;
-        }
-
-        var today = field.Reset!.FirstDayAt(_now);
-        var pastDays = today == 0 ? ValueRange.Empty : new(0, today - 1);
-        var period = checks[first].Range.Contains(0)
-            ? new Check(Reset.DayType, dayOffset, pastDays, OrNext: true)
-            : new Check(Reset.DayType, dayOffset, new(today, Reset.DayType.MaxValue));
-        return [.. checks.AsSpan(0, first), period, .. checks.AsSpan(first)];
+        return _resetting.AllowForPastPeriods(checks, _firstBit, _now);
     }
 
     private Operation[] Writes(bool mayFail)
@@ -454,7 +390,7 @@ internal sealed class StepCompiler
     private bool Run(Span<byte> record, bool exists)
     {
         var passes = exists || _requires == Presence.Any;
-        if (_resetting.Count > 0)
+        if (!_resetting.IsEmpty)
         {
             // A guard on a resetting count is in the checks alone.
             passes &= Check.AllPass(Checks(), record);
