@@ -49,12 +49,17 @@ internal sealed class StoredPermits<TRecord>(
     )
     {
         var seenBefore = Volatile.Read(ref _fullAt);
-        var spending = timeout is null
-            ? count.TrySpendAsync(id, amount, cancellationToken)
-            : InTimeAsync(SpendOf(amount), timeout.Value, cancellationToken);
-        var spend = await spending.ConfigureAwait(false);
-
+        var askedAt = _table.Store.Now;
+        var spend = await AskAsync(amount, cancellationToken).ConfigureAwait(false);
         var now = _table.Store.Now;
+
+        // A later request can overtake this one. By this one's time, the last permit of a burst is
+        // then a few milliseconds short.
+        if (!spend.Spent && spend.RetryAfter.TotalMilliseconds <= now - askedAt)
+        {
+            spend = await AskAsync(amount, cancellationToken).ConfigureAwait(false);
+        }
+
         var fullAt = spend.Spent
             ? _refill.LatestWith(spend.Left, now)
             : _refill.LatestWith(amount, now) + (long)spend.RetryAfter.TotalMilliseconds;
@@ -89,7 +94,12 @@ internal sealed class StoredPermits<TRecord>(
         }
     }
 
-    // A lambda in TrySpendAsync would cost every call a closure.
+    private Task<SpendResult> AskAsync(int amount, CancellationToken cancellationToken) =>
+        timeout is null
+            ? count.TrySpendAsync(id, amount, cancellationToken)
+            : InTimeAsync(SpendOf(amount), timeout.Value, cancellationToken);
+
+    // A lambda in AskAsync would cost every call a closure.
     private Func<CancellationToken, Task<SpendResult>> SpendOf(int amount) =>
         token => count.TrySpendAsync(id, amount, token);
 

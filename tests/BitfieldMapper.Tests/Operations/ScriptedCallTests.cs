@@ -168,15 +168,18 @@ public class ScriptedCallTests
         await using var redis = await server.ConnectAsync();
         var quotas = new QuotaRepository(new RedisBitfieldStore(redis.GetDatabase()));
 
-        for (var n = 0; n < 3; n++)
+        // A shape's script needs PEXPIRE only for a value of another length than its record's.
+        await quotas.Store.WriteAsync("quota:longer", new byte[7]);
+        foreach (var id in new[] { "missing", "longer", "longer", "longer" })
         {
             var error = await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                quotas.Calls.TrySpendAsync("key", 1)
+                quotas.Calls.TrySpendAsync(id, 1)
             );
             Assert.Contains("Invalid command", error.Message);
         }
 
-        Assert.Equal(":0", await server.AskAsync("DBSIZE"));
+        Assert.Equal(":1", await server.AskAsync("DBSIZE"));
+        Assert.Equal(new byte[7], await quotas.Store.ReadAsync("quota:longer"));
     }
 
     [Fact]

@@ -58,6 +58,29 @@ public class RateLimiterTests
     }
 
     [Fact]
+    public async Task A_request_that_later_ones_overtake_still_gets_the_last_permit()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync();
+        var moment = TimeSpan.FromMilliseconds(5);
+        await CallsBy(new(_time.GetUtcNow() + moment)).TrySpendAsync("ann", 2);
+        using var limiter = CallsBy(_time).CreateRateLimiter("ann");
+
+        await server.AskAsync("CLIENT PAUSE 60000 WRITE");
+        var overtaken = limiter.AcquireAsync().AsTask();
+        _time.Advance(moment);
+        await server.AskAsync("CLIENT UNPAUSE");
+
+        Assert.True((await overtaken).IsAcquired);
+        Assert.False((await limiter.AcquireAsync()).IsAcquired);
+
+        RefillingField<Throttle> CallsBy(FakeTimeProvider clock) =>
+            new ThrottleRepository(
+                new RedisBitfieldStore(redis.GetDatabase(), new() { TimeProvider = clock })
+            ).Calls;
+    }
+
+    [Fact]
     public async Task An_attempt_takes_nothing_and_is_no_failure()
     {
         var calls = await OpenAsync();
