@@ -14,10 +14,7 @@ public sealed class AddRecordAttributeFix() : AttributeFix("BFM012")
     /// <inheritdoc/>
     protected override Edit? Plan(AttributeSyntax attribute, string? suggestion)
     {
-        if (
-            attribute.FirstAncestorOrSelf<TypeDeclarationSyntax>()
-            is not ({ } type and not InterfaceDeclarationSyntax)
-        )
+        if (attribute.FirstAncestorOrSelf<TypeDeclarationSyntax>() is not ({ } type and not InterfaceDeclarationSyntax))
         {
             return null;
         }
@@ -33,24 +30,15 @@ public sealed class AddRecordAttributeFix() : AttributeFix("BFM012")
             .First();
         var added = AttributeList(
                 SingletonSeparatedList(
-                    Attribute(
-                        ParseName(qualifier + "BitfieldRecord"),
-                        ParseAttributeArgumentList(template)
-                    )
+                    Attribute(ParseName(qualifier + "BitfieldRecord"), ParseAttributeArgumentList(template))
                 )
             )
             .WithLeadingTrivia(type.GetLeadingTrivia())
             .WithTrailingTrivia(newLine);
 
         var indented = type.WithLeadingTrivia(
-            type.GetLeadingTrivia()
-                .Reverse()
-                .TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia))
+            type.GetLeadingTrivia().Reverse().TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia))
         );
-        return new(
-            "Add [BitfieldRecord]",
-            type,
-            indented.WithAttributeLists(indented.AttributeLists.Insert(0, added))
-        );
+        return new("Add [BitfieldRecord]", type, indented.WithAttributeLists(indented.AttributeLists.Insert(0, added)));
     }
 }

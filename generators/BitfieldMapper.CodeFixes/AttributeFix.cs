@@ -6,43 +6,33 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace BitfieldMapper.CodeFixes;
 
-/// <summary>
-/// A fix that starts from the [Bits] that a diagnostic points at, and replaces one node.
-/// </summary>
+/// <summary>A fix that starts from the [Bits] that a diagnostic points at, and replaces one node.</summary>
 public abstract class AttributeFix(string diagnosticId) : CodeFixProvider
 {
     /// <inheritdoc/>
     public sealed override ImmutableArray<string> FixableDiagnosticIds { get; } = [diagnosticId];
 
     /// <summary>
-    /// None: two fields moved at once could take the same free bits, and each change to a layout
-    /// deserves a look.
+    /// None: two fields moved at once could take the same free bits, and each change to a layout deserves a look.
     /// </summary>
     public sealed override FixAllProvider? GetFixAllProvider() => null;
 
     /// <inheritdoc/>
     public sealed override async Task RegisterCodeFixesAsync(CodeFixContext context)
     {
-        var root = await context
-            .Document.GetSyntaxRootAsync(context.CancellationToken)
-            .ConfigureAwait(false);
+        var root = await context.Document.GetSyntaxRootAsync(context.CancellationToken).ConfigureAwait(false);
         foreach (var diagnostic in context.Diagnostics)
         {
             // A diagnostic that points elsewhere gives its [Bits] as an additional location.
             var place = diagnostic.AdditionalLocations.Append(diagnostic.Location).First();
             var node = root?.FindNode(place.SourceSpan, getInnermostNodeForTie: true);
             var suggestion = diagnostic.Properties.GetValueOrDefault("Fix");
-            if (
-                node is not AttributeSyntax attribute
-                || Plan(attribute, suggestion) is not { } edit
-            )
+            if (node is not AttributeSyntax attribute || Plan(attribute, suggestion) is not { } edit)
             {
                 continue;
             }
 
-            var fixedDocument = context.Document.WithSyntaxRoot(
-                root!.ReplaceNode(edit.Old, edit.Replacement)
-            );
+            var fixedDocument = context.Document.WithSyntaxRoot(root!.ReplaceNode(edit.Old, edit.Replacement));
             context.RegisterCodeFix(
                 CodeAction.Create(edit.Title, _ => Task.FromResult(fixedDocument), diagnosticId),
                 diagnostic
@@ -50,9 +40,7 @@ public abstract class AttributeFix(string diagnosticId) : CodeFixProvider
         }
     }
 
-    /// <summary>
-    /// The edit, given what the generator suggests; null where there is none to offer.
-    /// </summary>
+    /// <summary>The edit, given what the generator suggests; null where there is none to offer.</summary>
     protected abstract Edit? Plan(AttributeSyntax attribute, string? suggestion);
 
     /// <summary>One node to replace, under the title that the editor shows.</summary>

@@ -16,10 +16,7 @@ public sealed class BitfieldGenerator : IIncrementalGenerator
             static (target, _) => RecordParser.Parse(target)
         );
         var orphans = context
-            .SyntaxProvider.CreateSyntaxProvider(
-                static (node, _) => OrphanFinder.IsCandidate(node),
-                OrphanFinder.Find
-            )
+            .SyntaxProvider.CreateSyntaxProvider(static (node, _) => OrphanFinder.IsCandidate(node), OrphanFinder.Find)
             .Where(static orphan => orphan is not null)
             .Collect();
         var claims = records.Select(static (record, _) => record.Claim).Collect();
@@ -28,9 +25,7 @@ public sealed class BitfieldGenerator : IIncrementalGenerator
         // generated type is missing.
         context.RegisterSourceOutput(records.Select(static (record, _) => record.Problems), Report);
         context.RegisterSourceOutput(
-            claims
-                .Combine(orphans)
-                .Select(static (all, _) => ProjectChecks.Run(all.Left, all.Right!)),
+            claims.Combine(orphans).Select(static (all, _) => ProjectChecks.Run(all.Left, all.Right!)),
             Report
         );
 
@@ -38,10 +33,7 @@ public sealed class BitfieldGenerator : IIncrementalGenerator
         var models = records
             .Select(static (record, _) => record.Model)
             .Combine(contested)
-            .Select(
-                static (pair, _) =>
-                    pair.Left is { } model && !pair.Right.Contains(model.FullName) ? model : null
-            )
+            .Select(static (pair, _) => pair.Left is { } model && !pair.Right.Contains(model.FullName) ? model : null)
             .Where(static model => model is not null);
         context.RegisterSourceOutput(models, static (output, model) =>
             output.AddSource(SourceFile.HintName(model!), SourceFile.Write(model!))

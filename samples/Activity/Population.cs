@@ -1,8 +1,7 @@
 namespace Activity;
 
 /// <summary>
-/// Made-up users: each joins on some day, visits at a rate of their own, and leaves for good after
-/// a while.
+/// Made-up users: each joins on some day, visits at a rate of their own, and leaves for good after a while.
 /// </summary>
 internal sealed class Population
 {
@@ -11,18 +10,14 @@ internal sealed class Population
 
     public Population(int users, int days)
     {
-        _users =
-        [
-            .. Enumerable.Range(0, users).Select(_ => _random.Next(-60, days)).Select(NewUser),
-        ];
+        _users = [.. Enumerable.Range(0, users).Select(_ => _random.Next(-60, days)).Select(NewUser)];
         _users[Regular] = (0, days, 0.8);
     }
 
     /// <summary>A user who stays all year.</summary>
     public static int Regular => 42;
 
-    public List<int> ActiveOn(int day) =>
-        [.. Enumerable.Range(0, _users.Length).Where(id => Visits(_users[id], day))];
+    public List<int> ActiveOn(int day) => [.. Enumerable.Range(0, _users.Length).Where(id => Visits(_users[id], day))];
 
     private (int, int, double) NewUser(int joins) =>
         (joins, joins - (int)(60 * Math.Log(1 - _random.NextDouble())), _random.NextDouble());

@@ -11,12 +11,8 @@ if (args is not ([] or ["--redis", _]))
 
 try
 {
-    await using var redis = args is [_, var server]
-        ? await ConnectionMultiplexer.ConnectAsync(server)
-        : null;
-    BitfieldStore store = redis is null
-        ? new InMemoryBitfieldStore()
-        : new RedisBitfieldStore(redis.GetDatabase());
+    await using var redis = args is [_, var server] ? await ConnectionMultiplexer.ConnectAsync(server) : null;
+    BitfieldStore store = redis is null ? new InMemoryBitfieldStore() : new RedisBitfieldStore(redis.GetDatabase());
     await RunAsync(store.WithKeyPrefix("sample:"));
     return 0;
 }

@@ -28,14 +28,8 @@ internal static class Report
     {
         var table = new Table()
             .Title("Weekly retention")
-            .AddColumns([
-                "Week of",
-                "Active",
-                .. Enumerable.Range(1, Weeks).Select(week => $"+{week}"),
-            ]);
-        foreach (
-            var monday in Enumerable.Range(0, Weeks).Select(week => firstMonday.AddDays(7 * week))
-        )
+            .AddColumns(["Week of", "Active", .. Enumerable.Range(1, Weeks).Select(week => $"+{week}")]);
+        foreach (var monday in Enumerable.Range(0, Weeks).Select(week => firstMonday.AddDays(7 * week)))
         {
             var counts = await log.RetentionAsync(monday, Weeks, daysPerPeriod: 7);
             table.AddRow([
@@ -47,8 +41,6 @@ internal static class Report
 
         AnsiConsole.WriteLine();
         AnsiConsole.Write(table);
-        AnsiConsole.WriteLine(
-            $"Active in {firstMonday:MMMM}: {await log.InMonthOf(firstMonday).CountAsync():N0}"
-        );
+        AnsiConsole.WriteLine($"Active in {firstMonday:MMMM}: {await log.InMonthOf(firstMonday).CountAsync():N0}");
     }
 }

@@ -7,13 +7,10 @@ namespace GameApi;
 
 /// <summary>An idle player's key goes away. The configured rate must refill before it does.</summary>
 [BitfieldRecord("allowance:{id}", ExpiresAfterSeconds = 3600, SlidingExpiry = true)]
-internal sealed record Allowance(
-    [Bits("u48", 0, Max = 20), Refills(EverySeconds = 1)] RefillingCount Actions
-);
+internal sealed record Allowance([Bits("u48", 0, Max = 20), Refills(EverySeconds = 1)] RefillingCount Actions);
 
 /// <summary>Limits each player, across every process that shares the store.</summary>
-internal sealed class ActionLimit(AllowanceRepository allowances, GameRules rules)
-    : IRateLimiterPolicy<long>
+internal sealed class ActionLimit(AllowanceRepository allowances, GameRules rules) : IRateLimiterPolicy<long>
 {
     public const string Name = "actions";
 

@@ -26,10 +26,7 @@ internal static class ExplainErrors
     private static IResult? Explain(Exception error) =>
         error switch
         {
-            ArgumentException => Results.Problem(
-                error.Message,
-                statusCode: StatusCodes.Status400BadRequest
-            ),
+            ArgumentException => Results.Problem(error.Message, statusCode: StatusCodes.Status400BadRequest),
             BitfieldTokenException => KeyReused(),
             BitfieldConnectionException or BitfieldServerException => Results.Problem(
                 "The outcome is unknown. Retry a purchase or a trade with the same Idempotency-Key.",

@@ -25,7 +25,5 @@ internal sealed class GameRules
 
     /// <summary>A misspelt setting stops the start, where the binder would ignore it.</summary>
     public static GameRules From(IConfiguration configuration) =>
-        configuration
-            .GetRequiredSection("Rules")
-            .Get<GameRules>(binder => binder.ErrorOnUnknownConfiguration = true)!;
+        configuration.GetRequiredSection("Rules").Get<GameRules>(binder => binder.ErrorOnUnknownConfiguration = true)!;
 }

@@ -2,15 +2,9 @@ using BitfieldMapper;
 
 namespace GameApi;
 
-internal sealed record LeaderboardPage(
-    FieldRankingRow<uint>[] Entries,
-    long Total,
-    DateTimeOffset AsOf
-);
+internal sealed record LeaderboardPage(FieldRankingRow<uint>[] Entries, long Total, DateTimeOffset AsOf);
 
-/// <summary>
-/// Pages and ranks come from this process's latest ranking, which the host refreshes.
-/// </summary>
+/// <summary>Pages and ranks come from this process's latest ranking, which the host refreshes.</summary>
 internal static class LeaderboardRoutes
 {
     public const string Name = "best-scores";
@@ -20,11 +14,7 @@ internal static class LeaderboardRoutes
     public static Task<FieldRanking<uint>> RankAllAsync(
         PlayerRepository players,
         CancellationToken cancellationToken
-    ) =>
-        players.BestScore.RankAllAsync(
-            where: player => player.BestScore > 0,
-            cancellationToken: cancellationToken
-        );
+    ) => players.BestScore.RankAllAsync(where: player => player.BestScore > 0, cancellationToken: cancellationToken);
 
     public static async Task<LeaderboardPage> GetPageAsync(
         [FromKeyedServices(Name)] LiveRanking<uint> live,
@@ -35,9 +25,7 @@ internal static class LeaderboardRoutes
         return new(ranking.Page(skip, PageSize).ToRows(), ranking.Count, ranking.TakenAt);
     }
 
-    /// <summary>
-    /// Reads the score afresh, so that a player sees a new best before the next refresh.
-    /// </summary>
+    /// <summary>Reads the score afresh, so that a player sees a new best before the next refresh.</summary>
     public static async Task<IResult> GetRankAsync(
         long id,
         PlayerRepository players,
@@ -47,10 +35,7 @@ internal static class LeaderboardRoutes
         var score = await players.BestScore.GetAsync(id);
         if (score == 0)
         {
-            return Results.Problem(
-                "This player has no score yet.",
-                statusCode: StatusCodes.Status404NotFound
-            );
+            return Results.Problem("This player has no score yet.", statusCode: StatusCodes.Status404NotFound);
         }
 
         var ranking = await live.GetAsync();

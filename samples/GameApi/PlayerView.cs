@@ -1,13 +1,7 @@
 namespace GameApi;
 
 /// <summary>What a client sees: the counts as they are now, and not as they are stored.</summary>
-internal sealed record PlayerView(
-    long Gold,
-    long Potions,
-    uint BestScore,
-    long Stamina,
-    long QuestsToday
-)
+internal sealed record PlayerView(long Gold, long Potions, uint BestScore, long Stamina, long QuestsToday)
 {
     public static PlayerView Of(Player player, GameRules rules)
     {

@@ -12,15 +12,11 @@ builder.WebHost.UseUrls(builder.Configuration["urls"] ?? "http://127.0.0.1:5080"
 var redis = builder.Configuration["redis"];
 if (redis is not null)
 {
-    builder.Services.AddSingleton<IConnectionMultiplexer>(_ =>
-        ConnectionMultiplexer.Connect(redis)
-    );
+    builder.Services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(redis));
 }
 
 // The history lasts as long as the players do, unless --ledger names its file.
-using var ledger = new Ledger(
-    builder.Configuration["ledger"] ?? (redis is null ? ":memory:" : "ledger.db")
-);
+using var ledger = new Ledger(builder.Configuration["ledger"] ?? (redis is null ? ":memory:" : "ledger.db"));
 builder.Services.AddSingleton(ledger);
 
 var rankEvery = TimeSpan.FromSeconds(builder.Configuration.GetValue("rank-seconds", 5.0));
@@ -33,14 +29,8 @@ builder
     .AddRepository<PlayerRepository>()
     .AddRepository<AllowanceRepository>()
     .AddRepository<TradeRepository>()
-    .AddRanking<PlayerRepository, uint>(
-        LeaderboardRoutes.Name,
-        rankEvery,
-        LeaderboardRoutes.RankAllAsync
-    )
-    .AddJournalFollower<Ledger>("ledger", (ledger, changes, token) =>
-        ledger.AddAsync(changes, token)
-    )
+    .AddRanking<PlayerRepository, uint>(LeaderboardRoutes.Name, rankEvery, LeaderboardRoutes.RankAllAsync)
+    .AddJournalFollower<Ledger>("ledger", (ledger, changes, token) => ledger.AddAsync(changes, token))
     .AddJournalTrim(olderThan: TimeSpan.FromDays(7));
 builder.Services.AddSingleton(GameRules.From(builder.Configuration));
 builder.Services.AddRateLimiter(options => options.AddPolicy<long, ActionLimit>(ActionLimit.Name));

@@ -6,10 +6,7 @@ namespace GameStats;
 internal sealed partial class PlayerStatsRepository
 {
     public Task<UpdateResult<PlayerStats>> LootAsync(RecordId player, int gold) =>
-        UpdateAsync(
-            player,
-            new PlayerStatsUpdate().IncrementGold(gold).IncrementKills(1).IncrementLevel(1)
-        );
+        UpdateAsync(player, new PlayerStatsUpdate().IncrementGold(gold).IncrementKills(1).IncrementLevel(1));
 
     public Task<UpdateResult<PlayerStats>> BuyPotionAsync(RecordId player, int price) =>
         UpdateAsync(player, new PlayerStatsUpdate().IncrementGold(-price).IncrementPotions(1));
@@ -17,9 +14,6 @@ internal sealed partial class PlayerStatsRepository
     public Task<UpdateResult<PlayerStats>> ClaimRewardAsync(RecordId player) =>
         UpdateAsync(
             player,
-            new PlayerStatsUpdate()
-                .RequireRewardClaimed(false)
-                .SetRewardClaimed(true)
-                .IncrementGold(100)
+            new PlayerStatsUpdate().RequireRewardClaimed(false).SetRewardClaimed(true).IncrementGold(100)
         );
 }

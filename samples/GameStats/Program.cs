@@ -10,12 +10,8 @@ if (args is not ([] or ["--redis", _]))
 
 try
 {
-    await using var redis = args is [_, var server]
-        ? await ConnectionMultiplexer.ConnectAsync(server)
-        : null;
-    BitfieldStore store = redis is null
-        ? new InMemoryBitfieldStore()
-        : new RedisBitfieldStore(redis.GetDatabase());
+    await using var redis = args is [_, var server] ? await ConnectionMultiplexer.ConnectAsync(server) : null;
+    BitfieldStore store = redis is null ? new InMemoryBitfieldStore() : new RedisBitfieldStore(redis.GetDatabase());
 
     // The prefix keeps the sample away from any real player on that server.
     store = store.WithKeyPrefix("sample:");
@@ -65,9 +61,7 @@ static async Task FightAsync(FighterRepository fighters, int player)
         var fighter = result.After;
         var stamina = fighter.Stamina.At(DateTimeOffset.UtcNow);
         Console.WriteLine(Headline(step, result));
-        Console.WriteLine(
-            $"  Health {fighter.Health}, best score {fighter.BestScore}, stamina {stamina}"
-        );
+        Console.WriteLine($"  Health {fighter.Health}, best score {fighter.BestScore}, stamina {stamina}");
     }
 }
 

@@ -5,9 +5,7 @@ using Microsoft.Extensions.Hosting;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Registers what uses one store. For a keyed store, repositories get the same key.
-/// </summary>
+/// <summary>Registers what uses one store. For a keyed store, repositories get the same key.</summary>
 public sealed class BitfieldMapperBuilder
 {
     private readonly HostedStore _store;
@@ -75,13 +73,9 @@ public sealed class BitfieldMapperBuilder
         return this;
     }
 
-    /// <summary>
-    /// Keeps a ranking fresh in the background, as a keyed <see cref="LiveRanking{TValue}"/>.
-    /// </summary>
+    /// <summary>Keeps a ranking fresh in the background, as a keyed <see cref="LiveRanking{TValue}"/>.</summary>
     /// <param name="name">The service's key.</param>
-    /// <param name="every">
-    /// How often to refresh it. A refresh that takes longer delays the next.
-    /// </param>
+    /// <param name="every">How often to refresh it. A refresh that takes longer delays the next.</param>
     /// <param name="rank">Makes the ranking from a repository that was added to this store.</param>
     public BitfieldMapperBuilder AddRanking<TRepository, TValue>(
         string name,
@@ -103,9 +97,7 @@ public sealed class BitfieldMapperBuilder
     /// repository has changed and its refresh fails, the last ranking is discarded.
     /// </summary>
     /// <param name="name">The key of its <see cref="LiveRanking{TValue}"/>.</param>
-    /// <param name="every">
-    /// How often to refresh it. A refresh that takes longer delays the next.
-    /// </param>
+    /// <param name="every">How often to refresh it. A refresh that takes longer delays the next.</param>
     /// <param name="current">
     /// Makes the repository for each refresh, from a new scope's services and this store. Its
     /// layout is checked before it is first ranked, unless start-up has done that.
@@ -122,13 +114,7 @@ public sealed class BitfieldMapperBuilder
         ArgumentNullException.ThrowIfNull(current);
         ArgumentNullException.ThrowIfNull(rank);
         return AddRefresher<TValue>(name, every, (provider, live) =>
-            new ChangingRanking<TRepository, TValue>(
-                _store,
-                current,
-                rank,
-                live,
-                provider
-            ).RankAsync
+            new ChangingRanking<TRepository, TValue>(_store, current, rank, live, provider).RankAsync
         );
     }
 
@@ -144,9 +130,7 @@ public sealed class BitfieldMapperBuilder
     /// Gets every change at least once. If it throws, the error is logged, and it gets the changes
     /// again after a pause that doubles from a second to a minute.
     /// </param>
-    /// <exception cref="ArgumentException">
-    /// The name is not valid, or is registered already for this store.
-    /// </exception>
+    /// <exception cref="ArgumentException">The name is not valid, or is registered already for this store.</exception>
     public BitfieldMapperBuilder AddJournalFollower<TService>(
         string name,
         Func<TService, IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle
@@ -164,11 +148,7 @@ public sealed class BitfieldMapperBuilder
         }
 
         Services.AddSingleton(follower);
-        Services.AddSingleton<IHostedService>(provider => new FollowerRunner<TService>(
-            follower,
-            handle,
-            provider
-        ));
+        Services.AddSingleton<IHostedService>(provider => new FollowerRunner<TService>(follower, handle, provider));
         return this;
     }
 
@@ -183,16 +163,8 @@ public sealed class BitfieldMapperBuilder
     {
         var interval = every ?? TimeSpan.FromMinutes(10);
         ArgumentOutOfRangeException.ThrowIfLessThan(olderThan, TimeSpan.Zero);
-        ArgumentOutOfRangeException.ThrowIfLessThan(
-            interval,
-            TimeSpan.FromSeconds(1),
-            nameof(every)
-        );
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(
-            interval,
-            TimeSpan.FromDays(30),
-            nameof(every)
-        );
+        ArgumentOutOfRangeException.ThrowIfLessThan(interval, TimeSpan.FromSeconds(1), nameof(every));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(interval, TimeSpan.FromDays(30), nameof(every));
 
         // Of two trims, the shorter age would win unnoticed.
         var trim = new HostedTrim(_store);
@@ -202,24 +174,16 @@ public sealed class BitfieldMapperBuilder
         }
 
         Services.AddSingleton(trim);
-        Services.AddSingleton<IHostedService>(provider => new JournalTrimmer(
-            _store,
-            olderThan,
-            interval,
-            provider
-        ));
+        Services.AddSingleton<IHostedService>(provider => new JournalTrimmer(_store, olderThan, interval, provider));
         return this;
     }
 
     private static bool NeedsKeyParts(
-        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)]
-            Type repository
+        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] Type repository
     ) =>
         repository.GetConstructors() is { Length: > 0 } constructors
         && constructors.All(constructor =>
-            constructor
-                .GetParameters()
-                .Any(parameter => parameter.ParameterType == typeof(RecordId))
+            constructor.GetParameters().Any(parameter => parameter.ParameterType == typeof(RecordId))
         );
 
     private BitfieldMapperBuilder AddRefresher<TValue>(
@@ -233,36 +197,21 @@ public sealed class BitfieldMapperBuilder
         ArgumentOutOfRangeException.ThrowIfGreaterThan(every, TimeSpan.FromDays(30));
         if (IsRegistered<LiveRanking<TValue>>(name))
         {
-            throw new ArgumentException(
-                "A ranking of this name is registered already.",
-                nameof(name)
-            );
+            throw new ArgumentException("A ranking of this name is registered already.", nameof(name));
         }
 
-        Services.AddKeyedSingleton(name, (provider, _) =>
-            new LiveRanking<TValue>(_store.ClockIn(provider))
-        );
+        Services.AddKeyedSingleton(name, (provider, _) => new LiveRanking<TValue>(_store.ClockIn(provider)));
         Services.AddSingleton<IHostedService>(provider =>
         {
             var live = provider.GetRequiredKeyedService<LiveRanking<TValue>>(name);
-            return new RankingRefresher<TValue>(
-                name,
-                every,
-                prepare(provider, live),
-                live,
-                Log.In(provider)
-            );
+            return new RankingRefresher<TValue>(name, every, prepare(provider, live), live, Log.In(provider));
         });
         return this;
     }
 
     private bool HasInstance(object instance) =>
-        Services.Any(service =>
-            !service.IsKeyedService && instance.Equals(service.ImplementationInstance)
-        );
+        Services.Any(service => !service.IsKeyedService && instance.Equals(service.ImplementationInstance));
 
     private bool IsRegistered<TService>(string? key) =>
-        Services.Any(service =>
-            service.ServiceType == typeof(TService) && Equals(service.ServiceKey, key)
-        );
+        Services.Any(service => service.ServiceType == typeof(TService) && Equals(service.ServiceKey, key));
 }

@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// The store's options and the host's, read from the configuration section <c>BitfieldMapper</c>.
-/// </summary>
+/// <summary>The store's options and the host's, read from the configuration section <c>BitfieldMapper</c>.</summary>
 public sealed class BitfieldMapperOptions : BitfieldStoreOptions
 {
     /// <summary>Keep the data in this process, and use no Redis connection.</summary>
@@ -14,9 +12,7 @@ public sealed class BitfieldMapperOptions : BitfieldStoreOptions
     /// <summary>Refuse to start on a server whose BITFIELD is not Redis's. On by default.</summary>
     public bool VerifyServer { get; set; } = true;
 
-    /// <summary>
-    /// Record each repository's layout, and refuse to start on a breaking change. On by default.
-    /// </summary>
+    /// <summary>Record each repository's layout, and refuse to start on a breaking change. On by default.</summary>
     public bool EnsureLayouts { get; set; } = true;
 
     /// <summary>
@@ -28,11 +24,7 @@ public sealed class BitfieldMapperOptions : BitfieldStoreOptions
         get;
         set
         {
-            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(
-                value,
-                TimeSpan.Zero,
-                nameof(MaxJournalLag)
-            );
+            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(value, TimeSpan.Zero, nameof(MaxJournalLag));
             field = value;
         }
     } = TimeSpan.FromMinutes(5);

@@ -10,9 +10,8 @@ namespace BitfieldMapper;
 public static class BitfieldMapperServiceCollectionExtensions
 {
     /// <summary>
-    /// Registers a <see cref="BitfieldStore"/> over the registered
-    /// <see cref="IConnectionMultiplexer"/>, the start-up checks, and a health check named
-    /// <c>bitfieldmapper</c>.
+    /// Registers a <see cref="BitfieldStore"/> over the registered <see cref="IConnectionMultiplexer"/>, the start-up
+    /// checks, and a health check named <c>bitfieldmapper</c>.
     /// </summary>
     /// <remarks>
     /// A second call configures the same store again, for every repository. For another server or
@@ -20,8 +19,7 @@ public static class BitfieldMapperServiceCollectionExtensions
     /// </remarks>
     /// <param name="services">The host's services.</param>
     /// <param name="configure">
-    /// Changes the options after they are read from the configuration section
-    /// <c>BitfieldMapper</c>.
+    /// Changes the options after they are read from the configuration section <c>BitfieldMapper</c>.
     /// </param>
     public static BitfieldMapperBuilder AddBitfieldMapper(
         this IServiceCollection services,
@@ -29,9 +27,8 @@ public static class BitfieldMapperServiceCollectionExtensions
     ) => Add(services, new(Key: null), configure);
 
     /// <summary>
-    /// Registers a further store, over the <see cref="IConnectionMultiplexer"/> that has the same
-    /// key. The store and its repositories are keyed services, and its health check is named
-    /// <c>bitfieldmapper:</c> and the key.
+    /// Registers a further store, over the <see cref="IConnectionMultiplexer"/> that has the same key. The store and
+    /// its repositories are keyed services, and its health check is named <c>bitfieldmapper:</c> and the key.
     /// </summary>
     /// <param name="services">The host's services.</param>
     /// <param name="key">The services' key.</param>
@@ -56,22 +53,14 @@ public static class BitfieldMapperServiceCollectionExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(services);
-        if (
-            !services.Any(service =>
-                !service.IsKeyedService && store.Equals(service.ImplementationInstance)
-            )
-        )
+        if (!services.Any(service => !service.IsKeyedService && store.Equals(service.ImplementationInstance)))
         {
             services.AddSingleton(store);
-            services
-                .AddOptions<BitfieldMapperOptions>(store.OptionsName)
-                .Configure<IServiceProvider>(store.Bind);
+            services.AddOptions<BitfieldMapperOptions>(store.OptionsName).Configure<IServiceProvider>(store.Bind);
             services.TryAdd(
                 store.Key is null
                     ? ServiceDescriptor.Singleton(store.Create)
-                    : ServiceDescriptor.KeyedSingleton(store.Key, (provider, _) =>
-                        store.Create(provider)
-                    )
+                    : ServiceDescriptor.KeyedSingleton(store.Key, (provider, _) => store.Create(provider))
             );
             services.TryAddSingleton<EnsuredLayouts>();
             services.AddHostedService<StartupChecks>();

@@ -2,9 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Ranks whichever repository is current at each refresh, such as that of this season.
-/// </summary>
+/// <summary>Ranks whichever repository is current at each refresh, such as that of this season.</summary>
 internal sealed class ChangingRanking<TRepository, TValue>(
     HostedStore store,
     Func<IServiceProvider, BitfieldStore, TRepository> current,
@@ -44,20 +42,12 @@ internal sealed class ChangingRanking<TRepository, TValue>(
     }
 
     // Start-up has not seen a layout without AddLayout, nor one under a prefix of its own.
-    private async Task EnsureLayoutAsync(
-        TRepository repository,
-        CancellationToken cancellationToken
-    )
+    private async Task EnsureLayoutAsync(TRepository repository, CancellationToken cancellationToken)
     {
         var ensured = provider.GetRequiredService<EnsuredLayouts>().Of(store);
-        if (
-            store.OptionsIn(provider).EnsureLayouts
-            && !ensured.Contains(new(repository.Store, repository.Layout))
-        )
+        if (store.OptionsIn(provider).EnsureLayouts && !ensured.Contains(new(repository.Store, repository.Layout)))
         {
-            await repository
-                .Store.EnsureLayoutAsync(repository.Layout, cancellationToken)
-                .ConfigureAwait(false);
+            await repository.Store.EnsureLayoutAsync(repository.Layout, cancellationToken).ConfigureAwait(false);
         }
     }
 }

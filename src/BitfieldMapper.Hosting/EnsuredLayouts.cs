@@ -7,9 +7,7 @@ internal sealed class EnsuredLayouts
 {
     private readonly ConcurrentDictionary<HostedStore, IReadOnlyList<StoredLayout>> _byStore = [];
 
-    public void Set(HostedStore store, IReadOnlyList<StoredLayout> layouts) =>
-        _byStore[store] = layouts;
+    public void Set(HostedStore store, IReadOnlyList<StoredLayout> layouts) => _byStore[store] = layouts;
 
-    public IReadOnlyList<StoredLayout> Of(HostedStore store) =>
-        _byStore.GetValueOrDefault(store, []);
+    public IReadOnlyList<StoredLayout> Of(HostedStore store) => _byStore.GetValueOrDefault(store, []);
 }

@@ -25,16 +25,14 @@ internal sealed record HostedStore(string? Key)
         Key is null ? provider.GetServices<T>() : provider.GetKeyedServices<T>(Key);
 
     public T Require<T>(IServiceProvider provider)
-        where T : notnull =>
-        Key is null ? provider.GetRequiredService<T>() : provider.GetRequiredKeyedService<T>(Key);
+        where T : notnull => Key is null ? provider.GetRequiredService<T>() : provider.GetRequiredKeyedService<T>(Key);
 
     public BitfieldMapperOptions OptionsIn(IServiceProvider provider) =>
         Key is null
             ? provider.GetRequiredService<IOptions<BitfieldMapperOptions>>().Value
             : provider.GetRequiredService<IOptionsMonitor<BitfieldMapperOptions>>().Get(Key);
 
-    public TimeProvider ClockIn(IServiceProvider provider) =>
-        OptionsIn(provider).TimeProvider ?? TimeProvider.System;
+    public TimeProvider ClockIn(IServiceProvider provider) => OptionsIn(provider).TimeProvider ?? TimeProvider.System;
 
     public List<StoredLayout> LayoutsIn(IServiceProvider provider)
     {

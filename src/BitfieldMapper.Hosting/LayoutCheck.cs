@@ -7,12 +7,7 @@ namespace BitfieldMapper;
 /// A layout is in doubt from when it is first recorded until a migration to it has completed, or a
 /// search finds no earlier records. Only a layout in doubt costs a search.
 /// </remarks>
-internal sealed class LayoutCheck(
-    BitfieldStore store,
-    RecordLayout[] layouts,
-    string storeName,
-    ILogger logger
-)
+internal sealed class LayoutCheck(BitfieldStore store, RecordLayout[] layouts, string storeName, ILogger logger)
 {
     private readonly List<(RecordLayout Layout, RecordLayout? Recorded)> _before = [];
     private readonly List<Doubt> _doubts = [];
@@ -21,9 +16,7 @@ internal sealed class LayoutCheck(
     {
         foreach (var layout in layouts)
         {
-            var recorded = await new StoredLayout(store, layout)
-                .FindAsync(cancellationToken)
-                .ConfigureAwait(false);
+            var recorded = await new StoredLayout(store, layout).FindAsync(cancellationToken).ConfigureAwait(false);
             _before.Add((layout, recorded));
 
             // The note comes first, so that a host that dies here leaves the search to the next.
@@ -84,11 +77,7 @@ internal sealed class LayoutCheck(
         return await search.RemainsAsync(noted).ConfigureAwait(false) ? noted : null;
     }
 
-    private async Task ReportAsync(
-        Doubt doubt,
-        OldRecordSearch search,
-        CancellationToken cancellationToken
-    )
+    private async Task ReportAsync(Doubt doubt, OldRecordSearch search, CancellationToken cancellationToken)
     {
         var layout = doubt.Layout;
         var notes = new MigrationNotes(store, layout, cancellationToken);
@@ -106,13 +95,7 @@ internal sealed class LayoutCheck(
             return;
         }
 
-        logger.NotMigrated(
-            layout.Name,
-            layout.KeyTemplate,
-            storeName,
-            earlier.KeyTemplate,
-            notes.DoubtKey.Name
-        );
+        logger.NotMigrated(layout.Name, layout.KeyTemplate, storeName, earlier.KeyTemplate, notes.DoubtKey.Name);
         if (doubt.Earlier is null)
         {
             await notes.NoteDoubtAsync(earlier).ConfigureAwait(false);

@@ -18,9 +18,7 @@ internal static partial class Lineage
     public static bool HasEarlierTemplate(RecordLayout old, RecordLayout layout) =>
         VersionOf(old) < VersionOf(layout) && WordsOf(old).SequenceEqual(WordsOf(layout));
 
-    /// <summary>
-    /// Whether the first has the same name or an earlier version of it, and much the same fields.
-    /// </summary>
+    /// <summary>Whether the first has the same name or an earlier version of it, and much the same fields.</summary>
     public static bool HasEarlierName(RecordLayout old, RecordLayout layout)
     {
         var shared = old.Fields.Count(field => layout.Fields.Any(next => next.Name == field.Name));
@@ -44,9 +42,7 @@ internal static partial class Lineage
         var lower = Enumerable
             .Range(1, Math.Min(version, MaxVersionsBack))
             .Select(back => (version - back).ToString(CultureInfo.InvariantCulture))
-            .Select(text =>
-                template.Remove(number.Index, number.Length).Insert(number.Index, text)
-            );
+            .Select(text => template.Remove(number.Index, number.Length).Insert(number.Index, text));
 
         // A separator goes with the version: the one before it, unless the version comes first.
         var withoutVersion = template.Remove(Math.Max(0, match.Index - 1), match.Length + 1);
@@ -54,21 +50,15 @@ internal static partial class Lineage
     }
 
     /// <summary>The number in a template such as "hero:v2:{id}"; -1 where it has none.</summary>
-    public static int VersionOf(RecordLayout layout) =>
-        NumberIn(TemplateVersion().Match(layout.KeyTemplate)) ?? -1;
+    public static int VersionOf(RecordLayout layout) => NumberIn(TemplateVersion().Match(layout.KeyTemplate)) ?? -1;
 
-    private static double VersionOf(string name) =>
-        NumberIn(NameVersion().Match(name)) ?? VersionOfPlainName;
+    private static double VersionOf(string name) => NumberIn(NameVersion().Match(name)) ?? VersionOfPlainName;
 
     private static int? NumberIn(Match match) =>
-        match.Success
-            ? int.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture)
-            : null;
+        match.Success ? int.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture) : null;
 
     private static IEnumerable<string> WordsOf(RecordLayout layout) =>
-        Word()
-            .Matches(TemplateVersion().Replace($"{layout.Pattern}", ""))
-            .Select(word => word.Value);
+        Word().Matches(TemplateVersion().Replace($"{layout.Pattern}", "")).Select(word => word.Value);
 
     // A word of its own, because "lv2" is a level.
     [GeneratedRegex("(?<=^|[:._/-])[vV](?<number>[0-9]{1,9})(?=$|[:._/-])")]

@@ -7,17 +7,13 @@ namespace BitfieldMapper;
 /// <typeparam name="TValue">What it ranks by.</typeparam>
 public sealed class LiveRanking<TValue>
 {
-    private readonly TaskCompletionSource _firstAttempt = new(
-        TaskCreationOptions.RunContinuationsAsynchronously
-    );
+    private readonly TaskCompletionSource _firstAttempt = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile FieldRanking<TValue>? _current;
     private volatile Exception? _lastError;
 
     internal LiveRanking(TimeProvider clock) => Clock = clock;
 
-    /// <summary>
-    /// How long ago the reading of the latest ranking began; null until there is one.
-    /// </summary>
+    /// <summary>How long ago the reading of the latest ranking began; null until there is one.</summary>
     public TimeSpan? Age => Clock.GetUtcNow() - _current?.TakenAt;
 
     /// <summary>Why the latest refresh failed; null if it did not.</summary>
@@ -29,9 +25,7 @@ public sealed class LiveRanking<TValue>
     /// <exception cref="InvalidOperationException">
     /// No refresh of the current repository has succeeded yet. The inner exception says why.
     /// </exception>
-    public async ValueTask<FieldRanking<TValue>> GetAsync(
-        CancellationToken cancellationToken = default
-    )
+    public async ValueTask<FieldRanking<TValue>> GetAsync(CancellationToken cancellationToken = default)
     {
         await _firstAttempt.Task.WaitAsync(cancellationToken).ConfigureAwait(false);
 

@@ -7,17 +7,12 @@ namespace BitfieldMapper;
 internal static partial class Log
 {
     public static ILogger In(IServiceProvider provider) =>
-        provider.GetService<ILoggerFactory>()?.CreateLogger("BitfieldMapper")
-        ?? NullLogger.Instance;
+        provider.GetService<ILoggerFactory>()?.CreateLogger("BitfieldMapper") ?? NullLogger.Instance;
 
     [LoggerMessage(1, LogLevel.Information, "The server of {Store} behaves as Redis does.")]
     public static partial void ServerVerified(this ILogger logger, string store);
 
-    [LoggerMessage(
-        2,
-        LogLevel.Information,
-        "The layout of {Record} is recorded in {Store}, and agrees with its data."
-    )]
+    [LoggerMessage(2, LogLevel.Information, "The layout of {Record} is recorded in {Store}, and agrees with its data.")]
     public static partial void LayoutEnsured(this ILogger logger, string record, string store);
 
     [LoggerMessage(3, LogLevel.Error, "A start-up check of {Store} failed.")]
@@ -31,12 +26,7 @@ internal static partial class Log
         LogLevel.Warning,
         "The ranking {Ranking} could not be refreshed. The age of the last one is {Age}."
     )]
-    public static partial void RankingKept(
-        this ILogger logger,
-        Exception error,
-        string ranking,
-        TimeSpan age
-    );
+    public static partial void RankingKept(this ILogger logger, Exception error, string ranking, TimeSpan age);
 
     [LoggerMessage(
         14,
@@ -50,11 +40,7 @@ internal static partial class Log
         LogLevel.Information,
         "The layout of {Record} is recorded in {Store} for the first time, so there was none to compare it with."
     )]
-    public static partial void LayoutFirstRecorded(
-        this ILogger logger,
-        string record,
-        string store
-    );
+    public static partial void LayoutFirstRecorded(this ILogger logger, string record, string store);
 
     [LoggerMessage(
         7,
@@ -77,20 +63,10 @@ internal static partial class Log
         LogLevel.Warning,
         "Could not find out whether {Record} in {Store} awaits a migration. The next start tries again."
     )]
-    public static partial void MigrationUnknown(
-        this ILogger logger,
-        Exception error,
-        string record,
-        string store
-    );
+    public static partial void MigrationUnknown(this ILogger logger, Exception error, string record, string store);
 
     [LoggerMessage(9, LogLevel.Information, "{Record} in {Store} has a safe change: {Change}")]
-    public static partial void LayoutChanged(
-        this ILogger logger,
-        string record,
-        string store,
-        string change
-    );
+    public static partial void LayoutChanged(this ILogger logger, string record, string store, string change);
 
     [LoggerMessage(
         10,
@@ -113,12 +89,7 @@ internal static partial class Log
         LogLevel.Warning,
         "The journal of {Store} could not be trimmed. The next try is within {Interval}."
     )]
-    public static partial void TrimFailed(
-        this ILogger logger,
-        Exception error,
-        string store,
-        TimeSpan interval
-    );
+    public static partial void TrimFailed(this ILogger logger, Exception error, string store, TimeSpan interval);
 
     [LoggerMessage(13, LogLevel.Warning, "The lags of the followers of {Store} could not be read.")]
     public static partial void LagsUnknown(this ILogger logger, Exception error, string store);

@@ -42,8 +42,7 @@ internal sealed class OldRecordSearch(
 
     /// <summary>Whether a layout is still recorded, and still has records.</summary>
     public async Task<bool> RemainsAsync(RecordLayout old) =>
-        await new StoredLayout(store, old).FindAsync(cancellationToken).ConfigureAwait(false)
-            is not null
+        await new StoredLayout(store, old).FindAsync(cancellationToken).ConfigureAwait(false) is not null
         && await HasRecordsAsync(old).ConfigureAwait(false);
 
     private async Task<IEnumerable<RecordLayout>> GuessAsync(RecordLayout layout)
@@ -61,13 +60,7 @@ internal sealed class OldRecordSearch(
     {
         try
         {
-            return new(
-                layout.Name,
-                template,
-                layout.Size,
-                layout.RecordsPerKey,
-                [.. layout.Fields]
-            );
+            return new(layout.Name, template, layout.Size, layout.RecordsPerKey, [.. layout.Fields]);
         }
         catch (ArgumentException)
         {
@@ -75,10 +68,7 @@ internal sealed class OldRecordSearch(
         }
     }
 
-    private async Task<RecordLayout?> ChooseAsync(
-        IEnumerable<RecordLayout> candidates,
-        RecordLayout layout
-    )
+    private async Task<RecordLayout?> ChooseAsync(IEnumerable<RecordLayout> candidates, RecordLayout layout)
     {
         // The latest comes first, because the records of those before it were migrated to it.
         var earlier = candidates
@@ -103,8 +93,7 @@ internal sealed class OldRecordSearch(
         var isNamesake = hosted.Any(known =>
             known.Layout.Name == layout.Name && known.Layout.Pattern.Equals(old.Pattern)
         );
-        return Lineage.HasEarlierTemplate(old, layout)
-            || (!isNamesake && Lineage.HasEarlierName(old, layout));
+        return Lineage.HasEarlierTemplate(old, layout) || (!isNamesake && Lineage.HasEarlierName(old, layout));
     }
 
     private async Task<bool> HasRecordsAsync(RecordLayout old)
@@ -113,17 +102,12 @@ internal sealed class OldRecordSearch(
         if (!await CanScanAsync().ConfigureAwait(false))
         {
             // The only sign left is that an earlier start has recorded it.
-            return !hosted.Any(known =>
-                known.Recorded is null && known.Layout.Pattern.Equals(pattern)
-            );
+            return !hosted.Any(known => known.Recorded is null && known.Layout.Pattern.Equals(pattern));
         }
 
         var prefix = store.KeyPrefix;
         return await store
-            .Backend.Primary.ScanAsync(
-                [prefix + pattern.Texts[0], .. pattern.Texts.Skip(1)],
-                cancellationToken
-            )
+            .Backend.Primary.ScanAsync([prefix + pattern.Texts[0], .. pattern.Texts.Skip(1)], cancellationToken)
             .AnyAsync(key => pattern.Match(key[prefix.Length..]) is not null, cancellationToken)
             .ConfigureAwait(false);
     }
@@ -133,10 +117,7 @@ internal sealed class OldRecordSearch(
         try
         {
             _canScan ??= await store
-                .Backend.Primary.SendAsync(
-                    new TryScan(new(store.KeyPrefix + "*")),
-                    cancellationToken
-                )
+                .Backend.Primary.SendAsync(new TryScan(new(store.KeyPrefix + "*")), cancellationToken)
                 .ConfigureAwait(false);
         }
         catch (BitfieldConnectionException)

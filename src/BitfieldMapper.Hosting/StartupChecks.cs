@@ -4,12 +4,8 @@ using Microsoft.Extensions.Logging;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Runs in the host's first phase, so that no server or worker has started when a check fails.
-/// </summary>
-internal sealed class StartupChecks(IServiceProvider provider)
-    : IHostedLifecycleService,
-        IDisposable
+/// <summary>Runs in the host's first phase, so that no server or worker has started when a check fails.</summary>
+internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycleService, IDisposable
 {
     private static readonly TimeSpan LongestWaitForSearches = TimeSpan.FromSeconds(2);
 

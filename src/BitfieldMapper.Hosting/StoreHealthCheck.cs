@@ -10,10 +10,7 @@ internal sealed class StoreHealthCheck(
 ) : IHealthCheck
 {
     // Under different hash tags, so that on a cluster they fall on several primaries.
-    private static readonly string[] Keys =
-    [
-        .. Enumerable.Range(0, 16).Select(tag => $"bitfield:health:{{{tag}}}"),
-    ];
+    private static readonly string[] Keys = [.. Enumerable.Range(0, 16).Select(tag => $"bitfield:health:{{{tag}}}")];
 
     public async Task<HealthCheckResult> CheckHealthAsync(
         HealthCheckContext context,
@@ -22,16 +19,11 @@ internal sealed class StoreHealthCheck(
     {
         try
         {
-            await Task.WhenAll(Keys.Select(key => WriteAsync(key, cancellationToken)))
-                .ConfigureAwait(false);
+            await Task.WhenAll(Keys.Select(key => WriteAsync(key, cancellationToken))).ConfigureAwait(false);
         }
         catch (BitfieldException error)
         {
-            return new(
-                context.Registration.FailureStatus,
-                "The bitfield store does not take writes.",
-                error
-            );
+            return new(context.Registration.FailureStatus, "The bitfield store does not take writes.", error);
         }
 
         List<string> problems = [];
@@ -60,9 +52,7 @@ internal sealed class StoreHealthCheck(
     // It records nothing again, because that would hide the loss from the next check.
     private async Task<string?> FindLossAsync(CancellationToken cancellationToken)
     {
-        var recorded = await Task.WhenAll(
-                ensured.Select(layout => layout.FindAsync(cancellationToken))
-            )
+        var recorded = await Task.WhenAll(ensured.Select(layout => layout.FindAsync(cancellationToken)))
             .ConfigureAwait(false);
         var vanished = ensured
             .Where((_, i) => recorded[i] is null)

@@ -8,9 +8,7 @@ internal sealed record StoredLayout(BitfieldStore Store, RecordLayout Layout)
     {
         try
         {
-            return await LayoutRegistry
-                .FindAsync(Store, Layout, cancellationToken)
-                .ConfigureAwait(false);
+            return await LayoutRegistry.FindAsync(Store, Layout, cancellationToken).ConfigureAwait(false);
         }
         catch (BitfieldLayoutException)
         {

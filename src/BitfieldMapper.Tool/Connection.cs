@@ -35,10 +35,7 @@ internal static class Connection
     // only where it has a port, or comes first and looks like one.
     private static string Describe(ConfigurationOptions options, string text)
     {
-        var addresses = options
-            .EndPoints.Select(endPoint => AddressOf(endPoint, text))
-            .OfType<string>()
-            .ToList();
+        var addresses = options.EndPoints.Select(endPoint => AddressOf(endPoint, text)).OfType<string>().ToList();
         return addresses is [] ? "Redis" : $"Redis at {string.Join(", ", addresses)}";
     }
 
@@ -75,8 +72,7 @@ internal static class Connection
                     : ConfigurationOptions.Parse(text);
             return options.EndPoints.Count > 0 ? options : throw new FormatException();
         }
-        catch (Exception error)
-            when (error is ArgumentException or FormatException or OverflowException)
+        catch (Exception error) when (error is ArgumentException or FormatException or OverflowException)
         {
             throw new FormatException(
                 "The connection string is not valid. Write host:port with any options after commas, or a redis:// URL."
@@ -93,9 +89,7 @@ internal static class Connection
         {
             EndPoints =
             {
-                IPAddress.TryParse(host, out var address)
-                    ? new IPEndPoint(address, port)
-                    : new DnsEndPoint(host, port),
+                IPAddress.TryParse(host, out var address) ? new IPEndPoint(address, port) : new DnsEndPoint(host, port),
             },
             Ssl = url.Scheme == "rediss",
             User = login is [{ Length: > 0 } user, _] ? user : null,

@@ -4,8 +4,7 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Tool;
 
 /// <summary>One run of a command: its arguments, and the server if it needs one.</summary>
-internal sealed class Invocation(ParseResult arguments, CancellationToken cancellationToken)
-    : IAsyncDisposable
+internal sealed class Invocation(ParseResult arguments, CancellationToken cancellationToken) : IAsyncDisposable
 {
     public static readonly Option<string> RedisOption = new("--redis")
     {
@@ -21,11 +20,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         Recursive = true,
     };
 
-    public static readonly Option<bool> JsonOption = new("--json")
-    {
-        Description = "Print JSON.",
-        Recursive = true,
-    };
+    public static readonly Option<bool> JsonOption = new("--json") { Description = "Print JSON.", Recursive = true };
 
     private ConnectionMultiplexer? _redis;
 
@@ -46,8 +41,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     public static Argument<string> RecordArgument(string name = "record") =>
         new(name)
         {
-            Description =
-                "The name or key template of a layout recorded in Redis, or the path of a layout file.",
+            Description = "The name or key template of a layout recorded in Redis, or the path of a layout file.",
         };
 
     /// <summary>Gives a command its action, with every failure reported as one message.</summary>
@@ -78,29 +72,18 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     }
 
     public async Task<BitfieldStore> OpenStoreAsync(string? prefix = null) =>
-        new RedisBitfieldStore(
-            await OpenDatabaseAsync(),
-            new() { KeyPrefix = prefix ?? Prefix ?? "" }
-        );
+        new RedisBitfieldStore(await OpenDatabaseAsync(), new() { KeyPrefix = prefix ?? Prefix ?? "" });
 
-    /// <summary>
-    /// The recorded layouts under the given prefix or a longer one, each with its whole prefix.
-    /// </summary>
+    /// <summary>The recorded layouts under the given prefix or a longer one, each with its whole prefix.</summary>
     public async Task<List<(string Prefix, RecordLayout Layout)>> ListLayoutsAsync() =>
         await LayoutRegistry
-            .ListAsync(
-                await OpenStoreAsync(),
-                unreadable => Terminal.Warn(unreadable.Message),
-                cancellationToken
-            )
+            .ListAsync(await OpenStoreAsync(), unreadable => Terminal.Warn(unreadable.Message), cancellationToken)
             .Select(found => (Prefix: Prefix + found.Prefix, found.Layout))
             .OrderBy(found => found.Prefix + found.Layout.KeyTemplate, StringComparer.Ordinal)
             .ToListAsync(cancellationToken);
 
     /// <summary>A layout file needs no server.</summary>
-    public async Task<(string Prefix, RecordLayout Layout)> FindLayoutAsync(
-        Argument<string> argument
-    )
+    public async Task<(string Prefix, RecordLayout Layout)> FindLayoutAsync(Argument<string> argument)
     {
         var record = arguments.GetRequiredValue(argument);
         var name = $"<{argument.Name}>";
@@ -129,9 +112,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     }
 
     /// <summary>The layout in Redis, also where the argument is a file for the same keys.</summary>
-    public async Task<(string Prefix, RecordLayout Layout)> FindRecordedLayoutAsync(
-        Argument<string> argument
-    )
+    public async Task<(string Prefix, RecordLayout Layout)> FindRecordedLayoutAsync(Argument<string> argument)
     {
         var (prefix, layout) = await FindLayoutAsync(argument);
         var recorded = await FindRecordedAsync(prefix, layout)
@@ -160,8 +141,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     }
 
     /// <summary>
-    /// A layout file may be older than the server's data. It must not misread that, and it takes
-    /// the recorded rules.
+    /// A layout file may be older than the server's data. It must not misread that, and it takes the recorded rules.
     /// </summary>
     public async Task<RecordTable> OpenTableAsRecordedAsync(
         Argument<string> argument,
@@ -175,10 +155,7 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         }
 
         var recorded = await FindRecordedAsync(prefix, layout);
-        return await OpenTableAsync(
-            prefix,
-            recorded is null ? layout : LayoutFile.Follow(layout, recorded)
-        );
+        return await OpenTableAsync(prefix, recorded is null ? layout : LayoutFile.Follow(layout, recorded));
     }
 
     public ValueTask DisposeAsync() => _redis?.DisposeAsync() ?? default;
@@ -209,9 +186,8 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
         error switch
         {
             OperationCanceledException => "Stopped.",
-            OutOfMemoryException =>
-                "Out of memory. A command that reads every record or a whole file "
-                    + "remembers each id, in up to about 110 bytes. Give the tool more memory.",
+            OutOfMemoryException => "Out of memory. A command that reads every record or a whole file "
+                + "remembers each id, in up to about 110 bytes. Give the tool more memory.",
             _ => ErrorText.Of(error),
         };
 

@@ -34,10 +34,7 @@ var bitfield = new Command(
 };
 
 // No response files: an id may start with "@".
-var parsed = bitfield.Parse(
-    args is [] ? ["--help"] : args,
-    new() { ResponseFileTokenReplacer = null }
-);
+var parsed = bitfield.Parse(args is [] ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
 if (UsageError.Find(parsed, args) is { } mistake)
 {
     Terminal.Error($"{mistake} See 'bitfield --help'.");

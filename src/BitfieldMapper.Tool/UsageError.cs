@@ -13,20 +13,14 @@ internal static class UsageError
 
     /// <summary>Null where the command line is sound.</summary>
     public static string? Find(ParseResult parsed, string[] arguments) =>
-        parsed.Errors.Count > 0
-            ? Describe(parsed, arguments)
-            : FindSwallowedOption(parsed, arguments);
+        parsed.Errors.Count > 0 ? Describe(parsed, arguments) : FindSwallowedOption(parsed, arguments);
 
     // The parser takes whatever follows an option as its value. With an empty variable,
     // "--token $TICKET --dry-run" would write.
     private static string? FindSwallowedOption(ParseResult parsed, string[] arguments)
     {
-        var options = parsed
-            .CommandResult.Command.Options.Union(parsed.RootCommandResult.Command.Options)
-            .ToList();
-        foreach (
-            var (argument, next) in arguments.TakeWhile(word => word != "--").Zip(arguments.Skip(1))
-        )
+        var options = parsed.CommandResult.Command.Options.Union(parsed.RootCommandResult.Command.Options).ToList();
+        foreach (var (argument, next) in arguments.TakeWhile(word => word != "--").Zip(arguments.Skip(1)))
         {
             if (Named(argument) is { Arity.MinimumNumberOfValues: > 0 } && Named(next) is not null)
             {
@@ -36,8 +30,7 @@ internal static class UsageError
 
         return null;
 
-        Option? Named(string word) =>
-            options.Find(option => option.Name == word || option.Aliases.Contains(word));
+        Option? Named(string word) => options.Find(option => option.Name == word || option.Aliases.Contains(word));
     }
 
     private static string Describe(ParseResult parsed, string[] arguments)
@@ -46,9 +39,7 @@ internal static class UsageError
         {
             // The parser splits --option=value, so a token may be only half of an argument.
             var index = Array.LastIndexOf(arguments, unmatched);
-            return index < 0
-                ? "Unrecognized value of an option."
-                : $"Unrecognized argument at position {index + 1}.";
+            return index < 0 ? "Unrecognized value of an option." : $"Unrecognized argument at position {index + 1}.";
         }
 
         var message = parsed.Errors[0].Message;

@@ -6,8 +6,7 @@ namespace BitfieldMapper.Tool;
 /// </summary>
 internal static class UserFile
 {
-    public static FileStream OpenRead(string path, string argument) =>
-        Open(() => File.OpenRead(path), argument);
+    public static FileStream OpenRead(string path, string argument) => Open(() => File.OpenRead(path), argument);
 
     public static FileStream CreateNew(string path, string argument) =>
         Open(() => new FileStream(path, FileMode.CreateNew, FileAccess.Write), argument);
@@ -18,8 +17,7 @@ internal static class UserFile
         {
             return open();
         }
-        catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             var cause = error switch
             {

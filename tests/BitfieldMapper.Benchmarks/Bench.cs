@@ -4,8 +4,7 @@ using System.Text.RegularExpressions;
 namespace BitfieldMapper.Benchmarks;
 
 /// <summary>
-/// Times contenders in interleaved rounds, so that a slow moment of the machine falls on all of
-/// them.
+/// Times contenders in interleaved rounds, so that a slow moment of the machine falls on all of them.
 /// </summary>
 /// <remarks>
 /// Each contender writes keys of its own, so a check of its results cannot pass on another's work.
@@ -27,15 +26,13 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
     /// <summary>Hand-written peers start their keys with <c>p:</c>.</summary>
     public IDatabase Database { get; } = redis.GetDatabase();
 
-    public BitfieldStore Store { get; } =
-        new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "a:" });
+    public BitfieldStore Store { get; } = new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "a:" });
 
     public BitfieldStore Coalescing { get; } =
         new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "b:", Coalesce = true });
 
     /// <summary>The peers' keys, to fill and to check.</summary>
-    public BitfieldStore Peers { get; } =
-        new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "p:" });
+    public BitfieldStore Peers { get; } = new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "p:" });
 
     /// <summary>The callers share the calls, each awaiting one before it makes the next.</summary>
     public static Func<Task> Concurrently(int calls, Func<int, Task> call, int callers = Callers) =>
@@ -76,29 +73,17 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         return (GC.GetTotalAllocatedBytes(precise: true) - before) / (double)items;
     }
 
-    /// <summary>
-    /// A contender that does other work than its peer makes the ratio meaningless.
-    /// </summary>
+    /// <summary>A contender that does other work than its peer makes the ratio meaningless.</summary>
     public static void Require(bool holds, string claim)
     {
         if (!holds)
         {
-            throw new InvalidOperationException(
-                $"The benchmark is wrong: it is not true that {claim}."
-            );
+            throw new InvalidOperationException($"The benchmark is wrong: it is not true that {claim}.");
         }
     }
 
-    /// <summary>
-    /// Each of ours against the peer that turns out fastest, and the first of ours against the
-    /// rest.
-    /// </summary>
-    public async Task CompareAsync(
-        string work,
-        long items,
-        Contender[] ours,
-        params Contender[] peers
-    )
+    /// <summary>Each of ours against the peer that turns out fastest, and the first of ours against the rest.</summary>
+    public async Task CompareAsync(string work, long items, Contender[] ours, params Contender[] peers)
     {
         await TimeAsync(work, [.. ours, .. peers]);
         Contender[] fastestFirst = [.. peers.OrderBy(peer => Report.Median(peer.Seconds))];
@@ -124,10 +109,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
     public Task ScaleAsync(string work, Work large, Work small, double? atMost = null) =>
         CompareTimeAsync(work, large, new("a tenth as many", small), atMost);
 
-    /// <summary>
-    /// What a flush frees, so that the connection's buffers, which the writes grow, are not
-    /// counted.
-    /// </summary>
+    /// <summary>What a flush frees, so that the connection's buffers, which the writes grow, are not counted.</summary>
     public async Task<double> BytesEachAsync(long items, Work write)
     {
         await server.AskAsync("FLUSHALL SYNC");
@@ -147,9 +129,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         await run();
         var (name, microseconds) = Regex
             .Matches(await server.AskAsync("INFO latencystats"), @"usec_(\w+):.*p99\.9=([\d.]+)")
-            .Select(match =>
-                (match.Groups[1].Value, Time: double.Parse(match.Groups[2].Value, provider: null))
-            )
+            .Select(match => (match.Groups[1].Value, Time: double.Parse(match.Groups[2].Value, provider: null)))
             .MaxBy(command => command.Time);
         Report.Row(
             $"99.9th percentile of the server's time for the slowest command {during}, `{name.ToUpperInvariant()}`",
@@ -160,8 +140,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         );
     }
 
-    public Task TimeAsync(string work, params Contender[] contenders) =>
-        TimeAsync(work, MinRounds, contenders);
+    public Task TimeAsync(string work, params Contender[] contenders) => TimeAsync(work, MinRounds, contenders);
 
     public async Task TimeAsync(string work, int minRounds, params Contender[] contenders)
     {
@@ -175,11 +154,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         }
 
         var total = Stopwatch.StartNew();
-        for (
-            var round = 0;
-            round < minRounds || (round < MaxRounds && total.Elapsed < Budget);
-            round++
-        )
+        for (var round = 0; round < minRounds || (round < MaxRounds && total.Elapsed < Budget); round++)
         {
             // Each round starts with the next contender. No collection is forced in between: that
             // returns memory to the system, and the next turn would measure page faults that a

@@ -45,9 +45,7 @@ internal static class BitmapBenchmarks
                         (
                             await redis.StringBitFieldAsync(
                                 "p:bits",
-                                Array.ConvertAll(part, id =>
-                                    BitFieldOperation.Set(BitFieldEncoding.Unsigned(1), id, 1)
-                                )
+                                Array.ConvertAll(part, id => BitFieldOperation.Set(BitFieldEncoding.Unsigned(1), id, 1))
                             )
                         ).Dispose()
                     )
@@ -74,8 +72,7 @@ internal static class BitmapBenchmarks
             new Contender("`GET`, split the bytes", Work.Returning(ReadByHandAsync, AreRight))
         );
 
-        async Task<long[]> ReadByHandAsync() =>
-            Nibbles((byte[])(await bench.Database.StringGetAsync("a:canvas"))!);
+        async Task<long[]> ReadByHandAsync() => Nibbles((byte[])(await bench.Database.StringGetAsync("a:canvas"))!);
 
         bool AreRight(long[] read) => read.SequenceEqual(cells);
     }
@@ -106,10 +103,7 @@ internal static class BitmapBenchmarks
             "Count 64 MB locally (bytes)",
             both.Length,
             [new("", Work.Locally(() => a.Count(), bits => bits == count)) { Target = 1 }],
-            new Contender(
-                "`BITCOUNT`",
-                Work.Returning(() => redis.StringBitCountAsync("a"), bits => bits == count)
-            )
+            new Contender("`BITCOUNT`", Work.Returning(() => redis.StringBitCountAsync("a"), bits => bits == count))
         );
 
         var ours = Work.Locally(

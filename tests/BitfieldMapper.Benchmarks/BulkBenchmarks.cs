@@ -9,12 +9,7 @@ internal static class BulkBenchmarks
     public static async Task RunAsync(Bench bench)
     {
         await ReadManyAsync(bench);
-        await CompareBatchAsync(
-            bench,
-            "Batch, 100,000 packed records",
-            [.. Enumerable.Range(0, 100_000)],
-            target: 1.5
-        );
+        await CompareBatchAsync(bench, "Batch, 100,000 packed records", [.. Enumerable.Range(0, 100_000)], target: 1.5);
 
         var random = new Random(1);
         await bench.Server.AskAsync("FLUSHALL");
@@ -27,8 +22,7 @@ internal static class BulkBenchmarks
     }
 
     /// <summary>Building the batch is part of the time.</summary>
-    public static Work Batching(ScoreRepository scores, int[] ids) =>
-        Incrementing(scores, ids, () =>
+    public static Work Batching(ScoreRepository scores, int[] ids) => Incrementing(scores, ids, () =>
         {
             var batch = scores.CreateBatch();
             foreach (var id in ids)
@@ -39,13 +33,10 @@ internal static class BulkBenchmarks
             return batch.ExecuteAsync();
         });
 
-    private static Work Incrementing(ScoreRepository scores, int[] ids, Func<Task> run) =>
-        Work.Storing(run, runs =>
+    private static Work Incrementing(ScoreRepository scores, int[] ids, Func<Task> run) => Work.Storing(run, runs =>
         {
             var events = ids.CountBy(id => id).ToDictionary();
-            return scores.HoldsAsync(ids.Max() + 1, id =>
-                new((uint)(runs * events.GetValueOrDefault(id)), 0)
-            );
+            return scores.HoldsAsync(ids.Max() + 1, id => new((uint)(runs * events.GetValueOrDefault(id)), 0));
         });
 
     private static async Task ReadManyAsync(Bench bench)
@@ -54,17 +45,12 @@ internal static class BulkBenchmarks
         var profiles = new ProfileRepository(bench.Store);
         var ids = Enumerable.Range(0, Records).ToArray();
         await profiles.SetManyAsync(ids.Select(id => (id, Profile.Of(id))));
-        await new ProfileRepository(bench.Peers).SetManyAsync(
-            ids.Select(id => (id, Profile.Of(id)))
-        );
+        await new ProfileRepository(bench.Peers).SetManyAsync(ids.Select(id => (id, Profile.Of(id))));
         await bench.CompareAsync(
             "Read 10,000 records",
             Records,
             [new("", Work.Returning(() => profiles.GetManyAsync(ids), AreRight)) { Target = 0.95 }],
-            new(
-                "`MGET` of 500, decode",
-                Work.Returning(() => HandWritten.GetManyAsync(redis, ids), AreRight)
-            ),
+            new("`MGET` of 500, decode", Work.Returning(() => HandWritten.GetManyAsync(redis, ids), AreRight)),
             new("`GET` each, pipelined", Work.Returning(GetEachAsync, AreRight))
         );
 
@@ -102,9 +88,7 @@ internal static class BulkBenchmarks
 
         return Task.WhenAll(
             pages.Select(async page =>
-                (
-                    await redis.StringBitFieldAsync($"p:scores:{page.Key}", page.Value.ToArray())
-                ).Dispose()
+                (await redis.StringBitFieldAsync($"p:scores:{page.Key}", page.Value.ToArray())).Dispose()
             )
         );
     }

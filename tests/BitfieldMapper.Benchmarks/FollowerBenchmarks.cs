@@ -57,23 +57,14 @@ internal static class FollowerBenchmarks
             Changes,
             [
                 new("", Summing(() => FollowAsync(bench.Store, progress: null))) { Target = 0.8 },
-                new(
-                    "written with `Coalesce`",
-                    Summing(() => FollowAsync(bench.Coalescing, progress: null))
-                ),
+                new("written with `Coalesce`", Summing(() => FollowAsync(bench.Coalescing, progress: null))),
             ],
-            new Contender(
-                "`XREADGROUP` and `XACK`, decoded by hand",
-                Summing(() => ReadGroupAsync(bench.Database))
-            )
+            new Contender("`XREADGROUP` and `XACK`, decoded by hand", Summing(() => ReadGroupAsync(bench.Database)))
         );
-        var peak = await MemoryWatch.PeakAsync(every: 100, progress =>
-            FollowAsync(bench.Store, progress)
-        );
+        var peak = await MemoryWatch.PeakAsync(every: 100, progress => FollowAsync(bench.Store, progress));
         Report.Row("Live memory meanwhile", "", $"{peak / 1e6:0.0} MB", "");
 
-        static Work Summing(Func<Task<long>> run) =>
-            Work.Returning(run, spent => spent == 5L * Changes);
+        static Work Summing(Func<Task<long>> run) => Work.Returning(run, spent => spent == 5L * Changes);
     }
 
     /// <summary>Returns the gems that were spent.</summary>
@@ -100,15 +91,8 @@ internal static class FollowerBenchmarks
     private static async Task<long> ReadGroupAsync(IDatabase database)
     {
         long spent = 0;
-        await database.StreamCreateConsumerGroupAsync(
-            "p:ledger",
-            "finance",
-            StreamPosition.Beginning
-        );
-        while (
-            await database.StreamReadGroupAsync("p:ledger", "finance", "worker", count: 1000)
-                is [_, ..] entries
-        )
+        await database.StreamCreateConsumerGroupAsync("p:ledger", "finance", StreamPosition.Beginning);
+        while (await database.StreamReadGroupAsync("p:ledger", "finance", "worker", count: 1000) is [_, ..] entries)
         {
             var changes = Array.ConvertAll(entries, entry => new PeersChange(
                 entry.Id!,
@@ -119,11 +103,7 @@ internal static class FollowerBenchmarks
                 entry.Values[4].Value!
             ));
             spent += changes.Sum(change => change.Before - change.After);
-            await database.StreamAcknowledgeAsync(
-                "p:ledger",
-                "finance",
-                Array.ConvertAll(entries, entry => entry.Id)
-            );
+            await database.StreamAcknowledgeAsync("p:ledger", "finance", Array.ConvertAll(entries, entry => entry.Id));
         }
 
         await database.StreamDeleteConsumerGroupAsync("p:ledger", "finance");
@@ -140,14 +120,9 @@ internal static class FollowerBenchmarks
     {
         var store = new RedisBitfieldStore(redis.GetDatabase());
         var wallets = new WalletRepository(store);
-        await wallets.SetManyAsync(
-            Enumerable.Range(0, ids).Select(id => (id, new Wallet(1000, 0)))
-        );
+        await wallets.SetManyAsync(Enumerable.Range(0, ids).Select(id => (id, new Wallet(1000, 0))));
         var sizes = await Task.WhenAll(servers.Select(server => server.AskAsync("DBSIZE")));
-        Bench.Require(
-            sizes.Sum(size => int.Parse(size[1..], provider: null)) == keys,
-            "each slot has a stream"
-        );
+        Bench.Require(sizes.Sum(size => int.Parse(size[1..], provider: null)) == keys, "each slot has a stream");
 
         var arrivals = Channel.CreateUnbounded<int>();
         using var stop = new CancellationTokenSource();
@@ -164,10 +139,7 @@ internal static class FollowerBenchmarks
         await Task.Delay(TimeSpan.FromSeconds(3));
         var (ours, theirs) = (Environment.CpuUsage.TotalTime, await CpuTimeAsync(servers));
         await Task.Delay(IdleTime);
-        (ours, theirs) = (
-            Environment.CpuUsage.TotalTime - ours,
-            await CpuTimeAsync(servers) - theirs
-        );
+        (ours, theirs) = (Environment.CpuUsage.TotalTime - ours, await CpuTimeAsync(servers) - theirs);
         Report.Row(
             $"An idle follower on {where}: share of a core in the client, and in Redis",
             "",
@@ -196,10 +168,7 @@ internal static class FollowerBenchmarks
         await ReadLagsAsync(store, servers);
     }
 
-    private static async Task ReadLagsAsync(
-        BitfieldStore store,
-        IReadOnlyList<RedisProcess> servers
-    )
+    private static async Task ReadLagsAsync(BitfieldStore store, IReadOnlyList<RedisProcess> servers)
     {
         const int Readings = 20;
         var before = await CpuTimeAsync(servers);
@@ -210,29 +179,15 @@ internal static class FollowerBenchmarks
         }
 
         var each = (await CpuTimeAsync(servers) - before) / Readings;
-        Report.Row(
-            "Redis's CPU time for one reading of its lag",
-            "",
-            $"{each.TotalMilliseconds:0.##} ms",
-            ""
-        );
+        Report.Row("Redis's CPU time for one reading of its lag", "", $"{each.TotalMilliseconds:0.##} ms", "");
     }
 
     private static async Task<TimeSpan> CpuTimeAsync(IReadOnlyList<RedisProcess> servers)
     {
         var infos = await Task.WhenAll(servers.Select(server => server.AskAsync("INFO cpu")));
         var figures = Regex.Matches(string.Concat(infos), @"used_cpu_(?:sys|user):([\d.]+)");
-        return TimeSpan.FromSeconds(
-            figures.Sum(match => double.Parse(match.Groups[1].Value, provider: null))
-        );
+        return TimeSpan.FromSeconds(figures.Sum(match => double.Parse(match.Groups[1].Value, provider: null)));
     }
 
-    private sealed record PeersChange(
-        string Id,
-        string Key,
-        string Field,
-        long Before,
-        long After,
-        string Note
-    );
+    private sealed record PeersChange(string Id, string Key, string Field, long Before, long After, string Note);
 }

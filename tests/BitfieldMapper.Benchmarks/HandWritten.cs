@@ -43,9 +43,7 @@ internal static class HandWritten
                         );
                         for (var i = 0; i < values.Length; i++)
                         {
-                            profiles[(number * 500) + i] = Decode(
-                                ((ReadOnlyMemory<byte>)values[i]).Span
-                            );
+                            profiles[(number * 500) + i] = Decode(((ReadOnlyMemory<byte>)values[i]).Span);
                         }
                     }
                 )
@@ -54,15 +52,10 @@ internal static class HandWritten
     }
 
     public static async Task<Profile> GetHashAsync(IDatabase redis, int id) =>
-        From<RedisValue>(await redis.HashGetAsync($"hash:{id}", Names), static reply =>
-            (long)reply
-        );
+        From<RedisValue>(await redis.HashGetAsync($"hash:{id}", Names), static reply => (long)reply);
 
     public static Task SetHashAsync(IDatabase redis, int id, Profile profile) =>
-        redis.HashSetAsync(
-            $"hash:{id}",
-            To(profile, static (i, value) => new HashEntry(Names[i], value))
-        );
+        redis.HashSetAsync($"hash:{id}", To(profile, static (i, value) => new HashEntry(Names[i], value)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Encode(in Profile p, Span<byte> bytes)

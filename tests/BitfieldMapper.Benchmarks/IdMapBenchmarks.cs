@@ -18,26 +18,13 @@ internal static class IdMapBenchmarks
         await CachedAsync(bench, words[..10_000]);
 
         var maps = 0;
-        await bench.ScaleAsync(
-            "Number 50,000 new ids",
-            Numbering(50_000),
-            Numbering(5000),
-            atMost: 12
-        );
+        await bench.ScaleAsync("Number 50,000 new ids", Numbering(50_000), Numbering(5000), atMost: 12);
         await MemoryAsync(bench, "random 64-bit ids", words, atMost: 36);
-        await MemoryAsync(
-            bench,
-            "GUIDs",
-            Array.ConvertAll(words, _ => (RecordId)Guid.NewGuid()),
-            atMost: null
-        );
+        await MemoryAsync(bench, "GUIDs", Array.ConvertAll(words, _ => (RecordId)Guid.NewGuid()), atMost: null);
 
         Work Numbering(int count) =>
             Work.Returning(
-                    () =>
-                        new IdMap(bench.Store, $"map{++maps}", count).GetOrAddManyAsync(
-                            words.Take(count)
-                        ),
+                    () => new IdMap(bench.Store, $"map{++maps}", count).GetOrAddManyAsync(words.Take(count)),
                     numbers => numbers.SequenceEqual(FirstNumbers(count))
                 )
                 .AndStoring(_ => HoldsAsync(new(bench.Store, $"map{maps}", count), words[..count]));
@@ -56,13 +43,8 @@ internal static class IdMapBenchmarks
         var mapped = new ScoreRepository(bench.Store);
         var dense = new ScoreRepository(bench.Peers);
         await map.GetOrAddManyAsync(ids);
-        var ours = Incrementing(mapped, () =>
-            Task.WhenAll(Enumerable.Range(0, Callers).Select(CallAsync))
-        );
-        var peer = Incrementing(
-            dense,
-            Concurrently(calls, i => dense.Points.IncrementAsync(i % ids.Length, 1))
-        );
+        var ours = Incrementing(mapped, () => Task.WhenAll(Enumerable.Range(0, Callers).Select(CallAsync)));
+        var peer = Incrementing(dense, Concurrently(calls, i => dense.Points.IncrementAsync(i % ids.Length, 1)));
         await bench.CompareAsync(
             "Increment through a cached id",
             calls,
@@ -71,9 +53,7 @@ internal static class IdMapBenchmarks
         );
 
         Work Incrementing(ScoreRepository scores, Func<Task> run) =>
-            Work.Storing(run, runs =>
-                scores.HoldsAsync(ids.Length, _ => new((uint)(runs * calls / ids.Length), 0))
-            );
+            Work.Storing(run, runs => scores.HoldsAsync(ids.Length, _ => new((uint)(runs * calls / ids.Length), 0)));
 
         async Task CallAsync(int caller)
         {
@@ -95,12 +75,9 @@ internal static class IdMapBenchmarks
             Work.Storing(
                 async () =>
                     await scores.SetManyAsync(
-                        (await map.GetOrAddManyAsync(ids)).Select(number =>
-                            (number, new Score(1, 100))
-                        )
+                        (await map.GetOrAddManyAsync(ids)).Select(number => (number, new Score(1, 100)))
                     ),
-                async _ =>
-                    await HoldsAsync(map, ids) && await scores.HoldsAsync(Records, _ => new(1, 100))
+                async _ => await HoldsAsync(map, ids) && await scores.HoldsAsync(Records, _ => new(1, 100))
             )
         );
         var keyed = await bench.BytesEachAsync(
@@ -108,9 +85,7 @@ internal static class IdMapBenchmarks
             Work.Storing(
                 () => keyedScores.SetManyAsync(ids.Select(id => (id, new KeyedScore(1, 100)))),
                 async _ =>
-                    (await keyedScores.GetManyAsync(ids)).Count(score =>
-                        score == new KeyedScore(1, 100)
-                    ) == Records
+                    (await keyedScores.GetManyAsync(ids)).Count(score => score == new KeyedScore(1, 100)) == Records
             )
         );
         MemoryBenchmarks.Row(

@@ -28,18 +28,13 @@ internal static class JournalBenchmarks
     }
 
     public static Task<UpdateResult<Wallet>> BuyAsync(WalletRepository wallets, int id) =>
-        wallets.UpdateAsync(
-            id,
-            new WalletUpdate().IncrementGems(-5).IncrementItems(1).WithNote(Note)
-        );
+        wallets.UpdateAsync(id, new WalletUpdate().IncrementGems(-5).IncrementItems(1).WithNote(Note));
 
     /// <summary>Fills the wallets, and leaves the journal empty.</summary>
     public static async Task<WalletRepository> FillAsync(BitfieldStore store, int count)
     {
         var wallets = new WalletRepository(store);
-        await wallets.SetManyAsync(
-            Enumerable.Range(0, count).Select(id => (id, new Wallet(StartingGems, 0)))
-        );
+        await wallets.SetManyAsync(Enumerable.Range(0, count).Select(id => (id, new Wallet(StartingGems, 0))));
         await store.TrimJournalAsync(TimeSpan.Zero);
         return wallets;
     }
@@ -52,14 +47,7 @@ internal static class JournalBenchmarks
         var peer = Buying(
             await FillAsync(bench.Peers, Ids),
             async id =>
-                (long[])
-                    (
-                        await bench.Database.ScriptEvaluateAsync(
-                            script,
-                            [$"p:wallet:{id}", "p:ledger"],
-                            [-5, Note]
-                        )
-                    )!,
+                (long[])(await bench.Database.ScriptEvaluateAsync(script, [$"p:wallet:{id}", "p:ledger"], [-5, Note]))!,
             reply => (reply[0], reply[1]),
             countEntriesAsync: () => bench.Database.StreamTrimAsync("p:ledger", 0)
         );
@@ -105,11 +93,7 @@ internal static class JournalBenchmarks
         var store = new RedisBitfieldStore(bench.Database);
         var records = await bench.BytesEachAsync(Stored, Purchasing(0));
         var withEntries = await bench.BytesEachAsync(Stored, Purchasing(Stored));
-        Row(
-            "Redis memory, an entry with a note of 12 characters",
-            withEntries - records,
-            atMost: 100
-        );
+        Row("Redis memory, an entry with a note of 12 characters", withEntries - records, atMost: 100);
 
         Work Purchasing(int calls) =>
             Work.Storing(
@@ -127,10 +111,7 @@ internal static class JournalBenchmarks
         var store = new RedisBitfieldStore(bench.Database);
         var (profiles, scores) = (new ProfileRepository(store), new KeyedScoreRepository(store));
         var day = TimeSpan.FromDays(1);
-        var records = await bench.BytesEachAsync(
-            Stored,
-            Trading((trade, _) => trade.ExecuteAsync(), receipts: 0)
-        );
+        var records = await bench.BytesEachAsync(Stored, Trading((trade, _) => trade.ExecuteAsync(), receipts: 0));
         var once = await bench.BytesEachAsync(
             Stored,
             Trading((trade, token) => trade.ExecuteOnceAsync(token, day), Stored)
@@ -164,11 +145,5 @@ internal static class JournalBenchmarks
     }
 
     private static void Row(string work, double bytes, double atMost) =>
-        Report.Row(
-            work,
-            "",
-            $"{bytes:0.0} B each",
-            "",
-            target: Report.Verdict($"at most {atMost} B", bytes <= atMost)
-        );
+        Report.Row(work, "", $"{bytes:0.0} B each", "", target: Report.Verdict($"at most {atMost} B", bytes <= atMost));
 }

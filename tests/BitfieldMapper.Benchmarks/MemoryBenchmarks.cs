@@ -10,10 +10,7 @@ internal static class MemoryBenchmarks
     {
         var redis = bench.Database;
         var store = new RedisBitfieldStore(redis);
-        var packed = await bench.BytesEachAsync(
-            Records,
-            Filling(new ScoreRepository(store), id => new((uint)id, 100))
-        );
+        var packed = await bench.BytesEachAsync(Records, Filling(new ScoreRepository(store), id => new((uint)id, 100)));
         var keyed = await bench.BytesEachAsync(
             Records,
             Filling(new KeyedScoreRepository(store), id => new((uint)id, 100))
@@ -27,27 +24,13 @@ internal static class MemoryBenchmarks
         foreach (var spacing in new[] { 1, 300 })
         {
             long[] members = [.. Enumerable.Range(0, Records).Select(id => (long)id * spacing)];
-            var chunked = await bench.BytesEachAsync(
-                Records,
-                FillingIdSet(new(store, "ids"), members)
-            );
+            var chunked = await bench.BytesEachAsync(Records, FillingIdSet(new(store, "ids"), members));
             var plain = await bench.BytesEachAsync(Records, FillingRedisSet(redis, members));
-            Row(
-                $"Redis memory, an `IdSet` of 1,000,000 ids, {spacing} apart",
-                "a Redis set",
-                chunked,
-                plain
-            );
+            Row($"Redis memory, an `IdSet` of 1,000,000 ids, {spacing} apart", "a Redis set", chunked, plain);
         }
     }
 
-    public static void Row(
-        string work,
-        string peer,
-        double ours,
-        double theirs,
-        double? atMost = null
-    ) =>
+    public static void Row(string work, string peer, double ours, double theirs, double? atMost = null) =>
         Report.Row(
             work,
             peer,
@@ -57,27 +40,18 @@ internal static class MemoryBenchmarks
             target: atMost is null ? "" : Report.Verdict($"at most {atMost} B", ours <= atMost)
         );
 
-    private static Work Filling<TRecord>(
-        BitfieldRepository<TRecord> repository,
-        Func<int, TRecord> recordOf
-    ) =>
+    private static Work Filling<TRecord>(BitfieldRepository<TRecord> repository, Func<int, TRecord> recordOf) =>
         Work.Storing(
-            () =>
-                repository.SetManyAsync(
-                    Enumerable.Range(0, Records).Select(id => (id, recordOf(id)))
-                ),
+            () => repository.SetManyAsync(Enumerable.Range(0, Records).Select(id => (id, recordOf(id)))),
             _ => repository.HoldsAsync(Records, recordOf)
         );
 
     private static Work FillingHashes(IDatabase redis) =>
         Work.Storing(
-            Pipelined(Records, id =>
-                redis.HashSetAsync($"score:{id}", [new("Points", id), new("Games", 100)])
-            ),
+            Pipelined(Records, id => redis.HashSetAsync($"score:{id}", [new("Points", id), new("Games", 100)])),
             _ =>
                 Stored.EachAsync(Records, async id =>
-                    await redis.HashGetAsync($"score:{id}", ["Points", "Games"])
-                        is [var points, var games]
+                    await redis.HashGetAsync($"score:{id}", ["Points", "Games"]) is [var points, var games]
                     && points == id
                     && games == 100
                 )
@@ -95,14 +69,8 @@ internal static class MemoryBenchmarks
                 Task.WhenAll(
                     members
                         .Chunk(1000)
-                        .Select(part =>
-                            redis.SetAddAsync("ids", Array.ConvertAll(part, id => (RedisValue)id))
-                        )
+                        .Select(part => redis.SetAddAsync("ids", Array.ConvertAll(part, id => (RedisValue)id)))
                 ),
-            async _ =>
-                (await redis.SetMembersAsync("ids"))
-                    .Select(id => (long)id)
-                    .Order()
-                    .SequenceEqual(members)
+            async _ => (await redis.SetMembersAsync("ids")).Select(id => (long)id).Order().SequenceEqual(members)
         );
 }

@@ -13,28 +13,17 @@ internal static class MoveBenchmarks
         await bench.CompareAsync(
             "Increment a moving field that has moved",
             Calls,
-            [
-                new("", Adding(id => moving.Gold.IncrementAsync(id, 1), gold => gold))
-                {
-                    Target = 0.9,
-                },
-            ],
+            [new("", Adding(id => moving.Gold.IncrementAsync(id, 1), gold => gold)) { Target = 0.9 }],
             new Contender(
                 "a guarded update",
-                Adding(
-                    id => settled.UpdateAsync(id, new PurseUpdate().IncrementGold(1)),
-                    result => result.After.Gold
-                )
+                Adding(id => settled.UpdateAsync(id, new PurseUpdate().IncrementGold(1)), result => result.After.Gold)
             )
         );
         await bench.CompareAsync(
             "Increment the field beside it",
             Calls,
             [new("", Wrapping(id => moving.Gems.IncrementAsync(id, 1, Overflow.Wrap)))],
-            new Contender(
-                "in a record with no move",
-                Wrapping(id => settled.Gems.IncrementAsync(id, 1, Overflow.Wrap))
-            )
+            new Contender("in a record with no move", Wrapping(id => settled.Gems.IncrementAsync(id, 1, Overflow.Wrap)))
         );
     }
 

@@ -6,10 +6,7 @@ namespace BitfieldMapper.Benchmarks;
 internal record struct Purse([Bits("u40", 24)] long Gold, [Bits("u8", 16)] byte Gems);
 
 [BitfieldRecord("purse:{id}", Overflow = Overflow.Fail)]
-internal record struct MovingPurse(
-    [Bits("u40", 24), MovedFrom("u16", 0)] long Gold,
-    [Bits("u8", 16)] byte Gems
-);
+internal record struct MovingPurse([Bits("u40", 24), MovedFrom("u16", 0)] long Gold, [Bits("u8", 16)] byte Gems);
 
 // A value goes back and forth between two places, so that every finish has all of them to move.
 

@@ -10,17 +10,11 @@ public record struct Player([Bits("i32", "#0")] int Points, [Bits("i32", "#1")] 
 
 /// <summary>The same records without MaxId, so that a query must find them with SCAN.</summary>
 [BitfieldRecord("league:{page}", RecordsPerKey = 1000, Size = 8)]
-public record struct UnlistedPlayer(
-    [Bits("i32", "#0")] int Points,
-    [Bits("i32", "#1")] int Balance
-);
+public record struct UnlistedPlayer([Bits("i32", "#0")] int Points, [Bits("i32", "#1")] int Balance);
 #pragma warning restore BFM011
 
 [BitfieldRecord("ladder:{page}", RecordsPerKey = 1000, Size = 8, MaxId = 9_999_999)]
-public record struct Climber(
-    [Bits("u32", 0)] uint Points,
-    [Bits("u32", 32)] DateTimeOffset ReachedAt
-);
+public record struct Climber([Bits("u32", 0)] uint Points, [Bits("u32", 32)] DateTimeOffset ReachedAt);
 
 internal static class QueryBenchmarks
 {
@@ -28,12 +22,8 @@ internal static class QueryBenchmarks
     private const int Pages = Records / 1000;
     private const string Loop = "`MGET` and a loop";
 
-    private static readonly long AllSolvent = Enumerable
-        .Range(0, Records)
-        .Count(id => PlayerOf(id).Balance >= 0);
-    private static readonly long AllBalances = Enumerable
-        .Range(0, Records)
-        .Sum(id => (long)PlayerOf(id).Balance);
+    private static readonly long AllSolvent = Enumerable.Range(0, Records).Count(id => PlayerOf(id).Balance >= 0);
+    private static readonly long AllBalances = Enumerable.Range(0, Records).Sum(id => (long)PlayerOf(id).Balance);
 
     public static async Task RunAsync(Bench bench)
     {
@@ -82,13 +72,7 @@ internal static class QueryBenchmarks
         (Contender Query, double AtMost)[] queries =
         [
             (new("Count 10,000,000 packed records with a filter", count), 1),
-            (
-                new(
-                    "The same without `MaxId`",
-                    Counting(() => unlisted.CountAsync(player => player.Balance >= 0))
-                ),
-                1
-            ),
+            (new("The same without `MaxId`", Counting(() => unlisted.CountAsync(player => player.Balance >= 0))), 1),
             (new("Sum a field of them", sum), 1.5),
             (new("Their top 100", top), 1),
             (
@@ -121,8 +105,7 @@ internal static class QueryBenchmarks
             target: Report.Verdict("under 5 MB", most < 5e6)
         );
 
-        static Work Counting(Func<Task<long>> count) =>
-            Work.Returning(count, solvent => solvent == AllSolvent);
+        static Work Counting(Func<Task<long>> count) => Work.Returning(count, solvent => solvent == AllSolvent);
     }
 
     private static async Task<long> CountByHandAsync(IDatabase database, int pagesPerRead)
@@ -131,9 +114,7 @@ internal static class QueryBenchmarks
         foreach (var pages in Enumerable.Range(0, Pages).Chunk(pagesPerRead))
         {
             foreach (
-                var page in await database.StringGetAsync(
-                    Array.ConvertAll(pages, page => (RedisKey)$"league:{page}")
-                )
+                var page in await database.StringGetAsync(Array.ConvertAll(pages, page => (RedisKey)$"league:{page}"))
             )
             {
                 count += Solvent(((ReadOnlyMemory<byte>)page).Span);
@@ -220,11 +201,7 @@ internal static class QueryBenchmarks
         );
     }
 
-    private static async Task OtherClientAsync(
-        Bench bench,
-        PlayerRepository league,
-        Standings standings
-    )
+    private static async Task OtherClientAsync(Bench bench, PlayerRepository league, Standings standings)
     {
         await using var connection = await bench.Server.ConnectAsync();
         var other = connection.GetDatabase();
@@ -244,10 +221,7 @@ internal static class QueryBenchmarks
         {
             for (var run = 0; run < 20; run++)
             {
-                Require(
-                    standings.IsTop100(await league.Points.TopAsync(100)),
-                    "the top 100 is right"
-                );
+                Require(standings.IsTop100(await league.Points.TopAsync(100)), "the top 100 is right");
             }
         }
 
@@ -270,9 +244,7 @@ internal static class QueryBenchmarks
     private static async Task ScaleAsync(Bench bench, PlayerRepository league, Standings standings)
     {
         var tenth = new PlayerRepository(new RedisBitfieldStore(bench.Redis.GetDatabase(1)));
-        await tenth.SetManyAsync(
-            Enumerable.Range(0, Records / 10).Select(id => (id, PlayerOf(id)))
-        );
+        await tenth.SetManyAsync(Enumerable.Range(0, Records / 10).Select(id => (id, PlayerOf(id))));
         var tenthStandings = new Standings(Records / 10);
         await bench.ScaleAsync(
             "Top 100 of 10,000,000",

@@ -34,31 +34,16 @@ internal static class RankLookUpBenchmarks
             "A page of 20",
             "`ZREVRANGE`",
             10,
-            Asking(
-                skip => ranking.Page(skip, 20),
-                (skip, page) => page.SequenceEqual(standings.Page(skip, 20))
-            ),
+            Asking(skip => ranking.Page(skip, 20), (skip, page) => page.SequenceEqual(standings.Page(skip, 20))),
             callers =>
                 Asking(
                     callers,
-                    skip =>
-                        redis.SortedSetRangeByRankWithScoresAsync(
-                            "board",
-                            skip,
-                            skip + 19,
-                            Order.Descending
-                        ),
+                    skip => redis.SortedSetRangeByRankWithScoresAsync("board", skip, skip + 19, Order.Descending),
                     (skip, page) => page.SequenceEqual(standings.SortedSetPage(skip, 20))
                 )
         );
 
-        async Task CompareAsync(
-            string work,
-            string peer,
-            double target,
-            Work local,
-            Func<int, Work> remote
-        )
+        async Task CompareAsync(string work, string peer, double target, Work local, Func<int, Work> remote)
         {
             var ours = new Contender("", local) { Target = target };
             var alone = new Contender($"{peer}, one caller", remote(1));
@@ -84,16 +69,11 @@ internal static class RankLookUpBenchmarks
             _ => AreRightAsync(number => Task.FromResult(ask(number)), isRight)
         );
 
-    private static Work Asking<T>(
-        int callers,
-        Func<int, Task<T>> ask,
-        Func<int, T, bool> isRight
-    ) => new(Concurrently(Calls, _ => ask(AnyNumber()), callers), _ => AreRightAsync(ask, isRight));
+    private static Work Asking<T>(int callers, Func<int, Task<T>> ask, Func<int, T, bool> isRight) =>
+        new(Concurrently(Calls, _ => ask(AnyNumber()), callers), _ => AreRightAsync(ask, isRight));
 
-    private static Task<bool> AreRightAsync<T>(
-        Func<int, Task<T>> ask,
-        Func<int, T, bool> isRight
-    ) => Stored.EachAsync(Calls, async _ =>
+    private static Task<bool> AreRightAsync<T>(Func<int, Task<T>> ask, Func<int, T, bool> isRight) =>
+        Stored.EachAsync(Calls, async _ =>
         {
             var number = AnyNumber();
             return isRight(number, await ask(number));

@@ -32,8 +32,7 @@ internal static class RecordBenchmarks
                 "encode, `SET`",
                 Writing(
                     id => HandWritten.SetBytesAsync(redis, id, Profile.Of(id)),
-                    async id =>
-                        await new ProfileRepository(bench.Peers).GetAsync(id) == Profile.Of(id)
+                    async id => await new ProfileRepository(bench.Peers).GetAsync(id) == Profile.Of(id)
                 )
             ),
             new(
@@ -59,9 +58,7 @@ internal static class RecordBenchmarks
             );
 
         static Work Writing(Func<int, Task> write, Func<int, Task<bool>> isStored) =>
-            Work.Storing(Concurrently(Calls, i => write(i % Ids)), _ =>
-                Stored.EachAsync(Ids, isStored)
-            );
+            Work.Storing(Concurrently(Calls, i => write(i % Ids)), _ => Stored.EachAsync(Ids, isStored));
     }
 
     private static async Task ReadAsync(Bench bench)
@@ -88,14 +85,8 @@ internal static class RecordBenchmarks
     {
         var plain = new ProfileRepository(bench.Store);
         var coalescing = new ProfileRepository(bench.Coalescing);
-        var ours = new Contender("", Killing(plain, id => plain.Kills.IncrementAsync(id, 1)))
-        {
-            Target = 0.95,
-        };
-        var gathered = new Contender(
-            "`Coalesce`",
-            Killing(coalescing, id => coalescing.Kills.IncrementAsync(id, 1))
-        )
+        var ours = new Contender("", Killing(plain, id => plain.Kills.IncrementAsync(id, 1))) { Target = 0.95 };
+        var gathered = new Contender("`Coalesce`", Killing(coalescing, id => coalescing.Kills.IncrementAsync(id, 1)))
         {
             Target = 1.3,
         };
@@ -127,12 +118,7 @@ internal static class RecordBenchmarks
         await bench.CompareAsync(
             "Increment one hot key",
             Calls,
-            [
-                new("`Coalesce`", Killing(profiles, _ => profiles.Kills.IncrementAsync(Ids, 1)))
-                {
-                    Target = 4,
-                },
-            ],
+            [new("`Coalesce`", Killing(profiles, _ => profiles.Kills.IncrementAsync(Ids, 1))) { Target = 4 }],
             new Contender(
                 "one command each",
                 Killing(new(bench.Peers), _ => HandWritten.AddKillAsync(bench.Database, Ids))

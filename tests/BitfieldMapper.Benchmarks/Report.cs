@@ -20,13 +20,7 @@ internal static class Report
 
     public static string Verdict(string target, bool met) => met ? target : $"{target}, **missed**";
 
-    public static void Speed(
-        string work,
-        long items,
-        Contender ours,
-        Contender peer,
-        bool isStrongest
-    )
+    public static void Speed(string work, long items, Contender ours, Contender peer, bool isStrongest)
     {
         var (ratio, spread) = Ratio(peer, ours);
         var targets = new List<string>();
@@ -37,9 +31,7 @@ internal static class Report
 
         if (isStrongest && ours.CpuTarget is { } share)
         {
-            targets.Add(
-                Verdict($"{share}x the CPU", ours.ServerSeconds <= share * peer.ServerSeconds)
-            );
+            targets.Add(Verdict($"{share}x the CPU", ours.ServerSeconds <= share * peer.ServerSeconds));
         }
 
         Row(
@@ -48,9 +40,7 @@ internal static class Report
             Rate(items, ours),
             Rate(items, peer),
             spread,
-            peer.ServerSeconds / peer.Seconds.Sum() < 0.01
-                ? ""
-                : $"{Cpu(items, ours)} / {Cpu(items, peer)}",
+            peer.ServerSeconds / peer.Seconds.Sum() < 0.01 ? "" : $"{Cpu(items, ours)} / {Cpu(items, peer)}",
             string.Join("; ", targets)
         );
     }

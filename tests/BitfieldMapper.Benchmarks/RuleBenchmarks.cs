@@ -8,18 +8,12 @@ public record struct Fighter([Bits("u20", 0, Max = 1000, Overflow = Overflow.Sat
 
 [BitfieldRecord("limits:{page}", RecordsPerKey = 1364, Size = 6)]
 public record struct Limit(
-    [Bits("u48", 0, Max = RuleBenchmarks.Burst), Refills(EverySeconds = 600)]
-        RefillingCount Requests
+    [Bits("u48", 0, Max = RuleBenchmarks.Burst), Refills(EverySeconds = 600)] RefillingCount Requests
 );
 
-[BitfieldRecord(
-    "quota:{id}",
-    ExpiresAfterSeconds = 600 * RuleBenchmarks.Burst,
-    SlidingExpiry = true
-)]
+[BitfieldRecord("quota:{id}", ExpiresAfterSeconds = 600 * RuleBenchmarks.Burst, SlidingExpiry = true)]
 public record struct Quota(
-    [Bits("u48", 0, Max = RuleBenchmarks.Burst), Refills(EverySeconds = 600)]
-        RefillingCount Requests
+    [Bits("u48", 0, Max = RuleBenchmarks.Burst), Refills(EverySeconds = 600)] RefillingCount Requests
 );
 
 internal static class RuleBenchmarks
@@ -58,14 +52,7 @@ internal static class RuleBenchmarks
             "A capped heal",
             Calls,
             [
-                new(
-                    "",
-                    Healing(
-                        fighters,
-                        id => fighters.Health.IncrementAsync(id, 300),
-                        health => health
-                    )
-                )
+                new("", Healing(fighters, id => fighters.Health.IncrementAsync(id, 300), health => health))
                 {
                     Target = 1.1,
                 },
@@ -80,15 +67,9 @@ internal static class RuleBenchmarks
             )
         );
 
-        static Work Healing<TReply>(
-            FighterRepository fighters,
-            Func<int, Task<TReply>> heal,
-            Func<TReply, int> read
-        ) =>
+        static Work Healing<TReply>(FighterRepository fighters, Func<int, Task<TReply>> heal, Func<TReply, int> read) =>
             Work.Calling(Calls, Ids, heal, read, (_, call) => HealthAfter(call))
-                .AndStoring(runs =>
-                    fighters.HoldsAsync(Ids, _ => new(HealthAfter(runs * Calls / Ids)))
-                );
+                .AndStoring(runs => fighters.HoldsAsync(Ids, _ => new(HealthAfter(runs * Calls / Ids))));
 
         static int HealthAfter(long heals) => (int)Math.Min(1000, 300 * heals);
     }
@@ -108,13 +89,7 @@ internal static class RuleBenchmarks
         const int users = 100_000;
         var packed = await bench.BytesEachAsync(users, Spending(new(bench.Store), users, users));
         var theirs = await bench.BytesEachAsync(users, Acquiring(bench, users, users));
-        MemoryBenchmarks.Row(
-            "Redis memory, rate limits of 100,000 users",
-            Peer,
-            packed,
-            theirs,
-            atMost: 7
-        );
+        MemoryBenchmarks.Row("Redis memory, rate limits of 100,000 users", Peer, packed, theirs, atMost: 7);
     }
 
     private static async Task LimitUsersAsMiddlewareAsync(Bench bench)
@@ -125,17 +100,11 @@ internal static class RuleBenchmarks
         var coalescedUsers = new LimitRepository(bench.Coalescing).Requests;
         await using var packed = Partitioned(id => users.CreateRateLimiter(id));
         await using var coalesced = Partitioned(id => coalescedUsers.CreateRateLimiter(id));
-        await using var buckets = Partitioned(id => new RedisTokenBucketRateLimiter<int>(
-            id,
-            options
-        ));
+        await using var buckets = Partitioned(id => new RedisTokenBucketRateLimiter<int>(id, options));
         await bench.CompareAsync(
             "The middleware's limiter, packed users",
             Calls,
-            [
-                new("", Requesting(packed)) { Target = 1.5 },
-                new("`Coalesce`", Requesting(coalesced)),
-            ],
+            [new("", Requesting(packed)) { Target = 1.5 }, new("`Coalesce`", Requesting(coalesced))],
             new Contender(Peer, Requesting(buckets))
         );
     }
@@ -147,20 +116,12 @@ internal static class RuleBenchmarks
         var keys = new QuotaRepository(bench.Store).Requests;
         var coalescedKeys = new QuotaRepository(bench.Coalescing).Requests;
         await using var expiring = Partitioned(id => keys.CreateRateLimiter($"key-{id}"));
-        await using var coalescedExpiring = Partitioned(id =>
-            coalescedKeys.CreateRateLimiter($"key-{id}")
-        );
-        await using var keyBuckets = Partitioned(id => new RedisTokenBucketRateLimiter<string>(
-            $"key-{id}",
-            options
-        ));
+        await using var coalescedExpiring = Partitioned(id => coalescedKeys.CreateRateLimiter($"key-{id}"));
+        await using var keyBuckets = Partitioned(id => new RedisTokenBucketRateLimiter<string>($"key-{id}", options));
         await bench.CompareAsync(
             "The middleware's limiter, API keys that expire",
             Calls,
-            [
-                new("", Requesting(expiring)) { Target = 1.5 },
-                new("`Coalesce`", Requesting(coalescedExpiring)),
-            ],
+            [new("", Requesting(expiring)) { Target = 1.5 }, new("`Coalesce`", Requesting(coalescedExpiring))],
             new Contender(Peer, Requesting(keyBuckets))
         );
     }
@@ -201,13 +162,7 @@ internal static class RuleBenchmarks
     private static Work Acquiring(Bench bench, int calls, int users)
     {
         var buckets = Buckets(bench, users);
-        return Work.Calling(
-            calls,
-            users,
-            id => buckets[id].AcquireAsync().AsTask(),
-            Read,
-            Admitted
-        );
+        return Work.Calling(calls, users, id => buckets[id].AcquireAsync().AsTask(), Read, Admitted);
 
         static (bool, long) Read(RateLimitLease lease)
         {
@@ -221,12 +176,7 @@ internal static class RuleBenchmarks
     private static RedisTokenBucketRateLimiter<int>[] Buckets(Bench bench, int count)
     {
         var options = BucketOptions(bench);
-        return
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(id => new RedisTokenBucketRateLimiter<int>(id, options)),
-        ];
+        return [.. Enumerable.Range(0, count).Select(id => new RedisTokenBucketRateLimiter<int>(id, options))];
     }
 
     private static RedisTokenBucketRateLimiterOptions BucketOptions(Bench bench) =>

@@ -92,15 +92,10 @@ internal static class ScalingBenchmarks
         string[] libraries =
         [
             typeof(object).Assembly.Location,
-            Path.Combine(
-                Path.GetDirectoryName(typeof(object).Assembly.Location)!,
-                "System.Runtime.dll"
-            ),
+            Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "System.Runtime.dll"),
             typeof(BitString).Assembly.Location,
         ];
-        var references = Array.ConvertAll(libraries, path =>
-            MetadataReference.CreateFromFile(path)
-        );
+        var references = Array.ConvertAll(libraries, path => MetadataReference.CreateFromFile(path));
         return Work.Locally(Generate, HasEveryRepository);
 
         GeneratorDriverRunResult Generate() =>
@@ -112,9 +107,7 @@ internal static class ScalingBenchmarks
         bool HasEveryRepository(GeneratorDriverRunResult result) =>
             result.Diagnostics.IsEmpty
             && result
-                .GeneratedTrees.Select(tree =>
-                    Regex.Match($"{tree}", @"class R(\d+)Repository").Groups[1].Value
-                )
+                .GeneratedTrees.Select(tree => Regex.Match($"{tree}", @"class R(\d+)Repository").Groups[1].Value)
                 .ToHashSet()
                 .SetEquals(Enumerable.Range(0, records).Select(i => $"{i}"));
     }

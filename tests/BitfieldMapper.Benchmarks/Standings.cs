@@ -2,9 +2,7 @@ using static BitfieldMapper.Benchmarks.QueryBenchmarks;
 
 namespace BitfieldMapper.Benchmarks;
 
-/// <summary>
-/// The right order of the first players, worked out with an ordinary sort.
-/// </summary>
+/// <summary>The right order of the first players, worked out with an ordinary sort.</summary>
 internal sealed class Standings
 {
     private readonly int[] _bestFirst;
@@ -36,8 +34,7 @@ internal sealed class Standings
     public bool IsTop100(IEnumerable<(RecordId Id, int Value)> top) =>
         top.SequenceEqual(_bestFirst[..100].Select(id => ((RecordId)id, PointsOf(id))));
 
-    public IEnumerable<(long Rank, RecordId Id, int Value)> Page(int skip, int take) =>
-        Page(skip, take, PointsOf);
+    public IEnumerable<(long Rank, RecordId Id, int Value)> Page(int skip, int take) => Page(skip, take, PointsOf);
 
     public bool IsRanking(FieldRanking<int> ranking) => IsRanking(ranking, PointsOf);
 
@@ -47,9 +44,7 @@ internal sealed class Standings
         return ranking.Count == _bestFirst.Length
             && Enumerable
                 .Range(0, _bestFirst.Length / take)
-                .All(page =>
-                    ranking.Page(page * take, take).SequenceEqual(Page(page * take, take, valueOf))
-                );
+                .All(page => ranking.Page(page * take, take).SequenceEqual(Page(page * take, take, valueOf)));
     }
 
     public long SortedSetPositionOf(int id) => _better[id] + Array.IndexOf(SortedSetTies(id), id);
@@ -58,10 +53,7 @@ internal sealed class Standings
         _bestFirst
             .Skip(skip)
             .Take(take)
-            .Select(
-                (id, i) =>
-                    new SortedSetEntry(SortedSetTies(id)[skip + i - _better[id]], PointsOf(id))
-            );
+            .Select((id, i) => new SortedSetEntry(SortedSetTies(id)[skip + i - _better[id]], PointsOf(id)));
 
     private static int PointsOf(int id) => PlayerOf(id).Points;
 

@@ -17,9 +17,7 @@ internal static class Stored
     public static async Task<bool> EachAsync(int count, Func<int, Task<bool>> isRight)
     {
         var right = 0;
-        await Bench.Pipelined(count, async id =>
-            Interlocked.Add(ref right, await isRight(id) ? 1 : 0)
-        )();
+        await Bench.Pipelined(count, async id => Interlocked.Add(ref right, await isRight(id) ? 1 : 0))();
         return right == count;
     }
 }

@@ -14,11 +14,7 @@ internal static class SweepBenchmarks
         ferry => (ferry.West, ferry.East),
         () => new FerryUpdate().RequireWestAtLeast(1).IncrementEast(1),
         ferry =>
-            new FerryUpdate()
-                .RequireWest(ferry.West)
-                .RequireEast(ferry.East)
-                .SetWest(ferry.East)
-                .SetEast(ferry.West)
+            new FerryUpdate().RequireWest(ferry.West).RequireEast(ferry.East).SetWest(ferry.East).SetEast(ferry.West)
     );
 
     private static readonly Table<Barge> Packed = new(
@@ -29,11 +25,7 @@ internal static class SweepBenchmarks
         barge => (barge.West, barge.East),
         () => new BargeUpdate().RequireWestAtLeast(1).IncrementEast(1),
         barge =>
-            new BargeUpdate()
-                .RequireWest(barge.West)
-                .RequireEast(barge.East)
-                .SetWest(barge.East)
-                .SetEast(barge.West)
+            new BargeUpdate().RequireWest(barge.West).RequireEast(barge.East).SetWest(barge.East).SetEast(barge.West)
     );
 
     private delegate Task Sweep(BitfieldStore store, int run, IProgress<long>? progress);
@@ -66,9 +58,7 @@ internal static class SweepBenchmarks
             async (store, run, progress) =>
             {
                 var moving = table.OpenMoving(store)[run % 2];
-                await store.DeleteAsync(
-                    $"bitfield:layout:{moving.Layout.KeyTemplate.Split(':')[0]}:*"
-                );
+                await store.DeleteAsync($"bitfield:layout:{moving.Layout.KeyTemplate.Split(':')[0]}:*");
                 await moving.FinishMovesAsync(progress);
             },
             (store, _, _) => ScanAndBatchAsync(table.Open(store), table.Swap),
@@ -98,12 +88,7 @@ internal static class SweepBenchmarks
 
         var large = await PeakAsync(ours);
         var small = await PeakAsync(tenth);
-        Report.Row(
-            "Live memory meanwhile",
-            tenth.Name,
-            $"{large / 1e6:0.0} MB",
-            $"{small / 1e6:0.0} MB"
-        );
+        Report.Row("Live memory meanwhile", tenth.Name, $"{large / 1e6:0.0} MB", $"{small / 1e6:0.0} MB");
         await bench.ReportSlowestCommandAsync("meanwhile", ours.RunAsync);
 
         async Task<long> PeakAsync(Contender contender)
@@ -134,10 +119,7 @@ internal static class SweepBenchmarks
         }
     }
 
-    private static async Task ScanAndBatchAsync<T>(
-        BitfieldRepository<T> records,
-        Func<T, RecordUpdate<T>> updateFor
-    )
+    private static async Task ScanAndBatchAsync<T>(BitfieldRepository<T> records, Func<T, RecordUpdate<T>> updateFor)
     {
         var batch = records.CreateBatch();
         await foreach (var (id, record) in records.ScanAsync())

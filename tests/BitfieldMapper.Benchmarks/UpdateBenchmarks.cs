@@ -47,15 +47,7 @@ internal static class UpdateBenchmarks
                 Buying(
                     Calls,
                     new(bench.Peers),
-                    async id =>
-                        (long[])
-                            (
-                                await bench.Database.ScriptEvaluateAsync(
-                                    script,
-                                    [$"p:profile:{id}"],
-                                    [-5]
-                                )
-                            )!,
+                    async id => (long[])(await bench.Database.ScriptEvaluateAsync(script, [$"p:profile:{id}"], [-5]))!,
                     reply => (reply[0], reply[1])
                 )
             )
@@ -65,11 +57,7 @@ internal static class UpdateBenchmarks
             Buying(
                 Calls,
                 profiles,
-                id =>
-                    profiles.UpdateAsync(
-                        id,
-                        new ProfileUpdate().IncrementGold(-5).IncrementItems(1)
-                    ),
+                id => profiles.UpdateAsync(id, new ProfileUpdate().IncrementGold(-5).IncrementItems(1)),
                 result => (result.After.Gold, result.After.Items)
             );
     }
@@ -82,10 +70,7 @@ internal static class UpdateBenchmarks
         await bench.CompareAsync(
             "Trade between two records",
             Calls,
-            [
-                new("", Transacting(plain)) { Target = 1 },
-                new("`Coalesce`", Transacting(coalescing)) { Target = 2 },
-            ],
+            [new("", Transacting(plain)) { Target = 1 }, new("`Coalesce`", Transacting(coalescing)) { Target = 2 }],
             new Contender(
                 "a script written for it",
                 Trading(
@@ -121,9 +106,7 @@ internal static class UpdateBenchmarks
             Func<int, Task<TReply>> trade,
             Func<TReply, (long Buyer, long Seller)> read
         ) =>
-            Work.Calling(Calls, sellers, trade, read, (_, call) =>
-                    (GoldAfter(call), GoldAfter(-call))
-                )
+            Work.Calling(Calls, sellers, trade, read, (_, call) => (GoldAfter(call), GoldAfter(-call)))
                 .AndStoring(runs =>
                 {
                     var trades = runs * Calls / sellers;
@@ -170,10 +153,7 @@ internal static class UpdateBenchmarks
         await bench.CompareAsync(
             "Purchase exactly once",
             calls,
-            [
-                new("", Updating(plain)) { Target = 0.9 },
-                new("`Coalesce`", Updating(coalescing)) { Target = 2 },
-            ],
+            [new("", Updating(plain)) { Target = 0.9 }, new("`Coalesce`", Updating(coalescing)) { Target = 2 }],
             new Contender("a script written for it", peer)
         );
 
@@ -192,8 +172,7 @@ internal static class UpdateBenchmarks
             );
 
         // A MessagePack array of a 32-bit number and one below 256.
-        static (long, long) Unpack(byte[] reply) =>
-            (BinaryPrimitives.ReadUInt32BigEndian(reply.AsSpan(2)), reply[^1]);
+        static (long, long) Unpack(byte[] reply) => (BinaryPrimitives.ReadUInt32BigEndian(reply.AsSpan(2)), reply[^1]);
     }
 
     private static Work Buying<TReply>(
@@ -217,9 +196,7 @@ internal static class UpdateBenchmarks
 
     private static uint GoldAfter(long payments) => (uint)(Profile.Sample.Gold - (5 * payments));
 
-    private static async Task<(ProfileRepository Plain, ProfileRepository Coalescing)> FillAsync(
-        Bench bench
-    )
+    private static async Task<(ProfileRepository Plain, ProfileRepository Coalescing)> FillAsync(Bench bench)
     {
         foreach (var store in new[] { bench.Store, bench.Coalescing, bench.Peers })
         {

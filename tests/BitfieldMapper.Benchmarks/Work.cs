@@ -6,8 +6,7 @@ namespace BitfieldMapper.Benchmarks;
 /// </summary>
 /// <param name="RunAsync">Does the work once.</param>
 /// <param name="RunAndCheckAsync">
-/// Does the same work, and returns whether its results are right. It is told which run this is,
-/// from 1.
+/// Does the same work, and returns whether its results are right. It is told which run this is, from 1.
 /// </param>
 internal sealed record Work(Func<Task> RunAsync, Func<int, Task<bool>> RunAndCheckAsync)
 {
@@ -18,8 +17,7 @@ internal sealed record Work(Func<Task> RunAsync, Func<int, Task<bool>> RunAndChe
         Returning(() => Task.FromResult(run()), isRight);
 
     /// <summary>For work whose result is what it leaves in Redis after so many runs.</summary>
-    public static Work Storing(Func<Task> run, Func<int, Task<bool>> isStored) =>
-        new(run, async runs =>
+    public static Work Storing(Func<Task> run, Func<int, Task<bool>> isStored) => new(run, async runs =>
         {
             await run();
             return await isStored(runs);
@@ -30,9 +28,7 @@ internal sealed record Work(Func<Task> RunAsync, Func<int, Task<bool>> RunAndChe
     /// <param name="ids">How many ids there are, from 0.</param>
     /// <param name="call">Makes a call for an id.</param>
     /// <param name="read">Takes from a reply what is to be checked.</param>
-    /// <param name="expected">
-    /// For an id and the number of the call on it, counted from 1 over all runs.
-    /// </param>
+    /// <param name="expected">For an id and the number of the call on it, counted from 1 over all runs.</param>
     /// <param name="callers">How many share the calls.</param>
     public static Work Calling<TReply, TValue>(
         int calls,
@@ -48,21 +44,12 @@ internal sealed record Work(Func<Task> RunAsync, Func<int, Task<bool>> RunAndChe
         async Task<bool> RunAndCheckAsync(int runs)
         {
             var replies = new (int Id, TValue Value)[calls];
-            await Bench.Concurrently(
-                calls,
-                async i => replies[i] = (i % ids, read(await call(i % ids))),
-                callers
-            )();
+            await Bench.Concurrently(calls, async i => replies[i] = (i % ids, read(await call(i % ids))), callers)();
 
             // Calls on one id can overtake each other, so their order does not count.
             var earlier = (runs - 1L) * calls / ids;
-            var right = Enumerable
-                .Range(0, calls)
-                .Select(i => (i % ids, expected(i % ids, earlier + (i / ids) + 1)));
-            return replies
-                .CountBy(reply => reply)
-                .ToHashSet()
-                .SetEquals(right.CountBy(reply => reply));
+            var right = Enumerable.Range(0, calls).Select(i => (i % ids, expected(i % ids, earlier + (i / ids) + 1)));
+            return replies.CountBy(reply => reply).ToHashSet().SetEquals(right.CountBy(reply => reply));
         }
     }
 

@@ -20,10 +20,7 @@ public class ArchitectureTests
         var trees = Directory
             .GetFiles(Library, "*.cs", SearchOption.AllDirectories)
             .Select(path =>
-                (
-                    Path: Path.GetRelativePath(Library, path).Replace('\\', '/'),
-                    Text: File.ReadAllText(path)
-                )
+                (Path: Path.GetRelativePath(Library, path).Replace('\\', '/'), Text: File.ReadAllText(path))
             )
             .Where(file => file.Path.Split('/')[0] is not ("bin" or "obj"))
             .Select(file => CSharpSyntaxTree.ParseText(file.Text, path: file.Path))
@@ -85,8 +82,7 @@ public class ArchitectureTests
     }
 
     // A request holds its own Redis command.
-    private static bool IsRequest(string path) =>
-        path.StartsWith("Stores/Requests/", StringComparison.Ordinal);
+    private static bool IsRequest(string path) => path.StartsWith("Stores/Requests/", StringComparison.Ordinal);
 
     private static string? LayerOf(ISymbol symbol)
     {
@@ -100,7 +96,5 @@ public class ArchitectureTests
     }
 
     private static string LayerOf(string path) =>
-        path.StartsWith("Stores/Redis/", StringComparison.Ordinal)
-            ? "Stores/Redis"
-            : path.Split('/')[0];
+        path.StartsWith("Stores/Redis/", StringComparison.Ordinal) ? "Stores/Redis" : path.Split('/')[0];
 }

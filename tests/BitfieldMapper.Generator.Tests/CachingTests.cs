@@ -18,16 +18,10 @@ public class CachingTests
     public void Editing_an_unrelated_file_reruns_no_output_step()
     {
         var compiled = Compiled.From(Source);
-        var reasons = Rerun(
-            compiled,
-            compiled.Input.AddSyntaxTrees(Parse(compiled, "class Unrelated { }"))
-        );
+        var reasons = Rerun(compiled, compiled.Input.AddSyntaxTrees(Parse(compiled, "class Unrelated { }")));
 
         Assert.Equal(3, compiled.Ours.Length);
-        Assert.Equal(
-            Enumerable.Repeat(IncrementalStepRunReason.Cached, 5),
-            reasons.Select(step => step.Reason)
-        );
+        Assert.Equal(Enumerable.Repeat(IncrementalStepRunReason.Cached, 5), reasons.Select(step => step.Reason));
     }
 
     [Fact]
@@ -46,10 +40,7 @@ public class CachingTests
     }
 
     private static SyntaxTree Parse(Compiled compiled, string source) =>
-        CSharpSyntaxTree.ParseText(
-            source,
-            (CSharpParseOptions)compiled.Input.SyntaxTrees.First().Options
-        );
+        CSharpSyntaxTree.ParseText(source, (CSharpParseOptions)compiled.Input.SyntaxTrees.First().Options);
 
     private static IEnumerable<(bool EmitsSource, IncrementalStepRunReason Reason)> Rerun(
         Compiled compiled,
@@ -61,8 +52,5 @@ public class CachingTests
             .Results[0]
             .TrackedOutputSteps.SelectMany(steps => steps.Value)
         let input = step.Inputs[0]
-        select (
-            input.Source.Outputs[input.OutputIndex].Value?.GetType().Name == "RecordModel",
-            step.Outputs[0].Reason
-        );
+        select (input.Source.Outputs[input.OutputIndex].Value?.GetType().Name == "RecordModel", step.Outputs[0].Reason);
 }

@@ -40,12 +40,7 @@ public class CodeFixTests
         "byte A",
         "ushort A"
     )]
-    [InlineData(
-        "Change the type to uint",
-        """[R] record R([Bits("u32", 0)] int A);""",
-        "int A",
-        "uint A"
-    )]
+    [InlineData("Change the type to uint", """[R] record R([Bits("u32", 0)] int A);""", "int A", "uint A")]
     [InlineData(
         "Change the type to short",
         """[R] class R { [Bits("i9", 0, Length = 2)] public byte[]? A { get; set; } }""",
@@ -111,20 +106,14 @@ public class CodeFixTests
 
     [Fact]
     public async Task A_place_that_holds_moved_values_is_not_moved() =>
-        Assert.Empty(
-            await FixesAsync(
-                ShapeTests.Declare("""[R] record R([A] [MovedFrom("u2", 0)] byte A);""")
-            )
-        );
+        Assert.Empty(await FixesAsync(ShapeTests.Declare("""[R] record R([A] [MovedFrom("u2", 0)] byte A);""")));
 
     [Fact]
     public async Task A_bool_is_not_widened() =>
         Assert.Empty(await FixesAsync(ShapeTests.Declare("[R] record R([A] bool A);")));
 
     [Theory]
-    [InlineData(
-        """[BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 1)] record R([A] byte A = 1);"""
-    )]
+    [InlineData("""[BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 1)] record R([A] byte A = 1);""")]
     [InlineData("[R] record R([A] byte A = 16);")]
     [InlineData("""[R] record R([Bits("u4", 0, Initial = 2)] byte A = 1);""")]
     [InlineData(
@@ -136,15 +125,11 @@ public class CodeFixTests
     private static async Task<List<CodeAction>> FixesAsync(string source)
     {
         var diagnostic = Assert.Single(Compiled.From(source).Ours);
-        var document = new AdhocWorkspace()
-            .AddProject("User", LanguageNames.CSharp)
-            .AddDocument("User.cs", source);
+        var document = new AdhocWorkspace().AddProject("User", LanguageNames.CSharp).AddDocument("User.cs", source);
         var actions = new List<CodeAction>();
         await Providers
             .Single(provider => provider.FixableDiagnosticIds.Contains(diagnostic.Id))
-            .RegisterCodeFixesAsync(
-                new(document, diagnostic, (action, _) => actions.Add(action), default)
-            );
+            .RegisterCodeFixesAsync(new(document, diagnostic, (action, _) => actions.Add(action), default));
         return actions;
     }
 }

@@ -19,10 +19,7 @@ internal sealed record Compiled(
 {
     // C# 10, so that a project which pins an older language version still compiles the generated
     // code.
-    public static readonly CSharpParseOptions OldLanguage = new(
-        LanguageVersion.CSharp10,
-        DocumentationMode.Diagnose
-    );
+    public static readonly CSharpParseOptions OldLanguage = new(LanguageVersion.CSharp10, DocumentationMode.Diagnose);
 
     public static readonly MetadataReference[] References =
     [
@@ -50,8 +47,7 @@ internal sealed record Compiled(
             );
 
     public static bool IsInGeneratedCode(Diagnostic diagnostic) =>
-        diagnostic.Location.SourceTree?.FilePath.EndsWith(".g.cs", StringComparison.Ordinal)
-        == true;
+        diagnostic.Location.SourceTree?.FilePath.EndsWith(".g.cs", StringComparison.Ordinal) == true;
 
     public static Compiled From(
         string source,
@@ -65,9 +61,7 @@ internal sealed record Compiled(
             OutputKind.DynamicallyLinkedLibrary,
             checkOverflow: true,
             warningLevel: 9999,
-            nullableContextOptions: nullable
-                ? NullableContextOptions.Enable
-                : NullableContextOptions.Disable
+            nullableContextOptions: nullable ? NullableContextOptions.Enable : NullableContextOptions.Disable
         );
         var input = CSharpCompilation.Create(
             $"User{Guid.NewGuid():N}",
@@ -86,9 +80,7 @@ internal sealed record Compiled(
     }
 
     public Task<ImmutableArray<Diagnostic>> AnalyzeAsync() =>
-        Output
-            .WithAnalyzers([new IdTypeAnalyzer(), new DeclaredIdAnalyzer()])
-            .GetAnalyzerDiagnosticsAsync();
+        Output.WithAnalyzers([new IdTypeAnalyzer(), new DeclaredIdAnalyzer()]).GetAnalyzerDiagnosticsAsync();
 
     /// <summary>Fails on any warning, the generator's or the compiler's.</summary>
     public byte[] Emit()
@@ -105,9 +97,8 @@ internal sealed record Compiled(
     public Assembly Load(params byte[][] dependencies)
     {
         var context = new AssemblyLoadContext(name: null);
-        return dependencies
-            .Append(Emit())
-            .Select(image => context.LoadFromStream(new MemoryStream(image)))
-            .ToList()[^1];
+        return dependencies.Append(Emit()).Select(image => context.LoadFromStream(new MemoryStream(image))).ToList()[
+            ^1
+        ];
     }
 }

@@ -49,9 +49,7 @@ public class DeclaredIdTests
     [InlineData(
         "players.Wins.IncrementAsync(«guild», 1); players.Wins.RaiseAsync(player, 1); players.Slots.GetAsync(«7», 0)"
     )]
-    [InlineData(
-        "players.ModifyAsync(«guild», found => found); players.TryCreateAsync(«7», record, TimeSpan.MaxValue)"
-    )]
+    [InlineData("players.ModifyAsync(«guild», found => found); players.TryCreateAsync(«7», record, TimeSpan.MaxValue)")]
     [InlineData("ModifyExtensions.ModifyAsync(players, «guild», found => found)")]
     [InlineData(
         "batch.Set(«guild», record); batch.Increment(players.Wins, «7», 1); batch.Update(player, new PlayerUpdate())"
@@ -81,9 +79,7 @@ public class DeclaredIdTests
         "numbered.GetAsync(«7L»); numbered.GetAsync(«-1»); numbered.GetAsync(«\"7\"»); numbered.GetAsync(«player»)"
     )]
     [InlineData("unique.GetAsync(Guid.Empty); unique.GetAsync(«\"7\"»); unique.A.GetAsync(«7»)")]
-    [InlineData(
-        "anyone.GetAsync(guild); anyone.GetAsync(7); anyone.DeleteManyAsync(new[] { \"a\" })"
-    )]
+    [InlineData("anyone.GetAsync(guild); anyone.GetAsync(7); anyone.DeleteManyAsync(new[] { \"a\" })")]
     public async Task Only_ids_of_another_type_are_refused(string calls)
     {
         var expected = calls.Split('«').Skip(1).Select(rest => "BFM028 " + rest.Split('»')[0]);
@@ -91,28 +87,19 @@ public class DeclaredIdTests
         Compiled[] projects =
         [
             Compiled.From(Usings + Declarations + user),
-            Compiled.From(
-                Usings + user,
-                language: new(LanguageVersion.CSharp12),
-                references: Library.Value
-            ),
+            Compiled.From(Usings + user, language: new(LanguageVersion.CSharp12), references: Library.Value),
         ];
 
         foreach (var project in projects)
         {
             Assert.Empty(project.Compilers);
-            var found = (await project.AnalyzeAsync()).OrderBy(diagnostic =>
-                diagnostic.Location.SourceSpan.Start
-            );
+            var found = (await project.AnalyzeAsync()).OrderBy(diagnostic => diagnostic.Location.SourceSpan.Start);
             Assert.Equal(expected, found.Select(Describe));
         }
     }
 
     [Theory]
-    [InlineData(
-        "players.GetManyAsync(new[] { guild })",
-        "the ids of 'Player' are PlayerId, so pass those"
-    )]
+    [InlineData("players.GetManyAsync(new[] { guild })", "the ids of 'Player' are PlayerId, so pass those")]
     [InlineData("anyone.DeleteManyAsync(new[] { guild })", "pass ids.Select(id => (RecordId)id)")]
     public async Task A_sequence_that_no_overload_takes_is_explained(string call, string advice)
     {
@@ -126,9 +113,7 @@ public class DeclaredIdTests
     [Fact]
     public void Deleting_a_sequence_of_another_type_names_the_declared_one()
     {
-        var compiled = Compiled.From(
-            Usings + Declarations + Calling("players.DeleteManyAsync(new[] { guild })")
-        );
+        var compiled = Compiled.From(Usings + Declarations + Calling("players.DeleteManyAsync(new[] { guild })"));
 
         var error = Assert.Single(compiled.Compilers);
         Assert.Equal("CS1503", error.Id);

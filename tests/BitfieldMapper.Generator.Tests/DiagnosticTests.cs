@@ -20,11 +20,7 @@ public class DiagnosticTests
             },
             { "BFM001", """[R] record R([«Bits("U8", 0)»] byte A);""", "\"U8\"" },
             { "BFM001", """[R] record R([«Bits(null!, 0)»] byte A);""", "the type \"\"" },
-            {
-                "BFM002",
-                """[R] record R([«Bits("u8", -1)»] byte A);""",
-                "'A' has the offset \"-1\": use a bit number"
-            },
+            { "BFM002", """[R] record R([«Bits("u8", -1)»] byte A);""", "'A' has the offset \"-1\": use a bit number" },
             { "BFM002", """[R] record R([«Bits("u8", "0x10")»] byte A);""", "\"0x10\"" },
             {
                 "BFM002",
@@ -51,50 +47,22 @@ public class DiagnosticTests
                 """[R] record R([«Bits("u32", 0)»] int A);""",
                 "'A' is int, which cannot hold u32 (0 to 4294967295); make it uint, or narrow the field"
             },
-            {
-                "BFM004",
-                """[R] record R([«Bits("i4", 0)»] ulong A);""",
-                "cannot hold i4 (-8 to 7); make it sbyte"
-            },
+            { "BFM004", """[R] record R([«Bits("i4", 0)»] ulong A);""", "cannot hold i4 (-8 to 7); make it sbyte" },
             { "BFM004", """[R] record R([«Bits("u8", 0)»] bool A);""", "use u1 for a bool" },
-            {
-                "BFM004",
-                """enum E : byte { X } [R] record R([«Bits("u9", 0)»] E A);""",
-                "base the enum on ushort"
-            },
+            { "BFM004", """enum E : byte { X } [R] record R([«Bits("u9", 0)»] E A);""", "base the enum on ushort" },
             {
                 "BFM005",
                 $"enum E {{ X = 16 }} [R] record R({Bits} E A);",
                 "'A' cannot store E.X = 16, because u4 holds 0 to 15; widen"
             },
-            {
-                "BFM006",
-                $"[R] record R({Bits} string A);",
-                "'A' is string, which has no built-in form"
-            },
+            { "BFM006", $"[R] record R({Bits} string A);", "'A' is string, which has no built-in form" },
             { "BFM006", $"[R] record R({Bits} int? A);", "'A' is int?" },
             { "BFM006", $"[R] record R({Bits} byte[,] A);", "'A' is byte[*,*]" },
-            {
-                "BFM007",
-                $"{Record} record R<T>([A] byte A);",
-                "'R' cannot be a bitfield record: it is generic"
-            },
-            {
-                "BFM007",
-                $"class O<T> {{ {Record} public record R([A] byte A); }}",
-                "inside a generic type"
-            },
+            { "BFM007", $"{Record} record R<T>([A] byte A);", "'R' cannot be a bitfield record: it is generic" },
+            { "BFM007", $"class O<T> {{ {Record} public record R([A] byte A); }}", "inside a generic type" },
             { "BFM007", $"{Record} abstract record R([A] byte A);", "abstract" },
-            {
-                "BFM007",
-                $"{Record} ref struct R {{ [A] public byte A {{ get; set; }} }}",
-                "ref struct"
-            },
-            {
-                "BFM007",
-                $"class O {{ {Record} private record R([A] byte A); }}",
-                "generated code cannot see it"
-            },
+            { "BFM007", $"{Record} ref struct R {{ [A] public byte A {{ get; set; }} }}", "ref struct" },
+            { "BFM007", $"class O {{ {Record} private record R([A] byte A); }}", "generated code cannot see it" },
             { "BFM007", $"{Record} file record R([A] byte A);", "generated code cannot see it" },
             { "BFM007", $"{Record} record R;", "it stores nothing" },
             {
@@ -122,11 +90,7 @@ public class DiagnosticTests
                 $"[R] class R {{ {Bits} private byte A {{ get; set; }} }}",
                 "'A' cannot be stored: generated code cannot read it"
             },
-            {
-                "BFM008",
-                $"[R] class R {{ {Bits} public byte A {{ private get; set; }} }}",
-                "cannot read it"
-            },
+            { "BFM008", $"[R] class R {{ {Bits} public byte A {{ private get; set; }} }}", "cannot read it" },
             {
                 "BFM008",
                 $"[R] class R {{ {Bits}[System.Obsolete(\"\", true)] public byte A {{ get; set; }} }}",
@@ -138,31 +102,19 @@ public class DiagnosticTests
                 "cannot read it"
             },
             { "BFM008", $"[R] class R {{ {Bits} public const byte A = 0; }}", "it is static" },
-            {
-                "BFM008",
-                $"[R] class R {{ {Bits} public byte this[int i] => 0; }}",
-                "it is an indexer"
-            },
+            { "BFM008", $"[R] class R {{ {Bits} public byte this[int i] => 0; }}", "it is an indexer" },
             {
                 "BFM008",
                 $"[R] class R({Bits} byte a) {{ public int Twice => a * 2; }}",
                 "'a' cannot be stored: it is not a constructor parameter with a property"
             },
-            {
-                "BFM008",
-                $"[R] record R([B] int B) {{ void M({Bits} byte b) {{ }} }}",
-                "'b' cannot be stored"
-            },
+            { "BFM008", $"[R] record R([B] int B) {{ void M({Bits} byte b) {{ }} }}", "'b' cannot be stored" },
             {
                 "BFM008",
                 $"class Base {{ {Bits} public byte A {{ get; set; }} }} [R] class R : Base {{ public new int A => 0; }}",
                 "hides it"
             },
-            {
-                "BFM008",
-                """[R] record R([A][property: «Bits("u4", 4)»] byte A);""",
-                "more than one [Bits]"
-            },
+            { "BFM008", """[R] record R([A][property: «Bits("u4", 4)»] byte A);""", "more than one [Bits]" },
             { "BFM008", $"[R] record R({Bits}[NotStored] byte A);", "both [Bits] and [NotStored]" },
             { "BFM008", $"[R] record R({Bits} Missing A);", "is not known here" },
             {
@@ -195,21 +147,13 @@ public class DiagnosticTests
                 """[«BitfieldRecord("{id}:{id}")»] record R([A] byte A);""",
                 "write {{ and }} for literal braces"
             },
-            {
-                "BFM010",
-                """[«BitfieldRecord("{{id}}")»] record R([A] byte A);""",
-                "it must contain {id}"
-            },
+            { "BFM010", """[«BitfieldRecord("{{id}}")»] record R([A] byte A);""", "it must contain {id}" },
             {
                 "BFM010",
                 """[«BitfieldRecord("r:{id}", RecordsPerKey = 10, Size = 1)»] record R([A] byte A);""",
                 "it must contain {page}"
             },
-            {
-                "BFM010",
-                """[«BitfieldRecord("\ud800{id}")»] record R([A] byte A);""",
-                "unpaired surrogate"
-            },
+            { "BFM010", """[«BitfieldRecord("\ud800{id}")»] record R([A] byte A);""", "unpaired surrogate" },
             {
                 "BFM011",
                 $"[R] record Old([A] byte A); {Record} record New([A] byte A);",
@@ -220,16 +164,8 @@ public class DiagnosticTests
                 """[R] record R([A] byte A); [«BitfieldRecord("r:{id}-bank")»] record Bank([A] byte A);""",
                 "'Bank' can have the same key as 'R'"
             },
-            {
-                "BFM012",
-                $"record R({Bits} byte A, [B] int B);",
-                "because 'R' has no [BitfieldRecord]; add it"
-            },
-            {
-                "BFM012",
-                """record R([property: «Bits("u4", 0)»] byte A);""",
-                "'R' has no [BitfieldRecord]"
-            },
+            { "BFM012", $"record R({Bits} byte A, [B] int B);", "because 'R' has no [BitfieldRecord]; add it" },
+            { "BFM012", """record R([property: «Bits("u4", 0)»] byte A);""", "'R' has no [BitfieldRecord]" },
             {
                 "BFM013",
                 """[R] record R([«Bits("u8", 1, Length = 65536)»] byte[] A);""",
@@ -256,16 +192,8 @@ public class DiagnosticTests
                 "'Name' has no [Bits]"
             },
             { "BFM016", $"[R] record R({Bits} byte[] A);", "'A' is an array, so it needs Length" },
-            {
-                "BFM016",
-                """[R] record R([«Bits("u4", 0, Length = 2)»] byte A);""",
-                "is not a one-dimensional array"
-            },
-            {
-                "BFM016",
-                """[R] record R([«Bits("u4", 0, Length = 0)»] byte[] A);""",
-                "a Length below 1"
-            },
+            { "BFM016", """[R] record R([«Bits("u4", 0, Length = 2)»] byte A);""", "is not a one-dimensional array" },
+            { "BFM016", """[R] record R([«Bits("u4", 0, Length = 0)»] byte[] A);""", "a Length below 1" },
             {
                 "BFM017",
                 """[R] record R([«Bits("u4", 0, Converter = typeof(string))»] float A);""",
@@ -292,11 +220,7 @@ public class DiagnosticTests
                 "'R' cannot generate 'RCodec': that name is taken; set Name"
             },
             { "BFM018", $"class RRepository; {Record} record R([A] byte A);", "a partial class" },
-            {
-                "BFM018",
-                $"public partial class RRepository; {Record} record R([A] byte A);",
-                "make it internal"
-            },
+            { "BFM018", $"public partial class RRepository; {Record} record R([A] byte A);", "make it internal" },
             {
                 "BFM018",
                 $"partial class RRepository : System.Exception; {Record} record R([A] byte A);",
@@ -362,26 +286,10 @@ public class DiagnosticTests
                 """[«BitfieldRecord("r:{page}", RecordsPerKey = 8192, Size = 8)»] record R([B] int B);""",
                 "allocates 81920; RecordsPerKey = 8191 fits in 65536"
             },
-            {
-                "BFM022",
-                Call("«GetManyAsync»(new Parsable[1])"),
-                "not Parsable; pass ids.Select(id => (RecordId)id)"
-            },
-            {
-                "BFM022",
-                Call("«GetManyAsync»(new Plain[1])"),
-                "not Plain; pass ids.Select(id => (RecordId)id)"
-            },
-            {
-                "BFM022",
-                Call("«SetManyAsync»(new (Parsable, R)[1])"),
-                "((RecordId)pair.Item1, pair.Item2)"
-            },
-            {
-                "BFM022",
-                Call("«SetManyAsync»(new (Plain, R)[1])"),
-                "((RecordId)pair.Item1, pair.Item2)"
-            },
+            { "BFM022", Call("«GetManyAsync»(new Parsable[1])"), "not Parsable; pass ids.Select(id => (RecordId)id)" },
+            { "BFM022", Call("«GetManyAsync»(new Plain[1])"), "not Plain; pass ids.Select(id => (RecordId)id)" },
+            { "BFM022", Call("«SetManyAsync»(new (Parsable, R)[1])"), "((RecordId)pair.Item1, pair.Item2)" },
+            { "BFM022", Call("«SetManyAsync»(new (Plain, R)[1])"), "((RecordId)pair.Item1, pair.Item2)" },
             {
                 "BFM022",
                 Call("«SetManyAsync»(new System.Collections.Generic.Dictionary<Parsable, R>())"),
@@ -396,11 +304,7 @@ public class DiagnosticTests
     [MemberData(nameof(RuleMistakes.Cases), MemberType = typeof(RuleMistakes))]
     [MemberData(nameof(MoveMistakes.Cases), MemberType = typeof(MoveMistakes))]
     [MemberData(nameof(JournalMistakes.Cases), MemberType = typeof(JournalMistakes))]
-    public async Task A_mistake_gets_one_diagnostic_at_its_place(
-        string id,
-        string marked,
-        string message
-    )
+    public async Task A_mistake_gets_one_diagnostic_at_its_place(string id, string marked, string message)
     {
         var source = ShapeTests.Declare(marked);
         var compiled = Compiled.From(source.Replace("«", "").Replace("»", ""));
@@ -408,17 +312,12 @@ public class DiagnosticTests
         var diagnostic = Assert.Single(compiled.Ours.AddRange(await compiled.AnalyzeAsync()));
         Assert.Equal(
             (id, source.IndexOf('«'), source.IndexOf('»') - 1),
-            (
-                diagnostic.Id,
-                diagnostic.Location.SourceSpan.Start,
-                diagnostic.Location.SourceSpan.End
-            )
+            (diagnostic.Id, diagnostic.Location.SourceSpan.Start, diagnostic.Location.SourceSpan.End)
         );
         Assert.Contains(message, diagnostic.GetMessage(CultureInfo.InvariantCulture));
         Assert.DoesNotContain(compiled.Compilers, Compiled.IsInGeneratedCode);
         Assert.Equal(
-            id is "BFM022" or "BFM028"
-                || (diagnostic.Severity != DiagnosticSeverity.Error && id != "BFM012"),
+            id is "BFM022" or "BFM028" || (diagnostic.Severity != DiagnosticSeverity.Error && id != "BFM012"),
             compiled.Output.SyntaxTrees.Count() > 1
         );
     }
@@ -445,10 +344,7 @@ public class DiagnosticTests
         """[Bits("u24", 0), Resets(ResetPeriod.Month)] ResettingCount A"""
     )]
     [InlineData("ExpiresAfterSeconds = 1", """[A] byte A""")]
-    [InlineData(
-        "SlidingExpiry = false",
-        """[Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount A"""
-    )]
+    [InlineData("SlidingExpiry = false", """[Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount A""")]
     public void An_expiry_that_cuts_no_count_short_gets_no_diagnostic(string expiry, string member)
     {
         var compiled = Compiled.From(

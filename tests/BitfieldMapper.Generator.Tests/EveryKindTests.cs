@@ -15,8 +15,7 @@ public class EveryKindTests
         [FieldKind.Timestamp] = """[Bits("u32", 0)] System.DateTimeOffset""",
         [FieldKind.Converted] = """[Bits("u16", 0, Converter = typeof(Letters))] char""",
         [FieldKind.Duration] = """[Bits("u32", 0)] System.TimeSpan""",
-        [FieldKind.Refilling] =
-            """[Bits("u48", 0, Max = 5), Refills(EverySeconds = 1)] RefillingCount""",
+        [FieldKind.Refilling] = """[Bits("u48", 0, Max = 5), Refills(EverySeconds = 1)] RefillingCount""",
         [FieldKind.Resetting] = """[Bits("u24", 0), Resets(ResetPeriod.Day)] ResettingCount""",
     };
 
@@ -54,19 +53,14 @@ public class EveryKindTests
         var later = StepsOf(Compile(Members[kind])).Except(firstSteps).ToList();
         var mine = later.Select(name => $"public static void {name}(this CupUpdate update) {{ }}");
 
-        var beside = StepsOf(
-            Compile(Members[kind], $"static class Mine {{ {string.Concat(mine)} }}")
-        );
+        var beside = StepsOf(Compile(Members[kind], $"static class Mine {{ {string.Concat(mine)} }}"));
 
         Assert.Equal(later.Select(name => $"{name}Step"), beside.Except(firstSteps));
 
         static IEnumerable<string> StepsOf(Assembly assembly)
         {
             var update = assembly.GetType("CupUpdate")!;
-            return update
-                .GetMethods()
-                .Where(method => method.DeclaringType == update)
-                .Select(method => method.Name);
+            return update.GetMethods().Where(method => method.DeclaringType == update).Select(method => method.Name);
         }
     }
 

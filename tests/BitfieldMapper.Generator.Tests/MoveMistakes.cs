@@ -6,16 +6,8 @@ public static class MoveMistakes
     public static TheoryData<string, string, string> Cases =>
         new()
         {
-            {
-                "BFM001",
-                """[R] record R([A] [«MovingTo("u64", 8)»] long A);""",
-                "the type \"u64\""
-            },
-            {
-                "BFM002",
-                """[R] record R([A] [«MovedFrom("u2", "8x")»] long A);""",
-                "the offset \"8x\""
-            },
+            { "BFM001", """[R] record R([A] [«MovingTo("u64", 8)»] long A);""", "the type \"u64\"" },
+            { "BFM002", """[R] record R([A] [«MovedFrom("u2", "8x")»] long A);""", "the offset \"8x\"" },
             {
                 "BFM003",
                 """[R] record R([A] [«MovingTo("u8", 0)»] byte A);""",
@@ -51,26 +43,10 @@ public static class MoveMistakes
                 """[BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 2)] record R([A] [«MovingTo("u8", 8)»] byte A, [B] int B);""",
                 "the record is out of room"
             },
-            {
-                "BFM004",
-                """[R] record R([«Bits("u4", 0)», MovingTo("u9", 8)] byte A);""",
-                "cannot hold u9"
-            },
-            {
-                "BFM004",
-                """[R] record R([«Bits("u1", 0)», MovingTo("u2", 8)] bool A);""",
-                "use u1 for a bool"
-            },
-            {
-                "BFM013",
-                """[R] record R([A] [«MovingTo("u8", 524281)»] byte A);""",
-                "ends at byte 65537"
-            },
-            {
-                "BFM013",
-                """[R] record R([A] [«MovedFrom("u2", 524287)»] byte A);""",
-                "ends at byte 65537"
-            },
+            { "BFM004", """[R] record R([«Bits("u4", 0)», MovingTo("u9", 8)] byte A);""", "cannot hold u9" },
+            { "BFM004", """[R] record R([«Bits("u1", 0)», MovingTo("u2", 8)] bool A);""", "use u1 for a bool" },
+            { "BFM013", """[R] record R([A] [«MovingTo("u8", 524281)»] byte A);""", "ends at byte 65537" },
+            { "BFM013", """[R] record R([A] [«MovedFrom("u2", 524287)»] byte A);""", "ends at byte 65537" },
             {
                 "BFM016",
                 """[R] record R([A] [«MovingTo("u8", 8, Length = 2)»] byte A);""",
@@ -116,11 +92,7 @@ public static class MoveMistakes
                 """[R] record R([Bits("i8", 0), «MovingTo("u40", 16)»] long A);""",
                 "use a signed type of at least 8 bits"
             },
-            {
-                "BFM030",
-                """[R] record R([A] [«MovedFrom("u5", 8)»] byte A);""",
-                "its old type, u5"
-            },
+            { "BFM030", """[R] record R([A] [«MovedFrom("u5", 8)»] byte A);""", "its old type, u5" },
             {
                 "BFM030",
                 """[R] record R([Bits("u4", 0, Length = 3), «MovingTo("u8", 16, Length = 2)»] byte[] A);""",
@@ -166,11 +138,7 @@ public static class MoveMistakes
                 """[R] record R([A] byte A, [«MovingTo("u8", 8)»] byte B);""",
                 "'B' cannot move: it has no [Bits]"
             },
-            {
-                "BFM030",
-                """[R] record R([A] byte A, [property: «MovedFrom("u8", 8)»] byte B);""",
-                "it has no [Bits]"
-            },
+            { "BFM030", """[R] record R([A] byte A, [property: «MovedFrom("u8", 8)»] byte B);""", "it has no [Bits]" },
             {
                 "BFM030",
                 """[R] record R([A] byte A) { void M([«MovingTo("u8", 8)»] byte b) { } }""",

@@ -38,10 +38,7 @@ public class MoveRefactoringTests
     [InlineData("""[R] record R([^Bits("i32", 0)] int A);""", "i48 32-79, i64 32-95")]
     [InlineData("""[R] record R([^Bits("u48", 80)] long A);""", "u63 128-190")]
     [InlineData("""[R] record R([^Bits("u16", 0)] System.DateOnly? A);""", "u32 16-47")]
-    [InlineData(
-        """[R] record R([^Bits("u32", 0, Length = 2)] long[] A);""",
-        "u48 64-159, u63 64-189"
-    )]
+    [InlineData("""[R] record R([^Bits("u32", 0, Length = 2)] long[] A);""", "u48 64-159, u63 64-189")]
     [InlineData(
         """[R] record R([^Bits("u48", 0)] long A, [Bits("u8", 48), MovingTo("u9", 64)] int B);""",
         "u63 80-142"
@@ -51,10 +48,7 @@ public class MoveRefactoringTests
         "u63 72-134"
     )]
     [InlineData($"""{Packed} record R([A] byte ^A);""", "u8 8-15, u16 8-23, u28 4-31")]
-    [InlineData(
-        $"""{Packed} record R([A] byte ^A, [Bits("u4", 20)] byte B);""",
-        "u8 24-31, u16 4-19"
-    )]
+    [InlineData($"""{Packed} record R([A] byte ^A, [Bits("u4", 20)] byte B);""", "u8 24-31, u16 4-19")]
     [InlineData(
         """record Base([^Bits("u48", 0)] long A); [R] record R(long A) : Base(A); [BitfieldRecord("s:{id}")] record S(long A, [Bits("u8", 48)] byte B) : Base(A);""",
         "u63 56-118"
@@ -101,10 +95,7 @@ public class MoveRefactoringTests
     [InlineData("[R] record R([A] long ^A);", "")]
     [InlineData("[R] struct R { [A] public /* kept */ «byte» ^A; }", "ushort")]
     [InlineData("[R] class R(«byte» a) { [A] public «byte» ^A => a; }", "ushort")]
-    [InlineData(
-        "[R] class R { private «byte» _a; [A] public «byte» ^A { get => _a; set => _a = value; } }",
-        "ushort"
-    )]
+    [InlineData("[R] class R { private «byte» _a; [A] public «byte» ^A { get => _a; set => _a = value; } }", "ushort")]
     [InlineData(
         "[R] partial class R { [A] public partial «byte» ^A { get; set; } public partial «byte» A { get => field; set => field = value; } }",
         "ushort"
@@ -164,11 +155,8 @@ public class MoveRefactoringTests
         Start,
         """[R] record R([Bits("u8", 8, Length = 2)] [property: MovedFrom("u4", 0)] byte[] A);"""
     )]
-    public Task A_stage_keeps_all_that_it_need_not_change(
-        string before,
-        string title,
-        string after
-    ) => AssertResultAsync(before, title, after);
+    public Task A_stage_keeps_all_that_it_need_not_change(string before, string title, string after) =>
+        AssertResultAsync(before, title, after);
 
     [Theory]
     [InlineData("[M, B] ", "[B] ")]
@@ -183,9 +171,7 @@ public class MoveRefactoringTests
 
         static string Record(string attributes)
         {
-            var spelled = attributes
-                .Replace("B", """Bits("u8", 8)""")
-                .Replace("M", """MovedFrom("u4", 0)""");
+            var spelled = attributes.Replace("B", """Bits("u8", 8)""").Replace("M", """MovedFrom("u4", 0)""");
             return $"[R] class R {{ {spelled}public byte ^A {{ get; set; }} }}";
         }
     }
@@ -218,9 +204,7 @@ public class MoveRefactoringTests
     {
         var project = new AdhocWorkspace()
             .AddProject("User", LanguageNames.CSharp)
-            .WithCompilationOptions(
-                new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary)
-            )
+            .WithCompilationOptions(new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary))
             .AddMetadataReferences(Compiled.References);
         foreach (var source in others.Prepend(marked.Replace("^", "")))
         {
@@ -240,9 +224,7 @@ public class MoveRefactoringTests
         var operations = await action.GetOperationsAsync(default);
         var solution = operations.OfType<ApplyChangesOperation>().Single().ChangedSolution;
         return await Task.WhenAll(
-            solution
-                .Projects.Single()
-                .Documents.Select(async document => $"{await document.GetTextAsync()}")
+            solution.Projects.Single().Documents.Select(async document => $"{await document.GetTextAsync()}")
         );
     }
 }

@@ -40,19 +40,10 @@ public class MoveTests
     [InlineData("""[Bits("i8", 8), MovedFrom("i4", 0)] sbyte A""", "-8 00F8")]
     [InlineData("""[Bits("i8", 8), MovedFrom("u4", 0)] E A""", "X 0008")]
     [InlineData("""[Bits("i4", 8), MovedFrom("i4", 0)] E4 A""", "Top 0080")]
-    [InlineData(
-        """[Bits("u8", 8), MovedFrom("u4", 0)] System.TimeSpan? A""",
-        "00:00:00.0080000 0008"
-    )]
-    [InlineData(
-        """[Bits("u8", 8, Converter = typeof(C)), MovedFrom("u4", 0)] string A""",
-        "#8 0008"
-    )]
+    [InlineData("""[Bits("u8", 8), MovedFrom("u4", 0)] System.TimeSpan? A""", "00:00:00.0080000 0008")]
+    [InlineData("""[Bits("u8", 8, Converter = typeof(C)), MovedFrom("u4", 0)] string A""", "#8 0008")]
     [InlineData("""[Bits("u8", 8, Initial = 200), MovedFrom("u4", 0)] byte A""", "8 0008")]
-    [InlineData(
-        """[Bits("u4", 0, Max = 200, Overflow = Overflow.Fail), MovingTo("u8", 8)] byte A""",
-        "8 8000"
-    )]
+    [InlineData("""[Bits("u4", 0, Max = 200, Overflow = Overflow.Fail), MovingTo("u8", 8)] byte A""", "8 8000")]
     public void Each_kind_reads_a_value_that_has_not_moved(string member, string expected) =>
         Assert.Equal(
             expected,
@@ -75,10 +66,7 @@ public class MoveTests
     public void An_array_keeps_its_length_unless_the_move_gives_one() =>
         Assert.Equal(
             "000102",
-            Run(
-                """[R] record R([Bits("u8", 8, Length = 2), MovedFrom("u4", 0)] byte[] A);""",
-                "Again(0x12)"
-            )
+            Run("""[R] record R([Bits("u8", 8, Length = 2), MovedFrom("u4", 0)] byte[] A);""", "Again(0x12)")
         );
 
     [Theory]
@@ -89,10 +77,7 @@ public class MoveTests
     public void A_packed_record_has_one_size_in_every_stage(string member) =>
         Assert.Equal(
             "000000",
-            Run(
-                $$"""[BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 3)] record R({{member}});""",
-                "Again()"
-            )
+            Run($$"""[BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 3)] record R({{member}});""", "Again()")
         );
 
     [Fact]

@@ -24,10 +24,7 @@ public class RandomLayoutTests
     {
         var random = new Random(5);
         var source = new StringBuilder("using BitfieldMapper; using System.Linq;\n");
-        var layouts = Enumerable
-            .Range(0, Layouts)
-            .Select(number => Declare(number, random, source))
-            .ToList();
+        var layouts = Enumerable.Range(0, Layouts).Select(number => Declare(number, random, source)).ToList();
         var assembly = Compiled.From(source.ToString()).Load();
 
         await using var shared = await SharedRedis.StartAsync();
@@ -52,21 +49,12 @@ public class RandomLayoutTests
             random.NextBytes(noise);
             await redis.StringSetAsync(key, noise);
             var read = (long[])
-                (
-                    await redis.ExecuteAsync(
-                        "BITFIELD_RO",
-                        [(RedisKey)key, .. cells.SelectMany(cell => cell.Gets())]
-                    )
-                )!;
+                (await redis.ExecuteAsync("BITFIELD_RO", [(RedisKey)key, .. cells.SelectMany(cell => cell.Gets())]))!;
             var expected = read.Chunk(2).Select(pair => pair[0] == 0 ? pair[1] : pair[0]);
             Assert.Equal(expected, Call<long[]>("Decode", noise));
 
             T Call<T>(string method, object argument) =>
-                (T)
-                    assembly
-                        .GetType($"Check{round % Layouts}")!
-                        .GetMethod(method)!
-                        .Invoke(null, [argument])!;
+                (T)assembly.GetType($"Check{round % Layouts}")!.GetMethod(method)!.Invoke(null, [argument])!;
         }
     }
 
@@ -79,9 +67,7 @@ public class RandomLayoutTests
         {
             var signed = random.Next(2) == 0;
             BitfieldType type =
-                random.Next(8) == 0
-                    ? "u1"
-                    : $"{(signed ? 'i' : 'u')}{random.Next(1, signed ? 65 : 64)}";
+                random.Next(8) == 0 ? "u1" : $"{(signed ? 'i' : 'u')}{random.Next(1, signed ? 65 : 64)}";
             var holders = Array.FindAll(Integers, integer =>
                 integer.Signed
                     ? integer.Width >= type.Width + (type.IsSigned ? 0 : 1)
@@ -100,9 +86,7 @@ public class RandomLayoutTests
             var place = Take(type, length);
             old ??= moves ? Take(oldType, oldLength) : null;
             cells.AddRange(
-                place.Elements.Select(
-                    (bits, i) => new Cell(bits, old?.Elements.ElementAtOrDefault(i), hasStarted)
-                )
+                place.Elements.Select((bits, i) => new Cell(bits, old?.Elements.ElementAtOrDefault(i), hasStarted))
             );
 
             var bits = (old, hasStarted) switch
@@ -119,21 +103,9 @@ public class RandomLayoutTests
                         $"[.. v.Skip({first}).Take({length}).Select(x => ({element})x)]",
                         $".. r.{name}.Select(x => (long)x)"
                     ),
-                    (_, "u1", _) => (
-                        $"[{bits}] bool {name}",
-                        $"v[{first}] == 1",
-                        $"r.{name} ? 1 : 0"
-                    ),
-                    (_, _, 0) => (
-                        $"[{bits}] Of_{element} {name}",
-                        $"(Of_{element})v[{first}]",
-                        $"(long)r.{name}"
-                    ),
-                    _ => (
-                        $"[{bits}] {element} {name}",
-                        $"({element})v[{first}]",
-                        $"(long)r.{name}"
-                    ),
+                    (_, "u1", _) => ($"[{bits}] bool {name}", $"v[{first}] == 1", $"r.{name} ? 1 : 0"),
+                    (_, _, 0) => ($"[{bits}] Of_{element} {name}", $"(Of_{element})v[{first}]", $"(long)r.{name}"),
+                    _ => ($"[{bits}] {element} {name}", $"({element})v[{first}]", $"(long)r.{name}"),
                 }
             );
         }
@@ -143,9 +115,7 @@ public class RandomLayoutTests
         source.AppendLine(
             number > 0
                 ? ""
-                : string.Concat(
-                    Integers.Select(integer => $"enum Of_{integer.Name} : {integer.Name} {{ }}")
-                )
+                : string.Concat(Integers.Select(integer => $"enum Of_{integer.Name} : {integer.Name} {{ }}"))
         );
         source.AppendLine(
             System.Globalization.CultureInfo.InvariantCulture,
@@ -191,9 +161,7 @@ public class RandomLayoutTests
     private sealed record Place(BitfieldType Type, long Offset, bool IsIndexed, int Length)
     {
         public IEnumerable<Element> Elements =>
-            Enumerable
-                .Range(0, Math.Max(Length, 1))
-                .Select(i => new Element(Type, Offset + (i * Type.Width)));
+            Enumerable.Range(0, Math.Max(Length, 1)).Select(i => new Element(Type, Offset + (i * Type.Width)));
 
         public override string ToString()
         {
@@ -204,8 +172,7 @@ public class RandomLayoutTests
 
     private sealed record Element(BitfieldType Type, long Offset)
     {
-        public string Set(long value) =>
-            FormattableString.Invariant($"SET {Type} {Offset} {value}");
+        public string Set(long value) => FormattableString.Invariant($"SET {Type} {Offset} {value}");
 
         public object[] Get() => ["GET", $"{Type}", Offset];
     }

@@ -6,21 +6,9 @@ public static class RuleMistakes
     public static TheoryData<string, string, string> Cases =>
         new()
         {
-            {
-                "BFM006",
-                """[R] record R([«Bits("u48", 0)»] RefillingCount? A);""",
-                "no built-in form"
-            },
-            {
-                "BFM010",
-                """[«BitfieldRecord("r:{season}-{id}")»] record R([A] byte A);""",
-                "could not be read back"
-            },
-            {
-                "BFM010",
-                """[«BitfieldRecord("r:{store}:{id}")»] record R([A] byte A);""",
-                "cannot be called {store}"
-            },
+            { "BFM006", """[R] record R([«Bits("u48", 0)»] RefillingCount? A);""", "no built-in form" },
+            { "BFM010", """[«BitfieldRecord("r:{season}-{id}")»] record R([A] byte A);""", "could not be read back" },
+            { "BFM010", """[«BitfieldRecord("r:{store}:{id}")»] record R([A] byte A);""", "cannot be called {store}" },
             {
                 "BFM014",
                 """[R] record R([Bits("u4", 0, Initial = 2)] byte A = «1»);""",
@@ -92,11 +80,7 @@ public static class RuleMistakes
                 """[R] record R([«Bits("u4", 0, Initial = "1")»] byte A);""",
                 "of type string; use an integer"
             },
-            {
-                "BFM024",
-                """[R] record R([«Bits("u4", 0, Initial = true)»] byte A);""",
-                "of type bool; use an integer"
-            },
+            { "BFM024", """[R] record R([«Bits("u4", 0, Initial = true)»] byte A);""", "of type bool; use an integer" },
             {
                 "BFM024",
                 """[R] record R([«Bits("u4", 0, Initial = new[] { 1 })»] byte A);""",
@@ -112,11 +96,7 @@ public static class RuleMistakes
                 """[R] record R([«Bits("u4", 0, Initial = Overflow.Fail)»] byte A);""",
                 "of type Overflow; use an integer"
             },
-            {
-                "BFM024",
-                """[R] record R([«Bits("u1", 0, Initial = 1)»] bool A);""",
-                "use true or false"
-            },
+            { "BFM024", """[R] record R([«Bits("u1", 0, Initial = 1)»] bool A);""", "use true or false" },
             {
                 "BFM024",
                 """[R] record R([«Bits("u4", 0, Initial = Overflow.Fail)»] ResetPeriod A);""",
@@ -137,16 +117,8 @@ public static class RuleMistakes
                 """[BitfieldRecord("r:{page}", RecordsPerKey = 9, Size = 1)] record R([«Bits("u4", 0, Initial = 0)»] byte A);""",
                 "a packed record"
             },
-            {
-                "BFM025",
-                """[R] record R([«Bits("u48", 0, Max = 3)»] RefillingCount A);""",
-                "needs one [Refills"
-            },
-            {
-                "BFM025",
-                """[R] record R([«Bits("u24", 0)»] ResettingCount A);""",
-                "needs one [Resets"
-            },
+            { "BFM025", """[R] record R([«Bits("u48", 0, Max = 3)»] RefillingCount A);""", "needs one [Refills" },
+            { "BFM025", """[R] record R([«Bits("u24", 0)»] ResettingCount A);""", "needs one [Resets" },
             {
                 "BFM025",
                 """[R] record R([«Bits("u48", 0)», Refills(EverySeconds = 1)] long A);""",
@@ -292,11 +264,7 @@ public static class RuleMistakes
                 """[«BitfieldRecord("r:{id}", Id = typeof(string), MaxId = 9)»] record R([A] byte A);""",
                 "integers, not string"
             },
-            {
-                "BFM027",
-                """[«BitfieldRecord("r:{id}", MaxId = -1)»] record R([A] byte A);""",
-                "MaxId below 0"
-            },
+            { "BFM027", """[«BitfieldRecord("r:{id}", MaxId = -1)»] record R([A] byte A);""", "MaxId below 0" },
             {
                 "BFM028",
                 """[BitfieldRecord("r:{id}", Id = typeof(long))] record R([A] byte A); class U { object M(RRepository r) => r.GetAsync(«"7"»); }""",

@@ -66,14 +66,8 @@ public class RuleTests
     [InlineData("(await heroes.GetAsync(1)).BannedUntil is null", "True")]
     [InlineData("await heroes.BannedUntil.LowerAsync(1, now) == now", "True")]
     [InlineData("(await heroes.UpdateAsync(1, new HeroUpdate().RequireExists())).Applied", "False")]
-    [InlineData(
-        "(await Apply(new HeroUpdate().SpendStamina(5).RestoreStamina(2))).Stamina.At(now)",
-        "27"
-    )]
-    [InlineData(
-        "(await Apply(new HeroUpdate().IncrementQuests(2).RequireQuestsBetween(2, 2))).Quests.At(now)",
-        "2"
-    )]
+    [InlineData("(await Apply(new HeroUpdate().SpendStamina(5).RestoreStamina(2))).Stamina.At(now)", "27")]
+    [InlineData("(await Apply(new HeroUpdate().IncrementQuests(2).RequireQuestsBetween(2, 2))).Quests.At(now)", "2")]
     [InlineData("(await Apply(new HeroUpdate().RequireStaminaAtMost(29).SetGold(1))).Gold", "1000")]
     [InlineData("(await Apply(new HeroUpdate().RequireStaminaAtLeast(30).SetGold(1))).Gold", "1")]
     [InlineData("(await Apply(new HeroUpdate().RaiseGold(7).LowerGold(800))).Gold", "800")]
@@ -81,18 +75,12 @@ public class RuleTests
         "(await Apply(new HeroUpdate().AddPerks(Perks.Vip | Perks.Veteran).RequirePerksHas(Perks.Vip).RemovePerks(Perks.Vip).RequirePerksLacks(Perks.Vip))).Perks",
         "Veteran"
     )]
-    [InlineData(
-        "HeroCodec.Decode(HeroCodec.Encode(await heroes.GetAsync(1) with { Health = 120 })).Health",
-        "100"
-    )]
+    [InlineData("HeroCodec.Decode(HeroCodec.Encode(await heroes.GetAsync(1) with { Health = 120 })).Health", "100")]
     [InlineData(
         "new HeroUpdate().SetGold(1).ApplyTo(await heroes.GetAsync(1) with { Health = 120 }).After.Health",
         "120"
     )]
-    [InlineData(
-        "MatchCodec.Layout.Rules is { ExpiresAfterSeconds: 86_400, SlidingExpiry: true }",
-        "True"
-    )]
+    [InlineData("MatchCodec.Layout.Rules is { ExpiresAfterSeconds: 86_400, SlidingExpiry: true }", "True")]
     [InlineData(
         "await new StartRepository(store).GetAsync(1) is { On: true, Perks: Perks.Vip | Perks.Banned, Debts: [-3, -3] }",
         "True"
@@ -246,9 +234,7 @@ public class RuleTests
 
     [Fact]
     public void Rules_compile_in_an_old_language_version() =>
-        Assert.NotEmpty(
-            Compiled.From(Usings + Declarations, language: Compiled.OldLanguage).Emit()
-        );
+        Assert.NotEmpty(Compiled.From(Usings + Declarations, language: Compiled.OldLanguage).Emit());
 
     // The library checks rules again when it makes a layout, and must agree with the generator.
     [Fact]
@@ -287,16 +273,12 @@ public class RuleTests
 
         Assert.Equal(records.Count, codecs.Count + compiled.Ours.Length);
         Assert.InRange(codecs.Count, 50, 550);
-        Assert.All(codecs, codec =>
-            Assert.IsType<RecordLayout>(codec.GetProperty("Layout")!.GetValue(null))
-        );
+        Assert.All(codecs, codec => Assert.IsType<RecordLayout>(codec.GetProperty("Layout")!.GetValue(null)));
 
         string Pick(params string[] choices) => choices[random.Next(choices.Length)];
 
         string Maybe(string name) =>
-            random.Next(3) == 0
-                ? $", {name} = {Pick("-1", "0", "1", "2", "3", "long.MaxValue")}"
-                : "";
+            random.Next(3) == 0 ? $", {name} = {Pick("-1", "0", "1", "2", "3", "long.MaxValue")}" : "";
     }
 
     private static async Task<string?> RunAsync(

@@ -15,10 +15,7 @@ public class ShapeTests
     {
         ["record"] = new("[R] public record R([A] byte A, [B] int B);", Positional),
         ["record struct"] = new("[R] public record struct R([A] byte A, [B] int B);", Positional),
-        ["readonly record struct"] = new(
-            "[R] public readonly record struct R([A] byte A, [B] int B);",
-            Positional
-        ),
+        ["readonly record struct"] = new("[R] public readonly record struct R([A] byte A, [B] int B);", Positional),
         ["property and field targets"] = new(
             "[R] public record R([property: A] byte A, [field: B] int B);",
             Positional
@@ -27,10 +24,7 @@ public class ShapeTests
             "[R] public class R { [A] public byte A { get; set; } [B] public int B { get; init; } }",
             Plain
         ),
-        ["struct with fields"] = new(
-            "[R] public struct R { [A] public byte A; [B] public int B; }",
-            Plain
-        ),
+        ["struct with fields"] = new("[R] public struct R { [A] public byte A; [B] public int B; }", Plain),
         ["required"] = new(
             "[R] public class R { [A] public required byte A { get; init; } [B] public required int B; }",
             Plain
@@ -196,29 +190,20 @@ public class ShapeTests
 
     [Theory]
     [MemberData(nameof(ShapeNames))]
-    public Task Shape_round_trips(string name) =>
-        RoundTripAsync(Compiled.From(Program(Shapes[name])));
+    public Task Shape_round_trips(string name) => RoundTripAsync(Compiled.From(Program(Shapes[name])));
 
     [Fact]
     public Task An_old_project_without_nullable_round_trips() =>
-        RoundTripAsync(
-            Compiled.From(Program(Shapes["record"]), nullable: false, Compiled.OldLanguage)
-        );
+        RoundTripAsync(Compiled.From(Program(Shapes["record"]), nullable: false, Compiled.OldLanguage));
 
     [Theory]
     [InlineData("[R] public record R([A] byte A, [B] int B);", "")]
-    [InlineData(
-        "public abstract record Base([A] byte A);",
-        "[R] public record R(byte A, [B] int B) : Base(A);"
-    )]
+    [InlineData("public abstract record Base([A] byte A);", "[R] public record R(byte A, [B] int B) : Base(A);")]
     public Task A_record_or_its_base_can_be_in_another_assembly(string library, string user)
     {
         var image = Compiled.From(Declare(library)).Emit();
         return RoundTripAsync(
-            Compiled.From(
-                Program(new(user, Positional)),
-                references: MetadataReference.CreateFromImage(image)
-            ),
+            Compiled.From(Program(new(user, Positional)), references: MetadataReference.CreateFromImage(image)),
             image
         );
     }
@@ -266,14 +251,11 @@ public class ShapeTests
     public void The_library_behind_an_extern_alias_gets_a_diagnostic()
     {
         var compiled = Compiled.From(
-            "extern alias Far;\n"
-                + Declare("[R] record R([A] byte A);").Replace("using ", "using Far::")
+            "extern alias Far;\n" + Declare("[R] record R([A] byte A);").Replace("using ", "using Far::")
         );
         var aliased = compiled.Input.WithReferences(
             Compiled.References.Select(reference =>
-                Path.GetFileName(reference.Display) == "BitfieldMapper.dll"
-                    ? reference.WithAliases(["Far"])
-                    : reference
+                Path.GetFileName(reference.Display) == "BitfieldMapper.dll" ? reference.WithAliases(["Far"]) : reference
             )
         );
 
@@ -285,30 +267,18 @@ public class ShapeTests
     [Fact]
     public void A_CLS_compliant_assembly_gets_no_warning() =>
         Assert.NotEmpty(
-            Compiled
-                .From(
-                    Declare(
-                        "[assembly: System.CLSCompliant(true)] [R] public record R([A] byte A);"
-                    )
-                )
-                .Emit()
+            Compiled.From(Declare("[assembly: System.CLSCompliant(true)] [R] public record R([A] byte A);")).Emit()
         );
 
     [Fact]
     public void A_template_stays_text_in_code_and_in_docs()
     {
         var assembly = Compiled
-            .From(
-                Declare(
-                    """[BitfieldRecord("a\"\\ */ <&>\n\u2028{{{id}}}")] public record R([A] byte A);"""
-                )
-            )
+            .From(Declare("""[BitfieldRecord("a\"\\ */ <&>\n\u2028{{{id}}}")] public record R([A] byte A);"""))
             .Load();
         Assert.Equal(
             "a\"\\ */ <&>\n\u2028{7}",
-            (
-                (RecordLayout)assembly.GetType("RCodec")!.GetProperty("Layout")!.GetValue(null)!
-            ).KeyFor(7)
+            ((RecordLayout)assembly.GetType("RCodec")!.GetProperty("Layout")!.GetValue(null)!).KeyFor(7)
         );
     }
 
@@ -325,11 +295,7 @@ public class ShapeTests
     private static string Flags(string names) =>
         string.Join(
             ' ',
-            names
-                .Split(' ')
-                .Select(
-                    (name, i) => $"[Bits(\"u1\", {16 + i})] public bool {name} {{ get; init; }}"
-                )
+            names.Split(' ').Select((name, i) => $"[Bits(\"u1\", {16 + i})] public bool {name} {{ get; init; }}")
         );
 
     private static string Program(Shape shape) =>
@@ -354,19 +320,10 @@ public class ShapeTests
         Assert.Equal(
             (5, -3),
             await (Task<(long, long)>)
-                compiled
-                    .Load(dependencies)
-                    .GetType("Check")!
-                    .GetMethod("RunAsync")!
-                    .Invoke(null, [store])!
+                compiled.Load(dependencies).GetType("Check")!.GetMethod("RunAsync")!.Invoke(null, [store])!
         );
         Assert.Equal("5FFD", Convert.ToHexString((await store.ReadAsync("r:1"))!).TrimEnd('0'));
     }
 
-    private sealed record Shape(
-        string Declarations,
-        string Create,
-        string Prefix = "R",
-        string Read = "r.A, r.B"
-    );
+    private sealed record Shape(string Declarations, string Create, string Prefix = "R", string Read = "r.A, r.B");
 }

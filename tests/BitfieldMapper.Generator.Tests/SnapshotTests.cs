@@ -101,10 +101,7 @@ public class SnapshotTests
 
     private static async Task SnapshotAsync(string declarations)
     {
-        var compiled = Compiled.From(
-            ShapeTests.Declare(declarations),
-            language: Compiled.OldLanguage
-        );
+        var compiled = Compiled.From(ShapeTests.Declare(declarations), language: Compiled.OldLanguage);
         compiled.Emit();
         await Verify(compiled.Driver).UseDirectory("Snapshots");
     }

@@ -1,21 +1,12 @@
 namespace BitfieldMapper.Stages.Deploy1;
 
 [BitfieldRecord("hero:{id}", Overflow = Overflow.Fail)]
-internal record struct Hero(
-    [Bits("u16", 0), MovingTo("u40", 64)] long Gold,
-    [Bits("i48", 16)] long Bank
-) : IHoldsGold<long>;
+internal record struct Hero([Bits("u16", 0), MovingTo("u40", 64)] long Gold, [Bits("i48", 16)] long Bank)
+    : IHoldsGold<long>;
 
-[BitfieldRecord(
-    "guilds:{page}",
-    RecordsPerKey = Purse.PerPage,
-    Size = Purse.Size,
-    Overflow = Overflow.Fail
-)]
-internal record struct Guild(
-    [Bits("u16", 0), MovingTo("u40", 64)] long Gold,
-    [Bits("i48", 16)] long Bank
-) : IHoldsGold<long>;
+[BitfieldRecord("guilds:{page}", RecordsPerKey = Purse.PerPage, Size = Purse.Size, Overflow = Overflow.Fail)]
+internal record struct Guild([Bits("u16", 0), MovingTo("u40", 64)] long Gold, [Bits("i48", 16)] long Bank)
+    : IHoldsGold<long>;
 
 internal static class Build
 {

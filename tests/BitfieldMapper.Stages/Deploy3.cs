@@ -1,17 +1,10 @@
 namespace BitfieldMapper.Stages.Deploy3;
 
 [BitfieldRecord("hero:{id}", Overflow = Overflow.Fail)]
-internal record struct Hero([Bits("u40", 64)] long Gold, [Bits("i48", 16)] long Bank)
-    : IHoldsGold<long>;
+internal record struct Hero([Bits("u40", 64)] long Gold, [Bits("i48", 16)] long Bank) : IHoldsGold<long>;
 
-[BitfieldRecord(
-    "guilds:{page}",
-    RecordsPerKey = Purse.PerPage,
-    Size = Purse.Size,
-    Overflow = Overflow.Fail
-)]
-internal record struct Guild([Bits("u40", 64)] long Gold, [Bits("i48", 16)] long Bank)
-    : IHoldsGold<long>;
+[BitfieldRecord("guilds:{page}", RecordsPerKey = Purse.PerPage, Size = Purse.Size, Overflow = Overflow.Fail)]
+internal record struct Guild([Bits("u40", 64)] long Gold, [Bits("i48", 16)] long Bank) : IHoldsGold<long>;
 
 internal static class Build
 {

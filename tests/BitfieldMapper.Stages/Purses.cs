@@ -45,9 +45,7 @@ internal sealed class Purses<TRecord, TGold>(
         return job.Kind switch
         {
             JobKind.Seed => await SeedAsync(id),
-            JobKind.EarnOnce => ResultOf(
-                await records.UpdateOnceAsync(id, Earn(amount), job.Token, Hour)
-            ),
+            JobKind.EarnOnce => ResultOf(await records.UpdateOnceAsync(id, Earn(amount), job.Token, Hour)),
             JobKind.TransferOnce => await TransferAsync(job, realm),
             JobKind.Increment => await IncrementAsync(id, amount),
             JobKind.Withdraw => ResultOf(await records.UpdateAsync(id, Withdraw(amount))),
@@ -62,8 +60,7 @@ internal sealed class Purses<TRecord, TGold>(
 
     private static long GoldOf(TRecord record) => long.CreateChecked(record.Gold);
 
-    private static Result ResultOf(UpdateResult<TRecord> result) =>
-        new(result.Applied, GoldOf(result.After));
+    private static Result ResultOf(UpdateResult<TRecord> result) => new(result.Applied, GoldOf(result.After));
 
     private static ushort PriceOf(long amount) => checked((ushort)Math.Max(0, -amount));
 
@@ -76,8 +73,7 @@ internal sealed class Purses<TRecord, TGold>(
 
     private RecordUpdate<TRecord> Earn(long amount) => makeUpdate(PriceOf(amount), amount, 0);
 
-    private RecordUpdate<TRecord> Withdraw(long amount) =>
-        makeUpdate(PriceOf(amount), amount, -amount);
+    private RecordUpdate<TRecord> Withdraw(long amount) => makeUpdate(PriceOf(amount), amount, -amount);
 
     private async Task<Result> SeedAsync(int lastId)
     {

@@ -1,17 +1,10 @@
 namespace BitfieldMapper.Stages.Today;
 
 [BitfieldRecord("hero:{id}", Overflow = Overflow.Fail)]
-internal record struct Hero([Bits("u16", 0)] ushort Gold, [Bits("i48", 16)] long Bank)
-    : IHoldsGold<ushort>;
+internal record struct Hero([Bits("u16", 0)] ushort Gold, [Bits("i48", 16)] long Bank) : IHoldsGold<ushort>;
 
-[BitfieldRecord(
-    "guilds:{page}",
-    RecordsPerKey = Purse.PerPage,
-    Size = Purse.Size,
-    Overflow = Overflow.Fail
-)]
-internal record struct Guild([Bits("u16", 0)] ushort Gold, [Bits("i48", 16)] long Bank)
-    : IHoldsGold<ushort>;
+[BitfieldRecord("guilds:{page}", RecordsPerKey = Purse.PerPage, Size = Purse.Size, Overflow = Overflow.Fail)]
+internal record struct Guild([Bits("u16", 0)] ushort Gold, [Bits("i48", 16)] long Bank) : IHoldsGold<ushort>;
 
 internal static class Build
 {

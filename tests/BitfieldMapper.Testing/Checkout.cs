@@ -11,13 +11,9 @@ public static class Checkout
     public static string AssemblyOf(string project)
     {
         var output = new DirectoryInfo(AppContext.BaseDirectory);
-        return PathOf(
-            $"{project}/bin/{output.Parent!.Name}/{output.Name}/{Path.GetFileName(project)}.dll"
-        );
+        return PathOf($"{project}/bin/{output.Parent!.Name}/{output.Name}/{Path.GetFileName(project)}.dll");
     }
 
     private static string FindRoot(DirectoryInfo folder) =>
-        File.Exists(Path.Combine(folder.FullName, "BitfieldMapper.sln"))
-            ? folder.FullName
-            : FindRoot(folder.Parent!);
+        File.Exists(Path.Combine(folder.FullName, "BitfieldMapper.sln")) ? folder.FullName : FindRoot(folder.Parent!);
 }

@@ -22,24 +22,15 @@ public sealed class LossyProxy : IDisposable
 
     public string Address => $"{_listener.LocalEndpoint}";
 
-    /// <summary>
-    /// The next reply on a connection that has sent a write is lost, and the connection with it.
-    /// </summary>
+    /// <summary>The next reply on a connection that has sent a write is lost, and the connection with it.</summary>
     public void DropNextReply() => Volatile.Write(ref _repliesToDrop, 1);
 
     public void Dispose() => _listener.Dispose();
 
-    private static async Task PumpAsync(
-        Socket from,
-        Socket to,
-        Func<ReadOnlyMemory<byte>, bool> passes
-    )
+    private static async Task PumpAsync(Socket from, Socket to, Func<ReadOnlyMemory<byte>, bool> passes)
     {
         var buffer = new byte[64 * 1024];
-        while (
-            await from.ReceiveAsync(buffer) is > 0 and var length
-            && passes(buffer.AsMemory(0, length))
-        )
+        while (await from.ReceiveAsync(buffer) is > 0 and var length && passes(buffer.AsMemory(0, length)))
         {
             await to.SendAsync(buffer.AsMemory(0, length));
         }
@@ -62,9 +53,7 @@ public sealed class LossyProxy : IDisposable
         var writing = false;
         await Task.WhenAny(
             PumpAsync(client, server, NoteWrites),
-            PumpAsync(server, client, _ =>
-                !writing || Interlocked.Exchange(ref _repliesToDrop, 0) == 0
-            )
+            PumpAsync(server, client, _ => !writing || Interlocked.Exchange(ref _repliesToDrop, 0) == 0)
         );
 
         bool NoteWrites(ReadOnlyMemory<byte> request)

@@ -3,11 +3,8 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Testing;
 
 /// <summary>Three primaries on loopback, each with a third of the slots.</summary>
-public sealed class RedisCluster(
-    List<RedisProcess> nodes,
-    int firstBusPort,
-    ConnectionMultiplexer connection
-) : IAsyncDisposable
+public sealed class RedisCluster(List<RedisProcess> nodes, int firstBusPort, ConnectionMultiplexer connection)
+    : IAsyncDisposable
 {
     private const int Slots = 16384;
 
@@ -21,27 +18,17 @@ public sealed class RedisCluster(
     /// <param name="settings">More lines of redis.conf.</param>
     public static async Task<RedisCluster> StartAsync(params string[] settings)
     {
-        int[] busPorts =
-        [
-            RedisProcess.FreePort(),
-            RedisProcess.FreePort(),
-            RedisProcess.FreePort(),
-        ];
+        int[] busPorts = [RedisProcess.FreePort(), RedisProcess.FreePort(), RedisProcess.FreePort()];
         var nodes = await Task.WhenAll(busPorts.Select(port => StartNodeAsync(port, settings)));
         foreach (var (i, node) in nodes.Index())
         {
             await node.AskAsync($"CLUSTER SET-CONFIG-EPOCH {i + 1}");
-            await node.AskAsync(
-                $"CLUSTER ADDSLOTSRANGE {i * Slots / 3} {((i + 1) * Slots / 3) - 1}"
-            );
+            await node.AskAsync($"CLUSTER ADDSLOTSRANGE {i * Slots / 3} {((i + 1) * Slots / 3) - 1}");
         }
 
         await Task.WhenAll(
             nodes.Select(
-                (node, i) =>
-                    node.AskAsync(
-                        $"CLUSTER MEET 127.0.0.1 {nodes[(i + 1) % 3].Port} {busPorts[(i + 1) % 3]}"
-                    )
+                (node, i) => node.AskAsync($"CLUSTER MEET 127.0.0.1 {nodes[(i + 1) % 3].Port} {busPorts[(i + 1) % 3]}")
             )
         );
         await FormedAsync(nodes);
@@ -62,8 +49,7 @@ public sealed class RedisCluster(
     }
 
     /// <summary>
-    /// Moves a key's slot to the given node or else the next, a few keys at a time, as redis-cli's
-    /// resharding does.
+    /// Moves a key's slot to the given node or else the next, a few keys at a time, as redis-cli's resharding does.
     /// </summary>
     public async Task MoveSlotAsync(string key, RedisProcess? target = null)
     {
@@ -104,9 +90,8 @@ public sealed class RedisCluster(
             nodes.Select(node =>
                 Wait.UntilAsync("the cluster forms", async () =>
                     (await node.AskAsync("CLUSTER INFO")).Contains("cluster_state:ok")
-                    && (await node.AskAsync("CLUSTER NODES"))
-                        .Split('\n')
-                        .Count(line => line.Contains("master")) == nodes.Count
+                    && (await node.AskAsync("CLUSTER NODES")).Split('\n').Count(line => line.Contains("master"))
+                        == nodes.Count
                 )
             )
         );

@@ -4,9 +4,7 @@ namespace BitfieldMapper.Testing;
 
 public static class RedisMemory
 {
-    /// <summary>
-    /// The sum of MEMORY USAGE over every key: values, keys and their table entries, as allocated.
-    /// </summary>
+    /// <summary>The sum of MEMORY USAGE over every key: values, keys and their table entries, as allocated.</summary>
     public static async Task<long> OfKeysAsync(ConnectionMultiplexer redis) =>
         await redis
             .GetServers()
@@ -16,11 +14,7 @@ public static class RedisMemory
             .Select(
                 async (RedisKey[] keys, CancellationToken _) =>
                     (
-                        await Task.WhenAll(
-                            keys.Select(key =>
-                                redis.GetDatabase().ExecuteAsync("MEMORY", "USAGE", key)
-                            )
-                        )
+                        await Task.WhenAll(keys.Select(key => redis.GetDatabase().ExecuteAsync("MEMORY", "USAGE", key)))
                     ).Sum(bytes => (long)bytes)
             )
             .SumAsync();

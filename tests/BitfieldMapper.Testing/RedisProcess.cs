@@ -8,9 +8,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Testing;
 
-/// <summary>
-/// A server of our own, on a free loopback port, with its files in a temporary folder.
-/// </summary>
+/// <summary>A server of our own, on a free loopback port, with its files in a temporary folder.</summary>
 public sealed class RedisProcess : IAsyncDisposable
 {
     private const string DefaultProgram = "redis-server";
@@ -23,26 +21,16 @@ public sealed class RedisProcess : IAsyncDisposable
 
     private RedisProcess(string[] settings)
     {
-        _flags = Array.FindAll(settings, setting =>
-            setting.StartsWith("--", StringComparison.Ordinal)
-        );
+        _flags = Array.FindAll(settings, setting => setting.StartsWith("--", StringComparison.Ordinal));
         File.WriteAllLines(
             ConfigFile,
-            [
-                $"port {Port}",
-                "bind 127.0.0.1",
-                "save \"\"",
-                "logfile redis.log",
-                .. settings.Except(_flags),
-            ]
+            [$"port {Port}", "bind 127.0.0.1", "save \"\"", "logfile redis.log", .. settings.Except(_flags)]
         );
     }
 
     /// <summary>BITFIELD_TEST_SERVER if that is set, else the redis-server on PATH.</summary>
     public static string Program { get; } =
-        Environment.GetEnvironmentVariable("BITFIELD_TEST_SERVER") is { Length: > 0 } chosen
-            ? chosen
-            : DefaultProgram;
+        Environment.GetEnvironmentVariable("BITFIELD_TEST_SERVER") is { Length: > 0 } chosen ? chosen : DefaultProgram;
 
     /// <summary>A chosen program that is missing must fail the tests, and not skip them.</summary>
     public static bool IsInstalled { get; } = Program != DefaultProgram || IsOnPath(Program);
@@ -105,10 +93,7 @@ public sealed class RedisProcess : IAsyncDisposable
     public async Task StartAgainAsync()
     {
         _process = Process.Start(
-            new ProcessStartInfo(Program, [ConfigFile, .. _flags])
-            {
-                WorkingDirectory = _folder.FullName,
-            }
+            new ProcessStartInfo(Program, [ConfigFile, .. _flags]) { WorkingDirectory = _folder.FullName }
         );
         await Wait.UntilAsync($"{Program} answers on {Address}", async () =>
             await AskAsync("PING") is "+PONG" or ['-', 'N', 'O', 'A', ..]
@@ -127,8 +112,7 @@ public sealed class RedisProcess : IAsyncDisposable
         ConnectionMultiplexer.ConnectAsync($"{Address},allowAdmin=true,{options}");
 
     /// <summary>
-    /// Sends an inline command on a connection of its own, and returns the raw text of a short
-    /// reply.
+    /// Sends an inline command on a connection of its own, and returns the raw text of a short reply.
     /// </summary>
     public async Task<string> AskAsync(string command)
     {
@@ -166,16 +150,13 @@ public sealed class RedisProcess : IAsyncDisposable
         );
     }
 
-    /// <summary>
-    /// Waits until a replica has all that this server has. Pause its writes first, or it may never.
-    /// </summary>
+    /// <summary>Waits until a replica has all that this server has. Pause its writes first, or it may never.</summary>
     public Task WaitForAsync(RedisProcess replica) =>
         Wait.UntilAsync("the replica catches up", async () =>
             await OffsetAsync() == await replica.OffsetAsync() && await replica.IsLinkedAsync()
         );
 
-    public async Task<bool> IsLinkedAsync() =>
-        (await AskAsync("INFO replication")).Contains("master_link_status:up");
+    public async Task<bool> IsLinkedAsync() => (await AskAsync("INFO replication")).Contains("master_link_status:up");
 
     private async Task<string> OffsetAsync() =>
         Regex.Match(await AskAsync("INFO replication"), @"master_repl_offset:\d+").Value;

@@ -18,8 +18,7 @@ public sealed record Interference(bool Runs, string? Error)
 }
 
 /// <summary>
-/// Stands between a RESP2 client and one of our servers, and reads each command, as a managed
-/// service's proxy does.
+/// Stands between a RESP2 client and one of our servers, and reads each command, as a managed service's proxy does.
 /// </summary>
 public sealed class RespProxy : IDisposable
 {
@@ -46,8 +45,7 @@ public sealed class RespProxy : IDisposable
     public void InterfereWithNext(string[] names, params Interference[] sequence)
     {
         var queue = new ConcurrentQueue<Interference>(sequence);
-        Interfere = words =>
-            names.Contains(words[0]) && queue.TryDequeue(out var next) ? next : null;
+        Interfere = words => names.Contains(words[0]) && queue.TryDequeue(out var next) ? next : null;
     }
 
     public void CutConnections()
@@ -114,12 +112,7 @@ public sealed class RespProxy : IDisposable
             while (RelayToOneServer(client, commands, pending, words)) { }
         }
         catch (Exception error)
-            when (error
-                    is IOException
-                        or SocketException
-                        or InvalidOperationException
-                        or NotSupportedException
-            )
+            when (error is IOException or SocketException or InvalidOperationException or NotSupportedException)
         {
             // One side has hung up. A buffer over a closed stream says that it cannot read.
         }
@@ -131,12 +124,7 @@ public sealed class RespProxy : IDisposable
     }
 
     /// <summary>Returns true, with a command pending, when the server has changed.</summary>
-    private bool RelayToOneServer(
-        TcpClient client,
-        Stream commands,
-        MemoryStream pending,
-        List<string> words
-    )
+    private bool RelayToOneServer(TcpClient client, Stream commands, MemoryStream pending, List<string> words)
     {
         var server = Server;
         using var upstream = new TcpClient("127.0.0.1", server.Port) { NoDelay = true };
@@ -158,11 +146,7 @@ public sealed class RespProxy : IDisposable
 
             client
                 .GetStream()
-                .Write(
-                    interference is null
-                        ? reply.ToArray()
-                        : Encoding.UTF8.GetBytes($"-{interference.Error}\r\n")
-                );
+                .Write(interference is null ? reply.ToArray() : Encoding.UTF8.GetBytes($"-{interference.Error}\r\n"));
             pending.SetLength(0);
             words.Clear();
             Copy(commands, pending, words);

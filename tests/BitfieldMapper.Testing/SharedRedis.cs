@@ -7,11 +7,8 @@ namespace BitfieldMapper.Testing;
 /// The server that most tests share: BITFIELD_TEST_REDIS if set, else a process of our own, else a
 /// container. Tests stay under their own key prefix, so it is never flushed.
 /// </summary>
-public sealed class SharedRedis(
-    string address,
-    ConnectionMultiplexer connection,
-    IAsyncDisposable? ownServer
-) : IAsyncDisposable
+public sealed class SharedRedis(string address, ConnectionMultiplexer connection, IAsyncDisposable? ownServer)
+    : IAsyncDisposable
 {
     private readonly string _runPrefix = $"bitfield-test-{Guid.NewGuid():N}:";
     private int _prefixes;
@@ -43,21 +40,11 @@ public sealed class SharedRedis(
     /// <summary>Deletes this run's keys from a server that is not ours.</summary>
     public async Task CleanAsync(int database = -1)
     {
-        foreach (
-            var server in ownServer is null
-                ? connection.GetServers().Where(server => !server.IsReplica)
-                : []
-        )
+        foreach (var server in ownServer is null ? connection.GetServers().Where(server => !server.IsReplica) : [])
         {
-            await foreach (
-                var keys in server
-                    .KeysAsync(database, $"*{_runPrefix}*", pageSize: 1000)
-                    .Chunk(1000)
-            )
+            await foreach (var keys in server.KeysAsync(database, $"*{_runPrefix}*", pageSize: 1000).Chunk(1000))
             {
-                await Task.WhenAll(
-                    keys.Select(key => connection.GetDatabase(database).KeyDeleteAsync(key))
-                );
+                await Task.WhenAll(keys.Select(key => connection.GetDatabase(database).KeyDeleteAsync(key)));
             }
         }
     }
@@ -69,15 +56,10 @@ public sealed class SharedRedis(
         await (ownServer?.DisposeAsync() ?? default);
     }
 
-    private static async Task<SharedRedis> ConnectAsync(
-        string address,
-        IAsyncDisposable? ownServer
-    ) =>
+    private static async Task<SharedRedis> ConnectAsync(string address, IAsyncDisposable? ownServer) =>
         new(
             address,
-            await ConnectionMultiplexer.ConnectAsync(
-                $"{address},protocol=resp3,asyncTimeout=60000"
-            ),
+            await ConnectionMultiplexer.ConnectAsync($"{address},protocol=resp3,asyncTimeout=60000"),
             ownServer
         );
 }

@@ -1,12 +1,7 @@
 namespace BitfieldMapper.Testing;
 
 /// <summary>One slot on its way between two nodes, moved as redis-cli's resharding does.</summary>
-public sealed class SlotMove(
-    IReadOnlyList<RedisProcess> nodes,
-    int slot,
-    RedisProcess source,
-    RedisProcess target
-)
+public sealed class SlotMove(IReadOnlyList<RedisProcess> nodes, int slot, RedisProcess source, RedisProcess target)
 {
     private const int KeysAtATime = 100;
 
@@ -22,9 +17,7 @@ public sealed class SlotMove(
         var keys = Lines(await source.AskAsync($"CLUSTER GETKEYSINSLOT {slot} {count}"));
         if (keys.Length > 0)
         {
-            await source.AskAsync(
-                $"MIGRATE 127.0.0.1 {target.Port} \"\" 0 5000 KEYS {string.Join(' ', keys)}"
-            );
+            await source.AskAsync($"MIGRATE 127.0.0.1 {target.Port} \"\" 0 5000 KEYS {string.Join(' ', keys)}");
         }
 
         return keys.Length > 0;
@@ -44,9 +37,7 @@ public sealed class SlotMove(
         }
     }
 
-    private static async Task<string> IdOfAsync(RedisProcess node) =>
-        Lines(await node.AskAsync("CLUSTER MYID"))[0];
+    private static async Task<string> IdOfAsync(RedisProcess node) => Lines(await node.AskAsync("CLUSTER MYID"))[0];
 
-    private static string[] Lines(string reply) =>
-        [.. reply.Split("\r\n").Where(line => line[0] is not ('*' or '$'))];
+    private static string[] Lines(string reply) => [.. reply.Split("\r\n").Where(line => line[0] is not ('*' or '$'))];
 }

@@ -28,17 +28,7 @@ public sealed class Twemproxy(Process process, DirectoryInfo folder, int port) :
             .. servers.Select((server, i) => $"    - {server.Address}:1 shard{i}"),
         ];
         await File.WriteAllLinesAsync(Path.Combine(folder.FullName, "pool.yml"), settings);
-        string[] arguments =
-        [
-            "-c",
-            "pool.yml",
-            "-o",
-            "log",
-            "-a",
-            "127.0.0.1",
-            "-s",
-            $"{RedisProcess.FreePort()}",
-        ];
+        string[] arguments = ["-c", "pool.yml", "-o", "log", "-a", "127.0.0.1", "-s", $"{RedisProcess.FreePort()}"];
         var process = Process.Start(
             new ProcessStartInfo("nutcracker", arguments) { WorkingDirectory = folder.FullName }
         )!;

@@ -18,9 +18,7 @@ PlayerStats? found = await players.FindAsync(2);
 bool created = await players.TryCreateAsync(2, all);
 Check((gold, paid, was, now, g, k) == (1050, null, 0, 1050, 1050, 0) && found is null && created);
 Check(
-    await players.ExistsAsync(2)
-        && await players.ExpireAsync(2, TimeSpan.FromHours(1))
-        && await players.DeleteAsync(2)
+    await players.ExistsAsync(2) && await players.ExpireAsync(2, TimeSpan.FromHours(1)) && await players.DeleteAsync(2)
 );
 
 var claim = new PlayerStatsUpdate()
@@ -80,19 +78,10 @@ Check((await scores.Points.RankAllAsync()).RankOf(number) == 2);
 
 var wallets = new WalletRepository(store);
 await wallets.UpdateAsync(7, new WalletUpdate().SetGems(long.MaxValue).WithNote("gift"));
-var pull = store
-    .CreateTransaction()
-    .Update(wallets, 7, new WalletUpdate().IncrementGems(-1))
-    .WithNote("prize:3");
+var pull = store.CreateTransaction().Update(wallets, 7, new WalletUpdate().IncrementGems(-1)).WithNote("prize:3");
 await pull.ExecuteUnlessDoneAsync("pull-1", TimeSpan.FromHours(1));
-Check(
-    await pull.ExecuteUnlessDoneAsync("pull-1", TimeSpan.FromHours(1))
-        is { Replayed: true, Note: "prize:3" }
-);
-Check(
-    await wallets.ReadJournalAsync(7).ToListAsync()
-        is [{ After: long.MaxValue - 1 }, { Note: "gift" }]
-);
+Check(await pull.ExecuteUnlessDoneAsync("pull-1", TimeSpan.FromHours(1)) is { Replayed: true, Note: "prize:3" });
+Check(await wallets.ReadJournalAsync(7).ToListAsync() is [{ After: long.MaxValue - 1 }, { Note: "gift" }]);
 using (var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30)))
 {
     await store
@@ -103,10 +92,7 @@ using (var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30)))
 Check(await store.ListJournalFollowersAsync() is [{ Name: "finance", Lag.Ticks: 0 }]);
 Check(await store.TrimJournalAsync(TimeSpan.Zero) == 2);
 
-var json = JsonSerializer.Serialize(
-    new() { [7] = "ann" },
-    GameJson.Default.DictionaryRecordIdRecordId
-);
+var json = JsonSerializer.Serialize(new() { [7] = "ann" }, GameJson.Default.DictionaryRecordIdRecordId);
 Check(json == """{"7":"ann"}""");
 Check(JsonSerializer.Deserialize(json, GameJson.Default.DictionaryRecordIdRecordId)![7] == "ann");
 

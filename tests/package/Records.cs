@@ -25,8 +25,7 @@ public class Pet
 public record Hero(
     [Bits("u8", 0, Max = 100, Initial = 80, Overflow = Overflow.Saturate)] byte Health,
     [Bits("u48", 8, Max = 30), Refills(EverySeconds = 3600)] RefillingCount Stamina,
-    [Bits("u24", 56, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Tokyo", AtHour = 4)]
-        ResettingCount Quests
+    [Bits("u24", 56, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Tokyo", AtHour = 4)] ResettingCount Quests
 );
 
 [BitfieldRecord("scores:{page}", RecordsPerKey = 1000, Size = 4, MaxId = 9999)]

@@ -28,10 +28,7 @@ internal static class MemberTypeEdits
     private static List<TextEdit>? Rebase(ITypeSymbol type, string keyword) =>
         type.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() switch
         {
-            EnumDeclarationSyntax { BaseList: { } list } =>
-            [
-                TextEdit.Replace(list.Types[0], keyword),
-            ],
+            EnumDeclarationSyntax { BaseList: { } list } => [TextEdit.Replace(list.Types[0], keyword)],
             EnumDeclarationSyntax plain => [TextEdit.After(plain.Identifier, $" : {keyword}")],
             _ => null,
         };
@@ -39,9 +36,7 @@ internal static class MemberTypeEdits
     private static List<TextEdit>? Retype(StoredField stored, string keyword)
     {
         var edits = new List<TextEdit>();
-        foreach (
-            var symbol in stored.Members.SelectMany(member => Holders(member, stored.Compilation))
-        )
+        foreach (var symbol in stored.Members.SelectMany(member => Holders(member, stored.Compilation)))
         {
             // One from a library, or a generic base's T, is not this record's to change.
             var declaration = symbol.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax();
@@ -70,9 +65,7 @@ internal static class MemberTypeEdits
         var backingFields = member
             .Symbol.ContainingType.GetMembers()
             .OfType<IFieldSymbol>()
-            .Where(field =>
-                field is { DeclaredAccessibility: Accessibility.Private, IsStatic: false }
-            )
+            .Where(field => field is { DeclaredAccessibility: Accessibility.Private, IsStatic: false })
             .Where(field => MemberCollector.AreNamesakes(field.Name, member.Name));
         return member
             .Carriers.Concat(implementations)

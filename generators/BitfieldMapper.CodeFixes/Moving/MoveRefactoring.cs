@@ -17,10 +17,7 @@ public sealed class MoveRefactoring : CodeRefactoringProvider
         var stored = await StoredField
             .FindAsync(context.Document, context.Span.Start, context.CancellationToken)
             .ConfigureAwait(false);
-        if (
-            stored is not null
-            && NextStage(stored, context.Document.Project.Solution) is { } action
-        )
+        if (stored is not null && NextStage(stored, context.Document.Project.Solution) is { } action)
         {
             context.RegisterRefactoring(action);
         }

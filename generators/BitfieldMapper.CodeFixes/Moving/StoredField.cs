@@ -6,8 +6,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace BitfieldMapper.CodeFixes;
 
 /// <summary>
-/// A field as the generator reads it. An inherited one is in several records, and an edit must suit
-/// them all.
+/// A field as the generator reads it. An inherited one is in several records, and an edit must suit them all.
 /// </summary>
 /// <param name="Field">The same in each record, as far as its places go.</param>
 /// <param name="Members">Its member in each record.</param>
@@ -52,11 +51,7 @@ internal sealed record StoredField(
             .OfType<INamedTypeSymbol>()
             .Any(attribute => attribute.Is(Attributes.Bits) || attribute.IsMove());
         return isOurs && model!.GetDeclaredSymbol(owner, cancellationToken) is { } type
-            ? Read(
-                declaration,
-                RecordsWith(type, model!.Compilation, cancellationToken),
-                model.Compilation
-            )
+            ? Read(declaration, RecordsWith(type, model!.Compilation, cancellationToken), model.Compilation)
             : null;
     }
 
@@ -64,12 +59,7 @@ internal sealed record StoredField(
     private static SyntaxNode? AttributedDeclaration(SyntaxNode node) =>
         node.AncestorsAndSelf()
             .TakeWhile(ancestor =>
-                ancestor
-                    is not (
-                        AccessorListSyntax
-                        or ArrowExpressionClauseSyntax
-                        or EqualsValueClauseSyntax
-                    )
+                ancestor is not (AccessorListSyntax or ArrowExpressionClauseSyntax or EqualsValueClauseSyntax)
             )
             .FirstOrDefault(ancestor =>
                 ancestor is ParameterSyntax or PropertyDeclarationSyntax or FieldDeclarationSyntax
@@ -114,30 +104,18 @@ internal sealed record StoredField(
             return null;
         }
 
-        return new(
-            uses[0].Field,
-            uses.ConvertAll(use => use.Member),
-            taken,
-            sizes.Min(),
-            compilation
-        );
+        return new(uses[0].Field, uses.ConvertAll(use => use.Member), taken, sizes.Min(), compilation);
     }
 
     private static bool IsDeclaredBy(SyntaxNode declaration, Member member) =>
         member
             .Bits.Concat(member.Moves)
             .Select(attribute => attribute.ApplicationSyntaxReference)
-            .Any(syntax =>
-                syntax?.SyntaxTree == declaration.SyntaxTree
-                && declaration.Span.Contains(syntax.Span)
-            );
+            .Any(syntax => syntax?.SyntaxTree == declaration.SyntaxTree && declaration.Span.Contains(syntax.Span));
 
     private static bool IsInSource(Member member) =>
         member.Bits.Concat(member.Moves).All(attribute => attribute.SourceLocation() is not null);
 
     private static AttributeSyntax SyntaxOf(Location attribute) =>
-        (AttributeSyntax)
-            attribute
-                .SourceTree!.GetRoot()
-                .FindNode(attribute.SourceSpan, getInnermostNodeForTie: true);
+        (AttributeSyntax)attribute.SourceTree!.GetRoot().FindNode(attribute.SourceSpan, getInnermostNodeForTie: true);
 }

@@ -7,8 +7,7 @@ namespace BitfieldMapper.CodeFixes;
 /// <summary>A change to a file's text, which leaves all other spacing and comments alone.</summary>
 internal sealed record TextEdit(SyntaxTree Tree, TextSpan Span, string Text)
 {
-    public static TextEdit Replace(SyntaxNode node, string text) =>
-        new(node.SyntaxTree, node.Span, text);
+    public static TextEdit Replace(SyntaxNode node, string text) => new(node.SyntaxTree, node.Span, text);
 
     public static TextEdit After(SyntaxToken token, string text) =>
         new(token.SyntaxTree!, new(token.Span.End, 0), text);
@@ -34,8 +33,7 @@ internal sealed record TextEdit(SyntaxTree Tree, TextSpan Span, string Text)
         foreach (var file in files)
         {
             var text = await file.Key!.GetTextAsync(cancellationToken).ConfigureAwait(false);
-            var changes = file.OrderBy(edit => edit.Span.Start)
-                .Select(edit => new TextChange(edit.Span, edit.Text));
+            var changes = file.OrderBy(edit => edit.Span.Start).Select(edit => new TextChange(edit.Span, edit.Text));
             solution = solution.WithDocumentText(file.Key.Id, text.WithChanges(changes));
         }
 

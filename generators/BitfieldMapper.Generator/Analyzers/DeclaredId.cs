@@ -4,8 +4,7 @@ using Microsoft.CodeAnalysis.CSharp;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// A record's <c>Id = typeof(T)</c>. It is read from the attribute, which a referenced assembly has
-/// too.
+/// A record's <c>Id = typeof(T)</c>. It is read from the attribute, which a referenced assembly has too.
 /// </summary>
 internal sealed record DeclaredId(ITypeSymbol Record, ITypeSymbol Type)
 {
@@ -30,9 +29,7 @@ internal sealed record DeclaredId(ITypeSymbol Record, ITypeSymbol Type)
         return id is ITypeSymbol { TypeKind: not TypeKind.Error } type ? new(record!, type) : null;
     }
 
-    /// <summary>
-    /// Whether a value may stand for an id, given its conversion to the declared type.
-    /// </summary>
+    /// <summary>Whether a value may stand for an id, given its conversion to the declared type.</summary>
     public bool Accepts(ITypeSymbol given, Conversion conversion)
     {
         // A type parameter is only known when the call runs.

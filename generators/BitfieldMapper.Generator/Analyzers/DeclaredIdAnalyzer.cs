@@ -7,9 +7,8 @@ using Microsoft.CodeAnalysis.Operations;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Holds the library's calls to a record's <c>Id = typeof(T)</c>. It checks each parameter named
-/// <c>id</c>, <c>ids</c> or <c>records</c>, of any method whose receiver or argument is generic in
-/// <c>TRecord</c>.
+/// Holds the library's calls to a record's <c>Id = typeof(T)</c>. It checks each parameter named <c>id</c>, <c>ids</c>
+/// or <c>records</c>, of any method whose receiver or argument is generic in <c>TRecord</c>.
 /// </summary>
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class DeclaredIdAnalyzer : DiagnosticAnalyzer
@@ -40,10 +39,7 @@ public sealed class DeclaredIdAnalyzer : DiagnosticAnalyzer
         var check = new IdArgumentCheck(declared, call.SemanticModel!, context.ReportDiagnostic);
         foreach (var argument in call.Arguments)
         {
-            if (
-                argument.ArgumentKind != ArgumentKind.Explicit
-                || argument.Value.Syntax is not ExpressionSyntax value
-            )
+            if (argument.ArgumentKind != ArgumentKind.Explicit || argument.Value.Syntax is not ExpressionSyntax value)
             {
                 continue;
             }
@@ -68,7 +64,5 @@ public sealed class DeclaredIdAnalyzer : DiagnosticAnalyzer
 
     // DeleteManyAsync takes the base class, which no longer says what the record is.
     private static ITypeSymbol? TypeAsWritten(IOperation? value) =>
-        value is IConversionOperation { IsImplicit: true } conversion
-            ? conversion.Operand.Type
-            : value?.Type;
+        value is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand.Type : value?.Type;
 }

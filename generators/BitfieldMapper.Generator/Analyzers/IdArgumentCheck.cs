@@ -4,14 +4,8 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// Finds the ids in one argument, and reports each that is not of the declared type.
-/// </summary>
-internal sealed class IdArgumentCheck(
-    DeclaredId declared,
-    SemanticModel model,
-    Action<Diagnostic> report
-)
+/// <summary>Finds the ids in one argument, and reports each that is not of the declared type.</summary>
+internal sealed class IdArgumentCheck(DeclaredId declared, SemanticModel model, Action<Diagnostic> report)
 {
     /// <summary>Checks an id, or a pair of an id and a record.</summary>
     public void CheckId(ExpressionSyntax argument)
@@ -28,9 +22,7 @@ internal sealed class IdArgumentCheck(
             var id = Sequences.IdOf(type);
 
             // The value itself may convert where its type does not, as 7 does to a ulong.
-            var converts =
-                id is not null
-                && declared.Accepts(id, model.ClassifyConversion(value, declared.Type));
+            var converts = id is not null && declared.Accepts(id, model.ClassifyConversion(value, declared.Type));
             if (!converts)
             {
                 CheckType(id, value);
@@ -58,11 +50,8 @@ internal sealed class IdArgumentCheck(
         value switch
         {
             ParenthesizedExpressionSyntax inner => Branches(inner.Expression),
-            ConditionalExpressionSyntax choice => Branches(choice.WhenTrue)
-                .Concat(Branches(choice.WhenFalse)),
-            SwitchExpressionSyntax choice => choice.Arms.SelectMany(arm =>
-                Branches(arm.Expression)
-            ),
+            ConditionalExpressionSyntax choice => Branches(choice.WhenTrue).Concat(Branches(choice.WhenFalse)),
+            SwitchExpressionSyntax choice => choice.Arms.SelectMany(arm => Branches(arm.Expression)),
             _ => [value],
         };
 
@@ -83,10 +72,7 @@ internal sealed class IdArgumentCheck(
 
     private void CheckType(ITypeSymbol? id, ExpressionSyntax value)
     {
-        if (
-            id is null
-            || declared.Accepts(id, model.Compilation.ClassifyConversion(id, declared.Type))
-        )
+        if (id is null || declared.Accepts(id, model.Compilation.ClassifyConversion(id, declared.Type)))
         {
             return;
         }

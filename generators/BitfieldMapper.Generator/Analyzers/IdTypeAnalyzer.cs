@@ -7,16 +7,14 @@ using Microsoft.CodeAnalysis.Diagnostics;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Checks the ids of each library method that is named <c>…ManyAsync</c> and is generic in
-/// <c>TId</c>. Generic code cannot call a user's conversion to RecordId without reflection, which
-/// Native AOT would trim, so the caller has to.
+/// Checks the ids of each library method that is named <c>…ManyAsync</c> and is generic in <c>TId</c>. Generic code
+/// cannot call a user's conversion to RecordId without reflection, which Native AOT would trim, so the caller has to.
 /// </summary>
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
 {
     /// <inheritdoc/>
-    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics =>
-        [Rules.UnsupportedIdType];
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics => [Rules.UnsupportedIdType];
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)
@@ -46,9 +44,7 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
         }
 
         // An id type that is not IParsable fails to bind, with an error that does not help.
-        var id = bound.Symbol is null
-            ? Sequences.IdOf(ElementOfArgument(name, context))
-            : method.TypeArguments[0];
+        var id = bound.Symbol is null ? Sequences.IdOf(ElementOfArgument(name, context)) : method.TypeArguments[0];
         if (id is null || IsAccepted(id))
         {
             return;
@@ -66,9 +62,7 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
     }
 
     private static bool TakesIds(IMethodSymbol method) =>
-        method.IsInLibrary()
-        && method.TypeParameters.Length == 1
-        && method.TypeParameters[0].Name == "TId";
+        method.IsInLibrary() && method.TypeParameters.Length == 1 && method.TypeParameters[0].Name == "TId";
 
     // The types that RecordId.From converts. A type parameter is only known when the call runs.
     private static bool IsAccepted(ITypeSymbol id) =>
@@ -112,14 +106,9 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
             : "pass records.Select(pair => ((RecordId)pair.Item1, pair.Item2))";
     }
 
-    private static ITypeSymbol? ElementOfArgument(
-        SimpleNameSyntax name,
-        SyntaxNodeAnalysisContext context
-    )
+    private static ITypeSymbol? ElementOfArgument(SimpleNameSyntax name, SyntaxNodeAnalysisContext context)
     {
-        var callee = name.Parent is MemberAccessExpressionSyntax or MemberBindingExpressionSyntax
-            ? name.Parent
-            : name;
+        var callee = name.Parent is MemberAccessExpressionSyntax or MemberBindingExpressionSyntax ? name.Parent : name;
         if (
             callee.Parent is not InvocationExpressionSyntax call
             || call.ArgumentList.Arguments.FirstOrDefault() is not { } argument

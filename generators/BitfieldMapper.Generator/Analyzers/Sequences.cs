@@ -7,10 +7,7 @@ internal static class Sequences
 {
     /// <summary>Null for a type that is no sequence or span.</summary>
     public static ITypeSymbol? ElementOf(ITypeSymbol? sequence) =>
-        sequence
-            ?.AllInterfaces.Prepend(sequence as INamedTypeSymbol)
-            .FirstOrDefault(HoldsElements)
-            ?.TypeArguments[0];
+        sequence?.AllInterfaces.Prepend(sequence as INamedTypeSymbol).FirstOrDefault(HoldsElements)?.TypeArguments[0];
 
     /// <summary>The first item of a tuple or a KeyValuePair, and any other type itself.</summary>
     public static ITypeSymbol? IdOf(ITypeSymbol? element) =>

@@ -3,9 +3,7 @@ using static Microsoft.CodeAnalysis.DiagnosticSeverity;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// Every diagnostic. Each has an entry in docs/diagnostics.md and in the analyzer release files.
-/// </summary>
+/// <summary>Every diagnostic. Each has an entry in docs/diagnostics.md and in the analyzer release files.</summary>
 internal static class Rules
 {
     public const string BoundsCannotWrap =

@@ -7,11 +7,7 @@ namespace BitfieldMapper.Generator;
 /// C# lets no <c>new</c> leave a required member as its initializer or constructor set it. A record
 /// with such a member that is not stored is therefore made through accessors.
 /// </remarks>
-internal sealed class ConstructionEmitter(
-    CodeWriter code,
-    RecordModel record,
-    Func<FieldModel, string> read
-)
+internal sealed class ConstructionEmitter(CodeWriter code, RecordModel record, Func<FieldModel, string> read)
 {
     private const string CompilerServices = "global::System.Runtime.CompilerServices.";
     private const string BindingFlags = "global::System.Reflection.BindingFlags.";
@@ -30,10 +26,7 @@ internal sealed class ConstructionEmitter(
 
         var end = Initializers.Count == 0 ? ");" : ")";
         code.Line($"return new {record.TypeName}({(Arguments.Count == 0 ? end : "")}");
-        code.List(
-            [.. Arguments.Select(argument => $"{Identifier(argument.Name)}: {ValueOf(argument)}")],
-            end
-        );
+        code.List([.. Arguments.Select(argument => $"{Identifier(argument.Name)}: {ValueOf(argument)}")], end);
         if (Initializers.Count > 0)
         {
             code.Line("{");
@@ -53,12 +46,8 @@ internal sealed class ConstructionEmitter(
             $"{(parameter.IsByReference ? "in " : "")}{parameter.TypeName} {Identifier(parameter.Name)}"
         );
         code.Gap();
-        code.Line(
-            $"[{CompilerServices}UnsafeAccessor({CompilerServices}UnsafeAccessorKind.Constructor)]"
-        );
-        code.Line(
-            $"private static extern {record.TypeName} Construct({string.Join(", ", parameters)});"
-        );
+        code.Line($"[{CompilerServices}UnsafeAccessor({CompilerServices}UnsafeAccessorKind.Constructor)]");
+        code.Line($"private static extern {record.TypeName} Construct({string.Join(", ", parameters)});");
 
         // Delegates, because an UnsafeAccessor would have to repeat a generic base's constraints.
         foreach (var member in Initializers.Where(NeedsDelegate))
@@ -76,9 +65,7 @@ internal sealed class ConstructionEmitter(
 
     private void WriteAccessorCalls()
     {
-        code.Line(
-            $"{record.TypeName} record = Construct({string.Join(", ", Arguments.Select(ValueOf))});"
-        );
+        code.Line($"{record.TypeName} record = Construct({string.Join(", ", Arguments.Select(ValueOf))});");
         foreach (var member in Initializers)
         {
             if (NeedsDelegate(member))
@@ -98,8 +85,7 @@ internal sealed class ConstructionEmitter(
         code.Line("return record;");
     }
 
-    private bool NeedsDelegate(Assignment member) =>
-        member.InitOwner is not null && !record.IsValueType;
+    private bool NeedsDelegate(Assignment member) => member.InitOwner is not null && !record.IsValueType;
 
     private string Assign(Assignment member) => $"{Identifier(member.Name)} = {ValueOf(member)}";
 

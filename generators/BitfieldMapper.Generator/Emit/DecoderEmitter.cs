@@ -11,30 +11,23 @@ internal static class DecoderEmitter
         code.Line(
             "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]"
         );
-        code.Block(
-            $"public static {record.TypeName} Decode(global::System.ReadOnlySpan<byte> source)",
-            () =>
+        code.Block($"public static {record.TypeName} Decode(global::System.ReadOnlySpan<byte> source)", () =>
+        {
+            code.Line($"source = {Library}FieldCodecs.Fit(source, Size);");
+            foreach (var word in words)
             {
-                code.Line($"source = {Library}FieldCodecs.Fit(source, Size);");
-                foreach (var word in words)
-                {
-                    code.Line($"ulong {word.Name} = {word.Load("source")};");
-                }
-
-                code.Block("unchecked", () => construction.WriteStatements());
+                code.Line($"ulong {word.Name} = {word.Load("source")};");
             }
-        );
+
+            code.Block("unchecked", () => construction.WriteStatements());
+        });
         construction.WriteAccessors();
     }
 
     private static string Value(FieldModel field, List<RecordWord> words) =>
-        field.IsArray
-            ? $"{field.Codec()}.Read(source)"
-            : field.Kind.Decode(field, Bits(field, words));
+        field.IsArray ? $"{field.Codec()}.Read(source)" : field.Kind.Decode(field, Bits(field, words));
 
-    /// <summary>
-    /// The field's number: gathered from its words, then masked or sign-extended.
-    /// </summary>
+    /// <summary>The field's number: gathered from its words, then masked or sign-extended.</summary>
     private static string Bits(FieldModel field, List<RecordWord> words)
     {
         if (field.Move is not null)
@@ -43,10 +36,7 @@ internal static class DecoderEmitter
         }
 
         var bits = field.Bits;
-        var pieces = words
-            .Where(word => word.Holds(field))
-            .Select(word => word.Extract(bits))
-            .ToList();
+        var pieces = words.Where(word => word.Holds(field)).Select(word => word.Extract(bits)).ToList();
         var joined = string.Join(" | ", pieces);
         var spare = 64 - bits.Width;
         var needsSign = bits.IsSigned && spare > 0;

@@ -13,16 +13,12 @@ internal static class EncoderEmitter
         code.Summary(
             "Throws an <see cref=\"global::System.ArgumentException\"/> that names the field, unless the record can be stored."
         );
-        code.Line(
-            $"public static void Validate({record.TypeName} record) => Encode(record, {Scratch(record)});"
-        );
+        code.Line($"public static void Validate({record.TypeName} record) => Encode(record, {Scratch(record)});");
 
         code.Summary("The record's bytes. Bits outside its fields are zero.");
         WriteToArray(code, record, "public", "Encode");
 
-        code.Summary(
-            "Writes the record's <see cref=\"Size\"/> bytes, or throws and writes nothing."
-        );
+        code.Summary("Writes the record's <see cref=\"Size\"/> bytes, or throws and writes nothing.");
         if (!record.HasBounds)
         {
             WriteToSpan(code, record, words, "public", "Encode");
@@ -42,12 +38,8 @@ internal static class EncoderEmitter
     private static string SpanParameters(RecordModel record) =>
         $"{(record.IsValueType ? "in " : "")}{record.TypeName} record, global::System.Span<byte> destination";
 
-    private static void WriteToArray(
-        CodeWriter code,
-        RecordModel record,
-        string accessibility,
-        string name
-    ) => code.Block($"{accessibility} static byte[] {name}({record.TypeName} record)", () =>
+    private static void WriteToArray(CodeWriter code, RecordModel record, string accessibility, string name) =>
+        code.Block($"{accessibility} static byte[] {name}({record.TypeName} record)", () =>
         {
             code.Line("byte[] bytes = new byte[Size];");
             code.Line($"{name}(record, bytes);");
@@ -154,9 +146,7 @@ internal static class EncoderEmitter
         }
 
         code.Line($"long {local} = (long){value};");
-        code.Line(
-            $"if ({local} is < {Literal(field.Bits.Min)} or > {Literal(field.Bits.Max)}) {local} = {toBits};"
-        );
+        code.Line($"if ({local} is < {Literal(field.Bits.Min)} or > {Literal(field.Bits.Max)}) {local} = {toBits};");
     }
 
     // What can fail is read before the first store. The rest is read where it is stored, which

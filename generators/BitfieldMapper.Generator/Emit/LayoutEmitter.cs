@@ -10,15 +10,11 @@ internal static class LayoutEmitter
     public static void Write(CodeWriter code, RecordModel record)
     {
         var recordsPerKey = record.RecordsPerKey is { } count ? Literal(count) : "null";
-        var header =
-            $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {recordsPerKey}";
+        var header = $"{Literal(record.Name)}, {Literal(record.KeyTemplate)}, Size, recordsPerKey: {recordsPerKey}";
 
         code.Summary("The storage format.");
         code.Line($"public static {Library}RecordLayout Layout {{ get; }} = new(");
-        code.List(
-            [header, .. record.Fields.Select(FieldLayout)],
-            end: $"){Initializer(RulesOf(record.Rules))};"
-        );
+        code.List([header, .. record.Fields.Select(FieldLayout)], end: $"){Initializer(RulesOf(record.Rules))};");
     }
 
     private static string FieldLayout(FieldModel field)
@@ -65,9 +61,7 @@ internal static class LayoutEmitter
             rules.ResetPeriod is { } period ? $"ResetPeriod = {Library}ResetPeriod.{period}" : null,
             Setting("TimeZone", rules.TimeZone),
             rules.AtHour == 0 ? null : Setting("AtHour", rules.AtHour),
-            rules.FirstDay == DayOfWeek.Monday
-                ? null
-                : $"FirstDay = global::System.DayOfWeek.{rules.FirstDay}",
+            rules.FirstDay == DayOfWeek.Monday ? null : $"FirstDay = global::System.DayOfWeek.{rules.FirstDay}",
             rules.IsJournaled ? "IsJournaled = true" : null
         );
     }
@@ -96,8 +90,7 @@ internal static class LayoutEmitter
     private static string? Setting(string name, long? value) =>
         value is null ? null : $"{name} = {Literal(value.Value)}";
 
-    private static string? Setting(string name, string? value) =>
-        value is null ? null : $"{name} = {Literal(value)}";
+    private static string? Setting(string name, string? value) => value is null ? null : $"{name} = {Literal(value)}";
 
     private static string Join(string?[] items) => string.Join(", ", items.OfType<string>());
 }

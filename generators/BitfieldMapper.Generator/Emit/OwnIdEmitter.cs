@@ -56,16 +56,12 @@ internal static class OwnIdEmitter
             }
 
             code.Summary(summary);
-            code.Line(
-                $"{id.Accessibility} {returns} {name}({parameter}, {Token} cancellationToken = default) =>"
-            );
+            code.Line($"{id.Accessibility} {returns} {name}({parameter}, {Token} cancellationToken = default) =>");
             code.Line($"    {call};");
         }
     }
 
-    /// <summary>
-    /// The overloads' helper. It is in the codec, where no user's member can clash.
-    /// </summary>
+    /// <summary>The overloads' helper. It is in the codec, where no user's member can clash.</summary>
     public static void WriteConversion(CodeWriter code, RecordModel record)
     {
         if (record.OwnId is null)
@@ -74,9 +70,7 @@ internal static class OwnIdEmitter
         }
 
         code.Gap();
-        code.Line(
-            "// A collection stays one, so that it is checked in full before the first write."
-        );
+        code.Line("// A collection stays one, so that it is checked in full before the first write.");
         code.Block(
             $"internal static {Generic}IEnumerable<TTo> ConvertEach<TFrom, TTo>({Generic}IEnumerable<TFrom> items, global::System.Func<TFrom, TTo> convert)",
             () =>

@@ -1,8 +1,6 @@
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// Eight, four, two or one bytes of a record, which the codec loads or stores at once.
-/// </summary>
+/// <summary>Eight, four, two or one bytes of a record, which the codec loads or stores at once.</summary>
 internal sealed record RecordWord(int Start, int Length)
 {
     private const string Primitives = "global::System.Buffers.Binary.BinaryPrimitives";
@@ -28,19 +26,14 @@ internal sealed record RecordWord(int Start, int Length)
         // it.
         var whole = record
             .Fields.Where(field =>
-                field.IsInline
-                && field.Bits.Offset % 8 == 0
-                && field.Bits.Width is 8 or 16 or 32 or 64
+                field.IsInline && field.Bits.Offset % 8 == 0 && field.Bits.Width is 8 or 16 or 32 or 64
             )
             .ToDictionary(field => (int)(field.Bits.Offset / 8), field => field.Bits.Width / 8);
         var words = new List<RecordWord>();
         var start = 0;
         while (start < record.Size)
         {
-            var room = Enumerable
-                .Range(start, 8)
-                .TakeWhile(at => at < record.Size && !whole.ContainsKey(at))
-                .Count();
+            var room = Enumerable.Range(start, 8).TakeWhile(at => at < record.Size && !whole.ContainsKey(at)).Count();
             var length = room switch
             {
                 0 => whole[start],
@@ -56,8 +49,7 @@ internal sealed record RecordWord(int Start, int Length)
         return words.FindAll(word => record.Fields.Any(word.Holds));
     }
 
-    public bool Holds(FieldModel field) =>
-        field.IsInline && field.Bits.Offset < EndBit && FirstBit < field.Bits.End;
+    public bool Holds(FieldModel field) => field.IsInline && field.Bits.Offset < EndBit && FirstBit < field.Bits.End;
 
     public string Load(string source) =>
         Length == 1

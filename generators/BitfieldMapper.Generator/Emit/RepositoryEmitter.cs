@@ -14,30 +14,25 @@ internal static class RepositoryEmitter
         code.Summary(
             $"The <c>{record.Name}</c> records in a store, under the keys <c>{Xml(record.KeyTemplate)}</c>. Thread-safe."
         );
-        code.Block(
-            $"{record.RepositoryAccessibility} partial class {record.Repository} : {Library}{baseType}",
-            () =>
+        code.Block($"{record.RepositoryAccessibility} partial class {record.Repository} : {Library}{baseType}", () =>
+        {
+            WriteConstructor(code, record);
+            foreach (var field in record.Fields)
             {
-                WriteConstructor(code, record);
-                foreach (var field in record.Fields)
-                {
-                    code.Summary(field.Describe());
-                    code.Line(
-                        $"{field.Accessibility} {Library}{field.Kind.Accessor(record.TypeName, field)} {Identifier(field.Alias)} {{ get; }}"
-                    );
-                }
-
-                OwnIdEmitter.WriteOverloads(code, record);
+                code.Summary(field.Describe());
+                code.Line(
+                    $"{field.Accessibility} {Library}{field.Kind.Accessor(record.TypeName, field)} {Identifier(field.Alias)} {{ get; }}"
+                );
             }
-        );
+
+            OwnIdEmitter.WriteOverloads(code, record);
+        });
     }
 
     private static void WriteConstructor(CodeWriter code, RecordModel record)
     {
         var parts = record.KeyParts.Select(Identifier).ToList();
-        var parameters = parts
-            .Select(part => $"{Library}RecordId {part}")
-            .Prepend($"{Library}BitfieldStore store");
+        var parameters = parts.Select(part => $"{Library}RecordId {part}").Prepend($"{Library}BitfieldStore store");
 
         List<string> arguments = ["store", $"{record.Qualify(record.Codec)}.Instance"];
         if (record.RecordsPerKey is null)

@@ -19,9 +19,7 @@ internal static class SourceFile
         code.Line(
             "// Warnings about obsolete parts, CLS compliance and nullable annotations could not be acted on in this file."
         );
-        code.Line(
-            $"#pragma warning disable {string.Join(", ", record.SilencedWarnings.Prepend(AlwaysSilenced))}"
-        );
+        code.Line($"#pragma warning disable {string.Join(", ", record.SilencedWarnings.Prepend(AlwaysSilenced))}");
         foreach (var alias in record.ExternAliases)
         {
             code.Line($"extern alias {alias};");

@@ -17,9 +17,7 @@ internal static class Spelling
 
     public static string Literal(long number) => number.ToString(CultureInfo.InvariantCulture);
 
-    /// <summary>
-    /// A parameter's default value, exact once it is cast to the parameter's type.
-    /// </summary>
+    /// <summary>A parameter's default value, exact once it is cast to the parameter's type.</summary>
     public static string Constant(object value) =>
         value switch
         {
@@ -28,16 +26,11 @@ internal static class Spelling
             double number =>
                 $"global::System.BitConverter.Int64BitsToDouble({Literal(BitConverter.DoubleToInt64Bits(number))})",
             DateTime time => $"new global::System.DateTime({Literal(time.Ticks)})",
-            _ => SymbolDisplay.FormatPrimitive(
-                value,
-                quoteStrings: true,
-                useHexadecimalNumbers: false
-            )!,
+            _ => SymbolDisplay.FormatPrimitive(value, quoteStrings: true, useHexadecimalNumbers: false)!,
         };
 
     /// <summary>Text for a documentation comment, on one line.</summary>
-    public static string Xml(string text) =>
-        SecurityElement.Escape(SymbolDisplay.FormatLiteral(text, quote: false));
+    public static string Xml(string text) => SecurityElement.Escape(SymbolDisplay.FormatLiteral(text, quote: false));
 
     public static string Qualify(this RecordModel record, string type) =>
         record.Namespace is null ? $"global::{type}" : $"global::{record.Namespace}.{type}";
@@ -55,9 +48,7 @@ internal static class Spelling
         var overflow = field.Kind.Has(KindTraits.Refills) ? "" : $", overflow {field.Overflow}";
         var initial = field.Rules.Initial is { } value ? $", initially {Literal(value)}" : "";
         var zero = field.Kind.IsNullable ? ", zero is null" : "";
-        var move = field.Move is { Old: var old }
-            ? $" (moving from {old.Type} in {old.Place})"
-            : "";
+        var move = field.Move is { Old: var old } ? $" (moving from {old.Type} in {old.Place})" : "";
         return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}{move}, {field.Kind.Describe(field)}{zero}{initial}{overflow}.";
     }
 }

@@ -2,9 +2,7 @@ using static BitfieldMapper.Generator.Spelling;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// The update class: a method for each step that the record and its fields allow.
-/// </summary>
+/// <summary>The update class: a method for each step that the record and its fields allow.</summary>
 internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
 {
     private const string Steps = Library + "UpdateSteps.";
@@ -44,9 +42,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     private void WriteMembers()
     {
         code.Summary("Starts an update with no steps.");
-        code.Line(
-            $"public {record.Update}() : base({record.Qualify(record.Codec)}.Instance) {{ }}"
-        );
+        code.Line($"public {record.Update}() : base({record.Qualify(record.Codec)}.Instance) {{ }}");
         foreach (var field in record.Fields)
         {
             WriteSteps(field);
@@ -62,11 +58,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
             code.Summary(
                 "Says why the update is made, in 1 to 256 characters, for its entries in the journal. An update takes one note."
             );
-            Method(
-                "public",
-                $"{FreeName("WithNote")}(string note)",
-                $"{Steps}WithNote(this, note)"
-            );
+            Method("public", $"{FreeName("WithNote")}(string note)", $"{Steps}WithNote(this, note)");
         }
     }
 
@@ -94,12 +86,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         );
         if (field.IsOrdered)
         {
-            WriteRangeGuards(
-                field,
-                declared,
-                field.Kind.PlainTypeName,
-                $"AddGuard({Element(field)}"
-            );
+            WriteRangeGuards(field, declared, field.Kind.PlainTypeName, $"AddGuard({Element(field)}");
             WriteRaiseAndLower(field);
         }
 
@@ -210,12 +197,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     {
         var name = field.Alias;
         Flags("Sets these flags, and leaves the others, in", $"Add{name}", "WriteFlags", "true");
-        Flags(
-            "Clears these flags, and leaves the others, in",
-            $"Remove{name}",
-            "WriteFlags",
-            "false"
-        );
+        Flags("Clears these flags, and leaves the others, in", $"Remove{name}", "WriteFlags", "false");
         Flags("Requires all of these flags in", $"Require{name}Has", "RequireFlags", "true");
         Flags("Requires none of these flags in", $"Require{name}Lacks", "RequireFlags", "false");
 
@@ -259,16 +241,12 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         );
     }
 
-    /// <summary>
-    /// Steps that came after release 1.0 yield to whatever already had their name.
-    /// </summary>
+    /// <summary>Steps that came after release 1.0 yield to whatever already had their name.</summary>
     private string FreeName(string name)
     {
         if (!StartsAsStepDoes(name))
         {
-            throw new InvalidOperationException(
-                $"{name} needs its verb in {nameof(YieldingVerbs)}."
-            );
+            throw new InvalidOperationException($"{name} needs its verb in {nameof(YieldingVerbs)}.");
         }
 
         while (record.TakenUpdateNames.Contains(name))
@@ -282,13 +260,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     /// <summary>The arguments that name the field, and the element if it is an array.</summary>
     private string Element(FieldModel field) => $"{record.CodecOf(field)}, {IndexArgument(field)}";
 
-    private void Step(
-        FieldModel field,
-        string verb,
-        string signature,
-        string call,
-        string remark = ""
-    )
+    private void Step(FieldModel field, string verb, string signature, string call, string remark = "")
     {
         code.Summary($"{verb} {field.Describe()}{remark}");
         Method(field.Accessibility, signature, call);

@@ -15,9 +15,7 @@ internal sealed record BooleanKind() : MemberKind("bool")
             return null;
         }
 
-        return declared.Bits.Type == "u1"
-            ? new BooleanKind()
-            : declared.RefuseAsNarrow("use u1 for a bool");
+        return declared.Bits.Type == "u1" ? new BooleanKind() : declared.RefuseAsNarrow("use u1 for a bool");
     }
 
     public override string Describe(FieldModel field) => field.Range;

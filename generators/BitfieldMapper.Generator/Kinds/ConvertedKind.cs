@@ -2,8 +2,7 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-internal sealed record ConvertedKind(string TypeName, string ConverterType, string ConverterName)
-    : MemberKind(TypeName)
+internal sealed record ConvertedKind(string TypeName, string ConverterType, string ConverterName) : MemberKind(TypeName)
 {
     public override string Name => "Converted";
     public override KindTraits Traits => KindTraits.None;
@@ -22,18 +21,12 @@ internal sealed record ConvertedKind(string TypeName, string ConverterType, stri
         );
         if (!converts || converter is not INamedTypeSymbol { IsUnboundGenericType: false } named)
         {
-            return declared.Refuse(
-                Rules.BadConverter,
-                $"implement IBitsConverter<{declared.Type.ShortName()}>"
-            );
+            return declared.Refuse(Rules.BadConverter, $"implement IBitsConverter<{declared.Type.ShortName()}>");
         }
 
         if (!CanConstruct(named, compilation))
         {
-            return declared.Refuse(
-                Rules.BadConverter,
-                "be a public or internal concrete type that new() can make"
-            );
+            return declared.Refuse(Rules.BadConverter, "be a public or internal concrete type that new() can make");
         }
 
         return new ConvertedKind(declared.TypeName, named.CodeName(compilation), named.Name);
@@ -51,9 +44,7 @@ internal sealed record ConvertedKind(string TypeName, string ConverterType, stri
         var needsMembers = converter
             .Lineage()
             .SelectMany(type => type.GetMembers())
-            .Any(member =>
-                member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true }
-            );
+            .Any(member => member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true });
         return converter is { IsAbstract: false, IsRefLikeType: false }
             && !needsMembers
             && compilation.CanUse(converter)

@@ -12,11 +12,7 @@ internal abstract record CountKind(string TypeName) : MemberKind(TypeName)
     public abstract (string Type, string Name) ChosenRule { get; }
 
     /// <summary>Null after an error. Whatever passes must pass the library's RuleChecks.</summary>
-    public abstract FieldRulesModel? ParseRules(
-        AttributeData rule,
-        FieldModel field,
-        CountParser parser
-    );
+    public abstract FieldRulesModel? ParseRules(AttributeData rule, FieldModel field, CountParser parser);
 
     /// <summary>How long a write to the count can matter.</summary>
     public abstract long SecondsInUse(FieldRulesModel rules);

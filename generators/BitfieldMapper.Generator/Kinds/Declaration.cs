@@ -3,12 +3,7 @@ using Microsoft.CodeAnalysis;
 namespace BitfieldMapper.Generator;
 
 /// <summary>A member as it is declared, for a kind to recognise or to refuse.</summary>
-internal sealed class Declaration(
-    Member member,
-    BitSpan bits,
-    Compilation compilation,
-    Findings findings
-)
+internal sealed class Declaration(Member member, BitSpan bits, Compilation compilation, Findings findings)
 {
     public BitSpan Bits => bits;
 
@@ -23,9 +18,7 @@ internal sealed class Declaration(
 
     public bool HasUnknownType =>
         Type.TypeKind == TypeKind.Error
-        || Converter
-            is { TypeKind: TypeKind.Error }
-                and not INamedTypeSymbol { IsUnboundGenericType: true };
+        || Converter is { TypeKind: TypeKind.Error } and not INamedTypeSymbol { IsUnboundGenericType: true };
 
     public bool IsRefused { get; private set; }
 

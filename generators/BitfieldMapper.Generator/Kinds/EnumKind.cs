@@ -13,8 +13,7 @@ internal sealed record EnumKind(
 ) : MemberKind(TypeName)
 {
     public override string Name => IsFlags ? "Flags" : "Enum";
-    public override KindTraits Traits =>
-        IsFlags ? KindTraits.Primitive | KindTraits.Flags : KindTraits.Primitive;
+    public override KindTraits Traits => IsFlags ? KindTraits.Primitive | KindTraits.Flags : KindTraits.Primitive;
 
     public static MemberKind? Recognise(Declaration declared)
     {
@@ -24,19 +23,14 @@ internal sealed record EnumKind(
         }
 
         var bits = declared.Bits;
-        if (
-            IntegerType.Of(type.EnumUnderlyingType) is not { } underlying
-            || !underlying.Holds(bits)
-        )
+        if (IntegerType.Of(type.EnumUnderlyingType) is not { } underlying || !underlying.Holds(bits))
         {
             var wider = IntegerType.Narrowest(bits).Keyword;
             return declared.RefuseAsNarrow($"base the enum on {wider}, or narrow the field");
         }
 
         var values = new List<(string, long)>();
-        var constants = type.GetMembers()
-            .OfType<IFieldSymbol>()
-            .Where(field => field.HasConstantValue);
+        var constants = type.GetMembers().OfType<IFieldSymbol>().Where(field => field.HasConstantValue);
         foreach (var constant in constants)
         {
             var value = Convert.ToDecimal(constant.ConstantValue, CultureInfo.InvariantCulture);
@@ -68,9 +62,7 @@ internal sealed record EnumKind(
     }
 
     public override string Accessor(string record, FieldModel field) =>
-        IsFlags && !field.IsArray
-            ? $"FlagsField<{record}, {TypeName}>"
-            : base.Accessor(record, field);
+        IsFlags && !field.IsArray ? $"FlagsField<{record}, {TypeName}>" : base.Accessor(record, field);
 
     public override string? MoveProblem(BitSpan from, BitSpan to) =>
         IsFlags && from.IsSigned && to.Width > from.Width

@@ -49,16 +49,12 @@ internal abstract record MemberKind(string TypeName)
 
     /// <summary>An expression for the value, given one for its bits.</summary>
     public virtual string Decode(FieldModel field, string bits) =>
-        Has(KindTraits.Primitive)
-            ? $"({TypeName})({bits})"
-            : $"{field.Codec()}.FromBits((long)({bits}))";
+        Has(KindTraits.Primitive) ? $"({TypeName})({bits})" : $"{field.Codec()}.FromBits((long)({bits}))";
 
     /// <summary>A primitive value, or a codec's number, as a ulong.</summary>
     public virtual string Unsigned(string value) => $"(ulong){value}";
 
-    /// <summary>
-    /// Why a value would not mean the same in a place that holds its number; null if it would.
-    /// </summary>
+    /// <summary>Why a value would not mean the same in a place that holds its number; null if it would.</summary>
     public virtual string? MoveProblem(BitSpan from, BitSpan to) => null;
 
     /// <summary>What to write in place of an Initial of this type; null if it will do.</summary>

@@ -21,10 +21,7 @@ internal sealed record NumberKind(string TypeName) : MemberKind(TypeName)
             return declared.RefuseAsNarrow($"make it {wider}, or narrow the field", fix: wider);
         }
 
-        return new NumberKind(integer.Keyword)
-        {
-            IsWiderThanField = integer.Exceeds(declared.Bits),
-        };
+        return new NumberKind(integer.Keyword) { IsWiderThanField = integer.Exceeds(declared.Bits) };
     }
 
     public override string Describe(FieldModel field) => field.Range;

@@ -7,8 +7,7 @@ internal sealed record RefillingKind(string TypeName) : CountKind(TypeName)
     public override string Name => "Refilling";
     public override KindTraits Traits => KindTraits.Refills;
     public override (string Type, string Name) ChosenRule => ("RefillRate", "rate");
-    public override string NeedsAttribute =>
-        "is a RefillingCount, so it needs one [Refills(EverySeconds = ...)]";
+    public override string NeedsAttribute => "is a RefillingCount, so it needs one [Refills(EverySeconds = ...)]";
 
     public static MemberKind? Recognise(Declaration declared) =>
         declared.Is("BitfieldMapper.RefillingCount") ? new RefillingKind(declared.TypeName) : null;
@@ -21,11 +20,7 @@ internal sealed record RefillingKind(string TypeName) : CountKind(TypeName)
     public override long SecondsInUse(FieldRulesModel rules) =>
         ((rules.Max!.Value * rules.RefillMilliseconds!.Value) + 999) / 1000;
 
-    public override FieldRulesModel? ParseRules(
-        AttributeData rule,
-        FieldModel field,
-        CountParser parser
-    )
+    public override FieldRulesModel? ParseRules(AttributeData rule, FieldModel field, CountParser parser)
     {
         if (field.Bits is not { IsSigned: false, Width: RecordLimits.RefillBits })
         {
@@ -52,9 +47,7 @@ internal sealed record RefillingKind(string TypeName) : CountKind(TypeName)
 
         if (interval != Math.Floor(interval))
         {
-            return parser.Refuse(
-                "has an EverySeconds that is not a whole number of milliseconds; round it"
-            );
+            return parser.Refuse("has an EverySeconds that is not a whole number of milliseconds; round it");
         }
 
         return new() { Max = parser.Max, RefillMilliseconds = (long)interval };

@@ -5,12 +5,7 @@ namespace BitfieldMapper.Generator;
 internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
 {
     // In the order of the library's ResetPeriod.
-    private static readonly (string Name, int MostDays)[] Periods =
-    [
-        ("Day", 1),
-        ("Week", 7),
-        ("Month", 31),
-    ];
+    private static readonly (string Name, int MostDays)[] Periods = [("Day", 1), ("Week", 7), ("Month", 31)];
 
     public override string Name => "Resetting";
     public override KindTraits Traits => KindTraits.Resets | KindTraits.Increments;
@@ -35,11 +30,7 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
         return RecordLimits.SecondsInPeriod(days, rules.TimeZone);
     }
 
-    public override FieldRulesModel? ParseRules(
-        AttributeData rule,
-        FieldModel field,
-        CountParser parser
-    )
+    public override FieldRulesModel? ParseRules(AttributeData rule, FieldModel field, CountParser parser)
     {
         if (field.Bits is not { IsSigned: false, Width: > RecordLimits.ResetDayBits })
         {
@@ -48,9 +39,7 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
             );
         }
 
-        var period = Periods
-            .ElementAtOrDefault(rule.ConstructorArguments[0].Value as int? ?? -1)
-            .Name;
+        var period = Periods.ElementAtOrDefault(rule.ConstructorArguments[0].Value as int? ?? -1).Name;
         if (period is null)
         {
             return parser.Refuse("has an unknown period; use ResetPeriod.Day, Week or Month");

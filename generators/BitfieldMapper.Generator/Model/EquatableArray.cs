@@ -2,12 +2,8 @@ using System.Collections;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// A list that compares by its items, which is what lets the pipeline cache a model.
-/// </summary>
-internal sealed class EquatableArray<T>(IEnumerable<T> items)
-    : IReadOnlyList<T>,
-        IEquatable<EquatableArray<T>>
+/// <summary>A list that compares by its items, which is what lets the pipeline cache a model.</summary>
+internal sealed class EquatableArray<T>(IEnumerable<T> items) : IReadOnlyList<T>, IEquatable<EquatableArray<T>>
 {
     private readonly T[] _items = [.. items];
 
@@ -15,8 +11,7 @@ internal sealed class EquatableArray<T>(IEnumerable<T> items)
 
     public T this[int index] => _items[index];
 
-    public bool Equals(EquatableArray<T>? other) =>
-        other is not null && _items.SequenceEqual(other._items);
+    public bool Equals(EquatableArray<T>? other) => other is not null && _items.SequenceEqual(other._items);
 
     public override bool Equals(object? obj) => Equals(obj as EquatableArray<T>);
 

@@ -2,9 +2,7 @@ namespace BitfieldMapper.Generator;
 
 /// <summary>One stored member.</summary>
 /// <param name="Name">The member's name.</param>
-/// <param name="Alias">
-/// Its name in generated members, which differs only where the name would clash.
-/// </param>
+/// <param name="Alias">Its name in generated members, which differs only where the name would clash.</param>
 /// <param name="Accessibility">That of the generated members.</param>
 /// <param name="Bits">Where it is stored. For a moving field, that is its new place.</param>
 /// <param name="Kind">What it holds, or what each element holds.</param>
@@ -33,12 +31,9 @@ internal sealed record FieldModel(
 
     public bool IsArray => Bits.Length is not null;
 
-    /// <summary>
-    /// Whether values compare as their bits do. In a signed field, null would lie among the dates.
-    /// </summary>
+    /// <summary>Whether values compare as their bits do. In a signed field, null would lie among the dates.</summary>
     public bool IsOrdered => Kind.Has(KindTraits.Ordered) && !(Kind.IsNullable && Bits.IsSigned);
 
     /// <summary>Its bounds in words, or else its type's.</summary>
-    public string Range =>
-        FormattableString.Invariant($"{Rules.Min ?? Bits.Min} to {Rules.Max ?? Bits.Max}");
+    public string Range => FormattableString.Invariant($"{Rules.Min ?? Bits.Min} to {Rules.Max ?? Bits.Max}");
 }

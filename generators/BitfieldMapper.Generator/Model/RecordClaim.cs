@@ -3,8 +3,7 @@ using Microsoft.CodeAnalysis;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// What a record takes that another might want too: generated names, keys, and the [Bits] of its
-/// base types.
+/// What a record takes that another might want too: generated names, keys, and the [Bits] of its base types.
 /// </summary>
 internal sealed record RecordClaim(
     string Display,
@@ -14,7 +13,5 @@ internal sealed record RecordClaim(
     Location Location
 );
 
-/// <summary>
-/// A [Bits] in a type that has no [BitfieldRecord]. It is in order if a record inherits it.
-/// </summary>
+/// <summary>A [Bits] in a type that has no [BitfieldRecord]. It is in order if a record inherits it.</summary>
 internal sealed record OrphanBits(string TypeName, Problem Problem);

@@ -9,9 +9,7 @@ namespace BitfieldMapper.Generator;
 /// <param name="TypeName">The record's fully qualified name.</param>
 /// <param name="IsValueType">Whether the record is a struct.</param>
 /// <param name="Accessibility">That of the codec and the update.</param>
-/// <param name="RepositoryAccessibility">
-/// That of the repository, which a user's partial declaration may narrow.
-/// </param>
+/// <param name="RepositoryAccessibility">That of the repository, which a user's partial declaration may narrow.</param>
 /// <param name="KeyTemplate">The template as declared.</param>
 /// <param name="Size">The bytes that one record takes.</param>
 /// <param name="RecordsPerKey">Null where each record has its own key.</param>
@@ -34,8 +32,7 @@ internal sealed record RecordModel(
 )
 {
     /// <summary>
-    /// The warnings that the record's own obsolete or experimental members would raise in
-    /// generated code.
+    /// The warnings that the record's own obsolete or experimental members would raise in generated code.
     /// </summary>
     public EquatableArray<string> SilencedWarnings { get; init; } = new([]);
 

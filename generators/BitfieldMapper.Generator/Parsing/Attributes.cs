@@ -21,8 +21,7 @@ internal static class Attributes
 
     public static bool Has(this ISymbol symbol, string name) => symbol.AttributesNamed(name).Any();
 
-    public static bool IsMove(this INamedTypeSymbol? attribute) =>
-        attribute.Is(MovingTo) || attribute.Is(MovedFrom);
+    public static bool IsMove(this INamedTypeSymbol? attribute) => attribute.Is(MovingTo) || attribute.Is(MovedFrom);
 
     /// <summary>Its [MovingTo] and [MovedFrom].</summary>
     public static IEnumerable<AttributeData> Moves(this ISymbol symbol) =>
@@ -38,9 +37,7 @@ internal static class Attributes
         return constant.Kind == TypedConstantKind.Array ? null : constant.Value;
     }
 
-    /// <summary>
-    /// False where the compiler has already reported the attribute, and its arguments mean nothing.
-    /// </summary>
+    /// <summary>False where the compiler has already reported the attribute, and its arguments mean nothing.</summary>
     public static bool IsBound(this AttributeData attribute) =>
         attribute.AttributeConstructor?.Parameters.Length == attribute.ConstructorArguments.Length
         && attribute.ConstructorArguments.All(argument =>
@@ -50,17 +47,10 @@ internal static class Attributes
 
     /// <summary>Null for an attribute from another assembly.</summary>
     public static Location? SourceLocation(this AttributeData attribute) =>
-        attribute.ApplicationSyntaxReference is { } syntax
-            ? Location.Create(syntax.SyntaxTree, syntax.Span)
-            : null;
+        attribute.ApplicationSyntaxReference is { } syntax ? Location.Create(syntax.SyntaxTree, syntax.Span) : null;
 
     /// <summary>The name of the policy that the attribute sets; null where it sets none.</summary>
-    public static string? Overflow(
-        this AttributeData attribute,
-        string owner,
-        Location location,
-        Findings findings
-    )
+    public static string? Overflow(this AttributeData attribute, string owner, Location location, Findings findings)
     {
         if (attribute.Named("Overflow") is not int policy)
         {

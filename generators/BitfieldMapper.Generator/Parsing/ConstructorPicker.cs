@@ -2,20 +2,11 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// Finds a constructor that, with an object initializer, sets every stored member.
-/// </summary>
-internal sealed class ConstructorPicker(
-    List<Member> members,
-    List<Member> stored,
-    Compilation compilation
-)
+/// <summary>Finds a constructor that, with an object initializer, sets every stored member.</summary>
+internal sealed class ConstructorPicker(List<Member> members, List<Member> stored, Compilation compilation)
 {
     /// <summary>Null after an error.</summary>
-    public (Construction Construction, IMethodSymbol Constructor)? Pick(
-        INamedTypeSymbol record,
-        Findings findings
-    )
+    public (Construction Construction, IMethodSymbol Constructor)? Pick(INamedTypeSymbol record, Findings findings)
     {
         var candidates = record
             .InstanceConstructors.Where(constructor =>
@@ -23,13 +14,9 @@ internal sealed class ConstructorPicker(
                 && constructor.Parameters.All(parameter => IsPassable(parameter, record))
             )
             .OrderBy(constructor =>
-                constructor.Parameters.Count(parameter =>
-                    !parameter.IsOptional && FieldOf(parameter) is null
-                )
+                constructor.Parameters.Count(parameter => !parameter.IsOptional && FieldOf(parameter) is null)
             )
-            .ThenByDescending(constructor =>
-                constructor.Parameters.Count(parameter => FieldOf(parameter) is not null)
-            );
+            .ThenByDescending(constructor => constructor.Parameters.Count(parameter => FieldOf(parameter) is not null));
 
         var problem = "it has no public or internal constructor; add one";
         foreach (var constructor in candidates)
@@ -88,14 +75,11 @@ internal sealed class ConstructorPicker(
 
     private Construction Describe(IMethodSymbol constructor, List<int?> fields)
     {
-        var setsRequired = constructor.Has(
-            "System.Diagnostics.CodeAnalysis.SetsRequiredMembersAttribute"
-        );
+        var setsRequired = constructor.Has("System.Diagnostics.CodeAnalysis.SetsRequiredMembersAttribute");
         var required = members.FindAll(member => member.IsRequired && !setsRequired);
 
         // A struct's implicit constructor runs no initializer, so there is no value to keep.
-        var onlyZeroes =
-            constructor is { IsImplicitlyDeclared: true, ContainingType.IsValueType: true };
+        var onlyZeroes = constructor is { IsImplicitlyDeclared: true, ContainingType.IsValueType: true };
         var avoidsNew = !onlyZeroes && required.Except(stored).Any();
 
         var arguments = new List<Assignment>();
@@ -128,8 +112,7 @@ internal sealed class ConstructorPicker(
         new(parameter.Name, field, parameter.Type.CodeName(compilation))
         {
             IsByReference = parameter.RefKind == RefKind.In,
-            Constant = parameter
-                is { HasExplicitDefaultValue: true, ExplicitDefaultValue: { } value }
+            Constant = parameter is { HasExplicitDefaultValue: true, ExplicitDefaultValue: { } value }
                 ? Spelling.Constant(value)
                 : null,
         };

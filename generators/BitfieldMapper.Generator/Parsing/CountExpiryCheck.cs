@@ -6,12 +6,7 @@ namespace BitfieldMapper.Generator;
 /// </summary>
 internal static class CountExpiryCheck
 {
-    public static void Report(
-        string record,
-        RecordRulesModel rules,
-        IEnumerable<FieldModel> fields,
-        Findings findings
-    )
+    public static void Report(string record, RecordRulesModel rules, IEnumerable<FieldModel> fields, Findings findings)
     {
         if (rules.ExpiresAfterSeconds is not { } seconds)
         {

@@ -38,9 +38,7 @@ internal static class DefaultValueCheck
                 continue;
             }
 
-            var canBeInitial =
-                !isConverted
-                && rules.InitialProblem(constant, model.GetTypeInfo(value).Type) is null;
+            var canBeInitial = !isConverted && rules.InitialProblem(constant, model.GetTypeInfo(value).Type) is null;
             var problem = Problem.Of(
                 Rules.NonZeroDefault,
                 value.GetLocation(),

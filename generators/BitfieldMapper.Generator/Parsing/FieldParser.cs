@@ -27,11 +27,8 @@ internal static class FieldParser
             return null;
         }
 
-        var overflow = attribute.Overflow(
-            member.Name,
-            member.Location ?? findings.RecordAttribute,
-            findings
-        ) ?? recordOverflow;
+        var overflow = attribute.Overflow(member.Name, member.Location ?? findings.RecordAttribute, findings)
+            ?? recordOverflow;
         if (PlaceParser.Parse(member, attribute, findings) is not { } declared)
         {
             return null;
@@ -50,10 +47,7 @@ internal static class FieldParser
 
         var isPublic = member.Symbol.DeclaredAccessibility == Accessibility.Public;
         var accessibility = isPublic ? "public" : "internal";
-        var field = new FieldModel(member.Name, member.Name, accessibility, bits, kind, overflow)
-        {
-            Move = move,
-        };
+        var field = new FieldModel(member.Name, member.Name, accessibility, bits, kind, overflow) { Move = move };
         if (!moveParser.CheckKind(field))
         {
             return null;

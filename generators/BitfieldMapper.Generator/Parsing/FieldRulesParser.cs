@@ -4,15 +4,9 @@ using Microsoft.CodeAnalysis;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Reads a field's bounds and initial value. Whatever passes here must pass the library's
-/// RuleChecks.
+/// Reads a field's bounds and initial value. Whatever passes here must pass the library's RuleChecks.
 /// </summary>
-internal sealed class FieldRulesParser(
-    Member member,
-    FieldModel field,
-    bool isPacked,
-    Findings findings
-)
+internal sealed class FieldRulesParser(Member member, FieldModel field, bool isPacked, Findings findings)
 {
     private readonly AttributeData _bits = member.Bits.First();
 
@@ -87,8 +81,7 @@ internal sealed class FieldRulesParser(
         return null;
     }
 
-    private static decimal ToNumber(object value) =>
-        Convert.ToDecimal(value, CultureInfo.InvariantCulture);
+    private static decimal ToNumber(object value) => Convert.ToDecimal(value, CultureInfo.InvariantCulture);
 
     private string? BoundsProblem()
     {
@@ -123,9 +116,7 @@ internal sealed class FieldRulesParser(
             return null;
         }
 
-        var advice = isPacked
-            ? "a packed record cannot have Initial, so let them include zero"
-            : "set Initial";
+        var advice = isPacked ? "a packed record cannot have Initial, so let them include zero" : "set Initial";
         return $"starts at zero, which is outside its bounds; {advice}";
     }
 }

@@ -13,20 +13,13 @@ internal sealed class Findings(Compilation compilation, Location recordAttribute
 
     public IEnumerable<Problem> Problems => _problems;
 
-    /// <summary>
-    /// Stops generation without a diagnostic, where the compiler has already reported the cause.
-    /// </summary>
+    /// <summary>Stops generation without a diagnostic, where the compiler has already reported the cause.</summary>
     public void Abandon() => HasErrors = true;
 
     public void Add(DiagnosticDescriptor rule, Location? location, params object[] arguments) =>
         AddWithFix(rule, location, fix: null, arguments);
 
-    public void AddWithFix(
-        DiagnosticDescriptor rule,
-        Location? location,
-        string? fix,
-        params object[] arguments
-    )
+    public void AddWithFix(DiagnosticDescriptor rule, Location? location, string? fix, params object[] arguments)
     {
         // A member inherited from another project has no place in this one.
         var isOurs = location?.SourceTree is { } tree && compilation.ContainsSyntaxTree(tree);

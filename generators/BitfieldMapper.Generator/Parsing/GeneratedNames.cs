@@ -3,9 +3,7 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// Keeps the generated types and members from clashing with each other or with the user's.
-/// </summary>
+/// <summary>Keeps the generated types and members from clashing with each other or with the user's.</summary>
 internal static class GeneratedNames
 {
     private static readonly string[] Suffixes = ["Codec", "Update", "Repository"];
@@ -40,14 +38,9 @@ internal static class GeneratedNames
     ];
 
     /// <summary>Appends "Field" to a name until every member made from it is free.</summary>
-    public static IEnumerable<FieldModel> AssignAliases(
-        string record,
-        IEnumerable<FieldModel> fields
-    )
+    public static IEnumerable<FieldModel> AssignAliases(string record, IEnumerable<FieldModel> fields)
     {
-        var taken = new HashSet<string>(
-            Reserved.Concat(Suffixes.Select(suffix => record + suffix))
-        );
+        var taken = new HashSet<string>(Reserved.Concat(Suffixes.Select(suffix => record + suffix)));
         foreach (var field in fields)
         {
             var alias = field.Name;
@@ -110,13 +103,7 @@ internal static class GeneratedNames
         return repository;
 
         void Report(string suffix, string problem) =>
-            findings.Add(
-                Rules.NameTaken,
-                findings.RecordAttribute,
-                record.Name,
-                name + suffix,
-                problem
-            );
+            findings.Add(Rules.NameTaken, findings.RecordAttribute, record.Name, name + suffix, problem);
     }
 
     /// <summary>

@@ -4,18 +4,12 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Finds a [Bits], a move or a [Journaled] that the compiler drops because of its target, as in
-/// <c>[property: Bits]</c> on a field. Another generator may copy it to a member that this one
-/// cannot see, and silence the compiler's warning.
+/// Finds a [Bits], a move or a [Journaled] that the compiler drops because of its target, as in <c>[property: Bits]</c>
+/// on a field. Another generator may copy it to a member that this one cannot see, and silence the compiler's warning.
 /// </summary>
 internal static class IgnoredBits
 {
-    public static void Report(
-        INamedTypeSymbol record,
-        List<Member> stored,
-        Compilation compilation,
-        Findings findings
-    )
+    public static void Report(INamedTypeSymbol record, List<Member> stored, Compilation compilation, Findings findings)
     {
         var declarations = record
             .Lineage()
@@ -78,9 +72,7 @@ internal static class IgnoredBits
         type.DescendantNodes(node => node == type || node is not BaseTypeDeclarationSyntax)
             .OfType<AttributeListSyntax>()
             .Where(list => list.Target is not null)
-            .Where(list =>
-                list is not { Parent: ParameterSyntax, Target.Identifier.Text: "param" }
-            );
+            .Where(list => list is not { Parent: ParameterSyntax, Target.Identifier.Text: "param" });
 
     private static string NameOf(SyntaxNode? declaration, INamedTypeSymbol record) =>
         declaration switch

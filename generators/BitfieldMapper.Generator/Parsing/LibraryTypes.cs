@@ -8,6 +8,5 @@ internal static class LibraryTypes
     public const string RecordId = "BitfieldMapper.RecordId";
     public const string Store = "BitfieldMapper.BitfieldStore";
 
-    public static bool IsInLibrary(this ISymbol symbol) =>
-        symbol.ContainingAssembly?.Name == "BitfieldMapper";
+    public static bool IsInLibrary(this ISymbol symbol) => symbol.ContainingAssembly?.Name == "BitfieldMapper";
 }

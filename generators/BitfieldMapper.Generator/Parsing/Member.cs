@@ -12,14 +12,12 @@ internal sealed class Member(ISymbol symbol)
 
     public string Name => symbol.Name;
 
-    public ITypeSymbol Type =>
-        symbol is IPropertySymbol property ? property.Type : ((IFieldSymbol)symbol).Type;
+    public ITypeSymbol Type => symbol is IPropertySymbol property ? property.Type : ((IFieldSymbol)symbol).Type;
 
     /// <summary>An array's element type, and otherwise the member's own.</summary>
     public ITypeSymbol ElementType => (Type as IArrayTypeSymbol)?.ElementType ?? Type;
 
-    public bool IsRequired =>
-        symbol is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true };
+    public bool IsRequired => symbol is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true };
 
     public List<ISymbol> Carriers { get; } = [symbol];
 
@@ -43,16 +41,11 @@ internal sealed class Member(ISymbol symbol)
     public Location? MoveLocation => Moves.FirstOrDefault()?.SourceLocation();
 
     public IMethodSymbol? InitAccessor =>
-        Properties
-            .Select(property => property.SetMethod)
-            .FirstOrDefault(setter => setter is { IsInitOnly: true });
+        Properties.Select(property => property.SetMethod).FirstOrDefault(setter => setter is { IsInitOnly: true });
 
     public bool IsReadable(Compilation compilation) =>
         compilation.CanUse(symbol)
-        && (
-            symbol is IFieldSymbol
-            || Properties.Any(property => compilation.CanUse(property.GetMethod))
-        );
+        && (symbol is IFieldSymbol || Properties.Any(property => compilation.CanUse(property.GetMethod)));
 
     public bool IsWritable(Compilation compilation) =>
         symbol is IFieldSymbol { IsReadOnly: false }

@@ -56,19 +56,12 @@ internal static class MemberChecks
         }
 
         var holdsState =
-            member.Symbol
-                is IFieldSymbol
-                    or IPropertySymbol { IsIndexer: false, SetMethod: not null }
+            member.Symbol is IFieldSymbol or IPropertySymbol { IsIndexer: false, SetMethod: not null }
             || member.Carriers.Exists(carrier => carrier is IFieldSymbol);
-        var isVisible =
-            member.Symbol is { IsStatic: false, DeclaredAccessibility: not Accessibility.Private };
+        var isVisible = member.Symbol is { IsStatic: false, DeclaredAccessibility: not Accessibility.Private };
         if (holdsState && isVisible && !member.IsMarkedNotStored)
         {
-            findings.Add(
-                Rules.MemberNotStored,
-                member.Symbol.Locations.FirstOrDefault(),
-                member.Name
-            );
+            findings.Add(Rules.MemberNotStored, member.Symbol.Locations.FirstOrDefault(), member.Name);
         }
     }
 }

@@ -3,8 +3,7 @@ using Microsoft.CodeAnalysis;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Finds a record's members, and makes sure that every [Bits] in it belongs to one that can be
-/// stored.
+/// Finds a record's members, and makes sure that every [Bits] in it belongs to one that can be stored.
 /// </summary>
 internal static class MemberCollector
 {
@@ -19,9 +18,7 @@ internal static class MemberCollector
             var declared = new List<Member>();
             foreach (
                 var symbol in type.GetMembers()
-                    .Where(symbol =>
-                        symbol is IPropertySymbol or IFieldSymbol { AssociatedSymbol: null }
-                    )
+                    .Where(symbol => symbol is IPropertySymbol or IFieldSymbol { AssociatedSymbol: null })
             )
             {
                 if (bySymbol.TryGetValue(symbol, out var member))
@@ -45,10 +42,7 @@ internal static class MemberCollector
             {
                 if (
                     field.AssociatedSymbol is IPropertySymbol property
-                    && bySymbol.TryGetValue(
-                        property.PartialDefinitionPart ?? property,
-                        out var backed
-                    )
+                    && bySymbol.TryGetValue(property.PartialDefinitionPart ?? property, out var backed)
                 )
                 {
                     backed.Carriers.Add(field);
@@ -59,12 +53,7 @@ internal static class MemberCollector
             names.UnionWith(type.MemberNames);
         }
 
-        foreach (
-            var method in record
-                .Lineage()
-                .SelectMany(type => type.GetMembers())
-                .OfType<IMethodSymbol>()
-        )
+        foreach (var method in record.Lineage().SelectMany(type => type.GetMembers()).OfType<IMethodSymbol>())
         {
             AttachParameters(method, members, findings);
         }
@@ -73,43 +62,28 @@ internal static class MemberCollector
     }
 
     /// <summary>
-    /// The member that a constructor parameter fills: one of its name, in any case and after any
-    /// underscore.
+    /// The member that a constructor parameter fills: one of its name, in any case and after any underscore.
     /// </summary>
     public static Member? Match(IParameterSymbol parameter, IEnumerable<Member> members) =>
         members
-            .Where(member =>
-                !member.IsHidden
-                && !member.Symbol.IsStatic
-                && AreNamesakes(member.Name, parameter.Name)
-            )
-            .OrderByDescending(member =>
-                member.Symbol.DeclaredAccessibility != Accessibility.Private
-            )
+            .Where(member => !member.IsHidden && !member.Symbol.IsStatic && AreNamesakes(member.Name, parameter.Name))
+            .OrderByDescending(member => member.Symbol.DeclaredAccessibility != Accessibility.Private)
             .ThenByDescending(member => member.Name == parameter.Name)
             .FirstOrDefault();
 
     public static bool AreNamesakes(string one, string other) =>
         string.Equals(one.TrimStart('_'), other.TrimStart('_'), StringComparison.OrdinalIgnoreCase);
 
-    private static void AttachParameters(
-        IMethodSymbol method,
-        List<Member> members,
-        Findings findings
-    )
+    private static void AttachParameters(IMethodSymbol method, List<Member> members, Findings findings)
     {
         foreach (var parameter in method.Parameters)
         {
-            if (
-                method.MethodKind == MethodKind.Constructor
-                && Match(parameter, members) is { } member
-            )
+            if (method.MethodKind == MethodKind.Constructor && Match(parameter, members) is { } member)
             {
                 member.Carriers.Add(parameter);
             }
             else if (
-                !method.IsImplicitlyDeclared
-                && parameter.AttributesNamed(Attributes.Bits).FirstOrDefault() is { } bits
+                !method.IsImplicitlyDeclared && parameter.AttributesNamed(Attributes.Bits).FirstOrDefault() is { } bits
             )
             {
                 findings.Add(
@@ -121,12 +95,7 @@ internal static class MemberCollector
             }
             else if (!method.IsImplicitlyDeclared && parameter.Moves().FirstOrDefault() is { } move)
             {
-                findings.Add(
-                    Rules.BadMove,
-                    move.SourceLocation(),
-                    parameter.Name,
-                    Rules.MoveNeedsBits
-                );
+                findings.Add(Rules.BadMove, move.SourceLocation(), parameter.Name, Rules.MoveNeedsBits);
             }
         }
     }

@@ -1,8 +1,7 @@
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// Reads a member's [MovingTo] or [MovedFrom]. Whatever passes here must pass the library's
-/// RuleChecks.
+/// Reads a member's [MovingTo] or [MovedFrom]. Whatever passes here must pass the library's RuleChecks.
 /// </summary>
 internal sealed class MoveParser(Member member, Findings findings)
 {
@@ -79,6 +78,5 @@ internal sealed class MoveParser(Member member, Findings findings)
             ? $"a signed type of at least {bits.Width} bits"
             : $"an unsigned type of at least {bits.Width} bits, or a signed one of at least {bits.Width + 1}";
 
-    private void Refuse(string problem) =>
-        findings.Add(Rules.BadMove, member.MoveLocation, member.Name, problem);
+    private void Refuse(string problem) => findings.Add(Rules.BadMove, member.MoveLocation, member.Name, problem);
 }

@@ -5,19 +5,14 @@ namespace BitfieldMapper.Generator;
 
 /// <summary>Finds [Bits] outside records.</summary>
 /// <remarks>
-/// ForAttributeWithMetadataName misses <c>[property: Bits]</c> on a positional parameter, so this
-/// goes by syntax.
+/// ForAttributeWithMetadataName misses <c>[property: Bits]</c> on a positional parameter, so this goes by syntax.
 /// </remarks>
 internal static class OrphanFinder
 {
     public static bool IsCandidate(SyntaxNode node) =>
-        node is AttributeSyntax attribute
-        && attribute.Name.GetLastToken().ValueText is "Bits" or "BitsAttribute";
+        node is AttributeSyntax attribute && attribute.Name.GetLastToken().ValueText is "Bits" or "BitsAttribute";
 
-    public static OrphanBits? Find(
-        GeneratorSyntaxContext context,
-        CancellationToken cancellationToken
-    )
+    public static OrphanBits? Find(GeneratorSyntaxContext context, CancellationToken cancellationToken)
     {
         var model = context.SemanticModel;
         if (
@@ -25,9 +20,7 @@ internal static class OrphanFinder
             || model.GetDeclaredSymbol(declaration, cancellationToken) is not INamedTypeSymbol type
             || type.Has(Attributes.Record)
             || type is { TypeKind: TypeKind.Class, IsAbstract: true }
-            || !(model.GetTypeInfo(context.Node, cancellationToken).Type as INamedTypeSymbol).Is(
-                Attributes.Bits
-            )
+            || !(model.GetTypeInfo(context.Node, cancellationToken).Type as INamedTypeSymbol).Is(Attributes.Bits)
         )
         {
             return null;

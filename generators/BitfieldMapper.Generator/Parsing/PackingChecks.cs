@@ -3,13 +3,7 @@ namespace BitfieldMapper.Generator;
 /// <summary>Checks a packed record's size and its page.</summary>
 internal static class PackingChecks
 {
-    public static void Report(
-        string record,
-        int? recordsPerKey,
-        int? size,
-        List<FieldModel> fields,
-        Findings findings
-    )
+    public static void Report(string record, int? recordsPerKey, int? size, List<FieldModel> fields, Findings findings)
     {
         var needed = fields.Select(field => field.BytesNeeded).DefaultIfEmpty().Max();
         var outgrowing = fields.Find(field => field.Move is not null && field.BytesNeeded > size);
@@ -17,15 +11,13 @@ internal static class PackingChecks
         {
             (null, null) => null,
             (null, _) => "has Size without RecordsPerKey; set both or neither",
-            (_, null) =>
-                $"has RecordsPerKey without Size; set Size to {needed}, or more to leave room for new fields",
+            (_, null) => $"has RecordsPerKey without Size; set Size to {needed}, or more to leave room for new fields",
             (< 1, _) => "has a RecordsPerKey below 1; use 1000 or so",
             _ when outgrowing is not null =>
                 $"is out of room: the move of '{outgrowing.Name}' takes {outgrowing.BytesNeeded} bytes, and the Size of a packed record, here {size}, can never change; use free bits below {size * 8L}, or migrate to a new record",
             _ when size < needed =>
                 $"has fields that take {needed} bytes, but Size is {size}; raise it, and migrate any stored data",
-            _ when size > RecordLimits.MaxRecordBytes =>
-                "has a Size over 64 KiB; use a PackedArray for large arrays",
+            _ when size > RecordLimits.MaxRecordBytes => "has a Size over 64 KiB; use a PackedArray for large arrays",
             _ when (long)recordsPerKey * size > RecordLimits.MaxPageBytes =>
                 $"has pages over 1 MiB; lower RecordsPerKey to {RecordLimits.MaxPageBytes / size} or less",
             _ => null,
@@ -50,15 +42,7 @@ internal static class PackingChecks
         var fitting = (below - Overhead(below - 1)) / size;
         if (page > 256 && fitting >= recordsPerKey * 0.95)
         {
-            findings.Add(
-                Rules.WastefulPage,
-                findings.RecordAttribute,
-                record,
-                page,
-                allocated,
-                fitting,
-                below
-            );
+            findings.Add(Rules.WastefulPage, findings.RecordAttribute, record, page, allocated, fitting, below);
         }
     }
 

@@ -17,9 +17,7 @@ internal sealed class PartialRepository
     public IEnumerable<string> MemberNames => _type.GetMembers().Select(member => member.Name);
 
     private IEnumerable<TypeDeclarationSyntax> Declarations =>
-        _type
-            .DeclaringSyntaxReferences.Select(reference => reference.GetSyntax())
-            .OfType<TypeDeclarationSyntax>();
+        _type.DeclaringSyntaxReferences.Select(reference => reference.GetSyntax()).OfType<TypeDeclarationSyntax>();
 
     /// <summary>Null unless the symbol is a partial class that generated code can join.</summary>
     public static PartialRepository? From(ISymbol symbol)
@@ -54,9 +52,7 @@ internal sealed class PartialRepository
             return "your declaration of it is public and the record is not; make it internal";
         }
 
-        var hasPrimaryConstructor = Declarations.Any(declaration =>
-            declaration.ParameterList is not null
-        );
+        var hasPrimaryConstructor = Declarations.Any(declaration => declaration.ParameterList is not null);
         if (hasPrimaryConstructor || HasGeneratedConstructor(keyParts))
         {
             return keyParts == 0
@@ -72,8 +68,7 @@ internal sealed class PartialRepository
         return null;
     }
 
-    private static bool Takes(IParameterSymbol parameter, string type) =>
-        (parameter.Type as INamedTypeSymbol).Is(type);
+    private static bool Takes(IParameterSymbol parameter, string type) => (parameter.Type as INamedTypeSymbol).Is(type);
 
     private bool HasGeneratedConstructor(int keyParts) =>
         _type.InstanceConstructors.Any(constructor =>

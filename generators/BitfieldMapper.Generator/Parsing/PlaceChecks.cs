@@ -12,9 +12,7 @@ internal sealed class PlaceChecks(
     // An overlap is reported at the later of the two, which is the less likely to hold values.
     private readonly List<Place> _places =
     [
-        .. fields
-            .SelectMany(pair => PlacesOf(pair.Member, pair.Field))
-            .OrderBy(place => place.Role),
+        .. fields.SelectMany(pair => PlacesOf(pair.Member, pair.Field)).OrderBy(place => place.Role),
     ];
 
     private enum Role
@@ -60,17 +58,14 @@ internal sealed class PlaceChecks(
 
     private void ReportOverlap(Place place, Place other)
     {
-        var mixesWidths =
-            (place.Bits.IsIndexed || other.Bits.IsIndexed) && place.Bits.Width != other.Bits.Width;
+        var mixesWidths = (place.Bits.IsIndexed || other.Bits.IsIndexed) && place.Bits.Width != other.Bits.Width;
         var why = mixesWidths ? ", because #n counts in each field's own width" : "";
         var free = FreeOffset(place);
         var advice = (free, place.Role) switch
         {
             (not null, _) => $"move it to the free offset {free}",
-            (_, Role.NewAndEmpty) =>
-                "the record is out of room, so choose a narrower type, or migrate to a new record",
-            _ =>
-                "each place of a move needs its own bits, so give it the offset that it had in the deploy before",
+            (_, Role.NewAndEmpty) => "the record is out of room, so choose a narrower type, or migrate to a new record",
+            _ => "each place of a move needs its own bits, so give it the offset that it had in the deploy before",
         };
         findings.AddWithFix(
             Rules.Overlap,

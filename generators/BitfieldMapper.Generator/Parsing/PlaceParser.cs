@@ -11,10 +11,7 @@ internal static class PlaceParser
     {
         var location = attribute.SourceLocation();
         var type = attribute.ConstructorArguments[0].Value as string ?? "";
-        var offset = Convert.ToString(
-            attribute.ConstructorArguments[1].Value,
-            CultureInfo.InvariantCulture
-        );
+        var offset = Convert.ToString(attribute.ConstructorArguments[1].Value, CultureInfo.InvariantCulture);
         if (!BitfieldSyntax.TryParseType(type, out var signed, out var width))
         {
             findings.Add(Rules.BadType, location, member.Name, type, BitfieldSyntax.TypeRule);

@@ -3,16 +3,11 @@ namespace BitfieldMapper.Generator;
 /// <summary>Checks that need every record of the project at once.</summary>
 internal static class ProjectChecks
 {
-    /// <summary>
-    /// The generated names that several records want. None of those records is generated.
-    /// </summary>
+    /// <summary>The generated names that several records want. None of those records is generated.</summary>
     public static EquatableArray<string> ContestedNames(IEnumerable<RecordClaim> claims) =>
         new(Contests(claims).Select(contest => contest.Key));
 
-    public static EquatableArray<Problem> Run(
-        IReadOnlyList<RecordClaim> claims,
-        IEnumerable<OrphanBits> orphans
-    )
+    public static EquatableArray<Problem> Run(IReadOnlyList<RecordClaim> claims, IEnumerable<OrphanBits> orphans)
     {
         var inherited = new HashSet<string>(claims.SelectMany(claim => claim.BaseTypes));
         var unclaimed = orphans
@@ -33,9 +28,7 @@ internal static class ProjectChecks
         return new(unclaimed.Concat(contested).Concat(SharedKeys(claims)));
     }
 
-    private static IEnumerable<IGrouping<string, RecordClaim>> Contests(
-        IEnumerable<RecordClaim> claims
-    ) =>
+    private static IEnumerable<IGrouping<string, RecordClaim>> Contests(IEnumerable<RecordClaim> claims) =>
         claims
             .Where(claim => claim.GeneratedName is not null)
             .GroupBy(claim => claim.GeneratedName!)
@@ -47,16 +40,10 @@ internal static class ProjectChecks
         {
             if (
                 claims[i].Keys is { } keys
-                && claims.Take(i).FirstOrDefault(earlier => earlier.Keys?.Overlaps(keys) == true)
-                    is { } other
+                && claims.Take(i).FirstOrDefault(earlier => earlier.Keys?.Overlaps(keys) == true) is { } other
             )
             {
-                yield return Problem.Of(
-                    Rules.SharedKeys,
-                    claims[i].Location,
-                    claims[i].Display,
-                    other.Display
-                );
+                yield return Problem.Of(Rules.SharedKeys, claims[i].Location, claims[i].Display, other.Display);
             }
         }
     }

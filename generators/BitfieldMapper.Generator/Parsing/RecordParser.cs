@@ -2,9 +2,7 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// Turns a type with [BitfieldRecord] into a model, or into the problems that prevent one.
-/// </summary>
+/// <summary>Turns a type with [BitfieldRecord] into a model, or into the problems that prevent one.</summary>
 internal sealed class RecordParser(
     INamedTypeSymbol type,
     AttributeData attribute,
@@ -25,18 +23,10 @@ internal sealed class RecordParser(
         var findings = new Findings(compilation, attribute.SourceLocation()!);
         var parser = new RecordParser(type, attribute, compilation, findings);
         var model = attribute.IsBound() ? parser.Parse() : null;
-        var baseTypes = type.Lineage()
-            .Skip(1)
-            .Select(ancestor => ancestor.OriginalDefinition.ToDisplayString());
+        var baseTypes = type.Lineage().Skip(1).Select(ancestor => ancestor.OriginalDefinition.ToDisplayString());
         return new(
             model,
-            new(
-                type.ToDisplayString(),
-                model?.FullName,
-                parser._keys,
-                new(baseTypes),
-                findings.RecordAttribute
-            ),
+            new(type.ToDisplayString(), model?.FullName, parser._keys, new(baseTypes), findings.RecordAttribute),
             new(findings.Problems)
         );
     }
@@ -64,11 +54,7 @@ internal sealed class RecordParser(
         }
 
         var template = attribute.ConstructorArguments[0].Value as string ?? "";
-        _keys = KeyPattern.Parse(
-            template,
-            _recordsPerKey is null ? KeyPattern.Id : KeyPattern.Page,
-            out var problem
-        );
+        _keys = KeyPattern.Parse(template, _recordsPerKey is null ? KeyPattern.Id : KeyPattern.Page, out var problem);
         if (_keys is null)
         {
             findings.Add(Rules.BadKeyTemplate, findings.RecordAttribute, template, problem);
@@ -99,9 +85,7 @@ internal sealed class RecordParser(
         var ownMembers = partialRepository?.MemberNames ?? [];
         var accessibility = type.IsPublic() ? "public" : "internal";
         return new(
-            type.ContainingNamespace.IsGlobalNamespace
-                ? null
-                : type.ContainingNamespace.ToDisplayString(),
+            type.ContainingNamespace.IsGlobalNamespace ? null : type.ContainingNamespace.ToDisplayString(),
             _name,
             type.CodeName(compilation),
             type.IsValueType,
@@ -169,10 +153,7 @@ internal sealed class RecordParser(
         return null;
     }
 
-    private List<(Member Member, FieldModel Field)> ParseFields(
-        List<Member> members,
-        List<Member> stored
-    )
+    private List<(Member Member, FieldModel Field)> ParseFields(List<Member> members, List<Member> stored)
     {
         foreach (var member in members.Except(stored))
         {

@@ -2,9 +2,7 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>
-/// Reads a record's expiry and ids. Whatever passes here must pass the library's RuleChecks.
-/// </summary>
+/// <summary>Reads a record's expiry and ids. Whatever passes here must pass the library's RuleChecks.</summary>
 internal sealed class RecordRulesParser(
     INamedTypeSymbol record,
     AttributeData attribute,
@@ -57,8 +55,7 @@ internal sealed class RecordRulesParser(
             .OfType<INamedTypeSymbol>()
             .All(argument => IsThroughout(argument, test));
 
-    private bool IsUsable(INamedTypeSymbol type) =>
-        type.TypeKind != TypeKind.Error && compilation.CanUse(type);
+    private bool IsUsable(INamedTypeSymbol type) => type.TypeKind != TypeKind.Error && compilation.CanUse(type);
 
     private string? ExpiryProblem()
     {
@@ -116,10 +113,7 @@ internal sealed class RecordRulesParser(
     private bool IsOwnIdType(ITypeSymbol id)
     {
         // A char or an nint converts too, but only by way of another integer type.
-        if (
-            id
-            is not INamedTypeSymbol { SpecialType: SpecialType.None, IsUnboundGenericType: false }
-        )
+        if (id is not INamedTypeSymbol { SpecialType: SpecialType.None, IsUnboundGenericType: false })
         {
             return false;
         }

@@ -16,9 +16,7 @@ internal static class Symbols
     public static bool SameAs(this ISymbol? symbol, ISymbol? other) =>
         SymbolEqualityComparer.Default.Equals(symbol, other);
 
-    /// <summary>
-    /// The same type to the compiler, whatever its tuple names and nullable annotations.
-    /// </summary>
+    /// <summary>The same type to the compiler, whatever its tuple names and nullable annotations.</summary>
     public static bool AreSame(this Compilation compilation, ITypeSymbol a, ITypeSymbol b) =>
         compilation.ClassifyCommonConversion(a, b).IsIdentity;
 
@@ -27,8 +25,7 @@ internal static class Symbols
     {
         for (
             var next = type;
-            next
-                is { SpecialType: not (SpecialType.System_Object or SpecialType.System_ValueType) };
+            next is { SpecialType: not (SpecialType.System_Object or SpecialType.System_ValueType) };
             next = next.BaseType
         )
         {
@@ -43,19 +40,16 @@ internal static class Symbols
     public static bool IsPublic(this INamedTypeSymbol type) =>
         type.Nesting().All(level => level.DeclaredAccessibility == Accessibility.Public);
 
-    /// <summary>
-    /// Whether code in another file of this project, outside the record, may use the symbol.
-    /// </summary>
+    /// <summary>Whether code in another file of this project, outside the record, may use the symbol.</summary>
     public static bool CanUse(this Compilation compilation, ISymbol? symbol) =>
         symbol is not null
         && compilation.IsSymbolAccessibleWithin(symbol, compilation.Assembly)
-        && !(symbol is INamedTypeSymbol type ? type.Nesting() : Enumerable.Repeat(symbol, 1)).Any(
-            level => level is INamedTypeSymbol { IsFileLocal: true } || IsForbidden(level)
+        && !(symbol is INamedTypeSymbol type ? type.Nesting() : Enumerable.Repeat(symbol, 1)).Any(level =>
+            level is INamedTypeSymbol { IsFileLocal: true } || IsForbidden(level)
         );
 
     /// <summary>
-    /// The ids of the warnings that using the symbol gives, apart from the two ordinary ones for
-    /// [Obsolete].
+    /// The ids of the warnings that using the symbol gives, apart from the two ordinary ones for [Obsolete].
     /// </summary>
     public static IEnumerable<string> WarningIds(this ISymbol symbol) =>
         symbol
@@ -64,9 +58,7 @@ internal static class Symbols
             .Concat(
                 symbol
                     .AttributesNamed("System.Diagnostics.CodeAnalysis.ExperimentalAttribute")
-                    .Select(experimental =>
-                        experimental.ConstructorArguments.FirstOrDefault().Value
-                    )
+                    .Select(experimental => experimental.ConstructorArguments.FirstOrDefault().Value)
             )
             .OfType<string>()
             .Concat(symbol.ContainingType?.WarningIds() ?? []);
@@ -75,7 +67,6 @@ internal static class Symbols
         symbol
             .AttributesNamed("System.ObsoleteAttribute")
             .Any(obsolete =>
-                obsolete.ConstructorArguments.Length == 2
-                && obsolete.ConstructorArguments[1].Value is true
+                obsolete.ConstructorArguments.Length == 2 && obsolete.ConstructorArguments[1].Value is true
             );
 }

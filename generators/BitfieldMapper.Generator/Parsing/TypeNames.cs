@@ -14,10 +14,7 @@ internal static class TypeNames
             SymbolDisplayMiscellaneousOptions.IncludeNullableReferenceTypeModifier
         );
 
-    /// <summary>
-    /// The full name, in which each type starts with <c>global::</c> or its assembly's extern
-    /// alias.
-    /// </summary>
+    /// <summary>The full name, in which each type starts with <c>global::</c> or its assembly's extern alias.</summary>
     public static string CodeName(this ITypeSymbol type, Compilation compilation)
     {
         var tokens = type.ToDisplayParts(InCode);
@@ -42,9 +39,7 @@ internal static class TypeNames
 
     /// <summary>Whether <c>global::</c> reaches the assembly's types.</summary>
     public static bool IsGlobal(this IAssemblySymbol assembly, Compilation compilation) =>
-        compilation.GlobalNamespace.ConstituentNamespaces.Any(root =>
-            root.ContainingAssembly.SameAs(assembly)
-        );
+        compilation.GlobalNamespace.ConstituentNamespaces.Any(root => root.ContainingAssembly.SameAs(assembly));
 
     private static string? AliasOf(IAssemblySymbol? assembly, Compilation compilation) =>
         compilation
@@ -57,8 +52,6 @@ internal static class TypeNames
 
     private static IEnumerable<string> AliasesOf(MetadataReference reference) =>
         reference
-            .Properties.Aliases.Where(alias =>
-                alias != Global && SyntaxFacts.IsValidIdentifier(alias)
-            )
+            .Properties.Aliases.Where(alias => alias != Global && SyntaxFacts.IsValidIdentifier(alias))
             .Select(Spelling.Identifier);
 }

@@ -7,14 +7,8 @@ internal static class HistoryRoutes
 {
     private const int PageSize = 20;
 
-    /// <summary>
-    /// A page starts below a position, so that new entries do not shift the pages after the first.
-    /// </summary>
-    public static async Task<HistoryPage> GetPageAsync(
-        long id,
-        Ledger ledger,
-        long below = long.MaxValue
-    )
+    /// <summary>A page starts below a position, so that new entries do not shift the pages after the first.</summary>
+    public static async Task<HistoryPage> GetPageAsync(long id, Ledger ledger, long below = long.MaxValue)
     {
         // One entry more tells whether there is another page.
         var entries = await ledger.ReadAsync(id, below, PageSize + 1);

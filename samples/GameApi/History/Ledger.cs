@@ -49,10 +49,7 @@ internal sealed class Ledger : IDisposable
     }
 
     /// <summary>Commits before it returns, because the follower then acknowledges the changes.</summary>
-    public async Task AddAsync(
-        IReadOnlyList<BitfieldChange> changes,
-        CancellationToken cancellationToken
-    )
+    public async Task AddAsync(IReadOnlyList<BitfieldChange> changes, CancellationToken cancellationToken)
     {
         await _turn.WaitAsync(cancellationToken);
         try

@@ -26,8 +26,5 @@ internal sealed record Trade(
 )
 {
     public bool HasTermsOf(Trade other) =>
-        Buyer == other.Buyer
-        && Seller == other.Seller
-        && Price == other.Price
-        && Potions == other.Potions;
+        Buyer == other.Buyer && Seller == other.Seller && Price == other.Price && Potions == other.Potions;
 }

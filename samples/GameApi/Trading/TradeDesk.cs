@@ -2,9 +2,7 @@ using BitfieldMapper;
 
 namespace GameApi;
 
-/// <summary>
-/// Trades between players whose keys lie in different cluster slots, where no transaction reaches.
-/// </summary>
+/// <summary>Trades between players whose keys lie in different cluster slots, where no transaction reaches.</summary>
 /// <remarks>
 /// Each step changes one player, exactly once. A repeated step only returns its first result, even
 /// a refusal, so every run of a trade takes the same path. That is why any process can run an open
@@ -17,9 +15,7 @@ internal sealed class TradeDesk(TradeRepository trades, PlayerRepository players
     private static readonly TimeSpan KeepReceiptsFor = ResumableFor + TimeSpan.FromDays(1);
     private static readonly TimeSpan KeepClosedFor = TimeSpan.FromDays(1);
 
-    /// <summary>
-    /// Stores a trade unless its id has one already, and returns the one that stands.
-    /// </summary>
+    /// <summary>Stores a trade unless its id has one already, and returns the one that stands.</summary>
     public async Task<Trade> OpenAsync(RecordId id, Trade trade)
     {
         if (await trades.TryCreateAsync(id, trade))
@@ -31,9 +27,7 @@ internal sealed class TradeDesk(TradeRepository trades, PlayerRepository players
         return await trades.FindAsync(id) ?? await OpenAsync(id, trade);
     }
 
-    /// <summary>
-    /// Runs a stored trade to its end. It is safe to call again after any failure.
-    /// </summary>
+    /// <summary>Runs a stored trade to its end. It is safe to call again after any failure.</summary>
     public async Task<TradeState> FinishAsync(RecordId id, Trade trade)
     {
         if (trade.State != TradeState.Open)
@@ -51,10 +45,7 @@ internal sealed class TradeDesk(TradeRepository trades, PlayerRepository players
         var outcome = await ExchangeAsync(trade);
 
         // Only a closed trade expires. The guard spares a later trade that has taken over the id.
-        var close = new TradeUpdate()
-            .RequireSerial(trade.Serial)
-            .SetState(outcome)
-            .ExpireAfter(KeepClosedFor);
+        var close = new TradeUpdate().RequireSerial(trade.Serial).SetState(outcome).ExpireAfter(KeepClosedFor);
         await trades.UpdateAsync(id, close);
         return outcome;
     }
@@ -79,36 +70,22 @@ internal sealed class TradeDesk(TradeRepository trades, PlayerRepository players
         return TradeState.Done;
     }
 
-    /// <summary>
-    /// There is no way back from here, so a refusal leaves the trade open, and loud.
-    /// </summary>
+    /// <summary>There is no way back from here, so a refusal leaves the trade open, and loud.</summary>
     private async Task GiveBuyerAsync(Trade trade, string step, PlayerUpdate gift)
     {
         if (!await TryStepAsync(trade, step, trade.Buyer, gift))
         {
-            throw new InvalidOperationException(
-                $"Trade {trade.Serial} could not {step}. Settle it by hand."
-            );
+            throw new InvalidOperationException($"Trade {trade.Serial} could not {step}. Settle it by hand.");
         }
     }
 
-    private async Task<bool> TryStepAsync(
-        Trade trade,
-        string step,
-        long player,
-        PlayerUpdate update
-    )
+    private async Task<bool> TryStepAsync(Trade trade, string step, long player, PlayerUpdate update)
     {
         // The serial and not the id: a client can use an id again while these receipts still live.
         var token = $"trade:{trade.Serial}:{step}";
 
         // As a note, it ties the buyer's entry in the journal to the seller's.
-        var result = await players.UpdateOnceAsync(
-            player,
-            update.WithNote(token),
-            token,
-            KeepReceiptsFor
-        );
+        var result = await players.UpdateOnceAsync(player, update.WithNote(token), token, KeepReceiptsFor);
         return result.Applied;
     }
 }

@@ -46,9 +46,7 @@ internal static class TradeRoutes
     }
 
     public static async Task<IResult> GetAsync(long id, string key, TradeRepository trades) =>
-        await trades.FindAsync(TradeId(id, key)) is { } trade
-            ? Respond(trade.State)
-            : Results.NotFound();
+        await trades.FindAsync(TradeId(id, key)) is { } trade ? Respond(trade.State) : Results.NotFound();
 
     private static string TradeId(long buyer, string key) => $"{buyer}/{key}";
 

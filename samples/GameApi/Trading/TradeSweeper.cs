@@ -6,11 +6,8 @@ namespace GameApi;
 /// Finishes the trades that a crash or a timeout left open: at start-up, and then every minute. It
 /// does no harm to meet a trade that a request or another process is still running.
 /// </summary>
-internal sealed partial class TradeSweeper(
-    TradeRepository trades,
-    TradeDesk desk,
-    ILogger<TradeSweeper> logger
-) : BackgroundService
+internal sealed partial class TradeSweeper(TradeRepository trades, TradeDesk desk, ILogger<TradeSweeper> logger)
+    : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -49,10 +46,7 @@ internal sealed partial class TradeSweeper(
         }
     }
 
-    [LoggerMessage(
-        LogLevel.Warning,
-        "The search for open trades failed. It runs again in a minute."
-    )]
+    [LoggerMessage(LogLevel.Warning, "The search for open trades failed. It runs again in a minute.")]
     private partial void LogSweepFailed(Exception error);
 
     [LoggerMessage(LogLevel.Error, "{Trade} is still open.")]

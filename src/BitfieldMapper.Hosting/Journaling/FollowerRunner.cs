@@ -26,9 +26,7 @@ internal sealed class FollowerRunner<TService>(
         {
             try
             {
-                await _store
-                    .FollowJournalAsync(follower.Name, DeliverAsync, stoppingToken)
-                    .ConfigureAwait(false);
+                await _store.FollowJournalAsync(follower.Name, DeliverAsync, stoppingToken).ConfigureAwait(false);
             }
             catch (Exception error)
             {
@@ -43,10 +41,7 @@ internal sealed class FollowerRunner<TService>(
         }
     }
 
-    private async Task DeliverAsync(
-        IReadOnlyList<BitfieldChange> changes,
-        CancellationToken cancellationToken
-    )
+    private async Task DeliverAsync(IReadOnlyList<BitfieldChange> changes, CancellationToken cancellationToken)
     {
         var scope = provider.CreateAsyncScope();
         await using (scope.ConfigureAwait(false))

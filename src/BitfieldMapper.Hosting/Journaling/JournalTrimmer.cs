@@ -5,12 +5,8 @@ using Microsoft.Extensions.Logging;
 namespace BitfieldMapper;
 
 /// <summary>Trims a store's journal at start-up, and then at intervals.</summary>
-internal sealed class JournalTrimmer(
-    HostedStore hosted,
-    TimeSpan olderThan,
-    TimeSpan every,
-    IServiceProvider provider
-) : BackgroundService
+internal sealed class JournalTrimmer(HostedStore hosted, TimeSpan olderThan, TimeSpan every, IServiceProvider provider)
+    : BackgroundService
 {
     private static readonly TimeSpan PauseForFollowers = TimeSpan.FromMilliseconds(500);
 
@@ -44,9 +40,7 @@ internal sealed class JournalTrimmer(
                 await Task.Delay(PauseForFollowers, stoppingToken).ConfigureAwait(false);
             }
 
-            var removed = await _store
-                .TrimJournalAsync(olderThan, stoppingToken)
-                .ConfigureAwait(false);
+            var removed = await _store.TrimJournalAsync(olderThan, stoppingToken).ConfigureAwait(false);
             _logger.JournalTrimmed(removed, hosted.Name);
         }
         catch (Exception error)

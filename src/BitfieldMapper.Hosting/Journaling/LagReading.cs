@@ -1,10 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>The last listing of a journal's followers. One that failed has an error, and none.</summary>
-internal sealed record LagReading(
-    IReadOnlyList<JournalFollowerStatus> Followers,
-    Exception? Error = null
-)
+internal sealed record LagReading(IReadOnlyList<JournalFollowerStatus> Followers, Exception? Error = null)
 {
     public static LagReading None { get; } = new([]);
 

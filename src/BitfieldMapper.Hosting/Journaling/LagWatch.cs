@@ -30,9 +30,7 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
             do
             {
                 var reading = await ReadAsync(stoppingToken).ConfigureAwait(false);
-                timer.Period = reading.TookManyStreams
-                    ? IntervalForManyStreams
-                    : IntervalForOneStream;
+                timer.Period = reading.TookManyStreams ? IntervalForManyStreams : IntervalForOneStream;
                 _lags.Set(hosted, reading);
             } while (await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false));
         }
@@ -45,9 +43,7 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
     private bool UsesJournal() =>
         provider.GetServices<HostedFollower>().Any(follower => follower.Store == hosted)
         || provider.GetServices<HostedTrim>().Any(trim => trim.Store == hosted)
-        || hosted
-            .LayoutsIn(provider)
-            .Any(stored => stored.Store == Store && stored.Layout.IsJournaled);
+        || hosted.LayoutsIn(provider).Any(stored => stored.Store == Store && stored.Layout.IsJournaled);
 
     private async Task<LagReading> ReadAsync(CancellationToken stoppingToken)
     {

@@ -8,8 +8,7 @@ public static class BitfieldRateLimiterExtensions
     private static readonly TimeSpan LongestTimeout = TimeSpan.FromDays(1);
 
     /// <summary>
-    /// A token bucket whose permits are one record's count, so every process that shares the store
-    /// shares the limit.
+    /// A token bucket whose permits are one record's count, so every process that shares the store shares the limit.
     /// </summary>
     /// <remarks>
     /// Only <see cref="RateLimiter.AcquireAsync"/> takes permits. It never queues for them: a refused
@@ -27,12 +26,9 @@ public static class BitfieldRateLimiterExtensions
     /// returns false or is null, the error is thrown.
     /// </param>
     /// <param name="timeout">
-    /// How long to wait for Redis before that counts as an outage. The connection's own timeout
-    /// always applies.
+    /// How long to wait for Redis before that counts as an outage. The connection's own timeout always applies.
     /// </param>
-    /// <exception cref="ArgumentOutOfRangeException">
-    /// The timeout is not positive, or is more than a day.
-    /// </exception>
+    /// <exception cref="ArgumentOutOfRangeException">The timeout is not positive, or is more than a day.</exception>
     public static RateLimiter CreateRateLimiter<TRecord>(
         this RefillingField<TRecord> field,
         RecordId id,
@@ -43,11 +39,7 @@ public static class BitfieldRateLimiterExtensions
         ArgumentNullException.ThrowIfNull(field);
         if (timeout is { } limit)
         {
-            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(
-                limit,
-                TimeSpan.Zero,
-                nameof(timeout)
-            );
+            ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(limit, TimeSpan.Zero, nameof(timeout));
             ArgumentOutOfRangeException.ThrowIfGreaterThan(limit, LongestTimeout, nameof(timeout));
         }
 

@@ -18,11 +18,7 @@ internal sealed class CountLease : RateLimitLease
     public static CountLease Granted { get; } = new(isAcquired: true);
 
     public static CountLease Unchecked { get; } =
-        new(
-            isAcquired: true,
-            MetadataName.ReasonPhrase.Name,
-            "Redis is down, so the limit was not checked."
-        );
+        new(isAcquired: true, MetadataName.ReasonPhrase.Name, "Redis is down, so the limit was not checked.");
 
     public static CountLease NotAsked { get; } =
         Refused("The permits are in Redis, so only AcquireAsync can take them.");
@@ -36,8 +32,7 @@ internal sealed class CountLease : RateLimitLease
     public static CountLease Refused(TimeSpan retryAfter) =>
         new(isAcquired: false, MetadataName.RetryAfter.Name, retryAfter);
 
-    public static CountLease Refused(string reason) =>
-        new(isAcquired: false, MetadataName.ReasonPhrase.Name, reason);
+    public static CountLease Refused(string reason) => new(isAcquired: false, MetadataName.ReasonPhrase.Name, reason);
 
     public override bool TryGetMetadata(string metadataName, out object? metadata)
     {

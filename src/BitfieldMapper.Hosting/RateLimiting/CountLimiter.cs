@@ -32,13 +32,9 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
         }
     }
 
-    /// <summary>
-    /// The count is in the store, so this limiter can be dropped even while the count is not full.
-    /// </summary>
+    /// <summary>The count is in the store, so this limiter can be dropped even while the count is not full.</summary>
     public override TimeSpan? IdleDuration =>
-        Volatile.Read(ref _running) > 0
-            ? null
-            : _permits.Clock.GetElapsedTime(Volatile.Read(ref _lastUsed));
+        Volatile.Read(ref _running) > 0 ? null : _permits.Clock.GetElapsedTime(Volatile.Read(ref _lastUsed));
 
     private bool IsDisposed => _disposal.IsCancellationRequested;
 
@@ -70,10 +66,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
         return Counted(_badId ?? Guess());
     }
 
-    protected override ValueTask<RateLimitLease> AcquireAsyncCore(
-        int permitCount,
-        CancellationToken cancellationToken
-    )
+    protected override ValueTask<RateLimitLease> AcquireAsyncCore(int permitCount, CancellationToken cancellationToken)
     {
         Check(permitCount);
         if (_badId is null)
@@ -92,10 +85,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
         base.Dispose(disposing);
     }
 
-    private async ValueTask<RateLimitLease> AskStoreAsync(
-        int permitCount,
-        CancellationToken cancellationToken
-    )
+    private async ValueTask<RateLimitLease> AskStoreAsync(int permitCount, CancellationToken cancellationToken)
     {
         Interlocked.Increment(ref _running);
         try
@@ -105,9 +95,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
                 return Counted(await WaitForPermitAsync(cancellationToken).ConfigureAwait(false));
             }
 
-            var spend = await _permits
-                .TrySpendAsync(permitCount, cancellationToken)
-                .ConfigureAwait(false);
+            var spend = await _permits.TrySpendAsync(permitCount, cancellationToken).ConfigureAwait(false);
             return Counted(spend.Spent ? CountLease.Granted : CountLease.Refused(spend.RetryAfter));
         }
         catch (BitfieldException error) when (RedisErrors.IsOutage(error))
@@ -129,10 +117,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
 
     private async Task<CountLease> WaitForPermitAsync(CancellationToken cancellationToken)
     {
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(
-            _disposal.Token,
-            cancellationToken
-        );
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(_disposal.Token, cancellationToken);
         while (!IsDisposed)
         {
             await _permits.RefreshAsync(cancellationToken).ConfigureAwait(false);
@@ -143,8 +128,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
             }
 
             var pause = wait < LongestPause ? wait : LongestPause;
-            await Task.Delay(pause, _permits.Clock, stop.Token)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(pause, _permits.Clock, stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellationToken.ThrowIfCancellationRequested();
         }
 

@@ -3,11 +3,7 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>One record's count in the store, and what this process last saw of it.</summary>
-internal sealed class StoredPermits<TRecord>(
-    RefillingField<TRecord> count,
-    RecordId id,
-    TimeSpan? timeout
-)
+internal sealed class StoredPermits<TRecord>(RefillingField<TRecord> count, RecordId id, TimeSpan? timeout)
 {
     private readonly RecordTable _table = count.Access.Table;
     private readonly RefillRate _refill = count.Layout.Refill!;
@@ -43,10 +39,7 @@ internal sealed class StoredPermits<TRecord>(
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<SpendResult> TrySpendAsync(
-        int amount,
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<SpendResult> TrySpendAsync(int amount, CancellationToken cancellationToken)
     {
         var seenBefore = Volatile.Read(ref _fullAt);
         var askedAt = _table.Store.Now;
@@ -110,10 +103,7 @@ internal sealed class StoredPermits<TRecord>(
     )
     {
         using var deadline = new CancellationTokenSource(limit, Clock);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(
-            deadline.Token,
-            cancellationToken
-        );
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancellationToken);
         try
         {
             return await call(either.Token).ConfigureAwait(false);

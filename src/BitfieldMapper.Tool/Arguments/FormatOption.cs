@@ -6,8 +6,7 @@ internal static class FormatOption
 {
     public static readonly Option<string> Option = new("--format")
     {
-        Description =
-            "The file's format. Default: csv for a .csv file, or a .tsv file to import, and else jsonl.",
+        Description = "The file's format. Default: csv for a .csv file, or a .tsv file to import, and else jsonl.",
         HelpName = "csv|jsonl",
     };
 

@@ -13,16 +13,10 @@ internal sealed class LimitOption(string rows, string otherWay)
     public static readonly LimitOption Changes = new("changes", "use ReadJournalAsync");
 
     public Option<int> Option { get; } =
-        new("--limit")
-        {
-            Description = $"How many {rows} to show, up to {Max}.",
-            DefaultValueFactory = _ => 20,
-        };
+        new("--limit") { Description = $"How many {rows} to show, up to {Max}.", DefaultValueFactory = _ => 20 };
 
     public int For(Invocation invocation) =>
         invocation.Arguments.GetValue(Option) is >= 1 and <= Max and var limit
             ? limit
-            : throw new ArgumentException(
-                $"--limit takes 1 to {Max}. For more {rows}, {otherWay}."
-            );
+            : throw new ArgumentException($"--limit takes 1 to {Max}. For more {rows}, {otherWay}.");
 }

@@ -9,17 +9,12 @@ internal static class PartOption
 
     public static readonly Option<string[]> Option = new("--part")
     {
-        Description =
-            "The value of a part of the key template, such as season=3. Give one for each part.",
+        Description = "The value of a part of the key template, such as season=3. Give one for each part.",
         HelpName = "name=value",
     };
 
     /// <summary>The values in the template's order.</summary>
-    public static async Task<RecordId[]> ValuesAsync(
-        Invocation invocation,
-        RecordLayout layout,
-        BitfieldStore store
-    )
+    public static async Task<RecordId[]> ValuesAsync(Invocation invocation, RecordLayout layout, BitfieldStore store)
     {
         var names = layout.Pattern.Parts;
         var given = Parse(invocation.Arguments.GetValue(Option) ?? [], layout);
@@ -28,14 +23,9 @@ internal static class PartOption
             return [.. names.Select(name => given[name])];
         }
 
-        var missing = names
-            .Where(name => !given.ContainsKey(name))
-            .Select(name => $"--part {name}=<value>");
+        var missing = names.Where(name => !given.ContainsKey(name)).Select(name => $"--part {name}=<value>");
         var inUse = await store.ListPartsAsync(layout, invocation.CancellationToken);
-        var shown = inUse
-            .Take(MaxSuggested)
-            .Select(values => Describe(layout, values))
-            .DefaultIfEmpty("none");
+        var shown = inUse.Take(MaxSuggested).Select(values => Describe(layout, values)).DefaultIfEmpty("none");
         var more = inUse.Count > MaxSuggested ? "; 'bitfield parts' lists the rest" : "";
         throw new ArgumentException(
             $"{layout.Name} needs {string.Join(' ', missing)}. In use: {string.Join("; ", shown)}{more}."
@@ -53,9 +43,7 @@ internal static class PartOption
         {
             if (names.Count == 0)
             {
-                throw new ArgumentException(
-                    $"The keys of {layout.Name} have no parts. Leave out --part."
-                );
+                throw new ArgumentException($"The keys of {layout.Name} have no parts. Leave out --part.");
             }
 
             if (
@@ -65,9 +53,7 @@ internal static class PartOption
                 || !given.TryAdd(name, value)
             )
             {
-                throw new ArgumentException(
-                    $"--part takes name=value, once for each of: {string.Join(", ", names)}."
-                );
+                throw new ArgumentException($"--part takes name=value, once for each of: {string.Join(", ", names)}.");
             }
         }
 

@@ -52,9 +52,7 @@ internal static partial class SinceOption
         var now = DateTimeOffset.UtcNow;
 
         // No entry is older than 1970, and a greater age could overflow.
-        return count < (now - DateTimeOffset.UnixEpoch) / unit
-            ? now - (count * unit)
-            : DateTimeOffset.UnixEpoch;
+        return count < (now - DateTimeOffset.UnixEpoch) / unit ? now - (count * unit) : DateTimeOffset.UnixEpoch;
     }
 
     [GeneratedRegex("^(?<count>[0-9]+)(?<unit>[smhd])$")]

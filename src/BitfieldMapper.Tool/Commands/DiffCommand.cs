@@ -9,10 +9,7 @@ internal static class DiffCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new(
-                "diff",
-                "Compare two layouts, or two folders of layout files. Exits with 1 on a breaking change."
-            )
+            new("diff", "Compare two layouts, or two folders of layout files. Exits with 1 on a breaking change.")
             {
                 Before,
                 After,
@@ -65,9 +62,7 @@ internal static class DiffCommand
 
         if (Path.EndsInDirectorySeparator(before) || Path.EndsInDirectorySeparator(after))
         {
-            throw new IOException(
-                "To compare folders, <before> and <after> must both be folders that exist."
-            );
+            throw new IOException("To compare folders, <before> and <after> must both be folders that exist.");
         }
 
         return Layouts.Compare(

@@ -16,13 +16,10 @@ internal static class DoctorCommand
     private static async Task<int> RunAsync(Invocation invocation)
     {
         var safe = true;
-        var report =
-            "The server agrees with the local engine, in BITFIELD and in each script that it allows.";
+        var report = "The server agrees with the local engine, in BITFIELD and in each script that it allows.";
         try
         {
-            await (await invocation.OpenStoreAsync()).VerifyServerAsync(
-                invocation.CancellationToken
-            );
+            await (await invocation.OpenStoreAsync()).VerifyServerAsync(invocation.CancellationToken);
         }
         catch (BitfieldServerException error)
         {

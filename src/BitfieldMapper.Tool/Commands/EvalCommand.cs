@@ -10,8 +10,7 @@ internal static partial class EvalCommand
 
     private static readonly Argument<string[]> Words = new("command")
     {
-        Description =
-            "Subcommands, such as SET u8 0 255 INCRBY u8 0 1. \"BITFIELD key\" may stand in front.",
+        Description = "Subcommands, such as SET u8 0 255 INCRBY u8 0 1. \"BITFIELD key\" may stand in front.",
         Arity = ArgumentArity.OneOrMore,
     };
 
@@ -26,12 +25,7 @@ internal static partial class EvalCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new("eval", "Run a BITFIELD on the local engine, and draw the bits before and after.")
-            {
-                Words,
-                Hex,
-                Text,
-            },
+            new("eval", "Run a BITFIELD on the local engine, and draw the bits before and after.") { Words, Hex, Text },
             invocation => Task.FromResult(Run(invocation))
         );
 
@@ -56,9 +50,7 @@ internal static partial class EvalCommand
             {
                 json.WriteStartObject();
                 json.WritePropertyName("replies");
-                json.WriteRawValue(
-                    $"[{string.Join(',', replies.Select(reply => (object?)reply ?? "null"))}]"
-                );
+                json.WriteRawValue($"[{string.Join(',', replies.Select(reply => (object?)reply ?? "null"))}]");
                 json.WriteString("before", Convert.ToHexString(before));
                 json.WriteString("after", Convert.ToHexString(after));
                 json.WriteEndObject();
@@ -87,8 +79,7 @@ internal static partial class EvalCommand
 
     private static BitfieldCommand ParseCommand(string[] arguments)
     {
-        var words = string.Join(' ', arguments)
-            .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        var words = string.Join(' ', arguments).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         var name = words.FirstOrDefault()?.ToUpperInvariant();
         var command = ParseWords(words, skip: name is "BITFIELD" or "BITFIELD_RO" ? 2 : 0);
         return name == "BITFIELD_RO" && !command.IsReadOnly
@@ -119,24 +110,16 @@ internal static partial class EvalCommand
         }
     }
 
-    [GeneratedRegex(
-        "^(GET|SET|INCRBY|OVERFLOW|WRAP|SAT|FAIL|[iu#+-]?[0-9]{1,3})$",
-        RegexOptions.IgnoreCase
-    )]
+    [GeneratedRegex("^(GET|SET|INCRBY|OVERFLOW|WRAP|SAT|FAIL|[iu#+-]?[0-9]{1,3})$", RegexOptions.IgnoreCase)]
     private static partial Regex Vocabulary();
 
     private static byte[] ParseStart(ParseResult arguments) =>
-        (
-            arguments.GetValue(Hex)?.Replace(" ", "", StringComparison.Ordinal),
-            arguments.GetValue(Text)
-        ) switch
+        (arguments.GetValue(Hex)?.Replace(" ", "", StringComparison.Ordinal), arguments.GetValue(Text)) switch
         {
             (null, var text) => Encoding.UTF8.GetBytes(text ?? ""),
             (var hex, null) => hex.Length % 2 == 0 && hex.All(char.IsAsciiHexDigit)
                 ? Convert.FromHexString(hex)
-                : throw new FormatException(
-                    "--hex takes pairs of hexadecimal digits, such as 00ff."
-                ),
+                : throw new FormatException("--hex takes pairs of hexadecimal digits, such as 00ff."),
             _ => throw new ArgumentException("Give --hex or --text, not both."),
         };
 }

@@ -8,8 +8,7 @@ internal static class ExportCommand
     private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Option<string> Output = new("--output", "-o")
     {
-        Description =
-            "A new file, which appears only once it is complete. Default: standard output.",
+        Description = "A new file, which appears only once it is complete. Default: standard output.",
         HelpName = "file",
     };
 
@@ -38,10 +37,7 @@ internal static class ExportCommand
         var format = FormatOption.For(invocation, path);
         var table = await invocation.OpenTableAsync(Record);
 
-        if (
-            table.Layout.Retired.Where(field => !RecordedMoves.IsVacated(field)).ToList()
-            is [_, ..] retired
-        )
+        if (table.Layout.Retired.Where(field => !RecordedMoves.IsVacated(field)).ToList() is [_, ..] retired)
         {
             var names = string.Join(", ", retired.Select(field => field.Name));
             Terminal.Warn(
@@ -69,19 +65,10 @@ internal static class ExportCommand
         return ExitCode.Success;
 
         Task<long> WithBarAsync(Stream output) =>
-            Terminal.WithProgressAsync("Exporting", total: null, progress =>
-                WriteAsync(output, progress)
-            );
+            Terminal.WithProgressAsync("Exporting", total: null, progress => WriteAsync(output, progress));
 
         Task<long> WriteAsync(Stream output, IProgress<long>? progress) =>
-            Exporter.RunAsync(
-                table,
-                output,
-                format,
-                strays.Add,
-                progress,
-                invocation.CancellationToken
-            );
+            Exporter.RunAsync(table, output, format, strays.Add, progress, invocation.CancellationToken);
     }
 
     // CSV has no escapes, so an id's control characters would act on the terminal.

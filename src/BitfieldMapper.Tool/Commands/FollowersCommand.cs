@@ -20,9 +20,7 @@ internal static class FollowersCommand
         }
         else if (followers is [])
         {
-            Terminal.Line(
-                $"This journal has no followers. {await FollowerText.OtherJournalsAsync(invocation, store)}"
-            );
+            Terminal.Line($"This journal has no followers. {await FollowerText.OtherJournalsAsync(invocation, store)}");
         }
         else
         {
@@ -33,11 +31,7 @@ internal static class FollowersCommand
     }
 
     private static string[] Row(JournalFollowerStatus follower) =>
-        [
-            Terminal.Plain(follower.Name),
-            FollowerText.Lag(follower.Lag),
-            follower.IsRunning ? "yes" : "no",
-        ];
+        [Terminal.Plain(follower.Name), FollowerText.Lag(follower.Lag), follower.IsRunning ? "yes" : "no"];
 
     private static void PrintJson(IEnumerable<JournalFollowerStatus> followers) =>
         Terminal.Json(json =>

@@ -9,10 +9,7 @@ internal static class GetCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new(
-                "get",
-                "Show a record's values and bits. With --json, print it as a line of an export."
-            )
+            new("get", "Show a record's values and bits. With --json, print it as a line of an export.")
             {
                 Record,
                 Id,
@@ -27,12 +24,7 @@ internal static class GetCommand
         var id = (RecordId)invocation.Arguments.GetRequiredValue(Id);
         var layout = table.Layout;
         var address = IdArgument.Locate(table, id);
-        var (bytes, expiresAt) = await ReadAsync(
-            table,
-            id,
-            address.Key,
-            invocation.CancellationToken
-        );
+        var (bytes, expiresAt) = await ReadAsync(table, id, address.Key, invocation.CancellationToken);
         WarnOfBothPlaces(layout, address, bytes);
         if (invocation.Json)
         {
@@ -46,16 +38,11 @@ internal static class GetCommand
         Terminal.Line();
         Terminal.Table(
             ["", "Field", "Type", "Bits", "Value"],
-            LayoutRun
-                .AllOf(layout)
-                .Where(run => !run.IsRetired)
-                .Select(run => Row(run, bytes, table.Store.Now))
+            LayoutRun.AllOf(layout).Where(run => !run.IsRetired).Select(run => Row(run, bytes, table.Store.Now))
         );
         MoveText.PrintStages(layout);
         Terminal.Line();
-        BitDiagram
-            .Of(layout)
-            .Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
+        BitDiagram.Of(layout).Draw(Math.Clamp(bytes.Length, layout.Size, RecordLimits.MaxRecordBytes), ("", bytes));
         return ExitCode.Success;
     }
 
@@ -65,9 +52,7 @@ internal static class GetCommand
         var value = FieldText.Value(run.Place, record, now);
         if (run.IsOldPlace)
         {
-            var isEmpty = Enumerable
-                .Range(0, run.Place.Count)
-                .All(index => run.Place.Read(record, index) == 0);
+            var isEmpty = Enumerable.Range(0, run.Place.Count).All(index => run.Place.Read(record, index) == 0);
             value = isEmpty ? "(empty)" : $"{value} (not moved)";
         }
 
@@ -78,9 +63,7 @@ internal static class GetCommand
     {
         foreach (var field in layout.MovingFields)
         {
-            var values = Enumerable
-                .Range(0, field.Move!.Count)
-                .Select(index => new MovingValue(field, index));
+            var values = Enumerable.Range(0, field.Move!.Count).Select(index => new MovingValue(field, index));
             if (MovingValue.FindConflict([.. values], address, record) is { } conflict)
             {
                 Terminal.Warn(conflict.Message);

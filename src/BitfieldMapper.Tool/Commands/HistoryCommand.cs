@@ -55,9 +55,7 @@ internal static class HistoryCommand
 
         if (found.Count > limit)
         {
-            Terminal.Warn(
-                $"There are more changes than these {limit:N0}. Raise --limit to see older ones."
-            );
+            Terminal.Warn($"There are more changes than these {limit:N0}. Raise --limit to see older ones.");
         }
 
         return ExitCode.Success;

@@ -45,11 +45,7 @@ internal static class ImportCommand
         {
             // No key is touched, so any value will do for a part.
             RecordId[] parts = [.. layout.Pattern.Parts.Select(name => (RecordId)name)];
-            var offline = new Importer(
-                new(new InMemoryBitfieldStore(), layout, parts),
-                input,
-                format
-            );
+            var offline = new Importer(new(new InMemoryBitfieldStore(), layout, parts), input, format);
             Summary.Print(invocation, "checked", await offline.ValidateAsync(cancellationToken));
             return ExitCode.Success;
         }
@@ -87,10 +83,7 @@ internal static class ImportCommand
     }
 
     // A pipe is copied to a file first, because it is read twice: to check and to write.
-    private static async Task<Stream> OpenSeekableAsync(
-        string path,
-        CancellationToken cancellationToken
-    )
+    private static async Task<Stream> OpenSeekableAsync(string path, CancellationToken cancellationToken)
     {
         if (Directory.Exists(path))
         {

@@ -19,11 +19,7 @@ internal static class LayoutsCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new("layouts", "List the layouts recorded in Redis, or those of an assembly.")
-            {
-                Assembly,
-                Output,
-            },
+            new("layouts", "List the layouts recorded in Redis, or those of an assembly.") { Assembly, Output },
             RunAsync
         );
 
@@ -34,9 +30,7 @@ internal static class LayoutsCommand
         {
             return folder is null
                 ? Print(invocation, await invocation.ListLayoutsAsync())
-                : throw new ArgumentException(
-                    "--output needs --assembly. For a recorded layout, use 'show --json'."
-                );
+                : throw new ArgumentException("--output needs --assembly. For a recorded layout, use 'show --json'.");
         }
 
         var declared = AssemblyLayouts.Read(assembly, Assembly.Name);
@@ -48,10 +42,7 @@ internal static class LayoutsCommand
         return Print(invocation, declared.ConvertAll(found => ("", found.Layout)));
     }
 
-    private static int Print(
-        Invocation invocation,
-        List<(string Prefix, RecordLayout Layout)> found
-    )
+    private static int Print(Invocation invocation, List<(string Prefix, RecordLayout Layout)> found)
     {
         if (invocation.Json)
         {

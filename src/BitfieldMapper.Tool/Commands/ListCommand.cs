@@ -27,9 +27,7 @@ internal static class ListCommand
             Comparer<RecordId>.Create((a, b) => RecordId.Compare(b, a))
         );
         var total = 0L;
-        await foreach (
-            var record in scan.RunAsync(invocation.CancellationToken).SelectMany(group => group)
-        )
+        await foreach (var record in scan.RunAsync(invocation.CancellationToken).SelectMany(group => group))
         {
             // Copied, so that a record does not keep its page alive.
             kept.Enqueue(record with { Bytes = record.Bytes.ToArray() }, record.Id);
@@ -68,9 +66,7 @@ internal static class ListCommand
     private static string[] Row(RecordTable table, StoredRecord record)
     {
         var bytes = record.Bytes.ToArray();
-        var values = table.Layout.Fields.Select(field =>
-            FieldText.Value(field, bytes, table.Store.Now)
-        );
+        var values = table.Layout.Fields.Select(field => FieldText.Value(field, bytes, table.Store.Now));
         return [.. values.Prepend(record.Id.ToString()).Select(Terminal.Plain)];
     }
 }

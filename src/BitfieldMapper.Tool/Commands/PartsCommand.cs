@@ -7,10 +7,7 @@ internal static class PartsCommand
     private static readonly Argument<string> Record = Invocation.RecordArgument();
 
     public static Command Create() =>
-        Invocation.Attach(
-            new("parts", "List the values in use of a key template's parts.") { Record },
-            RunAsync
-        );
+        Invocation.Attach(new("parts", "List the values in use of a key template's parts.") { Record }, RunAsync);
 
     private static async Task<int> RunAsync(Invocation invocation)
     {

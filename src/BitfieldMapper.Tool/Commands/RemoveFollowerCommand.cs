@@ -55,10 +55,7 @@ internal static class RemoveFollowerCommand
     }
 
     // The error never repeats an unknown name, which may be a misplaced password.
-    private static async Task<JournalFollowerStatus> FindAsync(
-        Invocation invocation,
-        BitfieldStore store
-    )
+    private static async Task<JournalFollowerStatus> FindAsync(Invocation invocation, BitfieldStore store)
     {
         var name = invocation.Arguments.GetRequiredValue(Name);
         var followers = await store.ListJournalFollowersAsync(invocation.CancellationToken);
@@ -82,8 +79,7 @@ internal static class RemoveFollowerCommand
             return;
         }
 
-        var described =
-            $"{UserText.Quote(follower.Name)}, with a lag of {FollowerText.Lag(follower.Lag)}";
+        var described = $"{UserText.Quote(follower.Name)}, with a lag of {FollowerText.Lag(follower.Lag)}";
         if (!isDryRun)
         {
             Terminal.Line($"Removed {described}.");
@@ -91,9 +87,7 @@ internal static class RemoveFollowerCommand
         }
 
         Terminal.Line(
-            follower.IsRunning
-                ? $"Would not remove {described}, because it is running."
-                : $"Would remove {described}."
+            follower.IsRunning ? $"Would not remove {described}, because it is running." : $"Would remove {described}."
         );
         Terminal.Line(Terminal.DryRunNotice);
     }

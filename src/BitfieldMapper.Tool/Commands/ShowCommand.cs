@@ -8,10 +8,7 @@ internal static class ShowCommand
 
     public static Command Create() =>
         Invocation.Attach(
-            new("show", "Draw a layout's bit map. With --json, print it as a layout file.")
-            {
-                Record,
-            },
+            new("show", "Draw a layout's bit map. With --json, print it as a layout file.") { Record },
             RunAsync
         );
 
@@ -34,17 +31,8 @@ internal static class ShowCommand
         Terminal.Line();
         BitDiagram
             .Of(layout)
-            .Draw(
-                Math.Clamp(
-                    (runs.Max(run => run.Place.End) + 7) / 8,
-                    layout.Size,
-                    RecordLimits.MaxRecordBytes
-                )
-            );
-        Terminal.Table(
-            ["", "Field", "Type", "Bits", "Overflow", "Holds", "Rules"],
-            runs.Select(Row)
-        );
+            .Draw(Math.Clamp((runs.Max(run => run.Place.End) + 7) / 8, layout.Size, RecordLimits.MaxRecordBytes));
+        Terminal.Table(["", "Field", "Type", "Bits", "Overflow", "Holds", "Rules"], runs.Select(Row));
         MoveText.PrintStages(layout);
         return ExitCode.Success;
     }

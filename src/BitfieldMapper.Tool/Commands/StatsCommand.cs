@@ -43,12 +43,8 @@ internal static class StatsCommand
     private static void Print(TableStatistics statistics, long? memory)
     {
         var about = statistics.IsSampled ? "about " : "";
-        var bytes = memory is null
-            ? "unknown, because the server refuses MEMORY USAGE"
-            : $"{about}{memory:N0} bytes";
-        Terminal.Line(
-            $"Records: {statistics.Records:N0}. Keys: {statistics.Keys:N0}. Redis memory: {bytes}."
-        );
+        var bytes = memory is null ? "unknown, because the server refuses MEMORY USAGE" : $"{about}{memory:N0} bytes";
+        Terminal.Line($"Records: {statistics.Records:N0}. Keys: {statistics.Keys:N0}. Redis memory: {bytes}.");
         foreach (var spread in statistics.Fields)
         {
             Terminal.Line();
@@ -66,9 +62,7 @@ internal static class StatsCommand
         }
 
         var limit = spread.IsOldLimit ? "old limit" : "limit";
-        var nearness = spread.PercentOfLimit is { } percent
-            ? $", at {percent}% of its {limit}"
-            : "";
+        var nearness = spread.PercentOfLimit is { } percent ? $", at {percent}% of its {limit}" : "";
         Terminal.Line($"{field.Name}: {Range(spread.Min, spread.Max)}{nearness}");
         if (field.Move is not null)
         {

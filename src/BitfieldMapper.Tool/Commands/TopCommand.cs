@@ -9,10 +9,7 @@ internal static class TopCommand
     {
         Description = "A field, or an element such as Skills[2].",
     };
-    private static readonly Option<bool> Lowest = new("--lowest")
-    {
-        Description = "Show the lowest values instead.",
-    };
+    private static readonly Option<bool> Lowest = new("--lowest") { Description = "Show the lowest values instead." };
 
     public static Command Create() =>
         Invocation.Attach(
@@ -31,14 +28,8 @@ internal static class TopCommand
     {
         var limit = LimitOption.Records.For(invocation);
         var table = await invocation.OpenTableAsync(Record);
-        var field = Alone(
-            FieldName.Parse(invocation.Arguments.GetRequiredValue(Field), table.Layout)
-        );
-        var untyped = new RecordCodec<byte[]>(
-            table.Layout,
-            bytes => bytes,
-            bytes => bytes.ToArray()
-        );
+        var field = Alone(FieldName.Parse(invocation.Arguments.GetRequiredValue(Field), table.Layout));
+        var untyped = new RecordCodec<byte[]>(table.Layout, bytes => bytes, bytes => bytes.ToArray());
         var podium = new Podium<byte[]>(
             limit,
             new(field, table.Store.Now),
@@ -47,10 +38,7 @@ internal static class TopCommand
             tieBreaker: null
         );
         var strays = new StrayKeys(table);
-        var reader = new PageReader(table, progress: null, invocation.CancellationToken)
-        {
-            Unreadable = strays.Add,
-        };
+        var reader = new PageReader(table, progress: null, invocation.CancellationToken) { Unreadable = strays.Add };
         await reader.ReadAsync(podium.Consider);
         if (invocation.Json)
         {
@@ -63,11 +51,7 @@ internal static class TopCommand
                 podium
                     .BestFirst()
                     .Select(entry =>
-                        new[]
-                        {
-                            Terminal.Plain(entry.Id.ToString()),
-                            Terminal.Plain(field.Meaning.Show(entry.Number)),
-                        }
+                        new[] { Terminal.Plain(entry.Id.ToString()), Terminal.Plain(field.Meaning.Show(entry.Number)) }
                     )
             );
         }

@@ -45,11 +45,7 @@ internal static class UpdateAllCommand
         return ExitCode.Success;
     }
 
-    private static async Task<int> PreviewAsync(
-        Invocation invocation,
-        RecordTable table,
-        Step[] steps
-    )
+    private static async Task<int> PreviewAsync(Invocation invocation, RecordTable table, Step[] steps)
     {
         var preview = new UpdatePreview(table, steps);
         await DryScan.RunAsync(table, preview.Count, invocation.CancellationToken);

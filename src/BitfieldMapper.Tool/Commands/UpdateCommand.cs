@@ -11,8 +11,7 @@ internal static class UpdateCommand
 
     private static readonly Option<string> Token = new("--token")
     {
-        Description =
-            $"Apply at most once: for {TokenLife.Days} days, a repeat prints the first result.",
+        Description = $"Apply at most once: for {TokenLife.Days} days, a repeat prints the first result.",
     };
 
     private static readonly Option<bool> MayCreate = new("--create")
@@ -61,11 +60,7 @@ internal static class UpdateCommand
         return report.RefusedBy is null ? ExitCode.Success : ExitCode.Finding;
     }
 
-    private static async Task<UpdateReport> UpdateAsync(
-        Invocation invocation,
-        RecordTable table,
-        Step[] steps
-    )
+    private static async Task<UpdateReport> UpdateAsync(Invocation invocation, RecordTable table, Step[] steps)
     {
         var arguments = invocation.Arguments;
         var cancellationToken = invocation.CancellationToken;
@@ -87,8 +82,7 @@ internal static class UpdateCommand
         if (isDryRun)
         {
             var preview = UpdateReport.Preview(steps, found, exists, now);
-            return preview
-                ?? throw MovingValue.FindConflict(Mover.Behind(steps, found), address, found)!;
+            return preview ?? throw MovingValue.FindConflict(Mover.Behind(steps, found), address, found)!;
         }
 
         if (mustExist && table.Placement.GivesOwnKey)
@@ -98,20 +92,9 @@ internal static class UpdateCommand
 
         var change = StepCompiler.Compile(table.Layout, steps, now);
         var receipt = token is null ? null : table.ReceiptFor(steps, change, now, token, TokenLife);
-        var outcome = await table.RunAsync(
-            address,
-            steps,
-            note,
-            change,
-            now,
-            receipt,
-            cancellationToken
-        );
+        var outcome = await table.RunAsync(address, steps, note, change, now, receipt, cancellationToken);
         var (refusedBy, before, after) = UpdateResults.Replay(table.Layout, steps, outcome, now);
-        return new(refusedBy, before, after, outcome.FirstRun?.Time ?? now)
-        {
-            IsReplay = outcome.FirstRun is not null,
-        };
+        return new(refusedBy, before, after, outcome.FirstRun?.Time ?? now) { IsReplay = outcome.FirstRun is not null };
     }
 
     /// <summary>A missing record has its initial bytes.</summary>
@@ -127,11 +110,7 @@ internal static class UpdateCommand
             return (packed, !PackedPlacement.IsEmpty(packed));
         }
 
-        var stored = await table.Backend.Primary.ReadAsync(
-            address.Key,
-            range: null,
-            cancellationToken
-        );
+        var stored = await table.Backend.Primary.ReadAsync(address.Key, range: null, cancellationToken);
         var bytes = stored ?? table.Layout.Creation?.Bytes;
         return (BitPacking.Resize(bytes, table.Layout.Size), stored is not null);
     }
@@ -154,10 +133,7 @@ internal static class UpdateCommand
         foreach (var onCluster in new[] { false, true })
         {
             var key = receipt.KeyBeside(target, clientPrefix: [], onCluster);
-            if (
-                await table.Backend.Primary.ReadAsync(key, range: null, cancellationToken)
-                is not null
-            )
+            if (await table.Backend.Primary.ReadAsync(key, range: null, cancellationToken) is not null)
             {
                 return true;
             }

@@ -8,8 +8,7 @@ namespace BitfieldMapper.Tool;
 
 /// <summary>Takes the layouts from the generated codecs of a user's assembly.</summary>
 /// <remarks>
-/// Codecs are found in the metadata and loaded alone, so what the rest of the assembly depends on
-/// need not be there.
+/// Codecs are found in the metadata and loaded alone, so what the rest of the assembly depends on need not be there.
 /// </remarks>
 internal sealed class AssemblyLayouts(string folder) : AssemblyLoadContext
 {
@@ -30,20 +29,13 @@ internal sealed class AssemblyLayouts(string folder) : AssemblyLoadContext
             var module = context.LoadFromAssemblyPath(file.Name).ManifestModule;
             var layouts = new List<(string, RecordLayout)>();
             foreach (
-                var codec in tokens
-                    .Select(module.ResolveType)
-                    .OrderBy(type => type.FullName, StringComparer.Ordinal)
+                var codec in tokens.Select(module.ResolveType).OrderBy(type => type.FullName, StringComparer.Ordinal)
             )
             {
-                var property = codec.GetProperty(
-                    Property,
-                    BindingFlags.Public | BindingFlags.Static
-                );
+                var property = codec.GetProperty(Property, BindingFlags.Public | BindingFlags.Static);
                 if (property?.PropertyType == typeof(RecordLayout))
                 {
-                    layouts.Add(
-                        (codec.FullName![..^Suffix.Length], (RecordLayout)property.GetValue(null)!)
-                    );
+                    layouts.Add((codec.FullName![..^Suffix.Length], (RecordLayout)property.GetValue(null)!));
                 }
             }
 
@@ -58,12 +50,7 @@ internal sealed class AssemblyLayouts(string folder) : AssemblyLoadContext
             );
         }
         catch (Exception error)
-            when (error
-                    is TargetInvocationException
-                        or TypeLoadException
-                        or FileNotFoundException
-                        or FileLoadException
-            )
+            when (error is TargetInvocationException or TypeLoadException or FileNotFoundException or FileLoadException)
         {
             throw new InvalidOperationException(
                 $"A record could not be loaded. {error.GetBaseException().Message.Trim()} "
@@ -99,9 +86,7 @@ internal sealed class AssemblyLayouts(string folder) : AssemblyLoadContext
     private static IEnumerable<string> OtherFrameworks(string runtime) =>
         Directory
             .EnumerateDirectories(Path.Combine(runtime, "..", ".."))
-            .SelectMany(framework =>
-                Directory.EnumerateDirectories(framework, $"{Environment.Version.Major}.*")
-            );
+            .SelectMany(framework => Directory.EnumerateDirectories(framework, $"{Environment.Version.Major}.*"));
 
     private static List<int> FindCodecs(MetadataReader metadata)
     {
@@ -111,9 +96,7 @@ internal sealed class AssemblyLayouts(string folder) : AssemblyLoadContext
         {
             var type = metadata.GetTypeDefinition(handle);
             var properties = type.GetProperties()
-                .Select(property =>
-                    metadata.GetString(metadata.GetPropertyDefinition(property).Name)
-                );
+                .Select(property => metadata.GetString(metadata.GetPropertyDefinition(property).Name));
             if (
                 type.Attributes.HasFlag(staticClass)
                 && metadata.GetString(type.Name).EndsWith(Suffix, StringComparison.Ordinal)

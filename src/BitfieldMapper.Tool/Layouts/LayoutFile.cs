@@ -6,11 +6,7 @@ internal static class LayoutFile
 {
     private const int MaxLength = 4 << 20;
 
-    public static async Task<RecordLayout> ReadAsync(
-        string path,
-        string argument,
-        CancellationToken cancellationToken
-    )
+    public static async Task<RecordLayout> ReadAsync(string path, string argument, CancellationToken cancellationToken)
     {
         await using var file = UserFile.OpenRead(path, argument);
         using var reader = new StreamReader(
@@ -30,9 +26,7 @@ internal static class LayoutFile
         }
     }
 
-    /// <summary>
-    /// A file's layout under the recorded rules, overflow policies, moves and array lengths.
-    /// </summary>
+    /// <summary>A file's layout under the recorded rules, overflow policies, moves and array lengths.</summary>
     public static RecordLayout Follow(RecordLayout file, RecordLayout recorded)
     {
         if ((FindMisreading(file, recorded) ?? FindGapInJournal(file, recorded)) is { } problem)
@@ -40,11 +34,7 @@ internal static class LayoutFile
             throw new InvalidOperationException(problem);
         }
 
-        return file.With(
-            file.Fields.Select(field => Follow(field, recorded)),
-            file.Retired,
-            recorded.Rules
-        );
+        return file.With(file.Fields.Select(field => Follow(field, recorded)), file.Retired, recorded.Rules);
     }
 
     /// <summary>Null where the file reads the stored data correctly.</summary>
@@ -55,15 +45,11 @@ internal static class LayoutFile
 
     // Deleting or creating a record changes also the fields that the file does not have.
     private static string? FindGapInJournal(RecordLayout file, RecordLayout recorded) =>
-        Array.Find(recorded.JournaledFields, field => !file.Fields.Any(field.SharesPlaceWith))
-            is { } unknown
+        Array.Find(recorded.JournaledFields, field => !file.Fields.Any(field.SharesPlaceWith)) is { } unknown
             ? $"The layout file lacks the journaled field {unknown.Name}, so a write could change that without an entry. Give the record's name instead, or a newer file."
             : null;
 
-    private static async Task<string> ReadTextAsync(
-        StreamReader reader,
-        CancellationToken cancellationToken
-    )
+    private static async Task<string> ReadTextAsync(StreamReader reader, CancellationToken cancellationToken)
     {
         var text = new StringBuilder();
         var block = new char[4096];

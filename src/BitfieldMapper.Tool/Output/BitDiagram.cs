@@ -1,8 +1,7 @@
 namespace BitfieldMapper.Tool;
 
 /// <summary>
-/// Draws runs of bits as letters, 64 to a row, under any number of values. A dot is a bit that no
-/// run covers.
+/// Draws runs of bits as letters, 64 to a row, under any number of values. A dot is a bit that no run covers.
 /// </summary>
 internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
 {
@@ -29,10 +28,7 @@ internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
                 || values.Any(value => BitPacking.Read(value.Bytes, start, BitfieldType.Word) != 0)
             )
             .ToList();
-        var width = values
-            .Select(value => value.Label.Length)
-            .Append($"{byteCount * 8}".Length)
-            .Max();
+        var width = values.Select(value => value.Label.Length).Append($"{byteCount * 8}".Length).Max();
         foreach (var start in rows.Take(MaxRows))
         {
             Row($"{start}", start, bit => RunAt(bit) is { } run ? Key(run) : ".");
@@ -41,9 +37,7 @@ internal sealed class BitDiagram(IReadOnlyList<(long Start, long End)> runs)
                 Row(label, start, bit =>
                     Paint(
                         RunAt(bit),
-                        bit >= bytes.Length * 8L
-                            ? '-'
-                            : (char)('0' + BitPacking.Read(bytes, bit, BitfieldType.Bit))
+                        bit >= bytes.Length * 8L ? '-' : (char)('0' + BitPacking.Read(bytes, bit, BitfieldType.Bit))
                     )
                 );
             }

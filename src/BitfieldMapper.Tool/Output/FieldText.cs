@@ -18,8 +18,7 @@ internal static class FieldText
         FieldValues.IsNull(field, bits) ? "null" : field.Meaning.ShowAt(bits, now);
 
     /// <summary>Such as <c>Gold</c>, or <c>Skills[2]</c>.</summary>
-    public static string Name(string field, int? index) =>
-        index is null ? field : $"{field}[{index}]";
+    public static string Name(string field, int? index) => index is null ? field : $"{field}[{index}]";
 
     public static string Packing(RecordLayout layout) =>
         $"{layout.Size} bytes{(layout.RecordsPerKey is not null ? $", {layout.RecordsPerKey} a key" : "")}";

@@ -29,9 +29,7 @@ internal static class MoveText
             { IsRolledBack: true } => "rolled back to deploy 1",
             _ => "deploy 2, not finished",
         };
-        Terminal.Line(
-            $"{owner}{field.Name} is moving from {Bits(field.OldPlace)} to {Bits(field)}: {stage}."
-        );
+        Terminal.Line($"{owner}{field.Name} is moving from {Bits(field.OldPlace)} to {Bits(field)}: {stage}.");
         Terminal.Line(
             move is { HasStarted: true, IsRolledBack: false }
                 ? "  Next: once no build with MovingTo is left, run 'bitfield finish-moves'."
@@ -45,9 +43,7 @@ internal static class MoveText
         var field = Array.Find(steps, step => step.Field?.Name == refusedBy).Field;
         if (field?.Move is { HasStarted: false })
         {
-            Terminal.Line(
-                $"Until deploy 2, {field.Name} keeps its old limits: {field.OldPlace.DescribeBounds()}."
-            );
+            Terminal.Line($"Until deploy 2, {field.Name} keeps its old limits: {field.OldPlace.DescribeBounds()}.");
         }
     }
 

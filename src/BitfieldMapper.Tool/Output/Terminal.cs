@@ -5,8 +5,7 @@ using Spectre.Console;
 namespace BitfieldMapper.Tool;
 
 /// <summary>
-/// Results go to standard output, and everything else to standard error. Stored text never acts on
-/// the terminal.
+/// Results go to standard output, and everything else to standard error. Stored text never acts on the terminal.
 /// </summary>
 internal static partial class Terminal
 {
@@ -16,9 +15,7 @@ internal static partial class Terminal
 
     public static void Line(string text = "") => Console.WriteLine(UserText.Escape(text));
 
-    /// <summary>
-    /// A line of markup, into which any stored text has gone through <see cref="Plain"/>.
-    /// </summary>
+    /// <summary>A line of markup, into which any stored text has gone through <see cref="Plain"/>.</summary>
     public static void Markup(string markup) => Out.MarkupLine(markup);
 
     public static string Plain(string text) => UserText.Escape(text).EscapeMarkup();
@@ -76,30 +73,18 @@ internal static partial class Terminal
 
     public static void Warn(string message) => Report("warning", message);
 
-    /// <summary>
-    /// Shows a bar where standard error is a terminal. Without a total, it shows only the count.
-    /// </summary>
-    public static Task<long> WithProgressAsync(
-        string verb,
-        long? total,
-        Func<IProgress<long>?, Task<long>> work
-    ) =>
+    /// <summary>Shows a bar where standard error is a terminal. Without a total, it shows only the count.</summary>
+    public static Task<long> WithProgressAsync(string verb, long? total, Func<IProgress<long>?, Task<long>> work) =>
         Console.IsErrorRedirected
             ? work(null)
             : Open(Console.Error, redirected: false)
                 .Progress()
                 .AutoClear(true)
-                .Columns(
-                    new TaskDescriptionColumn(),
-                    new ProgressBarColumn(),
-                    new ElapsedTimeColumn()
-                )
+                .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn())
                 .StartAsync(context =>
                     work(
                         new Bar(
-                            context
-                                .AddTask(verb, maxValue: total ?? double.MaxValue)
-                                .IsIndeterminate(total is null),
+                            context.AddTask(verb, maxValue: total ?? double.MaxValue).IsIndeterminate(total is null),
                             verb
                         )
                     )

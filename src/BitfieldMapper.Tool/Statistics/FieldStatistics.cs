@@ -20,8 +20,7 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
     public bool HasValues => Min <= Max;
 
     /// <summary>
-    /// How far the furthest value has gone from zero towards a limit; null for kinds that do not
-    /// grow.
+    /// How far the furthest value has gone from zero towards a limit; null for kinds that do not grow.
     /// </summary>
     public double? PercentOfLimit =>
         HasValues && layout.Meaning.Has(KindTraits.Grows) ? Math.Round(100 * _nearness, 1) : null;

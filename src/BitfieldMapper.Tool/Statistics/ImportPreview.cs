@@ -1,8 +1,6 @@
 namespace BitfieldMapper.Tool;
 
-/// <summary>
-/// Counts what an import would do, by comparing its records with the stored ones.
-/// </summary>
+/// <summary>Counts what an import would do, by comparing its records with the stored ones.</summary>
 internal sealed class ImportPreview(RecordTable table)
 {
     // An expiry is worked out from the time left, so two readings differ a little.
@@ -15,10 +13,7 @@ internal sealed class ImportPreview(RecordTable table)
 
     private long Checked => _created + _changed + _left + _expired;
 
-    public async Task CountAsync(
-        IAsyncEnumerable<StoredRecord> records,
-        CancellationToken cancellationToken
-    )
+    public async Task CountAsync(IAsyncEnumerable<StoredRecord> records, CancellationToken cancellationToken)
     {
         var reader = new BulkReader(table, cancellationToken);
         await foreach (var group in records.Chunk(reader.IdsPerGroup))
@@ -40,9 +35,7 @@ internal sealed class ImportPreview(RecordTable table)
         {
             Summary.Print(invocation, "checked", Checked);
             var expired = _expired > 0 ? $" Would leave out {_expired:N0} that had expired." : "";
-            Terminal.Line(
-                $"Would create {_created:N0}, change {_changed:N0} and leave {_left:N0} unchanged.{expired}"
-            );
+            Terminal.Line($"Would create {_created:N0}, change {_changed:N0} and leave {_left:N0} unchanged.{expired}");
             return;
         }
 
@@ -74,10 +67,7 @@ internal sealed class ImportPreview(RecordTable table)
         return stored;
     }
 
-    private async Task<StoredRecord?> ReadKeyedAsync(
-        RecordId id,
-        CancellationToken cancellationToken
-    )
+    private async Task<StoredRecord?> ReadKeyedAsync(RecordId id, CancellationToken cancellationToken)
     {
         var key = table.Locate(id).Key;
         var expiresAt = await RecordScan.ExpiryOfAsync(table.Store, key, cancellationToken);
@@ -88,17 +78,12 @@ internal sealed class ImportPreview(RecordTable table)
     private void Count(StoredRecord incoming, StoredRecord? stored)
     {
         var staysAbsent =
-            stored is null
-            && !table.Placement.GivesOwnKey
-            && PackedPlacement.IsEmpty(incoming.Bytes.Span);
+            stored is null && !table.Placement.GivesOwnKey && PackedPlacement.IsEmpty(incoming.Bytes.Span);
         if (incoming.ExpiresAt <= table.Store.Time.GetUtcNow())
         {
             _expired++;
         }
-        else if (
-            staysAbsent
-            || (stored is { } same && HasSameFields(incoming, same) && KeepsExpiry(incoming, same))
-        )
+        else if (staysAbsent || (stored is { } same && HasSameFields(incoming, same) && KeepsExpiry(incoming, same)))
         {
             _left++;
         }
@@ -119,10 +104,7 @@ internal sealed class ImportPreview(RecordTable table)
                 .Range(0, field.Count)
                 .All(index =>
                     field.Read(incoming.Bytes.Span, index) == field.Read(stored.Bytes.Span, index)
-                    && !(
-                        field.Moves(index)
-                        && new MovingValue(field, index).IsInBothPlaces(stored.Bytes.Span)
-                    )
+                    && !(field.Moves(index) && new MovingValue(field, index).IsInBothPlaces(stored.Bytes.Span))
                 )
         );
 

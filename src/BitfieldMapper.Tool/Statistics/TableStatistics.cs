@@ -20,10 +20,7 @@ internal sealed class TableStatistics(RecordTable table)
 
     public async Task ReadAsync(StrayKeys strays, CancellationToken cancellationToken)
     {
-        var reader = new PageReader(table, progress: null, cancellationToken)
-        {
-            Unreadable = strays.Add,
-        };
+        var reader = new PageReader(table, progress: null, cancellationToken) { Unreadable = strays.Add };
         await reader.ReadAsync(page =>
         {
             Keys++;
@@ -39,9 +36,7 @@ internal sealed class TableStatistics(RecordTable table)
     {
         try
         {
-            var sizes = await Task.WhenAll(
-                _sample.Select(key => database.ExecuteAsync("MEMORY", "USAGE", key))
-            );
+            var sizes = await Task.WhenAll(_sample.Select(key => database.ExecuteAsync("MEMORY", "USAGE", key)));
             var mean = sizes.Average(size => (long?)size) ?? 0;
             return (long)Math.Round(mean * Keys);
         }

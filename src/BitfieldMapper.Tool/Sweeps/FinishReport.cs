@@ -24,9 +24,7 @@ internal sealed record FinishReport(
 
         if (!Layout.HasMoves)
         {
-            Terminal.Line(
-                $"No field of {Layout.Name} is moving. A build that still has MovedFrom may drop it."
-            );
+            Terminal.Line($"No field of {Layout.Name} is moving. A build that still has MovedFrom may drop it.");
             return;
         }
 
@@ -83,8 +81,6 @@ internal sealed record FinishReport(
             Terminal.Line($"... and {more:N0} more. With --json, it lists up to 1,000 ids.");
         }
 
-        Terminal.Line(
-            "The other records were moved. Set each value with 'bitfield update', and run this again."
-        );
+        Terminal.Line("The other records were moved. Set each value with 'bitfield update', and run this again.");
     }
 }

@@ -11,10 +11,7 @@ internal sealed class Sweep(string doing, string done, string repeat) : IProgres
     /// <summary>Records are reported in groups, so more may have been written.</summary>
     public long Reached { get; private set; }
 
-    public async Task<long> RunAsync(
-        Func<IProgress<long>, Task<long>> work,
-        CancellationToken cancellationToken
-    )
+    public async Task<long> RunAsync(Func<IProgress<long>, Task<long>> work, CancellationToken cancellationToken)
     {
         try
         {
@@ -33,9 +30,7 @@ internal sealed class Sweep(string doing, string done, string repeat) : IProgres
                 Reached == 0
                     ? "before its first group of records was complete"
                     : $"after reaching at least {Summary.Records(Reached)}";
-            Terminal.Warn(
-                $"The run ended {when}. Some records may have been {done}, and others not. {repeat}"
-            );
+            Terminal.Warn($"The run ended {when}. Some records may have been {done}, and others not. {repeat}");
             throw;
         }
     }

@@ -16,27 +16,17 @@ internal static class RepeatSafety
     }
 
     private static bool IsGuard(Step step) =>
-        step.Kind
-            is StepKind.Require
-                or StepKind.RequireHas
-                or StepKind.RequireLacks
-                or StepKind.RequireCount;
+        step.Kind is StepKind.Require or StepKind.RequireHas or StepKind.RequireLacks or StepKind.RequireCount;
 
-    private static bool IsAbsolute(Step step) =>
-        step.Kind is StepKind.Set or StepKind.AddFlags or StepKind.RemoveFlags;
+    private static bool IsAbsolute(Step step) => step.Kind is StepKind.Set or StepKind.AddFlags or StepKind.RemoveFlags;
 
     private static Step LastWrite(Step[] steps, Step guard) =>
-        Array.FindLast(steps, step =>
-            !IsGuard(step) && step.Field == guard.Field && step.Index == guard.Index
-        );
+        Array.FindLast(steps, step => !IsGuard(step) && step.Field == guard.Field && step.Index == guard.Index);
 
     private static bool IsShutBy(Step guard, Step write)
     {
         // Under the old limits, another value may be stored than the step names.
-        if (
-            write.Field is null
-            || (write.IsInOldPlace && !write.Field.Move!.Type.Holds(write.Value))
-        )
+        if (write.Field is null || (write.IsInOldPlace && !write.Field.Move!.Type.Holds(write.Value)))
         {
             return false;
         }

@@ -6,9 +6,7 @@ internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] Af
     /// <summary>Whether its token had been used, so that this is the first run's result.</summary>
     public bool IsReplay { get; init; }
 
-    /// <summary>
-    /// Makes the steps to a copy of a record. Null where they need a value that is in both places.
-    /// </summary>
+    /// <summary>Makes the steps to a copy of a record. Null where they need a value that is in both places.</summary>
     public static UpdateReport? Preview(Step[] steps, byte[] found, bool exists, long now)
     {
         byte[] changed = [.. found];
@@ -53,9 +51,7 @@ internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] Af
         if (IsReplay)
         {
             // Scripts can rely on a repeat's standard output being the first run's.
-            Terminal.Warn(
-                "The token was used before, and this is the result of that run. This run changed nothing."
-            );
+            Terminal.Warn("The token was used before, and this is the result of that run. This run changed nothing.");
         }
     }
 
@@ -63,9 +59,7 @@ internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] Af
     {
         if (RefusedBy == Refuser.MissingRecord)
         {
-            Terminal.Line(
-                "Refused: no record has that id. Nothing was changed. Pass --create to make one."
-            );
+            Terminal.Line("Refused: no record has that id. Nothing was changed. Pass --create to make one.");
             return;
         }
 
@@ -73,9 +67,7 @@ internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] Af
             .Where(step => step.Field is not null)
             .Select(step => new FieldName(step.Field!, step.Index))
             .Distinct()
-            .Select(name =>
-                new[] { Terminal.Plain($"{name}"), Cell(name, Before), Cell(name, After) }
-            );
+            .Select(name => new[] { Terminal.Plain($"{name}"), Cell(name, Before), Cell(name, After) });
         Terminal.Table(["Field", "Before", "After"], rows);
         if (RefusedBy is not null)
         {

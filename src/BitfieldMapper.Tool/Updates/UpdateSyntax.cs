@@ -12,16 +12,10 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
     /// <summary>The conditions come first, so they test the record as it was.</summary>
     public Step[] Parse(string[] conditions, string[] changes)
     {
-        Step[] steps =
-        [
-            .. ParseEach(conditions, "Condition", Condition),
-            .. ParseEach(changes, "Change", Change),
-        ];
+        Step[] steps = [.. ParseEach(conditions, "Condition", Condition), .. ParseEach(changes, "Change", Change)];
         return steps.Length < RecordLimits.MaxUpdateSteps
             ? steps
-            : throw new FormatException(
-                $"An update takes fewer than {RecordLimits.MaxUpdateSteps} steps."
-            );
+            : throw new FormatException($"An update takes fewer than {RecordLimits.MaxUpdateSteps} steps.");
     }
 
     private static List<Step> ParseEach(string[] texts, string noun, Func<string, Step[]> parse)
@@ -92,9 +86,7 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
             var kind = comparison == "has" ? StepKind.RequireHas : StepKind.RequireLacks;
             return field.Meaning.Has(KindTraits.Flags)
                 ? [new(kind, field, index, FieldValues.Parse(value, layout.Name, field))]
-                : throw new FormatException(
-                    $"{field.Name} holds no flags. Compare it with = < <= > or >=."
-                );
+                : throw new FormatException($"{field.Name} holds no flags. Compare it with = < <= > or >=.");
         }
 
         if (field.Meaning.Has(KindTraits.Flags) && comparison is not ("=" or "=="))
@@ -116,9 +108,7 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
     {
         if (ChangeSyntax().Match(text) is not { Success: true } match)
         {
-            throw new FormatException(
-                "Write a field, one of = += -=, and a value, such as Gold+=500."
-            );
+            throw new FormatException("Write a field, one of = += -=, and a value, such as Gold+=500.");
         }
 
         var (field, index) = FieldName.Parse(match.Groups["field"].Value, layout);
@@ -150,22 +140,12 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
 
         if (field.Refill is not null)
         {
-            return
-            [
-                Steps.Restore(field, range.Max),
-                Steps.Spend(layout.Name, field, range.Max - count),
-            ];
+            return [Steps.Restore(field, range.Max), Steps.Spend(layout.Name, field, range.Max - count)];
         }
 
         return
         [
-            Steps.Increment(
-                layout.Name,
-                field,
-                0,
-                -field.Reset!.CountType.MaxValue,
-                Overflow.Saturate
-            ),
+            Steps.Increment(layout.Name, field, 0, -field.Reset!.CountType.MaxValue, Overflow.Saturate),
             Steps.Increment(layout.Name, field, 0, count - range.Min, Overflow.Saturate),
         ];
     }

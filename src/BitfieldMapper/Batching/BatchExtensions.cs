@@ -4,9 +4,7 @@ namespace BitfieldMapper;
 public static class BatchExtensions
 {
     /// <summary>Starts an empty batch of writes to a repository's records.</summary>
-    public static RecordBatch<TRecord> CreateBatch<TRecord>(
-        this BitfieldRepository<TRecord> repository
-    )
+    public static RecordBatch<TRecord> CreateBatch<TRecord>(this BitfieldRepository<TRecord> repository)
     {
         ArgumentNullException.ThrowIfNull(repository);
         return new(repository);

@@ -2,9 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// A batch without its types: sorts entries by key as they arrive, then runs them.
-/// </summary>
+/// <summary>A batch without its types: sorts entries by key as they arrive, then runs them.</summary>
 internal sealed class BatchQueue(RecordTable table)
 {
     private const int RecentKeys = 64;
@@ -49,8 +47,7 @@ internal sealed class BatchQueue(RecordTable table)
     }
 
     /// <summary>
-    /// Adds a wrapping increment, which joins the record's latest write if that is one of the same
-    /// field.
+    /// Adds a wrapping increment, which joins the record's latest write if that is one of the same field.
     /// </summary>
     public void AddWrapping(RecordId id, BitfieldType type, long offsetInRecord, long by)
     {
@@ -68,11 +65,7 @@ internal sealed class BatchQueue(RecordTable table)
             }
         }
 
-        Append(
-            key,
-            record,
-            new() { Operation = Operation.Increment(type, offset, by, Overflow.Wrap) }
-        );
+        Append(key, record, new() { Operation = Operation.Increment(type, offset, by, Overflow.Wrap) });
     }
 
     /// <summary>Adds a change whose range starts with the record. It gets no audit here.</summary>
@@ -118,12 +111,7 @@ internal sealed class BatchQueue(RecordTable table)
             ? Pipeline.LargeCommands
             : Pipeline.SmallCommands;
         await Pipeline
-            .ForEachAsync(
-                _keys.Values,
-                width,
-                key => RunAsync(key, cancellationToken),
-                CancellationToken.None
-            )
+            .ForEachAsync(_keys.Values, width, key => RunAsync(key, cancellationToken), CancellationToken.None)
             .ConfigureAwait(false);
 
         // The store counts one operation for each command; these are the entries that shared one.
@@ -191,12 +179,7 @@ internal sealed class BatchQueue(RecordTable table)
 
         return write == _writes.Count
             ? []
-            :
-            [
-                .. Enumerable
-                    .Range(0, Count)
-                    .Where(entry => _writes[_writeOfEntry[entry]].Fate == fate),
-            ];
+            : [.. Enumerable.Range(0, Count).Where(entry => _writes[_writeOfEntry[entry]].Fate == fate)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -205,9 +188,7 @@ internal sealed class BatchQueue(RecordTable table)
         ThrowIfStarted();
 
         // Naming the sealed class lets the division be inlined.
-        var (name, record) = _placement is PackedPlacement packed
-            ? packed.Place(id)
-            : _placement.Place(id);
+        var (name, record) = _placement is PackedPlacement packed ? packed.Place(id) : _placement.Place(id);
         name.TryGetInt64(out var number);
         ref var recent = ref _recent[number & (RecentKeys - 1)];
         if (recent is null || !recent.Name.Equals(name))

@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// What a batch did: every entry that is not in <see cref="Refused"/> was applied.
-/// </summary>
+/// <summary>What a batch did: every entry that is not in <see cref="Refused"/> was applied.</summary>
 public sealed class BatchResult
 {
     internal BatchResult(int count, IReadOnlyList<int> refused)
@@ -14,8 +12,6 @@ public sealed class BatchResult
     /// <summary>The number of entries.</summary>
     public int Count { get; }
 
-    /// <summary>
-    /// The positions, in order, of the entries that a guard or <see cref="Overflow.Fail"/> refused.
-    /// </summary>
+    /// <summary>The positions, in order, of the entries that a guard or <see cref="Overflow.Fail"/> refused.</summary>
     public IReadOnlyList<int> Refused { get; }
 }

@@ -8,9 +8,7 @@ internal enum Fate : byte
     Refused,
 }
 
-/// <summary>
-/// One entry of a batch, or several wrapping increments of a field that have become their sum.
-/// </summary>
+/// <summary>One entry of a batch, or several wrapping increments of a field that have become their sum.</summary>
 internal struct BatchWrite
 {
     /// <summary>With its offset in the key. Unused where there is a change.</summary>
@@ -24,13 +22,9 @@ internal struct BatchWrite
     public Fate Fate;
 
     public readonly ByteRange Bytes =>
-        Change is null
-            ? Operation.Bytes
-            : new(Start, (int)Math.Max(Change.Length, Change.WrittenLength));
+        Change is null ? Operation.Bytes : new(Start, (int)Math.Max(Change.Length, Change.WrittenLength));
 
-    /// <summary>
-    /// Makes the write to some of its key's bytes, and returns whether it was applied.
-    /// </summary>
+    /// <summary>Makes the write to some of its key's bytes, and returns whether it was applied.</summary>
     public readonly bool ApplyTo(Span<byte> bytes, long start)
     {
         if (Change is null)

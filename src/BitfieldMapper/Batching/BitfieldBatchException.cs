@@ -6,13 +6,7 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class BitfieldBatchException : BitfieldException
 {
-    internal BitfieldBatchException(
-        int[] applied,
-        int[] refused,
-        int[] notSent,
-        int[] unknown,
-        Exception cause
-    )
+    internal BitfieldBatchException(int[] applied, int[] refused, int[] notSent, int[] unknown, Exception cause)
         : base(
             $"The batch stopped with {applied.Length} entries applied, {refused.Length} refused, {notSent.Length} not sent "
                 + $"and {unknown.Length} unknown. {cause.Message}",
@@ -32,8 +26,7 @@ public sealed class BitfieldBatchException : BitfieldException
     public IReadOnlyList<int> Refused { get; }
 
     /// <summary>
-    /// The entries that are safe to run again: never sent, or in a command that the server rejected
-    /// whole.
+    /// The entries that are safe to run again: never sent, or in a command that the server rejected whole.
     /// </summary>
     public IReadOnlyList<int> NotSent { get; }
 

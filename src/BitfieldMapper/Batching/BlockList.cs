@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// A list that grows by blocks. Regrowing one long array would copy it on the large object heap.
-/// </summary>
+/// <summary>A list that grows by blocks. Regrowing one long array would copy it on the large object heap.</summary>
 internal sealed class BlockList<T>
 {
     private const int BlockLength = 1024;
@@ -15,8 +13,7 @@ internal sealed class BlockList<T>
 
     public int Count { get; private set; }
 
-    public ref T this[int index] =>
-        ref _blocks[(uint)index / BlockLength][(uint)index % BlockLength];
+    public ref T this[int index] => ref _blocks[(uint)index / BlockLength][(uint)index % BlockLength];
 
     public void Add(in T item)
     {

@@ -77,17 +77,13 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         var start = _next;
         var command = NextCommand(moves);
         command.Receive(
-            await backend
-                .SendAsync(new RunPlans(command.ToPlans()), CancellationToken.None)
-                .ConfigureAwait(false)
+            await backend.SendAsync(new RunPlans(command.ToPlans()), CancellationToken.None).ConfigureAwait(false)
         );
         if (NoteFates(start, command) is { } stale)
         {
             // They go ahead of the writes that are still to be sent.
             _next -= stale.Count;
-            stale
-                .ConvertAll(item => item.Write)
-                .CopyTo(CollectionsMarshal.AsSpan(_writes)[_next..]);
+            stale.ConvertAll(item => item.Write).CopyTo(CollectionsMarshal.AsSpan(_writes)[_next..]);
             await moves!.MakeWayAsync(key, stale).ConfigureAwait(false);
         }
 
@@ -209,25 +205,16 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         }
 
         var count = end - _next;
-        return count >= MinWritesToSwap && range.Length <= (long)count * MaxSwappedBytesPerWrite
-            ? (end, range)
-            : null;
+        return count >= MinWritesToSwap && range.Length <= (long)count * MaxSwappedBytesPerWrite ? (end, range) : null;
     }
 
     /// <summary>
     /// Reads the bytes, changes them here, and writes them back if nobody else has changed them.
     /// Returns false, with nothing written, where somebody has or the server refuses.
     /// </summary>
-    private async ValueTask<bool> TrySwapAsync(
-        StoreBackend primary,
-        int end,
-        ByteRange range,
-        BatchMoves? moves
-    )
+    private async ValueTask<bool> TrySwapAsync(StoreBackend primary, int end, ByteRange range, BatchMoves? moves)
     {
-        var before = (
-            await primary.ReadAsync(key, range, CancellationToken.None).ConfigureAwait(false)
-        )!;
+        var before = (await primary.ReadAsync(key, range, CancellationToken.None).ConfigureAwait(false))!;
         var after = before.ToArray();
         for (var position = _next; position < end; position++)
         {

@@ -23,12 +23,7 @@ public sealed class RecordBatch<TRecord>
     public int Count => _queue.Count;
 
     /// <summary>Adds an amount to a field, under the given policy or else the field's.</summary>
-    public void Increment<TValue>(
-        NumberField<TRecord, TValue> field,
-        RecordId id,
-        long by,
-        Overflow? overflow = null
-    )
+    public void Increment<TValue>(NumberField<TRecord, TValue> field, RecordId id, long by, Overflow? overflow = null)
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
@@ -45,9 +40,7 @@ public sealed class RecordBatch<TRecord>
         }
     }
 
-    /// <summary>
-    /// Adds an amount to an array element, under the given policy or else the field's.
-    /// </summary>
+    /// <summary>Adds an amount to an array element, under the given policy or else the field's.</summary>
     public void Increment<TValue>(
         NumberArrayField<TRecord, TValue> field,
         RecordId id,
@@ -88,10 +81,7 @@ public sealed class RecordBatch<TRecord>
 
         var table = _repository.Table;
         var change = table.Overwrite(bytes);
-        _queue.Add(
-            id,
-            _layout.IsJournaled ? table.TargetOf(table.Locate(id), change).Change : change
-        );
+        _queue.Add(id, _layout.IsJournaled ? table.TargetOf(table.Locate(id), change).Change : change);
     }
 
     /// <summary>
@@ -101,12 +91,7 @@ public sealed class RecordBatch<TRecord>
     public void Update(RecordId id, RecordUpdate<TRecord> update)
     {
         ArgumentNullException.ThrowIfNull(update);
-        _queue.Add(
-            id,
-            update.Steps,
-            update.DependsOnTime ? null : update.Compile(now: 0),
-            update.Note
-        );
+        _queue.Add(id, update.Steps, update.DependsOnTime ? null : update.Compile(now: 0), update.Note);
     }
 
     /// <summary>Sends the batch. It can run once.</summary>
@@ -128,6 +113,5 @@ public sealed class RecordBatch<TRecord>
     }
 
     // Of these steps only a set can be of a count, and it brings its own moment.
-    private void Add(RecordId id, Step[] steps) =>
-        _queue.Add(id, steps, StepCompiler.Compile(_layout, steps, now: 0));
+    private void Add(RecordId id, Step[] steps) => _queue.Add(id, steps, StepCompiler.Compile(_layout, steps, now: 0));
 }

@@ -13,9 +13,7 @@ public static class SweepExtensions
     /// let the update require and set a flag.
     /// </remarks>
     /// <param name="repository">The records.</param>
-    /// <param name="update">
-    /// All or nothing for each record. A refusal leaves that record out.
-    /// </param>
+    /// <param name="update">All or nothing for each record. A refusal leaves that record out.</param>
     /// <param name="progress">Gets the number of records reached so far.</param>
     /// <param name="cancellationToken">Stops the call.</param>
     public static async Task<long> UpdateAllAsync<TRecord>(
@@ -46,8 +44,6 @@ public static class SweepExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(repository);
-        return await new TableSweep(repository.Table, progress, cancellationToken)
-            .DeleteAsync()
-            .ConfigureAwait(false);
+        return await new TableSweep(repository.Table, progress, cancellationToken).DeleteAsync().ConfigureAwait(false);
     }
 }

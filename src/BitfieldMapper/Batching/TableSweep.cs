@@ -3,17 +3,12 @@ using System.Runtime.ExceptionServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Writes to a table's records while it scans them. Each record that exists throughout is reached
-/// once, or it throws.
+/// Writes to a table's records while it scans them. Each record that exists throughout is reached once, or it throws.
 /// </summary>
 /// <param name="table">The records.</param>
 /// <param name="progress">Gets the number of records reached so far.</param>
 /// <param name="cancellationToken">Stops the sweep.</param>
-internal sealed class TableSweep(
-    RecordTable table,
-    IProgress<long>? progress,
-    CancellationToken cancellationToken
-)
+internal sealed class TableSweep(RecordTable table, IProgress<long>? progress, CancellationToken cancellationToken)
 {
     // The scan goes on while a group is written.
     private const int GroupsInFlight = 2;
@@ -37,11 +32,7 @@ internal sealed class TableSweep(
     }
 
     /// <summary>The same for some records, of which one that has gone is left out.</summary>
-    public async ValueTask<long> UpdateAsync(
-        RecordId[] ids,
-        ReadOnlyMemory<Step> steps,
-        string? note = null
-    )
+    public async ValueTask<long> UpdateAsync(RecordId[] ids, ReadOnlyMemory<Step> steps, string? note = null)
     {
         Step[] guarded = [new(StepKind.RequireExists, Field: null, 0, 0), .. steps.Span];
         var isTimed = Steps.DependOnTime(guarded);
@@ -116,15 +107,11 @@ internal sealed class TableSweep(
         Func<T[], ValueTask<(long Reached, long Changed)>> write
     )
     {
-        var serversAreSameAsync = await table
-            .Backend.WatchServersAsync(cancellationToken)
-            .ConfigureAwait(false);
+        var serversAreSameAsync = await table.Backend.WatchServersAsync(cancellationToken).ConfigureAwait(false);
         long reached = 0;
         long changed = 0;
         await foreach (
-            var group in Pipeline
-                .SelectAsync(groups, GroupsInFlight, write, cancellationToken)
-                .ConfigureAwait(false)
+            var group in Pipeline.SelectAsync(groups, GroupsInFlight, write, cancellationToken).ConfigureAwait(false)
         )
         {
             reached += group.Reached;

@@ -5,8 +5,7 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Who was active on which day: an <see cref="IdSet"/> for each day, named <c>name:yyyy-MM-dd</c>.
-/// Thread-safe.
+/// Who was active on which day: an <see cref="IdSet"/> for each day, named <c>name:yyyy-MM-dd</c>. Thread-safe.
 /// </summary>
 public sealed class ActivityLog
 {
@@ -30,16 +29,12 @@ public sealed class ActivityLog
     }
 
     /// <summary>Records that an id was active on a day, and returns whether that is new.</summary>
-    public Task<bool> RecordAsync(
-        long id,
-        DateOnly day,
-        CancellationToken cancellationToken = default
-    ) => On(day).AddAsync(id, cancellationToken);
+    public Task<bool> RecordAsync(long id, DateOnly day, CancellationToken cancellationToken = default) =>
+        On(day).AddAsync(id, cancellationToken);
 
     /// <summary>
-    /// Records that ids were active on a day, as
-    /// <see cref="IdSet.AddManyAsync(IEnumerable{long}, CancellationToken)"/> does. Returns how
-    /// many are new.
+    /// Records that ids were active on a day, as <see cref="IdSet.AddManyAsync(IEnumerable{long}, CancellationToken)"/>
+    /// does. Returns how many are new.
     /// </summary>
     [OverloadResolutionPriority(1)]
     public Task<long> RecordManyAsync(
@@ -70,10 +65,7 @@ public sealed class ActivityLog
     {
         // In ticks, because the sum can lie past the last date.
         var expiresAt = _keepFor is { } time
-            ? Math.Min(
-                ((day.DayNumber + 1L) * TimeSpan.TicksPerDay) + time.Ticks,
-                DateTimeOffset.MaxValue.Ticks
-            )
+            ? Math.Min(((day.DayNumber + 1L) * TimeSpan.TicksPerDay) + time.Ticks, DateTimeOffset.MaxValue.Ticks)
             : (long?)null;
         return new(
             new Chunks(
@@ -85,15 +77,12 @@ public sealed class ActivityLog
     }
 
     /// <summary>
-    /// The ids that were active on any day of a range, both ends included. It spans at most 1,024
-    /// days.
+    /// The ids that were active on any day of a range, both ends included. It spans at most 1,024 days.
     /// </summary>
     public IdSetExpression Between(DateOnly from, DateOnly to) =>
         IdSetExpression.Union(DayRange.Check(from, to), offset => On(from.AddDays(offset)));
 
-    /// <summary>
-    /// The ids that were active in the week, Monday to Sunday, that a day falls in.
-    /// </summary>
+    /// <summary>The ids that were active in the week, Monday to Sunday, that a day falls in.</summary>
     public IdSetExpression InWeekOf(DateOnly day)
     {
         // Day number 0 is a Monday.
@@ -106,10 +95,7 @@ public sealed class ActivityLog
 
     /// <summary>The ids that were active in the calendar month that a day falls in.</summary>
     public IdSetExpression InMonthOf(DateOnly day) =>
-        Between(
-            new(day.Year, day.Month, 1),
-            new(day.Year, day.Month, DateTime.DaysInMonth(day.Year, day.Month))
-        );
+        Between(new(day.Year, day.Month, 1), new(day.Year, day.Month, DateTime.DaysInMonth(day.Year, day.Month)));
 
     /// <summary>
     /// Follows the cohort that was active in the period from <paramref name="start"/>.
@@ -118,9 +104,7 @@ public sealed class ActivityLog
     /// <param name="periods">How many later periods to look at: at most 1,024.</param>
     /// <param name="daysPerPeriod">1 for daily retention, 7 for weekly: at most 512.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <returns>
-    /// The cohort's size, and then how many of it were active in each later period.
-    /// </returns>
+    /// <returns>The cohort's size, and then how many of it were active in each later period.</returns>
     public async Task<IReadOnlyList<long>> RetentionAsync(
         DateOnly start,
         int periods,
@@ -148,9 +132,6 @@ public sealed class ActivityLog
             .ConfigureAwait(false);
 
         IdSetExpression Period(int number) =>
-            Between(
-                start.AddDays(number * daysPerPeriod),
-                start.AddDays(((number + 1) * daysPerPeriod) - 1)
-            );
+            Between(start.AddDays(number * daysPerPeriod), start.AddDays(((number + 1) * daysPerPeriod) - 1));
     }
 }

@@ -6,8 +6,5 @@ internal static class DayRange
     public static int Check(DateOnly from, DateOnly to) =>
         from <= to
             ? to.DayNumber - from.DayNumber + 1
-            : throw new ArgumentOutOfRangeException(
-                nameof(to),
-                $"The range is reversed: {to:O} is before {from:O}."
-            );
+            : throw new ArgumentOutOfRangeException(nameof(to), $"The range is reversed: {to:O} is before {from:O}.");
 }

@@ -17,9 +17,7 @@ public sealed class PackedArray
     private readonly StoreBackend _backend;
     private readonly StoreKey _key;
 
-    /// <summary>
-    /// Opens an array. Nothing is sent, and the key grows only as far as it is written.
-    /// </summary>
+    /// <summary>Opens an array. Nothing is sent, and the key grows only as far as it is written.</summary>
     /// <param name="store">The store that holds it.</param>
     /// <param name="key">Its key.</param>
     /// <param name="type">The type of each cell, such as <c>"u4"</c>.</param>
@@ -27,8 +25,7 @@ public sealed class PackedArray
     /// The number of cells. They must fit the store's <see cref="BitfieldStore.MaxKeyBytes"/>.
     /// </param>
     /// <param name="overflow">
-    /// The policy of increments that name none. With <see cref="Overflow.Saturate"/>, sets clamp
-    /// too.
+    /// The policy of increments that name none. With <see cref="Overflow.Saturate"/>, sets clamp too.
     /// </param>
     public PackedArray(
         BitfieldStore store,
@@ -46,11 +43,7 @@ public sealed class PackedArray
         Type = type;
         Length = length;
         Overflow = Operation.Checked(overflow);
-        store.RequireRoom(
-            key,
-            BitfieldType.Word.Clamp((((Int128)length * type.Width) + 7) / 8),
-            nameof(length)
-        );
+        store.RequireRoom(key, BitfieldType.Word.Clamp((((Int128)length * type.Width) + 7) / 8), nameof(length));
     }
 
     /// <summary>The type of each cell.</summary>
@@ -77,30 +70,19 @@ public sealed class PackedArray
     /// <exception cref="ArgumentOutOfRangeException">
     /// The value does not fit, and the policy is not to saturate. Nothing is sent.
     /// </exception>
-    public async Task<long> SetAsync(
-        long index,
-        long value,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<long> SetAsync(long index, long value, CancellationToken cancellationToken = default)
     {
         var set = Operation.Set(Type, OffsetOf(index), Fit(value, index, nameof(value)));
-        return (
-            await _backend.ExecuteAsync(_key, set, cancellationToken).ConfigureAwait(false)
-        )!.Value;
+        return (await _backend.ExecuteAsync(_key, set, cancellationToken).ConfigureAwait(false))!.Value;
     }
 
-    /// <summary>
-    /// Adds an amount, which may be negative, under the array's policy. Returns the new value.
-    /// </summary>
+    /// <summary>Adds an amount, which may be negative, under the array's policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">
     /// The policy is <see cref="Overflow.Fail"/> and the result does not fit.
     /// </exception>
     [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
-    public Task<long> IncrementAsync(
-        long index,
-        long by,
-        CancellationToken cancellationToken = default
-    ) => IncrementAsync(index, by, Overflow, cancellationToken);
+    public Task<long> IncrementAsync(long index, long by, CancellationToken cancellationToken = default) =>
+        IncrementAsync(index, by, Overflow, cancellationToken);
 
     /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">
@@ -121,22 +103,13 @@ public sealed class PackedArray
     }
 
     /// <summary>
-    /// Adds an amount and returns the new value, or changes nothing and returns null where it would
-    /// overflow.
+    /// Adds an amount and returns the new value, or changes nothing and returns null where it would overflow.
     /// </summary>
-    public async Task<long?> TryIncrementAsync(
-        long index,
-        long by,
-        CancellationToken cancellationToken = default
-    ) =>
+    public async Task<long?> TryIncrementAsync(long index, long by, CancellationToken cancellationToken = default) =>
         StoreMetrics.Observe(
             nameof(PackedArray),
             await _backend
-                .IncrementAsync(
-                    _key,
-                    Operation.Increment(Type, OffsetOf(index), by, Overflow.Fail),
-                    cancellationToken
-                )
+                .IncrementAsync(_key, Operation.Increment(Type, OffsetOf(index), by, Overflow.Fail), cancellationToken)
                 .ConfigureAwait(false)
         );
 
@@ -145,11 +118,7 @@ public sealed class PackedArray
     /// one instant.
     /// </summary>
     /// <remarks>One call reads at most 268,435,456 cells.</remarks>
-    public async Task<long[]> GetRangeAsync(
-        long start,
-        int count,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<long[]> GetRangeAsync(long start, int count, CancellationToken cancellationToken = default)
     {
         CheckRange(start, count);
         if (count > MaxCellsPerRead)
@@ -161,25 +130,14 @@ public sealed class PackedArray
         }
         var values = GC.AllocateUninitializedArray<long>(count);
         await Pipeline
-            .ForEachAsync(
-                Split(start, start + count),
-                Pipeline.LargeCommands,
-                ReadAsync,
-                cancellationToken
-            )
+            .ForEachAsync(Split(start, start + count), Pipeline.LargeCommands, ReadAsync, cancellationToken)
             .ConfigureAwait(false);
         return values;
 
         async ValueTask ReadAsync((long Start, int Count) slice)
         {
-            var bytes = await _backend
-                .ReadAsync(_key, BytesOf(slice), cancellationToken)
-                .ConfigureAwait(false);
-            Decode(
-                bytes,
-                (slice.Start * Type.Width) & 7,
-                values.AsSpan((int)(slice.Start - start), slice.Count)
-            );
+            var bytes = await _backend.ReadAsync(_key, BytesOf(slice), cancellationToken).ConfigureAwait(false);
+            Decode(bytes, (slice.Start * Type.Width) & 7, values.AsSpan((int)(slice.Start - start), slice.Count));
         }
     }
 
@@ -207,12 +165,7 @@ public sealed class PackedArray
         var slices =
             (long)values.Count * Type.Width <= MaxAtomicBytes * 8
                 ? Split(start, end)
-                :
-                [
-                    .. Split(start, alignedStart),
-                    .. Split(alignedStart, end & ~7L),
-                    .. Split(end & ~7L, end),
-                ];
+                : [.. Split(start, alignedStart), .. Split(alignedStart, end & ~7L), .. Split(end & ~7L, end)];
         await Pipeline
             .ForEachAsync(
                 slices,
@@ -225,21 +178,12 @@ public sealed class PackedArray
 
     /// <summary>Deletes the key, which makes every cell zero. Returns whether it existed.</summary>
     public async Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
-        await _backend.SendAsync(new DeleteString(_key), cancellationToken).ConfigureAwait(false)
-            is not null;
+        await _backend.SendAsync(new DeleteString(_key), cancellationToken).ConfigureAwait(false) is not null;
 
-    /// <summary>
-    /// Deletes the key after a positive time, or never if that is null. Returns whether it exists.
-    /// </summary>
-    public async Task<bool> ExpireAsync(
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken = default
-    ) =>
+    /// <summary>Deletes the key after a positive time, or never if that is null. Returns whether it exists.</summary>
+    public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
         await _backend
-            .SendAsync(
-                new ExpireKey(_key, Expiry.Checked(timeToLive), OnlyString: true),
-                cancellationToken
-            )
+            .SendAsync(new ExpireKey(_key, Expiry.Checked(timeToLive), OnlyString: true), cancellationToken)
             .ConfigureAwait(false);
 
     private async ValueTask WriteAsync(
@@ -255,18 +199,11 @@ public sealed class PackedArray
         var bytes = new byte[range.Length];
         for (var i = 0; i < slice.Count; i++)
         {
-            BitPacking.Write(
-                bytes,
-                offset + ((long)i * Type.Width),
-                Type,
-                Type.Clamp(values[first + i])
-            );
+            BitPacking.Write(bytes, offset + ((long)i * Type.Width), Type, Type.Clamp(values[first + i]));
         }
 
         var change = RecordTable.Overwrite(bytes, new BitRun(offset, offset + bitCount));
-        await _backend
-            .RunAsync(new(_key, range.Start, change), cancellationToken)
-            .ConfigureAwait(false);
+        await _backend.RunAsync(new(_key, range.Start, change), cancellationToken).ConfigureAwait(false);
     }
 
     private void Decode(ReadOnlySpan<byte> bytes, long offset, Span<long> values)

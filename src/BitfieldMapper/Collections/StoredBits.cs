@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Sets and clears bits of a key that must exist. Each call returns how many changed, or null for a
-/// missing key.
+/// Sets and clears bits of a key that must exist. Each call returns how many changed, or null for a missing key.
 /// </summary>
 internal static class StoredBits
 {
@@ -26,9 +25,7 @@ internal static class StoredBits
             Requires = Presence.Present,
             Operations = Array.ConvertAll(bits, bit => Operation.SetBit(bit - (start * 8L), value)),
         };
-        var outcome = await backend
-            .RunAsync(new(key, start, change), cancellationToken)
-            .ConfigureAwait(false);
+        var outcome = await backend.RunAsync(new(key, start, change), cancellationToken).ConfigureAwait(false);
         if (!outcome.Applied)
         {
             return null;
@@ -50,12 +47,10 @@ internal static class StoredBits
     {
         if (bits.Count < MinBitsToSwap)
         {
-            return await WriteEachAsync(backend, key, bits, value, cancellationToken)
-                .ConfigureAwait(false);
+            return await WriteEachAsync(backend, key, bits, value, cancellationToken).ConfigureAwait(false);
         }
 
-        return await SwapAsync(backend, key, Edit, bits, value, cancellationToken)
-            .ConfigureAwait(false);
+        return await SwapAsync(backend, key, Edit, bits, value, cancellationToken).ConfigureAwait(false);
 
         void Edit(BitString stored) => bits.ForEach(bit => stored.SetBit(bit, value));
     }
@@ -82,20 +77,14 @@ internal static class StoredBits
 
         IEnumerable<int> SetBits()
         {
-            for (
-                var bit = Bitmap.Find(bitmap, true, 0);
-                bit >= 0;
-                bit = Bitmap.Find(bitmap, true, bit + 1)
-            )
+            for (var bit = Bitmap.Find(bitmap, true, 0); bit >= 0; bit = Bitmap.Find(bitmap, true, bit + 1))
             {
                 yield return (int)bit;
             }
         }
     }
 
-    /// <summary>
-    /// Writes over a key's first bytes, and keeps its expiry. It reports no changes.
-    /// </summary>
+    /// <summary>Writes over a key's first bytes, and keeps its expiry. It reports no changes.</summary>
     public static async ValueTask<long?> OverwriteAsync(
         StoreBackend backend,
         StoreKey key,
@@ -104,15 +93,11 @@ internal static class StoredBits
     )
     {
         var change = new Change { Requires = Presence.Present, Bytes = bytes };
-        var outcome = await backend
-            .RunAsync(new(key, 0, change), cancellationToken)
-            .ConfigureAwait(false);
+        var outcome = await backend.RunAsync(new(key, 0, change), cancellationToken).ConfigureAwait(false);
         return outcome.Applied ? 0 : null;
     }
 
-    /// <summary>
-    /// Edits the whole value here. If another writer gets in between, it writes each bit instead.
-    /// </summary>
+    /// <summary>Edits the whole value here. If another writer gets in between, it writes each bit instead.</summary>
     private static async ValueTask<long?> SwapAsync(
         StoreBackend backend,
         StoreKey key,
@@ -122,9 +107,7 @@ internal static class StoredBits
         CancellationToken cancellationToken
     )
     {
-        var before = await backend
-            .Primary.ReadAsync(key, range: null, cancellationToken)
-            .ConfigureAwait(false);
+        var before = await backend.Primary.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
         if (before is null)
         {
             return null;
@@ -145,13 +128,10 @@ internal static class StoredBits
             Expected = before,
             Bytes = after.ToArray(),
         };
-        var outcome = await backend
-            .RunAsync(new(key, 0, swap), cancellationToken)
-            .ConfigureAwait(false);
+        var outcome = await backend.RunAsync(new(key, 0, swap), cancellationToken).ConfigureAwait(false);
         return outcome.Applied
             ? changed
-            : await WriteEachAsync(backend, key, bits, value, cancellationToken)
-                .ConfigureAwait(false);
+            : await WriteEachAsync(backend, key, bits, value, cancellationToken).ConfigureAwait(false);
     }
 
     private static async ValueTask<long?> WriteEachAsync(
@@ -165,8 +145,7 @@ internal static class StoredBits
         long? total = 0;
         foreach (var some in bits.Chunk(BitsPerCommand))
         {
-            total += await WriteAsync(backend, key, some, value, cancellationToken)
-                .ConfigureAwait(false);
+            total += await WriteAsync(backend, key, some, value, cancellationToken).ConfigureAwait(false);
         }
 
         return total;

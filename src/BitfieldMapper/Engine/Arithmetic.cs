@@ -23,8 +23,6 @@ internal static class Arithmetic
 
         // Redis saturates some negative values upwards: it reads them as unsigned for an unsigned
         // field, and for a signed one it tests max - value, which wraps near long.MinValue.
-        return !type.IsSigned || unchecked(type.MaxValue - value) < 0
-            ? type.MaxValue
-            : type.MinValue;
+        return !type.IsSigned || unchecked(type.MaxValue - value) < 0 ? type.MaxValue : type.MinValue;
     }
 }

@@ -4,8 +4,7 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Big-endian fields at any bit offset: one 64-bit word, and a ninth byte where the field spills
-/// over.
+/// Big-endian fields at any bit offset: one 64-bit word, and a ninth byte where the field spills over.
 /// </summary>
 internal static class BitPacking
 {

@@ -41,9 +41,7 @@ public sealed class BitString
         ArgumentNullException.ThrowIfNull(sources);
         ReadOnlyMemory<byte>[] inputs =
         [
-            .. sources.Select(source =>
-                (source ?? throw new ArgumentNullException(nameof(sources))).Memory
-            ),
+            .. sources.Select(source => (source ?? throw new ArgumentNullException(nameof(sources))).Memory),
         ];
         BitCombiner.Check(operation, inputs.Length);
         var result = BitCombiner.Combine(operation, inputs);
@@ -54,9 +52,7 @@ public sealed class BitString
     /// Runs a BITFIELD. As on the server, the string first grows to the furthest bit that any write
     /// names, even a refused one.
     /// </summary>
-    /// <returns>
-    /// One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.
-    /// </returns>
+    /// <returns>One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.</returns>
     public long?[] Execute(BitfieldCommand command)
     {
         ArgumentNullException.ThrowIfNull(command);
@@ -64,8 +60,7 @@ public sealed class BitString
     }
 
     /// <summary>
-    /// Sets or clears a bit as SETBIT does, and returns its old value. Even clearing one grows the
-    /// string.
+    /// Sets or clears a bit as SETBIT does, and returns its old value. Even clearing one grows the string.
     /// </summary>
     public bool SetBit(long offset, bool value)
     {
@@ -80,9 +75,7 @@ public sealed class BitString
     /// <summary>The number of set bits (BITCOUNT).</summary>
     public long Count(BitRange range = default) => Bitmap.Count(Bytes, range);
 
-    /// <summary>
-    /// The offset, from the start of the string, of the first bit with this value (BITPOS), or -1.
-    /// </summary>
+    /// <summary>The offset, from the start of the string, of the first bit with this value (BITPOS), or -1.</summary>
     /// <remarks>
     /// As on the server, a range without an end finds a clear bit just past a string of ones, and a
     /// missing key has one at 0.
@@ -112,9 +105,7 @@ public sealed class BitString
         return replies;
     }
 
-    /// <summary>
-    /// Copies a range into a zeroed destination; what lies past the end stays zero.
-    /// </summary>
+    /// <summary>Copies a range into a zeroed destination; what lies past the end stays zero.</summary>
     internal void CopyTo(long start, Span<byte> destination)
     {
         var rest = Bytes[(int)Math.Min(start, Length)..];

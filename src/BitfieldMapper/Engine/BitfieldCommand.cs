@@ -24,12 +24,9 @@ public sealed class BitfieldCommand
     internal ReadOnlySpan<Operation> Operations => CollectionsMarshal.AsSpan(_operations);
 
     /// <summary>
-    /// Reads what follows the key in a BITFIELD, such as <c>"OVERFLOW FAIL INCRBY u32 #0 -5 GET u4
-    /// 0"</c>.
+    /// Reads what follows the key in a BITFIELD, such as <c>"OVERFLOW FAIL INCRBY u32 #0 -5 GET u4 0"</c>.
     /// </summary>
-    /// <exception cref="FormatException">
-    /// Redis would reject the text. The message names the token.
-    /// </exception>
+    /// <exception cref="FormatException">Redis would reject the text. The message names the token.</exception>
     public static BitfieldCommand Parse(string text)
     {
         ArgumentNullException.ThrowIfNull(text);
@@ -41,12 +38,10 @@ public sealed class BitfieldCommand
         Append(OperationKind.Get, type, offset, 0, Overflow.Wrap);
 
     /// <summary>
-    /// Appends SET, which replies with the old value, or with null where
-    /// <see cref="Overflow.Fail"/> refuses it.
+    /// Appends SET, which replies with the old value, or with null where <see cref="Overflow.Fail"/> refuses it.
     /// </summary>
     /// <remarks>
-    /// As on the server, <see cref="Overflow.Saturate"/> turns a negative value into an unsigned
-    /// field's maximum.
+    /// As on the server, <see cref="Overflow.Saturate"/> turns a negative value into an unsigned field's maximum.
     /// </remarks>
     public BitfieldCommand Set(
         BitfieldType type,
@@ -56,12 +51,9 @@ public sealed class BitfieldCommand
     ) => Append(OperationKind.Set, type, offset, value, overflow);
 
     /// <summary>
-    /// Appends INCRBY, which replies with the new value, or with null where
-    /// <see cref="Overflow.Fail"/> refuses it.
+    /// Appends INCRBY, which replies with the new value, or with null where <see cref="Overflow.Fail"/> refuses it.
     /// </summary>
-    /// <remarks>
-    /// A refusal skips this subcommand alone, and still creates and grows the key.
-    /// </remarks>
+    /// <remarks>A refusal skips this subcommand alone, and still creates and grows the key.</remarks>
     public BitfieldCommand Increment(
         BitfieldType type,
         BitfieldOffset offset,
@@ -69,9 +61,7 @@ public sealed class BitfieldCommand
         Overflow overflow = Overflow.Wrap
     ) => Append(OperationKind.Increment, type, offset, by, overflow);
 
-    /// <summary>
-    /// The subcommands as Redis reads them, with OVERFLOW only where the policy changes.
-    /// </summary>
+    /// <summary>The subcommands as Redis reads them, with OVERFLOW only where the policy changes.</summary>
     public override string ToString() => CommandText.Format(Operations);
 
     private BitfieldCommand Append(
@@ -83,16 +73,7 @@ public sealed class BitfieldCommand
     )
     {
         type.ThrowIfDefault(nameof(type));
-        _operations.Add(
-            new(
-                kind,
-                type,
-                offset.Resolve(type),
-                value,
-                Operation.Checked(overflow),
-                offset.IsIndexed
-            )
-        );
+        _operations.Add(new(kind, type, offset.Resolve(type), value, Operation.Checked(overflow), offset.IsIndexed));
         return this;
     }
 }

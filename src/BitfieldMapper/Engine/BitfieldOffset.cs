@@ -33,8 +33,7 @@ public readonly record struct BitfieldOffset
             : throw new FormatException(Refusal(text));
 
     /// <summary>The offset as Redis spells it.</summary>
-    public override string ToString() =>
-        FormattableString.Invariant($"{(IsIndexed ? "#" : "")}{_number}");
+    public override string ToString() => FormattableString.Invariant($"{(IsIndexed ? "#" : "")}{_number}");
 
     internal static string Refusal(string text) =>
         $"{UserText.Quote(text)} is not a bit offset: {BitfieldSyntax.OffsetRule}.";
@@ -43,7 +42,5 @@ public readonly record struct BitfieldOffset
         BitfieldSyntax.TryResolveOffset(_number, IsIndexed, type.Width, out bit);
 
     internal long Resolve(BitfieldType type, string parameter = "offset") =>
-        TryResolve(type, out var bit)
-            ? bit
-            : throw new ArgumentOutOfRangeException(parameter, Refusal(ToString()));
+        TryResolve(type, out var bit) ? bit : throw new ArgumentOutOfRangeException(parameter, Refusal(ToString()));
 }

@@ -2,20 +2,15 @@ using System.Globalization;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Types, offsets and integers as Redis spells them. The generator links this file.
-/// </summary>
+/// <summary>Types, offsets and integers as Redis spells them. The generator links this file.</summary>
 internal static class BitfieldSyntax
 {
-    /// <summary>
-    /// Redis refuses offsets past this with its default proto-max-bulk-len of 512 MiB.
-    /// </summary>
+    /// <summary>Redis refuses offsets past this with its default proto-max-bulk-len of 512 MiB.</summary>
     public const long MaxOffset = uint.MaxValue;
 
     public const string TypeRule = "use i1 to i64 or u1 to u63, in lower case (Redis has no u64)";
 
-    public const string OffsetRule =
-        "use a bit number from 0 to 4294967295, or #n for n times the field's width";
+    public const string OffsetRule = "use a bit number from 0 to 4294967295, or #n for n times the field's width";
 
     public static bool TryParseType(string? text, out bool signed, out int width)
     {
@@ -51,15 +46,12 @@ internal static class BitfieldSyntax
         return valid;
     }
 
-    /// <summary>
-    /// Accepts only the canonical spelling: no plus sign, leading zero, space or "-0".
-    /// </summary>
+    /// <summary>Accepts only the canonical spelling: no plus sign, leading zero, space or "-0".</summary>
     public static bool TryParseInteger(string? text, out long value) =>
         long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out value)
         && value.ToString(CultureInfo.InvariantCulture) == text;
 
-    public static long MaxValue(bool signed, int width) =>
-        (long)((1UL << (signed ? width - 1 : width)) - 1);
+    public static long MaxValue(bool signed, int width) => (long)((1UL << (signed ? width - 1 : width)) - 1);
 
     public static long MinValue(bool signed, int width) => signed ? -1L << (width - 1) : 0;
 }

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// A BITFIELD integer type: <c>i1</c> to <c>i64</c>, or <c>u1</c> to <c>u63</c>. Converts from its
-/// text.
+/// A BITFIELD integer type: <c>i1</c> to <c>i64</c>, or <c>u1</c> to <c>u63</c>. Converts from its text.
 /// </summary>
 public readonly record struct BitfieldType
 {
@@ -39,9 +38,7 @@ public readonly record struct BitfieldType
     public static BitfieldType Parse(string text) =>
         BitfieldSyntax.TryParseType(text, out var signed, out var width)
             ? new(signed, width)
-            : throw new FormatException(
-                $"{UserText.Quote(text)} is not a bitfield type: {BitfieldSyntax.TypeRule}."
-            );
+            : throw new FormatException($"{UserText.Quote(text)} is not a bitfield type: {BitfieldSyntax.TypeRule}.");
 
     /// <summary>The type as Redis spells it.</summary>
     public override string ToString() => $"{(IsSigned ? 'i' : 'u')}{Width}";
@@ -52,20 +49,15 @@ public readonly record struct BitfieldType
 
     internal long Truncate(long value) => FromTopBits((ulong)value << (64 - Width));
 
-    internal long FromTopBits(ulong word) =>
-        IsSigned ? (long)word >> (64 - Width) : (long)(word >> (64 - Width));
+    internal long FromTopBits(ulong word) => IsSigned ? (long)word >> (64 - Width) : (long)(word >> (64 - Width));
 
-    internal string DescribeRange() =>
-        FormattableString.Invariant($"{this} holds {MinValue} to {MaxValue}");
+    internal string DescribeRange() => FormattableString.Invariant($"{this} holds {MinValue} to {MaxValue}");
 
     internal void ThrowIfDefault(string parameter)
     {
         if (Width == 0)
         {
-            throw new ArgumentException(
-                $"The bitfield type is missing: {BitfieldSyntax.TypeRule}.",
-                parameter
-            );
+            throw new ArgumentException($"The bitfield type is missing: {BitfieldSyntax.TypeRule}.", parameter);
         }
     }
 }

@@ -20,6 +20,5 @@ internal readonly record struct ByteRange(long Start, int Length)
     }
 
     /// <summary>The bytes that a run of bits touches.</summary>
-    public static ByteRange OfBits(long offset, long count) =>
-        new(offset >> 3, (int)(((offset & 7) + count + 7) >> 3));
+    public static ByteRange OfBits(long offset, long count) => new(offset >> 3, (int)(((offset & 7) + count + 7) >> 3));
 }

@@ -12,9 +12,7 @@ internal static class CommandText
 
     public static List<Operation> Parse(string text)
     {
-        var tokens = new Queue<string>(
-            text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-        );
+        var tokens = new Queue<string>(text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         var operations = new List<Operation>();
         var overflow = Overflow.Wrap;
         while (tokens.TryDequeue(out var verb))
@@ -29,11 +27,7 @@ internal static class CommandText
                 continue;
             }
 
-            var kind = (OperationKind)Keyword(
-                verb,
-                Verbs,
-                "a subcommand: use GET, SET, INCRBY or OVERFLOW"
-            );
+            var kind = (OperationKind)Keyword(verb, Verbs, "a subcommand: use GET, SET, INCRBY or OVERFLOW");
             var type = BitfieldType.Parse(Next(tokens, verb, "a type"));
             var offset = BitfieldOffset.Parse(Next(tokens, verb, "an offset"));
             if (!offset.TryResolve(type, out var bit))
@@ -44,14 +38,7 @@ internal static class CommandText
             operations.Add(
                 kind == OperationKind.Get
                     ? new(kind, type, bit, 0, Overflow.Wrap, offset.IsIndexed)
-                    : new(
-                        kind,
-                        type,
-                        bit,
-                        Integer(Next(tokens, verb, "a value")),
-                        overflow,
-                        offset.IsIndexed
-                    )
+                    : new(kind, type, bit, Integer(Next(tokens, verb, "a value")), overflow, offset.IsIndexed)
             );
         }
 
@@ -87,11 +74,7 @@ internal static class CommandText
             var offset = operation.IsIndexed
                 ? BitfieldOffset.Element(operation.Offset / operation.Type.Width)
                 : operation.Offset;
-            tokens.AddRange(
-                Verbs[(int)operation.Kind],
-                operation.Type.ToString(),
-                offset.ToString()
-            );
+            tokens.AddRange(Verbs[(int)operation.Kind], operation.Type.ToString(), offset.ToString());
             if (operation.Writes)
             {
                 tokens.Add(operation.Value.ToString(CultureInfo.InvariantCulture));
@@ -104,14 +87,10 @@ internal static class CommandText
     private static string Next(Queue<string> tokens, string verb, string expected) =>
         tokens.TryDequeue(out var token)
             ? token
-            : throw new FormatException(
-                $"The command ends where {UserText.Quote(verb)} needs {expected}."
-            );
+            : throw new FormatException($"The command ends where {UserText.Quote(verb)} needs {expected}.");
 
     private static int Keyword(string token, string[] keywords, string expected) =>
-        Array.FindIndex(keywords, keyword => Ascii.EqualsIgnoreCase(keyword, token))
-            is >= 0
-                and var index
+        Array.FindIndex(keywords, keyword => Ascii.EqualsIgnoreCase(keyword, token)) is >= 0 and var index
             ? index
             : throw new FormatException($"{UserText.Quote(token)} is not {expected}.");
 

@@ -25,11 +25,7 @@ internal readonly struct Operation
         Overflow overflow,
         bool isIndexed = false
     )
-        : this(
-            (int)kind | ((int)overflow << 2) | (isIndexed ? IndexedFlag : 0) | (type.Code << 8),
-            offset,
-            value
-        ) { }
+        : this((int)kind | ((int)overflow << 2) | (isIndexed ? IndexedFlag : 0) | (type.Code << 8), offset, value) { }
 
     private Operation(long shape, long offset, long value)
     {
@@ -58,9 +54,7 @@ internal readonly struct Operation
 
     public bool Writes => Kind != OperationKind.Get;
 
-    /// <summary>
-    /// The same write once a check has ruled out its failure. It then folds like any other.
-    /// </summary>
+    /// <summary>The same write once a check has ruled out its failure. It then folds like any other.</summary>
     public Operation Unfailing => CanFail ? new(_shape & ~OverflowBits, Offset, Value) : this;
 
     public bool CanFail => Overflow == Overflow.Fail;
@@ -100,8 +94,7 @@ internal readonly struct Operation
     public static Overflow Checked(Overflow overflow) =>
         (uint)overflow <= (uint)Overflow.Fail ? overflow : throw NotAPolicy(overflow);
 
-    public Operation MovedBy(long bytes) =>
-        bytes == 0 ? this : new(_shape & ~IndexedFlag, Offset + (bytes * 8), Value);
+    public Operation MovedBy(long bytes) => bytes == 0 ? this : new(_shape & ~IndexedFlag, Offset + (bytes * 8), Value);
 
     /// <summary>
     /// The value that the write stores over <paramref name="old"/>, or null where it is refused.
@@ -111,9 +104,7 @@ internal readonly struct Operation
             ? Arithmetic.Assign(Type, Value, Overflow)
             : Arithmetic.Add(Type, old, Value, Overflow);
 
-    /// <summary>
-    /// Runs against bytes that are already long enough for a write, and returns Redis's reply.
-    /// </summary>
+    /// <summary>Runs against bytes that are already long enough for a write, and returns Redis's reply.</summary>
     public long? Execute(Span<byte> bytes)
     {
         var old = BitPacking.Read(bytes, Offset, Type);

@@ -9,8 +9,6 @@ public enum Overflow
     /// <summary>Stop at the field's minimum or maximum.</summary>
     Saturate,
 
-    /// <summary>
-    /// Refuse the write and keep the old value. Use this for anything like money.
-    /// </summary>
+    /// <summary>Refuse the write and keep the old value. Use this for anything like money.</summary>
     Fail,
 }

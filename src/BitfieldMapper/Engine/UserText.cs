@@ -38,9 +38,7 @@ internal static class UserText
         return escaped.ToString();
     }
 
-    /// <summary>
-    /// Lone surrogates all encode to the same UTF-8 bytes, so different strings would share a key.
-    /// </summary>
+    /// <summary>Lone surrogates all encode to the same UTF-8 bytes, so different strings would share a key.</summary>
     public static bool IsWellFormed(ReadOnlySpan<char> text)
     {
         while (text.IndexOfAnyInRange('\uD800', '\uDFFF') is >= 0 and var at)

@@ -16,10 +16,7 @@ public static class BitfieldJournalExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(repository);
-        return new RecordHistory(repository.Table, id).ReadAsync(
-            DateTimeOffset.MinValue,
-            cancellationToken
-        );
+        return new RecordHistory(repository.Table, id).ReadAsync(DateTimeOffset.MinValue, cancellationToken);
     }
 
     /// <summary>
@@ -67,9 +64,7 @@ public static class BitfieldJournalExtensions
     {
         ArgumentNullException.ThrowIfNull(store);
         ArgumentOutOfRangeException.ThrowIfLessThan(olderThan, TimeSpan.Zero);
-        return await new JournalUpkeep(store, cancellationToken)
-            .TrimAsync(olderThan)
-            .ConfigureAwait(false);
+        return await new JournalUpkeep(store, cancellationToken).TrimAsync(olderThan).ConfigureAwait(false);
     }
 
     /// <summary>Every follower that holds back the trim, running or not, by name.</summary>
@@ -84,9 +79,7 @@ public static class BitfieldJournalExtensions
         return await upkeep.ListFollowersAsync(streams).ConfigureAwait(false);
     }
 
-    /// <summary>
-    /// Forgets a follower, so that the trim no longer waits for it. Returns whether there was one.
-    /// </summary>
+    /// <summary>Forgets a follower, so that the trim no longer waits for it. Returns whether there was one.</summary>
     /// <exception cref="InvalidOperationException">It is running.</exception>
     public static async Task<bool> RemoveJournalFollowerAsync(
         this BitfieldStore store,

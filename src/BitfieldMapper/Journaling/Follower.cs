@@ -72,9 +72,7 @@ internal sealed class Follower(
         }
     }
 
-    /// <summary>
-    /// A look at every stream is dear on a cluster, so busy ones are read again without it.
-    /// </summary>
+    /// <summary>A look at every stream is dear on a cluster, so busy ones are read again without it.</summary>
     private async Task FollowAsync(CancellationToken cancellationToken)
     {
         var pause = _streams.Length == 1 ? PauseForOneStream : PauseForManyStreams;
@@ -96,10 +94,7 @@ internal sealed class Follower(
     }
 
     /// <summary>Delivers one read of each stream, and returns those that may have more.</summary>
-    private async Task<List<int>> ReadEachAsync(
-        List<int> streams,
-        CancellationToken cancellationToken
-    )
+    private async Task<List<int>> ReadEachAsync(List<int> streams, CancellationToken cancellationToken)
     {
         var reads = Pipeline.SelectAsync(
             streams,
@@ -114,9 +109,7 @@ internal sealed class Follower(
         {
             if (unhandled.Postings is [.., var last])
             {
-                unhandled.Postings.ForEach(posting =>
-                    _reader.Read(_streams[stream], posting, changes)
-                );
+                unhandled.Postings.ForEach(posting => _reader.Read(_streams[stream], posting, changes));
                 ends.Add((stream, last));
             }
 
@@ -154,10 +147,7 @@ internal sealed class Follower(
             Enumerable.Range(0, _streams.Length),
             Pipeline.SmallCommands,
             stream =>
-                _backend.SendQuietlyAsync(
-                    new FindPosting(_streams[stream], _seenCursors[stream]),
-                    cancellationToken
-                ),
+                _backend.SendQuietlyAsync(new FindPosting(_streams[stream], _seenCursors[stream]), cancellationToken),
             cancellationToken
         );
         return await looks
@@ -209,9 +199,7 @@ internal sealed class Follower(
     private async ValueTask AcknowledgeAsync((int Stream, Posting Last) end)
     {
         var request = new Acknowledge(_streams[end.Stream], name, end.Last);
-        var isKept = await _backend
-            .SendQuietlyAsync(request, CancellationToken.None)
-            .ConfigureAwait(false);
+        var isKept = await _backend.SendQuietlyAsync(request, CancellationToken.None).ConfigureAwait(false);
         _seenCursors[end.Stream] = isKept ? end.Last.Id : default;
     }
 }

@@ -27,10 +27,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
             );
 
     /// <summary>Waits for the lease, and then runs <see cref="TryRunAsync"/>'s work.</summary>
-    public async Task RunAsync(
-        Func<CancellationToken, Task> work,
-        CancellationToken cancellationToken
-    )
+    public async Task RunAsync(Func<CancellationToken, Task> work, CancellationToken cancellationToken)
     {
         while (!await TryRunAsync(work, cancellationToken).ConfigureAwait(false))
         {
@@ -42,10 +39,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
     /// Holds the lease during some work, whose token is cancelled if the lease is lost. Returns
     /// false if it was, or if another process has it.
     /// </summary>
-    public async Task<bool> TryRunAsync(
-        Func<CancellationToken, Task> work,
-        CancellationToken cancellationToken
-    )
+    public async Task<bool> TryRunAsync(Func<CancellationToken, Task> work, CancellationToken cancellationToken)
     {
         using var held = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         var renewing = Task.CompletedTask;
@@ -88,10 +82,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
 
     private async Task<bool> HoldAsync(TimeSpan life, CancellationToken cancellationToken) =>
         await store
-            .Backend.SendQuietlyAsync(
-                new HoldLease(_key, follower, _holder, life),
-                cancellationToken
-            )
+            .Backend.SendQuietlyAsync(new HoldLease(_key, follower, _holder, life), cancellationToken)
             .ConfigureAwait(false);
 
     private async Task<bool> TryHoldAsync(CancellationTokenSource held)

@@ -47,10 +47,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
         {
             foreach (var name in isRunning.Keys.Union(byFollower.Keys))
             {
-                lags[name] = Math.Max(
-                    lags.GetValueOrDefault(name),
-                    byFollower.GetValueOrDefault(name, oldest)
-                );
+                lags[name] = Math.Max(lags.GetValueOrDefault(name), byFollower.GetValueOrDefault(name, oldest));
             }
         }
 
@@ -80,11 +77,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
         var lease = new FollowerLease(store, name);
         try
         {
-            if (
-                !await lease
-                    .TryRunAsync(RemoveCursorsAsync, cancellationToken)
-                    .ConfigureAwait(false)
-            )
+            if (!await lease.TryRunAsync(RemoveCursorsAsync, cancellationToken).ConfigureAwait(false))
             {
                 throw new InvalidOperationException(
                     $"The follower {UserText.Quote(name)} is running. Stop it first. One that was killed counts as running for up to ten seconds."
@@ -112,11 +105,9 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
         }
     }
 
-    public ValueTask<StoreKey[]> ListStreamsAsync() =>
-        SendAsync(new ListStreams(new(store.Journal)));
+    public ValueTask<StoreKey[]> ListStreamsAsync() => SendAsync(new ListStreams(new(store.Journal)));
 
-    public ValueTask<Leases> ReadLeasesAsync() =>
-        SendAsync(new ReadLeases(JournalKeys.FollowersOf(store.Journal)));
+    public ValueTask<Leases> ReadLeasesAsync() => SendAsync(new ReadLeases(JournalKeys.FollowersOf(store.Journal)));
 
     private ValueTask<TReply> SendAsync<TReply>(IRequest<TReply> request) =>
         _backend.SendQuietlyAsync(request, cancellationToken);

@@ -15,18 +15,13 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
     )
     {
         var streams = await table
-            .Backend.SendQuietlyAsync(
-                new ListStreams(new(table.Store.Journal), _key),
-                cancellationToken
-            )
+            .Backend.SendQuietlyAsync(new ListStreams(new(table.Store.Journal), _key), cancellationToken)
             .ConfigureAwait(false);
 
         // The first stream has the changes from before the data moved to a cluster.
         foreach (var stream in streams.AsEnumerable().Reverse())
         {
-            await foreach (
-                var posting in PostingsAsync(stream, cancellationToken).ConfigureAwait(false)
-            )
+            await foreach (var posting in PostingsAsync(stream, cancellationToken).ConfigureAwait(false))
             {
                 if (UnixTime.ToMoment(posting.Id.Time) < since)
                 {
@@ -47,10 +42,7 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
     )
     {
         var read = new ReadBackwards(stream);
-        while (
-            await table.Backend.SendAsync(read, cancellationToken).ConfigureAwait(false)
-                is [_, ..] postings
-        )
+        while (await table.Backend.SendAsync(read, cancellationToken).ConfigureAwait(false) is [_, ..] postings)
         {
             foreach (var posting in postings)
             {
@@ -70,8 +62,6 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
 
         var changes = new List<BitfieldChange>();
         new PostingReader().Read(stream, posting, changes);
-        return changes
-            .Where(change => change.RecordId == id && change.KeyPattern == table.KeyPattern)
-            .Reverse();
+        return changes.Where(change => change.RecordId == id && change.KeyPattern == table.KeyPattern).Reverse();
     }
 }

@@ -2,14 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Decides which records are ranked: those that pass the filter, and whose field is not null.
-/// </summary>
-internal readonly struct Contestants<TRecord>(
-    RecordCodec<TRecord> codec,
-    FieldLayout field,
-    Func<TRecord, bool>? where
-)
+/// <summary>Decides which records are ranked: those that pass the filter, and whose field is not null.</summary>
+internal readonly struct Contestants<TRecord>(RecordCodec<TRecord> codec, FieldLayout field, Func<TRecord, bool>? where)
 {
     private readonly bool _zeroIsNull = field.Rules.IsNullable;
 

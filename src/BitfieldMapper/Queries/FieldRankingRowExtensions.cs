@@ -1,9 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>Turns the tuples of a query into rows, since a tuple serialises as <c>{}</c>.</summary>
-/// <remarks>
-/// Rows come as an array, so that a JSON source generator needs to know only that one type.
-/// </remarks>
+/// <remarks>Rows come as an array, so that a JSON source generator needs to know only that one type.</remarks>
 public static class FieldRankingRowExtensions
 {
     /// <summary>Rows for entries that have their ranks, such as a page of a ranking.</summary>
@@ -12,23 +10,14 @@ public static class FieldRankingRowExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(entries);
-        return
-        [
-            .. entries.Select(entry => new FieldRankingRow<TValue>(
-                entry.Rank,
-                entry.Id.ToString(),
-                entry.Value
-            )),
-        ];
+        return [.. entries.Select(entry => new FieldRankingRow<TValue>(entry.Rank, entry.Id.ToString(), entry.Value))];
     }
 
     /// <summary>
     /// Rows for the result of <c>TopAsync</c> or <c>BottomAsync</c>. The first has rank 1, and equal
     /// values share a rank, as in a ranking.
     /// </summary>
-    public static FieldRankingRow<TValue>[] ToRows<TValue>(
-        this IReadOnlyList<(RecordId Id, TValue Value)> best
-    )
+    public static FieldRankingRow<TValue>[] ToRows<TValue>(this IReadOnlyList<(RecordId Id, TValue Value)> best)
     {
         ArgumentNullException.ThrowIfNull(best);
         var rows = new FieldRankingRow<TValue>[best.Count];

@@ -2,22 +2,16 @@ using System.Buffers.Binary;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Reads one field of a page's records. A count is read as it stands at one moment.
-/// </summary>
+/// <summary>Reads one field of a page's records. A count is read as it stands at one moment.</summary>
 internal sealed class FieldReader(FieldLayout layout, long now)
 {
     private readonly long _periodStart = layout.Reset?.FirstDayAt(now) ?? 0;
     private long[] _numbers = [];
 
-    /// <summary>
-    /// Whether it reads counts, of which a refilling one is full where it is all zeros.
-    /// </summary>
+    /// <summary>Whether it reads counts, of which a refilling one is full where it is all zeros.</summary>
     public bool IsCount { get; } = layout.IsCount;
 
-    /// <summary>
-    /// The number at each index, also where it holds no record. They last until the next call.
-    /// </summary>
+    /// <summary>The number at each index, also where it holds no record. They last until the next call.</summary>
     public ReadOnlySpan<long> Read(in RecordPage page)
     {
         if (_numbers.Length < page.Length)
@@ -39,9 +33,7 @@ internal sealed class FieldReader(FieldLayout layout, long now)
         return numbers;
     }
 
-    /// <summary>
-    /// The fast way, for as long as one word of the page holds the field. Returns how many it read.
-    /// </summary>
+    /// <summary>The fast way, for as long as one word of the page holds the field. Returns how many it read.</summary>
     private int ReadWholeWords(in RecordPage page, Span<long> numbers)
     {
         var bitsBefore = (int)(layout.Offset & 7);

@@ -1,14 +1,8 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Hands every key of a table to a query, one at a time, while the next few are on their way.
-/// </summary>
+/// <summary>Hands every key of a table to a query, one at a time, while the next few are on their way.</summary>
 /// <remarks>A page's bytes last only until the query returns from taking it.</remarks>
-internal sealed class PageReader(
-    RecordTable table,
-    IProgress<long>? progress,
-    CancellationToken cancellationToken
-)
+internal sealed class PageReader(RecordTable table, IProgress<long>? progress, CancellationToken cancellationToken)
 {
     // Redis copies this much in a fraction of a millisecond, so other clients hardly wait.
     private const int BytesPerRead = 256 * 1024;
@@ -30,9 +24,7 @@ internal sealed class PageReader(
         ReadAsync(_placement.AllNames is null ? Names().Order(RecordId.Order) : Names(), take);
 
     private IAsyncEnumerable<RecordId> Names() =>
-        new RecordScan(table, withExpiry: false) { Unreadable = Unreadable }.NamesAsync(
-            cancellationToken
-        );
+        new RecordScan(table, withExpiry: false) { Unreadable = Unreadable }.NamesAsync(cancellationToken);
 
     private async Task ReadAsync(IAsyncEnumerable<RecordId> names, Action<RecordPage> take)
     {
@@ -69,9 +61,7 @@ internal sealed class PageReader(
         await _reader.ConfirmMissingAsync().ConfigureAwait(false);
     }
 
-    private async ValueTask<(RecordId[] Names, StoredValues Values)> ReadPatientlyAsync(
-        RecordId[] names
-    )
+    private async ValueTask<(RecordId[] Names, StoredValues Values)> ReadPatientlyAsync(RecordId[] names)
     {
         var keys = Array.ConvertAll(names, _placement.KeyOf);
         var values = await Patience

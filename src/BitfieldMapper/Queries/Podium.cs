@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Keeps the best few records of those that it is shown. Of those that tie, the lower id is kept.
-/// </summary>
+/// <summary>Keeps the best few records of those that it is shown. Of those that tie, the lower id is kept.</summary>
 internal sealed class Podium<TRecord>(
     int places,
     FieldReader field,
@@ -11,9 +9,7 @@ internal sealed class Podium<TRecord>(
     TieBreaker? tieBreaker
 )
 {
-    private static readonly Comparer<Entry> WorstFirst = Comparer<Entry>.Create(
-        (a, b) => Compare(b, a)
-    );
+    private static readonly Comparer<Entry> WorstFirst = Comparer<Entry>.Create((a, b) => Compare(b, a));
 
     private readonly PriorityQueue<Entry, Entry> _kept = new(WorstFirst);
 
@@ -25,9 +21,7 @@ internal sealed class Podium<TRecord>(
         var numbers = field.Read(page);
         var ties = tieBreaker is null ? [] : tieBreaker.Read(page);
         var index = 0;
-        while (
-            numbers[index..].IndexOfAnyInRange(_hopeful.Min, _hopeful.Max) is >= 0 and var skipped
-        )
+        while (numbers[index..].IndexOfAnyInRange(_hopeful.Min, _hopeful.Max) is >= 0 and var skipped)
         {
             index += skipped;
             Consider(page, index, numbers[index], tieBreaker?.DistanceOf(ties[index]) ?? 0);
@@ -66,10 +60,7 @@ internal sealed class Podium<TRecord>(
     {
         var entry = new Entry(standing.DistanceOf(number), tie, page.IdOf(index));
         var isFull = _kept.Count == places;
-        if (
-            (isFull && Compare(entry, _kept.Peek()) > 0)
-            || !contestants.Include(page, index, number)
-        )
+        if ((isFull && Compare(entry, _kept.Peek()) > 0) || !contestants.Include(page, index, number))
         {
             return;
         }

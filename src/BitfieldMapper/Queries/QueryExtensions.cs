@@ -50,8 +50,7 @@ public static class QueryExtensions
     }
 
     /// <summary>
-    /// The records with the greatest values, best first. Equal values are listed by id, and null is
-    /// left out.
+    /// The records with the greatest values, best first. Equal values are listed by id, and null is left out.
     /// </summary>
     /// <param name="field">What to rank by.</param>
     /// <param name="count">How many, from 1 to 1,000,000.</param>
@@ -92,11 +91,7 @@ public static class QueryExtensions
     /// <param name="progress">Gets the number of records read so far.</param>
     /// <param name="cancellationToken">Stops the query.</param>
     /// <exception cref="ArgumentException">The fields are of different repositories.</exception>
-    public static async Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> TopAsync<
-        TRecord,
-        TValue,
-        TThenBy
-    >(
+    public static async Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> TopAsync<TRecord, TValue, TThenBy>(
         this IRankedField<TRecord, TValue> field,
         int count,
         IRankedField<TRecord, TThenBy> thenBy,
@@ -138,9 +133,7 @@ public static class QueryExtensions
     /// <param name="ascending">Whether the least value is the best, as for times.</param>
     /// <param name="progress">Gets the number of records read so far.</param>
     /// <param name="cancellationToken">Stops the query.</param>
-    /// <exception cref="BitfieldException">
-    /// There are more records. It stops reading at once.
-    /// </exception>
+    /// <exception cref="BitfieldException">There are more records. It stops reading at once.</exception>
     public static async Task<FieldRanking<TValue>> RankAllAsync<TRecord, TValue>(
         this IRankedField<TRecord, TValue> field,
         Func<TRecord, bool>? where = null,
@@ -169,9 +162,7 @@ public static class QueryExtensions
     /// <param name="progress">Gets the number of records read so far.</param>
     /// <param name="cancellationToken">Stops the query.</param>
     /// <exception cref="ArgumentException">The fields are of different repositories.</exception>
-    /// <exception cref="BitfieldException">
-    /// There are more records. It stops reading at once.
-    /// </exception>
+    /// <exception cref="BitfieldException">There are more records. It stops reading at once.</exception>
     public static async Task<FieldRanking<TValue>> RankAllAsync<TRecord, TValue, TThenBy>(
         this IRankedField<TRecord, TValue> field,
         IRankedField<TRecord, TThenBy> thenBy,
@@ -187,10 +178,7 @@ public static class QueryExtensions
         return await query.RankAllAsync(cancellationToken).ConfigureAwait(false);
     }
 
-    private static async Task<IReadOnlyList<(RecordId Id, TValue Value)>> BestAsync<
-        TRecord,
-        TValue
-    >(
+    private static async Task<IReadOnlyList<(RecordId Id, TValue Value)>> BestAsync<TRecord, TValue>(
         IRankedField<TRecord, TValue> field,
         int count,
         bool ascending,

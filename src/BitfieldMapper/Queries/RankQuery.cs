@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// An order of a repository's records, from which a top list or a whole ranking is read once.
-/// </summary>
+/// <summary>An order of a repository's records, from which a top list or a whole ranking is read once.</summary>
 internal sealed class RankQuery<TRecord, TValue>
 {
     private const int MaxPlaces = 1_000_000;
@@ -56,16 +54,8 @@ internal sealed class RankQuery<TRecord, TValue>
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, MaxPlaces);
-        var podium = new Podium<TRecord>(
-            count,
-            new(_field.Layout, Now),
-            _standing,
-            _contestants,
-            _tieBreaker
-        );
-        await new PageReader(_table, _progress, cancellationToken)
-            .ReadAsync(podium.Consider)
-            .ConfigureAwait(false);
+        var podium = new Podium<TRecord>(count, new(_field.Layout, Now), _standing, _contestants, _tieBreaker);
+        await new PageReader(_table, _progress, cancellationToken).ReadAsync(podium.Consider).ConfigureAwait(false);
         var valueOf = _field.Values.FromNumber;
         return podium.BestFirst().Select(best => (best.Rank, best.Id, valueOf(best.Number)));
     }
@@ -79,9 +69,7 @@ internal sealed class RankQuery<TRecord, TValue>
             _contestants,
             _tieBreaker
         );
-        await new PageReader(_table, _progress, cancellationToken)
-            .ReadInOrderAsync(builder.Add)
-            .ConfigureAwait(false);
+        await new PageReader(_table, _progress, cancellationToken).ReadInOrderAsync(builder.Add).ConfigureAwait(false);
         return builder.Build(_field.Values, _startedAt, cancellationToken);
     }
 }

@@ -3,9 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// The records of one key: a page of packed ones, or one with a key of its own.
-/// </summary>
+/// <summary>The records of one key: a page of packed ones, or one with a key of its own.</summary>
 internal readonly ref struct RecordPage
 {
     private readonly RecordId _name;
@@ -24,10 +22,7 @@ internal readonly ref struct RecordPage
             Length = Math.Min(packed.RecordsOn((long)name), (value.Length + Size - 1) / Size);
         }
 
-        Bytes =
-            value.Length < Length * Size
-                ? BitPacking.Resize(value.ToArray(), Length * Size)
-                : value;
+        Bytes = value.Length < Length * Size ? BitPacking.Resize(value.ToArray(), Length * Size) : value;
     }
 
     /// <summary>At least the bytes of <see cref="Length"/> records.</summary>
@@ -46,8 +41,7 @@ internal readonly ref struct RecordPage
     public bool Holds(int index)
     {
         var record = RecordIn(index);
-        var startsFilled =
-            record.Length >= sizeof(long) ? MemoryMarshal.Read<long>(record) != 0 : record[0] != 0;
+        var startsFilled = record.Length >= sizeof(long) ? MemoryMarshal.Read<long>(record) != 0 : record[0] != 0;
         return startsFilled || !_isPacked || !PackedPlacement.IsEmpty(record);
     }
 

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Maps a field's numbers to distances from the best that it could hold, so that lower is always
-/// better.
+/// Maps a field's numbers to distances from the best that it could hold, so that lower is always better.
 /// </summary>
 internal readonly struct Standing(BitfieldType type, bool ascending)
 {

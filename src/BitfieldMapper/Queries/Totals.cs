@@ -11,9 +11,7 @@ internal static class Totals
     {
         long count = 0;
         await pages
-            .ReadAsync(page =>
-                count += where is null ? page.CountRecords() : Count(page, repository.Codec, where)
-            )
+            .ReadAsync(page => count += where is null ? page.CountRecords() : Count(page, repository.Codec, where))
             .ConfigureAwait(false);
         return count;
     }
@@ -25,11 +23,7 @@ internal static class Totals
         return sum;
     }
 
-    private static int Count<TRecord>(
-        RecordPage page,
-        RecordCodec<TRecord> codec,
-        Func<TRecord, bool> where
-    )
+    private static int Count<TRecord>(RecordPage page, RecordCodec<TRecord> codec, Func<TRecord, bool> where)
     {
         var count = 0;
         for (var index = 0; index < page.Length; index++)

@@ -3,8 +3,7 @@ namespace BitfieldMapper;
 public abstract partial class BitfieldStore
 {
     /// <summary>
-    /// Sets or clears a bit as SETBIT does, and returns its old value. Even clearing one creates
-    /// and grows the key.
+    /// Sets or clears a bit as SETBIT does, and returns its old value. Even clearing one creates and grows the key.
     /// </summary>
     public async Task<bool> SetBitAsync(
         string key,
@@ -16,29 +15,20 @@ public abstract partial class BitfieldStore
         var target = Resolve(key);
         var set = Operation.SetBit(offset, value);
         RequireRoom(key, set.EndByte, nameof(offset));
-        return await Backend.ExecuteAsync(target, set, cancellationToken).ConfigureAwait(false)
-            == 1;
+        return await Backend.ExecuteAsync(target, set, cancellationToken).ConfigureAwait(false) == 1;
     }
 
     /// <summary>Reads a bit as GETBIT does: false past the end, and for a missing key.</summary>
-    public async Task<bool> GetBitAsync(
-        string key,
-        long offset,
-        CancellationToken cancellationToken = default
-    ) =>
-        await Backend
-            .ExecuteAsync(Resolve(key), Operation.GetBit(offset), cancellationToken)
-            .ConfigureAwait(false) == 1;
+    public async Task<bool> GetBitAsync(string key, long offset, CancellationToken cancellationToken = default) =>
+        await Backend.ExecuteAsync(Resolve(key), Operation.GetBit(offset), cancellationToken).ConfigureAwait(false)
+        == 1;
 
     /// <inheritdoc cref="BitString.Count"/>
     public async Task<long> CountAsync(
         string key,
         BitRange range = default,
         CancellationToken cancellationToken = default
-    ) =>
-        await Backend
-            .SendAsync(new CountBits(Resolve(key), range), cancellationToken)
-            .ConfigureAwait(false);
+    ) => await Backend.SendAsync(new CountBits(Resolve(key), range), cancellationToken).ConfigureAwait(false);
 
     /// <inheritdoc cref="BitString.Position"/>
     public async Task<long> PositionAsync(
@@ -46,10 +36,7 @@ public abstract partial class BitfieldStore
         bool bit,
         BitRange range = default,
         CancellationToken cancellationToken = default
-    ) =>
-        await Backend
-            .SendAsync(new FindBit(Resolve(key), bit, range), cancellationToken)
-            .ConfigureAwait(false);
+    ) => await Backend.SendAsync(new FindBit(Resolve(key), bit, range), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
     /// Replaces a key with a combination of others (BITOP), and returns its length in bytes. An

@@ -10,11 +10,7 @@ namespace BitfieldMapper;
 /// </remarks>
 public abstract partial class BitfieldStore
 {
-    private protected BitfieldStore(
-        StoreBackend backend,
-        BitfieldStoreOptions? options,
-        TimeProvider? time
-    )
+    private protected BitfieldStore(StoreBackend backend, BitfieldStoreOptions? options, TimeProvider? time)
     {
         options ??= new();
         Backend = backend;
@@ -59,9 +55,7 @@ public abstract partial class BitfieldStore
         new View(this, KeyPrefix + UserText.RequireWellFormed(prefix, nameof(prefix)));
 
     /// <summary>Runs BITFIELD, or BITFIELD_RO where the command only reads.</summary>
-    /// <returns>
-    /// One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.
-    /// </returns>
+    /// <returns>One reply for each subcommand; null where <see cref="Overflow.Fail"/> refused it.</returns>
     public async Task<long?[]> ExecuteAsync(
         string key,
         BitfieldCommand command,
@@ -82,39 +76,24 @@ public abstract partial class BitfieldStore
     }
 
     /// <summary>The key's bytes (GET), or null for a missing key.</summary>
-    public async Task<byte[]?> ReadAsync(
-        string key,
-        CancellationToken cancellationToken = default
-    ) =>
+    public async Task<byte[]?> ReadAsync(string key, CancellationToken cancellationToken = default) =>
         await Backend.ReadAsync(Resolve(key), range: null, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Replaces the key (SET). As on the server, this clears its expiry.</summary>
-    public async Task WriteAsync(
-        string key,
-        ReadOnlyMemory<byte> bytes,
-        CancellationToken cancellationToken = default
-    )
+    public async Task WriteAsync(string key, ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken = default)
     {
         var target = Resolve(key);
         RequireRoom(key, bytes.Length, nameof(bytes));
         // The command may be sent after a cancelled caller has gone on to reuse its buffer.
-        await Backend
-            .SendAsync(new WriteKey(target, bytes.ToArray()), cancellationToken)
-            .ConfigureAwait(false);
+        await Backend.SendAsync(new WriteKey(target, bytes.ToArray()), cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Deletes the key, and returns whether it existed.</summary>
-    public async Task<bool> DeleteAsync(
-        string key,
-        CancellationToken cancellationToken = default
-    ) =>
-        await Backend
-            .SendAsync(new DeleteKey(Resolve(key)), cancellationToken)
-            .ConfigureAwait(false);
+    public async Task<bool> DeleteAsync(string key, CancellationToken cancellationToken = default) =>
+        await Backend.SendAsync(new DeleteKey(Resolve(key)), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
-    /// Deletes the key after a positive time, or never if that is null. Returns whether the key
-    /// exists.
+    /// Deletes the key after a positive time, or never if that is null. Returns whether the key exists.
     /// </summary>
     public async Task<bool> ExpireAsync(
         string key,
@@ -122,25 +101,16 @@ public abstract partial class BitfieldStore
         CancellationToken cancellationToken = default
     ) =>
         await Backend
-            .SendAsync(
-                new ExpireKey(Resolve(key), Expiry.Checked(timeToLive), OnlyString: false),
-                cancellationToken
-            )
+            .SendAsync(new ExpireKey(Resolve(key), Expiry.Checked(timeToLive), OnlyString: false), cancellationToken)
             .ConfigureAwait(false);
 
     /// <summary>The time until the key expires; null if it is missing or has no expiry.</summary>
-    public async Task<TimeSpan?> TimeToLiveAsync(
-        string key,
-        CancellationToken cancellationToken = default
-    ) =>
-        await Backend
-            .SendAsync(new ReadTimeToLive(Resolve(key)), cancellationToken)
-            .ConfigureAwait(false);
+    public async Task<TimeSpan?> TimeToLiveAsync(string key, CancellationToken cancellationToken = default) =>
+        await Backend.SendAsync(new ReadTimeToLive(Resolve(key)), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
-    /// Runs a few overflow probes and each kind of script on a scratch key, and compares the
-    /// results with the local engine's. It passes over scripts that are not allowed. Call it at
-    /// start-up.
+    /// Runs a few overflow probes and each kind of script on a scratch key, and compares the results with the local
+    /// engine's. It passes over scripts that are not allowed. Call it at start-up.
     /// </summary>
     /// <exception cref="BitfieldServerException">
     /// The server does not behave as Redis does. The message lists the differences.
@@ -149,14 +119,11 @@ public abstract partial class BitfieldStore
         ServerCheck.RunAsync(this, cancellationToken);
 
     /// <summary>The Unix millisecond. Fields hold none before 1970.</summary>
-    internal static long ToStoredTime(DateTimeOffset time) =>
-        Math.Max(0, time.ToUnixTimeMilliseconds());
+    internal static long ToStoredTime(DateTimeOffset time) => Math.Max(0, time.ToUnixTimeMilliseconds());
 
     /// <summary>A sentence for each of the store's scripts that its server gets wrong.</summary>
-    internal virtual Task<List<string>> CheckScriptsAsync(
-        StoreKey scratch,
-        CancellationToken cancellationToken
-    ) => Task.FromResult<List<string>>([]);
+    internal virtual Task<List<string>> CheckScriptsAsync(StoreKey scratch, CancellationToken cancellationToken) =>
+        Task.FromResult<List<string>>([]);
 
     internal void RequireRoom(string key, long length, string parameter)
     {
@@ -175,14 +142,11 @@ public abstract partial class BitfieldStore
         return new(KeyPrefix + UserText.RequireWellFormed(key, parameter));
     }
 
-    private sealed class View(BitfieldStore viewed, string keyPrefix)
-        : BitfieldStore(viewed, keyPrefix)
+    private sealed class View(BitfieldStore viewed, string keyPrefix) : BitfieldStore(viewed, keyPrefix)
     {
         private readonly BitfieldStore _viewed = viewed;
 
-        internal override Task<List<string>> CheckScriptsAsync(
-            StoreKey scratch,
-            CancellationToken cancellationToken
-        ) => _viewed.CheckScriptsAsync(scratch, cancellationToken);
+        internal override Task<List<string>> CheckScriptsAsync(StoreKey scratch, CancellationToken cancellationToken) =>
+            _viewed.CheckScriptsAsync(scratch, cancellationToken);
     }
 }

@@ -13,9 +13,8 @@ public class BitfieldStoreOptions
     } = "";
 
     /// <summary>
-    /// The size past which no write may grow a key: 512 MiB at most and by default, as in Redis.
-    /// Lower it where offsets come from users, because one write far out allocates everything
-    /// before it.
+    /// The size past which no write may grow a key: 512 MiB at most and by default, as in Redis. Lower it where offsets
+    /// come from users, because one write far out allocates everything before it.
     /// </summary>
     public long MaxKeyBytes
     {
@@ -23,11 +22,7 @@ public class BitfieldStoreOptions
         set
         {
             ArgumentOutOfRangeException.ThrowIfNegativeOrZero(value, nameof(MaxKeyBytes));
-            ArgumentOutOfRangeException.ThrowIfGreaterThan(
-                value,
-                RedisMaxKeyBytes,
-                nameof(MaxKeyBytes)
-            );
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(value, RedisMaxKeyBytes, nameof(MaxKeyBytes));
             field = value;
         }
     } = RedisMaxKeyBytes;
@@ -46,13 +41,10 @@ public class BitfieldStoreOptions
     public bool ReadFromReplicas { get; set; }
 
     /// <summary>
-    /// The clock of refilling and resetting counts, and of expiry times in files. Null, the
-    /// default, is the system's.
+    /// The clock of refilling and resetting counts, and of expiry times in files. Null, the default, is the system's.
     /// </summary>
     public TimeProvider? TimeProvider { get; set; }
 
-    /// <summary>
-    /// How long a scan waits for a restart or a failover, and a write for a moving slot.
-    /// </summary>
+    /// <summary>How long a scan waits for a restart or a failover, and a write for a moving slot.</summary>
     internal TimeSpan Patience { get; set; } = TimeSpan.FromSeconds(30);
 }

@@ -12,9 +12,7 @@ internal enum ExpiryKind
 
 /// <summary>What a write does to its key's expiry.</summary>
 /// <param name="Kind">Which of the forms below it is.</param>
-/// <param name="Milliseconds">
-/// A duration for After, and a Unix time on the store's clock for At.
-/// </param>
+/// <param name="Milliseconds">A duration for After, and a Unix time on the store's clock for At.</param>
 internal readonly record struct Expiry(ExpiryKind Kind, long Milliseconds)
 {
     private const int MaxDays = 365_000;
@@ -25,16 +23,11 @@ internal readonly record struct Expiry(ExpiryKind Kind, long Milliseconds)
 
     public static Expiry At(long unixMilliseconds) => new(ExpiryKind.At, unixMilliseconds);
 
-    /// <summary>
-    /// Rounds up to whole milliseconds, and keeps within what both stores can hold.
-    /// </summary>
+    /// <summary>Rounds up to whole milliseconds, and keeps within what both stores can hold.</summary>
     public static Expiry After(TimeSpan time)
     {
         var milliseconds = (long)Math.Ceiling(time.TotalMilliseconds);
-        return new(
-            ExpiryKind.After,
-            Math.Clamp(milliseconds, 1, MaxDays * TimeSpan.MillisecondsPerDay)
-        );
+        return new(ExpiryKind.After, Math.Clamp(milliseconds, 1, MaxDays * TimeSpan.MillisecondsPerDay));
     }
 
     /// <summary>
@@ -64,6 +57,5 @@ internal readonly record struct Expiry(ExpiryKind Kind, long Milliseconds)
     }
 
     /// <summary>The duration of After; null for the other kinds.</summary>
-    public TimeSpan? Duration =>
-        Kind == ExpiryKind.After ? TimeSpan.FromMilliseconds(Milliseconds) : null;
+    public TimeSpan? Duration => Kind == ExpiryKind.After ? TimeSpan.FromMilliseconds(Milliseconds) : null;
 }

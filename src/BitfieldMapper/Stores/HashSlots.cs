@@ -20,9 +20,7 @@ internal static class HashSlots
         return Crc(length > 0 ? key.Slice(open + 1, length) : key) % Count;
     }
 
-    /// <summary>
-    /// The text in a key's first braces, which alone is hashed; null where there is none.
-    /// </summary>
+    /// <summary>The text in a key's first braces, which alone is hashed; null where there is none.</summary>
     public static string? TagOf(string key)
     {
         var open = key.IndexOf('{', StringComparison.Ordinal);
@@ -35,9 +33,7 @@ internal static class HashSlots
 
     public static int TagFor(int slot) => Tags.Value[slot];
 
-    /// <summary>
-    /// The least number that, appended to a key without a tag, puts it in a slot.
-    /// </summary>
+    /// <summary>The least number that, appended to a key without a tag, puts it in a slot.</summary>
     public static int EndingFor(ReadOnlySpan<byte> stem, int slot)
     {
         var crc = Crc(stem);

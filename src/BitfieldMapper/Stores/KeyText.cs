@@ -2,20 +2,13 @@ using System.Buffers;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Percent-encodes users' text, so that it cannot change the structure or the hash tag of a key.
-/// </summary>
+/// <summary>Percent-encodes users' text, so that it cannot change the structure or the hash tag of a key.</summary>
 internal static class KeyText
 {
     private static readonly SearchValues<char> Reserved = SearchValues.Create("%:{}");
 
     // The percent sign comes first, so that encoding leaves the other codes alone.
-    private static readonly (string Text, string Code)[] NameCodes =
-    [
-        ("%", "%25"),
-        ("{", "%7B"),
-        ("}", "%7D"),
-    ];
+    private static readonly (string Text, string Code)[] NameCodes = [("%", "%25"), ("{", "%7B"), ("}", "%7D")];
     private static readonly (string Text, string Code)[] IdCodes = [.. NameCodes, (":", "%3A")];
 
     /// <summary>A name keeps its colons.</summary>
@@ -27,15 +20,11 @@ internal static class KeyText
         text.Contains('%', StringComparison.Ordinal)
             ? IdCodes
                 .Reverse()
-                .Aggregate(text, (decoded, pair) =>
-                    decoded.Replace(pair.Code, pair.Text, StringComparison.Ordinal)
-                )
+                .Aggregate(text, (decoded, pair) => decoded.Replace(pair.Code, pair.Text, StringComparison.Ordinal))
             : text;
 
     private static string Encode(string text, (string Text, string Code)[] codes) =>
         text.AsSpan().ContainsAny(Reserved)
-            ? codes.Aggregate(text, (encoded, pair) =>
-                encoded.Replace(pair.Text, pair.Code, StringComparison.Ordinal)
-            )
+            ? codes.Aggregate(text, (encoded, pair) => encoded.Replace(pair.Text, pair.Code, StringComparison.Ordinal))
             : text;
 }

@@ -3,8 +3,7 @@ using System.Text;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Reads the few MessagePack values that the journal holds. Anything else throws
-/// <see cref="FormatException"/>.
+/// Reads the few MessagePack values that the journal holds. Anything else throws <see cref="FormatException"/>.
 /// </summary>
 internal ref struct MessagePackReader(ReadOnlySpan<byte> bytes)
 {
@@ -53,9 +52,7 @@ internal ref struct MessagePackReader(ReadOnlySpan<byte> bytes)
     public string ReadText(string? likely)
     {
         var text = ReadBytes();
-        return likely is not null && Ascii.Equals(text, likely)
-            ? likely
-            : Encoding.UTF8.GetString(text);
+        return likely is not null && Ascii.Equals(text, likely) ? likely : Encoding.UTF8.GetString(text);
     }
 
     /// <summary>Lua writes any bytes as a text.</summary>

@@ -20,8 +20,7 @@ internal sealed class MessagePackWriter
         return bytes;
     }
 
-    public void StartList(int count) =>
-        WriteLength(count, shortCode: 0x90, shortLimit: 16, longCode: 0xDD);
+    public void StartList(int count) => WriteLength(count, shortCode: 0x90, shortLimit: 16, longCode: 0xDD);
 
     public void Write(bool value) => WriteCode(value ? 0xC3 : 0xC2);
 

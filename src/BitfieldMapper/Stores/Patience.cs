@@ -14,20 +14,13 @@ internal sealed class Patience(TimeSpan limit)
 
     public bool Remains => _waited.Elapsed < limit;
 
-    /// <summary>
-    /// Whether a server that failed in this way may answer after a restart or a failover.
-    /// </summary>
+    /// <summary>Whether a server that failed in this way may answer after a restart or a failover.</summary>
     public static bool MayPass(Exception error) =>
         error
             is BitfieldConnectionException
-                or BitfieldServerException
-                {
-                    Refusal: Refusal.Unavailable or Refusal.SlotMoving or Refusal.Redirected
-                };
+                or BitfieldServerException { Refusal: Refusal.Unavailable or Refusal.SlotMoving or Refusal.Redirected };
 
-    /// <summary>
-    /// Repeats a call that is safe to repeat while its server restarts or fails over.
-    /// </summary>
+    /// <summary>Repeats a call that is safe to repeat while its server restarts or fails over.</summary>
     public static async ValueTask<T> RepeatAsync<T>(
         TimeSpan limit,
         Func<ValueTask<T>> call,

@@ -15,8 +15,7 @@ internal static class Pipeline
     public const int LargeCommands = 16;
 
     /// <summary>
-    /// Yields results in the order of the items. However it ends, no call that it started is still
-    /// running.
+    /// Yields results in the order of the items. However it ends, no call that it started is still running.
     /// </summary>
     public static async IAsyncEnumerable<TResult> SelectAsync<TItem, TResult>(
         IAsyncEnumerable<TItem> items,
@@ -32,10 +31,7 @@ internal static class Pipeline
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 inFlight.Enqueue(call(item).AsTask());
-                while (
-                    inFlight.Count >= width
-                    || inFlight is { Count: > 0 } && inFlight.Peek().IsCompleted
-                )
+                while (inFlight.Count >= width || inFlight is { Count: > 0 } && inFlight.Peek().IsCompleted)
                 {
                     yield return await inFlight.Dequeue().ConfigureAwait(false);
                 }
@@ -48,8 +44,7 @@ internal static class Pipeline
         }
         finally
         {
-            await Task.WhenAll(inFlight.Cast<Task>())
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(inFlight.Cast<Task>()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -65,10 +60,7 @@ internal static class Pipeline
         int width,
         Func<TItem, ValueTask<long>> call,
         CancellationToken cancellationToken
-    ) =>
-        await SelectAsync(items, width, call, cancellationToken)
-            .SumAsync(cancellationToken)
-            .ConfigureAwait(false);
+    ) => await SelectAsync(items, width, call, cancellationToken).SumAsync(cancellationToken).ConfigureAwait(false);
 
     public static Task ForEachAsync<TItem>(
         IEnumerable<TItem> items,
@@ -99,6 +91,5 @@ internal static class Pipeline
         }
     }
 
-    public static bool IsCollection<T>(IEnumerable<T> items) =>
-        items is IReadOnlyCollection<T> or ICollection<T>;
+    public static bool IsCollection<T>(IEnumerable<T> items) => items is IReadOnlyCollection<T> or ICollection<T>;
 }

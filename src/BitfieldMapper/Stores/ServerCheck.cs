@@ -17,11 +17,7 @@ internal static class ServerCheck
         ("u8", 5, "OVERFLOW SAT INCRBY u8 3 -10"),
         ("u63", 5, "OVERFLOW SAT INCRBY u63 3 -9223372036854775808"),
         ("i8", 120, "OVERFLOW SAT INCRBY i8 3 10 INCRBY i8 3 -300"),
-        (
-            "i64",
-            long.MaxValue,
-            "OVERFLOW SAT INCRBY i64 3 1 OVERFLOW FAIL INCRBY i64 3 1 OVERFLOW WRAP INCRBY i64 3 1"
-        ),
+        ("i64", long.MaxValue, "OVERFLOW SAT INCRBY i64 3 1 OVERFLOW FAIL INCRBY i64 3 1 OVERFLOW WRAP INCRBY i64 3 1"),
         ("u5", 23, "INCRBY u5 3 -24"),
         ("i13", 4095, "INCRBY i13 3 1"),
         ("u8", 7, "OVERFLOW FAIL SET u8 3 256"),
@@ -39,24 +35,18 @@ internal static class ServerCheck
         {
             // The expiry cleans up after a crash. Redis before 7.0 rejects this form of SET, which
             // records need too.
-            await backend
-                .TryCreateAsync(key, new byte[9], ScratchLife, cancellationToken)
-                .ConfigureAwait(false);
+            await backend.TryCreateAsync(key, new byte[9], ScratchLife, cancellationToken).ConfigureAwait(false);
             foreach (var (type, start, strain) in Probes)
             {
                 var command = BitfieldCommand.Parse(
-                    FormattableString.Invariant(
-                        $"SET i64 0 0 SET u8 64 0 SET {type} 3 {start} {strain} GET {type} 3"
-                    )
+                    FormattableString.Invariant($"SET i64 0 0 SET u8 64 0 SET {type} 3 {start} {strain} GET {type} 3")
                 );
                 var replies = await backend
                     .ExecuteAsync(key, command.Operations.ToArray(), cancellationToken)
                     .ConfigureAwait(false);
                 var theirs = Show(
                     replies,
-                    await backend
-                        .ReadAsync(key, range: null, cancellationToken)
-                        .ConfigureAwait(false)
+                    await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false)
                 );
                 var local = new BitString();
                 var ours = Show(local.Execute(command), local.ToArray());
@@ -73,9 +63,7 @@ internal static class ServerCheck
             await ProbeNewKeyAsync(backend, key, cancellationToken).ConfigureAwait(false);
             if (differences.Count == 0)
             {
-                differences = await store
-                    .CheckScriptsAsync(key, cancellationToken)
-                    .ConfigureAwait(false);
+                differences = await store.CheckScriptsAsync(key, cancellationToken).ConfigureAwait(false);
             }
         }
         catch (BitfieldKeyTypeException error)
@@ -120,16 +108,10 @@ internal static class ServerCheck
     }
 
     // A server may choose another type only for a key that a bit write creates.
-    private static async Task ProbeNewKeyAsync(
-        StoreBackend backend,
-        StoreKey key,
-        CancellationToken cancellationToken
-    )
+    private static async Task ProbeNewKeyAsync(StoreBackend backend, StoreKey key, CancellationToken cancellationToken)
     {
         await backend.SendAsync(new DeleteKey(key), cancellationToken).ConfigureAwait(false);
-        await backend
-            .ExecuteAsync(key, Operation.SetBit(0, true), cancellationToken)
-            .ConfigureAwait(false);
+        await backend.ExecuteAsync(key, Operation.SetBit(0, true), cancellationToken).ConfigureAwait(false);
         await backend
             .SendAsync(new ExpireKey(key, ScratchLife, OnlyString: false), cancellationToken)
             .ConfigureAwait(false);

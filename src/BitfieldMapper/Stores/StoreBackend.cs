@@ -11,19 +11,14 @@ internal abstract class StoreBackend
     /// <summary>The same data with no stale reads, for a read that decides a write.</summary>
     public virtual StoreBackend Primary => this;
 
-    public ValueTask<TReply> SendAsync<TReply>(
-        IRequest<TReply> request,
-        CancellationToken cancellationToken
-    ) => SendAsync<IRequest<TReply>, TReply>(request, cancellationToken);
+    public ValueTask<TReply> SendAsync<TReply>(IRequest<TReply> request, CancellationToken cancellationToken) =>
+        SendAsync<IRequest<TReply>, TReply>(request, cancellationToken);
 
     /// <summary>
     /// For the upkeep of a journal. It has no span and is no operation, because its polling would
     /// drown out the game's own calls.
     /// </summary>
-    public ValueTask<TReply> SendQuietlyAsync<TReply>(
-        IRequest<TReply> request,
-        CancellationToken cancellationToken
-    )
+    public ValueTask<TReply> SendQuietlyAsync<TReply>(IRequest<TReply> request, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         return AnswerAsync<IRequest<TReply>, TReply>(request, cancellationToken);
@@ -32,36 +27,24 @@ internal abstract class StoreBackend
     // A game makes these requests all the time. Naming their types keeps them off the heap.
 
     /// <inheritdoc cref="RunOperation"/>
-    public ValueTask<long?> ExecuteAsync(
-        StoreKey key,
-        Operation operation,
-        CancellationToken cancellationToken
-    ) => SendAsync<RunOperation, long?>(new(key, operation), cancellationToken);
+    public ValueTask<long?> ExecuteAsync(StoreKey key, Operation operation, CancellationToken cancellationToken) =>
+        SendAsync<RunOperation, long?>(new(key, operation), cancellationToken);
 
     /// <inheritdoc cref="RunOperations"/>
-    public ValueTask<long?[]> ExecuteAsync(
-        StoreKey key,
-        Operation[] operations,
-        CancellationToken cancellationToken
-    ) => SendAsync<RunOperations, long?[]>(new(key, operations), cancellationToken);
+    public ValueTask<long?[]> ExecuteAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken) =>
+        SendAsync<RunOperations, long?[]>(new(key, operations), cancellationToken);
 
     /// <inheritdoc cref="RunPlan"/>
     public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
         SendAsync<RunPlan, Outcome>(new(plan), cancellationToken);
 
     /// <inheritdoc cref="RunForReply"/>
-    public ValueTask<OperationReply> RunForReplyAsync(
-        Target target,
-        int wanted,
-        CancellationToken cancellationToken
-    ) => SendAsync<RunForReply, OperationReply>(new(target, wanted), cancellationToken);
+    public ValueTask<OperationReply> RunForReplyAsync(Target target, int wanted, CancellationToken cancellationToken) =>
+        SendAsync<RunForReply, OperationReply>(new(target, wanted), cancellationToken);
 
     /// <inheritdoc cref="ReadValue"/>
-    public ValueTask<byte[]?> ReadAsync(
-        StoreKey key,
-        ByteRange? range,
-        CancellationToken cancellationToken
-    ) => SendAsync<ReadValue, byte[]?>(new(key, range), cancellationToken);
+    public ValueTask<byte[]?> ReadAsync(StoreKey key, ByteRange? range, CancellationToken cancellationToken) =>
+        SendAsync<ReadValue, byte[]?>(new(key, range), cancellationToken);
 
     /// <summary>
     /// At least the keys that are these texts with anything between them; the caller checks each.
@@ -74,18 +57,14 @@ internal abstract class StoreBackend
         CancellationToken cancellationToken
     );
 
-    public IAsyncEnumerable<string> ScanAsync(
-        string[] texts,
-        CancellationToken cancellationToken
-    ) => ScanAsync(texts, KeysPerScanStep, cancellationToken);
+    public IAsyncEnumerable<string> ScanAsync(string[] texts, CancellationToken cancellationToken) =>
+        ScanAsync(texts, KeysPerScanStep, cancellationToken);
 
     /// <summary>
     /// Notes which processes hold the data, and returns a way to ask whether they still do. A
     /// restart or a failover can lose writes that were acknowledged.
     /// </summary>
-    public abstract Task<Func<ValueTask<bool>>> WatchServersAsync(
-        CancellationToken cancellationToken
-    );
+    public abstract Task<Func<ValueTask<bool>>> WatchServersAsync(CancellationToken cancellationToken);
 
     protected abstract ValueTask<TReply> AnswerAsync<TRequest, TReply>(
         TRequest request,
@@ -93,10 +72,7 @@ internal abstract class StoreBackend
     )
         where TRequest : IRequest<TReply>;
 
-    private ValueTask<TReply> SendAsync<TRequest, TReply>(
-        TRequest request,
-        CancellationToken cancellationToken
-    )
+    private ValueTask<TReply> SendAsync<TRequest, TReply>(TRequest request, CancellationToken cancellationToken)
         where TRequest : IRequest<TReply>
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -107,12 +83,7 @@ internal abstract class StoreBackend
     }
 
     // A method of its own, so that only a traced request pays for the closure.
-    private ValueTask<TReply> TraceAsync<TRequest, TReply>(
-        TRequest request,
-        CancellationToken cancellationToken
-    )
+    private ValueTask<TReply> TraceAsync<TRequest, TReply>(TRequest request, CancellationToken cancellationToken)
         where TRequest : IRequest<TReply> =>
-        Tracing.TraceAsync(request, () =>
-            AnswerAsync<TRequest, TReply>(request, cancellationToken)
-        );
+        Tracing.TraceAsync(request, () => AnswerAsync<TRequest, TReply>(request, cancellationToken));
 }

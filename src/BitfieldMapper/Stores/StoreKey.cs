@@ -8,16 +8,10 @@ namespace BitfieldMapper;
 /// that grows write by write.
 /// </param>
 /// <param name="IsSmall">Whether the whole value is as cheap to read as a range of it.</param>
-internal readonly record struct StoreKey(
-    string Name,
-    string? Owner = null,
-    int FullLength = 0,
-    bool IsSmall = false
-)
+internal readonly record struct StoreKey(string Name, string? Owner = null, int FullLength = 0, bool IsSmall = false)
 {
     /// <summary>A write that changes no bit and makes the key its full length.</summary>
-    public Operation Reservation =>
-        Operation.Increment(BitfieldType.Bit, (FullLength * 8L) - 1, 0, Overflow.Wrap);
+    public Operation Reservation => Operation.Increment(BitfieldType.Bit, (FullLength * 8L) - 1, 0, Overflow.Wrap);
 
     public override string ToString() =>
         Owner is null ? $"key {UserText.Quote(Name)}" : $"key {UserText.Quote(Name)} of {Owner}";

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Reads values and ids from each spelling that has only one meaning. Anything else is a
-/// <see cref="FormatException"/>.
+/// Reads values and ids from each spelling that has only one meaning. Anything else is a <see cref="FormatException"/>.
 /// </summary>
 internal static class FieldValues
 {
@@ -32,13 +31,11 @@ internal static class FieldValues
         }
 
         var kind = field.Meaning;
-        return kind.Parse(text)
-            ?? throw Unreadable(text, $"{record}.{kind.Subject}", kind.Takes, kind.AdviceOn(text));
+        return kind.Parse(text) ?? throw Unreadable(text, $"{record}.{kind.Subject}", kind.Takes, kind.AdviceOn(text));
     }
 
     /// <summary>
-    /// A number that does not fit is an error whatever the field's policy, because an import must
-    /// be exact.
+    /// A number that does not fit is an error whatever the field's policy, because an import must be exact.
     /// </summary>
     public static long Checked(Int128 number, string record, FieldLayout field)
     {
@@ -50,14 +47,11 @@ internal static class FieldValues
         var bits = (long)number;
         return field.IsWithinBounds(bits)
             ? bits
-            : throw new FormatException(
-                field.DescribeMisfit(record, field.Reset?.CountOf(bits) ?? bits)
-            );
+            : throw new FormatException(field.DescribeMisfit(record, field.Reset?.CountOf(bits) ?? bits));
     }
 
     public static DateTimeOffset Time(string text, string subject) =>
-        DateText.Time(text)
-        ?? throw Unreadable(text, subject, DateText.TimeWithZone, DateText.YearFirstAndZone);
+        DateText.Time(text) ?? throw Unreadable(text, subject, DateText.TimeWithZone, DateText.YearFirstAndZone);
 
     /// <summary>Text stays exact. Only where it can be no id is it read as a number.</summary>
     public static RecordId Id(RecordId text, IdRule ids)
@@ -73,13 +67,8 @@ internal static class FieldValues
     }
 
     // PostgreSQL and MySQL write \N.
-    public static bool SpellsNull(string text) =>
-        text.Trim().ToUpperInvariant() is "" or "NULL" or @"\N";
+    public static bool SpellsNull(string text) => text.Trim().ToUpperInvariant() is "" or "NULL" or @"\N";
 
-    private static FormatException Unreadable(
-        string text,
-        string subject,
-        string takes,
-        string? advice
-    ) => new($"{subject} takes {takes}, not {UserText.Quote(text)}. {advice}".TrimEnd());
+    private static FormatException Unreadable(string text, string subject, string takes, string? advice) =>
+        new($"{subject} takes {takes}, not {UserText.Quote(text)}. {advice}".TrimEnd());
 }

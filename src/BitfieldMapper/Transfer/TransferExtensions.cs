@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Moves a repository's records to a stream, from one, or to another repository, in bounded memory.
-/// </summary>
+/// <summary>Moves a repository's records to a stream, from one, or to another repository, in bounded memory.</summary>
 public static class TransferExtensions
 {
     /// <summary>
@@ -35,9 +33,8 @@ public static class TransferExtensions
     }
 
     /// <summary>
-    /// Writes a header and every record as a row of CSV, with its expiry, and returns how many. A
-    /// cell that a spreadsheet would run or rewrite starts with an apostrophe. It is no snapshot:
-    /// stop writers for one.
+    /// Writes a header and every record as a row of CSV, with its expiry, and returns how many. A cell that a
+    /// spreadsheet would run or rewrite starts with an apostrophe. It is no snapshot: stop writers for one.
     /// </summary>
     /// <inheritdoc cref="ExportAsync" path="/param"/>
     public static async Task<long> ExportCsvAsync(
@@ -122,8 +119,7 @@ public static class TransferExtensions
     /// <param name="source">The old records.</param>
     /// <param name="target">Where the new ones go, under the same ids.</param>
     /// <param name="convert">
-    /// Makes a new record from an old one. It runs twice for each: all are checked before the first
-    /// is written.
+    /// Makes a new record from an old one. It runs twice for each: all are checked before the first is written.
     /// </param>
     /// <param name="progress">Gets the number of records written so far.</param>
     /// <param name="cancellationToken">Stops the migration.</param>

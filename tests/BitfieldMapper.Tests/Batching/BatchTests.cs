@@ -27,28 +27,17 @@ public class BatchTests
                 var by = random.Value("i64") >> random.Pick(0, 1, 31, 62);
                 var update = new RandomUpdate(random, default).Typed;
                 var record = MixedCodec.Decode(random.Bytes(22));
-                var slotUpdate = new SlotUpdate()
-                    .IncrementSmall(by % 9)
-                    .IncrementPair(i % 2, by % 5, policy);
+                var slotUpdate = new SlotUpdate().IncrementSmall(by % 9).IncrementPair(i % 2, by % 5, policy);
                 mixedApplied.Add(
                     random.Next(seed % 3 == 0 ? 12 : 16) switch
                     {
-                        0 => Both(
-                            () => mixedBatch.Set(field, id, record.Tiny),
-                            field.SetAsync(id, record.Tiny)
-                        ),
-                        1 when i % 8 == 0 => Both(
-                            () => mixedBatch.Set(id, record),
-                            mixed.SetAsync(id, record)
-                        ),
+                        0 => Both(() => mixedBatch.Set(field, id, record.Tiny), field.SetAsync(id, record.Tiny)),
+                        1 when i % 8 == 0 => Both(() => mixedBatch.Set(id, record), mixed.SetAsync(id, record)),
                         < 12 => Both(
                             () => mixedBatch.Increment(field, id, by, policy),
                             field.IncrementAsync(id, by, policy)
                         ),
-                        _ => Both(
-                            () => mixedBatch.Update(id, update),
-                            mixed.UpdateAsync(id, update)
-                        ),
+                        _ => Both(() => mixedBatch.Update(id, update), mixed.UpdateAsync(id, update)),
                     }
                 );
                 slotApplied.Add(
@@ -62,10 +51,7 @@ public class BatchTests
                             () => slotBatch.Increment(slots.Pair, id, 1, by % 9, policy),
                             slots.Pair.IncrementAsync(id, 1, by % 9, policy)
                         ),
-                        2 => Both(
-                            () => slotBatch.Update(id, slotUpdate),
-                            slots.UpdateAsync(id, slotUpdate)
-                        ),
+                        2 => Both(() => slotBatch.Update(id, slotUpdate), slots.UpdateAsync(id, slotUpdate)),
                         _ => Both(
                             () => slotBatch.Increment(slots.Wide, id, by, policy),
                             slots.Wide.IncrementAsync(id, by, policy)
@@ -74,10 +60,7 @@ public class BatchTests
                 );
             }
 
-            Assert.Equal(
-                await RefusedAsync(mixedApplied),
-                (await mixedBatch.ExecuteAsync()).Refused
-            );
+            Assert.Equal(await RefusedAsync(mixedApplied), (await mixedBatch.ExecuteAsync()).Refused);
             Assert.Equal(await RefusedAsync(slotApplied), (await slotBatch.ExecuteAsync()).Refused);
             Assert.Equal(await DumpAsync(single), await DumpAsync(batched));
         }
@@ -98,17 +81,10 @@ public class BatchTests
         }
 
         static async Task<int[]> RefusedAsync(List<Task<bool>> applied) =>
-            [
-                .. (await Task.WhenAll(applied))
-                    .Index()
-                    .Where(entry => !entry.Item)
-                    .Select(entry => entry.Index),
-            ];
+            [.. (await Task.WhenAll(applied)).Index().Where(entry => !entry.Item).Select(entry => entry.Index)];
 
         static async Task<string[]> DumpAsync(TestStore test) =>
-            await Task.WhenAll(
-                (await test.KeysAsync()).Select(async key => $"{key} {await test.HexAsync(key)}")
-            );
+            await Task.WhenAll((await test.KeysAsync()).Select(async key => $"{key} {await test.HexAsync(key)}"));
     }
 
     [Theory]
@@ -117,21 +93,12 @@ public class BatchTests
     {
         var test = await TestStore.OpenAsync(kind);
         var scores = new ScoreRepository(test.Store);
-        var batches = Enumerable
-            .Range(0, 40)
-            .Select(_ => Task.Run(() => Dense(scores).ExecuteAsync()))
-            .ToList();
-        await Task.WhenAll(
-            Enumerable
-                .Range(0, 600)
-                .Select(id => Task.Run(() => scores.Games.IncrementAsync(id, 1)))
-        );
+        var batches = Enumerable.Range(0, 40).Select(_ => Task.Run(() => Dense(scores).ExecuteAsync())).ToList();
+        await Task.WhenAll(Enumerable.Range(0, 600).Select(id => Task.Run(() => scores.Games.IncrementAsync(id, 1))));
 
         Assert.All(await Task.WhenAll(batches), result => Assert.Equal([500], result.Refused));
         Assert.Equal(
-            Enumerable
-                .Range(0, 1000)
-                .Select(id => new Score(id is >= 100 and < 600 ? 40u : 0, id < 600 ? 1u : 0)),
+            Enumerable.Range(0, 1000).Select(id => new Score(id is >= 100 and < 600 ? 40u : 0, id < 600 ? 1u : 0)),
             await scores.GetManyAsync(Enumerable.Range(0, 1000))
         );
     }
@@ -139,29 +106,19 @@ public class BatchTests
     [Theory]
     [InlineData("", 1)]
     [InlineData("-@scripting", 0)]
-    public async Task A_dense_batch_swaps_bytes_where_it_may_and_ends_the_same_where_it_may_not(
-        string acl,
-        int swaps
-    )
+    public async Task A_dense_batch_swaps_bytes_where_it_may_and_ends_the_same_where_it_may_not(string acl, int swaps)
     {
-        await using var server = await Servers.StartOwnAsync(
-            $"user app on >secret ~* &* +@all {acl}"
-        );
+        await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
         await using var redis = await server.ConnectAsync("user=app,password=secret");
         var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase()));
 
         Assert.Equal(
             swaps,
-            (await server.CountCommandsAsync(() => Dense(scores).ExecuteAsync())).GetValueOrDefault(
-                "setrange"
-            )
+            (await server.CountCommandsAsync(() => Dense(scores).ExecuteAsync())).GetValueOrDefault("setrange")
         );
         await scores.Store.ExpireAsync("scores:0", TimeSpan.FromHours(1));
         await Dense(scores).ExecuteAsync();
-        Assert.Equal(
-            [new(0, 0), new(2, 0), new(2, 0), new(0, 0)],
-            await scores.GetManyAsync([99, 100, 599, 600])
-        );
+        Assert.Equal([new(0, 0), new(2, 0), new(2, 0), new(0, 0)], await scores.GetManyAsync([99, 100, 599, 600]));
         Assert.Equal(":8000", await server.AskAsync("STRLEN scores:0"));
         Assert.NotNull(await scores.Store.TimeToLiveAsync("scores:0"));
     }
@@ -181,25 +138,16 @@ public class BatchTests
             failing.Increment(players.Kills, 0, 50_000, Overflow.Fail);
         }
 
-        Assert.Equal(
-            2,
-            (await server.CountCommandsAsync(() => folding.ExecuteAsync()))["bitfield"]
-        );
+        Assert.Equal(2, (await server.CountCommandsAsync(() => folding.ExecuteAsync()))["bitfield"]);
         Assert.Equal(
             189,
             (
                 await server.CountCommandsAsync(async () =>
-                    Assert.Equal(
-                        Enumerable.Range(85_899, 14_101),
-                        (await failing.ExecuteAsync()).Refused
-                    )
+                    Assert.Equal(Enumerable.Range(85_899, 14_101), (await failing.ExecuteAsync()).Refused)
                 )
             )["bitfield"]
         );
-        Assert.Equal(
-            (50u, 85_899u * 50_000),
-            (await scores.Points.GetAsync(0), await players.Kills.GetAsync(0))
-        );
+        Assert.Equal((50u, 85_899u * 50_000), (await scores.Points.GetAsync(0), await players.Kills.GetAsync(0)));
     }
 
     [Theory]
@@ -225,10 +173,7 @@ public class BatchTests
             (error.Applied[0], Assert.Single(error.Refused), error.NotSent[0], error.NotSent[^1])
         );
         Assert.Empty(error.Unknown);
-        Assert.Equal(
-            Enumerable.Range(0, 2000),
-            error.Applied.Concat(error.Refused).Concat(error.NotSent).Order()
-        );
+        Assert.Equal(Enumerable.Range(0, 2000), error.Applied.Concat(error.Refused).Concat(error.NotSent).Order());
         Assert.Equal(
             error.Applied.Skip(1),
             (await players.GetManyAsync(Enumerable.Range(3, 1997)))
@@ -249,9 +194,7 @@ public class BatchTests
         update.IncrementKills(100);
         batch.Update(2, new PlayerStatsUpdate());
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
-            batch.ExecuteAsync(new(canceled: true))
-        );
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => batch.ExecuteAsync(new(canceled: true)));
         Assert.Equal(2, (await batch.ExecuteAsync()).Count);
         await Assert.ThrowsAsync<InvalidOperationException>(() => batch.ExecuteAsync());
         Assert.Throws<InvalidOperationException>(() => batch.Set(1, new(0, 0)));

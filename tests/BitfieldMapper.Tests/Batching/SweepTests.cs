@@ -4,23 +4,14 @@ public class SweepTests
 {
     [Theory]
     [EveryStore]
-    public async Task An_update_reaches_each_record_once_and_a_guard_makes_a_repeat_harmless(
-        StoreKind kind
-    )
+    public async Task An_update_reaches_each_record_once_and_a_guard_makes_a_repeat_harmless(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         var miners = new Miner2Repository(test.Store);
         await new Miner0Repository(test.Store).SetManyAsync(
-            Enumerable
-                .Range(0, 700)
-                .Select(id => ($"m:{id}", new Miner0(65_535, (byte)(id % 7), [0, 0])))
+            Enumerable.Range(0, 700).Select(id => ($"m:{id}", new Miner0(65_535, (byte)(id % 7), [0, 0])))
         );
-        await miners.UpdateOnceAsync(
-            "m:1",
-            new Miner2Update().IncrementGold(0),
-            "t",
-            TimeSpan.FromHours(1)
-        );
+        await miners.UpdateOnceAsync("m:1", new Miner2Update().IncrementGold(0), "t", TimeSpan.FromHours(1));
         var keys = await test.KeysAsync();
         var gift = new Miner2Update().RequireGems(0).IncrementGold(10).SetGems(9);
         long reached = 0;
@@ -40,9 +31,7 @@ public class SweepTests
         var store = (await TestStore.OpenAsync(kind)).Store;
         var diggers = new Digger2Repository(store, season: 1);
         int[] ids = [.. Enumerable.Range(0, 400).Select(id => id * 2), 5000];
-        await new Digger0Repository(store, season: 1).SetManyAsync(
-            ids.Select(id => (id, new Digger0(1, 0)))
-        );
+        await new Digger0Repository(store, season: 1).SetManyAsync(ids.Select(id => (id, new Digger0(1, 0))));
         await new Digger0Repository(store, season: 2).Gold.SetAsync(0, 1);
 
         Assert.Equal(401, await diggers.UpdateAllAsync(new Digger2Update().IncrementGold(100_000)));
@@ -56,28 +45,14 @@ public class SweepTests
 
     [Theory]
     [EveryStore]
-    public async Task An_update_does_not_bring_back_a_record_that_was_deleted_after_the_scan(
-        StoreKind kind
-    )
+    public async Task An_update_does_not_bring_back_a_record_that_was_deleted_after_the_scan(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         await CheckAsync(new Miner3Repository(store), new Miner3Update().IncrementGems(1), 3);
-        await CheckAsync(
-            new Digger3Repository(store, season: 1),
-            new Digger3Update().IncrementGems(1),
-            3
-        );
-        await CheckAsync(
-            new Digger3Repository(store, season: 2),
-            new Digger3Update().IncrementGems(1),
-            300
-        );
+        await CheckAsync(new Digger3Repository(store, season: 1), new Digger3Update().IncrementGems(1), 3);
+        await CheckAsync(new Digger3Repository(store, season: 2), new Digger3Update().IncrementGems(1), 300);
 
-        static async Task CheckAsync<T>(
-            BitfieldRepository<T> repository,
-            RecordUpdate<T> update,
-            int count
-        )
+        static async Task CheckAsync<T>(BitfieldRepository<T> repository, RecordUpdate<T> update, int count)
         {
             var ids = Enumerable.Range(0, count).ToArray();
             await Task.WhenAll(ids.Select(id => repository.UpdateAsync(id, update)));
@@ -95,16 +70,11 @@ public class SweepTests
     public async Task Deleting_all_frees_keys_and_pages_and_spares_everything_else(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        var (miners, diggers) = (
-            new Miner0Repository(test.Store),
-            new Digger0Repository(test.Store, season: 1)
-        );
+        var (miners, diggers) = (new Miner0Repository(test.Store), new Digger0Repository(test.Store, season: 1));
         await miners.EnsureLayoutAsync();
         await new Digger0Repository(test.Store, season: 2).Gold.SetAsync(0, 1);
         var others = await test.KeysAsync();
-        await miners.SetManyAsync(
-            Enumerable.Range(0, 600).Select(id => (id, new Miner0(0, 0, [0, 0])))
-        );
+        await miners.SetManyAsync(Enumerable.Range(0, 600).Select(id => (id, new Miner0(0, 0, [0, 0]))));
         await diggers.SetManyAsync(Enumerable.Range(0, 1200).Select(id => (id, new Digger0(1, 0))));
         await diggers.DeleteManyAsync(Enumerable.Range(0, 700));
         long reported = 0;
@@ -124,12 +94,8 @@ public class SweepTests
         var miners = new Miner3Repository(test.Store);
         await test.PutHashAsync("miner:other");
 
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-            miners.UpdateAllAsync(new Miner3Update().SetGems(1))
-        );
-        var error = await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-            miners.DeleteAllAsync()
-        );
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => miners.UpdateAllAsync(new Miner3Update().SetGems(1)));
+        var error = await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => miners.DeleteAllAsync());
 
         Assert.Contains("miner:other", error.Message);
         Assert.Equal(["miner:other"], await test.KeysAsync());
@@ -139,17 +105,11 @@ public class SweepTests
     public async Task Cancelling_stops_a_sweep_partway()
     {
         var diggers = new Digger3Repository(new InMemoryBitfieldStore(), season: 1);
-        await diggers.SetManyAsync(
-            Enumerable.Range(0, 200_000).Select(id => (id, new Digger3(1, 0)))
-        );
+        await diggers.SetManyAsync(Enumerable.Range(0, 200_000).Select(id => (id, new Digger3(1, 0))));
         using var stop = new CancellationTokenSource();
 
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
-            diggers.UpdateAllAsync(
-                new Digger3Update().IncrementGems(1),
-                new Reports(_ => stop.Cancel()),
-                stop.Token
-            )
+            diggers.UpdateAllAsync(new Digger3Update().IncrementGems(1), new Reports(_ => stop.Cancel()), stop.Token)
         );
 
         Assert.InRange(await diggers.Gems.SumAsync(), 1, 199_999);
@@ -165,10 +125,7 @@ public class SweepTests
         await server.AskAsync("SAVE");
 
         var error = await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            miners.UpdateAllAsync(
-                new Miner3Update().IncrementGems(1),
-                new Reports(_ => Task.Run(RestartAsync).Wait())
-            )
+            miners.UpdateAllAsync(new Miner3Update().IncrementGems(1), new Reports(_ => Task.Run(RestartAsync).Wait()))
         );
 
         Assert.Contains("may have lost some of the changes", error.Message);

@@ -8,11 +8,7 @@ public class AdoptedKeyTests
     [Theory]
     [InlineData("sign:{id}:{yyyyMM}", "sign:42:202403", "sign:42:202402")]
     [InlineData("sign:{yyyy-MM}:{id}", "sign:2024-03:42", "sign:2024-02:42")]
-    [InlineData(
-        "s:{{{id}}}_{yyyy:MM}:{{yyyyMM}}",
-        "s:{42}_2024:03:{yyyyMM}",
-        "s:{42}_2024:02:{yyyyMM}"
-    )]
+    [InlineData("s:{{{id}}}_{yyyy:MM}:{{yyyyMM}}", "s:{42}_2024:03:{yyyyMM}", "s:{42}_2024:02:{yyyyMM}")]
     public async Task A_monthly_calendar_reads_and_writes_what_SETBIT_does(
         string template,
         string march,
@@ -22,32 +18,17 @@ public class AdoptedKeyTests
         var shared = await Servers.Shared;
         var prefix = shared.NewPrefix();
         var redis = shared.Connection.GetDatabase();
-        foreach (
-            var (key, bit) in new[]
-            {
-                (march, 0),
-                (march, 1),
-                (march, 2),
-                (february, 28),
-                (february, 31),
-            }
-        )
+        foreach (var (key, bit) in new[] { (march, 0), (march, 1), (march, 2), (february, 28), (february, 31) })
         {
             await redis.StringSetBitAsync(prefix + key, bit, true);
         }
 
-        var calendar = new DayCalendar(
-            new RedisBitfieldStore(redis, new() { KeyPrefix = prefix }),
-            template
-        );
+        var calendar = new DayCalendar(new RedisBitfieldStore(redis, new() { KeyPrefix = prefix }), template);
         Assert.Equal(3, await calendar.CountAsync(42, new(2024, 3, 1), new(2024, 3, 31)));
         Assert.Equal(4, await calendar.StreakAsync(42, new(2024, 3, 3)));
 
         await calendar.MarkAsync(42, new(2024, 3, 10));
-        Assert.Equal(
-            new byte[] { 0xE0, 0x40 },
-            (byte[]?)await redis.StringGetAsync(prefix + march)
-        );
+        Assert.Equal(new byte[] { 0xE0, 0x40 }, (byte[]?)await redis.StringGetAsync(prefix + march));
         Assert.True(await calendar.DeleteAsync(42, 2024));
         Assert.Equal(0, await redis.KeyExistsAsync([prefix + march, prefix + february]));
     }
@@ -58,9 +39,7 @@ public class AdoptedKeyTests
     {
         var calendar = new DayCalendar((await TestStore.OpenAsync(kind)).Store, "s:{id}:{yyyyMM}");
         var last = new DateOnly(2024, 3, 15);
-        await Task.WhenAll(
-            Enumerable.Range(0, 600).Select(back => calendar.MarkAsync(1, last.AddDays(-back)))
-        );
+        await Task.WhenAll(Enumerable.Range(0, 600).Select(back => calendar.MarkAsync(1, last.AddDays(-back))));
 
         Assert.Equal(600, await calendar.StreakAsync(1, last));
         Assert.Equal(600, await calendar.LongestStreakAsync(1, new(2020, 1, 31), new(2025, 1, 1)));
@@ -73,11 +52,7 @@ public class AdoptedKeyTests
     public void A_template_that_is_no_calendar_is_refused(string template) =>
         Assert.Contains(
             template,
-            Assert
-                .Throws<ArgumentException>(() =>
-                    new DayCalendar(new InMemoryBitfieldStore(), template)
-                )
-                .Message
+            Assert.Throws<ArgumentException>(() => new DayCalendar(new InMemoryBitfieldStore(), template)).Message
         );
 
     [Theory]
@@ -88,34 +63,19 @@ public class AdoptedKeyTests
             kind,
             time: new FakeTimeProvider(new(2026, 3, 31, 0, 0, 0, TimeSpan.Zero))
         );
-        var monthly = new DayCalendar(
-            test.Store,
-            "m:{id}:{yyyyMM}",
-            keepFor: TimeSpan.FromDays(10)
-        );
+        var monthly = new DayCalendar(test.Store, "m:{id}:{yyyyMM}", keepFor: TimeSpan.FromDays(10));
         var yearly = new DayCalendar(test.Store, "y:{id}", keepFor: TimeSpan.FromDays(10));
 
         Assert.Equal(
             (true, false),
-            (
-                await monthly.MarkAsync(1, new(2026, 3, 9)),
-                await monthly.MarkAsync(1, new(2026, 3, 9))
-            )
+            (await monthly.MarkAsync(1, new(2026, 3, 9)), await monthly.MarkAsync(1, new(2026, 3, 9)))
         );
         Assert.False(await monthly.MarkAsync(1, new(2026, 2, 28)));
         Assert.True(await yearly.MarkAsync(1, new(2026, 1, 1)));
 
         Assert.Equal(["m:1:202603", "y:1:2026"], await test.KeysAsync());
-        Assert.Equal(
-            11,
-            (await test.Store.TimeToLiveAsync("m:1:202603"))!.Value.TotalDays,
-            precision: 2
-        );
-        Assert.Equal(
-            286,
-            (await test.Store.TimeToLiveAsync("y:1:2026"))!.Value.TotalDays,
-            precision: 2
-        );
+        Assert.Equal(11, (await test.Store.TimeToLiveAsync("m:1:202603"))!.Value.TotalDays, precision: 2);
+        Assert.Equal(286, (await test.Store.TimeToLiveAsync("y:1:2026"))!.Value.TotalDays, precision: 2);
         Assert.Equal(46, (await test.Store.ReadAsync("y:1:2026"))!.Length);
     }
 
@@ -124,10 +84,7 @@ public class AdoptedKeyTests
     public async Task A_plain_bitmap_joins_a_set_and_stays_as_it_is(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        await test.Store.ExecuteAsync(
-            "dau:2024-03-05",
-            BitfieldCommand.Parse("SET u1 3 1 SET u1 9 1 SET u1 200000 1")
-        );
+        await test.Store.ExecuteAsync("dau:2024-03-05", BitfieldCommand.Parse("SET u1 3 1 SET u1 9 1 SET u1 200000 1"));
         var before = await test.HexAsync("dau:2024-03-05");
         var online = new IdSet(test.Store, "online");
         await online.AddManyAsync([9, 10]);
@@ -161,10 +118,7 @@ public class AdoptedKeyTests
         var set = new IdSet(test.Store, "set");
         await set.AddManyAsync(Enumerable.Range(130_000, 1100));
 
-        Assert.Equal(
-            1098,
-            await set.RemoveManyAsync(Enumerable.Range(130_001, 1098).Append(9_000_000))
-        );
+        Assert.Equal(1098, await set.RemoveManyAsync(Enumerable.Range(130_001, 1098).Append(9_000_000)));
 
         Assert.Equal([130_000, 131_099], await set.ScanAsync().ToListAsync());
         Assert.Equal(3, (await test.KeysAsync()).Length);

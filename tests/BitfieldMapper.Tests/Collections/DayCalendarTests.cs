@@ -9,14 +9,7 @@ public class DayCalendarTests
         var calendar = new DayCalendar((await TestStore.OpenAsync(kind)).Store, "signin:{id}");
         var random = new Random(11);
         var model = new SortedSet<DateOnly>();
-        DateOnly[] edges =
-        [
-            new(2023, 12, 31),
-            new(2024, 2, 29),
-            new(2024, 12, 31),
-            new(2025, 2, 28),
-            new(2026, 1, 1),
-        ];
+        DateOnly[] edges = [new(2023, 12, 31), new(2024, 2, 29), new(2024, 12, 31), new(2025, 2, 28), new(2026, 1, 1)];
         for (var step = 0; step < 500; step++)
         {
             var day = NearAnEdge();
@@ -58,16 +51,12 @@ public class DayCalendarTests
 
     [Theory]
     [EveryStore]
-    public async Task A_long_streak_is_counted_to_its_start_and_each_year_takes_46_bytes(
-        StoreKind kind
-    )
+    public async Task A_long_streak_is_counted_to_its_start_and_each_year_takes_46_bytes(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         var calendar = new DayCalendar(test.Store, "signin:{id}");
         await Task.WhenAll(
-            Enumerable
-                .Range(0, 4000)
-                .Select(day => calendar.MarkAsync("a:b", DateOnly.FromDayNumber(day)))
+            Enumerable.Range(0, 4000).Select(day => calendar.MarkAsync("a:b", DateOnly.FromDayNumber(day)))
         );
         await calendar.MarkAsync("a:b", DateOnly.MaxValue);
 

@@ -22,9 +22,7 @@ public class IdMapTests
 
     [Theory]
     [EveryStore]
-    public async Task Each_kind_of_id_gets_the_next_number_and_is_found_again_by_anyone(
-        StoreKind kind
-    )
+    public async Task Each_kind_of_id_gets_the_next_number_and_is_found_again_by_anyone(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         var map = new IdMap(store, "players", expectedCount: 10);
@@ -47,11 +45,7 @@ public class IdMapTests
     public async Task Many_ids_keep_their_order_past_the_estimate(StoreKind kind)
     {
         var map = new IdMap((await TestStore.OpenAsync(kind)).Store, "players", expectedCount: 100);
-        RecordId[] ids =
-        [
-            .. EveryKind,
-            .. Enumerable.Range(1, 3000).Select(i => (RecordId)(i * 1_000_003L)),
-        ];
+        RecordId[] ids = [.. EveryKind, .. Enumerable.Range(1, 3000).Select(i => (RecordId)(i * 1_000_003L))];
         await map.GetOrAddAsync(ids[0]);
 
         var numbers = await map.GetOrAddManyAsync(ids.Concat(ids));
@@ -62,9 +56,7 @@ public class IdMapTests
 
     [Theory]
     [EveryStore]
-    public async Task A_removed_id_never_gives_its_number_away_and_leaves_caches_within_a_minute(
-        StoreKind kind
-    )
+    public async Task A_removed_id_never_gives_its_number_away_and_leaves_caches_within_a_minute(StoreKind kind)
     {
         var clock = new FakeTimeProvider();
         var store = (await TestStore.OpenAsync(kind, time: clock)).Store;
@@ -120,9 +112,7 @@ public class IdMapTests
 
     [Theory]
     [EveryStore]
-    public async Task An_open_map_adds_nothing_once_its_header_is_deleted_or_replaced(
-        StoreKind kind
-    )
+    public async Task An_open_map_adds_nothing_once_its_header_is_deleted_or_replaced(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         var stale = new IdMap(store, "m", 10);
@@ -175,18 +165,12 @@ public class IdMapTests
                 var name = $"m{maps++}";
                 var map = new IdMap(store, name, 10);
                 var kept = await map.GetOrAddManyAsync(earlier);
-                await store.ExecuteAsync(
-                    $"bitfield:map:{name}",
-                    BitfieldCommand.Parse("SET i64 192 0")
-                );
+                await store.ExecuteAsync($"bitfield:map:{name}", BitfieldCommand.Parse("SET i64 192 0"));
 
                 var added = await map.GetOrAddManyAsync(later);
 
                 Assert.Empty(kept.Intersect(added));
-                Assert.Equal(
-                    earlier.Concat(later).Cast<RecordId?>(),
-                    await map.IdsOfAsync([.. kept, .. added])
-                );
+                Assert.Equal(earlier.Concat(later).Cast<RecordId?>(), await map.IdsOfAsync([.. kept, .. added]));
             }
         }
     }
@@ -234,11 +218,7 @@ public class IdMapTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
-        var map = new IdMap(
-            new RedisBitfieldStore(redis.GetDatabase()),
-            "steam",
-            expectedCount: 1000
-        );
+        var map = new IdMap(new RedisBitfieldStore(redis.GetDatabase()), "steam", expectedCount: 1000);
         var numbers = await map.GetOrAddManyAsync(
             Enumerable.Range(0, 1000).Select(i => 76561197960287930 + (i * 7919L))
         );
@@ -247,10 +227,7 @@ public class IdMapTests
         );
 
         var commands = await server.CountCommandsAsync(async () =>
-            Assert.Equal(
-                await map.GetOrAddAsync(76561197960287930),
-                await map.GetOrAddAsync(76561197960287930)
-            )
+            Assert.Equal(await map.GetOrAddAsync(76561197960287930), await map.GetOrAddAsync(76561197960287930))
         );
 
         Assert.Equal([KeyValuePair.Create("hget", 1L)], commands);

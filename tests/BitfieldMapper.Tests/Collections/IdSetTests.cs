@@ -35,20 +35,11 @@ public class IdSetTests
                     models[target].Clear();
                     break;
                 case 1 or 2:
-                    Assert.Equal(
-                        (models[target] = expected).Count,
-                        await expression.StoreAsync(sets[target])
-                    );
+                    Assert.Equal((models[target] = expected).Count, await expression.StoreAsync(sets[target]));
                     break;
                 case < 6:
-                    var ids = Enumerable
-                        .Range(0, random.Pick(0, 3, 400))
-                        .Select(_ => RandomId())
-                        .ToList();
-                    Assert.Equal(
-                        ids.Count(models[target].Add),
-                        await sets[target].AddManyAsync(ids)
-                    );
+                    var ids = Enumerable.Range(0, random.Pick(0, 3, 400)).Select(_ => RandomId()).ToList();
+                    Assert.Equal(ids.Count(models[target].Add), await sets[target].AddManyAsync(ids));
                     break;
                 case < 9:
                     Assert.Equal(models[target].Add(id), await sets[target].AddAsync(id));
@@ -62,18 +53,14 @@ public class IdSetTests
         await Task.WhenAll(sets.Select(set => set.DeleteAsync()));
         Assert.Empty(await test.KeysAsync());
 
-        long RandomId() =>
-            random.Pick(0, Chunk - 30, 3_999_999_960, long.MaxValue - 59) + random.Next(60);
+        long RandomId() => random.Pick(0, Chunk - 30, 3_999_999_960, long.MaxValue - 59) + random.Next(60);
 
         (IdSetExpression, HashSet<long>) RandomExpression(int depth)
         {
             if (depth == 0 || random.Next(4) == 0)
             {
                 var leaf = random.Next(sets.Length);
-                return (
-                    random.Next(10) == 0 ? sets[leaf].Locally() : sets[leaf],
-                    [.. models[leaf]]
-                );
+                return (random.Next(10) == 0 ? sets[leaf].Locally() : sets[leaf], [.. models[leaf]]);
             }
 
             var (left, a) = RandomExpression(depth - 1);
@@ -104,9 +91,7 @@ public class IdSetTests
             Assert.InRange((await test.Store.TimeToLiveAsync(key))!.Value.TotalMinutes, 55, 60)
         );
         await set.ExpireAsync(null);
-        await Assert.AllAsync(await test.KeysAsync(), async key =>
-            Assert.Null(await test.Store.TimeToLiveAsync(key))
-        );
+        await Assert.AllAsync(await test.KeysAsync(), async key => Assert.Null(await test.Store.TimeToLiveAsync(key)));
         await set.ExpireAsync(TimeSpan.FromMilliseconds(1));
         await test.ElapseAsync(TimeSpan.FromMilliseconds(20));
         Assert.Empty(await test.KeysAsync());
@@ -121,9 +106,7 @@ public class IdSetTests
         for (var round = 0; round < 100; round++)
         {
             await Task.WhenAll(
-                Enumerable
-                    .Range(0, 6)
-                    .Select(i => Task.Run(() => i % 2 == 0 ? set.AddAsync(i) : set.DeleteAsync()))
+                Enumerable.Range(0, 6).Select(i => Task.Run(() => i % 2 == 0 ? set.AddAsync(i) : set.DeleteAsync()))
             );
             Assert.Equal(await test.Store.CountAsync("race:{0}"), await set.CountAsync());
         }
@@ -131,18 +114,14 @@ public class IdSetTests
 
     [Theory]
     [EveryStore]
-    public async Task Bad_input_writes_nothing_and_a_failed_expression_leaves_no_scratch_key(
-        StoreKind kind
-    )
+    public async Task Bad_input_writes_nothing_and_a_failed_expression_leaves_no_scratch_key(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         var a = new IdSet(test.Store, "a");
         var b = new IdSet(test.Store, "b");
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => a.AddAsync(-1));
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => a.ContainsAsync(-1));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            a.AddManyAsync([.. new long[1_100_000], -1])
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => a.AddManyAsync([.. new long[1_100_000], -1]));
         Assert.Throws<ArgumentException>(() => new IdSet(test.Store, ""));
         Assert.Contains(
             "at most 1024",
@@ -156,20 +135,12 @@ public class IdSetTests
         Assert.Empty(await test.KeysAsync());
 
         await Task.WhenAll(a.AddAsync(1), b.AddAsync(1));
-        Assert.Equal(
-            0,
-            await Enumerable
-                .Repeat<IdSetExpression>(a, 1024)
-                .Aggregate((x, y) => x - y)
-                .CountAsync()
-        );
+        Assert.Equal(0, await Enumerable.Repeat<IdSetExpression>(a, 1024).Aggregate((x, y) => x - y).CountAsync());
         await test.Store.DeleteAsync("b:{0}");
         await test.PutHashAsync("b:{0}");
         Assert.EndsWith(
             "b:{0}",
-            (
-                await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => ((a | a) & b).CountAsync())
-            ).Key
+            (await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => ((a | a) & b).CountAsync())).Key
         );
         var raw = await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
             test.Store.CombineAsync(BitOperator.Or, "c:{0}", ["a:{0}", "b:{0}"])
@@ -197,10 +168,7 @@ public class IdSetTests
         );
 
         await set.DeleteAsync();
-        Assert.Equal(
-            10_000_000,
-            await set.AddManyAsync(Enumerable.Range(0, 10_000_000).Select(id => (long)id))
-        );
+        Assert.Equal(10_000_000, await set.AddManyAsync(Enumerable.Range(0, 10_000_000).Select(id => (long)id)));
         Assert.InRange(await RedisMemory.OfKeysAsync(redis), 1_250_000, 1_375_000);
     }
 }

@@ -21,8 +21,7 @@ public class PackedArrayTests
                     .Select(_ => random.Fitting(type))
                     .ToArray();
                 Assert.Equal(
-                    model[start] = (long)
-                        Int128.Clamp((Int128)model[start] + by, type.MinValue, type.MaxValue),
+                    model[start] = (long)Int128.Clamp((Int128)model[start] + by, type.MinValue, type.MaxValue),
                     await array.IncrementAsync(start, by)
                 );
                 Assert.Equal(model[start], await array.SetAsync(start, by));
@@ -35,10 +34,7 @@ public class PackedArrayTests
             }
 
             Assert.Equal(model, await array.GetRangeAsync(0, model.Length));
-            Assert.Equal(
-                [model[777]],
-                await store.ExecuteAsync($"{type}", new BitfieldCommand().Get(type, "#777"))
-            );
+            Assert.Equal([model[777]], await store.ExecuteAsync($"{type}", new BitfieldCommand().Get(type, "#777")));
         }
     }
 
@@ -46,12 +42,7 @@ public class PackedArrayTests
     [EveryStore]
     public async Task A_range_of_several_commands_keeps_its_neighbours(StoreKind kind)
     {
-        var array = new PackedArray(
-            (await TestStore.OpenAsync(kind)).Store,
-            "wide",
-            "u61",
-            300_010
-        );
+        var array = new PackedArray((await TestStore.OpenAsync(kind)).Store, "wide", "u61", 300_010);
         long[] values = [.. Enumerable.Range(1, 300_008).Select(i => i * 7_000_000_001L)];
         await array.SetAsync(0, 1);
         await array.SetAsync(300_009, 1L << 60);
@@ -87,11 +78,7 @@ public class PackedArrayTests
         Assert.Null(await array.TryIncrementAsync(999, 16));
         Assert.Equal(
             "cell 5",
-            (
-                await Assert.ThrowsAsync<BitfieldOverflowException>(() =>
-                    array.IncrementAsync(5, -1)
-                )
-            ).Field
+            (await Assert.ThrowsAsync<BitfieldOverflowException>(() => array.IncrementAsync(5, -1))).Field
         );
         Assert.Empty(await test.KeysAsync());
     }

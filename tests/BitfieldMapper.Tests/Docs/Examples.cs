@@ -3,9 +3,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests.Docs;
 
-/// <summary>
-/// The C# in docs/. The assertions hold the values that its comments give.
-/// </summary>
+/// <summary>The C# in docs/. The assertions hold the values that its comments give.</summary>
 public class Examples
 {
     private readonly BitfieldStore _store = new InMemoryBitfieldStore();
@@ -42,10 +40,7 @@ public class Examples
             (true, 0u, null, 1000u, 5u, new(0, 0), null, (byte)15),
             (created, was, left, gold, kills, zeros, none, gun)
         );
-        Assert.Equal(
-            (new(51, 1), "player:7:stats", "GET u32 #0 GET u32 #1 GET u1 64"),
-            (back, key, read)
-        );
+        Assert.Equal((new(51, 1), "player:7:stats", "GET u32 #0 GET u32 #1 GET u1 64"), (back, key, read));
     }
 
     [Fact]
@@ -85,9 +80,7 @@ public class Examples
         var scores = new ScoreRepository(store);
 
         // A hundred callers share a few commands, and each gets its own answer, from 1 to 100.
-        uint[] totals = await Task.WhenAll(
-            Enumerable.Range(0, 100).Select(_ => scores.Points.IncrementAsync(7, 1))
-        );
+        uint[] totals = await Task.WhenAll(Enumerable.Range(0, 100).Select(_ => scores.Points.IncrementAsync(7, 1)));
         // end-snippet
 
         Assert.Equal(Enumerable.Range(1, 100), totals.Select(total => (int)total).Order());
@@ -123,13 +116,7 @@ public class Examples
 
         Assert.Equal(
             (true, "RewardClaimed", "Kills", result, 70u),
-            (
-                first.Applied,
-                second.RefusedBy,
-                preview.RefusedBy,
-                repeat,
-                await players.Gold.GetAsync(1)
-            )
+            (first.Applied, second.RefusedBy, preview.RefusedBy, repeat, await players.Gold.GetAsync(1))
         );
     }
 
@@ -154,12 +141,7 @@ public class Examples
         // end-snippet
 
         // begin-snippet: modify
-        var taxed = await players.ModifyAsync(1, player =>
-            player with
-            {
-                Gold = player.Gold * 9 / 10,
-            }
-        );
+        var taxed = await players.ModifyAsync(1, player => player with { Gold = player.Gold * 9 / 10 });
         // end-snippet
 
         Assert.Equal((70u, 63u), (left, taxed.After.Gold));
@@ -171,9 +153,7 @@ public class Examples
         var scores = new ScoreRepository(_store);
 
         // begin-snippet: bulk
-        await scores.SetManyAsync(
-            Enumerable.Range(0, 5000).Select(id => (id, new Score(Points: 10, Games: 1)))
-        );
+        await scores.SetManyAsync(Enumerable.Range(0, 5000).Select(id => (id, new Score(Points: 10, Games: 1))));
         IReadOnlyList<Score> some = await scores.GetManyAsync([3, 1, 2]); // in the order asked
 
         var points = new Dictionary<long, uint>();
@@ -193,13 +173,7 @@ public class Examples
 
         Assert.Equal(
             (3, 5000, 10u, 2, 85u),
-            (
-                some.Count,
-                points.Count,
-                points[4999],
-                Assert.Single(done.Refused),
-                await scores.Points.GetAsync(7)
-            )
+            (some.Count, points.Count, points[4999], Assert.Single(done.Refused), await scores.Points.GetAsync(7))
         );
     }
 
@@ -210,10 +184,7 @@ public class Examples
 
         // begin-snippet: raw
         var command = BitfieldCommand.Parse("INCRBY i8 100 1 OVERFLOW FAIL SET u4 #2 99 GET u4 0");
-        var same = new BitfieldCommand()
-            .Increment("i8", 100, 1)
-            .Set("u4", "#2", 99, Overflow.Fail)
-            .Get("u4", 0);
+        var same = new BitfieldCommand().Increment("i8", 100, 1).Set("u4", "#2", 99, Overflow.Fail).Get("u4", 0);
         long?[] remote = await store.ExecuteAsync("key", command); // 1, null, 0
 
         var bits = new BitString("hello"u8);
@@ -264,10 +235,7 @@ public class Examples
         var retention = await active.RetentionAsync(today.AddDays(-2), periods: 2); // 1, 0, 1
         // end-snippet
 
-        Assert.Equal(
-            [9, 2, 2, 1, 1, 1, 0, 1],
-            [row[2], days, streak, count, monthly, .. retention]
-        );
+        Assert.Equal([9, 2, 2, 1, 1, 1, 0, 1], [row[2], days, streak, count, monthly, .. retention]);
     }
 
     [Fact]
@@ -297,10 +265,7 @@ public class Examples
 
         // begin-snippet: migrate
         var playersV2 = new PlayerStatsV2Repository(store);
-        long moved = await players.MigrateAsync(playersV2, old => new PlayerStatsV2(
-            old.Gold,
-            old.Kills
-        ));
+        long moved = await players.MigrateAsync(playersV2, old => new PlayerStatsV2(old.Gold, old.Kills));
         // end-snippet
 
         Assert.Equal(
@@ -324,10 +289,7 @@ public class Examples
         // end-snippet
 
         // begin-snippet: store-options
-        var store = new RedisBitfieldStore(
-            redis.GetDatabase(),
-            new() { KeyPrefix = "game:", Coalesce = true }
-        );
+        var store = new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "game:", Coalesce = true });
         var season = store.WithKeyPrefix("season:3:");
         // end-snippet
 
@@ -335,8 +297,7 @@ public class Examples
         Assert.Equal(
             (true, "game:season:3:"),
             (
-                provider.GetRequiredService<ScoreRepository>().Store.Backend
-                    is RedisBackend { Coalescer: not null },
+                provider.GetRequiredService<ScoreRepository>().Store.Backend is RedisBackend { Coalescer: not null },
                 season.KeyPrefix
             )
         );

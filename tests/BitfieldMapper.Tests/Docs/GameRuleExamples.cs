@@ -20,8 +20,7 @@ public record Champion(
     [Bits("u24", 39)] uint BestScore,
     [Bits("u8", 63)] Perks Perks,
     [Bits("u48", 71, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
-    [Bits("u24", 119, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Shanghai", AtHour = 4)]
-        ResettingCount Quests,
+    [Bits("u24", 119, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Shanghai", AtHour = 4)] ResettingCount Quests,
     [Bits("u32", 143)] DateTimeOffset? BannedUntil
 );
 
@@ -115,9 +114,7 @@ public class GameRuleExamples
     {
         // 20:00 in Shanghai.
         var now = new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero);
-        var champions = new ChampionRepository(
-            new InMemoryBitfieldStore(new FakeTimeProvider(now))
-        );
+        var champions = new ChampionRepository(new InMemoryBitfieldStore(new FakeTimeProvider(now)));
 
         // begin-snippet: rules-refill
         SpendResult first = await champions.Stamina.TrySpendAsync(1, 25); // Spent, and 5 are Left
@@ -146,9 +143,7 @@ public class GameRuleExamples
     public async Task RulesChosenAtRunTime()
     {
         var now = new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero);
-        var champions = new ChampionRepository(
-            new InMemoryBitfieldStore(new FakeTimeProvider(now))
-        );
+        var champions = new ChampionRepository(new InMemoryBitfieldStore(new FakeTimeProvider(now)));
 
         // begin-snippet: rules-rate
         var vip = new RefillRate(max: 50, every: TimeSpan.FromMinutes(3));
@@ -171,12 +166,7 @@ public class GameRuleExamples
         // end-snippet
 
         // begin-snippet: rules-with-count
-        await champions.ModifyAsync(2, c =>
-            c with
-            {
-                Quests = c.Quests.WithCount(c.Quests.At(now) + 1, now),
-            }
-        );
+        await champions.ModifyAsync(2, c => c with { Quests = c.Quests.WithCount(c.Quests.At(now) + 1, now) });
         // end-snippet
 
         // begin-snippet: rules-keep-units
@@ -220,9 +210,7 @@ public class GameRuleExamples
             Assert.Equal(new("bitfield", 1), Assert.Single(await server.CountCommandsAsync(call)));
 
         async Task AssertScriptAsync(Func<Task> call) =>
-            Assert.Contains((await server.CountCommandsAsync(call)).Keys, command =>
-                command is "eval" or "evalsha"
-            );
+            Assert.Contains((await server.CountCommandsAsync(call)).Keys, command => command is "eval" or "evalsha");
     }
 
     [Fact]
@@ -299,18 +287,13 @@ public class GameRuleExamples
         services
             .AddBitfieldMapper()
             .AddRepository<ScoreRepository>()
-            .AddRanking(
-                "points",
-                every: TimeSpan.FromMinutes(1),
-                (ScoreRepository scores, CancellationToken token) =>
-                    scores.Points.RankAllAsync(cancellationToken: token)
+            .AddRanking("points", every: TimeSpan.FromMinutes(1), (ScoreRepository scores, CancellationToken token) =>
+                scores.Points.RankAllAsync(cancellationToken: token)
             );
         // end-snippet
 
         await using var provider = services.BuildServiceProvider();
-        Assert.IsType<RedisBitfieldStore>(
-            provider.GetRequiredKeyedService<ScoreRepository>("eu").Store
-        );
+        Assert.IsType<RedisBitfieldStore>(provider.GetRequiredKeyedService<ScoreRepository>("eu").Store);
         Assert.Null(provider.GetRequiredKeyedService<LiveRanking<uint>>("points").Age);
     }
 }

@@ -9,11 +9,7 @@ public record Wallet([Bits("u32", 0), Journaled] uint Gems, [Bits("u32", 32)] ui
 // end-snippet
 
 [BitfieldRecord("gacha:{id}", Overflow = Overflow.Fail)]
-public record Gacha(
-    [Bits("u32", 0)] uint Gems,
-    [Bits("u8", 32)] byte Pity,
-    [Bits("u8", 40, Length = 8)] byte[] Items
-);
+public record Gacha([Bits("u32", 0)] uint Gems, [Bits("u8", 32)] byte Pity, [Bits("u8", 40, Length = 8)] byte[] Items);
 
 /// <summary>The examples of the journal, and of retries that have other steps.</summary>
 public class JournalExamples
@@ -115,9 +111,7 @@ public class JournalExamples
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
-        var wallets = new WalletRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "game:" })
-        );
+        var wallets = new WalletRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { KeyPrefix = "game:" }));
         await wallets.Gems.SetAsync(7, 600);
         await wallets.UpdateAsync(7, new WalletUpdate().IncrementGems(-500).WithNote("shop"));
 
@@ -125,16 +119,10 @@ public class JournalExamples
 
         Assert.Equal(["nonce", "changes"], item.Values.Select(field => $"{field.Name}"));
         Assert.Equal(
-            "DD00000001 98 A657616C6C6574 A877616C6C65743A2A A137 A473686F70 A447656D73 C0 CD0258 64".Replace(
-                " ",
-                ""
-            ),
+            "DD00000001 98 A657616C6C6574 A877616C6C65743A2A A137 A473686F70 A447656D73 C0 CD0258 64".Replace(" ", ""),
             Convert.ToHexString((byte[])item["changes"]!)
         );
-        Assert.Equal(
-            $"{item.Id}-{(long)item["nonce"]:x16}-0",
-            (await wallets.ReadJournalAsync(7).FirstAsync()).Id
-        );
+        Assert.Equal($"{item.Id}-{(long)item["nonce"]:x16}-0", (await wallets.ReadJournalAsync(7).FirstAsync()).Id);
     }
 
     [Fact]
@@ -150,9 +138,6 @@ public class JournalExamples
 
         // A receipt's tag is worked out in the same way.
         var keys = await test.KeysAsync();
-        Assert.Contains(
-            keys[0],
-            new[] { $"bitfield:journal:{keys[2].Split(':')[3]}", "bitfield:journal" }
-        );
+        Assert.Contains(keys[0], new[] { $"bitfield:journal:{keys[2].Split(':')[3]}", "bitfield:journal" });
     }
 }

@@ -66,19 +66,14 @@ public class OperatingExamples
         var digest = SHA256.HashData("OVERFLOW FAIL INCRBY u16 0 -30"u8);
         Assert.Equal("1DFA6C358D4388EFA29E313D18BCE215", Convert.ToHexString(digest[..16]));
         Assert.Equal("010EF4", await HexOfAsync("pilot:7"));
-        Assert.Equal(
-            "1DFA6C358D4388EFA29E313D18BCE215" + "012CF4",
-            await HexOfAsync("pilot:7:once:{44280}:0:order-1")
-        );
+        Assert.Equal("1DFA6C358D4388EFA29E313D18BCE215" + "012CF4", await HexOfAsync("pilot:7:once:{44280}:0:order-1"));
     }
 
     [Fact]
     public async Task The_worked_example_has_the_layout_that_the_format_gives()
     {
         await new PilotRepository(_store).EnsureLayoutAsync();
-        var recorded = Encoding.UTF8.GetString(
-            (await _store.ReadAsync("bitfield:layout:pilot:*"))!
-        );
+        var recorded = Encoding.UTF8.GetString((await _store.ReadAsync("bitfield:layout:pilot:*"))!);
 
         // The page puts each field on one line.
         Assert.Contains(
@@ -86,8 +81,7 @@ public class OperatingExamples
             WithoutSpaces(File.ReadAllText(Checkout.PathOf("docs/storage-format.md")))
         );
 
-        static string WithoutSpaces(string text) =>
-            string.Concat(text.Where(next => !char.IsWhiteSpace(next)));
+        static string WithoutSpaces(string text) => string.Concat(text.Where(next => !char.IsWhiteSpace(next)));
     }
 
     [Fact]
@@ -102,6 +96,5 @@ public class OperatingExamples
         Assert.Equal([0, 0, 0, (byte)'1', (byte)'1', 0, 0, 0, 3], receipt![16..25]);
     }
 
-    private async Task<string> HexOfAsync(string key) =>
-        Convert.ToHexString(await _store.ReadAsync(key) ?? []);
+    private async Task<string> HexOfAsync(string key) => Convert.ToHexString(await _store.ReadAsync(key) ?? []);
 }

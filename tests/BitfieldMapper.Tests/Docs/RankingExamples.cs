@@ -7,10 +7,7 @@ namespace BitfieldMapper.Tests.Docs.Rankings;
 
 // begin-snippet: ranking-then-by-record
 [BitfieldRecord("ladder:{page}", RecordsPerKey = 1000, Size = 8)]
-public record struct Ladder(
-    [Bits("u32", 0)] uint Points,
-    [Bits("u32", 32)] DateTimeOffset? ReachedAt
-);
+public record struct Ladder([Bits("u32", 0)] uint Points, [Bits("u32", 32)] DateTimeOffset? ReachedAt);
 
 // end-snippet
 
@@ -60,10 +57,7 @@ public class RankingExamples
                 "wins",
                 every: TimeSpan.FromMinutes(1),
                 current: (provider, store) =>
-                    new SeasonStatsRepository(
-                        store,
-                        provider.GetRequiredService<Seasons>().Current
-                    ),
+                    new SeasonStatsRepository(store, provider.GetRequiredService<Seasons>().Current),
                 rank: (season, token) => season.Wins.RankAllAsync(cancellationToken: token)
             );
         // end-snippet

@@ -18,10 +18,7 @@ public class ReadmeTests
 
         Assert.True(reply[0].IsNull);
         Assert.Equal(1, (int)reply[1]);
-        Assert.Equal(
-            [0, 0, 0, 30, 0, 0, 0, 0, 1],
-            (byte[]?)await redis.GetDatabase().StringGetAsync("demo:1")
-        );
+        Assert.Equal([0, 0, 0, 30, 0, 0, 0, 0, 1], (byte[]?)await redis.GetDatabase().StringGetAsync("demo:1"));
     }
 
     [Fact]
@@ -33,23 +30,15 @@ public class ReadmeTests
         var run = await Programs.RunAsync("samples/Purchase", server.Address);
 
         Assert.Equal(new(0, "Gold\nPlayer { Gold = 30, Kills = 5, Potions = 0 }\n", ""), run);
-        Assert.Equal(
-            [0, 0, 0, 30, 0, 0, 0, 5, 0],
-            (byte[]?)await redis.GetDatabase().StringGetAsync("demo:1")
-        );
+        Assert.Equal([0, 0, 0, 30, 0, 0, 0, 5, 0], (byte[]?)await redis.GetDatabase().StringGetAsync("demo:1"));
     }
 
     [Fact]
     public void It_names_the_client_version_that_the_package_needs()
     {
         var packages = File.ReadAllLines(Checkout.PathOf("Directory.Packages.props"));
-        var version = packages.Single(line => line.Contains("\"StackExchange.Redis\"")).Split('"')[
-            3
-        ];
+        var version = packages.Single(line => line.Contains("\"StackExchange.Redis\"")).Split('"')[3];
 
-        Assert.Contains(
-            $"StackExchange.Redis {version}",
-            File.ReadAllText(Checkout.PathOf("README.md"))
-        );
+        Assert.Contains($"StackExchange.Redis {version}", File.ReadAllText(Checkout.PathOf("README.md")));
     }
 }

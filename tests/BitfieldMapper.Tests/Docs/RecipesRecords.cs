@@ -11,8 +11,7 @@ public record Hero(
     [Bits("u8", 40, Max = 100, Initial = 100, Overflow = Overflow.Saturate)] byte Health,
     [Bits("u32", 48)] uint BestScore,
     [Bits("u48", 80, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
-    [Bits("u24", 128, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Tokyo", AtHour = 4)]
-        ResettingCount Quests,
+    [Bits("u24", 128, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Tokyo", AtHour = 4)] ResettingCount Quests,
     [Bits("u32", 152)] DateTimeOffset? BannedUntil
 );
 

@@ -2,9 +2,7 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace BitfieldMapper.Tests.Recipes;
 
-/// <summary>
-/// The C# in docs/recipes.md. The assertions hold the values that its comments give.
-/// </summary>
+/// <summary>The C# in docs/recipes.md. The assertions hold the values that its comments give.</summary>
 public class RecipesTests
 {
     // 21:00 in Tokyo.
@@ -60,10 +58,7 @@ public class RecipesTests
 
         // begin-snippet: recipe-best-score
         await heroes.BestScore.RaiseAsync(1, 900);
-        var match = await heroes.UpdateAsync(
-            1,
-            new HeroUpdate().RaiseBestScore(400).IncrementGold(10)
-        );
+        var match = await heroes.UpdateAsync(1, new HeroUpdate().RaiseBestScore(400).IncrementGold(10));
         bool isRecord = match.After.BestScore > match.Before.BestScore; // false, and the gold is paid
         // end-snippet
 
@@ -183,9 +178,7 @@ public class RecipesTests
     public async Task Leaderboard(StoreKind kind)
     {
         var ratings = new RatingRepository(await OpenAsync(kind));
-        await ratings.SetManyAsync(
-            Enumerable.Range(1, 20).Select(id => (id, new Rating((uint)id)))
-        );
+        await ratings.SetManyAsync(Enumerable.Range(1, 20).Select(id => (id, new Rating((uint)id))));
 
         // begin-snippet: recipe-leaderboard
         FieldRanking<uint> ranking = await ratings.Points.RankAllAsync(); // reads every record

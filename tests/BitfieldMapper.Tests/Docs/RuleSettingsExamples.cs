@@ -41,9 +41,7 @@ public class RuleSettingsExamples
 
         slow.Bind(withDefault);
         var error = Assert.ThrowsAny<Exception>(() =>
-            refused.Get<Dictionary<string, RefillRate>>(binder =>
-                binder.ErrorOnUnknownConfiguration = true
-            )
+            refused.Get<Dictionary<string, RefillRate>>(binder => binder.ErrorOnUnknownConfiguration = true)
         );
 
         Assert.Equal(Vip, withDefault.Vip);
@@ -53,7 +51,5 @@ public class RuleSettingsExamples
     }
 
     private static IConfigurationRoot Read(string json) =>
-        new ConfigurationBuilder()
-            .AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(json)))
-            .Build();
+        new ConfigurationBuilder().AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(json))).Build();
 }

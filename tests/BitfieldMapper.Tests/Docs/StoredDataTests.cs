@@ -1,8 +1,6 @@
 namespace BitfieldMapper.Tests.StoredData;
 
-/// <summary>
-/// The recipes in docs/stored-data.md. The assertions hold the values that its comments give.
-/// </summary>
+/// <summary>The recipes in docs/stored-data.md. The assertions hold the values that its comments give.</summary>
 public class StoredDataTests
 {
     [Theory, EveryStore]

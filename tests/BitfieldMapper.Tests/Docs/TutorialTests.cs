@@ -46,10 +46,7 @@ public class TutorialTests
     }
 
     private static void AssertShown(string output) =>
-        Assert.Contains(
-            $"```text\n{output}```",
-            File.ReadAllText(Checkout.PathOf("docs/tutorial.md"))
-        );
+        Assert.Contains($"```text\n{output}```", File.ReadAllText(Checkout.PathOf("docs/tutorial.md")));
 
     private static async Task<string> RunAsync(string program, params string[] arguments)
     {
@@ -70,13 +67,8 @@ public class TutorialTests
         var compilation = CSharpCompilation.Create(
             program,
             [CSharpSyntaxTree.ParseText(Prelude), CSharpSyntaxTree.ParseText(source)],
-            libraries
-                .Split(Path.PathSeparator)
-                .Select(path => MetadataReference.CreateFromFile(path)),
-            new(
-                OutputKind.ConsoleApplication,
-                nullableContextOptions: NullableContextOptions.Enable
-            )
+            libraries.Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path)),
+            new(OutputKind.ConsoleApplication, nullableContextOptions: NullableContextOptions.Enable)
         );
 
         using var image = new MemoryStream();

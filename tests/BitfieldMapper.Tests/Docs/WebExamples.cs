@@ -87,25 +87,16 @@ public class WebExamples
             app =>
             {
                 // begin-snippet: web-snapshot
-                app.MapGet(
-                    "/champions/{id}",
-                    async (RecordId id, ChampionRepository champions, TimeProvider time) =>
-                    {
-                        Champion champion = await champions.GetAsync(id);
-                        DateTimeOffset now = time.GetUtcNow();
-                        return new
-                        {
-                            Stamina = champion.Stamina.Snapshot(now),
-                            Quests = champion.Quests.Snapshot(now),
-                        };
-                    }
-                );
+                app.MapGet("/champions/{id}", async (RecordId id, ChampionRepository champions, TimeProvider time) =>
+                {
+                    Champion champion = await champions.GetAsync(id);
+                    DateTimeOffset now = time.GetUtcNow();
+                    return new { Stamina = champion.Stamina.Snapshot(now), Quests = champion.Quests.Snapshot(now) };
+                });
                 // end-snippet
             }
         );
-        await site
-            .App.Services.GetRequiredService<ChampionRepository>()
-            .Stamina.TrySpendAsync(1, 5);
+        await site.App.Services.GetRequiredService<ChampionRepository>().Stamina.TrySpendAsync(1, 5);
 
         var json = await site.Http.GetStringAsync("/champions/1");
         var manual = await File.ReadAllTextAsync(Checkout.PathOf("docs/web.md"));
@@ -149,9 +140,7 @@ public class WebExamples
             options.AddPolicy("api", http =>
             {
                 var usage = http.RequestServices.GetRequiredService<UsageRepository>();
-                return RateLimitPartition.Get(UserOf(http), id =>
-                    usage.Calls.CreateRateLimiter(id)
-                );
+                return RateLimitPartition.Get(UserOf(http), id => usage.Calls.CreateRateLimiter(id));
             });
             options.RejectionStatusCode = StatusCodes.Status429TooManyRequests;
             options.OnRejected = (context, _) =>
@@ -193,16 +182,11 @@ public class WebExamples
         store.FailNextWrite(InMemoryFault.TimeoutBeforeWrite);
     }
 
-    private RateLimitPartition<(string, RefillRate)> LimitByPlan(
-        HttpContext http,
-        UsageRepository usage
-    )
+    private RateLimitPartition<(string, RefillRate)> LimitByPlan(HttpContext http, UsageRepository usage)
     {
         // begin-snippet: web-limiter-plan
         var partition = (User: UserOf(http), Rate: RateOf(http));
-        return RateLimitPartition.Get(partition, key =>
-            usage.Calls.With(key.Rate).CreateRateLimiter(key.User)
-        );
+        return RateLimitPartition.Get(partition, key => usage.Calls.With(key.Rate).CreateRateLimiter(key.User));
         // end-snippet
 
         RefillRate RateOf(HttpContext _) => _plan with { };
@@ -218,9 +202,7 @@ public class WebExamples
         return services;
     }
 
-    private Task<WebSite> StartAsync<TKey>(
-        Func<HttpContext, UsageRepository, RateLimitPartition<TKey>> policy
-    ) =>
+    private Task<WebSite> StartAsync<TKey>(Func<HttpContext, UsageRepository, RateLimitPartition<TKey>> policy) =>
         WebSite.StartAsync(
             services =>
                 WithStore(services)

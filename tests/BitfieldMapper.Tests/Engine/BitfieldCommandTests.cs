@@ -40,21 +40,13 @@ public class BitfieldCommandTests
     [InlineData("OVERFLOW", "'OVERFLOW' needs a policy")]
     [InlineData("OVERFLOW CLAMP", "'CLAMP' is not an overflow policy")]
     [InlineData("DECRBY u8 0 1", "'DECRBY' is not a subcommand")]
-    public async Task Parse_rejects_what_Redis_rejects_and_names_the_token(
-        string text,
-        string message
-    )
+    public async Task Parse_rejects_what_Redis_rejects_and_names_the_token(string text, string message)
     {
         var shared = await Servers.Shared;
         await Assert.ThrowsAsync<StackExchange.Redis.RedisServerException>(() =>
-            shared
-                .Connection.GetDatabase()
-                .ExecuteAsync("BITFIELD", [shared.NewPrefix(), .. text.Split(' ')])
+            shared.Connection.GetDatabase().ExecuteAsync("BITFIELD", [shared.NewPrefix(), .. text.Split(' ')])
         );
-        Assert.Contains(
-            message,
-            Assert.Throws<FormatException>(() => BitfieldCommand.Parse(text)).Message
-        );
+        Assert.Contains(message, Assert.Throws<FormatException>(() => BitfieldCommand.Parse(text)).Message);
     }
 
     [Fact]
@@ -63,17 +55,11 @@ public class BitfieldCommandTests
 
     [Fact]
     public void An_element_offset_can_be_spelled_in_bits() =>
-        Assert.Equal(
-            "GET u8 16",
-            CommandText.Format([BitfieldCommand.Parse("GET u8 #2").Operations[0].InBits])
-        );
+        Assert.Equal("GET u8 16", CommandText.Format([BitfieldCommand.Parse("GET u8 #2").Operations[0].InBits]));
 
     [Fact]
     public void The_last_offset_can_be_read() =>
-        Assert.Equal(
-            [0, 0],
-            new BitString().Execute(BitfieldCommand.Parse("GET i64 4294967295 GET u8 #536870911"))
-        );
+        Assert.Equal([0, 0], new BitString().Execute(BitfieldCommand.Parse("GET i64 4294967295 GET u8 #536870911")));
 
     [Fact]
     public void Fluent_calls_refuse_bad_arguments_and_append_nothing()
@@ -81,9 +67,7 @@ public class BitfieldCommandTests
         var command = new BitfieldCommand();
         Assert.Throws<ArgumentOutOfRangeException>("offset", () => command.Get("u8", -1));
         Assert.Throws<ArgumentOutOfRangeException>("offset", () => command.Get("u8", 1L << 32));
-        Assert.Throws<ArgumentOutOfRangeException>("overflow", () =>
-            command.Set("u8", 0, 1, (Overflow)3)
-        );
+        Assert.Throws<ArgumentOutOfRangeException>("overflow", () => command.Set("u8", 0, 1, (Overflow)3));
         Assert.Throws<ArgumentException>("type", () => command.Get(default, 0));
         Assert.Throws<ArgumentNullException>("text", () => BitfieldCommand.Parse(null!));
         Assert.Equal(0, command.Count);
@@ -91,8 +75,5 @@ public class BitfieldCommandTests
 
     [Fact]
     public void Errors_spell_out_control_characters() =>
-        Assert.StartsWith(
-            @"'\u001b[2J'",
-            Assert.Throws<FormatException>(() => BitfieldCommand.Parse("\e[2J")).Message
-        );
+        Assert.StartsWith(@"'\u001b[2J'", Assert.Throws<FormatException>(() => BitfieldCommand.Parse("\e[2J")).Message);
 }

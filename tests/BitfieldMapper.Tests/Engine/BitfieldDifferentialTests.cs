@@ -59,12 +59,7 @@ public class BitfieldDifferentialTests
 
             foreach (var (text, local, bytes, remote, stored) in checks)
             {
-                Assert.True(
-                    ((RedisResult[])(await remote)!)
-                        .Select(reply => (long?)reply)
-                        .SequenceEqual(local),
-                    text
-                );
+                Assert.True(((RedisResult[])(await remote)!).Select(reply => (long?)reply).SequenceEqual(local), text);
                 Assert.True(((byte[]?)await stored ?? []).SequenceEqual(bytes), text);
             }
         }

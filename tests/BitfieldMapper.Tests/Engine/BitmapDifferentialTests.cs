@@ -36,12 +36,8 @@ public class BitmapDifferentialTests
                         };
 
                         var count = (long)
-                            await redis.ExecuteAsync(
-                                "BITCOUNT",
-                                unit == 2 ? [key, start, -1] : [key, .. asked.Words]
-                            );
-                        var position = (long)
-                            await redis.ExecuteAsync("BITPOS", [key, bit, .. asked.Words]);
+                            await redis.ExecuteAsync("BITCOUNT", unit == 2 ? [key, start, -1] : [key, .. asked.Words]);
+                        var position = (long)await redis.ExecuteAsync("BITPOS", [key, bit, .. asked.Words]);
                         Assert.Equal(
                             (asked.Range, count, position),
                             (
@@ -66,9 +62,7 @@ public class BitmapDifferentialTests
         }
 
         long Index(int size) =>
-            random.Next(10) == 0
-                ? random.Pick(long.MinValue, long.MaxValue, -1, 0)
-                : random.Next(-size, size);
+            random.Next(10) == 0 ? random.Pick(long.MinValue, long.MaxValue, -1, 0) : random.Next(-size, size);
     }
 
     [Theory]
@@ -88,39 +82,19 @@ public class BitmapDifferentialTests
                 .Select(i => $"{{k}}{i}")
                 .ToArray();
             var values = Array.ConvertAll(names, _ =>
-                random.Next(12) == 0
-                    ? random.Bytes(random.Next(16_000, 40_000))
-                    : RandomValue(random)
+                random.Next(12) == 0 ? random.Bytes(random.Next(16_000, 40_000)) : RandomValue(random)
             );
-            await Task.WhenAll(
-                names.Zip(values, (name, value) =>
-                    PutAsync(store, name, redis, prefix + name, value)
-                )
-            );
+            await Task.WhenAll(names.Zip(values, (name, value) => PutAsync(store, name, redis, prefix + name, value)));
 
             var destination = random.Pick("{k}result", names[0]);
-            var local = BitString.Combine(
-                operation,
-                Array.ConvertAll(values, value => new BitString(value))
-            );
+            var local = BitString.Combine(operation, Array.ConvertAll(values, value => new BitString(value)));
             var length = (long)
                 await redis.ExecuteAsync(
                     "BITOP",
-                    [
-                        $"{operation}",
-                        .. names
-                            .Prepend(destination)
-                            .Select(name => (object)(RedisKey)(prefix + name)),
-                    ]
+                    [$"{operation}", .. names.Prepend(destination).Select(name => (object)(RedisKey)(prefix + name))]
                 );
-            Assert.Equal(
-                (length, length),
-                (local.Length, await store.CombineAsync(operation, destination, names))
-            );
-            Assert.Equal(
-                await redis.StringGetAsync(prefix + destination),
-                await store.ReadAsync(destination)
-            );
+            Assert.Equal((length, length), (local.Length, await store.CombineAsync(operation, destination, names)));
+            Assert.Equal(await redis.StringGetAsync(prefix + destination), await store.ReadAsync(destination));
 
             var offset = random.Next(1500);
             var value = random.Next(2) == 0;
@@ -144,37 +118,23 @@ public class BitmapDifferentialTests
     public async Task Bad_arguments_are_refused_before_anything_is_sent(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind, maxKeyBytes: 10);
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("offset", () =>
-            test.Store.SetBitAsync("k", -1, true)
-        );
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("offset", () =>
-            test.Store.SetBitAsync("k", 80, false)
-        );
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("offset", () =>
-            test.Store.GetBitAsync("k", 1L << 32)
-        );
-        await Assert.ThrowsAsync<ArgumentException>("sources", () =>
-            test.Store.CombineAsync(BitOperator.And, "k", [])
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("offset", () => test.Store.SetBitAsync("k", -1, true));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("offset", () => test.Store.SetBitAsync("k", 80, false));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("offset", () => test.Store.GetBitAsync("k", 1L << 32));
+        await Assert.ThrowsAsync<ArgumentException>("sources", () => test.Store.CombineAsync(BitOperator.And, "k", []));
         Assert.Empty(await test.KeysAsync());
     }
 
     [Fact]
     public void The_engine_refuses_bad_arguments()
     {
-        Assert.Throws<ArgumentNullException>("sources", () =>
-            BitString.Combine(BitOperator.Or, sources: null!)
-        );
+        Assert.Throws<ArgumentNullException>("sources", () => BitString.Combine(BitOperator.Or, sources: null!));
         Assert.Throws<ArgumentOutOfRangeException>(() => new BitString().SetBit(1L << 32, true));
-        Assert.Throws<ArgumentOutOfRangeException>(() =>
-            BitString.Combine((BitOperator)4, new BitString())
-        );
+        Assert.Throws<ArgumentOutOfRangeException>(() => BitString.Combine((BitOperator)4, new BitString()));
         Assert.StartsWith(
             "Not takes exactly one source, but got 2.",
             Assert
-                .Throws<ArgumentException>(() =>
-                    BitString.Combine(BitOperator.Not, new BitString(), new BitString())
-                )
+                .Throws<ArgumentException>(() => BitString.Combine(BitOperator.Not, new BitString(), new BitString()))
                 .Message
         );
         Assert.StartsWith(
@@ -183,18 +143,14 @@ public class BitmapDifferentialTests
         );
         Assert.Equal(
             ["5 30 BIT", "0 -1", "2"],
-            new[] { BitRange.Bits(5, 30), BitRange.Bytes(0, -1), BitRange.FromByte(2) }.Select(
-                range => $"{range}"
-            )
+            new[] { BitRange.Bits(5, 30), BitRange.Bytes(0, -1), BitRange.FromByte(2) }.Select(range => $"{range}")
         );
     }
 
     // Missing, empty, noise, or all one value but for a bit or two, which is where searches go far.
     private static byte[]? RandomValue(Random random)
     {
-        var bytes = random.Bytes(
-            random.Pick(0, 1, 2, 3, random.Next(10), random.Next(150), random.Next(150))
-        );
+        var bytes = random.Bytes(random.Pick(0, 1, 2, 3, random.Next(10), random.Next(150), random.Next(150)));
         if (random.Next(3) > 0 && bytes.Length > 0)
         {
             Array.Fill(bytes, random.Pick<byte>(0, 255));
@@ -204,13 +160,7 @@ public class BitmapDifferentialTests
         return random.Next(12) == 0 ? null : bytes;
     }
 
-    private static Task PutAsync(
-        BitfieldStore store,
-        string name,
-        IDatabase redis,
-        RedisKey key,
-        byte[]? bytes
-    ) =>
+    private static Task PutAsync(BitfieldStore store, string name, IDatabase redis, RedisKey key, byte[]? bytes) =>
         bytes is null
             ? Task.WhenAll(store.DeleteAsync(name), redis.KeyDeleteAsync(key))
             : Task.WhenAll(store.WriteAsync(name, bytes), redis.StringSetAsync(key, bytes));

@@ -1,8 +1,6 @@
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// The vector code against one bit at a time, at every length around a vector and a block.
-/// </summary>
+/// <summary>The vector code against one bit at a time, at every length around a vector and a block.</summary>
 public class BitmapTests
 {
     [Fact]
@@ -12,23 +10,14 @@ public class BitmapTests
         for (var length = 1; length < 140; length++)
         {
             var bytes = random.Bytes(length);
-            bool[] bits =
-            [
-                .. bytes.SelectMany(value => $"{value:b8}").Select(digit => digit == '1'),
-            ];
+            bool[] bits = [.. bytes.SelectMany(value => $"{value:b8}").Select(digit => digit == '1')];
             var local = new BitString(bytes);
             var from = random.Next(bits.Length);
 
             Assert.Equal(bits.Count(bit => bit), local.Count());
             Assert.Equal(bits, bits.Select((_, offset) => local.GetBit(offset)));
-            Assert.Equal(
-                Array.IndexOf(bits, true, from),
-                local.Position(true, BitRange.Bits(from, -1))
-            );
-            Assert.Equal(
-                (-1, -1),
-                (Bitmap.Find(bytes, true, bits.Length), Bitmap.Find(bytes, false, bits.Length))
-            );
+            Assert.Equal(Array.IndexOf(bits, true, from), local.Position(true, BitRange.Bits(from, -1)));
+            Assert.Equal((-1, -1), (Bitmap.Find(bytes, true, bits.Length), Bitmap.Find(bytes, false, bits.Length)));
         }
     }
 
@@ -37,11 +26,8 @@ public class BitmapTests
     [InlineData(-9, -10, 0)]
     [InlineData(-10, -9, 3)]
     [InlineData(1, -1, 7)]
-    public void Two_negative_ends_are_compared_before_they_are_clamped(
-        long start,
-        long end,
-        long count
-    ) => Assert.Equal(count, new BitString("bar"u8).Count(BitRange.Bytes(start, end)));
+    public void Two_negative_ends_are_compared_before_they_are_clamped(long start, long end, long count) =>
+        Assert.Equal(count, new BitString("bar"u8).Count(BitRange.Bytes(start, end)));
 
     [Fact]
     public void Combine_matches_a_loop_over_the_bytes()
@@ -51,22 +37,10 @@ public class BitmapTests
         {
             var a = random.Bytes(length);
             var b = random.Bytes(random.Next(length + 1));
-            Assert.Equal(
-                Loop((x, y) => x & y),
-                BitString.Combine(BitOperator.And, new(b), new(a)).ToArray()
-            );
-            Assert.Equal(
-                Loop((x, y) => x | y),
-                BitString.Combine(BitOperator.Or, new(a), new(b)).ToArray()
-            );
-            Assert.Equal(
-                Loop((x, y) => x ^ y),
-                BitString.Combine(BitOperator.Xor, new(a), new(b)).ToArray()
-            );
-            Assert.Equal(
-                Loop((x, _) => ~x),
-                BitString.Combine(BitOperator.Not, new BitString(a)).ToArray()
-            );
+            Assert.Equal(Loop((x, y) => x & y), BitString.Combine(BitOperator.And, new(b), new(a)).ToArray());
+            Assert.Equal(Loop((x, y) => x | y), BitString.Combine(BitOperator.Or, new(a), new(b)).ToArray());
+            Assert.Equal(Loop((x, y) => x ^ y), BitString.Combine(BitOperator.Xor, new(a), new(b)).ToArray());
+            Assert.Equal(Loop((x, _) => ~x), BitString.Combine(BitOperator.Not, new BitString(a)).ToArray());
 
             byte[] Loop(Func<int, int, int> combine) =>
                 [.. a.Select((value, i) => (byte)combine(value, b.ElementAtOrDefault(i)))];

@@ -15,10 +15,7 @@ public class CheckBuilderTests
                     random.Next(8) switch
                     {
                         0 => new Instruction(Operation.Set(type, 2, random.Fitting(type))),
-                        1 or 2 => new Instruction(
-                            Operation.Get(type, 2),
-                            new(random.Next(-9, 9), random.Next(0, 33))
-                        ),
+                        1 or 2 => new Instruction(Operation.Get(type, 2), new(random.Next(-9, 9), random.Next(0, 33))),
                         _ => new Instruction(
                             Operation.Increment(
                                 type,

@@ -4,10 +4,7 @@ public class FoldingTests
 {
     [Theory]
     [InlineData("INCRBY u8 0 200 INCRBY u8 8 1 INCRBY u8 0 100", "INCRBY u8 0 300 INCRBY u8 8 1")]
-    [InlineData(
-        "INCRBY i64 0 9223372036854775807 INCRBY i64 0 2",
-        "INCRBY i64 0 -9223372036854775807"
-    )]
+    [InlineData("INCRBY i64 0 9223372036854775807 INCRBY i64 0 2", "INCRBY i64 0 -9223372036854775807")]
     [InlineData("INCRBY u8 0 1 GET u8 0 SET u8 0 250 OVERFLOW SAT INCRBY u8 0 9", "SET u8 0 255")]
     [InlineData("OVERFLOW SAT INCRBY u8 0 1 INCRBY u8 0 2", "OVERFLOW SAT INCRBY u8 0 3")]
     [InlineData(
@@ -15,14 +12,8 @@ public class FoldingTests
         "OVERFLOW SAT INCRBY u8 0 -20 INCRBY u8 0 30 INCRBY u8 0 -25"
     )]
     [InlineData("OVERFLOW SAT INCRBY u8 0 255 INCRBY u8 0 -5", "SET u8 0 250")]
-    [InlineData(
-        "OVERFLOW FAIL INCRBY u8 0 1 INCRBY u8 0 1",
-        "OVERFLOW FAIL INCRBY u8 0 1 INCRBY u8 0 1"
-    )]
-    [InlineData(
-        "INCRBY u8 0 1 INCRBY u4 4 1 INCRBY u8 0 1 INCRBY u8 0 1",
-        "INCRBY u8 0 1 INCRBY u4 4 1 INCRBY u8 0 2"
-    )]
+    [InlineData("OVERFLOW FAIL INCRBY u8 0 1 INCRBY u8 0 1", "OVERFLOW FAIL INCRBY u8 0 1 INCRBY u8 0 1")]
+    [InlineData("INCRBY u8 0 1 INCRBY u4 4 1 INCRBY u8 0 1 INCRBY u8 0 1", "INCRBY u8 0 1 INCRBY u4 4 1 INCRBY u8 0 2")]
     [InlineData(
         "INCRBY u8 56 1 INCRBY u8 64 1 INCRBY u8 0 1 INCRBY u8 56 1",
         "INCRBY u8 56 2 INCRBY u8 64 1 INCRBY u8 0 1"
@@ -42,12 +33,7 @@ public class FoldingTests
         {
             var fields = Enumerable
                 .Range(0, random.Next(1, 4))
-                .Select(_ =>
-                    (
-                        Type: random.Pick(random.Type(), "i64", "u63", "u3", "i2"),
-                        Offset: random.Next(140)
-                    )
-                )
+                .Select(_ => (Type: random.Pick(random.Type(), "i64", "u63", "u3", "i2"), Offset: random.Next(140)))
                 .ToArray();
             var command = new BitfieldCommand();
             var usual = random.Policy();
@@ -63,13 +49,7 @@ public class FoldingTests
             }
 
             var start = new BitString(random.Bytes(random.Next(20)));
-            start.Execute(
-                new BitfieldCommand().Set(
-                    fields[0].Type,
-                    fields[0].Offset,
-                    random.Fitting(fields[0].Type)
-                )
-            );
+            start.Execute(new BitfieldCommand().Set(fields[0].Type, fields[0].Offset, random.Fitting(fields[0].Type)));
             var oneByOne = new BitString(start.ToArray());
             var folded = new BitString(start.ToArray());
             oneByOne.Execute(command);
@@ -87,9 +67,7 @@ public class FoldingTests
         Assert.Equal([new(0, 11), new(20, 4), new(100, 2)], ranges);
         Assert.Equal(
             [10, 11, 12, 16],
-            new long[] { 10, 20, 21, 101 }.Select(start =>
-                snapshot.Execute(Operation.Get("u8", start * 8))
-            )
+            new long[] { 10, 20, 21, 101 }.Select(start => snapshot.Execute(Operation.Get("u8", start * 8)))
         );
     }
 

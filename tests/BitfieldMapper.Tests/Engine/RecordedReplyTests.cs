@@ -27,13 +27,8 @@ public class RecordedReplyTests
         foreach (var line in Blocks[block])
         {
             var parts = line.Split(" => ");
-            var expected = parts[1].StartsWith('"')
-                ? Convert.ToHexString(Unquote(parts[1]))
-                : parts[1];
-            Assert.Equal(
-                $"{parts[0]} => {expected}",
-                $"{parts[0]} => {await RunAsync(store, parts[0].Split(' '))}"
-            );
+            var expected = parts[1].StartsWith('"') ? Convert.ToHexString(Unquote(parts[1])) : parts[1];
+            Assert.Equal($"{parts[0]} => {expected}", $"{parts[0]} => {await RunAsync(store, parts[0].Split(' '))}");
         }
     }
 
@@ -46,9 +41,7 @@ public class RecordedReplyTests
                 ["BITFIELD", var key, .. var rest] => Show(
                     await store.ExecuteAsync(key, BitfieldCommand.Parse(string.Join(' ', rest)))
                 ),
-                ["BITFIELD_RO", var key, .. var rest] => BitfieldCommand.Parse(
-                    string.Join(' ', rest)
-                )
+                ["BITFIELD_RO", var key, .. var rest] => BitfieldCommand.Parse(string.Join(' ', rest))
                     is { IsReadOnly: true } read
                     ? Show(await store.ExecuteAsync(key, read))
                     : Error,
@@ -56,28 +49,17 @@ public class RecordedReplyTests
                 ["GET", var key] => Convert.ToHexString((await store.ReadAsync(key))!),
                 ["STRLEN", var key] => (await store.ReadAsync(key))!.Length,
                 ["EXISTS", var key] => await store.ReadAsync(key) is null ? 0 : 1,
-                ["SETBIT", var key, var offset, var bit] => await store.SetBitAsync(
-                    key,
-                    Number(offset),
-                    bit == "1"
-                )
+                ["SETBIT", var key, var offset, var bit] => await store.SetBitAsync(key, Number(offset), bit == "1")
                     ? 1
                     : 0,
-                ["GETBIT", var key, var offset] => await store.GetBitAsync(key, Number(offset))
-                    ? 1
-                    : 0,
+                ["GETBIT", var key, var offset] => await store.GetBitAsync(key, Number(offset)) ? 1 : 0,
                 ["BITCOUNT", var key, .. var range] => await store.CountAsync(key, Range(range)),
-                ["BITPOS", var key, var bit, .. var range] => await store.PositionAsync(
-                    key,
-                    bit == "1",
-                    Range(range)
+                ["BITPOS", var key, var bit, .. var range] => await store.PositionAsync(key, bit == "1", Range(range)),
+                ["BITOP", var operation, var destination, .. var sources] => await store.CombineAsync(
+                    Enum.Parse<BitOperator>(operation, ignoreCase: true),
+                    destination,
+                    sources
                 ),
-                ["BITOP", var operation, var destination, .. var sources] =>
-                    await store.CombineAsync(
-                        Enum.Parse<BitOperator>(operation, ignoreCase: true),
-                        destination,
-                        sources
-                    ),
                 _ => throw new NotSupportedException(string.Join(' ', words)),
             };
         }
@@ -107,6 +89,5 @@ public class RecordedReplyTests
     private static string Show(long?[] replies) =>
         $"[{string.Join(", ", replies.Select(reply => (object?)reply ?? "nil"))}]";
 
-    private static byte[] Unquote(string text) =>
-        Encoding.Latin1.GetBytes(Regex.Unescape(text[1..^1]));
+    private static byte[] Unquote(string text) => Encoding.Latin1.GetBytes(Regex.Unescape(text[1..^1]));
 }

@@ -15,8 +15,7 @@ public sealed class ChangingRankingTests : IAsyncDisposable
 
     private BitfieldStore Store => _host!.Services.GetRequiredKeyedService<BitfieldStore>("eu");
 
-    private LiveRanking<sbyte> Live =>
-        _host!.Services.GetRequiredKeyedService<LiveRanking<sbyte>>("points");
+    private LiveRanking<sbyte> Live => _host!.Services.GetRequiredKeyedService<LiveRanking<sbyte>>("points");
 
     public async ValueTask DisposeAsync()
     {
@@ -39,9 +38,7 @@ public sealed class ChangingRankingTests : IAsyncDisposable
         _heat = 2;
         _failure = new TimeoutException();
         await RefreshAsync();
-        var error = await Assert.ThrowsAsync<InvalidOperationException>(async () =>
-            await Live.GetAsync()
-        );
+        var error = await Assert.ThrowsAsync<InvalidOperationException>(async () => await Live.GetAsync());
         Assert.Same(_failure, error.InnerException);
         Assert.Null(Live.Age);
 
@@ -84,13 +81,7 @@ public sealed class ChangingRankingTests : IAsyncDisposable
     public async Task A_layout_that_start_up_has_not_seen_is_checked_unless_that_is_off(bool checks)
     {
         await StartAsync((_, store) => new(store.WithKeyPrefix($"{_heat}:"), heat: 0), checks);
-        var old = new RecordLayout(
-            "Racer",
-            RacerCodec.Layout.KeyTemplate,
-            24,
-            70,
-            new FieldLayout("Points", "u16", 0)
-        );
+        var old = new RecordLayout("Racer", RacerCodec.Layout.KeyTemplate, 24, 70, new FieldLayout("Points", "u16", 0));
         await LayoutRegistry.EnsureAsync(Store.WithKeyPrefix("2:"), old, merge: true, default);
 
         _heat = 2;
@@ -118,9 +109,7 @@ public sealed class ChangingRankingTests : IAsyncDisposable
             })
             .AddLayout(RacerCodec.Layout)
             .AddRanking("points", Minute, current, (racers, token) =>
-                _failure is null
-                    ? racers.Points.RankAllAsync(cancellationToken: token)
-                    : throw _failure
+                _failure is null ? racers.Points.RankAllAsync(cancellationToken: token) : throw _failure
             );
         _host = builder.Build();
         await _host.StartAsync();
@@ -131,9 +120,7 @@ public sealed class ChangingRankingTests : IAsyncDisposable
     {
         _clock.Advance(Minute);
         return Wait.UntilAsync("the refresh ends", () =>
-            Task.FromResult(
-                Live.LastError == _failure && (_failure is not null || Live.Age == TimeSpan.Zero)
-            )
+            Task.FromResult(Live.LastError == _failure && (_failure is not null || Live.Age == TimeSpan.Zero))
         );
     }
 

@@ -17,11 +17,7 @@ public class HostedJournalTests
     {
         var sinks = new ConcurrentQueue<Sink>();
         using var host = new JournalHost(
-            services =>
-                services
-                    .AddScoped<Sink>()
-                    .AddBitfieldMapper()
-                    .AddJournalFollower<Sink>("audit", TakeAsync),
+            services => services.AddScoped<Sink>().AddBitfieldMapper().AddJournalFollower<Sink>("audit", TakeAsync),
             InMemory
         );
         await host.StartAsync();
@@ -33,10 +29,7 @@ public class HostedJournalTests
 
         Assert.Equal(["Gems 0>5", "Gems 5>8"], _seen);
         Assert.Equal([true, true], sinks.Distinct().Select(sink => sink.IsDisposed));
-        Assert.Equal(
-            [new("audit", TimeSpan.Zero, IsRunning: false)],
-            await host.Store.ListJournalFollowersAsync()
-        );
+        Assert.Equal([new("audit", TimeSpan.Zero, IsRunning: false)], await host.Store.ListJournalFollowersAsync());
         Assert.Empty(host.Log.Problems);
 
         Task TakeAsync(Sink sink, IReadOnlyList<BitfieldChange> changes, CancellationToken token)
@@ -53,17 +46,12 @@ public class HostedJournalTests
         // Eight failures, a success, and one more failure.
         var calls = new List<DateTimeOffset>();
         using var host = new JournalHost(
-            services =>
-                services.AddBitfieldMapper().AddJournalFollower<TimeProvider>("au\ndit", FailAsync),
+            services => services.AddBitfieldMapper().AddJournalFollower<TimeProvider>("au\ndit", FailAsync),
             InMemory
         );
         await host.StartAsync();
         await host.Purses.Gems.SetAsync(1, 5);
-        await host.RunUntilAsync(
-            "the first change is taken",
-            () => _seen.Count == 1,
-            stepSeconds: 2
-        );
+        await host.RunUntilAsync("the first change is taken", () => _seen.Count == 1, stepSeconds: 2);
         await host.Purses.Gems.SetAsync(1, 8);
         await host.RunUntilAsync("the second change is taken", () => _seen.Count == 2);
 
@@ -75,18 +63,12 @@ public class HostedJournalTests
             ),
             host.Log.Problems
         );
-        Assert.All(Enumerable.Range(0, 8), i =>
-            Assert.True((calls[i + 1] - calls[i]).TotalSeconds >= pauses[i])
-        );
+        Assert.All(Enumerable.Range(0, 8), i => Assert.True((calls[i + 1] - calls[i]).TotalSeconds >= pauses[i]));
         Assert.False(
             host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping.IsCancellationRequested
         );
 
-        Task FailAsync(
-            TimeProvider clock,
-            IReadOnlyList<BitfieldChange> changes,
-            CancellationToken token
-        )
+        Task FailAsync(TimeProvider clock, IReadOnlyList<BitfieldChange> changes, CancellationToken token)
         {
             calls.Add(clock.GetUtcNow());
             return calls.Count switch
@@ -104,8 +86,7 @@ public class HostedJournalTests
     public async Task A_shutdown_cancels_the_function_and_keeps_its_changes()
     {
         using var host = new JournalHost(
-            services =>
-                services.AddBitfieldMapper().AddJournalFollower<TimeProvider>("audit", HangAsync),
+            services => services.AddBitfieldMapper().AddJournalFollower<TimeProvider>("audit", HangAsync),
             InMemory
         );
         await host.StartAsync();
@@ -116,11 +97,7 @@ public class HostedJournalTests
         Assert.Empty(host.Log.Problems);
         Assert.Equal(["Gems 0>5"], (await host.Store.TakeAsync("audit", 1)).Select(Journals.Show));
 
-        async Task HangAsync(
-            TimeProvider clock,
-            IReadOnlyList<BitfieldChange> changes,
-            CancellationToken token
-        )
+        async Task HangAsync(TimeProvider clock, IReadOnlyList<BitfieldChange> changes, CancellationToken token)
         {
             await SeeAsync(clock, changes, token);
             await Task.Delay(Timeout.Infinite, token);
@@ -133,9 +110,7 @@ public class HostedJournalTests
         using var host = new JournalHost(
             services =>
             {
-                services
-                    .AddBitfieldMapper()
-                    .AddJournalFollower<TimeProvider>("audit", (_, _, _) => Task.CompletedTask);
+                services.AddBitfieldMapper().AddJournalFollower<TimeProvider>("audit", (_, _, _) => Task.CompletedTask);
                 services
                     .AddKeyedBitfieldMapper("eu")
                     .AddJournalFollower<TimeProvider>("audit", SeeAsync)
@@ -144,9 +119,7 @@ public class HostedJournalTests
             InMemory,
             "KeyedBitfieldMapper:eu:InMemory=true"
         );
-        var europe = new GemPurseRepository(
-            host.Services.GetRequiredKeyedService<BitfieldStore>("eu")
-        );
+        var europe = new GemPurseRepository(host.Services.GetRequiredKeyedService<BitfieldStore>("eu"));
         await host.Purses.Gems.SetAsync(1, 5);
         await europe.Gems.SetAsync(1, 7);
         await host.StartAsync();
@@ -164,8 +137,7 @@ public class HostedJournalTests
     public async Task The_trim_removes_only_what_is_old_enough()
     {
         using var host = new JournalHost(
-            services =>
-                services.AddBitfieldMapper().AddJournalTrim(olderThan: TimeSpan.FromDays(7)),
+            services => services.AddBitfieldMapper().AddJournalTrim(olderThan: TimeSpan.FromDays(7)),
             InMemory
         );
         await host.Purses.Gems.SetAsync(1, 5);
@@ -184,9 +156,7 @@ public class HostedJournalTests
     {
         await using var server = await Servers.StartOwnAsync();
         using var proxy = new RespProxy(server);
-        await using var redis = await ConnectionMultiplexer.ConnectAsync(
-            $"{proxy.Address},asyncTimeout=60000"
-        );
+        await using var redis = await ConnectionMultiplexer.ConnectAsync($"{proxy.Address},asyncTimeout=60000");
         using var host = new JournalHost(services =>
             services
                 .AddSingleton<IConnectionMultiplexer>(redis)
@@ -195,20 +165,13 @@ public class HostedJournalTests
                 .AddJournalFollower<TimeProvider>("audit", SeeAsync)
         );
         await host.Purses.Gems.SetAsync(1, 5);
-        proxy.Interfere = words =>
-            words.Contains("audit") ? new(Runs: false, "NOPERM not yet") : null;
+        proxy.Interfere = words => words.Contains("audit") ? new(Runs: false, "NOPERM not yet") : null;
         await host.StartAsync();
-        await host.RunUntilAsync("the follower has failed for a while", () =>
-            host.Log.Problems.Length >= 8
-        );
+        await host.RunUntilAsync("the follower has failed for a while", () => host.Log.Problems.Length >= 8);
         Assert.Equal(["Gems 0>5"], await host.Purses.HistoryAsync(1));
 
         proxy.Interfere = _ => null;
-        await host.RunUntilAsync(
-            "the change is trimmed",
-            () => HasTrimmed(host, 1),
-            stepSeconds: 600
-        );
+        await host.RunUntilAsync("the change is trimmed", () => HasTrimmed(host, 1), stepSeconds: 600);
         Assert.Equal(["Gems 0>5"], _seen);
     }
 
@@ -250,16 +213,10 @@ public class HostedJournalTests
         Assert.All([null!, "", new('n', 101), "\ud800", "audit"], (string name) =>
             Assert.Equal(
                 "name",
-                Assert
-                    .ThrowsAny<ArgumentException>(() =>
-                        builder.AddJournalFollower<object>(name, SeeAsync)
-                    )
-                    .ParamName
+                Assert.ThrowsAny<ArgumentException>(() => builder.AddJournalFollower<object>(name, SeeAsync)).ParamName
             )
         );
-        Assert.Throws<ArgumentNullException>("handle", () =>
-            builder.AddJournalFollower<Sink>("push", null!)
-        );
+        Assert.Throws<ArgumentNullException>("handle", () => builder.AddJournalFollower<Sink>("push", null!));
         Assert.Equal(count, services.Count);
     }
 
@@ -269,28 +226,18 @@ public class HostedJournalTests
         var builder = new ServiceCollection().AddBitfieldMapper();
         var tick = TimeSpan.FromTicks(1);
 
-        Assert.Throws<ArgumentOutOfRangeException>("olderThan", () =>
-            builder.AddJournalTrim(-tick)
-        );
+        Assert.Throws<ArgumentOutOfRangeException>("olderThan", () => builder.AddJournalTrim(-tick));
         Assert.All([TimeSpan.FromSeconds(1) - tick, TimeSpan.FromDays(30) + tick], interval =>
-            Assert.Throws<ArgumentOutOfRangeException>("every", () =>
-                builder.AddJournalTrim(tick, interval)
-            )
+            Assert.Throws<ArgumentOutOfRangeException>("every", () => builder.AddJournalTrim(tick, interval))
         );
         builder.AddJournalTrim(TimeSpan.Zero, TimeSpan.FromDays(30));
         Assert.Throws<InvalidOperationException>(() => builder.AddJournalTrim(tick));
     }
 
     private static bool HasTrimmed(JournalHost host, int count) =>
-        host.Log.Any(line =>
-            line.Text == $"Trimmed {count} changes from the journal of bitfieldmapper."
-        );
+        host.Log.Any(line => line.Text == $"Trimmed {count} changes from the journal of bitfieldmapper.");
 
-    private Task SeeAsync(
-        object service,
-        IReadOnlyList<BitfieldChange> changes,
-        CancellationToken token
-    )
+    private Task SeeAsync(object service, IReadOnlyList<BitfieldChange> changes, CancellationToken token)
     {
         foreach (var change in changes)
         {

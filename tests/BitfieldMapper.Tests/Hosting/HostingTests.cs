@@ -14,13 +14,7 @@ public class HostingTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await FaultTests.ConnectAsync(server.Address);
-        using var host = Build(
-            redis,
-            "KeyPrefix=game:",
-            "Database=2",
-            "Coalesce=true",
-            "MaxKeyBytes=9000"
-        );
+        using var host = Build(redis, "KeyPrefix=game:", "Database=2", "Coalesce=true", "MaxKeyBytes=9000");
         await host.StartAsync();
 
         var players = host.Services.GetRequiredService<PlayerStatsRepository>();
@@ -29,15 +23,9 @@ public class HostingTests
         Assert.True(await redis.GetDatabase(2).KeyExistsAsync("game:player:1:stats"));
         Assert.Equal(
             (true, 9000),
-            (
-                players.Store.Backend is RedisBackend { Coalescer: not null },
-                players.Store.MaxKeyBytes
-            )
+            (players.Store.Backend is RedisBackend { Coalescer: not null }, players.Store.MaxKeyBytes)
         );
-        Assert.Equal(
-            HealthStatus.Healthy,
-            (await health.CheckHealthAsync()).Entries["bitfieldmapper"].Status
-        );
+        Assert.Equal(HealthStatus.Healthy, (await health.CheckHealthAsync()).Entries["bitfieldmapper"].Status);
 
         await server.AskAsync("CONFIG SET maxmemory 1");
         Assert.Equal(HealthStatus.Unhealthy, (await health.CheckHealthAsync()).Status);
@@ -53,9 +41,7 @@ public class HostingTests
     {
         using var host = Build(redis: null, "InMemory=true");
         await host.StartAsync();
-        Assert.IsType<InMemoryBitfieldStore>(
-            host.Services.GetRequiredService<ScoreRepository>().Store
-        );
+        Assert.IsType<InMemoryBitfieldStore>(host.Services.GetRequiredService<ScoreRepository>().Store);
     }
 
     [Theory]
@@ -87,13 +73,7 @@ public class HostingTests
     {
         var shared = await Servers.Shared;
         var prefix = shared.NewPrefix();
-        var old = new RecordLayout(
-            "Score",
-            "scores:{page}",
-            8,
-            1000,
-            new FieldLayout("Points", "u16", 0)
-        );
+        var old = new RecordLayout("Score", "scores:{page}", 8, 1000, new FieldLayout("Points", "u16", 0));
         await LayoutRegistry.EnsureAsync(
             new RedisBitfieldStore(shared.Connection.GetDatabase()).WithKeyPrefix(prefix),
             old,
@@ -106,13 +86,7 @@ public class HostingTests
         Assert.Equal(
             "Points",
             Assert
-                .Single(
-                    (
-                        await Assert.ThrowsAsync<BitfieldLayoutException>(() =>
-                            checking.StartAsync()
-                        )
-                    ).Changes
-                )
+                .Single((await Assert.ThrowsAsync<BitfieldLayoutException>(() => checking.StartAsync())).Changes)
                 .Field
         );
         await trusting.StartAsync();
@@ -121,19 +95,14 @@ public class HostingTests
     private static IHost Build(IConnectionMultiplexer? redis, params string[] settings)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Configuration.AddCommandLine([
-            .. settings.Select(setting => $"BitfieldMapper:{setting}"),
-        ]);
+        builder.Configuration.AddCommandLine([.. settings.Select(setting => $"BitfieldMapper:{setting}")]);
         if (redis is not null)
         {
             builder.Services.AddSingleton(redis);
         }
 
         builder.Services.AddBitfieldMapper().AddRepository<PlayerStatsRepository>();
-        builder
-            .Services.AddBitfieldMapper()
-            .AddRepository<ScoreRepository>()
-            .AddRepository<PlayerStatsRepository>();
+        builder.Services.AddBitfieldMapper().AddRepository<ScoreRepository>().AddRepository<PlayerStatsRepository>();
         return builder.Build();
     }
 }

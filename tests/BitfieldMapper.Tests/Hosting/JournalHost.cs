@@ -56,9 +56,7 @@ internal sealed class JournalHost : IDisposable
         RunUntilAsync(what, () => Task.FromResult(condition()), stepSeconds);
 
     public Task RunUntilAsync(HealthStatus status, string name = "bitfieldmapper") =>
-        RunUntilAsync($"{name} is {status}", async () =>
-            (await HealthAsync(name)).Status == status
-        );
+        RunUntilAsync($"{name} is {status}", async () => (await HealthAsync(name)).Status == status);
 
     public void Dispose() => _host.Dispose();
 }

@@ -14,10 +14,7 @@ public class JournalLagTests
     [Theory]
     [InlineData("BitfieldMapper:Coalesce=false", 300)]
     [InlineData("BitfieldMapper:MaxJournalLag=00:20:00", 1200)]
-    public async Task A_lag_over_the_limit_degrades_the_check_until_it_is_made_up(
-        string setting,
-        int limit
-    )
+    public async Task A_lag_over_the_limit_degrades_the_check_until_it_is_made_up(string setting, int limit)
     {
         const string name = "au\u001bdit";
         using var host = new JournalHost(
@@ -52,11 +49,7 @@ public class JournalLagTests
     [InlineData("layout")]
     public async Task Only_the_store_that_uses_its_journal_is_watched(string use)
     {
-        using var host = new JournalHost(
-            Register,
-            InMemory,
-            "KeyedBitfieldMapper:eu:InMemory=true"
-        );
+        using var host = new JournalHost(Register, InMemory, "KeyedBitfieldMapper:eu:InMemory=true");
         await LeaveBehindAsync(host.Store, "audit");
         await LeaveBehindAsync(host.Services.GetRequiredKeyedService<BitfieldStore>("eu"), "audit");
         await host.StartAsync();
@@ -110,9 +103,7 @@ public class JournalLagTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
-        using var host = new JournalHost(services =>
-            AddStore(services, redis).AddRepository<GemPurseRepository>()
-        );
+        using var host = new JournalHost(services => AddStore(services, redis).AddRepository<GemPurseRepository>());
         await LeaveBehindAsync(host.Store, "audit");
         await host.StartAsync();
         await host.RunUntilAsync("the lag is read", () => Gauge() is not []);
@@ -122,10 +113,7 @@ public class JournalLagTests
         var health = await host.HealthAsync();
         Assert.Equal("The lags of the journal's followers cannot be read.", health.Description);
         Assert.IsAssignableFrom<BitfieldException>(health.Exception);
-        Assert.Contains(
-            "The lags of the followers of bitfieldmapper could not be read.",
-            host.Log.Problems
-        );
+        Assert.Contains("The lags of the followers of bitfieldmapper could not be read.", host.Log.Problems);
         Assert.Empty(Gauge());
 
         // One problem does not hide another.
@@ -143,9 +131,7 @@ public class JournalLagTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
-        using var host = new JournalHost(services =>
-            AddStore(services, redis).AddRepository<GemPurseRepository>()
-        );
+        using var host = new JournalHost(services => AddStore(services, redis).AddRepository<GemPurseRepository>());
         await LeaveBehindAsync(host.Store, "audit");
         await host.StartAsync();
         await host.RunUntilAsync("the lag is read", () => Gauge() is not [], stepSeconds: 0);
@@ -161,10 +147,7 @@ public class JournalLagTests
     [Theory]
     [InlineData("game:", 180)]
     [InlineData("{game}:", 30)]
-    public async Task A_cluster_is_read_less_often_unless_it_has_one_stream(
-        string prefix,
-        int seconds
-    )
+    public async Task A_cluster_is_read_less_often_unless_it_has_one_stream(string prefix, int seconds)
     {
         var cluster = await Servers.Cluster;
         using var host = new JournalHost(
@@ -201,11 +184,7 @@ public class JournalLagTests
         {
             await host.StartAsync();
             var end = host.Clock.GetUtcNow().AddMinutes(10);
-            await host.RunUntilAsync(
-                "ten minutes have passed",
-                () => host.Clock.GetUtcNow() > end,
-                stepSeconds: 30
-            );
+            await host.RunUntilAsync("ten minutes have passed", () => host.Clock.GetUtcNow() > end, stepSeconds: 30);
             await host.StopAsync();
         });
         Assert.Empty(commands);
@@ -222,16 +201,11 @@ public class JournalLagTests
             InMemory,
             $"BitfieldMapper:MaxJournalLag={limit}"
         );
-        Assert.Contains(
-            "MaxJournalLag",
-            (await Assert.ThrowsAnyAsync<Exception>(host.StartAsync)).Message
-        );
+        Assert.Contains("MaxJournalLag", (await Assert.ThrowsAnyAsync<Exception>(host.StartAsync)).Message);
     }
 
-    private static BitfieldMapperBuilder AddStore(
-        IServiceCollection services,
-        IConnectionMultiplexer redis
-    ) => services.AddSingleton(redis).AddBitfieldMapper();
+    private static BitfieldMapperBuilder AddStore(IServiceCollection services, IConnectionMultiplexer redis) =>
+        services.AddSingleton(redis).AddBitfieldMapper();
 
     /// <summary>Leaves a follower that has stopped, and a change that it has not seen.</summary>
     private static async Task LeaveBehindAsync(BitfieldStore store, string follower)
@@ -249,10 +223,7 @@ public class JournalLagTests
         using var listener = new MeterListener();
         listener.InstrumentPublished = (instrument, _) =>
         {
-            if (
-                instrument is
-                { Meter.Name: "BitfieldMapper", Name: "bitfield.journal.lag", Unit: "s" }
-            )
+            if (instrument is { Meter.Name: "BitfieldMapper", Name: "bitfield.journal.lag", Unit: "s" })
             {
                 listener.EnableMeasurementEvents(instrument);
             }

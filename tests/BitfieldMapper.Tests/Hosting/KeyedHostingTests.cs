@@ -27,15 +27,10 @@ public sealed class KeyedHostingTests : IDisposable
         await using var us = await first.ConnectAsync();
         await using var eu = await second.ConnectAsync();
         _builder.Configuration.AddCommandLine(["KeyedBitfieldMapper:eu:KeyPrefix=eu:"]);
-        _builder
-            .Services.AddSingleton<IConnectionMultiplexer>(us)
-            .AddKeyedSingleton<IConnectionMultiplexer>("eu", eu);
+        _builder.Services.AddSingleton<IConnectionMultiplexer>(us).AddKeyedSingleton<IConnectionMultiplexer>("eu", eu);
         _builder.Services.AddBitfieldMapper().AddRepository<WalletRepository>();
         _builder.Services.AddKeyedBitfieldMapper("eu").AddRepository<WalletRepository>();
-        _builder
-            .Services.AddKeyedBitfieldMapper("eu")
-            .AddRepository<WalletRepository>()
-            .AddLayout(StockCodec.Layout);
+        _builder.Services.AddKeyedBitfieldMapper("eu").AddRepository<WalletRepository>().AddLayout(StockCodec.Layout);
         using var host = _builder.Build();
         await host.StartAsync();
 
@@ -52,15 +47,10 @@ public sealed class KeyedHostingTests : IDisposable
             ],
             KeysOf(eu)
         );
-        var health = await host
-            .Services.GetRequiredService<HealthCheckService>()
-            .CheckHealthAsync();
+        var health = await host.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync();
         Assert.Equal(["bitfieldmapper", "bitfieldmapper:eu"], health.Entries.Keys.Order());
         Assert.Equal(2, _log.Count(line => line.Text.Contains("behaves as Redis")));
-        Assert.Equal(
-            3,
-            _log.Count(line => line.Text.StartsWith("The layout of", StringComparison.Ordinal))
-        );
+        Assert.Equal(3, _log.Count(line => line.Text.StartsWith("The layout of", StringComparison.Ordinal)));
 
         static IEnumerable<string> KeysOf(ConnectionMultiplexer redis) =>
             redis.GetServers()[0].Keys().Select(key => $"{key}").Order(StringComparer.Ordinal);
@@ -90,9 +80,7 @@ public sealed class KeyedHostingTests : IDisposable
 
         Assert.All(stores, store =>
         {
-            var error = Assert.Throws<InvalidOperationException>(
-                store.AddRepository<StockRepository>
-            );
+            var error = Assert.Throws<InvalidOperationException>(store.AddRepository<StockRepository>);
             Assert.Contains("StockRepository has parts", error.Message);
             Assert.Contains("AddLayout", error.Message);
         });
@@ -124,16 +112,12 @@ public sealed class KeyedHostingTests : IDisposable
             .AddKeyedBitfieldMapper("eu", options => options.InMemory = true)
             .AddRepository<ScoreRepository>()
             .AddRanking("points", Minute, (ScoreRepository scores, CancellationToken token) =>
-                broken
-                    ? throw new TimeoutException()
-                    : scores.Points.RankAllAsync(cancellationToken: token)
+                broken ? throw new TimeoutException() : scores.Points.RankAllAsync(cancellationToken: token)
             );
         using var host = _builder.Build();
         await host.StartAsync();
         var live = host.Services.GetRequiredKeyedService<LiveRanking<uint>>("points");
-        var error = await Assert.ThrowsAsync<InvalidOperationException>(async () =>
-            await live.GetAsync()
-        );
+        var error = await Assert.ThrowsAsync<InvalidOperationException>(async () => await live.GetAsync());
         Assert.IsType<TimeoutException>(error.InnerException);
 
         await host.Services.GetRequiredKeyedService<ScoreRepository>("eu").Points.SetAsync(7, 5);
@@ -149,9 +133,7 @@ public sealed class KeyedHostingTests : IDisposable
         {
             broken = fails;
             clock.Advance(Minute);
-            return Wait.UntilAsync("the refresh ends", () =>
-                Task.FromResult(live.LastError is not null == fails)
-            );
+            return Wait.UntilAsync("the refresh ends", () => Task.FromResult(live.LastError is not null == fails));
         }
     }
 }

@@ -4,13 +4,9 @@ using Microsoft.Extensions.Logging;
 namespace BitfieldMapper.Tests;
 
 /// <summary>All that a host has logged.</summary>
-internal sealed class LogLines
-    : ConcurrentQueue<(LogLevel Level, string Text)>,
-        ILoggerProvider,
-        ILogger
+internal sealed class LogLines : ConcurrentQueue<(LogLevel Level, string Text)>, ILoggerProvider, ILogger
 {
-    public string[] Problems =>
-        [.. this.Where(line => line.Level >= LogLevel.Warning).Select(line => line.Text)];
+    public string[] Problems => [.. this.Where(line => line.Level >= LogLevel.Warning).Select(line => line.Text)];
 
     public ILogger CreateLogger(string categoryName) => this;
 

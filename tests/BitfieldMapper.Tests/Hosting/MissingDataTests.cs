@@ -33,9 +33,7 @@ public class MissingDataTests
         var first = await StartAsync(store, New);
         await new RiderRepository(store).Gold.SetAsync(2, 1);
         await Assert.ThrowsAsync<BitfieldMigrationException>(() =>
-            new RiderV1Repository(store).MigrateAsync(new RiderRepository(store), _ =>
-                throw new FormatException()
-            )
+            new RiderV1Repository(store).MigrateAsync(new RiderRepository(store), _ => throw new FormatException())
         );
         var second = await StartAsync(store, New);
         await MigrateAsync(store);
@@ -203,9 +201,7 @@ public class MissingDataTests
         Assert.Empty((await StartAsync(test.Store, next)).Problems);
 
         // The first connection is still held by its SCAN.
-        await using var redis = await ConnectionMultiplexer.ConnectAsync(
-            $"{test.Proxy.Address},asyncTimeout=60000"
-        );
+        await using var redis = await ConnectionMultiplexer.ConnectAsync($"{test.Proxy.Address},asyncTimeout=60000");
         using var host = Build(new RedisBitfieldStore(redis.GetDatabase()), log, next);
         await host.StartAsync();
         Assert.Empty(log.Problems);
@@ -255,8 +251,7 @@ public class MissingDataTests
         var log = new LogLines();
         await PlayAsync(test.Store, Old);
         var scans = 0;
-        test.Proxy.Interfere = words =>
-            words[0] == "SCAN" && ++scans > 0 ? new(Runs: false, Error: null) : null;
+        test.Proxy.Interfere = words => words[0] == "SCAN" && ++scans > 0 ? new(Runs: false, Error: null) : null;
 
         using var host = Build(test.Store, log, New);
         await host.StartAsync();
@@ -345,14 +340,9 @@ public class MissingDataTests
         new RiderV1Repository(store).MigrateAsync(new RiderRepository(store), old => new(old.Gold));
 
     private static async Task<HealthReportEntry> CheckAsync(IHost host) =>
-        (await host.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Entries[
-            "bitfieldmapper"
-        ];
+        (await host.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Entries["bitfieldmapper"];
 
-    private static async Task<LogLines> StartAsync(
-        BitfieldStore store,
-        params RecordLayout[] layouts
-    )
+    private static async Task<LogLines> StartAsync(BitfieldStore store, params RecordLayout[] layouts)
     {
         var log = new LogLines();
         using var host = Build(store, log, layouts);
@@ -365,9 +355,7 @@ public class MissingDataTests
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Logging.AddProvider(log);
-        var mapper = builder
-            .Services.AddSingleton(store)
-            .AddBitfieldMapper(options => options.VerifyServer = false);
+        var mapper = builder.Services.AddSingleton(store).AddBitfieldMapper(options => options.VerifyServer = false);
         Array.ForEach(layouts, layout => mapper.AddLayout(layout));
         return builder.Build();
     }

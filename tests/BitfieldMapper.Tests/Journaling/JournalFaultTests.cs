@@ -21,19 +21,12 @@ public class JournalFaultTests
 
         for (var n = 0; n < 3; n++)
         {
-            await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                purses.Gems.IncrementAsync(1, 5)
-            );
-            await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                purses.SetAsync(2, new(Gems: 5))
-            );
+            await Assert.ThrowsAsync<BitfieldServerException>(() => purses.Gems.IncrementAsync(1, 5));
+            await Assert.ThrowsAsync<BitfieldServerException>(() => purses.SetAsync(2, new(Gems: 5)));
         }
 
         Assert.True(await purses.DeleteAsync(1));
-        Assert.Equal(
-            ["Gems 0>5", "Gems 5>0"],
-            (await store.TakeAsync("finance", 2)).Select(Journals.Show)
-        );
+        Assert.Equal(["Gems 0>5", "Gems 5>0"], (await store.TakeAsync("finance", 2)).Select(Journals.Show));
         Assert.Equal(2, await store.TrimJournalAsync(TimeSpan.Zero));
         Assert.False(await purses.ExistsAsync(2));
     }
@@ -45,12 +38,8 @@ public class JournalFaultTests
     public async Task An_ACL_without_streams_refuses_the_whole_write(string acl, bool coalesce)
     {
         await using var server = await Servers.StartOwnAsync($"user app on >secret &* {acl}");
-        await using var redis = await server.ConnectAsync(
-            "user=app,password=secret,asyncTimeout=60000"
-        );
-        var purses = new GemPurseRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = coalesce })
-        );
+        await using var redis = await server.ConnectAsync("user=app,password=secret,asyncTimeout=60000");
+        var purses = new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = coalesce }));
 
         await Task.WhenAll(
             Enumerable
@@ -61,9 +50,7 @@ public class JournalFaultTests
                         purses.UpdateAsync(id, new GemPurseUpdate().IncrementXp(1).IncrementGems(1))
                     );
                     Assert.Equal(2u, await purses.Xp.IncrementAsync(id, 2));
-                    await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                        purses.SetAsync(id, new(Gems: 1, Xp: 1))
-                    );
+                    await Assert.ThrowsAsync<BitfieldServerException>(() => purses.SetAsync(id, new(Gems: 1, Xp: 1)));
                     Assert.Equal(new(Gems: 0, Xp: 2), await purses.GetAsync(id));
                 })
         );
@@ -99,12 +86,7 @@ public class JournalFaultTests
         Assert.NotEqual(delivered[1].Id, again[1].Id);
 
         Task<UpdateResult<GemPurse>> GiveAsync(string token) =>
-            purses.UpdateOnceAsync(
-                1,
-                new GemPurseUpdate().IncrementGems(1).WithNote(token),
-                token,
-                Hour
-            );
+            purses.UpdateOnceAsync(1, new GemPurseUpdate().IncrementGems(1).WithNote(token), token, Hour);
     }
 
     [Fact]
@@ -170,18 +152,14 @@ public class JournalFaultTests
                 return;
             }
 
-            await redis
-                .GetDatabase()
-                .HashSetAsync($"{Stream}:followers", "finance", "9000000000000 another");
+            await redis.GetDatabase().HashSetAsync($"{Stream}:followers", "finance", "9000000000000 another");
             try
             {
                 await Task.Delay(Timeout.Infinite, token);
             }
             finally
             {
-                await redis
-                    .GetDatabase()
-                    .HashSetAsync($"{Stream}:followers", "finance", "0 another");
+                await redis.GetDatabase().HashSetAsync($"{Stream}:followers", "finance", "0 another");
             }
         }
     }
@@ -206,9 +184,7 @@ public class JournalFaultTests
     {
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
-        var purses = new GemPurseRepository(
-            new RedisBitfieldStore(cluster.Connection.GetDatabase())
-        );
+        var purses = new GemPurseRepository(new RedisBitfieldStore(cluster.Connection.GetDatabase()));
         await purses.Xp.SetAsync(1, 1);
         var source = await cluster.OwnerOfAsync("purse:1");
         var move = await cluster.OpenSlotAsync("purse:1");
@@ -216,30 +192,21 @@ public class JournalFaultTests
         Enumerable.Range(1, 40).ToList().ForEach(gems => batch.Set(purses.Gems, 1, (uint)gems));
 
         var running = batch.ExecuteAsync();
-        await Wait.UntilAsync("it is held up", async () =>
-            await source.ErrorsAsync("TRYAGAIN") > 3
-        );
+        await Wait.UntilAsync("it is held up", async () => await source.ErrorsAsync("TRYAGAIN") > 3);
         await move.FinishAsync();
         await running;
 
-        Assert.Equal(
-            Enumerable.Range(1, 40).Select(gems => $"Gems {gems - 1}>{gems}"),
-            await purses.HistoryAsync(1)
-        );
+        Assert.Equal(Enumerable.Range(1, 40).Select(gems => $"Gems {gems - 1}>{gems}"), await purses.HistoryAsync(1));
     }
 
     [Theory]
     [InlineData(0)]
     [InlineData(2)]
-    public async Task A_delete_in_a_moving_slot_leaves_its_entry_and_a_write_behind_it_waits(
-        int keysMoved
-    )
+    public async Task A_delete_in_a_moving_slot_leaves_its_entry_and_a_write_behind_it_waits(int keysMoved)
     {
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
-        var purses = new GemPurseRepository(
-            new RedisBitfieldStore(cluster.Connection.GetDatabase())
-        );
+        var purses = new GemPurseRepository(new RedisBitfieldStore(cluster.Connection.GetDatabase()));
         await purses.Gems.SetAsync(1, 5);
         var move = await cluster.OpenSlotAsync("purse:1");
         await move.MoveKeysAsync(keysMoved);
@@ -251,21 +218,16 @@ public class JournalFaultTests
             new() { Requires = Presence.Present, Deletes = true },
             new GemPurseUpdate().SetGems(7).Compile(now: 0),
         ];
-        var plans = Array.ConvertAll(changes, change => new Plan([
-            table.TargetOf(table.Locate(1), change),
-        ]));
+        var plans = Array.ConvertAll(changes, change => new Plan([table.TargetOf(table.Locate(1), change)]));
         var outcomes = await table.Backend.SendAsync(new RunPlans(plans), default);
         await move.FinishAsync();
 
         Assert.True(outcomes[0].Applied);
         Assert.True(
-            outcomes[1].Applied
-                || outcomes[1].Error is BitfieldServerException { PassesWithTime: true },
+            outcomes[1].Applied || outcomes[1].Error is BitfieldServerException { PassesWithTime: true },
             $"{outcomes[1].Error}"
         );
-        string[] expected = outcomes[1].Applied
-            ? ["Gems 0>5", "Gems 5>0", "Gems 0>7"]
-            : ["Gems 0>5", "Gems 5>0"];
+        string[] expected = outcomes[1].Applied ? ["Gems 0>5", "Gems 5>0", "Gems 0>7"] : ["Gems 0>5", "Gems 5>0"];
         Assert.Equal(expected, await purses.HistoryAsync(1));
     }
 
@@ -296,9 +258,7 @@ public class JournalFaultTests
         var store = new RedisBitfieldStore(redis.GetDatabase());
         for (byte n = 1; n <= 5; n++)
         {
-            var update = new StashUpdate()
-                .SetCells([.. Enumerable.Repeat(n, 1024)])
-                .WithNote(new('x', 256));
+            var update = new StashUpdate().SetCells([.. Enumerable.Repeat(n, 1024)]).WithNote(new('x', 256));
             await new StashRepository(store).UpdateAsync(1, update);
         }
 
@@ -314,10 +274,7 @@ public class JournalFaultTests
     public async Task A_follower_outlasts_a_failed_save()
     {
         using var folder = new TempFolder();
-        await using var server = await Servers.StartOwnAsync(
-            $"dir {folder.PathOf("")}",
-            "save 3600 1"
-        );
+        await using var server = await Servers.StartOwnAsync($"dir {folder.PathOf("")}", "save 3600 1");
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
         var store = new RedisBitfieldStore(redis.GetDatabase());
         await new GemPurseRepository(store).Gems.SetAsync(1, 5);
@@ -330,9 +287,7 @@ public class JournalFaultTests
         );
         var refusals = await server.ErrorsAsync("MISCONF");
         var taking = store.TakeAsync("finance", 1);
-        await Wait.UntilAsync("it is refused", async () =>
-            await server.ErrorsAsync("MISCONF") > refusals + 2
-        );
+        await Wait.UntilAsync("it is refused", async () => await server.ErrorsAsync("MISCONF") > refusals + 2);
         await server.AskAsync("CONFIG SET stop-writes-on-bgsave-error no");
 
         Assert.Equal(["Gems 0>5"], (await taking).Select(Journals.Show));
@@ -358,9 +313,7 @@ public class JournalFaultTests
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
         var options = new BitfieldStoreOptions { KeyPrefix = $"{Guid.NewGuid():N}:" };
-        await new GemPurseRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), options)
-        ).Gems.SetAsync(1, 5);
+        await new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase(), options)).Gems.SetAsync(1, 5);
         var cluster = (await Servers.Cluster).Connection.GetDatabase();
         foreach (var key in new[] { options.KeyPrefix + Stream, options.KeyPrefix + "purse:1" })
         {
@@ -371,10 +324,7 @@ public class JournalFaultTests
         await purses.Gems.SetAsync(1, 6);
 
         Assert.Equal(["Gems 0>5", "Gems 5>6"], await purses.HistoryAsync(1));
-        Assert.Equal(
-            ["Gems 0>5", "Gems 5>6"],
-            (await purses.Store.TakeAsync("finance", 2)).Select(Journals.Show)
-        );
+        Assert.Equal(["Gems 0>5", "Gems 5>6"], (await purses.Store.TakeAsync("finance", 2)).Select(Journals.Show));
     }
 
     [Fact]
@@ -396,10 +346,7 @@ public class JournalFaultTests
         ];
 
         await Assert.AllAsync(calls, async call =>
-            Assert.Contains(
-                "behind a proxy",
-                (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message
-            )
+            Assert.Contains("behind a proxy", (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message)
         );
         Assert.Equal(":0", await server.AskAsync("DBSIZE"));
     }

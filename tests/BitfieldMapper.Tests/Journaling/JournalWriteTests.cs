@@ -8,14 +8,7 @@ public class JournalWriteTests
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
-    private static readonly Vault FullVault = new(
-        long.MinValue,
-        long.MaxValue,
-        -100,
-        [1, 0, 31],
-        Perks.Bank,
-        9
-    );
+    private static readonly Vault FullVault = new(long.MinValue, long.MaxValue, -100, [1, 0, 31], Perks.Bank, 9);
 
     [Theory, EveryStore]
     public async Task An_entry_says_what_changed_when_and_why(StoreKind kind)
@@ -99,11 +92,7 @@ public class JournalWriteTests
         await passes.Claims.IncrementAsync(1, 2);
 
         Assert.Equal(
-            [
-                $"Tickets 0>{now + 240_000}",
-                $"Tickets {now + 240_000}>{now + 180_000}",
-                $"Claims 0>{(20_000 << 8) + 2}",
-            ],
+            [$"Tickets 0>{now + 240_000}", $"Tickets {now + 240_000}>{now + 180_000}", $"Claims 0>{(20_000 << 8) + 2}"],
             await passes.HistoryAsync(1)
         );
         Assert.Equal("pass:3:*", (await passes.ReadJournalAsync(1).FirstAsync()).KeyPattern);
@@ -152,12 +141,7 @@ public class JournalWriteTests
         var purses = new GemPurseRepository((await TestStore.OpenAsync(kind)).Store);
         for (var id = 0; id < 3; id++)
         {
-            await purses.UpdateOnceAsync(
-                id,
-                new GemPurseUpdate().IncrementGems(5).WithNote("first"),
-                "t",
-                Hour
-            );
+            await purses.UpdateOnceAsync(id, new GemPurseUpdate().IncrementGems(5).WithNote("first"), "t", Hour);
 
             // The note is no part of the fingerprint.
             var repeat = await purses.UpdateOnceAsync(
@@ -178,9 +162,7 @@ public class JournalWriteTests
     }
 
     [Theory, EveryStore]
-    public async Task A_transaction_gives_its_note_to_updates_without_one_in_each_journal(
-        StoreKind kind
-    )
+    public async Task A_transaction_gives_its_note_to_updates_without_one_in_each_journal(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{game}:");
         var purses = new GemPurseRepository(store);
@@ -216,18 +198,12 @@ public class JournalWriteTests
         var purses = new GemPurseRepository(store);
         var transaction = store
             .CreateTransaction()
-            .Update(
-                purses,
-                1,
-                new GemPurseUpdate().IncrementXp(1).WithNote("of no journaled field")
-            )
+            .Update(purses, 1, new GemPurseUpdate().IncrementXp(1).WithNote("of no journaled field"))
             .Update(purses, 1, new GemPurseUpdate().IncrementGems(9).WithNote("a"));
         await transaction.ExecuteAsync();
 
         transaction.Update(purses, 1, new GemPurseUpdate().IncrementGems(1).WithNote("b"));
-        var error = await Assert.ThrowsAsync<InvalidOperationException>(() =>
-            transaction.ExecuteAsync()
-        );
+        var error = await Assert.ThrowsAsync<InvalidOperationException>(() => transaction.ExecuteAsync());
 
         Assert.Contains("different notes", error.Message);
         Assert.Equal(["Gems 0>9 a"], await purses.HistoryAsync(1));
@@ -269,10 +245,7 @@ public class JournalWriteTests
         batch.Update(1, new SeasonPassUpdate().SpendTickets(1).WithNote("b"));
         await batch.ExecuteAsync();
 
-        Assert.Equal(
-            ["b", "a"],
-            await passes.ReadJournalAsync(1).Select(change => change.Note!).ToArrayAsync()
-        );
+        Assert.Equal(["b", "a"], await passes.ReadJournalAsync(1).Select(change => change.Note!).ToArrayAsync());
     }
 
     [Theory, EveryStore]
@@ -294,19 +267,13 @@ public class JournalWriteTests
         Assert.Equal(208, await purses.DeleteAllAsync());
         Assert.Equal(208, await tills.DeleteAllAsync());
 
-        Assert.Equal(
-            ["Gems 0>1", "Gems 1>2 gift", "Gems 2>30", "Gems 30>0"],
-            await purses.HistoryAsync(5)
-        );
+        Assert.Equal(["Gems 0>1", "Gems 1>2 gift", "Gems 2>30", "Gems 30>0"], await purses.HistoryAsync(5));
         Assert.Equal(["Gems 0>1", "Gems 1>2 gift", "Gems 2>0"], await purses.HistoryAsync(209));
         Assert.Equal(
             ["Coins 0>9", "Coins 9>10 gift", "Coins 10>2", "Coins 2>30", "Coins 30>0"],
             await tills.HistoryAsync(5)
         );
-        Assert.Equal(
-            ["Coins 0>9", "Coins 9>10 gift", "Coins 10>2", "Coins 2>0"],
-            await tills.HistoryAsync(209)
-        );
+        Assert.Equal(["Coins 0>9", "Coins 9>10 gift", "Coins 10>2", "Coins 2>0"], await tills.HistoryAsync(209));
         Assert.All(await test.KeysAsync(), key => Assert.StartsWith("bitfield:", key));
 
         static Task ImportAsync(BitfieldRepository repository, string line) =>
@@ -322,11 +289,7 @@ public class JournalWriteTests
             Enumerable
                 .Range(0, 600)
                 .Select(n =>
-                    views[n % 2]
-                        .UpdateAsync(
-                            n % 25,
-                            new GemPurseUpdate().IncrementGems(n + 1).WithNote($"{n}")
-                        )
+                    views[n % 2].UpdateAsync(n % 25, new GemPurseUpdate().IncrementGems(n + 1).WithNote($"{n}"))
                 )
         );
 
@@ -336,9 +299,7 @@ public class JournalWriteTests
                 .Index()
                 .Where(call => call.Index % 50 == record)
                 .OrderBy(call => call.Item.Before.Gems)
-                .Select(call =>
-                    $"Gems {call.Item.Before.Gems}>{call.Item.After.Gems} {call.Index}"
-                );
+                .Select(call => $"Gems {call.Item.Before.Gems}>{call.Item.After.Gems} {call.Index}");
             Assert.Equal(expected, await views[record % 2].HistoryAsync(record % 25));
         }
     }
@@ -354,12 +315,7 @@ public class JournalWriteTests
             await first.Gold.IncrementAsync(id, 100);
         }
 
-        await second.UpdateOnceAsync(
-            0,
-            new Hoard2Update().IncrementCoins(1 << 20).WithNote("moved"),
-            "t",
-            Hour
-        );
+        await second.UpdateOnceAsync(0, new Hoard2Update().IncrementCoins(1 << 20).WithNote("moved"), "t", Hour);
         await first.Gold.IncrementAsync(0, 1);
         await second.Coins.SetAsync(1, 100);
         await second.Coins.SetAsync(2, 0);
@@ -368,10 +324,7 @@ public class JournalWriteTests
         await batch.ExecuteAsync();
         Assert.Equal(1, await second.FinishMovesAsync());
 
-        Assert.Equal(
-            ["Gold 0>100", "Coins 100>1048676 moved", "Gold 1048676>1048677"],
-            await second.HistoryAsync(0)
-        );
+        Assert.Equal(["Gold 0>100", "Coins 100>1048676 moved", "Gold 1048676>1048677"], await second.HistoryAsync(0));
         Assert.Equal(["Gold 0>100"], await second.HistoryAsync(1));
         Assert.Equal(["Gold 0>100", "Coins 100>0"], await second.HistoryAsync(2));
         Assert.Equal(["Gold 0>100", "Coins 100>101 batched"], await second.HistoryAsync(3));
@@ -407,10 +360,7 @@ public class JournalWriteTests
             await purses.UpdateAsync(1, new GemPurseUpdate().IncrementGems(1).WithNote(note));
         }
 
-        Assert.Equal(
-            notes,
-            await purses.ReadJournalAsync(1).Reverse().Select(change => change.Note!).ToArrayAsync()
-        );
+        Assert.Equal(notes, await purses.ReadJournalAsync(1).Reverse().Select(change => change.Note!).ToArrayAsync());
     }
 
     [Fact]
@@ -422,13 +372,8 @@ public class JournalWriteTests
         Assert.Throws<ArgumentException>(() => update.WithNote(""));
         Assert.Throws<ArgumentException>(() => update.WithNote(new('x', 257)));
         Assert.Throws<ArgumentException>(() => update.WithNote("\ud800"));
-        Assert.Throws<InvalidOperationException>(() =>
-            update.WithNote("a").WithNote("a").WithNote("b")
-        );
-        Assert.Contains(
-            "no entry",
-            Assert.Throws<InvalidOperationException>(update.ToCommand).Message
-        );
+        Assert.Throws<InvalidOperationException>(() => update.WithNote("a").WithNote("a").WithNote("b"));
+        Assert.Contains("no entry", Assert.Throws<InvalidOperationException>(update.ToCommand).Message);
         Assert.Equal("SET u32 32 1", new GemPurseUpdate().SetXp(1).ToCommand().ToString());
     }
 
@@ -436,15 +381,11 @@ public class JournalWriteTests
     [InlineData("{}")]
     [InlineData("{")]
     [InlineData("}")]
-    public async Task On_a_cluster_a_prefix_with_stray_braces_has_a_stream_in_each_slot(
-        string prefix
-    )
+    public async Task On_a_cluster_a_prefix_with_stray_braces_has_a_stream_in_each_slot(string prefix)
     {
         var store = (await TestStore.OpenAsync(StoreKind.Cluster)).Store.WithKeyPrefix(prefix);
         var purses = new GemPurseRepository(store);
-        await purses.SetManyAsync(
-            Enumerable.Range(0, 20).Select(id => (id, new GemPurse(Gems: 1)))
-        );
+        await purses.SetManyAsync(Enumerable.Range(0, 20).Select(id => (id, new GemPurse(Gems: 1))));
 
         Assert.Equal(["Gems 0>1"], await purses.HistoryAsync(7));
         Assert.Equal(20, (await store.TakeAsync("reader", 20)).Count);

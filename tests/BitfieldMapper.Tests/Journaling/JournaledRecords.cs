@@ -15,16 +15,12 @@ public record Vault(
 );
 
 [BitfieldRecord("tills:{page}", RecordsPerKey = 200, Size = 6, Overflow = Overflow.Fail)]
-public record struct Till(
-    [Bits("u20", 2), Journaled] int Coins,
-    [Bits("u16", 24)] ushort Sales = 0
-);
+public record struct Till([Bits("u20", 2), Journaled] int Coins, [Bits("u16", 24)] ushort Sales = 0);
 
 [BitfieldRecord("pass:{season}:{id}")]
 public record struct SeasonPass(
     [Bits("u48", 0, Max = 10), Refills(EverySeconds = 60), Journaled] RefillingCount Tickets,
-    [Bits("u24", 48, Max = 3, Overflow = Overflow.Fail), Resets(ResetPeriod.Day), Journaled]
-        ResettingCount Claims
+    [Bits("u24", 48, Max = 3, Overflow = Overflow.Fail), Resets(ResetPeriod.Day), Journaled] ResettingCount Claims
 );
 
 /// <summary>As many journaled values as a record can have.</summary>

@@ -4,10 +4,8 @@ namespace BitfieldMapper.Tests;
 internal static class Journals
 {
     /// <summary>A record's changes, oldest first, as in "Gems 0>500 note".</summary>
-    public static async Task<string[]> HistoryAsync(
-        this BitfieldRepository repository,
-        RecordId id
-    ) => await repository.ReadJournalAsync(id).Reverse().Select(Show).ToArrayAsync();
+    public static async Task<string[]> HistoryAsync(this BitfieldRepository repository, RecordId id) =>
+        await repository.ReadJournalAsync(id).Reverse().Select(Show).ToArrayAsync();
 
     public static string Show(BitfieldChange change)
     {
@@ -16,11 +14,7 @@ internal static class Journals
     }
 
     /// <summary>Follows until it has some number of changes, which it acknowledges.</summary>
-    public static async Task<List<BitfieldChange>> TakeAsync(
-        this BitfieldStore store,
-        string follower,
-        int count
-    )
+    public static async Task<List<BitfieldChange>> TakeAsync(this BitfieldStore store, string follower, int count)
     {
         var taken = new List<BitfieldChange>();
         using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(60));

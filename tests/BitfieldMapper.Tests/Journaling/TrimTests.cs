@@ -80,10 +80,7 @@ public class TrimTests
     }
 
     /// <summary>Writes three changes, and leaves them pending in the group "python".</summary>
-    private static async Task<StreamEntry[]> ReadThreeAsAnotherProgramAsync(
-        BitfieldStore store,
-        IDatabase database
-    )
+    private static async Task<StreamEntry[]> ReadThreeAsAnotherProgramAsync(BitfieldStore store, IDatabase database)
     {
         for (var id = 0; id < 3; id++)
         {

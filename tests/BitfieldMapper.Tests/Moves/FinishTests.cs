@@ -13,9 +13,7 @@ public class FinishTests
             new Miner3Repository(store)
         );
         await today.SetManyAsync(
-            Enumerable
-                .Range(0, 300)
-                .Select(id => (id, new Miner0((ushort)id, 1, [0, (byte)(id % 2)])))
+            Enumerable.Range(0, 300).Select(id => (id, new Miner0((ushort)id, 1, [0, (byte)(id % 2)])))
         );
         await today.ExpireAsync(5, TimeSpan.FromHours(1));
         await two.Gold.IncrementAsync(2, 0);
@@ -25,11 +23,7 @@ public class FinishTests
 
         Assert.Equal(300, reached);
         Assert.All((await three.GetManyAsync(Enumerable.Range(0, 300))).Index(), pair =>
-            Assert.Equivalent(
-                new Miner3(pair.Index, 1, [0, pair.Index % 2, 0]),
-                pair.Item,
-                strict: true
-            )
+            Assert.Equivalent(new Miner3(pair.Index, 1, [0, pair.Index % 2, 0]), pair.Item, strict: true)
         );
         Assert.Equal(0, await today.Gold.SumAsync());
         Assert.NotNull(await three.TimeToLiveAsync(5));
@@ -67,21 +61,14 @@ public class FinishTests
     public async Task It_moves_a_long_array_in_short_commands(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
-        var field = new FieldLayout("Items", "u8", 4000, length: 1000)
-        {
-            Move = new("u4", 0, 1000, hasStarted: true),
-        };
+        var field = new FieldLayout("Items", "u8", 4000, length: 1000) { Move = new("u4", 0, 1000, hasStarted: true) };
         var layout = new RecordLayout("Bag", "bag:{id}", 1500, null, field);
         await store.WriteAsync("bag:1", Enumerable.Repeat((byte)0x1F, 500).ToArray());
         await store.EnsureLayoutAsync(layout);
 
         Assert.Equal(1, await new MoveFinish(store, layout, null, default).RunAsync());
 
-        byte[] expected =
-        [
-            .. new byte[500],
-            .. Enumerable.Range(0, 1000).Select(i => (byte)(i % 2 == 0 ? 1 : 15)),
-        ];
+        byte[] expected = [.. new byte[500], .. Enumerable.Range(0, 1000).Select(i => (byte)(i % 2 == 0 ? 1 : 15))];
         Assert.Equal(expected, await store.ReadAsync("bag:1"));
     }
 
@@ -98,19 +85,13 @@ public class FinishTests
         await two.Gold.SetAsync(501, 900);
         await today.SetManyAsync([(500, new Digger0(1, 0)), (501, new(7, 0))]);
 
-        var error = await Assert.ThrowsAsync<BitfieldMigrationException>(() =>
-            two.FinishMovesAsync()
-        );
+        var error = await Assert.ThrowsAsync<BitfieldMigrationException>(() => two.FinishMovesAsync());
 
         Assert.Equal([501], error.Ids);
         Assert.Contains("Gold is 7 in its old place and 900 in its new one", error.Message);
         Assert.Equal(
             ((ushort)7, 900L, 1L),
-            (
-                await today.Gold.GetAsync(501),
-                await three.Gold.GetAsync(501),
-                await three.Gold.GetAsync(500)
-            )
+            (await today.Gold.GetAsync(501), await three.Gold.GetAsync(501), await three.Gold.GetAsync(500))
         );
         await Assert.ThrowsAsync<BitfieldLayoutException>(() => three.EnsureLayoutAsync());
 
@@ -124,11 +105,7 @@ public class FinishTests
     public async Task It_counts_only_if_it_ends_and_no_deploy_1_starts_meanwhile(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
-        var (one, two, three) = (
-            new Miner1Repository(store),
-            new Miner2Repository(store),
-            new Miner3Repository(store)
-        );
+        var (one, two, three) = (new Miner1Repository(store), new Miner2Repository(store), new Miner3Repository(store));
         await one.EnsureLayoutAsync();
         await one.Gold.SetAsync(1, 5);
         await Assert.ThrowsAsync<InvalidOperationException>(() => one.FinishMovesAsync());
@@ -152,9 +129,7 @@ public class FinishTests
 
     [Theory]
     [EveryStore]
-    public async Task A_repeat_moves_what_a_forgotten_process_of_deploy_1_wrote_afterwards(
-        StoreKind kind
-    )
+    public async Task A_repeat_moves_what_a_forgotten_process_of_deploy_1_wrote_afterwards(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         var two = new Miner2Repository(store);

@@ -61,9 +61,7 @@ public class MoveModelTests
     }
 
     private static IEnumerable<long> Range(ValueRange range) =>
-        Enumerable
-            .Range((int)range.Min, (int)(range.Max - range.Min + 1))
-            .Select(value => (long)value);
+        Enumerable.Range((int)range.Min, (int)(range.Max - range.Min + 1)).Select(value => (long)value);
 
     private static RecordLayout LayoutOf(bool hasStarted, Overflow policy) =>
         new(
@@ -71,10 +69,7 @@ public class MoveModelTests
             "n:{id}",
             2,
             null,
-            new FieldLayout("Value", "i5", 6, policy)
-            {
-                Move = new("i3", 1, length: null, hasStarted),
-            }
+            new FieldLayout("Value", "i5", 6, policy) { Move = new("i3", 1, length: null, hasStarted) }
         );
 
     private static IEnumerable<Step> StepsOn(FieldLayout field)
@@ -91,12 +86,7 @@ public class MoveModelTests
             from amount in amounts
             select new Step(StepKind.Increment, field, 0, amount, Overflow: policy),
             .. from value in field.Clamps ? [] : values
-            from range in new ValueRange[]
-            {
-                new(value, value),
-                new(value, long.MaxValue),
-                new(long.MinValue, value),
-            }
+            from range in new ValueRange[] { new(value, value), new(value, long.MaxValue), new(long.MinValue, value) }
             select new Step(StepKind.Require, field, 0, range.Min, range.Max),
         ];
     }
@@ -123,12 +113,7 @@ public class MoveModelTests
         };
     }
 
-    private static async ValueTask CheckAsync(
-        Numbers numbers,
-        int id,
-        Step step,
-        (long Old, long New) start
-    )
+    private static async ValueTask CheckAsync(Numbers numbers, int id, Step step, (long Old, long New) start)
     {
         var was = start.Old + start.New;
         var isInNewPlace = step.Field!.Move!.HasStarted || start.New != 0;
@@ -161,12 +146,8 @@ public class MoveModelTests
                 var transaction = numbers.Store.CreateTransaction().Update(numbers, id, update);
                 return After((await transaction.ExecuteAsync()).Get<long>(0));
             case 3 when step.Kind != StepKind.Require:
-                var reply = await Record.ExceptionAsync(async () =>
-                    was = await WriteFieldAsync(numbers, id, step)
-                );
-                Assert.True(
-                    reply is null or ArgumentOutOfRangeException or BitfieldOverflowException
-                );
+                var reply = await Record.ExceptionAsync(async () => was = await WriteFieldAsync(numbers, id, step));
+                Assert.True(reply is null or ArgumentOutOfRangeException or BitfieldOverflowException);
                 return reply is null ? was : null;
             default:
                 var batch = numbers.CreateBatch();
@@ -207,11 +188,7 @@ public class MoveModelTests
     private sealed class Numbers(BitfieldStore store, RecordLayout layout)
         : BitfieldRepository<long>(
             store,
-            new(
-                layout,
-                _ => throw new NotSupportedException(),
-                bytes => layout.Fields[0].Read(bytes, 0)
-            )
+            new(layout, _ => throw new NotSupportedException(), bytes => layout.Fields[0].Read(bytes, 0))
         )
     {
         public NumberField<long, long> Value => new(this, FieldCodecs.ForNumber<long>(Layout, 0));

@@ -42,9 +42,7 @@ public class MoveOrderTests
 
             var error = await Record.ExceptionAsync(() => store.EnsureLayoutAsync(Stages[stage]));
             Assert.Equal((stage, allowed.Contains($"{stage}")), (stage, error is null));
-            refusals.AddRange(
-                error is null ? [] : [Assert.IsType<BitfieldLayoutException>(error).Message]
-            );
+            refusals.AddRange(error is null ? [] : [Assert.IsType<BitfieldLayoutException>(error).Message]);
         }
 
         Assert.Contains(refusals, message => message.Contains(advice));
@@ -74,10 +72,7 @@ public class MoveOrderTests
         {
             foreach (var (to, after) in Stages.Index())
             {
-                var changes = Layouts
-                    .Compare(before, after)
-                    .Where(change => change.Field is not null)
-                    .ToList();
+                var changes = Layouts.Compare(before, after).Where(change => change.Field is not null).ToList();
                 Assert.Equal(
                     (from, to, Math.Abs(from - to) > 1),
                     (from, to, changes.Exists(change => change.IsBreaking))
@@ -89,9 +84,7 @@ public class MoveOrderTests
 
     [Theory]
     [EveryStore]
-    public async Task Until_deploy_2_the_recorded_layout_is_one_that_release_1_1_accepts(
-        StoreKind kind
-    )
+    public async Task Until_deploy_2_the_recorded_layout_is_one_that_release_1_1_accepts(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         await store.EnsureLayoutAsync(Stages[1]);
@@ -99,10 +92,7 @@ public class MoveOrderTests
         var json = await StoredJsonAsync(store);
         var stored = Layouts.FromJson(json);
         Assert.Contains("\"formatVersion\": 1", json);
-        Assert.Equal(
-            Stages[0].Fields.Select(field => $"{field}"),
-            stored.Fields.Select(field => $"{field}")
-        );
+        Assert.Equal(Stages[0].Fields.Select(field => $"{field}"), stored.Fields.Select(field => $"{field}"));
         Assert.Equal(
             ["new place of the field at bit 0", "new place of the field at bit 24"],
             stored.Retired.Select(field => field.Name)
@@ -118,19 +108,10 @@ public class MoveOrderTests
         var store = new InMemoryBitfieldStore();
         await store.EnsureLayoutAsync(Layout(new("Gold", "u8", 0), new("Old", "u8", 8)));
         await store.EnsureLayoutAsync(Layout(new FieldLayout("Gold", "u8", 0)));
-        await RefusedAsync(
-            store,
-            "reuses the retired bits of Old",
-            Gold("u16", 8, hasStarted: false)
-        );
+        await RefusedAsync(store, "reuses the retired bits of Old", Gold("u16", 8, hasStarted: false));
 
         await store.EnsureLayoutAsync(Layout(Gold("u16", 16, hasStarted: false)));
-        await RefusedAsync(
-            store,
-            "reuses the bits of Gold",
-            new("Gold", "u8", 0),
-            new("New", "u8", 24)
-        );
+        await RefusedAsync(store, "reuses the bits of Gold", new("Gold", "u8", 0), new("New", "u8", 24));
 
         // Until deploy 2 the plan may change.
         await store.EnsureLayoutAsync(Layout(Gold("u32", 16, hasStarted: false)));
@@ -138,18 +119,8 @@ public class MoveOrderTests
         await store.EnsureLayoutAsync(Layout(Gold("u32", 16, hasStarted: true)));
         await RefusedAsync(store, "differs from its move", Gold("u16", 16, hasStarted: false));
 
-        await new MoveFinish(
-            store,
-            Layout(Gold("u32", 16, hasStarted: true)),
-            null,
-            default
-        ).RunAsync();
-        await RefusedAsync(
-            store,
-            "retired bits of Gold before its move",
-            new("Gold", "u32", 16),
-            new("New", "u8", 0)
-        );
+        await new MoveFinish(store, Layout(Gold("u32", 16, hasStarted: true)), null, default).RunAsync();
+        await RefusedAsync(store, "retired bits of Gold before its move", new("Gold", "u32", 16), new("New", "u8", 0));
     }
 
     [Fact]
@@ -157,10 +128,7 @@ public class MoveOrderTests
     {
         var store = new InMemoryBitfieldStore();
         var other = new FieldLayout("Other", "u8", 8);
-        var second = new FieldLayout("Gold", "u32", 32)
-        {
-            Move = new("u16", 16, null, hasStarted: false),
-        };
+        var second = new FieldLayout("Gold", "u32", 32) { Move = new("u16", 16, null, hasStarted: false) };
         await store.EnsureLayoutAsync(Layout(Gold("u16", 16, hasStarted: false), other));
         await store.EnsureLayoutAsync(Layout(new("Coins", "u8", 0), other));
         await store.EnsureLayoutAsync(Layout(Gold("u16", 16, hasStarted: true), other));
@@ -169,32 +137,17 @@ public class MoveOrderTests
         await store.EnsureLayoutAsync(Layout(Gold("u16", 16, hasStarted: true), other));
         await RefusedAsync(store, "FinishMovesAsync", second, other);
 
-        await new MoveFinish(
-            store,
-            Layout(Gold("u16", 16, hasStarted: true), other),
-            null,
-            default
-        ).RunAsync();
+        await new MoveFinish(store, Layout(Gold("u16", 16, hasStarted: true), other), null, default).RunAsync();
         await store.EnsureLayoutAsync(Layout(second, other));
         await store.EnsureLayoutAsync(Layout(Gold("u16", 16, hasStarted: true), other));
-        await new MoveFinish(
-            store,
-            Layout(Gold("u16", 16, hasStarted: true), other),
-            null,
-            default
-        ).RunAsync();
-        await store.EnsureLayoutAsync(
-            Layout(second.WithMove(new("u16", 16, null, hasStarted: true)), other)
-        );
+        await new MoveFinish(store, Layout(Gold("u16", 16, hasStarted: true), other), null, default).RunAsync();
+        await store.EnsureLayoutAsync(Layout(second.WithMove(new("u16", 16, null, hasStarted: true)), other));
     }
 
     [Theory]
     [InlineData(200, 300)]
     [InlineData(300, 200)]
-    public async Task Builds_whose_last_array_differs_in_length_start_in_any_order(
-        int first,
-        int second
-    )
+    public async Task Builds_whose_last_array_differs_in_length_start_in_any_order(int first, int second)
     {
         var store = new InMemoryBitfieldStore();
         foreach (var length in new[] { first, second, first, second })
@@ -203,34 +156,21 @@ public class MoveOrderTests
         }
 
         Assert.Equal(first, Layouts.FromJson(await StoredJsonAsync(store)).Fields[0].Length);
-        Assert.Equal(
-            300,
-            (await LayoutRegistry.FindAsync(store, Layout(Items(1)), default))!.Fields[0].Length
-        );
+        Assert.Equal(300, (await LayoutRegistry.FindAsync(store, Layout(Items(1)), default))!.Fields[0].Length);
         await RefusedAsync(store, "reuses the bits of Items", Items(200), new("New", "u8", 250));
         await RefusedAsync(
             store,
             "Length 300",
-            new FieldLayout("Items", "u2", 400, length: 200)
-            {
-                Move = new("u1", 0, 200, hasStarted: false),
-            }
+            new FieldLayout("Items", "u2", 400, length: 200) { Move = new("u1", 0, 200, hasStarted: false) }
         );
     }
 
     [Fact]
     public void An_array_may_not_grow_into_bits_that_were_used()
     {
-        var change = Layouts.Compare(
-            Layout(Items(200), new("Next", "u8", 299)),
-            Layout(Items(300))
-        )[0];
+        var change = Layouts.Compare(Layout(Items(200), new("Next", "u8", 299)), Layout(Items(300)))[0];
         Assert.Equal(
-            new(
-                true,
-                "Items",
-                "Items (u1[300], bits 0-299) reuses the bits of Next (u8, bits 299-306)."
-            ),
+            new(true, "Items", "Items (u1[300], bits 0-299) reuses the bits of Next (u8, bits 299-306)."),
             change
         );
     }
@@ -257,22 +197,13 @@ public class MoveOrderTests
     [InlineData("\"fromOffset\": 0", "\"fromOffset\": 8", "overlaps")]
     [InlineData("\"fromLength\": 2", "\"fromLength\": 4", "every element")]
     [InlineData("\"formatVersion\": 3", "\"formatVersion\": 2", "moves")]
-    public void A_layout_file_with_an_impossible_move_is_refused(
-        string text,
-        string mistake,
-        string cause
-    ) =>
+    public void A_layout_file_with_an_impossible_move_is_refused(string text, string mistake, string cause) =>
         Assert.Contains(
             cause,
-            Assert
-                .Throws<FormatException>(() =>
-                    Layouts.FromJson(Stages[1].ToJson().Replace(text, mistake))
-                )
-                .Message
+            Assert.Throws<FormatException>(() => Layouts.FromJson(Stages[1].ToJson().Replace(text, mistake))).Message
         );
 
-    private static RecordLayout Layout(params FieldLayout[] fields) =>
-        new("Miner", "miner:{id}", 100, null, fields);
+    private static RecordLayout Layout(params FieldLayout[] fields) => new("Miner", "miner:{id}", 100, null, fields);
 
     private static FieldLayout Items(int length) => new("Items", "u1", 0, length: length);
 
@@ -282,15 +213,9 @@ public class MoveOrderTests
     private static async Task<string> StoredJsonAsync(BitfieldStore store) =>
         Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:miner:*"))!);
 
-    private static async Task RefusedAsync(
-        BitfieldStore store,
-        string cause,
-        params FieldLayout[] fields
-    )
+    private static async Task RefusedAsync(BitfieldStore store, string cause, params FieldLayout[] fields)
     {
-        var error = await Assert.ThrowsAsync<BitfieldLayoutException>(() =>
-            store.EnsureLayoutAsync(Layout(fields))
-        );
+        var error = await Assert.ThrowsAsync<BitfieldLayoutException>(() => store.EnsureLayoutAsync(Layout(fields)));
         Assert.Contains(cause, error.Message);
     }
 }

@@ -33,10 +33,7 @@ public class MovePathTests
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         var two = new Digger2Repository(store, season: 1);
-        await new Digger0Repository(store, season: 1).SetManyAsync([
-            (1, new Digger0(70, 0)),
-            (2, new(9, 0)),
-        ]);
+        await new Digger0Repository(store, season: 1).SetManyAsync([(1, new Digger0(70, 0)), (2, new(9, 0))]);
         await two.Gold.IncrementAsync(2, Large);
 
         Assert.Equal(Large + 79, await two.Gold.SumAsync());
@@ -77,10 +74,7 @@ public class MovePathTests
         {
             await today.SetAsync(id, new(70, 5, [0, 0]));
             var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => write(id));
-            Assert.Contains(
-                "until deploy 2 has moved its value, u16 holds 0 to 65535",
-                error.Message
-            );
+            Assert.Contains("until deploy 2 has moved its value, u16 holds 0 to 65535", error.Message);
             Assert.Equivalent(new Miner0(70, 5, [0, 0]), await today.GetAsync(id), strict: true);
             Assert.False(await today.ExistsAsync(id + 100));
 
@@ -90,9 +84,7 @@ public class MovePathTests
         }
 
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => one.TryCreateAsync(50, rich));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            one.Ores.SetAsync(50, [256, 0, 0])
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => one.Ores.SetAsync(50, [256, 0, 0]));
         var batch = one.CreateBatch();
         batch.Set(50, rich);
         batch.Set(0, rich with { Gold = Large + 1 });
@@ -109,24 +101,13 @@ public class MovePathTests
         var (one, two) = (new Oddity1Repository(store), new Oddity2Repository(store));
         var minute = TimeSpan.FromMinutes(1);
 
-        Assert.Equal(
-            (8, 8),
-            (await one.Level.IncrementAsync(1, 1), await two.Level.IncrementAsync(2, 1))
-        );
-        Assert.Equal(
-            (255, 1000),
-            (await one.Level.IncrementAsync(1, 5000), await one.Level.IncrementAsync(2, 5000))
-        );
+        Assert.Equal((8, 8), (await one.Level.IncrementAsync(1, 1), await two.Level.IncrementAsync(2, 1)));
+        Assert.Equal((255, 1000), (await one.Level.IncrementAsync(1, 5000), await one.Level.IncrementAsync(2, 5000)));
         await one.SetAsync(1, new(900, Perks.Mount, null));
         Assert.Equal(new Oddity2(255, Perks.Mount, null), await two.GetAsync(1));
 
-        Assert.Equal(
-            "Perks",
-            (await one.UpdateAsync(1, new Oddity1Update().AddPerks(Perks.Bank))).RefusedBy
-        );
-        Assert.False(
-            (await one.UpdateAsync(1, new Oddity1Update().RequirePerksHas(Perks.Bank))).Applied
-        );
+        Assert.Equal("Perks", (await one.UpdateAsync(1, new Oddity1Update().AddPerks(Perks.Bank))).RefusedBy);
+        Assert.False((await one.UpdateAsync(1, new Oddity1Update().RequirePerksHas(Perks.Bank))).Applied);
         Assert.Equal(Perks.Mount, await one.Perks.RemoveAsync(1, Perks.Bank));
         Assert.Equal(Perks.Mount | Perks.Bank, await two.Perks.AddAsync(1, Perks.Bank));
         Assert.Equal(Perks.Bank, await one.Perks.RemoveAsync(1, Perks.Mount));
@@ -153,10 +134,7 @@ public class MovePathTests
             .Update(one, 1, new Miner1Update().IncrementGold(Large - 10))
             .ExecuteAsync();
 
-        Assert.Equal(
-            [0, 15, Large - 10],
-            Enumerable.Range(0, 3).Select(i => result.Get<Miner1>(i).After.Gold)
-        );
+        Assert.Equal([0, 15, Large - 10], Enumerable.Range(0, 3).Select(i => result.Get<Miner1>(i).After.Gold));
         Assert.Equal(15, await new Miner0Repository(store).Gold.GetAsync(2));
         Assert.Equal(Large - 10, await new Miner3Repository(store).Gold.GetAsync(1));
     }
@@ -186,15 +164,11 @@ public class MovePathTests
 
             await (
                 season % 2 == 0
-                    ? CompareAsync(
-                        new Digger1Repository(store, season),
-                        new Digger1Repository(stored[1], season),
-                        () => new Digger1Update()
+                    ? CompareAsync(new Digger1Repository(store, season), new Digger1Repository(stored[1], season), () =>
+                        new Digger1Update()
                     )
-                    : CompareAsync(
-                        new Digger2Repository(store, season),
-                        new Digger2Repository(stored[1], season),
-                        () => new Digger2Update()
+                    : CompareAsync(new Digger2Repository(store, season), new Digger2Repository(stored[1], season), () =>
+                        new Digger2Update()
                     )
             );
 
@@ -215,20 +189,12 @@ public class MovePathTests
                         update.Append(
                             random.Next(6) == 0
                                 ? new Step(StepKind.Set, field, 0, random.Next(3))
-                                : new(
-                                    StepKind.Increment,
-                                    field,
-                                    0,
-                                    random.Pick(-2, -1, 1),
-                                    Overflow: Overflow.Fail
-                                )
+                                : new(StepKind.Increment, field, 0, random.Pick(-2, -1, 1), Overflow: Overflow.Fail)
                         );
                     }
 
                     batch.Update(id, update);
-                    refused.AddRange(
-                        (await model.UpdateAsync(id, update)).Applied ? [] : [position]
-                    );
+                    refused.AddRange((await model.UpdateAsync(id, update)).Applied ? [] : [position]);
                 }
 
                 Assert.Equal(refused, (await batch.ExecuteAsync()).Refused);
@@ -240,9 +206,7 @@ public class MovePathTests
 
     [Theory]
     [EveryStore]
-    public async Task Deploy_2_gets_its_turn_on_a_key_that_deploy_1_never_leaves_alone(
-        StoreKind kind
-    )
+    public async Task Deploy_2_gets_its_turn_on_a_key_that_deploy_1_never_leaves_alone(StoreKind kind)
     {
         var (_, _, one, two) = await OpenAsync(kind);
         await one.Gold.SetAsync(1, 30_000);
@@ -271,9 +235,7 @@ public class MovePathTests
 
     [Theory]
     [EveryStore]
-    public async Task A_value_in_both_places_stops_writes_that_need_it_until_it_is_set(
-        StoreKind kind
-    )
+    public async Task A_value_in_both_places_stops_writes_that_need_it_until_it_is_set(StoreKind kind)
     {
         var (test, today, one, two) = await OpenAsync(kind);
         await two.Gold.SetAsync(1, Large);
@@ -310,10 +272,7 @@ public class MovePathTests
         await two.SetAsync(2, new(Large, 6, [3, 0, 9]));
         using var file = new MemoryStream();
         await one.ExportAsync(file);
-        Assert.Contains(
-            "\"Gold\":70,\"Gems\":5,\"Ores\":[1,2,0]",
-            Encoding.UTF8.GetString(file.ToArray())
-        );
+        Assert.Contains("\"Gold\":70,\"Gems\":5,\"Ores\":[1,2,0]", Encoding.UTF8.GetString(file.ToArray()));
 
         Assert.Equal(2, await one.ImportAsync(new MemoryStream(file.ToArray())));
         Assert.Equal((70, Large), (await today.Gold.GetAsync(1), await two.Gold.GetAsync(2)));
@@ -340,20 +299,14 @@ public class MovePathTests
         var earn = new Miner1Update().IncrementGold(1);
 
         Assert.Equal(65_535, Miner0Codec.Decode(Miner1Codec.Encode(poor)).Gold);
-        Assert.Equal(
-            Large,
-            Miner3Codec.Decode(Miner1Codec.Encode(poor with { Gold = Large })).Gold
-        );
+        Assert.Equal(Large, Miner3Codec.Decode(Miner1Codec.Encode(poor with { Gold = Large })).Gold);
         Assert.Equal("Gold", earn.ApplyTo(poor).RefusedBy);
         Assert.Equal(Large + 1, earn.ApplyTo(poor with { Gold = Large }).After.Gold);
         Assert.Contains(
             "Miner1.Gold is moving",
             Assert.Throws<InvalidOperationException>(() => earn.ToCommand()).Message
         );
-        Assert.Contains(
-            "is moving",
-            Assert.Throws<InvalidOperationException>(() => Miner2Codec.ReadCommand).Message
-        );
+        Assert.Contains("is moving", Assert.Throws<InvalidOperationException>(() => Miner2Codec.ReadCommand).Message);
         Assert.Equal(
             new Miner0Update().SetGems(1).ToCommand().ToString(),
             new Miner2Update().SetGems(1).ToCommand().ToString()
@@ -385,12 +338,9 @@ public class MovePathTests
         Assert.Equal(["bitfield"], plain.Keys);
     }
 
-    private static async Task<(
-        TestStore,
-        Miner0Repository,
-        Miner1Repository,
-        Miner2Repository
-    )> OpenAsync(StoreKind kind)
+    private static async Task<(TestStore, Miner0Repository, Miner1Repository, Miner2Repository)> OpenAsync(
+        StoreKind kind
+    )
     {
         var test = await TestStore.OpenAsync(kind);
         return (test, new(test.Store), new(test.Store), new(test.Store));

@@ -11,21 +11,12 @@ public class MoveRetryTests
     {
         var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{g}:");
         var id = 0;
-        foreach (
-            var (first, retry) in new[] { (0, 1), (1, 0), (1, 2), (2, 1), (2, 3), (3, 2), (0, 2) }
-        )
+        foreach (var (first, retry) in new[] { (0, 1), (1, 0), (1, 2), (2, 1), (2, 3), (3, 2), (0, 2) })
         {
             foreach (var asTransaction in new[] { false, true })
             {
                 foreach (
-                    var (gold, by) in new (long, long)[]
-                    {
-                        (50, -30),
-                        (20, -30),
-                        (30, -30),
-                        (65_535, 1),
-                        (0, 70_000),
-                    }
+                    var (gold, by) in new (long, long)[] { (50, -30), (20, -30), (30, -30), (65_535, 1), (0, 70_000) }
                 )
                 {
                     await StageOf(store, first, asTransaction).Put(++id, gold);
@@ -65,15 +56,9 @@ public class MoveRetryTests
     {
         var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{g}:");
         var (two, three) = (new Miner2Repository(store), new Miner3Repository(store));
-        await new Miner0Repository(store).SetManyAsync([
-            (1, new Miner0(500, 0, [0, 4])),
-            (2, new(500, 0, [0, 4])),
-        ]);
+        await new Miner0Repository(store).SetManyAsync([(1, new Miner0(500, 0, [0, 4])), (2, new(500, 0, [0, 4]))]);
         await two.UpdateOnceAsync(1, new Miner2Update().IncrementGems(1), "t", Hour);
-        await store
-            .CreateTransaction()
-            .Update(two, 2, new Miner2Update().SetGold(9))
-            .ExecuteOnceAsync("t", Hour);
+        await store.CreateTransaction().Update(two, 2, new Miner2Update().SetGold(9)).ExecuteOnceAsync("t", Hour);
 
         var update = await three.UpdateOnceAsync(1, new Miner3Update().IncrementGems(1), "t", Hour);
         var transaction = await store
@@ -82,21 +67,14 @@ public class MoveRetryTests
             .ExecuteOnceAsync("t", Hour);
 
         Assert.Equivalent(new Miner3(500, 1, [0, 4, 0]), update.After, strict: true);
-        Assert.Equivalent(
-            new Miner3(500, 0, [0, 4, 0]),
-            transaction.Get<Miner3>(0).Before,
-            strict: true
-        );
+        Assert.Equivalent(new Miner3(500, 0, [0, 4, 0]), transaction.Get<Miner3>(0).Before, strict: true);
     }
 
     [Theory]
     [InlineData(0b0000000000, 0b1111111111)]
     [InlineData(0b1111111111, 0b0000000000)]
     [InlineData(0b1010000001, 0b0000000001)]
-    public async Task A_retry_knows_ten_moving_fields_at_any_stages(
-        int startedAtFirst,
-        int startedAtRetry
-    )
+    public async Task A_retry_knows_ten_moving_fields_at_any_stages(int startedAtFirst, int startedAtRetry)
     {
         var store = new InMemoryBitfieldStore();
 
@@ -111,32 +89,14 @@ public class MoveRetryTests
                     .Range(0, 10)
                     .Select(i => new FieldLayout($"F{i}", "u16", 80 + (16 * i))
                     {
-                        Move = new(
-                            "u8",
-                            8 * i,
-                            length: null,
-                            hasStarted: ((started >> i) & 1) == 1
-                        ),
+                        Move = new("u8", 8 * i, length: null, hasStarted: ((started >> i) & 1) == 1),
                     }),
             ];
             var table = new RecordTable(store, new("Many", "many:{id}", 30, null, fields));
-            var steps = Array.ConvertAll(fields, field => new Step(
-                StepKind.Increment,
-                field,
-                0,
-                1
-            ));
+            var steps = Array.ConvertAll(fields, field => new Step(StepKind.Increment, field, 0, 1));
             var change = StepCompiler.Compile(table.Layout, steps, now: 0);
             var receipt = table.ReceiptFor(steps, change, now: 0, "t", Hour);
-            return table.RunAsync(
-                table.Locate(1),
-                steps,
-                note: null,
-                change,
-                now: 0,
-                receipt,
-                default
-            );
+            return table.RunAsync(table.Locate(1), steps, note: null, change, now: 0, receipt, default);
         }
     }
 
@@ -147,41 +107,25 @@ public class MoveRetryTests
             0 => Of(
                 new Miner0Repository(store),
                 gold => new Miner0Update().SetGold((ushort)gold),
-                by =>
-                    new Miner0Update()
-                        .RequireGoldAtLeast(0)
-                        .RequireGoldAtMost(65_535)
-                        .IncrementGold(by),
+                by => new Miner0Update().RequireGoldAtLeast(0).RequireGoldAtMost(65_535).IncrementGold(by),
                 miner => miner.Gold
             ),
             1 => Of(
                 new Miner1Repository(store),
                 gold => new Miner1Update().SetGold(gold),
-                by =>
-                    new Miner1Update()
-                        .RequireGoldAtLeast(0)
-                        .RequireGoldAtMost(65_535)
-                        .IncrementGold(by),
+                by => new Miner1Update().RequireGoldAtLeast(0).RequireGoldAtMost(65_535).IncrementGold(by),
                 miner => miner.Gold
             ),
             2 => Of(
                 new Miner2Repository(store),
                 gold => new Miner2Update().SetGold(gold),
-                by =>
-                    new Miner2Update()
-                        .RequireGoldAtLeast(0)
-                        .RequireGoldAtMost(65_535)
-                        .IncrementGold(by),
+                by => new Miner2Update().RequireGoldAtLeast(0).RequireGoldAtMost(65_535).IncrementGold(by),
                 miner => miner.Gold
             ),
             _ => Of(
                 new Miner3Repository(store),
                 gold => new Miner3Update().SetGold(gold),
-                by =>
-                    new Miner3Update()
-                        .RequireGoldAtLeast(0)
-                        .RequireGoldAtMost(65_535)
-                        .IncrementGold(by),
+                by => new Miner3Update().RequireGoldAtLeast(0).RequireGoldAtMost(65_535).IncrementGold(by),
                 miner => miner.Gold
             ),
         };
@@ -198,10 +142,7 @@ public class MoveRetryTests
                 {
                     var result = asTransaction
                         ? (
-                            await store
-                                .CreateTransaction()
-                                .Update(miners, id, add(by))
-                                .ExecuteOnceAsync("t", Hour)
+                            await store.CreateTransaction().Update(miners, id, add(by)).ExecuteOnceAsync("t", Hour)
                         ).Get<T>(0)
                         : await miners.UpdateOnceAsync(id, add(by), "t", Hour);
                     return (result.RefusedBy, goldOf(result.Before), goldOf(result.After));

@@ -18,14 +18,11 @@ public class AclTests
 {
     private const string User = "user app on >secret";
     private const string Login = "user=app,password=secret";
-    private const string ManualsLine =
-        "+@read +@write +@scripting +@connection +@transaction +info +time";
+    private const string ManualsLine = "+@read +@write +@scripting +@connection +@transaction +info +time";
 
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
     private static readonly DateOnly Today = DateOnly.FromDateTime(DateTime.UtcNow);
-    private static readonly PlayerStatsUpdate Pay = new PlayerStatsUpdate()
-        .IncrementGold(-1)
-        .IncrementKills(1);
+    private static readonly PlayerStatsUpdate Pay = new PlayerStatsUpdate().IncrementGold(-1).IncrementKills(1);
 
     [Fact]
     public async Task The_manual_s_line_allows_every_call()
@@ -54,10 +51,7 @@ public class AclTests
         var store = new RedisBitfieldStore(redis.GetDatabase());
 
         await Assert.AllAsync(ScriptedCalls(store), async call =>
-            Assert.Contains(
-                "Allow EVAL",
-                (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message
-            )
+            Assert.Contains("Allow EVAL", (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message)
         );
         Assert.Equal(":0", await server.AskAsync("DBSIZE"));
     }
@@ -100,16 +94,11 @@ public class AclTests
     [Theory]
     [InlineData("-echo", "$ECHO=")]
     [InlineData("-@scripting", "")]
-    public async Task Either_ECHO_or_a_script_reveals_the_client_s_prefix(
-        string acl,
-        string commandMap
-    )
+    public async Task Either_ECHO_or_a_script_reveals_the_client_s_prefix(string acl, string commandMap)
     {
         await using var server = await Servers.StartOwnAsync($"{User} ~* &* +@all {acl}");
         await using var redis = await server.ConnectAsync($"{Login},{commandMap}");
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(redis.GetDatabase().WithKeyPrefix("app:"))
-        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase().WithKeyPrefix("app:")));
         await players.SetAsync(1, new(1, 1));
 
         Assert.Equal(1, await players.ScanAsync().CountAsync());
@@ -173,17 +162,11 @@ public class AclTests
     public async Task An_import_remembers_that_scripts_are_forbidden()
     {
         const int records = 5000;
-        await using var server = await Servers.StartOwnAsync(
-            "user app on >secret ~* &* +@all -@scripting"
-        );
-        await using var redis = await server.ConnectAsync(
-            "user=app,password=secret,asyncTimeout=60000"
-        );
+        await using var server = await Servers.StartOwnAsync("user app on >secret ~* &* +@all -@scripting");
+        await using var redis = await server.ConnectAsync("user=app,password=secret,asyncTimeout=60000");
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
         var source = new PlayerStatsRepository(new InMemoryBitfieldStore());
-        await source.SetManyAsync(
-            Enumerable.Range(0, records).Select(id => (id, new PlayerStats((uint)id, 1)))
-        );
+        await source.SetManyAsync(Enumerable.Range(0, records).Select(id => (id, new PlayerStats((uint)id, 1))));
         using var export = new MemoryStream();
         await source.ExportAsync(export);
         await ImportAsync();
@@ -199,10 +182,7 @@ public class AclTests
             await server.AskAsync("CONFIG RESETSTAT");
             export.Position = 0;
             Assert.Equal(records, await players.ImportAsync(export));
-            var errors = Regex.Match(
-                await server.AskAsync("INFO errorstats"),
-                @"NOPERM:count=(\d+)"
-            );
+            var errors = Regex.Match(await server.AskAsync("INFO errorstats"), @"NOPERM:count=(\d+)");
             var count = errors.Success ? int.Parse(errors.Groups[1].Value, provider: null) : 0;
 
             // Only the commands that were in flight at the first refusal share it.

@@ -87,9 +87,7 @@ internal sealed class Chase(RedisCluster cluster, ConnectionMultiplexer redis) :
     /// <summary>Keys go to nodes that have been read, and their slots stay open.</summary>
     public async Task LeakAsync()
     {
-        foreach (
-            var key in _hidden.Keys.Where(key => !_read.Contains(_hidden[key])).Take(2).ToList()
-        )
+        foreach (var key in _hidden.Keys.Where(key => !_read.Contains(_hidden[key])).Take(2).ToList())
         {
             var move = await cluster.OpenSlotAsync(key, _read[^1]);
             await move.MoveKeysAsync(1);
@@ -104,14 +102,10 @@ internal sealed class Chase(RedisCluster cluster, ConnectionMultiplexer redis) :
     /// <summary>Slots go to the first node, and spread out when the pass ends.</summary>
     public Task ScatterAsync() => SendAllAsync((_, i) => PassIsOver ? Spread(i) : _read[0]);
 
-    /// <summary>
-    /// Makes each node take several pages, so that a restart can fall between two.
-    /// </summary>
+    /// <summary>Makes each node take several pages, so that a restart can fall between two.</summary>
     public Task CrowdNextPassAsync() => PassIsOver ? MarkAsync(perNode: 2500) : Task.CompletedTask;
 
-    /// <summary>
-    /// The node that is being read restarts, and another joins. The slots spread out.
-    /// </summary>
+    /// <summary>The node that is being read restarts, and another joins. The slots spread out.</summary>
     public async Task InterruptAsync()
     {
         await MarkAsync(perNode: 1);
@@ -139,10 +133,7 @@ internal sealed class Chase(RedisCluster cluster, ConnectionMultiplexer redis) :
         {
             var key = $"key:{tag}";
             var node = await cluster.OwnerOfAsync(key);
-            if (
-                !_markerTags.TryAdd(node, tag)
-                && _homes.Values.Count(home => home == node) < RunawaysPerNode
-            )
+            if (!_markerTags.TryAdd(node, tag) && _homes.Values.Count(home => home == node) < RunawaysPerNode)
             {
                 await node.AskAsync($"SET {key} 1");
                 _homes[key] = node;

@@ -8,60 +8,42 @@ public class ConnectionTests
     public async Task A_batch_or_transaction_is_refused_by_name()
     {
         var database = (await Servers.Shared).Connection.GetDatabase();
-        Assert.All<IDatabaseAsync>(
-            [database.CreateBatch(), database.CreateTransaction()],
-            wrapper =>
-                Assert.Contains(
-                    "IBatch or ITransaction",
-                    Assert.Throws<ArgumentException>(() => new RedisBitfieldStore(wrapper)).Message
-                )
+        Assert.All<IDatabaseAsync>([database.CreateBatch(), database.CreateTransaction()], wrapper =>
+            Assert.Contains(
+                "IBatch or ITransaction",
+                Assert.Throws<ArgumentException>(() => new RedisBitfieldStore(wrapper)).Message
+            )
         );
     }
 
     [Theory]
     [InlineData("-@scripting", "")]
     [InlineData("", "$EVAL=,$EVALSHA=")]
-    public async Task Without_scripts_plain_calls_work_and_the_rest_say_what_they_need(
-        string acl,
-        string commandMap
-    )
+    public async Task Without_scripts_plain_calls_work_and_the_rest_say_what_they_need(string acl, string commandMap)
     {
-        await using var server = await Servers.StartOwnAsync(
-            $"user app on >secret ~* &* +@all {acl}"
-        );
+        await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
         await using var redis = await server.ConnectAsync($"user=app,password=secret,{commandMap}");
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
 
         await players.Store.VerifyServerAsync();
         Assert.Equal(5u, await players.Gold.IncrementAsync(1, 5));
-        Assert.True(
-            (await players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1))).Applied
-        );
+        Assert.True((await players.UpdateAsync(1, new PlayerStatsUpdate().IncrementKills(1))).Applied);
         var error = await Assert.ThrowsAsync<BitfieldServerException>(() =>
             players.UpdateAsync(1, new PlayerStatsUpdate().IncrementGold(-1).IncrementKills(1))
         );
-        Assert.Contains(
-            "these calls need them: updates that can be refused, UpdateOnceAsync",
-            error.Message
-        );
+        Assert.Contains("these calls need them: updates that can be refused, UpdateOnceAsync", error.Message);
         Assert.Equal(new(5, 1), await players.GetAsync(1));
     }
 
     [Fact]
     public async Task A_scan_that_is_forbidden_is_an_error()
     {
-        await using var server = await Servers.StartOwnAsync(
-            "user app on >secret ~* &* +@all -scan"
-        );
+        await using var server = await Servers.StartOwnAsync("user app on >secret ~* &* +@all -scan");
         await using var redis = await server.ConnectAsync("user=app,password=secret");
-        var scan = new PlayerStatsRepository(
-            new RedisBitfieldStore(redis.GetDatabase())
-        ).ScanAsync();
+        var scan = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase())).ScanAsync();
         Assert.Contains(
             "'scan'",
-            (
-                await Assert.ThrowsAsync<BitfieldServerException>(() => scan.CountAsync().AsTask())
-            ).Message
+            (await Assert.ThrowsAsync<BitfieldServerException>(() => scan.CountAsync().AsTask())).Message
         );
     }
 

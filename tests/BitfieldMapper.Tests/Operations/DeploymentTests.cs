@@ -8,9 +8,7 @@ namespace BitfieldMapper.Tests;
 public class DeploymentTests
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
-    private static readonly PlayerStatsUpdate Pay = new PlayerStatsUpdate()
-        .IncrementGold(-30)
-        .IncrementKills(1);
+    private static readonly PlayerStatsUpdate Pay = new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1);
 
     [Fact]
     public async Task Calls_work_while_a_slot_stays_open_to_a_new_node()
@@ -111,10 +109,7 @@ public class DeploymentTests
         ];
 
         await Assert.AllAsync(calls, async call =>
-            Assert.Contains(
-                "slot is moving",
-                (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message
-            )
+            Assert.Contains("slot is moving", (await Assert.ThrowsAsync<BitfieldServerException>(call)).Message)
         );
         await move.FinishAsync();
         Assert.Equal([new(100, 0), new(0, 0)], await players.GetManyAsync([1, 2]));
@@ -125,16 +120,10 @@ public class DeploymentTests
     [InlineData("", "a{:")]
     [InlineData("a{:", "")]
     [InlineData("", "}{")]
-    public async Task Odd_braces_in_a_prefix_leave_a_receipt_in_its_record_s_slot(
-        string clientPrefix,
-        string prefix
-    )
+    public async Task Odd_braces_in_a_prefix_leave_a_receipt_in_its_record_s_slot(string clientPrefix, string prefix)
     {
         var database = (await Servers.Cluster).Connection.GetDatabase().WithKeyPrefix(clientPrefix);
-        var store = new RedisBitfieldStore(
-            database,
-            new() { KeyPrefix = $"{prefix}{Guid.NewGuid():N}:" }
-        );
+        var store = new RedisBitfieldStore(database, new() { KeyPrefix = $"{prefix}{Guid.NewGuid():N}:" });
         var players = new PlayerStatsRepository(store);
         await players.Gold.SetAsync(1, 100);
         foreach (var token in new[] { "order", "order", "{b}", "{b}" })
@@ -169,20 +158,12 @@ public class DeploymentTests
 
         await scores.SetManyAsync(Enumerable.Range(0, 5000).Select(id => (id, new Score(10, 1))));
         await Task.WhenAll(
-            Enumerable
-                .Range(0, 6000)
-                .Select(i => scores.Points.IncrementAsync(i * 7 % 1000, 1, (Overflow)(i % 3)))
+            Enumerable.Range(0, 6000).Select(i => scores.Points.IncrementAsync(i * 7 % 1000, 1, (Overflow)(i % 3)))
         );
         await Task.WhenAll(
             Enumerable
                 .Range(0, 6000)
-                .Select(i =>
-                    slots.Wide.IncrementAsync(
-                        i % 3,
-                        i % 2 == 0 ? long.MaxValue : -i,
-                        (Overflow)(i / 5 % 2)
-                    )
-                )
+                .Select(i => slots.Wide.IncrementAsync(i % 3, i % 2 == 0 ? long.MaxValue : -i, (Overflow)(i / 5 % 2)))
         );
         var batch = scores.CreateBatch();
         for (var i = 0; i < 20_000; i++)
@@ -202,10 +183,7 @@ public class DeploymentTests
             var day = log.On(new(2026, 1, 1));
             Assert.Equal(
                 3000,
-                await Enumerable
-                    .Repeat<IdSetExpression>(day, 1024)
-                    .Aggregate((x, y) => x & y)
-                    .CountAsync()
+                await Enumerable.Repeat<IdSetExpression>(day, 1024).Aggregate((x, y) => x & y).CountAsync()
             );
         }
 
@@ -215,9 +193,7 @@ public class DeploymentTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task Neither_a_bulk_write_nor_coalescing_alone_reaches_3999_arguments(
-        bool coalesce
-    )
+    public async Task Neither_a_bulk_write_nor_coalescing_alone_reaches_3999_arguments(bool coalesce)
     {
         await using var test = await Proxied.StartAsync();
         var scores = new ScoreRepository(
@@ -243,9 +219,7 @@ public class DeploymentTests
         }
         else
         {
-            await scores.SetManyAsync(
-                Enumerable.Range(0, 5000).Select(id => (id, new Score(10, 1)))
-            );
+            await scores.SetManyAsync(Enumerable.Range(0, 5000).Select(id => (id, new Score(10, 1))));
         }
 
         Assert.InRange(longest, 1000, 3998);
@@ -272,10 +246,7 @@ public class DeploymentTests
         await using var second = await Servers.StartOwnAsync();
         await using var proxy = await Twemproxy.StartAsync(hashTags: false, first, second);
         await using var redis = await ConnectionMultiplexer.ConnectAsync(proxy.Address);
-        var store = new RedisBitfieldStore(
-            redis.GetDatabase().WithKeyPrefix("app:"),
-            new() { Coalesce = true }
-        );
+        var store = new RedisBitfieldStore(redis.GetDatabase().WithKeyPrefix("app:"), new() { Coalesce = true });
         var players = new PlayerStatsRepository(store);
         var scores = new ScoreRepository(store);
         var ids = Enumerable.Range(0, 200).ToArray();
@@ -284,9 +255,7 @@ public class DeploymentTests
         await players.EnsureLayoutAsync();
         await players.SetManyAsync(ids.Select(id => (id, new PlayerStats(100, 0))));
         await Task.WhenAll(ids.Select(id => players.UpdateAsync(id, Pay)));
-        await Task.WhenAll(
-            ids.Concat(ids).Select(id => players.UpdateOnceAsync(id, Pay, "order", Hour))
-        );
+        await Task.WhenAll(ids.Concat(ids).Select(id => players.UpdateOnceAsync(id, Pay, "order", Hour)));
         Assert.Equal(ids.Select(_ => new PlayerStats(40, 2)), await players.GetManyAsync(ids));
         Assert.Equal((40u, 2u), await players.GetAsync(1, players.Gold, players.Kills));
         Assert.True(await players.TryCreateAsync("new", new(1, 1)));
@@ -327,19 +296,12 @@ public class DeploymentTests
         );
         Assert.Equal(
             (3, 29),
-            (
-                await store.CountAsync("player:1:stats"),
-                await store.PositionAsync("player:1:stats", true)
-            )
+            (await store.CountAsync("player:1:stats"), await store.PositionAsync("player:1:stats", true))
         );
 
         Assert.Contains(
             "SCAN",
-            (
-                await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                    players.ExportAsync(Stream.Null)
-                )
-            ).Message
+            (await Assert.ThrowsAsync<BitfieldServerException>(() => players.ExportAsync(Stream.Null))).Message
         );
         await Assert.ThrowsAsync<BitfieldServerException>(() =>
             players.MigrateAsync(scores, player => new(player.Gold, 1))
@@ -352,9 +314,6 @@ public class DeploymentTests
                 )
             ).Message
         );
-        Assert.DoesNotContain(
-            ":0",
-            new[] { await first.AskAsync("DBSIZE"), await second.AskAsync("DBSIZE") }
-        );
+        Assert.DoesNotContain(":0", new[] { await first.AskAsync("DBSIZE"), await second.AskAsync("DBSIZE") });
     }
 }

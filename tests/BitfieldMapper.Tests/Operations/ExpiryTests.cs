@@ -2,9 +2,7 @@ using System.Text;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// Bytes and their expiry are written together, and the keys of a set expire together.
-/// </summary>
+/// <summary>Bytes and their expiry are written together, and the keys of a set expire together.</summary>
 public class ExpiryTests
 {
     private const long Chunk = 131_008;
@@ -28,10 +26,7 @@ public class ExpiryTests
         await source.MigrateAsync(test.Players, player => player);
 
         Assert.Equal([new(7, 0), new(5, 0)], await test.Players.GetManyAsync([1, 2]));
-        Assert.Equal(
-            (null, null),
-            (await test.Players.TimeToLiveAsync(1), await test.Players.TimeToLiveAsync(2))
-        );
+        Assert.Equal((null, null), (await test.Players.TimeToLiveAsync(1), await test.Players.TimeToLiveAsync(2)));
     }
 
     [Theory]
@@ -77,19 +72,14 @@ public class ExpiryTests
             await players.SetAsync(1, new(100, 0));
             await players.ExpireAsync(1, TimeSpan.FromMilliseconds(life));
 
-            await players.UpdateAsync(
-                1,
-                new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1)
-            );
+            await players.UpdateAsync(1, new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1));
             Assert.Contains(await players.FindAsync(1), new PlayerStats?[] { null, new(70, 1) });
         }
     }
 
     [Theory]
     [EveryStore]
-    public async Task A_day_s_earlier_chunks_take_the_expiry_that_a_later_writer_gives_it(
-        StoreKind kind
-    )
+    public async Task A_day_s_earlier_chunks_take_the_expiry_that_a_later_writer_gives_it(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         var today = DateOnly.FromDateTime(test.Now.UtcDateTime);
@@ -98,9 +88,7 @@ public class ExpiryTests
 
         var keys = await test.KeysAsync();
         Assert.Equal(3, keys.Length);
-        await Assert.AllAsync(keys, async key =>
-            Assert.NotNull(await test.Store.TimeToLiveAsync(key))
-        );
+        await Assert.AllAsync(keys, async key => Assert.NotNull(await test.Store.TimeToLiveAsync(key)));
     }
 
     [Fact]
@@ -120,9 +108,7 @@ public class ExpiryTests
         await set.AddAsync(Chunk);
 
         var moments = await Task.WhenAll(
-            new[] { "set:chunks", "set:{0}", "set:{1}" }.Select(key =>
-                test.Server.AskAsync($"PEXPIRETIME {key}")
-            )
+            new[] { "set:chunks", "set:{0}", "set:{1}" }.Select(key => test.Server.AskAsync($"PEXPIRETIME {key}"))
         );
         Assert.NotEqual(":-1", Assert.Single(moments.Distinct()));
     }
@@ -143,7 +129,6 @@ public class ExpiryTests
     {
         private long _now;
 
-        public override DateTimeOffset GetUtcNow() =>
-            DateTimeOffset.FromUnixTimeMilliseconds(++_now);
+        public override DateTimeOffset GetUtcNow() => DateTimeOffset.FromUnixTimeMilliseconds(++_now);
     }
 }

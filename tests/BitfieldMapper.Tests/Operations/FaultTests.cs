@@ -14,10 +14,7 @@ public class FaultTests
     [Fact]
     public async Task Cut_connections_and_a_killed_server_lose_nothing_acknowledged_and_repeat_nothing()
     {
-        await using var server = await Servers.StartOwnAsync(
-            "appendonly yes",
-            "appendfsync always"
-        );
+        await using var server = await Servers.StartOwnAsync("appendonly yes", "appendfsync always");
         await using var redis = await ConnectAsync(server.Address);
         var load = new Load(redis.GetDatabase());
         for (var round = 0; round < 8; round++)
@@ -59,10 +56,7 @@ public class FaultTests
 
         Assert.InRange(retries, 10, int.MaxValue);
         Assert.Equal(new(7 * 500, 1000), await wallets.GetAsync(1));
-        Assert.Equal(
-            Enumerable.Range(1, 1000),
-            results.Select(result => (int)result.After.Items).Order()
-        );
+        Assert.Equal(Enumerable.Range(1, 1000), results.Select(result => (int)result.After.Items).Order());
 
         async Task<UpdateResult<Wallet>> BuyAsync(int order)
         {
@@ -70,12 +64,7 @@ public class FaultTests
             {
                 try
                 {
-                    return await wallets.UpdateOnceAsync(
-                        1,
-                        Purchase,
-                        $"order-{order}",
-                        TimeSpan.FromHours(1)
-                    );
+                    return await wallets.UpdateOnceAsync(1, Purchase, $"order-{order}", TimeSpan.FromHours(1));
                 }
                 catch (BitfieldConnectionException) when (attempt < 50)
                 {
@@ -111,10 +100,7 @@ public class FaultTests
         }
 
         proxy.DropNextReply();
-        Assert.Equal(
-            new(49, 4),
-            (await wallets.UpdateOnceAsync(1, Purchase, "order", TimeSpan.FromHours(1))).After
-        );
+        Assert.Equal(new(49, 4), (await wallets.UpdateOnceAsync(1, Purchase, "order", TimeSpan.FromHours(1))).After);
         Assert.Equal(new(49, 4), await wallets.GetAsync(1));
     }
 
@@ -123,9 +109,7 @@ public class FaultTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await ConnectAsync(server.Address);
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
-        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
         var batch = players.CreateBatch();
         for (var i = 0; i < 5000; i++)
         {
@@ -133,10 +117,7 @@ public class FaultTests
         }
 
         await server.AskAsync("CLIENT PAUSE 60000 WRITE");
-        var calls = Enumerable
-            .Range(0, 50)
-            .Select(_ => players.Kills.IncrementAsync(1, 1))
-            .ToList();
+        var calls = Enumerable.Range(0, 50).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList();
         var batched = batch.ExecuteAsync();
 
         // Only the first is sure to have been sent.
@@ -157,22 +138,15 @@ public class FaultTests
     [Fact]
     public async Task At_maxmemory_an_update_is_whole_or_absent_and_the_error_says_why()
     {
-        await using var server = await Servers.StartOwnAsync(
-            "maxmemory 3mb",
-            "maxmemory-policy noeviction"
-        );
+        await using var server = await Servers.StartOwnAsync("maxmemory 3mb", "maxmemory-policy noeviction");
         await using var redis = await server.ConnectAsync();
-        var atlases = new AtlasRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
-        );
+        var atlases = new AtlasRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
 
         // More steps than one BITFIELD in the script takes, and the last grows the key, so memory
         // runs out between two writes.
         var update = Enumerable
             .Range(0, 1500)
-            .Aggregate(new AtlasUpdate().IncrementVisits(1), (steps, cell) =>
-                steps.SetCells(cell, 1)
-            )
+            .Aggregate(new AtlasUpdate().IncrementVisits(1), (steps, cell) => steps.SetCells(cell, 1))
             .SetLast(9);
         var outcomes = new List<Exception?>();
         for (var id = 0; id < 60; id++)
@@ -206,19 +180,10 @@ public class FaultTests
 
         Assert.Matches(
             "could not finish.*maxmemory",
-            (
-                await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                    atlases.Store.VerifyServerAsync()
-                )
-            ).Message
+            (await Assert.ThrowsAsync<BitfieldServerException>(() => atlases.Store.VerifyServerAsync())).Message
         );
         await server.AskAsync("CONFIG SET maxmemory 0");
-        Assert.Equal(
-            0,
-            (await atlases.UpdateOnceAsync(59, update, "token", TimeSpan.FromHours(1)))
-                .Before
-                .Visits
-        );
+        Assert.Equal(0, (await atlases.UpdateOnceAsync(59, update, "token", TimeSpan.FromHours(1))).Before.Visits);
         Assert.Equal(1, await atlases.Visits.GetAsync(59));
     }
 

@@ -14,12 +14,8 @@ public class ListingTests
     [InlineData("-info")]
     public async Task A_scan_finishes_after_a_restart(string acl)
     {
-        await using var server = await Servers.StartOwnAsync(
-            $"user app on >secret ~* &* +@all {acl}"
-        );
-        await using var redis = await FaultTests.ConnectAsync(
-            $"{server.Address},user=app,password=secret"
-        );
+        await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
+        await using var redis = await FaultTests.ConnectAsync($"{server.Address},user=app,password=secret");
         var players = await FillAsync(new RedisBitfieldStore(redis.GetDatabase()));
         await server.AskAsync("SAVE");
 
@@ -47,11 +43,7 @@ public class ListingTests
         await server.AskAsync("SAVE");
 
         var restarts = 0;
-        var moved = await players.MigrateAsync(
-            scores,
-            player => new(player.Gold, 1),
-            new Reports(_ => RestartOnce())
-        );
+        var moved = await players.MigrateAsync(scores, player => new(player.Gold, 1), new Reports(_ => RestartOnce()));
 
         Assert.Equal((40_000, 40_000), (moved, await scores.ScanAsync().CountAsync()));
 
@@ -115,9 +107,7 @@ public class ListingTests
         var user = $"user app on >secret ~* &* +@all {acl}";
         await using var old = await Servers.StartOwnAsync(user);
         await using var heir = await Servers.StartReplicaAsync(old, user);
-        await using var redis = await FaultTests.ConnectAsync(
-            $"{old.Address},{heir.Address},user=app,password=secret"
-        );
+        await using var redis = await FaultTests.ConnectAsync($"{old.Address},{heir.Address},user=app,password=secret");
         var players = await FillAsync(new RedisBitfieldStore(redis.GetDatabase()));
         await old.WaitForAsync(heir);
 
@@ -152,9 +142,7 @@ public class ListingTests
     {
         await using var test = await Proxied.StartAsync("", "repl-diskless-sync-delay 600");
         var players = await FillAsync(test.Store, count: 100);
-        await using var empty = await Servers.StartOwnAsync(
-            $"replicaof 127.0.0.1 {test.Server.Port}"
-        );
+        await using var empty = await Servers.StartOwnAsync($"replicaof 127.0.0.1 {test.Server.Port}");
         var questions = 0;
         test.Proxy.Interfere = words =>
         {
@@ -222,10 +210,7 @@ public class ListingTests
         Assert.Null(await players.FindAsync(1));
         Assert.Equal(100, await players.ScanAsync().CountAsync());
         Assert.Equal(100, await players.ExportAsync(Stream.Null));
-        Assert.Equal(
-            100,
-            await players.MigrateAsync(new ScoreRepository(players.Store), _ => new(1, 1))
-        );
+        Assert.Equal(100, await players.MigrateAsync(new ScoreRepository(players.Store), _ => new(1, 1)));
         Assert.Empty(await replica.CountCommandsAsync(() => players.EnsureLayoutAsync()));
     }
 
@@ -271,15 +256,10 @@ public class ListingTests
         }
     }
 
-    private static async Task<PlayerStatsRepository> FillAsync(
-        BitfieldStore store,
-        int count = Count
-    )
+    private static async Task<PlayerStatsRepository> FillAsync(BitfieldStore store, int count = Count)
     {
         var players = new PlayerStatsRepository(store);
-        await players.SetManyAsync(
-            Enumerable.Range(0, count).Select(id => (id, new PlayerStats(1, 1)))
-        );
+        await players.SetManyAsync(Enumerable.Range(0, count).Select(id => (id, new PlayerStats(1, 1))));
         return players;
     }
 }

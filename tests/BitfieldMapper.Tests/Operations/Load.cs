@@ -3,8 +3,7 @@ using System.Diagnostics;
 namespace BitfieldMapper.Tests;
 
 /// <summary>
-/// Callers that increment without pause, in every way the library offers, and count what they were
-/// told.
+/// Callers that increment without pause, in every way the library offers, and count what they were told.
 /// </summary>
 internal sealed class Load
 {
@@ -15,9 +14,7 @@ internal sealed class Load
     public Load(StackExchange.Redis.IDatabaseAsync database)
     {
         var plain = new PlayerStatsRepository(new RedisBitfieldStore(database));
-        var merging = new PlayerStatsRepository(
-            new RedisBitfieldStore(database, new() { Coalesce = true })
-        );
+        var merging = new PlayerStatsRepository(new RedisBitfieldStore(database, new() { Coalesce = true }));
         var update = new PlayerStatsUpdate().IncrementGold(1).IncrementKills(1);
         _workers =
         [
@@ -27,13 +24,7 @@ internal sealed class Load
             new(
                 plain,
                 "once",
-                id =>
-                    plain.UpdateOnceAsync(
-                        id,
-                        update,
-                        $"{Guid.NewGuid():N}",
-                        TimeSpan.FromSeconds(1)
-                    ),
+                id => plain.UpdateOnceAsync(id, update, $"{Guid.NewGuid():N}", TimeSpan.FromSeconds(1)),
                 Pays: true
             ),
             new(plain, "batched", id =>
@@ -44,9 +35,7 @@ internal sealed class Load
             }),
         ];
         _running = Task.WhenAll(
-            _workers.SelectMany(worker =>
-                Enumerable.Range(0, 4).Select(_ => Task.Run(() => RunAsync(worker)))
-            )
+            _workers.SelectMany(worker => Enumerable.Range(0, 4).Select(_ => Task.Run(() => RunAsync(worker))))
         );
     }
 
@@ -61,15 +50,12 @@ internal sealed class Load
         var before = _workers.ConvertAll(worker => worker.Acknowledged);
         return Wait.UntilAsync("every kind of call succeeds again", () =>
             Task.FromResult(
-                _running.IsFaulted
-                    || _workers.Zip(before).All(pair => pair.First.Acknowledged > pair.Second + 20)
+                _running.IsFaulted || _workers.Zip(before).All(pair => pair.First.Acknowledged > pair.Second + 20)
             )
         );
     }
 
-    /// <summary>
-    /// Fails if a call hangs, or if a write was lost, applied twice or applied by half.
-    /// </summary>
+    /// <summary>Fails if a call hangs, or if a write was lost, applied twice or applied by half.</summary>
     public async Task StopAndCheckAsync()
     {
         _stopping = true;

@@ -25,18 +25,14 @@ public class MetricsTests
             },
         };
         listener.SetMeasurementEventCallback<long>(
-            (instrument, value, _, _) =>
-                counts[instrument.Name] = counts.GetValueOrDefault(instrument.Name) + value
+            (instrument, value, _, _) => counts[instrument.Name] = counts.GetValueOrDefault(instrument.Name) + value
         );
         listener.Start();
 
         await players.Gold.IncrementAsync(1, 5);
         await players.Gold.TryIncrementAsync(1, -6);
         await players.UpdateAsync(1, new PlayerStatsUpdate().RequireGold(0));
-        await players.Store.ExecuteAsync(
-            "raw",
-            BitfieldCommand.Parse("OVERFLOW FAIL INCRBY u1 0 2 GET u1 0")
-        );
+        await players.Store.ExecuteAsync("raw", BitfieldCommand.Parse("OVERFLOW FAIL INCRBY u1 0 2 GET u1 0"));
         var batch = players.CreateBatch();
         for (var i = 0; i < 6; i++)
         {
@@ -46,11 +42,7 @@ public class MetricsTests
         await batch.ExecuteAsync();
         Assert.Equal(
             (10, commands, 4),
-            (
-                counts["bitfield.operations"],
-                counts.GetValueOrDefault("bitfield.commands"),
-                counts["bitfield.refusals"]
-            )
+            (counts["bitfield.operations"], counts.GetValueOrDefault("bitfield.commands"), counts["bitfield.refusals"])
         );
     }
 }

@@ -21,13 +21,8 @@ public class OutcomeTests
         var batch = players.CreateBatch();
         batch.Increment(players.Kills, 1, 1);
 
-        await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            players.Kills.IncrementAsync(1, 1)
-        );
-        Assert.Equal(
-            [0],
-            (await Assert.ThrowsAsync<BitfieldBatchException>(() => batch.ExecuteAsync())).Unknown
-        );
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => players.Kills.IncrementAsync(1, 1));
+        Assert.Equal([0], (await Assert.ThrowsAsync<BitfieldBatchException>(() => batch.ExecuteAsync())).Unknown);
         Assert.Equal(2u, await players.Kills.GetAsync(1));
     }
 
@@ -66,12 +61,9 @@ public class OutcomeTests
     {
         await using var test = await Proxied.StartAsync();
         var ownAddress = test.Proxy.Address.Split(',')[0];
-        test.Proxy.Interfere = words =>
-            words[0] == "BITFIELD" ? new(Runs: false, $"MOVED 1 {ownAddress}") : null;
+        test.Proxy.Interfere = words => words[0] == "BITFIELD" ? new(Runs: false, $"MOVED 1 {ownAddress}") : null;
 
-        await Assert.ThrowsAsync<BitfieldServerException>(() =>
-            test.Players.Kills.IncrementAsync(1, 1)
-        );
+        await Assert.ThrowsAsync<BitfieldServerException>(() => test.Players.Kills.IncrementAsync(1, 1));
         Assert.Equal(":0", await test.Server.AskAsync("DBSIZE"));
     }
 
@@ -100,9 +92,7 @@ public class OutcomeTests
 
         Assert.True((await transaction.ExecuteOnceAsync("first", Hour)).Applied);
         await test.Server.AskAsync("CONFIG SET maxmemory 1");
-        await Assert.ThrowsAsync<BitfieldServerException>(() =>
-            transaction.ExecuteOnceAsync("second", Hour)
-        );
+        await Assert.ThrowsAsync<BitfieldServerException>(() => transaction.ExecuteOnceAsync("second", Hour));
         Assert.Equal(70u, await players.Gold.GetAsync(1));
     }
 
@@ -119,12 +109,7 @@ public class OutcomeTests
 
         test.Proxy.InterfereWithNext(Proxied.Scripts, Interference.UpstreamFailure);
 
-        Assert.Equal(
-            500,
-            (await Assert.ThrowsAsync<BitfieldBatchException>(() => batch.ExecuteAsync()))
-                .Unknown
-                .Count
-        );
+        Assert.Equal(500, (await Assert.ThrowsAsync<BitfieldBatchException>(() => batch.ExecuteAsync())).Unknown.Count);
         Assert.Equal(10u, await scores.Points.GetAsync(7));
     }
 
@@ -132,14 +117,8 @@ public class OutcomeTests
     public async Task Under_WithRetry_a_refused_last_attempt_does_not_speak_for_the_first()
     {
         await using var test = await Proxied.StartAsync();
-        var policy = new RetryPolicy.Builder
-        {
-            MaxAttempts = 2,
-            RetryDelay = TimeSpan.FromMilliseconds(500),
-        };
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(test.Redis.GetDatabase().WithRetry(policy))
-        );
+        var policy = new RetryPolicy.Builder { MaxAttempts = 2, RetryDelay = TimeSpan.FromMilliseconds(500) };
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(test.Redis.GetDatabase().WithRetry(policy)));
         await players.Gold.SetAsync(1, 100);
         test.Proxy.InterfereWithNext(
             Proxied.Scripts,
@@ -147,9 +126,7 @@ public class OutcomeTests
             new(Runs: false, "LOADING Redis is loading the dataset in memory")
         );
 
-        await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            players.UpdateOnceAsync(1, Pay, "order", Hour)
-        );
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => players.UpdateOnceAsync(1, Pay, "order", Hour));
         Assert.Equal(70u, (await players.UpdateOnceAsync(1, Pay, "order", Hour)).After.Gold);
         Assert.Equal(70u, await players.Gold.GetAsync(1));
     }
@@ -167,15 +144,10 @@ public class OutcomeTests
         await players.Gold.SetAsync(1, 100);
 
         await server.AskAsync($"ACL SETUSER app -{command}");
-        await Assert.ThrowsAsync<BitfieldServerException>(() =>
-            players.UpdateOnceAsync(1, Pay, "order", Hour)
-        );
+        await Assert.ThrowsAsync<BitfieldServerException>(() => players.UpdateOnceAsync(1, Pay, "order", Hour));
         await server.AskAsync($"ACL SETUSER app +{command}");
 
-        Assert.Equal(
-            (":1", 100u),
-            (await server.AskAsync("DBSIZE"), await players.Gold.GetAsync(1))
-        );
+        Assert.Equal((":1", 100u), (await server.AskAsync("DBSIZE"), await players.Gold.GetAsync(1)));
         Assert.Equal(70u, (await players.UpdateOnceAsync(1, Pay, "order", Hour)).After.Gold);
         Assert.Equal(70u, await players.Gold.GetAsync(1));
     }
@@ -210,9 +182,7 @@ public class OutcomeTests
         Array.Fill(buffer, (byte)9);
         await server.StartAgainAsync();
 
-        await Wait.UntilAsync("the write arrives", async () =>
-            await store.ReadAsync("key") is not null
-        );
+        await Wait.UntilAsync("the write arrives", async () => await store.ReadAsync("key") is not null);
         Assert.Equal([1, 2, 3], await store.ReadAsync("key"));
     }
 
@@ -222,19 +192,12 @@ public class OutcomeTests
         await using var test = await Proxied.StartAsync();
         test.Proxy.Interfere = words =>
             words is ["GET", var key] && key.StartsWith("bitfield:verify", StringComparison.Ordinal)
-                ? new(
-                    Runs: false,
-                    "WRONGTYPE Operation against a key holding the wrong kind of value"
-                )
+                ? new(Runs: false, "WRONGTYPE Operation against a key holding the wrong kind of value")
                 : null;
 
         Assert.Contains(
             "bitmap-default-roaring",
-            (
-                await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                    test.Store.VerifyServerAsync()
-                )
-            ).Message
+            (await Assert.ThrowsAsync<BitfieldServerException>(() => test.Store.VerifyServerAsync())).Message
         );
         Assert.Equal(":0", await test.Server.AskAsync("DBSIZE"));
     }
@@ -242,15 +205,8 @@ public class OutcomeTests
     [Fact]
     public async Task A_range_too_long_to_hold_is_refused_at_once()
     {
-        var array = new PackedArray(
-            new InMemoryBitfieldStore(),
-            "bits",
-            "u1",
-            length: uint.MaxValue
-        );
-        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            array.GetRangeAsync(0, int.MaxValue)
-        );
+        var array = new PackedArray(new InMemoryBitfieldStore(), "bits", "u1", length: uint.MaxValue);
+        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => array.GetRangeAsync(0, int.MaxValue));
         Assert.Contains("at most 268435456 cells", error.Message);
     }
 }

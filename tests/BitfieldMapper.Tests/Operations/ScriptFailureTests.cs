@@ -45,9 +45,7 @@ public class ScriptFailureTests
 
         for (var attempt = 0; attempt < 3; attempt++)
         {
-            await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                transfer.ExecuteOnceAsync("transfer", Hour)
-            );
+            await Assert.ThrowsAsync<BitfieldServerException>(() => transfer.ExecuteOnceAsync("transfer", Hour));
         }
 
         Assert.Equal(1000, await wallets.Balance.GetAsync(1));
@@ -88,33 +86,24 @@ public class ScriptFailureTests
 
     [Theory]
     [MemberData(nameof(RepliesAfterWriting))]
-    public async Task Gathered_plans_are_not_sent_again_unless_their_script_never_started(
-        string? reply
-    )
+    public async Task Gathered_plans_are_not_sent_again_unless_their_script_never_started(string? reply)
     {
         await using var test = await Gathered.StartAsync();
         var knights = await KnightsWhoseRewardsShareAScriptAsync(test.Store);
         var scripts = 0;
-        test.Refuse = words =>
-            Proxied.Scripts.Contains(words[0]) && ++scripts == 1 ? new(Runs: true, reply) : null;
+        test.Refuse = words => Proxied.Scripts.Contains(words[0]) && ++scripts == 1 ? new(Runs: true, reply) : null;
 
         var calls = await test.TogetherAsync(4, id => knights.UpdateAsync(id, Reward));
 
-        await Assert.AllAsync(calls, call =>
-            Assert.ThrowsAsync<BitfieldConnectionException>(() => call)
-        );
+        await Assert.AllAsync(calls, call => Assert.ThrowsAsync<BitfieldConnectionException>(() => call));
         await Wait.UntilAsync("the client is connected", () => knights.ExistsAsync(0));
-        Assert.All(await knights.GetManyAsync([0, 1, 2, 3]), knight =>
-            Assert.Equal(1100u, knight.Gold)
-        );
+        Assert.All(await knights.GetManyAsync([0, 1, 2, 3]), knight => Assert.Equal(1100u, knight.Gold));
         Assert.Equal(1, scripts);
     }
 
     [Theory]
     [MemberData(nameof(RepliesAfterWriting))]
-    public async Task A_batch_s_plans_are_not_sent_again_unless_their_script_never_started(
-        string? reply
-    )
+    public async Task A_batch_s_plans_are_not_sent_again_unless_their_script_never_started(string? reply)
     {
         await using var test = await Proxied.StartAsync();
         var knights = new KnightRepository(test.Store);
@@ -140,12 +129,9 @@ public class ScriptFailureTests
         await using var test = await Gathered.StartAsync();
         var knights = await KnightsWhoseRewardsShareAScriptAsync(test.Store);
         var scripts = 0;
-        test.Refuse = words =>
-            Proxied.Scripts.Contains(words[0]) && ++scripts == 1 ? new(Runs: false, reply) : null;
+        test.Refuse = words => Proxied.Scripts.Contains(words[0]) && ++scripts == 1 ? new(Runs: false, reply) : null;
 
-        var results = await Task.WhenAll(
-            await test.TogetherAsync(4, id => knights.UpdateAsync(id, Reward))
-        );
+        var results = await Task.WhenAll(await test.TogetherAsync(4, id => knights.UpdateAsync(id, Reward)));
 
         Assert.All(results, result => Assert.Equal(1100u, result.After.Gold));
         Assert.Equal(1 + 4, scripts);
@@ -157,11 +143,7 @@ public class ScriptFailureTests
         await using var server = await Servers.StartOwnAsync("proto-max-bulk-len 1mb");
         await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
-        var add = new Change
-        {
-            Length = 1,
-            Operations = [Operation.Increment("u8", 0, 1, Overflow.Wrap)],
-        };
+        var add = new Change { Length = 1, Operations = [Operation.Increment("u8", 0, 1, Overflow.Wrap)] };
         var tooFar = new Plan([new(new("near"), 0, add), new(new("far"), 2 << 20, add)]);
         var harmless = new Plan([new(new("a"), 0, add), new(new("b"), 8, add)]);
 
@@ -170,10 +152,7 @@ public class ScriptFailureTests
         {
             var outcomes = await store.Backend.SendAsync(new RunPlans([tooFar, harmless]), default);
 
-            Assert.Contains(
-                "which stand",
-                Assert.IsType<BitfieldConnectionException>(outcomes[0].Error).Message
-            );
+            Assert.Contains("which stand", Assert.IsType<BitfieldConnectionException>(outcomes[0].Error).Message);
             Assert.True(outcomes[1].Applied);
             Assert.Equal(round, (await store.ReadAsync("near"))!.Single());
             Assert.Equal(round, (await store.ReadAsync("a"))!.Single());
@@ -196,10 +175,7 @@ public class ScriptFailureTests
 
         // An error that starts with the script's own words cannot pass for a refusal.
         Assert.All(scripts, script =>
-            Assert.DoesNotMatch(
-                @"redis\.(call|error_reply)\b|\berror\((?!'Changes were written)",
-                script.Text
-            )
+            Assert.DoesNotMatch(@"redis\.(call|error_reply)\b|\berror\((?!'Changes were written)", script.Text)
         );
     }
 
@@ -216,9 +192,7 @@ public class ScriptFailureTests
         // Each shape runs in plan.lua the first time, and then in its own script.
         for (var round = 1u; round <= 2; round++)
         {
-            var error = await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-                purses.Gems.IncrementAsync(1, 1)
-            );
+            var error = await Assert.ThrowsAsync<BitfieldConnectionException>(() => purses.Gems.IncrementAsync(1, 1));
 
             Assert.Contains("the journal did not take them", error.InnerException!.Message);
             Assert.Equal(round, await purses.Gems.GetAsync(1));
@@ -226,9 +200,7 @@ public class ScriptFailureTests
     }
 
     // The first plan of a shape goes apart, in plan.lua.
-    private static async Task<KnightRepository> KnightsWhoseRewardsShareAScriptAsync(
-        BitfieldStore store
-    )
+    private static async Task<KnightRepository> KnightsWhoseRewardsShareAScriptAsync(BitfieldStore store)
     {
         var knights = new KnightRepository(store);
         await knights.UpdateAsync("first", Reward);

@@ -18,21 +18,15 @@ public class ScriptedCallTests
     private static readonly Dictionary<string, Func<BitfieldStore, int, Task<long>>> Calls = new()
     {
         ["UpdateOnceAsync"] = async (store, n) =>
-            9
-            - (
-                (await new KnightRepository(store).UpdateOnceAsync(1, Pay, $"{n}", Hour)).After.Gold
-                / 100
-            ),
+            9 - ((await new KnightRepository(store).UpdateOnceAsync(1, Pay, $"{n}", Hour)).After.Gold / 100),
         ["ExecuteOnceAsync"] = async (store, n) =>
             (await Trade(store).ExecuteOnceAsync($"{n}", Hour)).Get<PlayerStats>(1).After.Gold - 1,
-        ["a transaction"] = async (store, _) =>
-            (await Trade(store).ExecuteAsync()).Get<PlayerStats>(1).After.Gold - 1,
+        ["a transaction"] = async (store, _) => (await Trade(store).ExecuteAsync()).Get<PlayerStats>(1).After.Gold - 1,
         ["a first write under Initial"] = async (store, n) =>
             await new KnightRepository(store).Gold.IncrementAsync(n, n) - 1000,
         ["a rate limiter that expires"] = async (store, _) =>
             9 - (await new QuotaRepository(store).Calls.TrySpendAsync("key", 1)).Left,
-        ["IdMap"] = async (store, n) =>
-            await new IdMap(store, "ids", 100).GetOrAddAsync(7_000_000_000 + n),
+        ["IdMap"] = async (store, n) => await new IdMap(store, "ids", 100).GetOrAddAsync(7_000_000_000 + n),
         ["ActivityLog with keepFor"] = async (store, n) =>
         {
             var log = new ActivityLog(store, "log", keepFor: 48 * Hour);
@@ -93,9 +87,7 @@ public class ScriptedCallTests
         await using var test = await Proxied.StartAsync();
         var (scripts, broken) = (0, 0);
         test.Proxy.Interfere = words =>
-            Proxied.Scripts.Contains(words[0]) && ++scripts == broken
-                ? new(Runs: false, complaint)
-                : null;
+            Proxied.Scripts.Contains(words[0]) && ++scripts == broken ? new(Runs: false, complaint) : null;
         await test.Store.VerifyServerAsync();
         var all = scripts;
 
@@ -103,9 +95,7 @@ public class ScriptedCallTests
         for (broken = 1; broken <= all; broken++)
         {
             scripts = 0;
-            var error = await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                test.Store.VerifyServerAsync()
-            );
+            var error = await Assert.ThrowsAsync<BitfieldServerException>(() => test.Store.VerifyServerAsync());
             Assert.Contains(complaint, error.Message);
             Assert.Equal(":0", await test.Server.AskAsync("DBSIZE"));
         }
@@ -115,10 +105,7 @@ public class ScriptedCallTests
     public async Task The_server_check_fails_if_a_script_gives_a_wrong_result()
     {
         // On this server, BITOP only counts keys.
-        await using var server = await Servers.StartOwnAsync(
-            "rename-command BITOP \"\"",
-            "rename-command TOUCH BITOP"
-        );
+        await using var server = await Servers.StartOwnAsync("rename-command BITOP \"\"", "rename-command TOUCH BITOP");
         await using var redis = await server.ConnectAsync();
 
         var error = await Assert.ThrowsAsync<BitfieldServerException>(() =>
@@ -133,9 +120,7 @@ public class ScriptedCallTests
     [InlineData("-setrange -bitop -pexpiretime")]
     public async Task The_server_check_passes_over_scripts_that_an_ACL_forbids(string acl)
     {
-        await using var server = await Servers.StartOwnAsync(
-            $"user app on >secret ~* &* +@all {acl}"
-        );
+        await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
         await using var redis = await server.ConnectAsync("user=app,password=secret");
 
         await new RedisBitfieldStore(redis.GetDatabase()).VerifyServerAsync();
@@ -149,9 +134,7 @@ public class ScriptedCallTests
     [InlineData("PEXPIRETIME")]
     [InlineData("PEXPIRE")]
     [InlineData("EXISTS")]
-    public async Task The_server_check_passes_over_scripts_that_need_a_disabled_command(
-        string command
-    )
+    public async Task The_server_check_passes_over_scripts_that_need_a_disabled_command(string command)
     {
         await using var server = await Servers.StartOwnAsync($"rename-command {command} \"\"");
         await using var redis = await server.ConnectAsync();
@@ -172,9 +155,7 @@ public class ScriptedCallTests
         await quotas.Store.WriteAsync("quota:longer", new byte[7]);
         foreach (var id in new[] { "missing", "longer", "longer", "longer" })
         {
-            var error = await Assert.ThrowsAsync<BitfieldServerException>(() =>
-                quotas.Calls.TrySpendAsync(id, 1)
-            );
+            var error = await Assert.ThrowsAsync<BitfieldServerException>(() => quotas.Calls.TrySpendAsync(id, 1));
             Assert.Contains("Invalid command", error.Message);
         }
 

@@ -25,26 +25,17 @@ public class TopologyTests
     {
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(cluster.Connection.GetDatabase())
-        );
-        await players.SetManyAsync(
-            Enumerable.Range(0, 50).Select(id => (id, new PlayerStats(1, 1)))
-        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(cluster.Connection.GetDatabase()));
+        await players.SetManyAsync(Enumerable.Range(0, 50).Select(id => (id, new PlayerStats(1, 1))));
 
         await cluster.MoveSlotAsync("player:7:stats", await cluster.AddNodeAsync());
         Assert.Equal(50, await players.ScanAsync().CountAsync());
 
         await cluster.Nodes[2].KillAsync();
-        await using var impatient = await FaultTests.ConnectAsync(
-            cluster.Nodes[0].Address + ",connectTimeout=500"
-        );
+        await using var impatient = await FaultTests.ConnectAsync(cluster.Nodes[0].Address + ",connectTimeout=500");
         await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
             new PlayerStatsRepository(
-                new RedisBitfieldStore(
-                    impatient.GetDatabase(),
-                    new() { Patience = TimeSpan.FromSeconds(1) }
-                )
+                new RedisBitfieldStore(impatient.GetDatabase(), new() { Patience = TimeSpan.FromSeconds(1) })
             )
                 .ScanAsync()
                 .CountAsync()
@@ -63,13 +54,9 @@ public class TopologyTests
             "sentinel down-after-milliseconds main 1000"
         );
         await Wait.UntilAsync("Sentinel knows the replica", async () =>
-            (await sentinel.AskAsync("SENTINEL REPLICAS main")).Contains(
-                "master-link-status\r\n$2\r\nok"
-            )
+            (await sentinel.AskAsync("SENTINEL REPLICAS main")).Contains("master-link-status\r\n$2\r\nok")
         );
-        await using var redis = await FaultTests.ConnectAsync(
-            $"{sentinel.Address},serviceName=main"
-        );
+        await using var redis = await FaultTests.ConnectAsync($"{sentinel.Address},serviceName=main");
         var load = new Load(redis.GetDatabase());
         await load.ProgressAsync();
 
@@ -86,9 +73,7 @@ public class TopologyTests
         await load.StopAndCheckAsync();
         Assert.Equal(
             5,
-            await new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()))
-                .ScanAsync()
-                .CountAsync()
+            await new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase())).ScanAsync().CountAsync()
         );
     }
 
@@ -100,19 +85,12 @@ public class TopologyTests
         await using var primary = await Servers.StartOwnAsync("repl-diskless-sync-delay 0");
         await using var replica = await Servers.StartReplicaAsync(primary);
         await using var redis = await primary.ConnectAsync(replica.Address);
-        var store = new RedisBitfieldStore(
-            redis.GetDatabase(),
-            new() { ReadFromReplicas = true, Coalesce = coalesce }
-        );
+        var store = new RedisBitfieldStore(redis.GetDatabase(), new() { ReadFromReplicas = true, Coalesce = coalesce });
         var players = new PlayerStatsRepository(store);
         var scores = new ScoreRepository(store);
         var a = new IdSet(store, "a");
         var b = new IdSet(store, "b");
-        await Task.WhenAll(
-            players.SetAsync(1, new(5, 0)),
-            a.AddManyAsync([1, 2]),
-            b.AddManyAsync([2, 3])
-        );
+        await Task.WhenAll(players.SetAsync(1, new(5, 0)), a.AddManyAsync([1, 2]), b.AddManyAsync([2, 3]));
         await primary.WaitForAsync(replica);
 
         Assert.Empty(
@@ -120,11 +98,7 @@ public class TopologyTests
             {
                 Assert.Equal(
                     (5u, new(5, 0), new(5, 0)),
-                    (
-                        await players.Gold.GetAsync(1),
-                        await players.GetAsync(1),
-                        await players.FindAsync(1)
-                    )
+                    (await players.Gold.GetAsync(1), await players.GetAsync(1), await players.FindAsync(1))
                 );
                 Assert.Equal([new(5, 0), new(0, 0)], await players.GetManyAsync([1, 2]));
                 Assert.Equal(
@@ -140,11 +114,7 @@ public class TopologyTests
 
         // From here the replica is stale, and anything that decides a write from it goes wrong.
         await replica.AskAsync("CLIENT PAUSE 60000 WRITE");
-        await Task.WhenAll(
-            scores.SetAsync(1, new(1, 1)),
-            players.Gold.IncrementAsync(1, 1),
-            a.AddAsync(1_000_000)
-        );
+        await Task.WhenAll(scores.SetAsync(1, new(1, 1)), players.Gold.IncrementAsync(1, 1), a.AddAsync(1_000_000));
         Assert.Equal(5u, await players.Gold.GetAsync(1));
         Assert.Equal(6u, (await players.UpdateAsync(1, new PlayerStatsUpdate())).Before.Gold);
         Assert.True(await scores.DeleteAsync(1));
@@ -171,9 +141,7 @@ public class TopologyTests
     {
         var cluster = await Servers.Cluster;
         var test = await TestStore.OpenAsync(StoreKind.Cluster);
-        await new IdSet(test.Store, "a").AddManyAsync(
-            Enumerable.Range(0, 30).Select(chunk => chunk * 131_008L)
-        );
+        await new IdSet(test.Store, "a").AddManyAsync(Enumerable.Range(0, 30).Select(chunk => chunk * 131_008L));
         var nodes = await Task.WhenAll(
             (await test.KeysAsync()).Select(key =>
                 cluster.Connection.GetDatabase().IdentifyEndpointAsync(test.Store.KeyPrefix + key)

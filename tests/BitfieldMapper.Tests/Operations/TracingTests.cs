@@ -14,9 +14,7 @@ public class TracingTests
 
     [Theory]
     [EveryStore]
-    public async Task Spans_and_durations_name_the_record_the_operation_and_the_outcome(
-        StoreKind kind
-    )
+    public async Task Spans_and_durations_name_the_record_the_operation_and_the_outcome(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         var players = test.Players;
@@ -46,9 +44,7 @@ public class TracingTests
         await players.DeleteAsync(Id);
         await new SquireRepository(test.Store).Stamina.TrySpendAsync(1, 30);
         await new SquireRepository(test.Store).Stamina.TrySpendAsync(1, 30);
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-            new WalletRepository(test.Store).GetAsync(Id)
-        );
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => new WalletRepository(test.Store).GetAsync(Id));
         meter.ForceFlush();
 
         Assert.Equal(
@@ -77,23 +73,17 @@ public class TracingTests
         Assert.DoesNotContain(
             "secret",
             string.Concat(
-                spans.SelectMany(span =>
-                    span.TagObjects.Select(tag => tag.Value).Append(span.StatusDescription)
-                )
+                spans.SelectMany(span => span.TagObjects.Select(tag => tag.Value).Append(span.StatusDescription))
             )
         );
         Assert.Same(request, Activity.Current);
-        Assert.Equal(
-            8,
-            Points("db.client.operation.duration").Sum(point => point.GetHistogramCount())
-        );
+        Assert.Equal(8, Points("db.client.operation.duration").Sum(point => point.GetHistogramCount()));
         Assert.Equal(
             ["PlayerStats 2", "Squire 1"],
             Points("bitfield.refusals").Select(point => $"{RecordOf(point)} {point.GetSumLong()}")
         );
 
-        List<MetricPoint> Points(string name) =>
-            [.. metrics.Single(metric => metric.Name == name).GetMetricPoints()];
+        List<MetricPoint> Points(string name) => [.. metrics.Single(metric => metric.Name == name).GetMetricPoints()];
     }
 
     [Theory]
@@ -126,9 +116,7 @@ public class TracingTests
             .Build();
         store.FailNextWrite(InMemoryFault.TimeoutAfterWrite);
 
-        await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            new ScoreRepository(store).Points.SetAsync(1, 1)
-        );
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => new ScoreRepository(store).Points.SetAsync(1, 1));
 
         Assert.Equal("unknown", Assert.Single(spans).GetTagItem("bitfield.outcome"));
     }
@@ -139,11 +127,7 @@ public class TracingTests
         InMemoryFault.ServerRefusal,
         "failed BitfieldMapper.BitfieldServerException Error"
     )]
-    [InlineData(
-        InMemoryFault.ServerRefusal,
-        null,
-        "partial BitfieldMapper.BitfieldServerException Error"
-    )]
+    [InlineData(InMemoryFault.ServerRefusal, null, "partial BitfieldMapper.BitfieldServerException Error")]
     [InlineData(
         InMemoryFault.ServerRefusal,
         InMemoryFault.TimeoutAfterWrite,

@@ -9,10 +9,7 @@ public class MovingSlotQueryTests
     {
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
-        var store = new RedisBitfieldStore(
-            cluster.Connection.GetDatabase(),
-            new() { KeyPrefix = "{game}:" }
-        );
+        var store = new RedisBitfieldStore(cluster.Connection.GetDatabase(), new() { KeyPrefix = "{game}:" });
         var ladder = new RungRepository(store, season: 1);
         await ladder.SetManyAsync(Enumerable.Range(0, 96).Select(id => (id, new Rung(1))));
         var drops = 0;

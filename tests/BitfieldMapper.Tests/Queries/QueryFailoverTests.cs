@@ -12,9 +12,7 @@ public record struct BoundedRunner([Bits("u32", 0)] uint Laps);
 [BitfieldRecord("lanes:{page}", RecordsPerKey = 2, Size = 4, MaxId = 29_999)]
 public record struct SparseRunner([Bits("u32", 0)] uint Laps);
 
-/// <summary>
-/// Through a failover, a query or an export sees each record exactly once, or it throws.
-/// </summary>
+/// <summary>Through a failover, a query or an export sees each record exactly once, or it throws.</summary>
 [Collection<RunsAlone>]
 public class QueryFailoverTests
 {
@@ -42,10 +40,7 @@ public class QueryFailoverTests
     [InlineData(Layout.Packed, "SCAN")]
     [InlineData(Layout.Packed, "MGET")]
     [InlineData(Layout.PackedWithMaxId, "MGET")]
-    public async Task A_query_is_right_after_a_failover_behind_one_address(
-        Layout layout,
-        string command
-    )
+    public async Task A_query_is_right_after_a_failover_behind_one_address(Layout layout, string command)
     {
         await using var test = await Proxied.StartAsync();
         await using var heir = await Servers.StartReplicaAsync(test.Server);
@@ -98,9 +93,7 @@ public class QueryFailoverTests
     [InlineData(Layout.Keyed)]
     [InlineData(Layout.Packed)]
     [InlineData(Layout.PackedWithMaxId)]
-    public async Task A_query_does_not_believe_a_primary_that_is_back_as_an_empty_replica(
-        Layout layout
-    )
+    public async Task A_query_does_not_believe_a_primary_that_is_back_as_an_empty_replica(Layout layout)
     {
         await using var test = await Proxied.StartAsync();
         await using var empty = await StartEmptyReplicaAsync(test.Server);
@@ -134,9 +127,7 @@ public class QueryFailoverTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task A_query_throws_when_it_cannot_tell_unused_pages_from_an_empty_replica(
-        bool exports
-    )
+    public async Task A_query_throws_when_it_cannot_tell_unused_pages_from_an_empty_replica(bool exports)
     {
         await using var test = await Proxied.StartAsync();
         await using var empty = await StartEmptyReplicaAsync(test.Server);
@@ -197,12 +188,7 @@ public class QueryFailoverTests
         return await Servers.StartOwnAsync($"replicaof 127.0.0.1 {primary.Port}");
     }
 
-    private static void FailOverAtSecond(
-        RespProxy proxy,
-        string command,
-        RedisProcess next,
-        Interference? symptom
-    )
+    private static void FailOverAtSecond(RespProxy proxy, string command, RedisProcess next, Interference? symptom)
     {
         var seen = 0;
         proxy.Interfere = words =>

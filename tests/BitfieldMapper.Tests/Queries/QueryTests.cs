@@ -41,10 +41,7 @@ public class QueryTests
             await entrants.SetManyAsync(all);
 
             Assert.Equal(all.Count, await entrants.CountAsync());
-            Assert.Equal(
-                all.Count(entry => !entry.Record.Banned),
-                await entrants.CountAsync(NotBanned)
-            );
+            Assert.Equal(all.Count(entry => !entry.Record.Banned), await entrants.CountAsync(NotBanned));
             await CheckAsync(entrants.Small, all, entrant => entrant.Small, NotBanned);
             await CheckAsync(entrants.Wide, all, entrant => entrant.Wide, where: null);
             await CheckAsync(entrants.Large, all, entrant => entrant.Large, NotBanned);
@@ -53,31 +50,17 @@ public class QueryTests
 
     [Theory]
     [EveryStore]
-    public async Task Queries_on_keyed_records_match_LINQ_and_count_a_record_of_zeros(
-        StoreKind kind
-    )
+    public async Task Queries_on_keyed_records_match_LINQ_and_count_a_record_of_zeros(StoreKind kind)
     {
         var random = new Random(5);
         var records = new MixedRepository((await TestStore.OpenAsync(kind)).Store);
-        RecordId[] ids =
-        [
-            .. Enumerable.Range(-20, 600).Select(id => (RecordId)id),
-            "Bob",
-            "ann",
-            "zed",
-        ];
+        RecordId[] ids = [.. Enumerable.Range(-20, 600).Select(id => (RecordId)id), "Bob", "ann", "zed"];
         var all = ids.Select(id =>
                 (
                     Id: id,
                     Record: random.Next(9) == 0
                         ? default
-                        : new Mixed(
-                            (byte)random.Next(8),
-                            0,
-                            random.Fitting("i64"),
-                            0,
-                            random.Fitting("i33")
-                        )
+                        : new Mixed((byte)random.Next(8), 0, random.Fitting("i64"), 0, random.Fitting("i33"))
                 )
             )
             .ToList();
@@ -116,18 +99,13 @@ public class QueryTests
     public async Task A_query_reports_progress_and_can_be_cancelled(StoreKind kind)
     {
         var scores = new ScoreRepository((await TestStore.OpenAsync(kind)).Store);
-        await scores.SetManyAsync(
-            Enumerable.Range(0, 200).Select(page => (page * 1000, new Score(1, 1)))
-        );
+        await scores.SetManyAsync(Enumerable.Range(0, 200).Select(page => (page * 1000, new Score(1, 1))));
         var reports = new List<long>();
         using var stop = new CancellationTokenSource();
 
         await scores.Points.SumAsync(new Reports(reports.Add));
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
-            scores.CountAsync(
-                progress: new Reports(_ => stop.Cancel()),
-                cancellationToken: stop.Token
-            )
+            scores.CountAsync(progress: new Reports(_ => stop.Cancel()), cancellationToken: stop.Token)
         );
 
         Assert.Equal(200, reports[^1]);
@@ -141,9 +119,7 @@ public class QueryTests
         var test = await TestStore.OpenAsync(kind);
         await test.PutHashAsync("entrants:7");
 
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-            new EntrantRepository(test.Store).CountAsync()
-        );
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => new EntrantRepository(test.Store).CountAsync());
     }
 
     [Fact]
@@ -151,9 +127,7 @@ public class QueryTests
     {
         await using var primary = await Servers.StartOwnAsync();
         await using var replica = await Servers.StartReplicaAsync(primary, "replica-read-only no");
-        await using var redis = await FaultTests.ConnectAsync(
-            $"{primary.Address},{replica.Address}"
-        );
+        await using var redis = await FaultTests.ConnectAsync($"{primary.Address},{replica.Address}");
         var entrants = new EntrantRepository(
             new RedisBitfieldStore(redis.GetDatabase(), new() { ReadFromReplicas = true })
         );
@@ -184,9 +158,7 @@ public class QueryTests
         var bytes = Enumerable.Repeat((byte)1, 8000).ToArray();
         builder.Add(new(scores.Table.Placement, 0, bytes));
 
-        var error = Assert.Throws<BitfieldException>(() =>
-            builder.Add(new(scores.Table.Placement, 1, bytes))
-        );
+        var error = Assert.Throws<BitfieldException>(() => builder.Add(new(scores.Table.Placement, 1, bytes)));
 
         Assert.Contains("at most 1,000 records", error.Message);
     }
@@ -199,9 +171,7 @@ public class QueryTests
         var scores = new ScoreRepository(store);
         var all = Enumerable
             .Range(0, 40_000)
-            .Select(id =>
-                (Id: (RecordId)(id + 100), Record: new Score((uint)random.NextInt64(1L << 32), 1))
-            )
+            .Select(id => (Id: (RecordId)(id + 100), Record: new Score((uint)random.NextInt64(1L << 32), 1)))
             .ToList();
         await scores.SetManyAsync(all);
         var entrants = new EntrantRepository(store);
@@ -265,9 +235,7 @@ public class QueryTests
         where TValue : struct, System.Numerics.IBinaryInteger<TValue>
     {
         Assert.Equal(
-            all.Aggregate(Int128.Zero, (sum, entry) =>
-                sum + Int128.CreateChecked(valueOf(entry.Record))
-            ),
+            all.Aggregate(Int128.Zero, (sum, entry) => sum + Int128.CreateChecked(valueOf(entry.Record))),
             await field.SumAsync()
         );
         var chosen = all.Where(entry => where?.Invoke(entry.Record) ?? true)
@@ -276,29 +244,20 @@ public class QueryTests
         foreach (var ascending in new[] { false, true })
         {
             var sorted = (
-                ascending
-                    ? chosen.OrderBy(entry => entry.Value)
-                    : chosen.OrderByDescending(entry => entry.Value)
+                ascending ? chosen.OrderBy(entry => entry.Value) : chosen.OrderByDescending(entry => entry.Value)
             ).ToList();
             var ranks = sorted
                 .Index()
                 .GroupBy(pair => pair.Item.Value)
                 .ToDictionary(tied => tied.Key, tied => tied.First().Index + 1L);
-            var ranked = sorted.ConvertAll(entry =>
-                (Rank: ranks[entry.Value], entry.Id, entry.Value)
-            );
+            var ranked = sorted.ConvertAll(entry => (Rank: ranks[entry.Value], entry.Id, entry.Value));
             var ranking = await field.RankAllAsync(where, ascending);
 
-            Assert.Equal(
-                sorted.Take(50),
-                await (ascending ? field.BottomAsync(50, where) : field.TopAsync(50, where))
-            );
+            Assert.Equal(sorted.Take(50), await (ascending ? field.BottomAsync(50, where) : field.TopAsync(50, where)));
             Assert.Equal(ranked, ranking.Page(0, 5000));
             Assert.Equal(ranked.Skip(20).Take(7), ranking.Page(20, 7));
             Assert.All(
-                all.Select(entry => entry.Id)
-                    .Except(chosen.Select(entry => entry.Id))
-                    .Concat([-99, 3000, "nobody"]),
+                all.Select(entry => entry.Id).Except(chosen.Select(entry => entry.Id)).Concat([-99, 3000, "nobody"]),
                 id => Assert.Null(ranking.RankOf(id))
             );
             foreach (var (position, (rank, id, value)) in ranked.Index())

@@ -46,14 +46,7 @@ public class ThenByTests
         await CheckAsync(racers.ReachedAt, racers.Points, all, r => r.ReachedAt, r => r.Points);
         await CheckAsync(racers.Wide, racers.Large, all, r => r.Wide, r => r.Large);
         await CheckAsync(racers.Faults, racers.Faults, all, r => r.Faults, r => r.Faults);
-        await CheckAsync(
-            racers.Points,
-            racers.Wide,
-            all,
-            r => r.Points,
-            r => r.Wide,
-            where: r => r.Faults > 0
-        );
+        await CheckAsync(racers.Points, racers.Wide, all, r => r.Points, r => r.Wide, where: r => r.Faults > 0);
     }
 
     [Theory]
@@ -63,10 +56,7 @@ public class ThenByTests
         var random = new Random(12);
         var records = new MixedRepository((await TestStore.OpenAsync(kind)).Store);
         RecordId[] ids = [.. Enumerable.Range(-20, 200).Select(id => (RecordId)id), "Bob", "ann"];
-        var all = ids.Select(id =>
-                (id, new Mixed((byte)random.Next(4), (sbyte)random.Next(-5, 5), 0, 0, 0))
-            )
-            .ToList();
+        var all = ids.Select(id => (id, new Mixed((byte)random.Next(4), (sbyte)random.Next(-5, 5), 0, 0, 0))).ToList();
         await records.SetManyAsync(all);
 
         await CheckAsync(records.Tiny, records.Small, all, r => r.Tiny, r => r.Small);
@@ -188,11 +178,7 @@ public class ThenByTests
             var ranked = sorted
                 .Index()
                 .GroupBy(pair => (pair.Item.Value, pair.Item.Tie))
-                .SelectMany(tied =>
-                    tied.Select(pair =>
-                        (Rank: tied.First().Index + 1L, pair.Item.Id, pair.Item.Value)
-                    )
-                )
+                .SelectMany(tied => tied.Select(pair => (Rank: tied.First().Index + 1L, pair.Item.Id, pair.Item.Value)))
                 .ToList();
 
             var ranking = await field.RankAllAsync(thenBy, where, ascending, descending);

@@ -15,18 +15,11 @@ public class BulkTests
         await CheckAsync(new PlayerStatsRepository(store), id => new((uint)id, 1), new(0, 0));
         await CheckAsync(new ScoreRepository(store), id => new((uint)id, 1), default);
 
-        static async Task CheckAsync<T>(
-            BitfieldRepository<T> repository,
-            Func<int, T> record,
-            T missing
-        )
+        static async Task CheckAsync<T>(BitfieldRepository<T> repository, Func<int, T> record, T missing)
         {
             var random = new Random(7);
             var stored = Enumerable.Range(0, 1500).Select(i => i * 3).ToList();
-            await repository.SetManyAsync([
-                (0, record(99)),
-                .. stored.Select(id => ((RecordId)id, record(id))),
-            ]);
+            await repository.SetManyAsync([(0, record(99)), .. stored.Select(id => ((RecordId)id, record(id)))]);
 
             var asked = Enumerable.Range(0, 2500).Select(_ => random.Next(7000)).ToList();
             Assert.Equal(
@@ -36,9 +29,7 @@ public class BulkTests
             Assert.Empty(await repository.GetManyAsync([]));
             Assert.Equal(
                 stored.Select(id => ((RecordId)id, record(id))),
-                (await repository.ScanAsync().ToListAsync()).OrderBy(item =>
-                    int.Parse($"{item.Id}", provider: null)
-                )
+                (await repository.ScanAsync().ToListAsync()).OrderBy(item => int.Parse($"{item.Id}", provider: null))
             );
         }
     }
@@ -49,9 +40,7 @@ public class BulkTests
     {
         var scores = new ScoreRepository((await TestStore.OpenAsync(kind)).Store);
 
-        await scores.SetManyAsync(
-            Enumerable.Range(0, 70_000).Select(i => (i % 1000, new Score((uint)i, 1)))
-        );
+        await scores.SetManyAsync(Enumerable.Range(0, 70_000).Select(i => (i % 1000, new Score((uint)i, 1))));
 
         Assert.Equal(
             Enumerable.Range(69_000, 1000).Select(i => new Score((uint)i, 1)),
@@ -69,10 +58,7 @@ public class BulkTests
 
         Assert.Equal(1000, await plots.DeleteManyAsync([.. ids[..1000], ids[0], 40_000]));
 
-        Assert.Equal(
-            ids.Select((id, i) => i < 1000 ? default : PlotOf(id)),
-            await plots.GetManyAsync(ids)
-        );
+        Assert.Equal(ids.Select((id, i) => i < 1000 ? default : PlotOf(id)), await plots.GetManyAsync(ids));
 
         static Plot PlotOf(int id) => new((uint)id + 1, ~(uint)id);
     }
@@ -90,10 +76,7 @@ public class BulkTests
         Assert.Equal([new(1, 2), new(1, 2)], await plots.GetManyAsync(ends));
         Assert.Equal(2, await plots.DeleteManyAsync(ends));
 
-        var sent = Regex.Match(
-            await server.AskAsync("INFO stats"),
-            @"total_net_output_bytes:(\d+)"
-        );
+        var sent = Regex.Match(await server.AskAsync("INFO stats"), @"total_net_output_bytes:(\d+)");
         Assert.InRange(int.Parse(sent.Groups[1].Value, provider: null), 2 * 60, 100_000);
     }
 
@@ -115,10 +98,7 @@ public class BulkTests
             ids.Select(id => $"{id}").Order(),
             (await wallets.ScanAsync().ToListAsync()).Select(item => $"{item.Id}").Order()
         );
-        Assert.Equal(
-            [(4000, new(1 << 24, 0))],
-            await new ScoreRepository(wallets.Store).ScanAsync().ToListAsync()
-        );
+        Assert.Equal([(4000, new(1 << 24, 0))], await new ScoreRepository(wallets.Store).ScanAsync().ToListAsync());
     }
 
     [Theory]
@@ -134,22 +114,12 @@ public class BulkTests
 
         Assert.EndsWith(
             "player:2:stats",
-            (
-                await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-                    players.GetManyAsync([1, 2, 3])
-                )
-            ).Key
+            (await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => players.GetManyAsync([1, 2, 3]))).Key
         );
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-            players.ScanAsync().CountAsync().AsTask()
-        );
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-            players.SetManyAsync([(2, new(1, 1))])
-        );
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => players.ScanAsync().CountAsync().AsTask());
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => players.SetManyAsync([(2, new(1, 1))]));
         await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => scores.GetManyAsync([1, 1001]));
-        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-            scores.ScanAsync().CountAsync().AsTask()
-        );
+        await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => scores.ScanAsync().CountAsync().AsTask());
     }
 
     [Theory]
@@ -166,9 +136,7 @@ public class BulkTests
             new MixedRepository(test.Store).SetManyAsync(records)
         );
         Assert.StartsWith("Record '39999': Mixed.Tiny cannot hold 8", error.Message);
-        await Assert.ThrowsAsync<ArgumentException>(() =>
-            test.Players.SetManyAsync([(1, new(1, 1)), ("", new(1, 1))])
-        );
+        await Assert.ThrowsAsync<ArgumentException>(() => test.Players.SetManyAsync([(1, new(1, 1)), ("", new(1, 1))]));
         Assert.Empty(await test.KeysAsync());
     }
 
@@ -179,13 +147,9 @@ public class BulkTests
         await using var redis = await server.ConnectAsync();
         var wallets = new WalletRepository(new RedisBitfieldStore(redis.GetDatabase()));
         await wallets.SetManyAsync(
-            Enumerable
-                .Range(0, 4000)
-                .Select(id => (id % 2 == 0 ? (RecordId)id : $"w{id}", default(Wallet)))
+            Enumerable.Range(0, 4000).Select(id => (id % 2 == 0 ? (RecordId)id : $"w{id}", default(Wallet)))
         );
-        await redis
-            .GetDatabase()
-            .ScriptEvaluateAsync("for i = 1, 200000 do redis.call('SET', 'filler' .. i, '') end");
+        await redis.GetDatabase().ScriptEvaluateAsync("for i = 1, 200000 do redis.call('SET', 'filler' .. i, '') end");
 
         var ids = new List<RecordId>();
         await foreach (var (id, _) in wallets.ScanAsync())
@@ -195,9 +159,7 @@ public class BulkTests
             {
                 await redis
                     .GetDatabase()
-                    .ScriptEvaluateAsync(
-                        "for i = 1, 200000 do redis.call('DEL', 'filler' .. i) end"
-                    );
+                    .ScriptEvaluateAsync("for i = 1, 200000 do redis.call('DEL', 'filler' .. i) end");
                 await Task.Delay(100);
             }
         }
@@ -229,20 +191,13 @@ public class BulkTests
 #pragma warning disable BFM022 // Generic code gets past the analyzer.
         Assert.Contains(
             "not a Double",
-            (
-                await Assert.ThrowsAsync<ArgumentException>(() =>
-                    players.GetManyAsync(new[] { 7.0 })
-                )
-            ).Message
+            (await Assert.ThrowsAsync<ArgumentException>(() => players.GetManyAsync(new[] { 7.0 }))).Message
         );
 #pragma warning restore BFM022
         Assert.Throws<InvalidCastException>(() => (long)(RecordId)"ann");
         Assert.Equal(
             (3, 1),
-            (
-                await log.RecordManyAsync(Enumerable.Range(0, 3), default),
-                await log.RecordManyAsync([2, 3], default)
-            )
+            (await log.RecordManyAsync(Enumerable.Range(0, 3), default), await log.RecordManyAsync([2, 3], default))
         );
     }
 

@@ -18,9 +18,7 @@ public class IdAndPartTests
 {
     [Theory]
     [EveryStore]
-    public async Task A_key_that_was_designed_years_ago_reads_and_writes_through_a_part(
-        StoreKind kind
-    )
+    public async Task A_key_that_was_designed_years_ago_reads_and_writes_through_a_part(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         await test.Store.ExecuteAsync("stock:42:202403", BitfieldCommand.Parse("SET u8 0 12"));
@@ -46,30 +44,20 @@ public class IdAndPartTests
         ];
         foreach (var (index, values) in parts.Index())
         {
-            await new SeasonStatsRepository(store, values[0], values[1]).Wins.SetAsync(
-                new FighterId(7),
-                (uint)index
-            );
+            await new SeasonStatsRepository(store, values[0], values[1]).Wins.SetAsync(new FighterId(7), (uint)index);
         }
 
         await store.WriteAsync("season:{9}:a:fighter:1:other", new byte[1]);
-        Assert.Equal(
-            parts,
-            (await store.ListPartsAsync(SeasonStatsCodec.Layout)).Select(values => values.ToArray())
-        );
+        Assert.Equal(parts, (await store.ListPartsAsync(SeasonStatsCodec.Layout)).Select(values => values.ToArray()));
         foreach (var (index, values) in parts.Index())
         {
             Assert.Equal(
                 [(7, new SeasonStats((uint)index))],
-                await new SeasonStatsRepository(store, values[0], values[1])
-                    .ScanAsync()
-                    .ToListAsync()
+                await new SeasonStatsRepository(store, values[0], values[1]).ScanAsync().ToListAsync()
             );
         }
 
-        Assert.Throws<ArgumentException>(() =>
-            new SeasonStatsRepository(store, season: "", league: "a")
-        );
+        Assert.Throws<ArgumentException>(() => new SeasonStatsRepository(store, season: "", league: "a"));
     }
 
     [Theory]

@@ -55,9 +55,7 @@ public partial class IdJsonTests
     public void An_id_that_would_come_back_as_another_is_refused()
     {
         Assert.Throws<JsonException>(() => JsonSerializer.Serialize((RecordId)"a\uD800"));
-        Assert.Throws<JsonException>(() =>
-            JsonSerializer.Serialize(new Dictionary<RecordId, int> { [default] = 1 })
-        );
+        Assert.Throws<JsonException>(() => JsonSerializer.Serialize(new Dictionary<RecordId, int> { [default] = 1 }));
     }
 
     [Fact]

@@ -27,10 +27,7 @@ public class KeyTests
             "Zoë 🐉",
             "1%3Astats%7Ba%7D%253A",
         ];
-        Assert.Equal(
-            expected.Select(text => $"player:{text}:stats"),
-            ids.Select(PlayerStatsCodec.Layout.KeyFor)
-        );
+        Assert.Equal(expected.Select(text => $"player:{text}:stats"), ids.Select(PlayerStatsCodec.Layout.KeyFor));
     }
 
     [Fact]
@@ -93,11 +90,7 @@ public class KeyTests
     [InlineData("a:{id}", "b:{id}", false)]
     [InlineData("a:{id}", "a:{{{id}}}", false)]
     [InlineData("a:{id}:b", "a::{id}", false)]
-    public void Templates_overlap_where_an_id_can_supply_the_difference(
-        string first,
-        string second,
-        bool overlap
-    )
+    public void Templates_overlap_where_an_id_can_supply_the_difference(string first, string second, bool overlap)
     {
         var a = KeyPattern.Parse(first, KeyPattern.Id, out _)!;
         var b = KeyPattern.Parse(second, KeyPattern.Id, out _)!;

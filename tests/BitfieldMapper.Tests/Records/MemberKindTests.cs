@@ -35,12 +35,7 @@ public class MemberKindTests
         Assert.Equal(0, await heroes.Skills.IncrementAsync(1, 7, 1, Overflow.Wrap));
         Assert.Equal(
             "Skills",
-            (
-                await heroes.UpdateAsync(
-                    1,
-                    new HeroUpdate().IncrementSkills(3, 1).IncrementSkills(0, -1)
-                )
-            ).RefusedBy
+            (await heroes.UpdateAsync(1, new HeroUpdate().IncrementSkills(3, 1).IncrementSkills(0, -1))).RefusedBy
         );
         var result = await heroes.UpdateAsync(
             1,
@@ -67,14 +62,8 @@ public class MemberKindTests
         [
             (() => heroes.Skills.GetAsync(1, 8), "Hero.Skills has no element 8: use 0 to 7."),
             (() => heroes.Skills.IncrementAsync(1, -1, 1), "Hero.Skills has no element -1"),
-            (
-                () => heroes.UpdateAsync(1, new HeroUpdate().SetSkills(8, 1)),
-                "Hero.Skills has no element 8"
-            ),
-            (
-                () => heroes.Skills.SetAsync(1, [1, 2]),
-                "Hero.Skills takes exactly 8 elements, but got 2."
-            ),
+            (() => heroes.UpdateAsync(1, new HeroUpdate().SetSkills(8, 1)), "Hero.Skills has no element 8"),
+            (() => heroes.Skills.SetAsync(1, [1, 2]), "Hero.Skills takes exactly 8 elements, but got 2."),
             (
                 () => heroes.SetAsync(1, Hero.Sample with { Skills = null! }),
                 "Hero.Skills takes exactly 8 elements, but got null."
@@ -87,19 +76,13 @@ public class MemberKindTests
                 () => heroes.Joined.SetAsync(1, default),
                 "Hero.Joined cannot hold 0001-01-01: u16 holds 1970-01-01 to 2149-06-06."
             ),
-            (
-                () => heroes.SetAsync(1, Hero.Sample with { Role = (Role)8 }),
-                "Hero.Role cannot hold 8"
-            ),
+            (() => heroes.SetAsync(1, Hero.Sample with { Role = (Role)8 }), "Hero.Role cannot hold 8"),
             (() => heroes.Health.SetAsync(1, 2.56m), "Hero.Health cannot hold 256"),
         ];
 
         foreach (var (call, message) in cases)
         {
-            Assert.StartsWith(
-                message,
-                (await Assert.ThrowsAnyAsync<ArgumentException>(call)).Message
-            );
+            Assert.StartsWith(message, (await Assert.ThrowsAnyAsync<ArgumentException>(call)).Message);
         }
 
         Assert.Empty(await test.KeysAsync());
@@ -109,15 +92,9 @@ public class MemberKindTests
     public void A_failed_Encode_leaves_the_destination_alone()
     {
         var destination = Enumerable.Repeat((byte)7, HeroCodec.Size).ToArray();
-        Assert.Throws<ArgumentException>(() =>
-            HeroCodec.Encode(Hero.Sample with { Skills = [] }, destination)
-        );
-        Assert.Throws<ArgumentException>(() =>
-            HeroCodec.Validate(Hero.Sample with { Skills = [] })
-        );
-        Assert.Throws<ArgumentOutOfRangeException>(() =>
-            HeroCodec.Encode(Hero.Sample, destination.AsSpan(1))
-        );
+        Assert.Throws<ArgumentException>(() => HeroCodec.Encode(Hero.Sample with { Skills = [] }, destination));
+        Assert.Throws<ArgumentException>(() => HeroCodec.Validate(Hero.Sample with { Skills = [] }));
+        Assert.Throws<ArgumentOutOfRangeException>(() => HeroCodec.Encode(Hero.Sample, destination.AsSpan(1)));
         Assert.All(destination, value => Assert.Equal(7, value));
     }
 

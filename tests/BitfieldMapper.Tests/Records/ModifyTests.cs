@@ -11,17 +11,10 @@ public class ModifyTests
         var results = await Task.WhenAll(
             Enumerable
                 .Range(0, 64)
-                .Select(_ =>
-                    Task.Run(() =>
-                        players.ModifyAsync(1, player => player with { Gold = player.Gold + 1 })
-                    )
-                )
+                .Select(_ => Task.Run(() => players.ModifyAsync(1, player => player with { Gold = player.Gold + 1 })))
         );
 
-        Assert.Equal(
-            Enumerable.Range(1, 64),
-            results.Select(result => (int)result.After.Gold).Order()
-        );
+        Assert.Equal(Enumerable.Range(1, 64), results.Select(result => (int)result.After.Gold).Order());
         Assert.Equal(new(64, 0), await players.GetAsync(1));
     }
 
@@ -31,10 +24,7 @@ public class ModifyTests
     {
         var test = await TestStore.OpenAsync(kind);
         var scores = new ScoreRepository(test.Store);
-        await test.Store.WriteAsync(
-            "player:1:stats",
-            Convert.FromHexString("000000010000000200FF")
-        );
+        await test.Store.WriteAsync("player:1:stats", Convert.FromHexString("000000010000000200FF"));
         await test.Players.ExpireAsync(1, TimeSpan.FromHours(1));
         await scores.SetAsync(2, new(5, 5));
 
@@ -71,10 +61,7 @@ public class ModifyTests
             return slot;
         });
 
-        Assert.Equal(
-            (0, 3, 3),
-            (result.Before.Pair[1], result.After.Pair[1], await slots.Pair.GetAsync(1, 1))
-        );
+        Assert.Equal((0, 3, 3), (result.Before.Pair[1], result.After.Pair[1], await slots.Pair.GetAsync(1, 1)));
     }
 
     [Fact]

@@ -24,10 +24,7 @@ public class PackedRecordTests
         await scores.UpdateAsync(7000, new ScoreUpdate().RequirePoints(1).IncrementGames(1));
         Assert.False(await scores.DeleteAsync(7000));
 
-        Assert.Equal(
-            Enumerable.Range(0, 7).Select(page => $"scores:{page}"),
-            await test.KeysAsync()
-        );
+        Assert.Equal(Enumerable.Range(0, 7).Select(page => $"scores:{page}"), await test.KeysAsync());
         await Assert.AllAsync(await test.KeysAsync(), async key =>
             Assert.Equal(8000, (await test.Store.ReadAsync(key))!.Length)
         );
@@ -51,9 +48,7 @@ public class PackedRecordTests
         Assert.Null(await slots.Pair.TryIncrementAsync(7, 0, -2));
         Assert.Equal(
             long.MinValue,
-            (await slots.UpdateAsync(7, new SlotUpdate().RequirePair(1, 3).SetWide(long.MinValue)))
-                .After
-                .Wide
+            (await slots.UpdateAsync(7, new SlotUpdate().RequirePair(1, 3).SetWide(long.MinValue))).After.Wide
         );
         Assert.Equal(((sbyte)-16, long.MinValue), await slots.GetAsync(7, slots.Small, slots.Wide));
         Assert.Equal(
@@ -75,11 +70,7 @@ public class PackedRecordTests
         {
             Assert.Contains(
                 "is not an id of Score",
-                (
-                    await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-                        scores.SetAsync(id, default)
-                    )
-                ).Message
+                (await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => scores.SetAsync(id, default))).Message
             );
         }
 
@@ -92,10 +83,7 @@ public class PackedRecordTests
     {
         var update = new ScoreUpdate().IncrementGames(1);
         Assert.Equal("INCRBY u32 480 1", update.ToCommand(2007).ToString());
-        Assert.Contains(
-            "Pass the id",
-            Assert.Throws<InvalidOperationException>(update.ToCommand).Message
-        );
+        Assert.Contains("Pass the id", Assert.Throws<InvalidOperationException>(update.ToCommand).Message);
     }
 
     [Fact]
@@ -104,9 +92,7 @@ public class PackedRecordTests
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
         var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase()));
-        await scores.SetManyAsync(
-            Enumerable.Range(0, 1_000_000).Select(id => (id, new Score((uint)id, 1)))
-        );
+        await scores.SetManyAsync(Enumerable.Range(0, 1_000_000).Select(id => (id, new Score((uint)id, 1))));
 
         Assert.InRange(await RedisMemory.OfKeysAsync(redis), 8_000_000, 8_500_000);
     }

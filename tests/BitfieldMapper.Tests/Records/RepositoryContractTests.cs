@@ -14,12 +14,7 @@ public class RepositoryContractTests
         Assert.Equal(0u, await players.Gold.SetAsync(1, 1000));
         Assert.Equal(
             new(1050, 1),
-            (
-                await players.UpdateAsync(
-                    1,
-                    new PlayerStatsUpdate().IncrementGold(50).IncrementKills(1)
-                )
-            ).After
+            (await players.UpdateAsync(1, new PlayerStatsUpdate().IncrementGold(50).IncrementKills(1))).After
         );
         Assert.Equal(51u, await players.Gold.IncrementAsync(1, -999));
         Assert.Equal((51u, 1u), await players.GetAsync(1, players.Gold, players.Kills));
@@ -47,13 +42,7 @@ public class RepositoryContractTests
         );
         Assert.Equal(
             (2u, true, uint.MaxValue, (byte)127),
-            await players.GetAsync(
-                1,
-                players.Kills,
-                players.RewardClaimed,
-                players.Gold,
-                players.Level
-            )
+            await players.GetAsync(1, players.Kills, players.RewardClaimed, players.Gold, players.Level)
         );
 
         Assert.True(await players.DeleteAsync(1));
@@ -71,13 +60,8 @@ public class RepositoryContractTests
         Assert.Equal(127, await players.Level.IncrementAsync(1, 500, default));
         Assert.Null(await players.Kills.TryIncrementAsync(1, 1));
         Assert.Null(await players.Gold.TryIncrementAsync(1, -11));
-        var error = await Assert.ThrowsAsync<BitfieldOverflowException>(() =>
-            players.Gold.IncrementAsync(1, -11)
-        );
-        Assert.Equal(
-            ("Gold", players.Store.KeyPrefix + "player:1:stats"),
-            (error.Field, error.Key)
-        );
+        var error = await Assert.ThrowsAsync<BitfieldOverflowException>(() => players.Gold.IncrementAsync(1, -11));
+        Assert.Equal(("Gold", players.Store.KeyPrefix + "player:1:stats"), (error.Field, error.Key));
         Assert.EndsWith(
             "player:1:stats' of PlayerStats would overflow: u32 holds 0 to 4294967295. Nothing was changed.",
             error.Message
@@ -93,9 +77,7 @@ public class RepositoryContractTests
         var test = await TestStore.OpenAsync(kind);
         Assert.Null(await test.Players.Gold.TryIncrementAsync(1, -1));
         Assert.Null(await test.Players.Level.TryIncrementAsync(1, 128));
-        await Assert.ThrowsAsync<BitfieldOverflowException>(() =>
-            test.Players.Gold.IncrementAsync(1, long.MinValue)
-        );
+        await Assert.ThrowsAsync<BitfieldOverflowException>(() => test.Players.Gold.IncrementAsync(1, long.MinValue));
         Assert.Empty(await test.KeysAsync());
     }
 
@@ -107,13 +89,9 @@ public class RepositoryContractTests
         var mixed = new MixedRepository(test.Store);
         var wallets = new WalletRepository(test.Store);
 
-        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            mixed.Tiny.SetAsync(1, 8)
-        );
+        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => mixed.Tiny.SetAsync(1, 8));
         Assert.StartsWith("Mixed.Tiny cannot hold 8: u3 holds 0 to 7.", error.Message);
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            mixed.SetAsync(1, new() { Middle = 1L << 32 })
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => mixed.SetAsync(1, new() { Middle = 1L << 32 }));
         error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
             wallets.TryCreateAsync(1, new(0, 0, ulong.MaxValue))
         );
@@ -143,10 +121,7 @@ public class RepositoryContractTests
         await players.UpdateAsync(1, new PlayerStatsUpdate().RequireGold(0).SetKills(0));
         await mixed.SetAsync(1, default);
 
-        Assert.Equal(
-            new string('0', 18) + new string('F', 30),
-            await test.HexAsync("player:1:stats")
-        );
+        Assert.Equal(new string('0', 18) + new string('F', 30), await test.HexAsync("player:1:stats"));
         Assert.Equal($"8078{new string('0', 30)}0E00000000FFFF", await test.HexAsync("mixed:1"));
         Assert.InRange((await players.TimeToLiveAsync(1))!.Value, Hour * 0.9, Hour);
         Assert.True(await players.ExpireAsync(1, null));
@@ -164,12 +139,7 @@ public class RepositoryContractTests
         Assert.Equal(new(256, 0), await test.Players.FindAsync(1));
         Assert.Equal(
             new(255, 0),
-            (
-                await test.Players.UpdateAsync(
-                    1,
-                    new PlayerStatsUpdate().RequireLevel(0).IncrementGold(-1)
-                )
-            ).After
+            (await test.Players.UpdateAsync(1, new PlayerStatsUpdate().RequireLevel(0).IncrementGold(-1))).After
         );
     }
 
@@ -214,24 +184,11 @@ public class RepositoryContractTests
     public async Task A_bad_id_names_the_record_and_writes_nothing(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        foreach (
-            var id in new RecordId[]
-            {
-                default,
-                "",
-                (string)null!,
-                "a\udc00",
-                new string('x', 1025),
-            }
-        )
+        foreach (var id in new RecordId[] { default, "", (string)null!, "a\udc00", new string('x', 1025) })
         {
             Assert.Contains(
                 "is not an id of PlayerStats",
-                (
-                    await Assert.ThrowsAsync<ArgumentException>("id", () =>
-                        test.Players.Gold.SetAsync(id, 1)
-                    )
-                ).Message
+                (await Assert.ThrowsAsync<ArgumentException>("id", () => test.Players.Gold.SetAsync(id, 1))).Message
             );
         }
 

@@ -14,10 +14,7 @@ public class RetryTests
             var update = new PlayerStatsUpdate().IncrementGold(by);
             var first = await players.UpdateOnceAsync(1, update, $"u{by}", Hour);
             var repeat = await players.UpdateOnceAsync(1, update, $"u{by}", Hour);
-            var transaction = players
-                .Store.CreateTransaction()
-                .Update(players, 1, update)
-                .WithNote("why");
+            var transaction = players.Store.CreateTransaction().Update(players, 1, update).WithNote("why");
             var firstRun = await transaction.ExecuteOnceAsync($"t{by}", Hour);
             var secondRun = await transaction.ExecuteOnceAsync($"t{by}", Hour);
 
@@ -37,10 +34,7 @@ public class RetryTests
         var store = (await TestStore.OpenAsync(kind)).Store;
         var heroes = new HeroRepository(store);
         await heroes.SetAsync(1, Hero.Sample);
-        var craft = new HeroUpdate()
-            .IncrementSkills(0, -1)
-            .IncrementSkills(3, -5)
-            .IncrementSkills(4, -9);
+        var craft = new HeroUpdate().IncrementSkills(0, -1).IncrementSkills(3, -5).IncrementSkills(4, -9);
         var transaction = await store.CreateTransaction().Update(heroes, 1, craft).ExecuteAsync();
         UpdateResult<Hero>[] results =
         [
@@ -51,19 +45,13 @@ public class RetryTests
             transaction.Get<Hero>(0),
         ];
 
-        Assert.All(results, result =>
-            Assert.Equal(("Skills", 3), (result.RefusedBy, result.RefusedIndex))
-        );
+        Assert.All(results, result => Assert.Equal(("Skills", 3), (result.RefusedBy, result.RefusedIndex)));
         Assert.Equal(3, transaction.RefusedIndex);
-        Assert.Null(
-            (await heroes.UpdateAsync(1, new HeroUpdate().RequireActive(false))).RefusedIndex
-        );
+        Assert.Null((await heroes.UpdateAsync(1, new HeroUpdate().RequireActive(false))).RefusedIndex);
     }
 
     [Theory, EveryStore]
-    public async Task A_pull_applies_once_whatever_its_retry_asks_and_a_refusal_keeps_the_token(
-        StoreKind kind
-    )
+    public async Task A_pull_applies_once_whatever_its_retry_asks_and_a_refusal_keeps_the_token(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         var players = test.Players;
@@ -93,22 +81,13 @@ public class RetryTests
         Task<BitfieldTransactionResult> PullAsync(int id, uint pity, string note) =>
             test
                 .Store.CreateTransaction()
-                .Update(
-                    players,
-                    id,
-                    new PlayerStatsUpdate()
-                        .RequireKills(pity)
-                        .SetKills(pity + 1)
-                        .IncrementGold(-100)
-                )
+                .Update(players, id, new PlayerStatsUpdate().RequireKills(pity).SetKills(pity + 1).IncrementGold(-100))
                 .WithNote(note)
                 .ExecuteUnlessDoneAsync("pull", Hour);
     }
 
     [Theory, EveryStore]
-    public async Task Without_a_note_of_its_own_a_pull_keeps_the_first_of_its_updates(
-        StoreKind kind
-    )
+    public async Task Without_a_note_of_its_own_a_pull_keeps_the_first_of_its_updates(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{a}:");
         var purses = new GemPurseRepository(store);
@@ -128,9 +107,7 @@ public class RetryTests
     }
 
     [Theory, EveryStore]
-    public async Task Of_concurrent_pulls_with_one_token_one_applies_and_all_get_its_note(
-        StoreKind kind
-    )
+    public async Task Of_concurrent_pulls_with_one_token_one_applies_and_all_get_its_note(StoreKind kind)
     {
         var players = (await TestStore.OpenAsync(kind)).Players;
 
@@ -204,12 +181,7 @@ public class RetryTests
             int id,
             RecordUpdate<T> update,
             string note
-        ) =>
-            store
-                .CreateTransaction()
-                .Update(records, id, update)
-                .WithNote(note)
-                .ExecuteUnlessDoneAsync("pull", Hour);
+        ) => store.CreateTransaction().Update(records, id, update).WithNote(note).ExecuteUnlessDoneAsync("pull", Hour);
     }
 
     [Fact]
@@ -217,14 +189,10 @@ public class RetryTests
     {
         var players = new PlayerStatsRepository(new InMemoryBitfieldStore());
         var transaction = players.Store.CreateTransaction();
-        await Assert.ThrowsAsync<InvalidOperationException>(() =>
-            transaction.ExecuteUnlessDoneAsync("t", Hour)
-        );
+        await Assert.ThrowsAsync<InvalidOperationException>(() => transaction.ExecuteUnlessDoneAsync("t", Hour));
 
         transaction.Update(players, 1, new PlayerStatsUpdate().IncrementGold(1));
-        await Assert.ThrowsAsync<ArgumentException>(() =>
-            transaction.ExecuteUnlessDoneAsync("", Hour)
-        );
+        await Assert.ThrowsAsync<ArgumentException>(() => transaction.ExecuteUnlessDoneAsync("", Hour));
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
             transaction.ExecuteUnlessDoneAsync("t", TimeSpan.Zero)
         );

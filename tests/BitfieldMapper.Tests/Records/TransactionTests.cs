@@ -24,10 +24,7 @@ public class TransactionTests
         Assert.Equal(new(new(70, 0), new(0, 0), null), result.Get<PlayerStats>(3));
         Assert.Equal(new(6, 0), result.Get<Score>(2).After);
         Assert.Equal([new(5, 0), new(6, 0)], await scores.GetManyAsync([7, 8]));
-        Assert.Contains(
-            "updates a Score",
-            Assert.Throws<ArgumentException>(() => result.Get<PlayerStats>(1)).Message
-        );
+        Assert.Contains("updates a Score", Assert.Throws<ArgumentException>(() => result.Get<PlayerStats>(1)).Message);
         Assert.Throws<ArgumentOutOfRangeException>(() => result.Get<Score>(4));
     }
 
@@ -47,23 +44,13 @@ public class TransactionTests
                 .Update(players, 1, Pay(-5))
                 .Update(players, 2, Pay(5))
                 .ExecuteAsync();
-            Assert.Equal(
-                (false, 1, "Gold"),
-                (refused.Applied, refused.RefusedAt, refused.RefusedBy)
-            );
+            Assert.Equal((false, 1, "Gold"), (refused.Applied, refused.RefusedAt, refused.RefusedBy));
             Assert.Equal(new(new(0, 0), new(0, 0), "Gold"), refused.Get<PlayerStats>(0));
 
-            var mistyped = test
-                .Store.CreateTransaction()
-                .Update(players, 1, Pay(-5))
-                .Update(players, 3, Pay(-5));
+            var mistyped = test.Store.CreateTransaction().Update(players, 1, Pay(-5)).Update(players, 3, Pay(-5));
             Assert.EndsWith(
                 "player:3:stats",
-                (
-                    await Assert.ThrowsAsync<BitfieldKeyTypeException>(() =>
-                        mistyped.ExecuteAsync()
-                    )
-                ).Key
+                (await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => mistyped.ExecuteAsync())).Key
             );
         }
 
@@ -79,10 +66,7 @@ public class TransactionTests
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
-        var gift = players
-            .Store.CreateTransaction()
-            .Update(players, 1, Pay(-5))
-            .Update(players, 2, Pay(-5));
+        var gift = players.Store.CreateTransaction().Update(players, 1, Pay(-5)).Update(players, 2, Pay(-5));
         Assert.Equal("+OK", await server.AskAsync(fault));
 
         for (var run = 0; run < 3; run++)
@@ -90,9 +74,7 @@ public class TransactionTests
             await Assert.ThrowsAsync<BitfieldServerException>(() => gift.ExecuteAsync());
         }
 
-        await Assert.ThrowsAsync<BitfieldServerException>(() =>
-            gift.ExecuteOnceAsync("gift", Hour)
-        );
+        await Assert.ThrowsAsync<BitfieldServerException>(() => gift.ExecuteOnceAsync("gift", Hour));
         Assert.Equal(":0", await server.AskAsync("DBSIZE"));
     }
 
@@ -101,31 +83,17 @@ public class TransactionTests
     public async Task A_repeat_returns_the_first_result(StoreKind kind)
     {
         var (store, players, _) = await OpenAsync(kind);
-        var trade = store
-            .CreateTransaction()
-            .Update(players, 1, Pay(30))
-            .Update(players, 2, Pay(-30));
+        var trade = store.CreateTransaction().Update(players, 1, Pay(30)).Update(players, 2, Pay(-30));
         Assert.False((await trade.ExecuteOnceAsync("early", Hour)).Applied);
         await players.SetAsync(1, new(100, 0));
 
-        var results = await Task.WhenAll(
-            Enumerable.Range(0, 10).Select(_ => trade.ExecuteOnceAsync("order", Hour))
-        );
+        var results = await Task.WhenAll(Enumerable.Range(0, 10).Select(_ => trade.ExecuteOnceAsync("order", Hour)));
 
-        Assert.All(results, result =>
-            Assert.Equal(new(new(0, 0), new(30, 0), null), result.Get<PlayerStats>(1))
-        );
+        Assert.All(results, result => Assert.Equal(new(new(0, 0), new(30, 0), null), result.Get<PlayerStats>(1)));
         Assert.Equal(0, (await trade.ExecuteOnceAsync("early", Hour)).RefusedAt);
-        var other = store
-            .CreateTransaction()
-            .Update(players, 1, Pay(30))
-            .Update(players, 3, Pay(-30));
-        await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            other.ExecuteOnceAsync("order", Hour)
-        );
-        await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            players.UpdateOnceAsync(1, Pay(30), "order", Hour)
-        );
+        var other = store.CreateTransaction().Update(players, 1, Pay(30)).Update(players, 3, Pay(-30));
+        await Assert.ThrowsAsync<BitfieldTokenException>(() => other.ExecuteOnceAsync("order", Hour));
+        await Assert.ThrowsAsync<BitfieldTokenException>(() => players.UpdateOnceAsync(1, Pay(30), "order", Hour));
         Assert.Equal([new(70, 0), new(30, 0), new(0, 0)], await players.GetManyAsync([1, 2, 3]));
     }
 
@@ -154,9 +122,7 @@ public class TransactionTests
                                 .Update(players, random.Pick(ids), Pay(-price).IncrementKills(1));
                             count += (
                                 await (
-                                    i % 2 == 0
-                                        ? trade.ExecuteAsync()
-                                        : trade.ExecuteOnceAsync($"{caller}-{i}", Hour)
+                                    i % 2 == 0 ? trade.ExecuteAsync() : trade.ExecuteOnceAsync($"{caller}-{i}", Hour)
                                 )
                             ).Applied
                                 ? 1
@@ -169,10 +135,7 @@ public class TransactionTests
         );
 
         var after = await players.GetManyAsync(ids);
-        Assert.Equal(
-            (2000, applied.Sum()),
-            (after.Sum(player => player.Gold), after.Sum(player => player.Kills))
-        );
+        Assert.Equal((2000, applied.Sum()), (after.Sum(player => player.Gold), after.Sum(player => player.Kills)));
         Assert.InRange(applied.Sum(), 100, (64 * 30) - 100);
     }
 
@@ -194,10 +157,7 @@ public class TransactionTests
                 Enumerable
                     .Range(0, random.Next(1, 4))
                     .Select(_ =>
-                        (
-                            Id: random.Next(random.Pick(2, 200)),
-                            Update: new RandomUpdate(random, default).Typed
-                        )
+                        (Id: random.Next(random.Pick(2, 200)), Update: new RandomUpdate(random, default).Typed)
                     )
                     .ToList()
             )
@@ -209,9 +169,7 @@ public class TransactionTests
             var results = await Task.WhenAll(
                 await gathered.TogetherAsync(transactions.Count, i =>
                     transactions[i]
-                        .Aggregate(store.CreateTransaction(), (all, entry) =>
-                            all.Update(mixed, entry.Id, entry.Update)
-                        )
+                        .Aggregate(store.CreateTransaction(), (all, entry) => all.Update(mixed, entry.Id, entry.Update))
                         .ExecuteAsync()
                 )
             );
@@ -219,11 +177,7 @@ public class TransactionTests
                 expected,
                 results.Select(
                     (result, i) =>
-                        (
-                            result.RefusedAt,
-                            result.RefusedBy,
-                            result.Get<Mixed>(transactions[i].Count - 1).After
-                        )
+                        (result.RefusedAt, result.RefusedBy, result.Get<Mixed>(transactions[i].Count - 1).After)
                 )
             );
             Assert.Equal(model, await mixed.GetManyAsync(Enumerable.Range(0, 200)));
@@ -258,16 +212,9 @@ public class TransactionTests
     public async Task Keys_in_different_slots_are_named_with_the_tag_that_would_fix_them()
     {
         var test = await TestStore.OpenAsync(StoreKind.Cluster);
-        var trade = test
-            .Store.CreateTransaction()
-            .Update(test.Players, 1, Pay(-5))
-            .Update(test.Players, 2, Pay(-5));
+        var trade = test.Store.CreateTransaction().Update(test.Players, 1, Pay(-5)).Update(test.Players, 2, Pay(-5));
         foreach (
-            var execute in new Func<Task>[]
-            {
-                () => trade.ExecuteAsync(),
-                () => trade.ExecuteOnceAsync("order", Hour),
-            }
+            var execute in new Func<Task>[] { () => trade.ExecuteAsync(), () => trade.ExecuteOnceAsync("order", Hour) }
         )
         {
             Assert.Matches(
@@ -288,25 +235,17 @@ public class TransactionTests
         await using var first = await Servers.StartOwnAsync();
         await using var second = await Servers.StartOwnAsync();
         await using var proxy = await Twemproxy.StartAsync(hashTags, first, second);
-        await using var redis = await StackExchange.Redis.ConnectionMultiplexer.ConnectAsync(
-            proxy.Address
-        );
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(redis.GetDatabase()).WithKeyPrefix("{t}:")
-        );
+        await using var redis = await StackExchange.Redis.ConnectionMultiplexer.ConnectAsync(proxy.Address);
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()).WithKeyPrefix("{t}:"));
         var ids = Enumerable.Range(0, 20).ToArray();
 
         var error = await Record.ExceptionAsync(() =>
-            ids.Aggregate(players.Store.CreateTransaction(), (all, id) =>
-                    all.Update(players, id, Pay(-5))
-                )
+            ids.Aggregate(players.Store.CreateTransaction(), (all, id) => all.Update(players, id, Pay(-5)))
                 .ExecuteAsync()
         );
 
         Assert.Equal(hashTags ? null : typeof(BitfieldServerException), error?.GetType());
-        Assert.All(await players.GetManyAsync(ids), player =>
-            Assert.Equal(hashTags ? 5u : 0, player.Gold)
-        );
+        Assert.All(await players.GetManyAsync(ids), player => Assert.Equal(hashTags ? 5u : 0, player.Gold));
     }
 
     [Fact]
@@ -319,11 +258,7 @@ public class TransactionTests
             "another store",
             Assert
                 .Throws<ArgumentException>(() =>
-                    transaction.Update(
-                        new PlayerStatsRepository(new InMemoryBitfieldStore()),
-                        1,
-                        Pay(1)
-                    )
+                    transaction.Update(new PlayerStatsRepository(new InMemoryBitfieldStore()), 1, Pay(1))
                 )
                 .Message
         );
@@ -335,18 +270,14 @@ public class TransactionTests
 
         Assert.Contains(
             "at most 128 entries",
-            Assert
-                .Throws<InvalidOperationException>(() => transaction.Update(players, 1, Pay(1)))
-                .Message
+            Assert.Throws<InvalidOperationException>(() => transaction.Update(players, 1, Pay(1))).Message
         );
         Assert.Equal(1u, (await transaction.ExecuteAsync()).Get<PlayerStats>(127).After.Gold);
     }
 
     private static PlayerStatsUpdate Pay(int gold) => new PlayerStatsUpdate().IncrementGold(-gold);
 
-    private static async Task<(BitfieldStore, PlayerStatsRepository, ScoreRepository)> OpenAsync(
-        StoreKind kind
-    )
+    private static async Task<(BitfieldStore, PlayerStatsRepository, ScoreRepository)> OpenAsync(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{t}:");
         return (store, new(store), new(store));

@@ -4,8 +4,7 @@ public class UpdateOnceTests
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
-    private static PlayerStatsUpdate Purchase =>
-        new PlayerStatsUpdate().IncrementGold(-10).IncrementKills(1);
+    private static PlayerStatsUpdate Purchase => new PlayerStatsUpdate().IncrementGold(-10).IncrementKills(1);
 
     [Theory]
     [EveryStore]
@@ -17,25 +16,14 @@ public class UpdateOnceTests
         await players.Gold.SetAsync(1, 100);
 
         var results = await Task.WhenAll(
-            Enumerable
-                .Range(0, 20)
-                .Select(_ =>
-                    Task.Run(() => players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour))
-                )
+            Enumerable.Range(0, 20).Select(_ => Task.Run(() => players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour)))
         );
         await players.Kills.IncrementAsync(1, 5);
 
-        Assert.All(
-            [.. results, await players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour)],
-            result => Assert.Equal(new(new(100, 0), new(90, 1), null), result)
+        Assert.All([.. results, await players.UpdateOnceAsync(1, Purchase, "order:{1}", Hour)], result =>
+            Assert.Equal(new(new(100, 0), new(90, 1), null), result)
         );
-        Assert.Equal(
-            refused with
-            {
-                RefusedBy = "Gold",
-            },
-            await players.UpdateOnceAsync(1, Purchase, "early", Hour)
-        );
+        Assert.Equal(refused with { RefusedBy = "Gold" }, await players.UpdateOnceAsync(1, Purchase, "early", Hour));
         Assert.Equal([(1, new(90, 6))], await players.ScanAsync().ToListAsync());
     }
 
@@ -57,13 +45,9 @@ public class UpdateOnceTests
             new ScoreUpdate().RequireGames(0).IncrementGames(1),
         ];
         await Assert.AllAsync(others, other =>
-            Assert.ThrowsAsync<BitfieldTokenException>(() =>
-                scores.UpdateOnceAsync(1, other, "token", Hour)
-            )
+            Assert.ThrowsAsync<BitfieldTokenException>(() => scores.UpdateOnceAsync(1, other, "token", Hour))
         );
-        await Assert.ThrowsAsync<ArgumentException>("token", () =>
-            scores.UpdateOnceAsync(1, once, "", Hour)
-        );
+        await Assert.ThrowsAsync<ArgumentException>("token", () => scores.UpdateOnceAsync(1, once, "", Hour));
         await Assert.ThrowsAsync<ArgumentException>("token", () =>
             scores.UpdateOnceAsync(1, once, new('x', 1025), Hour)
         );

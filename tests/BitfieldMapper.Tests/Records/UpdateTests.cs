@@ -12,9 +12,7 @@ public class UpdateTests
 
     [Theory]
     [EveryStore]
-    public async Task A_refused_update_names_the_first_failing_field_and_changes_nothing(
-        StoreKind kind
-    )
+    public async Task A_refused_update_names_the_first_failing_field_and_changes_nothing(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
         var players = test.Players;
@@ -22,15 +20,9 @@ public class UpdateTests
         Assert.Empty(await test.KeysAsync());
 
         await players.SetAsync(1, new(998, 0, 5));
-        Assert.Equal(
-            new(new(998, 0, 5), new(998, 0, 5), "Gold"),
-            await players.UpdateAsync(1, Claim)
-        );
+        Assert.Equal(new(new(998, 0, 5), new(998, 0, 5), "Gold"), await players.UpdateAsync(1, Claim));
         await players.Gold.IncrementAsync(1, 1);
-        Assert.Equal(
-            new(new(999, 0, 5), new(0, 1, 5, true), null),
-            await players.UpdateAsync(1, Claim)
-        );
+        Assert.Equal(new(new(999, 0, 5), new(0, 1, 5, true), null), await players.UpdateAsync(1, Claim));
         Assert.Equal("RewardClaimed", (await players.UpdateAsync(1, Claim)).RefusedBy);
         Assert.Equal(new(0, 1, 5, true), await players.GetAsync(1));
     }
@@ -74,11 +66,7 @@ public class UpdateTests
             await CommandsAsync(() =>
                 players.UpdateAsync(
                     1,
-                    new PlayerStatsUpdate()
-                        .IncrementKills(1)
-                        .SetGold(2000)
-                        .IncrementGold(-1)
-                        .SetLevel(5)
+                    new PlayerStatsUpdate().IncrementKills(1).SetGold(2000).IncrementGold(-1).SetLevel(5)
                 )
             )
         );
@@ -86,14 +74,8 @@ public class UpdateTests
             ["evalsha:1", "getrange:1", "setrange:1"],
             await CommandsAsync(() => players.UpdateAsync(1, Claim))
         );
-        Assert.Equal(
-            ["evalsha:1", "getrange:1"],
-            await CommandsAsync(() => players.UpdateAsync(1, Claim))
-        );
-        Assert.Equal(
-            ["bitfield_ro:1"],
-            await CommandsAsync(() => players.GetAsync(1, players.Gold, players.Kills))
-        );
+        Assert.Equal(["evalsha:1", "getrange:1"], await CommandsAsync(() => players.UpdateAsync(1, Claim)));
+        Assert.Equal(["bitfield_ro:1"], await CommandsAsync(() => players.GetAsync(1, players.Gold, players.Kills)));
         Assert.Equal(["get:1"], await CommandsAsync(() => players.GetAsync(1)));
 
         async Task<IEnumerable<string>> CommandsAsync(Func<Task> work) =>
@@ -120,10 +102,7 @@ public class UpdateTests
                     {
                         if (round % 8 == 7)
                         {
-                            await test.Store.WriteAsync(
-                                $"mixed:{id}",
-                                bytes = random.Bytes(random.Next(1, 30))
-                            );
+                            await test.Store.WriteAsync($"mixed:{id}", bytes = random.Bytes(random.Next(1, 30)));
                         }
 
                         var before = MixedCodec.Decode(bytes);
@@ -134,11 +113,7 @@ public class UpdateTests
                             bytes
                         );
 
-                        var expected = new UpdateResult<Mixed>(
-                            before,
-                            MixedCodec.Decode(bytes),
-                            refusedBy
-                        );
+                        var expected = new UpdateResult<Mixed>(before, MixedCodec.Decode(bytes), refusedBy);
                         Assert.Equal(expected, update.Typed.ApplyTo(before));
                         Assert.Equal(expected, await repository.UpdateAsync(id, update.Typed));
                         Assert.Equal(bytes, await test.Store.ReadAsync($"mixed:{id}"));
@@ -155,28 +130,19 @@ public class UpdateTests
     [Fact]
     public void ToCommand_gives_only_commands_that_are_all_or_nothing()
     {
-        Assert.Equal(
-            "INCRBY u32 #1 1",
-            new PlayerStatsUpdate().IncrementKills(1).ToCommand().ToString()
-        );
+        Assert.Equal("INCRBY u32 #1 1", new PlayerStatsUpdate().IncrementKills(1).ToCommand().ToString());
         Assert.Equal(
             "OVERFLOW FAIL INCRBY u32 #0 -5",
             new PlayerStatsUpdate().IncrementGold(-5).ToCommand().ToString()
         );
         Assert.Equal(
             "SET u7 64 127 OVERFLOW SAT INCRBY u32 #0 -5",
-            new PlayerStatsUpdate()
-                .SetLevel(200)
-                .IncrementGold(-5, Overflow.Saturate)
-                .ToCommand()
-                .ToString()
+            new PlayerStatsUpdate().SetLevel(200).IncrementGold(-5, Overflow.Saturate).ToCommand().ToString()
         );
         Assert.Throws<InvalidOperationException>(() =>
             new PlayerStatsUpdate().IncrementGold(-5).IncrementKills(1).ToCommand()
         );
-        Assert.Throws<InvalidOperationException>(() =>
-            new PlayerStatsUpdate().RequireKills(1).ToCommand()
-        );
+        Assert.Throws<InvalidOperationException>(() => new PlayerStatsUpdate().RequireKills(1).ToCommand());
     }
 
     [Fact]
@@ -184,27 +150,11 @@ public class UpdateTests
     {
         Assert.False(new PlayerStatsUpdate().RequireLevel(200).ApplyTo(new(0, 0, 127)).Applied);
         Assert.True(
-            new PlayerStatsUpdate()
-                .RequireLevelAtLeast(127)
-                .RequireGoldAtMost(0)
-                .ApplyTo(new(0, 0, 127))
-                .Applied
+            new PlayerStatsUpdate().RequireLevelAtLeast(127).RequireGoldAtMost(0).ApplyTo(new(0, 0, 127)).Applied
         );
-        Assert.False(
-            new WalletUpdate()
-                .RequireSavings(ulong.MaxValue)
-                .ApplyTo(new(0, 0, long.MaxValue))
-                .Applied
-        );
-        Assert.True(
-            new WalletUpdate()
-                .RequireSavingsAtLeast(long.MaxValue)
-                .ApplyTo(new(0, 0, long.MaxValue))
-                .Applied
-        );
-        Assert.Throws<ArgumentOutOfRangeException>(() =>
-            new PlayerStatsUpdate().RequireLevelBetween(2, 1)
-        );
+        Assert.False(new WalletUpdate().RequireSavings(ulong.MaxValue).ApplyTo(new(0, 0, long.MaxValue)).Applied);
+        Assert.True(new WalletUpdate().RequireSavingsAtLeast(long.MaxValue).ApplyTo(new(0, 0, long.MaxValue)).Applied);
+        Assert.Throws<ArgumentOutOfRangeException>(() => new PlayerStatsUpdate().RequireLevelBetween(2, 1));
     }
 
     [Theory]
@@ -232,20 +182,14 @@ public class UpdateTests
     private static async Task RaceAsync(WalletRepository wallets, long floor, long price)
     {
         await wallets.SetAsync(1, new(floor + (10 * price), 0));
-        var purchase = new WalletUpdate()
-            .IncrementItems(1)
-            .IncrementBalance(-price)
-            .RequireBalanceAtLeast(floor);
+        var purchase = new WalletUpdate().IncrementItems(1).IncrementBalance(-price).RequireBalanceAtLeast(floor);
         var results = await Task.WhenAll(
             Enumerable.Range(0, 64).Select(_ => Task.Run(() => wallets.UpdateAsync(1, purchase)))
         );
 
         Assert.Equal(
             Enumerable.Range(1, 10),
-            results
-                .Where(result => result.Applied)
-                .Select(result => (int)result.After.Items)
-                .Order()
+            results.Where(result => result.Applied).Select(result => (int)result.After.Items).Order()
         );
         Assert.Equal(new(floor, 10), await wallets.GetAsync(1));
     }

@@ -10,8 +10,7 @@ public record Ranger(
     [Bits("i32", 0, Min = -5, Max = 5000, Initial = 1000)] int Gold,
     [Bits("u3", 32)] Badges Badges,
     [Bits("u48", 35, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
-    [Bits("u24", 83, Max = 3), Resets(ResetPeriod.Week, TimeZone = "Asia/Shanghai", AtHour = 4)]
-        ResettingCount Quests,
+    [Bits("u24", 83, Max = 3), Resets(ResetPeriod.Week, TimeZone = "Asia/Shanghai", AtHour = 4)] ResettingCount Quests,
     [Bits("u32", 107)] DateTime? BannedUntil,
     [Bits("u24", 139)] TimeSpan? BestLap,
     [Bits("u24", 163)] uint BestScore
@@ -51,10 +50,7 @@ public class Format2Tests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync();
-        var store = new RedisBitfieldStore(
-            redis.GetDatabase(),
-            new() { TimeProvider = new FakeTimeProvider(Noon) }
-        );
+        var store = new RedisBitfieldStore(redis.GetDatabase(), new() { TimeProvider = new FakeTimeProvider(Noon) });
         var rangers = new RangerRepository(store, realm: "e:u");
         using var export = new MemoryStream();
 
@@ -69,9 +65,7 @@ public class Format2Tests
         // The header comes first, because its salt is otherwise random.
         await store.WriteAsync(
             "bitfield:map:a%3Ab",
-            Convert.FromHexString(
-                "0100000000000003000102030405060708090A0B0C0D0E0F0000000000000000"
-            )
+            Convert.FromHexString("0100000000000003000102030405060708090A0B0C0D0E0F0000000000000000")
         );
         await new IdMap(store, "a:b", expectedCount: 1).GetOrAddManyAsync(Ids);
 
@@ -92,9 +86,7 @@ public class Format2Tests
 
         AssertQuested(await new RangerRepository(store, realm: "e:u").GetAsync(7), gold: 900);
         Assert.Equal(9, await new RaidRepository(store).Wave.GetAsync(3));
-        Assert.True(
-            await new DayCalendar(store, "sign:{id}:{yyyy-MM}").IsMarkedAsync(42, new(2024, 2, 29))
-        );
+        Assert.True(await new DayCalendar(store, "sign:{id}:{yyyy-MM}").IsMarkedAsync(42, new(2024, 2, 29)));
         Assert.Equal(Ids.Cast<RecordId?>(), await map.IdsOfAsync([0, 1, 2, 3, 4]));
         Assert.Equal(5, await map.GetOrAddAsync("new"));
         var recorded = await LayoutRegistry
@@ -115,10 +107,7 @@ public class Format2Tests
         await GoldenKeys.LoadAsync(rangers.Store, PathOf("keys.json"));
 
         AssertQuested((await rangers.UpdateOnceAsync(7, Quest, "quest-1", Hour)).After, gold: 1000);
-        Assert.Equal(
-            1100,
-            (await Gift(rangers).ExecuteOnceAsync("gift-1", Hour)).Get<Ranger>(1).After.Gold
-        );
+        Assert.Equal(1100, (await Gift(rangers).ExecuteOnceAsync("gift-1", Hour)).Get<Ranger>(1).After.Gold);
         Assert.Equal(900, await rangers.Gold.GetAsync(7));
 
         await using var export = File.OpenRead(PathOf("rangers.jsonl"));
@@ -134,22 +123,15 @@ public class Format2Tests
             .Update(
                 rangers,
                 8,
-                new RangerUpdate()
-                    .IncrementGold(100)
-                    .SetBannedUntil(Noon.UtcDateTime)
-                    .ExpireAfter(Hour)
+                new RangerUpdate().IncrementGold(100).SetBannedUntil(Noon.UtcDateTime).ExpireAfter(Hour)
             );
 
     private static void AssertQuested(Ranger ranger, int gold)
     {
         var stamina = new RefillingCount { FullAt = Noon.AddMinutes(25) };
         var quests = new ResettingCount { FirstDay = new(2026, 2, 23), Count = 2 };
-        Assert.Equal(
-            new(gold, Badges.Kind, stamina, quests, null, TimeSpan.FromMilliseconds(81_500), 900),
-            ranger
-        );
+        Assert.Equal(new(gold, Badges.Kind, stamina, quests, null, TimeSpan.FromMilliseconds(81_500), 900), ranger);
     }
 
-    private static string PathOf(string file) =>
-        Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format2/{file}");
+    private static string PathOf(string file) => Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format2/{file}");
 }

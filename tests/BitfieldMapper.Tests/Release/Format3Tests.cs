@@ -12,24 +12,17 @@ namespace BitfieldMapper.Tests.Release;
 public record Banker(
     [Bits("i64", 0), Journaled] long Gems,
     [Bits("u4", 64, Length = 2), Journaled] byte[] Keys,
-    [Bits("u24", 72, Max = 3), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Thursday)]
-        ResettingCount Loans
+    [Bits("u24", 72, Max = 3), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Thursday)] ResettingCount Loans
 );
 
 [BitfieldRecord("smith:{id}")]
 public record Smith([Bits("u8", 0)] byte Iron, [Bits("u4", 8, Length = 2)] byte[] Tools);
 
 [BitfieldRecord("smith:{id}")]
-public record SmithMoving(
-    [Bits("u8", 0), MovingTo("u24", 32)] int Iron,
-    [Bits("u4", 8, Length = 4)] byte[] Tools
-);
+public record SmithMoving([Bits("u8", 0), MovingTo("u24", 32)] int Iron, [Bits("u4", 8, Length = 4)] byte[] Tools);
 
 [BitfieldRecord("smith:{id}")]
-public record SmithMoved(
-    [Bits("u24", 32), MovedFrom("u8", 0)] int Iron,
-    [Bits("u4", 8, Length = 4)] byte[] Tools
-);
+public record SmithMoved([Bits("u24", 32), MovedFrom("u8", 0)] int Iron, [Bits("u4", 8, Length = 4)] byte[] Tools);
 
 [BitfieldRecord("smith:{id}")]
 public record SmithSettled([Bits("u24", 32)] int Iron, [Bits("u4", 8, Length = 4)] byte[] Tools);
@@ -66,10 +59,7 @@ public class Format3Tests
         await database.KeyDeleteAsync([Journal, Followers]);
 
         Assert.Equal(golden.Shape, written.Shape);
-        Assert.Equal(
-            $"{JsonNode.Parse(File.ReadAllText(KeysFile))}",
-            $"{await GoldenKeys.DumpAsync(redis)}"
-        );
+        Assert.Equal($"{JsonNode.Parse(File.ReadAllText(KeysFile))}", $"{await GoldenKeys.DumpAsync(redis)}");
     }
 
     [Fact]
@@ -82,11 +72,7 @@ public class Format3Tests
         var store = Open(redis.GetDatabase());
 
         Assert.Equal(
-            [
-                "Gems 0>-9223372036854775808 Zoë's loan",
-                "Gems -9223372036854775808>500 prize:3",
-                "Keys[1] 0>15 prize:3",
-            ],
+            ["Gems 0>-9223372036854775808 Zoë's loan", "Gems -9223372036854775808>500 prize:3", "Keys[1] 0>15 prize:3"],
             await new BankerRepository(store, season: 3).HistoryAsync("a:b")
         );
         Assert.Equal("finance", Assert.Single(await store.ListJournalFollowersAsync()).Name);
@@ -132,32 +118,24 @@ public class Format3Tests
         var store = new InMemoryBitfieldStore();
         await GoldenKeys.LoadAsync(store, KeysFile);
         var migrated = store.WithKeyPrefix("migrated:");
-        var awaiting = new MigrationNotes(
-            store.WithKeyPrefix("awaiting:"),
-            SmithV2Codec.Layout,
-            default
-        );
+        var awaiting = new MigrationNotes(store.WithKeyPrefix("awaiting:"), SmithV2Codec.Layout, default);
 
         var pull = await PullAsync(new(store, season: 3), note: "another prize");
-        var forged = await new SmithMovedRepository(
-            store.WithKeyPrefix("deploy-2:")
-        ).UpdateOnceAsync(2, new SmithMovedUpdate().IncrementIron(1000), "forge-2", Hour);
+        var forged = await new SmithMovedRepository(store.WithKeyPrefix("deploy-2:")).UpdateOnceAsync(
+            2,
+            new SmithMovedUpdate().IncrementIron(1000),
+            "forge-2",
+            Hour
+        );
         var spent = await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            new SmithV2Repository(migrated).UpdateOnceAsync(
-                1,
-                new SmithV2Update().IncrementIron(200),
-                "forge-1",
-                Hour
-            )
+            new SmithV2Repository(migrated).UpdateOnceAsync(1, new SmithV2Update().IncrementIron(200), "forge-1", Hour)
         );
 
         Assert.Equal((true, true, "prize:3"), (pull.Applied, pull.Replayed, pull.Note));
         Assert.Equal((true, 1007), (forged.Replayed, forged.After.Iron));
         Assert.Contains("The first call may have been applied", spent.Message);
         Assert.Equal(200, await new SmithV2Repository(migrated).Iron.GetAsync(1));
-        Assert.True(
-            await new MigrationNotes(migrated, SmithV2Codec.Layout, default).IsMigratedAsync()
-        );
+        Assert.True(await new MigrationNotes(migrated, SmithV2Codec.Layout, default).IsMigratedAsync());
         Assert.Equal("smith:{id}", (await awaiting.ReadDoubtAsync()).Earlier?.KeyTemplate);
     }
 
@@ -206,10 +184,7 @@ public class Format3Tests
         await PullAsync(bankers, note: "prize:3");
     }
 
-    private static Task<BitfieldTransactionResult> PullAsync(
-        BankerRepository bankers,
-        string note
-    ) =>
+    private static Task<BitfieldTransactionResult> PullAsync(BankerRepository bankers, string note) =>
         bankers
             .Store.CreateTransaction()
             .Update(bankers, "a:b", new BankerUpdate().SetGems(500).SetKeys(1, 15))
@@ -224,23 +199,16 @@ public class Format3Tests
 
         var old = await StartAsync(store.WithKeyPrefix("migrated:"));
         await old.MigrateAsync(new SmithV2Repository(old.Store), smith => new(smith.Iron));
-        await new MigrationNotes(
-            store.WithKeyPrefix("awaiting:"),
-            SmithV2Codec.Layout,
-            default
-        ).NoteDoubtAsync(SmithCodec.Layout);
+        await new MigrationNotes(store.WithKeyPrefix("awaiting:"), SmithV2Codec.Layout, default).NoteDoubtAsync(
+            SmithCodec.Layout
+        );
     }
 
     private static async Task<SmithRepository> StartAsync(BitfieldStore store)
     {
         var smiths = new SmithRepository(store);
         await smiths.EnsureLayoutAsync();
-        await smiths.UpdateOnceAsync(
-            1,
-            new SmithUpdate().IncrementIron(200, Overflow.Fail),
-            "forge-1",
-            Hour
-        );
+        await smiths.UpdateOnceAsync(1, new SmithUpdate().IncrementIron(200, Overflow.Fail), "forge-1", Hour);
         return smiths;
     }
 
@@ -257,15 +225,9 @@ public class Format3Tests
         await ToDeploy1Async(store);
         var smiths = new SmithMovedRepository(store);
         await smiths.EnsureLayoutAsync();
-        await smiths.UpdateOnceAsync(
-            2,
-            new SmithMovedUpdate().IncrementIron(1000),
-            "forge-2",
-            Hour
-        );
+        await smiths.UpdateOnceAsync(2, new SmithMovedUpdate().IncrementIron(1000), "forge-2", Hour);
         return smiths;
     }
 
-    private static string PathOf(string file) =>
-        Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format3/{file}");
+    private static string PathOf(string file) => Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format3/{file}");
 }

@@ -47,12 +47,7 @@ public class GoldenDataTests
         -4.5m,
         [1, 0, 15]
     );
-    private static readonly DateOnly[] Days =
-    [
-        new(2023, 12, 31),
-        new(2024, 1, 1),
-        new(2024, 12, 31),
-    ];
+    private static readonly DateOnly[] Days = [new(2023, 12, 31), new(2024, 1, 1), new(2024, 12, 31)];
     private static readonly long[] Ids = [131_000, 131_007, 131_008, 3_999_999_999, long.MaxValue];
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
@@ -71,39 +66,20 @@ public class GoldenDataTests
         Assert.Equivalent(Ann, await accounts.FindAsync(Name), strict: true);
         Assert.Equal(Name, $"{(await accounts.ScanAsync().SingleAsync()).Id}");
         Assert.Equal([(27, new(1_000_001, 3))], await tallies.ScanAsync().ToListAsync());
-        Assert.Equal(
-            Days,
-            await new DayCalendar(store, "signin:{id}").DaysAsync(
-                42,
-                new(2020, 1, 1),
-                new(2030, 1, 1)
-            )
-        );
+        Assert.Equal(Days, await new DayCalendar(store, "signin:{id}").DaysAsync(42, new(2020, 1, 1), new(2030, 1, 1)));
         Assert.Equal(Ids, await new IdSet(store, "ids{a}").ScanAsync().ToListAsync());
-        Assert.Equal(
-            [7],
-            await new ActivityLog(store, "active").InMonthOf(Days[0]).ScanAsync().ToListAsync()
-        );
-        Assert.Equal(
-            new long[] { -16, 15, 0 },
-            await new PackedArray(store, "cells", "i5", 100).GetRangeAsync(3, 3)
-        );
+        Assert.Equal([7], await new ActivityLog(store, "active").InMonthOf(Days[0]).ScanAsync().ToListAsync());
+        Assert.Equal(new long[] { -16, 15, 0 }, await new PackedArray(store, "cells", "i5", 100).GetRangeAsync(3, 3));
         Assert.Empty(
             Layouts.Compare(
-                Layouts.FromJson(
-                    Encoding.UTF8.GetString(
-                        (await store.ReadAsync("bitfield:layout:account:{*}:main"))!
-                    )
-                ),
+                Layouts.FromJson(Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:account:{*}:main"))!)),
                 AccountCodec.Layout
             )
         );
         Assert.Equal(
             "Losses",
             Layouts
-                .FromJson(
-                    Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:tally:*"))!)
-                )
+                .FromJson(Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:tally:*"))!))
                 .Retired.Single()
                 .Name
         );
@@ -121,9 +97,7 @@ public class GoldenDataTests
         );
 
         var restored = new AccountRepository(
-            new InMemoryBitfieldStore(
-                new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero))
-            )
+            new InMemoryBitfieldStore(new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero)))
         );
         await using var export = File.OpenRead(PathOf("accounts.jsonl"));
         await restored.ImportAsync(export);
@@ -154,9 +128,7 @@ public class GoldenDataTests
     [Fact]
     public async Task This_version_writes_format_1()
     {
-        var store = new InMemoryBitfieldStore(
-            new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero))
-        );
+        var store = new InMemoryBitfieldStore(new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero)));
         var accounts = new AccountRepository(store);
         var tallies = new TallyRepository(store);
         var export = new MemoryStream();
@@ -173,9 +145,7 @@ public class GoldenDataTests
         await tallies.EnsureLayoutAsync();
         await tallies.SetAsync(27, new(1_000_000, -8));
         await tallies.UpdateOnceAsync(27, Win, "match-1", Hour);
-        await Task.WhenAll(
-            Days.Select(day => new DayCalendar(store, "signin:{id}").MarkAsync(42, day))
-        );
+        await Task.WhenAll(Days.Select(day => new DayCalendar(store, "signin:{id}").MarkAsync(42, day)));
         await new IdSet(store, "ids{a}").AddManyAsync(Ids);
         await new ActivityLog(store, "active").RecordAsync(7, Days[0]);
         await new PackedArray(store, "cells", "i5", 100).SetRangeAsync(3, [-16, 15]);
@@ -185,19 +155,14 @@ public class GoldenDataTests
             keys.Names.Order(StringComparer.Ordinal)
                 .ToList()
                 .Select(name =>
-                    KeyValuePair.Create(
-                        name,
-                        (JsonNode?)GoldenKeys.Describe(name, keys.Find<object>(new(name)))
-                    )
+                    KeyValuePair.Create(name, (JsonNode?)GoldenKeys.Describe(name, keys.Find<object>(new(name))))
                 )
         );
         Assert.Equal($"{JsonNode.Parse(File.ReadAllText(PathOf("keys.json")))}", $"{dump}");
         Assert.Equal(File.ReadAllBytes(PathOf("accounts.jsonl")), export.ToArray());
     }
 
-    private static string PathOf(string file) =>
-        Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format1/{file}");
+    private static string PathOf(string file) => Checkout.PathOf($"tests/BitfieldMapper.Tests/Release/Format1/{file}");
 
-    private static Task LoadAsync(BitfieldStore store) =>
-        GoldenKeys.LoadAsync(store, PathOf("keys.json"));
+    private static Task LoadAsync(BitfieldStore store) => GoldenKeys.LoadAsync(store, PathOf("keys.json"));
 }

@@ -25,17 +25,12 @@ internal sealed partial record GoldenJournal(
         ];
 
     public static GoldenJournal Read(string path) =>
-        JsonSerializer.Deserialize<GoldenJournal>(
-            File.ReadAllText(path),
-            JsonSerializerOptions.Web
-        )!;
+        JsonSerializer.Deserialize<GoldenJournal>(File.ReadAllText(path), JsonSerializerOptions.Web)!;
 
     public static async Task<GoldenJournal> DumpAsync(IDatabase redis, string stream, string hash)
     {
         var entries = await redis.StreamRangeAsync(stream);
-        Assert.All(entries, entry =>
-            Assert.Equal(["nonce", "changes"], entry.Values.Select(value => $"{value.Name}"))
-        );
+        Assert.All(entries, entry => Assert.Equal(["nonce", "changes"], entry.Values.Select(value => $"{value.Name}")));
         var groups = await redis.StreamGroupInfoAsync(stream);
         return new(
             Array.ConvertAll(entries, entry => new Item(
@@ -64,10 +59,7 @@ internal sealed partial record GoldenJournal(
             await redis.StreamCreateConsumerGroupAsync(stream, group, id);
         }
 
-        await redis.HashSetAsync(
-            hash,
-            [.. Leases.Select(lease => new HashEntry(lease.Key, lease.Value))]
-        );
+        await redis.HashSetAsync(hash, [.. Leases.Select(lease => new HashEntry(lease.Key, lease.Value))]);
     }
 
     [GeneratedRegex(@"^\d+$")]

@@ -5,20 +5,17 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Tests.Release;
 
 /// <summary>
-/// Keys as JSON. A string is its lines, or its length and the hex of what lies between its leading
-/// and trailing zeros.
+/// Keys as JSON. A string is its lines, or its length and the hex of what lies between its leading and trailing zeros.
 /// </summary>
 internal static class GoldenKeys
 {
     public static JsonObject Describe(string name, object? value) =>
         value switch
         {
-            BitString text
-                when name.Contains("bitfield:", StringComparison.Ordinal) && text.Bytes[0] == '{' =>
-                new()
-                {
-                    ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]),
-                },
+            BitString text when name.Contains("bitfield:", StringComparison.Ordinal) && text.Bytes[0] == '{' => new()
+            {
+                ["lines"] = new JsonArray([.. Encoding.UTF8.GetString(text.Bytes).Split('\n')]),
+            },
             BitString bits => new()
             {
                 ["length"] = bits.Length,
@@ -28,8 +25,7 @@ internal static class GoldenKeys
             HashEntry[] hash => new()
             {
                 ["hash"] = new JsonArray([
-                    .. hash.Select(entry => $"{Hex(entry.Name)}={Hex(entry.Value)}")
-                        .Order(StringComparer.Ordinal),
+                    .. hash.Select(entry => $"{Hex(entry.Name)}={Hex(entry.Value)}").Order(StringComparer.Ordinal),
                 ]),
             },
             _ => new() { ["members"] = new JsonArray([.. ((HashSet<long>)value!).Order()]) },
@@ -40,13 +36,7 @@ internal static class GoldenKeys
     {
         var database = redis.GetDatabase();
         var dump = new JsonObject();
-        foreach (
-            var name in redis
-                .GetServers()[0]
-                .Keys()
-                .Select(key => $"{key}")
-                .Order(StringComparer.Ordinal)
-        )
+        foreach (var name in redis.GetServers()[0].Keys().Select(key => $"{key}").Order(StringComparer.Ordinal))
         {
             object value =
                 await database.KeyTypeAsync(name) == RedisType.Hash
@@ -76,19 +66,12 @@ internal static class GoldenKeys
 
             if (value["lines"] is JsonArray lines)
             {
-                await store.WriteAsync(
-                    name,
-                    Encoding.UTF8.GetBytes(string.Join('\n', lines.GetValues<string>()))
-                );
+                await store.WriteAsync(name, Encoding.UTF8.GetBytes(string.Join('\n', lines.GetValues<string>())));
             }
 
             if (value["hex"] is { } hex)
             {
-                byte[] bytes =
-                [
-                    .. new byte[(int)value["start"]!],
-                    .. Convert.FromHexString((string)hex!),
-                ];
+                byte[] bytes = [.. new byte[(int)value["start"]!], .. Convert.FromHexString((string)hex!)];
                 await store.WriteAsync(name, BitPacking.Resize(bytes, (int)value["length"]!));
             }
         }

@@ -15,9 +15,7 @@ public class BoundsTests
         batch.Increment(squires.Health, 0, 90);
         batch.Set(squires.Health, 1, (byte)120);
         await batch.ExecuteAsync();
-        await Task.WhenAll(
-            Enumerable.Range(0, 8).Select(_ => squires.Health.IncrementAsync(2, 30))
-        );
+        await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => squires.Health.IncrementAsync(2, 30)));
         await squires.Health.SetAsync(3, 120);
         await squires.Health.RaiseAsync(4, 120);
         await squires.SetAsync(5, giant);
@@ -31,9 +29,7 @@ public class BoundsTests
         await old.SetAsync(9, new(1, 1));
         await old.MigrateAsync(squires, _ => giant);
 
-        Assert.All(await squires.GetManyAsync(Enumerable.Range(0, 10)), squire =>
-            Assert.Equal(100, squire.Health)
-        );
+        Assert.All(await squires.GetManyAsync(Enumerable.Range(0, 10)), squire => Assert.Equal(100, squire.Health));
         Assert.Equal(100, new SquireUpdate().IncrementHealth(127).ApplyTo(Plain).After.Health);
     }
 
@@ -45,28 +41,14 @@ public class BoundsTests
         var squires = new SquireRepository(test.Store);
         var expert = Plain with { Skills = [1, 10] };
 
-        await Assert.ThrowsAsync<BitfieldOverflowException>(() =>
-            squires.Skills.IncrementAsync(1, 1, 10)
-        );
+        await Assert.ThrowsAsync<BitfieldOverflowException>(() => squires.Skills.IncrementAsync(1, 1, 10));
         Assert.Null(await squires.Skills.TryIncrementAsync(1, 1, 10));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            squires.Skills.SetAsync(1, 1, 10)
-        );
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            squires.Skills.SetAsync(1, [1, 10])
-        );
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            squires.ModifyAsync(1, _ => expert)
-        );
-        await Assert.ThrowsAnyAsync<ArgumentException>(() =>
-            squires.SetManyAsync([(1, Plain), (2, expert)])
-        );
-        await Assert.ThrowsAsync<ArgumentException>(() =>
-            squires.Health.IncrementAsync(1, 1, Overflow.Wrap)
-        );
-        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            squires.SetAsync(1, expert)
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => squires.Skills.SetAsync(1, 1, 10));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => squires.Skills.SetAsync(1, [1, 10]));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => squires.ModifyAsync(1, _ => expert));
+        await Assert.ThrowsAnyAsync<ArgumentException>(() => squires.SetManyAsync([(1, Plain), (2, expert)]));
+        await Assert.ThrowsAsync<ArgumentException>(() => squires.Health.IncrementAsync(1, 1, Overflow.Wrap));
+        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => squires.SetAsync(1, expert));
 
         Assert.Contains("Squire.Skills cannot hold 10: it holds 0 to 9", error.Message);
         Assert.Empty(await test.KeysAsync());
@@ -74,15 +56,10 @@ public class BoundsTests
 
     [Theory]
     [EveryStore]
-    public async Task A_value_outside_bounds_that_were_tightened_reads_as_it_is_and_can_come_back(
-        StoreKind kind
-    )
+    public async Task A_value_outside_bounds_that_were_tightened_reads_as_it_is_and_can_come_back(StoreKind kind)
     {
         var squires = new SquireRepository((await TestStore.OpenAsync(kind)).Store);
-        await squires.Store.ExecuteAsync(
-            "squires:0",
-            BitfieldCommand.Parse("SET u7 32 120 SET u4 143 15")
-        );
+        await squires.Store.ExecuteAsync("squires:0", BitfieldCommand.Parse("SET u7 32 120 SET u4 143 15"));
 
         await squires.ModifyAsync(0, squire => squire with { Gold = 5 });
         Assert.Equal(120, await squires.Health.GetAsync(0));
@@ -103,9 +80,7 @@ public class BoundsTests
             )
         );
         await Task.WhenAll(
-            Enumerable
-                .Range(0, 64)
-                .Select(score => Task.Run(() => knights.BestScore.RaiseAsync(1, (uint)score)))
+            Enumerable.Range(0, 64).Select(score => Task.Run(() => knights.BestScore.RaiseAsync(1, (uint)score)))
         );
 
         Assert.Equal(Perks.Mount | Perks.Bank, await knights.Perks.RemoveAsync(1, Perks.Guild));
@@ -127,12 +102,6 @@ public class BoundsTests
         Assert.Equal([1, 0, 0, 2, 0, 0], repeat.Found.ToArray());
 
         Plan PlanOf(int length) =>
-            new(
-                [
-                    new(new("a"), 0, new() { Length = length }),
-                    new(new("b"), 0, new() { Length = length }),
-                ],
-                receipt
-            );
+            new([new(new("a"), 0, new() { Length = length }), new(new("b"), 0, new() { Length = length })], receipt);
     }
 }

@@ -75,17 +75,13 @@ public class BuiltEarlierTests
     {
         var batch = new SquireRepository(await OpenAsync(StoreKind.InMemory)).CreateBatch();
 
-        Assert.Throws<ArgumentOutOfRangeException>(() =>
-            batch.Update(-1, new SquireUpdate().SpendStamina(1))
-        );
+        Assert.Throws<ArgumentOutOfRangeException>(() => batch.Update(-1, new SquireUpdate().SpendStamina(1)));
         Assert.Equal(0, (await batch.ExecuteAsync()).Count);
     }
 
     [Theory]
     [EveryStore]
-    public async Task A_transaction_and_an_update_read_the_clock_each_time_that_they_run(
-        StoreKind kind
-    )
+    public async Task A_transaction_and_an_update_read_the_clock_each_time_that_they_run(StoreKind kind)
     {
         var squires = new SquireRepository(await OpenAsync(kind));
         var quest = new SquireUpdate().SpendStamina(1).IncrementQuests(3);

@@ -118,12 +118,7 @@ public class ChosenRuleTests
     [InlineData(20, 12, 5, 2)]
     [InlineData(0, 12, 5, 0)]
     [InlineData(20, 30, 3, 13)]
-    public async Task A_new_rate_keeps_the_moment_of_being_full(
-        int had,
-        int max,
-        int minutes,
-        int has
-    )
+    public async Task A_new_rate_keeps_the_moment_of_being_full(int had, int max, int minutes, int has)
     {
         var knights = new KnightRepository(await OpenAsync(StoreKind.Redis));
         var stamina = knights.Stamina.With(new(max, TimeSpan.FromMinutes(minutes)));
@@ -165,12 +160,7 @@ public class ChosenRuleTests
         var hour = TimeSpan.FromHours(1);
         await knights.UpdateOnceAsync(1, new KnightUpdate().SpendStamina(10), "a", hour);
 
-        var retry = await knights.UpdateOnceAsync(
-            1,
-            new KnightUpdate().SpendStamina(10, Vip),
-            "a",
-            hour
-        );
+        var retry = await knights.UpdateOnceAsync(1, new KnightUpdate().SpendStamina(10, Vip), "a", hour);
 
         Assert.Equal((true, true), (retry.Applied, retry.Replayed));
         Assert.Equal(20, (await knights.Stamina.GetAsync(1)).At(Noon));
@@ -239,9 +229,7 @@ public class ChosenRuleTests
         Refused("atHour", "not 24", () => new ResetSchedule(0, atHour: 24));
         Refused("atHour", "not -1", () => new ResetSchedule(0, atHour: -1));
         Refused("firstDay", "Only a Week", () => new ResetSchedule(0, firstDay: DayOfWeek.Friday));
-        Refused("firstDay", "on 7", () =>
-            new ResetSchedule(ResetPeriod.Week, firstDay: (DayOfWeek)7)
-        );
+        Refused("firstDay", "on 7", () => new ResetSchedule(ResetPeriod.Week, firstDay: (DayOfWeek)7));
         Refused("max", "not -1", () => new ResetSchedule(0, max: -1));
     }
 
@@ -258,9 +246,7 @@ public class ChosenRuleTests
         Refused("rate", "null", () => dodges.With(null!));
         Refused("amount", "at most 50", () => new KnightUpdate().SpendStamina(51, Vip));
         Refused("schedule", "at most 3", () => quests.With(new(0, max: 4)));
-        Refused("schedule", "wraps", () =>
-            new TimingUpdate().IncrementDaily(1, new ResetSchedule(0, max: 4))
-        );
+        Refused("schedule", "wraps", () => new TimingUpdate().IncrementDaily(1, new ResetSchedule(0, max: 4)));
         Assert.Equal(24, dodges.With(new(24, TimeSpan.FromHours(1))).Layout.Rules.Max);
         Assert.Equal(3, quests.With(new(0, max: 1)).With(Daily).Layout.Rules.Max);
     }
@@ -303,8 +289,7 @@ public class ChosenRuleTests
         Assert.Contains("\"formatVersion\": 2", await TextAsync("bitfield:layout:guild:*"));
         Assert.Contains("\"firstDay\": \"sunday\"", await TextAsync("bitfield:rules:guild:*"));
 
-        async Task<string> TextAsync(string key) =>
-            Encoding.UTF8.GetString((await store.ReadAsync(key))!);
+        async Task<string> TextAsync(string key) => Encoding.UTF8.GetString((await store.ReadAsync(key))!);
     }
 
     private static void Refused(string parameter, string reason, Func<object> make)

@@ -27,10 +27,7 @@ public class ClockTests
                 [2, 6, 10, 14, 18, 22, 26],
                 results.Where(result => result.Spent).Select(result => result.Left).Order()
             );
-            Assert.Equal(
-                [new(false, 2, TimeSpan.FromMinutes(10))],
-                results.Where(result => !result.Spent).Distinct()
-            );
+            Assert.Equal([new(false, 2, TimeSpan.FromMinutes(10))], results.Where(result => !result.Spent).Distinct());
         }
     }
 
@@ -46,9 +43,7 @@ public class ClockTests
         Assert.Equal(Noon.AddMinutes(5), stamina.NextAt(_clock.GetUtcNow()));
         Assert.Equal(11, stamina.At(Noon.AddMinutes(5)));
         Assert.Null(stamina.NextAt(Noon.AddDays(1)));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            knights.Stamina.TrySpendAsync(1, 31)
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => knights.Stamina.TrySpendAsync(1, 31));
     }
 
     [Theory]
@@ -79,19 +74,14 @@ public class ClockTests
 
         var daily = await timings.Daily.GetAsync(1);
         var end = _clock.GetUtcNow().AddHours(hours);
-        Assert.Equal(
-            (end, 1, 0),
-            (daily.NextAt(_clock.GetUtcNow()), daily.At(end.AddMilliseconds(-1)), daily.At(end))
-        );
+        Assert.Equal((end, 1, 0), (daily.NextAt(_clock.GetUtcNow()), daily.At(end.AddMilliseconds(-1)), daily.At(end)));
     }
 
     [Fact]
     public async Task Weeks_start_on_Monday_and_months_on_the_first()
     {
         var timings = new TimingRepository(await OpenAsync(StoreKind.InMemory));
-        var after = (
-            await timings.UpdateAsync(1, new TimingUpdate().IncrementWeekly(1).IncrementMonthly(1))
-        ).After;
+        var after = (await timings.UpdateAsync(1, new TimingUpdate().IncrementWeekly(1).IncrementMonthly(1))).After;
 
         Assert.Equal(Noon.AddHours(12), after.Weekly.NextAt(Noon));
         Assert.Equal(Noon.AddHours(-12).AddMonths(1), after.Monthly.NextAt(Noon));
@@ -112,23 +102,16 @@ public class ClockTests
 
         Assert.Equal(timing, await timings.GetAsync(1));
         Assert.Equal(DateTimeKind.Utc, (await timings.Seen.GetAsync(1)).Kind);
-        Assert.Equal(
-            TimeSpan.FromSeconds(90),
-            await timings.BestLap.LowerAsync(1, TimeSpan.FromSeconds(90))
-        );
+        Assert.Equal(TimeSpan.FromSeconds(90), await timings.BestLap.LowerAsync(1, TimeSpan.FromSeconds(90)));
         Assert.Equal(timing.Won, await timings.Won.SetAsync(1, null));
         Assert.Null(await timings.Won.GetAsync(1));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            timings.Won.SetAsync(1, new DateOnly(1970, 1, 1))
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => timings.Won.SetAsync(1, new DateOnly(1970, 1, 1)));
     }
 
     [Fact]
     public void An_unknown_time_zone_is_reported_when_the_repository_is_made()
     {
-        var layout = Layouts.FromJson(
-            KnightCodec.Layout.ToJson().Replace("Asia/Shanghai", "Mars/Olympus")
-        );
+        var layout = Layouts.FromJson(KnightCodec.Layout.ToJson().Replace("Asia/Shanghai", "Mars/Olympus"));
 
         var error = Assert.Throws<TimeZoneNotFoundException>(() =>
             new RecordTable(new InMemoryBitfieldStore(), layout)

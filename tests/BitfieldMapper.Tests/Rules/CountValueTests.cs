@@ -100,12 +100,8 @@ public partial class CountValueTests
     [InlineData(31)]
     public void WithCount_refuses_what_the_count_cannot_hold(long count)
     {
-        var refilling = Assert.Throws<ArgumentOutOfRangeException>(() =>
-            Fresh.Stamina.WithCount(count, Noon)
-        );
-        var resetting = Assert.Throws<ArgumentOutOfRangeException>(() =>
-            Fresh.Quests.WithCount(count, Noon)
-        );
+        var refilling = Assert.Throws<ArgumentOutOfRangeException>(() => Fresh.Stamina.WithCount(count, Noon));
+        var resetting = Assert.Throws<ArgumentOutOfRangeException>(() => Fresh.Quests.WithCount(count, Noon));
 
         Assert.Contains("0 to 30", refilling.Message);
         Assert.Contains("0 to 3,", resetting.Message);

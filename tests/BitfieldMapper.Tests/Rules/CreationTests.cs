@@ -18,11 +18,7 @@ public class CreationTests
         Assert.Equal(1000u, (await knights.GetManyAsync([1, 2]))[1].Gold);
         Assert.Null(await knights.FindAsync(1));
         Assert.Null(await knights.Gold.TryIncrementAsync(1, -1001));
-        Assert.False(
-            (
-                await knights.UpdateAsync(1, new KnightUpdate().RequireExists().IncrementGold(1))
-            ).Applied
-        );
+        Assert.False((await knights.UpdateAsync(1, new KnightUpdate().RequireExists().IncrementGold(1))).Applied);
         Assert.Empty(await test.KeysAsync());
     }
 
@@ -36,10 +32,7 @@ public class CreationTests
             Enumerable.Range(0, 64).Select(_ => Task.Run(() => knights.Gold.IncrementAsync(1, 50)))
         );
 
-        Assert.Equal(
-            Enumerable.Range(1, 64).Select(n => (uint)(1000 + (50 * n))),
-            balances.Order()
-        );
+        Assert.Equal(Enumerable.Range(1, 64).Select(n => (uint)(1000 + (50 * n))), balances.Order());
         Assert.Equal(100, await knights.Health.GetAsync(1));
     }
 
@@ -57,9 +50,7 @@ public class CreationTests
 
     [Theory]
     [EveryStore]
-    public async Task Every_write_that_creates_an_expiring_record_gives_it_its_expiry(
-        StoreKind kind
-    )
+    public async Task Every_write_that_creates_an_expiring_record_gives_it_its_expiry(StoreKind kind)
     {
         var duels = new DuelRepository((await TestStore.OpenAsync(kind)).Store);
         var writes = DuelWrites.All;
@@ -79,18 +70,14 @@ public class CreationTests
 
     [Theory]
     [EveryStore]
-    public async Task An_import_and_a_migration_give_an_expiry_to_records_without_one(
-        StoreKind kind
-    )
+    public async Task An_import_and_a_migration_give_an_expiry_to_records_without_one(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         var lobbies = new LobbyRepository(store);
         var scores = new ScoreRepository(store);
         await scores.SetAsync(2, new(1, 1));
 
-        await lobbies.ImportAsync(
-            new MemoryStream("""{"id":1,"fields":{"Players":1,"Seats":[1,2]}}"""u8.ToArray())
-        );
+        await lobbies.ImportAsync(new MemoryStream("""{"id":1,"fields":{"Players":1,"Seats":[1,2]}}"""u8.ToArray()));
         await scores.MigrateAsync(lobbies, _ => new(1, [0, 0]));
         await lobbies.Seats.SetAsync(3, [1, 2]);
 
@@ -102,9 +89,7 @@ public class CreationTests
 
     [Theory]
     [EveryStore]
-    public async Task A_sliding_expiry_is_renewed_by_writes_and_not_by_reads_or_refusals(
-        StoreKind kind
-    )
+    public async Task A_sliding_expiry_is_renewed_by_writes_and_not_by_reads_or_refusals(StoreKind kind)
     {
         var lobbies = new LobbyRepository((await TestStore.OpenAsync(kind)).Store);
         Assert.True(await lobbies.TryCreateAsync(1, new(1, [0, 0]), Minute));
@@ -146,18 +131,9 @@ internal static class DuelWrites
         (duels, id) => duels.TryCreateAsync(id, new(1)),
         (duels, id) => duels.ModifyAsync(id, duel => duel with { Round = (byte)(duel.Round + 1) }),
         (duels, id) => duels.UpdateAsync(id, new DuelUpdate().IncrementRound(1)),
+        (duels, id) => duels.UpdateOnceAsync(id, new DuelUpdate().IncrementRound(1), "token", TimeSpan.FromHours(1)),
         (duels, id) =>
-            duels.UpdateOnceAsync(
-                id,
-                new DuelUpdate().IncrementRound(1),
-                "token",
-                TimeSpan.FromHours(1)
-            ),
-        (duels, id) =>
-            duels
-                .Store.CreateTransaction()
-                .Update(duels, id, new DuelUpdate().IncrementRound(1))
-                .ExecuteAsync(),
+            duels.Store.CreateTransaction().Update(duels, id, new DuelUpdate().IncrementRound(1)).ExecuteAsync(),
         (duels, id) =>
         {
             var batch = duels.CreateBatch();

@@ -4,28 +4,20 @@ namespace BitfieldMapper.Tests;
 
 #pragma warning disable BFM029 // These show what it warns of.
 [BitfieldRecord("fixed-bucket:{id}", ExpiresAfterSeconds = 3)]
-public record FixedBucket(
-    [Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount Calls
-);
+public record FixedBucket([Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount Calls);
 
 [BitfieldRecord("fixed-quota:{id}", ExpiresAfterSeconds = 86_400)]
 public record FixedQuota([Bits("u24", 0), Resets(ResetPeriod.Day)] ResettingCount Calls);
 
 [BitfieldRecord("short-quota:{id}", ExpiresAfterSeconds = 86_400, SlidingExpiry = true)]
-public record ShortQuota(
-    [Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "Europe/Berlin")] ResettingCount Calls
-);
+public record ShortQuota([Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "Europe/Berlin")] ResettingCount Calls);
 #pragma warning restore BFM029
 
 [BitfieldRecord("sliding-bucket:{id}", ExpiresAfterSeconds = 2, SlidingExpiry = true)]
-public record SlidingBucket(
-    [Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount Calls
-);
+public record SlidingBucket([Bits("u48", 0, Max = 4), Refills(EverySeconds = 0.5)] RefillingCount Calls);
 
 [BitfieldRecord("sliding-quota:{id}", ExpiresAfterSeconds = 90_000, SlidingExpiry = true)]
-public record SlidingQuota(
-    [Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "Europe/Berlin")] ResettingCount Calls
-);
+public record SlidingQuota([Bits("u24", 0), Resets(ResetPeriod.Day, TimeZone = "Europe/Berlin")] ResettingCount Calls);
 
 /// <summary>
 /// The manual's advice on the expiry of a record with a count. In memory, because Redis expires
@@ -57,10 +49,7 @@ public class ExpiringCountTests
         Assert.Equal(3, (await slidingCalls.GetAsync(1)).At(_clock.GetUtcNow()));
 
         async Task<(bool Fixed, bool Sliding)> SpendFromBothAsync(long amount) =>
-            (
-                (await fixedCalls.TrySpendAsync(1, amount)).Spent,
-                (await slidingCalls.TrySpendAsync(1, amount)).Spent
-            );
+            ((await fixedCalls.TrySpendAsync(1, amount)).Spent, (await slidingCalls.TrySpendAsync(1, amount)).Spent);
     }
 
     [Fact]

@@ -7,8 +7,7 @@ public class LayoutSettingTests
 {
     private const string Packed = """{ "recordsPerKey": 8 }""";
     private const string Expiring = """{ "expiresAfterSeconds": 60 }""";
-    private const string Refilling =
-        """{ "kind": "refilling", "max": 5, "refillMilliseconds": 1 }""";
+    private const string Refilling = """{ "kind": "refilling", "max": 5, "refillMilliseconds": 1 }""";
     private const string Resetting = """{ "kind": "resetting", "resetPeriod": "day" }""";
     private const string Weekly = """{ "kind": "resetting", "resetPeriod": "week" }""";
 
@@ -32,12 +31,7 @@ public class LayoutSettingTests
         ["Overflow"] = new("overflow", "saturate", IsBreaking: false),
         ["Kind"] = new("kind", "date", IsBreaking: true),
         ["Length"] = new("length", 2, IsBreaking: true),
-        ["Converter"] = new(
-            "converter",
-            "B",
-            IsBreaking: true,
-            """{ "kind": "converted", "converter": "A" }"""
-        ),
+        ["Converter"] = new("converter", "B", IsBreaking: true, """{ "kind": "converted", "converter": "A" }"""),
         ["EnumValues"] = new(
             "enumValues",
             new JsonObject { ["A"] = 2 },
@@ -66,11 +60,9 @@ public class LayoutSettingTests
         ["IsJournaled"] = new("journaled", true, IsBreaking: false, Refilling),
     };
 
-    public static TheoryData<string> RecordSettings =>
-        SettingsOf(typeof(RecordLayout), typeof(RecordRules));
+    public static TheoryData<string> RecordSettings => SettingsOf(typeof(RecordLayout), typeof(RecordRules));
 
-    public static TheoryData<string> FieldSettings =>
-        SettingsOf(typeof(FieldLayout), typeof(FieldRules));
+    public static TheoryData<string> FieldSettings => SettingsOf(typeof(FieldLayout), typeof(FieldRules));
 
     [Theory]
     [MemberData(nameof(RecordSettings))]
@@ -123,16 +115,9 @@ public class LayoutSettingTests
         var bare = Layouts.FromJson(RecordedRules.Without(after).ToJson());
         var atStartUp = Layouts.Compare(RecordedRules.Without(before), bare);
         Assert.Equal(edit.IsBreaking, atStartUp.Any(found => found.IsBreaking));
-        Assert.Empty(
-            Layouts.Compare(after, RecordedRules.Join(bare, Layouts.FromJson(after.ToJson())))
-        );
+        Assert.Empty(Layouts.Compare(after, RecordedRules.Join(bare, Layouts.FromJson(after.ToJson()))));
     }
 
     /// <summary>A new value for a JSON property, and the other properties that it needs.</summary>
-    private sealed record Edit(
-        string Property,
-        JsonNode Value,
-        bool IsBreaking,
-        string Needs = "{}"
-    );
+    private sealed record Edit(string Property, JsonNode Value, bool IsBreaking, string Needs = "{}");
 }

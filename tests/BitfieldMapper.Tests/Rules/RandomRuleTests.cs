@@ -11,9 +11,7 @@ public class RandomRuleTests
 
     [Theory]
     [EveryStore]
-    public async Task Random_updates_follow_a_plain_model_on_every_path_as_the_clock_moves(
-        StoreKind kind
-    )
+    public async Task Random_updates_follow_a_plain_model_on_every_path_as_the_clock_moves(StoreKind kind)
     {
         var clock = new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
         var knights = new KnightRepository((await TestStore.OpenAsync(kind, time: clock)).Store);
@@ -26,14 +24,7 @@ public class RandomRuleTests
             var before = clock.GetUtcNow();
             clock.Advance(
                 TimeSpan.FromMilliseconds(
-                    random.Pick(
-                        0,
-                        1,
-                        Unit - 1,
-                        Unit,
-                        random.NextInt64(Full),
-                        random.NextInt64(4 * Full)
-                    )
+                    random.Pick(0, 1, Unit - 1, Unit, random.NextInt64(Full), random.NextInt64(4 * Full))
                 )
             );
             var newDay = DayOf(before) != DayOf(clock.GetUtcNow());
@@ -60,10 +51,7 @@ public class RandomRuleTests
                         models[id] = expected ?? model;
                         Interlocked.Add(ref applied, expected is null ? 0 : 1);
                         Assert.Equal(models[id].Visible, Visible(await knights.GetAsync(id)));
-                        Assert.Equal(
-                            models[id].Visible,
-                            Visible(update.ApplyTo(seen, clock.GetUtcNow()).After)
-                        );
+                        Assert.Equal(models[id].Visible, Visible(update.ApplyTo(seen, clock.GetUtcNow()).After));
                     })
             );
         }
@@ -87,16 +75,9 @@ public class RandomRuleTests
                 case 0:
                     return (await knights.UpdateAsync(id, update)).Applied;
                 case 1:
-                    return (
-                        await knights.UpdateOnceAsync(id, update, token, TimeSpan.FromDays(300))
-                    ).Applied;
+                    return (await knights.UpdateOnceAsync(id, update, token, TimeSpan.FromDays(300))).Applied;
                 case 2:
-                    return (
-                        await knights
-                            .Store.CreateTransaction()
-                            .Update(knights, id, update)
-                            .ExecuteAsync()
-                    ).Applied;
+                    return (await knights.Store.CreateTransaction().Update(knights, id, update).ExecuteAsync()).Applied;
                 default:
                     var batch = knights.CreateBatch();
                     batch.Update(id, update);
@@ -131,20 +112,13 @@ public class RandomRuleTests
         {
             case 0:
                 update.IncrementGold(signed * 10);
-                return m =>
-                    m.Gold + (signed * 10) >= 0 ? m with { Gold = m.Gold + (signed * 10) } : null;
+                return m => m.Gold + (signed * 10) >= 0 ? m with { Gold = m.Gold + (signed * 10) } : null;
             case 1:
                 update.IncrementHealth(signed);
                 return m => m with { Health = Math.Clamp(m.Health + signed, 0, 100) };
             case 2:
                 update.IncrementHealth(signed, Overflow.Fail);
-                return m =>
-                    m.Health + signed is >= 0 and <= 100
-                        ? m with
-                        {
-                            Health = m.Health + signed,
-                        }
-                        : null;
+                return m => m.Health + signed is >= 0 and <= 100 ? m with { Health = m.Health + signed } : null;
             case 3:
                 update.RaiseBestScore((uint)n);
                 return m => m with { Best = Math.Max(m.Best, n) };
@@ -171,8 +145,7 @@ public class RandomRuleTests
                 return m => m with { Energy = Math.Min(Full, m.Energy + (n * Unit)) };
             case 12:
                 update.IncrementQuests(few);
-                return m =>
-                    m.Quests + few is >= 0 and <= 3 ? m with { Quests = m.Quests + few } : null;
+                return m => m.Quests + few is >= 0 and <= 3 ? m with { Quests = m.Quests + few } : null;
             default:
                 update.RequireQuestsAtMost(2).RequireStaminaAtLeast(n / 3);
                 return m => m.Quests <= 2 && m.Energy / Unit >= n / 3 ? m : null;

@@ -35,10 +35,7 @@ public class RuleLayoutTests
         var store = (await TestStore.OpenAsync(kind)).Store;
 
         await store.EnsureLayoutAsync(Ruled);
-        Assert.Equal(
-            Bare.ToJson(),
-            Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:cup:*"))!)
-        );
+        Assert.Equal(Bare.ToJson(), Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:cup:*"))!));
         Assert.Contains("\"formatVersion\": 1", Bare.ToJson());
         Assert.Equal(Ruled.ToJson(), await RecordedAsync());
 
@@ -46,43 +43,30 @@ public class RuleLayoutTests
         Assert.Equal(Bare.ToJson(), await RecordedAsync());
 
         async Task<string> RecordedAsync() =>
-            (
-                await LayoutRegistry.ListAsync(store, error => throw error, default).SingleAsync()
-            ).Layout.ToJson();
+            (await LayoutRegistry.ListAsync(store, error => throw error, default).SingleAsync()).Layout.ToJson();
     }
 
     [Fact]
     public void Every_rule_and_kind_survives_JSON_as_format_2()
     {
-        foreach (
-            var layout in new[] { Ruled, KnightCodec.Layout, TimingCodec.Layout, LobbyCodec.Layout }
-        )
+        foreach (var layout in new[] { Ruled, KnightCodec.Layout, TimingCodec.Layout, LobbyCodec.Layout })
         {
             Assert.Contains("\"formatVersion\": 2", layout.ToJson());
             Assert.Empty(Layouts.Compare(layout, Layouts.FromJson(layout.ToJson())));
             Assert.Throws<FormatException>(() =>
-                Layouts.FromJson(
-                    layout.ToJson().Replace("\"formatVersion\": 2", "\"formatVersion\": 1")
-                )
+                Layouts.FromJson(layout.ToJson().Replace("\"formatVersion\": 2", "\"formatVersion\": 1"))
             );
         }
     }
 
     [Theory]
-    [InlineData(
-        "300000",
-        "60000",
-        "from Max 30, refills every 300 s to Max 30, refills every 60 s"
-    )]
+    [InlineData("300000", "60000", "from Max 30, refills every 300 s to Max 30, refills every 60 s")]
     [InlineData("Asia/Shanghai", "Europe/Paris", "to Max 3, resets each day at 4:00 Europe/Paris")]
     [InlineData("\"initial\": 1000", "\"initial\": 500", "from Initial 1000 to Initial 500")]
     public void A_changed_rule_is_safe(string before, string after, string message)
     {
         var change = Assert.Single(
-            Layouts.Compare(
-                KnightCodec.Layout,
-                Layouts.FromJson(KnightCodec.Layout.ToJson().Replace(before, after))
-            )
+            Layouts.Compare(KnightCodec.Layout, Layouts.FromJson(KnightCodec.Layout.ToJson().Replace(before, after)))
         );
 
         Assert.False(change.IsBreaking);
@@ -100,9 +84,7 @@ public class RuleLayoutTests
             new FieldLayout("Stamina", "u48", 71, Overflow.Fail)
         );
 
-        var change = Assert.Single(Layouts.Compare(number, KnightCodec.Layout), change =>
-            change.IsBreaking
-        );
+        var change = Assert.Single(Layouts.Compare(number, KnightCodec.Layout), change => change.IsBreaking);
 
         Assert.Contains("from a plain number to a refilling count", change.Message);
     }

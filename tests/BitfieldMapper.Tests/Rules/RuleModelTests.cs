@@ -10,13 +10,10 @@ public record struct Narrow(
     [Bits("u4", 13)] Perks Flags,
     [Bits("u4", 17)] TimeSpan? Best,
     [Bits("u48", 21, Max = 3), Refills(EverySeconds = 0.002)] RefillingCount Energy,
-    [Bits("u19", 69, Max = 5, Overflow = Overflow.Fail), Resets(ResetPeriod.Day)]
-        ResettingCount Daily
+    [Bits("u19", 69, Max = 5, Overflow = Overflow.Fail), Resets(ResetPeriod.Day)] ResettingCount Daily
 );
 
-/// <summary>
-/// Every starting value under every step, against the plainest statement of what the step means.
-/// </summary>
+/// <summary>Every starting value under every step, against the plainest statement of what the step means.</summary>
 public class RuleModelTests
 {
     private const long Today = 20_000;
@@ -28,9 +25,7 @@ public class RuleModelTests
     private static readonly long[] Moments = [0, .. Range(Now - 3, Now + 9)];
     private static readonly long[] Tallies =
     [
-        .. from day in Range(Today - 1, Today + 1)
-        from count in Range(0, 7)
-        select (day << 3) | count,
+        .. from day in Range(Today - 1, Today + 1) from count in Range(0, 7) select (day << 3) | count,
     ];
 
     private static readonly Dictionary<string, Rule> Rules = new()
@@ -53,10 +48,7 @@ public class RuleModelTests
             Signed,
             Amounts,
             (update, by) => update.IncrementStrict(by),
-            (was, by) =>
-                (by > 0 && (Int128)was + by > 4) || (by < 0 && (Int128)was + by < -5)
-                    ? null
-                    : was + by
+            (was, by) => (by > 0 && (Int128)was + by > 4) || (by < 0 && (Int128)was + by < -5) ? null : was + by
         ),
         ["capped set"] = new(
             "Capped",
@@ -168,19 +160,13 @@ public class RuleModelTests
         ),
     };
 
-    public static MatrixTheoryData<StoreKind, string> Cases =>
-        new([StoreKind.InMemory, StoreKind.Redis], Rules.Keys);
+    public static MatrixTheoryData<StoreKind, string> Cases => new([StoreKind.InMemory, StoreKind.Redis], Rules.Keys);
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public async Task A_step_does_what_its_model_says_and_touches_nothing_else(
-        StoreKind kind,
-        string name
-    )
+    public async Task A_step_does_what_its_model_says_and_touches_nothing_else(StoreKind kind, string name)
     {
-        var store = (
-            await TestStore.OpenAsync(kind, time: new(DateTimeOffset.FromUnixTimeMilliseconds(Now)))
-        ).Store;
+        var store = (await TestStore.OpenAsync(kind, time: new(DateTimeOffset.FromUnixTimeMilliseconds(Now)))).Store;
         var records = new NarrowRepository(store);
         var rule = Rules[name];
         var field = NarrowCodec.Layout.Fields.Single(field => field.Name == rule.Field);
@@ -241,31 +227,23 @@ public class RuleModelTests
                     ++id,
                     new() { FullAt = DateTimeOffset.FromUnixTimeMilliseconds(Now + untilFull) }
                 );
-                var had = Range(0, 30)
-                    .Last(count => count == 0 || untilFull <= (30 - count) * 300_000);
-                var wait = TimeSpan.FromMilliseconds(
-                    had >= amount ? 0 : untilFull - ((30 - amount) * 300_000)
-                );
+                var had = Range(0, 30).Last(count => count == 0 || untilFull <= (30 - count) * 300_000);
+                var wait = TimeSpan.FromMilliseconds(had >= amount ? 0 : untilFull - ((30 - amount) * 300_000));
                 var left = had >= amount ? had - amount : had;
 
-                Assert.Equal(
-                    new(had >= amount, left, wait),
-                    await squires.Stamina.TrySpendAsync(id, amount)
-                );
+                Assert.Equal(new(had >= amount, left, wait), await squires.Stamina.TrySpendAsync(id, amount));
                 Assert.Equal(left, (await squires.Stamina.GetAsync(id)).At(clock.GetUtcNow()));
             }
         }
     }
 
-    private static int HashCode(long start, long argument) =>
-        (int)((start * 31) + (argument % 1000));
+    private static int HashCode(long start, long argument) => (int)((start * 31) + (argument % 1000));
 
     private static long[] Range(long first, long last) =>
         [.. Enumerable.Range(0, (int)(last - first) + 1).Select(i => first + i)];
 
     // One unit is missing for each two milliseconds, or part of them, until it is full.
-    private static long EnergyOf(long fullAt) =>
-        Range(1, 3).Count(unit => fullAt - (2 * (3 - unit)) <= Now);
+    private static long EnergyOf(long fullAt) => Range(1, 3).Count(unit => fullAt - (2 * (3 - unit)) <= Now);
 
     private static long DailyOf(long bits) => bits >> 3 < Today ? 0 : bits & 7;
 

@@ -7,8 +7,7 @@ public record Knight(
     [Bits("u24", 39)] uint BestScore,
     [Bits("u8", 63)] Perks Perks,
     [Bits("u48", 71, Max = 30), Refills(EverySeconds = 300)] RefillingCount Stamina,
-    [Bits("u24", 119, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Shanghai", AtHour = 4)]
-        ResettingCount Quests,
+    [Bits("u24", 119, Max = 3), Resets(ResetPeriod.Day, TimeZone = "Asia/Shanghai", AtHour = 4)] ResettingCount Quests,
     [Bits("u32", 143)] DateTimeOffset? BannedUntil
 );
 
@@ -39,13 +38,10 @@ public record struct Timing(
     [Bits("i40", 33)] TimeSpan Played,
     [Bits("u24", 73)] TimeSpan? BestLap,
     [Bits("u16", 97)] DateOnly? Won,
-    [Bits("u20", 113), Resets(ResetPeriod.Day, TimeZone = "America/New_York", AtHour = 2)]
-        ResettingCount Daily,
+    [Bits("u20", 113), Resets(ResetPeriod.Day, TimeZone = "America/New_York", AtHour = 2)] ResettingCount Daily,
     [Bits("u20", 133), Resets(ResetPeriod.Week)] ResettingCount Weekly,
     [Bits("u20", 153), Resets(ResetPeriod.Month)] ResettingCount Monthly
 );
 
 [BitfieldRecord("guild:{id}", Overflow = Overflow.Fail)]
-public record Guildhall(
-    [Bits("u24", 0), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Sunday)] ResettingCount Raids
-);
+public record Guildhall([Bits("u24", 0), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Sunday)] ResettingCount Raids);

@@ -22,11 +22,7 @@ public class StepKindTests
 
         Assert.Distinct(
             Enum.GetValues<StepKind>()
-                .Select(kind =>
-                    Convert.ToHexString(
-                        new StepFingerprint().Add([step with { Kind = kind }]).ToBytes()
-                    )
-                )
+                .Select(kind => Convert.ToHexString(new StepFingerprint().Add([step with { Kind = kind }]).ToBytes()))
         );
     }
 

@@ -33,12 +33,7 @@ public class TimeZoneTests
     // They fall back from 3:00 to 1:00, and the day that began at 2:00 goes on.
     [InlineData("Antarctica/Troll", 2, "2027-10-30T23:30Z", "2027-10-31T00:00Z")]
     [InlineData("Antarctica/Troll", 2, "2027-10-31T01:30Z", "2027-11-01T02:00Z")]
-    public void A_day_ends_when_the_wall_clock_first_reaches_its_hour(
-        string zone,
-        int hour,
-        string now,
-        string end
-    )
+    public void A_day_ends_when_the_wall_clock_first_reaches_its_hour(string zone, int hour, string now, string end)
     {
         var count = CountedAt(Moment(now), new(ResetPeriod.Day, zone, hour));
 
@@ -77,9 +72,7 @@ public class TimeZoneTests
             .GetSystemTimeZones()
             .SelectMany(ChangesOf, (zone, change) => (zone, change))
             .ToList();
-        var newYears = TimeZoneInfo
-            .GetSystemTimeZones()
-            .Select(zone => (zone, change: Moment("2029-01-01T00:00Z")));
+        var newYears = TimeZoneInfo.GetSystemTimeZones().Select(zone => (zone, change: Moment("2029-01-01T00:00Z")));
 
         var faults =
             from pair in changes.Concat(newYears)
@@ -94,11 +87,7 @@ public class TimeZoneTests
         Assert.Empty(faults.Take(10).ToList());
     }
 
-    private static bool ResetsAtNextAt(
-        ResetSchedule schedule,
-        DateTimeOffset now,
-        DateTimeOffset change
-    )
+    private static bool ResetsAtNextAt(ResetSchedule schedule, DateTimeOffset now, DateTimeOffset change)
     {
         var count = CountedAt(now, schedule);
         var next = count.NextAt(now);
@@ -131,6 +120,5 @@ public class TimeZoneTests
     private static ResettingCount CountedAt(DateTimeOffset now, ResetSchedule schedule) =>
         default(ResettingCount).With(schedule).WithCount(1, now);
 
-    private static DateTimeOffset Moment(string text) =>
-        DateTimeOffset.Parse(text, CultureInfo.InvariantCulture);
+    private static DateTimeOffset Moment(string text) => DateTimeOffset.Parse(text, CultureInfo.InvariantCulture);
 }

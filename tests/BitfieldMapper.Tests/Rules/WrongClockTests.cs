@@ -2,9 +2,7 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// The table in docs/rules.md, "The clock". Stamina holds 30 units of five minutes each.
-/// </summary>
+/// <summary>The table in docs/rules.md, "The clock". Stamina holds 30 units of five minutes each.</summary>
 public class WrongClockTests
 {
     // A knight's day starts at 20:00 UTC.
@@ -23,16 +21,10 @@ public class WrongClockTests
         await knights.Stamina.TrySpendAsync(1, 15);
 
         _clock.AdjustTime(Behind);
-        Assert.Equal(
-            new(Spent: false, Left: 5, TimeSpan.FromMinutes(5)),
-            await knights.Stamina.TrySpendAsync(1, 6)
-        );
+        Assert.Equal(new(Spent: false, Left: 5, TimeSpan.FromMinutes(5)), await knights.Stamina.TrySpendAsync(1, 6));
 
         _clock.AdjustTime(Ahead);
-        Assert.Equal(
-            new(Spent: true, Left: 0, TimeSpan.Zero),
-            await knights.Stamina.TrySpendAsync(1, 25)
-        );
+        Assert.Equal(new(Spent: true, Left: 0, TimeSpan.Zero), await knights.Stamina.TrySpendAsync(1, 25));
         Assert.Equal(Ahead.AddMinutes(5), (await knights.Stamina.GetAsync(1)).NextAt(Now));
     }
 
@@ -75,9 +67,7 @@ public class WrongClockTests
 
     [Theory]
     [EveryStore]
-    public async Task A_fast_clock_s_restore_of_the_maximum_fills_the_count_for_every_clock(
-        StoreKind kind
-    )
+    public async Task A_fast_clock_s_restore_of_the_maximum_fills_the_count_for_every_clock(StoreKind kind)
     {
         var squires = new SquireRepository((await OpenAsync(kind)).Store);
         _clock.AdjustTime(Ahead);
@@ -91,9 +81,7 @@ public class WrongClockTests
 
     [Theory]
     [EveryStore]
-    public async Task A_slow_clock_counts_in_the_old_period_until_the_new_one_is_begun(
-        StoreKind kind
-    )
+    public async Task A_slow_clock_counts_in_the_old_period_until_the_new_one_is_begun(StoreKind kind)
     {
         var knights = await OpenAsync(kind);
 
@@ -128,9 +116,7 @@ public class WrongClockTests
 
     [Theory]
     [EveryStore]
-    public async Task A_clock_that_was_far_ahead_leaves_counts_spent_until_they_are_mended(
-        StoreKind kind
-    )
+    public async Task A_clock_that_was_far_ahead_leaves_counts_spent_until_they_are_mended(StoreKind kind)
     {
         var knights = await OpenAsync(kind);
         _clock.AdjustTime(Now.AddYears(10));
@@ -152,9 +138,7 @@ public class WrongClockTests
 
     [Theory]
     [EveryStore]
-    public async Task A_count_that_a_tightened_rule_left_below_empty_takes_a_full_restore(
-        StoreKind kind
-    )
+    public async Task A_count_that_a_tightened_rule_left_below_empty_takes_a_full_restore(StoreKind kind)
     {
         var knights = await OpenAsync(kind);
 

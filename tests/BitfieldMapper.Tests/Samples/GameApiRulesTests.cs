@@ -15,9 +15,7 @@ public class GameApiRulesTests
         using var second = await RunningGame.StartAsync(server.Address, settings: rules);
 
         var statuses = await Task.WhenAll(
-            Enumerable
-                .Range(0, 8)
-                .Select(i => (i % 2 == 0 ? first : second).StatusOfAsync("7/potions", $"order-{i}"))
+            Enumerable.Range(0, 8).Select(i => (i % 2 == 0 ? first : second).StatusOfAsync("7/potions", $"order-{i}"))
         );
 
         Assert.Equal(5, statuses.Count(status => status == OK));
@@ -38,12 +36,7 @@ public class GameApiRulesTests
     {
         using var game = await RunningGame.StartAsync(
             redis: null,
-            settings:
-            [
-                "--Rules:Stamina:Max=45",
-                "--Rules:Quests:Max=4",
-                "--Rules:Quests:Period=Month",
-            ]
+            settings: ["--Rules:Stamina:Max=45", "--Rules:Quests:Max=4", "--Rules:Quests:Period=Month"]
         );
         for (var i = 0; i < 4; i++)
         {
@@ -90,8 +83,6 @@ public class GameApiRulesTests
 
         Assert.Equal(["200", "409", "429"], responses.AsObject().Select(each => each.Key).Order());
         Assert.Contains("#/components/schemas/PlayerView", responses["200"]!.ToJsonString());
-        Assert.All(document["components"]!["schemas"]!.AsObject(), schema =>
-            Assert.NotNull(schema.Value!["type"])
-        );
+        Assert.All(document["components"]!["schemas"]!.AsObject(), schema => Assert.NotNull(schema.Value!["type"]));
     }
 }

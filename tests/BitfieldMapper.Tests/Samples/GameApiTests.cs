@@ -50,9 +50,7 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
     public async Task Three_of_many_concurrent_quests_are_rewarded(bool onRedis)
     {
         var game = games.Pick(onRedis);
-        var statuses = await Task.WhenAll(
-            Enumerable.Range(0, 8).Select(_ => game.StatusOfAsync("4/quests"))
-        );
+        var statuses = await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => game.StatusOfAsync("4/quests")));
 
         Assert.Equal(3, statuses.Count(status => status == OK));
         AssertRefused("Quests", await game.PostAsync("4/quests"));
@@ -69,9 +67,7 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         var limited = Array.FindAll(responses, response => response.StatusCode == TooManyRequests);
 
         Assert.InRange(limited.Length, 1, 80);
-        Assert.All(limited, response =>
-            Assert.True(response.Headers.RetryAfter!.Delta > TimeSpan.Zero)
-        );
+        Assert.All(limited, response => Assert.True(response.Headers.RetryAfter!.Delta > TimeSpan.Zero));
         Assert.Equal(OK, await game.StatusOfAsync("6/quests"));
     }
 
@@ -91,10 +87,7 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
             """{"entries":[{"rank":1,"id":"11","value":900},{"rank":1,"id":"12","value":900},""",
             await game.Http.GetStringAsync("/leaderboard")
         );
-        Assert.StartsWith(
-            """{"entries":[""" + third,
-            await game.Http.GetStringAsync("/leaderboard?skip=2")
-        );
+        Assert.StartsWith("""{"entries":[""" + third, await game.Http.GetStringAsync("/leaderboard?skip=2"));
         Assert.Equal(third, await game.Http.GetStringAsync("/players/10/rank"));
         Assert.Equal(NotFound, (await game.Http.GetAsync("/players/13/rank")).StatusCode);
     }
@@ -105,9 +98,7 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         var game = games.Pick(onRedis);
         await game.PostAsync("21/potions?count=5", "stock");
         var replies = await Task.WhenAll(
-            Enumerable
-                .Range(0, 8)
-                .Select(_ => game.PostAsync("20/trades?seller=21&potions=2&price=300", "web/deal"))
+            Enumerable.Range(0, 8).Select(_ => game.PostAsync("20/trades?seller=21&potions=2&price=300", "web/deal"))
         );
 
         const string done = """{"state":"Done"}""";
@@ -127,18 +118,9 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         var game = games.Pick(onRedis);
         await game.PostAsync("23/potions", "stock");
 
-        AssertRefused(
-            "BuyerLacksGold",
-            await game.PostAsync("22/trades?seller=23&potions=1&price=1001", "a")
-        );
-        AssertRefused(
-            "SellerLacksPotions",
-            await game.PostAsync("22/trades?seller=23&potions=2&price=10", "b")
-        );
-        Assert.Equal(
-            BadRequest,
-            await game.StatusOfAsync("22/trades?seller=22&potions=1&price=1", "c")
-        );
+        AssertRefused("BuyerLacksGold", await game.PostAsync("22/trades?seller=23&potions=1&price=1001", "a"));
+        AssertRefused("SellerLacksPotions", await game.PostAsync("22/trades?seller=23&potions=2&price=10", "b"));
+        Assert.Equal(BadRequest, await game.StatusOfAsync("22/trades?seller=22&potions=1&price=1", "c"));
         Assert.Equal(NotFound, (await game.Http.GetAsync("/players/22/trades/c")).StatusCode);
         Assert.Equal((1000, 0), await game.GoodsAsync(22));
         Assert.Equal((900, 1), await game.GoodsAsync(23));
@@ -161,16 +143,10 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         var trade = buyer.Entries[0].Note![..^":pay".Length];
         Assert.Matches(@"^trade:\d+$", trade);
         Assert.Equal([$"1000>930 {trade}:pay"], buyer.Lines);
-        Assert.Equal(
-            [$"850>920 {trade}:sell", "800>850 quest", "1000>800 shop:potions:2"],
-            seller.Lines
-        );
+        Assert.Equal([$"850>920 {trade}:sell", "800>850 quest", "1000>800 shop:potions:2"], seller.Lines);
         Assert.All(seller.Entries, entry => Assert.Equal("Gold", entry.Field));
         Assert.All(seller.Entries, entry => Assert.InRange(entry.At, start, DateTimeOffset.UtcNow));
-        Assert.Equal(
-            """{"entries":[],"next":null}""",
-            await game.Http.GetStringAsync("/players/32/history")
-        );
+        Assert.Equal("""{"entries":[],"next":null}""", await game.Http.GetStringAsync("/players/32/history"));
     }
 
     [Theory, MemberData(nameof(OnRedis))]
@@ -194,10 +170,7 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
             Enumerable.Range(989, 11).SelectMany(paid => new long[] { 1000, paid }),
             first.Entries.Concat(second.Entries).Select(entry => entry.After)
         );
-        Assert.Equal(
-            BadRequest,
-            (await game.Http.GetAsync("/players/33/history?below=x")).StatusCode
-        );
+        Assert.Equal(BadRequest, (await game.Http.GetAsync("/players/33/history?below=x")).StatusCode);
 
         async Task<RunningGame.HistoryPage> WaitForNewestAsync(long before)
         {
@@ -215,10 +188,7 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         const string trade = "24/trades?seller=25&potions=1&price=10";
         await game.PostAsync("25/potions?count=2", "stock");
         await game.PostAsync(trade, "deal");
-        Assert.Matches(
-            @"^:86\d\d\d$",
-            await games.Server.AskAsync("TTL sample:game:trade:24/deal")
-        );
+        Assert.Matches(@"^:86\d\d\d$", await games.Server.AskAsync("TTL sample:game:trade:24/deal"));
         await games.Server.AskAsync("DEL sample:game:trade:24/deal");
 
         Assert.Equal(OK, await game.StatusOfAsync(trade, "deal"));
@@ -234,9 +204,7 @@ public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests
         await game.PostAsync(trade, "deal");
 
         // Open since 1970, with a serial that has no receipts.
-        await games.Server.AskAsync(
-            "BITFIELD sample:game:trade:26/deal SET i64 #2 1 SET u32 192 1 SET u8 264 0"
-        );
+        await games.Server.AskAsync("BITFIELD sample:game:trade:26/deal SET i64 #2 1 SET u32 192 1 SET u8 264 0");
 
         Assert.Equal(InternalServerError, await game.StatusOfAsync(trade, "deal"));
         Assert.Equal((990, 1), await game.GoodsAsync(26));

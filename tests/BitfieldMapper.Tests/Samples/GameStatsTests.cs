@@ -10,10 +10,7 @@ public class GameStatsTests
         await using var server = await Servers.StartOwnAsync();
         var inMemory = await Programs.RunAsync(Project);
 
-        Assert.StartsWith(
-            "A new player\n  PlayerStats { Gold = 1000, Kills = 0, Level = 1,",
-            inMemory.Output
-        );
+        Assert.StartsWith("A new player\n  PlayerStats { Gold = 1000, Kills = 0, Level = 1,", inMemory.Output);
         Assert.EndsWith(
             """
             Fight a third time: refused by Stamina
@@ -29,13 +26,7 @@ public class GameStatsTests
             "Claim it again: refused by RewardClaimed\n  PlayerStats { Gold = 151, Kills = 1, Level = 2, RewardClaimed = True, Potions = 1 }",
             inMemory.Output
         );
-        Assert.Equal(
-            inMemory with
-            {
-                ExitCode = 0,
-            },
-            await Programs.RunAsync(Project, "--redis", server.Address)
-        );
+        Assert.Equal(inMemory with { ExitCode = 0 }, await Programs.RunAsync(Project, "--redis", server.Address));
         Assert.Equal(":10", await server.AskAsync("STRLEN sample:player:1:stats"));
     }
 }

@@ -139,10 +139,7 @@ public sealed class LedgerCrashTests : IAsyncLifetime
     }
 
     private async Task BuyAsync(int potions) =>
-        Assert.Equal(
-            HttpStatusCode.OK,
-            await Game.StatusOfAsync($"1/potions?count={potions}", $"order-{potions}")
-        );
+        Assert.Equal(HttpStatusCode.OK, await Game.StatusOfAsync($"1/potions?count={potions}", $"order-{potions}"));
 
     private async Task<bool> IsAllAcknowledgedAsync()
     {
@@ -157,10 +154,7 @@ public sealed class LedgerCrashTests : IAsyncLifetime
         _game?.Dispose();
         _game = null;
         _proxy.Interfere = _ => null;
-        _game = await RunningGame.StartAsync(
-            $"{_proxy.Address},connectTimeout=30000,asyncTimeout=60000",
-            LedgerPath
-        );
+        _game = await RunningGame.StartAsync($"{_proxy.Address},connectTimeout=30000,asyncTimeout=60000", LedgerPath);
     }
 
     private SqliteConnection OpenLedger()
@@ -174,10 +168,7 @@ public sealed class LedgerCrashTests : IAsyncLifetime
     private List<(string Id, long Gold)> Rows()
     {
         using var ledger = OpenLedger();
-        using var select = new SqliteCommand(
-            "SELECT id, new_value FROM changes ORDER BY position",
-            ledger
-        );
+        using var select = new SqliteCommand("SELECT id, new_value FROM changes ORDER BY position", ledger);
         using var reader = select.ExecuteReader();
         var rows = new List<(string, long)>();
         while (reader.Read())

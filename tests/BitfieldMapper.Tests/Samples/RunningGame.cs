@@ -54,10 +54,7 @@ public sealed class RunningGame : IDisposable
         }
     }
 
-    public async Task<(HttpStatusCode Status, string Body)> PostAsync(
-        string path,
-        string? key = null
-    )
+    public async Task<(HttpStatusCode Status, string Body)> PostAsync(string path, string? key = null)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, $"/players/{path}");
         if (key is not null)
@@ -72,8 +69,7 @@ public sealed class RunningGame : IDisposable
     public async Task<HttpStatusCode> StatusOfAsync(string path, string? key = null) =>
         (await PostAsync(path, key)).Status;
 
-    public async Task<Player> PlayerAsync(long id) =>
-        (await Http.GetFromJsonAsync<Player>($"/players/{id}"))!;
+    public async Task<Player> PlayerAsync(long id) => (await Http.GetFromJsonAsync<Player>($"/players/{id}"))!;
 
     public async Task<(long Gold, long Potions)> GoodsAsync(long id)
     {
@@ -109,23 +105,10 @@ public sealed class RunningGame : IDisposable
 
     public sealed record HistoryPage(HistoryEntry[] Entries, long? Next)
     {
-        public IEnumerable<string> Lines =>
-            Entries.Select(entry => $"{entry.Before}>{entry.After} {entry.Note}");
+        public IEnumerable<string> Lines => Entries.Select(entry => $"{entry.Before}>{entry.After} {entry.Note}");
     }
 
-    public sealed record HistoryEntry(
-        DateTimeOffset At,
-        string Field,
-        long Before,
-        long After,
-        string? Note
-    );
+    public sealed record HistoryEntry(DateTimeOffset At, string Field, long Before, long After, string? Note);
 
-    public sealed record Player(
-        long Gold,
-        long Potions,
-        uint BestScore,
-        long Stamina,
-        long QuestsToday
-    );
+    public sealed record Player(long Gold, long Potions, uint BestScore, long Stamina, long QuestsToday);
 }

@@ -82,10 +82,7 @@ public sealed class TradeCrashTests : IAsyncLifetime
         // A step's receipt is named after it, and closing is the only script on the trade's key.
         KillAtScriptWith(crash.Before == "close" ? $"trade:{buyer}/deal" : $":{crash.Before}");
         await Assert.ThrowsAsync<HttpRequestException>(() => Game.PostAsync(trade, "deal"));
-        Assert.Equal(
-            totalGold - crash.GoldInFlight,
-            await StoredGoldAsync(buyer) + await StoredGoldAsync(seller)
-        );
+        Assert.Equal(totalGold - crash.GoldInFlight, await StoredGoldAsync(buyer) + await StoredGoldAsync(seller));
 
         // Nobody sends the request again: the new process has to find the trade.
         await RestartAsync();
@@ -98,10 +95,7 @@ public sealed class TradeCrashTests : IAsyncLifetime
         Assert.Equal(expected, (await Game.GoodsAsync(buyer), await Game.GoodsAsync(seller)));
 
         // The client's late retry learns the outcome, and moves nothing.
-        Assert.Equal(
-            isSold ? HttpStatusCode.OK : HttpStatusCode.Conflict,
-            await Game.StatusOfAsync(trade, "deal")
-        );
+        Assert.Equal(isSold ? HttpStatusCode.OK : HttpStatusCode.Conflict, await Game.StatusOfAsync(trade, "deal"));
         Assert.Equal(totalGold, await StoredGoldAsync(buyer) + await StoredGoldAsync(seller));
         Assert.Equal(expected, (await Game.GoodsAsync(buyer), await Game.GoodsAsync(seller)));
     }
@@ -129,9 +123,7 @@ public sealed class TradeCrashTests : IAsyncLifetime
         _game?.Dispose();
         _game = null;
         _proxies.ForEach(proxy => proxy.Interfere = _ => null);
-        _game = await RunningGame.StartAsync(
-            $"{_proxies[0].Address},connectTimeout=30000,asyncTimeout=60000"
-        );
+        _game = await RunningGame.StartAsync($"{_proxies[0].Address},connectTimeout=30000,asyncTimeout=60000");
     }
 
     private async Task<int> PlayerOnAnotherNodeAsync(int player)

@@ -26,10 +26,7 @@ public class CoalescingTests
                 Assert.Equal(await calls[i](oneByOne.Store), replies[i]);
             }
 
-            Assert.Equal(
-                await oneByOne.Store.ReadAsync($"mixed:{seed}"),
-                await together.ReadAsync($"mixed:{seed}")
-            );
+            Assert.Equal(await oneByOne.Store.ReadAsync($"mixed:{seed}"), await together.ReadAsync($"mixed:{seed}"));
         }
 
         Assert.Equal(0, lanes.BusyKeys);
@@ -43,9 +40,7 @@ public class CoalescingTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
-        var scores = new ScoreRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
-        );
+        var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
         var seen = await Task.WhenAll(
             Enumerable
                 .Range(0, 128)
@@ -76,9 +71,7 @@ public class CoalescingTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
-        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
         using var cancelling = new CancellationTokenSource();
 
         var commands = await server.CountCommandsAsync(async () =>
@@ -89,10 +82,7 @@ public class CoalescingTests
             await cancelling.CancelAsync();
             var bad = players.Kills.IncrementAsync(1, 1, (Overflow)9);
             var overflowing = players.Kills.IncrementAsync(1, uint.MaxValue, Overflow.Fail);
-            var rest = Enumerable
-                .Range(0, 10_000)
-                .Select(_ => players.Kills.IncrementAsync(1, 1))
-                .ToList();
+            var rest = Enumerable.Range(0, 10_000).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList();
 
             await Assert.ThrowsAnyAsync<OperationCanceledException>(() => cancelled);
             await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => bad);
@@ -115,19 +105,14 @@ public class CoalescingTests
     {
         await using var server = await Servers.StartOwnAsync();
         await using var redis = await server.ConnectAsync("asyncTimeout=60000");
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true })
-        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
         using var release = new ManualResetEventSlim();
         var blocking = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
 
         // The pause makes sure that the calls gather, and that the one which blocks is resumed by
         // the delivery.
         await server.AskAsync("CLIENT PAUSE 60000 WRITE");
-        var calls = Enumerable
-            .Range(0, 50)
-            .Select(_ => players.Kills.IncrementAsync(1, 1))
-            .ToList();
+        var calls = Enumerable.Range(0, 50).Select(_ => players.Kills.IncrementAsync(1, 1)).ToList();
         var blocked = calls[1]
             .ContinueWith(
                 _ =>
@@ -163,9 +148,7 @@ public class CoalescingTests
         Func<BitfieldStore, Task<object?>> Next()
         {
             var (type, offset) = random.Pick(fields);
-            var raw = BitfieldCommand.Parse(
-                $"{random.Subcommand(type, offset)} {random.Subcommand(type, offset)}"
-            );
+            var raw = BitfieldCommand.Parse($"{random.Subcommand(type, offset)} {random.Subcommand(type, offset)}");
             var update = new RandomUpdate(random, default).Typed;
             var by = random.Value("i64") >> random.Next(64);
             var policy = random.Policy();
@@ -179,13 +162,11 @@ public class CoalescingTests
                         by % 20,
                         policy == Overflow.Fail ? Overflow.Saturate : policy
                     ),
-                < 30 => async store =>
-                    await new MixedRepository(store).Middle.IncrementAsync(id, by),
+                < 30 => async store => await new MixedRepository(store).Middle.IncrementAsync(id, by),
                 < 32 => async store => await new MixedRepository(store).Widest.SetAsync(id, by),
                 < 35 => async store => await new MixedRepository(store).GetAsync(id),
                 < 45 => async store => await new MixedRepository(store).UpdateAsync(id, update),
-                < 53 => async store =>
-                    await new MixedRepository(store).Tiny.TryIncrementAsync(id, by % 8),
+                < 53 => async store => await new MixedRepository(store).Tiny.TryIncrementAsync(id, by % 8),
                 < 55 => async store => await store.ReadAsync($"mixed:{id}"),
                 < 57 => async store => (await new MixedRepository(store).GetManyAsync([id, id]))[1],
                 _ => async store => await new MixedRepository(store).DeleteAsync(id),

@@ -1,23 +1,16 @@
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// Coalescing across keys. Each test holds one command in flight, so that the calls after it
-/// gather.
-/// </summary>
+/// <summary>Coalescing across keys. Each test holds one command in flight, so that the calls after it gather.</summary>
 public class GatheringTests
 {
-    private static readonly PlayerStatsUpdate Purchase = new PlayerStatsUpdate()
-        .IncrementGold(-30)
-        .IncrementKills(1);
+    private static readonly PlayerStatsUpdate Purchase = new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1);
 
     [Fact]
     public async Task Calls_on_different_keys_share_commands_and_get_their_own_replies()
     {
         await using var test = await Gathered.StartAsync();
         var players = test.Players;
-        await players.SetManyAsync(
-            Enumerable.Range(0, 200).Select(id => (id, new PlayerStats((uint)id, 0)))
-        );
+        await players.SetManyAsync(Enumerable.Range(0, 200).Select(id => (id, new PlayerStats((uint)id, 0))));
 
         var purchases = await test.TogetherAsync(200, id => players.UpdateAsync(id, Purchase));
         Assert.Equal(
@@ -27,17 +20,11 @@ public class GatheringTests
         Assert.InRange(test.Sent, 4, 8);
 
         var reads = await test.TogetherAsync(200, id => players.GetAsync(id));
-        Assert.Equal(
-            (await Task.WhenAll(purchases)).Select(result => result.After),
-            await Task.WhenAll(reads)
-        );
+        Assert.Equal((await Task.WhenAll(purchases)).Select(result => result.After), await Task.WhenAll(reads));
         Assert.InRange(test.Sent, 4, 8);
 
         var increments = await test.TogetherAsync(200, id => players.Level.IncrementAsync(id, id));
-        Assert.Equal(
-            Enumerable.Range(0, 200).Select(id => (byte)Math.Min(id, 127)),
-            await Task.WhenAll(increments)
-        );
+        Assert.Equal(Enumerable.Range(0, 200).Select(id => (byte)Math.Min(id, 127)), await Task.WhenAll(increments));
         Assert.InRange(test.Sent, 4, 8);
     }
 
@@ -48,9 +35,7 @@ public class GatheringTests
         var squires = new SquireRepository(test.Store);
 
         // The first call waits for the gate, and the rest for that call's key.
-        var spends = await test.TogetherAsync(1 + (3 * 32), _ =>
-            squires.Stamina.TrySpendAsync(1, 1)
-        );
+        var spends = await test.TogetherAsync(1 + (3 * 32), _ => squires.Stamina.TrySpendAsync(1, 1));
 
         Assert.Equal(30, (await Task.WhenAll(spends)).Count(spend => spend.Spent));
         Assert.Equal(1 + 3, test.Sent);
@@ -64,9 +49,7 @@ public class GatheringTests
         await using var test = await Gathered.StartAsync();
         var players = test.Players;
         await test.Site.Server.AskAsync(
-            fault == "type"
-                ? "HSET player:7:stats a 1"
-                : "ACL SETUSER default resetkeys ~player:[0-689]*:stats ~gate"
+            fault == "type" ? "HSET player:7:stats a 1" : "ACL SETUSER default resetkeys ~player:[0-689]*:stats ~gate"
         );
         Func<int, Task>[] kinds =
         [
@@ -85,9 +68,7 @@ public class GatheringTests
             };
             var calls = await test.TogetherAsync(40, kind);
             await Assert.ThrowsAsync(
-                fault == "type"
-                    ? typeof(BitfieldKeyTypeException)
-                    : typeof(BitfieldServerException),
+                fault == "type" ? typeof(BitfieldKeyTypeException) : typeof(BitfieldServerException),
                 () => calls[7]
             );
             await Task.WhenAll(calls.Where((_, id) => id != 7));
@@ -105,9 +86,7 @@ public class GatheringTests
         await players.SetAsync(1, new(5, 0));
         await test.Site.Server.AskAsync("HSET player:0:stats a 1");
 
-        var calls = await test.TogetherAsync(3, Task (i) =>
-            i < 2 ? players.GetAsync(i) : players.DeleteAsync(1)
-        );
+        var calls = await test.TogetherAsync(3, Task (i) => i < 2 ? players.GetAsync(i) : players.DeleteAsync(1));
 
         await Assert.ThrowsAsync<BitfieldKeyTypeException>(() => calls[0]);
         Assert.Equal(new(5, 0), await (Task<PlayerStats>)calls[1]);
@@ -130,9 +109,7 @@ public class GatheringTests
         {
             var random = new Random(seed);
             var calls = Enumerable.Range(0, 400).Select(_ => RandomCall(random)).ToList();
-            var replies = await Task.WhenAll(
-                await test.TogetherAsync(calls.Count, i => calls[i](test.Store))
-            );
+            var replies = await Task.WhenAll(await test.TogetherAsync(calls.Count, i => calls[i](test.Store)));
             for (var i = 0; i < calls.Count; i++)
             {
                 Assert.Equal(await calls[i](alone), replies[i]);
@@ -150,11 +127,7 @@ public class GatheringTests
         using var cancelling = new CancellationTokenSource();
         var calls = await test.TogetherAsync(10, id =>
         {
-            var call = test.Players.Kills.IncrementAsync(
-                id,
-                1,
-                id == 3 ? cancelling.Token : default
-            );
+            var call = test.Players.Kills.IncrementAsync(id, 1, id == 3 ? cancelling.Token : default);
             if (id == 3)
             {
                 cancelling.Cancel();
@@ -166,10 +139,7 @@ public class GatheringTests
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => calls[3]);
         await Task.WhenAll(calls.Where((_, id) => id != 3));
         Assert.InRange(test.Sent, 1, 2);
-        Assert.Equal(
-            (false, true),
-            (await test.Players.ExistsAsync(3), await test.Players.ExistsAsync(4))
-        );
+        Assert.Equal((false, true), (await test.Players.ExistsAsync(3), await test.Players.ExistsAsync(4)));
     }
 
     [Theory]
@@ -179,20 +149,15 @@ public class GatheringTests
     {
         await using var test = await Gathered.StartAsync();
         var refusals = 0;
-        test.Refuse = words =>
-            Proxied.Scripts.Contains(words[0]) && ++refusals > 0 ? new(Runs: false, refusal) : null;
+        test.Refuse = words => Proxied.Scripts.Contains(words[0]) && ++refusals > 0 ? new(Runs: false, refusal) : null;
 
         Assert.All(
-            await Task.WhenAll(
-                await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))
-            ),
+            await Task.WhenAll(await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))),
             kills => Assert.Equal(1u, kills)
         );
         var learned = refusals;
         Assert.All(
-            await Task.WhenAll(
-                await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))
-            ),
+            await Task.WhenAll(await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))),
             kills => Assert.Equal(2u, kills)
         );
         Assert.Equal((true, learned), (learned > 0, refusals));
@@ -214,9 +179,7 @@ public class GatheringTests
         );
         for (var round = 0; round < 3; round++)
         {
-            await Task.WhenAll(
-                Enumerable.Range(0, 200).Select(id => players.UpdateAsync(id, Purchase))
-            );
+            await Task.WhenAll(Enumerable.Range(0, 200).Select(id => players.UpdateAsync(id, Purchase)));
         }
 
         // The store asks with no keys only when calls are about to gather.
@@ -228,10 +191,7 @@ public class GatheringTests
     {
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
-        var store = new RedisBitfieldStore(
-            cluster.Connection.GetDatabase(),
-            new() { Coalesce = true }
-        );
+        var store = new RedisBitfieldStore(cluster.Connection.GetDatabase(), new() { Coalesce = true });
         PlayerStatsRepository[] realms =
         [
             new(store),
@@ -241,11 +201,7 @@ public class GatheringTests
         for (uint round = 1; round <= 5; round++)
         {
             Assert.All(
-                await Task.WhenAll(
-                    Enumerable
-                        .Range(0, 600)
-                        .Select(id => realms[id % 3].Kills.IncrementAsync(id, 1))
-                ),
+                await Task.WhenAll(Enumerable.Range(0, 600).Select(id => realms[id % 3].Kills.IncrementAsync(id, 1))),
                 kills => Assert.Equal(round, kills)
             );
         }
@@ -264,16 +220,12 @@ public class GatheringTests
         {
             0 => async store => await new PlayerStatsRepository(store).GetAsync(id),
             1 => async store => await new PlayerStatsRepository(store).FindAsync(id),
-            2 => async store =>
-                await new PlayerStatsRepository(store).Gold.TryIncrementAsync(id, amount),
-            3 => async store =>
-                await new PlayerStatsRepository(store).Level.IncrementAsync(id, amount),
+            2 => async store => await new PlayerStatsRepository(store).Gold.TryIncrementAsync(id, amount),
+            3 => async store => await new PlayerStatsRepository(store).Level.IncrementAsync(id, amount),
             4 => async store => await new PlayerStatsRepository(store).UpdateAsync(id, pay),
             5 => async store => await new PlayerStatsRepository(store).DeleteAsync(id),
-            6 => async store =>
-                await new PlayerStatsRepository(store).TryCreateAsync(id, new(50, 0)),
-            7 => async store =>
-                await new ScoreRepository(store).Points.IncrementAsync(id * 100, amount),
+            6 => async store => await new PlayerStatsRepository(store).TryCreateAsync(id, new(50, 0)),
+            7 => async store => await new ScoreRepository(store).Points.IncrementAsync(id * 100, amount),
             8 => async store => await new ScoreRepository(store).GetAsync(id * 100),
             _ => async store =>
             {

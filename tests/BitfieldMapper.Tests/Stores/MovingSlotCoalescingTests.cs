@@ -46,9 +46,7 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
 
         for (var round = 1; round <= 20; round++)
         {
-            var items = await Task.WhenAll(
-                    Enumerable.Range(1, 9).Select(id => _wallets.Items.IncrementAsync(id, 1))
-                )
+            var items = await Task.WhenAll(Enumerable.Range(1, 9).Select(id => _wallets.Items.IncrementAsync(id, 1)))
                 .WaitAsync(Soon);
             Assert.All(items, count => Assert.Equal(round, count));
         }

@@ -2,9 +2,7 @@ using StackExchange.Redis.Availability;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// Exactly-once calls that share a command keep every promise that they have alone.
-/// </summary>
+/// <summary>Exactly-once calls that share a command keep every promise that they have alone.</summary>
 public class OnceGatheringTests
 {
     private const int Players = 60;
@@ -21,10 +19,7 @@ public class OnceGatheringTests
     public async Task First_runs_and_repeats_on_different_keys_share_a_command()
     {
         await using var test = await StartAsync();
-        var expected = Enumerable
-            .Range(0, Players)
-            .Select(id => Pay.ApplyTo(new((uint)id, 0)))
-            .ToList();
+        var expected = Enumerable.Range(0, Players).Select(id => Pay.ApplyTo(new((uint)id, 0))).ToList();
 
         var firsts = await test.TogetherAsync(Players / 2, half => PayAsync(test, half * 2));
         Assert.Equal(expected.Where((_, id) => id % 2 == 0), await Task.WhenAll(firsts));
@@ -66,10 +61,7 @@ public class OnceGatheringTests
         for (var run = 0; run < 2; run++)
         {
             var trades = await Task.WhenAll(await test.TogetherAsync(20, n => TradeAsync(20 + n)));
-            Assert.Equal(
-                Enumerable.Range(20, 20).Select(id => id >= 30),
-                trades.Select(trade => trade.Applied)
-            );
+            Assert.Equal(Enumerable.Range(20, 20).Select(id => id >= 30), trades.Select(trade => trade.Applied));
             Assert.Equal(1, test.Sent);
         }
 
@@ -87,12 +79,7 @@ public class OnceGatheringTests
     public async Task A_reused_token_or_a_key_of_another_type_harms_nobody_else()
     {
         await using var test = await StartAsync();
-        await test.Players.UpdateOnceAsync(
-            40,
-            new PlayerStatsUpdate().IncrementKills(0),
-            "order",
-            Hour
-        );
+        await test.Players.UpdateOnceAsync(40, new PlayerStatsUpdate().IncrementKills(0), "order", Hour);
         var receipt = ReceiptOf(41);
         await test.Site.Server.AskAsync($"HSET {receipt.Name} a 1");
         await test.Site.Server.AskAsync("DEL player:42:stats");
@@ -135,14 +122,9 @@ public class OnceGatheringTests
         await using var test = await StartAsync(TwoAttempts);
         Interfere(test, Interference.LostReply);
 
-        var results = await Task.WhenAll(
-            await test.TogetherAsync(Players, id => PayAsync(test, id))
-        );
+        var results = await Task.WhenAll(await test.TogetherAsync(Players, id => PayAsync(test, id)));
 
-        Assert.Equal(
-            Enumerable.Range(0, Players).Select(id => Pay.ApplyTo(new((uint)id, 0))),
-            results
-        );
+        Assert.Equal(Enumerable.Range(0, Players).Select(id => Pay.ApplyTo(new((uint)id, 0))), results);
         await AssertEachPaidOnceAsync(test);
     }
 
@@ -150,10 +132,7 @@ public class OnceGatheringTests
     public async Task Under_WithRetry_no_caller_is_told_of_a_refusal_that_follows_an_applied_attempt()
     {
         await using var test = await StartAsync(TwoAttempts);
-        var loading = new Interference(
-            Runs: false,
-            "LOADING Redis is loading the dataset in memory"
-        );
+        var loading = new Interference(Runs: false, "LOADING Redis is loading the dataset in memory");
         Interfere(test, [Interference.LostReply, .. Enumerable.Repeat(loading, 1000)]);
 
         foreach (var call in await test.TogetherAsync(Players, id => PayAsync(test, id)))
@@ -167,27 +146,21 @@ public class OnceGatheringTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public async Task Under_WithRetry_a_call_without_a_receipt_shares_no_script_with_one(
-        bool onOneKey
-    )
+    public async Task Under_WithRetry_a_call_without_a_receipt_shares_no_script_with_one(bool onOneKey)
     {
         await using var test = await StartAsync(TwoAttempts);
         var scripts = new List<string[]>();
         test.Refuse = words =>
         {
             scripts.AddRange(
-                Proxied.Scripts.Contains(words[0])
-                    ? [words[3..(3 + int.Parse(words[2], provider: null))]]
-                    : []
+                Proxied.Scripts.Contains(words[0]) ? [words[3..(3 + int.Parse(words[2], provider: null))]] : []
             );
             return null;
         };
 
         await Task.WhenAll(
             await test.TogetherAsync(12, n =>
-                n % 4 < 2
-                    ? PayAsync(test, IdOf(n), $"order-{n}")
-                    : test.Players.UpdateAsync(IdOf(n), Pay)
+                n % 4 < 2 ? PayAsync(test, IdOf(n), $"order-{n}") : test.Players.UpdateAsync(IdOf(n), Pay)
             )
         );
 
@@ -195,9 +168,7 @@ public class OnceGatheringTests
             .Select(keys => (Count: keys.Count(key => key.Contains(":once:")), Keys: keys.Length))
             .ToList();
         Assert.Equal(6, receipts.Sum(script => script.Count));
-        Assert.All(receipts, script =>
-            Assert.True(script.Count == 0 || script.Count * 2 == script.Keys)
-        );
+        Assert.All(receipts, script => Assert.True(script.Count == 0 || script.Count * 2 == script.Keys));
 
         int IdOf(int n) => onOneKey ? 1 : n;
     }
@@ -206,19 +177,14 @@ public class OnceGatheringTests
     private static async Task<Gathered> StartAsync(RetryPolicy? retries = null)
     {
         var test = await Gathered.StartAsync(retries: retries);
-        await test.Players.SetManyAsync(
-            Enumerable.Range(0, Players).Select(id => (id, new PlayerStats((uint)id, 0)))
-        );
+        await test.Players.SetManyAsync(Enumerable.Range(0, Players).Select(id => (id, new PlayerStats((uint)id, 0))));
         await PayAsync(test, "first");
         await PayAsync(test, "second");
         return test;
     }
 
-    private static Task<UpdateResult<PlayerStats>> PayAsync(
-        Gathered test,
-        RecordId id,
-        string token = "order"
-    ) => test.Players.UpdateOnceAsync(id, Pay, token, Hour);
+    private static Task<UpdateResult<PlayerStats>> PayAsync(Gathered test, RecordId id, string token = "order") =>
+        test.Players.UpdateOnceAsync(id, Pay, token, Hour);
 
     private static StoreKey ReceiptOf(int id) =>
         new Receipt("order", [], Hour, Time: null).KeyBeside(
@@ -230,8 +196,7 @@ public class OnceGatheringTests
     private static void Interfere(Gathered test, params Interference[] sequence)
     {
         var queue = new Queue<Interference>(sequence);
-        test.Refuse = words =>
-            Proxied.Scripts.Contains(words[0]) && queue.TryDequeue(out var next) ? next : null;
+        test.Refuse = words => Proxied.Scripts.Contains(words[0]) && queue.TryDequeue(out var next) ? next : null;
     }
 
     private static async Task AssertEachPaidOnceAsync(Gathered test)

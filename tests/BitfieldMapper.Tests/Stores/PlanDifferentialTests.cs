@@ -1,8 +1,7 @@
 namespace BitfieldMapper.Tests;
 
 /// <summary>
-/// Holds a plan's meaning in C# to plan.lua, to the scripts made for shapes, and to the plain
-/// commands.
+/// Holds a plan's meaning in C# to plan.lua, to the scripts made for shapes, and to the plain commands.
 /// </summary>
 public class PlanDifferentialTests
 {
@@ -35,24 +34,14 @@ public class PlanDifferentialTests
                 for (var copy = 0; copy < plans.Length; copy++)
                 {
                     var name = $"{redis.KeyPrefix}{number}:{copy}";
-                    plans[copy] = await RandomPlans.PlaceAsync(
-                        random,
-                        targets,
-                        name,
-                        redis,
-                        memory
-                    );
+                    plans[copy] = await RandomPlans.PlaceAsync(random, targets, name, redis, memory);
                 }
 
                 var shapes = new Shapes();
                 shaped += (shapes.Find(plans[0]) ?? shapes.Find(plans[0])) is null ? 0 : 1;
-                swaps += Array.Exists(targets, target => target.Change.Expected is not null)
-                    ? 1
-                    : 0;
+                swaps += Array.Exists(targets, target => target.Change.Expected is not null) ? 1 : 0;
                 var expected = await RunAsync(memory, plans);
-                rows += expected.Exists(line => line.StartsWith("F[", StringComparison.Ordinal))
-                    ? 1
-                    : 0;
+                rows += expected.Exists(line => line.StartsWith("F[", StringComparison.Ordinal)) ? 1 : 0;
                 Assert.Equal(expected, await RunAsync(redis, plans));
             }
         }
@@ -76,13 +65,9 @@ public class PlanDifferentialTests
     [InlineData("resetkeys ~*:0 ~*:1 ~*:2 %R~*:once:* (~* +@scripting)")]
     public async Task Under_an_ACL_a_plan_applies_whole_or_is_refused_and_writes_nothing(string acl)
     {
-        await using var server = await Servers.StartOwnAsync(
-            $"user app on >secret ~* &* +@all {acl}"
-        );
+        await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
         await using var admin = await server.ConnectAsync("asyncTimeout=60000");
-        await using var app = await server.ConnectAsync(
-            "user=app,password=secret,asyncTimeout=60000"
-        );
+        await using var app = await server.ConnectAsync("user=app,password=secret,asyncTimeout=60000");
         var redis = new RedisBitfieldStore(admin.GetDatabase());
         var memory = new InMemoryBitfieldStore();
         var random = new Random(1);
@@ -93,13 +78,7 @@ public class PlanDifferentialTests
             var receipt = random.Next(2) == 0 ? new Receipt("t", new byte[16], Hour, 77) : null;
             for (var form = 0; form < refusals.Length; form++)
             {
-                var plan = await RandomPlans.PlaceAsync(
-                    random,
-                    targets,
-                    $"{number}:{form}",
-                    redis,
-                    memory
-                );
+                var plan = await RandomPlans.PlaceAsync(random, targets, $"{number}:{form}", redis, memory);
                 plan = plan with { Receipt = receipt };
 
                 // A shape that has come before runs in its own script.
@@ -133,9 +112,7 @@ public class PlanDifferentialTests
         foreach (var (key, _, _) in plan.Targets)
         {
             var value = await store.Backend.ReadAsync(key, range: null, default);
-            var hours = (
-                await store.Backend.SendAsync(new ReadTimeToLive(key), default)
-            )?.TotalHours;
+            var hours = (await store.Backend.SendAsync(new ReadTimeToLive(key), default))?.TotalHours;
             lines.Add($"{(value is null ? "missing" : Convert.ToHexString(value))} {hours:0}");
         }
 
@@ -143,12 +120,7 @@ public class PlanDifferentialTests
         {
             var changes = new List<BitfieldChange>();
             foreach (
-                var posting in (
-                    await store.Backend.SendAsync(
-                        new ReadBackwards(new(journal), Count: 500),
-                        default
-                    )
-                )
+                var posting in (await store.Backend.SendAsync(new ReadBackwards(new(journal), Count: 500), default))
                     .AsEnumerable()
                     .Reverse()
             )
@@ -157,9 +129,7 @@ public class PlanDifferentialTests
             }
 
             lines.AddRange(
-                plan.Targets.SelectMany(target =>
-                        changes.Where(change => change.RecordId == target.Key.Name)
-                    )
+                plan.Targets.SelectMany(target => changes.Where(change => change.RecordId == target.Key.Name))
                     .Select(Journals.Show)
             );
         }
@@ -199,10 +169,7 @@ public class PlanDifferentialTests
             }
 
             // New ones; a repeat beside a new one; and in plan.lua, beside a plan without one.
-            foreach (
-                var together in (Plan[][])
-                    [once[2..4], once[3..], [plans[0], once[0], once[4], plans[4]]]
-            )
+            foreach (var together in (Plan[][])[once[2..4], once[3..], [plans[0], once[0], once[4], plans[4]]])
             {
                 await ShowAsync(together, await backend.SendAsync(new RunPlans(together), default));
             }

@@ -8,11 +8,7 @@ public class PlannedFaultTests
     [InlineData(InMemoryFault.TimeoutBeforeWrite, typeof(BitfieldConnectionException), 1)]
     [InlineData(InMemoryFault.TimeoutAfterWrite, typeof(BitfieldConnectionException), 2)]
     [InlineData(InMemoryFault.ServerRefusal, typeof(BitfieldServerException), 1)]
-    public async Task A_fault_passes_over_reads_and_strikes_one_write(
-        InMemoryFault fault,
-        Type error,
-        uint kills
-    )
+    public async Task A_fault_passes_over_reads_and_strikes_one_write(InMemoryFault fault, Type error, uint kills)
     {
         var players = new PlayerStatsRepository(_store);
         _store.FailNextWrite(fault, skip: 1);
@@ -44,8 +40,6 @@ public class PlannedFaultTests
     {
         _store.FailNextWrite(InMemoryFault.ServerRefusal);
 
-        Assert.Throws<ArgumentException>(() =>
-            _store.FailNextWrite(InMemoryFault.TimeoutAfterWrite)
-        );
+        Assert.Throws<ArgumentException>(() => _store.FailNextWrite(InMemoryFault.TimeoutAfterWrite));
     }
 }

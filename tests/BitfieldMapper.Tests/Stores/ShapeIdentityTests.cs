@@ -1,8 +1,6 @@
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// Plans share a script where they differ only in keys and values, and nowhere else.
-/// </summary>
+/// <summary>Plans share a script where they differ only in keys and values, and nowhere else.</summary>
 public class ShapeIdentityTests
 {
     private static readonly Expiry Hour = Expiry.After(TimeSpan.FromHours(1));
@@ -159,9 +157,7 @@ public class ShapeIdentityTests
         Plan[] plans =
         [
             .. Changes.Select(change => new Plan([first with { Change = change }])),
-            .. Changes
-                .Where(change => change.Length > 0)
-                .Select(change => new Plan([first, new(new("b"), 0, change)])),
+            .. Changes.Where(change => change.Length > 0).Select(change => new Plan([first, new(new("b"), 0, change)])),
             new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: null)),
             new([first], new("token", new byte[16], TimeSpan.FromHours(1), Time: 1)),
             new([first], Receipt.OfAppliedForm("token", TimeSpan.FromHours(1), note: null)),
@@ -172,9 +168,7 @@ public class ShapeIdentityTests
         ];
         var shapes = new Shapes();
 
-        var scripts = Array.ConvertAll(plans, plan =>
-            (shapes.Find(plan) ?? shapes.Find(plan))!.Script.Text
-        );
+        var scripts = Array.ConvertAll(plans, plan => (shapes.Find(plan) ?? shapes.Find(plan))!.Script.Text);
 
         Assert.Equal(plans.Select(plan => Shape.Of(plan).Script.Text), scripts);
         Assert.Distinct(scripts);
@@ -188,9 +182,7 @@ public class ShapeIdentityTests
         Assert.NotNull(shapes.Find(usual) ?? shapes.Find(usual));
 
         Assert.All(Shapeless, change =>
-            Assert.Null(
-                shapes.Find(new(new("a"), 0, change)) ?? shapes.Find(new(new("a"), 0, change))
-            )
+            Assert.Null(shapes.Find(new(new("a"), 0, change)) ?? shapes.Find(new(new("a"), 0, change)))
         );
     }
 
@@ -200,10 +192,7 @@ public class ShapeIdentityTests
         var attributes = typeof(Change).GetProperties().Where(property => property.CanWrite);
 
         Assert.All(attributes, attribute =>
-            Assert.NotEqual(
-                1,
-                Changes.Concat(Shapeless).Select(attribute.GetValue).Distinct().Count()
-            )
+            Assert.NotEqual(1, Changes.Concat(Shapeless).Select(attribute.GetValue).Distinct().Count())
         );
     }
 

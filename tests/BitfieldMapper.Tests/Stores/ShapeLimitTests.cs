@@ -42,10 +42,7 @@ public class ShapeLimitTests
                 var receipt = new Receipt($"{run}", new byte[8], TimeSpan.FromHours(1), Time: 1);
                 foreach (var store in new[] { redis, memory })
                 {
-                    Target[] all =
-                    [
-                        .. keys.Select(key => new Target(new(store.KeyPrefix + key), 8, change)),
-                    ];
+                    Target[] all = [.. keys.Select(key => new Target(new(store.KeyPrefix + key), 8, change))];
                     await store.Backend.RunAsync(new(all, receipt), default);
                 }
             }

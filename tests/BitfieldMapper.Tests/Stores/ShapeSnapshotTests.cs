@@ -1,14 +1,10 @@
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// Whole scripts, to be read. After a change, compare the received file and accept it.
-/// </summary>
+/// <summary>Whole scripts, to be read. After a change, compare the received file and accept it.</summary>
 public class ShapeSnapshotTests
 {
     private static readonly InMemoryBitfieldStore Store = new();
-    private static readonly PlayerStatsUpdate Buy = new PlayerStatsUpdate()
-        .IncrementGold(-30)
-        .IncrementKills(1);
+    private static readonly PlayerStatsUpdate Buy = new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1);
 
     [Fact]
     public Task Purchase() => SnapshotAsync(new([TargetOf(new PlayerStatsRepository(Store), Buy)]));
@@ -24,21 +20,15 @@ public class ShapeSnapshotTests
 
     [Fact]
     public Task JournaledPurchase() =>
-        SnapshotAsync(
-            new([TargetOf(new GemPurseRepository(Store), new GemPurseUpdate().IncrementGems(-30))])
-        );
+        SnapshotAsync(new([TargetOf(new GemPurseRepository(Store), new GemPurseUpdate().IncrementGems(-30))]));
 
     [Fact]
     public Task PackedSpend() =>
-        SnapshotAsync(
-            new([TargetOf(new SquireRepository(Store), new SquireUpdate().SpendStamina(5))])
-        );
+        SnapshotAsync(new([TargetOf(new SquireRepository(Store), new SquireUpdate().SpendStamina(5))]));
 
     [Fact]
     public Task SlidingExpiry() =>
-        SnapshotAsync(
-            new([TargetOf(new LobbyRepository(Store), new LobbyUpdate().IncrementPlayers(1))])
-        );
+        SnapshotAsync(new([TargetOf(new LobbyRepository(Store), new LobbyUpdate().IncrementPlayers(1))]));
 
     [Fact]
     public Task TradeWithInitialValuesAndAWideField() =>
@@ -49,10 +39,7 @@ public class ShapeSnapshotTests
             ])
         );
 
-    private static Target TargetOf<TRecord>(
-        BitfieldRepository<TRecord> repository,
-        RecordUpdate<TRecord> update
-    )
+    private static Target TargetOf<TRecord>(BitfieldRepository<TRecord> repository, RecordUpdate<TRecord> update)
     {
         var table = repository.Table;
         return table.TargetOf(table.Locate(7), update.Compile(now: 1_800_000_000_000));

@@ -48,10 +48,7 @@ public sealed class StallTests : IAsyncLifetime
         var players = await ConnectAsync(NoHeartbeat, timeouts);
         await PauseAsync();
         var first = players.Kills.IncrementAsync("first", 1);
-        var queued = Enumerable
-            .Range(0, 50_000)
-            .Select(i => players.Kills.IncrementAsync(i % keys, 1))
-            .ToList();
+        var queued = Enumerable.Range(0, 50_000).Select(i => players.Kills.IncrementAsync(i % keys, 1)).ToList();
 
         await EndOfAsync(queued);
         Assert.All(queued, call =>
@@ -78,15 +75,10 @@ public sealed class StallTests : IAsyncLifetime
         var players = await ConnectAsync(NoHeartbeat);
         await PauseAsync();
         var first = players.Kills.IncrementAsync(0, 0);
-        var burst = Enumerable
-            .Range(0, 50_000)
-            .Select(i => players.Kills.IncrementAsync(i % keys, 1))
-            .ToList();
+        var burst = Enumerable.Range(0, 50_000).Select(i => players.Kills.IncrementAsync(i % keys, 1)).ToList();
 
         await EndOfAsync(burst);
-        var inDoubt = burst.Count(call =>
-            call.Exception?.InnerException is BitfieldConnectionException
-        );
+        var inDoubt = burst.Count(call => call.Exception?.InnerException is BitfieldConnectionException);
         var unsent = burst.Count(call => call.Exception?.InnerException is BitfieldServerException);
         await _server.AskAsync("CLIENT UNPAUSE");
         await first;
@@ -106,19 +98,13 @@ public sealed class StallTests : IAsyncLifetime
     {
         var players = await ConnectAsync(NoHeartbeat, "asyncTimeout=60000");
         await PauseAsync();
-        var burst = Enumerable
-            .Range(0, 30_000)
-            .Select(i => players.Kills.IncrementAsync(i % keys, 1))
-            .ToList();
+        var burst = Enumerable.Range(0, 30_000).Select(i => players.Kills.IncrementAsync(i % keys, 1)).ToList();
 
         // It cannot gather, and must not overtake.
         var last = players.FindAsync(29_999 % keys);
         await _server.AskAsync("CLIENT UNPAUSE");
 
-        Assert.Equal(
-            Enumerable.Range(0, 30_000).Select(i => (uint)(i / keys) + 1),
-            await Task.WhenAll(burst)
-        );
+        Assert.Equal(Enumerable.Range(0, 30_000).Select(i => (uint)(i / keys) + 1), await Task.WhenAll(burst));
         Assert.Equal(await burst[^1], (await last)!.Kills);
     }
 
@@ -136,9 +122,7 @@ public sealed class StallTests : IAsyncLifetime
             new RedisBitfieldStore(_redis.GetDatabase(), new() { Coalesce = true })
         );
 
-        var kills = await Task.WhenAll(
-            Enumerable.Range(0, 1000).Select(_ => players.Kills.IncrementAsync(1, 1))
-        );
+        var kills = await Task.WhenAll(Enumerable.Range(0, 1000).Select(_ => players.Kills.IncrementAsync(1, 1)));
 
         Assert.Equal(1000u, kills.Max());
     }
@@ -228,14 +212,11 @@ public sealed class StallTests : IAsyncLifetime
         bool retries = false
     )
     {
-        _redis = await ConnectionMultiplexer.ConnectAsync(
-            $"{_server.Address},{timeouts}",
-            options => options.HeartbeatInterval = heartbeat
+        _redis = await ConnectionMultiplexer.ConnectAsync($"{_server.Address},{timeouts}", options =>
+            options.HeartbeatInterval = heartbeat
         );
         var database = retries ? _redis.GetDatabase().WithRetry() : _redis.GetDatabase();
-        var players = new PlayerStatsRepository(
-            new RedisBitfieldStore(database, new() { Coalesce = true })
-        );
+        var players = new PlayerStatsRepository(new RedisBitfieldStore(database, new() { Coalesce = true }));
         await Gathered.UntilKeysGatherAsync(players, _server);
         return players;
     }

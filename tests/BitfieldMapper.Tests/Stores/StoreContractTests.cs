@@ -66,18 +66,10 @@ public class StoreContractTests
         var test = await TestStore.OpenAsync(kind, maxKeyBytes: 100);
         var store = test.Store;
         await Assert.ThrowsAsync<ArgumentException>("key", () => store.WriteAsync("", new byte[1]));
-        await Assert.ThrowsAsync<ArgumentException>("key", () =>
-            store.WriteAsync("a\ud800", new byte[1])
-        );
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            store.WriteAsync("key", new byte[101])
-        );
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            store.ExpireAsync("key", TimeSpan.Zero)
-        );
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
-            store.ExpireAsync("key", TimeSpan.MaxValue)
-        );
+        await Assert.ThrowsAsync<ArgumentException>("key", () => store.WriteAsync("a\ud800", new byte[1]));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => store.WriteAsync("key", new byte[101]));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => store.ExpireAsync("key", TimeSpan.Zero));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => store.ExpireAsync("key", TimeSpan.MaxValue));
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
             store.ExecuteAsync("key", BitfieldCommand.Parse("SET u8 0 1"), new(canceled: true))
         );
@@ -85,15 +77,9 @@ public class StoreContractTests
             store.ExecuteAsync("key", BitfieldCommand.Parse("SET u8 0 1 SET u8 793 1"))
         );
 
-        Assert.StartsWith(
-            "'key' would take 101 bytes, and the store's MaxKeyBytes is 100.",
-            error.Message
-        );
+        Assert.StartsWith("'key' would take 101 bytes, and the store's MaxKeyBytes is 100.", error.Message);
         Assert.Empty(await test.KeysAsync());
-        Assert.Equal(
-            [0, 0],
-            await store.ExecuteAsync("key", BitfieldCommand.Parse("SET u8 792 1 GET u8 4294967295"))
-        );
+        Assert.Equal([0, 0], await store.ExecuteAsync("key", BitfieldCommand.Parse("SET u8 792 1 GET u8 4294967295")));
     }
 
     [Fact]

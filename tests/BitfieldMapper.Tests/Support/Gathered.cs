@@ -12,10 +12,7 @@ internal sealed class Gathered : IAsyncDisposable
         Site = site;
         options.Coalesce = true;
         var database = site.Redis.GetDatabase();
-        Store = new RedisBitfieldStore(
-            retries is null ? database : database.WithRetry(retries),
-            options
-        );
+        Store = new RedisBitfieldStore(retries is null ? database : database.WithRetry(retries), options);
         site.Proxy.Interfere = words =>
         {
             _open.Wait();
@@ -35,10 +32,7 @@ internal sealed class Gathered : IAsyncDisposable
 
     public Func<string[], Interference?> Refuse { get; set; } = _ => null;
 
-    public static async Task<Gathered> StartAsync(
-        BitfieldStoreOptions? options = null,
-        RetryPolicy? retries = null
-    )
+    public static async Task<Gathered> StartAsync(BitfieldStoreOptions? options = null, RetryPolicy? retries = null)
     {
         var test = new Gathered(await Proxied.StartAsync(), options ?? new(), retries);
         await UntilKeysGatherAsync(test.Players, test.Site.Server);
@@ -49,9 +43,7 @@ internal sealed class Gathered : IAsyncDisposable
     public static Task UntilKeysGatherAsync(PlayerStatsRepository players, RedisProcess server) =>
         Wait.UntilAsync("the store gathers keys", async () =>
         {
-            await Task.WhenAll(
-                Enumerable.Range(0, 200).Select(id => players.GetAsync($"warm-{id}"))
-            );
+            await Task.WhenAll(Enumerable.Range(0, 200).Select(id => players.GetAsync($"warm-{id}")));
             return (await server.CommandCountsAsync()).ContainsKey("mget");
         });
 

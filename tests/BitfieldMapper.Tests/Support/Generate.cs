@@ -5,8 +5,7 @@ namespace BitfieldMapper.Tests;
 /// <summary>Random inputs that crowd around the edges where overflow goes wrong.</summary>
 internal static class Generate
 {
-    public static T Pick<T>(this Random random, params T[] choices) =>
-        choices[random.Next(choices.Length)];
+    public static T Pick<T>(this Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
     public static BitfieldType Type(this Random random) =>
         random.Next(127) is var n && n < 64 ? $"i{n + 1}" : $"u{n - 63}";
@@ -43,9 +42,7 @@ internal static class Generate
         return bytes;
     }
 
-    /// <summary>
-    /// One subcommand as text, which Redis and the engine each parse for themselves.
-    /// </summary>
+    /// <summary>One subcommand as text, which Redis and the engine each parse for themselves.</summary>
     public static string Subcommand(this Random random, BitfieldType type, string offset) =>
         random.Next(5) switch
         {

@@ -9,11 +9,7 @@ internal static class Programs
 {
     public const string Tool = "src/BitfieldMapper.Tool";
 
-    public static Process Start(
-        string project,
-        string[] arguments,
-        params (string Name, string Value)[] environment
-    )
+    public static Process Start(string project, string[] arguments, params (string Name, string Value)[] environment)
     {
         var start = new ProcessStartInfo("dotnet", [Checkout.AssemblyOf(project), .. arguments])
         {

@@ -2,11 +2,8 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// A server of the test's own, and a connection to it through a <see cref="RespProxy"/>.
-/// </summary>
-internal sealed record Proxied(RedisProcess Server, RespProxy Proxy, ConnectionMultiplexer Redis)
-    : IAsyncDisposable
+/// <summary>A server of the test's own, and a connection to it through a <see cref="RespProxy"/>.</summary>
+internal sealed record Proxied(RedisProcess Server, RespProxy Proxy, ConnectionMultiplexer Redis) : IAsyncDisposable
 {
     public static readonly string[] Scripts = ["EVAL", "EVALSHA"];
 

@@ -7,15 +7,9 @@ internal static class RandomPlans
 
     /// <summary>Targets whose keys have no names yet.</summary>
     public static Target[] Targets(Random random) =>
-        [
-            .. Enumerable
-                .Range(0, random.Pick(1, 1, 2, 3))
-                .Select(_ => MaybeAudited(random, RandomTarget(random))),
-        ];
+        [.. Enumerable.Range(0, random.Pick(1, 1, 2, 3)).Select(_ => MaybeAudited(random, RandomTarget(random)))];
 
-    /// <summary>
-    /// Gives the targets the keys <c>name:0</c> and on, filled alike in each store.
-    /// </summary>
+    /// <summary>Gives the targets the keys <c>name:0</c> and on, filled alike in each store.</summary>
     public static async Task<Plan> PlaceAsync(
         Random random,
         Target[] targets,
@@ -25,20 +19,11 @@ internal static class RandomPlans
     {
         var plan = new Plan([
             .. targets.Select(
-                (target, i) =>
-                    Named(
-                        target,
-                        $"{name}:{i}",
-                        journal: $"{name[..name.LastIndexOf(':')]}:journal"
-                    )
+                (target, i) => Named(target, $"{name}:{i}", journal: $"{name[..name.LastIndexOf(':')]}:journal")
             ),
         ]);
         await FillAsync(random, plan, stores);
-        foreach (
-            var (i, target) in plan
-                .Targets.Index()
-                .Where(pair => pair.Item.Change.Expected is not null)
-        )
+        foreach (var (i, target) in plan.Targets.Index().Where(pair => pair.Item.Change.Expected is not null))
         {
             // What is there, or that with one bit changed.
             var expected = (await stores[0].Backend.ReadAsync(target.Key, target.Range, default))!;
@@ -54,17 +39,7 @@ internal static class RandomPlans
         var audit = target.Change.Audit is { } unnamed
             ? new Audit(journal, JournalRow.Subject("R", "*", key, note: null), unnamed.Values)
             : null;
-        return new(
-            target.Key with
-            {
-                Name = key,
-            },
-            target.Start,
-            target.Change with
-            {
-                Audit = audit,
-            }
-        );
+        return new(target.Key with { Name = key }, target.Start, target.Change with { Audit = audit });
     }
 
     /// <summary>Its values are fields that the change writes, or any others, in one place or two.</summary>
@@ -101,13 +76,7 @@ internal static class RandomPlans
     {
         var length = random.Next(10, 20);
         var isPage = random.Next(4) == 0;
-        var expiry = random.Pick(
-            Expiry.Keep,
-            Expiry.Keep,
-            Expiry.Keep,
-            Expiry.Never,
-            Expiry.After(Hour)
-        );
+        var expiry = random.Pick(Expiry.Keep, Expiry.Keep, Expiry.Keep, Expiry.Never, Expiry.After(Hour));
         if (random.Next(10) == 0)
         {
             var replaces = !isPage && random.Next(2) == 0;
@@ -119,11 +88,7 @@ internal static class RandomPlans
                 ReplacesValue = replaces,
                 Expiry = replaces ? Expiry.Keep : expiry,
             };
-            return new(
-                new("", FullLength: isPage ? 64 : 0),
-                replaces ? 0 : random.Pick(0, 5),
-                swap
-            );
+            return new(new("", FullLength: isPage ? 64 : 0), replaces ? 0 : random.Pick(0, 5), swap);
         }
 
         if (random.Next(10) == 0)
@@ -137,8 +102,7 @@ internal static class RandomPlans
 
         if (random.Next(25) == 0)
         {
-            var initial =
-                random.Next(2) == 0 ? new Creation(random.Bytes(length), Expiry.Never) : null;
+            var initial = random.Next(2) == 0 ? new Creation(random.Bytes(length), Expiry.Never) : null;
             return new(
                 new(""),
                 0,
@@ -157,10 +121,7 @@ internal static class RandomPlans
             .Select(_ =>
                 random.Next(8) == 0
                     ? random.Type()
-                    : new BitfieldType(
-                        signed: random.Next(2) == 0,
-                        random.Pick(1, 2, 3, 7, 8, 16, 33, 40)
-                    )
+                    : new BitfieldType(signed: random.Next(2) == 0, random.Pick(1, 2, 3, 7, 8, 16, 33, 40))
             )
             .Select(type => (Type: type, Offset: random.Next(length * 8 - type.Width + 1)))
             .ToArray();
@@ -174,22 +135,10 @@ internal static class RandomPlans
             [
                 .. Enumerable
                     .Range(0, checkCount)
-                    .Select(i =>
-                        RandomCheck(
-                            random.Pick(fields),
-                            orNext: i < checkCount - 1 && random.Next(2) == 0
-                        )
-                    ),
+                    .Select(i => RandomCheck(random.Pick(fields), orNext: i < checkCount - 1 && random.Next(2) == 0)),
             ],
-            Operations =
-            [
-                .. Enumerable
-                    .Range(0, random.Next(4))
-                    .Select(_ => RandomWrite(random.Pick(fields))),
-            ],
-            Creation = creates
-                ? new(random.Bytes(length), random.Pick(Expiry.Never, Expiry.After(2 * Hour)))
-                : null,
+            Operations = [.. Enumerable.Range(0, random.Next(4)).Select(_ => RandomWrite(random.Pick(fields)))],
+            Creation = creates ? new(random.Bytes(length), random.Pick(Expiry.Never, Expiry.After(2 * Hour))) : null,
             Expiry = expiry,
         };
         var mayHavePremise = change.Checks is [{ OrNext: false }, ..];
@@ -212,25 +161,16 @@ internal static class RandomPlans
         Operation RandomWrite((BitfieldType Type, int Offset) field) =>
             random.Next(4) == 0
                 ? Operation.Set(field.Type, field.Offset, random.Fitting(field.Type))
-                : Operation.Increment(
-                    field.Type,
-                    field.Offset,
-                    random.Value(field.Type),
-                    random.Policy()
-                );
+                : Operation.Increment(field.Type, field.Offset, random.Value(field.Type), random.Policy());
     }
 
-    /// <summary>
-    /// Keys are missing, empty, short or whole, and their bits crowd around the edges.
-    /// </summary>
+    /// <summary>Keys are missing, empty, short or whole, and their bits crowd around the edges.</summary>
     private static async Task FillAsync(Random random, Plan plan, params BitfieldStore[] stores)
     {
         foreach (var target in plan.Targets.Where(_ => random.Next(5) > 0))
         {
             var length =
-                target.Key.FullLength > 0
-                    ? target.Key.FullLength
-                    : random.Pick(0, 7, target.Change.Length, 30, 30);
+                target.Key.FullLength > 0 ? target.Key.FullLength : random.Pick(0, 7, target.Change.Length, 30, 30);
             var bytes = Enumerable
                 .Range(0, length)
                 .Select(_ => random.Pick<byte>(0, 0, 255, 255, 128, (byte)random.Next(256)))
@@ -240,10 +180,7 @@ internal static class RandomPlans
             foreach (var backend in stores.Select(store => store.Backend))
             {
                 await backend.SendAsync(new WriteKey(target.Key, bytes), default);
-                await backend.SendAsync(
-                    new ExpireKey(target.Key, expiry, OnlyString: false),
-                    default
-                );
+                await backend.SendAsync(new ExpireKey(target.Key, expiry, OnlyString: false), default);
             }
         }
     }

@@ -2,9 +2,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// A random update of <see cref="Mixed"/>, both typed and as raw subcommands for Redis to judge.
-/// </summary>
+/// <summary>A random update of <see cref="Mixed"/>, both typed and as raw subcommands for Redis to judge.</summary>
 internal sealed class RandomUpdate
 {
     private readonly List<(string Field, object[] Arguments, long Min, long Max)> _steps = [];
@@ -22,11 +20,7 @@ internal sealed class RandomUpdate
             var b = random.Pick(random.Fitting(type), current[index], current[index] ^ 1);
             var min = Math.Min(a, b);
             var max = Math.Max(a, b);
-            var by = random.Pick(
-                random.Value(type),
-                random.Next(-3, 4),
-                unchecked(a - current[index])
-            );
+            var by = random.Pick(random.Value(type), random.Next(-3, 4), unchecked(a - current[index]));
             var choice = random.Next(4);
             var place = new object[] { type.ToString(), field.Offset };
             _steps.Add(
@@ -36,13 +30,7 @@ internal sealed class RandomUpdate
                     1 => (field.Name, ["SET", .. place, a], long.MinValue, long.MaxValue),
                     _ => (
                         field.Name,
-                        [
-                            "OVERFLOW",
-                            new[] { "WRAP", "SAT", "FAIL" }[(int)policy],
-                            "INCRBY",
-                            .. place,
-                            by,
-                        ],
+                        ["OVERFLOW", new[] { "WRAP", "SAT", "FAIL" }[(int)policy], "INCRBY", .. place, by],
                         long.MinValue,
                         long.MaxValue
                     ),
@@ -79,17 +67,11 @@ internal sealed class RandomUpdate
     )
     {
         _ = before is null ? redis.KeyDeleteAsync(scratch) : redis.StringSetAsync(scratch, before);
-        var running = redis.ExecuteAsync(
-            "BITFIELD",
-            [scratch, .. _steps.SelectMany(step => step.Arguments)]
-        );
+        var running = redis.ExecuteAsync("BITFIELD", [scratch, .. _steps.SelectMany(step => step.Arguments)]);
         var after = redis.StringGetAsync(scratch);
         var replies = (RedisResult[])(await running)!;
         var refusedBy = _steps
-            .Where(
-                (step, i) =>
-                    (long?)replies[i] is not { } reply || reply < step.Min || reply > step.Max
-            )
+            .Where((step, i) => (long?)replies[i] is not { } reply || reply < step.Min || reply > step.Max)
             .Select(step => step.Field)
             .FirstOrDefault();
         return (refusedBy is null ? await after : before, refusedBy);

@@ -10,9 +10,7 @@ public sealed class Servers : IAsyncDisposable
     private static readonly Lazy<Task<SharedRedis>> SharedServer = new(SharedRedis.StartAsync);
     private static readonly Lazy<Task<RedisCluster>> SharedCluster = new(RedisCluster.StartAsync);
     private static readonly Lazy<Task<ConnectionMultiplexer>> Resp2Connection = new(async () =>
-        await ConnectionMultiplexer.ConnectAsync(
-            $"{(await Shared).Address},protocol=resp2,asyncTimeout=60000"
-        )
+        await ConnectionMultiplexer.ConnectAsync($"{(await Shared).Address},protocol=resp2,asyncTimeout=60000")
     );
 
     /// <summary>Its connection speaks RESP3.</summary>
@@ -36,10 +34,7 @@ public sealed class Servers : IAsyncDisposable
         return RedisProcess.StartAsync(settings);
     }
 
-    public static async Task<RedisProcess> StartReplicaAsync(
-        RedisProcess primary,
-        params string[] settings
-    )
+    public static async Task<RedisProcess> StartReplicaAsync(RedisProcess primary, params string[] settings)
     {
         await primary.AskAsync("CONFIG SET repl-diskless-sync-delay 0");
         var replica = await StartOwnAsync([$"replicaof 127.0.0.1 {primary.Port}", .. settings]);

@@ -2,9 +2,7 @@ using Garnet;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// Garnet on loopback: a real server that speaks Redis's protocol and gets BITFIELD wrong.
-/// </summary>
+/// <summary>Garnet on loopback: a real server that speaks Redis's protocol and gets BITFIELD wrong.</summary>
 internal sealed class TestGarnet : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("bitfield-garnet-");

@@ -17,9 +17,7 @@ public enum StoreKind
     /// <summary>RESP2 and another database, behind WithKeyPrefix and WithRetry.</summary>
     Wrapped,
 
-    /// <summary>
-    /// Three primaries, behind WithKeyPrefix, which moves every key to another slot.
-    /// </summary>
+    /// <summary>Three primaries, behind WithKeyPrefix, which moves every key to another slot.</summary>
     Cluster,
 }
 
@@ -34,9 +32,7 @@ public sealed class EveryStoreAttribute : DataAttribute
     public override bool SupportsDiscoveryEnumeration() => true;
 }
 
-/// <summary>
-/// An empty store, and a way to look at it and to disturb it from outside the library.
-/// </summary>
+/// <summary>An empty store, and a way to look at it and to disturb it from outside the library.</summary>
 public sealed class TestStore
 {
     public const int OtherDatabase = 3;
@@ -47,12 +43,7 @@ public sealed class TestStore
     private readonly IDatabase? _raw;
     private readonly string _rawPrefix;
 
-    private TestStore(
-        BitfieldStore store,
-        FakeTimeProvider? clock,
-        IDatabase? raw,
-        string clientPrefix = ""
-    )
+    private TestStore(BitfieldStore store, FakeTimeProvider? clock, IDatabase? raw, string clientPrefix = "")
     {
         Store = store;
         _clock = clock;
@@ -78,10 +69,7 @@ public sealed class TestStore
         {
             var clock = time ?? new FakeTimeProvider(new(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
             return new(
-                new InMemoryBitfieldStore(
-                    clock,
-                    new() { KeyPrefix = "test:", MaxKeyBytes = maxKeyBytes }
-                ),
+                new InMemoryBitfieldStore(clock, new() { KeyPrefix = "test:", MaxKeyBytes = maxKeyBytes }),
                 clock,
                 raw: null
             );
@@ -108,10 +96,7 @@ public sealed class TestStore
 
         var prefixed = database.WithKeyPrefix(ClientPrefix);
         return new(
-            new RedisBitfieldStore(
-                kind == StoreKind.Wrapped ? prefixed.WithRetry() : prefixed,
-                options
-            ),
+            new RedisBitfieldStore(kind == StoreKind.Wrapped ? prefixed.WithRetry() : prefixed, options),
             clock: null,
             database,
             ClientPrefix
@@ -137,28 +122,16 @@ public sealed class TestStore
     public async Task<string[]> KeysAsync()
     {
         var names = _raw is null
-            ? Memory.Atomically(() =>
-                Memory.Names.ToList().Where(name => Memory.Contains(new(name))).ToArray()
-            )
+            ? Memory.Atomically(() => Memory.Names.ToList().Where(name => Memory.Contains(new(name))).ToArray())
             : await _raw
                 .Multiplexer.GetServers()
                 .ToAsyncEnumerable()
                 .SelectMany(server =>
-                    server.KeysAsync(
-                        _raw.Database,
-                        _rawPrefix.Replace("[", @"\[") + "*",
-                        pageSize: 10_000
-                    )
+                    server.KeysAsync(_raw.Database, _rawPrefix.Replace("[", @"\[") + "*", pageSize: 10_000)
                 )
                 .Select(key => key.ToString())
                 .ToArrayAsync();
-        return
-        [
-            .. names
-                .Distinct()
-                .Select(name => name[_rawPrefix.Length..])
-                .Order(StringComparer.Ordinal),
-        ];
+        return [.. names.Distinct().Select(name => name[_rawPrefix.Length..]).Order(StringComparer.Ordinal)];
     }
 
     public Task ElapseAsync(TimeSpan time)

@@ -41,8 +41,7 @@ internal sealed class MinerSession(ToolSession tool, string record) : IAsyncDisp
 
     public Task DeployAsync(int deploy) => tool.Store.EnsureLayoutAsync(LayoutOf(record, deploy));
 
-    public string FileOf(int deploy) =>
-        tool.Folder.Write($"{deploy}.json", LayoutOf(record, deploy).ToJson());
+    public string FileOf(int deploy) => tool.Folder.Write($"{deploy}.json", LayoutOf(record, deploy).ToJson());
 
     public Task SetAsync(int id, string type, int offset, long value) =>
         tool.Database.ExecuteAsync("BITFIELD", KeyOf(id), "SET", type, StartOf(id) + offset, value);

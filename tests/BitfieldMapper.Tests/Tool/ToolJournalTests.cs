@@ -90,10 +90,7 @@ public class ToolJournalTests
             "Tickets +10 of 10 +6 of 10, full at",
             await tool.OutputAsync("history SeasonPass 1 --part season=3")
         );
-        Assert.Contains(
-            "no changes of that record.",
-            await tool.OutputAsync("history SeasonPass 1 --part season=4")
-        );
+        Assert.Contains("no changes of that record.", await tool.OutputAsync("history SeasonPass 1 --part season=4"));
         Assert.Contains("needs --part season", await tool.ErrorAsync("history SeasonPass 1"));
     }
 
@@ -146,10 +143,7 @@ public class ToolJournalTests
         const string gift = "update Vault 1 Items[0]+=1 --create --token gift";
         const string craft = "update Vault 1 Items[0]-=1 Items[2]-=1 --token craft";
 
-        Assert.Contains(
-            "\"replayed\":false",
-            await tool.OutputAsync($"{gift} --json --note first")
-        );
+        Assert.Contains("\"replayed\":false", await tool.OutputAsync($"{gift} --json --note first"));
         var repeat = await tool.RunAsync(0, $"{gift} --note second");
         Assert.EndsWith("Applied.\n", repeat.Output);
         Assert.Contains("This run changed nothing.", repeat.Error);
@@ -195,15 +189,9 @@ public class ToolJournalTests
         await using var tool = await ToolSession.StartAsync(GemPurseCodec.Layout);
         var purses = new GemPurseRepository(tool.Store);
         await purses.Gems.SetAsync(1, 5);
-        var file = tool.Folder.Write(
-            "old.json",
-            Unjournaled(GemPurseCodec.Layout, without: "Gems")
-        );
+        var file = tool.Folder.Write("old.json", Unjournaled(GemPurseCodec.Layout, without: "Gems"));
 
-        Assert.Contains(
-            "lacks the journaled field Gems",
-            await tool.ErrorAsync("delete-all", file, "--yes")
-        );
+        Assert.Contains("lacks the journaled field Gems", await tool.ErrorAsync("delete-all", file, "--yes"));
         Assert.Equal(5u, await purses.Gems.GetAsync(1));
         Assert.Matches("Gems +0 +5", await tool.OutputAsync("history", file, "1"));
     }
@@ -218,10 +206,7 @@ public class ToolJournalTests
         Assert.Contains("1 record moved", await tool.OutputAsync("finish-moves", file));
         await tool.OutputAsync("update", file, "1", "Coins+=1");
 
-        Assert.Equal(
-            ["Gold 0>100", "Coins 100>101"],
-            await new Hoard2Repository(tool.Store).HistoryAsync(1)
-        );
+        Assert.Equal(["Gold 0>100", "Coins 100>101"], await new Hoard2Repository(tool.Store).HistoryAsync(1));
     }
 
     [Fact]
@@ -242,27 +227,18 @@ public class ToolJournalTests
             (await store.ListJournalFollowersAsync()).Contains(new("live", TimeSpan.Zero, true))
         );
 
-        Assert.Matches(
-            @"live +0s +yes *\nold +2d 2h +no",
-            await tool.OutputAsync("followers --prefix eu:")
-        );
+        Assert.Matches(@"live +0s +yes *\nold +2d 2h +no", await tool.OutputAsync("followers --prefix eu:"));
         Assert.Matches(
             """^\[{"name":"live","lagMilliseconds":0,"running":true},{"name":"old","lagMilliseconds":18\d{7},"running":false}]""",
             await tool.OutputAsync("followers --prefix eu: --json")
         );
         Assert.Contains("Try --prefix with 'eu:'", await tool.OutputAsync("followers"));
-        Assert.Contains(
-            "no follower of that name",
-            await tool.ErrorAsync("remove-follower old --yes")
-        );
+        Assert.Contains("no follower of that name", await tool.ErrorAsync("remove-follower old --yes"));
         const string remove = "remove-follower --prefix eu:";
         Assert.Contains("--yes", await tool.ErrorAsync($"{remove} old"));
         Assert.Contains("is running", await tool.ErrorAsync($"{remove} live --yes"));
         Assert.Contains("Would not remove", await tool.OutputAsync($"{remove} live --dry-run"));
-        Assert.Contains(
-            "Would remove 'old'",
-            await tool.OutputAsync($"{remove} old --dry-run --yes")
-        );
+        Assert.Contains("Would remove 'old'", await tool.OutputAsync($"{remove} old --dry-run --yes"));
         Assert.Equal(0, await store.TrimJournalAsync(TimeSpan.Zero));
 
         Assert.Contains("\"removed\":true", await tool.OutputAsync($"{remove} old --yes --json"));
@@ -286,10 +262,7 @@ public class ToolJournalTests
         Assert.Equal((text, text), (change.RecordId.ToString(), change.Note));
         Assert.DoesNotContain('\u202e', json);
         Assert.Contains(shown, await tool.OutputAsync("followers"));
-        Assert.Contains(
-            $"Removed '{shown}'",
-            await tool.OutputAsync("remove-follower --yes", text)
-        );
+        Assert.Contains($"Removed '{shown}'", await tool.OutputAsync("remove-follower --yes", text));
     }
 
     private static BitfieldChange[] ChangesIn(string json) =>

@@ -22,9 +22,7 @@ public class ToolMoveTests
         var tool = miners.Tool;
         await miners.SetAsync(3, "u40", 32, 70_000);
         var stage =
-            deploy == 1
-                ? @"deploy 1\.\n  Next: .*MovedFrom"
-                : @"deploy 2, not finished\.\n  Next: .*finish-moves";
+            deploy == 1 ? @"deploy 1\.\n  Next: .*MovedFrom" : @"deploy 2, not finished\.\n  Next: .*finish-moves";
 
         foreach (var words in new[] { "layouts", $"show {record}", $"get {record} 1" })
         {
@@ -38,14 +36,8 @@ public class ToolMoveTests
             @"(?s)A +Gold +u40 +32-71 +500 *\nB +Gold \(old place\) +u16 +0-15 +500 \(not moved\).* 0  BBBBBBBB BBBBBBBB C\.{7} EEEEEEEE AAAAAAAA",
             await tool.OutputAsync($"get {record} 1")
         );
-        Assert.Matches(
-            @"(?s)1 +500 +false +0, 9, 0.*3 +70000 ",
-            await tool.OutputAsync($"list {record}")
-        );
-        Assert.Matches(
-            "(?s)3 +70000.*2 +60000.*1 +500",
-            await tool.OutputAsync($"top {record} Gold")
-        );
+        Assert.Matches(@"(?s)1 +500 +false +0, 9, 0.*3 +70000 ", await tool.OutputAsync($"list {record}"));
+        Assert.Matches("(?s)3 +70000.*2 +60000.*1 +500", await tool.OutputAsync($"top {record} Gold"));
         Assert.Matches("(?s)1 +9.*3 +4.*2 +0", await tool.OutputAsync($"top {record} Gems[1]"));
         Assert.Matches("(?s)1 +0.*2 +0.*3 +0", await tool.OutputAsync($"top {record} Gems[2]"));
         var nearness = deploy == 1 ? "91.6% of its old limit" : "0% of its limit";
@@ -55,10 +47,7 @@ public class ToolMoveTests
         );
 
         var file = tool.Folder.Write("all.jsonl", await tool.OutputAsync($"export {record}"));
-        Assert.Contains(
-            "change 0 and leave 3",
-            await tool.OutputAsync($"import {record} --dry-run", file)
-        );
+        Assert.Contains("change 0 and leave 3", await tool.OutputAsync($"import {record} --dry-run", file));
         await tool.OutputAsync($"import {record}", file);
         Assert.Equal(deploy == 1 ? (500, 0) : (0, 500), await miners.GoldAsync(1));
         Assert.Equal((0, 70_000), await miners.GoldAsync(3));
@@ -76,19 +65,13 @@ public class ToolMoveTests
         Assert.Equal((500, 0), await miners.GoldAsync(1));
         var result = JsonNode.Parse(await tool.OutputAsync(update))!;
 
-        Assert.Equal(
-            """{"Gold":505,"GotGift":false,"Gems":[0,8,200]}""",
-            result["after"]!.ToJsonString()
-        );
+        Assert.Equal("""{"Gold":505,"GotGift":false,"Gems":[0,8,200]}""", result["after"]!.ToJsonString());
         Assert.True(JsonNode.DeepEquals(preview["before"], result["before"]));
         Assert.True(JsonNode.DeepEquals(preview["after"], result["after"]));
         Assert.Equal(deploy == 1 ? (505, 0) : (0, 505), await miners.GoldAsync(1));
         foreach (var flag in new[] { " --dry-run", "" })
         {
-            var run = await tool.RunAsync(
-                deploy == 1 ? 1 : 0,
-                $"update {record} 2 Gold+=9000{flag}"
-            );
+            var run = await tool.RunAsync(deploy == 1 ? 1 : 0, $"update {record} 2 Gold+=9000{flag}");
             Assert.Matches(deploy == 1 ? "old limits: .*65535" : "60000 +69000", run.Output);
         }
     }
@@ -125,10 +108,7 @@ public class ToolMoveTests
         await miners.DeployAsync(1);
         await AddAsync(file: 0, expected: (502, 0));
         await AddAsync(file: 2, expected: (503, 0));
-        Assert.Matches(
-            @"Gems\[2\] +0 +7",
-            await tool.OutputAsync("update", miners.FileOf(0), "1", "Gems[2]=7")
-        );
+        Assert.Matches(@"Gems\[2\] +0 +7", await tool.OutputAsync("update", miners.FileOf(0), "1", "Gems[2]=7"));
 
         await miners.DeployAsync(2);
         await AddAsync(file: 1, expected: (0, 504));
@@ -163,10 +143,7 @@ public class ToolMoveTests
 
         await miners.DeployAsync(2);
         await miners.DeployAsync(1);
-        Assert.Matches(
-            "(?s)Nothing was moved.*rolled back",
-            (await tool.RunAsync(1, finish)).Output
-        );
+        Assert.Matches("(?s)Nothing was moved.*rolled back", (await tool.RunAsync(1, finish)).Output);
         Assert.Equal((500, 0), await miners.GoldAsync(1));
 
         await miners.DeployAsync(2);
@@ -182,10 +159,7 @@ public class ToolMoveTests
 
         await tool.OutputAsync($"update {record} 2 Gold=60007");
         await miners.SetAsync(4, "u16", 0, 1);
-        Assert.Matches(
-            "(?s)^1 record moved.*Gold has finished.*without MovedFrom",
-            await tool.OutputAsync(finish)
-        );
+        Assert.Matches("(?s)^1 record moved.*Gold has finished.*without MovedFrom", await tool.OutputAsync(finish));
         Assert.Equal((0, 60_007), await miners.GoldAsync(2));
         await tool.OutputAsync($"diff {record}", miners.FileOf(3));
         await miners.DeployAsync(3);
@@ -201,14 +175,10 @@ public class ToolMoveTests
         Assert.Equal("season=1\nseason=2\n", await tool.OutputAsync("parts SeasonMiner"));
 
         Assert.Equal(
-            """{"moved":2,"finished":["Gold"],"unfinished":["Level"],"inBothPlaces":0,"ids":[]}"""
-                + "\n",
+            """{"moved":2,"finished":["Gold"],"unfinished":["Level"],"inBothPlaces":0,"ids":[]}""" + "\n",
             await tool.OutputAsync("finish-moves SeasonMiner --json")
         );
-        Assert.Matches(
-            "Gold +u40 +32-71 +6",
-            await tool.OutputAsync("get SeasonMiner 7 --part season=2")
-        );
+        Assert.Matches("Gold +u40 +32-71 +6", await tool.OutputAsync("get SeasonMiner 7 --part season=2"));
     }
 
     [Fact]
@@ -220,12 +190,7 @@ public class ToolMoveTests
             for (var after = 0; after <= 3; after++)
             {
                 var exitCode = Math.Abs(before - after) > 1 ? 1 : 0;
-                await miners.Tool.RunAsync(
-                    exitCode,
-                    "diff",
-                    miners.FileOf(before),
-                    miners.FileOf(after)
-                );
+                await miners.Tool.RunAsync(exitCode, "diff", miners.FileOf(before), miners.FileOf(after));
             }
         }
 
@@ -262,10 +227,7 @@ public class ToolMoveTests
             await tool.OutputAsync("layouts --assembly", assembly, "-o", folder)
         );
 
-        Assert.Contains(
-            "ends its move",
-            await tool.OutputAsync("diff", FileOf(2), miners.FileOf(3))
-        );
+        Assert.Contains("ends its move", await tool.OutputAsync("diff", FileOf(2), miners.FileOf(3)));
         await tool.OutputAsync("diff", FileOf(3), miners.FileOf(2));
         var reuse = tool.Folder.Write(
             "reuse.json",
@@ -275,12 +237,8 @@ public class ToolMoveTests
                 .Replace("GotGift", "Other")
                 .Replace("\"offset\": 16", "\"offset\": 0")
         );
-        Assert.Contains(
-            "reuses the retired bits",
-            (await tool.RunAsync(1, "diff", FileOf(3), reuse)).Output
-        );
+        Assert.Contains("reuses the retired bits", (await tool.RunAsync(1, "diff", FileOf(3), reuse)).Output);
 
-        string FileOf(int deploy) =>
-            Path.Combine(folder, $"BitfieldMapper.Tests.Miners.Deploy{deploy}.Miner.json");
+        string FileOf(int deploy) => Path.Combine(folder, $"BitfieldMapper.Tests.Miners.Deploy{deploy}.Miner.json");
     }
 }

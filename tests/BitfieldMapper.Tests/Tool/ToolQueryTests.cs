@@ -18,18 +18,12 @@ public class ToolQueryTests
             @"\n4 +19 +1 *\n30 +89 +2147483648 *\nShowing 2 of 3",
             await tool.OutputAsync("list Score --limit 2")
         );
-        Assert.Matches(
-            @"\n30 +89 *\n4 +19 *\n$",
-            await tool.OutputAsync("top Score points --limit 2")
-        );
+        Assert.Matches(@"\n30 +89 *\n4 +19 *\n$", await tool.OutputAsync("top Score points --limit 2"));
         Assert.Equal(
             """[{"id":"4","value":1}]""" + "\n",
             await tool.OutputAsync("top Score Games --lowest --limit 1 --json")
         );
-        Assert.Contains(
-            "Games: 1 to 2147483648, at 50% of its limit",
-            await tool.OutputAsync("stats Score")
-        );
+        Assert.Contains("Games: 1 to 2147483648, at 50% of its limit", await tool.OutputAsync("stats Score"));
 
         var stats = JsonNode.Parse(await tool.OutputAsync("stats Score --json"))!;
         var memory =
@@ -39,9 +33,7 @@ public class ToolQueryTests
         Assert.Equal(memory, (long)stats["memoryBytes"]!);
         Assert.Equal(
             [2, 0, 0, 0, 0, 0, 0, 1],
-            stats["fields"]!["Points"]!["histogram"]!
-                .AsArray()
-                .Select(bucket => (int)bucket!["count"]!)
+            stats["fields"]!["Points"]!["histogram"]!.AsArray().Select(bucket => (int)bucket!["count"]!)
         );
 
         var file = tool.Folder.Write("in.csv", "id,Points,Games\n4,19,1\n30,1,1\n31,1,1\n32,0,0\n");
@@ -100,10 +92,7 @@ public class ToolQueryTests
         Assert.False(await tool.Database.KeyExistsAsync("hero:1"));
 
         var renamed = tool.Folder.Write("heroes.txt", await File.ReadAllTextAsync(file));
-        Assert.Equal(
-            "3 records imported.\n",
-            await tool.OutputAsync("import Hero --format csv", renamed)
-        );
+        Assert.Equal("3 records imported.\n", await tool.OutputAsync("import Hero --format csv", renamed));
         Assert.True(await heroes.Active.GetAsync(2));
         Assert.Contains("75 (raw)", await tool.OutputAsync("get Hero 1"));
         Assert.Matches("1 +15", await tool.OutputAsync("top Hero Skills[7]"));
@@ -112,10 +101,7 @@ public class ToolQueryTests
     [Fact]
     public async Task Show_and_layouts_give_the_rules()
     {
-        await using var tool = await ToolSession.StartAsync(
-            TransferKnightCodec.Layout,
-            TransferStockCodec.Layout
-        );
+        await using var tool = await ToolSession.StartAsync(TransferKnightCodec.Layout, TransferStockCodec.Layout);
         Assert.Matches(
             "(?s)Initial 1000.*0 to 100.*refills every 3600 s.*resets each month.*zero is null.*milliseconds",
             await tool.OutputAsync("show TransferKnight")
@@ -127,12 +113,7 @@ public class ToolQueryTests
     public async Task A_connection_error_names_the_address_and_no_piece_of_the_password()
     {
         await using var server = await Servers.StartOwnAsync("requirepass right");
-        var run = await Programs.RunAsync(
-            Programs.Tool,
-            "doctor",
-            "--redis",
-            $"{server.Address},password=hunter2"
-        );
+        var run = await Programs.RunAsync(Programs.Tool, "doctor", "--redis", $"{server.Address},password=hunter2");
         Assert.Contains($"Redis at {server.Address} refused", run.Error);
         Assert.DoesNotContain("hunter2", run.Error);
     }
@@ -151,14 +132,8 @@ public class ToolQueryTests
 
         var file = Directory.GetFiles(branch)[0];
         var json = await File.ReadAllTextAsync(file);
-        await File.WriteAllTextAsync(
-            file,
-            json.Replace("\"keyTemplate\": \"", "\"keyTemplate\": \"v2:")
-        );
-        Assert.Contains(
-            "The key template changed",
-            (await tool.RunAsync(1, "diff", main, branch)).Output
-        );
+        await File.WriteAllTextAsync(file, json.Replace("\"keyTemplate\": \"", "\"keyTemplate\": \"v2:"));
+        Assert.Contains("The key template changed", (await tool.RunAsync(1, "diff", main, branch)).Output);
         Assert.Contains("not a .NET assembly", await tool.ErrorAsync("layouts --assembly", file));
     }
 
@@ -186,14 +161,8 @@ public class ToolQueryTests
 
         await tool.OutputAsync("layouts --assembly", assembly, "-o", main);
 
-        var reuse = tool.Folder.Write(
-            "reuse.json",
-            layout.ToJsonString().Replace("\"Old\"", "\"New\"")
-        );
-        Assert.Contains(
-            "reuses the retired bits",
-            (await tool.RunAsync(1, "diff", file, reuse)).Output
-        );
+        var reuse = tool.Folder.Write("reuse.json", layout.ToJsonString().Replace("\"Old\"", "\"New\""));
+        Assert.Contains("reuses the retired bits", (await tool.RunAsync(1, "diff", file, reuse)).Output);
     }
 
     [Fact]

@@ -3,8 +3,7 @@ using StackExchange.Redis;
 namespace BitfieldMapper.Tests;
 
 /// <summary>A server of its own, and the tool pointed at it.</summary>
-internal sealed class ToolSession(RedisProcess server, ConnectionMultiplexer redis)
-    : IAsyncDisposable
+internal sealed class ToolSession(RedisProcess server, ConnectionMultiplexer redis) : IAsyncDisposable
 {
     public IDatabase Database => redis.GetDatabase();
 
@@ -29,10 +28,7 @@ internal sealed class ToolSession(RedisProcess server, ConnectionMultiplexer red
     /// <summary>Runs the words and then the further arguments, and checks the exit code.</summary>
     public async Task<ProgramRun> RunAsync(int exitCode, string words, params string[] more)
     {
-        var run = await Programs.RunAsync(
-            Programs.Tool,
-            ["--redis", server.Address, .. words.Split(' '), .. more]
-        );
+        var run = await Programs.RunAsync(Programs.Tool, ["--redis", server.Address, .. words.Split(' '), .. more]);
         Assert.True(run.ExitCode == exitCode, $"{words}: {run}");
         return run;
     }
@@ -40,8 +36,7 @@ internal sealed class ToolSession(RedisProcess server, ConnectionMultiplexer red
     public async Task<string> OutputAsync(string words, params string[] more) =>
         (await RunAsync(0, words, more)).Output;
 
-    public async Task<string> ErrorAsync(string words, params string[] more) =>
-        (await RunAsync(2, words, more)).Error;
+    public async Task<string> ErrorAsync(string words, params string[] more) => (await RunAsync(2, words, more)).Error;
 
     public async ValueTask DisposeAsync()
     {

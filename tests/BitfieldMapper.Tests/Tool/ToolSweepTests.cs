@@ -26,10 +26,7 @@ public class ToolSweepTests
             $$"""{"updated":{{updated}},"refused":{{3 - updated}}}""" + "\n",
             await tool.OutputAsync($"{gift} --json")
         );
-        Assert.Equal(
-            "0 records updated. Left 3 that refused the update.\n",
-            await tool.OutputAsync(gift)
-        );
+        Assert.Equal("0 records updated. Left 3 that refused the update.\n", await tool.OutputAsync(gift));
         Assert.Equal(deploy == 2 ? (0, 9500) : (9500, 0), await miners.GoldAsync(1));
         Assert.Equal(deploy == 2 ? (0, 69_000) : (60_000, 0), await miners.GoldAsync(2));
         Assert.Equal((0, 0), await miners.GoldAsync(4));
@@ -68,10 +65,7 @@ public class ToolSweepTests
         await tool.OutputAsync("delete-all SeasonMiner --yes --part season=1");
 
         Assert.False(await tool.Database.KeyExistsAsync("mine:1:miner:7"));
-        Assert.Equal(
-            new byte[] { 0, 6 },
-            (byte[]?)await tool.Database.StringGetAsync("mine:2:miner:7")
-        );
+        Assert.Equal(new byte[] { 0, 6 }, (byte[]?)await tool.Database.StringGetAsync("mine:2:miner:7"));
     }
 
     [Theory]
@@ -115,9 +109,7 @@ public class ToolSweepTests
             end
             return count
             """;
-        while (
-            !process.HasExited && (long)await tool.Database.ScriptEvaluateAsync(changedPages) < 100
-        )
+        while (!process.HasExited && (long)await tool.Database.ScriptEvaluateAsync(changedPages) < 100)
         {
             await Task.Delay(10, TestContext.Current.CancellationToken);
         }
@@ -126,10 +118,7 @@ public class ToolSweepTests
         using var signal = Process.Start("sh", ["-c", $"kill -TERM {process.Id}"]);
         var run = await Programs.FinishAsync(process);
 
-        Assert.Matches(
-            "reaching at least [0-9,]+ records.*A repeat is not safe.*\nerror: Stopped.",
-            run.Error
-        );
+        Assert.Matches("reaching at least [0-9,]+ records.*A repeat is not safe.*\nerror: Stopped.", run.Error);
         Assert.Equal(2, run.ExitCode);
     }
 }

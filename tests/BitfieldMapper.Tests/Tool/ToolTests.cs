@@ -6,8 +6,7 @@ namespace BitfieldMapper.Tests;
 public class ToolTests
 {
     private const string Player =
-        """{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}"""
-        + "\n";
+        """{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}""" + "\n";
 
     [Fact]
     public async Task It_lists_shows_exports_and_imports_what_the_sample_wrote()
@@ -16,14 +15,8 @@ public class ToolTests
         using var folder = new TempFolder();
         await Programs.RunAsync("samples/GameStats", "--redis", server.Address);
 
-        Assert.Matches(
-            @"PlayerStats +sample: +player:\{id\}:stats +10 bytes +5",
-            await OutputAsync("layouts")
-        );
-        Assert.Equal(
-            "sample:",
-            (string?)JsonNode.Parse(await OutputAsync("layouts", "--json"))![0]!["prefix"]
-        );
+        Assert.Matches(@"PlayerStats +sample: +player:\{id\}:stats +10 bytes +5", await OutputAsync("layouts"));
+        Assert.Equal("sample:", (string?)JsonNode.Parse(await OutputAsync("layouts", "--json"))![0]!["prefix"]);
         Assert.Matches(
             @"(?s) 0  AAAAAAAA .* BBBBBBBB\n64  CCCCCCCD EEEEEEEE\n.*A +Gold +u32 +0-31 +Fail +0 to 4294967295",
             await OutputAsync("show", "playerstats")
@@ -34,40 +27,24 @@ public class ToolTests
         );
         Assert.Equal(
             (Player, Player),
-            (
-                await OutputAsync("export", "PlayerStats"),
-                await OutputAsync("get", "PlayerStats", "1", "--json")
-            )
+            (await OutputAsync("export", "PlayerStats"), await OutputAsync("get", "PlayerStats", "1", "--json"))
         );
         Assert.Contains("agrees", await OutputAsync("doctor"));
 
-        var layout = folder.Write(
-            "layout.json",
-            await OutputAsync("show", "PlayerStats", "--json"),
-            Encoding.Unicode
-        );
+        var layout = folder.Write("layout.json", await OutputAsync("show", "PlayerStats", "--json"), Encoding.Unicode);
         var file = folder.PathOf("players.jsonl");
-        Assert.Equal(
-            "1 record exported.\n",
-            await OutputAsync("export", "PlayerStats", "-o", file)
-        );
+        Assert.Equal("1 record exported.\n", await OutputAsync("export", "PlayerStats", "-o", file));
         Assert.Contains(
             "exists",
             (await RunAsync("export", "PlayerStats", "-o", file, "--redis", server.Address)).Error
         );
-        Assert.Equal(
-            "{\"imported\":1}\n",
-            await OutputAsync("import", layout, file, "--prefix", "copy:", "--json")
-        );
+        Assert.Equal("{\"imported\":1}\n", await OutputAsync("import", layout, file, "--prefix", "copy:", "--json"));
         Assert.Equal(Player, await OutputAsync("export", "PlayerStats", "--prefix", "copy:"));
         Assert.Contains(
             "with --prefix 'copy:'",
             (await RunAsync("export", "PlayerStats", "--redis", server.Address)).Error
         );
-        Assert.Contains(
-            "does not exist",
-            (await RunAsync("get", layout, "2", "--redis", server.Address)).Error
-        );
+        Assert.Contains("does not exist", (await RunAsync("get", layout, "2", "--redis", server.Address)).Error);
 
         async Task<string> OutputAsync(params string[] arguments)
         {
@@ -86,9 +63,7 @@ public class ToolTests
         using var folder = new TempFolder();
         var layout = folder.Write("score.json", ScoreCodec.Layout.ToJson());
         var lines = string.Concat(
-            Enumerable
-                .Range(0, 40_000)
-                .Select(id => $"{{\"id\":{id},\"fields\":{{\"Points\":1,\"Games\":2}}}}\n")
+            Enumerable.Range(0, 40_000).Select(id => $"{{\"id\":{id},\"fields\":{{\"Points\":1,\"Games\":2}}}}\n")
         );
 
         var piped = await Programs.FinishAsync(
@@ -101,16 +76,7 @@ public class ToolTests
         await server.AskAsync("HSET scores:1 a b");
         Assert.Contains(
             "another Redis type",
-            (
-                await RunAsync(
-                    "export",
-                    layout,
-                    "-o",
-                    folder.PathOf("out.jsonl"),
-                    "--redis",
-                    server.Address
-                )
-            ).Error
+            (await RunAsync("export", layout, "-o", folder.PathOf("out.jsonl"), "--redis", server.Address)).Error
         );
         Assert.Equal(["score.json"], folder.Names);
 
@@ -119,15 +85,7 @@ public class ToolTests
         var stale = folder.Write("stale.json", ScoreCodec.Layout.ToJson().Replace("1000", "500"));
         Assert.Contains(
             "would misread",
-            (
-                await RunAsync(
-                    "import",
-                    stale,
-                    folder.Write("in.jsonl", lines),
-                    "--redis",
-                    server.Address
-                )
-            ).Error
+            (await RunAsync("import", stale, folder.Write("in.jsonl", lines), "--redis", server.Address)).Error
         );
     }
 
@@ -162,19 +120,11 @@ public class ToolTests
             await RunAsync("diff", old, safe)
         );
         var found = await RunAsync("diff", old, breaking, "--json");
-        Assert.Equal(
-            (1, "Level"),
-            (found.ExitCode, (string?)JsonNode.Parse(found.Output)![0]!["field"])
-        );
+        Assert.Equal((1, "Level"), (found.ExitCode, (string?)JsonNode.Parse(found.Output)![0]!["field"]));
 
         Assert.Equal(
             new(0, "1 record checked.\n", ""),
-            await RunAsync(
-                "import",
-                old,
-                folder.Write("in.jsonl", Player.Replace(",\"Potions\":1", "")),
-                "--dry-run"
-            )
+            await RunAsync("import", old, folder.Write("in.jsonl", Player.Replace(",\"Potions\":1", "")), "--dry-run")
         );
         Assert.Equal(
             new(0, """{"replies":[null,104],"before":"68","after":"68"}""" + "\n", ""),
@@ -214,26 +164,13 @@ public class ToolTests
         await using var server = await Servers.StartOwnAsync("requirepass right:pass");
         (string[] Arguments, string Message)[] cases =
         [
+            (["doctor", "--redis", $"{server.Address},password=hunter2"], "refused the user name or password"),
+            (["doctor", "--redis", $"redis://:hunter2@{server.Address}"], "refused the user name or password"),
             (
-                ["doctor", "--redis", $"{server.Address},password=hunter2"],
-                "refused the user name or password"
-            ),
-            (
-                ["doctor", "--redis", $"redis://:hunter2@{server.Address}"],
-                "refused the user name or password"
-            ),
-            (
-                [
-                    "doctor",
-                    "--redis",
-                    $"127.0.0.1:{RedisProcess.FreePort()},password=hunter2,connectTimeout=300",
-                ],
+                ["doctor", "--redis", $"127.0.0.1:{RedisProcess.FreePort()},password=hunter2,connectTimeout=300"],
                 "Could not connect"
             ),
-            (
-                ["doctor", "--redis", $"{server.Address},pasword=hunter2"],
-                "connection string is not valid"
-            ),
+            (["doctor", "--redis", $"{server.Address},pasword=hunter2"], "connection string is not valid"),
             (["doctor", $"{server.Address},password=hunter2"], "Unrecognized"),
             (["doctor", $"redis://:hunter2@{server.Address}"], "Unrecognized"),
             (["eval", "GET u64 0"], "'u64' is not a bitfield type"),
@@ -249,12 +186,7 @@ public class ToolTests
             Assert.Matches($@"^error: .*{test.Message}.*\n$", run.Error);
             Assert.DoesNotContain("hunter2", run.Error);
         });
-        Assert.Equal(
-            0,
-            (
-                await RunAsync("doctor", "--redis", $"redis://:right%3Apass@{server.Address}/2")
-            ).ExitCode
-        );
+        Assert.Equal(0, (await RunAsync("doctor", "--redis", $"redis://:right%3Apass@{server.Address}/2")).ExitCode);
     }
 
     [Fact]
@@ -310,6 +242,5 @@ public class ToolTests
         Assert.Contains("--dry-run", (await RunAsync("import", "--help")).Output);
     }
 
-    private static Task<ProgramRun> RunAsync(params string[] arguments) =>
-        Programs.RunAsync(Programs.Tool, arguments);
+    private static Task<ProgramRun> RunAsync(params string[] arguments) => Programs.RunAsync(Programs.Tool, arguments);
 }

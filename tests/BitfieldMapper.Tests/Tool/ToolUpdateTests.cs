@@ -13,21 +13,11 @@ public class ToolUpdateTests
         const string update =
             "update TransferKnight 1 Gold+=500 health+=999 Perks+=Bank Perks-=Mount Stamina-=5 Quests+=2 Born=1999-12-31 Skills[1]=7 --if Gold>=10 --if Stamina=30";
 
-        Assert.Matches(
-            @"(?s)Gold +1000 +1500.*Dry run",
-            await tool.OutputAsync($"{update} --dry-run")
-        );
+        Assert.Matches(@"(?s)Gold +1000 +1500.*Dry run", await tool.OutputAsync($"{update} --dry-run"));
         Assert.Equal(1000u, await knights.Gold.GetAsync(1));
-        var first = await tool.OutputAsync(
-            $"{update} --token ticket-81",
-            "--if",
-            "Perks lacks Bank"
-        );
+        var first = await tool.OutputAsync($"{update} --token ticket-81", "--if", "Perks lacks Bank");
         Assert.Matches(@"(?s)Gold +1000 +1500.*Stamina +30 of 30 +25 of 30.*Applied", first);
-        Assert.Equal(
-            first,
-            await tool.OutputAsync($"{update} --token ticket-81", "--if", "Perks lacks Bank")
-        );
+        Assert.Equal(first, await tool.OutputAsync($"{update} --token ticket-81", "--if", "Perks lacks Bank"));
 
         var knight = await knights.GetAsync(1);
         Assert.Equal(1500u, knight.Gold);
@@ -55,9 +45,7 @@ public class ToolUpdateTests
         await new TransferKnightRepository(tool.Store).Gold.SetAsync(1, 7);
 
         // A change that cannot be parsed stops the tool once it has read the layout.
-        var forLayout = await CountReadsAsync(() =>
-            tool.ErrorAsync("update TransferKnight 1 Gold")
-        );
+        var forLayout = await CountReadsAsync(() => tool.ErrorAsync("update TransferKnight 1 Gold"));
         var inAll = await CountReadsAsync(async () =>
             Assert.Matches(row, await tool.OutputAsync($"update {words} --dry-run"))
         );
@@ -95,34 +83,18 @@ public class ToolUpdateTests
             "Change 2: TransferKnight.Health cannot hold 101",
             await tool.ErrorAsync("update TransferKnight 1 Gold=1 Health=101")
         );
-        Assert.Contains(
-            "Put it in quotes",
-            await tool.ErrorAsync("update TransferKnight 1 Gold=1 --if Gold")
-        );
-        Assert.DoesNotContain(
-            "hunter2",
-            await tool.ErrorAsync("update TransferKnight 1 pass=hunter2")
-        );
+        Assert.Contains("Put it in quotes", await tool.ErrorAsync("update TransferKnight 1 Gold=1 --if Gold"));
+        Assert.DoesNotContain("hunter2", await tool.ErrorAsync("update TransferKnight 1 pass=hunter2"));
         Assert.Equal(before, await tool.Database.StringGetAsync("transfer-knight:1"));
     }
 
     [Theory]
     [InlineData("TransferKnight 7 Gold+=5", "transfer-knight:7", "\"after\":{\"Gold\":1005")]
     [InlineData("Score 7 Points+=5", "scores:0", "\"after\":{\"Points\":5")]
-    public async Task A_missing_record_is_created_only_on_request(
-        string words,
-        string key,
-        string after
-    )
+    public async Task A_missing_record_is_created_only_on_request(string words, string key, string after)
     {
-        await using var tool = await ToolSession.StartAsync(
-            TransferKnightCodec.Layout,
-            ScoreCodec.Layout
-        );
-        Assert.Contains(
-            "no record has that id",
-            (await tool.RunAsync(1, $"update {words}")).Output
-        );
+        await using var tool = await ToolSession.StartAsync(TransferKnightCodec.Layout, ScoreCodec.Layout);
+        Assert.Contains("no record has that id", (await tool.RunAsync(1, $"update {words}")).Output);
         Assert.False(await tool.Database.KeyExistsAsync(key));
         Assert.Contains(after, await tool.OutputAsync($"update {words} --create --json"));
         Assert.True(await tool.Database.KeyExistsAsync(key));
@@ -140,20 +112,11 @@ public class ToolUpdateTests
         unbounded["fields"]![1]!.AsObject().Remove("max");
         unbounded["fields"]![1]!["overflow"] = "wrap";
         var early = tool.Folder.Write("early.json", unbounded.ToJsonString());
-        Assert.Matches(
-            "Health +0 +100",
-            await tool.OutputAsync("update", early, "1", "Health+=110", "--create")
-        );
+        Assert.Matches("Health +0 +100", await tool.OutputAsync("update", early, "1", "Health+=110", "--create"));
         Assert.Contains("would misread", await tool.ErrorAsync("update", stale, "1", "Gold=1"));
 
-        await tool.Database.StringSetAsync(
-            "bitfield:layout:transfer-knight:*",
-            """{"formatVersion":99}"""
-        );
-        Assert.Contains(
-            "format version is 99",
-            await tool.ErrorAsync("update", early, "1", "Gold=1")
-        );
+        await tool.Database.StringSetAsync("bitfield:layout:transfer-knight:*", """{"formatVersion":99}""");
+        Assert.Contains("format version is 99", await tool.ErrorAsync("update", early, "1", "Gold=1"));
     }
 
     [Theory]
@@ -172,16 +135,9 @@ public class ToolUpdateTests
     [Theory]
     [InlineData("Score", "Points", "scores:0")]
     [InlineData("TransferKnight", "Gold", "transfer-knight:7")]
-    public async Task A_receipt_outlives_its_record_and_is_no_stray_key(
-        string record,
-        string field,
-        string key
-    )
+    public async Task A_receipt_outlives_its_record_and_is_no_stray_key(string record, string field, string key)
     {
-        await using var tool = await ToolSession.StartAsync(
-            TransferKnightCodec.Layout,
-            ScoreCodec.Layout
-        );
+        await using var tool = await ToolSession.StartAsync(TransferKnightCodec.Layout, ScoreCodec.Layout);
         await tool.OutputAsync($"update {record} 7 {field}=5 --create");
         var update = $"update {record} 7 {field}-=5 --token ticket-81";
         var first = await tool.OutputAsync(update);

@@ -17,13 +17,9 @@ public class CsvTests
         ["a title"] = Utf8("Players, March\n5\" disks,,,,,\n\n" + Clean),
         ["empty rows"] = Utf8(Clean.Replace("\n", "\n,,,,,\n\n")),
         ["empty columns"] = Utf8("," + Clean.Replace("\n", ",,\n,")),
-        ["other case"] = Utf8(
-            Clean.Replace(Header, Header.ToUpperInvariant()).Replace("true", "TRUE")
-        ),
+        ["other case"] = Utf8(Clean.Replace(Header, Header.ToUpperInvariant()).Replace("true", "TRUE")),
         ["padding"] = Utf8(Clean.Replace(",", " , ")),
-        ["quotes"] = Utf8(
-            "\"" + Clean.TrimEnd().Replace(",", "\",\"").Replace("\n", "\"\n\"") + "\""
-        ),
+        ["quotes"] = Utf8("\"" + Clean.TrimEnd().Replace(",", "\",\"").Replace("\n", "\"\n\"") + "\""),
         ["other order"] = Utf8("Gold,RewardClaimed,Level,Kills,id\n1500.0,1,3,2,1\n7,0,0,0,Zoë"),
     };
 
@@ -53,10 +49,7 @@ public class CsvTests
     [InlineData("\"5,1,1,1,true,\n6,1,1,1,true,", "not closed")]
     [InlineData("a\"b,1,1,1,true,\nc\"d,1,1,1,true,", "stray")]
     [InlineData("1,1,1,1,true,", "duplicate")]
-    public async Task A_damaged_row_is_refused_with_its_line_and_nothing_is_written(
-        string row,
-        string cause
-    )
+    public async Task A_damaged_row_is_refused_with_its_line_and_nothing_is_written(string row, string cause)
     {
         var text = $"Title\r\n{Clean}\r\n\"two\r\nlines\",1,1,1,true,\r\n{row}\n";
         await AssertRefusedAsync(NewPlayers(), Utf8(text), line: 8, cause);
@@ -77,12 +70,7 @@ public class CsvTests
 
     [Fact]
     public Task A_row_without_an_end_is_refused() =>
-        AssertRefusedAsync(
-            NewPlayers(),
-            Utf8($"{Clean}\"{new string('x', 40 << 20)}"),
-            line: 4,
-            "at most 16 MiB"
-        );
+        AssertRefusedAsync(NewPlayers(), Utf8($"{Clean}\"{new string('x', 40 << 20)}"), line: 4, "at most 16 MiB");
 
     [Theory]
     [InlineData("03/04/2026")]
@@ -143,22 +131,14 @@ public class CsvTests
         var copy = NewPlayers();
         var text = await TransferText.ExportAsync(players, csv: true);
         Assert.Equal(ids.Length, await TransferText.ImportAsync(copy, text, csv: true));
-        Assert.Equal(
-            await TransferText.RecordsAsync(players),
-            await TransferText.RecordsAsync(copy)
-        );
+        Assert.Equal(await TransferText.RecordsAsync(players), await TransferText.RecordsAsync(copy));
     }
 
     [Fact]
     public async Task Lines_stay_exact_in_a_long_file()
     {
         var rows = Enumerable.Range(10, 30_000).Select(id => $"{id},1,1,1,true,\r\n");
-        await AssertRefusedAsync(
-            NewPlayers(),
-            Utf8($"{Clean}{string.Concat(rows)}x,y"),
-            line: 30_004,
-            "has 2 cells"
-        );
+        await AssertRefusedAsync(NewPlayers(), Utf8($"{Clean}{string.Concat(rows)}x,y"), line: 30_004, "has 2 cells");
     }
 
     // LibreOffice Calc 7.4 opened the export of Knights.jsonl, and saved it as Knights.csv.
@@ -168,35 +148,19 @@ public class CsvTests
         var folder = Checkout.PathOf("tests/BitfieldMapper.Tests/Transfer/LibreOffice");
         var original = new TransferKnightRepository(new InMemoryBitfieldStore());
         var saved = new TransferKnightRepository(new InMemoryBitfieldStore());
-        await TransferText.ImportAsync(
-            original,
-            await File.ReadAllBytesAsync($"{folder}/Knights.jsonl"),
-            csv: false
-        );
+        await TransferText.ImportAsync(original, await File.ReadAllBytesAsync($"{folder}/Knights.jsonl"), csv: false);
         Assert.Equal(
             9,
-            await TransferText.ImportAsync(
-                saved,
-                await File.ReadAllBytesAsync($"{folder}/Knights.csv"),
-                csv: true
-            )
+            await TransferText.ImportAsync(saved, await File.ReadAllBytesAsync($"{folder}/Knights.csv"), csv: true)
         );
-        Assert.Equal(
-            await TransferText.RecordsAsync(original),
-            await TransferText.RecordsAsync(saved)
-        );
+        Assert.Equal(await TransferText.RecordsAsync(original), await TransferText.RecordsAsync(saved));
     }
 
     private static PlayerStatsRepository NewPlayers() => new(new InMemoryBitfieldStore());
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
-    private static async Task AssertRefusedAsync(
-        BitfieldRepository repository,
-        byte[] file,
-        long line,
-        string cause
-    )
+    private static async Task AssertRefusedAsync(BitfieldRepository repository, byte[] file, long line, string cause)
     {
         var error = await Assert.ThrowsAsync<BitfieldImportException>(() =>
             TransferText.ImportAsync(repository, file, csv: true)

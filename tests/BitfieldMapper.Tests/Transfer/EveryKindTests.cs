@@ -12,13 +12,7 @@ public class EveryKindTests
         [FieldKind.Enum] = new(1, 2, "2", "2", "B (2)"),
         [FieldKind.Flags] = new(1, 3, "3", "3", "A | B (3)"),
         [FieldKind.Date] = new(1, 31, "\"1970-02-01\"", "'1970-02-01", "1970-02-01"),
-        [FieldKind.Timestamp] = new(
-            1,
-            61,
-            "\"1970-01-01T00:01:01Z\"",
-            "1970-01-01T00:01:01Z",
-            "1970-01-01T00:01:01Z"
-        ),
+        [FieldKind.Timestamp] = new(1, 61, "\"1970-01-01T00:01:01Z\"", "1970-01-01T00:01:01Z", "1970-01-01T00:01:01Z"),
         [FieldKind.Converted] = new(1, 5, "5", "5", "5 (raw)"),
         [FieldKind.Duration] = new(2, 1500, "1500", "1500", "1500 ms"),
         [FieldKind.Refilling] = new(
@@ -31,13 +25,7 @@ public class EveryKindTests
         {
             Rules = new() { Max = 5, RefillMilliseconds = 1000 },
         },
-        [FieldKind.Resetting] = new(
-            2,
-            (1L << 32) + 2,
-            "\"2 since 1970-01-02\"",
-            "2 since 1970-01-02",
-            "2 of 5"
-        )
+        [FieldKind.Resetting] = new(2, (1L << 32) + 2, "\"2 since 1970-01-02\"", "2 since 1970-01-02", "2 of 5")
         {
             Rules = new() { Max = 5, ResetPeriod = ResetPeriod.Day },
         },
@@ -72,8 +60,7 @@ public class EveryKindTests
             kinds,
             string.Join(
                 ' ',
-                Enum.GetValues<FieldKind>()
-                    .Where(kind => LayoutOf(kind).Fields[0].Meaning.FormatVersion == format)
+                Enum.GetValues<FieldKind>().Where(kind => LayoutOf(kind).Fields[0].Meaning.FormatVersion == format)
             )
         );
 
@@ -83,31 +70,17 @@ public class EveryKindTests
     {
         var layout = LayoutOf(kind);
         var field = layout.Fields[0];
-        long[] numbers =
-        [
-            .. Enumerable.Range(0, 300).Select(n => (long)n).Where(field.Bounds.Contains),
-        ];
+        long[] numbers = [.. Enumerable.Range(0, 300).Select(n => (long)n).Where(field.Bounds.Contains)];
         var source = new RecordTable(new InMemoryBitfieldStore(), layout);
         foreach (var number in numbers)
         {
-            await source.Backend.ExecuteAsync(
-                source.Locate(number).Key,
-                field.Set(0, number),
-                default
-            );
+            await source.Backend.ExecuteAsync(source.Locate(number).Key, field.Set(0, number), default);
         }
 
         foreach (var format in Enum.GetValues<TransferFormat>())
         {
             using var export = new MemoryStream();
-            await Exporter.RunAsync(
-                source,
-                export,
-                format,
-                unreadableKey: null,
-                progress: null,
-                default
-            );
+            await Exporter.RunAsync(source, export, format, unreadableKey: null, progress: null, default);
             export.Position = 0;
             var copy = new RecordTable(new InMemoryBitfieldStore(), layout);
             await new Importer(copy, export, format).RunAsync(progress: null, default);
@@ -152,14 +125,7 @@ public class EveryKindTests
             Assert.Equal(sample.Bits, field.Read(await table.ReadAsync(1, default), 0));
 
             using var export = new MemoryStream();
-            await Exporter.RunAsync(
-                table,
-                export,
-                format,
-                unreadableKey: null,
-                progress: null,
-                default
-            );
+            await Exporter.RunAsync(table, export, format, unreadableKey: null, progress: null, default);
             Assert.EndsWith(ending, Encoding.UTF8.GetString(export.ToArray()));
         }
 
@@ -168,14 +134,7 @@ public class EveryKindTests
 
     private static RecordLayout LayoutOf(FieldKind kind)
     {
-        var field = new FieldLayout(
-            "A",
-            "u48",
-            0,
-            Overflow.Fail,
-            kind,
-            enumValues: [new("A", 1), new("B", 2)]
-        );
+        var field = new FieldLayout("A", "u48", 0, Overflow.Fail, kind, enumValues: [new("A", 1), new("B", 2)]);
         return new("Cup", "cup:{id}", 6, null, field.With(Assert.Contains(kind, Samples).Rules));
     }
 

@@ -43,16 +43,11 @@ public class ExportTests
             var file = new MemoryStream();
             var exported = 0L;
             var imported = 0L;
-            var count = await open(from.Store)
-                .ExportAsync(file, new Reports(done => exported = done));
+            var count = await open(from.Store).ExportAsync(file, new Reports(done => exported = done));
             file.Position = 0;
             Assert.Equal(
                 (count, count, count),
-                (
-                    await open(to.Store).ImportAsync(file, new Reports(done => imported = done)),
-                    exported,
-                    imported
-                )
+                (await open(to.Store).ImportAsync(file, new Reports(done => imported = done)), exported, imported)
             );
         }
 
@@ -85,10 +80,7 @@ public class ExportTests
         var distant = Encoding
             .UTF8.GetString(file.ToArray())
             .Replace("2026-03-01T12:01:30.5Z", "9999-12-31T23:59:59.9999999Z");
-        Assert.Equal(
-            1,
-            await test.Players.ImportAsync(new MemoryStream(Encoding.UTF8.GetBytes(distant)))
-        );
+        Assert.Equal(1, await test.Players.ImportAsync(new MemoryStream(Encoding.UTF8.GetBytes(distant))));
         Assert.Equal(TimeSpan.FromDays(365_000), await test.Players.TimeToLiveAsync(1));
     }
 }

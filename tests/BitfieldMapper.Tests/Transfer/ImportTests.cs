@@ -21,21 +21,14 @@ public class ImportTests
             .. Encoding.Unicode.GetBytes(Clean.ReplaceLineEndings("\r\n")),
         ],
         ["UTF-16 without a mark"] = Encoding.Unicode.GetBytes(Clean),
-        ["UTF-16 big-endian"] =
-        [
-            .. Encoding.BigEndianUnicode.Preamble,
-            .. Encoding.BigEndianUnicode.GetBytes(Clean),
-        ],
+        ["UTF-16 big-endian"] = [.. Encoding.BigEndianUnicode.Preamble, .. Encoding.BigEndianUnicode.GetBytes(Clean)],
         ["UTF-32"] = [.. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes(Clean)],
         ["joined files"] = Utf8($"\uFEFF{First}\n\uFEFF{Second}"),
         ["blank lines"] = Utf8($"\r\n{First}\r\n \t\r\n\r\n{Second}\r\n\r\n"),
         ["pretty objects"] = Utf8($"{JsonNode.Parse(First)}\n{JsonNode.Parse(Second)}"),
         ["a pretty array"] = Utf8($"{JsonNode.Parse($"[{First},{Second}]")}"),
         ["other letter case"] = Utf8(
-            Clean
-                .Replace("\"id\"", "\"ID\"")
-                .Replace("fields", "Fields")
-                .Replace("Health", "health")
+            Clean.Replace("\"id\"", "\"ID\"").Replace("fields", "Fields").Replace("Health", "health")
         ),
         ["numbers in quotes"] = Utf8(
             Clean
@@ -44,17 +37,11 @@ public class ImportTests
                 .Replace(":5", ":\"5\"")
                 .Replace("true", "\"TRUE\"")
         ),
-        ["numbers from doubles"] = Utf8(
-            Clean.Replace(":75", ":75.0").Replace("15]", "1.5e1]").Replace("true", "1")
-        ),
+        ["numbers from doubles"] = Utf8(Clean.Replace(":75", ":75.0").Replace("15]", "1.5e1]").Replace("true", "1")),
         ["an id as a number"] = Utf8(Clean.Replace("\"1\"", "1")),
-        ["enums by name"] = Utf8(
-            Clean.Replace(":5", ":\"admin\"").Replace(":9", ":\"Mount, Bank\"")
-        ),
+        ["enums by name"] = Utf8(Clean.Replace(":5", ":\"admin\"").Replace(":9", ":\"Mount, Bank\"")),
         ["a time in another zone"] = Utf8(
-            Clean
-                .Replace("03:04:05Z", "04:04:05.25+01:00")
-                .Replace("{\"id\"", "{\"expiresAt\":null,\"id\"")
+            Clean.Replace("03:04:05Z", "04:04:05.25+01:00").Replace("{\"id\"", "{\"expiresAt\":null,\"id\"")
         ),
     };
 
@@ -103,11 +90,7 @@ public class ImportTests
     [InlineData("]}}", "]}", "The JSON is broken.")]
     [InlineData(":75", ":[[[[[[[[[[", "depth of 8")]
     [InlineData("{\"id\"", "id,Role\n{\"id\"", "Expected a record such as")]
-    public async Task A_mistake_gives_its_line_and_cause_and_nothing_is_written(
-        string good,
-        string bad,
-        string cause
-    )
+    public async Task A_mistake_gives_its_line_and_cause_and_nothing_is_written(string good, string bad, string cause)
     {
         var test = await TestStore.OpenAsync(StoreKind.InMemory);
         var error = await Assert.ThrowsAsync<BitfieldImportException>(() =>
@@ -128,26 +111,11 @@ public class ImportTests
         [
             (Utf8($"[\n{First},\n{Second}"), "Line 3: The array has no closing bracket."),
             (Utf8($"[{First}]\n{Second}"), "Line 2: Expected nothing after the array"),
-            (
-                Utf8($"{JsonNode.Parse(First.Replace(":75", ":-1"))}"),
-                "Line 9: Hero.Health cannot hold -1"
-            ),
-            (
-                Utf8($"{First[..^1]}\n{Second}"),
-                "Line 2: The JSON is broken in the record that starts on line 1."
-            ),
-            (
-                Encoding.Latin1.GetBytes(Clean),
-                "Line 2: The text is not valid Unicode. Save the file as UTF-8."
-            ),
-            (
-                [.. Encoding.Unicode.GetBytes(First), 0x00, 0xD8, 0x20, 0x00],
-                "Line 1: The text is not valid UTF-16"
-            ),
-            (
-                Utf8($"{{\"id\":\"{new string('x', 17 << 20)}"),
-                "Line 1: A record takes at most 16 MiB of JSON."
-            ),
+            (Utf8($"{JsonNode.Parse(First.Replace(":75", ":-1"))}"), "Line 9: Hero.Health cannot hold -1"),
+            (Utf8($"{First[..^1]}\n{Second}"), "Line 2: The JSON is broken in the record that starts on line 1."),
+            (Encoding.Latin1.GetBytes(Clean), "Line 2: The text is not valid Unicode. Save the file as UTF-8."),
+            ([.. Encoding.Unicode.GetBytes(First), 0x00, 0xD8, 0x20, 0x00], "Line 1: The text is not valid UTF-16"),
+            (Utf8($"{{\"id\":\"{new string('x', 17 << 20)}"), "Line 1: A record takes at most 16 MiB of JSON."),
         ];
 
         foreach (var (file, message) in cases)
@@ -156,9 +124,7 @@ public class ImportTests
                 message,
                 (
                     await Assert.ThrowsAsync<BitfieldImportException>(() =>
-                        new HeroRepository(new InMemoryBitfieldStore()).ImportAsync(
-                            new MemoryStream(file)
-                        )
+                        new HeroRepository(new InMemoryBitfieldStore()).ImportAsync(new MemoryStream(file))
                     )
                 ).Message
             );
@@ -180,9 +146,7 @@ public class ImportTests
         Assert.StartsWith(
             "Line 40001: Score is packed",
             (
-                await Assert.ThrowsAsync<BitfieldImportException>(() =>
-                    scores.ImportAsync(new MemoryStream(file))
-                )
+                await Assert.ThrowsAsync<BitfieldImportException>(() => scores.ImportAsync(new MemoryStream(file)))
             ).Message
         );
         Assert.Equal(0, await scores.ScanAsync().CountAsync());

@@ -8,9 +8,7 @@ public class LargeExportTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task A_million_records_go_out_and_back_in_a_heap_half_the_size_of_their_file(
-        bool onCluster
-    )
+    public async Task A_million_records_go_out_and_back_in_a_heap_half_the_size_of_their_file(bool onCluster)
     {
         Servers.RequireRedisServer();
         await using var cluster = onCluster ? await RedisCluster.StartAsync() : null;
@@ -29,10 +27,7 @@ public class LargeExportTests
         );
         Assert.InRange(new FileInfo(file).Length, 96 << 20, long.MaxValue);
         await Task.WhenAll(nodes.Select(node => node.AskAsync("FLUSHALL")));
-        Assert.Equal(
-            new(0, "1,000,000 records imported.\n", ""),
-            await RunToolAsync("import", layout, file)
-        );
+        Assert.Equal(new(0, "1,000,000 records imported.\n", ""), await RunToolAsync("import", layout, file));
 
         Assert.True(
             (await wallets.GetManyAsync(Enumerable.Range(0, Records))).SequenceEqual(
@@ -40,8 +35,7 @@ public class LargeExportTests
             )
         );
 
-        Task<ProgramRun> RunToolAsync(params string[] arguments) =>
-            RunInHeapAsync(megabytes: 48, nodes[0], arguments);
+        Task<ProgramRun> RunToolAsync(params string[] arguments) => RunInHeapAsync(megabytes: 48, nodes[0], arguments);
     }
 
     [Fact]
@@ -63,11 +57,7 @@ public class LargeExportTests
         await scores.DeleteAsync(7);
 
         Assert.Equal(
-            new(
-                0,
-                "200,000 records checked.\nWould create 1, change 0 and leave 199,999 unchanged.\n",
-                ""
-            ),
+            new(0, "200,000 records checked.\nWould create 1, change 0 and leave 199,999 unchanged.\n", ""),
             await RunInHeapAsync(megabytes: 12, server, "import", layout, file, "--dry-run")
         );
     }
@@ -89,11 +79,7 @@ public class LargeExportTests
     }
 
     // Each thread keeps the arrays that it has pooled, so a larger machine needs a larger heap.
-    private static Task<ProgramRun> RunInHeapAsync(
-        int megabytes,
-        RedisProcess server,
-        params string[] arguments
-    ) =>
+    private static Task<ProgramRun> RunInHeapAsync(int megabytes, RedisProcess server, params string[] arguments) =>
         Programs.FinishAsync(
             Programs.Start(
                 Programs.Tool,
@@ -103,6 +89,5 @@ public class LargeExportTests
             )
         );
 
-    private static Wallet WalletOf(int id) =>
-        new(long.MinValue + id, (ushort)id, (ulong)(long.MaxValue - id));
+    private static Wallet WalletOf(int id) => new(long.MinValue + id, (ushort)id, (ulong)(long.MaxValue - id));
 }

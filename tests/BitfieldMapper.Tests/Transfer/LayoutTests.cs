@@ -10,11 +10,7 @@ public class LayoutTests
     private static readonly Dictionary<string, RecordLayout> Changes = new()
     {
         ["safe: Mana (u8, bits 40-47) was added."] = Of(Gold, Kills, Rank, Mana),
-        ["safe: Coins (u16, bits 0-15) was renamed from Gold."] = Of(
-            new("Coins", "u16", 0),
-            Kills,
-            Rank
-        ),
+        ["safe: Coins (u16, bits 0-15) was renamed from Gold."] = Of(new("Coins", "u16", 0), Kills, Rank),
         ["safe: Gold (u16, bits 0-15) changed its policy from Wrap to Fail."] = Of(
             new("Gold", "u16", 0, Overflow.Fail),
             Kills,
@@ -25,21 +21,9 @@ public class LayoutTests
             Kills,
             Ranked(("Guest", 0), ("Admin", 1), ("Owner", 2))
         ),
-        ["safe: Rank (u4, bits 32-35) changed its kind from Enum to Number."] = Of(
-            Gold,
-            Kills,
-            new("Rank", "u4", 32)
-        ),
+        ["safe: Rank (u4, bits 32-35) changed its kind from Enum to Number."] = Of(Gold, Kills, new("Rank", "u4", 32)),
         ["safe: Kills (u16, bits 16-31) was removed. Its bits stay retired."] = Of(Gold, Rank),
-        ["safe: The record was renamed from R to S."] = new(
-            "S",
-            "r:{id}",
-            16,
-            null,
-            Rank,
-            Kills,
-            Gold
-        ),
+        ["safe: The record was renamed from R to S."] = new("S", "r:{id}", 16, null, Rank, Kills, Gold),
         ["breaking: Gold (u16, bits 64-79) was moved from Gold (u16, bits 0-15)."] = Of(
             new("Gold", "u16", 64),
             Kills,
@@ -60,8 +44,11 @@ public class LayoutTests
             Kills,
             Rank
         ),
-        ["breaking: Gold (u16, bits 0-15) changed from a plain number to the converter Cents."] =
-            Of(new("Gold", "u16", 0, kind: FieldKind.Converted, converter: "Cents"), Kills, Rank),
+        ["breaking: Gold (u16, bits 0-15) changed from a plain number to the converter Cents."] = Of(
+            new("Gold", "u16", 0, kind: FieldKind.Converted, converter: "Cents"),
+            Kills,
+            Rank
+        ),
         [
             "breaking: Gold (u16, bits 16-31) swapped places with Kills (u16, bits 0-15).|breaking: Kills (u16, bits 0-15) swapped places with Gold (u16, bits 16-31)."
         ] = Of(new("Gold", "u16", 16), new("Kills", "u16", 0), Rank),
@@ -73,9 +60,15 @@ public class LayoutTests
             Kills,
             Ranked(("Guest", 0), ("Admin", 2))
         ),
-        [
-            "breaking: The packing changed from a key for each record to 100 records of 16 bytes a key."
-        ] = new("R", "r:{page}", 16, 100, Gold, Kills, Rank),
+        ["breaking: The packing changed from a key for each record to 100 records of 16 bytes a key."] = new(
+            "R",
+            "r:{page}",
+            16,
+            100,
+            Gold,
+            Kills,
+            Rank
+        ),
     };
 
     public static TheoryData<string> Findings => [.. Changes.Keys];
@@ -139,27 +132,19 @@ public class LayoutTests
 
     [Theory]
     [EveryStore]
-    public async Task Old_and_new_builds_start_together_and_nothing_either_uses_is_forgotten(
-        StoreKind kind
-    )
+    public async Task Old_and_new_builds_start_together_and_nothing_either_uses_is_forgotten(StoreKind kind)
     {
         var root = (await TestStore.OpenAsync(kind)).Store;
         RecordLayout[] builds =
         [
             Of(Gold, Kills, Rank),
-            Of(
-                new("Coins", "u16", 0, Overflow.Fail),
-                Ranked(("Guest", 0), ("Admin", 1), ("Owner", 2)),
-                Mana
-            ),
+            Of(new("Coins", "u16", 0, Overflow.Fail), Ranked(("Guest", 0), ("Admin", 1), ("Owner", 2)), Mana),
         ];
         for (var round = 0; round < 20; round++)
         {
             var store = root.WithKeyPrefix($"{round}:");
             await Task.WhenAll(
-                Enumerable
-                    .Range(round, 8)
-                    .Select(i => Task.Run(() => EnsureAsync(store, builds[i % 2])))
+                Enumerable.Range(round, 8).Select(i => Task.Run(() => EnsureAsync(store, builds[i % 2])))
             );
 
             var recorded = await RecordedAsync(store);
@@ -178,17 +163,9 @@ public class LayoutTests
         );
 
     [Theory]
-    [InlineData(
-        "\"formatVersion\": 1",
-        "\"formatVersion\": 99, \"more\": 1",
-        "format version is 99"
-    )]
+    [InlineData("\"formatVersion\": 1", "\"formatVersion\": 99, \"more\": 1", "format version is 99")]
     [InlineData("\"offset\": 16", "\"offset\": 15", "overlaps another field")]
-    [InlineData(
-        "\"offset\": 16",
-        "\"offset\": 16, \"lenght\": 2",
-        "at line 17. The JSON property 'lenght'"
-    )]
+    [InlineData("\"offset\": 16", "\"offset\": 16, \"lenght\": 2", "at line 17. The JSON property 'lenght'")]
     [InlineData("\"offset\": 16,", "", "'offset'")]
     [InlineData("\"u16\"", "\"u64\"", "'u64' is not a bitfield type")]
     [InlineData("\"wrap\"", "\"1\"", "'1' is not one of wrap, saturate, fail")]
@@ -196,32 +173,20 @@ public class LayoutTests
     [InlineData("\"size\": 16", "\"size\": 65537", "1 to 65536 bytes")]
     [InlineData("\"fields\": [", "\"fields\": [null,", "A field is null")]
     [InlineData("{id}", "", "it must contain {id}")]
-    public async Task A_bad_layout_names_its_fault_and_is_never_overwritten(
-        string good,
-        string bad,
-        string message
-    )
+    public async Task A_bad_layout_names_its_fault_and_is_never_overwritten(string good, string bad, string message)
     {
         var json = Of(Gold, Kills).ToJson().Replace(good, bad);
         var store = new InMemoryBitfieldStore();
-        Assert.Contains(
-            message,
-            Assert.Throws<FormatException>(() => Layouts.FromJson(json)).Message
-        );
+        Assert.Contains(message, Assert.Throws<FormatException>(() => Layouts.FromJson(json)).Message);
 
         await store.WriteAsync("bitfield:layout:r:*", System.Text.Encoding.UTF8.GetBytes(json));
         Assert.Contains(
             message,
-            (
-                await Assert.ThrowsAsync<BitfieldLayoutException>(() =>
-                    EnsureAsync(store, Of(Gold))
-                )
-            ).Message
+            (await Assert.ThrowsAsync<BitfieldLayoutException>(() => EnsureAsync(store, Of(Gold)))).Message
         );
     }
 
-    private static RecordLayout Of(params FieldLayout[] fields) =>
-        new("R", "r:{id}", 16, null, fields);
+    private static RecordLayout Of(params FieldLayout[] fields) => new("R", "r:{id}", 16, null, fields);
 
     private static FieldLayout Ranked(params (string Name, long Value)[] values) =>
         new(
@@ -236,15 +201,8 @@ public class LayoutTests
         LayoutRegistry.EnsureAsync(store, layout, merge: true, default);
 
     private static async Task<RecordLayout> RecordedAsync(BitfieldStore store) =>
-        Layouts.FromJson(
-            System.Text.Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:r:*"))!)
-        );
+        Layouts.FromJson(System.Text.Encoding.UTF8.GetString((await store.ReadAsync("bitfield:layout:r:*"))!));
 
     private static string Describe(IEnumerable<LayoutChange> changes) =>
-        string.Join(
-            '|',
-            changes.Select(change =>
-                $"{(change.IsBreaking ? "breaking" : "safe")}: {change.Message}"
-            )
-        );
+        string.Join('|', changes.Select(change => $"{(change.IsBreaking ? "breaking" : "safe")}: {change.Message}"));
 }

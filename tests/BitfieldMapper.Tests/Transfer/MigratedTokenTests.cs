@@ -90,20 +90,12 @@ public class MigratedTokenTests
         var old = await OpenAsync(from, "old:" + oldPrefix);
         var next = await OpenAsync(to, "new:" + newPrefix);
         var calls = OddTexts.SelectMany(id => OddTexts.Select(token => (id, token))).ToList();
-        await Task.WhenAll(
-            calls.Select(call => old.UpdateOnceAsync(call.id, Gift, call.token, Hour))
-        );
+        await Task.WhenAll(calls.Select(call => old.UpdateOnceAsync(call.id, Gift, call.token, Hour)));
 
         Assert.Equal(OddTexts.Length, await old.MigrateAsync(next, player => player));
 
-        await Task.WhenAll(
-            calls.Select(call =>
-                IsSpentAsync(next.UpdateOnceAsync(call.id, Gift, call.token, Hour))
-            )
-        );
-        Assert.All(await next.ScanAsync().ToListAsync(), found =>
-            Assert.Equal(new(50, 0), found.Item2)
-        );
+        await Task.WhenAll(calls.Select(call => IsSpentAsync(next.UpdateOnceAsync(call.id, Gift, call.token, Hour))));
+        Assert.All(await next.ScanAsync().ToListAsync(), found => Assert.Equal(new(50, 0), found.Item2));
 
         static async Task<PlayerStatsRepository> OpenAsync(StoreKind kind, string prefix) =>
             new((await TestStore.OpenAsync(kind)).Store.WithKeyPrefix(prefix));
@@ -141,9 +133,7 @@ public class MigratedTokenTests
         await Assert.ThrowsAsync<BitfieldTokenException>(() => TradeFromWalletAsync(next));
         Assert.Equal(
             [(1, 5u), (9, 10u)],
-            (await next.ScanAsync().ToListAsync())
-                .Select(found => ((int)(long)found.Item1, found.Item2.Gold))
-                .Order()
+            (await next.ScanAsync().ToListAsync()).Select(found => ((int)(long)found.Item1, found.Item2.Gold)).Order()
         );
 
         Task TradeAsync(PlayerStatsRepository players, int payer, string token) =>
@@ -184,11 +174,7 @@ public class MigratedTokenTests
         );
         Assert.Equal(["8:both", "8:old"], receipts.Select(key => key.Split("}:")[1]));
         Assert.Equal("migrated receipt?"u8.ToArray(), await test.Store.ReadAsync(receipts[1]));
-        Assert.InRange(
-            (await test.Store.TimeToLiveAsync(receipts[1]))!.Value.TotalSeconds,
-            3500,
-            3599.96
-        );
+        Assert.InRange((await test.Store.TimeToLiveAsync(receipts[1]))!.Value.TotalSeconds, 3500, 3599.96);
         Assert.Equal(first, await scores.UpdateOnceAsync(1, Prize, "both", Hour));
         Assert.Equal(20u, (await scores.UpdateOnceAsync(1, Prize, "expired", Hour)).After.Points);
     }
@@ -198,10 +184,7 @@ public class MigratedTokenTests
     {
         await using var test = await Proxied.StartAsync();
         await using var heir = await Servers.StartOwnAsync();
-        var old = await PayEachAsync(
-            new InMemoryBitfieldStore().WithKeyPrefix("old:"),
-            count: 1000
-        );
+        var old = await PayEachAsync(new InMemoryBitfieldStore().WithKeyPrefix("old:"), count: 1000);
         var writes = 0;
         test.Proxy.Interfere = words =>
         {
@@ -257,9 +240,7 @@ public class MigratedTokenTests
         var old = new PlayerStatsRepository(store);
         foreach (var some in Enumerable.Range(0, receipts).Chunk(200))
         {
-            await Task.WhenAll(
-                some.Select(i => old.UpdateOnceAsync(1, Gift, $"{i}".PadRight(1000), Hour))
-            );
+            await Task.WhenAll(some.Select(i => old.UpdateOnceAsync(1, Gift, $"{i}".PadRight(1000), Hour)));
         }
 
         var before = GC.GetTotalMemory(forceFullCollection: true);
@@ -301,9 +282,7 @@ public class MigratedTokenTests
     private static async Task<PlayerStatsRepository> PayEachAsync(BitfieldStore store, int count)
     {
         var players = new PlayerStatsRepository(store);
-        await Task.WhenAll(
-            Enumerable.Range(0, count).Select(id => players.UpdateOnceAsync(id, Gift, "gift", Hour))
-        );
+        await Task.WhenAll(Enumerable.Range(0, count).Select(id => players.UpdateOnceAsync(id, Gift, "gift", Hour)));
         return players;
     }
 

@@ -14,20 +14,14 @@ public class MigrationTests
         await players.SetManyAsync([(1, new(10, 1)), (2500, new(20, 2))]);
         await players.ExpireAsync(1, TimeSpan.FromHours(1));
 
-        Assert.Equal(
-            2,
-            await players.MigrateAsync(wallets, old => new(old.Gold * -100L, (ushort)old.Kills))
-        );
+        Assert.Equal(2, await players.MigrateAsync(wallets, old => new(old.Gold * -100L, (ushort)old.Kills)));
         Assert.Equal(2, await players.MigrateAsync(scores, old => new(old.Gold, old.Kills)));
 
         Assert.Equal([new(-1000, 1), new(-2000, 2)], await wallets.GetManyAsync([1, 2500]));
         Assert.Equal([new(10, 1), new(20, 2)], await scores.GetManyAsync([1, 2500]));
         Assert.Equal([new(10, 1), new(20, 2)], await players.GetManyAsync([1, 2500]));
         Assert.InRange((await wallets.TimeToLiveAsync(1))!.Value.TotalMinutes, 55, 60.1);
-        Assert.Equal(
-            (null, null),
-            (await wallets.TimeToLiveAsync(2500), await test.Store.TimeToLiveAsync("scores:0"))
-        );
+        Assert.Equal((null, null), (await wallets.TimeToLiveAsync(2500), await test.Store.TimeToLiveAsync("scores:0")));
     }
 
     [Theory]
@@ -35,12 +29,7 @@ public class MigrationTests
     public async Task Every_record_that_cannot_move_is_named_and_nothing_is_written(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
-        await test.Players.SetManyAsync([
-            (1, new(1, 1)),
-            (2, new(1, 16)),
-            (3, new(200, 1)),
-            ("ann", new(1, 1)),
-        ]);
+        await test.Players.SetManyAsync([(1, new(1, 1)), (2, new(1, 16)), (3, new(200, 1)), ("ann", new(1, 1))]);
 
         var error = await Assert.ThrowsAsync<BitfieldMigrationException>(() =>
             test.Players.MigrateAsync(new SlotRepository(test.Store), old =>
@@ -63,9 +52,7 @@ public class MigrationTests
         await players.SetManyAsync([(1, new(1, 1)), ("stats", new(2, 2))]);
 
         var error = await Assert.ThrowsAsync<BitfieldMigrationException>(() =>
-            players.MigrateAsync(new Docs.PlayerStatsV2Repository(players.Store), old =>
-                new(old.Gold, old.Kills)
-            )
+            players.MigrateAsync(new Docs.PlayerStatsV2Repository(players.Store), old => new(old.Gold, old.Kills))
         );
         Assert.Equal("stats", Assert.Single(error.Ids));
     }
@@ -81,10 +68,7 @@ public class MigrationTests
         var disturbed = new WalletRepository(store);
         var ids = Enumerable.Range(0, 80_000).ToList();
         await players.SetManyAsync(ids.Select(id => (id, new PlayerStats((uint)id + 1, 7))));
-        await Task.WhenAll(
-            ids.Where(id => id % 100 == 0)
-                .Select(id => players.ExpireAsync(id, TimeSpan.FromHours(1)))
-        );
+        await Task.WhenAll(ids.Where(id => id % 100 == 0).Select(id => players.ExpireAsync(id, TimeSpan.FromHours(1))));
         await players.MigrateAsync(calm, Convert);
 
         // The migration's connection dies a moment into its second window of writes, and the server
@@ -94,19 +78,14 @@ public class MigrationTests
         var converted = 0;
         var killing = Task.CompletedTask;
         await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            new PlayerStatsRepository(doomedStore).MigrateAsync(
-                new WalletRepository(doomedStore),
-                old =>
-                {
-                    killing =
-                        ++converted == ids.Count + 65_536
-                            ? Task.Delay(10)
-                                .ContinueWith(_ => server.KillAsync(), TaskScheduler.Default)
-                                .Unwrap()
-                            : killing;
-                    return Convert(old);
-                }
-            )
+            new PlayerStatsRepository(doomedStore).MigrateAsync(new WalletRepository(doomedStore), old =>
+            {
+                killing =
+                    ++converted == ids.Count + 65_536
+                        ? Task.Delay(10).ContinueWith(_ => server.KillAsync(), TaskScheduler.Default).Unwrap()
+                        : killing;
+                return Convert(old);
+            })
         );
         await killing;
         await server.StartAgainAsync();
@@ -117,9 +96,7 @@ public class MigrationTests
         Assert.Equal(await calm.GetManyAsync(ids), await disturbed.GetManyAsync(ids));
         Assert.Equal(
             ids.Select(id => id % 100 == 0),
-            (await Task.WhenAll(ids.Select(id => disturbed.TimeToLiveAsync(id)))).Select(time =>
-                time is not null
-            )
+            (await Task.WhenAll(ids.Select(id => disturbed.TimeToLiveAsync(id)))).Select(time => time is not null)
         );
 
         static Wallet Convert(PlayerStats old) => new(old.Gold * 100L, (ushort)old.Kills);

@@ -72,10 +72,7 @@ internal static class Mutations
     /// Each input must give a result or the expected exception, and both must occur. Allocation
     /// stands in for work, because a clock would make the test flaky.
     /// </summary>
-    public static void AssertHandled<TInput, TException>(
-        IEnumerable<TInput> inputs,
-        Action<TInput> parse
-    )
+    public static void AssertHandled<TInput, TException>(IEnumerable<TInput> inputs, Action<TInput> parse)
         where TException : Exception
     {
         var outcomes = new HashSet<bool>();
@@ -130,10 +127,7 @@ internal static class Mutations
         var start = bytes.FindIndex(from, next => char.IsAsciiDigit((char)next));
         if (start >= 0)
         {
-            bytes.RemoveRange(
-                start,
-                bytes.Skip(start).TakeWhile(next => char.IsAsciiDigit((char)next)).Count()
-            );
+            bytes.RemoveRange(start, bytes.Skip(start).TakeWhile(next => char.IsAsciiDigit((char)next)).Count());
             bytes.InsertRange(start, piece);
         }
     }

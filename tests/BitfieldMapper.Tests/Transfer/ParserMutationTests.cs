@@ -12,17 +12,12 @@ public class ParserMutationTests
     [InlineData("Knights.csv", "utf-16")]
     public void Imports(string name, string encoding)
     {
-        var lines = File.ReadLines(
-            Checkout.PathOf($"tests/BitfieldMapper.Tests/Transfer/LibreOffice/{name}")
-        );
+        var lines = File.ReadLines(Checkout.PathOf($"tests/BitfieldMapper.Tests/Transfer/LibreOffice/{name}"));
         var valid = Encoding.GetEncoding(encoding).GetBytes(string.Join('\n', lines.Take(3)));
         Mutations.AssertHandled<byte[], BitfieldImportException>(Mutations.Of(valid, 3000), file =>
         {
             var knights = new TransferKnightRepository(new InMemoryBitfieldStore());
-            TransferText
-                .ImportAsync(knights, file, csv: name == "Knights.csv")
-                .GetAwaiter()
-                .GetResult();
+            TransferText.ImportAsync(knights, file, csv: name == "Knights.csv").GetAwaiter().GetResult();
         });
     }
 
@@ -51,10 +46,7 @@ public class ParserMutationTests
         Mutations.AssertHandled<string, FormatException>(inputs, text =>
         {
             var spelled = CommandText.Format([.. BitfieldCommand.Parse(text).Operations]);
-            Assert.Equal(
-                spelled,
-                CommandText.Format([.. BitfieldCommand.Parse(spelled).Operations])
-            );
+            Assert.Equal(spelled, CommandText.Format([.. BitfieldCommand.Parse(spelled).Operations]));
         });
     }
 
@@ -66,10 +58,7 @@ public class ParserMutationTests
         {
             var layout = new RecordLayout("R", template, 1, null, new FieldLayout("F", "u8", 0));
             RecordId[] parts = [.. layout.Pattern.Parts.Select(_ => (RecordId)7)];
-            Assert.Equal(
-                layout.Pattern.Names.Select(_ => "7"),
-                layout.Pattern.Match(layout.KeyFor(7, parts))
-            );
+            Assert.Equal(layout.Pattern.Names.Select(_ => "7"), layout.Pattern.Match(layout.KeyFor(7, parts)));
         });
     }
 
@@ -82,21 +71,14 @@ public class ParserMutationTests
     public void Update_expressions(bool areConditions, string valid)
     {
         var layout = TransferKnightCodec.Layout;
-        var type = Assembly
-            .LoadFrom(Checkout.AssemblyOf(Programs.Tool))
-            .GetType("BitfieldMapper.Tool.UpdateSyntax")!;
+        var type = Assembly.LoadFrom(Checkout.AssemblyOf(Programs.Tool)).GetType("BitfieldMapper.Tool.UpdateSyntax")!;
         var parse = type.GetMethod("Parse")!
-            .CreateDelegate<Func<string[], string[], Step[]>>(
-                Activator.CreateInstance(type, layout)
-            );
+            .CreateDelegate<Func<string[], string[], Step[]>>(Activator.CreateInstance(type, layout));
         var inputs = valid.Split(' ').SelectMany(text => Mutations.Of(text, 600));
         Mutations.AssertHandled<string, FormatException>(inputs, text =>
         {
             var steps = areConditions ? parse([text], []) : parse([], [text]);
-            Assert.Equal(
-                layout.Size,
-                StepCompiler.Compile(layout, steps, now: 1_800_000_000_000).Length
-            );
+            Assert.Equal(layout.Size, StepCompiler.Compile(layout, steps, now: 1_800_000_000_000).Length);
         });
     }
 }

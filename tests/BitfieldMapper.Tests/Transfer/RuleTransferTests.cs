@@ -4,9 +4,7 @@ namespace BitfieldMapper.Tests;
 
 public class RuleTransferTests
 {
-    private readonly FakeTimeProvider _clock = new(
-        new DateTimeOffset(2026, 3, 4, 5, 6, 7, 89, TimeSpan.Zero)
-    );
+    private readonly FakeTimeProvider _clock = new(new DateTimeOffset(2026, 3, 4, 5, 6, 7, 89, TimeSpan.Zero));
 
     [Theory]
     [InlineData(false)]
@@ -15,10 +13,7 @@ public class RuleTransferTests
     {
         var knights = await FilledAsync();
         var copy = NewKnights();
-        Assert.Equal(
-            2,
-            await TransferText.ImportAsync(copy, await TransferText.ExportAsync(knights, csv), csv)
-        );
+        Assert.Equal(2, await TransferText.ImportAsync(copy, await TransferText.ExportAsync(knights, csv), csv));
 
         var now = _clock.GetUtcNow();
         var busy = await copy.GetAsync(1);
@@ -31,10 +26,7 @@ public class RuleTransferTests
         Assert.Null(idle.Born);
         Assert.Null(idle.ExpiresAt);
         Assert.Equal(30, idle.Stamina.At(now));
-        Assert.Equal(
-            await TransferText.RecordsAsync(knights),
-            await TransferText.RecordsAsync(copy)
-        );
+        Assert.Equal(await TransferText.RecordsAsync(knights), await TransferText.RecordsAsync(copy));
     }
 
     [Theory]
@@ -43,18 +35,11 @@ public class RuleTransferTests
     [InlineData(false, "2 since", "4 since", "Quests cannot hold 4")]
     [InlineData(true, "2 since", "4 since", "Quests cannot hold 4")]
     [InlineData(true, "2026-03-04T10:06:07.089Z", "25", "the moment at which it is full")]
-    public async Task A_value_outside_its_bounds_is_refused(
-        bool csv,
-        string good,
-        string bad,
-        string cause
-    )
+    public async Task A_value_outside_its_bounds_is_refused(bool csv, string good, string bad, string cause)
     {
         var text = (await TransferText.ExportAsync(await FilledAsync(), csv)).Replace(good, bad);
         var copy = NewKnights();
-        var error = await Assert.ThrowsAsync<BitfieldImportException>(() =>
-            TransferText.ImportAsync(copy, text, csv)
-        );
+        var error = await Assert.ThrowsAsync<BitfieldImportException>(() => TransferText.ImportAsync(copy, text, csv));
         Assert.Contains(cause, error.Message);
         Assert.Empty(await TransferText.RecordsAsync(copy));
     }
@@ -68,9 +53,7 @@ public class RuleTransferTests
         var stock = new TransferStockRepository(new InMemoryBitfieldStore(), month: 202403);
         foreach (var csv in (bool[])[false, true])
         {
-            var text = csv
-                ? $"id,Count\n{id},1\n"
-                : $"\n{{\"id\":\"{id}\",\"fields\":{{\"Count\":1}}}}";
+            var text = csv ? $"id,Count\n{id},1\n" : $"\n{{\"id\":\"{id}\",\"fields\":{{\"Count\":1}}}}";
             var error = await Assert.ThrowsAsync<BitfieldImportException>(() =>
                 TransferText.ImportAsync(stock, text, csv)
             );

@@ -136,11 +136,7 @@ public class SpellingTests
     [InlineData("Time", "2023-02-10 25:45:31 UTC", "such as 2026-03-01T12:00:00Z")]
     [InlineData("Time", "2023-02-10 15:45:31 AM UTC", "such as 2026-03-01T12:00:00Z")]
     [InlineData("Time", "01/02/2024 15:45:31 UTC", "year first, in four digits")]
-    public async Task Any_other_is_refused_with_its_line_and_the_fix(
-        string field,
-        string text,
-        string fix
-    )
+    public async Task Any_other_is_refused_with_its_line_and_the_fix(string field, string text, string fix)
     {
         foreach (var csv in new[] { true, false })
         {
@@ -183,10 +179,7 @@ public class SpellingTests
     [InlineData("１２", 12)]
     [InlineData("\u221220", -20)]
     [InlineData("1\u00A0500", 1500)]
-    public async Task An_id_is_exact_text_unless_the_record_takes_only_integers(
-        string id,
-        long number
-    )
+    public async Task An_id_is_exact_text_unless_the_record_takes_only_integers(string id, long number)
     {
         foreach (var csv in new[] { true, false })
         {
@@ -195,11 +188,7 @@ public class SpellingTests
             var integers = new TransferStockRepository(store, month: 3);
 
             await TransferText.ImportAsync(texts, FileOf(id, Usual, csv), csv);
-            await TransferText.ImportAsync(
-                integers,
-                FileOf(id, new() { ["Count"] = "5" }, csv),
-                csv
-            );
+            await TransferText.ImportAsync(integers, FileOf(id, new() { ["Count"] = "5" }, csv), csv);
 
             Assert.NotNull(await texts.FindAsync(id));
             Assert.Null(await texts.FindAsync(number));

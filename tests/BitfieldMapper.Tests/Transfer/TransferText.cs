@@ -15,11 +15,7 @@ internal static class TransferText
     public static Task<long> ImportAsync(BitfieldRepository repository, string text, bool csv) =>
         ImportAsync(repository, Encoding.UTF8.GetBytes(text), csv);
 
-    public static async Task<long> ImportAsync(
-        BitfieldRepository repository,
-        byte[] bytes,
-        bool csv
-    )
+    public static async Task<long> ImportAsync(BitfieldRepository repository, byte[] bytes, bool csv)
     {
         using var file = new MemoryStream(bytes);
         return await (csv ? repository.ImportCsvAsync(file) : repository.ImportAsync(file));

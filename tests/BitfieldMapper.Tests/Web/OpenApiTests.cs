@@ -36,9 +36,7 @@ public class OpenApiTests
 
         Assert.Equal(
             [$"path {Text}", $"query {Text}"],
-            route["parameters"]!
-                .AsArray()
-                .Select(each => $"{each!["in"]} {each["schema"]!.ToJsonString()}")
+            route["parameters"]!.AsArray().Select(each => $"{each!["in"]} {each["schema"]!.ToJsonString()}")
         );
     }
 

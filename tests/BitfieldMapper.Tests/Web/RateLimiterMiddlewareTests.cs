@@ -12,9 +12,7 @@ public sealed class RateLimiterMiddlewareTests : IAsyncLifetime
     private RefillingField<Throttle> _calls = null!;
 
     public async ValueTask InitializeAsync() =>
-        _calls = new ThrottleRepository(
-            (await TestStore.OpenAsync(StoreKind.Redis, time: _time)).Store
-        ).Calls;
+        _calls = new ThrottleRepository((await TestStore.OpenAsync(StoreKind.Redis, time: _time)).Store).Calls;
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
@@ -71,9 +69,8 @@ public sealed class RateLimiterMiddlewareTests : IAsyncLifetime
             new() { PermitLimit = permits, Window = TimeSpan.FromDays(1) }
         );
 
-    private static PartitionedRateLimiter<HttpContext> Always(
-        RateLimitPartition<string> partition
-    ) => PartitionedRateLimiter.Create<HttpContext, string>(_ => partition);
+    private static PartitionedRateLimiter<HttpContext> Always(RateLimitPartition<string> partition) =>
+        PartitionedRateLimiter.Create<HttpContext, string>(_ => partition);
 
     private static Task<WebSite> StartAsync(
         PartitionedRateLimiter<HttpContext>? global,
@@ -97,6 +94,5 @@ public sealed class RateLimiterMiddlewareTests : IAsyncLifetime
     private RateLimitPartition<string> Stored(string user) =>
         RateLimitPartition.Get(user, id => _calls.CreateRateLimiter(id));
 
-    private async Task<long> LeftAsync(string user) =>
-        (await _calls.GetAsync(user)).At(_time.GetUtcNow());
+    private async Task<long> LeftAsync(string user) => (await _calls.GetAsync(user)).At(_time.GetUtcNow());
 }

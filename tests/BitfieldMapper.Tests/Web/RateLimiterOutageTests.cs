@@ -32,9 +32,7 @@ public sealed class RateLimiterOutageTests : IAsyncLifetime
                 self.EnableMeasurementEvents(instrument);
             }
         };
-        _listener.SetMeasurementEventCallback<long>(
-            (_, value, tags, _) => _counted.Add($"{tags[0].Value} {value}")
-        );
+        _listener.SetMeasurementEventCallback<long>((_, value, tags, _) => _counted.Add($"{tags[0].Value} {value}"));
         _listener.Start();
     }
 
@@ -55,12 +53,8 @@ public sealed class RateLimiterOutageTests : IAsyncLifetime
         using var open = Calls().CreateRateLimiter(1, Pass);
         await _server.KillAsync();
 
-        await Assert.ThrowsAsync<BitfieldConnectionException>(async () =>
-            await byDefault.AcquireAsync(permits)
-        );
-        await Assert.ThrowsAsync<BitfieldConnectionException>(async () =>
-            await closed.AcquireAsync(permits)
-        );
+        await Assert.ThrowsAsync<BitfieldConnectionException>(async () => await byDefault.AcquireAsync(permits));
+        await Assert.ThrowsAsync<BitfieldConnectionException>(async () => await closed.AcquireAsync(permits));
         var lease = await open.AcquireAsync(permits);
 
         Assert.True(lease.IsAcquired);
@@ -151,10 +145,7 @@ public sealed class RateLimiterOutageTests : IAsyncLifetime
 
     private RefillingField<Throttle> Calls(bool coalesce = false) =>
         new ThrottleRepository(
-            new RedisBitfieldStore(
-                _redis.GetDatabase(),
-                new() { TimeProvider = _time, Coalesce = coalesce }
-            )
+            new RedisBitfieldStore(_redis.GetDatabase(), new() { TimeProvider = _time, Coalesce = coalesce })
         ).Calls;
 
     private bool Pass(BitfieldException error)

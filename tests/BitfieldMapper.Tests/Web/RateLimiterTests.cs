@@ -7,9 +7,7 @@ namespace BitfieldMapper.Tests;
 public record Throttle([Bits("u48", 0, Max = 3), Refills(EverySeconds = 10)] RefillingCount Calls);
 
 [BitfieldRecord("throttles:{page}", RecordsPerKey = 100, Size = 6)]
-public record PackedThrottle(
-    [Bits("u48", 0, Max = 3), Refills(EverySeconds = 10)] RefillingCount Calls
-);
+public record PackedThrottle([Bits("u48", 0, Max = 3), Refills(EverySeconds = 10)] RefillingCount Calls);
 
 public class RateLimiterTests
 {
@@ -30,10 +28,7 @@ public class RateLimiterTests
         var refused = await second.AcquireAsync(3);
 
         Assert.False(refused.IsAcquired);
-        Assert.Equal(
-            [new("RETRY_AFTER", TimeSpan.FromSeconds(16))],
-            refused.GetAllMetadata().ToArray()
-        );
+        Assert.Equal([new("RETRY_AFTER", TimeSpan.FromSeconds(16))], refused.GetAllMetadata().ToArray());
         Assert.False(refused.TryGetMetadata(MetadataName.ReasonPhrase, out _));
         Assert.True((await other.AcquireAsync(3)).IsAcquired);
 
@@ -75,9 +70,7 @@ public class RateLimiterTests
         Assert.False((await limiter.AcquireAsync()).IsAcquired);
 
         RefillingField<Throttle> CallsBy(FakeTimeProvider clock) =>
-            new ThrottleRepository(
-                new RedisBitfieldStore(redis.GetDatabase(), new() { TimeProvider = clock })
-            ).Calls;
+            new ThrottleRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { TimeProvider = clock })).Calls;
     }
 
     [Fact]
@@ -177,9 +170,7 @@ public class RateLimiterTests
         using var limiter = (await OpenAsync()).CreateRateLimiter(1);
 
         Assert.Throws<ArgumentOutOfRangeException>("permitCount", () => limiter.AttemptAcquire(4));
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("permitCount", async () =>
-            await limiter.AcquireAsync(4)
-        );
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>("permitCount", async () => await limiter.AcquireAsync(4));
     }
 
     [Theory]
@@ -292,9 +283,8 @@ public class RateLimiterTests
 
     [Fact]
     public void The_hosting_package_does_not_need_ASP_NET() =>
-        Assert.DoesNotContain(
-            typeof(BitfieldMapperOptions).Assembly.GetReferencedAssemblies(),
-            name => name.FullName.StartsWith("Microsoft.AspNetCore", StringComparison.Ordinal)
+        Assert.DoesNotContain(typeof(BitfieldMapperOptions).Assembly.GetReferencedAssemblies(), name =>
+            name.FullName.StartsWith("Microsoft.AspNetCore", StringComparison.Ordinal)
         );
 
     internal static string? ReasonOf(RateLimitLease lease)
@@ -306,17 +296,10 @@ public class RateLimiterTests
     private static (long Available, long Granted, long Refused) StatisticsOf(RateLimiter limiter)
     {
         var statistics = limiter.GetStatistics()!;
-        return (
-            statistics.CurrentAvailablePermits,
-            statistics.TotalSuccessfulLeases,
-            statistics.TotalFailedLeases
-        );
+        return (statistics.CurrentAvailablePermits, statistics.TotalSuccessfulLeases, statistics.TotalFailedLeases);
     }
 
-    private static async Task<Task<RateLimitLease>> StartWaitingAsync(
-        RateLimiter limiter,
-        CancellationToken token
-    )
+    private static async Task<Task<RateLimitLease>> StartWaitingAsync(RateLimiter limiter, CancellationToken token)
     {
         var waiting = limiter.AcquireAsync(0, token).AsTask();
         await Wait.UntilAsync("it has seen the empty count", () =>

@@ -42,12 +42,8 @@ public class SerializerTests
     {
         var time = new FakeTimeProvider(new(2026, 3, 4, 12, 0, 0, TimeSpan.Zero));
         var now = time.GetUtcNow();
-        var rovers = new RoverRepository(
-            (await TestStore.OpenAsync(StoreKind.Redis, time: time)).Store
-        );
-        var stored = (
-            await rovers.UpdateAsync(1, new RoverUpdate().SpendStamina(25).IncrementQuests(2))
-        ).After;
+        var rovers = new RoverRepository((await TestStore.OpenAsync(StoreKind.Redis, time: time)).Store);
+        var stored = (await rovers.UpdateAsync(1, new RoverUpdate().SpendStamina(25).IncrementQuests(2))).After;
         var shared = new SecondLevel();
         await using var writer = ProcessWith(shared);
         await using var reader = ProcessWith(shared);
@@ -55,9 +51,7 @@ public class SerializerTests
         await writer.GetRequiredService<HybridCache>().SetAsync("rover:1", stored);
         var cached = await reader
             .GetRequiredService<HybridCache>()
-            .GetOrCreateAsync<Rover>("rover:1", _ =>
-                throw new InvalidOperationException("A miss.")
-            );
+            .GetOrCreateAsync<Rover>("rover:1", _ => throw new InvalidOperationException("A miss."));
 
         var sundayInTokyo = new DateTimeOffset(2026, 3, 8, 4, 0, 0, TimeSpan.FromHours(9));
         Assert.Equal(stored, cached);
@@ -130,6 +124,5 @@ public class SerializerTests
     public sealed record Invitation(RecordId From, RecordId? To, RecordId? Via, RecordId[] Others);
 
     /// <summary>HybridCache ignores a second level whose type is exactly the base class.</summary>
-    private sealed class SecondLevel()
-        : MemoryDistributedCache(Options.Create(new MemoryDistributedCacheOptions()));
+    private sealed class SecondLevel() : MemoryDistributedCache(Options.Create(new MemoryDistributedCacheOptions()));
 }

@@ -8,10 +8,7 @@ namespace BitfieldMapper.Tests;
 /// <summary>An ASP.NET Core application in the test's process, and a client of it.</summary>
 internal sealed record WebSite(WebApplication App, HttpClient Http, LogLines Log) : IAsyncDisposable
 {
-    public static async Task<WebSite> StartAsync(
-        Action<IServiceCollection> register,
-        Action<WebApplication> map
-    )
+    public static async Task<WebSite> StartAsync(Action<IServiceCollection> register, Action<WebApplication> map)
     {
         var log = new LogLines();
         var builder = WebApplication.CreateEmptyBuilder(new());
@@ -23,10 +20,7 @@ internal sealed record WebSite(WebApplication App, HttpClient Http, LogLines Log
         var app = builder.Build();
         map(app);
         await app.StartAsync();
-        var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
-        {
-            BaseAddress = new(app.Urls.Single()),
-        };
+        var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(app.Urls.Single()) };
         return new(app, http, log);
     }
 

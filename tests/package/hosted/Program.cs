@@ -42,10 +42,6 @@ var followed = await host
 var ranking = await host.Services.GetRequiredKeyedService<LiveRanking<uint>>("points").GetAsync();
 var stored = await redis
     .GetDatabase()
-    .KeyExistsAsync([
-        "hosted:player:1:stats",
-        "hosted:bitfield:layout:player:*:stats",
-        "eu:scores:0",
-    ]);
+    .KeyExistsAsync(["hosted:player:1:stats", "hosted:bitfield:layout:player:*:stats", "eu:scores:0"]);
 Console.WriteLine($"The host wrote {stored} of 3 keys, and ranked {ranking.Count} of 1 records.");
 return stored == 3 && ranking.RankOf(7) == 1 && followed.After == 500 && limited ? 0 : 1;

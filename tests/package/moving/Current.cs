@@ -30,8 +30,7 @@ public record Clan(
 public record JournaledClan(
     [Bits("u16", 0, Initial = 10), Journaled] ushort Gold,
     [Bits("u4", 16, Length = 2)] byte[] Items,
-    [Bits("u24", 24, Max = 3), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Friday)]
-        ResettingCount Raids
+    [Bits("u24", 24, Max = 3), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Friday)] ResettingCount Raids
 );
 
 internal static partial class Builds

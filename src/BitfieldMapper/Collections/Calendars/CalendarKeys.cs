@@ -17,9 +17,7 @@ internal sealed partial class CalendarKeys
 
     public CalendarKeys(BitfieldStore store, string keyTemplate)
     {
-        var month = Tokens()
-            .Matches(keyTemplate ?? "")
-            .FirstOrDefault(token => token.Groups["month"].Success);
+        var month = Tokens().Matches(keyTemplate ?? "").FirstOrDefault(token => token.Groups["month"].Success);
         var before = month is null ? keyTemplate + ":" : keyTemplate![..month.Index];
         var after = month is null ? "" : keyTemplate![(month.Index + month.Length)..];
         var pattern = KeyPattern.Parse($"{before}0{after}", KeyPattern.Id, out var problem);
@@ -49,9 +47,7 @@ internal sealed partial class CalendarKeys
     public DateOnly FirstDayOf(int period) => DateOnly.MinValue.AddMonths(period * MonthsPerKey);
 
     public DateOnly LastDayOf(int period) =>
-        period == PeriodOf(DateOnly.MaxValue)
-            ? DateOnly.MaxValue
-            : FirstDayOf(period + 1).AddDays(-1);
+        period == PeriodOf(DateOnly.MaxValue) ? DateOnly.MaxValue : FirstDayOf(period + 1).AddDays(-1);
 
     public IEnumerable<int> PeriodsOf(DateOnly from, DateOnly to) =>
         Enumerable.Range(PeriodOf(from), PeriodOf(to) - PeriodOf(from) + 1);

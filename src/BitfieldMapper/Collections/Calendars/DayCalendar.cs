@@ -1,9 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// One bit for each day and id, such as sign-ins. Each id has a key for each year, or for each
-/// month. Ranges include both ends, and a query reads up to 256 keys in one round trip.
-/// Thread-safe.
+/// One bit for each day and id, such as sign-ins. Each id has a key for each year, or for each month. Ranges include
+/// both ends, and a query reads up to 256 keys in one round trip. Thread-safe.
 /// </summary>
 public sealed class DayCalendar
 {
@@ -27,9 +26,7 @@ public sealed class DayCalendar
     /// <param name="keyTemplate">
     /// <inheritdoc cref="DayCalendar(BitfieldStore, string)" path="/param[@name='keyTemplate']"/>
     /// </param>
-    /// <param name="keepFor">
-    /// How long a key lives after its year or month has ended in UTC; null for ever.
-    /// </param>
+    /// <param name="keepFor">How long a key lives after its year or month has ended in UTC; null for ever.</param>
     public DayCalendar(BitfieldStore store, string keyTemplate, TimeSpan? keepFor)
     {
         ArgumentNullException.ThrowIfNull(store);
@@ -44,25 +41,16 @@ public sealed class DayCalendar
     /// Marks a day, and returns whether it was unmarked. A day whose key has already expired is not
     /// marked, and gives false.
     /// </summary>
-    public async Task<bool> MarkAsync(
-        RecordId id,
-        DateOnly day,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<bool> MarkAsync(RecordId id, DateOnly day, CancellationToken cancellationToken = default)
     {
         var key = KeyOf(id, day);
         var mark = Operation.SetBit(_keys.BitOf(day), true);
         if (_keepFor is not { } keepFor)
         {
-            return await Backend.ExecuteAsync(key, mark, cancellationToken).ConfigureAwait(false)
-                == 0;
+            return await Backend.ExecuteAsync(key, mark, cancellationToken).ConfigureAwait(false) == 0;
         }
 
-        var lastDay = new DateTimeOffset(
-            _keys.LastDayOf(_keys.PeriodOf(day)),
-            TimeOnly.MinValue,
-            TimeSpan.Zero
-        );
+        var lastDay = new DateTimeOffset(_keys.LastDayOf(_keys.PeriodOf(day)), TimeOnly.MinValue, TimeSpan.Zero);
         var left = lastDay - _store.Time.GetUtcNow() + TimeSpan.FromDays(1) + keepFor;
         if (left <= TimeSpan.Zero)
         {
@@ -75,34 +63,18 @@ public sealed class DayCalendar
             Operations = [mark],
             Expiry = Expiry.After(left),
         };
-        var outcome = await Backend
-            .RunAsync(new(key, 0, change), cancellationToken)
-            .ConfigureAwait(false);
+        var outcome = await Backend.RunAsync(new(key, 0, change), cancellationToken).ConfigureAwait(false);
         return mark.Execute(outcome.Found.Span) == 0;
     }
 
     /// <summary>Unmarks a day, and returns whether it was marked. It never creates a key.</summary>
-    public async Task<bool> UnmarkAsync(
-        RecordId id,
-        DateOnly day,
-        CancellationToken cancellationToken = default
-    ) =>
+    public async Task<bool> UnmarkAsync(RecordId id, DateOnly day, CancellationToken cancellationToken = default) =>
         await StoredBits
-            .WriteAsync(
-                Backend,
-                KeyOf(id, day),
-                [_keys.BitOf(day)],
-                value: false,
-                cancellationToken
-            )
+            .WriteAsync(Backend, KeyOf(id, day), [_keys.BitOf(day)], value: false, cancellationToken)
             .ConfigureAwait(false) == 1;
 
     /// <summary>Whether a day is marked.</summary>
-    public async Task<bool> IsMarkedAsync(
-        RecordId id,
-        DateOnly day,
-        CancellationToken cancellationToken = default
-    ) =>
+    public async Task<bool> IsMarkedAsync(RecordId id, DateOnly day, CancellationToken cancellationToken = default) =>
         await Backend
             .ExecuteAsync(KeyOf(id, day), Operation.GetBit(_keys.BitOf(day)), cancellationToken)
             .ConfigureAwait(false) == 1;
@@ -121,10 +93,7 @@ public sealed class DayCalendar
         DateOnly from,
         DateOnly to,
         CancellationToken cancellationToken = default
-    ) =>
-        await DaysAsync(id, from, to, cancellationToken).ConfigureAwait(false) is [var first, ..]
-            ? first
-            : null;
+    ) => await DaysAsync(id, from, to, cancellationToken).ConfigureAwait(false) is [var first, ..] ? first : null;
 
     /// <summary>The marked days in a range, in order.</summary>
     public async Task<IReadOnlyList<DateOnly>> DaysAsync(
@@ -155,14 +124,8 @@ public sealed class DayCalendar
     /// The number of consecutive marked days that end on <paramref name="day"/>: zero if that day
     /// is not marked.
     /// </summary>
-    /// <remarks>
-    /// A streak that spans more than eight keys takes a round trip for each eight.
-    /// </remarks>
-    public async Task<int> StreakAsync(
-        RecordId id,
-        DateOnly day,
-        CancellationToken cancellationToken = default
-    )
+    /// <remarks>A streak that spans more than eight keys takes a round trip for each eight.</remarks>
+    public async Task<int> StreakAsync(RecordId id, DateOnly day, CancellationToken cancellationToken = default)
     {
         var wanted = day.DayNumber;
         while (wanted >= 0)
@@ -206,19 +169,11 @@ public sealed class DayCalendar
     }
 
     /// <summary>Deletes an id's marks for a year, and returns whether it had a key.</summary>
-    public async Task<bool> DeleteAsync(
-        RecordId id,
-        int year,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<bool> DeleteAsync(RecordId id, int year, CancellationToken cancellationToken = default)
     {
         var deletes = _keys
             .PeriodsOf(new(year, 1, 1), new(year, 12, 31))
-            .Select(period =>
-                Backend
-                    .SendAsync(new DeleteString(_keys.KeyOf(id, period)), cancellationToken)
-                    .AsTask()
-            );
+            .Select(period => Backend.SendAsync(new DeleteString(_keys.KeyOf(id, period)), cancellationToken).AsTask());
         var deleted = await Task.WhenAll(deletes).ConfigureAwait(false);
         return Array.Exists(deleted, value => value is not null);
     }
@@ -230,11 +185,7 @@ public sealed class DayCalendar
         // Another writer may have set bits past the period's end.
         var last = _keys.BitOf(_keys.LastDayOf(period));
         var first = _keys.FirstDayOf(period);
-        for (
-            var bit = Bitmap.Find(bytes, true, 0);
-            bit >= 0 && bit <= last;
-            bit = Bitmap.Find(bytes, true, bit + 1)
-        )
+        for (var bit = Bitmap.Find(bytes, true, 0); bit >= 0 && bit <= last; bit = Bitmap.Find(bytes, true, bit + 1))
         {
             yield return first.AddDays((int)bit);
         }

@@ -50,12 +50,7 @@ internal static class IdBytes
         }
 
         var isUnsigned =
-            ulong.TryParse(
-                id.ToString(),
-                NumberStyles.None,
-                CultureInfo.InvariantCulture,
-                out var unsigned
-            )
+            ulong.TryParse(id.ToString(), NumberStyles.None, CultureInfo.InvariantCulture, out var unsigned)
             && unsigned == id;
         word = (long)unsigned;
         return isUnsigned;

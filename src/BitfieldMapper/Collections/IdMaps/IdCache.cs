@@ -11,9 +11,7 @@ internal sealed class IdCache(int capacity, TimeProvider time)
     private int _added;
 
     public long? Find(RecordId id) =>
-        _entries.TryGetValue(id, out var entry) && time.GetElapsedTime(entry.ReadAt) < Life
-            ? entry.Number
-            : null;
+        _entries.TryGetValue(id, out var entry) && time.GetElapsedTime(entry.ReadAt) < Life ? entry.Number : null;
 
     public void Add(RecordId id, long number)
     {

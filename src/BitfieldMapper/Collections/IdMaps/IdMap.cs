@@ -3,10 +3,9 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Gives sparse ids, such as Steam ids or GUIDs, dense numbers from 0 for packed records and sets.
-/// An id keeps its number until it is removed, and no number is given twice. A lost race or a
-/// failure can leave a number unused. Create one and share it: it is thread-safe, and has the
-/// cache.
+/// Gives sparse ids, such as Steam ids or GUIDs, dense numbers from 0 for packed records and sets. An id keeps its
+/// number until it is removed, and no number is given twice. A lost race or a failure can leave a number unused. Create
+/// one and share it: it is thread-safe, and has the cache.
 /// </summary>
 public sealed class IdMap
 {
@@ -24,8 +23,7 @@ public sealed class IdMap
     /// cost memory, and nothing else.
     /// </param>
     /// <param name="cacheSize">
-    /// How many ids this object remembers, each for a minute at most. Zero asks the store every
-    /// time.
+    /// How many ids this object remembers, each for a minute at most. Zero asks the store every time.
     /// </param>
     public IdMap(BitfieldStore store, string name, long expectedCount, int cacheSize = 100_000)
     {
@@ -39,19 +37,12 @@ public sealed class IdMap
         _cache = new(cacheSize, store.Time);
     }
 
-    /// <summary>
-    /// An id's number, which a new id gets now. It is safe to repeat after a failure.
-    /// </summary>
-    public ValueTask<long> GetOrAddAsync(
-        RecordId id,
-        CancellationToken cancellationToken = default
-    ) => _cache.Find(id) is { } number ? new(number) : new(FindOrAddAsync(id, cancellationToken));
+    /// <summary>An id's number, which a new id gets now. It is safe to repeat after a failure.</summary>
+    public ValueTask<long> GetOrAddAsync(RecordId id, CancellationToken cancellationToken = default) =>
+        _cache.Find(id) is { } number ? new(number) : new(FindOrAddAsync(id, cancellationToken));
 
     /// <summary>An id's number, or null. It writes nothing.</summary>
-    public async ValueTask<long?> FindAsync(
-        RecordId id,
-        CancellationToken cancellationToken = default
-    )
+    public async ValueTask<long?> FindAsync(RecordId id, CancellationToken cancellationToken = default)
     {
         if (_cache.Find(id) is { } cached)
         {
@@ -69,8 +60,7 @@ public sealed class IdMap
     }
 
     /// <summary>
-    /// The ids' numbers, in their order. It is safe to repeat after a failure, and leaves the cache
-    /// alone.
+    /// The ids' numbers, in their order. It is safe to repeat after a failure, and leaves the cache alone.
     /// </summary>
     /// <remarks>Every id is checked before the first write.</remarks>
     [OverloadResolutionPriority(1)]
@@ -85,8 +75,7 @@ public sealed class IdMap
         var numbers = new List<long>(all.Length);
         foreach (var group in all.Chunk(IdsPerGroup))
         {
-            var known = await NumberAllAsync([.. group.Distinct()], cancellationToken)
-                .ConfigureAwait(false);
+            var known = await NumberAllAsync([.. group.Distinct()], cancellationToken).ConfigureAwait(false);
             numbers.AddRange(group.Select(id => known[id]));
         }
 
@@ -94,9 +83,7 @@ public sealed class IdMap
     }
 
     /// <inheritdoc cref="GetOrAddManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
-    /// <typeparam name="TId">
-    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
-    /// </typeparam>
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
     public async Task<long[]> GetOrAddManyAsync<TId>(
         IEnumerable<TId> ids,
         CancellationToken cancellationToken = default
@@ -106,20 +93,12 @@ public sealed class IdMap
 
     /// <summary>The id that has a number.</summary>
     /// <exception cref="KeyNotFoundException">None has it, or its id was removed.</exception>
-    public async Task<RecordId> IdOfAsync(
-        long number,
-        CancellationToken cancellationToken = default
-    ) =>
+    public async Task<RecordId> IdOfAsync(long number, CancellationToken cancellationToken = default) =>
         (await IdsOfAsync([number], cancellationToken).ConfigureAwait(false))[0]
-        ?? throw new KeyNotFoundException(
-            FormattableString.Invariant($"No id has the number {number}.")
-        );
+        ?? throw new KeyNotFoundException(FormattableString.Invariant($"No id has the number {number}."));
 
     /// <summary>The id of each number, in their order; null where none has it.</summary>
-    public async Task<RecordId?[]> IdsOfAsync(
-        IEnumerable<long> numbers,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<RecordId?[]> IdsOfAsync(IEnumerable<long> numbers, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(numbers);
         return await Pipeline
@@ -152,10 +131,7 @@ public sealed class IdMap
     {
         if (!id.TryGetInt64(out _) && !RecordId.IsValid(id.ToString()))
         {
-            throw new ArgumentException(
-                $"{UserText.Quote(id.ToString())} is not an id: {RecordId.Rule}.",
-                nameof(id)
-            );
+            throw new ArgumentException($"{UserText.Quote(id.ToString())} is not an id: {RecordId.Rule}.", nameof(id));
         }
     }
 
@@ -171,25 +147,15 @@ public sealed class IdMap
         return added[0];
     }
 
-    private async Task<Dictionary<RecordId, long>> NumberAllAsync(
-        RecordId[] ids,
-        CancellationToken cancellationToken
-    )
+    private async Task<Dictionary<RecordId, long>> NumberAllAsync(RecordId[] ids, CancellationToken cancellationToken)
     {
         await _stored.OpenAsync(cancellationToken).ConfigureAwait(false);
         var found = await Pipeline
-            .SelectAsync(
-                ids,
-                Pipeline.SmallCommands,
-                id => _stored.FindAsync(id, cancellationToken),
-                cancellationToken
-            )
+            .SelectAsync(ids, Pipeline.SmallCommands, id => _stored.FindAsync(id, cancellationToken), cancellationToken)
             .ToArrayAsync(cancellationToken)
             .ConfigureAwait(false);
         RecordId[] missing = [.. ids.Where((_, i) => found[i] is null)];
-        var added = missing is []
-            ? []
-            : await _stored.AddAsync(missing, cancellationToken).ConfigureAwait(false);
+        var added = missing is [] ? [] : await _stored.AddAsync(missing, cancellationToken).ConfigureAwait(false);
 
         var numbers = new Dictionary<RecordId, long>(ids.Length);
         var next = 0;

@@ -3,9 +3,7 @@ using System.Security.Cryptography;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// What the first writer of a map decided, followed in its key by the count of numbers given out.
-/// </summary>
+/// <summary>What the first writer of a map decided, followed in its key by the count of numbers given out.</summary>
 internal sealed class IdMapHeader
 {
     public const int Length = FixedLength + sizeof(long);
@@ -39,12 +37,9 @@ internal sealed class IdMapHeader
     }
 
     public static IdMapHeader Read(StoreKey key, byte[] stored) =>
-        stored is [Version, ..] and { Length: Length }
-        && new IdMapHeader(stored) is { _buckets: > 0 } header
+        stored is [Version, ..] and { Length: Length } && new IdMapHeader(stored) is { _buckets: > 0 } header
             ? header
-            : throw new BitfieldException(
-                $"The {key} holds other data, or a map of a later release."
-            );
+            : throw new BitfieldException($"The {key} holds other data, or a map of a later release.");
 
     /// <summary>Adds to the count, and so gives out the numbers from its old value.</summary>
     public static Operation Take(long count) =>
@@ -52,9 +47,7 @@ internal sealed class IdMapHeader
 
     public bool IsStartOf(ReadOnlySpan<byte> stored) => stored.StartsWith(_fixed);
 
-    /// <summary>
-    /// The salt is a secret of the map, so players cannot choose ids that share a bucket.
-    /// </summary>
+    /// <summary>The salt is a secret of the map, so players cannot choose ids that share a bucket.</summary>
     public long BucketOf(byte[] id)
     {
         Span<byte> digest = stackalloc byte[SHA256.HashSizeInBytes];

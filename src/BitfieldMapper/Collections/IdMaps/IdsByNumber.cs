@@ -5,9 +5,8 @@ using System.Text;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The way back from numbers: pages of 64-bit words for integer ids, and small hashes for the
-/// others. An entry is only a claim. Its writer may have died or lost a race, so the id's bucket
-/// has the last word.
+/// The way back from numbers: pages of 64-bit words for integer ids, and small hashes for the others. An entry is only
+/// a claim. Its writer may have died or lost a race, so the id's bucket has the last word.
 /// </summary>
 internal sealed class IdsByNumber(StoreBackend backend, string stem)
 {
@@ -22,11 +21,7 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
     /// Claims consecutive numbers for ids. It returns false if any is taken, which happens only
     /// after Redis has lost the latest count.
     /// </summary>
-    public async Task<bool> TryClaimAsync(
-        long first,
-        RecordId[] ids,
-        CancellationToken cancellationToken
-    )
+    public async Task<bool> TryClaimAsync(long first, RecordId[] ids, CancellationToken cancellationToken)
     {
         var words = new byte[ids.Length * sizeof(long)];
         var wordNumbers = new List<long>();
@@ -69,29 +64,18 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
     }
 
     /// <summary>The ids that may own a number.</summary>
-    public async ValueTask<RecordId[]> ClaimantsAsync(
-        long number,
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<RecordId[]> ClaimantsAsync(long number, CancellationToken cancellationToken)
     {
         var word = backend
-            .ReadAsync(
-                PageOf(number),
-                new ByteRange(StartOf(number), sizeof(long)),
-                cancellationToken
-            )
+            .ReadAsync(PageOf(number), new ByteRange(StartOf(number), sizeof(long)), cancellationToken)
             .AsTask();
-        var text = backend
-            .SendAsync(new ReadHashField(HashOf(number), FieldOf(number)), cancellationToken)
-            .AsTask();
+        var text = backend.SendAsync(new ReadHashField(HashOf(number), FieldOf(number)), cancellationToken).AsTask();
         await Task.WhenAll(word, text).ConfigureAwait(false);
 
         // A claim that failed can lie beside the owner's.
         var bits = BinaryPrimitives.ReadInt64BigEndian(await word.ConfigureAwait(false));
         var integers = bits == 0 ? [] : IdBytes.FromWord(bits);
-        return await text.ConfigureAwait(false) is { } bytes
-            ? [IdBytes.Decode(bytes), .. integers]
-            : integers;
+        return await text.ConfigureAwait(false) is { } bytes ? [IdBytes.Decode(bytes), .. integers] : integers;
     }
 
     public async Task EraseAsync(long number, RecordId id, CancellationToken cancellationToken)
@@ -99,9 +83,7 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
         if (ClaimsWord(id, out _))
         {
             var clear = Operation.Set(BitfieldType.Word, StartOf(number) * 8, 0);
-            await backend
-                .ExecuteAsync(PageOf(number), clear, cancellationToken)
-                .ConfigureAwait(false);
+            await backend.ExecuteAsync(PageOf(number), clear, cancellationToken).ConfigureAwait(false);
         }
         else
         {
@@ -112,18 +94,14 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
     }
 
     // A word of zero stands for no claim, so the id 0 goes with the texts.
-    private static bool ClaimsWord(RecordId id, out long word) =>
-        IdBytes.TryGetWord(id, out word) && word != 0;
+    private static bool ClaimsWord(RecordId id, out long word) => IdBytes.TryGetWord(id, out word) && word != 0;
 
     private static long StartOf(long number) => number % WordsPerPage * sizeof(long);
 
     private static byte[] FieldOf(long number) =>
         Encoding.ASCII.GetBytes((number % TextsPerHash).ToString(CultureInfo.InvariantCulture));
 
-    private static IEnumerable<(long First, byte[] Words)> InCommands(
-        long number,
-        ReadOnlyMemory<byte> words
-    )
+    private static IEnumerable<(long First, byte[] Words)> InCommands(long number, ReadOnlyMemory<byte> words)
     {
         while (!words.IsEmpty)
         {
@@ -135,19 +113,13 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
         }
     }
 
-    private async ValueTask<bool> TryClaimWordsAsync(
-        long first,
-        byte[] words,
-        CancellationToken cancellationToken
-    )
+    private async ValueTask<bool> TryClaimWordsAsync(long first, byte[] words, CancellationToken cancellationToken)
     {
         // With nothing to write, a read spares a map of texts the pages.
         if (!words.AsSpan().ContainsAnyExcept((byte)0))
         {
             var range = new ByteRange(StartOf(first), words.Length);
-            var stored = await backend
-                .ReadAsync(PageOf(first), range, cancellationToken)
-                .ConfigureAwait(false);
+            var stored = await backend.ReadAsync(PageOf(first), range, cancellationToken).ConfigureAwait(false);
             return !stored.AsSpan().ContainsAnyExcept((byte)0);
         }
 
@@ -164,19 +136,13 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
     }
 
     /// <summary>For numbers that share a hash.</summary>
-    private async ValueTask<bool> HaveNoTextsAsync(
-        long[] numbers,
-        CancellationToken cancellationToken
-    )
+    private async ValueTask<bool> HaveNoTextsAsync(long[] numbers, CancellationToken cancellationToken)
     {
         // A map of integers has no such hash, so one question answers for all the numbers.
         var hash = HashOf(numbers[0]);
         if (
             numbers.Length > 1
-            && await backend
-                .SendAsync(new ReadExpiry(hash), cancellationToken)
-                .ConfigureAwait(false)
-                is null
+            && await backend.SendAsync(new ReadExpiry(hash), cancellationToken).ConfigureAwait(false) is null
         )
         {
             return true;
@@ -197,8 +163,5 @@ internal sealed class IdsByNumber(StoreBackend backend, string stem)
         );
 
     private StoreKey HashOf(long number) =>
-        new(
-            string.Create(CultureInfo.InvariantCulture, $"{stem}:texts:{number / TextsPerHash}"),
-            nameof(IdMap)
-        );
+        new(string.Create(CultureInfo.InvariantCulture, $"{stem}:texts:{number / TextsPerHash}"), nameof(IdMap));
 }

@@ -5,9 +5,8 @@ using System.Text;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The keys of one map. On a cluster they lie on different nodes, so the order of steps keeps it
-/// true through crashes and races: take a number, claim it for the id, and only then enter the id
-/// in its bucket, where the first entry wins.
+/// The keys of one map. On a cluster they lie on different nodes, so the order of steps keeps it true through crashes
+/// and races: take a number, claim it for the id, and only then enter the id in its bucket, where the first entry wins.
 /// </summary>
 internal sealed class StoredIdMap
 {
@@ -37,19 +36,14 @@ internal sealed class StoredIdMap
         var field = IdBytes.Encode(id);
         var bucket = BucketOf(header, field);
         if (
-            await _backend
-                .SendAsync(new ReadHashField(bucket, field), cancellationToken)
-                .ConfigureAwait(false)
+            await _backend.SendAsync(new ReadHashField(bucket, field), cancellationToken).ConfigureAwait(false)
             is not { } digits
         )
         {
             return null;
         }
 
-        return
-            Utf8Parser.TryParse(digits, out long number, out var length)
-            && length == digits.Length
-            && number >= 0
+        return Utf8Parser.TryParse(digits, out long number, out var length) && length == digits.Length && number >= 0
             ? number
             : throw new BitfieldException($"The {bucket} holds a value that is no number.");
     }
@@ -65,12 +59,7 @@ internal sealed class StoredIdMap
             }
 
             await _backend
-                .TryCreateAsync(
-                    HeaderKey,
-                    IdMapHeader.Create(_expectedCount),
-                    Expiry.Keep,
-                    cancellationToken
-                )
+                .TryCreateAsync(HeaderKey, IdMapHeader.Create(_expectedCount), Expiry.Keep, cancellationToken)
                 .ConfigureAwait(false);
         }
     }
@@ -81,35 +70,24 @@ internal sealed class StoredIdMap
         var header = await OpenAsync(cancellationToken).ConfigureAwait(false);
         var first = await ClaimAsync(header, ids, cancellationToken).ConfigureAwait(false);
         return await Pipeline
-            .SelectAsync(
-                Enumerable.Range(0, ids.Length),
-                Pipeline.SmallCommands,
-                EnterAsync,
-                cancellationToken
-            )
+            .SelectAsync(Enumerable.Range(0, ids.Length), Pipeline.SmallCommands, EnterAsync, cancellationToken)
             .ToArrayAsync(cancellationToken)
             .ConfigureAwait(false);
 
         async ValueTask<long> EnterAsync(int i)
         {
             var field = IdBytes.Encode(ids[i]);
-            var digits = Encoding.ASCII.GetBytes(
-                (first + i).ToString(CultureInfo.InvariantCulture)
-            );
+            var digits = Encoding.ASCII.GetBytes((first + i).ToString(CultureInfo.InvariantCulture));
             while (
                 !await _backend
-                    .SendAsync(
-                        new AddHashField(BucketOf(header, field), field, digits),
-                        cancellationToken
-                    )
+                    .SendAsync(new AddHashField(BucketOf(header, field), field, digits), cancellationToken)
                     .ConfigureAwait(false)
             )
             {
                 // The winner's entry can be removed before it is read.
                 if (await FindAsync(ids[i], cancellationToken).ConfigureAwait(false) is { } winner)
                 {
-                    await _ids.EraseAsync(first + i, ids[i], cancellationToken)
-                        .ConfigureAwait(false);
+                    await _ids.EraseAsync(first + i, ids[i], cancellationToken).ConfigureAwait(false);
                     return winner;
                 }
             }
@@ -120,9 +98,7 @@ internal sealed class StoredIdMap
 
     public async ValueTask<RecordId?> IdOfAsync(long number, CancellationToken cancellationToken)
     {
-        foreach (
-            var id in await _ids.ClaimantsAsync(number, cancellationToken).ConfigureAwait(false)
-        )
+        foreach (var id in await _ids.ClaimantsAsync(number, cancellationToken).ConfigureAwait(false))
         {
             if (await FindAsync(id, cancellationToken).ConfigureAwait(false) == number)
             {
@@ -149,11 +125,7 @@ internal sealed class StoredIdMap
     }
 
     /// <summary>Returns the first of the ids' consecutive numbers.</summary>
-    private async Task<long> ClaimAsync(
-        IdMapHeader header,
-        RecordId[] ids,
-        CancellationToken cancellationToken
-    )
+    private async Task<long> ClaimAsync(IdMapHeader header, RecordId[] ids, CancellationToken cancellationToken)
     {
         // After Redis has lost the latest count, ever longer strides lead past the numbers in use.
         for (long count = ids.Length; ; count *= 2)
@@ -164,9 +136,7 @@ internal sealed class StoredIdMap
                 Requires = Presence.Present,
                 Operations = [IdMapHeader.Take(count)],
             };
-            var outcome = await _backend
-                .RunAsync(new(HeaderKey, 0, take), cancellationToken)
-                .ConfigureAwait(false);
+            var outcome = await _backend.RunAsync(new(HeaderKey, 0, take), cancellationToken).ConfigureAwait(false);
             if (!outcome.Applied || !header.IsStartOf(outcome.Found.Span))
             {
                 throw new BitfieldException(
@@ -186,10 +156,7 @@ internal sealed class StoredIdMap
     {
         if (
             _header is null
-            && await _backend
-                .ReadAsync(HeaderKey, range: null, cancellationToken)
-                .ConfigureAwait(false)
-                is { } stored
+            && await _backend.ReadAsync(HeaderKey, range: null, cancellationToken).ConfigureAwait(false) is { } stored
         )
         {
             _header = IdMapHeader.Read(HeaderKey, stored);
@@ -199,8 +166,5 @@ internal sealed class StoredIdMap
     }
 
     private StoreKey BucketOf(IdMapHeader header, byte[] field) =>
-        new(
-            string.Create(CultureInfo.InvariantCulture, $"{_stem}:bucket:{header.BucketOf(field)}"),
-            nameof(IdMap)
-        );
+        new(string.Create(CultureInfo.InvariantCulture, $"{_stem}:bucket:{header.BucketOf(field)}"), nameof(IdMap));
 }

@@ -38,19 +38,14 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
     {
         if (sources.Length > MaxSources)
         {
-            return Combine(
-                operation,
-                [.. sources.Chunk(MaxSources).Select(some => Combine(operation, some))]
-            );
+            return Combine(operation, [.. sources.Chunk(MaxSources).Select(some => Combine(operation, some))]);
         }
 
         _combinations.Add((operation, sources));
         return ~(_combinations.Count - 1);
     }
 
-    /// <summary>
-    /// Drops what was added since the mark, for an operand that turned out to be empty.
-    /// </summary>
+    /// <summary>Drops what was added since the mark, for an operand that turned out to be empty.</summary>
     public void Rewind((int Inputs, int Combinations) mark)
     {
         _inputs.RemoveRange(mark.Inputs, _inputs.Count - mark.Inputs);
@@ -61,19 +56,14 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
     {
         if (_combinations.Count == 0)
         {
-            return await Backend
-                .SendAsync(new CountBits(Keys[0], default), cancellationToken)
-                .ConfigureAwait(false);
+            return await Backend.SendAsync(new CountBits(Keys[0], default), cancellationToken).ConfigureAwait(false);
         }
 
         if (
             !locally
             && IsInOnePlace
             && await Backend
-                .SendAsync(
-                    new RunBitProgram(Keys, _combinations, onlyCounts: true),
-                    cancellationToken
-                )
+                .SendAsync(new RunBitProgram(Keys, _combinations, onlyCounts: true), cancellationToken)
                 .ConfigureAwait(false)
                 is { } result
         )
@@ -82,25 +72,17 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
         }
 
         return Bitmap.Count(
-            await ReadAsync(locally: true, fromPrimary: false, cancellationToken)
-                .ConfigureAwait(false)
+            await ReadAsync(locally: true, fromPrimary: false, cancellationToken).ConfigureAwait(false)
         );
     }
 
-    public async ValueTask<byte[]> ReadAsync(
-        bool locally,
-        bool fromPrimary,
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<byte[]> ReadAsync(bool locally, bool fromPrimary, CancellationToken cancellationToken)
     {
         var onServer = !locally && _combinations.Count > 0 && IsInOnePlace;
         if (
             onServer
             && await Backend
-                .SendAsync(
-                    new RunBitProgram(Keys, _combinations, onlyCounts: false),
-                    cancellationToken
-                )
+                .SendAsync(new RunBitProgram(Keys, _combinations, onlyCounts: false), cancellationToken)
                 .ConfigureAwait(false)
                 is { } result
         )
@@ -109,10 +91,7 @@ internal sealed class ChunkProgram(long chunk, Dictionary<Chunks, HashSet<long>>
         }
 
         var reads = _inputs.Select(input =>
-            input
-                .Source(fromPrimary)
-                .ReadAsync(input.KeyOf(chunk), range: null, cancellationToken)
-                .AsTask()
+            input.Source(fromPrimary).ReadAsync(input.KeyOf(chunk), range: null, cancellationToken).AsTask()
         );
         return _combinations.Run(await Task.WhenAll(reads).ConfigureAwait(false));
     }

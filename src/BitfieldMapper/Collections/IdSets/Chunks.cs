@@ -3,9 +3,8 @@ using System.Globalization;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The keys of one set: bitmaps of a fixed size, and an index that lists them. On a cluster these
-/// lie on different nodes, so the order of steps here keeps one rule through crashes and races: a
-/// chunk that exists is in the index.
+/// The keys of one set: bitmaps of a fixed size, and an index that lists them. On a cluster these lie on different
+/// nodes, so the order of steps here keeps one rule through crashes and races: a chunk that exists is in the index.
 /// </summary>
 internal sealed class Chunks
 {
@@ -55,9 +54,7 @@ internal sealed class Chunks
     public StoreKey KeyOf(long chunk) =>
         new(string.Create(CultureInfo.InvariantCulture, $"{_stem}:{{{chunk}}}"), nameof(IdSet));
 
-    /// <summary>
-    /// Runs a write that answers null for a missing chunk, and creates the chunk when it does.
-    /// </summary>
+    /// <summary>Runs a write that answers null for a missing chunk, and creates the chunk when it does.</summary>
     public async ValueTask<long> WriteAsync(
         long chunk,
         Func<StoreKey, ValueTask<long?>> write,
@@ -75,46 +72,30 @@ internal sealed class Chunks
         return 0;
     }
 
-    /// <summary>
-    /// Deletes every chunk but those to keep, and returns whether there were any.
-    /// </summary>
+    /// <summary>Deletes every chunk but those to keep, and returns whether there were any.</summary>
     public async Task<bool> DeleteAsync(IEnumerable<long> keep, CancellationToken cancellationToken)
     {
-        var doomed = (
-            await Primary.SendAsync(new ReadMembers(Index), cancellationToken).ConfigureAwait(false)
-        )
+        var doomed = (await Primary.SendAsync(new ReadMembers(Index), cancellationToken).ConfigureAwait(false))
             .Except(keep)
             .ToList();
-        await Pipeline
-            .ForEachAsync(doomed, Concurrency, DeleteOneAsync, cancellationToken)
-            .ConfigureAwait(false);
+        await Pipeline.ForEachAsync(doomed, Concurrency, DeleteOneAsync, cancellationToken).ConfigureAwait(false);
         return doomed.Count > 0;
 
         // The first DEL covers a crash here; the second covers a writer that created the chunk
         // again in between.
         async ValueTask DeleteOneAsync(long chunk)
         {
-            await Primary
-                .SendAsync(new DeleteKey(KeyOf(chunk)), cancellationToken)
-                .ConfigureAwait(false);
-            await Primary
-                .SendAsync(new RemoveMember(Index, chunk), cancellationToken)
-                .ConfigureAwait(false);
-            await Primary
-                .SendAsync(new DeleteKey(KeyOf(chunk)), cancellationToken)
-                .ConfigureAwait(false);
+            await Primary.SendAsync(new DeleteKey(KeyOf(chunk)), cancellationToken).ConfigureAwait(false);
+            await Primary.SendAsync(new RemoveMember(Index, chunk), cancellationToken).ConfigureAwait(false);
+            await Primary.SendAsync(new DeleteKey(KeyOf(chunk)), cancellationToken).ConfigureAwait(false);
         }
     }
 
-    /// <summary>
-    /// Gives every key of the set one moment to expire at, and returns whether the set exists.
-    /// </summary>
+    /// <summary>Gives every key of the set one moment to expire at, and returns whether the set exists.</summary>
     public async Task<bool> ExpireAsync(Expiry expiry, CancellationToken cancellationToken)
     {
         // Chunks must not outlive the index, so they go first when their life gets shorter.
-        var left = await Primary
-            .SendAsync(new ReadTimeToLive(Index), cancellationToken)
-            .ConfigureAwait(false);
+        var left = await Primary.SendAsync(new ReadTimeToLive(Index), cancellationToken).ConfigureAwait(false);
         if (expiry.Duration < (left ?? TimeSpan.MaxValue))
         {
             await ExpireChunksAsync(expiry, cancellationToken).ConfigureAwait(false);
@@ -127,8 +108,7 @@ internal sealed class Chunks
         // Another caller may move the index's expiry meanwhile.
         var given = Expiry.Keep;
         while (
-            await Primary.SendAsync(new ReadExpiry(Index), cancellationToken).ConfigureAwait(false)
-                is { } moment
+            await Primary.SendAsync(new ReadExpiry(Index), cancellationToken).ConfigureAwait(false) is { } moment
             && moment != given
         )
         {
@@ -141,9 +121,7 @@ internal sealed class Chunks
 
     private async Task ExpireChunksAsync(Expiry expiry, CancellationToken cancellationToken)
     {
-        var chunks = await Primary
-            .SendAsync(new ReadMembers(Index), cancellationToken)
-            .ConfigureAwait(false);
+        var chunks = await Primary.SendAsync(new ReadMembers(Index), cancellationToken).ConfigureAwait(false);
         await Pipeline
             .ForEachAsync(
                 chunks,
@@ -154,11 +132,7 @@ internal sealed class Chunks
             .ConfigureAwait(false);
     }
 
-    private async ValueTask ExpireChunkAsync(
-        long chunk,
-        Expiry expiry,
-        CancellationToken cancellationToken
-    ) =>
+    private async ValueTask ExpireChunkAsync(long chunk, Expiry expiry, CancellationToken cancellationToken) =>
         await Primary
             .SendAsync(new ExpireKey(KeyOf(chunk), expiry, OnlyString: false), cancellationToken)
             .ConfigureAwait(false);
@@ -172,13 +146,8 @@ internal sealed class Chunks
             return false;
         }
 
-        await Primary
-            .TryCreateAsync(KeyOf(chunk), new byte[Bytes], given, cancellationToken)
-            .ConfigureAwait(false);
-        while (
-            await EnrolAsync(chunk, cancellationToken).ConfigureAwait(false) is { } moment
-            && moment != given
-        )
+        await Primary.TryCreateAsync(KeyOf(chunk), new byte[Bytes], given, cancellationToken).ConfigureAwait(false);
+        while (await EnrolAsync(chunk, cancellationToken).ConfigureAwait(false) is { } moment && moment != given)
         {
             await ExpireChunkAsync(chunk, moment, cancellationToken).ConfigureAwait(false);
             given = moment;
@@ -187,26 +156,17 @@ internal sealed class Chunks
         return true;
     }
 
-    /// <summary>
-    /// Adds a chunk to the index, and returns when the set expires; null once its day has passed.
-    /// </summary>
+    /// <summary>Adds a chunk to the index, and returns when the set expires; null once its day has passed.</summary>
     private async Task<Expiry?> EnrolAsync(long chunk, CancellationToken cancellationToken)
     {
         while (!(_expiresAt <= Store.Time.GetUtcNow()))
         {
-            await Primary
-                .SendAsync(new AddMember(Index, chunk), cancellationToken)
-                .ConfigureAwait(false);
-            var moment = await Primary
-                .SendAsync(new ReadExpiry(Index), cancellationToken)
-                .ConfigureAwait(false);
+            await Primary.SendAsync(new AddMember(Index, chunk), cancellationToken).ConfigureAwait(false);
+            var moment = await Primary.SendAsync(new ReadExpiry(Index), cancellationToken).ConfigureAwait(false);
             if (moment == Expiry.Never && _expiresAt is { } expiresAt)
             {
                 // A writer without an expiry may have made chunks already.
-                await ExpireAsync(
-                        Expiry.After(expiresAt - Store.Time.GetUtcNow()),
-                        cancellationToken
-                    )
+                await ExpireAsync(Expiry.After(expiresAt - Store.Time.GetUtcNow()), cancellationToken)
                     .ConfigureAwait(false);
             }
             else if (moment is not null)

@@ -6,9 +6,8 @@ using System.Runtime.InteropServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// A set of non-negative integers, stored as bitmaps of 16 KiB that cover 131,008 ids each. Only
-/// chunks in use exist. Changes to one id are atomic; calls that cover several chunks are not.
-/// Thread-safe.
+/// A set of non-negative integers, stored as bitmaps of 16 KiB that cover 131,008 ids each. Only chunks in use exist.
+/// Changes to one id are atomic; calls that cover several chunks are not. Thread-safe.
 /// </summary>
 public sealed class IdSet : IdSetExpression
 {
@@ -35,34 +34,22 @@ public sealed class IdSet : IdSetExpression
     }
 
     /// <summary>
-    /// Adds ids with one command for each chunk, and returns how many are new. It is safe to repeat
-    /// after a failure.
+    /// Adds ids with one command for each chunk, and returns how many are new. It is safe to repeat after a failure.
     /// </summary>
     /// <remarks>
     /// A collection is checked in full before the first write.
     /// A lazy sequence is checked as it is read, up to 1,048,576 ids ahead of the writes.
     /// </remarks>
     [OverloadResolutionPriority(1)]
-    public Task<long> AddManyAsync(
-        IEnumerable<long> ids,
-        CancellationToken cancellationToken = default
-    ) =>
-        WriteManyAsync(
-            ids,
-            (chunk, bits) => AddAsync(chunk, bits, cancellationToken),
-            cancellationToken
-        );
+    public Task<long> AddManyAsync(IEnumerable<long> ids, CancellationToken cancellationToken = default) =>
+        WriteManyAsync(ids, (chunk, bits) => AddAsync(chunk, bits, cancellationToken), cancellationToken);
 
     /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)"/>
-    public async Task<long> AddManyAsync(
-        IEnumerable<int> ids,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<long> AddManyAsync(IEnumerable<int> ids, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(ids);
         Pipeline.CheckAhead(ids, id => Chunks.Place(id));
-        return await AddManyAsync(ids.Select(id => (long)id), cancellationToken)
-            .ConfigureAwait(false);
+        return await AddManyAsync(ids.Select(id => (long)id), cancellationToken).ConfigureAwait(false);
     }
 
     // C# 12 ignores OverloadResolutionPriority, and finds [7, 8] ambiguous unless a span takes it.
@@ -71,10 +58,7 @@ public sealed class IdSet : IdSetExpression
     /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)"/>
     [EditorBrowsable(EditorBrowsableState.Never)]
     [OverloadResolutionPriority(-1)]
-    public Task<long> AddManyAsync<TInteger>(
-        ReadOnlySpan<TInteger> ids,
-        CancellationToken cancellationToken = default
-    )
+    public Task<long> AddManyAsync<TInteger>(ReadOnlySpan<TInteger> ids, CancellationToken cancellationToken = default)
         where TInteger : IBinaryInteger<TInteger> =>
         AddManyAsync(Array.ConvertAll(ids.ToArray(), long.CreateChecked), cancellationToken);
 
@@ -90,50 +74,30 @@ public sealed class IdSet : IdSetExpression
                 .ConfigureAwait(false) == 1;
     }
 
-    /// <summary>
-    /// Removes ids with one command for each chunk, and returns how many were there.
-    /// </summary>
+    /// <summary>Removes ids with one command for each chunk, and returns how many were there.</summary>
     /// <inheritdoc cref="AddManyAsync(IEnumerable{long}, CancellationToken)" path="/remarks"/>
     [OverloadResolutionPriority(1)]
-    public Task<long> RemoveManyAsync(
-        IEnumerable<long> ids,
-        CancellationToken cancellationToken = default
-    ) =>
-        WriteManyAsync(
-            ids,
-            (chunk, bits) => RemoveAsync(chunk, bits, cancellationToken),
-            cancellationToken
-        );
+    public Task<long> RemoveManyAsync(IEnumerable<long> ids, CancellationToken cancellationToken = default) =>
+        WriteManyAsync(ids, (chunk, bits) => RemoveAsync(chunk, bits, cancellationToken), cancellationToken);
 
     /// <inheritdoc cref="RemoveManyAsync(IEnumerable{long}, CancellationToken)"/>
-    public async Task<long> RemoveManyAsync(
-        IEnumerable<int> ids,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<long> RemoveManyAsync(IEnumerable<int> ids, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(ids);
         Pipeline.CheckAhead(ids, id => Chunks.Place(id));
-        return await RemoveManyAsync(ids.Select(id => (long)id), cancellationToken)
-            .ConfigureAwait(false);
+        return await RemoveManyAsync(ids.Select(id => (long)id), cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>
     /// Adds the offset of each set bit of a plain bitmap, such as SETBIT writes, and returns how
     /// many are new. It reads 16 KiB at a time, leaves the bitmap as it is, and is safe to repeat.
     /// </summary>
-    /// <param name="key">
-    /// The bitmap's key, after the store's prefix. A missing key adds nothing.
-    /// </param>
+    /// <param name="key">The bitmap's key, after the store's prefix. A missing key adds nothing.</param>
     /// <param name="cancellationToken">Stops the copy.</param>
-    public async Task<long> AddFromBitmapAsync(
-        string key,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<long> AddFromBitmapAsync(string key, CancellationToken cancellationToken = default)
     {
         var source = Chunks.Store.Resolve(key);
-        var length = await Backend
-            .Primary.SendAsync(new ReadLength(source), cancellationToken)
-            .ConfigureAwait(false);
+        var length = await Backend.Primary.SendAsync(new ReadLength(source), cancellationToken).ConfigureAwait(false);
         var chunks = Enumerable.Range(0, (int)((length + Chunks.Bytes - 1) / Chunks.Bytes));
         return await Pipeline
             .SumAsync(chunks, Pipeline.LargeCommands, CopyAsync, cancellationToken)
@@ -142,9 +106,7 @@ public sealed class IdSet : IdSetExpression
         async ValueTask<long> CopyAsync(int chunk)
         {
             var range = new ByteRange((long)chunk * Chunks.Bytes, Chunks.Bytes);
-            var bitmap = await Backend
-                .Primary.ReadAsync(source, range, cancellationToken)
-                .ConfigureAwait(false);
+            var bitmap = await Backend.Primary.ReadAsync(source, range, cancellationToken).ConfigureAwait(false);
             if (!bitmap.AsSpan().ContainsAnyExcept((byte)0))
             {
                 return 0;
@@ -168,13 +130,8 @@ public sealed class IdSet : IdSetExpression
     /// Deletes the set after a positive time, or never if that is null. Ids added meanwhile go with
     /// it. Returns whether the set exists.
     /// </summary>
-    public async Task<bool> ExpireAsync(
-        TimeSpan? timeToLive,
-        CancellationToken cancellationToken = default
-    ) =>
-        await Chunks
-            .ExpireAsync(Expiry.Checked(timeToLive), cancellationToken)
-            .ConfigureAwait(false);
+    public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
+        await Chunks.ExpireAsync(Expiry.Checked(timeToLive), cancellationToken).ConfigureAwait(false);
 
     private static async Task<long> WriteManyAsync(
         IEnumerable<long> ids,
@@ -188,12 +145,7 @@ public sealed class IdSet : IdSetExpression
         foreach (var group in GroupByChunk(ids))
         {
             changed += await Pipeline
-                .SumAsync(
-                    group,
-                    Pipeline.LargeCommands,
-                    chunk => writeChunk(chunk.Key, chunk.Value),
-                    cancellationToken
-                )
+                .SumAsync(group, Pipeline.LargeCommands, chunk => writeChunk(chunk.Key, chunk.Value), cancellationToken)
                 .ConfigureAwait(false);
         }
 
@@ -219,21 +171,13 @@ public sealed class IdSet : IdSetExpression
         yield return group;
     }
 
-    private async ValueTask<long> RemoveAsync(
-        long chunk,
-        List<int> bits,
-        CancellationToken cancellationToken
-    ) =>
+    private async ValueTask<long> RemoveAsync(long chunk, List<int> bits, CancellationToken cancellationToken) =>
         await StoredBits
             .WriteManyAsync(Backend, Chunks.KeyOf(chunk), bits, value: false, cancellationToken)
             .ConfigureAwait(false)
         ?? 0;
 
-    private ValueTask<long> AddAsync(
-        long chunk,
-        List<int> bits,
-        CancellationToken cancellationToken
-    ) =>
+    private ValueTask<long> AddAsync(long chunk, List<int> bits, CancellationToken cancellationToken) =>
         Chunks.WriteAsync(
             chunk,
             key => StoredBits.WriteManyAsync(Backend, key, bits, value: true, cancellationToken),

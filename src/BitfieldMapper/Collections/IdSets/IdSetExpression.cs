@@ -39,9 +39,8 @@ public class IdSetExpression
         Join(SetOperator.Except, left, right);
 
     /// <summary>
-    /// The same ids, combined in this process from reads alone: more traffic, but no script and no
-    /// write on the server. A store with <see cref="BitfieldStoreOptions.ReadFromReplicas"/> counts
-    /// and scans this way by itself.
+    /// The same ids, combined in this process from reads alone: more traffic, but no script and no write on the server.
+    /// A store with <see cref="BitfieldStoreOptions.ReadFromReplicas"/> counts and scans this way by itself.
     /// </summary>
     public IdSetExpression Locally() => new(_root, locally: true);
 
@@ -50,11 +49,7 @@ public class IdSetExpression
     {
         var (chunk, bit) = Chunks.Place(id);
         var bits = await AskEachAsync(Leaves(), set =>
-                set.Store.Backend.ExecuteAsync(
-                    set.KeyOf(chunk),
-                    Operation.GetBit(bit),
-                    cancellationToken
-                )
+                set.Store.Backend.ExecuteAsync(set.KeyOf(chunk), Operation.GetBit(bit), cancellationToken)
             )
             .ConfigureAwait(false);
         return _root.Contains(set => bits[set] == 1);
@@ -63,8 +58,7 @@ public class IdSetExpression
     /// <summary>The number of ids.</summary>
     public async Task<long> CountAsync(CancellationToken cancellationToken = default)
     {
-        var programs = await CompileAsync(fromPrimary: false, cancellationToken)
-            .ConfigureAwait(false);
+        var programs = await CompileAsync(fromPrimary: false, cancellationToken).ConfigureAwait(false);
         var locally = ReadsLocally();
         return await Pipeline
             .SumAsync(
@@ -81,8 +75,7 @@ public class IdSetExpression
         [EnumeratorCancellation] CancellationToken cancellationToken = default
     )
     {
-        var programs = await CompileAsync(fromPrimary: false, cancellationToken)
-            .ConfigureAwait(false);
+        var programs = await CompileAsync(fromPrimary: false, cancellationToken).ConfigureAwait(false);
         var locally = ReadsLocally();
         await foreach (
             var (chunk, bytes) in Pipeline
@@ -90,11 +83,7 @@ public class IdSetExpression
                 .ConfigureAwait(false)
         )
         {
-            for (
-                var bit = Bitmap.Find(bytes, true, 0);
-                bit >= 0;
-                bit = Bitmap.Find(bytes, true, bit + 1)
-            )
+            for (var bit = Bitmap.Find(bytes, true, 0); bit >= 0; bit = Bitmap.Find(bytes, true, bit + 1))
             {
                 yield return (chunk * Chunks.IdsPerChunk) + bit;
             }
@@ -103,25 +92,18 @@ public class IdSetExpression
         async ValueTask<(long, byte[])> ReadAsync(ChunkProgram program) =>
             (
                 program.Chunk,
-                await program
-                    .ReadAsync(locally, fromPrimary: false, cancellationToken)
-                    .ConfigureAwait(false)
+                await program.ReadAsync(locally, fromPrimary: false, cancellationToken).ConfigureAwait(false)
             );
     }
 
     /// <summary>
-    /// Replaces a set's ids with these, a chunk at a time, and returns their number. The
-    /// destination may be an operand.
+    /// Replaces a set's ids with these, a chunk at a time, and returns their number. The destination may be an operand.
     /// </summary>
     /// <remarks>It is not atomic: an id added to the destination meanwhile can be lost.</remarks>
-    public async Task<long> StoreAsync(
-        IdSet destination,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<long> StoreAsync(IdSet destination, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(destination);
-        var programs = await CompileAsync(fromPrimary: true, cancellationToken)
-            .ConfigureAwait(false);
+        var programs = await CompileAsync(fromPrimary: true, cancellationToken).ConfigureAwait(false);
         var counts = await Pipeline
             .SelectAsync(programs, ChunksInFlight, CopyAsync, cancellationToken)
             .ToListAsync(cancellationToken)
@@ -136,9 +118,7 @@ public class IdSetExpression
 
         async ValueTask<(long Chunk, long Count)> CopyAsync(ChunkProgram program)
         {
-            var bytes = await program
-                .ReadAsync(_locally, fromPrimary: true, cancellationToken)
-                .ConfigureAwait(false);
+            var bytes = await program.ReadAsync(_locally, fromPrimary: true, cancellationToken).ConfigureAwait(false);
             var count = Bitmap.Count(bytes);
             var backend = destination.Chunks.Store.Backend;
             if (count > 0)
@@ -160,26 +140,16 @@ public class IdSetExpression
     {
         CheckSize(count);
         return new(
-            new SetNode.Branch(
-                SetOperator.Union,
-                [.. Enumerable.Range(0, count).Select(i => operand(i)._root)]
-            )
+            new SetNode.Branch(SetOperator.Union, [.. Enumerable.Range(0, count).Select(i => operand(i)._root)])
         );
     }
 
-    private static IdSetExpression Join(
-        SetOperator operation,
-        IdSetExpression left,
-        IdSetExpression right
-    )
+    private static IdSetExpression Join(SetOperator operation, IdSetExpression left, IdSetExpression right)
     {
         ArgumentNullException.ThrowIfNull(left);
         ArgumentNullException.ThrowIfNull(right);
         CheckSize(left._root.Size + right._root.Size);
-        return new(
-            new SetNode.Branch(operation, [left._root, right._root]),
-            left._locally || right._locally
-        );
+        return new(new SetNode.Branch(operation, [left._root, right._root]), left._locally || right._locally);
     }
 
     private static void CheckSize(int operands)
@@ -196,9 +166,7 @@ public class IdSetExpression
     private static async Task<Dictionary<Chunks, T>> AskEachAsync<T>(
         HashSet<Chunks> sets,
         Func<Chunks, ValueTask<T>> ask
-    ) =>
-        sets.Zip(await Task.WhenAll(sets.Select(set => ask(set).AsTask())).ConfigureAwait(false))
-            .ToDictionary();
+    ) => sets.Zip(await Task.WhenAll(sets.Select(set => ask(set).AsTask())).ConfigureAwait(false)).ToDictionary();
 
     private HashSet<Chunks> Leaves()
     {
@@ -208,16 +176,10 @@ public class IdSetExpression
     }
 
     // Combining on the server writes scratch keys, which only a primary can.
-    private bool ReadsLocally() =>
-        _locally || Leaves().Any(set => set.Source(fromPrimary: true) != set.Store.Backend);
+    private bool ReadsLocally() => _locally || Leaves().Any(set => set.Source(fromPrimary: true) != set.Store.Backend);
 
-    /// <summary>
-    /// A program for each chunk that can hold an id of the result, in rising order.
-    /// </summary>
-    private async Task<IEnumerable<ChunkProgram>> CompileAsync(
-        bool fromPrimary,
-        CancellationToken cancellationToken
-    )
+    /// <summary>A program for each chunk that can hold an id of the result, in rising order.</summary>
+    private async Task<IEnumerable<ChunkProgram>> CompileAsync(bool fromPrimary, CancellationToken cancellationToken)
     {
         var indexes = await AskEachAsync(Leaves(), async set =>
                 (

@@ -77,10 +77,7 @@ internal abstract class SetNode
                 SetOperator.Intersect => program.Combine(BitOperator.And, present),
                 SetOperator.Union => program.Combine(BitOperator.Or, present),
                 SetOperator.SymmetricExcept => program.Combine(BitOperator.Xor, present),
-                _ => program.Combine(
-                    BitOperator.Xor,
-                    [present[0], program.Combine(BitOperator.And, present)]
-                ),
+                _ => program.Combine(BitOperator.Xor, [present[0], program.Combine(BitOperator.And, present)]),
             };
         }
     }

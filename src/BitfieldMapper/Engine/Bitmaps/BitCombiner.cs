@@ -38,9 +38,7 @@ internal static class BitCombiner
             block.Fill(operation is BitOperator.And or BitOperator.Not ? byte.MaxValue : (byte)0);
             foreach (var source in sources)
             {
-                var bytes = source.Span[
-                    Math.Min(start, source.Length)..Math.Min(start + block.Length, source.Length)
-                ];
+                var bytes = source.Span[Math.Min(start, source.Length)..Math.Min(start + block.Length, source.Length)];
                 Apply(operation, block, bytes);
                 if (operation == BitOperator.And)
                 {

@@ -26,8 +26,7 @@ public readonly record struct BitRange
     public static BitRange Bits(long start, long end) => new(start, end, countsBits: true);
 
     /// <summary>
-    /// From a byte onwards. Unlike an end of -1, this lets a search for a clear bit find the first
-    /// one past the string.
+    /// From a byte onwards. Unlike an end of -1, this lets a search for a clear bit find the first one past the string.
     /// </summary>
     public static BitRange FromByte(long start) => new(start, end: null, countsBits: false);
 
@@ -35,9 +34,7 @@ public readonly record struct BitRange
     public override string ToString() =>
         FormattableString.Invariant($"{Start} {End}{(CountsBits ? " BIT" : "")}").TrimEnd();
 
-    /// <summary>
-    /// The first and last bit in a string of this many bytes; null where that leaves none.
-    /// </summary>
+    /// <summary>The first and last bit in a string of this many bytes; null where that leaves none.</summary>
     internal (long First, long Last)? Resolve(int length)
     {
         var size = CountsBits ? length * 8L : length;

@@ -96,24 +96,20 @@ internal static class Bitmap
     // Looks up each nibble's count in a table that fits a register.
     private static long Count(ReadOnlySpan<Vector256<byte>> vectors)
     {
-        var table = Vector256.Create(
-            Vector128.Create((byte)0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4)
-        );
+        var table = Vector256.Create(Vector128.Create((byte)0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
         var nibble = Vector256.Create((byte)15);
         var sums = Vector256<long>.Zero;
         foreach (var vector in vectors)
         {
             var counts =
-                Avx2.Shuffle(table, vector & nibble)
-                + Avx2.Shuffle(table, (vector.AsUInt16() >> 4).AsByte() & nibble);
+                Avx2.Shuffle(table, vector & nibble) + Avx2.Shuffle(table, (vector.AsUInt16() >> 4).AsByte() & nibble);
             sums += Avx2.SumAbsoluteDifferences(counts, Vector256<byte>.Zero).AsInt64();
         }
 
         return Vector256.Sum(sums);
     }
 
-    private static long FirstOne(int byteOffset, int bits) =>
-        (byteOffset * 8L) + byte.LeadingZeroCount((byte)bits);
+    private static long FirstOne(int byteOffset, int bits) => (byteOffset * 8L) + byte.LeadingZeroCount((byte)bits);
 
     /// <summary>The bits of its byte that come before this bit.</summary>
     private static int MaskBefore(long bit) => (0xFF00 >> (int)(bit & 7)) & 0xFF;

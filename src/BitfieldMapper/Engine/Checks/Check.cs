@@ -8,12 +8,7 @@ namespace BitfieldMapper;
 /// <param name="Range">Lies within the type, or is empty.</param>
 /// <param name="OrNext">Whether passing the next check will do instead.</param>
 [StructLayout(LayoutKind.Auto)]
-internal readonly record struct Check(
-    BitfieldType Type,
-    long Offset,
-    ValueRange Range,
-    bool OrNext = false
-)
+internal readonly record struct Check(BitfieldType Type, long Offset, ValueRange Range, bool OrNext = false)
 {
     public ByteRange Bytes => ByteRange.OfBits(Offset, Type.Width);
 
@@ -38,10 +33,7 @@ internal readonly record struct Check(
         var checks = new Check[(bitCount + Width - 1) / Width];
         for (var i = 0; i < checks.Length; i++)
         {
-            var type = new BitfieldType(
-                signed: false,
-                (int)Math.Min(Width, bitCount - (i * Width))
-            );
+            var type = new BitfieldType(signed: false, (int)Math.Min(Width, bitCount - (i * Width)));
             checks[i] = new(type, offset + (i * Width), new(0, 0));
         }
 

@@ -33,9 +33,7 @@ internal static class CheckBuilder
         while (!order.IsEmpty)
         {
             var length = 1;
-            while (
-                length < order.Length && order[length] >> PositionBits == order[0] >> PositionBits
-            )
+            while (length < order.Length && order[length] >> PositionBits == order[0] >> PositionBits)
             {
                 length++;
             }
@@ -49,11 +47,7 @@ internal static class CheckBuilder
 
     private static int PositionOf(long sortKey) => (int)(sortKey & ((1 << PositionBits) - 1));
 
-    private static void CheckField(
-        ReadOnlySpan<Instruction> instructions,
-        ReadOnlySpan<long> order,
-        List<Check> checks
-    )
+    private static void CheckField(ReadOnlySpan<Instruction> instructions, ReadOnlySpan<long> order, List<Check> checks)
     {
         ref readonly var first = ref instructions[PositionOf(order[0])];
         if (order.Length == 1)
@@ -92,11 +86,7 @@ internal static class CheckBuilder
         return lowest <= highest ? new((long)lowest, (long)highest) : ValueRange.Empty;
     }
 
-    private static void AddChecks(
-        in Operation field,
-        ReadOnlySpan<ValueRange> admitted,
-        List<Check> checks
-    )
+    private static void AddChecks(in Operation field, ReadOnlySpan<ValueRange> admitted, List<Check> checks)
     {
         if (admitted.IsEmpty || admitted[0].Min > admitted[0].Max)
         {

@@ -3,9 +3,8 @@ using System.Runtime.InteropServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Follows every possible starting value of one field through its instructions at once.
-/// Neighbouring values move together, so a few pieces describe them all; a refusal drops
-/// pieces.
+/// Follows every possible starting value of one field through its instructions at once. Neighbouring values move
+/// together, so a few pieces describe them all; a refusal drops pieces.
 /// </summary>
 internal sealed class FieldTrace
 {
@@ -39,8 +38,7 @@ internal sealed class FieldTrace
             }
             else if (operation.Overflow == Overflow.Wrap)
             {
-                var lastBeforeWrap =
-                    (Int128)piece.Value + _type.MaxValue - operation.ResultFrom(piece.Value)!.Value;
+                var lastBeforeWrap = (Int128)piece.Value + _type.MaxValue - operation.ResultFrom(piece.Value)!.Value;
                 Keep(piece.Where(piece.Value, lastBeforeWrap), operation, flatten: false);
                 Keep(piece.Where(lastBeforeWrap + 1, long.MaxValue), operation, flatten: false);
             }
@@ -55,9 +53,7 @@ internal sealed class FieldTrace
         }
     }
 
-    /// <summary>
-    /// The starting values that nothing refused, in order. Valid until the next start.
-    /// </summary>
+    /// <summary>The starting values that nothing refused, in order. Valid until the next start.</summary>
     public ReadOnlySpan<ValueRange> Survivors()
     {
         _survivors.Clear();
@@ -133,12 +129,7 @@ internal sealed class FieldTrace
                 return this;
             }
 
-            return new(
-                (long)(low - Value + First),
-                (long)(high - Value + First),
-                (long)low,
-                IsFlat: false
-            );
+            return new((long)(low - Value + First), (long)(high - Value + First), (long)low, IsFlat: false);
         }
     }
 }

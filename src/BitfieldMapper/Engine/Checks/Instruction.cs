@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// What an update's steps are made of: a write, or a read whose value must lie in
-/// <see cref="Required"/>.
+/// What an update's steps are made of: a write, or a read whose value must lie in <see cref="Required"/>.
 /// </summary>
 internal readonly record struct Instruction(Operation Operation, ValueRange Required = default)
 {

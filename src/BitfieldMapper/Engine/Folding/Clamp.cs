@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Any run of saturating increments, as the one function clamp(x + shift, low, high) of the field's
-/// old value.
+/// Any run of saturating increments, as the one function clamp(x + shift, low, high) of the field's old value.
 /// </summary>
 internal sealed class Clamp(BitfieldType type)
 {
@@ -25,10 +24,7 @@ internal sealed class Clamp(BitfieldType type)
     /// <summary>Appends the few saturating increments that make this function.</summary>
     public void AppendTo(List<Operation> operations, long offset)
     {
-        if (
-            _low == type.Clamp(type.MinValue + _shift)
-            && _high == type.Clamp(type.MaxValue + _shift)
-        )
+        if (_low == type.Clamp(type.MinValue + _shift) && _high == type.Clamp(type.MaxValue + _shift))
         {
             Append(_shift);
             return;

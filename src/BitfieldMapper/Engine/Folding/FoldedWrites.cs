@@ -2,9 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Writes to one key, in order, each folded into the latest run on its field where possible.
-/// </summary>
+/// <summary>Writes to one key, in order, each folded into the latest run on its field where possible.</summary>
 internal sealed class FoldedWrites
 {
     private readonly List<WriteRun> _runs = [];
@@ -14,8 +12,7 @@ internal sealed class FoldedWrites
     public bool Add(Operation write)
     {
         var runs = CollectionsMarshal.AsSpan(_runs);
-        var fieldIsOpen =
-            _open.TryFind(write.Offset, out var latest) && runs[latest].Type == write.Type;
+        var fieldIsOpen = _open.TryFind(write.Offset, out var latest) && runs[latest].Type == write.Type;
         if (fieldIsOpen && runs[latest].TryFold(write))
         {
             return true;

@@ -3,9 +3,8 @@ using System.Runtime.InteropServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The latest run on each field that can still take writes. Folding moves a write ahead of others,
-/// which is sound only while none of those shares a bit with its field, so an overlapping field
-/// closes every run.
+/// The latest run on each field that can still take writes. Folding moves a write ahead of others, which is sound only
+/// while none of those shares a bit with its field, so an overlapping field closes every run.
 /// </summary>
 internal sealed class OpenRuns
 {
@@ -24,10 +23,7 @@ internal sealed class OpenRuns
         var word = offset >> 6;
         var shift = (int)(offset & 63);
         var mask = ulong.MaxValue << (64 - type.Width);
-        while (
-            !TryClaim(word, mask >> shift)
-            || (shift + type.Width > 64 && !TryClaim(word + 1, mask << (64 - shift)))
-        )
+        while (!TryClaim(word, mask >> shift) || (shift + type.Width > 64 && !TryClaim(word + 1, mask << (64 - shift))))
         {
             _byOffset.Clear();
             _claimed.Clear();

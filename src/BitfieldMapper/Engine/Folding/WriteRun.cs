@@ -3,8 +3,7 @@ using System.Runtime.CompilerServices;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Consecutive writes to one field, folded into the one function of its old value that they amount
-/// to.
+/// Consecutive writes to one field, folded into the one function of its old value that they amount to.
 /// </summary>
 internal struct WriteRun(Operation first)
 {
@@ -18,8 +17,7 @@ internal struct WriteRun(Operation first)
     public readonly long Offset => _write.Offset;
 
     /// <summary>
-    /// Takes in a later write to the same field, if the two still make one function. Writes that
-    /// can fail never do.
+    /// Takes in a later write to the same field, if the two still make one function. Writes that can fail never do.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryFold(Operation next)
@@ -54,9 +52,7 @@ internal struct WriteRun(Operation first)
         }
         else if (_write.Kind == OperationKind.Set)
         {
-            this = new(
-                Operation.Set(Type, Offset, next.ResultFrom(_write.ResultFrom(0)!.Value)!.Value)
-            );
+            this = new(Operation.Set(Type, Offset, next.ResultFrom(_write.ResultFrom(0)!.Value)!.Value));
         }
         else if (next.Overflow == _write.Overflow)
         {

@@ -44,9 +44,7 @@ internal sealed class DistanceSort
     /// <summary>For two words of one sorted bucket.</summary>
     public static bool AreEqual(ulong a, ulong b) => a >> 32 == b >> 32;
 
-    /// <summary>
-    /// The words of a bucket, sorted. Each bucket's keys are less than the next one's.
-    /// </summary>
+    /// <summary>The words of a bucket, sorted. Each bucket's keys are less than the next one's.</summary>
     public Span<ulong> Sorted(int bucket, CancellationToken cancellationToken)
     {
         var words = _words.AsSpan((bucket == 0 ? 0 : _ends[bucket - 1]).._ends[bucket]);
@@ -77,12 +75,7 @@ internal sealed class DistanceSort
     /// Sorts each run of equal words by the rest of their keys. Every word's top half then becomes
     /// the position of the first word with its key, so that equal tops still mean equal keys.
     /// </summary>
-    private void SortRuns(
-        Span<ulong> words,
-        int sortedBits,
-        int position,
-        CancellationToken cancellationToken
-    )
+    private void SortRuns(Span<ulong> words, int sortedBits, int position, CancellationToken cancellationToken)
     {
         var bits = Math.Min(_keys.Bits - sortedBits, 32);
         while (!words.IsEmpty)

@@ -35,8 +35,7 @@ public sealed class FieldRanking<TValue>
     public DateTimeOffset TakenAt { get; }
 
     /// <summary>A record's rank; null for an id that it does not rank.</summary>
-    public long? RankOf(RecordId id) =>
-        _ids.IndexOf(id) is >= 0 and var index ? _table.RankOf(index) : null;
+    public long? RankOf(RecordId id) => _ids.IndexOf(id) is >= 0 and var index ? _table.RankOf(index) : null;
 
     /// <summary>
     /// Where a value would stand: one more than the number of records with a better value. With
@@ -55,9 +54,7 @@ public sealed class FieldRanking<TValue>
         return _table.CountNearerThan((ulong)Int128.Max(distance, 0)) + 1;
     }
 
-    /// <summary>
-    /// Records from the best, after skipping some. Past the end there are fewer, or none.
-    /// </summary>
+    /// <summary>Records from the best, after skipping some. Past the end there are fewer, or none.</summary>
     public IReadOnlyList<(long Rank, RecordId Id, TValue Value)> Page(long skip, int take)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(skip);
@@ -73,10 +70,7 @@ public sealed class FieldRanking<TValue>
         return entries;
     }
 
-    /// <summary>
-    /// A record with up to this many neighbours on each side; empty for an id that it does not
-    /// rank.
-    /// </summary>
+    /// <summary>A record with up to this many neighbours on each side; empty for an id that it does not rank.</summary>
     public IReadOnlyList<(long Rank, RecordId Id, TValue Value)> Around(RecordId id, int eachSide)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(eachSide);

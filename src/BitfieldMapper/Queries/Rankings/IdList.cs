@@ -8,8 +8,7 @@ internal abstract class IdList
 {
     public abstract RecordId this[int index] { get; }
 
-    public static IdList For(Placement placement) =>
-        placement.GivesOwnKey ? new Any() : new Dense();
+    public static IdList For(Placement placement) => placement.GivesOwnKey ? new Any() : new Dense();
 
     /// <summary>Adds the ids at some indexes of a page.</summary>
     public abstract void Add(in RecordPage page, ReadOnlySpan<int> indexes);
@@ -53,8 +52,7 @@ internal abstract class IdList
                 var place = WordWith(index);
                 var word = _words[place];
                 var skipped = index - _firstIndexes[place];
-                return (_wordNumbers[place] * 64)
-                    + (word == ulong.MaxValue ? skipped : BitAfter(word, skipped));
+                return (_wordNumbers[place] * 64) + (word == ulong.MaxValue ? skipped : BitAfter(word, skipped));
             }
         }
 
@@ -76,17 +74,13 @@ internal abstract class IdList
 
         public override int IndexOf(RecordId id)
         {
-            var place =
-                id.TryGetInt64(out var number) && number >= 0 && _count > 0
-                    ? PlaceOf(number >> 6)
-                    : -1;
+            var place = id.TryGetInt64(out var number) && number >= 0 && _count > 0 ? PlaceOf(number >> 6) : -1;
             if (place < 0 || (_words[place] & BitOf(number)) == 0)
             {
                 return -1;
             }
 
-            return _firstIndexes[place]
-                + BitOperations.PopCount(_words[place] & (BitOf(number) - 1));
+            return _firstIndexes[place] + BitOperations.PopCount(_words[place] & (BitOf(number) - 1));
         }
 
         public override void Trim()
@@ -126,8 +120,7 @@ internal abstract class IdList
         private int PlaceOf(long wordNumber)
         {
             var guess = wordNumber - _wordNumbers[0];
-            var isRight =
-                (ulong)guess < (ulong)_wordNumbers.Count && _wordNumbers[(int)guess] == wordNumber;
+            var isRight = (ulong)guess < (ulong)_wordNumbers.Count && _wordNumbers[(int)guess] == wordNumber;
             return isRight ? (int)guess : _wordNumbers.BinarySearch(wordNumber);
         }
 

@@ -3,9 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// A list of unsigned numbers that gives each only the bytes it needs, and never copies to grow.
-/// </summary>
+/// <summary>A list of unsigned numbers that gives each only the bytes it needs, and never copies to grow.</summary>
 internal sealed class NarrowList(int bits)
 {
     public const int BlockLength = 1 << BlockShift;
@@ -23,9 +21,8 @@ internal sealed class NarrowList(int bits)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get =>
-            BinaryPrimitives.ReadUInt64LittleEndian(
-                _blocks[index >> BlockShift].AsSpan((index & BlockMask) * _width)
-            ) & _mask;
+            BinaryPrimitives.ReadUInt64LittleEndian(_blocks[index >> BlockShift].AsSpan((index & BlockMask) * _width))
+            & _mask;
     }
 
     public void Add(ReadOnlySpan<ulong> numbers)
@@ -57,9 +54,7 @@ internal sealed class NarrowList(int bits)
         var bytes = _blocks[start >> BlockShift].AsSpan((start & BlockMask) * width);
         for (var i = 0; i < keys.Length; i++)
         {
-            var word = BinaryPrimitives.ReadUInt64LittleEndian(
-                bytes.Slice(i * width, sizeof(ulong))
-            );
+            var word = BinaryPrimitives.ReadUInt64LittleEndian(bytes.Slice(i * width, sizeof(ulong)));
             keys[i] = (keys[i] << kept) | (((word & mask) - least) >> dropped);
         }
     }
@@ -69,19 +64,11 @@ internal sealed class NarrowList(int bits)
     {
         for (var i = 0; i < numbers.Length; i++)
         {
-            BinaryPrimitives.WriteUInt64LittleEndian(
-                bytes.Slice(i * width, sizeof(ulong)),
-                numbers[i]
-            );
+            BinaryPrimitives.WriteUInt64LittleEndian(bytes.Slice(i * width, sizeof(ulong)), numbers[i]);
         }
     }
 
     // Pinned, so that the collector does not copy it from one generation to the next.
     private void AddBlock() =>
-        _blocks.Add(
-            GC.AllocateUninitializedArray<byte>(
-                (_width << BlockShift) + sizeof(ulong),
-                pinned: true
-            )
-        );
+        _blocks.Add(GC.AllocateUninitializedArray<byte>((_width << BlockShift) + sizeof(ulong), pinned: true));
 }

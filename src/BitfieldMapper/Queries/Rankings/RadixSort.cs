@@ -1,13 +1,9 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// A stable sort of words by their top halves, which leaves the bottom halves to carry an index.
-/// </summary>
+/// <summary>A stable sort of words by their top halves, which leaves the bottom halves to carry an index.</summary>
 internal static class RadixSort
 {
-    /// <summary>
-    /// Larger digits would scatter over more places than the processor's cache holds.
-    /// </summary>
+    /// <summary>Larger digits would scatter over more places than the processor's cache holds.</summary>
     public const int MaxDigitBits = 11;
 
     // For fewer words, going through every digit's count takes longer than comparing them.
@@ -17,12 +13,7 @@ internal static class RadixSort
     /// <param name="spare">At least as long as the words.</param>
     /// <param name="bits">How many low bits of the top halves are in use.</param>
     /// <param name="cancellationToken">Stops it between passes.</param>
-    public static void ByTopHalf(
-        Span<ulong> words,
-        Span<ulong> spare,
-        int bits,
-        CancellationToken cancellationToken
-    )
+    public static void ByTopHalf(Span<ulong> words, Span<ulong> spare, int bits, CancellationToken cancellationToken)
     {
         if (words.Length < MinWords)
         {

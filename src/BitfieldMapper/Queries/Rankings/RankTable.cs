@@ -60,9 +60,7 @@ internal sealed class RankTable
         return low;
     }
 
-    /// <summary>
-    /// Gives the next positions to a sorted bucket, whose words become its indexes.
-    /// </summary>
+    /// <summary>Gives the next positions to a sorted bucket, whose words become its indexes.</summary>
     private void Rank(Span<ulong> words)
     {
         var ranks = _ranks;

@@ -15,31 +15,23 @@ public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute
     /// <summary>The key template.</summary>
     public string KeyTemplate => keyTemplate;
 
-    /// <summary>
-    /// What the generated types' names start with. By default, the type's own name.
-    /// </summary>
+    /// <summary>What the generated types' names start with. By default, the type's own name.</summary>
     public string? Name { get; set; }
 
-    /// <summary>
-    /// The policy of fields that set none. By default, <see cref="Overflow.Wrap"/>.
-    /// </summary>
+    /// <summary>The policy of fields that set none. By default, <see cref="Overflow.Wrap"/>.</summary>
     public Overflow Overflow { get; set; }
 
     /// <summary>
-    /// Packs records with dense integer ids: record n sits in key n / RecordsPerKey. Needs
-    /// <see cref="Size"/>.
+    /// Packs records with dense integer ids: record n sits in key n / RecordsPerKey. Needs <see cref="Size"/>.
     /// </summary>
     public int RecordsPerKey { get; set; }
 
     /// <summary>
-    /// The bytes that each packed record takes. It is explicit so that a new field never moves the
-    /// next record.
+    /// The bytes that each packed record takes. It is explicit so that a new field never moves the next record.
     /// </summary>
     public int Size { get; set; }
 
-    /// <summary>
-    /// The life of a record from the write that creates it. Not for packed records.
-    /// </summary>
+    /// <summary>The life of a record from the write that creates it. Not for packed records.</summary>
     /// <remarks>
     /// A record that expires starts its counts afresh. To keep their limits, set
     /// <see cref="SlidingExpiry"/>, and allow at least a full refill or the longest period.
@@ -50,15 +42,13 @@ public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute
     public bool SlidingExpiry { get; set; }
 
     /// <summary>
-    /// The type of the ids: an integer type, <see cref="Guid"/>, <see cref="string"/>, or your own
-    /// type with an implicit conversion to <see cref="RecordId"/>. Passing another is then a
-    /// compile error.
+    /// The type of the ids: an integer type, <see cref="Guid"/>, <see cref="string"/>, or your own type with an
+    /// implicit conversion to <see cref="RecordId"/>. Passing another is then a compile error.
     /// </summary>
     public Type? Id { get; set; }
 
     /// <summary>
-    /// The greatest id; a larger or negative one is refused. Scans and queries then go straight to
-    /// the pages.
+    /// The greatest id; a larger or negative one is refused. Scans and queries then go straight to the pages.
     /// </summary>
     public long MaxId { get; set; }
 }

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Stores a member in a run of bits. The type and offset are a storage format: changing them
-/// misreads stored data.
+/// Stores a member in a run of bits. The type and offset are a storage format: changing them misreads stored data.
 /// </summary>
 [AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
 public sealed class BitsAttribute : Attribute
@@ -33,9 +32,7 @@ public sealed class BitsAttribute : Attribute
     /// <summary>The field's policy. By default, the record's.</summary>
     public Overflow Overflow { get; set; }
 
-    /// <summary>
-    /// The number of elements of an array member, which are stored one after another.
-    /// </summary>
+    /// <summary>The number of elements of an array member, which are stored one after another.</summary>
     public int Length { get; set; }
 
     /// <summary>
@@ -45,21 +42,18 @@ public sealed class BitsAttribute : Attribute
     public Type? Converter { get; set; }
 
     /// <summary>
-    /// The least value of an integer. It stands in for the type's, under <c>Saturate</c> or
-    /// <c>Fail</c>.
+    /// The least value of an integer. It stands in for the type's, under <c>Saturate</c> or <c>Fail</c>.
     /// </summary>
     public long Min { get; set; }
 
     /// <summary>
-    /// The greatest value of an integer or a count. It stands in for the type's, under
-    /// <c>Saturate</c> or <c>Fail</c>.
+    /// The greatest value of an integer or a count. It stands in for the type's, under <c>Saturate</c> or <c>Fail</c>.
     /// </summary>
     public long Max { get; set; }
 
     /// <summary>
-    /// What the field holds in a record that does not exist yet: an integer, a <see cref="bool"/>
-    /// or a member of its enum. For a time, a duration or a converter it is the stored number. Not
-    /// for packed records.
+    /// What the field holds in a record that does not exist yet: an integer, a <see cref="bool"/> or a member of its
+    /// enum. For a time, a duration or a converter it is the stored number. Not for packed records.
     /// </summary>
     public object? Initial { get; set; }
 }

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Stores any type in a field. One instance, made by its parameterless constructor, serves all
-/// threads.
+/// Stores any type in a field. One instance, made by its parameterless constructor, serves all threads.
 /// </summary>
 /// <typeparam name="T">The member's type.</typeparam>
 public interface IBitsConverter<T>

@@ -5,8 +5,7 @@ namespace BitfieldMapper;
 /// also knows the place that it will move to. <see cref="MovedFromAttribute"/> comes next.
 /// </summary>
 /// <remarks>
-/// Give the member a type that holds the new values. A value that has not moved keeps its old
-/// limits.
+/// Give the member a type that holds the new values. A value that has not moved keeps its old limits.
 /// </remarks>
 [AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
 public sealed class MovingToAttribute : Attribute
@@ -32,9 +31,6 @@ public sealed class MovingToAttribute : Attribute
     /// <summary>Where the new place starts.</summary>
     public string Offset { get; }
 
-    /// <summary>
-    /// The new length of an array that grows. The member has that many elements from this deploy
-    /// on.
-    /// </summary>
+    /// <summary>The new length of an array that grows. The member has that many elements from this deploy on.</summary>
     public int Length { get; set; }
 }

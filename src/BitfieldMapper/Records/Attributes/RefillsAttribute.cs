@@ -7,8 +7,6 @@ namespace BitfieldMapper;
 [AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
 public sealed class RefillsAttribute : Attribute
 {
-    /// <summary>
-    /// The time for one unit: a whole number of milliseconds, from 0.001 seconds.
-    /// </summary>
+    /// <summary>The time for one unit: a whole number of milliseconds, from 0.001 seconds.</summary>
     public double EverySeconds { get; set; }
 }

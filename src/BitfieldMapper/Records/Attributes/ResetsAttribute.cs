@@ -11,9 +11,7 @@ public sealed class ResetsAttribute(ResetPeriod period) : Attribute
     /// <summary>How long a count lasts.</summary>
     public ResetPeriod Period => period;
 
-    /// <summary>
-    /// The zone whose calendar counts, such as <c>"Asia/Shanghai"</c>. By default, UTC.
-    /// </summary>
+    /// <summary>The zone whose calendar counts, such as <c>"Asia/Shanghai"</c>. By default, UTC.</summary>
     public string? TimeZone { get; set; }
 
     /// <summary>The local hour, 0 to 23, at which a period starts.</summary>

@@ -30,8 +30,7 @@ public sealed class FieldCodec<T>
         _toNumber = toNumber;
         _fromBits = fromBits;
         var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);
-        IncrementOnlyWraps =
-            StepCompiler.AsOperation(layout, increment) is { IsWrappingIncrement: true };
+        IncrementOnlyWraps = StepCompiler.AsOperation(layout, increment) is { IsWrappingIncrement: true };
     }
 
     /// <summary>Whether an increment under the field's policy is one wrapping INCRBY.</summary>
@@ -46,8 +45,7 @@ public sealed class FieldCodec<T>
     internal string Record => _record;
 
     /// <summary>
-    /// The number to store. It never wraps: one that does not fit is clamped in a saturating field,
-    /// and else refused.
+    /// The number to store. It never wraps: one that does not fit is clamped in a saturating field, and else refused.
     /// </summary>
     public long ToBits(T value)
     {
@@ -62,10 +60,7 @@ public sealed class FieldCodec<T>
 
         return _clamps || Layout.Type.Holds(number)
             ? Layout.Type.Clamp(number)
-            : throw new ArgumentOutOfRangeException(
-                nameof(value),
-                Layout.DescribeMisfit(_record, number)
-            );
+            : throw new ArgumentOutOfRangeException(nameof(value), Layout.DescribeMisfit(_record, number));
     }
 
     /// <summary>The value of a stored number.</summary>

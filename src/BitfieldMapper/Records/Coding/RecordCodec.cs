@@ -16,9 +16,7 @@ public sealed class RecordCodec<TRecord>(
 {
     private readonly Func<TRecord, byte[]> _encode = encode;
 
-    /// <summary>
-    /// For a record with bounds: its bytes without them, as data that is already stored may be.
-    /// </summary>
+    /// <summary>For a record with bounds: its bytes without them, as data that is already stored may be.</summary>
     public Func<TRecord, byte[]> EncodeUnbounded { get; init; } = encode;
 
     internal RecordLayout Layout => layout;

@@ -3,8 +3,7 @@ using System.ComponentModel;
 namespace BitfieldMapper;
 
 /// <summary>
-/// A fixed array in a repository's records. A bad index, length or value throws before anything is
-/// sent.
+/// A fixed array in a repository's records. A bad index, length or value throws before anything is sent.
 /// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 /// <typeparam name="TValue">The element type.</typeparam>
@@ -21,27 +20,15 @@ public class ArrayField<TRecord, TValue>
     internal FieldAccess<TValue> Access { get; }
 
     /// <summary>Reads every element.</summary>
-    public async Task<TValue[]> GetAsync(
-        RecordId id,
-        CancellationToken cancellationToken = default
-    ) =>
-        Access.Codec.Read(
-            await Access.Table.ReadAsync(id, cancellationToken).ConfigureAwait(false)
-        );
+    public async Task<TValue[]> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
+        Access.Codec.Read(await Access.Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
 
     /// <summary>Reads one element.</summary>
-    public Task<TValue> GetAsync(
-        RecordId id,
-        int index,
-        CancellationToken cancellationToken = default
-    ) => Access.GetAsync(id, index, cancellationToken);
+    public Task<TValue> GetAsync(RecordId id, int index, CancellationToken cancellationToken = default) =>
+        Access.GetAsync(id, index, cancellationToken);
 
     /// <summary>Writes every element at once.</summary>
-    public async Task SetAsync(
-        RecordId id,
-        TValue[] values,
-        CancellationToken cancellationToken = default
-    )
+    public async Task SetAsync(RecordId id, TValue[] values, CancellationToken cancellationToken = default)
     {
         var address = Access.Table.Locate(id);
         var layout = Access.Table.Layout;
@@ -60,13 +47,8 @@ public class ArrayField<TRecord, TValue>
     }
 
     /// <summary>
-    /// Writes one element, and returns its old value. A saturating field clamps a number that does
-    /// not fit.
+    /// Writes one element, and returns its old value. A saturating field clamps a number that does not fit.
     /// </summary>
-    public Task<TValue> SetAsync(
-        RecordId id,
-        int index,
-        TValue value,
-        CancellationToken cancellationToken = default
-    ) => Access.SetAsync(id, index, value, cancellationToken);
+    public Task<TValue> SetAsync(RecordId id, int index, TValue value, CancellationToken cancellationToken = default) =>
+        Access.SetAsync(id, index, value, cancellationToken);
 }

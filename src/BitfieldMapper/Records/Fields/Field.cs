@@ -27,17 +27,11 @@ public class Field<TRecord, TValue>
         Access.GetAsync(id, 0, cancellationToken);
 
     /// <summary>
-    /// Writes the field, and returns its old value. A saturating field clamps a number that does
-    /// not fit.
+    /// Writes the field, and returns its old value. A saturating field clamps a number that does not fit.
     /// </summary>
-    /// <exception cref="ArgumentOutOfRangeException">
-    /// The value does not fit. Nothing is sent.
-    /// </exception>
-    public Task<TValue> SetAsync(
-        RecordId id,
-        TValue value,
-        CancellationToken cancellationToken = default
-    ) => Access.SetAsync(id, 0, value, cancellationToken);
+    /// <exception cref="ArgumentOutOfRangeException">The value does not fit. Nothing is sent.</exception>
+    public Task<TValue> SetAsync(RecordId id, TValue value, CancellationToken cancellationToken = default) =>
+        Access.SetAsync(id, 0, value, cancellationToken);
 
     internal TValue Decode(long? bits) => Access.Codec.FromBits(bits!.Value);
 }

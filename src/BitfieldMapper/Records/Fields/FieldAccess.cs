@@ -20,19 +20,10 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     public FieldCodec<T> Codec => codec;
 
     public async Task<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken) =>
-        codec.FromBits(
-            (
-                await ReadAsync(id, codec.Checked(index), cancellationToken).ConfigureAwait(false)
-            )!.Value
-        );
+        codec.FromBits((await ReadAsync(id, codec.Checked(index), cancellationToken).ConfigureAwait(false))!.Value);
 
     /// <summary>Returns the old value.</summary>
-    public async Task<T> SetAsync(
-        RecordId id,
-        int index,
-        T value,
-        CancellationToken cancellationToken
-    ) =>
+    public async Task<T> SetAsync(RecordId id, int index, T value, CancellationToken cancellationToken) =>
         codec.FromBits(
             (
                 await WriteAsync(id, codec.ValueStep(StepKind.Set, index, value), cancellationToken)
@@ -49,10 +40,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         CancellationToken cancellationToken
     ) =>
         codec.FromBits(
-            (
-                await WriteAsync(id, codec.ValueStep(kind, index, value), cancellationToken)
-                    .ConfigureAwait(false)
-            )!.Value
+            (await WriteAsync(id, codec.ValueStep(kind, index, value), cancellationToken).ConfigureAwait(false))!.Value
         );
 
     public async Task<T> IncrementAsync(
@@ -63,20 +51,13 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         CancellationToken cancellationToken
     )
     {
-        var reply = await WriteAsync(
-                id,
-                codec.IncrementStep(index, by, overflow),
-                cancellationToken
-            )
+        var reply = await WriteAsync(id, codec.IncrementStep(index, by, overflow), cancellationToken)
             .ConfigureAwait(false);
-        return StoreMetrics.Observe(codec.Record, reply) is { } bits
-            ? codec.FromBits(bits)
-            : throw Overflowed(id, by);
+        return StoreMetrics.Observe(codec.Record, reply) is { } bits ? codec.FromBits(bits) : throw Overflowed(id, by);
     }
 
     /// <summary>
-    /// The type parameter is <typeparamref name="T"/> again, with the constraint that a nullable
-    /// result needs.
+    /// The type parameter is <typeparamref name="T"/> again, with the constraint that a nullable result needs.
     /// </summary>
     public async Task<TNumber?> TryIncrementAsync<TNumber>(
         FieldCodec<TNumber> numbers,
@@ -87,29 +68,18 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     )
         where TNumber : struct
     {
-        var reply = await WriteAsync(
-                id,
-                codec.IncrementStep(index, by, Overflow.Fail),
-                cancellationToken
-            )
+        var reply = await WriteAsync(id, codec.IncrementStep(index, by, Overflow.Fail), cancellationToken)
             .ConfigureAwait(false);
-        return StoreMetrics.Observe(codec.Record, reply) is { } bits
-            ? numbers.FromBits(bits)
-            : null;
+        return StoreMetrics.Observe(codec.Record, reply) is { } bits ? numbers.FromBits(bits) : null;
     }
 
     public BitfieldOverflowException Overflowed(RecordId id, long by) =>
         new(Table.Locate(id).Key, _field.Name, by, _field.DescribeBounds());
 
     /// <summary>
-    /// Replies as BITFIELD would: with the old number for a set, else the new one, or null for a
-    /// refusal.
+    /// Replies as BITFIELD would: with the old number for a set, else the new one, or null for a refusal.
     /// </summary>
-    public ValueTask<long?> WriteAsync(
-        RecordId id,
-        in Step step,
-        CancellationToken cancellationToken
-    )
+    public ValueTask<long?> WriteAsync(RecordId id, in Step step, CancellationToken cancellationToken)
     {
         var (key, start) = Table.Locate(id);
         if (StepCompiler.AsOperation(Table.Layout, step) is { } operation)
@@ -168,16 +138,10 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         if (change.EndsWithNewValue)
         {
             var last = change.Change.Operations.Length - 1;
-            return (
-                await Table
-                    .Backend.RunForReplyAsync(target, last, cancellationToken)
-                    .ConfigureAwait(false)
-            ).Value;
+            return (await Table.Backend.RunForReplyAsync(target, last, cancellationToken).ConfigureAwait(false)).Value;
         }
 
-        var outcome = await Table
-            .Backend.RunAsync(new([target]), cancellationToken)
-            .ConfigureAwait(false);
+        var outcome = await Table.Backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false);
         if (!outcome.Applied)
         {
             return null;
@@ -187,11 +151,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<long?> RunMovingAsync(
-        RecordAddress address,
-        Step step,
-        CancellationToken cancellationToken
-    )
+    private async ValueTask<long?> RunMovingAsync(RecordAddress address, Step step, CancellationToken cancellationToken)
     {
         var plan = new MovingPlan([new(Table, address, new[] { step })], now: 0, receipt: null);
         var outcome = await plan.RunAsync(cancellationToken).ConfigureAwait(false);
@@ -200,10 +160,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
             // Nothing but the old limits refuses another kind of step.
             return step.Kind == StepKind.Increment
                 ? null
-                : throw new ArgumentOutOfRangeException(
-                    null,
-                    _field.DescribeMisfit(codec.Record, step.Value)
-                );
+                : throw new ArgumentOutOfRangeException(null, _field.DescribeMisfit(codec.Record, step.Value));
         }
 
         var record = outcome.Found.Span;

@@ -1,20 +1,12 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// The change for a step on one field. It reads no more of the record than it must.
-/// </summary>
+/// <summary>The change for a step on one field. It reads no more of the record than it must.</summary>
 /// <param name="Change">The change.</param>
 /// <param name="Start">The byte of the record at which its range starts.</param>
 /// <param name="Type">The field's type.</param>
 /// <param name="Offset">The field's first bit in that range.</param>
 /// <param name="IsJournaled">Whether the field is, in which case the range is the record.</param>
-internal readonly record struct FieldChange(
-    Change Change,
-    int Start,
-    BitfieldType Type,
-    long Offset,
-    bool IsJournaled
-)
+internal readonly record struct FieldChange(Change Change, int Start, BitfieldType Type, long Offset, bool IsJournaled)
 {
     /// <summary>Whether it is one BITFIELD, whose last reply is the field's new number.</summary>
     public bool EndsWithNewValue { get; } =
@@ -33,26 +25,16 @@ internal readonly record struct FieldChange(
                 ? ByteRange.OfBits(offset, field.Type.Width)
                 : new(0, layout.Size);
         var change = StepCompiler.CompileAlone(layout, step, range, now);
-        return new(
-            change,
-            (int)range.Start,
-            field.Type,
-            offset - (range.Start * 8),
-            step.IsJournaled
-        );
+        return new(change, (int)range.Start, field.Type, offset - (range.Start * 8), step.IsJournaled);
     }
 
     public Target At(RecordTable table, RecordAddress address) =>
-        IsJournaled
-            ? table.TargetOf(address, Change)
-            : new(address.Key, address.Start + Start, Change);
+        IsJournaled ? table.TargetOf(address, Change) : new(address.Key, address.Start + Start, Change);
 
     /// <summary>The field's number as the plan found it.</summary>
     public long Before(in Outcome outcome) => BitPacking.Read(outcome.Found.Span, Offset, Type);
 
-    /// <summary>
-    /// Its number after a plan that applied. The outcome's bytes are changed to match.
-    /// </summary>
+    /// <summary>Its number after a plan that applied. The outcome's bytes are changed to match.</summary>
     public long After(in Outcome outcome)
     {
         Change.WriteTo(outcome.Found.Span);

@@ -14,18 +14,13 @@ public sealed class NumberField<TRecord, TValue> : OrderedField<TRecord, TValue>
     public NumberField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
         : base(repository, codec) { }
 
-    /// <summary>
-    /// Adds an amount, which may be negative, under the field's policy. Returns the new value.
-    /// </summary>
+    /// <summary>Adds an amount, which may be negative, under the field's policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">
     /// The policy is <see cref="Overflow.Fail"/> and the result does not fit.
     /// </exception>
     [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
-    public Task<TValue> IncrementAsync(
-        RecordId id,
-        long by,
-        CancellationToken cancellationToken = default
-    ) => Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken);
+    public Task<TValue> IncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
+        Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken);
 
     /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">
@@ -42,9 +37,6 @@ public sealed class NumberField<TRecord, TValue> : OrderedField<TRecord, TValue>
     /// Adds an amount and returns the new value, or changes nothing and returns null where it would
     /// overflow, whatever the field's policy.
     /// </summary>
-    public Task<TValue?> TryIncrementAsync(
-        RecordId id,
-        long by,
-        CancellationToken cancellationToken = default
-    ) => Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken);
+    public Task<TValue?> TryIncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
+        Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken);
 }

@@ -3,13 +3,10 @@ using System.ComponentModel;
 namespace BitfieldMapper;
 
 /// <summary>
-/// A count that refills, by the clock of the store's
-/// <see cref="BitfieldStoreOptions.TimeProvider"/>.
+/// A count that refills, by the clock of the store's <see cref="BitfieldStoreOptions.TimeProvider"/>.
 /// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
-public sealed class RefillingField<TRecord>
-    : Field<TRecord, RefillingCount>,
-        IRankedField<TRecord, long>
+public sealed class RefillingField<TRecord> : Field<TRecord, RefillingCount>, IRankedField<TRecord, long>
 {
     // Most callers have the same plan, and so their limiters can share one field.
     private RefillingField<TRecord>? _latestChosen;
@@ -24,9 +21,7 @@ public sealed class RefillingField<TRecord>
     RankedValues<long> IRankedField<TRecord, long>.Values => RankedValues.Counts;
 
     /// <summary>The same field under another maximum and rate. Nothing is stored or sent.</summary>
-    /// <exception cref="ArgumentException">
-    /// The record would expire before a count had refilled.
-    /// </exception>
+    /// <exception cref="ArgumentException">The record would expire before a count had refilled.</exception>
     public RefillingField<TRecord> With(RefillRate rate)
     {
         var chosen = _latestChosen;
@@ -65,9 +60,7 @@ public sealed class RefillingField<TRecord>
         }
         else
         {
-            var outcome = await table
-                .Backend.RunAsync(new([target]), cancellationToken)
-                .ConfigureAwait(false);
+            var outcome = await table.Backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false);
             fullAt = change.Before(outcome);
             spent = outcome.Applied;
         }
@@ -80,11 +73,7 @@ public sealed class RefillingField<TRecord>
         }
 
         StoreMetrics.CountRefusals(Access.Codec.Record);
-        return new(
-            Spent: false,
-            count,
-            TimeSpan.FromMilliseconds(refill.WaitFor(amount, fullAt, now))
-        );
+        return new(Spent: false, count, TimeSpan.FromMilliseconds(refill.WaitFor(amount, fullAt, now)));
     }
 
     /// <summary>Gives an amount, up to the maximum, and returns the new count.</summary>
@@ -94,11 +83,7 @@ public sealed class RefillingField<TRecord>
     /// far ahead or a tightened rule has left below empty.
     /// </remarks>
     /// <exception cref="ArgumentOutOfRangeException">The amount is negative.</exception>
-    public async Task<long> RestoreAsync(
-        RecordId id,
-        long amount,
-        CancellationToken cancellationToken = default
-    )
+    public async Task<long> RestoreAsync(RecordId id, long amount, CancellationToken cancellationToken = default)
     {
         var table = Access.Table;
         var now = table.Store.Now;

@@ -55,8 +55,7 @@ internal sealed class IdRule
     /// <summary>The greatest integer id.</summary>
     public long Max => _max;
 
-    public static bool IsKnown(string type) =>
-        type is GuidType or TextType || Integers.ContainsKey(type);
+    public static bool IsKnown(string type) => type is GuidType or TextType || Integers.ContainsKey(type);
 
     public bool Takes(RecordId id)
     {
@@ -69,8 +68,7 @@ internal sealed class IdRule
     }
 
     /// <summary>For ids from a file, where a GUID may be spelled in any way.</summary>
-    public RecordId Normalize(RecordId id) =>
-        _takesGuids && Guid.TryParse(id.ToString(), out var guid) ? guid : id;
+    public RecordId Normalize(RecordId id) => _takesGuids && Guid.TryParse(id.ToString(), out var guid) ? guid : id;
 
     public ArgumentOutOfRangeException Refusal(RecordId id) =>
         new(nameof(id), $"{UserText.Quote(id.ToString())} is not an id of {_record}: {this}.");
@@ -85,9 +83,7 @@ internal sealed class IdRule
         var max = _takesLargeUnsigned ? ulong.MaxValue : (Int128)_max;
         return _takesGuids
             ? "it takes GUIDs, in lower case with hyphens"
-            : FormattableString.Invariant(
-                $"it takes integers from {_min} to {max}, in plain digits"
-            );
+            : FormattableString.Invariant($"it takes integers from {_min} to {max}, in plain digits");
     }
 
     private bool TakesSpelled(string text)

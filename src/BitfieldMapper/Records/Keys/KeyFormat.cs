@@ -19,10 +19,7 @@ internal sealed class KeyFormat(string owner, string prefix, KeyTemplate templat
     {
         if (parts.Length != pattern.Parts.Count)
         {
-            var wanted =
-                pattern.Parts.Count == 0
-                    ? "no parts"
-                    : $"the parts {string.Join(", ", pattern.Parts)}";
+            var wanted = pattern.Parts.Count == 0 ? "no parts" : $"the parts {string.Join(", ", pattern.Parts)}";
             throw new ArgumentException(
                 $"The keys of {owner} have {wanted}, but {parts.Length} values were given.",
                 nameof(parts)
@@ -58,15 +55,9 @@ internal sealed class KeyFormat(string owner, string prefix, KeyTemplate templat
                 stackalloc char[128],
                 $"{Template.Head}{number}{Template.Tail}"
             )
-            : string.Concat(
-                Template.Head,
-                KeyText.EncodeId(Checked(id.ToString(), nameof(id))),
-                Template.Tail
-            );
+            : string.Concat(Template.Head, KeyText.EncodeId(Checked(id.ToString(), nameof(id))), Template.Tail);
 
-    /// <summary>
-    /// What stands between the template's texts, as it is; null for a key without them.
-    /// </summary>
+    /// <summary>What stands between the template's texts, as it is; null for a key without them.</summary>
     public string? MiddleOf(string key)
     {
         var length = key.Length - Template.Head.Length - Template.Tail.Length;
@@ -78,8 +69,7 @@ internal sealed class KeyFormat(string owner, string prefix, KeyTemplate templat
     }
 
     /// <summary>
-    /// Succeeds only for a key that <see cref="Format"/> gives, which leaves out other records'
-    /// keys.
+    /// Succeeds only for a key that <see cref="Format"/> gives, which leaves out other records' keys.
     /// </summary>
     public bool TryParse(string key, out RecordId id)
     {

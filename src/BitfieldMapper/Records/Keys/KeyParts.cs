@@ -4,8 +4,7 @@ namespace BitfieldMapper;
 public static class KeyParts
 {
     /// <summary>
-    /// Each combination of parts that has a key, in order. It walks the whole keyspace, as a scan
-    /// does.
+    /// Each combination of parts that has a key, in order. It walks the whole keyspace, as a scan does.
     /// </summary>
     /// <returns>For each combination, the values in the template's order.</returns>
     public static async Task<IReadOnlyList<IReadOnlyList<RecordId>>> ListPartsAsync(
@@ -19,11 +18,7 @@ public static class KeyParts
         var pattern = layout.Pattern;
         string[] texts = [store.KeyPrefix + pattern.Texts[0], .. pattern.Texts.Skip(1)];
         var found = new SortedSet<RecordId[]>(Comparer<RecordId[]>.Create(Compare));
-        await foreach (
-            var key in store
-                .Backend.Primary.ScanAsync(texts, cancellationToken)
-                .ConfigureAwait(false)
-        )
+        await foreach (var key in store.Backend.Primary.ScanAsync(texts, cancellationToken).ConfigureAwait(false))
         {
             if (
                 key.StartsWith(store.KeyPrefix, StringComparison.Ordinal)

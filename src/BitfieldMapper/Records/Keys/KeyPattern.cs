@@ -3,8 +3,7 @@ using System.Text;
 namespace BitfieldMapper;
 
 /// <summary>
-/// A key template as declared: literal texts with a placeholder between each two. The generator
-/// links this file.
+/// A key template as declared: literal texts with a placeholder between each two. The generator links this file.
 /// </summary>
 /// <remarks>One placeholder stands for the id or the page. Any other is a part.</remarks>
 internal sealed class KeyPattern : IEquatable<KeyPattern>
@@ -69,17 +68,12 @@ internal sealed class KeyPattern : IEquatable<KeyPattern>
         return new(head, text.ToString());
     }
 
-    /// <summary>
-    /// What stands in each placeholder of a key, still encoded; null for a key of another form.
-    /// </summary>
+    /// <summary>What stands in each placeholder of a key, still encoded; null for a key of another form.</summary>
     public string[]? Match(string key)
     {
         var pieces = key.Split(Separators);
         var wanted = Pieces();
-        if (
-            pieces.Length != wanted.Count
-            || SeparatorsIn(key) != SeparatorsIn(string.Concat(Texts))
-        )
+        if (pieces.Length != wanted.Count || SeparatorsIn(key) != SeparatorsIn(string.Concat(Texts)))
         {
             return null;
         }
@@ -96,10 +90,7 @@ internal sealed class KeyPattern : IEquatable<KeyPattern>
             {
                 values.Add(
                     pieces[i]
-                        .Substring(
-                            wanted[i].Before.Length,
-                            pieces[i].Length - wanted[i].Before.Length - after.Length
-                        )
+                        .Substring(wanted[i].Before.Length, pieces[i].Length - wanted[i].Before.Length - after.Length)
                 );
             }
         }
@@ -116,9 +107,7 @@ internal sealed class KeyPattern : IEquatable<KeyPattern>
         }
 
         return SeparatorsIn(string.Concat(Texts)) == SeparatorsIn(string.Concat(other.Texts))
-            && Pieces()
-                .Zip(other.Pieces(), (mine, theirs) => mine.Overlaps(theirs))
-                .All(overlaps => overlaps);
+            && Pieces().Zip(other.Pieces(), (mine, theirs) => mine.Overlaps(theirs)).All(overlaps => overlaps);
     }
 
     /// <summary>Whether both give the same keys, whatever their placeholders are called.</summary>
@@ -202,10 +191,7 @@ internal sealed class KeyPattern : IEquatable<KeyPattern>
             return $"a part cannot be called {{{reserved}}}";
         }
 
-        var unseparated = texts
-            .Skip(1)
-            .Take(names.Count - 1)
-            .Any(text => text.IndexOfAny(Separators) < 0);
+        var unseparated = texts.Skip(1).Take(names.Count - 1).Any(text => text.IndexOfAny(Separators) < 0);
         return unseparated
             ? "its keys could not be read back, because a value could hold the text between two placeholders; put a colon there"
             : null;
@@ -223,11 +209,7 @@ internal sealed class KeyPattern : IEquatable<KeyPattern>
                 pieces[pieces.Count - 1] = pieces[pieces.Count - 1] with { After = literals[0] };
             }
 
-            pieces.AddRange(
-                literals
-                    .Skip(pieces.Count > 0 ? 1 : 0)
-                    .Select(literal => new Piece(literal, After: null))
-            );
+            pieces.AddRange(literals.Skip(pieces.Count > 0 ? 1 : 0).Select(literal => new Piece(literal, After: null)));
         }
 
         return pieces;
@@ -248,9 +230,7 @@ internal sealed class KeyPattern : IEquatable<KeyPattern>
             {
                 (null, _) => other.Takes(Before),
                 (_, null) => Takes(other.Before),
-                var (mine, theirs) => new KeyTemplate(Before, mine).Overlaps(
-                    new(other.Before, theirs)
-                ),
+                var (mine, theirs) => new KeyTemplate(Before, mine).Overlaps(new(other.Before, theirs)),
             };
     }
 }

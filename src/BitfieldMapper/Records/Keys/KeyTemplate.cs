@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// The literal text on each side of the id, once every part has its value. The generator links this
-/// file.
+/// The literal text on each side of the id, once every part has its value. The generator links this file.
 /// </summary>
 internal sealed record KeyTemplate(string Head, string Tail)
 {
@@ -11,8 +10,7 @@ internal sealed record KeyTemplate(string Head, string Tail)
     /// Encoded ids contain no separators.
     /// </summary>
     public bool Overlaps(KeyTemplate other) =>
-        ExtraIsPlain(Head, other.Head, atStart: true)
-        && ExtraIsPlain(Tail, other.Tail, atStart: false);
+        ExtraIsPlain(Head, other.Head, atStart: true) && ExtraIsPlain(Tail, other.Tail, atStart: false);
 
     private static bool ExtraIsPlain(string one, string other, bool atStart)
     {

@@ -18,6 +18,5 @@ internal sealed class KeyedPlacement(RecordLayout layout, KeyFormat keys) : Plac
     public override bool TryParseKey(string key, out RecordId name) =>
         Keys.TryParse(key, out name) && Layout.Ids.Takes(name);
 
-    public override IEnumerable<StoredRecord> RecordsIn(RecordId name, byte[] value) =>
-        [new(name, value)];
+    public override IEnumerable<StoredRecord> RecordsIn(RecordId name, byte[] value) => [new(name, value)];
 }

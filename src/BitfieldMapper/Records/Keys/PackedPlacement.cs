@@ -2,11 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Pages of records with dense integer ids. A record of all zeros counts as none.
-/// </summary>
-internal sealed class PackedPlacement(RecordLayout layout, KeyFormat keys, int recordsPerKey)
-    : Placement(layout, keys)
+/// <summary>Pages of records with dense integer ids. A record of all zeros counts as none.</summary>
+internal sealed class PackedPlacement(RecordLayout layout, KeyFormat keys, int recordsPerKey) : Placement(layout, keys)
 {
     // A MaxId far above the ids in use would make asking for every page slower than any SCAN.
     private const int MaxPagesToAskFor = 1 << 20;
@@ -39,14 +36,10 @@ internal sealed class PackedPlacement(RecordLayout layout, KeyFormat keys, int r
         return ((long)page, (int)index);
     }
 
-    public override StoreKey KeyOf(RecordId name) =>
-        new(Keys.Format(name), Layout.Name, BytesPerKey);
+    public override StoreKey KeyOf(RecordId name) => new(Keys.Format(name), Layout.Name, BytesPerKey);
 
     public override bool TryParseKey(string key, out RecordId name) =>
-        Keys.TryParse(key, out name)
-        && name.TryGetInt64(out var page)
-        && page >= 0
-        && page <= LastPage;
+        Keys.TryParse(key, out name) && name.TryGetInt64(out var page) && page >= 0 && page <= LastPage;
 
     public override IEnumerable<StoredRecord> RecordsIn(RecordId name, byte[] value)
     {
@@ -63,6 +56,5 @@ internal sealed class PackedPlacement(RecordLayout layout, KeyFormat keys, int r
     }
 
     /// <summary>The last page ends where ids do.</summary>
-    public int RecordsOn(long page) =>
-        (int)Math.Min(recordsPerKey - 1, _ids.Max - (page * recordsPerKey)) + 1;
+    public int RecordsOn(long page) => (int)Math.Min(recordsPerKey - 1, _ids.Max - (page * recordsPerKey)) + 1;
 }

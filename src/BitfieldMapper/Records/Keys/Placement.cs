@@ -6,18 +6,10 @@ namespace BitfieldMapper;
 internal readonly record struct RecordAddress(StoreKey Key, int Start);
 
 /// <summary>A record's id and bytes. The bytes may be fewer or more than the layout's.</summary>
-internal readonly record struct StoredRecord(
-    RecordId Id,
-    ReadOnlyMemory<byte> Bytes,
-    DateTimeOffset? ExpiresAt = null
-);
+internal readonly record struct StoredRecord(RecordId Id, ReadOnlyMemory<byte> Bytes, DateTimeOffset? ExpiresAt = null);
 
-/// <summary>
-/// The one place that knows how an id becomes a key and an offset, and the way back.
-/// </summary>
-/// <remarks>
-/// A key's name is what stands in its template: a record's id, or a page's number.
-/// </remarks>
+/// <summary>The one place that knows how an id becomes a key and an offset, and the way back.</summary>
+/// <remarks>A key's name is what stands in its template: a record's id, or a page's number.</remarks>
 internal abstract class Placement(RecordLayout layout, KeyFormat keys)
 {
     public RecordLayout Layout => layout;
@@ -33,19 +25,14 @@ internal abstract class Placement(RecordLayout layout, KeyFormat keys)
 
     public static Placement For(RecordLayout layout, string prefix, ReadOnlySpan<RecordId> parts)
     {
-        var keys = new KeyFormat(
-            layout.Name,
-            prefix,
-            KeyFormat.Bind(layout.Name, layout.Pattern, parts)
-        );
+        var keys = new KeyFormat(layout.Name, prefix, KeyFormat.Bind(layout.Name, layout.Pattern, parts));
         return layout.RecordsPerKey is { } count
             ? new PackedPlacement(layout, keys, count)
             : new KeyedPlacement(layout, keys);
     }
 
     /// <summary>
-    /// The name of every key that can hold a record, where they are few enough to ask for each;
-    /// otherwise null.
+    /// The name of every key that can hold a record, where they are few enough to ask for each; otherwise null.
     /// </summary>
     public virtual IEnumerable<RecordId>? AllNames => null;
 
@@ -65,8 +52,7 @@ internal abstract class Placement(RecordLayout layout, KeyFormat keys)
     }
 
     /// <summary>The id of the record that has some others before it in its key.</summary>
-    public RecordId IdOf(RecordId name, int index) =>
-        GivesOwnKey ? name : ((long)name * RecordsPerKey) + index;
+    public RecordId IdOf(RecordId name, int index) => GivesOwnKey ? name : ((long)name * RecordsPerKey) + index;
 
     /// <summary>The way back from what <see cref="Locate"/> gave.</summary>
     public RecordId IdAt(RecordAddress address) =>

@@ -6,9 +6,8 @@ using System.Text.Json.Serialization;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Names one record. It converts from integers, text and <see cref="Guid"/>; ids with the same text
-/// are equal, so 7 and "7" are one record. Text must be well-formed and 1 to 1,024 characters long,
-/// which is checked where the id is used.
+/// Names one record. It converts from integers, text and <see cref="Guid"/>; ids with the same text are equal, so 7 and
+/// "7" are one record. Text must be well-formed and 1 to 1,024 characters long, which is checked where the id is used.
 /// </summary>
 [JsonConverter(typeof(RecordIdJsonConverter))]
 [TypeConverter(typeof(RecordIdTypeConverter))]
@@ -37,9 +36,7 @@ public readonly record struct RecordId : IParsable<RecordId>
         _number = isInteger ? number : 0;
     }
 
-    /// <summary>
-    /// For serializers that go by public properties: the id's text, or null for the default.
-    /// </summary>
+    /// <summary>For serializers that go by public properties: the id's text, or null for the default.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public string? Text
     {
@@ -80,9 +77,7 @@ public readonly record struct RecordId : IParsable<RecordId>
     public static explicit operator long(RecordId id) =>
         id.TryGetInt64(out var number)
             ? number
-            : throw new InvalidCastException(
-                $"The id {UserText.Quote(id.ToString())} is not a 64-bit integer."
-            );
+            : throw new InvalidCastException($"The id {UserText.Quote(id.ToString())} is not a 64-bit integer.");
 
     /// <summary>Gets the id as a number, if it is an integer that fits.</summary>
     public bool TryGetInt64(out long value)
@@ -96,18 +91,14 @@ public readonly record struct RecordId : IParsable<RecordId>
 
     /// <inheritdoc/>
     public override int GetHashCode() =>
-        TryGetInt64(out var number)
-            ? number.GetHashCode()
-            : _text?.GetHashCode(StringComparison.Ordinal) ?? 0;
+        TryGetInt64(out var number) ? number.GetHashCode() : _text?.GetHashCode(StringComparison.Ordinal) ?? 0;
 
     /// <summary>The id as text, without percent-encoding.</summary>
     public override string ToString() =>
         TryGetInt64(out var number) ? number.ToString(CultureInfo.InvariantCulture) : _text ?? "";
 
     static RecordId IParsable<RecordId>.Parse(string s, IFormatProvider? provider) =>
-        IsValid(s)
-            ? new(s)
-            : throw new FormatException($"{UserText.Quote(s)} is not an id: {Rule}.");
+        IsValid(s) ? new(s) : throw new FormatException($"{UserText.Quote(s)} is not an id: {Rule}.");
 
     static bool IParsable<RecordId>.TryParse(
         [NotNullWhen(true)] string? s,
@@ -131,9 +122,7 @@ public readonly record struct RecordId : IParsable<RecordId>
             _ => string.CompareOrdinal(left._text, right._text),
         };
 
-    /// <summary>
-    /// A collection stays one, so that it can be checked in full before it is used.
-    /// </summary>
+    /// <summary>A collection stays one, so that it can be checked in full before it is used.</summary>
     internal static IEnumerable<RecordId> FromMany<TId>(IEnumerable<TId> ids)
     {
         ArgumentNullException.ThrowIfNull(ids);

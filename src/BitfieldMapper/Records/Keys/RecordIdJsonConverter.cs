@@ -12,11 +12,7 @@ namespace BitfieldMapper;
 public sealed class RecordIdJsonConverter : JsonConverter<RecordId>
 {
     /// <inheritdoc/>
-    public override RecordId Read(
-        ref Utf8JsonReader reader,
-        Type typeToConvert,
-        JsonSerializerOptions options
-    ) =>
+    public override RecordId Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
         reader.TokenType switch
         {
             JsonTokenType.String => (RecordId)reader.GetString()!,
@@ -25,8 +21,7 @@ public sealed class RecordIdJsonConverter : JsonConverter<RecordId>
             JsonTokenType.Null => default,
 
             // Release 1.0 wrote every id as {}, and read that as the default.
-            JsonTokenType.StartObject
-                when reader.Read() && reader.TokenType == JsonTokenType.EndObject => default,
+            JsonTokenType.StartObject when reader.Read() && reader.TokenType == JsonTokenType.EndObject => default,
             _ => throw new JsonException("An id in JSON is a string or a 64-bit integer."),
         };
 
@@ -51,11 +46,7 @@ public sealed class RecordIdJsonConverter : JsonConverter<RecordId>
     ) => reader.GetString()!;
 
     /// <inheritdoc/>
-    public override void WriteAsPropertyName(
-        Utf8JsonWriter writer,
-        RecordId value,
-        JsonSerializerOptions options
-    )
+    public override void WriteAsPropertyName(Utf8JsonWriter writer, RecordId value, JsonSerializerOptions options)
     {
         ArgumentNullException.ThrowIfNull(writer);
         if (value == default)

@@ -4,8 +4,7 @@ using System.Security.Cryptography;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Remembers ids in little memory: under a byte for each dense integer, and a 128-bit digest for
-/// any text.
+/// Remembers ids in little memory: under a byte for each dense integer, and a 128-bit digest for any text.
 /// </summary>
 internal sealed class SeenIds
 {

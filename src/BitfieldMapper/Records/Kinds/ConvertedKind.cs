@@ -18,9 +18,6 @@ internal sealed class ConvertedKind(FieldLayout layout) : DigitsKind(layout)
 public static partial class FieldCodecs
 {
     /// <summary>Any type, through its converter.</summary>
-    public static FieldCodec<T> ForConverted<T>(
-        RecordLayout layout,
-        int field,
-        IBitsConverter<T> converter
-    ) => new(layout, field, value => converter.ToBits(value), converter.FromBits);
+    public static FieldCodec<T> ForConverted<T>(RecordLayout layout, int field, IBitsConverter<T> converter) =>
+        new(layout, field, value => converter.ToBits(value), converter.FromBits);
 }

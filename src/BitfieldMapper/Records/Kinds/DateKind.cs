@@ -15,23 +15,16 @@ internal sealed class DateKind(FieldLayout layout) : CalendarKind(layout, Calend
     public override string Holds => "days since 1970-01-01";
     public override string Takes => "a date such as 2026-03-01";
 
-    public override Int128? Parse(string text) =>
-        DateText.Day(text) is { } date ? UnixTime.FromDate(date) : null;
+    public override Int128? Parse(string text) => DateText.Day(text) is { } date ? UnixTime.FromDate(date) : null;
 
     public override string? AdviceOn(string text) => DateText.YearFirst;
 
-    protected override string ToIso8601(long bits) =>
-        UnixTime.ToDate(bits).ToString("O", CultureInfo.InvariantCulture);
+    protected override string ToIso8601(long bits) => UnixTime.ToDate(bits).ToString("O", CultureInfo.InvariantCulture);
 }
 
 public static partial class FieldCodecs
 {
     /// <summary>A <see cref="DateOnly"/>.</summary>
     public static FieldCodec<DateOnly> ForDate(RecordLayout layout, int field) =>
-        new(
-            layout,
-            field,
-            value => UnixTime.FromDate(value),
-            CalendarKind.Reader(layout, field, UnixTime.ToDate)
-        );
+        new(layout, field, value => UnixTime.FromDate(value), CalendarKind.Reader(layout, field, UnixTime.ToDate));
 }

@@ -9,19 +9,16 @@ internal class EnumKind(FieldLayout layout) : MemberKind(layout)
     public override string Takes =>
         $"a number or one of {UserText.Quote(string.Join(", ", Field.EnumValues.Select(pair => pair.Key)))}";
 
-    protected IEnumerable<string> Members =>
-        Field.EnumValues.Select(pair => $"{pair.Key} = {pair.Value}");
+    protected IEnumerable<string> Members => Field.EnumValues.Select(pair => $"{pair.Key} = {pair.Value}");
 
     // An export has the number, which outlives a rename and covers values without a name.
     public override string? Spell(long bits) => null;
 
     public override Int128? Parse(string text) => NumberText.Integer(text) ?? NumberOf(text);
 
-    public override string Show(long number) =>
-        NameOf(number) is { } name ? $"{name} ({number})" : $"{number}";
+    public override string Show(long number) => NameOf(number) is { } name ? $"{name} ({number})" : $"{number}";
 
-    protected virtual string? NameOf(long number) =>
-        Field.EnumValues.FirstOrDefault(pair => pair.Value == number).Key;
+    protected virtual string? NameOf(long number) => Field.EnumValues.FirstOrDefault(pair => pair.Value == number).Key;
 
     protected virtual long? NumberOf(string name)
     {

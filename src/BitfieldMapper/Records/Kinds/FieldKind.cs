@@ -30,9 +30,7 @@ public enum FieldKind
     /// <summary>The Unix millisecond at which a <see cref="RefillingCount"/> is full.</summary>
     Refilling,
 
-    /// <summary>
-    /// A <see cref="ResettingCount"/>: 16 bits of days since 1970-01-01, then the count.
-    /// </summary>
+    /// <summary>A <see cref="ResettingCount"/>: 16 bits of days since 1970-01-01, then the count.</summary>
     Resetting,
 }
 

@@ -3,8 +3,7 @@ using System.Text.Json;
 namespace BitfieldMapper;
 
 /// <summary>
-/// All that differs by <see cref="FieldKind"/>, for one field. Other code asks this, and never
-/// compares kinds.
+/// All that differs by <see cref="FieldKind"/>, for one field. Other code asks this, and never compares kinds.
 /// </summary>
 internal abstract class MemberKind(FieldLayout layout)
 {

@@ -4,8 +4,7 @@ namespace BitfieldMapper;
 
 internal sealed class NumberKind(FieldLayout layout) : DigitsKind(layout)
 {
-    public override KindTraits Traits =>
-        KindTraits.Bounds | KindTraits.Clamps | KindTraits.Adds | KindTraits.Grows;
+    public override KindTraits Traits => KindTraits.Bounds | KindTraits.Clamps | KindTraits.Adds | KindTraits.Grows;
     public override int FormatVersion => 1;
     public override string StoredAs => PlainNumber;
     public override string Holds => Bounds;
@@ -18,6 +17,5 @@ public static partial class FieldCodecs
 {
     /// <summary>An integer.</summary>
     public static FieldCodec<T> ForNumber<T>(RecordLayout layout, int field)
-        where T : IBinaryInteger<T> =>
-        new(layout, field, Int128.CreateTruncating, T.CreateTruncating);
+        where T : IBinaryInteger<T> => new(layout, field, Int128.CreateTruncating, T.CreateTruncating);
 }

@@ -64,11 +64,7 @@ public static partial class FieldCodecs
         return ForRefilling(layout, field, ChosenRules.Apply(layout, layout.Fields[field], rate));
     }
 
-    private static FieldCodec<RefillingCount> ForRefilling(
-        RecordLayout layout,
-        int field,
-        FieldLayout stored
-    )
+    private static FieldCodec<RefillingCount> ForRefilling(RecordLayout layout, int field, FieldLayout stored)
     {
         var rate = stored.Refill!;
         return new(layout, field, value => value.Bits, bits => new(bits, rate), stored);

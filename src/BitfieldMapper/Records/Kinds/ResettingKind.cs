@@ -7,11 +7,7 @@ internal sealed class ResettingKind(FieldLayout layout) : MemberKind(layout)
     private const string Since = " since ";
 
     public override KindTraits Traits =>
-        KindTraits.Resets
-        | KindTraits.Bounds
-        | KindTraits.Adds
-        | KindTraits.Grows
-        | KindTraits.SurvivesSpreadsheets;
+        KindTraits.Resets | KindTraits.Bounds | KindTraits.Adds | KindTraits.Grows | KindTraits.SurvivesSpreadsheets;
     public override int FormatVersion => 2;
     public override string StoredAs => "a resetting count";
     public override string Holds => $"{Bounds} in a period";
@@ -38,17 +34,14 @@ internal sealed class ResettingKind(FieldLayout layout) : MemberKind(layout)
         }
 
         var day = UnixTime.FromDate(date);
-        return Reset.CountType.Holds(count) && Reset.DayType.Holds(day)
-            ? Reset.Join(day, (long)count)
-            : null;
+        return Reset.CountType.Holds(count) && Reset.DayType.Holds(day) ? Reset.Join(day, (long)count) : null;
     }
 
     public override string? AdviceOn(string text) => DateText.YearFirst;
 
     public override string Show(long number) => $"{number}";
 
-    public override string ShowAt(long bits, long now) =>
-        $"{Field.ValueAt(bits, now)} of {Field.Bounds.Max}";
+    public override string ShowAt(long bits, long now) => $"{Field.ValueAt(bits, now)} of {Field.Bounds.Max}";
 
     public override string? Problem()
     {
@@ -73,24 +66,13 @@ public static partial class FieldCodecs
         ForResetting(layout, field, layout.Fields[field]);
 
     /// <summary>The same count under another schedule.</summary>
-    public static FieldCodec<ResettingCount> With(
-        FieldCodec<ResettingCount> codec,
-        ResetSchedule schedule
-    )
+    public static FieldCodec<ResettingCount> With(FieldCodec<ResettingCount> codec, ResetSchedule schedule)
     {
         var (layout, field) = codec.Declaration;
-        return ForResetting(
-            layout,
-            field,
-            ChosenRules.Apply(layout, layout.Fields[field], schedule)
-        );
+        return ForResetting(layout, field, ChosenRules.Apply(layout, layout.Fields[field], schedule));
     }
 
-    private static FieldCodec<ResettingCount> ForResetting(
-        RecordLayout layout,
-        int field,
-        FieldLayout stored
-    )
+    private static FieldCodec<ResettingCount> ForResetting(RecordLayout layout, int field, FieldLayout stored)
     {
         var reset = stored.Reset!;
         var schedule = new ResetSchedule(reset.Calendar, stored.Bounds.Max);
@@ -110,10 +92,7 @@ public static partial class FieldCodecs
 
             return reset.CountType.Holds(value.Count) || stored.Overflow == Overflow.Saturate
                 ? reset.Join(value.Day, reset.CountType.Clamp(value.Count))
-                : throw new ArgumentOutOfRangeException(
-                    nameof(value),
-                    stored.DescribeMisfit(layout.Name, value.Count)
-                );
+                : throw new ArgumentOutOfRangeException(nameof(value), stored.DescribeMisfit(layout.Name, value.Count));
         }
     }
 }

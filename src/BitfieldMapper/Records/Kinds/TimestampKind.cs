@@ -26,9 +26,7 @@ internal sealed class TimestampKind(FieldLayout layout) : CalendarKind(layout, C
 
 public static partial class FieldCodecs
 {
-    /// <summary>
-    /// A <see cref="DateTimeOffset"/>, which loses its fraction of a second and reads back in UTC.
-    /// </summary>
+    /// <summary>A <see cref="DateTimeOffset"/>, which loses its fraction of a second and reads back in UTC.</summary>
     public static FieldCodec<DateTimeOffset> ForTimestamp(RecordLayout layout, int field) =>
         new(
             layout,
@@ -50,8 +48,6 @@ public static partial class FieldCodecs
                     value.Kind == DateTimeKind.Local ? value.ToUniversalTime().Ticks : value.Ticks,
                     TimeSpan.Zero
                 ).ToUnixTimeSeconds(),
-            CalendarKind.Reader(layout, field, bits =>
-                DateTimeOffset.FromUnixTimeSeconds(bits).UtcDateTime
-            )
+            CalendarKind.Reader(layout, field, bits => DateTimeOffset.FromUnixTimeSeconds(bits).UtcDateTime)
         );
 }

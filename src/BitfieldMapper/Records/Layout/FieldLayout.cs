@@ -56,9 +56,7 @@ public sealed class FieldLayout
     /// <summary>The number of elements of an array; null for a single value.</summary>
     public int? Length { get; }
 
-    /// <summary>
-    /// The name of the converter's type, without its namespace; null where there is none.
-    /// </summary>
+    /// <summary>The name of the converter's type, without its namespace; null where there is none.</summary>
     public string? Converter { get; }
 
     /// <summary>An enum's names and numbers; empty for other kinds.</summary>
@@ -80,12 +78,7 @@ public sealed class FieldLayout
 
             if (value.ResetPeriod is { } period)
             {
-                var calendar = new ResetCalendar(
-                    period,
-                    value.TimeZone,
-                    value.AtHour,
-                    value.FirstDay
-                );
+                var calendar = new ResetCalendar(period, value.TimeZone, value.AtHour, value.FirstDay);
                 Reset = new(calendar, CountBits: Type.Width - Reset.DayBits);
             }
 
@@ -100,8 +93,7 @@ public sealed class FieldLayout
     public FieldMove? Move { get; init; }
 
     /// <summary>The old place as a field of its own. Only a moving field has one.</summary>
-    internal FieldLayout OldPlace =>
-        field ??= At(Move!.Type, Move.Offset, Move.Length, RulesWithin(Move.Type));
+    internal FieldLayout OldPlace => field ??= At(Move!.Type, Move.Offset, Move.Length, RulesWithin(Move.Type));
 
     /// <summary>The same field without its move.</summary>
     internal FieldLayout NewPlace => field ??= WithMove(null);
@@ -138,13 +130,9 @@ public sealed class FieldLayout
     internal long End => OffsetOf(Count);
 
     /// <summary>The name, type and bits, such as <c>Gold (u32, bits 0-31)</c>.</summary>
-    public override string ToString() =>
-        FormattableString.Invariant($"{Name} ({TypeText}, bits {Offset}-{End - 1})");
+    public override string ToString() => FormattableString.Invariant($"{Name} ({TypeText}, bits {Offset}-{End - 1})");
 
-    internal FieldLayout With(
-        FieldRules rules,
-        IReadOnlyList<KeyValuePair<string, long>>? enumValues = null
-    ) =>
+    internal FieldLayout With(FieldRules rules, IReadOnlyList<KeyValuePair<string, long>>? enumValues = null) =>
         new(Name, Type, Offset, Overflow, Kind, Length, Converter, enumValues ?? EnumValues)
         {
             Rules = rules,
@@ -154,35 +142,19 @@ public sealed class FieldLayout
     internal FieldLayout WithMove(FieldMove? move) => At(Type, Offset, Length, Rules, move);
 
     /// <summary>The same member in other bits.</summary>
-    internal FieldLayout At(
-        BitfieldType type,
-        long offset,
-        int? length,
-        FieldRules rules,
-        FieldMove? move = null
-    ) =>
-        new(Name, type, offset, Overflow, Kind, length, Converter, EnumValues)
-        {
-            Rules = rules,
-            Move = move,
-        };
+    internal FieldLayout At(BitfieldType type, long offset, int? length, FieldRules rules, FieldMove? move = null) =>
+        new(Name, type, offset, Overflow, Kind, length, Converter, EnumValues) { Rules = rules, Move = move };
 
     /// <summary>Whether both start at one bit with one type, whatever their lengths.</summary>
     internal bool IsAt(FieldLayout other) => Type == other.Type && Offset == other.Offset;
 
-    internal bool SharesPlaceWith(FieldLayout other) =>
-        Places.Any(place => other.Places.Any(place.IsAt));
+    internal bool SharesPlaceWith(FieldLayout other) => Places.Any(place => other.Places.Any(place.IsAt));
 
-    /// <summary>
-    /// Whether an element has two places. One that an array gains has only the new.
-    /// </summary>
+    /// <summary>Whether an element has two places. One that an array gains has only the new.</summary>
     internal bool Moves(int index) => Move is { } move && index < move.Count;
 
-    /// <summary>
-    /// What a stored number counts as at a Unix millisecond. For most kinds that is the number.
-    /// </summary>
-    internal long ValueAt(long bits, long now) =>
-        Refill?.CountAt(bits, now) ?? Reset?.CountAt(bits, now) ?? bits;
+    /// <summary>What a stored number counts as at a Unix millisecond. For most kinds that is the number.</summary>
+    internal long ValueAt(long bits, long now) => Refill?.CountAt(bits, now) ?? Reset?.CountAt(bits, now) ?? bits;
 
     internal bool IsWithinBounds(long bits) => Bounds.Contains(Reset?.CountOf(bits) ?? bits);
 
@@ -242,21 +214,13 @@ public sealed class FieldLayout
         BitPacking.Write(record, OffsetOf(index), Type, bits);
     }
 
-    internal Operation Get(int index) =>
-        new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, IsIndexed);
+    internal Operation Get(int index) => new(OperationKind.Get, Type, OffsetOf(index), 0, Overflow.Wrap, IsIndexed);
 
     internal Operation Set(int index, long bits) =>
         new(OperationKind.Set, Type, OffsetOf(index), bits, Overflow.Wrap, IsIndexed);
 
     internal Operation Increment(int index, long by, Overflow? overflow) =>
-        new(
-            OperationKind.Increment,
-            Type,
-            OffsetOf(index),
-            by,
-            Operation.Checked(overflow ?? Overflow),
-            IsIndexed
-        );
+        new(OperationKind.Increment, Type, OffsetOf(index), by, Operation.Checked(overflow ?? Overflow), IsIndexed);
 
     // A bound that only the new place can reach leaves the old one to its type's limit.
     private FieldRules RulesWithin(BitfieldType type) =>

@@ -5,9 +5,7 @@ internal sealed class JournaledValues(FieldLayout[] fields)
 {
     private readonly AuditedValue[] _all =
     [
-        .. fields.SelectMany(field =>
-            Enumerable.Range(0, field.Count).Select(index => ValueOf(field, index))
-        ),
+        .. fields.SelectMany(field => Enumerable.Range(0, field.Count).Select(index => ValueOf(field, index))),
     ];
 
     /// <summary>Those with a bit that a change writes. Its range starts with the record.</summary>

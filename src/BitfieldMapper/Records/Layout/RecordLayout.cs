@@ -2,21 +2,12 @@ using System.ComponentModel;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// A record's storage format: its keys, and the bits of each field. Get it from the generated
-/// codec.
-/// </summary>
+/// <summary>A record's storage format: its keys, and the bits of each field. Get it from the generated codec.</summary>
 public sealed class RecordLayout
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public RecordLayout(
-        string name,
-        string keyTemplate,
-        int size,
-        int? recordsPerKey,
-        params FieldLayout[] fields
-    )
+    public RecordLayout(string name, string keyTemplate, int size, int? recordsPerKey, params FieldLayout[] fields)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentNullException.ThrowIfNull(fields);
@@ -25,10 +16,7 @@ public sealed class RecordLayout
         Size = size;
         RecordsPerKey = recordsPerKey;
         Fields = [.. fields];
-        Pattern = KeyFormat.ParsePattern(
-            keyTemplate,
-            recordsPerKey is null ? KeyPattern.Id : KeyPattern.Page
-        );
+        Pattern = KeyFormat.ParsePattern(keyTemplate, recordsPerKey is null ? KeyPattern.Id : KeyPattern.Page);
         if (
             size is < 1 or > RecordLimits.MaxRecordBytes
             || recordsPerKey < 1
@@ -65,8 +53,7 @@ public sealed class RecordLayout
     public IReadOnlyList<FieldLayout> Fields { get; }
 
     /// <summary>
-    /// Fields that an earlier layout had, whose bits may still hold their data. Only a layout read
-    /// from JSON has any.
+    /// Fields that an earlier layout had, whose bits may still hold their data. Only a layout read from JSON has any.
     /// </summary>
     internal IReadOnlyList<FieldLayout> Retired { get; init; } = [];
 
@@ -120,9 +107,7 @@ public sealed class RecordLayout
     /// <summary>The key that holds a record, without any store's prefix.</summary>
     public string KeyFor(RecordId id) => KeyFor(id, []);
 
-    /// <summary>
-    /// The same for a template with parts, whose values come in the template's order.
-    /// </summary>
+    /// <summary>The same for a template with parts, whose values come in the template's order.</summary>
     public string KeyFor(RecordId id, params ReadOnlySpan<RecordId> parts) =>
         Placement.For(this, prefix: "", parts).Locate(id).Key.Name;
 
@@ -170,9 +155,7 @@ public sealed class RecordLayout
         }
 
         var packed = id
-            ?? throw new InvalidOperationException(
-                $"{Name} is packed, so its offsets depend on the id. Pass the id."
-            );
+            ?? throw new InvalidOperationException($"{Name} is packed, so its offsets depend on the id. Pass the id.");
         return PackedPlacement.Place(Ids, RecordsPerKey.Value, packed).Index * Size;
     }
 
@@ -205,9 +188,7 @@ public sealed class RecordLayout
     private static BitRun[] FindRuns(FieldLayout[] fields, int size)
     {
         var runs = new List<BitRun>();
-        foreach (
-            var field in fields.SelectMany(field => field.Places).OrderBy(field => field.Offset)
-        )
+        foreach (var field in fields.SelectMany(field => field.Places).OrderBy(field => field.Offset))
         {
             if (field.End > size * 8L || (runs.Count > 0 && field.Offset < runs[^1].End))
             {
@@ -228,9 +209,7 @@ public sealed class RecordLayout
 
         if (fields is [] || fields.DistinctBy(field => field.Name).Count() < fields.Length)
         {
-            throw new ArgumentException(
-                "A record needs at least one field, and each needs a name of its own."
-            );
+            throw new ArgumentException("A record needs at least one field, and each needs a name of its own.");
         }
 
         return [.. runs];

@@ -21,9 +21,7 @@ internal sealed class Mover(RecordTable table)
 
     /// <summary>The steps, in the places where their values most likely are.</summary>
     public ReadOnlyMemory<Step> Guess(ReadOnlyMemory<Step> steps) =>
-        _lastHadMoved
-            ? Array.ConvertAll(steps.ToArray(), step => step with { Place = Place.New })
-            : steps;
+        _lastHadMoved ? Array.ConvertAll(steps.ToArray(), step => step with { Place = Place.New }) : steps;
 
     public Change Compile(ReadOnlySpan<Step> steps, long now)
     {
@@ -96,13 +94,9 @@ internal sealed class Mover(RecordTable table)
 
     /// <summary>The values of started moves that are still in their old places.</summary>
     public List<MovingValue> Behind(ReadOnlySpan<byte> record) =>
-        MovingValue.FindAll(table.Layout, record, (value, bytes) =>
-            value.HasStarted && value.OldIn(bytes) != 0
-        );
+        MovingValue.FindAll(table.Layout, record, (value, bytes) => value.HasStarted && value.OldIn(bytes) != 0);
 
-    /// <summary>
-    /// Moves the values that steps need in a copy of a record. False if one is in both places.
-    /// </summary>
+    /// <summary>Moves the values that steps need in a copy of a record. False if one is in both places.</summary>
     public static bool TryMoveIn(Span<byte> record, ReadOnlySpan<Step> steps)
     {
         foreach (var value in Behind(steps, record))

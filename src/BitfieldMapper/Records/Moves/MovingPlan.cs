@@ -21,9 +21,7 @@ internal readonly record struct RecordSteps(
 /// </remarks>
 internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? receipt)
 {
-    /// <summary>
-    /// Each further attempt needs another writer to have changed the value's place.
-    /// </summary>
+    /// <summary>Each further attempt needs another writer to have changed the value's place.</summary>
     public const int MaxAttempts = 200;
 
     /// <summary>Those of the latest attempt.</summary>
@@ -62,10 +60,7 @@ internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? recei
         throw GaveUpOn(records[0].Address.Key);
     }
 
-    private async Task<Target[]> MakeWayAsync(
-        ReadOnlyMemory<byte> found,
-        CancellationToken cancellationToken
-    )
+    private async Task<Target[]> MakeWayAsync(ReadOnlyMemory<byte> found, CancellationToken cancellationToken)
     {
         var targets = new Target[records.Length];
         for (var i = 0; i < records.Length; i++)

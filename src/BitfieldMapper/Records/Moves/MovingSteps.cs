@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// What steps mean on a moving field. Each works in one of the two places, on the premise that the
-/// value is there.
+/// What steps mean on a moving field. Each works in one of the two places, on the premise that the value is there.
 /// </summary>
 internal static class MovingSteps
 {

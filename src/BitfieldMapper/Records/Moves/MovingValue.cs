@@ -49,8 +49,7 @@ internal readonly record struct MovingValue(FieldLayout Field, int Index)
     public long NewIn(ReadOnlySpan<byte> record) => Field.NewPlace.Read(record, Index);
 
     /// <summary>Only a build that does not know the move can leave this.</summary>
-    public bool IsInBothPlaces(ReadOnlySpan<byte> record) =>
-        OldIn(record) != 0 && NewIn(record) != 0;
+    public bool IsInBothPlaces(ReadOnlySpan<byte> record) => OldIn(record) != 0 && NewIn(record) != 0;
 
     /// <summary>The writes that replace it in a record that is still as it was found.</summary>
     public Operation[] SetsFor(long bits, RecordAddress address, ReadOnlySpan<byte> found)

@@ -18,12 +18,7 @@ internal static class OldLimits
     /// <param name="record">The record to write.</param>
     /// <param name="stored">The record that it replaces; empty for none.</param>
     /// <param name="mayClamp">Whether a saturating field clamps, and does not refuse.</param>
-    public static void Fit(
-        RecordLayout layout,
-        byte[] record,
-        ReadOnlySpan<byte> stored,
-        bool mayClamp
-    )
+    public static void Fit(RecordLayout layout, byte[] record, ReadOnlySpan<byte> stored, bool mayClamp)
     {
         foreach (var value in Exceeding(layout, record))
         {
@@ -49,15 +44,11 @@ internal static class OldLimits
     {
         if (AreExceeded(table.Layout, record))
         {
-            var stored = await table
-                .ReadFromPrimaryAsync(address, cancellationToken)
-                .ConfigureAwait(false);
+            var stored = await table.ReadFromPrimaryAsync(address, cancellationToken).ConfigureAwait(false);
             Fit(table.Layout, record, stored, mayClamp);
         }
     }
 
     private static List<MovingValue> Exceeding(RecordLayout layout, ReadOnlySpan<byte> record) =>
-        MovingValue.FindAll(layout, record, (value, bytes) =>
-            !value.HasStarted && value.NewIn(bytes) != 0
-        );
+        MovingValue.FindAll(layout, record, (value, bytes) => !value.HasStarted && value.NewIn(bytes) != 0);
 }

@@ -44,12 +44,7 @@ internal sealed class Spelling
     )
     {
         var spelling = AllOf(fields).ElementAt(firstRun?.Spelling ?? 0);
-        var placed = Array.ConvertAll(steps.ToArray(), step =>
-            step with
-            {
-                Place = spelling.WayOf(step).Place,
-            }
-        );
+        var placed = Array.ConvertAll(steps.ToArray(), step => step with { Place = spelling.WayOf(step).Place });
         return MovingSteps.Follow(placed, found);
     }
 
@@ -75,10 +70,7 @@ internal sealed class Spelling
         };
     }
 
-    private static IEnumerable<Spelling> Combine(
-        FieldLayout[] fields,
-        Func<FieldLayout, IEnumerable<Way>> waysOf
-    )
+    private static IEnumerable<Spelling> Combine(FieldLayout[] fields, Func<FieldLayout, IEnumerable<Way>> waysOf)
     {
         IEnumerable<Spelling> spellings = [new()];
         foreach (var field in fields)
@@ -99,9 +91,7 @@ internal sealed class Spelling
         Way[] old =
         [
             .. memberTypes
-                .Where(type =>
-                    type.Contains(move.Type.MinValue) && type.Contains(move.Type.MaxValue)
-                )
+                .Where(type => type.Contains(move.Type.MinValue) && type.Contains(move.Type.MaxValue))
                 .Select(type => new Way(field, Place.Old, type)),
             new(field, Place.Old, MemberType: null),
         ];

@@ -17,11 +17,7 @@ public abstract partial class BitfieldRepository<TRecord>
     {
         ArgumentNullException.ThrowIfNull(ids);
         var records = new List<TRecord>(ids.TryGetNonEnumeratedCount(out var count) ? count : 0);
-        await foreach (
-            var group in new BulkReader(Table, cancellationToken)
-                .ReadAsync(ids)
-                .ConfigureAwait(false)
-        )
+        await foreach (var group in new BulkReader(Table, cancellationToken).ReadAsync(ids).ConfigureAwait(false))
         {
             foreach (var bytes in group)
             {
@@ -33,9 +29,7 @@ public abstract partial class BitfieldRepository<TRecord>
     }
 
     /// <inheritdoc cref="GetManyAsync(IEnumerable{RecordId}, CancellationToken)"/>
-    /// <typeparam name="TId">
-    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
-    /// </typeparam>
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
     public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(
         IEnumerable<TId> ids,
         CancellationToken cancellationToken = default
@@ -57,34 +51,22 @@ public abstract partial class BitfieldRepository<TRecord>
     ) => WriteManyAsync(records, item => Encode(item.Id, item.Record), cancellationToken);
 
     /// <inheritdoc cref="SetManyAsync(IEnumerable{ValueTuple{RecordId, TRecord}}, CancellationToken)"/>
-    /// <typeparam name="TId">
-    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
-    /// </typeparam>
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
     public Task SetManyAsync<TId>(
         IEnumerable<(TId Id, TRecord Record)> records,
         CancellationToken cancellationToken = default
     )
         where TId : IParsable<TId> =>
-        WriteManyAsync(
-            records,
-            item => Encode(RecordId.From(item.Id), item.Record),
-            cancellationToken
-        );
+        WriteManyAsync(records, item => Encode(RecordId.From(item.Id), item.Record), cancellationToken);
 
     /// <inheritdoc cref="SetManyAsync(IEnumerable{ValueTuple{RecordId, TRecord}}, CancellationToken)"/>
-    /// <typeparam name="TId">
-    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
-    /// </typeparam>
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
     public Task SetManyAsync<TId>(
         IEnumerable<KeyValuePair<TId, TRecord>> records,
         CancellationToken cancellationToken = default
     )
         where TId : IParsable<TId> =>
-        WriteManyAsync(
-            records,
-            item => Encode(RecordId.From(item.Key), item.Value),
-            cancellationToken
-        );
+        WriteManyAsync(records, item => Encode(RecordId.From(item.Key), item.Value), cancellationToken);
 
     // C# 12 ignores OverloadResolutionPriority, and finds [3, 1, 2] ambiguous unless a span takes
     // it. A span in turn makes GetManyAsync<int>(array) ambiguous unless an array takes that.
@@ -102,10 +84,7 @@ public abstract partial class BitfieldRepository<TRecord>
     /// <inheritdoc cref="GetManyAsync{TId}(IEnumerable{TId}, CancellationToken)"/>
     [EditorBrowsable(EditorBrowsableState.Never)]
     [OverloadResolutionPriority(-1)]
-    public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(
-        TId[] ids,
-        CancellationToken cancellationToken = default
-    )
+    public Task<IReadOnlyList<TRecord>> GetManyAsync<TId>(TId[] ids, CancellationToken cancellationToken = default)
         where TId : IParsable<TId> => GetManyAsync(ids.AsEnumerable(), cancellationToken);
 
     /// <inheritdoc cref="SetManyAsync{TId}(IEnumerable{ValueTuple{TId, TRecord}}, CancellationToken)"/>
@@ -115,16 +94,12 @@ public abstract partial class BitfieldRepository<TRecord>
         ReadOnlySpan<(TId Id, TRecord Record)> records,
         CancellationToken cancellationToken = default
     )
-        where TId : IParsable<TId> =>
-        SetManyAsync(records.ToArray().AsEnumerable(), cancellationToken);
+        where TId : IParsable<TId> => SetManyAsync(records.ToArray().AsEnumerable(), cancellationToken);
 
     /// <inheritdoc cref="SetManyAsync{TId}(IEnumerable{ValueTuple{TId, TRecord}}, CancellationToken)"/>
     [EditorBrowsable(EditorBrowsableState.Never)]
     [OverloadResolutionPriority(-1)]
-    public Task SetManyAsync<TId>(
-        (TId Id, TRecord Record)[] records,
-        CancellationToken cancellationToken = default
-    )
+    public Task SetManyAsync<TId>((TId Id, TRecord Record)[] records, CancellationToken cancellationToken = default)
         where TId : IParsable<TId> => SetManyAsync(records.AsEnumerable(), cancellationToken);
 
     /// <summary>
@@ -140,9 +115,7 @@ public abstract partial class BitfieldRepository<TRecord>
     )
     {
         await foreach (
-            var group in new RecordScan(Table, withExpiry: false)
-                .RunAsync(cancellationToken)
-                .ConfigureAwait(false)
+            var group in new RecordScan(Table, withExpiry: false).RunAsync(cancellationToken).ConfigureAwait(false)
         )
         {
             foreach (var (id, bytes, _) in group)
@@ -163,12 +136,7 @@ public abstract partial class BitfieldRepository<TRecord>
         var encoded = records.Select(encode).ToAsyncEnumerable();
         if (OldLimits.ApplyTo(Layout))
         {
-            encoded = Pipeline.SelectAsync(
-                encoded,
-                Pipeline.SmallCommands,
-                FitAsync,
-                cancellationToken
-            );
+            encoded = Pipeline.SelectAsync(encoded, Pipeline.SmallCommands, FitAsync, cancellationToken);
             if (Pipeline.IsCollection(records))
             {
                 await encoded.LongCountAsync(cancellationToken).ConfigureAwait(false);
@@ -183,13 +151,7 @@ public abstract partial class BitfieldRepository<TRecord>
             {
                 var bytes = record.Bytes.ToArray();
                 await OldLimits
-                    .FitAsync(
-                        Table,
-                        Table.Locate(record.Id),
-                        bytes,
-                        mayClamp: true,
-                        cancellationToken
-                    )
+                    .FitAsync(Table, Table.Locate(record.Id), bytes, mayClamp: true, cancellationToken)
                     .ConfigureAwait(false);
                 return record with { Bytes = bytes };
             }

@@ -2,9 +2,7 @@ using System.ComponentModel;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Reads, writes and updates records, whether they are packed or have a key each.
-/// </summary>
+/// <summary>Reads, writes and updates records, whether they are packed or have a key each.</summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
 {
@@ -24,10 +22,8 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     /// Reads a record. A missing key reads as the initial values, or zeros. The bits past the end
     /// of a short one are zeros.
     /// </summary>
-    public async Task<TRecord> GetAsync(
-        RecordId id,
-        CancellationToken cancellationToken = default
-    ) => Codec.Decode(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
+    public async Task<TRecord> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
+        Codec.Decode(await Table.ReadAsync(id, cancellationToken).ConfigureAwait(false));
 
     /// <summary>Reads two fields at one instant, with one command.</summary>
     public async Task<(T1, T2)> GetAsync<T1, T2>(
@@ -37,8 +33,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         CancellationToken cancellationToken = default
     )
     {
-        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout], cancellationToken)
-            .ConfigureAwait(false);
+        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout], cancellationToken).ConfigureAwait(false);
         return (first!.Decode(bits[0]), second!.Decode(bits[1]));
     }
 
@@ -51,11 +46,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         CancellationToken cancellationToken = default
     )
     {
-        var bits = await GetBitsAsync(
-                id,
-                [first?.Layout, second?.Layout, third?.Layout],
-                cancellationToken
-            )
+        var bits = await GetBitsAsync(id, [first?.Layout, second?.Layout, third?.Layout], cancellationToken)
             .ConfigureAwait(false);
         return (first!.Decode(bits[0]), second!.Decode(bits[1]), third!.Decode(bits[2]));
     }
@@ -76,32 +67,16 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
                 cancellationToken
             )
             .ConfigureAwait(false);
-        return (
-            first!.Decode(bits[0]),
-            second!.Decode(bits[1]),
-            third!.Decode(bits[2]),
-            fourth!.Decode(bits[3])
-        );
+        return (first!.Decode(bits[0]), second!.Decode(bits[1]), third!.Decode(bits[2]), fourth!.Decode(bits[3]));
     }
 
-    /// <summary>
-    /// Writes every field at once. Bits outside the fields, and the key's expiry, stay as they are.
-    /// </summary>
-    /// <exception cref="ArgumentException">
-    /// A value does not fit its field. Nothing is sent.
-    /// </exception>
-    public async Task SetAsync(
-        RecordId id,
-        TRecord record,
-        CancellationToken cancellationToken = default
-    ) =>
-        await Table
-            .SetAsync(Table.Locate(id), Codec.Encode(record), cancellationToken)
-            .ConfigureAwait(false);
+    /// <summary>Writes every field at once. Bits outside the fields, and the key's expiry, stay as they are.</summary>
+    /// <exception cref="ArgumentException">A value does not fit its field. Nothing is sent.</exception>
+    public async Task SetAsync(RecordId id, TRecord record, CancellationToken cancellationToken = default) =>
+        await Table.SetAsync(Table.Locate(id), Codec.Encode(record), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
-    /// Applies every step of an update or none, in one round trip. A refused update does not even
-    /// create the key.
+    /// Applies every step of an update or none, in one round trip. A refused update does not even create the key.
     /// </summary>
     public async Task<UpdateResult<TRecord>> UpdateAsync(
         RecordId id,
@@ -114,15 +89,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var now = update.TimeFor(Store);
         var change = update.Compile(now);
         var outcome = await Table
-            .RunAsync(
-                Table.Locate(id),
-                steps,
-                update.Note,
-                change,
-                now,
-                receipt: null,
-                cancellationToken
-            )
+            .RunAsync(Table.Locate(id), steps, update.Note, change, now, receipt: null, cancellationToken)
             .ConfigureAwait(false);
         return ResultOf(steps.Span, change, outcome, now);
     }
@@ -133,14 +100,10 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     /// </summary>
     /// <param name="id">The record. Each record has its own tokens.</param>
     /// <param name="update">The update.</param>
-    /// <param name="token">
-    /// Names this attempt, such as an order number: 1 to 1,024 characters.
-    /// </param>
+    /// <param name="token">Names this attempt, such as an order number: 1 to 1,024 characters.</param>
     /// <param name="keepFor">How long the token is remembered.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <exception cref="BitfieldTokenException">
-    /// The token was used for a different update.
-    /// </exception>
+    /// <exception cref="BitfieldTokenException">The token was used for a different update.</exception>
     public async Task<UpdateResult<TRecord>> UpdateOnceAsync(
         RecordId id,
         RecordUpdate<TRecord> update,
@@ -160,12 +123,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return ResultOf(steps.Span, change, outcome, now);
     }
 
-    private UpdateResult<TRecord> ResultOf(
-        ReadOnlySpan<Step> steps,
-        Change change,
-        in Outcome outcome,
-        long now
-    )
+    private UpdateResult<TRecord> ResultOf(ReadOnlySpan<Step> steps, Change change, in Outcome outcome, long now)
     {
         // A first run may have had other rules than this change, and a moving value another place.
         if (outcome is { Applied: true, FirstRun: null } && change.PremiseCount == 0)
@@ -188,11 +146,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return UpdateResult<TRecord>.Refused(stored, refusedBy, replayed);
     }
 
-    private ValueTask<long?[]> GetBitsAsync(
-        RecordId id,
-        FieldLayout?[] fields,
-        CancellationToken cancellationToken
-    )
+    private ValueTask<long?[]> GetBitsAsync(RecordId id, FieldLayout?[] fields, CancellationToken cancellationToken)
     {
         var (key, start) = Table.Locate(id);
         var reads = Array.ConvertAll(fields, field =>

@@ -4,20 +4,14 @@ namespace BitfieldMapper;
 
 /// <summary>A repository whose records have a key each, and so can be missing or expire.</summary>
 /// <typeparam name="TRecord">The record.</typeparam>
-/// <typeparam name="TFound">
-/// The record's nullable form, which differs between classes and structs.
-/// </typeparam>
+/// <typeparam name="TFound">The record's nullable form, which differs between classes and structs.</typeparam>
 public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRecord>
 {
     private readonly Func<TRecord, TFound> _found;
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected KeyedRepository(
-        BitfieldStore store,
-        RecordCodec<TRecord> codec,
-        Func<TRecord, TFound> found
-    )
+    protected KeyedRepository(BitfieldStore store, RecordCodec<TRecord> codec, Func<TRecord, TFound> found)
         : this(store, codec, found, []) { }
 
     /// <summary>For generated code: with the values of the key template's parts.</summary>
@@ -31,41 +25,29 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         : base(store, codec, parts) => _found = found;
 
     /// <summary>Reads a record, or returns null if its key is missing.</summary>
-    public async Task<TFound> FindAsync(
-        RecordId id,
-        CancellationToken cancellationToken = default
-    ) =>
+    public async Task<TFound> FindAsync(RecordId id, CancellationToken cancellationToken = default) =>
         await ReadAsync(id, cancellationToken).ConfigureAwait(false) is { } bytes
             ? _found(Codec.Decode(bytes))
             : default!;
 
     /// <summary>Writes a record only if its key is missing, and returns whether it did.</summary>
-    /// <exception cref="ArgumentException">
-    /// A value does not fit its field. Nothing is sent.
-    /// </exception>
+    /// <exception cref="ArgumentException">A value does not fit its field. Nothing is sent.</exception>
     public async Task<bool> TryCreateAsync(
         RecordId id,
         TRecord record,
         CancellationToken cancellationToken = default
-    ) =>
-        await Table
-            .TryCreateAsync(id, Codec.Encode(record), Layout.Life, cancellationToken)
-            .ConfigureAwait(false);
+    ) => await Table.TryCreateAsync(id, Codec.Encode(record), Layout.Life, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Whether the record's key exists.</summary>
-    public async Task<bool> ExistsAsync(
-        RecordId id,
-        CancellationToken cancellationToken = default
-    ) => await ReadAsync(id, cancellationToken).ConfigureAwait(false) is not null;
+    public async Task<bool> ExistsAsync(RecordId id, CancellationToken cancellationToken = default) =>
+        await ReadAsync(id, cancellationToken).ConfigureAwait(false) is not null;
 
     /// <summary>
     /// Deletes the record after a positive time, or never if that is null. Later writes keep the
     /// expiry. Returns whether the record exists.
     /// </summary>
     /// <remarks>A record that expires starts its refilling and resetting counts afresh.</remarks>
-    /// <exception cref="ArgumentException">
-    /// The time is null, and the record is declared to expire.
-    /// </exception>
+    /// <exception cref="ArgumentException">The time is null, and the record is declared to expire.</exception>
     public async Task<bool> ExpireAsync(
         RecordId id,
         TimeSpan? timeToLive,
@@ -78,13 +60,8 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
             )
             .ConfigureAwait(false);
 
-    /// <summary>
-    /// The time until the record expires; null if it is missing or has no expiry.
-    /// </summary>
-    public async Task<TimeSpan?> TimeToLiveAsync(
-        RecordId id,
-        CancellationToken cancellationToken = default
-    ) =>
+    /// <summary>The time until the record expires; null if it is missing or has no expiry.</summary>
+    public async Task<TimeSpan?> TimeToLiveAsync(RecordId id, CancellationToken cancellationToken = default) =>
         await Table
             .Backend.SendAsync(new ReadTimeToLive(Table.Locate(id).Key), cancellationToken)
             .ConfigureAwait(false);

@@ -7,9 +7,8 @@ public static class ModifyExtensions
     private const int LongestPauseMilliseconds = 50;
 
     /// <summary>
-    /// Reads a record, gives it to a function, and writes the fields that the function changed,
-    /// unless the record has changed meanwhile. In that case it pauses for a random moment and
-    /// tries again.
+    /// Reads a record, gives it to a function, and writes the fields that the function changed, unless the record has
+    /// changed meanwhile. In that case it pauses for a random moment and tries again.
     /// </summary>
     /// <param name="repository">The records.</param>
     /// <param name="id">The record. A missing one reads as it does in <c>GetAsync</c>.</param>
@@ -18,9 +17,7 @@ public static class ModifyExtensions
     /// changes no field, or throws, nothing is written.
     /// </param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <exception cref="BitfieldConflictException">
-    /// Others changed the record during each of 200 attempts.
-    /// </exception>
+    /// <exception cref="BitfieldConflictException">Others changed the record during each of 200 attempts.</exception>
     public static async Task<UpdateResult<TRecord>> ModifyAsync<TRecord>(
         this BitfieldRepository<TRecord> repository,
         RecordId id,
@@ -35,9 +32,7 @@ public static class ModifyExtensions
         var address = table.Locate(id);
         for (var attempt = 1; attempt <= MaxAttempts; attempt++)
         {
-            var found = await table
-                .ReadFromPrimaryAsync(address, cancellationToken)
-                .ConfigureAwait(false);
+            var found = await table.ReadFromPrimaryAsync(address, cancellationToken).ConfigureAwait(false);
 
             // The function gets a record of its own, which it may change in place.
             var before = codec.Decode(found);
@@ -54,9 +49,7 @@ public static class ModifyExtensions
             }
 
             var swap = table.UnderRules(change) with { Length = found.Length, Expected = found };
-            var outcome = await table
-                .RunAsync(address, swap, cancellationToken)
-                .ConfigureAwait(false);
+            var outcome = await table.RunAsync(address, swap, cancellationToken).ConfigureAwait(false);
             if (outcome.Applied)
             {
                 swap.WriteTo(outcome.Found.Span);

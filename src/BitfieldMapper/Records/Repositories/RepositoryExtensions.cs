@@ -3,14 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// More calls of repositories. As extensions, they yield to a user's members of the same names.
-/// </summary>
+/// <summary>More calls of repositories. As extensions, they yield to a user's members of the same names.</summary>
 public static class RepositoryExtensions
 {
-    /// <summary>
-    /// Writes a record with an expiry only if its key is missing, and returns whether it did.
-    /// </summary>
+    /// <summary>Writes a record with an expiry only if its key is missing, and returns whether it did.</summary>
     /// <exception cref="ArgumentException">
     /// A value does not fit its field, or the time is not positive. Nothing is sent.
     /// </exception>
@@ -34,8 +30,7 @@ public static class RepositoryExtensions
     /// there were. It is safe to repeat.
     /// </summary>
     /// <remarks>
-    /// A collection is checked in full before the first delete. A lazy sequence is checked as it is
-    /// read.
+    /// A collection is checked in full before the first delete. A lazy sequence is checked as it is read.
     /// </remarks>
     [OverloadResolutionPriority(1)]
     public static async Task<long> DeleteManyAsync(
@@ -47,22 +42,17 @@ public static class RepositoryExtensions
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(ids);
         Pipeline.CheckAhead(ids, repository.Table.Placement.Check);
-        return await new BulkDeleter(repository.Table, cancellationToken)
-            .DeleteAsync(ids)
-            .ConfigureAwait(false);
+        return await new BulkDeleter(repository.Table, cancellationToken).DeleteAsync(ids).ConfigureAwait(false);
     }
 
     /// <inheritdoc cref="DeleteManyAsync(BitfieldRepository, IEnumerable{RecordId}, CancellationToken)"/>
-    /// <typeparam name="TId">
-    /// An integer type, <see cref="string"/> or <see cref="Guid"/>.
-    /// </typeparam>
+    /// <typeparam name="TId">An integer type, <see cref="string"/> or <see cref="Guid"/>.</typeparam>
     public static Task<long> DeleteManyAsync<TId>(
         this BitfieldRepository repository,
         IEnumerable<TId> ids,
         CancellationToken cancellationToken = default
     )
-        where TId : IParsable<TId> =>
-        repository.DeleteManyAsync(RecordId.FromMany(ids), cancellationToken);
+        where TId : IParsable<TId> => repository.DeleteManyAsync(RecordId.FromMany(ids), cancellationToken);
 
     /// <inheritdoc cref="DeleteManyAsync(BitfieldRepository, IEnumerable{RecordId}, CancellationToken)"/>
     /// <remarks>C# 12 needs this to choose for a collection expression.</remarks>

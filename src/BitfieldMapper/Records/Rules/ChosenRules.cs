@@ -9,23 +9,13 @@ internal static class ChosenRules
     public static FieldLayout Apply(RecordLayout record, FieldLayout declared, RefillRate rate)
     {
         ArgumentNullException.ThrowIfNull(rate);
-        var chosen = declared.With(
-            declared.Rules with
-            {
-                Max = rate.Max,
-                RefillMilliseconds = rate.Interval,
-            }
-        );
+        var chosen = declared.With(declared.Rules with { Max = rate.Max, RefillMilliseconds = rate.Interval });
         return ExpiryProblem(record, declared, chosen) is { } problem
             ? throw new ArgumentException($"{record.Name}.{declared.Name} {problem}.", nameof(rate))
             : chosen;
     }
 
-    public static FieldLayout Apply(
-        RecordLayout record,
-        FieldLayout declared,
-        ResetSchedule schedule
-    )
+    public static FieldLayout Apply(RecordLayout record, FieldLayout declared, ResetSchedule schedule)
     {
         ArgumentNullException.ThrowIfNull(schedule);
         var max = schedule.Max == declared.Bounds.Max ? null : schedule.Max;
@@ -42,10 +32,7 @@ internal static class ChosenRules
         var problem = MaxProblem(declared, max) ?? ExpiryProblem(record, declared, chosen);
         return problem is null
             ? chosen
-            : throw new ArgumentException(
-                $"{record.Name}.{declared.Name} {problem}.",
-                nameof(schedule)
-            );
+            : throw new ArgumentException($"{record.Name}.{declared.Name} {problem}.", nameof(schedule));
     }
 
     private static string? MaxProblem(FieldLayout declared, long? max)
@@ -63,11 +50,7 @@ internal static class ChosenRules
 
     // A record that expires starts afresh. The compiler has judged the declared rule, so one that
     // needs no longer than that passes.
-    private static string? ExpiryProblem(
-        RecordLayout record,
-        FieldLayout declared,
-        FieldLayout chosen
-    )
+    private static string? ExpiryProblem(RecordLayout record, FieldLayout declared, FieldLayout chosen)
     {
         var needed = SecondsInUse(chosen);
         var expiry = record.Rules.ExpiresAfterSeconds;

@@ -3,8 +3,7 @@ using System.ComponentModel;
 namespace BitfieldMapper;
 
 /// <summary>
-/// For generated code: what a field's attributes declare besides its bits. Numbers are stored
-/// numbers.
+/// For generated code: what a field's attributes declare besides its bits. Numbers are stored numbers.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record FieldRules

@@ -2,9 +2,7 @@ using System.ComponentModel;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// For generated code: what a record's attribute declares besides its keys and packing.
-/// </summary>
+/// <summary>For generated code: what a record's attribute declares besides its keys and packing.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record RecordRules
 {
@@ -16,9 +14,7 @@ public sealed record RecordRules
     /// <inheritdoc cref="BitfieldRecordAttribute.SlidingExpiry"/>
     public bool SlidingExpiry { get; init; }
 
-    /// <summary>
-    /// An integer type's keyword, <c>guid</c> or <c>string</c>; null where ids can be anything.
-    /// </summary>
+    /// <summary>An integer type's keyword, <c>guid</c> or <c>string</c>; null where ids can be anything.</summary>
     public string? IdType { get; init; }
 
     /// <inheritdoc cref="BitfieldRecordAttribute.MaxId"/>

@@ -72,9 +72,7 @@ public sealed record RefillRate
         return Math.Max(0, Max - missing);
     }
 
-    /// <summary>
-    /// The latest moment of being full at which the count is now at least this, from 1 to Max.
-    /// </summary>
+    /// <summary>The latest moment of being full at which the count is now at least this, from 1 to Max.</summary>
     internal long LatestWith(long count, long now) => now + ((Max - count) * Interval);
 
     /// <summary>The milliseconds until the count is at least this.</summary>

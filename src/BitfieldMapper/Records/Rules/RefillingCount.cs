@@ -51,9 +51,7 @@ public readonly record struct RefillingCount
     {
         var count = At(now);
         var time = now.ToUnixTimeMilliseconds();
-        return count == KnownRate.Max
-            ? null
-            : UnixTime.ToMoment(time + KnownRate.WaitFor(count + 1, Bits, time));
+        return count == KnownRate.Max ? null : UnixTime.ToMoment(time + KnownRate.WaitFor(count + 1, Bits, time));
     }
 
     /// <summary>The count at a moment, with its maximum and when it next rises.</summary>
@@ -67,12 +65,8 @@ public readonly record struct RefillingCount
         return new(Bits, rate);
     }
 
-    /// <summary>
-    /// A value that has this count at a moment. It keeps the progress toward the next unit.
-    /// </summary>
-    /// <exception cref="ArgumentOutOfRangeException">
-    /// The count is negative, or more than the maximum.
-    /// </exception>
+    /// <summary>A value that has this count at a moment. It keeps the progress toward the next unit.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The count is negative, or more than the maximum.</exception>
     /// <inheritdoc cref="At" path="/exception"/>
     public RefillingCount WithCount(long count, DateTimeOffset now)
     {

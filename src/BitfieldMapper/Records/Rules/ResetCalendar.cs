@@ -9,12 +9,7 @@ namespace BitfieldMapper;
 /// <param name="AtHour">The local hour at which a period starts.</param>
 /// <param name="FirstDay">The day on which a week starts.</param>
 [Serializable]
-internal sealed record ResetCalendar(
-    ResetPeriod Period,
-    string? TimeZone,
-    int AtHour,
-    DayOfWeek FirstDay
-)
+internal sealed record ResetCalendar(ResetPeriod Period, string? TimeZone, int AtHour, DayOfWeek FirstDay)
 {
     private const long Day = TimeSpan.MillisecondsPerDay;
 
@@ -36,8 +31,7 @@ internal sealed record ResetCalendar(
         };
 
     /// <exception cref="TimeZoneNotFoundException">This machine does not know the zone.</exception>
-    private WallClock Clock =>
-        new(TimeZone is null ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(TimeZone));
+    private WallClock Clock => new(TimeZone is null ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(TimeZone));
 
     private long StartOfDay => AtHour * TimeSpan.MillisecondsPerHour;
 

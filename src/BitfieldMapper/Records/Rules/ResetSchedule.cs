@@ -14,12 +14,8 @@ public sealed record ResetSchedule
     /// <param name="timeZone">An IANA name, such as <c>"Asia/Tokyo"</c>; null for UTC.</param>
     /// <param name="atHour">The local hour, 0 to 23, at which a period starts.</param>
     /// <param name="firstDay">The day on which a week starts. Only a week takes one.</param>
-    /// <param name="max">
-    /// The most that one period allows, from 0 to the field's own limit; null for that limit.
-    /// </param>
-    /// <exception cref="ArgumentException">
-    /// One is not as described, or this machine does not know the zone.
-    /// </exception>
+    /// <param name="max">The most that one period allows, from 0 to the field's own limit; null for that limit.</param>
+    /// <exception cref="ArgumentException">One is not as described, or this machine does not know the zone.</exception>
     public ResetSchedule(
         ResetPeriod period,
         string? timeZone = null,
@@ -31,10 +27,7 @@ public sealed record ResetSchedule
     {
         if (!Enum.IsDefined(period))
         {
-            throw new ArgumentOutOfRangeException(
-                nameof(period),
-                $"A period is Day, Week or Month, not {period}."
-            );
+            throw new ArgumentOutOfRangeException(nameof(period), $"A period is Day, Week or Month, not {period}.");
         }
 
         if (Calendar.ZoneProblem() is { } problem)

@@ -16,9 +16,7 @@ public readonly record struct ResettingCount
         Schedule = schedule;
     }
 
-    /// <summary>
-    /// The first day of the last period that was counted in. The default is 1970-01-01.
-    /// </summary>
+    /// <summary>The first day of the last period that was counted in. The default is 1970-01-01.</summary>
     public DateOnly FirstDay
     {
         get => UnixTime.ToDate(Day);
@@ -61,9 +59,7 @@ public readonly record struct ResettingCount
     /// <inheritdoc cref="At" path="/exception"/>
     public CountSnapshot Snapshot(DateTimeOffset now) => new(At(now), Max, NextAt(now));
 
-    /// <summary>
-    /// The same stored count, read by another schedule. If that has no maximum, this one's stays.
-    /// </summary>
+    /// <summary>The same stored count, read by another schedule. If that has no maximum, this one's stays.</summary>
     public ResettingCount With(ResetSchedule schedule)
     {
         ArgumentNullException.ThrowIfNull(schedule);
@@ -71,9 +67,7 @@ public readonly record struct ResettingCount
     }
 
     /// <summary>A value that has this count in the period of a moment.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">
-    /// The count is negative, or more than the maximum.
-    /// </exception>
+    /// <exception cref="ArgumentOutOfRangeException">The count is negative, or more than the maximum.</exception>
     /// <inheritdoc cref="At" path="/exception"/>
     public ResettingCount WithCount(long count, DateTimeOffset now)
     {
@@ -88,8 +82,7 @@ public readonly record struct ResettingCount
     public override int GetHashCode() => HashCode.Combine(Day, Count);
 
     /// <summary>What is stored, without the schedule.</summary>
-    public override string ToString() =>
-        $"ResettingCount {{ FirstDay = {FirstDay}, Count = {Count} }}";
+    public override string ToString() => $"ResettingCount {{ FirstDay = {FirstDay}, Count = {Count} }}";
 
     // A period only moves forward, so a later one that is stored stays.
     private long DayAt(DateTimeOffset now) =>

@@ -1,16 +1,11 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Refuses rules that cannot work. The generator reports the same, so these catch a layout file.
-/// </summary>
+/// <summary>Refuses rules that cannot work. The generator reports the same, so these catch a layout file.</summary>
 internal static class RuleChecks
 {
     public static void Check(FieldLayout field)
     {
-        var problem = KindProblem(field)
-            ?? field.Meaning.Problem()
-            ?? ValueProblem(field)
-            ?? MoveProblem(field);
+        var problem = KindProblem(field) ?? field.Meaning.Problem() ?? ValueProblem(field) ?? MoveProblem(field);
         if (problem is not null)
         {
             throw new ArgumentException($"{UserText.Escape(field.ToString())} {problem}.");
@@ -19,9 +14,7 @@ internal static class RuleChecks
 
     public static void Check(RecordLayout layout)
     {
-        var problem = RecordProblem(layout.Rules)
-            ?? PackingProblem(layout)
-            ?? JournalProblem(layout);
+        var problem = RecordProblem(layout.Rules) ?? PackingProblem(layout) ?? JournalProblem(layout);
         if (problem is not null)
         {
             throw new ArgumentException($"{UserText.Escape(layout.Name)} {problem}.");
@@ -44,11 +37,9 @@ internal static class RuleChecks
         {
             { ExpiresAfterSeconds: < 1 or > RecordLimits.MaxExpirySeconds } =>
                 $"must expire after 1 to {RecordLimits.MaxExpirySeconds} seconds",
-            { SlidingExpiry: true, ExpiresAfterSeconds: null } =>
-                "has a sliding expiry without a time",
+            { SlidingExpiry: true, ExpiresAfterSeconds: null } => "has a sliding expiry without a time",
             { MaxId: < 0 } => "has a MaxId below 0",
-            { IdType: { } type } when !IdRule.IsKnown(type) =>
-                $"has the unknown id type {UserText.Quote(type)}",
+            { IdType: { } type } when !IdRule.IsKnown(type) => $"has the unknown id type {UserText.Quote(type)}",
             _ => null,
         };
 
@@ -92,10 +83,7 @@ internal static class RuleChecks
             return "does not reset each week, and so has no first day";
         }
 
-        if (
-            field.IsCount
-            && (rules.Min is not null || rules.Initial is not null || field.Length is not null)
-        )
+        if (field.IsCount && (rules.Min is not null || rules.Initial is not null || field.Length is not null))
         {
             return "is a count, and so has no minimum, initial value or length";
         }

@@ -4,9 +4,7 @@ namespace BitfieldMapper;
 /// A zone's local time, in milliseconds from 1970. Where the zone's clocks fall back, this one
 /// stands still until they have caught up, so a period that is over never comes back.
 /// </summary>
-/// <remarks>
-/// It converts only from UTC. The other way, TimeZoneInfo misplaces the changes of some zones.
-/// </remarks>
+/// <remarks>It converts only from UTC. The other way, TimeZoneInfo misplaces the changes of some zones.</remarks>
 internal readonly struct WallClock(TimeZoneInfo zone)
 {
     // More than any zone's offset, and less than the time between two of its changes.
@@ -26,9 +24,7 @@ internal readonly struct WallClock(TimeZoneInfo zone)
         return LastBeforeChange(now - fallenBy, now) + earlierOffset;
     }
 
-    /// <summary>
-    /// The first Unix millisecond at which it shows a local time, or a later one.
-    /// </summary>
+    /// <summary>The first Unix millisecond at which it shows a local time, or a later one.</summary>
     public long WhenReaches(long local)
     {
         var earlierOffset = OffsetAt(local - Day);

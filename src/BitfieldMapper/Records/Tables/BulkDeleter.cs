@@ -11,12 +11,7 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
         foreach (var group in ids.Chunk(table.RecordsPerGroup))
         {
             var deleting = _placement.GivesOwnKey
-                ? Pipeline.SumAsync(
-                    group,
-                    Pipeline.SmallCommands,
-                    DeleteKeyAsync,
-                    cancellationToken
-                )
+                ? Pipeline.SumAsync(group, Pipeline.SmallCommands, DeleteKeyAsync, cancellationToken)
                 : Pipeline.SumAsync(
                     group.GroupBy(id => table.StretchOf(id, _placement.Place(id).Index)),
                     Pipeline.LargeCommands,
@@ -59,10 +54,7 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
 
         var ids = _placement.RecordsIn(name, page).Select(record => record.Id);
         var deleted = await DeleteAsync(ids).ConfigureAwait(false);
-        if (
-            await ReadAsync().ConfigureAwait(false) is { } left
-            && !_placement.RecordsIn(name, left).Any()
-        )
+        if (await ReadAsync().ConfigureAwait(false) is { } left && !_placement.RecordsIn(name, left).Any())
         {
             var expected = BitPacking.Resize(left, _placement.BytesPerKey);
             var delete = new Change
@@ -71,15 +63,12 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
                 Expected = expected,
                 Deletes = true,
             };
-            await table
-                .Backend.RunAsync(new(key, 0, delete), cancellationToken)
-                .ConfigureAwait(false);
+            await table.Backend.RunAsync(new(key, 0, delete), cancellationToken).ConfigureAwait(false);
         }
 
         return deleted;
 
-        ValueTask<byte[]?> ReadAsync() =>
-            table.Backend.Primary.ReadAsync(key, range: null, cancellationToken);
+        ValueTask<byte[]?> ReadAsync() => table.Backend.Primary.ReadAsync(key, range: null, cancellationToken);
     }
 
     private async ValueTask<long> ClearStretchAsync(IGrouping<long, RecordId> ids)
@@ -89,25 +78,17 @@ internal sealed class BulkDeleter(RecordTable table, CancellationToken cancellat
         var size = table.Layout.Size;
         int[] starts = [.. ids.Select(id => _placement.Place(id).Index * size).Distinct().Order()];
         var range = new ByteRange(starts[0], starts[^1] + size - starts[0]);
-        var bytes = await table
-            .Backend.Primary.ReadAsync(key, range, cancellationToken)
-            .ConfigureAwait(false);
-        var present = starts.Where(start =>
-            !PackedPlacement.IsEmpty(bytes.AsSpan(start - starts[0], size))
-        );
+        var bytes = await table.Backend.Primary.ReadAsync(key, range, cancellationToken).ConfigureAwait(false);
+        var present = starts.Where(start => !PackedPlacement.IsEmpty(bytes.AsSpan(start - starts[0], size)));
 
         var clear = new Change { Length = size, Bytes = new byte[size] };
-        var recordCost = table.Layout.IsJournaled
-            ? new Plan([TargetAt(starts[0])]).Cost
-            : 3 * Plan.ReadCost(size);
+        var recordCost = table.Layout.IsJournaled ? new Plan([TargetAt(starts[0])]).Cost : 3 * Plan.ReadCost(size);
         var recordsPerPlan = Math.Max(1, Plan.MaxCommandCost / recordCost);
         long cleared = 0;
         foreach (var some in present.Chunk(recordsPerPlan))
         {
             var plan = new Plan(Array.ConvertAll(some, TargetAt));
-            var outcome = await table
-                .Backend.RunAsync(plan, cancellationToken)
-                .ConfigureAwait(false);
+            var outcome = await table.Backend.RunAsync(plan, cancellationToken).ConfigureAwait(false);
             cleared += Enumerable
                 .Range(0, some.Length)
                 .Count(i => !PackedPlacement.IsEmpty(outcome.Found.Span.Slice(i * size, size)));

@@ -10,9 +10,7 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
     private readonly Placement _placement = table.Placement;
 
     public int IdsPerGroup =>
-        _placement.GivesOwnKey
-            ? table.KeysPerRead
-            : Math.Min(table.RecordsPerGroup, PackedIdsPerGroup);
+        _placement.GivesOwnKey ? table.KeysPerRead : Math.Min(table.RecordsPerGroup, PackedIdsPerGroup);
 
     /// <summary>Yields the records' bytes in groups, in the order asked.</summary>
     public IAsyncEnumerable<ReadOnlyMemory<byte>[]> ReadAsync(IEnumerable<RecordId> ids)
@@ -26,9 +24,7 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
     private async ValueTask<ReadOnlyMemory<byte>[]> ReadKeysAsync(RecordId[] ids)
     {
         var keys = Array.ConvertAll(ids, id => _placement.Locate(id).Key);
-        var values = await table
-            .Backend.SendAsync(new ReadValues(keys), cancellationToken)
-            .ConfigureAwait(false);
+        var values = await table.Backend.SendAsync(new ReadValues(keys), cancellationToken).ConfigureAwait(false);
         var initial = table.Layout.Creation?.Bytes;
         var records = new ReadOnlyMemory<byte>[ids.Length];
         for (var i = 0; i < records.Length; i++)
@@ -45,9 +41,7 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
         var places = Array.ConvertAll(ids, _placement.Place);
         var records = new ReadOnlyMemory<byte>[ids.Length];
         var bytes = new byte[ids.Length * size];
-        var stretches = Enumerable
-            .Range(0, ids.Length)
-            .GroupBy(i => table.StretchOf(ids[i], places[i].Index));
+        var stretches = Enumerable.Range(0, ids.Length).GroupBy(i => table.StretchOf(ids[i], places[i].Index));
         await Pipeline
             .ForEachAsync(stretches, table.StretchesPerRead, ReadStretchAsync, cancellationToken)
             .ConfigureAwait(false);

@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Writes many whole records. Each has exactly the layout's bytes, and is written at one instant.
-/// </summary>
+/// <summary>Writes many whole records. Each has exactly the layout's bytes, and is written at one instant.</summary>
 internal sealed class BulkWriter(RecordTable table, CancellationToken cancellationToken)
 {
     private const int CommandsInFlight = 8;
@@ -14,23 +12,16 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         WriteInGroupsAsync(records, restoresExpiry: false, progress: null);
 
     /// <summary>
-    /// Writes each record together with its expiry, leaves out those that have expired, and returns
-    /// how many.
+    /// Writes each record together with its expiry, leaves out those that have expired, and returns how many.
     /// </summary>
     /// <exception cref="BitfieldConnectionException">
     /// A server restarted or failed over, and may have lost some.
     /// </exception>
-    public async Task<long> RestoreAsync(
-        IAsyncEnumerable<StoredRecord> records,
-        IProgress<long>? progress
-    )
+    public async Task<long> RestoreAsync(IAsyncEnumerable<StoredRecord> records, IProgress<long>? progress)
     {
-        var serversAreSameAsync = await table
-            .Backend.WatchServersAsync(cancellationToken)
-            .ConfigureAwait(false);
+        var serversAreSameAsync = await table.Backend.WatchServersAsync(cancellationToken).ConfigureAwait(false);
         var living = records.Where(record => !(record.ExpiresAt <= table.Store.Time.GetUtcNow()));
-        var written = await WriteInGroupsAsync(living, restoresExpiry: true, progress)
-            .ConfigureAwait(false);
+        var written = await WriteInGroupsAsync(living, restoresExpiry: true, progress).ConfigureAwait(false);
         if (!await serversAreSameAsync().ConfigureAwait(false))
         {
             throw new BitfieldConnectionException(
@@ -113,17 +104,13 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         // An audit is of one record, so journaled ones cannot share a change.
         var pages = group.GroupBy(record => _placement.Place(record.Id).Name);
         return table.Layout.IsJournaled
-            ? pages.SelectMany(page =>
-                InCommands(page.Select(record => RecordPlan(record, restoresExpiry: false)))
-            )
+            ? pages.SelectMany(page => InCommands(page.Select(record => RecordPlan(record, restoresExpiry: false))))
             : PagePlans(pages).Select(plan => new[] { plan });
     }
 
     private async ValueTask SendAsync(Plan[] plans)
     {
-        var outcomes = await table
-            .Backend.SendAsync(new RunPlans(plans), cancellationToken)
-            .ConfigureAwait(false);
+        var outcomes = await table.Backend.SendAsync(new RunPlans(plans), cancellationToken).ConfigureAwait(false);
         Array.ForEach(outcomes, outcome => outcome.OrThrow());
     }
 
@@ -138,10 +125,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         // A record that comes without an expiry gets that of a new one.
         var left = record.ExpiresAt - table.Store.Time.GetUtcNow();
         var expiry = left is { } time ? Expiry.After(time) : table.Layout.Life;
-        return RecordTable.Overwrite(record.Bytes.ToArray(), table.Layout.Runs) with
-        {
-            Expiry = expiry,
-        };
+        return RecordTable.Overwrite(record.Bytes.ToArray(), table.Layout.Runs) with { Expiry = expiry };
     }
 
     private IEnumerable<Plan> PagePlans(IEnumerable<IGrouping<RecordId, StoredRecord>> pages)
@@ -153,11 +137,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         {
             foreach (var some in page.Chunk(recordsPerPlan))
             {
-                yield return new(
-                    _placement.KeyOf(page.Key),
-                    0,
-                    new() { Operations = SetsFor(some) }
-                );
+                yield return new(_placement.KeyOf(page.Key), 0, new() { Operations = SetsFor(some) });
             }
         }
     }

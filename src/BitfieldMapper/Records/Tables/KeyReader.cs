@@ -1,18 +1,12 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Reads the keys of one scan or query, and believes only a primary that a key is missing.
-/// </summary>
+/// <summary>Reads the keys of one scan or query, and believes only a primary that a key is missing.</summary>
 /// <remarks>
 /// Behind a proxy that keeps the connection open, the primary's address can lead to a replica that
 /// has no copy yet. So the first read that finds nothing starts a watch on the servers. One check
 /// at the end then covers all such reads, of which a sparse table has thousands.
 /// </remarks>
-internal sealed class KeyReader(
-    StoreBackend backend,
-    TimeSpan patience,
-    CancellationToken cancellationToken
-)
+internal sealed class KeyReader(StoreBackend backend, TimeSpan patience, CancellationToken cancellationToken)
 {
     private Func<ValueTask<bool>>? _areServersSame;
 
@@ -23,25 +17,19 @@ internal sealed class KeyReader(
     public async ValueTask<StoredValues> ReadAsync(StoreKey[] keys)
     {
         var isWatched = Volatile.Read(ref _areServersSame) is not null;
-        var values = await backend
-            .SendAsync(new ReadValues(keys, InPlace), cancellationToken)
-            .ConfigureAwait(false);
+        var values = await backend.SendAsync(new ReadValues(keys, InPlace), cancellationToken).ConfigureAwait(false);
         await AskPrimaryForMissingAsync(keys, values).ConfigureAwait(false);
         if (isWatched || values.MissingPositions().Length < keys.Length)
         {
             return values;
         }
 
-        var watch = await backend
-            .Primary.WatchServersAsync(cancellationToken)
-            .ConfigureAwait(false);
+        var watch = await backend.Primary.WatchServersAsync(cancellationToken).ConfigureAwait(false);
         Interlocked.CompareExchange(ref _areServersSame, watch, null);
         return await ReadAsync(keys).ConfigureAwait(false);
     }
 
-    /// <summary>
-    /// After the last read: throws unless the reads that found nothing were right.
-    /// </summary>
+    /// <summary>After the last read: throws unless the reads that found nothing were right.</summary>
     public async ValueTask ConfirmMissingAsync()
     {
         if (_areServersSame is null)
@@ -49,9 +37,7 @@ internal sealed class KeyReader(
             return;
         }
 
-        var areSame = await Patience
-            .RepeatAsync(patience, _areServersSame, cancellationToken)
-            .ConfigureAwait(false);
+        var areSame = await Patience.RepeatAsync(patience, _areServersSame, cancellationToken).ConfigureAwait(false);
         if (!areSame)
         {
             throw new BitfieldConnectionException(
@@ -69,9 +55,6 @@ internal sealed class KeyReader(
         }
 
         var read = new ReadValues(Array.ConvertAll(missing, i => keys[i]), InPlace);
-        values.TakeFrom(
-            await backend.Primary.SendAsync(read, cancellationToken).ConfigureAwait(false),
-            missing
-        );
+        values.TakeFrom(await backend.Primary.SendAsync(read, cancellationToken).ConfigureAwait(false), missing);
     }
 }

@@ -2,9 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Delivers every record that exists throughout once, in no particular order, or throws.
-/// </summary>
+/// <summary>Delivers every record that exists throughout once, in no particular order, or throws.</summary>
 /// <remarks>It reads from the primary, because a replica may not have every record yet.</remarks>
 internal sealed class RecordScan(RecordTable table, bool withExpiry)
 {
@@ -14,8 +12,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
     private readonly StoreBackend _primary = table.Backend.Primary;
 
     /// <summary>
-    /// Gets each key that starts and ends as the template's do, and holds no id. A key may come
-    /// twice.
+    /// Gets each key that starts and ends as the template's do, and holds no id. A key may come twice.
     /// </summary>
     public Action<string>? Unreadable { get; init; }
 
@@ -35,23 +32,13 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
         return left > DateTimeOffset.MaxValue - now ? DateTimeOffset.MaxValue : now + left;
     }
 
-    public async IAsyncEnumerable<StoredRecord[]> RunAsync(
-        [EnumeratorCancellation] CancellationToken cancellationToken
-    )
+    public async IAsyncEnumerable<StoredRecord[]> RunAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
         var reader = new KeyReader(_primary, table.Store.Patience, cancellationToken);
-        await foreach (
-            var names in NamesAsync(cancellationToken)
-                .Chunk(table.KeysPerRead)
-                .ConfigureAwait(false)
-        )
+        await foreach (var names in NamesAsync(cancellationToken).Chunk(table.KeysPerRead).ConfigureAwait(false))
         {
             var records = await Patience
-                .RepeatAsync(
-                    table.Store.Patience,
-                    () => ReadAsync(reader, names, cancellationToken),
-                    cancellationToken
-                )
+                .RepeatAsync(table.Store.Patience, () => ReadAsync(reader, names, cancellationToken), cancellationToken)
                 .ConfigureAwait(false);
             foreach (var group in records.Chunk(RecordsPerGroup))
             {
@@ -63,9 +50,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
     }
 
     /// <summary>The name of each key, once.</summary>
-    public async IAsyncEnumerable<RecordId> NamesAsync(
-        [EnumeratorCancellation] CancellationToken cancellationToken
-    )
+    public async IAsyncEnumerable<RecordId> NamesAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
         if (_placement.AllNames is { } all)
         {
@@ -107,20 +92,14 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
         var keys = Array.ConvertAll(names, _placement.KeyOf);
         var expiries =
             withExpiry && _placement.GivesOwnKey
-                ? await Task.WhenAll(
-                        keys.Select(key => ExpiryOfAsync(table.Store, key, cancellationToken))
-                    )
+                ? await Task.WhenAll(keys.Select(key => ExpiryOfAsync(table.Store, key, cancellationToken)))
                     .ConfigureAwait(false)
                 : new DateTimeOffset?[keys.Length];
         var values = await reader.ReadAsync(keys).ConfigureAwait(false);
         return Records(names, values, expiries);
     }
 
-    private IEnumerable<StoredRecord> Records(
-        RecordId[] names,
-        StoredValues values,
-        DateTimeOffset?[] expiries
-    )
+    private IEnumerable<StoredRecord> Records(RecordId[] names, StoredValues values, DateTimeOffset?[] expiries)
     {
         for (var i = 0; i < names.Length; i++)
         {

@@ -11,11 +11,7 @@ internal sealed class RecordTable
 
     private readonly int _recordsPerStretch;
 
-    public RecordTable(
-        BitfieldStore store,
-        RecordLayout layout,
-        params ReadOnlySpan<RecordId> parts
-    )
+    public RecordTable(BitfieldStore store, RecordLayout layout, params ReadOnlySpan<RecordId> parts)
     {
         ArgumentNullException.ThrowIfNull(store);
         RequireTimeZones(layout);
@@ -40,16 +36,14 @@ internal sealed class RecordTable
 
     /// <summary>The keys without the store's prefix, with a star for the id or the page.</summary>
     public string KeyPattern =>
-        field ??=
-            $"{Placement.Keys.Template.Head[Store.KeyPrefix.Length..]}*{Placement.Keys.Template.Tail}";
+        field ??= $"{Placement.Keys.Template.Head[Store.KeyPrefix.Length..]}*{Placement.Keys.Template.Tail}";
 
     /// <summary>How many records a bulk call holds at a time.</summary>
     public int RecordsPerGroup => Math.Min(MaxRecordsPerGroup, MaxBytesPerGroup / Layout.Size);
 
     public int KeysPerRead => Math.Min(MaxKeysPerRead, MaxBytesPerRead / Placement.BytesPerKey);
 
-    public int StretchesPerRead =>
-        Math.Min(MaxKeysPerRead, MaxBytesPerRead / (_recordsPerStretch * Layout.Size));
+    public int StretchesPerRead => Math.Min(MaxKeysPerRead, MaxBytesPerRead / (_recordsPerStretch * Layout.Size));
 
     public RecordAddress Locate(RecordId id) => Placement.Locate(id);
 
@@ -57,20 +51,15 @@ internal sealed class RecordTable
     /// A stretch is a run of packed records in one page, short enough that reading all of it costs
     /// little more than reading one. It is named by its first id.
     /// </summary>
-    public long StretchOf(RecordId id, int indexInPage) =>
-        (long)id - (indexInPage % _recordsPerStretch);
+    public long StretchOf(RecordId id, int indexInPage) => (long)id - (indexInPage % _recordsPerStretch);
 
-    /// <summary>
-    /// Exactly the layout's bytes, which for a missing record are its initial ones.
-    /// </summary>
+    /// <summary>Exactly the layout's bytes, which for a missing record are its initial ones.</summary>
     public ValueTask<byte[]?> ReadAsync(RecordId id, CancellationToken cancellationToken) =>
         ReadAsync(Backend, Locate(id), cancellationToken);
 
     /// <summary>For a read that decides a write.</summary>
-    public async ValueTask<byte[]> ReadFromPrimaryAsync(
-        RecordAddress address,
-        CancellationToken cancellationToken
-    ) => (await ReadAsync(Backend.Primary, address, cancellationToken).ConfigureAwait(false))!;
+    public async ValueTask<byte[]> ReadFromPrimaryAsync(RecordAddress address, CancellationToken cancellationToken) =>
+        (await ReadAsync(Backend.Primary, address, cancellationToken).ConfigureAwait(false))!;
 
     /// <summary>Gives a write the record's initial values and expiry.</summary>
     public Change UnderRules(Change write) =>
@@ -88,17 +77,10 @@ internal sealed class RecordTable
     /// Every write that can alter one passes through here.
     /// </summary>
     public Target TargetOf(RecordAddress address, Change change, string? note = null) =>
-        new(
-            address.Key,
-            address.Start,
-            Layout.IsJournaled ? Audited(address, change, note) : change
-        );
+        new(address.Key, address.Start, Layout.IsJournaled ? Audited(address, change, note) : change);
 
-    public ValueTask<Outcome> RunAsync(
-        RecordAddress address,
-        Change change,
-        CancellationToken cancellationToken
-    ) => Backend.RunAsync(new([TargetOf(address, change)]), cancellationToken);
+    public ValueTask<Outcome> RunAsync(RecordAddress address, Change change, CancellationToken cancellationToken) =>
+        Backend.RunAsync(new([TargetOf(address, change)]), cancellationToken);
 
     /// <summary>Runs some steps, given the change that they compile to.</summary>
     public ValueTask<Outcome> RunAsync(
@@ -111,22 +93,13 @@ internal sealed class RecordTable
         CancellationToken cancellationToken
     ) =>
         MovingPlan.IsNeeded(this, change, receipt)
-            ? new MovingPlan([new(this, address, steps, note)], now, receipt).RunAsync(
-                cancellationToken
-            )
+            ? new MovingPlan([new(this, address, steps, note)], now, receipt).RunAsync(cancellationToken)
             : Backend.RunAsync(new([TargetOf(address, change, note)], receipt), cancellationToken);
 
     /// <summary>The receipt with which the change for some steps runs once for a token.</summary>
-    public Receipt ReceiptFor(
-        ReadOnlyMemory<Step> steps,
-        Change change,
-        long now,
-        string token,
-        TimeSpan keepFor
-    )
+    public Receipt ReceiptFor(ReadOnlyMemory<Step> steps, Change change, long now, string token, TimeSpan keepFor)
     {
-        var bytesDecide =
-            !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps.Span);
+        var bytesDecide = !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps.Span);
         long? time = bytesDecide ? null : now;
         return Steps.NameMovingField(steps.Span)
             ? Receipts.ForMoving(token, keepFor, steps, time)
@@ -134,11 +107,7 @@ internal sealed class RecordTable
     }
 
     /// <summary>Writes an encoded record.</summary>
-    public ValueTask<Outcome> SetAsync(
-        RecordAddress address,
-        byte[] record,
-        CancellationToken cancellationToken
-    ) =>
+    public ValueTask<Outcome> SetAsync(RecordAddress address, byte[] record, CancellationToken cancellationToken) =>
         OldLimits.AreExceeded(Layout, record)
             ? FitAndSetAsync(address, record, cancellationToken)
             : RunAsync(address, Overwrite(record), cancellationToken);
@@ -152,18 +121,13 @@ internal sealed class RecordTable
     )
     {
         OldLimits.Fit(Layout, record, stored: [], mayClamp: true);
-        var outcome = await RunAsync(
-                Locate(id),
-                CommonPlans.Create(record, expiry),
-                cancellationToken
-            )
+        var outcome = await RunAsync(Locate(id), CommonPlans.Create(record, expiry), cancellationToken)
             .ConfigureAwait(false);
         return outcome.Applied;
     }
 
     /// <summary>
-    /// Writes the fields' bits alone, so that an older build leaves a newer build's fields as they
-    /// are.
+    /// Writes the fields' bits alone, so that an older build leaves a newer build's fields as they are.
     /// </summary>
     /// <remarks>No initial value is left to apply, so only an expiry needs the rules.</remarks>
     public Change Overwrite(byte[] record) =>
@@ -188,9 +152,7 @@ internal sealed class RecordTable
         if (Placement.GivesOwnKey && Layout.IsJournaled)
         {
             var delete = new Change { Requires = Presence.Present, Deletes = true };
-            return (
-                await RunAsync(address, delete, cancellationToken).ConfigureAwait(false)
-            ).Applied;
+            return (await RunAsync(address, delete, cancellationToken).ConfigureAwait(false)).Applied;
         }
 
         if (Placement.GivesOwnKey)
@@ -202,11 +164,7 @@ internal sealed class RecordTable
         }
 
         // Looking first keeps the delete of an absent record from allocating its page.
-        if (
-            PackedPlacement.IsEmpty(
-                await ReadFromPrimaryAsync(address, cancellationToken).ConfigureAwait(false)
-            )
-        )
+        if (PackedPlacement.IsEmpty(await ReadFromPrimaryAsync(address, cancellationToken).ConfigureAwait(false)))
         {
             return false;
         }
@@ -254,11 +212,7 @@ internal sealed class RecordTable
         {
             Length = Layout.Size,
             Creation = Layout.HasInitialValues ? Layout.Creation : change.Creation,
-            Audit = new(
-                Store.Journal,
-                JournalRow.Subject(Layout.Name, KeyPattern, id, note),
-                values
-            ),
+            Audit = new(Store.Journal, JournalRow.Subject(Layout.Name, KeyPattern, id, note), values),
         };
     }
 
@@ -268,9 +222,7 @@ internal sealed class RecordTable
         CancellationToken cancellationToken
     )
     {
-        await OldLimits
-            .FitAsync(this, address, record, mayClamp: true, cancellationToken)
-            .ConfigureAwait(false);
+        await OldLimits.FitAsync(this, address, record, mayClamp: true, cancellationToken).ConfigureAwait(false);
         return await RunAsync(address, Overwrite(record), cancellationToken).ConfigureAwait(false);
     }
 
@@ -281,11 +233,7 @@ internal sealed class RecordTable
     ) =>
         Layout.HasInitialValues
             ? ReadOrInitialAsync(backend, address.Key, cancellationToken)
-            : backend.ReadAsync(
-                address.Key,
-                new ByteRange(address.Start, Layout.Size),
-                cancellationToken
-            );
+            : backend.ReadAsync(address.Key, new ByteRange(address.Start, Layout.Size), cancellationToken);
 
     private async ValueTask<byte[]?> ReadOrInitialAsync(
         StoreBackend backend,
@@ -293,9 +241,7 @@ internal sealed class RecordTable
         CancellationToken cancellationToken
     )
     {
-        var value = await backend
-            .ReadAsync(key, range: null, cancellationToken)
-            .ConfigureAwait(false);
+        var value = await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
         return value is null ? [.. Layout.Creation!.Bytes] : BitPacking.Resize(value, Layout.Size);
     }
 }

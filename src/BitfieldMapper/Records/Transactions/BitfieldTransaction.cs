@@ -1,14 +1,10 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Updates of several records that apply in order, all or nothing, in one round trip. A later entry
-/// sees an earlier one on the same record. Once built, it can be run again. Building it is not
-/// thread-safe.
+/// Updates of several records that apply in order, all or nothing, in one round trip. A later entry sees an earlier one
+/// on the same record. Once built, it can be run again. Building it is not thread-safe.
 /// </summary>
-/// <remarks>
-/// It holds at most 128 entries, with 10,000 steps in all. On a cluster, its keys must share a
-/// slot.
-/// </remarks>
+/// <remarks>It holds at most 128 entries, with 10,000 steps in all. On a cluster, its keys must share a slot.</remarks>
 public sealed class BitfieldTransaction
 {
     private const int MaxEntries = 128;
@@ -27,12 +23,8 @@ public sealed class BitfieldTransaction
 
     private string? ResultNote => _note ?? _firstUpdateNote;
 
-    /// <summary>
-    /// Appends an update, with the steps that it has now, and returns this transaction.
-    /// </summary>
-    /// <exception cref="ArgumentException">
-    /// The id is not valid, or the repository is of another store.
-    /// </exception>
+    /// <summary>Appends an update, with the steps that it has now, and returns this transaction.</summary>
+    /// <exception cref="ArgumentException">The id is not valid, or the repository is of another store.</exception>
     /// <exception cref="InvalidOperationException">The transaction is full.</exception>
     public BitfieldTransaction Update<TRecord>(
         BitfieldRepository<TRecord> repository,
@@ -84,23 +76,18 @@ public sealed class BitfieldTransaction
         return this;
     }
 
-    /// <summary>
-    /// Applies every entry or none. A refusal writes nothing, and creates no key.
-    /// </summary>
+    /// <summary>Applies every entry or none. A refusal writes nothing, and creates no key.</summary>
     /// <exception cref="BitfieldServerException">
     /// The server refused it, or its keys are in different cluster slots.
     /// </exception>
-    public Task<BitfieldTransactionResult> ExecuteAsync(
-        CancellationToken cancellationToken = default
-    ) => RunAsync(receiptAt: null, cancellationToken);
+    public Task<BitfieldTransactionResult> ExecuteAsync(CancellationToken cancellationToken = default) =>
+        RunAsync(receiptAt: null, cancellationToken);
 
     /// <summary>
     /// Like <see cref="ExecuteAsync"/>, but safe to retry after any failure: a repeat with the same
     /// token changes nothing and returns the first result, even if that was a refusal.
     /// </summary>
-    /// <param name="token">
-    /// Names this attempt: 1 to 1,024 characters. It belongs to the first entry's record.
-    /// </param>
+    /// <param name="token">Names this attempt: 1 to 1,024 characters. It belongs to the first entry's record.</param>
     /// <param name="keepFor">How long the token is remembered.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
     /// <exception cref="BitfieldTokenException">The token was used for something else.</exception>
@@ -108,11 +95,7 @@ public sealed class BitfieldTransaction
         string token,
         TimeSpan keepFor,
         CancellationToken cancellationToken = default
-    ) =>
-        RunAsync(
-            now => ReceiptFor(_entries.AsMemory(0, _count), token, keepFor, now),
-            cancellationToken
-        );
+    ) => RunAsync(now => ReceiptFor(_entries.AsMemory(0, _count), token, keepFor, now), cancellationToken);
 
     /// <summary>
     /// Like <see cref="ExecuteAsync"/>, unless a transaction with this token has been applied,
@@ -286,13 +269,7 @@ public sealed class BitfieldTransaction
     {
         foreach (ref readonly var entry in _entries.AsSpan(0, _count))
         {
-            if (
-                MovingPlan.IsNeeded(
-                    entry.Repository.Table,
-                    plan.Targets[entry.Record].Change,
-                    plan.Receipt
-                )
-            )
+            if (MovingPlan.IsNeeded(entry.Repository.Table, plan.Targets[entry.Record].Change, plan.Receipt))
             {
                 return true;
             }
@@ -321,11 +298,7 @@ public sealed class BitfieldTransaction
         foreach (var entry in _entries.Take(_count).Where(entry => entry.Record == record))
         {
             // Once an earlier entry has written the record, it exists.
-            steps.AddRange(
-                entry
-                    .Steps.ToArray()
-                    .Where(step => !isWritten || step.Kind != StepKind.RequireExists)
-            );
+            steps.AddRange(entry.Steps.ToArray().Where(step => !isWritten || step.Kind != StepKind.RequireExists));
             isWritten |= StepCompiler.WriteBits(entry.Steps.Span);
         }
 

@@ -36,9 +36,7 @@ public sealed class BitfieldTransactionResult
     /// <summary>Whether every entry was applied. Otherwise none was.</summary>
     public bool Applied => _outcome.Applied;
 
-    /// <summary>
-    /// The position, from 0, of the first entry that was refused; null if all were applied.
-    /// </summary>
+    /// <summary>The position, from 0, of the first entry that was refused; null if all were applied.</summary>
     public int? RefusedAt { get; }
 
     /// <summary>The field that refused that entry; null if all were applied.</summary>
@@ -48,15 +46,13 @@ public sealed class BitfieldTransactionResult
     public int? RefusedIndex => _refuser?.Index;
 
     /// <summary>
-    /// Whether the token had been used, so that this call changed nothing and this is the first
-    /// call's result.
+    /// Whether the token had been used, so that this call changed nothing and this is the first call's result.
     /// </summary>
     public bool Replayed => _outcome.FirstRun is not null;
 
     /// <summary>
-    /// The transaction's note, or else the first that one of its updates has; null after a refusal.
-    /// After a replay it is the first call's for
-    /// <see cref="BitfieldTransaction.ExecuteUnlessDoneAsync"/>, and null for
+    /// The transaction's note, or else the first that one of its updates has; null after a refusal. After a replay it
+    /// is the first call's for <see cref="BitfieldTransaction.ExecuteUnlessDoneAsync"/>, and null for
     /// <see cref="BitfieldTransaction.ExecuteOnceAsync"/>, whose receipt keeps none.
     /// </summary>
     public string? Note { get; }
@@ -67,9 +63,7 @@ public sealed class BitfieldTransactionResult
     /// An entry's record before and after that entry. After a refusal, both are the record as it is
     /// stored, and <see cref="UpdateResult{TRecord}.RefusedBy"/> is the transaction's.
     /// </summary>
-    /// <exception cref="ArgumentException">
-    /// There is no such entry, or it is of another record type.
-    /// </exception>
+    /// <exception cref="ArgumentException">There is no such entry, or it is of another record type.</exception>
     /// <exception cref="InvalidOperationException">
     /// This is a replay of <see cref="BitfieldTransaction.ExecuteUnlessDoneAsync"/>.
     /// </exception>

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Writes the instructions of steps on one run of bits. Most rules come down to saturating
-/// increments.
+/// Writes the instructions of steps on one run of bits. Most rules come down to saturating increments.
 /// </summary>
 /// <param name="Running">Takes the instructions, to be run.</param>
 /// <param name="Checked">Takes them too, for checks to be built from.</param>
@@ -26,9 +25,7 @@ internal readonly record struct FieldInstructions(
 
     public void IncrementOrFail(long by) => Write(OperationKind.Increment, by, Overflow.Fail);
 
-    /// <summary>
-    /// It minds only the bound that it moves toward, so a value outside the bounds can come back.
-    /// </summary>
+    /// <summary>It minds only the bound that it moves toward, so a value outside the bounds can come back.</summary>
     public void Increment(long by, Overflow overflow, ValueRange bounds)
     {
         var room = by switch
@@ -53,9 +50,7 @@ internal readonly record struct FieldInstructions(
         }
     }
 
-    /// <summary>
-    /// Lesser values are pressed against the type's minimum, and come back up together.
-    /// </summary>
+    /// <summary>Lesser values are pressed against the type's minimum, and come back up together.</summary>
     public void RaiseTo(long value)
     {
         Saturate((Int128)Type.MinValue - value);
@@ -69,8 +64,7 @@ internal readonly record struct FieldInstructions(
     }
 
     /// <summary>
-    /// Zero, which is null, wraps round to the top for a moment, and so is lowered like any other
-    /// value.
+    /// Zero, which is null, wraps round to the top for a moment, and so is lowered like any other value.
     /// </summary>
     public void LowerNullableTo(long value)
     {

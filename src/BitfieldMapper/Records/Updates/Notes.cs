@@ -13,10 +13,7 @@ internal static class Notes
     {
         if (UserText.RequireWellFormed(note, nameof(note)).Length is 0 or > MaxLength)
         {
-            throw new ArgumentException(
-                $"A note has 1 to {MaxLength} characters, not {note.Length}.",
-                nameof(note)
-            );
+            throw new ArgumentException($"A note has 1 to {MaxLength} characters, not {note.Length}.", nameof(note));
         }
 
         if (earlier is not null && earlier != note)

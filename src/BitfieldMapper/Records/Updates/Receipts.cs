@@ -3,33 +3,16 @@ namespace BitfieldMapper;
 internal static class Receipts
 {
     /// <summary>Checks a user's token and its life.</summary>
-    public static Receipt For(
-        string token,
-        TimeSpan keepFor,
-        StepFingerprint fingerprint,
-        long? time
-    ) => new(Checked(token), fingerprint.ToBytes(), Checked(keepFor), time);
+    public static Receipt For(string token, TimeSpan keepFor, StepFingerprint fingerprint, long? time) =>
+        new(Checked(token), fingerprint.ToBytes(), Checked(keepFor), time);
 
     /// <summary>The same for a call that is known by its token alone.</summary>
     public static Receipt ForAnySteps(string token, TimeSpan keepFor, string? note) =>
         Receipt.OfAppliedForm(Checked(token), Checked(keepFor), note);
 
-    /// <summary>
-    /// The same for steps on moving fields, which each stage spells in its own way.
-    /// </summary>
-    public static Receipt ForMoving(
-        string token,
-        TimeSpan keepFor,
-        ReadOnlyMemory<Step> steps,
-        long? time
-    ) =>
-        ForMoving(
-            token,
-            keepFor,
-            MovingSteps.FieldsOf(steps.Span),
-            fingerprint => fingerprint.Add(steps.Span),
-            time
-        );
+    /// <summary>The same for steps on moving fields, which each stage spells in its own way.</summary>
+    public static Receipt ForMoving(string token, TimeSpan keepFor, ReadOnlyMemory<Step> steps, long? time) =>
+        ForMoving(token, keepFor, MovingSteps.FieldsOf(steps.Span), fingerprint => fingerprint.Add(steps.Span), time);
 
     public static Receipt ForMoving(
         string token,

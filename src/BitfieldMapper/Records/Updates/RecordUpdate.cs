@@ -3,9 +3,8 @@ using System.ComponentModel;
 namespace BitfieldMapper;
 
 /// <summary>
-/// Guards and writes that apply to one record in order, all or nothing. Each generated method
-/// appends a step and returns this update. Once built, an update can be reused and shared between
-/// threads. It holds at most 10,000 steps.
+/// Guards and writes that apply to one record in order, all or nothing. Each generated method appends a step and
+/// returns this update. Once built, an update can be reused and shared between threads. It holds at most 10,000 steps.
 /// </summary>
 /// <typeparam name="TRecord">The record.</typeparam>
 public abstract class RecordUpdate<TRecord>
@@ -25,9 +24,7 @@ public abstract class RecordUpdate<TRecord>
     /// <remarks>Refilling and resetting counts go by the system's clock.</remarks>
     public UpdateResult<TRecord> ApplyTo(TRecord record) => ApplyTo(record, DateTimeOffset.UtcNow);
 
-    /// <summary>
-    /// Works out, without a server, what the update would do to a stored record at a moment.
-    /// </summary>
+    /// <summary>Works out, without a server, what the update would do to a stored record at a moment.</summary>
     public UpdateResult<TRecord> ApplyTo(TRecord record, DateTimeOffset now)
     {
         var bytes = _codec.EncodeUnbounded(record);
@@ -44,19 +41,15 @@ public abstract class RecordUpdate<TRecord>
     }
 
     /// <summary>The update as one plain BITFIELD, for another client to send.</summary>
-    /// <remarks>
-    /// Where a lone failing increment is refused, Redis still creates a missing key, as zeros.
-    /// </remarks>
+    /// <remarks>Where a lone failing increment is refused, Redis still creates a missing key, as zeros.</remarks>
     /// <exception cref="InvalidOperationException">
-    /// The update needs the time, initial values or an expiry; it names a moving field, or
-    /// writes a journaled one; one BITFIELD could not be all or nothing; or the record is packed
-    /// and needs an id.
+    /// The update needs the time, initial values or an expiry; it names a moving field, or writes a journaled one; one
+    /// BITFIELD could not be all or nothing; or the record is packed and needs an id.
     /// </exception>
     public BitfieldCommand ToCommand() => ToCommandAt(_codec.Layout.StartOf(null));
 
     /// <summary>
-    /// The update as one plain BITFIELD on the key that holds a record, at that record's offsets if
-    /// it is packed.
+    /// The update as one plain BITFIELD on the key that holds a record, at that record's offsets if it is packed.
     /// </summary>
     /// <exception cref="InvalidOperationException">
     /// The update needs the time, initial values or an expiry; it names a moving field, or
@@ -111,19 +104,8 @@ public abstract class RecordUpdate<TRecord>
         }
 
         // Only an unsigned 64-bit bound can lie past long, and then no field reaches it.
-        var required =
-            lowest > long.MaxValue
-                ? ValueRange.Empty
-                : new((long)lowest, BitfieldType.Word.Clamp(highest));
-        Append(
-            new Step(
-                StepKind.Require,
-                field.Layout,
-                field.Checked(index),
-                required.Min,
-                required.Max
-            )
-        );
+        var required = lowest > long.MaxValue ? ValueRange.Empty : new((long)lowest, BitfieldType.Word.Clamp(highest));
+        Append(new Step(StepKind.Require, field.Layout, field.Checked(index), required.Min, required.Max));
     }
 
     internal void Append(params ReadOnlySpan<Step> steps)
@@ -171,8 +153,7 @@ public abstract class RecordUpdate<TRecord>
         }
 
         var instructions = StepCompiler.InstructionsOf(Steps.Span);
-        var isLoneIncrement =
-            change.Requires == Presence.Any && instructions is [{ Operation.Writes: true }];
+        var isLoneIncrement = change.Requires == Presence.Any && instructions is [{ Operation.Writes: true }];
         if (change.CanBeRefused && !isLoneIncrement)
         {
             throw new InvalidOperationException(

@@ -11,7 +11,5 @@ internal sealed record Refuser(string Name, int? Index = null)
     public static readonly Refuser EarlierRule = new("an earlier rule");
 
     public static Refuser Of(in Step step) =>
-        step.Field is { } field
-            ? new(field.Name, field.Length is null ? null : step.Index)
-            : MissingRecord;
+        step.Field is { } field ? new(field.Name, field.Length is null ? null : step.Index) : MissingRecord;
 }

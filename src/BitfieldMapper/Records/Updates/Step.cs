@@ -37,9 +37,7 @@ internal enum Place : byte
 /// <param name="Kind">What to do.</param>
 /// <param name="Field">The field to do it to.</param>
 /// <param name="Index">The element of an array, or 0.</param>
-/// <param name="Value">
-/// The stored number, amount, flags or milliseconds, or the least value to require.
-/// </param>
+/// <param name="Value">The stored number, amount, flags or milliseconds, or the least value to require.</param>
 /// <param name="Max">The greatest value to require.</param>
 /// <param name="Overflow">The policy of an increment.</param>
 [StructLayout(LayoutKind.Auto)]
@@ -62,8 +60,7 @@ internal readonly record struct Step(
     /// <summary>Whether its value has two places.</summary>
     public bool Moves => Field?.Moves(Index) == true;
 
-    public bool IsInOldPlace =>
-        Moves && (Place == Place.Declared ? !Field!.Move!.HasStarted : Place == Place.Old);
+    public bool IsInOldPlace => Moves && (Place == Place.Declared ? !Field!.Move!.HasStarted : Place == Place.Old);
 
     public bool IsJournaled => Field is { Rules.IsJournaled: true };
 }

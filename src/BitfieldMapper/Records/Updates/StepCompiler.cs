@@ -3,14 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Lowers steps to instructions. What each kind of step means is written here, and only here.
-/// </summary>
+/// <summary>Lowers steps to instructions. What each kind of step means is written here, and only here.</summary>
 internal sealed class StepCompiler
 {
-    /// <summary>
-    /// The operation of a spend that replies with the milliseconds until its count is full.
-    /// </summary>
+    /// <summary>The operation of a spend that replies with the milliseconds until its count is full.</summary>
     public const int TimeUntilFull = 0;
 
     private const long AllBits = -1;
@@ -33,9 +29,7 @@ internal sealed class StepCompiler
     private Presence _requires;
     private Expiry? _expiry;
 
-    /// <summary>
-    /// The change that makes some steps to a record, all or nothing, under its rules.
-    /// </summary>
+    /// <summary>The change that makes some steps to a record, all or nothing, under its rules.</summary>
     /// <param name="layout">The record's layout.</param>
     /// <param name="steps">The steps.</param>
     /// <param name="now">The Unix millisecond, where a step depends on it.</param>
@@ -52,14 +46,10 @@ internal sealed class StepCompiler
             };
         }
 
-        return Steps.NameMovingField(steps)
-            ? change.WithPremises(MovingSteps.PremisesOf(steps))
-            : change;
+        return Steps.NameMovingField(steps) ? change.WithPremises(MovingSteps.PremisesOf(steps)) : change;
     }
 
-    /// <summary>
-    /// The change for a step by itself, in a range of the record that holds its field.
-    /// </summary>
+    /// <summary>The change for a step by itself, in a range of the record that holds its field.</summary>
     public static Change CompileAlone(RecordLayout layout, in Step step, ByteRange range, long now)
     {
         var compiler = Lower([step], now, firstBit: range.Start * 8);
@@ -71,17 +61,12 @@ internal sealed class StepCompiler
         return compiler.ToChange(layout, range.Length);
     }
 
-    /// <summary>
-    /// The step as one subcommand, where it is one and no rule needs more; otherwise null.
-    /// </summary>
+    /// <summary>The step as one subcommand, where it is one and no rule needs more; otherwise null.</summary>
     public static Operation? AsOperation(RecordLayout layout, in Step step) =>
         layout.Creation is null && !step.Moves && !step.IsJournaled ? AsOperation(step) : null;
 
-    /// <summary>
-    /// The instructions with their own policies, for a client that makes no checks first.
-    /// </summary>
-    public static Instruction[] InstructionsOf(ReadOnlySpan<Step> steps) =>
-        [.. Lower(steps, now: 0)._running];
+    /// <summary>The instructions with their own policies, for a client that makes no checks first.</summary>
+    public static Instruction[] InstructionsOf(ReadOnlySpan<Step> steps) => [.. Lower(steps, now: 0)._running];
 
     public static bool WriteBits(ReadOnlySpan<Step> steps) =>
         Lower(steps, now: 0)._running.Exists(instruction => instruction.Operation.Writes);
@@ -108,12 +93,7 @@ internal sealed class StepCompiler
         return refusedBy;
     }
 
-    private static StepCompiler Lower(
-        ReadOnlySpan<Step> steps,
-        long now,
-        bool keepsBounds = true,
-        long firstBit = 0
-    )
+    private static StepCompiler Lower(ReadOnlySpan<Step> steps, long now, bool keepsBounds = true, long firstBit = 0)
     {
         if (Steps.NameMovingField(steps))
         {
@@ -156,8 +136,11 @@ internal sealed class StepCompiler
         step switch
         {
             { Kind: StepKind.Set } => step.Field!.Set(step.Index, step.Value),
-            { Kind: StepKind.Increment, Field: { IsBounded: false, Reset: null } field } =>
-                field.Increment(step.Index, step.Value, step.Overflow),
+            { Kind: StepKind.Increment, Field: { IsBounded: false, Reset: null } field } => field.Increment(
+                step.Index,
+                step.Value,
+                step.Overflow
+            ),
             _ => null,
         };
 
@@ -260,11 +243,7 @@ internal sealed class StepCompiler
         }
         else
         {
-            bits.Increment(
-                step.Value,
-                step.Overflow,
-                _keepsBounds ? field.Bounds : ValueRange.Of(field.Type)
-            );
+            bits.Increment(step.Value, step.Overflow, _keepsBounds ? field.Bounds : ValueRange.Of(field.Type));
         }
     }
 
@@ -286,9 +265,7 @@ internal sealed class StepCompiler
         }
     }
 
-    /// <summary>
-    /// Puts off the moment at which the count is full. Time spent full earns nothing.
-    /// </summary>
+    /// <summary>Puts off the moment at which the count is full. Time spent full earns nothing.</summary>
     private void AddSpend(in Step step)
     {
         var fullAt = BitsOf(step);
@@ -337,12 +314,7 @@ internal sealed class StepCompiler
     private FieldInstructions CountOf(in Step step)
     {
         var field = step.Field!;
-        return new(
-            _running,
-            _checked,
-            field.Reset!.CountType,
-            field.Offset - _firstBit + Reset.DayBits
-        );
+        return new(_running, _checked, field.Reset!.CountType, field.Offset - _firstBit + Reset.DayBits);
     }
 
     private Change ToChange(RecordLayout layout, int length)

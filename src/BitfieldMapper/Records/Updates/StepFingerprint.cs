@@ -6,8 +6,7 @@ using System.Text;
 namespace BitfieldMapper;
 
 /// <summary>
-/// A digest of what was asked, as docs/storage-format.md specifies it. Field names are not in it,
-/// so a rename keeps it.
+/// A digest of what was asked, as docs/storage-format.md specifies it. Field names are not in it, so a rename keeps it.
 /// </summary>
 /// <param name="spelling">How moving fields are written; null where there are none.</param>
 internal sealed class StepFingerprint(Spelling? spelling = null)
@@ -33,9 +32,7 @@ internal sealed class StepFingerprint(Spelling? spelling = null)
         return this;
     }
 
-    /// <summary>
-    /// Says which record the steps that follow are for. The key's length keeps its text apart.
-    /// </summary>
+    /// <summary>Says which record the steps that follow are for. The key's length keeps its text apart.</summary>
     public StepFingerprint Add(RecordAddress address)
     {
         var key = address.Key.Name;

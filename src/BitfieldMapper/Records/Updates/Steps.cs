@@ -3,13 +3,7 @@ namespace BitfieldMapper;
 /// <summary>Makes steps from users' arguments, and refuses those that cannot work.</summary>
 internal static class Steps
 {
-    public static Step Increment(
-        string record,
-        FieldLayout field,
-        int index,
-        long by,
-        Overflow? overflow
-    )
+    public static Step Increment(string record, FieldLayout field, int index, long by, Overflow? overflow)
     {
         var policy = Operation.Checked(overflow ?? field.Overflow);
         if (policy == Overflow.Wrap && field.IsBounded)
@@ -88,12 +82,7 @@ internal static class Steps
             .. layout.Fields.SelectMany(field =>
                 Enumerable
                     .Range(0, field.Count)
-                    .Select(index => new Step(
-                        StepKind.Set,
-                        field,
-                        index,
-                        field.Read(record, index)
-                    ))
+                    .Select(index => new Step(StepKind.Set, field, index, field.Read(record, index)))
             ),
         ];
 }

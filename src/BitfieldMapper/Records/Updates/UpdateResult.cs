@@ -30,15 +30,11 @@ public sealed record UpdateResult<TRecord>(TRecord Before, TRecord After, string
     /// equals the first result.
     /// </summary>
     public bool Equals(UpdateResult<TRecord>? other) =>
-        other is not null
-        && (Before, After, RefusedBy).Equals((other.Before, other.After, other.RefusedBy));
+        other is not null && (Before, After, RefusedBy).Equals((other.Before, other.After, other.RefusedBy));
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Before, After, RefusedBy);
 
-    internal static UpdateResult<TRecord> Refused(
-        TRecord stored,
-        Refuser refuser,
-        bool replayed = false
-    ) => new(stored, stored, refuser.Name) { RefusedIndex = refuser.Index, Replayed = replayed };
+    internal static UpdateResult<TRecord> Refused(TRecord stored, Refuser refuser, bool replayed = false) =>
+        new(stored, stored, refuser.Name) { RefusedIndex = refuser.Index, Replayed = replayed };
 }

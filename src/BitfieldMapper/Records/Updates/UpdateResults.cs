@@ -27,13 +27,7 @@ internal static class UpdateResults
             steps = Spelling.AsRun(steps, MovingSteps.FieldsOf(steps), before, outcome.FirstRun);
         }
 
-        var refusedBy = StepCompiler.Replay(
-            steps,
-            after,
-            time ?? 0,
-            outcome.Existed(0),
-            keepsBounds: time is not null
-        );
+        var refusedBy = StepCompiler.Replay(steps, after, time ?? 0, outcome.Existed(0), keepsBounds: time is not null);
         if (time is not null)
         {
             refusedBy = outcome.Applied ? null : refusedBy ?? Refuser.EarlierRule;

@@ -3,27 +3,17 @@ using System.ComponentModel;
 namespace BitfieldMapper;
 
 /// <summary>For generated code: appends the steps that rules need.</summary>
-/// <remarks>
-/// They are not members of the update, where a name could clash with one made from a user's field.
-/// </remarks>
+/// <remarks>They are not members of the update, where a name could clash with one made from a user's field.</remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class UpdateSteps
 {
     /// <summary>Keeps the greater value.</summary>
-    public static void Raise<TRecord, T>(
-        RecordUpdate<TRecord> update,
-        FieldCodec<T> field,
-        int index,
-        T value
-    ) => update.Append(field.ValueStep(StepKind.Raise, index, value));
+    public static void Raise<TRecord, T>(RecordUpdate<TRecord> update, FieldCodec<T> field, int index, T value) =>
+        update.Append(field.ValueStep(StepKind.Raise, index, value));
 
     /// <summary>Keeps the lesser value.</summary>
-    public static void Lower<TRecord, T>(
-        RecordUpdate<TRecord> update,
-        FieldCodec<T> field,
-        int index,
-        T value
-    ) => update.Append(field.ValueStep(StepKind.Lower, index, value));
+    public static void Lower<TRecord, T>(RecordUpdate<TRecord> update, FieldCodec<T> field, int index, T value) =>
+        update.Append(field.ValueStep(StepKind.Lower, index, value));
 
     /// <summary>Sets or clears flags.</summary>
     public static void WriteFlags<TRecord, T>(
@@ -32,10 +22,7 @@ public static class UpdateSteps
         int index,
         T flags,
         bool set
-    ) =>
-        update.Append(
-            field.ValueStep(set ? StepKind.AddFlags : StepKind.RemoveFlags, index, flags)
-        );
+    ) => update.Append(field.ValueStep(set ? StepKind.AddFlags : StepKind.RemoveFlags, index, flags));
 
     /// <summary>Requires every one of some flags to be set, or to be clear.</summary>
     public static void RequireFlags<TRecord, T>(
@@ -44,34 +31,18 @@ public static class UpdateSteps
         int index,
         T flags,
         bool set
-    ) =>
-        update.Append(
-            field.ValueStep(set ? StepKind.RequireHas : StepKind.RequireLacks, index, flags)
-        );
+    ) => update.Append(field.ValueStep(set ? StepKind.RequireHas : StepKind.RequireLacks, index, flags));
 
     /// <summary>Takes from a refilling count.</summary>
-    public static void Spend<TRecord>(
-        RecordUpdate<TRecord> update,
-        FieldCodec<RefillingCount> field,
-        long amount
-    ) => update.Append(Steps.Spend(field.Record, field.Layout, amount));
+    public static void Spend<TRecord>(RecordUpdate<TRecord> update, FieldCodec<RefillingCount> field, long amount) =>
+        update.Append(Steps.Spend(field.Record, field.Layout, amount));
 
-    /// <summary>
-    /// Gives to a refilling count, as <see cref="RefillingField{TRecord}.RestoreAsync"/> does.
-    /// </summary>
-    public static void Restore<TRecord>(
-        RecordUpdate<TRecord> update,
-        FieldCodec<RefillingCount> field,
-        long amount
-    ) => update.Append(Steps.Restore(field.Layout, amount));
+    /// <summary>Gives to a refilling count, as <see cref="RefillingField{TRecord}.RestoreAsync"/> does.</summary>
+    public static void Restore<TRecord>(RecordUpdate<TRecord> update, FieldCodec<RefillingCount> field, long amount) =>
+        update.Append(Steps.Restore(field.Layout, amount));
 
     /// <summary>Requires a refilling or resetting count to lie in a range now.</summary>
-    public static void RequireCount<TRecord, T>(
-        RecordUpdate<TRecord> update,
-        FieldCodec<T> field,
-        long min,
-        long max
-    )
+    public static void RequireCount<TRecord, T>(RecordUpdate<TRecord> update, FieldCodec<T> field, long min, long max)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(min, max);
         update.Append(new Step(StepKind.RequireCount, field.Layout, 0, min, max));
@@ -87,7 +58,5 @@ public static class UpdateSteps
 
     /// <summary>Sets the record's expiry.</summary>
     public static void ExpireAfter<TRecord>(RecordUpdate<TRecord> update, TimeSpan timeToLive) =>
-        update.Append(
-            new Step(StepKind.ExpireAfter, Field: null, 0, Expiry.Checked(timeToLive).Milliseconds)
-        );
+        update.Append(new Step(StepKind.ExpireAfter, Field: null, 0, Expiry.Checked(timeToLive).Milliseconds));
 }

@@ -29,10 +29,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
     // slot, and sends again.
     private readonly RedisSender _direct = new(deployment) { Resends = false };
     private readonly RedisSender _patient = new(deployment);
-    private readonly Deadlines _deadlines = new(
-        deployment.Timeout,
-        deployment.Abilities.ClientRetries
-    );
+    private readonly Deadlines _deadlines = new(deployment.Timeout, deployment.Abilities.ClientRetries);
 
     // An idle key or route has no entry.
     private readonly Dictionary<string, Lane> _lanes = [];
@@ -42,9 +39,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
 
     public Deployment Deployment => deployment;
 
-    /// <summary>
-    /// A read past the longest key goes alone, because the server may reject its whole command.
-    /// </summary>
+    /// <summary>A read past the longest key goes alone, because the server may reject its whole command.</summary>
     public bool Reaches(long endByte) => endByte <= maxKeyBytes;
 
     public ValueTask<T> SubmitAsync<T>(Call<T> call)
@@ -61,8 +56,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
             var keysWereIdle = EnterLanes(call);
             if (routeName is not null)
             {
-                route = CollectionsMarshal.GetValueRefOrAddDefault(_routes, routeName, out _) ??=
-                    new(routeName);
+                route = CollectionsMarshal.GetValueRefOrAddDefault(_routes, routeName, out _) ??= new(routeName);
                 if (keysWereIdle && route.InFlight > 0 && deployment.Abilities.GathersKeys)
                 {
                     JoinRoute(call, route);
@@ -76,9 +70,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
         return SendAloneAsync(call, route);
     }
 
-    /// <summary>
-    /// Sends what waits on a key, so that a command that cannot join it does not overtake it.
-    /// </summary>
+    /// <summary>Sends what waits on a key, so that a command that cannot join it does not overtake it.</summary>
     public void Flush(string key)
     {
         lock (_deadlines.Lock)
@@ -115,9 +107,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
 
         // The client resends a script only if each of its plans has a receipt.
         var losesRetries =
-            deployment.Abilities.ClientRetries
-            && lane.Open is not null
-            && lane.Open.Calls[0].RunsOnce != call.RunsOnce;
+            deployment.Abilities.ClientRetries && lane.Open is not null && lane.Open.Calls[0].RunsOnce != call.RunsOnce;
         if (losesRetries)
         {
             return false;
@@ -136,9 +126,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
         return true;
     }
 
-    /// <summary>
-    /// Makes the call's keys busy, behind all that waited on them. Returns whether they were idle.
-    /// </summary>
+    /// <summary>Makes the call's keys busy, behind all that waited on them. Returns whether they were idle.</summary>
     private bool EnterLanes(Call call)
     {
         var wereIdle = EnterLane(call.Key.Name);

@@ -34,11 +34,7 @@ internal sealed class Deadlines(TimeSpan timeout, bool clientRetries)
         {
             // Unsafe, so that the watch does not keep this caller's execution context alive.
             _isWatching = true;
-            ThreadPool.UnsafeQueueUserWorkItem(
-                static self => _ = self.WatchAsync(),
-                this,
-                preferLocal: false
-            );
+            ThreadPool.UnsafeQueueUserWorkItem(static self => _ = self.WatchAsync(), this, preferLocal: false);
         }
 
         return gathering;

@@ -8,11 +8,9 @@ namespace BitfieldMapper;
 /// <param name="calls">Calls that have their replies.</param>
 /// <param name="patient">Takes those that must wait and be sent again.</param>
 /// <param name="beforeLast">
-/// Runs just before the last caller resumes. By then the others have had the chance to gather
-/// again.
+/// Runs just before the last caller resumes. By then the others have had the chance to gather again.
 /// </param>
-internal sealed class Delivery(List<Call> calls, RedisSender patient, Action beforeLast)
-    : IThreadPoolWorkItem
+internal sealed class Delivery(List<Call> calls, RedisSender patient, Action beforeLast) : IThreadPoolWorkItem
 {
     // In a few microseconds, several brisk callers resume. For those a second thread would only
     // fight over the coalescer's lock.
@@ -21,9 +19,7 @@ internal sealed class Delivery(List<Call> calls, RedisSender patient, Action bef
 
     private int _taken;
 
-    /// <summary>
-    /// Resumes callers until none is left. Several threads may be in here at once.
-    /// </summary>
+    /// <summary>Resumes callers until none is left. Several threads may be in here at once.</summary>
     public void Run()
     {
         var isWatched = false;

@@ -1,11 +1,7 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Calls that wait to go out together: on one busy key, or on idle keys of one route.
-/// </summary>
-/// <param name="sharing">
-/// How calls on different keys share their command; None for calls on one key.
-/// </param>
+/// <summary>Calls that wait to go out together: on one busy key, or on idle keys of one route.</summary>
+/// <param name="sharing">How calls on different keys share their command; None for calls on one key.</param>
 /// <param name="route">The route of calls on different keys.</param>
 internal sealed class Gathering(Sharing sharing, Route? route)
 {
@@ -49,8 +45,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     }
 
     /// <summary>
-    /// Hands its commands to the client before it returns, and gives each call its reply or its
-    /// error. It never faults.
+    /// Hands its commands to the client before it returns, and gives each call its reply or its error. It never faults.
     /// </summary>
     public async Task SendAsync(RedisSender redis)
     {
@@ -94,11 +89,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             return calls;
         }
 
-        return
-        [
-            .. calls[..firstEnded],
-            .. calls.Skip(firstEnded).Where(call => call.TryMarkSent(now)),
-        ];
+        return [.. calls[..firstEnded], .. calls.Skip(firstEnded).Where(call => call.TryMarkSent(now))];
     }
 
     private static Task SendAloneAsync(RedisSender redis, IEnumerable<Call> calls) =>
@@ -137,8 +128,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             commands.Add((command, next));
         }
 
-        await Task.WhenAll(commands.Select(each => RunAsync(redis, each.Command)))
-            .ConfigureAwait(false);
+        await Task.WhenAll(commands.Select(each => RunAsync(redis, each.Command))).ConfigureAwait(false);
         var answered = 0;
         foreach (var (command, end) in commands)
         {
@@ -151,9 +141,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
 
     private static async Task RunAsync(RedisSender redis, KeyCommand command) =>
         command.Receive(
-            await redis
-                .Plans.RunEachAsync(command.ToPlans(), CancellationToken.None)
-                .ConfigureAwait(false)
+            await redis.Plans.RunEachAsync(command.ToPlans(), CancellationToken.None).ConfigureAwait(false)
         );
 
     private static void Answer(Call call, KeyCommand command)
@@ -172,9 +160,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     private async Task SendPlansAsync(RedisSender redis, List<Call> calls)
     {
         Plan[] plans = calls == Calls ? [.. _plans!] : [.. calls.Select(call => call.ToPlan())];
-        var outcomes = await redis
-            .Plans.RunEachAsync(plans, CancellationToken.None)
-            .ConfigureAwait(false);
+        var outcomes = await redis.Plans.RunEachAsync(plans, CancellationToken.None).ConfigureAwait(false);
         for (var i = 0; i < outcomes.Length; i++)
         {
             calls[i].Error = outcomes[i].Error;

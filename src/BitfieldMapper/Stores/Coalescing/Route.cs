@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// The commands in flight, and the calls that wait, for keys that can share a command.
-/// </summary>
+/// <summary>The commands in flight, and the calls that wait, for keys that can share a command.</summary>
 internal sealed class Route(string name)
 {
     public string Name => name;

@@ -7,7 +7,5 @@ namespace BitfieldMapper;
 public sealed class BitfieldConflictException : BitfieldException
 {
     internal BitfieldConflictException(StoreKey key, int attempts, string advice)
-        : base(
-            $"The {key} changed during each of {attempts} attempts, so nothing was written. {advice}"
-        ) { }
+        : base($"The {key} changed during each of {attempts} attempts, so nothing was written. {advice}") { }
 }

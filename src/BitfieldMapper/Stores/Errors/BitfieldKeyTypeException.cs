@@ -4,10 +4,8 @@ namespace BitfieldMapper;
 public sealed class BitfieldKeyTypeException : BitfieldException
 {
     internal BitfieldKeyTypeException(StoreKey key, Exception? innerException = null)
-        : base(
-            $"The {key} holds another Redis type (WRONGTYPE). Delete it, or use another key.",
-            innerException
-        ) => Key = key.Name;
+        : base($"The {key} holds another Redis type (WRONGTYPE). Delete it, or use another key.", innerException) =>
+        Key = key.Name;
 
     /// <summary>The key, with the store's prefix.</summary>
     public string Key { get; }

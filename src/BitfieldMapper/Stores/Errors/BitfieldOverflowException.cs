@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// An increment under <see cref="Overflow.Fail"/> did not fit its field, which keeps its value.
-/// </summary>
+/// <summary>An increment under <see cref="Overflow.Fail"/> did not fit its field, which keeps its value.</summary>
 public sealed class BitfieldOverflowException : BitfieldException
 {
     internal BitfieldOverflowException(StoreKey key, string field, long by, string range)

@@ -6,11 +6,7 @@ namespace BitfieldMapper;
 /// </summary>
 public sealed class BitfieldServerException : BitfieldException
 {
-    internal BitfieldServerException(
-        string message,
-        Exception? innerException = null,
-        Refusal refusal = Refusal.Other
-    )
+    internal BitfieldServerException(string message, Exception? innerException = null, Refusal refusal = Refusal.Other)
         : base(message, innerException) => Refusal = refusal;
 
     internal Refusal Refusal { get; }
@@ -18,9 +14,7 @@ public sealed class BitfieldServerException : BitfieldException
     /// <summary>Whether the same call may succeed once a cluster has settled.</summary>
     internal bool PassesWithTime => Refusal is Refusal.SlotMoving or Refusal.Redirected;
 
-    /// <summary>
-    /// Whether a script met it at one of a plan's targets, and so after it had found no receipt.
-    /// </summary>
+    /// <summary>Whether a script met it at one of a plan's targets, and so after it had found no receipt.</summary>
     internal bool IsOfTarget { get; set; }
 
     /// <summary>Whether a script met it at a target's journal.</summary>

@@ -11,9 +11,7 @@ public sealed class BitfieldTokenException : BitfieldException
         + "If this is a retry of one that was applied, do not send it under another token: that would apply it twice.";
 
     internal BitfieldTokenException(StoreKey key, string token)
-        : base(
-            $"The token {UserText.Quote(token)} was already used for a different update of the {key}. {Advice}"
-        ) { }
+        : base($"The token {UserText.Quote(token)} was already used for a different update of the {key}. {Advice}") { }
 
     private BitfieldTokenException(string message)
         : base(message) { }
@@ -24,11 +22,7 @@ public sealed class BitfieldTokenException : BitfieldException
                 + $"ExecuteUnlessDoneAsync cannot share a token with UpdateOnceAsync or ExecuteOnceAsync. {Advice}"
         );
 
-    internal static BitfieldTokenException UsedBeforeMigration(
-        StoreKey key,
-        string token,
-        bool? wasApplied
-    )
+    internal static BitfieldTokenException UsedBeforeMigration(StoreKey key, string token, bool? wasApplied)
     {
         var firstCall = wasApplied switch
         {

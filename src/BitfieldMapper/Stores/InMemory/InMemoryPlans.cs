@@ -5,9 +5,7 @@ internal static class InMemoryPlans
 {
     public static Outcome Run(Keyspace keyspace, Plan plan) =>
         keyspace.Write(plan.Key, () =>
-            plan.Receipt is { } receipt
-                ? RunOnce(keyspace, plan, receipt)
-                : CheckAndWrite(keyspace, plan)
+            plan.Receipt is { } receipt ? RunOnce(keyspace, plan, receipt) : CheckAndWrite(keyspace, plan)
         );
 
     /// <summary>Reads into a range of zeros, and returns whether the key exists.</summary>
@@ -38,11 +36,7 @@ internal static class InMemoryPlans
             return outcome;
         }
 
-        keyspace.Put(
-            key,
-            new BitString(receipt.Encode(outcome, plan.Targets)),
-            Expiry.After(receipt.KeepFor)
-        );
+        keyspace.Put(key, new BitString(receipt.Encode(outcome, plan.Targets)), Expiry.After(receipt.KeepFor));
         return outcome;
     }
 
@@ -87,11 +81,7 @@ internal static class InMemoryPlans
         else if (change.WritesBits)
         {
             var bits = keyspace.Find<BitString>(key)
-                ?? keyspace.Put(
-                    key,
-                    new BitString(change.Creation?.Bytes),
-                    change.Creation?.Expiry ?? Expiry.Never
-                );
+                ?? keyspace.Put(key, new BitString(change.Creation?.Bytes), change.Creation?.Expiry ?? Expiry.Never);
             bits.Grow(Math.Max(key.FullLength, start + change.WrittenLength));
             change.WriteTo(bits.Bytes[(int)start..]);
         }

@@ -41,12 +41,7 @@ internal sealed class InMemoryPostings
         }
     }
 
-    private void AddRows(
-        MessagePackWriter writer,
-        in Target target,
-        Audit audit,
-        ReadOnlySpan<byte> before
-    )
+    private void AddRows(MessagePackWriter writer, in Target target, Audit audit, ReadOnlySpan<byte> before)
     {
         var after = new byte[before.Length];
         InMemoryPlans.Read(_keyspace, target, after);

@@ -55,10 +55,7 @@ internal sealed class Keyspace(TimeProvider time)
             command();
         }
 
-        throw new BitfieldConnectionException(
-            key,
-            new TimeoutException("FailNextWrite asked for this timeout.")
-        );
+        throw new BitfieldConnectionException(key, new TimeoutException("FailNextWrite asked for this timeout."));
     }
 
     public T Atomically<T>(Func<T> command)

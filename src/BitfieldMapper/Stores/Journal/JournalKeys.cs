@@ -7,9 +7,7 @@ namespace BitfieldMapper;
 /// Names a journal's keys. A script writes a record and its stream together, so on a cluster each
 /// slot has a stream of its own.
 /// </summary>
-/// <remarks>
-/// The stream of one server keeps its name in a cluster, and serves the slot that it falls in.
-/// </remarks>
+/// <remarks>The stream of one server keeps its name in a cluster, and serves the slot that it falls in.</remarks>
 internal static class JournalKeys
 {
     public static string JournalOf(string prefix) => prefix + "bitfield:journal";

@@ -16,9 +16,7 @@ internal readonly record struct PostingId(long Time, long Sequence)
         );
     }
 
-    public bool IsAfter(PostingId other) =>
-        Time == other.Time ? Sequence > other.Sequence : Time > other.Time;
+    public bool IsAfter(PostingId other) => Time == other.Time ? Sequence > other.Sequence : Time > other.Time;
 
-    public override string ToString() =>
-        string.Create(CultureInfo.InvariantCulture, $"{Time}-{Sequence}");
+    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Time}-{Sequence}");
 }

@@ -11,9 +11,7 @@ internal sealed record Audit(string Journal, byte[] Subject, AuditedValue[] Valu
 
 /// <summary>A journaled field, or an element of one.</summary>
 /// <param name="Label">The part of a row that names it.</param>
-/// <param name="Places">
-/// A read of its bits. A moving value has a second, which counts if the first is zero.
-/// </param>
+/// <param name="Places">A read of its bits. A moving value has a second, which counts if the first is zero.</param>
 internal sealed record AuditedValue(byte[] Label, params Operation[] Places)
 {
     public long In(ReadOnlySpan<byte> range)

@@ -16,9 +16,7 @@ internal sealed record Creation(byte[] Bytes, Expiry Expiry);
 /// What to read, check and write in one range of a key. Offsets count from the range's start, so
 /// one change serves any number of records.
 /// </summary>
-/// <remarks>
-/// <see cref="Admits"/> and <see cref="WriteTo"/> are its meaning here, and plan.lua on the server.
-/// </remarks>
+/// <remarks><see cref="Admits"/> and <see cref="WriteTo"/> are its meaning here, and plan.lua on the server.</remarks>
 internal sealed record Change
 {
     /// <summary>How many bytes to read, check and reply with. Zero reads none.</summary>
@@ -46,8 +44,7 @@ internal sealed record Change
     public byte[]? Bytes { get; init; }
 
     /// <summary>
-    /// Makes the bytes the key's whole value, with no expiry. Only together with
-    /// <see cref="Expected"/>.
+    /// Makes the bytes the key's whole value, with no expiry. Only together with <see cref="Expected"/>.
     /// </summary>
     public bool ReplacesValue { get; init; }
 
@@ -65,8 +62,7 @@ internal sealed record Change
 
     public bool Writes => WritesBits || Deletes || Expiry != Expiry.Keep;
 
-    public bool CanBeRefused =>
-        Checks.Length > 0 || Requires != Presence.Any || Expected is not null;
+    public bool CanBeRefused => Checks.Length > 0 || Requires != Presence.Any || Expected is not null;
 
     /// <summary>Whether an operation can fail. Only a change without checks has any.</summary>
     public bool CanFail => Array.Exists(Operations, operation => operation.CanFail);
@@ -74,8 +70,7 @@ internal sealed record Change
     public bool DependsOnPresence => Requires != Presence.Any || Creation is not null;
 
     /// <summary>Whether it only reads and writes bits, as one BITFIELD can.</summary>
-    public bool IsPlain =>
-        !CanBeRefused && Creation is null && Expiry == Expiry.Keep && !Deletes && Audit is null;
+    public bool IsPlain => !CanBeRefused && Creation is null && Expiry == Expiry.Keep && !Deletes && Audit is null;
 
     /// <summary>How many operations, checks and audited values it has.</summary>
     public int WorkCount => Operations.Length + Checks.Length + (Audit?.Values.Length ?? 0);
@@ -111,9 +106,7 @@ internal sealed record Change
         }
     }
 
-    /// <summary>
-    /// Every write as an operation on a key in which the range starts at this byte.
-    /// </summary>
+    /// <summary>Every write as an operation on a key in which the range starts at this byte.</summary>
     public void AppendOperations(List<Operation> operations, long start)
     {
         BitPacking.AppendCopy(operations, Bytes, 0, (Bytes?.Length ?? 0) * 8L, start);

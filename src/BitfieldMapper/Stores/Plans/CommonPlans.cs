@@ -30,9 +30,8 @@ internal static class CommonPlans
     }
 
     /// <summary>
-    /// Only an increment that zero cannot take can be refused on a missing key, which BITFIELD
-    /// would still create. A key with a full length is shared or reads the same either way, so
-    /// whether it exists means nothing.
+    /// Only an increment that zero cannot take can be refused on a missing key, which BITFIELD would still create. A
+    /// key with a full length is shared or reads the same either way, so whether it exists means nothing.
     /// </summary>
     public static bool NeedsCheck(in StoreKey key, Operation increment) =>
         increment.CanFail && key.FullLength == 0 && !increment.Type.Holds(increment.Value);
@@ -50,9 +49,7 @@ internal static class CommonPlans
         return new(key, range.Start, change);
     }
 
-    /// <summary>
-    /// The new value, or null where the increment is refused. A refusal creates no key.
-    /// </summary>
+    /// <summary>The new value, or null where the increment is refused. A refusal creates no key.</summary>
     public static ValueTask<long?> IncrementAsync(
         this StoreBackend backend,
         StoreKey key,
@@ -70,9 +67,7 @@ internal static class CommonPlans
         CancellationToken cancellationToken
     )
     {
-        var outcome = await backend
-            .RunAsync(new([target]), cancellationToken)
-            .ConfigureAwait(false);
+        var outcome = await backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false);
         return outcome.Applied ? target.Change.Operations[0].Execute(outcome.Found.Span) : null;
     }
 }

@@ -9,9 +9,7 @@ namespace BitfieldMapper;
 /// their writes, folded. Any other call keeps a plan of its own.
 /// </remarks>
 /// <param name="key">The key.</param>
-/// <param name="needsReplies">
-/// False reads no snapshot. Shared calls then have only an error to ask for.
-/// </param>
+/// <param name="needsReplies">False reads no snapshot. Shared calls then have only an error to ask for.</param>
 internal sealed class KeyCommand(StoreKey key, bool needsReplies)
 {
     public const int MaxOperationsPerCall = 16;
@@ -93,8 +91,7 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
 
     public long? ReplyTo(Operation operation) => NextGroup().Snapshot!.Execute(operation);
 
-    public long?[] ReplyTo(Operation[] operations) =>
-        Array.ConvertAll(operations, NextGroup().Snapshot!.Execute);
+    public long?[] ReplyTo(Operation[] operations) => Array.ConvertAll(operations, NextGroup().Snapshot!.Execute);
 
     public Outcome ReplyTo(in Target target)
     {

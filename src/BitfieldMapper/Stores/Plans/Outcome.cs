@@ -11,9 +11,7 @@ namespace BitfieldMapper;
 internal sealed record FirstRun(long? Time, int Spelling, string? Note = null);
 
 /// <summary>What a plan found and did. Every typed result is worked out from this.</summary>
-/// <remarks>
-/// It points into the reply that it came in, because every waiting call holds one.
-/// </remarks>
+/// <remarks>It points into the reply that it came in, because every waiting call holds one.</remarks>
 internal readonly struct Outcome
 {
     public const byte Yes = (byte)'1';
@@ -28,13 +26,7 @@ internal readonly struct Outcome
     public Outcome(bool applied, byte[]? found = null)
         : this(found, 0, found?.Length ?? 0, 0, applied) { }
 
-    private Outcome(
-        object? replyOrError,
-        int start,
-        int foundLength,
-        int presenceLength,
-        bool applied
-    )
+    private Outcome(object? replyOrError, int start, int foundLength, int presenceLength, bool applied)
     {
         _replyOrError = replyOrError;
         _start = start;
@@ -46,9 +38,7 @@ internal readonly struct Outcome
     /// <summary>False if a check refused the plan.</summary>
     public bool Applied { get; }
 
-    /// <summary>
-    /// Set where the plan had run before, and this is the outcome that it had then.
-    /// </summary>
+    /// <summary>Set where the plan had run before, and this is the outcome that it had then.</summary>
     public FirstRun? FirstRun { get; init; }
 
     /// <summary>The targets' ranges as they were, end to end, padded with zeros.</summary>
@@ -58,23 +48,15 @@ internal readonly struct Outcome
     public Exception? Error => _replyOrError as Exception;
 
     /// <summary>
-    /// The bytes found, a <see cref="Yes"/> or <see cref="No"/> for the presence of each target,
-    /// and one for whether the plan applied. Presence is Yes where the change does not depend on
-    /// it.
+    /// The bytes found, a <see cref="Yes"/> or <see cref="No"/> for the presence of each target, and one for whether
+    /// the plan applied. Presence is Yes where the change does not depend on it.
     /// </summary>
-    public ReadOnlySpan<byte> Reply =>
-        new((byte[]?)_replyOrError, _start, _foundLength + _presenceLength + 1);
+    public ReadOnlySpan<byte> Reply => new((byte[]?)_replyOrError, _start, _foundLength + _presenceLength + 1);
 
     public static Outcome Failed(Exception error) => new(error, 0, 0, 0, applied: false);
 
     public static Outcome FromReply(byte[] reply, int start, int foundLength, int targets) =>
-        new(
-            reply,
-            start,
-            foundLength,
-            targets,
-            applied: reply[start + foundLength + targets] == Yes
-        );
+        new(reply, start, foundLength, targets, applied: reply[start + foundLength + targets] == Yes);
 
     public bool Existed(int target) => _presenceLength == 0 || Reply[_foundLength + target] == Yes;
 

@@ -117,8 +117,6 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
         return false;
     }
 
-    /// <summary>
-    /// The cost of reading this many bytes with BITFIELD: GET, type and offset for each word.
-    /// </summary>
+    /// <summary>The cost of reading this many bytes with BITFIELD: GET, type and offset for each word.</summary>
     public static int ReadCost(int length) => 3 * ((length + 7) / 8);
 }

@@ -9,9 +9,7 @@ namespace BitfieldMapper;
 /// docs/storage-format.md specifies its name and bytes.
 /// </summary>
 /// <param name="Token">The caller's name for the attempt.</param>
-/// <param name="Fingerprint">
-/// Identifies the request, so that a token reused for another is noticed.
-/// </param>
+/// <param name="Fingerprint">Identifies the request, so that a token reused for another is noticed.</param>
 /// <param name="KeepFor">How long the receipt lives.</param>
 /// <param name="Time">
 /// The Unix millisecond that the plan was made for. Null asks for the short form, which keeps only
@@ -52,10 +50,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         var ending = new byte[EndingLength(targets.Length)];
         for (var i = 0; i < targets.Length; i++)
         {
-            BinaryPrimitives.WriteInt32BigEndian(
-                ending.AsSpan(i * sizeof(int)),
-                targets[i].Change.Length
-            );
+            BinaryPrimitives.WriteInt32BigEndian(ending.AsSpan(i * sizeof(int)), targets[i].Change.Length);
         }
 
         BinaryPrimitives.WriteInt64BigEndian(ending.AsSpan(targets.Length * sizeof(int)), time);
@@ -78,9 +73,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         return [.. Fingerprint, .. outcome.Reply, .. Ending(targets)];
     }
 
-    /// <summary>
-    /// The first run's outcome, or a failure if the receipt is damaged or of another request.
-    /// </summary>
+    /// <summary>The first run's outcome, or a failure if the receipt is damaged or of another request.</summary>
     public Outcome Decode(byte[] stored, in Plan plan)
     {
         if (!KeepsOutcome)
@@ -140,9 +133,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
 
         // After "{}" or a lone "{", an added tag does not count, so the whole name must hash to the
         // slot.
-        var stem = FormattableString.Invariant(
-            $"{key.Name}:once:{target.Start}:{KeyText.EncodeName(Token)}:"
-        );
+        var stem = FormattableString.Invariant($"{key.Name}:once:{target.Start}:{KeyText.EncodeName(Token)}:");
         var number = HashSlots.EndingFor([.. clientPrefix, .. Encoding.UTF8.GetBytes(stem)], slot);
         return new(FormattableString.Invariant($"{stem}{number}"), key.Owner);
     }
@@ -199,12 +190,8 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
 
         rest[..flags].CopyTo(reply.AsSpan(to));
         var time = BinaryPrimitives.ReadInt64BigEndian(ending[(targets * sizeof(int))..]);
-        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with
-        {
-            FirstRun = new(time, spelling),
-        };
+        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with { FirstRun = new(time, spelling) };
     }
 
-    private int EndingLength(int targets) =>
-        (targets * sizeof(int)) + sizeof(long) + Fingerprint.Length;
+    private int EndingLength(int targets) => (targets * sizeof(int)) + sizeof(long) + Fingerprint.Length;
 }

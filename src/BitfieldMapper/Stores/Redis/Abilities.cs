@@ -57,18 +57,13 @@ internal sealed class Abilities(IDatabaseAsync database)
     /// <summary>Twemproxy does not know PEXPIRETIME.</summary>
     public bool HasExpireTime => !IsProxy;
 
-    /// <summary>
-    /// Whether the client may resend a command unseen. WithRetry gives no synchronous database.
-    /// </summary>
+    /// <summary>Whether the client may resend a command unseen. WithRetry gives no synchronous database.</summary>
     public bool ClientRetries { get; } = database is not IDatabase;
 
     /// <summary>False for a while after the server has refused a script as such.</summary>
-    public bool RunsScripts =>
-        _scriptsForbiddenUntil == 0 || Environment.TickCount64 >= _scriptsForbiddenUntil;
+    public bool RunsScripts => _scriptsForbiddenUntil == 0 || Environment.TickCount64 >= _scriptsForbiddenUntil;
 
-    /// <summary>
-    /// A shape's script writes with SETRANGE, which an ACL written for BITFIELD may lack.
-    /// </summary>
+    /// <summary>A shape's script writes with SETRANGE, which an ACL written for BITFIELD may lack.</summary>
     public bool RunsShapes { get; private set; } = true;
 
     /// <summary>False until the server is known to run a script on several callers' keys.</summary>
@@ -78,8 +73,7 @@ internal sealed class Abilities(IDatabaseAsync database)
         {
             if (
                 _gathering == Answer.Unasked
-                && Interlocked.CompareExchange(ref _gathering, Answer.Asking, Answer.Unasked)
-                    == Answer.Unasked
+                && Interlocked.CompareExchange(ref _gathering, Answer.Asking, Answer.Unasked) == Answer.Unasked
             )
             {
                 _ = AskAboutGatheringAsync();

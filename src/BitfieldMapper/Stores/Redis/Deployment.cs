@@ -34,9 +34,7 @@ internal sealed class Deployment
     /// <summary>How long to wait for a restart, a failover or a moving slot.</summary>
     public TimeSpan Patience { get; }
 
-    /// <summary>
-    /// The client's limit on an asynchronous call, which only its configuration shows.
-    /// </summary>
+    /// <summary>The client's limit on an asynchronous call, which only its configuration shows.</summary>
     public TimeSpan Timeout
     {
         get
@@ -45,13 +43,7 @@ internal sealed class Deployment
             var setting = Array.Find(Redis.Configuration.Split(','), text =>
                 text.StartsWith(option, StringComparison.Ordinal)
             );
-            if (
-                !int.TryParse(
-                    setting?[option.Length..],
-                    CultureInfo.InvariantCulture,
-                    out var milliseconds
-                )
-            )
+            if (!int.TryParse(setting?[option.Length..], CultureInfo.InvariantCulture, out var milliseconds))
             {
                 milliseconds = Redis.TimeoutMilliseconds;
             }
@@ -63,12 +55,9 @@ internal sealed class Deployment
 
     /// <summary>Whether the client's prefix must be asked for before the plan can be sent.</summary>
     public bool LacksClientPrefixFor(in Plan plan) =>
-        _clientPrefix is null
-        && (plan.Receipt is not null || (plan.Journal is not null && Abilities.IsSharded));
+        _clientPrefix is null && (plan.Receipt is not null || (plan.Journal is not null && Abilities.IsSharded));
 
-    /// <summary>
-    /// Keys with equal routes can share a command. Null for a key that can share none.
-    /// </summary>
+    /// <summary>Keys with equal routes can share a command. Null for a key that can share none.</summary>
     public string? RouteOf(string key)
     {
         if (!Abilities.IsSharded)
@@ -79,13 +68,9 @@ internal sealed class Deployment
         return Abilities.RefusesKeysApart ? TagOf(key) : null;
     }
 
-    /// <summary>
-    /// A key's hash tag. One in the client's prefix counts once that prefix is known.
-    /// </summary>
+    /// <summary>A key's hash tag. One in the client's prefix counts once that prefix is known.</summary>
     public string? TagOf(string key) =>
-        HashSlots.TagOf(
-            _clientPrefix is [_, ..] prefix ? Encoding.Latin1.GetString(prefix) + key : key
-        );
+        HashSlots.TagOf(_clientPrefix is [_, ..] prefix ? Encoding.Latin1.GetString(prefix) + key : key);
 
     /// <summary>The client's prefix must be known.</summary>
     public StoreKey ReceiptKeyOf(in Plan plan) =>
@@ -95,11 +80,7 @@ internal sealed class Deployment
     public StoreKey StreamBeside(StoreKey key, string journal)
     {
         RequireJournal(key);
-        return new(
-            Abilities.IsSharded
-                ? JournalKeys.StreamBeside(key.Name, journal, _clientPrefix)
-                : journal
-        );
+        return new(Abilities.IsSharded ? JournalKeys.StreamBeside(key.Name, journal, _clientPrefix) : journal);
     }
 
     /// <summary>A proxy would run each script on its record's server, far from the stream.</summary>
@@ -125,9 +106,7 @@ internal sealed class Deployment
         }
     }
 
-    /// <summary>
-    /// WithKeyPrefix does not tell its prefix, but it applies it to any argument that is a key.
-    /// </summary>
+    /// <summary>WithKeyPrefix does not tell its prefix, but it applies it to any argument that is a key.</summary>
     public async ValueTask<byte[]> ClientPrefixAsync(
         RedisSender sender,
         StoreKey key,
@@ -145,21 +124,14 @@ internal sealed class Deployment
             echoed = await sender
                 .SendAsync(
                     key,
-                    database =>
-                        database.ExecuteAsync(
-                            "ECHO",
-                            [(RedisKey)key.Name],
-                            RedisSender.ReadPrimary
-                        ),
+                    database => database.ExecuteAsync("ECHO", [(RedisKey)key.Name], RedisSender.ReadPrimary),
                     cancellationToken
                 )
                 .ConfigureAwait(false);
         }
         catch (BitfieldServerException error) when (error.Refusal == Refusal.Forbidden)
         {
-            echoed = await sender
-                .EvaluateAsync(key, Script.Echo, cancellationToken)
-                .ConfigureAwait(false);
+            echoed = await sender.EvaluateAsync(key, Script.Echo, cancellationToken).ConfigureAwait(false);
         }
 
         _clientPrefix = ((byte[])echoed!)[..^Encoding.UTF8.GetByteCount(key.Name)];

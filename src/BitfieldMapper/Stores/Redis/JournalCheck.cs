@@ -6,11 +6,7 @@ namespace BitfieldMapper;
 /// The journal's part of <see cref="ScriptCheck"/>. It keeps to the one scratch key, because behind
 /// a proxy a second could be on another server.
 /// </summary>
-internal sealed class JournalCheck(
-    RedisSender sender,
-    StoreKey key,
-    CancellationToken cancellationToken
-)
+internal sealed class JournalCheck(RedisSender sender, StoreKey key, CancellationToken cancellationToken)
 {
     private const string Follower = "check";
 
@@ -34,16 +30,14 @@ internal sealed class JournalCheck(
         return unhandled.Postings is [var posting]
             && HoldsRow(posting)
             && await SendAsync(new Acknowledge(key, Follower, posting)).ConfigureAwait(false)
-            && await SendAsync(new TrimPostings(key, posting.Id.Time, [Follower]))
-                .ConfigureAwait(false) == 1;
+            && await SendAsync(new TrimPostings(key, posting.Id.Time, [Follower])).ConfigureAwait(false) == 1;
     }
 
     public async Task<bool> LeasesAsync()
     {
         var life = ServerCheck.ScratchLife;
         await SendAsync(new DeleteKey(key)).ConfigureAwait(false);
-        return await SendAsync(new HoldLease(key, Follower, "holder", life.Duration!.Value))
-                .ConfigureAwait(false)
+        return await SendAsync(new HoldLease(key, Follower, "holder", life.Duration!.Value)).ConfigureAwait(false)
             && await SendAsync(new ExpireKey(key, life, OnlyString: false)).ConfigureAwait(false);
     }
 
@@ -52,8 +46,7 @@ internal sealed class JournalCheck(
         try
         {
             var reader = new MessagePackReader(posting.Rows.Span);
-            return reader.ReadListLength() == 1
-                && JournalRow.Read(ref reader, last: default) == Row;
+            return reader.ReadListLength() == 1 && JournalRow.Read(ref reader, last: default) == Row;
         }
         catch (FormatException)
         {

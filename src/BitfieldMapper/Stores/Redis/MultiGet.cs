@@ -2,9 +2,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Reads many keys with MGET, and still refuses a key of another type as GET would.
-/// </summary>
+/// <summary>Reads many keys with MGET, and still refuses a key of another type as GET would.</summary>
 /// <param name="redis">Sends the commands.</param>
 /// <param name="inPlace">Whether values stay in the client's buffer.</param>
 /// <param name="cancellationToken">Ends the wait.</param>
@@ -26,9 +24,7 @@ internal sealed class MultiGet(RedisSender redis, bool inPlace, CancellationToke
                 .GroupBy(i => redis.Deployment.TagOf(keys[i].Name) ?? keys[i].Name)
                 .Select(group => group.ToArray()),
         ];
-        var reads = groups.Select(group =>
-            ReadGroupAsync(Array.ConvertAll(group, i => keys[i])).AsTask()
-        );
+        var reads = groups.Select(group => ReadGroupAsync(Array.ConvertAll(group, i => keys[i])).AsTask());
         var values = new StoredValues(keys.Length);
         foreach (var (group, read) in groups.Zip(await Task.WhenAll(reads).ConfigureAwait(false)))
         {
@@ -124,8 +120,7 @@ internal sealed class MultiGet(RedisSender redis, bool inPlace, CancellationToke
                 return await ReadTogetherAsync(keys, errors: null).ConfigureAwait(false);
             }
         }
-        catch (BitfieldServerException error)
-            when (error.Refusal is Refusal.SlotMoving or Refusal.KeysApart)
+        catch (BitfieldServerException error) when (error.Refusal is Refusal.SlotMoving or Refusal.KeysApart)
         {
             // Redis always answers for one key.
         }
@@ -140,19 +135,12 @@ internal sealed class MultiGet(RedisSender redis, bool inPlace, CancellationToke
         if (!inPlace)
         {
             var read = new ReadValue(key, Range: null);
-            values.Set(
-                position,
-                await read.SendAsync(redis, cancellationToken).ConfigureAwait(false)
-            );
+            values.Set(position, await read.SendAsync(redis, cancellationToken).ConfigureAwait(false));
             return;
         }
 
         var lease = await redis
-            .SendAsync(
-                key,
-                database => database.StringGetLeaseAsync(key.Name, redis.ReadFlags),
-                cancellationToken
-            )
+            .SendAsync(key, database => database.StringGetLeaseAsync(key.Name, redis.ReadFlags), cancellationToken)
             .ConfigureAwait(false);
         values.SetInPlace(position, lease);
     }
@@ -169,10 +157,7 @@ internal sealed class MultiGet(RedisSender redis, bool inPlace, CancellationToke
     private ValueTask<StoredValues> LeaseAsync(StoreKey[] keys) =>
         redis.SendAsync(
             keys[0],
-            (
-                Names: Array.ConvertAll(keys, key => (RedisKeyOrValue)redis.NameOf(key)),
-                Flags: redis.ReadFlags
-            ),
+            (Names: Array.ConvertAll(keys, key => (RedisKeyOrValue)redis.NameOf(key)), Flags: redis.ReadFlags),
             static (database, _, call) => database.ExecuteRespAsync("MGET", call.Names, call.Flags),
             static (reply, call) => Leases(reply, call.Names.Length),
             cancellationToken

@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Hands a request to the coalescer where that takes it, and else sends it at once.
-/// </summary>
+/// <summary>Hands a request to the coalescer where that takes it, and else sends it at once.</summary>
 /// <param name="redis">Sends requests, after those that its coalescer holds for their keys.</param>
 /// <param name="primary">For a backend that reads from replicas, the one that does not.</param>
 internal sealed class RedisBackend(RedisSender redis, RedisBackend? primary = null) : StoreBackend
@@ -19,19 +17,12 @@ internal sealed class RedisBackend(RedisSender redis, RedisBackend? primary = nu
         CancellationToken cancellationToken
     ) => new KeyScan(redis, texts, keysPerStep).RunAsync(cancellationToken);
 
-    public override async Task<Func<ValueTask<bool>>> WatchServersAsync(
-        CancellationToken cancellationToken
-    )
+    public override async Task<Func<ValueTask<bool>>> WatchServersAsync(CancellationToken cancellationToken)
     {
         var watches = await redis
-            .SendAsync(
-                EveryKey,
-                _ => ServerWatch.StartOnPrimariesAsync(redis.Deployment),
-                cancellationToken
-            )
+            .SendAsync(EveryKey, _ => ServerWatch.StartOnPrimariesAsync(redis.Deployment), cancellationToken)
             .ConfigureAwait(false);
-        return () =>
-            redis.SendAsync(EveryKey, _ => ServerWatch.AreAllSameAsync(watches), cancellationToken);
+        return () => redis.SendAsync(EveryKey, _ => ServerWatch.AreAllSameAsync(watches), cancellationToken);
     }
 
     protected override ValueTask<TReply> AnswerAsync<TRequest, TReply>(

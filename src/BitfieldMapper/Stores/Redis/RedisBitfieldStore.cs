@@ -2,25 +2,18 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// A store on Redis, over a StackExchange.Redis connection that you own. Create one and share it.
-/// </summary>
+/// <summary>A store on Redis, over a StackExchange.Redis connection that you own. Create one and share it.</summary>
 /// <param name="database">
-/// A database, with or without <c>WithKeyPrefix</c> and <c>WithRetry</c>; not a batch or a
-/// transaction.
+/// A database, with or without <c>WithKeyPrefix</c> and <c>WithRetry</c>; not a batch or a transaction.
 /// </param>
 /// <param name="options">How the store behaves.</param>
-public sealed class RedisBitfieldStore(
-    IDatabaseAsync database,
-    BitfieldStoreOptions? options = null
-) : BitfieldStore(CreateBackend(database, options ?? new()), options, time: null)
+public sealed class RedisBitfieldStore(IDatabaseAsync database, BitfieldStoreOptions? options = null)
+    : BitfieldStore(CreateBackend(database, options ?? new()), options, time: null)
 {
     private readonly IDatabaseAsync _database = database;
 
-    internal override Task<List<string>> CheckScriptsAsync(
-        StoreKey scratch,
-        CancellationToken cancellationToken
-    ) => ScriptCheck.RunAsync(_database, scratch, cancellationToken);
+    internal override Task<List<string>> CheckScriptsAsync(StoreKey scratch, CancellationToken cancellationToken) =>
+        ScriptCheck.RunAsync(_database, scratch, cancellationToken);
 
     private static RedisBackend CreateBackend(IDatabaseAsync database, BitfieldStoreOptions options)
     {
@@ -41,9 +34,6 @@ public sealed class RedisBitfieldStore(
             return primary;
         }
 
-        return new(
-            new(deployment) { Coalescer = coalescer, ReadFlags = RedisSender.ReadReplica },
-            primary
-        );
+        return new(new(deployment) { Coalescer = coalescer, ReadFlags = RedisSender.ReadReplica }, primary);
     }
 }

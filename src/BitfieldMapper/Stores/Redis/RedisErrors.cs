@@ -69,20 +69,14 @@ internal static partial class RedisErrors
     ];
 
     /// <summary>Null for an exception that is not the client's.</summary>
-    public static BitfieldException? Translate(
-        Exception error,
-        StoreKey key,
-        bool isWritingScript = false
-    )
+    public static BitfieldException? Translate(Exception error, StoreKey key, bool isWritingScript = false)
     {
         if (RefusalOf(error, isWritingScript) is { } refusal)
         {
             return Refused(key, error, refusal);
         }
 
-        return error is RedisException or TimeoutException
-            ? new BitfieldConnectionException(key, error)
-            : null;
+        return error is RedisException or TimeoutException ? new BitfieldConnectionException(key, error) : null;
     }
 
     /// <summary>For an error that a script met in one plan, and put in its reply.</summary>
@@ -127,8 +121,8 @@ internal static partial class RedisErrors
                 is RedisErrorKind.Moved
                     or RedisErrorKind.Ask
                     or RedisErrorKind.UnknownRedirectTarget,
-            RedisConnectionException { FailureType: ConnectionFailureType.UnableToConnect } =>
-                RedirectUnreachable().IsMatch(error.Message),
+            RedisConnectionException { FailureType: ConnectionFailureType.UnableToConnect } => RedirectUnreachable()
+                .IsMatch(error.Message),
             _ => false,
         };
 
@@ -166,13 +160,11 @@ internal static partial class RedisErrors
             _ when IsOutOfMemory(error) => "Redis is at its maxmemory limit. ",
             _ => "",
         };
-        var message =
-            $"A command for the {key} was refused and not applied. {advice}{UserText.Escape(error.Message)}";
+        var message = $"A command for the {key} was refused and not applied. {advice}{UserText.Escape(error.Message)}";
         return new BitfieldServerException(message, error, refusal);
     }
 
-    private static bool IsOutOfMemory(Exception error) =>
-        error.Message.StartsWith("OOM ", StringComparison.Ordinal);
+    private static bool IsOutOfMemory(Exception error) => error.Message.StartsWith("OOM ", StringComparison.Ordinal);
 
     private static Refusal? Find((string Start, Refusal Refusal)[] refusals, string text)
     {
@@ -207,9 +199,7 @@ internal static partial class RedisErrors
     [GeneratedRegex("^NOPERM (No|this user has no) permissions to access")]
     private static partial Regex KeyForbidden();
 
-    [GeneratedRegex(
-        "^This operation has been disabled in the command-map and cannot be used: EVAL"
-    )]
+    [GeneratedRegex("^This operation has been disabled in the command-map and cannot be used: EVAL")]
     private static partial Regex ScriptsDisabled();
 
     [GeneratedRegex(@"^Endpoint (\S+ serving hashslot \d+ )?is not reachable")]

@@ -19,29 +19,13 @@ internal static class RedisOperations
         return operation.Kind switch
         {
             OperationKind.Get => BitFieldOperation.Get(encoding, operation.Offset),
-            OperationKind.Set => BitFieldOperation.Set(
-                encoding,
-                operation.Offset,
-                operation.Value,
-                overflow
-            ),
-            _ => BitFieldOperation.IncrementBy(
-                encoding,
-                operation.Offset,
-                operation.Value,
-                overflow
-            ),
+            OperationKind.Set => BitFieldOperation.Set(encoding, operation.Offset, operation.Value, overflow),
+            _ => BitFieldOperation.IncrementBy(encoding, operation.Offset, operation.Value, overflow),
         };
     }
 
-    /// <summary>
-    /// Ends with the key's reservation where it has a full length and something writes.
-    /// </summary>
-    public static BitFieldOperation[] Convert(
-        in StoreKey key,
-        ReadOnlySpan<Operation> operations,
-        long movedBy = 0
-    )
+    /// <summary>Ends with the key's reservation where it has a full length and something writes.</summary>
+    public static BitFieldOperation[] Convert(in StoreKey key, ReadOnlySpan<Operation> operations, long movedBy = 0)
     {
         var reserves = key.FullLength > 0 && Operation.WrittenLength(operations) > 0;
         var converted = new BitFieldOperation[operations.Length + (reserves ? 1 : 0)];

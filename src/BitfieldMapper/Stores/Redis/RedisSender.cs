@@ -3,22 +3,17 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// The one way out: every command is counted, sent and has its failure sorted here.
-/// </summary>
+/// <summary>The one way out: every command is counted, sent and has its failure sorted here.</summary>
 internal sealed class RedisSender(Deployment deployment)
 {
     /// <summary>
-    /// WithRetry must resend no write. An increment would apply twice, and a set could erase what
-    /// came between.
+    /// WithRetry must resend no write. An increment would apply twice, and a set could erase what came between.
     /// </summary>
     public const CommandFlags Write = CommandFlags.CommandRetryNever | CommandFlags.DemandMaster;
 
-    public const CommandFlags ReadPrimary =
-        CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster;
+    public const CommandFlags ReadPrimary = CommandFlags.CommandRetryReadOnly | CommandFlags.DemandMaster;
 
-    public const CommandFlags ReadReplica =
-        CommandFlags.CommandRetryReadOnly | CommandFlags.PreferReplica;
+    public const CommandFlags ReadReplica = CommandFlags.CommandRetryReadOnly | CommandFlags.PreferReplica;
 
     // Enough to connect to a new node. One that is down should fail the call about as soon as a
     // timeout would.
@@ -84,21 +79,16 @@ internal sealed class RedisSender(Deployment deployment)
                 return read(await reply.ConfigureAwait(false), state);
             }
             catch (Exception error)
-                when (Resends
-                    && RedisErrors.IsUnfollowedRedirect(error)
-                    && (patience ??= new(RedirectLimit)).Remains
-                )
+                when (Resends && RedisErrors.IsUnfollowedRedirect(error) && (patience ??= new(RedirectLimit)).Remains)
             {
                 await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
             }
-            catch (Exception error)
-                when (afterMissingScript is not null && RedisErrors.IsMissingScript(error))
+            catch (Exception error) when (afterMissingScript is not null && RedisErrors.IsMissingScript(error))
             {
                 state = afterMissingScript(state);
                 afterMissingScript = null;
             }
-            catch (Exception error)
-                when (RedisErrors.Translate(error, key, isWritingScript) is { } translated)
+            catch (Exception error) when (RedisErrors.Translate(error, key, isWritingScript) is { } translated)
             {
                 throw translated;
             }
@@ -106,15 +96,10 @@ internal sealed class RedisSender(Deployment deployment)
     }
 
     /// <summary>
-    /// Given the text, the client loads a script on each node ahead of its first use, which keeps
-    /// calls in order. But it hashes that text on every call, so a script goes by its name once the
-    /// one server has been sent it.
+    /// Given the text, the client loads a script on each node ahead of its first use, which keeps calls in order. But
+    /// it hashes that text on every call, so a script goes by its name once the one server has been sent it.
     /// </summary>
-    public ValueTask<RedisResult> EvaluateAsync(
-        StoreKey key,
-        ScriptCall call,
-        CancellationToken cancellationToken
-    )
+    public ValueTask<RedisResult> EvaluateAsync(StoreKey key, ScriptCall call, CancellationToken cancellationToken)
     {
         var byName = deployment.HasLoaded(call.Script);
         var reply = SendAsync(
@@ -137,12 +122,7 @@ internal sealed class RedisSender(Deployment deployment)
             static (reply, _) => reply,
             cancellationToken,
             // Nothing ran, and EVAL cannot miss.
-            afterMissingScript: static sent =>
-                sent with
-                {
-                    ByName = false,
-                    Call = sent.Call.Uncached(),
-                },
+            afterMissingScript: static sent => sent with { ByName = false, Call = sent.Call.Uncached() },
             isWritingScript: call.Script.Writes
         );
         if (!byName)
@@ -154,11 +134,8 @@ internal sealed class RedisSender(Deployment deployment)
     }
 
     /// <summary>For a script that only reads, and takes one key and no values.</summary>
-    public ValueTask<RedisResult> EvaluateAsync(
-        StoreKey key,
-        Script script,
-        CancellationToken cancellationToken
-    ) => EvaluateAsync(key, new ScriptCall(script, [key.Name], [], ReadPrimary), cancellationToken);
+    public ValueTask<RedisResult> EvaluateAsync(StoreKey key, Script script, CancellationToken cancellationToken) =>
+        EvaluateAsync(key, new ScriptCall(script, [key.Name], [], ReadPrimary), cancellationToken);
 
     /// <summary>For a script that takes one key, and is safe to repeat.</summary>
     public ValueTask<RedisResult> EvaluateAsync(
@@ -168,13 +145,8 @@ internal sealed class RedisSender(Deployment deployment)
         CancellationToken cancellationToken
     ) => EvaluateAsync(key, new ScriptCall(script, [key.Name], values, Write), cancellationToken);
 
-    /// <summary>
-    /// For a command on several keys that has no other way: waits for their slot to stop moving.
-    /// </summary>
-    public async ValueTask<T> OutlastMoveAsync<T>(
-        Func<ValueTask<T>> send,
-        CancellationToken cancellationToken
-    )
+    /// <summary>For a command on several keys that has no other way: waits for their slot to stop moving.</summary>
+    public async ValueTask<T> OutlastMoveAsync<T>(Func<ValueTask<T>> send, CancellationToken cancellationToken)
     {
         var patience = new Patience(deployment.Patience);
         while (true)

@@ -4,12 +4,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-internal readonly record struct ScriptCall(
-    Script Script,
-    RedisKey[] Keys,
-    RedisValue[] Values,
-    CommandFlags Flags
-)
+internal readonly record struct ScriptCall(Script Script, RedisKey[] Keys, RedisValue[] Values, CommandFlags Flags)
 {
     /// <summary>The same call as a plain EVAL.</summary>
     public ScriptCall Uncached() => this with { Flags = Flags | CommandFlags.NoScriptCache };
@@ -18,10 +13,7 @@ internal readonly record struct ScriptCall(
 /// <summary>A Lua script. Keys and values only ever reach one as arguments.</summary>
 internal sealed class Script
 {
-    public static readonly Script Plan = new(ReadFiles("posting.lua", "numbers.lua", "plan.lua"))
-    {
-        Writes = true,
-    };
+    public static readonly Script Plan = new(ReadFiles("posting.lua", "numbers.lua", "plan.lua")) { Writes = true };
     public static readonly Script Move = new(ReadFiles("move.lua")) { Writes = true };
     public static readonly Script Combine = new(ReadFiles("combine.lua"));
     public static readonly Script Identify = new(ReadFiles("identify.lua"));
@@ -30,9 +22,7 @@ internal sealed class Script
     public static readonly Script Follow = new(ReadFiles("follow.lua"));
     public static readonly Script Lease = new(ReadFiles("lease.lua"));
 
-    public static readonly Script TryPosting = new(
-        ReadFiles("posting.lua", "numbers.lua", "try-posting.lua")
-    );
+    public static readonly Script TryPosting = new(ReadFiles("posting.lua", "numbers.lua", "try-posting.lua"));
 
     /// <summary>Replies with its key as the server sees it.</summary>
     public static readonly Script Echo = new("return KEYS[1]");
@@ -43,18 +33,14 @@ internal sealed class Script
     public Script(string source)
     {
         var lines = source.Split('\n').Select(line => line.Trim());
-        Text = string.Join(
-            '\n',
-            lines.Select(line => line.StartsWith("--", StringComparison.Ordinal) ? "" : line)
-        );
+        Text = string.Join('\n', lines.Select(line => line.StartsWith("--", StringComparison.Ordinal) ? "" : line));
 #pragma warning disable CA5350 // SHA-1 is how Redis names a script; it protects nothing here.
         Hash = SHA1.HashData(Encoding.UTF8.GetBytes(Text));
 #pragma warning restore CA5350
     }
 
     /// <summary>
-    /// The source's lines without comments and indentation. On a cluster, the client hashes this
-    /// text on every call.
+    /// The source's lines without comments and indentation. On a cluster, the client hashes this text on every call.
     /// </summary>
     public string Text { get; }
 
@@ -63,14 +49,11 @@ internal sealed class Script
     /// <summary>Whether it can leave a write behind.</summary>
     public bool Writes { get; init; }
 
-    public static string ReadFiles(params string[] names) =>
-        string.Join('\n', names.Select(ReadFile));
+    public static string ReadFiles(params string[] names) => string.Join('\n', names.Select(ReadFile));
 
     private static string ReadFile(string name)
     {
-        using var reader = new StreamReader(
-            typeof(Script).Assembly.GetManifestResourceStream(name)!
-        );
+        using var reader = new StreamReader(typeof(Script).Assembly.GetManifestResourceStream(name)!);
         return reader.ReadToEnd();
     }
 }

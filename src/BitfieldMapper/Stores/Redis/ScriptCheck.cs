@@ -81,11 +81,7 @@ internal sealed class ScriptCheck
     {
         var refusal = (error as BitfieldServerException)?.Refusal
             ?? RedisErrors.RefusalOf(error.InnerException ?? error);
-        return refusal
-            is Refusal.NoScripts
-                or Refusal.Forbidden
-                or Refusal.KeysApart
-                or Refusal.SlotMoving;
+        return refusal is Refusal.NoScripts or Refusal.Forbidden or Refusal.KeysApart or Refusal.SlotMoving;
     }
 
     private async Task ProbeAsync(string purpose, Func<Task<bool>> isRight)
@@ -101,8 +97,7 @@ internal sealed class ScriptCheck
         {
             // A call that needs it will say so.
         }
-        catch (BitfieldConnectionException error)
-            when (error.InnerException is RedisServerException cause)
+        catch (BitfieldConnectionException error) when (error.InnerException is RedisServerException cause)
         {
             _differences.Add($"The script for {purpose} failed: {UserText.Escape(cause.Message)}");
         }
@@ -115,12 +110,7 @@ internal sealed class ScriptCheck
         // A token of its own, because behind a proxy the clean-up can miss the receipt's shard.
         var plan = Trade with
         {
-            Receipt = new(
-                $"{Guid.NewGuid():N}",
-                Fingerprint,
-                ServerCheck.ScratchLife.Duration!.Value,
-                Time: 1
-            ),
+            Receipt = new($"{Guid.NewGuid():N}", Fingerprint, ServerCheck.ScratchLife.Duration!.Value, Time: 1),
         };
         var deployment = _sender.Deployment;
         await deployment.ClientPrefixAsync(_sender, _key, _cancellationToken).ConfigureAwait(false);
@@ -131,9 +121,7 @@ internal sealed class ScriptCheck
         }
         finally
         {
-            await ServerCheck
-                .CleanUpAsync(_backend, deployment.ReceiptKeyOf(plan))
-                .ConfigureAwait(false);
+            await ServerCheck.CleanUpAsync(_backend, deployment.ReceiptKeyOf(plan)).ConfigureAwait(false);
         }
     }
 
@@ -145,16 +133,13 @@ internal sealed class ScriptCheck
     {
         await _backend.SendAsync(new DeleteKey(_key), _cancellationToken).ConfigureAwait(false);
         var theirs = await ObserveAsync(_backend).ConfigureAwait(false);
-        var ours = await ObserveAsync(new InMemoryBackend(TimeProvider.System))
-            .ConfigureAwait(false);
+        var ours = await ObserveAsync(new InMemoryBackend(TimeProvider.System)).ConfigureAwait(false);
         return theirs == ours;
 
         async Task<string> ObserveAsync(StoreBackend backend)
         {
             var outcome = await backend.RunAsync(plan, _cancellationToken).ConfigureAwait(false);
-            var value = await backend
-                .ReadAsync(_key, range: null, _cancellationToken)
-                .ConfigureAwait(false);
+            var value = await backend.ReadAsync(_key, range: null, _cancellationToken).ConfigureAwait(false);
             return $"{outcome.Applied} {Convert.ToHexString(outcome.Found.Span)} {Convert.ToHexString(value ?? [])}";
         }
     }
@@ -165,33 +150,19 @@ internal sealed class ScriptCheck
         const long Value = -0x0123_4567_89AB_CDEF;
         var old = Operation.Get("i60", 128);
         var next = Operation.Get("i64", 192);
-        Operation[] put =
-        [
-            Operation.Set(old.Type, old.Offset, Value),
-            Operation.Set(next.Type, next.Offset, 0),
-        ];
+        Operation[] put = [Operation.Set(old.Type, old.Offset, Value), Operation.Set(next.Type, next.Offset, 0)];
         await _backend.ExecuteAsync(_key, put, _cancellationToken).ConfigureAwait(false);
         await _backend
-            .SendAsync(
-                new ExpireKey(_key, ServerCheck.ScratchLife, OnlyString: false),
-                _cancellationToken
-            )
+            .SendAsync(new ExpireKey(_key, ServerCheck.ScratchLife, OnlyString: false), _cancellationToken)
             .ConfigureAwait(false);
-        await _backend
-            .SendAsync(new MoveValues(_key, [(old, next)]), _cancellationToken)
-            .ConfigureAwait(false);
-        return await _backend
-            .ExecuteAsync(_key, [old, next], _cancellationToken)
-            .ConfigureAwait(false)
-            is [0, Value];
+        await _backend.SendAsync(new MoveValues(_key, [(old, next)]), _cancellationToken).ConfigureAwait(false);
+        return await _backend.ExecuteAsync(_key, [old, next], _cancellationToken).ConfigureAwait(false) is [0, Value];
     }
 
     private async Task<bool> CombinesAsync()
     {
         BitProgram invert = [(BitOperator.Not, [0])];
-        var value = await _backend
-            .ReadAsync(_key, range: null, _cancellationToken)
-            .ConfigureAwait(false);
+        var value = await _backend.ReadAsync(_key, range: null, _cancellationToken).ConfigureAwait(false);
         var inverted = await _backend
             .SendAsync(new RunBitProgram([_key], invert, onlyCounts: false), _cancellationToken)
             .ConfigureAwait(false);
@@ -199,8 +170,7 @@ internal sealed class ScriptCheck
     }
 
     private async Task<bool> ReadsExpiryAsync() =>
-        (await EvaluateAsync(Script.ExpireTime).ConfigureAwait(false)).Resp2Type
-        == ResultType.Integer;
+        (await EvaluateAsync(Script.ExpireTime).ConfigureAwait(false)).Resp2Type == ResultType.Integer;
 
     private async Task<bool> EchoesAsync()
     {

@@ -16,21 +16,7 @@ internal static class StoreMetrics
         tags: null,
         new InstrumentAdvice<double>
         {
-            HistogramBucketBoundaries =
-            [
-                0.0001,
-                0.00025,
-                0.0005,
-                0.001,
-                0.005,
-                0.01,
-                0.05,
-                0.1,
-                0.5,
-                1,
-                5,
-                10,
-            ],
+            HistogramBucketBoundaries = [0.0001, 0.00025, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 10],
         }
     );
 
@@ -58,13 +44,11 @@ internal static class StoreMetrics
         "Requests that a rate limiter could not check, because Redis was down."
     );
 
-    public static void CountOperations(string? record, long count = 1) =>
-        Add(Operations, record, count);
+    public static void CountOperations(string? record, long count = 1) => Add(Operations, record, count);
 
     public static void CountCommand(string? record) => Add(Commands, record, 1);
 
-    public static void CountRefusals(string? record, long count = 1) =>
-        Add(Refusals, record, count);
+    public static void CountRefusals(string? record, long count = 1) => Add(Refusals, record, count);
 
     public static void CountLimiterOutage(string record) => Add(LimiterOutages, record, 1);
 

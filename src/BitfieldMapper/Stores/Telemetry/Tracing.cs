@@ -2,9 +2,7 @@ using System.Diagnostics;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Gives a request a span and a duration, by OpenTelemetry's conventions for databases.
-/// </summary>
+/// <summary>Gives a request a span and a duration, by OpenTelemetry's conventions for databases.</summary>
 /// <remarks>Keys and error messages hold ids, so neither is ever recorded.</remarks>
 internal static class Tracing
 {
@@ -15,30 +13,18 @@ internal static class Tracing
 
     public static bool IsOn => Source.HasListeners() || StoreMetrics.Duration.Enabled;
 
-    public static async ValueTask<TReply> TraceAsync<TReply>(
-        IRequest<TReply> request,
-        Func<ValueTask<TReply>> answer
-    )
+    public static async ValueTask<TReply> TraceAsync<TReply>(IRequest<TReply> request, Func<ValueTask<TReply>> answer)
     {
         var operation = request.Name;
         var record = request.Key.Owner;
-        var tags = new TagList
-        {
-            { "db.system.name", "redis" },
-            { "db.operation.name", operation },
-        };
+        var tags = new TagList { { "db.system.name", "redis" }, { "db.operation.name", operation } };
         if (record is not null)
         {
             tags.Add(StoreMetrics.RecordTag, record);
         }
 
         var name = record is null ? operation : $"{operation} {record}";
-        using var span = Source.StartActivity(
-            name,
-            ActivityKind.Client,
-            default(ActivityContext),
-            tags
-        );
+        using var span = Source.StartActivity(name, ActivityKind.Client, default(ActivityContext), tags);
         var start = Stopwatch.GetTimestamp();
         try
         {

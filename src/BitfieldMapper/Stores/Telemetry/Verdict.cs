@@ -14,8 +14,7 @@ internal readonly record struct Verdict(string Name, Type? Error = null)
 
     public static Verdict Stale => new("stale");
 
-    public static Verdict Of(Exception error) =>
-        new(IsUnapplied(error) ? Failed : Unknown, error.GetType());
+    public static Verdict Of(Exception error) => new(IsUnapplied(error) ? Failed : Unknown, error.GetType());
 
     /// <summary>For plans that each succeed or fail by themselves.</summary>
     public static Verdict OfEach(Outcome[] outcomes)

@@ -15,11 +15,7 @@ internal sealed class CsvFormatter(RecordTable table, IBufferWriter<byte> output
     {
         // Without the mark, Excel reads the file in the machine's code page.
         output.Write(Encoding.UTF8.Preamble);
-        WriteRow(
-            CsvColumn.Id,
-            _columns.Select(column => SpreadsheetText.Protect(column.Heading)),
-            CsvColumn.ExpiresAt
-        );
+        WriteRow(CsvColumn.Id, _columns.Select(column => SpreadsheetText.Protect(column.Heading)), CsvColumn.ExpiresAt);
     }
 
     public void Write(StoredRecord record)
@@ -46,9 +42,7 @@ internal sealed class CsvFormatter(RecordTable table, IBufferWriter<byte> output
         }
 
         // A bare date, for one, would be saved in the order of the user's country.
-        return field.Meaning.Has(KindTraits.SurvivesSpreadsheets)
-            ? text
-            : SpreadsheetText.Protect(text);
+        return field.Meaning.Has(KindTraits.SurvivesSpreadsheets) ? text : SpreadsheetText.Protect(text);
     }
 
     private void WriteRow(string id, IEnumerable<string> fields, string expiry)

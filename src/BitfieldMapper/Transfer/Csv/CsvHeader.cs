@@ -1,19 +1,12 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Which cell of a row holds what. A bad header is a <see cref="FormatException"/>.
-/// </summary>
+/// <summary>Which cell of a row holds what. A bad header is a <see cref="FormatException"/>.</summary>
 internal sealed class CsvHeader
 {
     public CsvHeader(RecordLayout layout, string[] cells)
     {
         var columns = CsvColumn.Of(layout);
-        string[] names =
-        [
-            CsvColumn.Id,
-            CsvColumn.ExpiresAt,
-            .. columns.Select(column => column.Name),
-        ];
+        string[] names = [CsvColumn.Id, CsvColumn.ExpiresAt, .. columns.Select(column => column.Name)];
         var known = names.ToLookup(name => name, StringComparer.OrdinalIgnoreCase);
         var positions = new Dictionary<string, int>();
         for (var position = 0; position < cells.Length; position++)

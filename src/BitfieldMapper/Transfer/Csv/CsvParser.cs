@@ -13,9 +13,7 @@ internal sealed partial class CsvParser(RecordTable table)
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        await foreach (
-            var (cells, line) in CsvRows.ReadAsync(utf8, cancellationToken).ConfigureAwait(false)
-        )
+        await foreach (var (cells, line) in CsvRows.ReadAsync(utf8, cancellationToken).ConfigureAwait(false))
         {
             if (Parse(cells, line) is { } record)
             {

@@ -16,26 +16,14 @@ internal static class CsvRows
     )
     {
         var pipe = PipeReader.Create(utf8, new(leaveOpen: true));
-        var start = await AtLineAsync(1, SkipTitleAsync(pipe, cancellationToken))
-            .ConfigureAwait(false);
+        var start = await AtLineAsync(1, SkipTitleAsync(pipe, cancellationToken)).ConfigureAwait(false);
 
         // A character for each byte, so that each cell is decoded alone and a bad one has a line.
-        using var text = new StreamReader(
-            pipe.AsStream(),
-            Encoding.Latin1,
-            detectEncodingFromByteOrderMarks: false
-        );
-        var options = new SepReaderOptions(new Sep(start.Separator))
-        {
-            HasHeader = false,
-            DisableColCountCheck = true,
-        };
+        using var text = new StreamReader(pipe.AsStream(), Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
+        var options = new SepReaderOptions(new Sep(start.Separator)) { HasHeader = false, DisableColCountCheck = true };
         var line = start.Line;
-        using var reader = await AtLineAsync(line, options.FromAsync(text, cancellationToken))
-            .ConfigureAwait(false);
-        while (
-            await AtLineAsync(line, reader.MoveNextAsync(cancellationToken)).ConfigureAwait(false)
-        )
+        using var reader = await AtLineAsync(line, options.FromAsync(text, cancellationToken)).ConfigureAwait(false);
+        while (await AtLineAsync(line, reader.MoveNextAsync(cancellationToken)).ConfigureAwait(false))
         {
             var cells = CellsOf(reader.Current, line);
             if (!Array.TrueForAll(cells, string.IsNullOrWhiteSpace))
@@ -47,13 +35,9 @@ internal static class CsvRows
         }
     }
 
-    private static async ValueTask<CsvStart> SkipTitleAsync(
-        PipeReader pipe,
-        CancellationToken cancellationToken
-    )
+    private static async ValueTask<CsvStart> SkipTitleAsync(PipeReader pipe, CancellationToken cancellationToken)
     {
-        var read = await pipe.ReadAtLeastAsync(CsvStart.SearchedBytes, cancellationToken)
-            .ConfigureAwait(false);
+        var read = await pipe.ReadAtLeastAsync(CsvStart.SearchedBytes, cancellationToken).ConfigureAwait(false);
         var start = CsvStart.Find(read.Buffer.ToArray());
         pipe.AdvanceTo(read.Buffer.GetPosition(start.Offset));
         return start;
@@ -75,16 +59,11 @@ internal static class CsvRows
         }
         catch (NotSupportedException error)
         {
-            throw new BitfieldImportException(
-                line,
-                "A row takes at most 16 MiB. Is a closing quote missing?",
-                error
-            );
+            throw new BitfieldImportException(line, "A row takes at most 16 MiB. Is a closing quote missing?", error);
         }
     }
 
-    private static int LineEndsIn(ReadOnlySpan<char> row) =>
-        row.Count('\n') + row.Count('\r') - row.Count("\r\n");
+    private static int LineEndsIn(ReadOnlySpan<char> row) => row.Count('\n') + row.Count('\r') - row.Count("\r\n");
 
     private static string[] CellsOf(SepReader.Row row, long line)
     {
@@ -121,10 +100,7 @@ internal static class CsvRows
             return cell;
         }
 
-        if (
-            cell.Trim() is ['"', .. var inner, '"']
-            && inner.AsSpan().Count('"') == 2 * inner.AsSpan().Count("\"\"")
-        )
+        if (cell.Trim() is ['"', .. var inner, '"'] && inner.AsSpan().Count('"') == 2 * inner.AsSpan().Count("\"\""))
         {
             return inner.Replace("\"\"", "\"", StringComparison.Ordinal);
         }

@@ -25,10 +25,7 @@ internal sealed record CsvStart(int Offset, long Line, char Separator)
             foreach (var separator in Separators)
             {
                 var cells = FilledCells(line, separator);
-                if (
-                    cells.Length > 1
-                    && cells.Contains(CsvColumn.Id, StringComparer.OrdinalIgnoreCase)
-                )
+                if (cells.Length > 1 && cells.Contains(CsvColumn.Id, StringComparer.OrdinalIgnoreCase))
                 {
                     RequireNoRecord(above, separator, cells.Length);
                     return new(offset, above.Count + 1, separator);
@@ -47,10 +44,7 @@ internal sealed record CsvStart(int Offset, long Line, char Separator)
 
     private static string[] FilledCells(string line, char separator) =>
         line.Replace("\"", "", StringComparison.Ordinal)
-            .Split(
-                separator,
-                StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
-            );
+            .Split(separator, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
     // Sorting a sheet can move the header down, and the records above it must not pass as a title.
     private static void RequireNoRecord(List<string> above, char separator, int columns)
@@ -69,6 +63,5 @@ internal sealed record CsvStart(int Offset, long Line, char Separator)
         }
     }
 
-    private static bool IsValue(string cell) =>
-        !char.IsLetter(cell[0]) || bool.TryParse(cell, out _);
+    private static bool IsValue(string cell) => !char.IsLetter(cell[0]) || bool.TryParse(cell, out _);
 }

@@ -22,8 +22,7 @@ internal static partial class SpreadsheetText
 
     public static string Protect(string text)
     {
-        var isKept =
-            char.IsLetter(text[0]) && !char.IsWhiteSpace(text[^1]) && !TruthOrDate().IsMatch(text);
+        var isKept = char.IsLetter(text[0]) && !char.IsWhiteSpace(text[^1]) && !TruthOrDate().IsMatch(text);
         return isKept ? text : Mark + text;
     }
 
@@ -46,17 +45,11 @@ internal static partial class SpreadsheetText
         }
     }
 
-    /// <summary>
-    /// Whether it has an exponent, and still spells out every digit, as 1.500E+03 does.
-    /// </summary>
+    /// <summary>Whether it has an exponent, and still spells out every digit, as 1.500E+03 does.</summary>
     public static bool ShowsEveryDigit(string cell)
     {
         var number = Scientific().Match(cell);
-        return int.TryParse(
-                number.Groups["exponent"].ValueSpan,
-                CultureInfo.InvariantCulture,
-                out var exponent
-            )
+        return int.TryParse(number.Groups["exponent"].ValueSpan, CultureInfo.InvariantCulture, out var exponent)
             && number.Groups["decimals"].Length >= exponent;
     }
 
@@ -66,8 +59,6 @@ internal static partial class SpreadsheetText
     )]
     private static partial Regex TruthOrDate();
 
-    [GeneratedRegex(
-        @"^\s*[+-]?[0-9]+([.,](?<decimals>[0-9]+)[eE][+-]?|[eE][+-])(?<exponent>[0-9]+)\s*$"
-    )]
+    [GeneratedRegex(@"^\s*[+-]?[0-9]+([.,](?<decimals>[0-9]+)[eE][+-]?|[eE][+-])(?<exponent>[0-9]+)\s*$")]
     private static partial Regex Scientific();
 }

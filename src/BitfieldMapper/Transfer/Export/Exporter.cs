@@ -40,9 +40,7 @@ internal static class Exporter
 
                 if (buffer.WrittenCount >= flushAt)
                 {
-                    await destination
-                        .WriteAsync(buffer.WrittenMemory, cancellationToken)
-                        .ConfigureAwait(false);
+                    await destination.WriteAsync(buffer.WrittenMemory, cancellationToken).ConfigureAwait(false);
                     buffer.ResetWrittenCount();
                 }
             }

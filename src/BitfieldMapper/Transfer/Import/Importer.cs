@@ -16,33 +16,23 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
     }
 
     /// <summary>
-    /// Reads a seekable stream to its end without a write, rewinds it, and returns the number of
-    /// records.
+    /// Reads a seekable stream to its end without a write, rewinds it, and returns the number of records.
     /// </summary>
     public async Task<long> ValidateAsync(CancellationToken cancellationToken)
     {
         var start = source.Position;
-        var count = await ReadAsync(cancellationToken)
-            .LongCountAsync(cancellationToken)
-            .ConfigureAwait(false);
+        var count = await ReadAsync(cancellationToken).LongCountAsync(cancellationToken).ConfigureAwait(false);
         source.Position = start;
         return count;
     }
 
     public Task<long> WriteAsync(IProgress<long>? progress, CancellationToken cancellationToken) =>
-        new BulkWriter(table, cancellationToken).RestoreAsync(
-            ReadAsync(cancellationToken),
-            progress
-        );
+        new BulkWriter(table, cancellationToken).RestoreAsync(ReadAsync(cancellationToken), progress);
 
-    public async IAsyncEnumerable<StoredRecord> ReadAsync(
-        [EnumeratorCancellation] CancellationToken cancellationToken
-    )
+    public async IAsyncEnumerable<StoredRecord> ReadAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
         var seen = new SeenIds();
-        using var text = await TextInput
-            .AsUtf8Async(source, cancellationToken)
-            .ConfigureAwait(false);
+        using var text = await TextInput.AsUtf8Async(source, cancellationToken).ConfigureAwait(false);
         var records =
             format == TransferFormat.Csv
                 ? new CsvParser(table).ReadAsync(text, cancellationToken)
@@ -66,22 +56,12 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
         }
     }
 
-    private async Task RequireMovedAsync(
-        StoredRecord record,
-        long line,
-        CancellationToken cancellationToken
-    )
+    private async Task RequireMovedAsync(StoredRecord record, long line, CancellationToken cancellationToken)
     {
         try
         {
             await OldLimits
-                .FitAsync(
-                    table,
-                    table.Locate(record.Id),
-                    record.Bytes.ToArray(),
-                    mayClamp: false,
-                    cancellationToken
-                )
+                .FitAsync(table, table.Locate(record.Id), record.Bytes.ToArray(), mayClamp: false, cancellationToken)
                 .ConfigureAwait(false);
         }
         catch (ArgumentOutOfRangeException error)

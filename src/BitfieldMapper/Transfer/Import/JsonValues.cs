@@ -4,9 +4,7 @@ using System.Text.Json;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Single JSON values. One that cannot be read is a <see cref="FormatException"/>.
-/// </summary>
+/// <summary>Single JSON values. One that cannot be read is a <see cref="FormatException"/>.</summary>
 internal static class JsonValues
 {
     /// <summary>A string's content, or any other token as it is written.</summary>
@@ -20,10 +18,7 @@ internal static class JsonValues
         }
         catch (InvalidOperationException error)
         {
-            throw new FormatException(
-                "The text is not valid Unicode. Save the file as UTF-8.",
-                error
-            );
+            throw new FormatException("The text is not valid Unicode. Save the file as UTF-8.", error);
         }
     }
 
@@ -40,14 +35,10 @@ internal static class JsonValues
             return number.ToString(CultureInfo.InvariantCulture);
         }
 
-        throw new FormatException(
-            $"\"id\" must be text or an integer, not {UserText.Quote(text)}."
-        );
+        throw new FormatException($"\"id\" must be text or an integer, not {UserText.Quote(text)}.");
     }
 
-    /// <summary>
-    /// The number to store. A JSON integer is that number, whatever the field's kind.
-    /// </summary>
+    /// <summary>The number to store. A JSON integer is that number, whatever the field's kind.</summary>
     public static long Bits(ref Utf8JsonReader reader, string record, FieldLayout field)
     {
         if (
@@ -64,8 +55,5 @@ internal static class JsonValues
 
     // As a count's stored number, 5 is a moment in 1970, and not five units.
     private static bool CouldBeMeantAsCount(long stored, FieldLayout field) =>
-        field.IsCount
-        && stored > 0
-        && field.Type.Holds(stored)
-        && field.Meaning.Spell(stored) is not null;
+        field.IsCount && stored > 0 && field.Type.Holds(stored) && field.Meaning.Spell(stored) is not null;
 }

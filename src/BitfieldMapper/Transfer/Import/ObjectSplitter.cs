@@ -36,9 +36,7 @@ internal sealed class ObjectSplitter(Stream text)
     }
 
     /// <summary>Null at the end. The bytes are valid until the next call.</summary>
-    public async ValueTask<(ReadOnlyMemory<byte> Json, long Line)?> NextAsync(
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<(ReadOnlyMemory<byte> Json, long Line)?> NextAsync(CancellationToken cancellationToken)
     {
         while (true)
         {
@@ -91,9 +89,9 @@ internal sealed class ObjectSplitter(Stream text)
                     _place = Place.AfterArray;
                     break;
                 default:
-                    var found = Encoding
-                        .UTF8.GetString(_unread.Span[..Math.Min(20, _unread.Length)])
-                        .Split('\n', '\r')[0];
+                    var found = Encoding.UTF8.GetString(_unread.Span[..Math.Min(20, _unread.Length)]).Split('\n', '\r')[
+                        0
+                    ];
                     var expected =
                         _place == Place.AfterArray
                             ? "nothing after the array"
@@ -148,8 +146,7 @@ internal sealed class ObjectSplitter(Stream text)
         {
             while (!_atEnd && length < _buffer.Length)
             {
-                var read = await text.ReadAsync(_buffer.AsMemory(length), cancellationToken)
-                    .ConfigureAwait(false);
+                var read = await text.ReadAsync(_buffer.AsMemory(length), cancellationToken).ConfigureAwait(false);
                 length = length + read;
                 _atEnd = read == 0;
             }

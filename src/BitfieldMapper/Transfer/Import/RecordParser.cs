@@ -91,9 +91,7 @@ internal sealed class RecordParser(RecordTable table)
     {
         if (reader.TokenType != JsonTokenType.StartObject)
         {
-            throw new FormatException(
-                "\"fields\" must be an object with a property for each field."
-            );
+            throw new FormatException("\"fields\" must be an object with a property for each field.");
         }
 
         var record = new byte[table.Layout.Size];
@@ -111,9 +109,7 @@ internal sealed class RecordParser(RecordTable table)
 
         return _given.Count == table.Layout.Fields.Count
             ? record
-            : throw new FormatException(
-                $"The field {table.Layout.Fields.Except(_given).First().Name} is missing."
-            );
+            : throw new FormatException($"The field {table.Layout.Fields.Except(_given).First().Name} is missing.");
     }
 
     // Another letter case will do, unless two fields differ only in that.
@@ -145,12 +141,7 @@ internal sealed class RecordParser(RecordTable table)
 
         var isArray = reader.TokenType == JsonTokenType.StartArray;
         var count = 0;
-        while (
-            isArray
-            && reader.Read()
-            && reader.TokenType != JsonTokenType.EndArray
-            && count < field.Count
-        )
+        while (isArray && reader.Read() && reader.TokenType != JsonTokenType.EndArray && count < field.Count)
         {
             field.Write(record, count++, JsonValues.Bits(ref reader, table.Layout.Name, field));
         }

@@ -13,9 +13,7 @@ internal static class TextInput
     public static async Task<Stream> AsUtf8Async(Stream source, CancellationToken cancellationToken)
     {
         var pipe = PipeReader.Create(source, new(leaveOpen: true));
-        var start = (
-            await pipe.ReadAtLeastAsync(4, cancellationToken).ConfigureAwait(false)
-        ).Buffer;
+        var start = (await pipe.ReadAtLeastAsync(4, cancellationToken).ConfigureAwait(false)).Buffer;
         Encoding? wide = start.Slice(0, Math.Min(4, start.Length)).ToArray() switch
         {
             [0xFF, 0xFE, 0, 0] or [not 0, 0, 0, 0] => new UTF32Encoding(
@@ -42,8 +40,6 @@ internal static class TextInput
         };
 
         pipe.AdvanceTo(start.Start);
-        return wide is null
-            ? pipe.AsStream()
-            : Encoding.CreateTranscodingStream(pipe.AsStream(), wide, Encoding.UTF8);
+        return wide is null ? pipe.AsStream() : Encoding.CreateTranscodingStream(pipe.AsStream(), wide, Encoding.UTF8);
     }
 }

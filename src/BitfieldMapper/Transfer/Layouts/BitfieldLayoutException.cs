@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Stored data has a layout that this build would misread, or one that it cannot understand.
-/// Nothing was changed.
+/// Stored data has a layout that this build would misread, or one that it cannot understand. Nothing was changed.
 /// </summary>
 public sealed class BitfieldLayoutException : BitfieldException
 {

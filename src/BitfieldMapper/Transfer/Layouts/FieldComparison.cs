@@ -11,11 +11,7 @@ internal sealed class FieldComparison
     /// <param name="before">The old layout.</param>
     /// <param name="predecessors">From each new field to the one whose data it takes over.</param>
     /// <param name="field">The field.</param>
-    public FieldComparison(
-        RecordLayout before,
-        Dictionary<FieldLayout, FieldLayout> predecessors,
-        FieldLayout field
-    )
+    public FieldComparison(RecordLayout before, Dictionary<FieldLayout, FieldLayout> predecessors, FieldLayout field)
     {
         _before = before;
         _predecessors = predecessors;
@@ -25,15 +21,10 @@ internal sealed class FieldComparison
         {
             ReportAdded();
         }
-        else if (
-            field.Move is null
-            && before.Retired.Where(RecordedMoves.IsVacated).Any(field.IsAt)
-        )
+        else if (field.Move is null && before.Retired.Where(RecordedMoves.IsVacated).Any(field.IsAt))
         {
             IsOutOfOrder = true;
-            Breaking(
-                $"has moved to {old}, so this build is too old. Deploy the one with MovedFrom, or a later one"
-            );
+            Breaking($"has moved to {old}, so this build is too old. Deploy the one with MovedFrom, or a later one");
         }
         else
         {
@@ -73,11 +64,7 @@ internal sealed class FieldComparison
 
         if (move.Claimed is { } claimed)
         {
-            RequireUnused(
-                claimed.Offset,
-                claimed.End,
-                except: old.Move is null ? null : old.NewPlace
-            );
+            RequireUnused(claimed.Offset, claimed.End, except: old.Move is null ? null : old.NewPlace);
         }
 
         if (move.Vacated is { } vacated && !_before.Retired.Any(vacated.IsAt))
@@ -105,9 +92,7 @@ internal sealed class FieldComparison
         if (old.Offset != place.Offset)
         {
             var swapped = _predecessors
-                .FirstOrDefault(pair =>
-                    pair.Key.Offset == old.Offset && pair.Value.Offset == place.Offset
-                )
+                .FirstOrDefault(pair => pair.Key.Offset == old.Offset && pair.Value.Offset == place.Offset)
                 .Key;
             Breaking(swapped is null ? $"was moved from {old}" : $"swapped places with {swapped}");
         }
@@ -192,23 +177,16 @@ internal sealed class FieldComparison
 
         if (_field.Meaning.Has(KindTraits.Names))
         {
-            Merged = Merged.With(
-                Merged.Rules,
-                [.. _field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]
-            );
+            Merged = Merged.With(Merged.Rules, [.. _field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]);
         }
     }
 
-    /// <summary>
-    /// Reports a breaking change, and returns false, if other data may be in some bits.
-    /// </summary>
+    /// <summary>Reports a breaking change, and returns false, if other data may be in some bits.</summary>
     private bool RequireUnused(long start, long end, FieldLayout? except = null)
     {
         foreach (var old in _before.Fields.Concat(_before.Retired))
         {
-            var occupant = Array.Find(old.Places, place =>
-                place != except && place.Offset < end && start < place.End
-            );
+            var occupant = Array.Find(old.Places, place => place != except && place.Offset < end && start < place.End);
             if (occupant is not null)
             {
                 var bits = _before.Retired.Contains(old) ? "retired bits" : "bits";

@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Pairs the fields of two layouts, lists what changed, and gives the layout to record afterwards.
-/// </summary>
+/// <summary>Pairs the fields of two layouts, lists what changed, and gives the layout to record afterwards.</summary>
 internal sealed class LayoutComparison
 {
     private readonly RecordLayout _before;
@@ -22,13 +20,8 @@ internal sealed class LayoutComparison
 
         // By name first, so that two fields that trade places are not taken for two renames.
         Pair([.. before.Fields, .. before.Retired], (old, next) => old.Name == next.Name);
-        Pair(before.Fields, (old, next) =>
-            HasSameBits(old, next) && old.Meaning.StoredAs == next.Meaning.StoredAs
-        );
-        _fields =
-        [
-            .. after.Fields.Select(field => new FieldComparison(before, _predecessors, field)),
-        ];
+        Pair(before.Fields, (old, next) => HasSameBits(old, next) && old.Meaning.StoredAs == next.Meaning.StoredAs);
+        _fields = [.. after.Fields.Select(field => new FieldComparison(before, _predecessors, field))];
         _changes.AddRange(_fields.SelectMany(field => field.Changes));
         foreach (var field in before.Fields.Except(_predecessors.Values))
         {
@@ -41,8 +34,7 @@ internal sealed class LayoutComparison
     /// <summary>Whether a build of a move has come at the wrong time.</summary>
     public bool IsOutOfOrder => _fields.Exists(compared => compared.IsOutOfOrder);
 
-    private IEnumerable<FieldLayout> Unclaimed =>
-        _before.Retired.Concat(_before.Fields).Except(_predecessors.Values);
+    private IEnumerable<FieldLayout> Unclaimed => _before.Retired.Concat(_before.Fields).Except(_predecessors.Values);
 
     /// <summary>
     /// The new layout, plus all that other builds may have stored: their fields as retired ones,
@@ -62,10 +54,7 @@ internal sealed class LayoutComparison
             ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key"
             : "a key for each record";
 
-    private void Pair(
-        IReadOnlyList<FieldLayout> candidates,
-        Func<FieldLayout, FieldLayout, bool> matches
-    )
+    private void Pair(IReadOnlyList<FieldLayout> candidates, Func<FieldLayout, FieldLayout, bool> matches)
     {
         var free = candidates.Except(_predecessors.Values).ToList();
         foreach (var field in _after.Fields.Where(field => !_predecessors.ContainsKey(field)))
@@ -90,20 +79,12 @@ internal sealed class LayoutComparison
 
         if (Packing(_before) != Packing(_after))
         {
-            Add(
-                breaking: true,
-                null,
-                $"The packing changed from {Packing(_before)} to {Packing(_after)}."
-            );
+            Add(breaking: true, null, $"The packing changed from {Packing(_before)} to {Packing(_after)}.");
         }
 
         if (_before.Name != _after.Name)
         {
-            Add(
-                breaking: false,
-                null,
-                $"The record was renamed from {_before.Name} to {_after.Name}."
-            );
+            Add(breaking: false, null, $"The record was renamed from {_before.Name} to {_after.Name}.");
         }
 
         if (_before.Rules != _after.Rules)

@@ -29,9 +29,7 @@ internal static class LayoutJson
         try
         {
             json = json.TrimStart('\uFEFF');
-            var version = JsonSerializer
-                .Deserialize(json, LayoutJsonContext.Default.VersionDocument)
-                ?.FormatVersion;
+            var version = JsonSerializer.Deserialize(json, LayoutJsonContext.Default.VersionDocument)?.FormatVersion;
             if (version is not (>= 1 and <= LatestVersion))
             {
                 throw new FormatException(
@@ -39,25 +37,17 @@ internal static class LayoutJson
                 );
             }
 
-            var layout = FromDocument(
-                JsonSerializer.Deserialize(json, LayoutJsonContext.Default.LayoutDocument)!
-            );
+            var layout = FromDocument(JsonSerializer.Deserialize(json, LayoutJsonContext.Default.LayoutDocument)!);
             return VersionOf(layout) <= version
                 ? layout
                 : throw new FormatException(
                     $"It has rules, kinds, moves or key parts that format version {version} does not."
                 );
         }
-        catch (Exception error)
-            when (error is JsonException or ArgumentException or FormatException)
+        catch (Exception error) when (error is JsonException or ArgumentException or FormatException)
         {
-            var where = error is JsonException { LineNumber: { } line }
-                ? $" at line {line + 1}"
-                : "";
-            throw new FormatException(
-                $"The layout is not valid{where}. {UserText.Escape(ErrorText.Of(error))}",
-                error
-            );
+            var where = error is JsonException { LineNumber: { } line } ? $" at line {line + 1}" : "";
+            throw new FormatException($"The layout is not valid{where}. {UserText.Escape(ErrorText.Of(error))}", error);
         }
     }
 
@@ -70,17 +60,13 @@ internal static class LayoutJson
             return 3;
         }
 
-        var hasRules =
-            layout.Rules != RecordRules.None
-            || fields.Exists(field => field.Rules != FieldRules.None);
+        var hasRules = layout.Rules != RecordRules.None || fields.Exists(field => field.Rules != FieldRules.None);
         var forSettings = hasRules || layout.Pattern.Parts.Count > 0 ? 2 : 1;
         return Math.Max(forSettings, fields.Max(field => field.Meaning.FormatVersion));
     }
 
     private static bool NeedsVersion3(FieldLayout field) =>
-        field.Move is not null
-        || field.Rules.IsJournaled
-        || field.Rules.FirstDay != DayOfWeek.Monday;
+        field.Move is not null || field.Rules.IsJournaled || field.Rules.FirstDay != DayOfWeek.Monday;
 
     private static RecordLayout FromDocument(LayoutDocument document) =>
         new(
@@ -129,10 +115,7 @@ internal static class LayoutJson
 
     private static FieldMove FromDocument(MoveDocument move) =>
         move is { Deploy: 2 } or { Deploy: 1, Turns: null }
-            ? new(move.FromType, move.FromOffset, move.FromLength, hasStarted: move.Deploy == 2)
-            {
-                Turns = move.Turns,
-            }
+            ? new(move.FromType, move.FromOffset, move.FromLength, hasStarted: move.Deploy == 2) { Turns = move.Turns }
             : throw new FormatException("A move is at deploy 1 or 2, and has turns only at 2.");
 
     private static FieldLayout FromDocument(FieldDocument? field)

@@ -3,9 +3,7 @@ using System.Text;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// The layouts recorded in a store: one key for each key template, and one for its rules.
-/// </summary>
+/// <summary>The layouts recorded in a store: one key for each key template, and one for its rules.</summary>
 internal static class LayoutRegistry
 {
     private const string Marker = "bitfield:layout:";
@@ -27,12 +25,7 @@ internal static class LayoutRegistry
         await ChangeAsync(store, layout, Merge, cancellationToken).ConfigureAwait(false);
         if (merge || isNew)
         {
-            await RecordRulesAsync(
-                    store.Backend.Primary,
-                    RulesKey(store.KeyPrefix, layout),
-                    layout,
-                    cancellationToken
-                )
+            await RecordRulesAsync(store.Backend.Primary, RulesKey(store.KeyPrefix, layout), layout, cancellationToken)
                 .ConfigureAwait(false);
         }
 
@@ -70,9 +63,7 @@ internal static class LayoutRegistry
         var isRecorded = false;
         while (!isRecorded)
         {
-            var bytes = await backend
-                .ReadAsync(key, range: null, cancellationToken)
-                .ConfigureAwait(false);
+            var bytes = await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
             var (stored, recorded) = bytes is null ? default : Decode(key, bytes);
             if (change(recorded) is not { } next)
             {
@@ -81,12 +72,9 @@ internal static class LayoutRegistry
 
             var wanted = Encode(next, stored);
             isRecorded = bytes is null
-                ? await backend
-                    .TryCreateAsync(key, wanted, Expiry.Keep, cancellationToken)
-                    .ConfigureAwait(false)
+                ? await backend.TryCreateAsync(key, wanted, Expiry.Keep, cancellationToken).ConfigureAwait(false)
                 : bytes.SequenceEqual(wanted)
-                    || await TryReplaceAsync(backend, key, bytes, wanted, cancellationToken)
-                        .ConfigureAwait(false);
+                    || await TryReplaceAsync(backend, key, bytes, wanted, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -98,8 +86,7 @@ internal static class LayoutRegistry
     ) => ReadWithRulesAsync(store, store.KeyPrefix + NameOf(layout), cancellationToken);
 
     /// <summary>
-    /// Every layout recorded under the store's prefix or a longer one, with its rules and the rest
-    /// of its prefix.
+    /// Every layout recorded under the store's prefix or a longer one, with its rules and the rest of its prefix.
     /// </summary>
     public static async IAsyncEnumerable<(string Prefix, RecordLayout Layout)> ListAsync(
         BitfieldStore store,
@@ -107,19 +94,15 @@ internal static class LayoutRegistry
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        var names = store
-            .Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken)
-            .Distinct();
+        var names = store.Backend.ScanAsync([store.KeyPrefix, Marker, ""], cancellationToken).Distinct();
         await foreach (var name in names.ConfigureAwait(false))
         {
             RecordLayout? layout = null;
             try
             {
-                layout = await ReadWithRulesAsync(store, name, cancellationToken)
-                    .ConfigureAwait(false);
+                layout = await ReadWithRulesAsync(store, name, cancellationToken).ConfigureAwait(false);
             }
-            catch (BitfieldException error)
-                when (error is BitfieldLayoutException or BitfieldKeyTypeException)
+            catch (BitfieldException error) when (error is BitfieldLayoutException or BitfieldKeyTypeException)
             {
                 unreadable(error);
             }
@@ -138,16 +121,12 @@ internal static class LayoutRegistry
     )
     {
         var bare = await ReadAsync(new(name)).ConfigureAwait(false);
-        if (
-            bare is null
-            || !name.AsSpan(store.KeyPrefix.Length).EndsWith(NameOf(bare), StringComparison.Ordinal)
-        )
+        if (bare is null || !name.AsSpan(store.KeyPrefix.Length).EndsWith(NameOf(bare), StringComparison.Ordinal))
         {
             return null;
         }
 
-        var ruled = await ReadAsync(RulesKey(name[..^NameOf(bare).Length], bare))
-            .ConfigureAwait(false);
+        var ruled = await ReadAsync(RulesKey(name[..^NameOf(bare).Length], bare)).ConfigureAwait(false);
         return ruled is null ? bare : RecordedRules.Join(bare, ruled);
 
         async Task<RecordLayout?> ReadAsync(StoreKey key)
@@ -168,9 +147,7 @@ internal static class LayoutRegistry
     )
     {
         var wanted = RecordedRules.AnyIn(layout) ? Encode(layout, replaces: null) : null;
-        var recorded = await backend
-            .ReadAsync(key, range: null, cancellationToken)
-            .ConfigureAwait(false);
+        var recorded = await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
         if (recorded.AsSpan().SequenceEqual(wanted))
         {
             return;
@@ -182,9 +159,7 @@ internal static class LayoutRegistry
         }
         else
         {
-            await backend
-                .SendAsync(new WriteKey(key, wanted), cancellationToken)
-                .ConfigureAwait(false);
+            await backend.SendAsync(new WriteKey(key, wanted), cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -204,9 +179,7 @@ internal static class LayoutRegistry
             Bytes = merged,
             ReplacesValue = true,
         };
-        var outcome = await backend
-            .RunAsync(new(key, 0, swap), cancellationToken)
-            .ConfigureAwait(false);
+        var outcome = await backend.RunAsync(new(key, 0, swap), cancellationToken).ConfigureAwait(false);
         return outcome.Applied;
     }
 
@@ -232,11 +205,7 @@ internal static class LayoutRegistry
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            throw new BitfieldLayoutException(
-                $"The {key} cannot be read. {error.Message}",
-                [],
-                error
-            );
+            throw new BitfieldLayoutException($"The {key} cannot be read. {error.Message}", [], error);
         }
     }
 

@@ -3,9 +3,7 @@ namespace BitfieldMapper;
 /// <summary>Keeps a layout beside its data, because packed bits carry no names.</summary>
 public static class Layouts
 {
-    /// <summary>
-    /// The layout as JSON, with enough in it for a program in another language to read the data.
-    /// </summary>
+    /// <summary>The layout as JSON, with enough in it for a program in another language to read the data.</summary>
     public static string ToJson(this RecordLayout layout)
     {
         ArgumentNullException.ThrowIfNull(layout);
@@ -13,9 +11,7 @@ public static class Layouts
     }
 
     /// <summary>Reads what <see cref="ToJson"/> wrote.</summary>
-    /// <exception cref="FormatException">
-    /// The text is not a valid layout, or is of a later format version.
-    /// </exception>
+    /// <exception cref="FormatException">The text is not a valid layout, or is of a later format version.</exception>
     public static RecordLayout FromJson(string json)
     {
         ArgumentNullException.ThrowIfNull(json);
@@ -23,8 +19,7 @@ public static class Layouts
     }
 
     /// <summary>
-    /// What changes when data stored with one layout is used with another. Empty where they are the
-    /// same.
+    /// What changes when data stored with one layout is used with another. Empty where they are the same.
     /// </summary>
     public static IReadOnlyList<LayoutChange> Compare(RecordLayout before, RecordLayout after)
     {
@@ -44,14 +39,11 @@ public static class Layouts
     )
     {
         ArgumentNullException.ThrowIfNull(repository);
-        await repository
-            .Store.EnsureLayoutAsync(repository.Layout, cancellationToken)
-            .ConfigureAwait(false);
+        await repository.Store.EnsureLayoutAsync(repository.Layout, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>
-    /// The same without a repository, as suits a template with parts: one layout covers all their
-    /// values.
+    /// The same without a repository, as suits a template with parts: one layout covers all their values.
     /// </summary>
     /// <exception cref="BitfieldLayoutException">A change is breaking.</exception>
     public static async Task EnsureLayoutAsync(
@@ -62,8 +54,6 @@ public static class Layouts
     {
         ArgumentNullException.ThrowIfNull(store);
         ArgumentNullException.ThrowIfNull(layout);
-        await LayoutRegistry
-            .EnsureAsync(store, layout, merge: true, cancellationToken)
-            .ConfigureAwait(false);
+        await LayoutRegistry.EnsureAsync(store, layout, merge: true, cancellationToken).ConfigureAwait(false);
     }
 }

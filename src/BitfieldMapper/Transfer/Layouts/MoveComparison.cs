@@ -55,8 +55,7 @@ internal sealed class MoveComparison
     /// <summary>The old place of a finished move, which the build still reads and clears.</summary>
     public FieldLayout? Vacated { get; }
 
-    private static bool HaveSameBits(FieldLayout a, FieldLayout b) =>
-        a.IsAt(b) && a.Length == b.Length;
+    private static bool HaveSameBits(FieldLayout a, FieldLayout b) => a.IsAt(b) && a.Length == b.Length;
 
     private static string Bits(FieldLayout place) =>
         FormattableString.Invariant($"{place.TypeText} at bit {place.Offset}");
@@ -70,9 +69,7 @@ internal sealed class MoveComparison
         }
         else
         {
-            Breaking(
-                $"may still have values in {Bits(old.OldPlace)}. Keep MovedFrom until FinishMovesAsync has run"
-            );
+            Breaking($"may still have values in {Bits(old.OldPlace)}. Keep MovedFrom until FinishMovesAsync has run");
         }
     }
 
@@ -87,9 +84,7 @@ internal sealed class MoveComparison
         }
         else if (field.Move!.HasStarted)
         {
-            Breaking(
-                "starts a move that running builds do not know. Deploy a build with MovingTo first"
-            );
+            Breaking("starts a move that running builds do not know. Deploy a build with MovingTo first");
         }
         else if (old.Count > field.Move.Count)
         {
@@ -118,9 +113,7 @@ internal sealed class MoveComparison
         }
         else if (field.Count > old.Move.Count)
         {
-            Breaking(
-                $"cannot grow while it is moving to {Bits(old)}. Grow it with the Length of MovingTo"
-            );
+            Breaking($"cannot grow while it is moving to {Bits(old)}. Grow it with the Length of MovingTo");
         }
         else
         {

@@ -25,11 +25,7 @@ internal static class RecordedMoves
     /// <param name="fields">The fields.</param>
     /// <param name="atStart">What was recorded when the finish began.</param>
     /// <param name="recorded">What is recorded now.</param>
-    public static RecordLayout Finish(
-        FieldLayout[] fields,
-        RecordLayout? atStart,
-        RecordLayout? recorded
-    )
+    public static RecordLayout Finish(FieldLayout[] fields, RecordLayout? atStart, RecordLayout? recorded)
     {
         if (atStart is null || recorded is null)
         {
@@ -45,10 +41,7 @@ internal static class RecordedMoves
         foreach (var field in finished)
         {
             var earlier = Array.Find(atStart.MovingFields, other => other.Offset == field.Offset);
-            if (
-                field.Move is not { HasStarted: true, IsRolledBack: false }
-                || earlier?.Move!.Turns != field.Move.Turns
-            )
+            if (field.Move is not { HasStarted: true, IsRolledBack: false } || earlier?.Move!.Turns != field.Move.Turns)
             {
                 throw new BitfieldLayoutException(
                     $"A build with MovingTo on {UserText.Escape($"{recorded.Name}.{field.Name}")} started during the finish, and may have written to the old place. Stop it, and run the finish again.",
@@ -71,14 +64,11 @@ internal static class RecordedMoves
         new(oldPlace.Name + VacatedMark, oldPlace.Type, oldPlace.Offset, length: oldPlace.Length);
 
     /// <summary>Whether a retired field is such a place, and so holds no data.</summary>
-    public static bool IsVacated(FieldLayout retired) =>
-        retired.Name.EndsWith(VacatedMark, StringComparison.Ordinal);
+    public static bool IsVacated(FieldLayout retired) => retired.Name.EndsWith(VacatedMark, StringComparison.Ordinal);
 
     private static FieldLayout Started(FieldLayout field, long turns)
     {
         var move = field.Move!;
-        return field.WithMove(
-            new FieldMove(move.Type, move.Offset, move.Length, hasStarted: true) { Turns = turns }
-        );
+        return field.WithMove(new FieldMove(move.Type, move.Offset, move.Length, hasStarted: true) { Turns = turns });
     }
 }

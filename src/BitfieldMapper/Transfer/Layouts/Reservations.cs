@@ -19,29 +19,15 @@ internal static class Reservations
         {
             if (field.Move is { HasStarted: false })
             {
-                reserved.Add(
-                    new(
-                        NameOfNewPlace(field.OldPlace),
-                        field.Type,
-                        field.Offset,
-                        length: field.Length
-                    )
-                );
+                reserved.Add(new(NameOfNewPlace(field.OldPlace), field.Type, field.Offset, length: field.Length));
                 field = field.OldPlace;
             }
 
-            var known = stored
-                ?.Fields.Concat(stored.Retired)
-                .FirstOrDefault(other => other.Offset == field.Offset);
+            var known = stored?.Fields.Concat(stored.Retired).FirstOrDefault(other => other.Offset == field.Offset);
             if (field.Move is null && known?.Length is { } length && length < field.Length)
             {
                 reserved.Add(
-                    new(
-                        NameOfGrowth(field),
-                        field.Type,
-                        field.OffsetOf(length),
-                        length: field.Length - length
-                    )
+                    new(NameOfGrowth(field), field.Type, field.OffsetOf(length), length: field.Length - length)
                 );
                 field = field.At(field.Type, field.Offset, length, field.Rules);
             }

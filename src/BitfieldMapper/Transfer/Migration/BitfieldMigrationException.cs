@@ -8,11 +8,7 @@ public sealed class BitfieldMigrationException : BitfieldException
 {
     private const int CausesInMessage = 10;
 
-    internal BitfieldMigrationException(
-        string problem,
-        long count,
-        IReadOnlyList<(RecordId Id, Exception Cause)> first
-    )
+    internal BitfieldMigrationException(string problem, long count, IReadOnlyList<(RecordId Id, Exception Cause)> first)
         : base(Describe(problem, count, first), first[0].Cause)
     {
         Count = count;
@@ -25,17 +21,11 @@ public sealed class BitfieldMigrationException : BitfieldException
     /// <summary>The ids of the records that failed, up to the first 1,000.</summary>
     public IReadOnlyList<RecordId> Ids { get; }
 
-    private static string Describe(
-        string problem,
-        long count,
-        IReadOnlyList<(RecordId Id, Exception Cause)> first
-    )
+    private static string Describe(string problem, long count, IReadOnlyList<(RecordId Id, Exception Cause)> first)
     {
         var causes = first
             .Take(CausesInMessage)
-            .Select(failure =>
-                $"- Record {UserText.Quote(failure.Id.ToString())}: {ErrorText.Of(failure.Cause)}"
-            );
+            .Select(failure => $"- Record {UserText.Quote(failure.Id.ToString())}: {ErrorText.Of(failure.Cause)}");
         return string.Join('\n', causes.Prepend($"{count} of the records {problem}:"));
     }
 }

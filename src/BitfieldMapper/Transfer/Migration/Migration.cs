@@ -18,22 +18,13 @@ internal sealed class Migration<TSource, TTarget>(
 
         // A restart or a failover can lose what was copied before it, so the copy then starts over.
         return await Patience
-            .RepeatAsync(
-                target.Store.Patience,
-                () => CopyAsync(progress, cancellationToken),
-                cancellationToken
-            )
+            .RepeatAsync(target.Store.Patience, () => CopyAsync(progress, cancellationToken), cancellationToken)
             .ConfigureAwait(false);
     }
 
-    private async ValueTask<long> CopyAsync(
-        IProgress<long>? progress,
-        CancellationToken cancellationToken
-    )
+    private async ValueTask<long> CopyAsync(IProgress<long>? progress, CancellationToken cancellationToken)
     {
-        var serversAreSameAsync = await target
-            .Table.Backend.WatchServersAsync(cancellationToken)
-            .ConfigureAwait(false);
+        var serversAreSameAsync = await target.Table.Backend.WatchServersAsync(cancellationToken).ConfigureAwait(false);
         var scan = new RecordScan(source.Table, withExpiry: target.Table.Placement.GivesOwnKey);
         var converted = scan.RunAsync(cancellationToken).SelectMany(group => group.Select(Convert));
         var written = await new BulkWriter(target.Table, cancellationToken)
@@ -41,9 +32,7 @@ internal sealed class Migration<TSource, TTarget>(
             .ConfigureAwait(false);
 
         // Receipts come last, so that every write that was copied has its receipt copied too.
-        await new ReceiptMigration(source.Table, target.Table, cancellationToken)
-            .RunAsync()
-            .ConfigureAwait(false);
+        await new ReceiptMigration(source.Table, target.Table, cancellationToken).RunAsync().ConfigureAwait(false);
         if (!await serversAreSameAsync().ConfigureAwait(false))
         {
             throw new BitfieldConnectionException(
@@ -84,11 +73,7 @@ internal sealed class Migration<TSource, TTarget>(
 
         if (count > 0)
         {
-            throw new BitfieldMigrationException(
-                "cannot be migrated, so none was",
-                count,
-                failures
-            );
+            throw new BitfieldMigrationException("cannot be migrated, so none was", count, failures);
         }
     }
 
@@ -98,9 +83,7 @@ internal sealed class Migration<TSource, TTarget>(
         var key = target.Table.Locate(record.Id).Key;
         if (source.Table.Placement.Keys.TryParse(key.Name, out _))
         {
-            throw new InvalidOperationException(
-                $"Its new {key} is also a key of {source.Layout.Name}."
-            );
+            throw new InvalidOperationException($"Its new {key} is also a key of {source.Layout.Name}.");
         }
 
         var bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span)));

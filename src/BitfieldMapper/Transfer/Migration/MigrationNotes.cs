@@ -7,11 +7,7 @@ namespace BitfieldMapper;
 /// the other, so that neither can undo the other's news.
 /// </summary>
 /// <remarks>They only feed a log, so a program whose ACL forbids them goes on without.</remarks>
-internal sealed class MigrationNotes(
-    BitfieldStore store,
-    RecordLayout layout,
-    CancellationToken cancellationToken
-)
+internal sealed class MigrationNotes(BitfieldStore store, RecordLayout layout, CancellationToken cancellationToken)
 {
     private static readonly byte[] Unsearched = "?"u8.ToArray();
 
@@ -30,12 +26,7 @@ internal sealed class MigrationNotes(
 
     /// <param name="earlier">The layout of the records; null until they are searched for.</param>
     public Task NoteDoubtAsync(RecordLayout? earlier) =>
-        SendAsync(
-            new WriteKey(
-                DoubtKey,
-                earlier is null ? Unsearched : Encoding.UTF8.GetBytes(earlier.ToJson())
-            )
-        );
+        SendAsync(new WriteKey(DoubtKey, earlier is null ? Unsearched : Encoding.UTF8.GetBytes(earlier.ToJson())));
 
     public Task ClearDoubtAsync() => SendAsync(new DeleteKey(DoubtKey));
 
@@ -58,8 +49,7 @@ internal sealed class MigrationNotes(
         }
     }
 
-    private StoreKey KeyFor(string kind) =>
-        new($"{store.KeyPrefix}bitfield:{kind}:{layout.Pattern}", layout.Name);
+    private StoreKey KeyFor(string kind) => new($"{store.KeyPrefix}bitfield:{kind}:{layout.Pattern}", layout.Name);
 
     private async Task<TReply?> SendAsync<TReply>(IRequest<TReply> request)
     {

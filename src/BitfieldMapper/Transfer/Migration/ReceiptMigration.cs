@@ -5,14 +5,9 @@ namespace BitfieldMapper;
 /// live token applies again.
 /// </summary>
 /// <remarks>
-/// It never replaces a receipt. So it is safe to repeat, and need not remember the keys that a scan
-/// has already given.
+/// It never replaces a receipt. So it is safe to repeat, and need not remember the keys that a scan has already given.
 /// </remarks>
-internal sealed class ReceiptMigration(
-    RecordTable source,
-    RecordTable target,
-    CancellationToken cancellationToken
-)
+internal sealed class ReceiptMigration(RecordTable source, RecordTable target, CancellationToken cancellationToken)
 {
     private readonly StoreBackend _primary = source.Backend.Primary;
 
@@ -32,9 +27,7 @@ internal sealed class ReceiptMigration(
         }
 
         // A receipt that seems to have expired may have been asked of a replica without data.
-        var serversAreSameAsync = await _primary
-            .WatchServersAsync(cancellationToken)
-            .ConfigureAwait(false);
+        var serversAreSameAsync = await _primary.WatchServersAsync(cancellationToken).ConfigureAwait(false);
         await Pipeline
             .SelectAsync(
                 _primary.ScanAsync(texts, cancellationToken),
@@ -57,10 +50,7 @@ internal sealed class ReceiptMigration(
     private async ValueTask<bool> CarryAsync(string name)
     {
         // An id that the target does not take had no record, and no call can name it any more.
-        if (
-            ReceiptName.Parse(source.Placement, name) is not var (id, token)
-            || !target.Layout.Ids.Takes(id)
-        )
+        if (ReceiptName.Parse(source.Placement, name) is not var (id, token) || !target.Layout.Ids.Takes(id))
         {
             return false;
         }
@@ -68,22 +58,14 @@ internal sealed class ReceiptMigration(
         // The life is read first: a key that expired after its value was read would seem never to
         // expire.
         var key = new StoreKey(name, source.Layout.Name);
-        var life = await _primary
-            .SendAsync(new ReadTimeToLive(key), cancellationToken)
-            .ConfigureAwait(false);
+        var life = await _primary.SendAsync(new ReadTimeToLive(key), cancellationToken).ConfigureAwait(false);
         if (await ReadAsync(key).ConfigureAwait(false) is not { } stored)
         {
             return false;
         }
 
         var (record, start) = target.Locate(id);
-        var create = new CreateReceipt(
-            record,
-            start,
-            token,
-            MigratedReceipt.For(stored),
-            life ?? TimeSpan.MaxValue
-        );
+        var create = new CreateReceipt(record, start, token, MigratedReceipt.For(stored), life ?? TimeSpan.MaxValue);
         return await target.Backend.SendAsync(create, cancellationToken).ConfigureAwait(false);
     }
 
@@ -91,9 +73,7 @@ internal sealed class ReceiptMigration(
     {
         try
         {
-            return await _primary
-                .ReadAsync(key, range: null, cancellationToken)
-                .ConfigureAwait(false);
+            return await _primary.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
         }
         catch (BitfieldKeyTypeException)
         {

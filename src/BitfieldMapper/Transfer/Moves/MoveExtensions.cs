@@ -5,9 +5,8 @@ public static class MoveExtensions
 {
     /// <summary>
     /// Moves every value that is still in its old place, and records that the next deploy may drop
-    /// <see cref="MovedFromAttribute"/>. Returns how many records it moved. Call it once no process
-    /// of deploy 1 is left. The game goes on meanwhile, and a run that was cut off is safe to
-    /// repeat.
+    /// <see cref="MovedFromAttribute"/>. Returns how many records it moved. Call it once no process of deploy 1 is
+    /// left. The game goes on meanwhile, and a run that was cut off is safe to repeat.
     /// </summary>
     /// <remarks>If the key template has parts, it covers all their values.</remarks>
     /// <param name="repository">The records.</param>
@@ -28,12 +27,7 @@ public static class MoveExtensions
     )
     {
         ArgumentNullException.ThrowIfNull(repository);
-        var finish = new MoveFinish(
-            repository.Store,
-            repository.Layout,
-            progress,
-            cancellationToken
-        );
+        var finish = new MoveFinish(repository.Store, repository.Layout, progress, cancellationToken);
         await repository.EnsureLayoutAsync(cancellationToken).ConfigureAwait(false);
         return await finish.RunAsync().ConfigureAwait(false);
     }

@@ -45,9 +45,7 @@ internal sealed class MoveFinish
             return 0;
         }
 
-        var atStart = await LayoutRegistry
-            .FindAsync(_store, _layout, _cancellationToken)
-            .ConfigureAwait(false);
+        var atStart = await LayoutRegistry.FindAsync(_store, _layout, _cancellationToken).ConfigureAwait(false);
 
         var swept = await WithoutMaxIdAsync().ConfigureAwait(false);
 
@@ -84,11 +82,7 @@ internal sealed class MoveFinish
         {
             var (field, index) = values[i];
             var bits = values[i].OldIn(found);
-            checks[2 * i] = new(
-                field.OldPlace.Type,
-                field.OldPlace.OffsetOf(index),
-                new(bits, bits)
-            );
+            checks[2 * i] = new(field.OldPlace.Type, field.OldPlace.OffsetOf(index), new(bits, bits));
             checks[(2 * i) + 1] = new(field.Type, field.OffsetOf(index), new(0, 0));
             sets[2 * i] = field.OldPlace.Set(index, 0);
             sets[(2 * i) + 1] = field.Set(index, bits);
@@ -108,10 +102,7 @@ internal sealed class MoveFinish
         var canFindThem =
             _layout.Rules.MaxId is not null
             && await _store
-                .Backend.Primary.SendAsync(
-                    new TryScan(new(_store.KeyPrefix + "*")),
-                    _cancellationToken
-                )
+                .Backend.Primary.SendAsync(new TryScan(new(_store.KeyPrefix + "*")), _cancellationToken)
                 .ConfigureAwait(false);
         return canFindThem
             ? _layout.With(_layout.Fields, _layout.Retired, _layout.Rules with { MaxId = null })
@@ -130,16 +121,12 @@ internal sealed class MoveFinish
         _conflictCount = 0;
         _reached = 0;
 
-        var serversAreSameAsync = await _store
-            .Backend.WatchServersAsync(_cancellationToken)
-            .ConfigureAwait(false);
+        var serversAreSameAsync = await _store.Backend.WatchServersAsync(_cancellationToken).ConfigureAwait(false);
         foreach (var parts in await PartsAsync(layout).ConfigureAwait(false))
         {
             var table = new RecordTable(_store, layout, [.. parts]);
             var sweep = new TableSweep(table, progress: null, _cancellationToken);
-            await sweep
-                .WriteAsync(records => MoveGroupAsync(table, sweep, records))
-                .ConfigureAwait(false);
+            await sweep.WriteAsync(records => MoveGroupAsync(table, sweep, records)).ConfigureAwait(false);
         }
 
         return await serversAreSameAsync().ConfigureAwait(false)
@@ -149,11 +136,7 @@ internal sealed class MoveFinish
             );
     }
 
-    private async ValueTask<long> MoveGroupAsync(
-        RecordTable table,
-        TableSweep sweep,
-        StoredRecord[] records
-    )
+    private async ValueTask<long> MoveGroupAsync(RecordTable table, TableSweep sweep, StoredRecord[] records)
     {
         var batch = new BatchQueue(table);
         var batched = new List<RecordId>();
@@ -179,12 +162,7 @@ internal sealed class MoveFinish
             batched.Count
             - refused.Count
             + await Pipeline
-                .SumAsync(
-                    oneByOne,
-                    Pipeline.LargeCommands,
-                    id => MoveOneAsync(table, id),
-                    _cancellationToken
-                )
+                .SumAsync(oneByOne, Pipeline.LargeCommands, id => MoveOneAsync(table, id), _cancellationToken)
                 .ConfigureAwait(false);
         lock (_counting)
         {
@@ -202,9 +180,7 @@ internal sealed class MoveFinish
         var moved = false;
         for (var attempt = 0; attempt < MovingPlan.MaxAttempts; attempt++)
         {
-            var found = await table
-                .ReadFromPrimaryAsync(address, _cancellationToken)
-                .ConfigureAwait(false);
+            var found = await table.ReadFromPrimaryAsync(address, _cancellationToken).ConfigureAwait(false);
             var behind = table.Mover.Behind(found);
             if (behind.Count == 0)
             {
@@ -217,9 +193,7 @@ internal sealed class MoveFinish
                 return 0;
             }
 
-            moved |= await table
-                .Mover.MoveAsync(address, behind, _cancellationToken)
-                .ConfigureAwait(false);
+            moved |= await table.Mover.MoveAsync(address, behind, _cancellationToken).ConfigureAwait(false);
         }
 
         throw MovingPlan.GaveUpOn(address.Key);

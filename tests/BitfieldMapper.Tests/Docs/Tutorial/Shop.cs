@@ -8,7 +8,6 @@ public class Shop(PlayerRepository players)
     public static PlayerUpdate OnePotion() =>
         new PlayerUpdate().IncrementGold(-100).IncrementPotions(1).RequirePotionsAtMost(5);
 
-    public Task<UpdateResult<Player>> BuyPotionAsync(long playerId) =>
-        players.UpdateAsync(playerId, OnePotion());
+    public Task<UpdateResult<Player>> BuyPotionAsync(long playerId) => players.UpdateAsync(playerId, OnePotion());
 }
 // end-snippet

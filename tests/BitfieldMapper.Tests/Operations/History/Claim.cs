@@ -32,9 +32,7 @@ internal sealed record Claim(string Call, Verdict Verdict, Func<Task<long>> Coun
                 claims
                     .Zip(counts)
                     .Where(pair => !pair.First.Allows(pair.Second))
-                    .Select(pair =>
-                        $"{pair.First.Call}: {pair.First.Verdict}, ran {pair.Second} times"
-                    )
+                    .Select(pair => $"{pair.First.Call}: {pair.First.Verdict}, ran {pair.Second} times")
                     .Distinct()
             );
         }
@@ -62,8 +60,7 @@ internal sealed record Claim(string Call, Verdict Verdict, Func<Task<long>> Coun
         }
     }
 
-    public static bool IsFault(Exception? error) =>
-        error is BitfieldConnectionException or BitfieldServerException;
+    public static bool IsFault(Exception? error) => error is BitfieldConnectionException or BitfieldServerException;
 
     /// <summary>Repeats a call through faults. Any other exception fails the test.</summary>
     public static async Task UntilAppliedAsync(Func<Task> call, Action<Verdict>? note = null)

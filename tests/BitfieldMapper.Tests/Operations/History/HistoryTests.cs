@@ -42,9 +42,7 @@ public class HistoryTests
                 await workload.ScanAcrossAsync(() => fault(random));
             }
 
-            await traffic.UntilAsync("a listing is whole", () =>
-                Task.FromResult(workload.Listings > 0)
-            );
+            await traffic.UntilAsync("a listing is whole", () => Task.FromResult(workload.Listings > 0));
         }
         finally
         {

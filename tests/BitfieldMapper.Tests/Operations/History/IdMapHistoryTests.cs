@@ -11,9 +11,7 @@ public class IdMapHistoryTests
     private readonly ConcurrentDictionary<Verdict, int> _verdicts = new();
     private readonly Dictionary<RecordId, long> _numbers = [];
 
-    /// <summary>
-    /// On a cluster, the map's keys lie on all nodes, or all in the slot that moves.
-    /// </summary>
+    /// <summary>On a cluster, the map's keys lie on all nodes, or all in the slot that moves.</summary>
     public static TheoryData<int, string> Cases
     {
         get
@@ -40,11 +38,7 @@ public class IdMapHistoryTests
         using var stop = new CancellationTokenSource();
         IdMap[] maps = [.. Enumerable.Range(0, Racers).Select(Open)];
         var race = Task.Run(() => RaceAsync(maps, new(seed), stop.Token));
-        var traffic = new Traffic(
-            [race],
-            [$"{prefix}bitfield:map:ids"],
-            _verdicts.GetValueOrDefault
-        );
+        var traffic = new Traffic([race], [$"{prefix}bitfield:map:ids"], _verdicts.GetValueOrDefault);
         var random = new Random(seed);
         try
         {
@@ -74,18 +68,13 @@ public class IdMapHistoryTests
 
         IdMap Open(int racer) =>
             new(
-                new RedisBitfieldStore(
-                    site.Redis.GetDatabase(),
-                    new() { Coalesce = racer == 1, KeyPrefix = prefix }
-                ),
+                new RedisBitfieldStore(site.Redis.GetDatabase(), new() { Coalesce = racer == 1, KeyPrefix = prefix }),
                 "ids",
                 expectedCount: 1000 << racer
             );
     }
 
-    /// <summary>
-    /// All maps ask for the same new ids at once, so that every fault meets a race.
-    /// </summary>
+    /// <summary>All maps ask for the same new ids at once, so that every fault meets a race.</summary>
     private async Task RaceAsync(IdMap[] maps, Random random, CancellationToken stop)
     {
         while (!stop.IsCancellationRequested)

@@ -10,20 +10,12 @@ namespace BitfieldMapper.Tests;
 internal abstract class Site : IAsyncDisposable
 {
     // A killed process has handed its log to the system, so nothing needs syncing.
-    protected static readonly string[] Durable =
-    [
-        "appendonly yes",
-        "appendfsync no",
-        "repl-diskless-sync-delay 0",
-    ];
+    protected static readonly string[] Durable = ["appendonly yes", "appendfsync no", "repl-diskless-sync-delay 0"];
 
     public static IEnumerable<int> Seeds =>
         Enumerable.Range(
             0,
-            int.Parse(
-                Environment.GetEnvironmentVariable("BITFIELD_HISTORY_SEEDS") ?? "2",
-                CultureInfo.InvariantCulture
-            )
+            int.Parse(Environment.GetEnvironmentVariable("BITFIELD_HISTORY_SEEDS") ?? "2", CultureInfo.InvariantCulture)
         );
 
     public required ConnectionMultiplexer Redis { get; init; }
@@ -41,9 +33,7 @@ internal abstract class Site : IAsyncDisposable
     {
         // The pause leaves writes in flight.
         await server.AskAsync("CLIENT PAUSE 60000 WRITE");
-        await traffic.UntilAsync("a write waits", async () =>
-            await server.BlockedClientsAsync() > 0
-        );
+        await traffic.UntilAsync("a write waits", async () => await server.BlockedClientsAsync() > 0);
         await Task.Delay(100);
         await server.KillAsync();
         await server.StartAgainAsync();
@@ -53,9 +43,7 @@ internal abstract class Site : IAsyncDisposable
     {
         var before = await server.ErrorsAsync("OOM");
         await server.AskAsync("CONFIG SET maxmemory 1");
-        await traffic.UntilAsync("the server is out of memory", async () =>
-            await server.ErrorsAsync("OOM") > before
-        );
+        await traffic.UntilAsync("the server is out of memory", async () => await server.ErrorsAsync("OOM") > before);
         await traffic.UntilMoreAsync(Verdict.Refused, calls: 20);
         await server.AskAsync("CONFIG SET maxmemory 0");
     }
@@ -88,10 +76,7 @@ internal abstract class Site : IAsyncDisposable
             var replica = await Servers.StartOwnAsync(Durable);
             await replica.AskAsync($"REPLICAOF 127.0.0.1 {primary.Port}");
             var proxy = new RespProxy(primary);
-            return new ProxiedSite(proxy, replica)
-            {
-                Redis = await FaultTests.ConnectAsync(proxy.Address),
-            };
+            return new ProxiedSite(proxy, replica) { Redis = await FaultTests.ConnectAsync(proxy.Address) };
         }
 
         public override async ValueTask DisposeAsync()
@@ -123,11 +108,7 @@ internal abstract class Site : IAsyncDisposable
             await old.AskAsync($"REPLICAOF 127.0.0.1 {proxy.Server.Port}");
         }
 
-        private async Task InterfereAsync(
-            Traffic traffic,
-            Random random,
-            params Interference[] kinds
-        )
+        private async Task InterfereAsync(Traffic traffic, Random random, params Interference[] kinds)
         {
             var dice = new Random(random.Next());
             proxy.Interfere = words =>
@@ -166,14 +147,9 @@ internal abstract class Site : IAsyncDisposable
                 random => MoveSlotAsync(traffic, random),
                 random => MoveSlotAsync(traffic, random),
                 random => MoveSlotAsync(traffic, random),
-                async random =>
-                    await (await AnyOwnerAsync(traffic, random)).AskAsync(
-                        "CLIENT KILL TYPE normal"
-                    ),
-                async random =>
-                    await (await AnyOwnerAsync(traffic, random)).AskAsync("SCRIPT FLUSH"),
-                async random =>
-                    await FillMemoryAsync(await AnyOwnerAsync(traffic, random), traffic),
+                async random => await (await AnyOwnerAsync(traffic, random)).AskAsync("CLIENT KILL TYPE normal"),
+                async random => await (await AnyOwnerAsync(traffic, random)).AskAsync("SCRIPT FLUSH"),
+                async random => await FillMemoryAsync(await AnyOwnerAsync(traffic, random), traffic),
             ];
 
         public static async Task<Site> StartAsync()
@@ -182,9 +158,7 @@ internal abstract class Site : IAsyncDisposable
             var cluster = await RedisCluster.StartAsync(Durable);
             return new ClusterSite(cluster)
             {
-                Redis = await FaultTests.ConnectAsync(
-                    string.Join(',', cluster.Nodes.Select(node => node.Address))
-                ),
+                Redis = await FaultTests.ConnectAsync(string.Join(',', cluster.Nodes.Select(node => node.Address))),
             };
         }
 

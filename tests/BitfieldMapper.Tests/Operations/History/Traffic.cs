@@ -22,15 +22,11 @@ internal sealed record Traffic(Task[] Callers, string[] Keys, Func<Verdict, int>
 
     /// <summary>Gives up once a caller has failed, so that the test reports that failure.</summary>
     public Task UntilAsync(string what, Func<Task<bool>> condition) =>
-        Wait.UntilAsync(what, async () =>
-            Array.Exists(Callers, caller => caller.IsCompleted) || await condition()
-        );
+        Wait.UntilAsync(what, async () => Array.Exists(Callers, caller => caller.IsCompleted) || await condition());
 
     public Task UntilMoreAsync(Verdict verdict, int calls = 1)
     {
         var goal = Count(verdict) + calls;
-        return UntilAsync($"{calls} more calls are {verdict}", () =>
-            Task.FromResult(Count(verdict) >= goal)
-        );
+        return UntilAsync($"{calls} more calls are {verdict}", () => Task.FromResult(Count(verdict) >= goal));
     }
 }

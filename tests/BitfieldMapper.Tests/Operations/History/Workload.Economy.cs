@@ -13,10 +13,7 @@ internal sealed partial class Workload
             Assert.All(wallets, wallet => Assert.InRange(wallet.Balance, 0, long.MaxValue));
 
             var duels = new DuelRepository(_stores[0].WithKeyPrefix(PrefixOf(realm)));
-            var lives = await duels
-                .ScanAsync()
-                .Select(duel => duels.TimeToLiveAsync(duel.Id))
-                .ToListAsync();
+            var lives = await duels.ScanAsync().Select(duel => duels.TimeToLiveAsync(duel.Id)).ToListAsync();
             Assert.NotEmpty(lives);
             Assert.DoesNotContain(null, await Task.WhenAll(lives));
         }
@@ -29,11 +26,7 @@ internal sealed partial class Workload
         var price = random.Next(1, 400);
         var trade = store
             .CreateTransaction()
-            .Update(
-                traders,
-                random.Next(Traders),
-                new WalletUpdate().IncrementBalance(-price).RequireBalanceAtLeast(0)
-            )
+            .Update(traders, random.Next(Traders), new WalletUpdate().IncrementBalance(-price).RequireBalanceAtLeast(0))
             .Update(traders, random.Next(Traders), new WalletUpdate().IncrementBalance(price))
             .Update(scores, id, new ScoreUpdate().IncrementPoints(1));
         return random.Next(4) switch
@@ -41,11 +34,7 @@ internal sealed partial class Workload
             // Whatever the caller is told, a key that exists must expire.
             3 => Claim.JudgeAsync(() => random.Pick(DuelWrites.All)(new(store), id)),
             0 => TradeAsync("trade", () => trade.ExecuteAsync(), untilKnown: false),
-            1 => TradeAsync(
-                "trade once",
-                () => trade.ExecuteOnceAsync($"trade-{id}", Hour),
-                untilKnown: true
-            ),
+            1 => TradeAsync("trade once", () => trade.ExecuteOnceAsync($"trade-{id}", Hour), untilKnown: true),
             _ => ClaimAsync(
                 "modify",
                 () => scores.ModifyAsync(id, score => score with { Points = score.Points + 1 }),
@@ -55,20 +44,12 @@ internal sealed partial class Workload
 
         async Task<long> Points() => await scores.Points.GetAsync(id);
 
-        async Task TradeAsync(
-            string call,
-            Func<Task<BitfieldTransactionResult>> execute,
-            bool untilKnown
-        )
+        async Task TradeAsync(string call, Func<Task<BitfieldTransactionResult>> execute, bool untilKnown)
         {
             BitfieldTransactionResult? result = null;
             Func<Task> attempt = async () => result = await execute();
-            var verdict = await Claim.JudgeAsync(
-                untilKnown ? () => Claim.UntilAppliedAsync(attempt) : attempt
-            );
-            Claims.Enqueue(
-                new(call, result is { Applied: false } ? Verdict.NotApplied : verdict, Points)
-            );
+            var verdict = await Claim.JudgeAsync(untilKnown ? () => Claim.UntilAppliedAsync(attempt) : attempt);
+            Claims.Enqueue(new(call, result is { Applied: false } ? Verdict.NotApplied : verdict, Points));
         }
     }
 }

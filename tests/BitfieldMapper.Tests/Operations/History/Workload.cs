@@ -4,9 +4,7 @@ using StackExchange.Redis.Availability;
 
 namespace BitfieldMapper.Tests;
 
-/// <summary>
-/// Every kind of call. Each write has bits of its own, so that its claim can be checked alone.
-/// </summary>
+/// <summary>Every kind of call. Each write has bits of its own, so that its claim can be checked alone.</summary>
 internal sealed partial class Workload(IDatabase database)
 {
     private const int Realms = 3;
@@ -21,8 +19,7 @@ internal sealed partial class Workload(IDatabase database)
     private int _listings;
 
     /// <summary>A key of each realm.</summary>
-    public static string[] Anchors =>
-        [.. Enumerable.Range(0, Realms).Select(realm => $"{PrefixOf(realm)}anchor")];
+    public static string[] Anchors => [.. Enumerable.Range(0, Realms).Select(realm => $"{PrefixOf(realm)}anchor")];
 
     public ConcurrentQueue<Claim> Claims { get; } = [];
 
@@ -54,14 +51,9 @@ internal sealed partial class Workload(IDatabase database)
         {
             var store = _stores[0].WithKeyPrefix(PrefixOf(realm));
             await store.WriteAsync("anchor", new byte[1]);
-            await ListedIn(store)
-                .SetManyAsync(
-                    Enumerable.Range(0, Listed).Select(id => (id, new PlayerStats(1, 1)))
-                );
+            await ListedIn(store).SetManyAsync(Enumerable.Range(0, Listed).Select(id => (id, new PlayerStats(1, 1))));
             await TradersIn(store)
-                .SetManyAsync(
-                    Enumerable.Range(0, Traders).Select(id => (id, new Wallet(StartingGold, 0)))
-                );
+                .SetManyAsync(Enumerable.Range(0, Traders).Select(id => (id, new Wallet(StartingGold, 0))));
         }
     }
 
@@ -85,15 +77,10 @@ internal sealed partial class Workload(IDatabase database)
             ),
             1 => ClaimAsync("packed increment", () => scores.Points.IncrementAsync(id, 1), Points),
             2 => ClaimAsync("update", () => players.UpdateAsync(id, loot), Looted),
-            3 => ClaimAsync(
-                "update once",
-                () => players.UpdateOnceAsync(id, loot, "token", Hour),
-                Looted
-            ),
+            3 => ClaimAsync("update once", () => players.UpdateOnceAsync(id, loot, "token", Hour), Looted),
             4 => ClaimAsync(
                 "update until known",
-                () =>
-                    Claim.UntilAppliedAsync(() => players.UpdateOnceAsync(id, loot, "token", Hour)),
+                () => Claim.UntilAppliedAsync(() => players.UpdateOnceAsync(id, loot, "token", Hour)),
                 Looted
             ),
             5 => ClaimAsync("set", () => players.SetAsync(id, new(1, 1)), Looted),
@@ -104,11 +91,7 @@ internal sealed partial class Workload(IDatabase database)
                 async () => await set.ContainsAsync(id * 100L) ? 1 : 0
             ),
             8 => ClaimAsync("array", () => cells.IncrementAsync(id, 1), () => cells.GetAsync(id)),
-            9 => ClaimAsync(
-                "calendar",
-                () => days.MarkAsync(id, day),
-                async () => await days.CountAsync(id, day, day)
-            ),
+            9 => ClaimAsync("calendar", () => days.MarkAsync(id, day), async () => await days.CountAsync(id, day, day)),
             10 => BatchAsync(new(store.WithKeyPrefix("sparse:")), id * 3, count: 3),
             11 => BatchAsync(new(store.WithKeyPrefix("dense:")), id * 200, count: 200),
             12 => DeleteAsync(players, id),
@@ -118,18 +101,14 @@ internal sealed partial class Workload(IDatabase database)
         async Task<long> Points() => await scores.Points.GetAsync(id);
 
         async Task<long> Looted() =>
-            await players.GetAsync(id) is var player && player.Gold == player.Kills
-                ? player.Kills
-                : -1;
+            await players.GetAsync(id) is var player && player.Gold == player.Kills ? player.Kills : -1;
     }
 
     public async Task ListAsync(Random random)
     {
         var store = AnyStore(random);
         var listed = ListedIn(store);
-        var copy = new ScoreRepository(
-            store.WithKeyPrefix($"copy{Interlocked.Increment(ref _lastId)}:")
-        );
+        var copy = new ScoreRepository(store.WithKeyPrefix($"copy{Interlocked.Increment(ref _lastId)}:"));
         try
         {
             switch (random.Next(4))
@@ -138,24 +117,17 @@ internal sealed partial class Workload(IDatabase database)
                     Assert.Equal(Listed, await listed.ExportAsync(Stream.Null));
                     break;
                 case 1:
-                    Assert.Equal(
-                        Listed,
-                        await listed.MigrateAsync(copy, player => new(player.Gold, 1))
-                    );
+                    Assert.Equal(Listed, await listed.MigrateAsync(copy, player => new(player.Gold, 1)));
                     Claims.Enqueue(
                         new("migrate", Verdict.Applied, async () =>
-                            (await copy.GetManyAsync(Enumerable.Range(0, Listed))).Min(score =>
-                                score.Points
-                            )
+                            (await copy.GetManyAsync(Enumerable.Range(0, Listed))).Min(score => score.Points)
                         )
                     );
                     break;
                 default:
                     Assert.Equal(
                         Enumerable.Range(0, Listed),
-                        (await listed.ScanAsync().ToListAsync())
-                            .Select(found => (int)(long)found.Id)
-                            .Order()
+                        (await listed.ScanAsync().ToListAsync()).Select(found => (int)(long)found.Id).Order()
                     );
                     break;
             }
@@ -168,9 +140,7 @@ internal sealed partial class Workload(IDatabase database)
         }
     }
 
-    /// <summary>
-    /// Holds a scan of each realm open through a fault, which other listings meet only by chance.
-    /// </summary>
+    /// <summary>Holds a scan of each realm open through a fault, which other listings meet only by chance.</summary>
     public async Task ScanAcrossAsync(Func<Task> fault)
     {
         var resume = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -189,9 +159,7 @@ internal sealed partial class Workload(IDatabase database)
         async Task ScanAsync(int realm, TaskCompletionSource started)
         {
             var ids = new List<int>();
-            await foreach (
-                var (id, _) in ListedIn(_stores[0].WithKeyPrefix(PrefixOf(realm))).ScanAsync()
-            )
+            await foreach (var (id, _) in ListedIn(_stores[0].WithKeyPrefix(PrefixOf(realm))).ScanAsync())
             {
                 started.TrySetResult();
                 await resume.Task;
@@ -205,14 +173,11 @@ internal sealed partial class Workload(IDatabase database)
     /// <summary>A realm's keys share a cluster slot.</summary>
     private static string PrefixOf(int realm) => $"{{realm{realm}}}:";
 
-    private static PlayerStatsRepository ListedIn(BitfieldStore store) =>
-        new(store.WithKeyPrefix("listed:"));
+    private static PlayerStatsRepository ListedIn(BitfieldStore store) => new(store.WithKeyPrefix("listed:"));
 
-    private static WalletRepository TradersIn(BitfieldStore store) =>
-        new(store.WithKeyPrefix("traders:"));
+    private static WalletRepository TradersIn(BitfieldStore store) => new(store.WithKeyPrefix("traders:"));
 
-    private BitfieldStore AnyStore(Random random) =>
-        random.Pick(_stores).WithKeyPrefix(PrefixOf(random.Next(Realms)));
+    private BitfieldStore AnyStore(Random random) => random.Pick(_stores).WithKeyPrefix(PrefixOf(random.Next(Realms)));
 
     private async Task ClaimAsync(string call, Func<Task> write, Func<Task<long>> count) =>
         Claims.Enqueue(new(call, await Claim.JudgeAsync(write), count));
@@ -256,11 +221,7 @@ internal sealed partial class Workload(IDatabase database)
                 _ when failure.NotSent.Contains(i) => Verdict.NotApplied,
                 _ => Verdict.Unknown,
             };
-            Claims.Enqueue(
-                new($"batch of {count}", verdict, async () =>
-                    await scores.Points.GetAsync(first + i)
-                )
-            );
+            Claims.Enqueue(new($"batch of {count}", verdict, async () => await scores.Points.GetAsync(first + i)));
         }
     }
 }

@@ -11,8 +11,7 @@ internal static partial class DateText
     public const string YearFirstAndZone =
         "Write the year first, in four digits, and the zone as Z, UTC or an offset such as -06:00.";
 
-    private const DateTimeStyles Styles =
-        DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces;
+    private const DateTimeStyles Styles = DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces;
 
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 
@@ -26,25 +25,11 @@ internal static partial class DateText
         // Those that write dots put the day first. With slashes and hyphens, they differ.
         "d.M.yyyy",
         .. from weekday in new[] { "", "ddd ", "dddd " }
-        from date in new[]
-        {
-            "d MMM yyyy",
-            "d MMMM yyyy",
-            "MMM d yyyy",
-            "MMMM d yyyy",
-            "d-MMM-yyyy",
-            "d-MMMM-yyyy",
-        }
+        from date in new[] { "d MMM yyyy", "d MMMM yyyy", "MMM d yyyy", "MMMM d yyyy", "d-MMM-yyyy", "d-MMMM-yyyy" }
         select weekday + date,
     ];
 
-    private static readonly string[] ClockFormats =
-    [
-        "H:mm:ss.FFFFFFF",
-        "H:mm",
-        "h:mm:ss.FFFFFFF tt",
-        "h:mm tt",
-    ];
+    private static readonly string[] ClockFormats = ["H:mm:ss.FFFFFFF", "H:mm", "h:mm:ss.FFFFFFF tt", "h:mm tt"];
 
     private static readonly string[] IsoFormats =
     [
@@ -82,9 +67,7 @@ internal static partial class DateText
     public static DateTimeOffset? Time(string text) => ReadIso(text) ?? ReadIso(AsIso(text));
 
     private static DateTimeOffset? ReadIso(string? text) =>
-        DateTimeOffset.TryParseExact(text, IsoFormats, Invariant, Styles, out var time)
-            ? time
-            : null;
+        DateTimeOffset.TryParseExact(text, IsoFormats, Invariant, Styles, out var time) ? time : null;
 
     private static string? AsIso(string text)
     {
@@ -117,15 +100,7 @@ internal static partial class DateText
     private static TimeOnly? ReadClock(Match match)
     {
         var text = $"{match.Groups["clock"]} {match.Groups["half"]}".TrimEnd();
-        return TimeOnly.TryParseExact(
-            text,
-            ClockFormats,
-            Invariant,
-            DateTimeStyles.None,
-            out var clock
-        )
-            ? clock
-            : null;
+        return TimeOnly.TryParseExact(text, ClockFormats, Invariant, DateTimeStyles.None, out var clock) ? clock : null;
     }
 
     private static string? OffsetOf(Match match)

@@ -48,8 +48,7 @@ internal static partial class NumberText
 
     /// <summary>Replaces full-width characters, and the dashes and spaces of typography.</summary>
     /// <remarks>Unicode's own normalization would also turn 10² into 102.</remarks>
-    public static string InAscii(string text) =>
-        Ascii.IsValid(text) ? text : string.Concat(text.Select(InAscii));
+    public static string InAscii(string text) => Ascii.IsValid(text) ? text : string.Concat(text.Select(InAscii));
 
     private static char InAscii(char character) =>
         character switch
@@ -61,8 +60,6 @@ internal static partial class NumberText
             _ => character,
         };
 
-    [GeneratedRegex(
-        @"^[+-]?[1-9][0-9]{0,2}(?<separator>[ '])[0-9]{3}(\k<separator>[0-9]{3})*(\.0+)?$"
-    )]
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}(?<separator>[ '])[0-9]{3}(\k<separator>[0-9]{3})*(\.0+)?$")]
     private static partial Regex Grouped();
 }

@@ -12,9 +12,7 @@ internal enum Sharing
     AsPlan,
 }
 
-/// <summary>
-/// A caller's request, from its arrival at the coalescer until the caller resumes.
-/// </summary>
+/// <summary>A caller's request, from its arrival at the coalescer until the caller resumes.</summary>
 internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
 {
     private CancellationTokenRegistration _cancellation;
@@ -68,23 +66,16 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     /// <summary>For <see cref="Sharing.AsRead"/>: the key's whole value.</summary>
     public virtual void TakeReply(byte[]? value) => throw new NotSupportedException();
 
-    /// <summary>
-    /// Hands its own command to the client before it returns, and keeps the reply or the error.
-    /// </summary>
+    /// <summary>Hands its own command to the client before it returns, and keeps the reply or the error.</summary>
     public abstract Task SendAloneAsync(RedisSender redis);
 
     public void StartWaiting(long dueAt)
     {
         DueAt = dueAt;
-        _cancellation = cancellationToken.UnsafeRegister(
-            static call => ((Call)call!).Cancel(),
-            this
-        );
+        _cancellation = cancellationToken.UnsafeRegister(static call => ((Call)call!).Cancel(), this);
     }
 
-    /// <summary>
-    /// False for a call that is cancelled or overdue, which must then not be sent.
-    /// </summary>
+    /// <summary>False for a call that is cancelled or overdue, which must then not be sent.</summary>
     public bool TryMarkSent(long now)
     {
         // The token's other callbacks may be holding up ours.
@@ -95,8 +86,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
 
         EndIfOverdue(now);
         var stage = _stage;
-        return stage != Stage.Ended
-            && Interlocked.CompareExchange(ref _stage, Stage.Sent, stage) == stage;
+        return stage != Stage.Ended && Interlocked.CompareExchange(ref _stage, Stage.Sent, stage) == stage;
     }
 
     public void MarkRefused() => Interlocked.CompareExchange(ref _stage, Stage.Refused, Stage.Sent);
@@ -181,9 +171,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
         }
     }
 
-    /// <summary>
-    /// Returns the stage that it had. Only the first to end a call may resume its caller.
-    /// </summary>
+    /// <summary>Returns the stage that it had. Only the first to end a call may resume its caller.</summary>
     private Stage End()
     {
         _cancellation.Unregister();

@@ -1,11 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>One BITFIELD subcommand.</summary>
-internal sealed class OperationCall(
-    StoreKey key,
-    Operation operation,
-    CancellationToken cancellationToken
-) : Call<long?>(key, cancellationToken)
+internal sealed class OperationCall(StoreKey key, Operation operation, CancellationToken cancellationToken)
+    : Call<long?>(key, cancellationToken)
 {
     public override bool Writes => operation.Writes;
 
@@ -13,10 +10,8 @@ internal sealed class OperationCall(
 
     private Operation InOwnBytes => operation.MovedBy(-operation.Bytes.Start);
 
-    public override ValueTask<long?> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) => new RunOperation(Key, operation).SendAsync(redis, cancellationToken);
+    public override ValueTask<long?> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
+        new RunOperation(Key, operation).SendAsync(redis, cancellationToken);
 
     public override void AddTo(KeyCommand command) => command.Add(operation);
 
@@ -32,8 +27,7 @@ internal sealed class OperationCall(
         );
     }
 
-    public override void TakeReply(in Outcome outcome) =>
-        Reply = InOwnBytes.Execute(outcome.Found.Span);
+    public override void TakeReply(in Outcome outcome) => Reply = InOwnBytes.Execute(outcome.Found.Span);
 
     public override void TakeReply(byte[]? value) => Reply = operation.Execute(value);
 }

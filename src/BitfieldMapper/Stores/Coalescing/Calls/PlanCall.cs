@@ -13,10 +13,8 @@ internal sealed class PlanCall(Plan plan, CancellationToken cancellationToken)
 
     public override bool CanJoinKey => plan.Targets is [var only] && KeyCommand.Takes(only.Change);
 
-    public override ValueTask<Outcome> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) => redis.Plans.RunAsync(plan, cancellationToken);
+    public override ValueTask<Outcome> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
+        redis.Plans.RunAsync(plan, cancellationToken);
 
     public override void AddTo(KeyCommand command)
     {

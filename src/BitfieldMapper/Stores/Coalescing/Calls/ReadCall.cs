@@ -13,10 +13,8 @@ internal sealed class ReadCall(StoreKey key, ByteRange? range, CancellationToken
 
     private Target Target => new(Key, range!.Value.Start, new() { Length = range.Value.Length });
 
-    public override ValueTask<byte[]?> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) => new ReadValue(Key, range).SendAsync(redis, cancellationToken);
+    public override ValueTask<byte[]?> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
+        new ReadValue(Key, range).SendAsync(redis, cancellationToken);
 
     public override void AddTo(KeyCommand command) => command.Add(Target);
 
@@ -26,6 +24,5 @@ internal sealed class ReadCall(StoreKey key, ByteRange? range, CancellationToken
 
     public override void TakeReply(in Outcome outcome) => Reply = outcome.Found.ToArray();
 
-    public override void TakeReply(byte[]? value) =>
-        Reply = range is { } wanted ? wanted.CutFrom(value) : value;
+    public override void TakeReply(byte[]? value) => Reply = range is { } wanted ? wanted.CutFrom(value) : value;
 }

@@ -8,15 +8,12 @@ internal sealed class ReplyCall(RunForReply request, CancellationToken cancellat
 
     public override Sharing Sharing => Sharing.AsPlan;
 
-    public override ValueTask<OperationReply> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) => request.SendAsync(redis, cancellationToken);
+    public override ValueTask<OperationReply> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
+        request.SendAsync(redis, cancellationToken);
 
     public override void AddTo(KeyCommand command) => command.Add(request.Target);
 
-    public override void TakeReply(KeyCommand command) =>
-        TakeReply(command.ReplyTo(request.Target));
+    public override void TakeReply(KeyCommand command) => TakeReply(command.ReplyTo(request.Target));
 
     public override Plan ToPlan() => new([request.Target]);
 

@@ -4,17 +4,14 @@ using StackExchange.Redis;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The plans that ordinary commands can run. They are faster than a script, and work where scripts
-/// are forbidden.
+/// The plans that ordinary commands can run. They are faster than a script, and work where scripts are forbidden.
 /// </summary>
 internal sealed class PlainPlans(RedisSender sender)
 {
     [ThreadStatic]
     private static List<Operation>? _scratch;
 
-    /// <summary>
-    /// Whether one BITFIELD or SETRANGE has the plan's effect, however long it is.
-    /// </summary>
+    /// <summary>Whether one BITFIELD or SETRANGE has the plan's effect, however long it is.</summary>
     public static bool IsPlain(in Plan plan)
     {
         foreach (ref readonly var target in plan.Targets.AsSpan())
@@ -49,18 +46,11 @@ internal sealed class PlainPlans(RedisSender sender)
         plan
             is {
                 Receipt: null,
-                Targets: [
-                    {
-                        Start: 0,
-                        Change: { Requires: Presence.Missing, Length: 0, Operations: [] } change
-                    },
-                ]
+                Targets: [{ Start: 0, Change: { Requires: Presence.Missing, Length: 0, Operations: [] } change }]
             }
         && change.Expiry.Kind != ExpiryKind.At;
 
-    /// <summary>
-    /// Whether ordinary commands can run the plan, though a script is the better way.
-    /// </summary>
+    /// <summary>Whether ordinary commands can run the plan, though a script is the better way.</summary>
     public static bool CanReplaceScript(in Plan plan) => IsPlain(plan) || IsRestoration(plan);
 
     public ValueTask<Outcome> ReplaceScriptAsync(Plan plan, CancellationToken cancellationToken) =>
@@ -83,14 +73,11 @@ internal sealed class PlainPlans(RedisSender sender)
         // Even a plan that only reads goes to the primary: it is an update, or stands in order with
         // writes.
         var operations = OperationsOf(plan);
-        var flags = operations is [.., { Writes: true }]
-            ? RedisSender.Write
-            : RedisSender.ReadPrimary;
+        var flags = operations is [.., { Writes: true }] ? RedisSender.Write : RedisSender.ReadPrimary;
         return sender.SendAsync(
             plan.Key,
             (Operations: RedisOperations.Convert(plan.Key, operations), Flags: flags, Plan: plan),
-            static (database, name, call) =>
-                database.StringBitFieldAsync(name, call.Operations, call.Flags),
+            static (database, name, call) => database.StringBitFieldAsync(name, call.Operations, call.Flags),
             static (replies, call) => new Outcome(applied: true, ReadFound(call.Plan, replies)),
             cancellationToken
         );
@@ -114,8 +101,7 @@ internal sealed class PlainPlans(RedisSender sender)
         );
 
     /// <summary>
-    /// MULTI keeps bytes and expiry together where no script can. GETEX spares a key of another
-    /// type.
+    /// MULTI keeps bytes and expiry together where no script can. GETEX spares a key of another type.
     /// </summary>
     private async ValueTask<Outcome> RestoreAsync(Plan plan, CancellationToken cancellationToken)
     {
@@ -133,35 +119,24 @@ internal sealed class PlainPlans(RedisSender sender)
                     RedisOperations.Convert(key, OperationsOf(plan)),
                     RedisSender.Write
                 );
-            var expire = transaction.StringGetSetExpiryAsync(
-                key.Name,
-                change.Expiry.Duration,
-                RedisSender.Write
-            );
-            await Task.WhenAll(transaction.ExecuteAsync(RedisSender.Write), write, expire)
-                .ConfigureAwait(false);
+            var expire = transaction.StringGetSetExpiryAsync(key.Name, change.Expiry.Duration, RedisSender.Write);
+            await Task.WhenAll(transaction.ExecuteAsync(RedisSender.Write), write, expire).ConfigureAwait(false);
             return true;
         }
     }
 
     /// <summary>Whether the plan is a write and an expiry that nothing can refuse.</summary>
     private static bool IsRestoration(in Plan plan) =>
-        plan
-            is {
-                Receipt: null,
-                Targets: [{ Change: { CanBeRefused: false, Creation: null, Length: 0 } change }]
-            }
+        plan is { Receipt: null, Targets: [{ Change: { CanBeRefused: false, Creation: null, Length: 0 } change }] }
         && change.Expiry.Kind is ExpiryKind.After or ExpiryKind.Never;
 
     // SETRANGE is the fastest write, but it reads nothing, and cannot give a new page its full
     // size.
     private static bool IsOverwrite(in Plan plan) =>
-        plan.Targets
-            is [{ Key.FullLength: 0, Change: { Length: 0, Bytes: not null, Operations: [] } }];
+        plan.Targets is [{ Key.FullLength: 0, Change: { Length: 0, Bytes: not null, Operations: [] } }];
 
     /// <summary>
-    /// Every range as 64-bit reads, and then every write. The result lasts until this thread's next
-    /// call.
+    /// Every range as 64-bit reads, and then every write. The result lasts until this thread's next call.
     /// </summary>
     private static ReadOnlySpan<Operation> OperationsOf(in Plan plan)
     {

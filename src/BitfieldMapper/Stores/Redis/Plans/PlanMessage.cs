@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Writes plans as plan.lua reads them. Each write is a ready command, without its key.
-/// </summary>
+/// <summary>Writes plans as plan.lua reads them. Each write is a ready command, without its key.</summary>
 internal sealed class PlanMessage
 {
     // Lua's unpack fails at 8,000 values, and an operation takes up to six.
@@ -20,9 +18,7 @@ internal sealed class PlanMessage
     private readonly MessagePackWriter _writer = new();
 
     /// <param name="plans">The plans.</param>
-    /// <param name="targets">
-    /// How many they have in all, which is where the receipts' keys start.
-    /// </param>
+    /// <param name="targets">How many they have in all, which is where the receipts' keys start.</param>
     /// <param name="journals">Theirs, in the order of the streams that end the keys.</param>
     public static byte[] For(ReadOnlySpan<Plan> plans, int targets, List<string>? journals)
     {
@@ -39,11 +35,7 @@ internal sealed class PlanMessage
                 message.WriteTarget(target);
                 if (target.Change.Audit is { } audit)
                 {
-                    message.WriteAudit(
-                        audit,
-                        journals!.IndexOf(audit.Journal) + 1,
-                        target.Change.Deletes
-                    );
+                    message.WriteAudit(audit, journals!.IndexOf(audit.Journal) + 1, target.Change.Deletes);
                 }
             }
 

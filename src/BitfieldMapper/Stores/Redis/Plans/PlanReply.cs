@@ -7,12 +7,7 @@ internal static class PlanReply
 {
     private const int ReceiptTarget = 0;
 
-    public static void Read(
-        Deployment deployment,
-        RedisResult reply,
-        ReadOnlySpan<Plan> plans,
-        Span<Outcome> outcomes
-    )
+    public static void Read(Deployment deployment, RedisResult reply, ReadOnlySpan<Plan> plans, Span<Outcome> outcomes)
     {
         var hasReports = reply.Length > 0;
         var replies = (byte[])(hasReports ? reply[0] : reply)!;
@@ -27,12 +22,7 @@ internal static class PlanReply
                 continue;
             }
 
-            outcomes[i] = Outcome.FromReply(
-                replies,
-                start,
-                plans[i].FoundLength,
-                plans[i].Targets.Length
-            );
+            outcomes[i] = Outcome.FromReply(replies, start, plans[i].FoundLength, plans[i].Targets.Length);
             start += outcomes[i].Reply.Length;
         }
     }
@@ -52,11 +42,7 @@ internal static class PlanReply
             > 0 => plan.Targets[target - 1].Key,
             _ => deployment.StreamBeside(plan.Key, plan.Targets[-target - 1].Change.Audit!.Journal),
         };
-        var error = RedisErrors.ReportedByScript(
-            key,
-            (string)report[2]!,
-            hasWritten: (int)report[3] != 0
-        );
+        var error = RedisErrors.ReportedByScript(key, (string)report[2]!, hasWritten: (int)report[3] != 0);
         if (error is BitfieldServerException refusal)
         {
             refusal.IsOfTarget = target != ReceiptTarget;

@@ -56,8 +56,7 @@ internal sealed class PlanRunner(RedisSender sender)
         }
 
         var shapes = Array.ConvertAll(plans, plan => ShapeOf(plan));
-        var hasOneShape =
-            shapes[0] is not null && Array.TrueForAll(shapes, shape => shape == shapes[0]);
+        var hasOneShape = shapes[0] is not null && Array.TrueForAll(shapes, shape => shape == shapes[0]);
         if (hasOneShape && HaveOneJournal(plans))
         {
             return RunTogetherAsync(plans, shapes[0], cancellationToken);
@@ -96,8 +95,7 @@ internal sealed class PlanRunner(RedisSender sender)
     private static bool IsForbidden(Outcome outcome) =>
         outcome.Error is BitfieldServerException { Refusal: Refusal.Forbidden, IsOfJournal: false };
 
-    private Shape? ShapeOf(in Plan plan) =>
-        Abilities.RunsShapes ? Deployment.Shapes.Find(plan) : null;
+    private Shape? ShapeOf(in Plan plan) => Abilities.RunsShapes ? Deployment.Shapes.Find(plan) : null;
 
     private bool CanShareCommand(Plan[] plans)
     {
@@ -114,9 +112,7 @@ internal sealed class PlanRunner(RedisSender sender)
         }
 
         return !Abilities.IsSharded
-            || plans
-                .SelectMany(plan => plan.Targets)
-                .All(target => Deployment.RouteOf(target.Key.Name) == route);
+            || plans.SelectMany(plan => plan.Targets).All(target => Deployment.RouteOf(target.Key.Name) == route);
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
@@ -127,11 +123,7 @@ internal sealed class PlanRunner(RedisSender sender)
         try
         {
             var reply = await sender
-                .EvaluateAsync(
-                    plan.Key,
-                    PlanScripts.CallFor(sender, [plan], shape),
-                    cancellationToken
-                )
+                .EvaluateAsync(plan.Key, PlanScripts.CallFor(sender, [plan], shape), cancellationToken)
                 .ConfigureAwait(false);
             PlanReply.Read(Deployment, reply, [plan], new(ref outcome));
         }
@@ -182,9 +174,7 @@ internal sealed class PlanRunner(RedisSender sender)
         await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
         if (Deployment.LacksClientPrefixFor(plan))
         {
-            await Deployment
-                .ClientPrefixAsync(sender, plan.Key, cancellationToken)
-                .ConfigureAwait(false);
+            await Deployment.ClientPrefixAsync(sender, plan.Key, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -199,13 +189,8 @@ internal sealed class PlanRunner(RedisSender sender)
         return Abilities.ClientRetries && wasSent && !refusal.IsOfTarget && !coalescerSendsAgain;
     }
 
-    /// <summary>
-    /// Sends every plan as its own command, in order, and then waits for them all.
-    /// </summary>
-    private async ValueTask<Outcome[]> RunSeparatelyAsync(
-        Plan[] plans,
-        CancellationToken cancellationToken
-    )
+    /// <summary>Sends every plan as its own command, in order, and then waits for them all.</summary>
+    private async ValueTask<Outcome[]> RunSeparatelyAsync(Plan[] plans, CancellationToken cancellationToken)
     {
         return await Task.WhenAll(Array.ConvertAll(plans, RunAloneAsync)).ConfigureAwait(false);
 
@@ -243,8 +228,7 @@ internal sealed class PlanRunner(RedisSender sender)
 
             // plan.lua is slower than the ordinary commands that it would replace.
             var staysApart =
-                group.Length == 1
-                || (shape is null && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan)));
+                group.Length == 1 || (shape is null && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan)));
             var running = staysApart
                 ? RunSeparatelyAsync(group, cancellationToken)
                 : RunTogetherAsync(group, shape, cancellationToken);
@@ -262,37 +246,21 @@ internal sealed class PlanRunner(RedisSender sender)
     /// Plans with a stream wait for a moving slot together. Each would have to wait by itself too,
     /// and those on one key would then lose their order.
     /// </summary>
-    private ValueTask<RedisResult> EvaluateAsync(
-        Plan[] plans,
-        Shape? shape,
-        CancellationToken cancellationToken
-    )
+    private ValueTask<RedisResult> EvaluateAsync(Plan[] plans, Shape? shape, CancellationToken cancellationToken)
     {
-        return FindStreamInSlot(plans) is >= 0 and var first
-            ? WaitAsync(plans[first])
-            : SendAsync();
+        return FindStreamInSlot(plans) is >= 0 and var first ? WaitAsync(plans[first]) : SendAsync();
 
         ValueTask<RedisResult> SendAsync() =>
-            sender.EvaluateAsync(
-                plans[0].Key,
-                PlanScripts.CallFor(sender, plans, shape),
-                cancellationToken
-            );
+            sender.EvaluateAsync(plans[0].Key, PlanScripts.CallFor(sender, plans, shape), cancellationToken);
 
         async ValueTask<RedisResult> WaitAsync(Plan journaled)
         {
             await PrepareAsync(journaled, cancellationToken).ConfigureAwait(false);
-            return await sender
-                .OutlastMoveAsync(SendAsync, cancellationToken)
-                .ConfigureAwait(false);
+            return await sender.OutlastMoveAsync(SendAsync, cancellationToken).ConfigureAwait(false);
         }
     }
 
-    private async ValueTask<Outcome[]> RunTogetherAsync(
-        Plan[] plans,
-        Shape? shape,
-        CancellationToken cancellationToken
-    )
+    private async ValueTask<Outcome[]> RunTogetherAsync(Plan[] plans, Shape? shape, CancellationToken cancellationToken)
     {
         var outcomes = new Outcome[plans.Length];
         try
@@ -318,23 +286,15 @@ internal sealed class PlanRunner(RedisSender sender)
         {
             var cause = (error as BitfieldConnectionException)?.InnerException;
             return Array.ConvertAll(plans, plan =>
-                Outcome.Failed(
-                    cause is null ? error : new BitfieldConnectionException(plan.Key, cause)
-                )
+                Outcome.Failed(cause is null ? error : new BitfieldConnectionException(plan.Key, cause))
             );
         }
 
         if (sender.Resends && Array.Exists(outcomes, IsForbidden))
         {
             // The script says that these wrote nothing. Alone, a plan may need other commands.
-            int[] forbidden =
-            [
-                .. Enumerable.Range(0, plans.Length).Where(i => IsForbidden(outcomes[i])),
-            ];
-            var again = await RunSeparatelyAsync(
-                    Array.ConvertAll(forbidden, i => plans[i]),
-                    cancellationToken
-                )
+            int[] forbidden = [.. Enumerable.Range(0, plans.Length).Where(i => IsForbidden(outcomes[i]))];
+            var again = await RunSeparatelyAsync(Array.ConvertAll(forbidden, i => plans[i]), cancellationToken)
                 .ConfigureAwait(false);
             foreach (var (position, outcome) in forbidden.Zip(again))
             {

@@ -6,13 +6,10 @@ namespace BitfieldMapper;
 internal static class PlanScripts
 {
     // A receipt makes a repeat harmless, so WithRetry may resend a script if each plan has one.
-    private const CommandFlags WriteOnce =
-        CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster;
+    private const CommandFlags WriteOnce = CommandFlags.CommandRetryWriteChecked | CommandFlags.DemandMaster;
 
     /// <param name="sender">Will send the call.</param>
-    /// <param name="plans">
-    /// The plans. The client's prefix must be known if any needs it.
-    /// </param>
+    /// <param name="plans">The plans. The client's prefix must be known if any needs it.</param>
     /// <param name="shape">The shape of every plan, or null for plan.lua.</param>
     public static ScriptCall CallFor(RedisSender sender, ReadOnlySpan<Plan> plans, Shape? shape)
     {
@@ -25,10 +22,7 @@ internal static class PlanScripts
             receipts += plan.Receipt is null ? 0 : 1;
             foreach (ref readonly var target in plan.Targets.AsSpan())
             {
-                if (
-                    target.Change.Audit?.Journal is { } journal
-                    && journals?.Contains(journal) != true
-                )
+                if (target.Change.Audit?.Journal is { } journal && journals?.Contains(journal) != true)
                 {
                     (journals ??= []).Add(journal);
                 }
@@ -53,9 +47,7 @@ internal static class PlanScripts
 
         var flags = receipts == plans.Length ? WriteOnce : RedisSender.Write;
         var script = shape?.Script ?? Script.Plan;
-        var values = shape is null
-            ? PlanMessage.For(plans, targets, journals)
-            : ShapeValues.For(shape, plans);
+        var values = shape is null ? PlanMessage.For(plans, targets, journals) : ShapeValues.For(shape, plans);
         if (journals is null)
         {
             return new(script, keys, [values], flags);

@@ -6,14 +6,8 @@ namespace BitfieldMapper;
 /// </summary>
 internal static class ProxyShards
 {
-    /// <summary>
-    /// Asks each key's shard who it is, because the proxy may not honour hash tags.
-    /// </summary>
-    public static async ValueTask RequireOneAsync(
-        RedisSender sender,
-        Plan plan,
-        CancellationToken cancellationToken
-    )
+    /// <summary>Asks each key's shard who it is, because the proxy may not honour hash tags.</summary>
+    public static async ValueTask RequireOneAsync(RedisSender sender, Plan plan, CancellationToken cancellationToken)
     {
         if (sender.Abilities.RefusesKeysApart || plan.HasOneKey)
         {
@@ -32,9 +26,6 @@ internal static class ProxyShards
         }
 
         async Task<string?> IdentifyAsync(StoreKey key) =>
-            (string?)
-                await sender
-                    .EvaluateAsync(key, Script.Identify, cancellationToken)
-                    .ConfigureAwait(false);
+            (string?)await sender.EvaluateAsync(key, Script.Identify, cancellationToken).ConfigureAwait(false);
     }
 }

@@ -34,12 +34,10 @@ internal readonly struct SplitCheck(Check check)
     /// <summary>Added to the high number, it puts negative values first.</summary>
     public long Bias => check.Type.IsSigned ? Modulus / 2 : 0;
 
-    public (long High, long Low) Min =>
-        Split(((Int128)check.Range.Min - check.Type.MinValue) << BitsAfter);
+    public (long High, long Low) Min => Split(((Int128)check.Range.Min - check.Type.MinValue) << BitsAfter);
 
     /// <summary>It allows for any bits after the field.</summary>
-    public (long High, long Low) Max =>
-        Split((((Int128)check.Range.Max - check.Type.MinValue + 1) << BitsAfter) - 1);
+    public (long High, long Low) Max => Split((((Int128)check.Range.Max - check.Type.MinValue + 1) << BitsAfter) - 1);
 
     private int BitsAfter => (int)((check.Bytes.End * 8) - check.Offset - check.Type.Width);
 

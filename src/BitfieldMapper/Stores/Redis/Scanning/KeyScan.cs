@@ -7,8 +7,7 @@ namespace BitfieldMapper;
 
 /// <summary>One SCAN of every primary, which starts over when it could have missed a key.</summary>
 /// <remarks>
-/// A cursor means something only to the process that gave it. Another accepts it too, and skips
-/// keys.
+/// A cursor means something only to the process that gave it. Another accepts it too, and skips keys.
 /// </remarks>
 /// <param name="sender">Sends the commands.</param>
 /// <param name="texts">What the keys are made of, with anything in between.</param>
@@ -35,17 +34,11 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
 
     private Deployment Deployment => sender.Deployment;
 
-    public async IAsyncEnumerable<string> RunAsync(
-        [EnumeratorCancellation] CancellationToken cancellationToken
-    )
+    public async IAsyncEnumerable<string> RunAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
         while (
             await Patience
-                .RepeatAsync(
-                    Deployment.Patience,
-                    () => NextPageAsync(cancellationToken),
-                    cancellationToken
-                )
+                .RepeatAsync(Deployment.Patience, () => NextPageAsync(cancellationToken), cancellationToken)
                 .ConfigureAwait(false)
                 is { } names
         )
@@ -106,9 +99,7 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
             );
         }
 
-        var prefix = await Deployment
-            .ClientPrefixAsync(sender, _subject, cancellationToken)
-            .ConfigureAwait(false);
+        var prefix = await Deployment.ClientPrefixAsync(sender, _subject, cancellationToken).ConfigureAwait(false);
         List<byte> pattern = [.. EscapeGlob(prefix)];
         foreach (var text in texts)
         {
@@ -120,9 +111,7 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
         _pattern = [.. pattern[..^1]];
     }
 
-    /// <summary>
-    /// Takes in a new view, and starts a pass unless the scan is complete or one can go on.
-    /// </summary>
+    /// <summary>Takes in a new view, and starts a pass unless the scan is complete or one can go on.</summary>
     private bool IsCompleteAt(ServerView view)
     {
         if (_view is not null && _toWalk.Count == 0)
@@ -158,20 +147,13 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
     {
         if (_cursor == FirstCursor)
         {
-            _watch = await ServerWatch
-                .StartOnPrimaryAsync(Deployment, primary)
-                .ConfigureAwait(false);
+            _watch = await ServerWatch.StartOnPrimaryAsync(Deployment, primary).ConfigureAwait(false);
         }
 
         object[] arguments = [_cursor, "MATCH", _pattern, "COUNT", keysPerStep];
         var server = ServerView.Find(Deployment, primary) ?? throw ServerView.Forgotten(primary);
         var page = await server
-            .ExecuteAsync(
-                Deployment.Database.Database,
-                "SCAN",
-                arguments,
-                CommandFlags.CommandRetryNever
-            )
+            .ExecuteAsync(Deployment.Database.Database, "SCAN", arguments, CommandFlags.CommandRetryNever)
             .ConfigureAwait(false);
         if (!await _watch!.IsSameAsync().ConfigureAwait(false))
         {

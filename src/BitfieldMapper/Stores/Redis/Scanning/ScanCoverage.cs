@@ -2,9 +2,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Decides when passes over the primaries have seen every key that existed throughout.
-/// </summary>
+/// <summary>Decides when passes over the primaries have seen every key that existed throughout.</summary>
 /// <remarks>
 /// A key escapes a pass by moving from a node that is still to come to one that is done. While its
 /// slot keeps its owner, a key moves at most once, so it cannot escape two such passes in a row.
@@ -17,9 +15,7 @@ internal sealed class ScanCoverage
 
     private readonly byte[] _quietPasses = new byte[Slots];
 
-    /// <summary>
-    /// Counts a whole pass between two views, and returns whether the scan is complete.
-    /// </summary>
+    /// <summary>Counts a whole pass between two views, and returns whether the scan is complete.</summary>
     public bool AddPass(ServerView before, ServerView after)
     {
         if (before.Nodes.Length == 0)
@@ -35,9 +31,7 @@ internal sealed class ScanCoverage
         // unseen.
         var epochs = before.Nodes.ToDictionary(node => node.NodeId, EpochOf);
         var hidesMove = Array.Exists(after.Nodes, node =>
-            epochs.TryGetValue(node.NodeId, out var epoch)
-            && epoch != EpochOf(node)
-            && !gainers.Contains(node.NodeId)
+            epochs.TryGetValue(node.NodeId, out var epoch) && epoch != EpochOf(node) && !gainers.Contains(node.NodeId)
         );
         for (var slot = 0; slot < Slots; slot++)
         {

@@ -5,18 +5,14 @@ using StackExchange.Redis;
 namespace BitfieldMapper;
 
 /// <summary>The primaries that can hold keys at one moment, and on a cluster their slots.</summary>
-/// <param name="Primaries">
-/// Includes a primary without slots, which may be importing its first.
-/// </param>
+/// <param name="Primaries">Includes a primary without slots, which may be importing its first.</param>
 /// <param name="Nodes">The cluster's primaries; empty for one server.</param>
 internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nodes)
 {
     private static readonly TimeSpan RefreshLimit = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan RefreshPause = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>
-    /// Not through the user's wrappers: WithKeyPrefix garbles this call when it has no key.
-    /// </summary>
+    /// <summary>Not through the user's wrappers: WithKeyPrefix garbles this call when it has no key.</summary>
     public static async Task<EndPoint> FindPrimaryAsync(Deployment deployment) =>
         await deployment
             .Redis.GetDatabase()
@@ -52,10 +48,7 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
                     .Where(CanHoldKeys)
                     .DistinctBy(node => node.NodeId),
             ];
-            if (
-                nodes.Length > 0
-                && Array.TrueForAll(nodes, node => Find(deployment, node.EndPoint!) is not null)
-            )
+            if (nodes.Length > 0 && Array.TrueForAll(nodes, node => Find(deployment, node.EndPoint!) is not null))
             {
                 return new([.. nodes.Select(node => node.EndPoint!)], nodes);
             }
@@ -89,12 +82,8 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
 
     // A failed primary without slots is one whose replica has taken over.
     private static bool CanHoldKeys(ClusterNode node) =>
-        !node.IsReplica
-        && (node.Slots.Count > 0 || node is { IsFail: false, IsHandshake: false, IsNoAddr: false });
+        !node.IsReplica && (node.Slots.Count > 0 || node is { IsFail: false, IsHandshake: false, IsNoAddr: false });
 
     private static IEnumerable<ClusterConfiguration> Copies(IConnectionMultiplexer redis) =>
-        redis
-            .GetServers()
-            .Select(server => server.ClusterConfiguration)
-            .OfType<ClusterConfiguration>();
+        redis.GetServers().Select(server => server.ClusterConfiguration).OfType<ClusterConfiguration>();
 }

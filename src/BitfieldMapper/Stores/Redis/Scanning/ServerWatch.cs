@@ -3,9 +3,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Tells whether the process at an address is still the one that was there at the start.
-/// </summary>
+/// <summary>Tells whether the process at an address is still the one that was there at the start.</summary>
 /// <remarks>
 /// It goes by the process's own id where the server gives one. Otherwise the connection to it
 /// stands in, which changes at least as often.
@@ -15,18 +13,13 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
     private string? _id;
     private long _connections;
 
-    public static async Task<ServerWatch> StartOnPrimaryAsync(
-        Deployment deployment,
-        EndPoint endPoint
-    )
+    public static async Task<ServerWatch> StartOnPrimaryAsync(Deployment deployment, EndPoint endPoint)
     {
         var watch = await StartAsync(deployment, endPoint).ConfigureAwait(false);
 
         // A former primary can be empty until it has copied the new one.
         return watch.IsReplica
-            ? throw new BitfieldConnectionException(
-                $"The server {endPoint} is no longer a primary."
-            )
+            ? throw new BitfieldConnectionException($"The server {endPoint} is no longer a primary.")
             : watch;
     }
 
@@ -48,17 +41,14 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
             .Redis.GetServers()
             .Where(server => server is { IsConnected: true, IsReplica: false })
             .Select(server => server.EndPoint);
-        return await Task.WhenAll(primaries.Select(primary => StartAsync(deployment, primary)))
-            .ConfigureAwait(false);
+        return await Task.WhenAll(primaries.Select(primary => StartAsync(deployment, primary))).ConfigureAwait(false);
     }
 
     /// <summary>A node that the client has forgotten has no slots, and so does not count.</summary>
     public static async Task<bool> AreAllSameAsync(ServerWatch[] watches)
     {
         var answers = await Task.WhenAll(
-                watches
-                    .Where(watch => watch.Server is not null)
-                    .Select(watch => watch.IsSameAsync())
+                watches.Where(watch => watch.Server is not null).Select(watch => watch.IsSameAsync())
             )
             .ConfigureAwait(false);
         return Array.TrueForAll(answers, isSame => isSame);
@@ -74,8 +64,7 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
         var server = Server ?? throw ServerView.Forgotten(endPoint);
         if (_id is null)
         {
-            return server is { IsConnected: true, IsReplica: false }
-                && ConnectionsTo(server) == _connections;
+            return server is { IsConnected: true, IsReplica: false } && ConnectionsTo(server) == _connections;
         }
 
         return await AskAsync(server).ConfigureAwait(false) == _id;
@@ -94,8 +83,7 @@ internal sealed class ServerWatch(Deployment deployment, EndPoint endPoint)
         return watch;
     }
 
-    private static long ConnectionsTo(IServer server) =>
-        server.GetCounters().Interactive.SocketCount;
+    private static long ConnectionsTo(IServer server) => server.GetCounters().Interactive.SocketCount;
 
     // The client allows INFO only in admin mode, but a script may ask.
     private async Task<string?> AskAsync(IServer server)

@@ -1,10 +1,7 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Fields whose arithmetic the script does itself, and writes back with SETRANGE.
-/// </summary>
-internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNames names)
-    : ShapeFields(names)
+/// <summary>Fields whose arithmetic the script does itself, and writes back with SETRANGE.</summary>
+internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNames names) : ShapeFields(names)
 {
     public override IEnumerable<(string Name, string Format)> Values
     {
@@ -30,8 +27,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
     /// <summary>
     /// One SET writes a whole value and its expiry, which spares a command and a question to the ACL.
     /// </summary>
-    public override bool WritesExpiry =>
-        change is { Creation: not null, Expiry.Kind: ExpiryKind.After };
+    public override bool WritesExpiry => change is { Creation: not null, Expiry.Kind: ExpiryKind.After };
 
     /// <summary>Null where a field, or a chain of fields that share bytes, is too long.</summary>
     public static NarrowFields? TryCreate(Change change, ShapeNames names)
@@ -52,9 +48,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
             }
         }
 
-        return words.TrueForAll(word => word.Bytes.Length <= ShapeWord.MaxBytes)
-            ? new(change, words, names)
-            : null;
+        return words.TrueForAll(word => word.Bytes.Length <= ShapeWord.MaxBytes) ? new(change, words, names) : null;
     }
 
     public override void WriteValues(ShapeValues values, in Target target)
@@ -80,9 +74,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         {
             var size = 1L << operation.Type.Width;
             var wraps = operation.Overflow == Overflow.Wrap;
-            values.WriteNumber(
-                wraps ? operation.Value & (size - 1) : Math.Clamp(operation.Value, -size, size)
-            );
+            values.WriteNumber(wraps ? operation.Value & (size - 1) : Math.Clamp(operation.Value, -size, size));
         }
     }
 
@@ -94,9 +86,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         }
 
         var (format, variables) = Layout(words, word => word.Unpacked);
-        lua.Paragraph(
-            "A word is the bytes that hold a field, as a number. Its name has its first byte."
-        );
+        lua.Paragraph("A word is the bytes that hold a field, as a number. Its name has its first byte.");
         lua.Line($"local {variables} = struct.unpack('{format}', {Names.Found})");
         words.ForEach(word => word.WriteJoining(lua));
     }
@@ -112,9 +102,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
     {
         var word = words.Find(word => word.Bytes.Including(place.Bytes) == word.Bytes);
         var fromMinimum = word?.Value(place.Type, place.Offset);
-        return fromMinimum is not null && place.Type.IsSigned
-            ? $"{fromMinimum} - {-place.Type.MinValue}"
-            : fromMinimum;
+        return fromMinimum is not null && place.Type.IsSigned ? $"{fromMinimum} - {-place.Type.MinValue}" : fromMinimum;
     }
 
     public override void WriteArithmetic(LuaWriter lua)
@@ -124,9 +112,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
             var policy = CommandText.Policies[(int)operation.Overflow];
             var verb = CommandText.Verbs[(int)operation.Kind];
             lua.Paragraph($"OVERFLOW {policy} {verb} {operation.Type} {operation.Offset}");
-            lua.Block("do", () =>
-                WordOf(operation.Bytes).WriteOperation(lua, operation, Names["amount", i])
-            );
+            lua.Block("do", () => WordOf(operation.Bytes).WriteOperation(lua, operation, Names["amount", i]));
         }
 
         lua.Paragraph("The new bytes, up to the last that changes.");
@@ -156,13 +142,8 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         ];
     }
 
-    /// <summary>
-    /// The format and the values of some words, with the untouched bytes before each.
-    /// </summary>
-    private static (string Format, string Values) Layout(
-        List<ShapeWord> words,
-        Func<ShapeWord, string> spell
-    )
+    /// <summary>The format and the values of some words, with the untouched bytes before each.</summary>
+    private static (string Format, string Values) Layout(List<ShapeWord> words, Func<ShapeWord, string> spell)
     {
         var format = ">";
         var values = new List<string>();
@@ -196,9 +177,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         }
     }
 
-    /// <summary>
-    /// The range up to its last written byte, which is as far as BITFIELD would grow the key.
-    /// </summary>
+    /// <summary>The range up to its last written byte, which is as far as BITFIELD would grow the key.</summary>
     private string NewBytes()
     {
         if (change.Bytes is not null)

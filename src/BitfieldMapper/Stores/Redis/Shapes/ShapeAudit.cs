@@ -49,8 +49,7 @@ internal sealed class ShapeAudit(LuaWriter lua, ShapeTarget target, AuditedValue
         }
     }
 
-    private string? HeldNumber(AuditedValue value) =>
-        value.Places is [var only] ? target.Fields.NumberAt(only) : null;
+    private string? HeldNumber(AuditedValue value) => value.Places is [var only] ? target.Fields.NumberAt(only) : null;
 
     private string NumberOf(AuditedValue value, string bytes)
     {

@@ -5,8 +5,7 @@ namespace BitfieldMapper;
 internal abstract class ShapeFields(ShapeNames names)
 {
     /// <summary>
-    /// The variables that <see cref="WriteValues"/> fills, in its order, as struct.unpack spells
-    /// them.
+    /// The variables that <see cref="WriteValues"/> fills, in its order, as struct.unpack spells them.
     /// </summary>
     public abstract IEnumerable<(string Name, string Format)> Values { get; }
 
@@ -28,9 +27,7 @@ internal abstract class ShapeFields(ShapeNames names)
     /// <summary>Comparisons that all hold where the check at this position passes.</summary>
     public abstract IEnumerable<string> Comparisons(int position);
 
-    /// <summary>
-    /// A field's number in Lua, which follows the arithmetic; null if the script does not hold it.
-    /// </summary>
+    /// <summary>A field's number in Lua, which follows the arithmetic; null if the script does not hold it.</summary>
     public virtual string? NumberAt(Operation place) => null;
 
     /// <summary>Works out what the writes need, for a plan that is admitted.</summary>
@@ -41,8 +38,7 @@ internal abstract class ShapeFields(ShapeNames names)
 
     protected ShapeWrite Create(string bytes, Creation creation)
     {
-        string[] life =
-            creation.Expiry.Kind == ExpiryKind.After ? ["'PX'", names["initialLife"]] : [];
+        string[] life = creation.Expiry.Kind == ExpiryKind.After ? ["'PX'", names["initialLife"]] : [];
         return names.Write("SET", [bytes, .. life], onlyIf: $"not {names.Exists}");
     }
 }

@@ -2,9 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>The Lua variables of one target.</summary>
 /// <param name="Number">The target's position, from 1.</param>
-/// <param name="Suffix">
-/// Tells a plan's targets apart: A, B and on, or nothing for a lone one.
-/// </param>
+/// <param name="Suffix">Tells a plan's targets apart: A, B and on, or nothing for a lone one.</param>
 /// <param name="StartsKey">Whether its range starts at byte 0, which the script then knows.</param>
 internal sealed record ShapeNames(int Number, string Suffix, bool StartsKey)
 {

@@ -12,16 +12,11 @@ internal sealed class ShapeScript
     private readonly Receipt? _receipt;
     private readonly int _endingLength;
 
-    /// <summary>
-    /// The example stands for every plan of its shape. None of its values reaches the script.
-    /// </summary>
+    /// <summary>The example stands for every plan of its shape. None of its values reaches the script.</summary>
     public ShapeScript(in Plan example)
     {
         var count = example.Targets.Length;
-        _targets =
-        [
-            .. example.Targets.Select((target, i) => new ShapeTarget(_lua, target, i, count)),
-        ];
+        _targets = [.. example.Targets.Select((target, i) => new ShapeTarget(_lua, target, i, count))];
         _audits = [.. _targets.Select(target => target.Audit).OfType<ShapeAudit>()];
         _receipt = example.Receipt;
         _endingLength = _receipt?.Ending(example.Targets).Length ?? 0;
@@ -52,24 +47,17 @@ internal sealed class ShapeScript
 
     /// <summary>Writes the lines that end a plan with a report if a reply is an error.</summary>
     public static void FailOnError(LuaWriter lua, string reply, int target, string written = "0") =>
-        lua.If(
-            $"type({reply}) == 'table' and {reply}.err",
-            $"return {{ plan, {target}, {reply}.err, {written} }}"
-        );
+        lua.If($"type({reply}) == 'table' and {reply}.err", $"return {{ plan, {target}, {reply}.err, {written} }}");
 
     public string Write()
     {
         var values = Values();
         string[] shared = _audits is [] ? ["plan"] : ["plan", "rows", "journalError"];
         var parameters = string.Join(", ", shared.Concat(values.Select(value => value.Name)));
-        _lua.Paragraph(
-            "Runs any number of plans of one shape. plan.lua describes the keys and the reply."
-        );
+        _lua.Paragraph("Runs any number of plans of one shape. plan.lua describes the keys and the reply.");
 
         // It uses no outer variable, each of which Lua would allocate on every call.
-        _lua.Paragraph(
-            "Returns a report, or nil and then the plan's reply: the bytes found, and the flags."
-        );
+        _lua.Paragraph("Returns a report, or nil and then the plan's reply: the bytes found, and the flags.");
         _lua.Block($"local function run({parameters})", WritePlan);
 
         var keysPerPlan = _targets.Length + (_receipt is null ? 0 : 1);
@@ -97,9 +85,7 @@ internal sealed class ShapeScript
         var values = _targets.SelectMany(target => target.Values).ToList();
         if (_receipt is not null)
         {
-            var format = _receipt.KeepsOutcome
-                ? $"c{_receipt.Fingerprint.Length}"
-                : ShapeValues.AnyLength;
+            var format = _receipt.KeepsOutcome ? $"c{_receipt.Fingerprint.Length}" : ShapeValues.AnyLength;
             values.AddRange(("fingerprint", format), ("receiptLife", "s"));
         }
 
@@ -118,9 +104,7 @@ internal sealed class ShapeScript
         {
             var names = string.Join(", ", values.Select(value => value.Name));
             var format = string.Concat(values.Select(value => value.Format));
-            _lua.Line(
-                $"local {names}, afterValues = struct.unpack('>{format}', ARGV[1], nextValue)"
-            );
+            _lua.Line($"local {names}, afterValues = struct.unpack('>{format}', ARGV[1], nextValue)");
             _lua.Line("nextValue = afterValues");
         }
 
@@ -184,9 +168,7 @@ internal sealed class ShapeScript
     {
         _lua.Paragraph("A plan that has run before reports what it stored then.");
         var targetKeys =
-            _targets.Length == 1
-                ? $"{KeyCount} / 2"
-                : $"{KeyCount} / {_targets.Length + 1} * {_targets.Length}";
+            _targets.Length == 1 ? $"{KeyCount} / 2" : $"{KeyCount} / {_targets.Length + 1} * {_targets.Length}";
         _lua.Line($"local receipt = KEYS[{targetKeys} + plan]");
         _lua.Line("local stored = redis.pcall('GET', receipt)");
         _lua.If("stored", () =>
@@ -196,9 +178,7 @@ internal sealed class ShapeScript
         });
     }
 
-    /// <summary>
-    /// Writes the commands of a plan that applies or is refused, and then its reply.
-    /// </summary>
+    /// <summary>Writes the commands of a plan that applies or is refused, and then its reply.</summary>
     private void WriteEnd(List<ShapeWrite> writes, bool applied)
     {
         if (_receipt is not null && (applied || _receipt.KeepsOutcome))
@@ -223,23 +203,17 @@ internal sealed class ShapeScript
         _lua.Line(Reply(applied));
     }
 
-    private string Reply(bool applied) =>
-        $"return nil, {string.Join(", ", [.. Found, Flags(applied)])}";
+    private string Reply(bool applied) => $"return nil, {string.Join(", ", [.. Found, Flags(applied)])}";
 
     private void WriteQuestions(List<ShapeWrite> writes)
     {
-        var questions = writes
-            .Select((write, i) => write.After(writes[..i]))
-            .OfType<ShapeWrite>()
-            .ToList();
+        var questions = writes.Select((write, i) => write.After(writes[..i])).OfType<ShapeWrite>().ToList();
         if (questions.Count == 0)
         {
             return;
         }
 
-        _lua.Paragraph(
-            "Nothing can undo a write, so ask the ACL first about each that follows another."
-        );
+        _lua.Paragraph("Nothing can undo a write, so ask the ACL first about each that follows another.");
         _lua.Line("local _, answer");
         foreach (var write in questions)
         {
@@ -247,10 +221,7 @@ internal sealed class ShapeScript
             _lua.If(write.Condition, () =>
             {
                 _lua.Line($"_, answer = pcall(redis.acl_check_cmd, {write.Words})");
-                _lua.If(
-                    "answer ~= true",
-                    $"return {{ plan, {write.Target}, answer or {refusal}, 0 }}"
-                );
+                _lua.If("answer ~= true", $"return {{ plan, {write.Target}, answer or {refusal}, 0 }}");
             });
         }
     }

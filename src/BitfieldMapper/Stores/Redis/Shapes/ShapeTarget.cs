@@ -19,11 +19,7 @@ internal sealed class ShapeTarget
         _fullLength = example.Key.FullLength;
         _keyNumber = targets == 1 ? "plan" : $"(plan - 1) * {targets} + {position + 1}";
         Change = example.Change;
-        Names = new(
-            position + 1,
-            Suffix: targets == 1 ? "" : $"{(char)('A' + position)}",
-            StartsKey(example)
-        );
+        Names = new(position + 1, Suffix: targets == 1 ? "" : $"{(char)('A' + position)}", StartsKey(example));
         Fields = ShapeFields.For(example, Names);
         Audit = Change.Audit is { } audit ? new(lua, this, audit.Values) : null;
     }
@@ -49,8 +45,7 @@ internal sealed class ShapeTarget
     }
 
     /// <summary>
-    /// The variables that <see cref="ShapeValues"/> fills, in its order, as struct.unpack spells
-    /// them.
+    /// The variables that <see cref="ShapeValues"/> fills, in its order, as struct.unpack spells them.
     /// </summary>
     public IEnumerable<(string Name, string Format)> Values
     {
@@ -81,9 +76,7 @@ internal sealed class ShapeTarget
         }
     }
 
-    /// <summary>
-    /// A page's first record does not count, so that all its records share one shape.
-    /// </summary>
+    /// <summary>A page's first record does not count, so that all its records share one shape.</summary>
     public static bool StartsKey(in Target target) => target is { Start: 0, Key.FullLength: 0 };
 
     public void WriteRead()
@@ -139,11 +132,7 @@ internal sealed class ShapeTarget
         if (_fullLength > 0)
         {
             var lastBit = $"'{(_fullLength * 8L) - 1}'";
-            yield return Names.Write(
-                "BITFIELD",
-                ["'INCRBY'", "'u1'", lastBit, "'0'"],
-                onlyIf: Names["pageIsNew"]
-            );
+            yield return Names.Write("BITFIELD", ["'INCRBY'", "'u1'", lastBit, "'0'"], onlyIf: Names["pageIsNew"]);
         }
 
         foreach (var write in Fields.Writes())
@@ -169,9 +158,7 @@ internal sealed class ShapeTarget
             alternatives.Add(string.Join(" and ", Fields.Comparisons(i).DefaultIfEmpty("true")));
             if (!Change.Checks[i].OrNext)
             {
-                yield return alternatives is [var only]
-                    ? only
-                    : $"({string.Join(" or ", alternatives)})";
+                yield return alternatives is [var only] ? only : $"({string.Join(" or ", alternatives)})";
                 alternatives.Clear();
             }
         }
@@ -194,8 +181,7 @@ internal sealed class ShapeTarget
             _lua.Line($"{Names.HasOtherLength} = {Names.Exists}");
         }
 
-        var fitted =
-            $"{found}:sub(1, {Change.Length}) .. string.rep('\\0', {Change.Length} - #{found})";
+        var fitted = $"{found}:sub(1, {Change.Length}) .. string.rep('\\0', {Change.Length} - #{found})";
         _lua.Line(
             Change.Creation is null
                 ? $"{found} = {fitted}"

@@ -4,9 +4,7 @@ using System.Buffers.Text;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// The values of plans that share a shape, packed as the one argument that its script unpacks.
-/// </summary>
+/// <summary>The values of plans that share a shape, packed as the one argument that its script unpacks.</summary>
 internal sealed class ShapeValues
 {
     /// <summary>How struct.unpack spells bytes that come after their length.</summary>
@@ -17,9 +15,7 @@ internal sealed class ShapeValues
 
     private readonly ArrayBufferWriter<byte> _buffer = new();
 
-    /// <summary>
-    /// Each target's, as <see cref="ShapeTarget.Values"/> has them, and then the receipt's.
-    /// </summary>
+    /// <summary>Each target's, as <see cref="ShapeTarget.Values"/> has them, and then the receipt's.</summary>
     public static byte[] For(Shape shape, ReadOnlySpan<Plan> plans)
     {
         var values = _reusable ??= new();
@@ -51,9 +47,7 @@ internal sealed class ShapeValues
 
     public void Write(ReadOnlySpan<byte> bytes) => _buffer.Write(bytes);
 
-    /// <summary>
-    /// For a command's argument. Redis is slow to make one of a Lua number, and not exact.
-    /// </summary>
+    /// <summary>For a command's argument. Redis is slow to make one of a Lua number, and not exact.</summary>
     public void WriteText(long number)
     {
         var text = _buffer.GetSpan(21);

@@ -1,8 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Whole bytes that a shape's script holds as one Lua number, and the arithmetic of its fields.
-/// </summary>
+/// <summary>Whole bytes that a shape's script holds as one Lua number, and the arithmetic of its fields.</summary>
 /// <param name="Name">The Lua variable.</param>
 /// <param name="Bytes">Where it lies in its target's range.</param>
 internal sealed record ShapeWord(string Name, ByteRange Bytes)
@@ -17,8 +15,7 @@ internal sealed record ShapeWord(string Name, ByteRange Bytes)
 
     public string Unpacked => HasTop ? $"{Name}Top, {Name}" : Name;
 
-    public string Packed =>
-        HasTop ? $"({Name} - {Name} % 4294967296) / 4294967296, {Name} % 4294967296" : Name;
+    public string Packed => HasTop ? $"({Name} - {Name} % 4294967296) / 4294967296, {Name} % 4294967296" : Name;
 
     public void WriteJoining(LuaWriter lua)
     {
@@ -49,9 +46,7 @@ internal sealed record ShapeWord(string Name, ByteRange Bytes)
         }
 
         var unit = UnitOf(type, operation.Offset);
-        lua.Line(
-            unit == 1 ? $"{Name} = {Name} + new - old" : $"{Name} = {Name} + (new - old) * {unit}"
-        );
+        lua.Line(unit == 1 ? $"{Name} = {Name} + new - old" : $"{Name} = {Name} + (new - old) * {unit}");
     }
 
     private static void WriteLimitedIncrement(LuaWriter lua, Operation operation, string amount)
@@ -77,8 +72,7 @@ internal sealed record ShapeWord(string Name, ByteRange Bytes)
         type.IsSigned ? $"({bits} + {SizeOf(type) / 2}) % {SizeOf(type)}" : bits;
 
     /// <summary>What the field's lowest bit is worth in the word.</summary>
-    private long UnitOf(BitfieldType type, long offset) =>
-        1L << (int)((Bytes.End * 8) - offset - type.Width);
+    private long UnitOf(BitfieldType type, long offset) => 1L << (int)((Bytes.End * 8) - offset - type.Width);
 
     private string Bits(BitfieldType type, long offset)
     {

@@ -3,13 +3,10 @@ using System.Collections.Concurrent;
 namespace BitfieldMapper;
 
 /// <summary>
-/// The scripts made for small plans. A shape is all of a plan but its keys and values: which bits
-/// it checks and writes, and how. Its script does what plan.lua would, without interpreting
-/// anything.
+/// The scripts made for small plans. A shape is all of a plan but its keys and values: which bits it checks and writes,
+/// and how. Its script does what plan.lua would, without interpreting anything.
 /// </summary>
-/// <remarks>
-/// docs/architecture.md has the measurements for which they are worth their code.
-/// </remarks>
+/// <remarks>docs/architecture.md has the measurements for which they are worth their code.</remarks>
 internal sealed class Shapes
 {
     /// <summary>Redis keeps every script that it has seen. Later shapes run in plan.lua.</summary>
@@ -24,11 +21,8 @@ internal sealed class Shapes
 
     private const int NameCapacity = 1 + (MaxTargets * 5) + (MaxWeight * 2);
 
-    private readonly ConcurrentDictionary<string, Shape?>.AlternateLookup<
-        ReadOnlySpan<char>
-    > _scripts = new ConcurrentDictionary<string, Shape?>(
-        StringComparer.Ordinal
-    ).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly ConcurrentDictionary<string, Shape?>.AlternateLookup<ReadOnlySpan<char>> _scripts =
+        new ConcurrentDictionary<string, Shape?>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
 
     // The hashes of shapes that have come once. Those that never come again use up no script.
     private readonly int[] _seenOnce = new int[1024];
@@ -90,18 +84,14 @@ internal sealed class Shapes
 
         return weight <= MaxWeight
             && plan.Targets.Length <= MaxTargets
-            && (
-                plan.Targets.Length == 1
-                || !Array.Exists(plan.Targets, target => target.Change.Length == 0)
-            );
+            && (plan.Targets.Length == 1 || !Array.Exists(plan.Targets, target => target.Change.Length == 0));
     }
 
     private static bool IsOverwrite(in Target target) =>
         target
             is {
                 Key.FullLength: 0,
-                Change:
-                { Length: 0, Bytes.Length: <= MaxBytes, Operations: [], DependsOnPresence: false }
+                Change: { Length: 0, Bytes.Length: <= MaxBytes, Operations: [], DependsOnPresence: false }
             };
 
     private static bool IsArithmetic(Change change)
@@ -117,13 +107,11 @@ internal sealed class Shapes
             }
         }
 
-        return change is { Length: > 0 and <= MaxBytes, Bytes: null }
-            && change.Writes == change.WritesBits;
+        return change is { Length: > 0 and <= MaxBytes, Bytes: null } && change.Writes == change.WritesBits;
     }
 
     /// <summary>
-    /// Writes text that two plans share exactly where one script serves both, and returns its
-    /// length.
+    /// Writes text that two plans share exactly where one script serves both, and returns its length.
     /// </summary>
     private static int WriteName(in Plan plan, Span<char> name)
     {
@@ -146,33 +134,22 @@ internal sealed class Shapes
                 | (ShapeTarget.StartsKey(target) ? 128 : 0)
                 | ((change.Audit?.Values.Length ?? 0) << 8)
             );
-            name[at++] = (char)(
-                change.Bytes is null ? change.Length : MaxBytes + 1 + change.Bytes.Length
-            );
+            name[at++] = (char)(change.Bytes is null ? change.Length : MaxBytes + 1 + change.Bytes.Length);
             name[at++] = (char)target.Key.FullLength;
             name[at++] = (char)(target.Key.FullLength >> 16);
-            name[at++] = (char)(
-                change.Checks.Length | (change.PremiseCount << 4) | (change.Operations.Length << 8)
-            );
+            name[at++] = (char)(change.Checks.Length | (change.PremiseCount << 4) | (change.Operations.Length << 8));
             foreach (ref readonly var check in change.Checks.AsSpan())
             {
                 name[at++] = (char)check.Offset;
                 name[at++] = (char)(
-                    check.Type.Code
-                    | (check.HasMin ? 256 : 0)
-                    | (check.HasMax ? 512 : 0)
-                    | (check.OrNext ? 1024 : 0)
+                    check.Type.Code | (check.HasMin ? 256 : 0) | (check.HasMax ? 512 : 0) | (check.OrNext ? 1024 : 0)
                 );
             }
 
             foreach (ref readonly var operation in change.Operations.AsSpan())
             {
                 name[at++] = (char)operation.Offset;
-                name[at++] = (char)(
-                    operation.Type.Code
-                    | ((int)operation.Kind << 8)
-                    | ((int)operation.Overflow << 10)
-                );
+                name[at++] = (char)(operation.Type.Code | ((int)operation.Kind << 8) | ((int)operation.Overflow << 10));
             }
 
             foreach (var value in change.Audit?.Values ?? [])

@@ -1,9 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Fields that are checked as two numbers, as in plan.lua, and whose arithmetic is left to
-/// BITFIELD.
-/// </summary>
+/// <summary>Fields that are checked as two numbers, as in plan.lua, and whose arithmetic is left to BITFIELD.</summary>
 internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields(names)
 {
     private readonly Change _change = example.Change;
@@ -54,16 +51,12 @@ internal sealed class WideFields(Target example, ShapeNames names) : ShapeFields
             var split = new SplitCheck(check);
             var high = Names["high", i];
             var low = Names["low", i];
-            lua.Paragraph(
-                $"{check.Type} {check.Offset}, as a high and a low number that each fit a double."
-            );
+            lua.Paragraph($"{check.Type} {check.Offset}, as a high and a low number that each fit a double.");
             lua.Line($"local {high}, {low}");
             lua.Block("do", () =>
             {
                 lua.Line("local top");
-                lua.Line(
-                    $"top, {high}, {low} = struct.unpack('{split.Format}', {Names.Found}, {split.Position})"
-                );
+                lua.Line($"top, {high}, {low} = struct.unpack('{split.Format}', {Names.Found}, {split.Position})");
                 lua.Line($"{high} = (top * 4294967296 + {high} + {split.Bias}) % {split.Modulus}");
             });
         }

@@ -3,8 +3,7 @@ using StackExchange.Redis;
 namespace BitfieldMapper;
 
 /// <summary>BITOP, which replaces the key. The sources must share its cluster slot.</summary>
-internal sealed record CombineKeys(StoreKey Key, BitOperator Operator, StoreKey[] Sources)
-    : IRequest<long>
+internal sealed record CombineKeys(StoreKey Key, BitOperator Operator, StoreKey[] Sources) : IRequest<long>
 {
     public string Name => "combine";
 
@@ -19,9 +18,7 @@ internal sealed record CombineKeys(StoreKey Key, BitOperator Operator, StoreKey[
 
     public long RunIn(Keyspace keyspace) => keyspace.Write(Key, () =>
         {
-            var inputs = Array.ConvertAll(Sources, source =>
-                keyspace.Find<BitString>(source) ?? new()
-            );
+            var inputs = Array.ConvertAll(Sources, source => keyspace.Find<BitString>(source) ?? new());
             var result = BitString.Combine(Operator, inputs);
             keyspace.Remove(Key);
             if (result.Length > 0)
@@ -38,10 +35,7 @@ internal sealed record CombineKeys(StoreKey Key, BitOperator Operator, StoreKey[
         try
         {
             return await redis
-                .OutlastMoveAsync(
-                    () => redis.SendAsync(Key, Combine, cancellationToken),
-                    cancellationToken
-                )
+                .OutlastMoveAsync(() => redis.SendAsync(Key, Combine, cancellationToken), cancellationToken)
                 .ConfigureAwait(false);
         }
         catch (BitfieldKeyTypeException)
@@ -53,13 +47,7 @@ internal sealed record CombineKeys(StoreKey Key, BitOperator Operator, StoreKey[
                 await redis
                     .SendAsync(
                         source,
-                        database =>
-                            database.StringGetRangeAsync(
-                                source.Name,
-                                0,
-                                0,
-                                RedisSender.ReadPrimary
-                            ),
+                        database => database.StringGetRangeAsync(source.Name, 0, 0, RedisSender.ReadPrimary),
                         cancellationToken
                     )
                     .ConfigureAwait(false);

@@ -17,10 +17,7 @@ internal sealed record FindBit(StoreKey Key, bool Bit, BitRange Range) : IReques
     {
         // The client takes one extreme value to mean "no end". Its neighbour is just as far outside
         // any string.
-        var end =
-            Range.End == StringIndex.Unbounded
-                ? StringIndex.Unbounded ^ 1
-                : Range.End ?? StringIndex.Unbounded;
+        var end = Range.End == StringIndex.Unbounded ? StringIndex.Unbounded ^ 1 : Range.End ?? StringIndex.Unbounded;
         return redis.SendAsync(
             Key,
             database =>

@@ -8,9 +8,7 @@ namespace BitfieldMapper;
 /// </summary>
 /// <param name="inputs">The program's keys.</param>
 /// <param name="program">The program.</param>
-/// <param name="onlyCounts">
-/// Asks for the number of bits set in the result, and not for its bytes.
-/// </param>
+/// <param name="onlyCounts">Asks for the number of bits set in the result, and not for its bytes.</param>
 internal sealed class RunBitProgram(StoreKey[] inputs, BitProgram program, bool onlyCounts)
     : IRequest<(long Count, byte[] Bytes)?>
 {
@@ -27,23 +25,17 @@ internal sealed class RunBitProgram(StoreKey[] inputs, BitProgram program, bool 
     )
     {
         var call = CallFor(redis);
-        if (
-            !redis.Abilities.RefusesKeysApart
-            || call.Keys.Length + call.Values.Length > Plan.MaxCommandCost
-        )
+        if (!redis.Abilities.RefusesKeysApart || call.Keys.Length + call.Values.Length > Plan.MaxCommandCost)
         {
             return null;
         }
 
         try
         {
-            var reply = await redis
-                .EvaluateAsync(Key, call, cancellationToken)
-                .ConfigureAwait(false);
+            var reply = await redis.EvaluateAsync(Key, call, cancellationToken).ConfigureAwait(false);
             return onlyCounts ? ((long)reply, []) : (0, (byte[]?)reply ?? []);
         }
-        catch (BitfieldException error)
-            when (error is BitfieldServerException or BitfieldKeyTypeException)
+        catch (BitfieldException error) when (error is BitfieldServerException or BitfieldKeyTypeException)
         {
             // Reading the keys needs no script, no shared slot and no memory, and names a bad key.
             return null;

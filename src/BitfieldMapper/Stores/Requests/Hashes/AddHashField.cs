@@ -13,8 +13,7 @@ internal sealed record AddHashField(StoreKey Key, byte[] Field, byte[] Value) : 
     public ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         redis.SendAsync(
             Key,
-            database =>
-                database.HashSetAsync(Key.Name, Field, Value, When.NotExists, RedisSender.Write),
+            database => database.HashSetAsync(Key.Name, Field, Value, When.NotExists, RedisSender.Write),
             cancellationToken
         );
 }

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Moves a follower's cursor on to a posting. It replies false if the stream has lost that posting
-/// or the cursor.
+/// Moves a follower's cursor on to a posting. It replies false if the stream has lost that posting or the cursor.
 /// </summary>
 internal sealed record Acknowledge(StoreKey Key, string Follower, Posting Last) : IRequest<bool>
 {
@@ -23,12 +22,7 @@ internal sealed record Acknowledge(StoreKey Key, string Follower, Posting Last) 
     public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
         var reply = await redis
-            .EvaluateAsync(
-                Key,
-                Script.Follow,
-                ["acknowledge", Follower, $"{Last.Id}", Last.Nonce],
-                cancellationToken
-            )
+            .EvaluateAsync(Key, Script.Follow, ["acknowledge", Follower, $"{Last.Id}", Last.Nonce], cancellationToken)
             .ConfigureAwait(false);
         return (int?)reply == 1;
     }

@@ -9,10 +9,7 @@ internal sealed record ListStreams(StoreKey Key, StoreKey? Beside = null) : IReq
 
     public StoreKey[] RunIn(Keyspace keyspace) => [Key];
 
-    public async ValueTask<StoreKey[]> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<StoreKey[]> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
         // Only once it is connected does the client know what kind of deployment it has.
         redis.Deployment.RequireJournal(Key);
@@ -28,9 +25,7 @@ internal sealed record ListStreams(StoreKey Key, StoreKey? Beside = null) : IReq
             return [Key];
         }
 
-        var prefix = await redis
-            .Deployment.ClientPrefixAsync(redis, Key, cancellationToken)
-            .ConfigureAwait(false);
+        var prefix = await redis.Deployment.ClientPrefixAsync(redis, Key, cancellationToken).ConfigureAwait(false);
         string[] names = Beside is { } record
             ? [Key.Name, JournalKeys.StreamBeside(record.Name, Key.Name, prefix)]
             : JournalKeys.AllStreams(Key.Name, prefix);

@@ -6,8 +6,7 @@ namespace BitfieldMapper;
 /// <param name="Key">The stream.</param>
 /// <param name="Before">The oldest posting of the last read; null for the first read.</param>
 /// <param name="Count">The most that it gives.</param>
-internal sealed record ReadBackwards(StoreKey Key, PostingId? Before = null, int Count = 4)
-    : IRequest<Posting[]>
+internal sealed record ReadBackwards(StoreKey Key, PostingId? Before = null, int Count = 4) : IRequest<Posting[]>
 {
     private const int MaxCount = 500;
     private const int EnoughBytes = 256 * 1024;
@@ -17,15 +16,8 @@ internal sealed record ReadBackwards(StoreKey Key, PostingId? Before = null, int
     /// <summary>The next read, whose size goes by the postings that this one gave.</summary>
     public ReadBackwards After(Posting[] postings)
     {
-        var fitting =
-            (long)EnoughBytes
-            * postings.Length
-            / (1 + postings.Sum(posting => (long)posting.Rows.Length));
-        return new(
-            Key,
-            postings[^1].Id,
-            (int)Math.Clamp(fitting, 1, Math.Min(2 * Count, MaxCount))
-        );
+        var fitting = (long)EnoughBytes * postings.Length / (1 + postings.Sum(posting => (long)posting.Rows.Length));
+        return new(Key, postings[^1].Id, (int)Math.Clamp(fitting, 1, Math.Min(2 * Count, MaxCount)));
     }
 
     public Posting[] RunIn(Keyspace keyspace)
@@ -42,14 +34,7 @@ internal sealed record ReadBackwards(StoreKey Key, PostingId? Before = null, int
             Key,
             (End: Before is null ? "+" : $"({Before}", Count, Flags: redis.ReadFlags),
             static (database, name, call) =>
-                database.StreamRangeAsync(
-                    name,
-                    "-",
-                    call.End,
-                    call.Count,
-                    Order.Descending,
-                    call.Flags
-                ),
+                database.StreamRangeAsync(name, "-", call.End, call.Count, Order.Descending, call.Flags),
             static (items, _) =>
                 Array.ConvertAll(items, item =>
                     Posting.Of((byte[]?)item.Id, (byte[]?)item["nonce"], (byte[]?)item["changes"])

@@ -13,17 +13,12 @@ internal sealed record ReadLeases(StoreKey Key) : IRequest<Leases>
     public Leases RunIn(Keyspace keyspace)
     {
         var leases = keyspace.Find<InMemoryLeases>(Key) ?? [];
-        return new(
-            leases.ToDictionary(pair => pair.Key, pair => pair.Value.EndsAt > keyspace.Now),
-            keyspace.Now
-        );
+        return new(leases.ToDictionary(pair => pair.Key, pair => pair.Value.EndsAt > keyspace.Now), keyspace.Now);
     }
 
     public async ValueTask<Leases> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
-        var reply = await redis
-            .EvaluateAsync(Key, Script.Lease, ["list"], cancellationToken)
-            .ConfigureAwait(false);
+        var reply = await redis.EvaluateAsync(Key, Script.Lease, ["list"], cancellationToken).ConfigureAwait(false);
         var last = reply.Length - 1;
         var isHeld = new Dictionary<string, bool>();
         for (var i = 0; i < last; i += 2)

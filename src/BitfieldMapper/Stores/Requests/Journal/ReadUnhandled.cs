@@ -22,11 +22,7 @@ internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<U
         var cursor = stream.Cursors[Follower];
         var postings = new List<Posting>();
         var bytes = 0;
-        for (
-            var i = stream.CountThrough(cursor);
-            i < stream.Postings.Count && bytes < EnoughBytes;
-            i++
-        )
+        for (var i = stream.CountThrough(cursor); i < stream.Postings.Count && bytes < EnoughBytes; i++)
         {
             postings.Add(stream.Postings[i]);
             bytes += stream.Postings[i].Rows.Length;
@@ -35,10 +31,7 @@ internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<U
         return new(cursor, postings, MayHaveMore: bytes >= EnoughBytes);
     }
 
-    public async ValueTask<Unhandled> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<Unhandled> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
         var reply = await redis
             .EvaluateAsync(Key, Script.Follow, ["read", Follower, EnoughBytes], cancellationToken)

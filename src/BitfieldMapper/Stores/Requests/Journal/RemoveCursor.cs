@@ -5,8 +5,7 @@ internal sealed record RemoveCursor(StoreKey Key, string Follower) : IRequest<bo
 {
     public string Name => "journal";
 
-    public bool RunIn(Keyspace keyspace) =>
-        keyspace.Find<InMemoryStream>(Key)?.Cursors.Remove(Follower) == true;
+    public bool RunIn(Keyspace keyspace) => keyspace.Find<InMemoryStream>(Key)?.Cursors.Remove(Follower) == true;
 
     public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {

@@ -8,8 +8,7 @@ internal sealed record RemoveLease(StoreKey Key, string Follower, string Holder)
     public bool RunIn(Keyspace keyspace)
     {
         var leases = keyspace.Find<InMemoryLeases>(Key) ?? [];
-        var isRemoved =
-            !leases.IsHeldByAnother(Follower, Holder, keyspace.Now) && leases.Remove(Follower);
+        var isRemoved = !leases.IsHeldByAnother(Follower, Holder, keyspace.Now) && leases.Remove(Follower);
         if (leases.Count == 0)
         {
             keyspace.Remove(Key);
@@ -18,10 +17,7 @@ internal sealed record RemoveLease(StoreKey Key, string Follower, string Holder)
         return isRemoved;
     }
 
-    public async ValueTask<bool> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) =>
+    public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         (bool)
             await redis
                 .EvaluateAsync(Key, Script.Lease, ["remove", Follower, Holder], cancellationToken)

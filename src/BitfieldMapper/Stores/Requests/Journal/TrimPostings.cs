@@ -39,9 +39,7 @@ internal sealed record TrimPostings(StoreKey Key, long Cutoff, string[] Follower
             ReadUnhandled.EnoughBytes,
             .. Followers.Select(name => (RedisValue)name),
         ];
-        var reply = await redis
-            .EvaluateAsync(Key, Script.Follow, values, cancellationToken)
-            .ConfigureAwait(false);
+        var reply = await redis.EvaluateAsync(Key, Script.Follow, values, cancellationToken).ConfigureAwait(false);
         return (long?)reply ?? 0;
     }
 }

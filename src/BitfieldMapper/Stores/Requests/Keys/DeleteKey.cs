@@ -8,9 +8,5 @@ internal sealed record DeleteKey(StoreKey Key) : IRequest<bool>
     public bool RunIn(Keyspace keyspace) => keyspace.Write(Key, () => keyspace.Remove(Key));
 
     public ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        redis.SendAsync(
-            Key,
-            database => database.KeyDeleteAsync(Key.Name, RedisSender.Write),
-            cancellationToken
-        );
+        redis.SendAsync(Key, database => database.KeyDeleteAsync(Key.Name, RedisSender.Write), cancellationToken);
 }

@@ -15,15 +15,8 @@ internal sealed record DeleteString(StoreKey Key) : IRequest<byte[]?>
             return value;
         });
 
-    public async ValueTask<byte[]?> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) =>
+    public async ValueTask<byte[]?> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         await redis
-            .SendAsync(
-                Key,
-                database => database.StringGetDeleteAsync(Key.Name, RedisSender.Write),
-                cancellationToken
-            )
+            .SendAsync(Key, database => database.StringGetDeleteAsync(Key.Name, RedisSender.Write), cancellationToken)
             .ConfigureAwait(false);
 }

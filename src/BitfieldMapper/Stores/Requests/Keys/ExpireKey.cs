@@ -11,9 +11,7 @@ internal sealed record ExpireKey(StoreKey Key, Expiry Expiry, bool OnlyString) :
     public string Name => "expire";
 
     public bool RunIn(Keyspace keyspace) =>
-        keyspace.Write(Key, () =>
-            keyspace.Contains(Key, OnlyString) && keyspace.Expire(Key, Expiry)
-        );
+        keyspace.Write(Key, () => keyspace.Contains(Key, OnlyString) && keyspace.Expire(Key, Expiry));
 
     public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
@@ -23,12 +21,7 @@ internal sealed record ExpireKey(StoreKey Key, Expiry Expiry, bool OnlyString) :
             var value = await redis
                 .SendAsync(
                     Key,
-                    database =>
-                        database.StringGetSetExpiryAsync(
-                            Key.Name,
-                            Expiry.Duration,
-                            RedisSender.Write
-                        ),
+                    database => database.StringGetSetExpiryAsync(Key.Name, Expiry.Duration, RedisSender.Write),
                     cancellationToken
                 )
                 .ConfigureAwait(false);
@@ -43,11 +36,7 @@ internal sealed record ExpireKey(StoreKey Key, Expiry Expiry, bool OnlyString) :
 
         // PERSIST also answers 0 for a key that exists and has no expiry.
         return await redis
-            .SendAsync(
-                Key,
-                database => database.KeyExistsAsync(Key.Name, RedisSender.ReadPrimary),
-                cancellationToken
-            )
+            .SendAsync(Key, database => database.KeyExistsAsync(Key.Name, RedisSender.ReadPrimary), cancellationToken)
             .ConfigureAwait(false);
     }
 

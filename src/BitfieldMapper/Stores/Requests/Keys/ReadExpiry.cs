@@ -9,21 +9,13 @@ internal sealed record ReadExpiry(StoreKey Key) : IRequest<Expiry?>
 
     public Expiry? RunIn(Keyspace keyspace) => keyspace.ExpiryOf(Key);
 
-    public async ValueTask<Expiry?> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    )
+    public async ValueTask<Expiry?> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
         // The client's own method gives null for a missing key and for a permanent one.
         var reply = redis.Abilities.HasExpireTime
             ? redis.SendAsync(
                 Key,
-                database =>
-                    database.ExecuteAsync(
-                        "PEXPIRETIME",
-                        [(RedisKey)Key.Name],
-                        RedisSender.ReadPrimary
-                    ),
+                database => database.ExecuteAsync("PEXPIRETIME", [(RedisKey)Key.Name], RedisSender.ReadPrimary),
                 cancellationToken
             )
             : redis.EvaluateAsync(Key, Script.ExpireTime, cancellationToken);

@@ -8,9 +8,5 @@ internal sealed record ReadLength(StoreKey Key) : IRequest<long>
     public long RunIn(Keyspace keyspace) => keyspace.Find<BitString>(Key)?.Length ?? 0;
 
     public ValueTask<long> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        redis.SendAsync(
-            Key,
-            database => database.StringLengthAsync(Key.Name, redis.ReadFlags),
-            cancellationToken
-        );
+        redis.SendAsync(Key, database => database.StringLengthAsync(Key.Name, redis.ReadFlags), cancellationToken);
 }

@@ -8,9 +8,5 @@ internal sealed record ReadTimeToLive(StoreKey Key) : IRequest<TimeSpan?>
     public TimeSpan? RunIn(Keyspace keyspace) => keyspace.TimeToLive(Key);
 
     public ValueTask<TimeSpan?> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        redis.SendAsync(
-            Key,
-            database => database.KeyTimeToLiveAsync(Key.Name, redis.ReadFlags),
-            cancellationToken
-        );
+        redis.SendAsync(Key, database => database.KeyTimeToLiveAsync(Key.Name, redis.ReadFlags), cancellationToken);
 }

@@ -9,9 +9,5 @@ internal sealed record AddMember(StoreKey Key, long Member) : IRequest<bool>
         keyspace.Write(Key, () => keyspace.FindOrAdd<HashSet<long>>(Key).Add(Member));
 
     public ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        redis.SendAsync(
-            Key,
-            database => database.SetAddAsync(Key.Name, Member, RedisSender.Write),
-            cancellationToken
-        );
+        redis.SendAsync(Key, database => database.SetAddAsync(Key.Name, Member, RedisSender.Write), cancellationToken);
 }

@@ -10,11 +10,7 @@ internal sealed record ReadMembers(StoreKey Key) : IRequest<long[]>
     public async ValueTask<long[]> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
         var members = await redis
-            .SendAsync(
-                Key,
-                database => database.SetMembersAsync(Key.Name, redis.ReadFlags),
-                cancellationToken
-            )
+            .SendAsync(Key, database => database.SetMembersAsync(Key.Name, redis.ReadFlags), cancellationToken)
             .ConfigureAwait(false);
         return Array.ConvertAll(members, member =>
             member.TryParse(out long number) ? number : throw new BitfieldKeyTypeException(Key)

@@ -1,26 +1,18 @@
 namespace BitfieldMapper;
 
-/// <summary>
-/// Stores bytes as a record's receipt for a token, unless it has one, and replies whether it did.
-/// </summary>
+/// <summary>Stores bytes as a record's receipt for a token, unless it has one, and replies whether it did.</summary>
 /// <param name="Key">The record's key.</param>
 /// <param name="Start">The byte at which the record starts.</param>
 /// <param name="Token">The token.</param>
 /// <param name="Bytes">The receipt's value.</param>
 /// <param name="KeepFor">How long the receipt lives.</param>
-internal sealed record CreateReceipt(
-    StoreKey Key,
-    int Start,
-    string Token,
-    byte[] Bytes,
-    TimeSpan KeepFor
-) : IRequest<bool>
+internal sealed record CreateReceipt(StoreKey Key, int Start, string Token, byte[] Bytes, TimeSpan KeepFor)
+    : IRequest<bool>
 {
     public string Name => "write";
 
     // A call with the token, which would look for the receipt.
-    private Plan Repeat =>
-        new(Key, Start, new()) { Receipt = new(Token, Fingerprint: [], KeepFor, Time: null) };
+    private Plan Repeat => new(Key, Start, new()) { Receipt = new(Token, Fingerprint: [], KeepFor, Time: null) };
 
     public bool RunIn(Keyspace keyspace)
     {
@@ -39,6 +31,5 @@ internal sealed record CreateReceipt(
         return outcome.Applied;
     }
 
-    private Plan Creation(StoreKey key) =>
-        new(key, 0, CommonPlans.Create(Bytes, Expiry.After(KeepFor)));
+    private Plan Creation(StoreKey key) => new(key, 0, CommonPlans.Create(Bytes, Expiry.After(KeepFor)));
 }

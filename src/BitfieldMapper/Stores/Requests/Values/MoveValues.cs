@@ -6,13 +6,10 @@ namespace BitfieldMapper;
 /// Moves numbers to other bits of their key, at one instant, and replies whether it moved any. It
 /// leaves alone a number whose new bits are not zero, so it is safe to repeat.
 /// </summary>
-/// <remarks>
-/// A plan would have to name the number, and on a busy key that changes before the plan arrives.
-/// </remarks>
+/// <remarks>A plan would have to name the number, and on a busy key that changes before the plan arrives.</remarks>
 /// <param name="key">The key.</param>
 /// <param name="places">For each number, a read of its old bits and one of its new.</param>
-internal sealed class MoveValues(StoreKey key, (Operation Old, Operation New)[] places)
-    : IRequest<bool>
+internal sealed class MoveValues(StoreKey key, (Operation Old, Operation New)[] places) : IRequest<bool>
 {
     /// <summary>These keep the server well under a millisecond.</summary>
     public const int MaxValues = 64;

@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Reads a range, padded with zeros. Without one, it reads the whole value, or null for a missing
-/// key.
+/// Reads a range, padded with zeros. Without one, it reads the whole value, or null for a missing key.
 /// </summary>
 internal readonly record struct ReadValue(StoreKey Key, ByteRange? Range) : IRequest<byte[]?>
 {
@@ -29,12 +28,7 @@ internal readonly record struct ReadValue(StoreKey Key, ByteRange? Range) : IReq
                 Key,
                 (Range: range, Flags: redis.ReadFlags),
                 static (database, name, call) =>
-                    database.StringGetRangeAsync(
-                        name,
-                        call.Range.Start,
-                        call.Range.End - 1,
-                        call.Flags
-                    ),
+                    database.StringGetRangeAsync(name, call.Range.Start, call.Range.End - 1, call.Flags),
                 static byte[]? (reply, call) => BitPacking.Resize(reply, call.Range.Length),
                 cancellationToken
             );
@@ -51,9 +45,7 @@ internal readonly record struct ReadValue(StoreKey Key, ByteRange? Range) : IReq
 
     public Call<byte[]?>? ToCall(Coalescer coalescer, CancellationToken cancellationToken)
     {
-        var isShort =
-            Range is { Length: <= KeyCommand.MaxBytesPerCall } range
-            && coalescer.Reaches(range.End);
+        var isShort = Range is { Length: <= KeyCommand.MaxBytesPerCall } range && coalescer.Reaches(range.End);
         return Key.IsSmall || isShort ? new ReadCall(Key, Range, cancellationToken) : null;
     }
 }

@@ -3,8 +3,7 @@ namespace BitfieldMapper;
 /// <summary>Reads the whole values of keys, in their order and not at one instant.</summary>
 /// <param name="keys">At least one.</param>
 /// <param name="inPlace">
-/// Leaves the bytes in the client's buffer, which is faster for long values. The caller must then
-/// dispose of the reply.
+/// Leaves the bytes in the client's buffer, which is faster for long values. The caller must then dispose of the reply.
 /// </param>
 internal sealed class ReadValues(StoreKey[] keys, bool inPlace = false) : IRequest<StoredValues>
 {
@@ -23,8 +22,6 @@ internal sealed class ReadValues(StoreKey[] keys, bool inPlace = false) : IReque
         return values;
     }
 
-    public ValueTask<StoredValues> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) => new MultiGet(redis, inPlace, cancellationToken).ReadAnywhereAsync(keys);
+    public ValueTask<StoredValues> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
+        new MultiGet(redis, inPlace, cancellationToken).ReadAnywhereAsync(keys);
 }

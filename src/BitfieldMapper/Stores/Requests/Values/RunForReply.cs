@@ -19,21 +19,13 @@ internal readonly record struct RunForReply(Target Target, int Wanted) : IReques
 
     public string Name => "write";
 
-    public OperationReply RunIn(Keyspace keyspace) =>
-        Replay(InMemoryPlans.Run(keyspace, new([Target])));
+    public OperationReply RunIn(Keyspace keyspace) => Replay(InMemoryPlans.Run(keyspace, new([Target])));
 
-    public ValueTask<OperationReply> SendAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    ) =>
+    public ValueTask<OperationReply> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         redis.SendAsync(
             Key,
-            (
-                Operations: RedisOperations.Convert(Key, Target.Change.Operations, Target.Start),
-                Wanted
-            ),
-            static (database, name, call) =>
-                database.StringBitFieldAsync(name, call.Operations, RedisSender.Write),
+            (Operations: RedisOperations.Convert(Key, Target.Change.Operations, Target.Start), Wanted),
+            static (database, name, call) => database.StringBitFieldAsync(name, call.Operations, RedisSender.Write),
             static (replies, call) => RedisOperations.Pick(replies, call.Wanted),
             cancellationToken
         );

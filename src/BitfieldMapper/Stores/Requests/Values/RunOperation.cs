@@ -39,8 +39,7 @@ internal readonly record struct RunOperation(StoreKey Key, Operation Operation) 
         return redis.SendAsync(
             Key,
             (Operation: RedisOperations.Convert(Operation), Flags: flags),
-            static (database, name, call) =>
-                database.StringBitFieldAsync(name, call.Operation, call.Flags),
+            static (database, name, call) => database.StringBitFieldAsync(name, call.Operation, call.Flags),
             static (reply, _) => reply,
             cancellationToken
         );
@@ -49,9 +48,7 @@ internal readonly record struct RunOperation(StoreKey Key, Operation Operation) 
     public Verdict Judge(long? reply) => reply is null ? Verdict.Refused : Verdict.Done;
 
     public Call<long?>? ToCall(Coalescer coalescer, CancellationToken cancellationToken) =>
-        coalescer.Reaches(Operation.EndByte)
-            ? new OperationCall(Key, Operation, cancellationToken)
-            : null;
+        coalescer.Reaches(Operation.EndByte) ? new OperationCall(Key, Operation, cancellationToken) : null;
 
     private static async ValueTask<long?> FirstAsync(ValueTask<long?[]> replies) =>
         (await replies.ConfigureAwait(false))[0];

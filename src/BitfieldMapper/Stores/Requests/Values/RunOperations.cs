@@ -3,8 +3,7 @@ using StackExchange.Redis;
 namespace BitfieldMapper;
 
 /// <summary>One BITFIELD, with a reply for each subcommand.</summary>
-internal readonly record struct RunOperations(StoreKey Key, Operation[] Operations)
-    : IRequest<long?[]>
+internal readonly record struct RunOperations(StoreKey Key, Operation[] Operations) : IRequest<long?[]>
 {
     public string Name => Writes ? "write" : "read";
 
@@ -41,8 +40,7 @@ internal readonly record struct RunOperations(StoreKey Key, Operation[] Operatio
                 Flags: writes ? RedisSender.Write : redis.ReadFlags,
                 Count: Operations.Length
             ),
-            static (database, name, call) =>
-                database.StringBitFieldAsync(name, call.Operations, call.Flags),
+            static (database, name, call) => database.StringBitFieldAsync(name, call.Operations, call.Flags),
             static (replies, call) => RedisOperations.Take(replies, call.Count),
             cancellationToken
         );
@@ -57,17 +55,13 @@ internal readonly record struct RunOperations(StoreKey Key, Operation[] Operatio
             : null;
 
     // The client's own method turns a command that only reads into BITFIELD_RO.
-    private ValueTask<long?[]> SendAsTextAsync(
-        RedisSender redis,
-        CancellationToken cancellationToken
-    )
+    private ValueTask<long?[]> SendAsTextAsync(RedisSender redis, CancellationToken cancellationToken)
     {
         object[] arguments = [(RedisKey)Key.Name, .. CommandText.Format(Operations).Split(' ')];
         return redis.SendAsync(
             Key,
             arguments,
-            static (database, _, words) =>
-                database.ExecuteAsync("BITFIELD", words, RedisSender.ReadPrimary),
+            static (database, _, words) => database.ExecuteAsync("BITFIELD", words, RedisSender.ReadPrimary),
             static (reply, _) => Array.ConvertAll((long[])reply!, value => (long?)value),
             cancellationToken
         );

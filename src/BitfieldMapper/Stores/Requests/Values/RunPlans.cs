@@ -1,8 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Runs plans, each by itself, in as few commands as it can. A failure is in the
-/// outcome of each plan that it touched.
+/// Runs plans, each by itself, in as few commands as it can. A failure is in the outcome of each plan that it touched.
 /// </summary>
 internal sealed class RunPlans(params Plan[] plans) : IRequest<Outcome[]>
 {

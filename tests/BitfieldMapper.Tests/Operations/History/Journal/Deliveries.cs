@@ -1,12 +1,7 @@
 namespace BitfieldMapper.Tests;
 
 /// <summary>A field or an element of one record, as a change names it.</summary>
-internal readonly record struct JournaledValue(
-    string KeyPattern,
-    RecordId Id,
-    string Field,
-    int? Index = null
-)
+internal readonly record struct JournaledValue(string KeyPattern, RecordId Id, string Field, int? Index = null)
 {
     public static JournaledValue Of(BitfieldChange change) =>
         new(change.KeyPattern, change.RecordId, change.Field, change.Index);

@@ -29,17 +29,11 @@ public class JournalHistoryTests
         using var stop = new CancellationTokenSource();
         Task[] callers =
         [
-            .. Enumerable
-                .Range(0, Writers)
-                .Select(writer => StartCaller(workload.WriteAsync, writer)),
+            .. Enumerable.Range(0, Writers).Select(writer => StartCaller(workload.WriteAsync, writer)),
             StartCaller(TrimAsync, Writers),
             relays.KillAtRandomAsync(new(seed), stop.Token),
         ];
-        var traffic = new Traffic(
-            [.. callers, .. relays.Running],
-            JournaledRealm.Anchors,
-            workload.Count
-        );
+        var traffic = new Traffic([.. callers, .. relays.Running], JournaledRealm.Anchors, workload.Count);
         var random = new Random(seed);
         try
         {
@@ -71,9 +65,7 @@ public class JournalHistoryTests
 
         deliveries.CheckChains(await workload.ReadAsync());
         await Claim.CheckAsync(workload.Claims);
-        Assert.All(Enum.GetValues<Verdict>(), verdict =>
-            Assert.NotEqual(0, traffic.Count(verdict))
-        );
+        Assert.All(Enum.GetValues<Verdict>(), verdict => Assert.NotEqual(0, traffic.Count(verdict)));
         Assert.NotEqual(0, deliveries.Repeats);
 
         Task StartCaller(Func<Random, Task> call, int number) =>

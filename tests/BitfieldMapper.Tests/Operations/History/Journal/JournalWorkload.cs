@@ -24,40 +24,31 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
     public ConcurrentQueue<Claim> Claims { get; } = [];
 
     /// <summary>The kinds of write that have not succeeded yet.</summary>
-    public IEnumerable<string> Unproven =>
-        Unnoted.Keys.Concat(Noted.Keys).Where(call => !_succeeded.ContainsKey(call));
+    public IEnumerable<string> Unproven => Unnoted.Keys.Concat(Noted.Keys).Where(call => !_succeeded.ContainsKey(call));
 
     private IEnumerable<JournaledRealm> Realms =>
-        Enumerable
-            .Range(0, JournaledRealm.Count)
-            .Select(realm => new JournaledRealm(_stores[0], realm));
+        Enumerable.Range(0, JournaledRealm.Count).Select(realm => new JournaledRealm(_stores[0], realm));
 
     // Only the chains can tell whether these left the right entries.
     private static Dictionary<string, Write> Unnoted { get; } =
         new()
         {
-            ["increment"] = (realm, id, random) =>
-                realm.Boxes.Debt.IncrementAsync(id, random.NextInt64()),
+            ["increment"] = (realm, id, random) => realm.Boxes.Debt.IncrementAsync(id, random.NextInt64()),
             ["try to increment"] = (realm, id, random) =>
                 realm.Boxes.Gems.TryIncrementAsync(id, random.Next(-400, 400)),
             ["raise"] = (realm, id, random) => realm.Booths.Coins.RaiseAsync(id, random.Next(900)),
             ["packed increment"] = (realm, id, _) => realm.Booths.Coins.IncrementAsync(id, 1),
-            ["set a field"] = (realm, id, random) =>
-                realm.Boxes.Debt.SetAsync(id, -random.NextInt64()),
-            ["increment an element"] = (realm, id, random) =>
-                realm.Boxes.Items.IncrementAsync(id, random.Next(3), 7),
+            ["set a field"] = (realm, id, random) => realm.Boxes.Debt.SetAsync(id, -random.NextInt64()),
+            ["increment an element"] = (realm, id, random) => realm.Boxes.Items.IncrementAsync(id, random.Next(3), 7),
             ["set"] = (realm, id, random) => realm.Boxes.SetAsync(id, AnyBox(random)),
             ["create"] = (realm, id, random) => realm.Boxes.TryCreateAsync(id, AnyBox(random)),
-            ["modify"] = (realm, id, _) =>
-                realm.Boxes.ModifyAsync(id, box => box with { Debt = ~box.Debt }),
+            ["modify"] = (realm, id, _) => realm.Boxes.ModifyAsync(id, box => box with { Debt = ~box.Debt }),
             ["set many"] = (realm, id, random) =>
                 realm.Boxes.SetManyAsync([(id, AnyBox(random)), (Next(id), AnyBox(random))]),
             ["set many packed"] = (realm, id, random) =>
                 realm.Booths.SetManyAsync([(id, new Booth(random.Next(900))), (Next(id), new(1))]),
-            ["import"] = (realm, id, random) =>
-                realm.Booths.ImportAsync(Export(id, random.Next(900))),
-            ["migrate"] = (realm, _, _) =>
-                realm.Boxes.MigrateAsync(realm.Booths, box => new Booth(box.Items[1])),
+            ["import"] = (realm, id, random) => realm.Booths.ImportAsync(Export(id, random.Next(900))),
+            ["migrate"] = (realm, _, _) => realm.Boxes.MigrateAsync(realm.Booths, box => new Booth(box.Items[1])),
             ["delete"] = (realm, id, random) => AnyTable(realm, random).DeleteAsync(id),
             ["delete many"] = (realm, id, random) =>
                 random.Next(2) == 0
@@ -104,9 +95,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
         {
             var note = NewNote();
             var update = new BoothUpdate().IncrementCoins(1).WithNote(note);
-            await Claim.UntilAppliedAsync(() =>
-                realm.Booths.UpdateOnceAsync(0, update, note, Hour)
-            );
+            await Claim.UntilAppliedAsync(() => realm.Booths.UpdateOnceAsync(0, update, note, Hour));
             notes.Add(note);
         }
 
@@ -130,11 +119,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
         new(random.NextInt64(), (uint)random.Next(1000), [1, (byte)random.Next(32), 0], 0);
 
     private static MemoryStream Export(int id, int coins) =>
-        new(
-            Encoding.UTF8.GetBytes(
-                $$$"""{"id":"{{{id}}}","fields":{"Coins":{{{coins}}},"Sales":1}}"""
-            )
-        );
+        new(Encoding.UTF8.GetBytes($$$"""{"id":"{{{id}}}","fields":{"Coins":{{{coins}}},"Sales":1}}"""));
 
     private static BitfieldRepository AnyTable(JournaledRealm realm, Random random) =>
         random.Next(2) == 0 ? realm.Boxes : realm.Booths;
@@ -156,10 +141,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
         var (_, realm, id, random) = call;
         var note = NewNote();
         var index = random.Next(3);
-        var update = new StrongboxUpdate()
-            .IncrementGems(-random.Next(1, 400))
-            .IncrementItems(index, 1)
-            .WithNote(note);
+        var update = new StrongboxUpdate().IncrementGems(-random.Next(1, 400)).IncrementItems(index, 1).WithNote(note);
         var verdict = await JudgeAsync(
             async () => (await realm.Boxes.UpdateAsync(id, update)).Applied,
             untilKnown: false
@@ -191,8 +173,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
             .Update(realm.Booths, id, new BoothUpdate().IncrementCoins(1).IncrementSales(1))
             .WithNote(note);
         var verdict = await JudgeAsync(
-            async () =>
-                (await (once ? trade.ExecuteOnceAsync(note, Hour) : trade.ExecuteAsync())).Applied,
+            async () => (await (once ? trade.ExecuteOnceAsync(note, Hour) : trade.ExecuteAsync())).Applied,
             untilKnown: once
         );
         Record(call, verdict, note, realm.Gems(id), realm.Gems(Next(id)), realm.Coins(id));
@@ -226,10 +207,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
             var pulls = await realm.Boxes.Pulls.GetAsync(id);
             var note = NewNote();
             prizes[note] = random.Next(3);
-            var pull = new StrongboxUpdate()
-                .RequirePulls(pulls)
-                .IncrementPulls(1)
-                .IncrementItems(prizes[note], 1);
+            var pull = new StrongboxUpdate().RequirePulls(pulls).IncrementPulls(1).IncrementItems(prizes[note], 1);
             result = await realm
                 .Store.CreateTransaction()
                 .Update(realm.Boxes, id, pull)
@@ -251,10 +229,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
             var note = NewNote();
             batch.Increment(booths.Coins, id, 3);
             noted.Add((batch.Count, id, note));
-            batch.Update(
-                id,
-                new BoothUpdate().RequireCoinsAtLeast(10).IncrementCoins(-10).WithNote(note)
-            );
+            batch.Update(id, new BoothUpdate().RequireCoinsAtLeast(10).IncrementCoins(-10).WithNote(note));
         }
 
         IReadOnlyList<int> notApplied;
@@ -290,20 +265,13 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
         Claims.Enqueue(new(call.Name, verdict, () =>
             {
                 var found = deliveries.With(note);
-                var isRight =
-                    found.Distinct().Count() == found.Length
-                    && found.Length == (updated ?? found.Length);
+                var isRight = found.Distinct().Count() == found.Length && found.Length == (updated ?? found.Length);
                 return Task.FromResult(isRight ? 1L : -1);
             }));
     }
 
     /// <summary>A write ran once if each of its values has one entry with its note.</summary>
-    private void Record(
-        NotedCall call,
-        Verdict verdict,
-        string note,
-        params JournaledValue[] values
-    )
+    private void Record(NotedCall call, Verdict verdict, string note, params JournaledValue[] values)
     {
         Tally(call.Name, verdict);
         Claims.Enqueue(new(call.Name, verdict, () => Task.FromResult(Times())));
@@ -313,8 +281,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
             var found = deliveries.With(note);
             var times = found.Length / values.Length;
             var isWhole =
-                found.Length % values.Length == 0
-                && values.All(value => found.Count(other => other == value) == times);
+                found.Length % values.Length == 0 && values.All(value => found.Count(other => other == value) == times);
             return isWhole ? times : -1;
         }
     }
@@ -328,8 +295,7 @@ internal sealed class JournalWorkload(IDatabase database, Deliveries deliveries)
         }
     }
 
-    private void Tally(Verdict verdict) =>
-        _verdicts.AddOrUpdate(verdict, 1, (_, count) => count + 1);
+    private void Tally(Verdict verdict) => _verdicts.AddOrUpdate(verdict, 1, (_, count) => count + 1);
 
     private string NewNote() => $"note-{Interlocked.Increment(ref _lastNote)}";
 

@@ -9,8 +9,7 @@ internal sealed class JournaledRealm(BitfieldStore store, int number)
     private readonly string _name = $"realm{number}";
 
     /// <summary>A key in each realm's slot.</summary>
-    public static string[] Anchors =>
-        [.. Enumerable.Range(0, Count).Select(realm => $"{{realm{realm}}}:anchor")];
+    public static string[] Anchors => [.. Enumerable.Range(0, Count).Select(realm => $"{{realm{realm}}}:anchor")];
 
     public BitfieldStore Store => store;
 

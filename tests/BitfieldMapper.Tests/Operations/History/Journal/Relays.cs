@@ -61,9 +61,7 @@ internal sealed class Relays : IAsyncDisposable
             }
 
             // Once the writers have stopped, a trap waits for the last changes.
-            await UntilAsync("a follower is killed", () =>
-                _deaths.Count > earlier || stop.IsCancellationRequested
-            );
+            await UntilAsync("a follower is killed", () => _deaths.Count > earlier || stop.IsCancellationRequested);
         }
     }
 
@@ -100,10 +98,7 @@ internal sealed class Relays : IAsyncDisposable
 
     private async Task<Death> RunUntilKilledAsync(Task kill)
     {
-        using var process = Programs.Start(
-            "tests/BitfieldMapper.Stages",
-            [Relay.Name, _site.Redis.Configuration]
-        );
+        using var process = Programs.Start("tests/BitfieldMapper.Stages", [Relay.Name, _site.Redis.Configuration]);
         try
         {
             return await ServeAsync(process, kill);
@@ -126,8 +121,7 @@ internal sealed class Relays : IAsyncDisposable
                 return Death.AnyTime;
             }
 
-            var line = await reading
-                ?? throw new InvalidOperationException($"A follower has crashed: {await errors}");
+            var line = await reading ?? throw new InvalidOperationException($"A follower has crashed: {await errors}");
             var changes = JsonSerializer.Deserialize<BitfieldChange[]>(line)!;
             if (_traps.TryDequeue(out var trap))
             {
@@ -145,9 +139,7 @@ internal sealed class Relays : IAsyncDisposable
     // of a live one, and two may then follow for a while, which must lose nothing either.
     private Task EndLeaseAsync() => Wait.UntilAsync("the lease is ended", async () =>
         {
-            await _site
-                .Redis.GetDatabase()
-                .HashSetAsync("bitfield:journal:followers", Relay.Name, "0 x");
+            await _site.Redis.GetDatabase().HashSetAsync("bitfield:journal:followers", Relay.Name, "0 x");
             return true;
         });
 }

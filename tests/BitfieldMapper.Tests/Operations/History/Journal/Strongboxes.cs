@@ -12,7 +12,4 @@ public record Strongbox(
 );
 
 [BitfieldRecord("booths:{{{realm}}}:{page}", RecordsPerKey = 4, Size = 5)]
-public record struct Booth(
-    [Bits("u20", 2), Journaled] int Coins,
-    [Bits("u16", 24)] ushort Sales = 0
-);
+public record struct Booth([Bits("u20", 2), Journaled] int Coins, [Bits("u16", 24)] ushort Sales = 0);

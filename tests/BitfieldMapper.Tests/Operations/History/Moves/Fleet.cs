@@ -23,8 +23,7 @@ internal sealed class Fleet(Site site) : IAsyncDisposable
         return process;
     }
 
-    public Task<string?> RefusalOfAsync(Stage stage) =>
-        Launch(stage, coalesces: false).RefusalAsync();
+    public Task<string?> RefusalOfAsync(Stage stage) => Launch(stage, coalesces: false).RefusalAsync();
 
     /// <summary>Ends a process in the middle of its calls.</summary>
     public Task KillAsync(StageProcess process)

@@ -17,8 +17,7 @@ internal sealed class Ledger(IDatabase database)
     private readonly ConcurrentDictionary<Purse, long> _worth = [];
     private readonly ConcurrentDictionary<Purse, long> _doubts = [];
 
-    public void Add(Purse purse, long amount) =>
-        _worth.AddOrUpdate(purse, amount, (_, worth) => worth + amount);
+    public void Add(Purse purse, long amount) => _worth.AddOrUpdate(purse, amount, (_, worth) => worth + amount);
 
     /// <summary>Notes the one amount that a record may or may not have received.</summary>
     public void AddUnknown(Purse purse, long amount) => Assert.True(_doubts.TryAdd(purse, amount));

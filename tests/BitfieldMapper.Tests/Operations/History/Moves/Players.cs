@@ -4,9 +4,8 @@ using BitfieldMapper.Stages;
 namespace BitfieldMapper.Tests;
 
 /// <summary>
-/// Callers that send each attempt to any process of the fleet, as a load balancer does, and book
-/// what they are told. A call that is not retried either keeps its record's worth, or has a record
-/// to itself.
+/// Callers that send each attempt to any process of the fleet, as a load balancer does, and book what they are told. A
+/// call that is not retried either keeps its record's worth, or has a record to itself.
 /// </summary>
 internal sealed class Players : IAsyncDisposable
 {
@@ -33,15 +32,9 @@ internal sealed class Players : IAsyncDisposable
             [
                 .. Enumerable
                     .Range(0, Callers)
-                    .Select(caller =>
-                        Task.Run(() => PlayAsync(caller, new((seed * 1000) + caller)))
-                    ),
+                    .Select(caller => Task.Run(() => PlayAsync(caller, new((seed * 1000) + caller)))),
             ],
-            [
-                .. Enumerable
-                    .Range(0, Purse.Realms)
-                    .Select(realm => $"{Purse.PrefixOf(realm)}hero:0"),
-            ],
+            [.. Enumerable.Range(0, Purse.Realms).Select(realm => $"{Purse.PrefixOf(realm)}hero:0")],
             verdict => _verdicts.GetValueOrDefault(verdict)
         );
     }
@@ -74,9 +67,7 @@ internal sealed class Players : IAsyncDisposable
     public Task UntilOpenCallsEndAsync()
     {
         int[] before = [.. _rounds];
-        return UntilAsync("the open calls end", () =>
-            _rounds.Zip(before).All(rounds => rounds.First > rounds.Second)
-        );
+        return UntilAsync("the open calls end", () => _rounds.Zip(before).All(rounds => rounds.First > rounds.Second));
     }
 
     /// <summary>Lets each caller end its call, and throws what any has failed with.</summary>
@@ -205,13 +196,10 @@ internal sealed class Players : IAsyncDisposable
     private async Task<(Verdict Verdict, Result Result)> TryAsync(Random random, Job job)
     {
         Result result = default;
-        var verdict = await Claim.JudgeAsync(async () =>
-            result = await random.Pick(_fleet.Serving).AskAsync(job)
-        );
+        var verdict = await Claim.JudgeAsync(async () => result = await random.Pick(_fleet.Serving).AskAsync(job));
         Note(verdict);
         return (verdict, result);
     }
 
-    private void Note(Verdict verdict) =>
-        _verdicts.AddOrUpdate(verdict, 1, (_, count) => count + 1);
+    private void Note(Verdict verdict) => _verdicts.AddOrUpdate(verdict, 1, (_, count) => count + 1);
 }

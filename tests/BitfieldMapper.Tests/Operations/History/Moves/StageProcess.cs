@@ -58,9 +58,7 @@ internal sealed class StageProcess : IAsyncDisposable
         return answer.Error switch
         {
             null => answer.Result,
-            nameof(BitfieldConnectionException) => throw new BitfieldConnectionException(
-                answer.Detail!
-            ),
+            nameof(BitfieldConnectionException) => throw new BitfieldConnectionException(answer.Detail!),
             nameof(BitfieldServerException) => throw new BitfieldServerException(answer.Detail!),
             _ => throw new InvalidOperationException($"{Stage} failed {job}: {answer.Detail}"),
         };
@@ -80,8 +78,7 @@ internal sealed class StageProcess : IAsyncDisposable
         _process.Dispose();
     }
 
-    private static TaskCompletionSource<Answer> NewAnswer() =>
-        new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private static TaskCompletionSource<Answer> NewAnswer() => new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     private void Send(Job job)
     {
