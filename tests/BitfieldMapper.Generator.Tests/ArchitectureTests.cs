@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -5,8 +6,8 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace BitfieldMapper.Generator.Tests;
 
 /// <summary>
-/// The library is one assembly and one namespace, so its layers are folders, and only this test
-/// holds them apart.
+/// The library is one assembly and one namespace, so its layers are folders, and only these tests hold them apart.
+/// The order of the layers is the list in docs/architecture.md.
 /// </summary>
 public class ArchitectureTests
 {
@@ -14,16 +15,62 @@ public class ArchitectureTests
 
     private static readonly string Library = Checkout.PathOf("src/BitfieldMapper");
 
+    private static readonly List<string> Layers =
+    [
+        .. Regex
+            .Matches(File.ReadAllText(Checkout.PathOf("docs/architecture.md")), @"(?m)^  ([A-Z][\w/]+)/ ")
+            .Select(match => match.Groups[1].Value),
+    ];
+
+    private static readonly Lazy<List<Use>> Uses = new(FindUses);
+
     [Fact]
-    public void Dependencies_point_one_way()
+    public void The_docs_list_every_folder()
     {
-        var trees = Directory
+        var folders = SourceFiles().Select(LayerOf).Distinct();
+
+        Assert.Equal(Layers.Order(), folders.Order());
+    }
+
+    [Fact]
+    public void A_folder_uses_only_those_above_it()
+    {
+        var between = Uses.Value.Where(use => use.To != Client).ToList();
+
+        Assert.Contains(between, use => use is { From: "Records", To: "Engine" });
+        Assert.All(between, use => Assert.True(Layers.IndexOf(use.To) < Layers.IndexOf(use.From), $"{use}"));
+    }
+
+    [Fact]
+    public void The_backends_know_nothing_of_each_other() =>
+        Assert.DoesNotContain(Uses.Value, use => use is { From: "Backends/Redis", To: "Backends/InMemory" });
+
+    [Fact]
+    public void Nothing_above_the_stores_reaches_into_a_backend()
+    {
+        var users = Uses.Value.Where(use => use.To.StartsWith("Backends/", StringComparison.Ordinal));
+
+        Assert.Equal(["Requests", "Stores"], users.Select(use => use.From).Distinct().Order());
+    }
+
+    [Fact]
+    public void Only_the_way_to_Redis_names_the_client()
+    {
+        var users = Uses.Value.Where(use => use.To == Client);
+
+        Assert.Equal(["Backends/Redis", "Requests", "Stores"], users.Select(use => use.From).Distinct().Order());
+    }
+
+    private static IEnumerable<string> SourceFiles() =>
+        Directory
             .GetFiles(Library, "*.cs", SearchOption.AllDirectories)
-            .Select(path =>
-                (Path: Path.GetRelativePath(Library, path).Replace('\\', '/'), Text: File.ReadAllText(path))
-            )
-            .Where(file => file.Path.Split('/')[0] is not ("bin" or "obj"))
-            .Select(file => CSharpSyntaxTree.ParseText(file.Text, path: file.Path))
+            .Select(path => Path.GetRelativePath(Library, path).Replace('\\', '/'))
+            .Where(path => path.Split('/')[0] is not ("bin" or "obj"));
+
+    private static List<Use> FindUses()
+    {
+        var trees = SourceFiles()
+            .Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(Path.Combine(Library, path)), path: path))
             .ToList();
         var usings = CSharpSyntaxTree.ParseText(
             string.Concat(
@@ -40,49 +87,18 @@ public class ArchitectureTests
             )
         );
 
-        var edges =
+        var uses =
             from tree in trees
             let model = compilation.GetSemanticModel(tree)
+            let layer = LayerOf(tree.FilePath)
             from name in tree.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
             let symbol = model.GetSymbolInfo(name).Symbol
             where symbol is not (null or INamespaceSymbol)
             let target = LayerOf(symbol)
-            where target is not null && target != LayerOf(tree.FilePath)
-            where target != Client || !IsRequest(tree.FilePath)
-            select $"{LayerOf(tree.FilePath)} -> {target}";
-
-        Assert.Equal(
-            [
-                "Batching -> Engine",
-                "Batching -> Records",
-                "Batching -> Stores",
-                "Collections -> Engine",
-                "Collections -> Records",
-                "Collections -> Stores",
-                "Journaling -> Engine",
-                "Journaling -> Records",
-                "Journaling -> Stores",
-                "Queries -> Engine",
-                "Queries -> Records",
-                "Queries -> Stores",
-                "Records -> Engine",
-                "Records -> Stores",
-                "Stores -> Engine",
-                "Stores -> Stores/Redis",
-                "Stores/Redis -> Engine",
-                "Stores/Redis -> StackExchange.Redis",
-                "Stores/Redis -> Stores",
-                "Transfer -> Batching",
-                "Transfer -> Engine",
-                "Transfer -> Records",
-                "Transfer -> Stores",
-            ],
-            edges.Distinct().Order(StringComparer.Ordinal)
-        );
+            where target is not null && target != layer
+            select new Use(layer, target, tree.FilePath, symbol.Name);
+        return [.. uses.Distinct()];
     }
-
-    // A request holds its own Redis command.
-    private static bool IsRequest(string path) => path.StartsWith("Stores/Requests/", StringComparison.Ordinal);
 
     private static string? LayerOf(ISymbol symbol)
     {
@@ -96,5 +112,7 @@ public class ArchitectureTests
     }
 
     private static string LayerOf(string path) =>
-        path.StartsWith("Stores/Redis/", StringComparison.Ordinal) ? "Stores/Redis" : path.Split('/')[0];
+        Layers.Find(layer => path.StartsWith($"{layer}/", StringComparison.Ordinal)) ?? path;
+
+    private sealed record Use(string From, string To, string File, string Name);
 }

@@ -30,7 +30,7 @@ internal static class TopCommand
         var table = await invocation.OpenTableAsync(Record);
         var field = Alone(FieldName.Parse(invocation.Arguments.GetRequiredValue(Field), table.Layout));
         var untyped = new RecordCodec<byte[]>(table.Layout, bytes => bytes, bytes => bytes.ToArray());
-        var podium = new Podium<byte[]>(
+        var top = new TopN<byte[]>(
             limit,
             new(field, table.Store.Now),
             new(field.Type, ascending: invocation.Arguments.GetValue(Lowest)),
@@ -39,17 +39,16 @@ internal static class TopCommand
         );
         var strays = new StrayKeys(table);
         var reader = new PageReader(table, progress: null, invocation.CancellationToken) { Unreadable = strays.Add };
-        await reader.ReadAsync(podium.Consider);
+        await reader.ReadAsync(top.Consider);
         if (invocation.Json)
         {
-            PrintJson(podium.BestFirst());
+            PrintJson(top.BestFirst());
         }
         else
         {
             Terminal.Table(
                 ["Id", Terminal.Plain(field.Name)],
-                podium
-                    .BestFirst()
+                top.BestFirst()
                     .Select(entry =>
                         new[] { Terminal.Plain(entry.Id.ToString()), Terminal.Plain(field.Meaning.Show(entry.Number)) }
                     )

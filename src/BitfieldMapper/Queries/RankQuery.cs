@@ -54,10 +54,10 @@ internal sealed class RankQuery<TRecord, TValue>
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, MaxPlaces);
-        var podium = new Podium<TRecord>(count, new(_field.Layout, Now), _standing, _contestants, _tieBreaker);
-        await new PageReader(_table, _progress, cancellationToken).ReadAsync(podium.Consider).ConfigureAwait(false);
+        var top = new TopN<TRecord>(count, new(_field.Layout, Now), _standing, _contestants, _tieBreaker);
+        await new PageReader(_table, _progress, cancellationToken).ReadAsync(top.Consider).ConfigureAwait(false);
         var valueOf = _field.Values.FromNumber;
-        return podium.BestFirst().Select(best => (best.Rank, best.Id, valueOf(best.Number)));
+        return top.BestFirst().Select(best => (best.Rank, best.Id, valueOf(best.Number)));
     }
 
     public async Task<FieldRanking<TValue>> RankAllAsync(CancellationToken cancellationToken)

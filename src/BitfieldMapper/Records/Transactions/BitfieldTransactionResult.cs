@@ -110,7 +110,7 @@ public sealed class BitfieldTransactionResult
         Array.ConvertAll(_entries.ToArray(), entry =>
             entry with
             {
-                Steps = Spelling.AsRun(entry.Steps.Span, moving, Found(entry), _outcome.FirstRun),
+                Steps = FingerprintVariant.AsRun(entry.Steps.Span, moving, Found(entry), _outcome.FirstRun),
             }
         );
 

@@ -10,7 +10,7 @@ internal static class Receipts
     public static Receipt ForAnySteps(string token, TimeSpan keepFor, string? note) =>
         Receipt.OfAppliedForm(Checked(token), Checked(keepFor), note);
 
-    /// <summary>The same for steps on moving fields, which each stage spells in its own way.</summary>
+    /// <summary>The same for steps on moving fields, which each stage fingerprints in its own way.</summary>
     public static Receipt ForMoving(string token, TimeSpan keepFor, ReadOnlyMemory<Step> steps, long? time) =>
         ForMoving(token, keepFor, MovingSteps.FieldsOf(steps.Span), fingerprint => fingerprint.Add(steps.Span), time);
 
@@ -22,7 +22,7 @@ internal static class Receipts
         long? time
     )
     {
-        var fingerprints = Spelling.AllOf(moving).Select(spelling => addSteps(new(spelling)));
+        var fingerprints = FingerprintVariant.AllOf(moving).Select(variant => addSteps(new(variant)));
         return For(token, keepFor, fingerprints.First(), time) with
         {
             OtherFingerprints = fingerprints.Skip(1).Select(other => other.ToBytes()),

@@ -8,8 +8,8 @@ namespace BitfieldMapper;
 /// <summary>
 /// A digest of what was asked, as docs/storage-format.md specifies it. Field names are not in it, so a rename keeps it.
 /// </summary>
-/// <param name="spelling">How moving fields are written; null where there are none.</param>
-internal sealed class StepFingerprint(Spelling? spelling = null)
+/// <param name="variant">How moving fields are written; null where there are none.</param>
+internal sealed class StepFingerprint(FingerprintVariant? variant = null)
 {
     private const int Length = 16;
 
@@ -26,7 +26,7 @@ internal sealed class StepFingerprint(Spelling? spelling = null)
         foreach (ref readonly var step in steps)
         {
             StartLine();
-            WriteLine(spelling?.Spell(step) ?? step);
+            WriteLine(variant?.Rewrite(step) ?? step);
         }
 
         return this;

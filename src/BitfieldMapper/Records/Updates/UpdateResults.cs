@@ -24,7 +24,7 @@ internal static class UpdateResults
         var after = before.ToArray();
         if (Steps.NameMovingField(steps))
         {
-            steps = Spelling.AsRun(steps, MovingSteps.FieldsOf(steps), before, outcome.FirstRun);
+            steps = FingerprintVariant.AsRun(steps, MovingSteps.FieldsOf(steps), before, outcome.FirstRun);
         }
 
         var refusedBy = StepCompiler.Replay(steps, after, time ?? 0, outcome.Existed(0), keepsBounds: time is not null);

@@ -45,6 +45,9 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
 
     public abstract bool Writes { get; }
 
+    /// <summary>Whether it stays a plan in a command on its key, where a single operation would fold.</summary>
+    public virtual bool IsPlan => false;
+
     /// <summary>Whether it has a receipt.</summary>
     public virtual bool RunsOnce => false;
 

@@ -4,7 +4,7 @@ namespace BitfieldMapper;
 /// How one build writes moving fields in a fingerprint. Up to deploy 1 that is the old place, and
 /// from deploy 2 on the new. A retry may find the receipt of either.
 /// </summary>
-internal sealed class Spelling
+internal sealed class FingerprintVariant
 {
     // Enough for both places of ten fields. A receipt past these still keeps its token used.
     private const int MaxCombinations = 1024;
@@ -25,10 +25,10 @@ internal sealed class Spelling
 
     private readonly Way[] _ways;
 
-    private Spelling(params Way[] ways) => _ways = ways;
+    private FingerprintVariant(params Way[] ways) => _ways = ways;
 
-    /// <summary>This build's spelling, and then those of other stages.</summary>
-    public static IEnumerable<Spelling> AllOf(FieldLayout[] fields) =>
+    /// <summary>This build's variant, and then those of other stages.</summary>
+    public static IEnumerable<FingerprintVariant> AllOf(FieldLayout[] fields) =>
         Combine(fields, field => WaysOf(field).Take(2)).Concat(Combine(fields, WaysOf));
 
     /// <summary>Steps in the places where the plan that had this outcome ran them.</summary>
@@ -43,13 +43,13 @@ internal sealed class Spelling
         FirstRun? firstRun
     )
     {
-        var spelling = AllOf(fields).ElementAt(firstRun?.Spelling ?? 0);
-        var placed = Array.ConvertAll(steps.ToArray(), step => step with { Place = spelling.WayOf(step).Place });
+        var variant = AllOf(fields).ElementAt(firstRun?.Variant ?? 0);
+        var placed = Array.ConvertAll(steps.ToArray(), step => step with { Place = variant.WayOf(step).Place });
         return MovingSteps.Follow(placed, found);
     }
 
     /// <summary>The step as that build's fingerprint has it.</summary>
-    public Step Spell(in Step step)
+    public Step Rewrite(in Step step)
     {
         var (field, place, memberType) = WayOf(step);
         if (place != Place.Old || !step.Moves)
@@ -57,30 +57,33 @@ internal sealed class Spelling
             return step;
         }
 
-        var spelled = step with { Field = field.OldPlace };
+        var rewritten = step with { Field = field.OldPlace };
         if (step.Kind != StepKind.Require || step.Value == step.Max || memberType is not { } limits)
         {
-            return spelled;
+            return rewritten;
         }
 
-        return spelled with
+        return rewritten with
         {
             Value = step.Value <= field.Type.MinValue ? limits.Min : step.Value,
             Max = step.Max >= field.Type.MaxValue ? limits.Max : step.Max,
         };
     }
 
-    private static IEnumerable<Spelling> Combine(FieldLayout[] fields, Func<FieldLayout, IEnumerable<Way>> waysOf)
+    private static IEnumerable<FingerprintVariant> Combine(
+        FieldLayout[] fields,
+        Func<FieldLayout, IEnumerable<Way>> waysOf
+    )
     {
-        IEnumerable<Spelling> spellings = [new()];
+        IEnumerable<FingerprintVariant> variants = [new()];
         foreach (var field in fields)
         {
-            spellings = spellings.SelectMany(earlier =>
-                waysOf(field).Select(way => new Spelling([.. earlier._ways, way]))
+            variants = variants.SelectMany(earlier =>
+                waysOf(field).Select(way => new FingerprintVariant([.. earlier._ways, way]))
             );
         }
 
-        return spellings.Take(MaxCombinations);
+        return variants.Take(MaxCombinations);
     }
 
     /// <summary>This build's way, that of the other deploy, and then today's other ways.</summary>

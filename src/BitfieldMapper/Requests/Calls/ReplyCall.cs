@@ -6,6 +6,8 @@ internal sealed class ReplyCall(RunForReply request, CancellationToken cancellat
 {
     public override bool Writes => true;
 
+    public override bool IsPlan => true;
+
     public override Sharing Sharing => Sharing.AsPlan;
 
     public override ValueTask<OperationReply> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>

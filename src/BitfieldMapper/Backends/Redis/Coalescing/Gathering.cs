@@ -35,7 +35,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     {
         call.StartWaiting(dueAt);
         Calls.Add(call);
-        _planCalls += call is PlanCall or ReplyCall ? 1 : 0;
+        _planCalls += call.IsPlan ? 1 : 0;
         if (sharing == Sharing.AsPlan)
         {
             var plan = call.ToPlan();

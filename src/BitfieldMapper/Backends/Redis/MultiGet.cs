@@ -73,9 +73,7 @@ internal sealed class MultiGet(RedisSender redis, bool inPlace, CancellationToke
         {
             try
             {
-                await new ReadValue(keys[position], Range: null)
-                    .SendAsync(redis, cancellationToken)
-                    .ConfigureAwait(false);
+                await GetAsync(keys[position]).ConfigureAwait(false);
             }
             catch (BitfieldKeyTypeException error) when (errors is not null)
             {
@@ -130,12 +128,20 @@ internal sealed class MultiGet(RedisSender redis, bool inPlace, CancellationToke
         return values;
     }
 
+    private ValueTask<byte[]?> GetAsync(StoreKey key) =>
+        redis.SendAsync(
+            key,
+            redis.ReadFlags,
+            static (database, name, flags) => database.StringGetAsync(name, flags),
+            static (reply, _) => (byte[]?)reply,
+            cancellationToken
+        );
+
     private async Task GetAsync(StoreKey key, StoredValues values, int position)
     {
         if (!inPlace)
         {
-            var read = new ReadValue(key, Range: null);
-            values.Set(position, await read.SendAsync(redis, cancellationToken).ConfigureAwait(false));
+            values.Set(position, await GetAsync(key).ConfigureAwait(false));
             return;
         }
 

@@ -81,7 +81,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             return IsOfAppliedForm(stored) ? DecodeAppliedForm(stored) : OfAnother(stored, plan);
         }
 
-        var (spelling, fingerprint) = OtherFingerprints
+        var (variant, fingerprint) = OtherFingerprints
             .Prepend(Fingerprint)
             .Index()
             .FirstOrDefault(candidate => stored.StartsWith(candidate.Item));
@@ -94,10 +94,10 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         if (!body.EndsWith(fingerprint))
         {
             var applied = Check.AllPass(plan.Targets[0].Change.Checks, body);
-            return new(applied, body) { FirstRun = new(Time: null, spelling) };
+            return new(applied, body) { FirstRun = new(Time: null, variant) };
         }
 
-        return DecodeLongForm(body, plan, spelling)
+        return DecodeLongForm(body, plan, variant)
             ?? Outcome.Failed(
                 new BitfieldException(
                     $"The receipt for the token {UserText.Quote(Token)} of the {plan.Key} is damaged. "
@@ -142,7 +142,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     {
         var text = stored[AppliedMark.Length..];
         var note = text.IsEmpty ? null : Encoding.UTF8.GetString(text);
-        return new(applied: true) { FirstRun = new(Time: null, Spelling: 0, note) };
+        return new(applied: true) { FirstRun = new(Time: null, Variant: 0, note) };
     }
 
     private Outcome OfAnother(byte[] stored, in Plan plan)
@@ -161,7 +161,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     }
 
     /// <summary>Null where the lengths do not add up.</summary>
-    private Outcome? DecodeLongForm(ReadOnlySpan<byte> body, in Plan plan, int spelling)
+    private Outcome? DecodeLongForm(ReadOnlySpan<byte> body, in Plan plan, int variant)
     {
         var targets = plan.Targets.Length;
         var flags = targets + 1;
@@ -190,7 +190,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
 
         rest[..flags].CopyTo(reply.AsSpan(to));
         var time = BinaryPrimitives.ReadInt64BigEndian(ending[(targets * sizeof(int))..]);
-        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with { FirstRun = new(time, spelling) };
+        return Outcome.FromReply(reply, 0, plan.FoundLength, targets) with { FirstRun = new(time, variant) };
     }
 
     private int EndingLength(int targets) => (targets * sizeof(int)) + sizeof(long) + Fingerprint.Length;

@@ -7,6 +7,8 @@ internal sealed class PlanCall(Plan plan, CancellationToken cancellationToken)
 
     public override bool Writes => true;
 
+    public override bool IsPlan => true;
+
     public override bool RunsOnce => plan.Receipt is not null;
 
     public override Sharing Sharing => Sharing.AsPlan;

@@ -1,7 +1,7 @@
 namespace BitfieldMapper;
 
 /// <summary>Keeps the best few records of those that it is shown. Of those that tie, the lower id is kept.</summary>
-internal sealed class Podium<TRecord>(
+internal sealed class TopN<TRecord>(
     int places,
     FieldReader field,
     Standing standing,

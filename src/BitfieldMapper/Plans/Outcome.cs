@@ -4,11 +4,11 @@ namespace BitfieldMapper;
 
 /// <summary>What a receipt has kept of its plan, besides the outcome.</summary>
 /// <param name="Time">The plan's Unix millisecond; null in a receipt of the short form.</param>
-/// <param name="Spelling">
+/// <param name="Variant">
 /// Which fingerprint it has: 0 for the plan's own, or else one of the others, counted from 1.
 /// </param>
 /// <param name="Note">Only a receipt of the applied form keeps it.</param>
-internal sealed record FirstRun(long? Time, int Spelling, string? Note = null);
+internal sealed record FirstRun(long? Time, int Variant, string? Note = null);
 
 /// <summary>What a plan found and did. Every typed result is worked out from this.</summary>
 /// <remarks>It points into the reply that it came in, because every waiting call holds one.</remarks>

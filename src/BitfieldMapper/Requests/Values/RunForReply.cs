@@ -1,8 +1,5 @@
 namespace BitfieldMapper;
 
-/// <summary>One operation's reply, and whether any operation of its command failed.</summary>
-internal readonly record struct OperationReply(long Value, bool AnyFailed);
-
 /// <summary>
 /// Runs a plain change that has only operations, for a caller that wants the reply of one of them
 /// and not the bytes found.
