@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace BitfieldMapper;
@@ -11,18 +10,11 @@ internal sealed class RankingRefresher<TValue>(
     RankAsync<TValue> rank,
     LiveRanking<TValue> live,
     ILogger logger
-) : BackgroundService
+) : PeriodicService(every)
 {
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
-    {
-        using var timer = new PeriodicTimer(every, live.Clock);
-        do
-        {
-            await RefreshAsync(stoppingToken).ConfigureAwait(false);
-        } while (await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false));
-    }
+    protected override TimeProvider Clock => live.Clock;
 
-    private async Task RefreshAsync(CancellationToken stoppingToken)
+    protected override async Task RunOnceAsync(CancellationToken stoppingToken)
     {
         try
         {
@@ -34,15 +26,19 @@ internal sealed class RankingRefresher<TValue>(
         {
             // Even at shutdown, so that nobody is left waiting for a first ranking.
             live.Fail(error);
-            stoppingToken.ThrowIfCancellationRequested();
-            if (live.Age is { } age)
-            {
-                logger.RankingKept(error, name, age);
-            }
-            else
-            {
-                logger.RankingMissing(error, name);
-            }
+            throw;
+        }
+    }
+
+    protected override void OnFailure(Exception error)
+    {
+        if (live.Age is { } age)
+        {
+            logger.RankingKept(error, name, age);
+        }
+        else
+        {
+            logger.RankingMissing(error, name);
         }
     }
 }

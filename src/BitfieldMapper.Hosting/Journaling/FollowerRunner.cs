@@ -12,13 +12,13 @@ internal sealed class FollowerRunner<TService>(
 ) : BackgroundService
     where TService : notnull
 {
-    private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
-
     private readonly BitfieldStore _store = follower.Store.In(provider);
-    private readonly TimeProvider _clock = follower.Store.ClockIn(provider);
     private readonly ILogger _logger = Log.In(provider);
-    private TimeSpan _pause = FirstPause;
+    private readonly Backoff _backoff = new(follower.Store.ClockIn(provider), limit: TimeSpan.MaxValue)
+    {
+        FirstPause = TimeSpan.FromSeconds(1),
+        LongestPause = TimeSpan.FromMinutes(1),
+    };
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -33,11 +33,10 @@ internal sealed class FollowerRunner<TService>(
                 // Only the token tells a shutdown from a function's own timeout.
                 stoppingToken.ThrowIfCancellationRequested();
                 var name = UserText.Quote(follower.Name);
-                _logger.FollowerFailed(error, name, follower.Store.Name, _pause);
+                _logger.FollowerFailed(error, name, follower.Store.Name, _backoff.NextPause);
             }
 
-            await Task.Delay(_pause, _clock, stoppingToken).ConfigureAwait(false);
-            _pause = _pause * 2 < LongestPause ? _pause * 2 : LongestPause;
+            await _backoff.PauseAsync(stoppingToken).ConfigureAwait(false);
         }
     }
 
@@ -50,6 +49,6 @@ internal sealed class FollowerRunner<TService>(
             await handle(service, changes, cancellationToken).ConfigureAwait(false);
         }
 
-        _pause = FirstPause;
+        _backoff.Reset();
     }
 }

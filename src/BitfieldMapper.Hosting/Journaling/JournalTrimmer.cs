@@ -1,17 +1,15 @@
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace BitfieldMapper;
 
 /// <summary>Trims a store's journal at start-up, and then at intervals.</summary>
 internal sealed class JournalTrimmer(HostedStore hosted, TimeSpan olderThan, TimeSpan every, IServiceProvider provider)
-    : BackgroundService
+    : PeriodicService(every)
 {
     private static readonly TimeSpan PauseForFollowers = TimeSpan.FromMilliseconds(500);
 
     private readonly BitfieldStore _store = hosted.In(provider);
-    private readonly TimeProvider _clock = hosted.ClockIn(provider);
     private readonly ILogger _logger = Log.In(provider);
     private readonly string[] _followers =
     [
@@ -21,34 +19,21 @@ internal sealed class JournalTrimmer(HostedStore hosted, TimeSpan olderThan, Tim
             .Select(follower => follower.Name),
     ];
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    protected override TimeProvider Clock { get; } = hosted.ClockIn(provider);
+
+    protected override async Task RunOnceAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(every, _clock);
-        do
+        // A new follower starts beside the first trim, which would not know to wait for it.
+        while (!await AreFollowersKnownAsync(stoppingToken).ConfigureAwait(false))
         {
-            await TrimAsync(stoppingToken).ConfigureAwait(false);
-        } while (await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false));
+            await Task.Delay(PauseForFollowers, _store.Timers, stoppingToken).ConfigureAwait(false);
+        }
+
+        var removed = await _store.TrimJournalAsync(olderThan, stoppingToken).ConfigureAwait(false);
+        _logger.JournalTrimmed(removed, hosted.Name);
     }
 
-    private async Task TrimAsync(CancellationToken stoppingToken)
-    {
-        try
-        {
-            // A new follower starts beside the first trim, which would not know to wait for it.
-            while (!await AreFollowersKnownAsync(stoppingToken).ConfigureAwait(false))
-            {
-                await Task.Delay(PauseForFollowers, stoppingToken).ConfigureAwait(false);
-            }
-
-            var removed = await _store.TrimJournalAsync(olderThan, stoppingToken).ConfigureAwait(false);
-            _logger.JournalTrimmed(removed, hosted.Name);
-        }
-        catch (Exception error)
-        {
-            stoppingToken.ThrowIfCancellationRequested();
-            _logger.TrimFailed(error, hosted.Name, every);
-        }
-    }
+    protected override void OnFailure(Exception error) => _logger.TrimFailed(error, hosted.Name, Period);
 
     private async Task<bool> AreFollowersKnownAsync(CancellationToken stoppingToken)
     {

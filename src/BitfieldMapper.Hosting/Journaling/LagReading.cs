@@ -5,8 +5,6 @@ internal sealed record LagReading(IReadOnlyList<JournalFollowerStatus> Followers
 {
     public static LagReading None { get; } = new([]);
 
-    public bool TookManyStreams { get; init; }
-
     /// <summary>Sentences for the health check; none if all is well.</summary>
     public IEnumerable<string> Problems(TimeSpan maxLag) =>
         Error is null

@@ -1,11 +1,10 @@
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace BitfieldMapper;
 
 /// <summary>Keeps a store's reading in <see cref="JournalLags"/> fresh.</summary>
-internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : BackgroundService
+internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : PeriodicService(IntervalForOneStream)
 {
     private static readonly TimeSpan IntervalForOneStream = TimeSpan.FromSeconds(30);
 
@@ -14,6 +13,8 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
 
     private readonly JournalLags _lags = provider.GetRequiredService<JournalLags>();
     private readonly ILogger _logger = Log.In(provider);
+
+    protected override TimeProvider Clock => hosted.ClockIn(provider);
 
     // Every host makes a watch before it starts, which is too early to connect.
     private BitfieldStore Store => hosted.In(provider);
@@ -24,15 +25,9 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(IntervalForOneStream, hosted.ClockIn(provider));
         try
         {
-            do
-            {
-                var reading = await ReadAsync(stoppingToken).ConfigureAwait(false);
-                timer.Period = reading.TookManyStreams ? IntervalForManyStreams : IntervalForOneStream;
-                _lags.Set(hosted, reading);
-            } while (await timer.WaitForNextTickAsync(stoppingToken).ConfigureAwait(false));
+            await base.ExecuteAsync(stoppingToken).ConfigureAwait(false);
         }
         finally
         {
@@ -40,25 +35,24 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
         }
     }
 
+    protected override async Task RunOnceAsync(CancellationToken stoppingToken)
+    {
+        var upkeep = new JournalUpkeep(Store, stoppingToken);
+        var streams = await upkeep.ListStreamsAsync().ConfigureAwait(false);
+        var followers = await upkeep.ListFollowersAsync(streams).ConfigureAwait(false);
+        Period = streams.Length > 1 ? IntervalForManyStreams : IntervalForOneStream;
+        _lags.Set(hosted, new(followers));
+    }
+
+    protected override void OnFailure(Exception error)
+    {
+        _logger.LagsUnknown(error, hosted.Name);
+        Period = IntervalForOneStream;
+        _lags.Set(hosted, new([], error));
+    }
+
     private bool UsesJournal() =>
         provider.GetServices<HostedFollower>().Any(follower => follower.Store == hosted)
         || provider.GetServices<HostedTrim>().Any(trim => trim.Store == hosted)
         || hosted.LayoutsIn(provider).Any(stored => stored.Store == Store && stored.Layout.IsJournaled);
-
-    private async Task<LagReading> ReadAsync(CancellationToken stoppingToken)
-    {
-        try
-        {
-            var upkeep = new JournalUpkeep(Store, stoppingToken);
-            var streams = await upkeep.ListStreamsAsync().ConfigureAwait(false);
-            var followers = await upkeep.ListFollowersAsync(streams).ConfigureAwait(false);
-            return new(followers) { TookManyStreams = streams.Length > 1 };
-        }
-        catch (Exception error)
-        {
-            stoppingToken.ThrowIfCancellationRequested();
-            _logger.LagsUnknown(error, hosted.Name);
-            return new([], error);
-        }
-    }
 }

@@ -107,7 +107,7 @@ internal sealed class TableSweep(RecordTable table, IProgress<long>? progress, C
         Func<T[], ValueTask<(long Reached, long Changed)>> write
     )
     {
-        var serversAreSameAsync = await table.Backend.WatchServersAsync(cancellationToken).ConfigureAwait(false);
+        var watch = await table.Backend.WatchForFailoverAsync(cancellationToken).ConfigureAwait(false);
         long reached = 0;
         long changed = 0;
         await foreach (
@@ -119,13 +119,9 @@ internal sealed class TableSweep(RecordTable table, IProgress<long>? progress, C
             progress?.Report(reached);
         }
 
-        if (!await serversAreSameAsync().ConfigureAwait(false))
-        {
-            throw new BitfieldConnectionException(
-                $"Redis restarted or failed over while all {table.Layout.Name} records were being changed, so it may have lost some of the changes."
-            );
-        }
-
+        var consequence =
+            $"while all {table.Layout.Name} records were being changed, so it may have lost some of the changes.";
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
         return changed;
     }
 }

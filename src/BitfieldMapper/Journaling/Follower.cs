@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace BitfieldMapper;
 
 /// <summary>Hands a journal's changes to a function, and acknowledges them once it has returned.</summary>
@@ -25,6 +23,7 @@ internal sealed class Follower(
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(500);
 
     private readonly StoreBackend _backend = store.Backend.Primary;
+    private readonly TimeProvider _timers = store.Timers;
     private readonly FollowerLease _lease = new(store, name);
     private readonly PostingReader _reader = new();
     private StoreKey[] _streams = [];
@@ -46,9 +45,9 @@ internal sealed class Follower(
                     await FindStreamsAsync(cancellationToken).ConfigureAwait(false);
                     await _lease.RunAsync(FollowAsync, cancellationToken).ConfigureAwait(false);
                 }
-                catch (Exception error) when (Patience.MayPass(error) && error != _functionError)
+                catch (Exception error) when (Backoff.IsTransient(error) && error != _functionError)
                 {
-                    await Task.Delay(PauseAfterFailure, cancellationToken).ConfigureAwait(false);
+                    await Task.Delay(PauseAfterFailure, _timers, cancellationToken).ConfigureAwait(false);
                 }
             }
         }
@@ -79,16 +78,16 @@ internal sealed class Follower(
         while (true)
         {
             var active = await FindActiveStreamsAsync(cancellationToken).ConfigureAwait(false);
-            var sinceLook = Stopwatch.StartNew();
+            var lookedAt = _timers.GetTimestamp();
             do
             {
                 active = await ReadEachAsync(active, cancellationToken).ConfigureAwait(false);
-            } while (active.Count > 0 && sinceLook.Elapsed < pause);
+            } while (active.Count > 0 && _timers.GetElapsedTime(lookedAt) < pause);
 
-            var left = pause - sinceLook.Elapsed;
+            var left = pause - _timers.GetElapsedTime(lookedAt);
             if (left > TimeSpan.Zero)
             {
-                await Task.Delay(left, cancellationToken).ConfigureAwait(false);
+                await Task.Delay(left, _timers, cancellationToken).ConfigureAwait(false);
             }
         }
     }

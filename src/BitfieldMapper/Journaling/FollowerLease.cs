@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace BitfieldMapper;
 
 /// <summary>
@@ -31,7 +29,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
     {
         while (!await TryRunAsync(work, cancellationToken).ConfigureAwait(false))
         {
-            await Task.Delay(StandbyPause, cancellationToken).ConfigureAwait(false);
+            await Task.Delay(StandbyPause, store.Timers, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -41,7 +39,8 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
     /// </summary>
     public async Task<bool> TryRunAsync(Func<CancellationToken, Task> work, CancellationToken cancellationToken)
     {
-        using var held = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        using var held = new CancellationTokenSource(Timeout.InfiniteTimeSpan, store.Timers);
+        using var link = cancellationToken.Register(held.Cancel);
         var renewing = Task.CompletedTask;
         try
         {
@@ -69,7 +68,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
     /// <summary>Lets a standby go on at once. If this fails, the lease runs out by itself.</summary>
     public async Task ReleaseAsync()
     {
-        using var limit = new CancellationTokenSource(LongestRelease);
+        using var limit = new CancellationTokenSource(LongestRelease, store.Timers);
         Task releasing = HoldAsync(TimeSpan.Zero, limit.Token);
         await releasing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -88,9 +87,9 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
     private async Task<bool> TryHoldAsync(CancellationTokenSource held)
     {
         // The server starts the life later than this, so the lease ends here first.
-        var askedAt = Stopwatch.GetTimestamp();
+        var askedAt = store.Timers.GetTimestamp();
         var isHeld = await HoldAsync(Life, held.Token).ConfigureAwait(false);
-        var left = Life - Stopwatch.GetElapsedTime(askedAt);
+        var left = Life - store.Timers.GetElapsedTime(askedAt);
         held.CancelAfter(isHeld && left > TimeSpan.Zero ? left : TimeSpan.Zero);
         return isHeld;
     }
@@ -99,7 +98,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
     {
         while (true)
         {
-            await Task.Delay(RenewalPause, held.Token).ConfigureAwait(false);
+            await Task.Delay(RenewalPause, store.Timers, held.Token).ConfigureAwait(false);
 
             // After a failure there are further chances, until the lease runs out.
             Task renewal = TryHoldAsync(held);

@@ -9,7 +9,7 @@ internal sealed class PageReader(RecordTable table, IProgress<long>? progress, C
     private const int ReadsInFlight = 4;
 
     private readonly Placement _placement = table.Placement;
-    private readonly KeyReader _reader = new(table.Backend, table.Store.Patience, cancellationToken)
+    private readonly KeyReader _reader = new(table.Store, table.Backend, cancellationToken)
     {
         InPlace = !table.Placement.GivesOwnKey,
     };
@@ -32,7 +32,7 @@ internal sealed class PageReader(RecordTable table, IProgress<long>? progress, C
         var reads = Pipeline.SelectAsync(
             names.Chunk(keysPerRead),
             ReadsInFlight,
-            ReadPatientlyAsync,
+            ReadWithRetryAsync,
             cancellationToken
         );
         long records = 0;
@@ -61,11 +61,11 @@ internal sealed class PageReader(RecordTable table, IProgress<long>? progress, C
         await _reader.ConfirmMissingAsync().ConfigureAwait(false);
     }
 
-    private async ValueTask<(RecordId[] Names, StoredValues Values)> ReadPatientlyAsync(RecordId[] names)
+    private async ValueTask<(RecordId[] Names, StoredValues Values)> ReadWithRetryAsync(RecordId[] names)
     {
         var keys = Array.ConvertAll(names, _placement.KeyOf);
-        var values = await Patience
-            .RepeatAsync(table.Store.Patience, () => _reader.ReadAsync(keys), cancellationToken)
+        var values = await table
+            .Store.RetryAsync(() => _reader.ReadAsync(keys), cancellationToken)
             .ConfigureAwait(false);
         return (names, values);
     }

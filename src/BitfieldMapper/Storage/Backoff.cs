@@ -1,51 +1,58 @@
-using System.Diagnostics;
-
 namespace BitfieldMapper;
 
-/// <summary>Pauses between attempts that grow, and end after a set time.</summary>
+/// <summary>Pauses between attempts, each twice as long as the last, until a time is up.</summary>
+/// <param name="timers">Times the pauses and the limit.</param>
 /// <param name="limit">How long to go on, from the first pause.</param>
-internal sealed class Patience(TimeSpan limit)
+internal sealed class Backoff(TimeProvider timers, TimeSpan limit)
 {
-    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(5);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(200);
+    private long? _startedAt;
+    private TimeSpan? _nextPause;
 
-    private readonly Stopwatch _waited = new();
-    private TimeSpan _pause = FirstPause;
+    public TimeSpan FirstPause { get; init; } = TimeSpan.FromMilliseconds(5);
 
-    public bool Remains => _waited.Elapsed < limit;
+    public TimeSpan LongestPause { get; init; } = TimeSpan.FromMilliseconds(200);
+
+    public TimeSpan NextPause => _nextPause ?? FirstPause;
+
+    public bool HasTimeLeft => Waited < limit;
+
+    private TimeSpan Waited => _startedAt is { } start ? timers.GetElapsedTime(start) : TimeSpan.Zero;
 
     /// <summary>Whether a server that failed in this way may answer after a restart or a failover.</summary>
-    public static bool MayPass(Exception error) =>
-        error
-            is BitfieldConnectionException
-                or BitfieldServerException { Refusal: Refusal.Unavailable or Refusal.SlotMoving or Refusal.Redirected };
+    public static bool IsTransient(Exception error) =>
+        error is BitfieldConnectionException or BitfieldServerException { IsTransient: true };
 
     /// <summary>Repeats a call that is safe to repeat while its server restarts or fails over.</summary>
-    public static async ValueTask<T> RepeatAsync<T>(
-        TimeSpan limit,
+    public ValueTask<T> RetryAsync<T>(Func<ValueTask<T>> call, CancellationToken cancellationToken) =>
+        RetryAsync(call, IsTransient, cancellationToken);
+
+    public async ValueTask<T> RetryAsync<T>(
         Func<ValueTask<T>> call,
+        Func<Exception, bool> shouldRetry,
         CancellationToken cancellationToken
     )
     {
-        var patience = new Patience(limit);
         while (true)
         {
             try
             {
                 return await call().ConfigureAwait(false);
             }
-            catch (Exception error) when (MayPass(error) && patience.Remains)
+            catch (Exception error) when (shouldRetry(error) && HasTimeLeft)
             {
-                await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
+                await PauseAsync(cancellationToken).ConfigureAwait(false);
             }
         }
     }
 
     public Task PauseAsync(CancellationToken cancellationToken)
     {
-        _waited.Start();
-        var pause = _pause;
-        _pause = pause * 2 < LongestPause ? pause * 2 : LongestPause;
-        return Task.Delay(pause, cancellationToken);
+        _startedAt ??= timers.GetTimestamp();
+        var pause = NextPause;
+        _nextPause = pause * 2 < LongestPause ? pause * 2 : LongestPause;
+        return Task.Delay(pause, timers, cancellationToken);
     }
+
+    /// <summary>After a success, makes the next pause the shortest again.</summary>
+    public void Reset() => _nextPause = null;
 }

@@ -10,13 +10,16 @@ namespace BitfieldMapper;
 /// </remarks>
 public abstract partial class BitfieldStore
 {
+    private readonly TimeSpan _retryLimit;
+
     private protected BitfieldStore(StoreBackend backend, BitfieldStoreOptions? options, TimeProvider? time)
     {
         options ??= new();
         Backend = backend;
         KeyPrefix = options.KeyPrefix;
         MaxKeyBytes = options.MaxKeyBytes;
-        Patience = options.Patience;
+        _retryLimit = options.RetryLimit;
+        Timers = options.Timers;
         Time = time ?? options.TimeProvider ?? TimeProvider.System;
     }
 
@@ -25,7 +28,8 @@ public abstract partial class BitfieldStore
         Backend = viewed.Backend;
         KeyPrefix = keyPrefix;
         MaxKeyBytes = viewed.MaxKeyBytes;
-        Patience = viewed.Patience;
+        _retryLimit = viewed._retryLimit;
+        Timers = viewed.Timers;
         Time = viewed.Time;
     }
 
@@ -44,8 +48,8 @@ public abstract partial class BitfieldStore
 
     internal long Now => ToStoredTime(Time.GetUtcNow());
 
-    /// <inheritdoc cref="BitfieldStoreOptions.Patience"/>
-    internal TimeSpan Patience { get; }
+    /// <inheritdoc cref="BitfieldStoreOptions.Timers"/>
+    internal TimeProvider Timers { get; }
 
     /// <summary>
     /// A view of the same data in which every key starts with <paramref name="prefix"/>, after this
@@ -124,6 +128,10 @@ public abstract partial class BitfieldStore
     /// <summary>A sentence for each of the store's scripts that its server gets wrong.</summary>
     internal virtual Task<List<string>> CheckScriptsAsync(StoreKey scratch, CancellationToken cancellationToken) =>
         Task.FromResult<List<string>>([]);
+
+    /// <inheritdoc cref="Backoff.RetryAsync{T}(Func{ValueTask{T}}, CancellationToken)"/>
+    internal ValueTask<T> RetryAsync<T>(Func<ValueTask<T>> call, CancellationToken cancellationToken) =>
+        new Backoff(Timers, _retryLimit).RetryAsync(call, cancellationToken);
 
     internal void RequireRoom(string key, long length, string parameter)
     {

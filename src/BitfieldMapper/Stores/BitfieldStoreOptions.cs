@@ -46,5 +46,11 @@ public class BitfieldStoreOptions
     public TimeProvider? TimeProvider { get; set; }
 
     /// <summary>How long a scan waits for a restart or a failover, and a write for a moving slot.</summary>
-    internal TimeSpan Patience { get; set; } = TimeSpan.FromSeconds(30);
+    internal TimeSpan RetryLimit { get; set; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>
+    /// The clock of leases, pauses and deadlines. It is not <see cref="TimeProvider"/>, because users stop that one in
+    /// their tests, and their followers and retries must still go on.
+    /// </summary>
+    internal TimeProvider Timers { get; set; } = System.TimeProvider.System;
 }

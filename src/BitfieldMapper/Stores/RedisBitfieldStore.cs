@@ -26,7 +26,7 @@ public sealed class RedisBitfieldStore(IDatabaseAsync database, BitfieldStoreOpt
             );
         }
 
-        var deployment = new Deployment(database, options.Patience);
+        var deployment = new Deployment(database, options.Timers, options.RetryLimit);
         var coalescer = options.Coalesce ? new Coalescer(deployment, options.MaxKeyBytes) : null;
         var primary = new RedisBackend(new(deployment) { Coalescer = coalescer });
         if (!options.ReadFromReplicas)

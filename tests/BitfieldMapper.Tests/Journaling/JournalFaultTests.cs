@@ -224,7 +224,7 @@ public class JournalFaultTests
 
         Assert.True(outcomes[0].Applied);
         Assert.True(
-            outcomes[1].Applied || outcomes[1].Error is BitfieldServerException { PassesWithTime: true },
+            outcomes[1].Applied || outcomes[1].Error is BitfieldServerException { WaitsForCluster: true },
             $"{outcomes[1].Error}"
         );
         string[] expected = outcomes[1].Applied ? ["Gems 0>5", "Gems 5>0", "Gems 0>7"] : ["Gems 0>5", "Gems 5>0"];

@@ -86,12 +86,12 @@ public class DeploymentTests
     [Fact]
     public async Task Calls_on_several_keys_give_up_on_a_slot_that_stays_open()
     {
-        Assert.Equal(TimeSpan.FromSeconds(30), new BitfieldStoreOptions().Patience);
+        Assert.Equal(TimeSpan.FromSeconds(30), new BitfieldStoreOptions().RetryLimit);
         Servers.RequireRedisServer();
         await using var cluster = await RedisCluster.StartAsync();
         var store = new RedisBitfieldStore(
             cluster.Connection.GetDatabase(),
-            new() { KeyPrefix = "{a}:", Patience = TimeSpan.FromMilliseconds(300) }
+            new() { KeyPrefix = "{a}:", RetryLimit = TimeSpan.FromMilliseconds(300) }
         );
         var players = new PlayerStatsRepository(store);
         var trade = store

@@ -35,7 +35,7 @@ public class TopologyTests
         await using var impatient = await FaultTests.ConnectAsync(cluster.Nodes[0].Address + ",connectTimeout=500");
         await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
             new PlayerStatsRepository(
-                new RedisBitfieldStore(impatient.GetDatabase(), new() { Patience = TimeSpan.FromSeconds(1) })
+                new RedisBitfieldStore(impatient.GetDatabase(), new() { RetryLimit = TimeSpan.FromSeconds(1) })
             )
                 .ScanAsync()
                 .CountAsync()

@@ -75,7 +75,7 @@ public class QueryFailoverTests
         await orphan.AskAsync("CONFIG SET replica-serve-stale-data no");
         var store = new RedisBitfieldStore(
             test.Redis.GetDatabase(),
-            new() { Patience = TimeSpan.FromMilliseconds(50) }
+            new() { RetryLimit = TimeSpan.FromMilliseconds(50) }
         );
 
         foreach (var query in await FillAsync(store, layout))

@@ -25,7 +25,7 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
             {
                 KeyPrefix = "{game}:",
                 Coalesce = true,
-                Patience = TimeSpan.FromMinutes(2),
+                RetryLimit = TimeSpan.FromMinutes(2),
             }
         );
         _wallets = new(store);

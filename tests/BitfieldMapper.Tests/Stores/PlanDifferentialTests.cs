@@ -82,7 +82,7 @@ public class PlanDifferentialTests
                 plan = plan with { Receipt = receipt };
 
                 // A shape that has come before runs in its own script.
-                var deployment = new Deployment(app.GetDatabase(), TimeSpan.Zero);
+                var deployment = new Deployment(app.GetDatabase(), TimeProvider.System, TimeSpan.Zero);
                 if (form == 1)
                 {
                     deployment.Shapes.Find(plan);

@@ -9,13 +9,15 @@ namespace BitfieldMapper;
 internal sealed class Deployment
 {
     private readonly ConcurrentDictionary<Script, bool> _loaded = new();
+    private readonly TimeSpan _retryLimit;
     private byte[]? _clientPrefix;
 
-    public Deployment(IDatabaseAsync database, TimeSpan patience)
+    public Deployment(IDatabaseAsync database, TimeProvider timers, TimeSpan retryLimit)
     {
         Database = database;
         Redis = database.Multiplexer;
-        Patience = patience;
+        Timers = timers;
+        _retryLimit = retryLimit;
         Abilities = new(database);
         if (database.GetType() == Redis.GetDatabase(database.Database).GetType())
         {
@@ -31,8 +33,8 @@ internal sealed class Deployment
 
     public Shapes Shapes { get; } = new();
 
-    /// <summary>How long to wait for a restart, a failover or a moving slot.</summary>
-    public TimeSpan Patience { get; }
+    /// <summary>The clock of pauses and deadlines.</summary>
+    public TimeProvider Timers { get; }
 
     /// <summary>The client's limit on an asynchronous call, which only its configuration shows.</summary>
     public TimeSpan Timeout
@@ -52,6 +54,9 @@ internal sealed class Deployment
             return TimeSpan.FromMilliseconds(milliseconds > 0 ? milliseconds : int.MaxValue);
         }
     }
+
+    /// <summary>For one call's wait for a restart, a failover or a moving slot.</summary>
+    public Backoff NewBackoff() => new(Timers, _retryLimit);
 
     /// <summary>Whether the client's prefix must be asked for before the plan can be sent.</summary>
     public bool LacksClientPrefixFor(in Plan plan) =>

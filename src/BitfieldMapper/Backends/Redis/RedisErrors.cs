@@ -48,7 +48,7 @@ internal static partial class RedisErrors
     // A command inside a script can get these too, after earlier ones have written.
     private static readonly (string Start, Refusal Refusal)[] OfOneCommand =
     [
-        ("OOM ", Refusal.Other),
+        ("OOM ", Refusal.OutOfMemory),
         ("WRONGTYPE ", Refusal.Other),
         ("EXECABORT ", Refusal.Other),
         ("ERR syntax error", Refusal.Other),
@@ -130,16 +130,8 @@ internal static partial class RedisErrors
     /// Whether Redis cannot serve for now. A refused login or command is a mistake in the set-up,
     /// which waiting will not mend.
     /// </summary>
-    public static bool IsOutage(BitfieldException error)
-    {
-        if (error is not BitfieldServerException { Refusal: Refusal.Other })
-        {
-            return Patience.MayPass(error);
-        }
-
-        // A refusal that no server gave is of a coalesced call that timed out unsent.
-        return error.InnerException is not RedisServerException reply || IsOutOfMemory(reply);
-    }
+    public static bool IsOutage(BitfieldException error) =>
+        Backoff.IsTransient(error) || error is BitfieldServerException { Refusal: Refusal.OutOfMemory };
 
     public static bool IsMissingScript(Exception? error) =>
         error is RedisServerException { Kind: RedisErrorKind.NoScript };
@@ -157,14 +149,12 @@ internal static partial class RedisErrors
             Refusal.KeysApart => OneSlotNeeded,
             Refusal.SlotMoving => SlotIsMoving,
             Refusal.Forbidden when KeyForbidden().IsMatch(error.Message) => KeysNeeded,
-            _ when IsOutOfMemory(error) => "Redis is at its maxmemory limit. ",
+            Refusal.OutOfMemory => "Redis is at its maxmemory limit. ",
             _ => "",
         };
         var message = $"A command for the {key} was refused and not applied. {advice}{UserText.Escape(error.Message)}";
         return new BitfieldServerException(message, error, refusal);
     }
-
-    private static bool IsOutOfMemory(Exception error) => error.Message.StartsWith("OOM ", StringComparison.Ordinal);
 
     private static Refusal? Find((string Start, Refusal Refusal)[] refusals, string text)
     {

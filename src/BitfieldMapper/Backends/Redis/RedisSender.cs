@@ -69,7 +69,7 @@ internal sealed class RedisSender(Deployment deployment)
     {
         cancellationToken.ThrowIfCancellationRequested();
         Coalescer?.Flush(key.Name);
-        Patience? patience = null;
+        Backoff? redirects = null;
         while (true)
         {
             try
@@ -79,9 +79,10 @@ internal sealed class RedisSender(Deployment deployment)
                 return read(await reply.ConfigureAwait(false), state);
             }
             catch (Exception error)
-                when (Resends && RedisErrors.IsUnfollowedRedirect(error) && (patience ??= new(RedirectLimit)).Remains)
+                when (Resends && RedisErrors.IsUnfollowedRedirect(error) && redirects?.HasTimeLeft != false)
             {
-                await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
+                redirects ??= new(deployment.Timers, RedirectLimit);
+                await redirects.PauseAsync(cancellationToken).ConfigureAwait(false);
             }
             catch (Exception error) when (afterMissingScript is not null && RedisErrors.IsMissingScript(error))
             {
@@ -146,22 +147,8 @@ internal sealed class RedisSender(Deployment deployment)
     ) => EvaluateAsync(key, new ScriptCall(script, [key.Name], values, Write), cancellationToken);
 
     /// <summary>For a command on several keys that has no other way: waits for their slot to stop moving.</summary>
-    public async ValueTask<T> OutlastMoveAsync<T>(Func<ValueTask<T>> send, CancellationToken cancellationToken)
-    {
-        var patience = new Patience(deployment.Patience);
-        while (true)
-        {
-            try
-            {
-                return await send().ConfigureAwait(false);
-            }
-            catch (BitfieldServerException error)
-                when (Resends && error.Refusal == Refusal.SlotMoving && patience.Remains)
-            {
-                await patience.PauseAsync(cancellationToken).ConfigureAwait(false);
-            }
-        }
-    }
+    public ValueTask<T> OutlastMoveAsync<T>(Func<ValueTask<T>> send, CancellationToken cancellationToken) =>
+        Resends ? deployment.NewBackoff().RetryAsync(send, IsSlotMoving, cancellationToken) : send();
 
     /// <summary>A further key of a command, once nothing is left gathered on it.</summary>
     public RedisKey NameOf(StoreKey key)
@@ -169,4 +156,7 @@ internal sealed class RedisSender(Deployment deployment)
         Coalescer?.Flush(key.Name);
         return key.Name;
     }
+
+    private static bool IsSlotMoving(Exception error) =>
+        error is BitfieldServerException { Refusal: Refusal.SlotMoving };
 }

@@ -17,14 +17,14 @@ internal sealed class Migration<TSource, TTarget>(
         await CheckAsync(cancellationToken).ConfigureAwait(false);
 
         // A restart or a failover can lose what was copied before it, so the copy then starts over.
-        return await Patience
-            .RepeatAsync(target.Store.Patience, () => CopyAsync(progress, cancellationToken), cancellationToken)
+        return await target
+            .Store.RetryAsync(() => CopyAsync(progress, cancellationToken), cancellationToken)
             .ConfigureAwait(false);
     }
 
     private async ValueTask<long> CopyAsync(IProgress<long>? progress, CancellationToken cancellationToken)
     {
-        var serversAreSameAsync = await target.Table.Backend.WatchServersAsync(cancellationToken).ConfigureAwait(false);
+        var watch = await target.Table.Backend.WatchForFailoverAsync(cancellationToken).ConfigureAwait(false);
         var scan = new RecordScan(source.Table, withExpiry: target.Table.Placement.GivesOwnKey);
         var converted = scan.RunAsync(cancellationToken).SelectMany(group => group.Select(Convert));
         var written = await new BulkWriter(target.Table, cancellationToken)
@@ -33,14 +33,10 @@ internal sealed class Migration<TSource, TTarget>(
 
         // Receipts come last, so that every write that was copied has its receipt copied too.
         await new ReceiptMigration(source.Table, target.Table, cancellationToken).RunAsync().ConfigureAwait(false);
-        if (!await serversAreSameAsync().ConfigureAwait(false))
-        {
-            throw new BitfieldConnectionException(
-                $"Redis restarted or failed over during the migration to {target.Layout.Name}, "
-                    + "so it may have lost some records or receipts. It is safe to run this again."
-            );
-        }
-
+        var consequence =
+            $"during the migration to {target.Layout.Name}, so it may have lost some records or receipts. "
+            + "It is safe to run this again.";
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
         await new MigrationNotes(target.Store, target.Layout, cancellationToken)
             .NoteMigratedAsync(source.Layout)
             .ConfigureAwait(false);

@@ -27,7 +27,7 @@ internal sealed class ReceiptMigration(RecordTable source, RecordTable target, C
         }
 
         // A receipt that seems to have expired may have been asked of a replica without data.
-        var serversAreSameAsync = await _primary.WatchServersAsync(cancellationToken).ConfigureAwait(false);
+        var watch = await _primary.WatchForFailoverAsync(cancellationToken).ConfigureAwait(false);
         await Pipeline
             .SelectAsync(
                 _primary.ScanAsync(texts, cancellationToken),
@@ -37,13 +37,10 @@ internal sealed class ReceiptMigration(RecordTable source, RecordTable target, C
             )
             .LongCountAsync(cancellationToken)
             .ConfigureAwait(false);
-        if (!await serversAreSameAsync().ConfigureAwait(false))
-        {
-            throw new BitfieldConnectionException(
-                $"Redis restarted or failed over while the receipts of {source.Layout.Name} were being read, "
-                    + "so some may have been missed. It is safe to run this again."
-            );
-        }
+        var consequence =
+            $"while the receipts of {source.Layout.Name} were being read, so some may have been missed. "
+            + "It is safe to run this again.";
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
     }
 
     /// <summary>Returns whether it wrote a receipt.</summary>

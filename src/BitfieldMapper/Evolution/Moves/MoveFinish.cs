@@ -50,9 +50,7 @@ internal sealed class MoveFinish
         var swept = await WithoutMaxIdAsync().ConfigureAwait(false);
 
         // A restart or a failover can lose moves, so the sweep then starts over.
-        await Patience
-            .RepeatAsync(_store.Patience, () => SweepAllAsync(swept), _cancellationToken)
-            .ConfigureAwait(false);
+        var moved = await _store.RetryAsync(() => SweepAllAsync(swept), _cancellationToken).ConfigureAwait(false);
         if (_conflictCount > 0)
         {
             throw new BitfieldMigrationException(
@@ -70,7 +68,7 @@ internal sealed class MoveFinish
                 _cancellationToken
             )
             .ConfigureAwait(false);
-        return _moved;
+        return moved;
     }
 
     /// <summary>A change that applies only while the values are as they were found.</summary>
@@ -115,13 +113,14 @@ internal sealed class MoveFinish
             ? await _store.ListPartsAsync(layout, _cancellationToken).ConfigureAwait(false)
             : [Array.Empty<RecordId>()];
 
-    private async ValueTask<bool> SweepAllAsync(RecordLayout layout)
+    /// <summary>Returns how many records have been moved, by earlier sweeps too.</summary>
+    private async ValueTask<long> SweepAllAsync(RecordLayout layout)
     {
         _conflicts.Clear();
         _conflictCount = 0;
         _reached = 0;
 
-        var serversAreSameAsync = await _store.Backend.WatchServersAsync(_cancellationToken).ConfigureAwait(false);
+        var watch = await _store.Backend.WatchForFailoverAsync(_cancellationToken).ConfigureAwait(false);
         foreach (var parts in await PartsAsync(layout).ConfigureAwait(false))
         {
             var table = new RecordTable(_store, layout, [.. parts]);
@@ -129,11 +128,9 @@ internal sealed class MoveFinish
             await sweep.WriteAsync(records => MoveGroupAsync(table, sweep, records)).ConfigureAwait(false);
         }
 
-        return await serversAreSameAsync().ConfigureAwait(false)
-            ? true
-            : throw new BitfieldConnectionException(
-                $"Redis restarted or failed over while {_layout.Name} records were being moved. It is safe to run this again."
-            );
+        var consequence = $"while {_layout.Name} records were being moved. It is safe to run this again.";
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
+        return _moved;
     }
 
     private async ValueTask<long> MoveGroupAsync(RecordTable table, TableSweep sweep, StoredRecord[] records)

@@ -56,10 +56,9 @@ public static class ModifyExtensions
                 return new(before, codec.Decode(outcome.Found.Span), RefusedBy: null);
             }
 
-            await Task.Delay(
-                    Random.Shared.Next(1 + Math.Min(attempt * attempt, LongestPauseMilliseconds)),
-                    cancellationToken
-                )
+            // Random, so that rivals do not come back together.
+            var pause = Random.Shared.Next(1 + Math.Min(attempt * attempt, LongestPauseMilliseconds));
+            await Task.Delay(TimeSpan.FromMilliseconds(pause), table.Store.Timers, cancellationToken)
                 .ConfigureAwait(false);
         }
 

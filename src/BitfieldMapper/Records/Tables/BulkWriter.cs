@@ -19,17 +19,12 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     /// </exception>
     public async Task<long> RestoreAsync(IAsyncEnumerable<StoredRecord> records, IProgress<long>? progress)
     {
-        var serversAreSameAsync = await table.Backend.WatchServersAsync(cancellationToken).ConfigureAwait(false);
+        var watch = await table.Backend.WatchForFailoverAsync(cancellationToken).ConfigureAwait(false);
         var living = records.Where(record => !(record.ExpiresAt <= table.Store.Time.GetUtcNow()));
         var written = await WriteInGroupsAsync(living, restoresExpiry: true, progress).ConfigureAwait(false);
-        if (!await serversAreSameAsync().ConfigureAwait(false))
-        {
-            throw new BitfieldConnectionException(
-                $"Redis restarted or failed over while {table.Layout.Name} records were being written, "
-                    + "so it may have lost some. It is safe to run this again."
-            );
-        }
-
+        var consequence =
+            $"while {table.Layout.Name} records were being written, so it may have lost some. It is safe to run this again.";
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
         return written;
     }
 

@@ -6,9 +6,9 @@ namespace BitfieldMapper;
 /// has no copy yet. So the first read that finds nothing starts a watch on the servers. One check
 /// at the end then covers all such reads, of which a sparse table has thousands.
 /// </remarks>
-internal sealed class KeyReader(StoreBackend backend, TimeSpan patience, CancellationToken cancellationToken)
+internal sealed class KeyReader(BitfieldStore store, StoreBackend backend, CancellationToken cancellationToken)
 {
-    private Func<ValueTask<bool>>? _areServersSame;
+    private FailoverWatch? _watch;
 
     /// <summary>Leaves values in the client's buffer, until the caller disposes of them.</summary>
     public bool InPlace { get; init; }
@@ -16,7 +16,7 @@ internal sealed class KeyReader(StoreBackend backend, TimeSpan patience, Cancell
     /// <summary>After a failure, it can be called again.</summary>
     public async ValueTask<StoredValues> ReadAsync(StoreKey[] keys)
     {
-        var isWatched = Volatile.Read(ref _areServersSame) is not null;
+        var isWatched = Volatile.Read(ref _watch) is not null;
         var values = await backend.SendAsync(new ReadValues(keys, InPlace), cancellationToken).ConfigureAwait(false);
         await AskPrimaryForMissingAsync(keys, values).ConfigureAwait(false);
         if (isWatched || values.MissingPositions().Length < keys.Length)
@@ -24,27 +24,16 @@ internal sealed class KeyReader(StoreBackend backend, TimeSpan patience, Cancell
             return values;
         }
 
-        var watch = await backend.Primary.WatchServersAsync(cancellationToken).ConfigureAwait(false);
-        Interlocked.CompareExchange(ref _areServersSame, watch, null);
+        var watch = await backend.Primary.WatchForFailoverAsync(cancellationToken).ConfigureAwait(false);
+        Interlocked.CompareExchange(ref _watch, watch.WithRetry(store, cancellationToken), null);
         return await ReadAsync(keys).ConfigureAwait(false);
     }
 
     /// <summary>After the last read: throws unless the reads that found nothing were right.</summary>
-    public async ValueTask ConfirmMissingAsync()
-    {
-        if (_areServersSame is null)
-        {
-            return;
-        }
-
-        var areSame = await Patience.RepeatAsync(patience, _areServersSame, cancellationToken).ConfigureAwait(false);
-        if (!areSame)
-        {
-            throw new BitfieldConnectionException(
-                "The call may have missed records: a server restarted or failed over after some keys were found missing. Run it again."
-            );
-        }
-    }
+    public ValueTask ConfirmMissingAsync() =>
+        _watch?.ThrowIfChangedAsync(
+            "after some keys were found missing, so the call may have missed records. Run it again."
+        ) ?? ValueTask.CompletedTask;
 
     // A replica that has not caught up answers as if its keys did not exist.
     private async ValueTask AskPrimaryForMissingAsync(StoreKey[] keys, StoredValues values)

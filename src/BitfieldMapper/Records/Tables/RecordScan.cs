@@ -34,11 +34,11 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
 
     public async IAsyncEnumerable<StoredRecord[]> RunAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
-        var reader = new KeyReader(_primary, table.Store.Patience, cancellationToken);
+        var reader = new KeyReader(table.Store, _primary, cancellationToken);
         await foreach (var names in NamesAsync(cancellationToken).Chunk(table.KeysPerRead).ConfigureAwait(false))
         {
-            var records = await Patience
-                .RepeatAsync(table.Store.Patience, () => ReadAsync(reader, names, cancellationToken), cancellationToken)
+            var records = await table
+                .Store.RetryAsync(() => ReadAsync(reader, names, cancellationToken), cancellationToken)
                 .ConfigureAwait(false);
             foreach (var group in records.Chunk(RecordsPerGroup))
             {

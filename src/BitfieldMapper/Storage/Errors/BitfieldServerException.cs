@@ -12,7 +12,10 @@ public sealed class BitfieldServerException : BitfieldException
     internal Refusal Refusal { get; }
 
     /// <summary>Whether the same call may succeed once a cluster has settled.</summary>
-    internal bool PassesWithTime => Refusal is Refusal.SlotMoving or Refusal.Redirected;
+    internal bool WaitsForCluster => Refusal is Refusal.SlotMoving or Refusal.Redirected;
+
+    /// <summary>Whether the same call may succeed after a restart or a failover.</summary>
+    internal bool IsTransient => WaitsForCluster || Refusal is Refusal.Unavailable or Refusal.NotSent;
 
     /// <summary>Whether a script met it at one of a plan's targets, and so after it had found no receipt.</summary>
     internal bool IsOfTarget { get; set; }

@@ -22,4 +22,10 @@ internal enum Refusal
 
     /// <summary>The server is loading, failing over or busy, or cannot save for now.</summary>
     Unavailable,
+
+    /// <summary>The server is at its maxmemory limit.</summary>
+    OutOfMemory,
+
+    /// <summary>A coalesced call timed out while it waited for earlier ones.</summary>
+    NotSent,
 }

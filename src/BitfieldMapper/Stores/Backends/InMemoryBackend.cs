@@ -24,8 +24,8 @@ internal sealed class InMemoryBackend(TimeProvider time) : StoreBackend
             && texts.All(text => name.Contains(text, StringComparison.Ordinal));
     }
 
-    public override Task<Func<ValueTask<bool>>> WatchServersAsync(CancellationToken cancellationToken) =>
-        Task.FromResult<Func<ValueTask<bool>>>(() => new(true));
+    public override Task<FailoverWatch> WatchForFailoverAsync(CancellationToken cancellationToken) =>
+        Task.FromResult(new FailoverWatch(() => new(true)));
 
     protected override ValueTask<TReply> AnswerAsync<TRequest, TReply>(
         TRequest request,

@@ -17,12 +17,12 @@ internal sealed class RedisBackend(RedisSender redis, RedisBackend? primary = nu
         CancellationToken cancellationToken
     ) => new KeyScan(redis, texts, keysPerStep).RunAsync(cancellationToken);
 
-    public override async Task<Func<ValueTask<bool>>> WatchServersAsync(CancellationToken cancellationToken)
+    public override async Task<FailoverWatch> WatchForFailoverAsync(CancellationToken cancellationToken)
     {
         var watches = await redis
             .SendAsync(EveryKey, _ => ServerWatch.StartOnPrimariesAsync(redis.Deployment), cancellationToken)
             .ConfigureAwait(false);
-        return () => redis.SendAsync(EveryKey, _ => ServerWatch.AreAllSameAsync(watches), cancellationToken);
+        return new(() => redis.SendAsync(EveryKey, _ => ServerWatch.AreAllSameAsync(watches), cancellationToken));
     }
 
     protected override ValueTask<TReply> AnswerAsync<TRequest, TReply>(

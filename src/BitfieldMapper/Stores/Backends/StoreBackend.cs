@@ -60,11 +60,7 @@ internal abstract class StoreBackend
     public IAsyncEnumerable<string> ScanAsync(string[] texts, CancellationToken cancellationToken) =>
         ScanAsync(texts, KeysPerScanStep, cancellationToken);
 
-    /// <summary>
-    /// Notes which processes hold the data, and returns a way to ask whether they still do. A
-    /// restart or a failover can lose writes that were acknowledged.
-    /// </summary>
-    public abstract Task<Func<ValueTask<bool>>> WatchServersAsync(CancellationToken cancellationToken);
+    public abstract Task<FailoverWatch> WatchForFailoverAsync(CancellationToken cancellationToken);
 
     protected abstract ValueTask<TReply> AnswerAsync<TRequest, TReply>(
         TRequest request,

@@ -37,7 +37,7 @@ internal sealed class ScriptCheck
     {
         // A deployment of its own has seen no shape, so a plan runs in plan.lua and then in its own
         // script.
-        _sender = new(new(database, patience: TimeSpan.Zero));
+        _sender = new(new(database, TimeProvider.System, retryLimit: TimeSpan.Zero));
         _backend = new(_sender);
         _key = key;
         _cancellationToken = cancellationToken;

@@ -40,7 +40,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
 
     public Exception? Error { get; set; }
 
-    /// <summary>The tick count at which it is overdue.</summary>
+    /// <summary>The timestamp at which it is overdue.</summary>
     public long DueAt { get; private set; }
 
     public abstract bool Writes { get; }
@@ -109,7 +109,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
                 new BitfieldServerException(
                     $"A call for the {key} was not sent, and so not applied. It timed out while it waited for Redis to answer earlier calls.",
                     new TimeoutException(),
-                    Refusal.Unavailable
+                    Refusal.NotSent
                 )
             );
         }
@@ -128,7 +128,7 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     /// </summary>
     public void Resume(RedisSender patient)
     {
-        if (Error is BitfieldServerException { PassesWithTime: true } && _stage != Stage.Ended)
+        if (Error is BitfieldServerException { WaitsForCluster: true } && _stage != Stage.Ended)
         {
             _ = WaitAloneAsync(patient);
         }

@@ -29,7 +29,11 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
     // slot, and sends again.
     private readonly RedisSender _direct = new(deployment) { Resends = false };
     private readonly RedisSender _patient = new(deployment);
-    private readonly Deadlines _deadlines = new(deployment.Timeout, deployment.Abilities.ClientRetries);
+    private readonly Deadlines _deadlines = new(
+        deployment.Timers,
+        deployment.Timeout,
+        deployment.Abilities.ClientRetries
+    );
 
     // An idle key or route has no entry.
     private readonly Dictionary<string, Lane> _lanes = [];
@@ -229,7 +233,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
         {
             return await call.SendAsync(_direct, call.CancellationToken).ConfigureAwait(false);
         }
-        catch (BitfieldServerException error) when (error.PassesWithTime)
+        catch (BitfieldServerException error) when (error.WaitsForCluster)
         {
             // It goes on below, where nobody waits for it.
         }

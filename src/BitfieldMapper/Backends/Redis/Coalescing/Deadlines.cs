@@ -4,28 +4,26 @@ namespace BitfieldMapper;
 /// Ends gathered calls that are overdue. The client's timeout starts only when it is handed a
 /// command, so it knows nothing of the time that a call has waited here.
 /// </summary>
+/// <param name="timers">The clock.</param>
 /// <param name="timeout">How long a call may take, from its arrival.</param>
 /// <param name="clientRetries">
 /// Whether the client resends reads and exactly-once calls, which may then take several timeouts.
 /// </param>
-internal sealed class Deadlines(TimeSpan timeout, bool clientRetries)
+internal sealed class Deadlines(TimeProvider timers, TimeSpan timeout, bool clientRetries)
 {
     // In a stall, calls fall due all the time, and each look goes through them all.
-    private const long LeastMillisecondsBetweenLooks = 25;
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(25);
 
+    private readonly long _timeoutTicks = (long)(timeout.TotalSeconds * timers.TimestampFrequency);
     private readonly HashSet<Gathering> _unanswered = [];
     private bool _isWatching;
 
     /// <summary>Hold it to call the other members, and to add to a watched gathering.</summary>
     public Lock Lock { get; } = new();
 
-    private long TimeoutMilliseconds => timeout.Ticks / TimeSpan.TicksPerMillisecond;
-
-    /// <summary>The tick count at which a call that arrives now is overdue.</summary>
+    /// <summary>The timestamp at which a call that arrives now is overdue.</summary>
     public long DueAtFor(Call call) =>
-        clientRetries && (call.RunsOnce || !call.Writes)
-            ? long.MaxValue
-            : Environment.TickCount64 + TimeoutMilliseconds;
+        clientRetries && (call.RunsOnce || !call.Writes) ? long.MaxValue : timers.GetTimestamp() + _timeoutTicks;
 
     public Gathering Watch(Gathering gathering)
     {
@@ -47,7 +45,7 @@ internal sealed class Deadlines(TimeSpan timeout, bool clientRetries)
     {
         for (TimeSpan? next = timeout; next is { } pause; next = EndOverdueCalls())
         {
-            await Task.Delay(pause).ConfigureAwait(false);
+            await Task.Delay(pause, timers).ConfigureAwait(false);
         }
     }
 
@@ -62,17 +60,18 @@ internal sealed class Deadlines(TimeSpan timeout, bool clientRetries)
                 return null;
             }
 
-            var now = Environment.TickCount64;
-            var pause = TimeoutMilliseconds;
+            var now = timers.GetTimestamp();
+            var nextDue = now + _timeoutTicks;
             foreach (var call in _unanswered.SelectMany(gathering => gathering.Calls))
             {
                 if (!call.EndIfOverdue(now))
                 {
-                    pause = Math.Min(pause, call.DueAt - now);
+                    nextDue = Math.Min(nextDue, call.DueAt);
                 }
             }
 
-            return TimeSpan.FromMilliseconds(Math.Max(pause, LeastMillisecondsBetweenLooks));
+            var pause = timers.GetElapsedTime(now, nextDue);
+            return pause > ShortestPause ? pause : ShortestPause;
         }
     }
 }

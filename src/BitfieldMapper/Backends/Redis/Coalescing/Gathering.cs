@@ -50,7 +50,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     public async Task SendAsync(RedisSender redis)
     {
         IsSent = true;
-        var calls = MarkSent(Calls);
+        var calls = MarkSent(redis, Calls);
         try
         {
             var sending = sharing switch
@@ -73,16 +73,16 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         {
             var refused = calls.FindAll(WasRefused);
             refused.ForEach(call => call.MarkRefused());
-            await SendAloneAsync(redis, MarkSent(refused)).ConfigureAwait(false);
+            await SendAloneAsync(redis, MarkSent(redis, refused)).ConfigureAwait(false);
         }
     }
 
     private static bool WasRefused(Call call) => call.Error is BitfieldServerException;
 
     /// <summary>Returns the calls that may be sent: the same list, where all may.</summary>
-    private static List<Call> MarkSent(List<Call> calls)
+    private static List<Call> MarkSent(RedisSender redis, List<Call> calls)
     {
-        var now = Environment.TickCount64;
+        var now = redis.Deployment.Timers.GetTimestamp();
         var firstEnded = calls.FindIndex(call => !call.TryMarkSent(now));
         if (firstEnded < 0)
         {

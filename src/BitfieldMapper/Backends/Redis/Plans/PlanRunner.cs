@@ -185,7 +185,7 @@ internal sealed class PlanRunner(RedisSender sender)
     private bool MayFollowAppliedAttempt(BitfieldServerException refusal)
     {
         var wasSent = refusal.InnerException is not RedisCommandException;
-        var coalescerSendsAgain = refusal.PassesWithTime && !sender.Resends;
+        var coalescerSendsAgain = refusal.WaitsForCluster && !sender.Resends;
         return Abilities.ClientRetries && wasSent && !refusal.IsOfTarget && !coalescerSendsAgain;
     }
 

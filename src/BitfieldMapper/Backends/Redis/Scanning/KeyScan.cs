@@ -36,12 +36,7 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
 
     public async IAsyncEnumerable<string> RunAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
-        while (
-            await Patience
-                .RepeatAsync(Deployment.Patience, () => NextPageAsync(cancellationToken), cancellationToken)
-                .ConfigureAwait(false)
-                is { } names
-        )
+        while (await NextPageAsync(cancellationToken).ConfigureAwait(false) is { } names)
         {
             foreach (var name in names)
             {
@@ -61,8 +56,11 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
     private static IEnumerable<byte> EscapeGlob(byte[] text) =>
         text.SelectMany(next => "*?[]\\"u8.Contains(next) ? [(byte)'\\', next] : new[] { next });
 
-    /// <summary>Null at the end. After a failure, it can be called again.</summary>
-    private async ValueTask<byte[][]?> NextPageAsync(CancellationToken cancellationToken)
+    /// <summary>Null at the end.</summary>
+    private ValueTask<byte[][]?> NextPageAsync(CancellationToken cancellationToken) =>
+        Deployment.NewBackoff().RetryAsync(() => AttemptNextPageAsync(cancellationToken), cancellationToken);
+
+    private async ValueTask<byte[][]?> AttemptNextPageAsync(CancellationToken cancellationToken)
     {
         if (_pattern.Length == 0)
         {

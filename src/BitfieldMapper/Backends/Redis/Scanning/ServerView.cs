@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Net;
 using StackExchange.Redis;
 
@@ -10,7 +9,6 @@ namespace BitfieldMapper;
 internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nodes)
 {
     private static readonly TimeSpan RefreshLimit = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan RefreshPause = TimeSpan.FromMilliseconds(100);
 
     /// <summary>Not through the user's wrappers: WithKeyPrefix garbles this call when it has no key.</summary>
     public static async Task<EndPoint> FindPrimaryAsync(Deployment deployment) =>
@@ -37,7 +35,8 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
         // just a copy that is new since this call can be trusted.
         var redis = deployment.Redis;
         var stale = Copies(redis).ToHashSet();
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < RefreshLimit; )
+        var backoff = new Backoff(deployment.Timers, RefreshLimit);
+        while (backoff.HasTimeLeft)
         {
             await redis.ConfigureAsync().ConfigureAwait(false);
             ClusterNode[] nodes =
@@ -53,7 +52,7 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
                 return new([.. nodes.Select(node => node.EndPoint!)], nodes);
             }
 
-            await Task.Delay(RefreshPause).ConfigureAwait(false);
+            await backoff.PauseAsync(CancellationToken.None).ConfigureAwait(false);
         }
 
         throw new BitfieldServerException(
