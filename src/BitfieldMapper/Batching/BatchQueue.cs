@@ -157,14 +157,19 @@ internal sealed class BatchQueue(RecordTable table)
         {
             while (!key.IsDone && Volatile.Read(ref _failure) is null)
             {
-                cancellationToken.ThrowIfCancellationRequested();
-                Interlocked.Increment(ref _commands);
-                await key.SendNextAsync(table.Backend, _moves).ConfigureAwait(false);
+                await StalePlans.RetryAsync(key.Key, TrySendNextAsync).ConfigureAwait(false);
             }
         }
         catch (Exception error)
         {
             Interlocked.CompareExchange(ref _failure, error, null);
+        }
+
+        ValueTask<bool> TrySendNextAsync()
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            Interlocked.Increment(ref _commands);
+            return key.TrySendNextAsync(table.Backend, _moves);
         }
     }
 

@@ -25,7 +25,6 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
     private bool _needsReplies;
     private int _next;
     private int _swapFailedUntil;
-    private int _commandsWithoutProgress;
 
     public RecordId Name => name;
 
@@ -58,17 +57,17 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         }
     }
 
-    /// <summary>Sends the next command, and notes the fate of each write in it.</summary>
+    /// <summary>Sends the next command, and notes the fate of each write in it. False if they were all stale.</summary>
     /// <param name="backend">The store.</param>
     /// <param name="moves">Null unless the batch writes to a moving field.</param>
-    public async ValueTask SendNextAsync(StoreBackend backend, BatchMoves? moves)
+    public async ValueTask<bool> TrySendNextAsync(StoreBackend backend, BatchMoves? moves)
     {
         if (_next >= _swapFailedUntil && FindDenseRun() is var (end, range))
         {
             if (await TrySwapAsync(backend.Primary, end, range, moves).ConfigureAwait(false))
             {
                 _next = end;
-                return;
+                return true;
             }
 
             _swapFailedUntil = end;
@@ -87,11 +86,7 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
             await moves!.MakeWayAsync(key, stale).ConfigureAwait(false);
         }
 
-        _commandsWithoutProgress = _next == start ? _commandsWithoutProgress + 1 : 0;
-        if (_commandsWithoutProgress == MovingPlan.MaxAttempts)
-        {
-            throw MovingPlan.GaveUpOn(key);
-        }
+        return _next > start;
     }
 
     private static Fate FateOf(in Outcome outcome) =>

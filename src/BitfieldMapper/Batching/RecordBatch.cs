@@ -71,17 +71,8 @@ public sealed class RecordBatch<TRecord>
     /// <summary>Writes every field of a record.</summary>
     public void Set(RecordId id, TRecord record)
     {
-        var bytes = _repository.Codec.Encode(record);
-        if (OldLimits.AreExceeded(_layout, bytes))
-        {
-            // Only the server can tell whether the value has moved, so this entry can be refused.
-            Add(id, Steps.SetAll(_layout, bytes));
-            return;
-        }
-
-        var table = _repository.Table;
-        var change = table.Overwrite(bytes);
-        _queue.Add(id, _layout.IsJournaled ? table.TargetOf(table.Locate(id), change).Change : change);
+        var (change, steps) = _repository.Table.Writer.CompileSet(_repository.Codec.Encode(record));
+        _queue.Add(id, steps, change);
     }
 
     /// <summary>
@@ -109,9 +100,8 @@ public sealed class RecordBatch<TRecord>
             return;
         }
 
-        Add(id, [step]);
+        // Of these steps only a set can be of a count, and it brings its own moment.
+        Step[] steps = [step];
+        _queue.Add(id, steps, StepCompiler.Compile(_layout, steps, now: 0));
     }
-
-    // Of these steps only a set can be of a count, and it brings its own moment.
-    private void Add(RecordId id, Step[] steps) => _queue.Add(id, steps, StepCompiler.Compile(_layout, steps, now: 0));
 }

@@ -202,7 +202,7 @@ public sealed class PackedArray
             BitPacking.Write(bytes, offset + ((long)i * Type.Width), Type, Type.Clamp(values[first + i]));
         }
 
-        var change = RecordTable.Overwrite(bytes, new BitRun(offset, offset + bitCount));
+        var change = RecordWriter.Copy(bytes, new BitRun(offset, offset + bitCount));
         await _backend.RunAsync(new(_key, range.Start, change), cancellationToken).ConfigureAwait(false);
     }
 

@@ -32,6 +32,7 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
     public async IAsyncEnumerable<StoredRecord> ReadAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
         var seen = new SeenIds();
+        var writer = new BulkWriter(table, cancellationToken);
         using var text = await TextInput.AsUtf8Async(source, cancellationToken).ConfigureAwait(false);
         var records =
             format == TransferFormat.Csv
@@ -47,26 +48,16 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
                 );
             }
 
-            if (OldLimits.AreExceeded(table.Layout, record.Bytes.Span))
+            try
             {
-                await RequireMovedAsync(record, line, cancellationToken).ConfigureAwait(false);
+                await writer.CheckRestoreAsync(record).ConfigureAwait(false);
+            }
+            catch (ArgumentOutOfRangeException error)
+            {
+                throw new BitfieldImportException(line, error.Message);
             }
 
             yield return record;
-        }
-    }
-
-    private async Task RequireMovedAsync(StoredRecord record, long line, CancellationToken cancellationToken)
-    {
-        try
-        {
-            await OldLimits
-                .FitAsync(table, table.Locate(record.Id), record.Bytes.ToArray(), mayClamp: false, cancellationToken)
-                .ConfigureAwait(false);
-        }
-        catch (ArgumentOutOfRangeException error)
-        {
-            throw new BitfieldImportException(line, error.Message);
         }
     }
 

@@ -47,29 +47,45 @@ internal sealed class Migration<TSource, TTarget>(
     {
         var failures = new List<(RecordId, Exception)>();
         var count = 0L;
-        await foreach (
-            var record in new RecordScan(source.Table, withExpiry: false)
-                .RunAsync(cancellationToken)
-                .SelectMany(group => group)
-                .ConfigureAwait(false)
-        )
+        var writer = new BulkWriter(target.Table, cancellationToken);
+        var records = new RecordScan(source.Table, withExpiry: false)
+            .RunAsync(cancellationToken)
+            .SelectMany(group => group);
+        await foreach (var record in records.ConfigureAwait(false))
         {
-            try
+            if (await FindProblemAsync(writer, record).ConfigureAwait(false) is { } problem && ++count <= FailuresKept)
             {
-                Convert(record);
-            }
-            catch (Exception error)
-            {
-                if (++count <= FailuresKept)
-                {
-                    failures.Add((record.Id, error));
-                }
+                failures.Add((record.Id, problem));
             }
         }
 
         if (count > 0)
         {
             throw new BitfieldMigrationException("cannot be migrated, so none was", count, failures);
+        }
+    }
+
+    /// <summary>Null if the record can be migrated. A failure of the store is no fault of the record's.</summary>
+    private async ValueTask<Exception?> FindProblemAsync(BulkWriter writer, StoredRecord record)
+    {
+        StoredRecord converted;
+        try
+        {
+            converted = Convert(record);
+        }
+        catch (Exception error)
+        {
+            return error;
+        }
+
+        try
+        {
+            await writer.CheckRestoreAsync(converted).ConfigureAwait(false);
+            return null;
+        }
+        catch (ArgumentOutOfRangeException error)
+        {
+            return error;
         }
     }
 
@@ -82,8 +98,7 @@ internal sealed class Migration<TSource, TTarget>(
             throw new InvalidOperationException($"Its new {key} is also a key of {source.Layout.Name}.");
         }
 
-        var bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span)));
-        OldLimits.Fit(target.Layout, bytes, stored: [], mayClamp: false);
-        return record with { Bytes = bytes };
+        var converted = convert(source.Codec.Decode(record.Bytes.Span));
+        return record with { Bytes = target.Codec.Encode(converted) };
     }
 }

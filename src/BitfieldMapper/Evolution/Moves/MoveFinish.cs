@@ -175,25 +175,22 @@ internal sealed class MoveFinish
     {
         var address = table.Locate(id);
         var moved = false;
-        for (var attempt = 0; attempt < MovingPlan.MaxAttempts; attempt++)
+        await StalePlans.RetryAsync(address.Key, TryFinishAsync).ConfigureAwait(false);
+        return moved ? 1 : 0;
+
+        async ValueTask<bool> TryFinishAsync()
         {
             var found = await table.ReadFromPrimaryAsync(address, _cancellationToken).ConfigureAwait(false);
             var behind = table.Mover.Behind(found);
-            if (behind.Count == 0)
-            {
-                return moved ? 1 : 0;
-            }
-
             if (MovingValue.FindConflict(behind, address, found) is { } conflict)
             {
                 NoteConflict(id, conflict);
-                return 0;
+                return true;
             }
 
             moved |= await table.Mover.MoveAsync(address, behind, _cancellationToken).ConfigureAwait(false);
+            return behind.Count == 0;
         }
-
-        throw MovingPlan.GaveUpOn(address.Key);
     }
 
     private void NoteConflict(RecordId id, Exception conflict)

@@ -38,12 +38,7 @@ public class ArrayField<TRecord, TValue>
         Access.Codec.Validate(values);
         Access.Codec.Write(values, record);
         layout.ApplyBounds(record);
-        await OldLimits
-            .FitAsync(Access.Table, address, record, mayClamp: true, cancellationToken)
-            .ConfigureAwait(false);
-        var runs = Array.ConvertAll(Layout.Places, place => new BitRun(place.Offset, place.End));
-        var change = Access.Table.UnderRules(RecordTable.Overwrite(record, runs));
-        await Access.Table.RunAsync(address, change, cancellationToken).ConfigureAwait(false);
+        await Access.Table.Writer.SetFieldAsync(address, record, Layout, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>

@@ -19,29 +19,28 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
     public FieldCodec<T> Codec => codec;
 
-    public async Task<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken) =>
-        codec.FromBits((await ReadAsync(id, codec.Checked(index), cancellationToken).ConfigureAwait(false))!.Value);
+    public async Task<T> GetAsync(RecordId id, int index, CancellationToken cancellationToken)
+    {
+        var reply = await ReadAsync(id, codec.Checked(index), cancellationToken).ConfigureAwait(false);
+        return codec.FromBits(reply!.Value);
+    }
 
     /// <summary>Returns the old value.</summary>
-    public async Task<T> SetAsync(RecordId id, int index, T value, CancellationToken cancellationToken) =>
-        codec.FromBits(
-            (
-                await WriteAsync(id, codec.ValueStep(StepKind.Set, index, value), cancellationToken)
-                    .ConfigureAwait(false)
-            )!.Value
-        );
+    public Task<T> SetAsync(RecordId id, int index, T value, CancellationToken cancellationToken) =>
+        ChangeAsync(id, StepKind.Set, index, value, cancellationToken);
 
-    /// <summary>For a step that nothing can refuse. Returns the new value.</summary>
+    /// <summary>For a step that nothing can refuse. Returns the old value for a set, and else the new one.</summary>
     public async Task<T> ChangeAsync(
         RecordId id,
         StepKind kind,
         int index,
         T value,
         CancellationToken cancellationToken
-    ) =>
-        codec.FromBits(
-            (await WriteAsync(id, codec.ValueStep(kind, index, value), cancellationToken).ConfigureAwait(false))!.Value
-        );
+    )
+    {
+        var reply = await WriteAsync(id, codec.ValueStep(kind, index, value), cancellationToken).ConfigureAwait(false);
+        return codec.FromBits(reply!.Value);
+    }
 
     public async Task<T> IncrementAsync(
         RecordId id,
@@ -153,8 +152,8 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<long?> RunMovingAsync(RecordAddress address, Step step, CancellationToken cancellationToken)
     {
-        var plan = new MovingPlan([new(Table, address, new[] { step })], now: 0, receipt: null);
-        var outcome = await plan.RunAsync(cancellationToken).ConfigureAwait(false);
+        var plan = new MovingPlan([new(Table, address, new[] { step })], now: 0, receipt: null, cancellationToken);
+        var outcome = await plan.RunAsync().ConfigureAwait(false);
         if (!outcome.Applied)
         {
             // Nothing but the old limits refuses another kind of step.

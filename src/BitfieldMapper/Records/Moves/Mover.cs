@@ -8,7 +8,7 @@ internal sealed class Mover(RecordTable table)
     private bool _lastHadMoved;
 
     // Most callers repeat one step, such as a reward of 50.
-    private Tuple<Step, Change>? _latest;
+    private Compiled? _latest;
 
     /// <summary>The premises that no value of a started move is in its old place.</summary>
     public Check[] AllMoved { get; } =
@@ -31,13 +31,13 @@ internal sealed class Mover(RecordTable table)
         }
 
         var latest = _latest;
-        if (latest?.Item1 != step)
+        if (latest?.Step != step)
         {
             latest = new(step, StepCompiler.Compile(table.Layout, steps, now));
             _latest = latest;
         }
 
-        return latest.Item2;
+        return latest.Change;
     }
 
     /// <summary>After a stale plan: moves some values, and returns the steps to try next.</summary>
@@ -135,4 +135,6 @@ internal sealed class Mover(RecordTable table)
 
         return moved;
     }
+
+    private sealed record Compiled(Step Step, Change Change);
 }

@@ -132,34 +132,7 @@ public abstract partial class BitfieldRepository<TRecord>
     )
     {
         ArgumentNullException.ThrowIfNull(records);
-        Pipeline.CheckAhead(records, item => encode(item));
-        var encoded = records.Select(encode).ToAsyncEnumerable();
-        if (OldLimits.ApplyTo(Layout))
-        {
-            encoded = Pipeline.SelectAsync(encoded, Pipeline.SmallCommands, FitAsync, cancellationToken);
-            if (Pipeline.IsCollection(records))
-            {
-                await encoded.LongCountAsync(cancellationToken).ConfigureAwait(false);
-            }
-        }
-
-        await new BulkWriter(Table, cancellationToken).WriteAsync(encoded).ConfigureAwait(false);
-
-        async ValueTask<StoredRecord> FitAsync(StoredRecord record)
-        {
-            try
-            {
-                var bytes = record.Bytes.ToArray();
-                await OldLimits
-                    .FitAsync(Table, Table.Locate(record.Id), bytes, mayClamp: true, cancellationToken)
-                    .ConfigureAwait(false);
-                return record with { Bytes = bytes };
-            }
-            catch (ArgumentException error)
-            {
-                throw Naming(record.Id, error);
-            }
-        }
+        await new BulkWriter(Table, cancellationToken).WriteAsync(records, encode).ConfigureAwait(false);
     }
 
     private StoredRecord Encode(RecordId id, TRecord record)
@@ -171,16 +144,7 @@ public abstract partial class BitfieldRepository<TRecord>
         }
         catch (ArgumentException error)
         {
-            throw Naming(id, error);
+            throw BulkWriter.Naming(id, error);
         }
-    }
-
-    // Among many records, the field alone does not say which one is bad.
-    private static ArgumentException Naming(RecordId id, ArgumentException error)
-    {
-        var message = $"Record {UserText.Quote(id.ToString())}: {error.Message}";
-        return error is ArgumentOutOfRangeException
-            ? new ArgumentOutOfRangeException(message, error)
-            : new ArgumentException(message, error);
     }
 }

@@ -73,7 +73,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
     /// <summary>Writes every field at once. Bits outside the fields, and the key's expiry, stay as they are.</summary>
     /// <exception cref="ArgumentException">A value does not fit its field. Nothing is sent.</exception>
     public async Task SetAsync(RecordId id, TRecord record, CancellationToken cancellationToken = default) =>
-        await Table.SetAsync(Table.Locate(id), Codec.Encode(record), cancellationToken).ConfigureAwait(false);
+        await Table.Writer.SetAsync(Table.Locate(id), Codec.Encode(record), cancellationToken).ConfigureAwait(false);
 
     /// <summary>
     /// Applies every step of an update or none, in one round trip. A refused update does not even create the key.

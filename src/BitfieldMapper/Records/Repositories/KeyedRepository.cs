@@ -36,7 +36,10 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
         RecordId id,
         TRecord record,
         CancellationToken cancellationToken = default
-    ) => await Table.TryCreateAsync(id, Codec.Encode(record), Layout.Life, cancellationToken).ConfigureAwait(false);
+    ) =>
+        await Table
+            .Writer.TryCreateAsync(id, Codec.Encode(record), Layout.Life, cancellationToken)
+            .ConfigureAwait(false);
 
     /// <summary>Whether the record's key exists.</summary>
     public async Task<bool> ExistsAsync(RecordId id, CancellationToken cancellationToken = default) =>

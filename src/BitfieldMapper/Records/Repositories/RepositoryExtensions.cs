@@ -21,7 +21,7 @@ public static class RepositoryExtensions
         ArgumentNullException.ThrowIfNull(repository);
         var bytes = repository.Codec.Encode(record);
         return await repository
-            .Table.TryCreateAsync(id, bytes, Expiry.Checked(timeToLive), cancellationToken)
+            .Table.Writer.TryCreateAsync(id, bytes, Expiry.Checked(timeToLive), cancellationToken)
             .ConfigureAwait(false);
     }
 

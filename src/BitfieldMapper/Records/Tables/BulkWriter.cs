@@ -6,10 +6,41 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     private const int CommandsInFlight = 8;
 
     private readonly Placement _placement = table.Placement;
+    private readonly RecordWriter _writer = table.Writer;
 
-    /// <summary>Leaves expiry as it is. Where an id comes twice, the later record wins.</summary>
-    public Task WriteAsync(IAsyncEnumerable<StoredRecord> records) =>
-        WriteInGroupsAsync(records, restoresExpiry: false, progress: null);
+    /// <summary>Among many records, the field alone does not say which one is bad.</summary>
+    public static ArgumentException Naming(RecordId id, ArgumentException error)
+    {
+        var message = $"Record {UserText.Quote(id.ToString())}: {error.Message}";
+        return error is ArgumentOutOfRangeException
+            ? new ArgumentOutOfRangeException(message, error)
+            : new ArgumentException(message, error);
+    }
+
+    /// <summary>
+    /// Leaves expiry as it is. Where an id comes twice, the later record wins. A collection is checked in full first.
+    /// </summary>
+    public async Task WriteAsync<TItem>(IEnumerable<TItem> items, Func<TItem, StoredRecord> encode)
+    {
+        Pipeline.CheckAhead(items, item => encode(item));
+        var records = Fitted(items.Select(encode).ToAsyncEnumerable(), mayClamp: true);
+        if (_writer.HasOldLimits && Pipeline.IsCollection(items))
+        {
+            await records.LongCountAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        await WriteInGroupsAsync(records, restoresExpiry: false, progress: null).ConfigureAwait(false);
+    }
+
+    /// <summary>Throws where <see cref="RestoreAsync"/> would refuse a record, and writes nothing.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">A value does not fit.</exception>
+    public async ValueTask CheckRestoreAsync(StoredRecord record)
+    {
+        if (_writer.HasOldLimits)
+        {
+            await FitAsync(record, mayClamp: false).ConfigureAwait(false);
+        }
+    }
 
     /// <summary>
     /// Writes each record together with its expiry, leaves out those that have expired, and returns how many.
@@ -21,7 +52,8 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     {
         var watch = await table.Backend.WatchForFailoverAsync(cancellationToken).ConfigureAwait(false);
         var living = records.Where(record => !(record.ExpiresAt <= table.Store.Time.GetUtcNow()));
-        var written = await WriteInGroupsAsync(living, restoresExpiry: true, progress).ConfigureAwait(false);
+        var written = await WriteInGroupsAsync(Fitted(living, mayClamp: false), restoresExpiry: true, progress)
+            .ConfigureAwait(false);
         var consequence =
             $"while {table.Layout.Name} records were being written, so it may have lost some. It is safe to run this again.";
         await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
@@ -47,6 +79,28 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
 
         yield return [.. command];
     }
+
+    private IAsyncEnumerable<StoredRecord> Fitted(IAsyncEnumerable<StoredRecord> records, bool mayClamp)
+    {
+        return _writer.HasOldLimits
+            ? Pipeline.SelectAsync(records, Pipeline.SmallCommands, FitOrNameAsync, cancellationToken)
+            : records;
+
+        async ValueTask<StoredRecord> FitOrNameAsync(StoredRecord record)
+        {
+            try
+            {
+                return record with { Bytes = await FitAsync(record, mayClamp).ConfigureAwait(false) };
+            }
+            catch (ArgumentException error)
+            {
+                throw Naming(record.Id, error);
+            }
+        }
+    }
+
+    private ValueTask<byte[]> FitAsync(StoredRecord record, bool mayClamp) =>
+        _writer.FitAsync(table.Locate(record.Id), record.Bytes, mayClamp, cancellationToken);
 
     private async Task<long> WriteInGroupsAsync(
         IAsyncEnumerable<StoredRecord> records,
@@ -111,7 +165,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
 
     private Plan RecordPlan(StoredRecord record, bool restoresExpiry)
     {
-        var change = restoresExpiry ? Restoration(record) : table.Overwrite(record.Bytes.ToArray());
+        var change = restoresExpiry ? Restoration(record) : _writer.Overwrite(record.Bytes.ToArray());
         return new([table.TargetOf(table.Locate(record.Id), change)]);
     }
 
@@ -120,7 +174,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         // A record that comes without an expiry gets that of a new one.
         var left = record.ExpiresAt - table.Store.Time.GetUtcNow();
         var expiry = left is { } time ? Expiry.After(time) : table.Layout.Life;
-        return RecordTable.Overwrite(record.Bytes.ToArray(), table.Layout.Runs) with { Expiry = expiry };
+        return RecordWriter.Copy(record.Bytes.ToArray(), table.Layout.Runs) with { Expiry = expiry };
     }
 
     private IEnumerable<Plan> PagePlans(IEnumerable<IGrouping<RecordId, StoredRecord>> pages)

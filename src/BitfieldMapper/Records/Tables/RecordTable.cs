@@ -34,6 +34,8 @@ internal sealed class RecordTable
 
     public Mover Mover => field ??= new(this);
 
+    public RecordWriter Writer => field ??= new(this);
+
     /// <summary>The keys without the store's prefix, with a star for the id or the page.</summary>
     public string KeyPattern =>
         field ??= $"{Placement.Keys.Template.Head[Store.KeyPrefix.Length..]}*{Placement.Keys.Template.Tail}";
@@ -91,10 +93,13 @@ internal sealed class RecordTable
         long now,
         Receipt? receipt,
         CancellationToken cancellationToken
-    ) =>
-        MovingPlan.IsNeeded(this, change, receipt)
-            ? new MovingPlan([new(this, address, steps, note)], now, receipt).RunAsync(cancellationToken)
-            : Backend.RunAsync(new([TargetOf(address, change, note)], receipt), cancellationToken);
+    )
+    {
+        var record = new RecordSteps(this, address, steps, note);
+        return MovingPlan.IsNeeded(record, receipt)
+            ? new MovingPlan([record], now, receipt, cancellationToken).RunAsync()
+            : Backend.RunAsync(new([record.TargetOf(change)], receipt), cancellationToken);
+    }
 
     /// <summary>The receipt with which the change for some steps runs once for a token.</summary>
     public Receipt ReceiptFor(ReadOnlyMemory<Step> steps, Change change, long now, string token, TimeSpan keepFor)
@@ -104,46 +109,6 @@ internal sealed class RecordTable
         return Steps.NameMovingField(steps.Span)
             ? Receipts.ForMoving(token, keepFor, steps, time)
             : Receipts.For(token, keepFor, new StepFingerprint().Add(steps.Span), time);
-    }
-
-    /// <summary>Writes an encoded record.</summary>
-    public ValueTask<Outcome> SetAsync(RecordAddress address, byte[] record, CancellationToken cancellationToken) =>
-        OldLimits.AreExceeded(Layout, record)
-            ? FitAndSetAsync(address, record, cancellationToken)
-            : RunAsync(address, Overwrite(record), cancellationToken);
-
-    /// <summary>Writes an encoded record only if its key is missing.</summary>
-    public async ValueTask<bool> TryCreateAsync(
-        RecordId id,
-        byte[] record,
-        Expiry expiry,
-        CancellationToken cancellationToken
-    )
-    {
-        OldLimits.Fit(Layout, record, stored: [], mayClamp: true);
-        var outcome = await RunAsync(Locate(id), CommonPlans.Create(record, expiry), cancellationToken)
-            .ConfigureAwait(false);
-        return outcome.Applied;
-    }
-
-    /// <summary>
-    /// Writes the fields' bits alone, so that an older build leaves a newer build's fields as they are.
-    /// </summary>
-    /// <remarks>No initial value is left to apply, so only an expiry needs the rules.</remarks>
-    public Change Overwrite(byte[] record) =>
-        Layout.Life == Expiry.Never
-            ? Overwrite(record, Layout.Runs)
-            : UnderRules(new() { Operations = SetsFor(record, Layout.Runs) });
-
-    /// <summary>Copies some runs of a record's bits.</summary>
-    public static Change Overwrite(byte[] record, params ReadOnlySpan<BitRun> runs)
-    {
-        if (IsWhole(record, runs))
-        {
-            return new() { Bytes = record };
-        }
-
-        return new() { Operations = SetsFor(record, runs) };
     }
 
     public async ValueTask<bool> DeleteAsync(RecordId id, CancellationToken cancellationToken)
@@ -174,20 +139,6 @@ internal sealed class RecordTable
         return !PackedPlacement.IsEmpty(outcome.Found.Span);
     }
 
-    private static bool IsWhole(byte[] record, ReadOnlySpan<BitRun> runs) =>
-        runs is [{ Start: 0 } only] && only.End == record.Length * 8L;
-
-    private static Operation[] SetsFor(byte[] record, ReadOnlySpan<BitRun> runs)
-    {
-        var sets = new List<Operation>();
-        foreach (var run in runs)
-        {
-            BitPacking.AppendCopy(sets, record, run.Start, run.End - run.Start, start: 0);
-        }
-
-        return [.. sets];
-    }
-
     private static void RequireTimeZones(RecordLayout layout)
     {
         foreach (var field in layout.Fields)
@@ -214,16 +165,6 @@ internal sealed class RecordTable
             Creation = Layout.HasInitialValues ? Layout.Creation : change.Creation,
             Audit = new(Store.Journal, JournalRow.Subject(Layout.Name, KeyPattern, id, note), values),
         };
-    }
-
-    private async ValueTask<Outcome> FitAndSetAsync(
-        RecordAddress address,
-        byte[] record,
-        CancellationToken cancellationToken
-    )
-    {
-        await OldLimits.FitAsync(this, address, record, mayClamp: true, cancellationToken).ConfigureAwait(false);
-        return await RunAsync(address, Overwrite(record), cancellationToken).ConfigureAwait(false);
     }
 
     private ValueTask<byte[]?> ReadAsync(

@@ -129,9 +129,9 @@ public sealed class BitfieldTransaction
         return await RunAsync(_ => receipt, cancellationToken).ConfigureAwait(false);
     }
 
-    private static BitfieldServerException KeysApart(Plan plan, BitfieldServerException refusal)
+    private static BitfieldServerException KeysApart(RecordSteps[] records, BitfieldServerException refusal)
     {
-        var keys = plan.Targets.Select(target => target.Key.Name).Distinct().Select(UserText.Quote);
+        var keys = records.Select(record => record.Address.Key.Name).Distinct().Select(UserText.Quote);
         return new(
             $"The transaction wrote nothing, because its keys are not in one cluster slot: {string.Join(", ", keys)}. "
                 + "Give them one hash tag. For records of one id, write {{{id}}} for {id} in each key template. "
@@ -197,7 +197,8 @@ public sealed class BitfieldTransaction
         var entries = _entries.AsMemory(0, _count);
         var now = _store.Now;
         var note = ResultNote;
-        var plan = new Plan(Targets(now), receiptAt?.Invoke(now));
+        var records = StepsOfEachRecord();
+        var receipt = receiptAt?.Invoke(now);
         if (entries.IsEmpty)
         {
             return new(entries, new(applied: true), now, note);
@@ -206,14 +207,11 @@ public sealed class BitfieldTransaction
         Outcome outcome;
         try
         {
-            var running = MayBeStale(plan)
-                ? new MovingPlan(StepsOfEachRecord(), now, plan.Receipt).RunAsync(cancellationToken)
-                : _store.Backend.RunAsync(plan, cancellationToken);
-            outcome = await running.ConfigureAwait(false);
+            outcome = await SendAsync(records, now, receipt, cancellationToken).ConfigureAwait(false);
         }
         catch (BitfieldServerException error) when (error.Refusal == Refusal.KeysApart)
         {
-            throw KeysApart(plan, error);
+            throw KeysApart(records, error);
         }
 
         return outcome.FirstRun is { } first
@@ -221,25 +219,44 @@ public sealed class BitfieldTransaction
             : new(entries, outcome, now, note);
     }
 
-    /// <summary>Each record gets one change, made of all its entries' steps.</summary>
-    private Target[] Targets(long now)
+    private ValueTask<Outcome> SendAsync(
+        RecordSteps[] records,
+        long now,
+        Receipt? receipt,
+        CancellationToken cancellationToken
+    )
     {
-        var targets = new Target[_records];
-        var entries = _entries.AsSpan(0, _count);
-        foreach (ref readonly var entry in entries)
+        foreach (var record in records)
         {
-            if (targets[entry.Record].Change is null)
+            if (MovingPlan.IsNeeded(record, receipt))
             {
-                var steps = _records == _count ? entry.Steps.Span : StepsOf(entry.Record);
-                targets[entry.Record] = entry.Repository.Table.TargetOf(
-                    entry.Address,
-                    StepCompiler.Compile(entry.Layout, steps, now),
-                    NoteFor(entry)
-                );
+                return new MovingPlan(records, now, receipt, cancellationToken).RunAsync();
             }
         }
 
-        return targets;
+        var targets = new Target[records.Length];
+        for (var i = 0; i < records.Length; i++)
+        {
+            targets[i] = records[i].Compile(now);
+        }
+
+        return _store.Backend.RunAsync(new(targets, receipt), cancellationToken);
+    }
+
+    /// <summary>Each record gets one change, made of all its entries' steps.</summary>
+    private RecordSteps[] StepsOfEachRecord()
+    {
+        var records = new RecordSteps[_records];
+        foreach (ref readonly var entry in _entries.AsSpan(0, _count))
+        {
+            if (records[entry.Record].Table is null)
+            {
+                var steps = _records == _count ? entry.Steps : StepsOf(entry.Record);
+                records[entry.Record] = new(entry.Repository.Table, entry.Address, steps, NoteFor(entry));
+            }
+        }
+
+        return records;
     }
 
     /// <summary>The journal sees one change of a record, so that can have only one note.</summary>
@@ -264,32 +281,6 @@ public sealed class BitfieldTransaction
                     + "Give them the same note, or put it on the transaction alone. Nothing was changed."
             );
     }
-
-    private bool MayBeStale(in Plan plan)
-    {
-        foreach (ref readonly var entry in _entries.AsSpan(0, _count))
-        {
-            if (MovingPlan.IsNeeded(entry.Repository.Table, plan.Targets[entry.Record].Change, plan.Receipt))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    private RecordSteps[] StepsOfEachRecord() =>
-        [
-            .. _entries
-                .Take(_count)
-                .DistinctBy(entry => entry.Record)
-                .Select(entry => new RecordSteps(
-                    entry.Repository.Table,
-                    entry.Address,
-                    StepsOf(entry.Record),
-                    NoteFor(entry)
-                )),
-        ];
 
     private Step[] StepsOf(int record)
     {

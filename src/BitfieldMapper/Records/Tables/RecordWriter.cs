@@ -1,0 +1,143 @@
+namespace BitfieldMapper;
+
+/// <summary>Turns encoded records into writes. Every path that has a whole record to store comes through here.</summary>
+/// <remarks>
+/// Under deploy 1 of a move, it holds each value that has not moved to its old limits, so that the older build can
+/// read it. The encoder cannot, because only the stored record shows whether a value has moved.
+/// </remarks>
+internal sealed class RecordWriter(RecordTable table)
+{
+    private readonly RecordLayout _layout = table.Layout;
+
+    /// <summary>Whether a record that the encoder has accepted can still be clamped or refused.</summary>
+    public bool HasOldLimits { get; } = Array.Exists(table.Layout.MovingFields, field => !field.Move!.HasStarted);
+
+    /// <summary>Copies some runs of a record's bits.</summary>
+    public static Change Copy(byte[] record, params ReadOnlySpan<BitRun> runs)
+    {
+        var isWhole = runs is [{ Start: 0 } only] && only.End == record.Length * 8L;
+        return isWhole ? new() { Bytes = record } : new() { Operations = SetsFor(record, runs) };
+    }
+
+    public ValueTask<Outcome> SetAsync(RecordAddress address, byte[] record, CancellationToken cancellationToken) =>
+        HasOldLimits
+            ? FitAndWriteAsync(address, record, Overwrite, cancellationToken)
+            : table.RunAsync(address, Overwrite(record), cancellationToken);
+
+    /// <summary>Writes one field of a record, and leaves the others as they are stored.</summary>
+    public ValueTask<Outcome> SetFieldAsync(
+        RecordAddress address,
+        byte[] record,
+        FieldLayout field,
+        CancellationToken cancellationToken
+    )
+    {
+        var runs = Array.ConvertAll(field.Places, place => new BitRun(place.Offset, place.End));
+        return FitAndWriteAsync(address, record, fitted => table.UnderRules(Copy(fitted, runs)), cancellationToken);
+    }
+
+    /// <summary>Writes a record only if its key is missing.</summary>
+    public async ValueTask<bool> TryCreateAsync(
+        RecordId id,
+        byte[] record,
+        Expiry expiry,
+        CancellationToken cancellationToken
+    )
+    {
+        Fit(record, stored: [], mayClamp: true);
+        var create = CommonPlans.Create(record, expiry);
+        var outcome = await table.RunAsync(table.Locate(id), create, cancellationToken).ConfigureAwait(false);
+        return outcome.Applied;
+    }
+
+    /// <summary>
+    /// For a batch, which cannot read first. Where only the server can tell whether the record fits, it becomes steps,
+    /// which can be refused.
+    /// </summary>
+    public (Change Change, Step[] Steps) CompileSet(byte[] record)
+    {
+        if (!ExceedsOldLimits(record))
+        {
+            return (Overwrite(record), Steps: []);
+        }
+
+        var steps = Steps.SetAll(_layout, record);
+        return (StepCompiler.Compile(_layout, steps, now: 0), steps);
+    }
+
+    /// <summary>
+    /// Returns the record as it may be written. A moved value proves that deploy 2 has started, so the write stays
+    /// safe whatever happens after this read.
+    /// </summary>
+    /// <param name="address">Where it will be written.</param>
+    /// <param name="record">The encoded record, which stays as it is.</param>
+    /// <param name="mayClamp">Whether a saturating field clamps, and does not refuse.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="ArgumentOutOfRangeException">A value that has not moved is past its old limits.</exception>
+    public async ValueTask<byte[]> FitAsync(
+        RecordAddress address,
+        ReadOnlyMemory<byte> record,
+        bool mayClamp,
+        CancellationToken cancellationToken
+    )
+    {
+        var fitted = record.ToArray();
+        if (ExceedsOldLimits(fitted))
+        {
+            var stored = await table.ReadFromPrimaryAsync(address, cancellationToken).ConfigureAwait(false);
+            Fit(fitted, stored, mayClamp);
+        }
+
+        return fitted;
+    }
+
+    /// <summary>
+    /// For a record that fits. It writes the fields' bits alone, so that an older build leaves a newer build's fields
+    /// as they are.
+    /// </summary>
+    /// <remarks>No initial value is left to apply, so only an expiry needs the rules.</remarks>
+    public Change Overwrite(byte[] record) =>
+        _layout.Life == Expiry.Never
+            ? Copy(record, _layout.Runs)
+            : table.UnderRules(new() { Operations = SetsFor(record, _layout.Runs) });
+
+    private static Operation[] SetsFor(byte[] record, ReadOnlySpan<BitRun> runs)
+    {
+        var sets = new List<Operation>();
+        foreach (var run in runs)
+        {
+            BitPacking.AppendCopy(sets, record, run.Start, run.End - run.Start, start: 0);
+        }
+
+        return [.. sets];
+    }
+
+    private async ValueTask<Outcome> FitAndWriteAsync(
+        RecordAddress address,
+        byte[] record,
+        Func<byte[], Change> write,
+        CancellationToken cancellationToken
+    )
+    {
+        var fitted = await FitAsync(address, record, mayClamp: true, cancellationToken).ConfigureAwait(false);
+        return await table.RunAsync(address, write(fitted), cancellationToken).ConfigureAwait(false);
+    }
+
+    private void Fit(byte[] record, ReadOnlySpan<byte> stored, bool mayClamp)
+    {
+        foreach (var value in PastOldLimits(record))
+        {
+            if (value.NewIn(stored) == 0)
+            {
+                var fitted = value.UnderOldLimits(_layout.Name, value.NewIn(record), mayClamp);
+                value.Field.Write(record, value.Index, fitted);
+            }
+        }
+    }
+
+    private bool ExceedsOldLimits(byte[] record) => HasOldLimits && PastOldLimits(record).Count > 0;
+
+    // The encoder uses the new place only for a value that the old one cannot hold.
+    private List<MovingValue> PastOldLimits(byte[] record) =>
+        MovingValue.FindAll(_layout, record, (value, bytes) => !value.HasStarted && value.NewIn(bytes) != 0);
+}
