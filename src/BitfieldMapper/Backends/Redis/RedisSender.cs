@@ -27,6 +27,8 @@ internal sealed class RedisSender(Deployment deployment)
 
     public PlanRunner Plans => field ??= new(this);
 
+    public MultiPlanRunner ManyPlans => field ??= new(this);
+
     /// <summary>Holds back calls that these commands must not overtake.</summary>
     public Coalescer? Coalescer { get; init; }
 

@@ -22,7 +22,7 @@ internal sealed class RunPlans(params Plan[] plans) : IRequest<Outcome[]>
         });
 
     public ValueTask<Outcome[]> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        redis.Plans.RunEachAsync(plans, cancellationToken);
+        redis.ManyPlans.RunAsync(plans, cancellationToken);
 
     public Verdict Judge(Outcome[] reply) => Verdict.OfEach(reply);
 }

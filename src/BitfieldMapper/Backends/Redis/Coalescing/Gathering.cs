@@ -141,7 +141,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
 
     private static async Task RunAsync(RedisSender redis, KeyCommand command) =>
         command.Receive(
-            await redis.Plans.RunEachAsync(command.ToPlans(), CancellationToken.None).ConfigureAwait(false)
+            await redis.ManyPlans.RunAsync(command.ToPlans(), CancellationToken.None).ConfigureAwait(false)
         );
 
     private static void Answer(Call call, KeyCommand command)
@@ -160,7 +160,7 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     private async Task SendPlansAsync(RedisSender redis, List<Call> calls)
     {
         Plan[] plans = calls == Calls ? [.. _plans!] : [.. calls.Select(call => call.ToPlan())];
-        var outcomes = await redis.Plans.RunEachAsync(plans, CancellationToken.None).ConfigureAwait(false);
+        var outcomes = await redis.ManyPlans.RunAsync(plans, CancellationToken.None).ConfigureAwait(false);
         for (var i = 0; i < outcomes.Length; i++)
         {
             calls[i].Error = outcomes[i].Error;

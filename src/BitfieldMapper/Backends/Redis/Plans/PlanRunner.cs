@@ -1,118 +1,88 @@
+// The switch has no default case, so that a form which is missing fails the build.
+#pragma warning disable CS8524
+
 using System.Runtime.CompilerServices;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
 
-/// <summary>
-/// Chooses the form in which a plan travels: an ordinary command where one will do, else the script
-/// made for its shape, else plan.lua.
-/// </summary>
+/// <summary>Chooses the cheapest form in which one plan can travel, and sends it.</summary>
 internal sealed class PlanRunner(RedisSender sender)
 {
     private readonly PlainPlans _plain = new(sender);
+
+    private enum Form
+    {
+        /// <summary>One ordinary command, where nothing needs checking.</summary>
+        Plain,
+
+        /// <summary>A SET of a key that must be missing.</summary>
+        Creation,
+
+        /// <summary>Several ordinary commands, while scripts are forbidden.</summary>
+        WithoutScript,
+
+        /// <summary>The script made for the plan's shape, or else plan.lua.</summary>
+        Script,
+
+        /// <summary>The same with a receipt, or with further keys on a shard.</summary>
+        ScriptOnSeveralKeys,
+    }
 
     private Deployment Deployment => sender.Deployment;
 
     private Abilities Abilities => sender.Abilities;
 
-    public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken)
+    /// <summary>Whether the plan may be allowed in another form. Every form needs its journal.</summary>
+    public static bool IsForbidden(Outcome outcome) =>
+        outcome.Error is BitfieldServerException { Refusal: Refusal.Forbidden, IsOfJournal: false };
+
+    public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
+        FormOf(plan) switch
+        {
+            Form.Plain => _plain.RunAsync(plan, cancellationToken),
+            Form.Creation => _plain.CreateAsync(plan, cancellationToken),
+            Form.WithoutScript => _plain.ReplaceScriptAsync(plan, cancellationToken),
+            Form.Script => RunScriptAsync(plan, cancellationToken),
+            Form.ScriptOnSeveralKeys => RunOnSeveralKeysAsync(plan, cancellationToken),
+        };
+
+    /// <summary>Null for a plan that goes to plan.lua.</summary>
+    public Shape? ShapeOf(in Plan plan) => Abilities.RunsShapes ? Deployment.Shapes.Find(plan) : null;
+
+    /// <summary>Finds out what a script needs if it has more keys than its first target's.</summary>
+    public async ValueTask PrepareAsync(Plan plan, CancellationToken cancellationToken)
+    {
+        await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
+        if (Deployment.LacksClientPrefixFor(plan))
+        {
+            await Deployment.ClientPrefixAsync(sender, plan.Key, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    private Form FormOf(in Plan plan)
     {
         // The client sends a BITFIELD that only reads as BITFIELD_RO.
         var serverHasCommand = plan.Targets[^1].Change.Writes || Abilities.HasReadOnlyBitfield;
         if (serverHasCommand && PlainPlans.IsPlain(plan) && PlainPlans.FitsOneCommand(plan))
         {
-            return _plain.RunAsync(plan, cancellationToken);
+            return Form.Plain;
         }
 
         if (PlainPlans.IsCreation(plan))
         {
-            return _plain.CreateAsync(plan, cancellationToken);
+            return Form.Creation;
         }
 
         if (!Abilities.RunsScripts && PlainPlans.CanReplaceScript(plan))
         {
-            return _plain.ReplaceScriptAsync(plan, cancellationToken);
+            return Form.WithoutScript;
         }
 
-        if (plan.Receipt is not null)
-        {
-            return RunOnceAsync(plan, cancellationToken);
-        }
-
-        return (plan.HasOneKey && plan.Journal is null) || !Abilities.IsSharded
-            ? RunScriptAsync(plan, cancellationToken)
-            : RunOnShardAsync(plan, cancellationToken);
-    }
-
-    /// <summary>
-    /// Runs each plan by itself, in as few commands as it can. A failure is in the outcome of each
-    /// plan that it touched.
-    /// </summary>
-    public ValueTask<Outcome[]> RunEachAsync(Plan[] plans, CancellationToken cancellationToken)
-    {
-        if (plans.Length == 1 || !CanShareCommand(plans))
-        {
-            return RunSeparatelyAsync(plans, cancellationToken);
-        }
-
-        var shapes = Array.ConvertAll(plans, plan => ShapeOf(plan));
-        var hasOneShape = shapes[0] is not null && Array.TrueForAll(shapes, shape => shape == shapes[0]);
-        if (hasOneShape && HaveOneJournal(plans))
-        {
-            return RunTogetherAsync(plans, shapes[0], cancellationToken);
-        }
-
-        // Plans on one key keep their order in plan.lua. Where the client retries, the coalescer
-        // has kept those with receipts apart from the rest.
-        return AreKeysDistinct(plans)
-            ? RunByShapeAsync(plans, shapes, cancellationToken)
-            : RunTogetherAsync(plans, shape: null, cancellationToken);
-    }
-
-    /// <summary>Whether no two plans share a key, so that their order does not matter.</summary>
-    private static bool AreKeysDistinct(Plan[] plans)
-    {
-        var planOfKey = new Dictionary<string, int>(plans.Length);
-        for (var i = 0; i < plans.Length; i++)
-        {
-            foreach (ref readonly var target in plans[i].Targets.AsSpan())
-            {
-                if (!planOfKey.TryAdd(target.Key.Name, i) && planOfKey[target.Key.Name] != i)
-                {
-                    return false;
-                }
-            }
-        }
-
-        return true;
-    }
-
-    /// <summary>For plans of one shape, whose script takes one stream at most.</summary>
-    private static bool HaveOneJournal(Plan[] plans) =>
-        plans[0].Journal is not { } first || Array.TrueForAll(plans, plan => plan.Journal == first);
-
-    /// <summary>Whether the plan may be allowed in another form. Every form needs its journal.</summary>
-    private static bool IsForbidden(Outcome outcome) =>
-        outcome.Error is BitfieldServerException { Refusal: Refusal.Forbidden, IsOfJournal: false };
-
-    private Shape? ShapeOf(in Plan plan) => Abilities.RunsShapes ? Deployment.Shapes.Find(plan) : null;
-
-    private bool CanShareCommand(Plan[] plans)
-    {
-        var first = plans[0].Key.Name;
-        if (Array.TrueForAll(plans, plan => plan.HasOneKey && plan.Key.Name == first))
-        {
-            return true;
-        }
-
-        var route = Deployment.RouteOf(first);
-        if (route is null || !Abilities.GathersKeys)
-        {
-            return false;
-        }
-
-        return !Abilities.IsSharded
-            || plans.SelectMany(plan => plan.Targets).All(target => Deployment.RouteOf(target.Key.Name) == route);
+        var hasFurtherKeys = !plan.HasOneKey || plan.Journal is not null;
+        return plan.Receipt is not null || (hasFurtherKeys && Abilities.IsSharded)
+            ? Form.ScriptOnSeveralKeys
+            : Form.Script;
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
@@ -144,16 +114,7 @@ internal sealed class PlanRunner(RedisSender sender)
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<Outcome> RunOnShardAsync(Plan plan, CancellationToken cancellationToken)
-    {
-        await PrepareAsync(plan, cancellationToken).ConfigureAwait(false);
-        return await sender
-            .OutlastMoveAsync(() => RunScriptAsync(plan, cancellationToken), cancellationToken)
-            .ConfigureAwait(false);
-    }
-
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<Outcome> RunOnceAsync(Plan plan, CancellationToken cancellationToken)
+    private async ValueTask<Outcome> RunOnSeveralKeysAsync(Plan plan, CancellationToken cancellationToken)
     {
         await PrepareAsync(plan, cancellationToken).ConfigureAwait(false);
         try
@@ -162,19 +123,9 @@ internal sealed class PlanRunner(RedisSender sender)
                 .OutlastMoveAsync(() => RunScriptAsync(plan, cancellationToken), cancellationToken)
                 .ConfigureAwait(false);
         }
-        catch (BitfieldServerException error) when (MayFollowAppliedAttempt(error))
+        catch (BitfieldServerException error) when (plan.Receipt is not null && MayFollowAppliedAttempt(error))
         {
             throw new BitfieldConnectionException(plan.Key, error.InnerException ?? error);
-        }
-    }
-
-    /// <summary>Finds out what a script needs if it has more keys than its first target's.</summary>
-    private async ValueTask PrepareAsync(Plan plan, CancellationToken cancellationToken)
-    {
-        await ProxyShards.RequireOneAsync(sender, plan, cancellationToken).ConfigureAwait(false);
-        if (Deployment.LacksClientPrefixFor(plan))
-        {
-            await Deployment.ClientPrefixAsync(sender, plan.Key, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -187,121 +138,5 @@ internal sealed class PlanRunner(RedisSender sender)
         var wasSent = refusal.InnerException is not RedisCommandException;
         var coalescerSendsAgain = refusal.WaitsForCluster && !sender.Resends;
         return Abilities.ClientRetries && wasSent && !refusal.IsOfTarget && !coalescerSendsAgain;
-    }
-
-    /// <summary>Sends every plan as its own command, in order, and then waits for them all.</summary>
-    private async ValueTask<Outcome[]> RunSeparatelyAsync(Plan[] plans, CancellationToken cancellationToken)
-    {
-        return await Task.WhenAll(Array.ConvertAll(plans, RunAloneAsync)).ConfigureAwait(false);
-
-        async Task<Outcome> RunAloneAsync(Plan plan)
-        {
-            try
-            {
-                return await RunAsync(plan, cancellationToken).ConfigureAwait(false);
-            }
-            catch (Exception error)
-            {
-                return Outcome.Failed(error);
-            }
-        }
-    }
-
-    private async ValueTask<Outcome[]> RunByShapeAsync(
-        Plan[] plans,
-        Shape?[] shapes,
-        CancellationToken cancellationToken
-    )
-    {
-        // Plans with receipts keep to themselves, because only their script may be resent.
-        var groups = Enumerable
-            .Range(0, plans.Length)
-            .GroupBy(i => (shapes[i], plans[i].Receipt is null, plans[i].Journal));
-        var outcomes = new Outcome[plans.Length];
-        await Task.WhenAll(groups.Select(group => RunGroupAsync([.. group]))).ConfigureAwait(false);
-        return outcomes;
-
-        async Task RunGroupAsync(int[] positions)
-        {
-            var group = Array.ConvertAll(positions, i => plans[i]);
-            var shape = shapes[positions[0]];
-
-            // plan.lua is slower than the ordinary commands that it would replace.
-            var staysApart =
-                group.Length == 1 || (shape is null && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan)));
-            var running = staysApart
-                ? RunSeparatelyAsync(group, cancellationToken)
-                : RunTogetherAsync(group, shape, cancellationToken);
-            foreach (var (position, outcome) in positions.Zip(await running.ConfigureAwait(false)))
-            {
-                outcomes[position] = outcome;
-            }
-        }
-    }
-
-    private int FindStreamInSlot(Plan[] plans) =>
-        Abilities.IsSharded ? Array.FindIndex(plans, plan => plan.Journal is not null) : -1;
-
-    /// <summary>
-    /// Plans with a stream wait for a moving slot together. Each would have to wait by itself too,
-    /// and those on one key would then lose their order.
-    /// </summary>
-    private ValueTask<RedisResult> EvaluateAsync(Plan[] plans, Shape? shape, CancellationToken cancellationToken)
-    {
-        return FindStreamInSlot(plans) is >= 0 and var first ? WaitAsync(plans[first]) : SendAsync();
-
-        ValueTask<RedisResult> SendAsync() =>
-            sender.EvaluateAsync(plans[0].Key, PlanScripts.CallFor(sender, plans, shape), cancellationToken);
-
-        async ValueTask<RedisResult> WaitAsync(Plan journaled)
-        {
-            await PrepareAsync(journaled, cancellationToken).ConfigureAwait(false);
-            return await sender.OutlastMoveAsync(SendAsync, cancellationToken).ConfigureAwait(false);
-        }
-    }
-
-    private async ValueTask<Outcome[]> RunTogetherAsync(Plan[] plans, Shape? shape, CancellationToken cancellationToken)
-    {
-        var outcomes = new Outcome[plans.Length];
-        try
-        {
-            var reply = await EvaluateAsync(plans, shape, cancellationToken).ConfigureAwait(false);
-            PlanReply.Read(Deployment, reply, plans, outcomes);
-        }
-        catch (BitfieldServerException error)
-        {
-            // The script never started. The cause may be one plan's key, or the sharing itself.
-            // Each plan is then sent alone, here or by its gathering, and only that refusal counts.
-            if (error.Refusal is Refusal.NoScripts or Refusal.KeysApart)
-            {
-                Abilities.StopGatheringKeys();
-            }
-
-            var hasWaited = error.Refusal == Refusal.SlotMoving && FindStreamInSlot(plans) >= 0;
-            return sender.Resends && !hasWaited
-                ? await RunSeparatelyAsync(plans, cancellationToken).ConfigureAwait(false)
-                : Array.ConvertAll(plans, _ => Outcome.Failed(error));
-        }
-        catch (Exception error)
-        {
-            var cause = (error as BitfieldConnectionException)?.InnerException;
-            return Array.ConvertAll(plans, plan =>
-                Outcome.Failed(cause is null ? error : new BitfieldConnectionException(plan.Key, cause))
-            );
-        }
-
-        if (sender.Resends && Array.Exists(outcomes, IsForbidden))
-        {
-            // The script says that these wrote nothing. Alone, a plan may need other commands.
-            int[] forbidden = [.. Enumerable.Range(0, plans.Length).Where(i => IsForbidden(outcomes[i]))];
-            var again = await RunSeparatelyAsync(Array.ConvertAll(forbidden, i => plans[i]), cancellationToken)
-                .ConfigureAwait(false);
-            foreach (var (position, outcome) in forbidden.Zip(again))
-            {
-                outcomes[position] = outcome;
-            }
-        }
-
-        return outcomes;
     }
 }
