@@ -18,7 +18,7 @@ internal sealed record RefillingKind(string TypeName) : CountKind(TypeName)
     public override string Accessor(string record, FieldModel field) => $"RefillingField<{record}>";
 
     public override long SecondsInUse(FieldRulesModel rules) =>
-        ((rules.Max!.Value * rules.RefillMilliseconds!.Value) + 999) / 1000;
+        RecordLimits.SecondsToRefill(rules.Max!.Value, rules.RefillMilliseconds!.Value);
 
     public override FieldRulesModel? ParseRules(AttributeData rule, FieldModel field, CountParser parser)
     {

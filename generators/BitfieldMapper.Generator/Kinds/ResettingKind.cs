@@ -5,7 +5,7 @@ namespace BitfieldMapper.Generator;
 internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
 {
     // In the order of the library's ResetPeriod.
-    private static readonly (string Name, int MostDays)[] Periods = [("Day", 1), ("Week", 7), ("Month", 31)];
+    private static readonly string[] Periods = ["Day", "Week", "Month"];
 
     public override string Name => "Resetting";
     public override KindTraits Traits => KindTraits.Resets | KindTraits.Increments;
@@ -24,11 +24,8 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
 
     public override string Accessor(string record, FieldModel field) => $"ResettingField<{record}>";
 
-    public override long SecondsInUse(FieldRulesModel rules)
-    {
-        var days = Periods.Single(period => period.Name == rules.ResetPeriod).MostDays;
-        return RecordLimits.SecondsInPeriod(days, rules.TimeZone);
-    }
+    public override long SecondsInUse(FieldRulesModel rules) =>
+        RecordLimits.SecondsInPeriod(rules.ResetPeriod!, rules.TimeZone);
 
     public override FieldRulesModel? ParseRules(AttributeData rule, FieldModel field, CountParser parser)
     {
@@ -39,7 +36,7 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
             );
         }
 
-        var period = Periods.ElementAtOrDefault(rule.ConstructorArguments[0].Value as int? ?? -1).Name;
+        var period = Periods.ElementAtOrDefault(rule.ConstructorArguments[0].Value as int? ?? -1);
         if (period is null)
         {
             return parser.Refuse("has an unknown period; use ResetPeriod.Day, Week or Month");

@@ -91,7 +91,7 @@ public static class QueryExtensions
     /// <param name="progress">Gets the number of records read so far.</param>
     /// <param name="cancellationToken">Stops the query.</param>
     /// <exception cref="ArgumentException">The fields are of different repositories.</exception>
-    public static async Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> TopAsync<TRecord, TValue, TThenBy>(
+    public static Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> TopAsync<TRecord, TValue, TThenBy>(
         this IRankedField<TRecord, TValue> field,
         int count,
         IRankedField<TRecord, TThenBy> thenBy,
@@ -99,20 +99,11 @@ public static class QueryExtensions
         bool thenByDescending = false,
         IProgress<long>? progress = null,
         CancellationToken cancellationToken = default
-    )
-    {
-        var query = new RankQuery<TRecord, TValue>(field, where, ascending: false, progress);
-        query.ThenBy(thenBy, thenByDescending);
-        return [.. await query.BestAsync(count, cancellationToken).ConfigureAwait(false)];
-    }
+    ) => BestAsync(field, count, ascending: false, thenBy, thenByDescending, where, progress, cancellationToken);
 
     /// <summary>The same for the least values.</summary>
     /// <inheritdoc cref="TopAsync{TRecord, TValue, TThenBy}" path="/param|/exception"/>
-    public static async Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> BottomAsync<
-        TRecord,
-        TValue,
-        TThenBy
-    >(
+    public static Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> BottomAsync<TRecord, TValue, TThenBy>(
         this IRankedField<TRecord, TValue> field,
         int count,
         IRankedField<TRecord, TThenBy> thenBy,
@@ -120,12 +111,7 @@ public static class QueryExtensions
         bool thenByDescending = false,
         IProgress<long>? progress = null,
         CancellationToken cancellationToken = default
-    )
-    {
-        var query = new RankQuery<TRecord, TValue>(field, where, ascending: true, progress);
-        query.ThenBy(thenBy, thenByDescending);
-        return [.. await query.BestAsync(count, cancellationToken).ConfigureAwait(false)];
-    }
+    ) => BestAsync(field, count, ascending: true, thenBy, thenByDescending, where, progress, cancellationToken);
 
     /// <summary>Ranks up to 50,000,000 records by a field. Null is left out.</summary>
     /// <param name="field">What to rank by.</param>
@@ -190,5 +176,21 @@ public static class QueryExtensions
         var query = new RankQuery<TRecord, TValue>(field, where, ascending, progress);
         var best = await query.BestAsync(count, cancellationToken).ConfigureAwait(false);
         return [.. best.Select(entry => (entry.Id, entry.Value))];
+    }
+
+    private static async Task<IReadOnlyList<(long Rank, RecordId Id, TValue Value)>> BestAsync<TRecord, TValue, TThen>(
+        IRankedField<TRecord, TValue> field,
+        int count,
+        bool ascending,
+        IRankedField<TRecord, TThen> thenBy,
+        bool thenByDescending,
+        Func<TRecord, bool>? where,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    )
+    {
+        var query = new RankQuery<TRecord, TValue>(field, where, ascending, progress);
+        query.ThenBy(thenBy, thenByDescending);
+        return [.. await query.BestAsync(count, cancellationToken).ConfigureAwait(false)];
     }
 }

@@ -208,8 +208,28 @@ public class ChosenRuleTests
         Assert.Empty(await test.KeysAsync());
 
         // Equal periods are one schedule, however they were made.
-        var same = new SquireUpdate().IncrementQuests(1, Daily).IncrementQuests(1, null);
-        Assert.Equal(2, (await squires.UpdateAsync(1, same)).After.Quests.Count);
+        var same = new SquireUpdate()
+            .IncrementQuests(1, Daily)
+            .IncrementQuests(1, null)
+            .IncrementQuests(1, new ResetSchedule(ResetPeriod.Day, "Etc/UTC"));
+        Assert.Equal(3, (await squires.UpdateAsync(1, same)).After.Quests.Count);
+    }
+
+    [Fact]
+    public async Task A_rule_that_is_chosen_again_is_not_worked_out_again()
+    {
+        var squires = new SquireRepository(await OpenAsync(StoreKind.InMemory));
+
+        // A codec of its own, because other tests choose rules for the shared one.
+        var declared = FieldCodecs.ForResetting(
+            squires.Layout,
+            squires.Layout.Fields.ToList().IndexOf(squires.Quests.Layout)
+        );
+
+        var first = FieldCodecs.With(declared, new ResetSchedule(ResetPeriod.Week));
+
+        Assert.Same(first, FieldCodecs.With(declared, Weekly));
+        Assert.Equal(ResetPeriod.Day, FieldCodecs.With(declared, Daily).Layout.Rules.ResetPeriod);
     }
 
     [Fact]

@@ -9,10 +9,12 @@ public sealed class FieldCodec<T>
 {
     private readonly RecordLayout _recordLayout;
     private readonly int _position;
-    private readonly string _record;
     private readonly bool _clamps;
     private readonly Func<T, Int128> _toNumber;
     private readonly Func<long, T> _fromBits;
+
+    // Most callers have the same plan, so most choices of a rule repeat the last.
+    private Choice? _latestChoice;
 
     internal FieldCodec(
         RecordLayout layout,
@@ -24,7 +26,6 @@ public sealed class FieldCodec<T>
     {
         _recordLayout = layout;
         _position = field;
-        _record = layout.Name;
         Layout = chosen ?? layout.Fields[field];
         _clamps = Layout.Clamps;
         _toNumber = toNumber;
@@ -39,10 +40,7 @@ public sealed class FieldCodec<T>
     /// <summary>The field, under a rule that was chosen at run time if there is one.</summary>
     internal FieldLayout Layout { get; }
 
-    /// <summary>Where the field is declared.</summary>
-    internal (RecordLayout Layout, int Field) Declaration => (_recordLayout, _position);
-
-    internal string Record => _record;
+    internal string Record => _recordLayout.Name;
 
     /// <summary>
     /// The number to store. It never wraps: one that does not fit is clamped in a saturating field, and else refused.
@@ -54,13 +52,13 @@ public sealed class FieldCodec<T>
         {
             throw new ArgumentOutOfRangeException(
                 nameof(value),
-                $"{_record}.{Layout.Name} cannot hold this value, because it is stored as zero, which stands for null."
+                $"{Record}.{Layout.Name} cannot hold this value, because it is stored as zero, which stands for null."
             );
         }
 
         return _clamps || Layout.Type.Holds(number)
             ? Layout.Type.Clamp(number)
-            : throw new ArgumentOutOfRangeException(nameof(value), Layout.DescribeMisfit(_record, number));
+            : throw new ArgumentOutOfRangeException(nameof(value), Layout.DescribeMisfit(Record, number));
     }
 
     /// <summary>The value of a stored number.</summary>
@@ -78,7 +76,7 @@ public sealed class FieldCodec<T>
         if (values?.Length != Layout.Count)
         {
             throw new ArgumentException(
-                $"{_record}.{Layout.Name} takes exactly {Layout.Count} elements, but got {(object?)values?.Length ?? "null"}.",
+                $"{Record}.{Layout.Name} takes exactly {Layout.Count} elements, but got {(object?)values?.Length ?? "null"}.",
                 nameof(values)
             );
         }
@@ -111,6 +109,28 @@ public sealed class FieldCodec<T>
         return values;
     }
 
+    /// <summary>The same count under a rule that was chosen at run time.</summary>
+    /// <param name="rule">The rule.</param>
+    /// <param name="create">Makes the codec, from the record's layout and the field's position in it.</param>
+    internal FieldCodec<T> With<TRule>(TRule rule, Func<RecordLayout, int, TRule, FieldCodec<T>> create)
+        where TRule : class
+    {
+        if (_latestChoice is { } latest && latest.Rule.Equals(rule))
+        {
+            return latest.Codec;
+        }
+
+        var chosen = create(_recordLayout, _position, rule);
+
+        // Only the declared field remembers, or a chain of choices would never be collected.
+        if (Layout == _recordLayout.Fields[_position])
+        {
+            _latestChoice = new(rule, chosen);
+        }
+
+        return chosen;
+    }
+
     /// <summary>Neither checked nor clamped: for comparing, not for storing.</summary>
     internal Int128 ToNumber(T value) => _toNumber(value);
 
@@ -122,17 +142,19 @@ public sealed class FieldCodec<T>
             throw new ArgumentNullException(nameof(value));
         }
 
-        return new(kind, Layout, Checked(index), Layout.Bound(_record, ToBits(value)));
+        return new(kind, Layout, Checked(index), Layout.Bound(Record, ToBits(value)));
     }
 
     internal Step IncrementStep(int index, long by, Overflow? overflow) =>
-        Steps.Increment(_record, Layout, Checked(index), by, overflow);
+        Steps.Increment(Record, Layout, Checked(index), by, overflow);
 
     internal int Checked(int index) =>
         (uint)index < (uint)Layout.Count
             ? index
             : throw new ArgumentOutOfRangeException(
                 nameof(index),
-                $"{_record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}."
+                $"{Record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}."
             );
+
+    private sealed record Choice(object Rule, FieldCodec<T> Codec);
 }

@@ -58,11 +58,10 @@ public static partial class FieldCodecs
         ForRefilling(layout, field, layout.Fields[field]);
 
     /// <summary>The same count under another rate.</summary>
-    public static FieldCodec<RefillingCount> With(FieldCodec<RefillingCount> codec, RefillRate rate)
-    {
-        var (layout, field) = codec.Declaration;
-        return ForRefilling(layout, field, ChosenRules.Apply(layout, layout.Fields[field], rate));
-    }
+    public static FieldCodec<RefillingCount> With(FieldCodec<RefillingCount> codec, RefillRate rate) =>
+        codec.With(rate, static (layout, field, rate) =>
+            ForRefilling(layout, field, ChosenRules.Apply(layout, layout.Fields[field], rate))
+        );
 
     private static FieldCodec<RefillingCount> ForRefilling(RecordLayout layout, int field, FieldLayout stored)
     {

@@ -66,11 +66,10 @@ public static partial class FieldCodecs
         ForResetting(layout, field, layout.Fields[field]);
 
     /// <summary>The same count under another schedule.</summary>
-    public static FieldCodec<ResettingCount> With(FieldCodec<ResettingCount> codec, ResetSchedule schedule)
-    {
-        var (layout, field) = codec.Declaration;
-        return ForResetting(layout, field, ChosenRules.Apply(layout, layout.Fields[field], schedule));
-    }
+    public static FieldCodec<ResettingCount> With(FieldCodec<ResettingCount> codec, ResetSchedule schedule) =>
+        codec.With(schedule, static (layout, field, schedule) =>
+            ForResetting(layout, field, ChosenRules.Apply(layout, layout.Fields[field], schedule))
+        );
 
     private static FieldCodec<ResettingCount> ForResetting(RecordLayout layout, int field, FieldLayout stored)
     {

@@ -18,13 +18,30 @@ internal static class RecordLimits
 
     public const int ResetDayBits = 16;
 
-    /// <summary>How long a period of some days can last, with the time that a zone repeats.</summary>
-    public static long SecondsInPeriod(int days, string? zone)
+    /// <summary>A zone's id, with every name of UTC as null.</summary>
+    public static string? ZoneUnlessUtc(string? zone) => zone is "UTC" or "Etc/UTC" ? null : zone;
+
+    /// <summary>From empty to full, rounded up.</summary>
+    public static long SecondsToRefill(long max, long intervalMilliseconds) =>
+        ((max * intervalMilliseconds) + 999) / 1000;
+
+    /// <summary>How long a period can last, with the time that a zone repeats.</summary>
+    /// <param name="period">A name in ResetPeriod, which the generator does not have.</param>
+    /// <param name="zone">The zone's id; null for UTC.</param>
+    public static long SecondsInPeriod(string period, string? zone)
     {
-        // A build must not depend on its machine's zones, and any zone may take up summer time.
-        var repeatedHours = zone switch
+        var days = period switch
         {
-            null or "UTC" or "Etc/UTC" => 0,
+            "Day" => 1,
+            "Week" => 7,
+            "Month" => 31,
+            _ => throw new ArgumentOutOfRangeException(nameof(period)),
+        };
+
+        // A build must not depend on its machine's zones, and any zone may take up summer time.
+        var repeatedHours = ZoneUnlessUtc(zone) switch
+        {
+            null => 0,
             "Antarctica/Troll" => 2,
             _ => 1,
         };

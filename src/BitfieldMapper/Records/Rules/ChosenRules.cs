@@ -60,5 +60,7 @@ internal static class ChosenRules
     }
 
     private static long SecondsInUse(FieldLayout count) =>
-        count.Refill is { } rate ? (rate.Span + 999) / 1000 : count.Reset!.Calendar.LongestPeriod;
+        count.Refill is { } rate
+            ? RecordLimits.SecondsToRefill(rate.Max, rate.Interval)
+            : count.Reset!.Calendar.LongestPeriod;
 }

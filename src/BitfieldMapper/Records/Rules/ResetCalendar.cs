@@ -20,15 +20,7 @@ internal sealed record ResetCalendar(ResetPeriod Period, string? TimeZone, int A
         Period == ResetPeriod.Week ? Enum.IsDefined(FirstDay) : FirstDay == DayOfWeek.Monday;
 
     /// <summary>The seconds in the longest period.</summary>
-    public long LongestPeriod => RecordLimits.SecondsInPeriod(MostDays, TimeZone);
-
-    private int MostDays =>
-        Period switch
-        {
-            ResetPeriod.Day => 1,
-            ResetPeriod.Week => 7,
-            ResetPeriod.Month => 31,
-        };
+    public long LongestPeriod => RecordLimits.SecondsInPeriod(Period.ToString(), TimeZone);
 
     /// <exception cref="TimeZoneNotFoundException">This machine does not know the zone.</exception>
     private WallClock Clock => new(TimeZone is null ? TimeZoneInfo.Utc : TimeZoneInfo.FindSystemTimeZoneById(TimeZone));
@@ -38,7 +30,7 @@ internal sealed record ResetCalendar(ResetPeriod Period, string? TimeZone, int A
     /// <summary>Whether both have the same periods, however each names UTC.</summary>
     public bool IsSameAs(ResetCalendar other) =>
         (Period, AtHour, FirstDay) == (other.Period, other.AtHour, other.FirstDay)
-        && (TimeZone ?? "UTC") == (other.TimeZone ?? "UTC");
+        && RecordLimits.ZoneUnlessUtc(TimeZone) == RecordLimits.ZoneUnlessUtc(other.TimeZone);
 
     /// <summary>The end of a sentence if this machine does not know the zone; otherwise null.</summary>
     public string? ZoneProblem() =>

@@ -1,7 +1,7 @@
 ﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
 
 -- Returns a report, or nil and then the plan's reply: the bytes found, and the flags.
-local function run(plan, initial, initialLife, life, amount1)
+local function run(plan, initial, life, amount1)
   -- Read 2 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local key = KEYS[plan]
   local found = redis.pcall('GETRANGE', key, '0', '2')
@@ -69,9 +69,9 @@ end
 
 local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 for plan = 1, #KEYS do
-  local initial, initialLife, life, amount1, afterValues = struct.unpack('>c2ssd', ARGV[1], nextValue)
+  local initial, life, amount1, afterValues = struct.unpack('>c2sd', ARGV[1], nextValue)
   nextValue = afterValues
-  local report, found, flags = run(plan, initial, initialLife, life, amount1)
+  local report, found, flags = run(plan, initial, life, amount1)
   if report then
     reports = reports or {}
     reports[#reports + 1] = report

@@ -62,7 +62,7 @@ internal sealed class ShapeTarget
                 values.Add((Names["initial"], $"c{creation.Bytes.Length}"));
             }
 
-            if (Change.Creation?.Expiry.Kind == ExpiryKind.After)
+            if (Change.Creation?.Expiry.Kind == ExpiryKind.After && !Fields.WritesExpiry)
             {
                 values.Add((Names["initialLife"], "s"));
             }

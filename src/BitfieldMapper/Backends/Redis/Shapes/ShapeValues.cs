@@ -24,7 +24,7 @@ internal sealed class ShapeValues
         {
             for (var i = 0; i < plan.Targets.Length; i++)
             {
-                values.WriteArguments(plan.Targets[i]);
+                values.WriteArguments(plan.Targets[i], shape.Fields[i]);
                 shape.Fields[i].WriteValues(values, plan.Targets[i]);
                 values.WriteRowStarts(plan.Targets[i].Change.Audit);
             }
@@ -78,7 +78,7 @@ internal sealed class ShapeValues
         }
     }
 
-    private void WriteArguments(in Target target)
+    private void WriteArguments(in Target target, ShapeFields fields)
     {
         if (!ShapeTarget.StartsKey(target))
         {
@@ -89,7 +89,10 @@ internal sealed class ShapeValues
         if (target.Change.Creation is { } creation)
         {
             Write(creation.Bytes);
-            WriteDuration(creation.Expiry);
+            if (!fields.WritesExpiry)
+            {
+                WriteDuration(creation.Expiry);
+            }
         }
 
         WriteDuration(target.Change.Expiry);
