@@ -12,6 +12,7 @@ here="$root/tests/package"
 releases=(
   1.0:2b413eca40a483ab744c6a0eae4bd8549938275b
   1.1:0d07e9b491bc31074a11865bfbec6622ad06030f
+  1.2:50d79f19057e86a3e05cd33c2ce06527949255cf
 )
 
 for release in "${releases[@]}"; do
