@@ -50,9 +50,9 @@ internal static class ExportCommand
         {
             Summary.Print(invocation, "exported", await ToFileAsync(path, WithBarAsync));
         }
-        else if (Console.IsOutputRedirected)
+        else if (Terminal.Streams.IsOutputRedirected)
         {
-            await using var output = Console.OpenStandardOutput();
+            await using var output = Terminal.Streams.OpenOutput();
             await WithBarAsync(output);
         }
         else

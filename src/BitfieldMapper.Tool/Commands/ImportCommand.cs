@@ -90,7 +90,7 @@ internal static class ImportCommand
             throw new IOException($"{UserText.Quote(path)} is a folder, not a file.");
         }
 
-        var input = path == "-" ? Console.OpenStandardInput() : UserFile.OpenRead(path, "<file>");
+        var input = path == "-" ? Terminal.Streams.OpenInput() : UserFile.OpenRead(path, "<file>");
         if (input.CanSeek)
         {
             return input;

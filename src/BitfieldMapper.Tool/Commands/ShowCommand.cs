@@ -17,7 +17,7 @@ internal static class ShowCommand
         var (prefix, layout) = await invocation.FindLayoutAsync(Record);
         if (invocation.Json)
         {
-            Console.WriteLine(layout.ToJson());
+            Terminal.Streams.Out.WriteLine(layout.ToJson());
             return ExitCode.Success;
         }
 

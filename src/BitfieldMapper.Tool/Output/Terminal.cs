@@ -11,9 +11,19 @@ internal static partial class Terminal
 {
     public const string DryRunNotice = "Dry run: nothing was changed.";
 
-    private static readonly IAnsiConsole Out = Open(Console.Out, Console.IsOutputRedirected);
+    // One process can hold several runs at once, as the tests do.
+    private static readonly AsyncLocal<(StandardStreams Streams, Lazy<IAnsiConsole> Out)> Current = new();
 
-    public static void Line(string text = "") => Console.WriteLine(UserText.Escape(text));
+    /// <summary>Those of the current run.</summary>
+    public static StandardStreams Streams
+    {
+        get => Current.Value.Streams;
+        set => Current.Value = (value, new(() => Open(value.Out, value.IsOutputRedirected)));
+    }
+
+    private static IAnsiConsole Out => Current.Value.Out.Value;
+
+    public static void Line(string text = "") => Streams.Out.WriteLine(UserText.Escape(text));
 
     /// <summary>A line of markup, into which any stored text has gone through <see cref="Plain"/>.</summary>
     public static void Markup(string markup) => Out.MarkupLine(markup);
@@ -31,7 +41,7 @@ internal static partial class Terminal
             table.AddRow(row);
         }
 
-        if (!Console.IsOutputRedirected)
+        if (!Streams.IsOutputRedirected)
         {
             Out.Write(table);
             return;
@@ -42,13 +52,13 @@ internal static partial class Terminal
         Open(text, redirected: true).Write(table);
         foreach (var line in text.ToString().AsSpan().TrimEnd().EnumerateLines())
         {
-            Console.Out.WriteLine(line.TrimEnd(' '));
+            Streams.Out.WriteLine(line.TrimEnd(' '));
         }
     }
 
     public static void Json(Action<Utf8JsonWriter> write)
     {
-        using var output = Console.OpenStandardOutput();
+        using var output = Streams.OpenOutput();
         using (var json = new Utf8JsonWriter(output))
         {
             write(json);
@@ -75,9 +85,9 @@ internal static partial class Terminal
 
     /// <summary>Shows a bar where standard error is a terminal. Without a total, it shows only the count.</summary>
     public static Task<long> WithProgressAsync(string verb, long? total, Func<IProgress<long>?, Task<long>> work) =>
-        Console.IsErrorRedirected
+        Streams.IsErrorRedirected
             ? work(null)
-            : Open(Console.Error, redirected: false)
+            : Open(Streams.Error, redirected: false)
                 .Progress()
                 .AutoClear(true)
                 .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn())
@@ -91,7 +101,7 @@ internal static partial class Terminal
                 );
 
     private static void Report(string level, string message) =>
-        Console.Error.WriteLine(
+        Streams.Error.WriteLine(
             $"{level}: {string.Join(Environment.NewLine, Secret().Replace(message, "***").Split('\n').Select(UserText.Escape))}"
         );
 

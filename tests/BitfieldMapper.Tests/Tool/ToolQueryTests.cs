@@ -113,7 +113,7 @@ public class ToolQueryTests
     public async Task A_connection_error_names_the_address_and_no_piece_of_the_password()
     {
         await using var server = await Servers.StartOwnAsync("requirepass right");
-        var run = await Programs.RunAsync(Programs.Tool, "doctor", "--redis", $"{server.Address},password=hunter2");
+        var run = await InProcessTool.RunAsync("doctor", "--redis", $"{server.Address},password=hunter2");
         Assert.Contains($"Redis at {server.Address} refused", run.Error);
         Assert.DoesNotContain("hunter2", run.Error);
     }

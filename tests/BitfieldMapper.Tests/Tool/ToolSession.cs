@@ -28,7 +28,7 @@ internal sealed class ToolSession(RedisProcess server, ConnectionMultiplexer red
     /// <summary>Runs the words and then the further arguments, and checks the exit code.</summary>
     public async Task<ProgramRun> RunAsync(int exitCode, string words, params string[] more)
     {
-        var run = await Programs.RunAsync(Programs.Tool, ["--redis", server.Address, .. words.Split(' '), .. more]);
+        var run = await InProcessTool.RunAsync(["--redis", server.Address, .. words.Split(' '), .. more]);
         Assert.True(run.ExitCode == exitCode, $"{words}: {run}");
         return run;
     }

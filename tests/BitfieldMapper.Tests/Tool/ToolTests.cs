@@ -242,5 +242,5 @@ public class ToolTests
         Assert.Contains("--dry-run", (await RunAsync("import", "--help")).Output);
     }
 
-    private static Task<ProgramRun> RunAsync(params string[] arguments) => Programs.RunAsync(Programs.Tool, arguments);
+    private static Task<ProgramRun> RunAsync(params string[] arguments) => InProcessTool.RunAsync(arguments);
 }

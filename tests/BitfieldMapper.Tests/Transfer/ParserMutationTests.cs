@@ -1,5 +1,5 @@
-using System.Reflection;
 using System.Text;
+using BitfieldMapper.Tool;
 
 namespace BitfieldMapper.Tests;
 
@@ -71,13 +71,11 @@ public class ParserMutationTests
     public void Update_expressions(bool areConditions, string valid)
     {
         var layout = TransferKnightCodec.Layout;
-        var type = Assembly.LoadFrom(Checkout.AssemblyOf(Programs.Tool)).GetType("BitfieldMapper.Tool.UpdateSyntax")!;
-        var parse = type.GetMethod("Parse")!
-            .CreateDelegate<Func<string[], string[], Step[]>>(Activator.CreateInstance(type, layout));
+        var syntax = new UpdateSyntax(layout);
         var inputs = valid.Split(' ').SelectMany(text => Mutations.Of(text, 600));
         Mutations.AssertHandled<string, FormatException>(inputs, text =>
         {
-            var steps = areConditions ? parse([text], []) : parse([], [text]);
+            var steps = areConditions ? syntax.Parse([text], []) : syntax.Parse([], [text]);
             Assert.Equal(layout.Size, StepCompiler.Compile(layout, steps, now: 1_800_000_000_000).Length);
         });
     }
