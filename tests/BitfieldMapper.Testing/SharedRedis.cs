@@ -17,6 +17,9 @@ public sealed class SharedRedis(string address, ConnectionMultiplexer connection
 
     public ConnectionMultiplexer Connection => connection;
 
+    /// <summary>False for a server that others may be using, which no KEYS must hold up.</summary>
+    public bool IsOurs => ownServer is not null;
+
     public static async Task<SharedRedis> StartAsync()
     {
         if (Environment.GetEnvironmentVariable("BITFIELD_TEST_REDIS") is { Length: > 0 } given)
@@ -40,7 +43,7 @@ public sealed class SharedRedis(string address, ConnectionMultiplexer connection
     /// <summary>Deletes this run's keys from a server that is not ours.</summary>
     public async Task CleanAsync(int database = -1)
     {
-        foreach (var server in ownServer is null ? connection.GetServers().Where(server => !server.IsReplica) : [])
+        foreach (var server in IsOurs ? [] : connection.GetServers().Where(server => !server.IsReplica))
         {
             await foreach (var keys in server.KeysAsync(database, $"*{_runPrefix}*", pageSize: 1000).Chunk(1000))
             {

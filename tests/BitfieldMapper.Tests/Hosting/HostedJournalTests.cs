@@ -161,10 +161,14 @@ public class HostedJournalTests
             services
                 .AddSingleton<IConnectionMultiplexer>(redis)
                 .AddBitfieldMapper()
-                .AddJournalTrim(TimeSpan.Zero)
+                .AddJournalTrim(TimeSpan.Zero, every: TimeSpan.FromSeconds(5))
+                .AddJournalFollower<TimeProvider>("push", (_, _, _) => Task.CompletedTask)
                 .AddJournalFollower<TimeProvider>("audit", SeeAsync)
         );
         await host.Purses.Gems.SetAsync(1, 5);
+
+        // The store knows the other follower, which has no more need of the change.
+        await host.Store.TakeAsync("push", 1);
         proxy.Interfere = words => words.Contains("audit") ? new(Runs: false, "NOPERM not yet") : null;
         await host.StartAsync();
         await host.RunUntilAsync("the follower has failed for a while", () => host.Log.Problems.Length >= 8);

@@ -43,6 +43,35 @@ public class JournalLagTests
         Assert.Equal([$"{name} bitfieldmapper 0"], Gauge());
     }
 
+    [Fact]
+    public async Task A_follower_that_runs_and_is_stuck_degrades_the_check()
+    {
+        using var host = new JournalHost(
+            services => services.AddBitfieldMapper().AddRepository<GemPurseRepository>(),
+            InMemory
+        );
+        await host.Purses.Gems.SetAsync(1, 5);
+        host.Clock.Advance(TimeSpan.FromSeconds(301));
+        using var stop = new CancellationTokenSource();
+        var stuck = host.Store.FollowJournalAsync(
+            "audit",
+            (_, token) => Task.Delay(Timeout.Infinite, token),
+            stop.Token
+        );
+        await Wait.UntilAsync("it runs", async () =>
+            await host.Store.ListJournalFollowersAsync() is [{ IsRunning: true }]
+        );
+
+        await host.StartAsync();
+        await host.RunUntilAsync("the lag is read", () => Gauge() is not [], stepSeconds: 0);
+
+        var health = await host.HealthAsync();
+        Assert.Equal(HealthStatus.Degraded, health.Status);
+        Assert.Equal("The journal's follower 'audit' is 301 s behind.", health.Description);
+        await stop.CancelAsync();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => stuck);
+    }
+
     [Theory]
     [InlineData("follower")]
     [InlineData("trim")]

@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Time.Testing;
 using StackExchange.Redis;
 using StackExchange.Redis.KeyspaceIsolation;
 
@@ -75,10 +76,19 @@ public class DeploymentTests
                 break;
             default:
                 // Redis runs no script on a record and its new receipt meanwhile, so this waits.
-                var once = players.UpdateOnceAsync(1, Pay, "order", Hour);
-                await Task.Delay(TimeSpan.FromSeconds(6));
+                var timers = new FakeTimeProvider();
+                var waiting = new RedisBitfieldStore(
+                    cluster.Connection.GetDatabase(),
+                    new() { KeyPrefix = "{a}:", Timers = timers }
+                );
+                var once = new PlayerStatsRepository(waiting).UpdateOnceAsync(1, Pay, "order", Hour);
+                await Wait.UntilAsync("it is put off", async () =>
+                    (await Task.WhenAll(cluster.Nodes.Select(node => node.ErrorsAsync("TRYAGAIN")))).Sum() > 0
+                );
+                await timers.PassAsync(TimeSpan.FromSeconds(6));
+                Assert.False(once.IsCompleted);
                 await move.FinishAsync();
-                Assert.Equal(new(70, 1), (await once).After);
+                Assert.Equal(new(70, 1), (await timers.RunAsync(once)).After);
                 break;
         }
     }

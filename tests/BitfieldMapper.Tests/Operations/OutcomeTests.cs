@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Time.Testing;
 using StackExchange.Redis.Availability;
 
 namespace BitfieldMapper.Tests;
@@ -62,8 +63,12 @@ public class OutcomeTests
         await using var test = await Proxied.StartAsync();
         var ownAddress = test.Proxy.Address.Split(',')[0];
         test.Proxy.Interfere = words => words[0] == "BITFIELD" ? new(Runs: false, $"MOVED 1 {ownAddress}") : null;
+        var timers = new FakeTimeProvider();
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(test.Redis.GetDatabase(), new() { Timers = timers })
+        );
 
-        await Assert.ThrowsAsync<BitfieldServerException>(() => test.Players.Kills.IncrementAsync(1, 1));
+        await Assert.ThrowsAsync<BitfieldServerException>(() => timers.RunAsync(players.Kills.IncrementAsync(1, 1)));
         Assert.Equal(":0", await test.Server.AskAsync("DBSIZE"));
     }
 

@@ -33,13 +33,9 @@ public class TopologyTests
 
         await cluster.Nodes[2].KillAsync();
         await using var impatient = await FaultTests.ConnectAsync(cluster.Nodes[0].Address + ",connectTimeout=500");
+        var store = new RedisBitfieldStore(impatient.GetDatabase(), new() { RetryLimit = TimeSpan.FromSeconds(1) });
         await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
-            new PlayerStatsRepository(
-                new RedisBitfieldStore(impatient.GetDatabase(), new() { RetryLimit = TimeSpan.FromSeconds(1) })
-            )
-                .ScanAsync()
-                .CountAsync()
-                .AsTask()
+            new PlayerStatsRepository(store).ScanAsync().CountAsync().AsTask()
         );
     }
 

@@ -1,3 +1,5 @@
+using Microsoft.Extensions.Time.Testing;
+
 namespace BitfieldMapper.Tests;
 
 public class ModifyTests
@@ -67,8 +69,9 @@ public class ModifyTests
     [Fact]
     public async Task A_record_that_never_holds_still_ends_in_a_conflict()
     {
-        var players = new PlayerStatsRepository(new InMemoryBitfieldStore());
-        await Assert.ThrowsAsync<BitfieldConflictException>(() => players.ModifyAsync(1, Disturb));
+        var timers = new FakeTimeProvider();
+        var players = new PlayerStatsRepository(new InMemoryBitfieldStore(options: new() { Timers = timers }));
+        await Assert.ThrowsAsync<BitfieldConflictException>(() => timers.RunAsync(players.ModifyAsync(1, Disturb)));
         Assert.Equal(new(0, 200), await players.GetAsync(1));
 
         PlayerStats Disturb(PlayerStats player)

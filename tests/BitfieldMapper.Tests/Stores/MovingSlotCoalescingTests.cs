@@ -1,4 +1,4 @@
-using System.Text.RegularExpressions;
+using Microsoft.Extensions.Time.Testing;
 
 namespace BitfieldMapper.Tests;
 
@@ -7,9 +7,9 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
 {
     private const string KeyInSlot = "{game}:wallet:1";
 
-    // Well within the two minutes for which this store waits for a slot.
     private static readonly TimeSpan Soon = TimeSpan.FromSeconds(20);
 
+    private readonly FakeTimeProvider _timers = new();
     private RedisCluster _cluster = null!;
     private RedisProcess _source = null!;
     private SlotMove _move = null!;
@@ -26,6 +26,7 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
                 KeyPrefix = "{game}:",
                 Coalesce = true,
                 RetryLimit = TimeSpan.FromMinutes(2),
+                Timers = _timers,
             }
         );
         _wallets = new(store);
@@ -53,7 +54,7 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
 
         Assert.False(gift.IsCompleted);
         await _move.FinishAsync();
-        Assert.True((await gift).Applied);
+        Assert.True((await _timers.RunAsync(gift)).Applied);
         Assert.Equal([new(900, 20), new(100, 0)], await _wallets.GetManyAsync([1, 99]));
     }
 
@@ -73,7 +74,7 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
         await _move.FinishAsync();
 
         // Several times the longest pause between attempts.
-        await Task.Delay(TimeSpan.FromSeconds(1.5));
+        await _timers.PassAsync(TimeSpan.FromSeconds(1.5));
         Assert.Equal([new(1000, 0), new(0, 0)], await _wallets.GetManyAsync([1, 99]));
     }
 
@@ -90,7 +91,7 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
         Assert.Equal(1, await _wallets.Items.IncrementAsync(1, 1));
 
         Assert.False(missing.IsCompleted);
-        await Assert.ThrowsAnyAsync<BitfieldException>(() => missing);
+        await Assert.ThrowsAnyAsync<BitfieldException>(() => _timers.RunAsync(missing));
     }
 
     /// <summary>Gives gold to a missing wallet, and returns once Redis has put that off.</summary>
@@ -115,8 +116,10 @@ public sealed class MovingSlotCoalescingTests : IAsyncLifetime
         await _source.AskAsync("CLIENT UNPAUSE");
         await Task.WhenAll(others).WaitAsync(Soon, CancellationToken.None);
         await Wait.UntilAsync("Redis has put it off several times", async () =>
-            Regex.IsMatch(await _source.AskAsync("INFO errorstats"), @"TRYAGAIN:count=([3-9]|\d\d)")
-        );
+        {
+            _timers.Advance(TimeSpan.FromMilliseconds(20));
+            return await _source.ErrorsAsync("TRYAGAIN") >= 3;
+        });
         return gift;
     }
 }

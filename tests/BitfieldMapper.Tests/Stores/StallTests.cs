@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Microsoft.Extensions.Time.Testing;
 using StackExchange.Redis;
 using StackExchange.Redis.Availability;
 
@@ -14,6 +15,7 @@ public sealed class StallTests : IAsyncLifetime
     // The client looks for its own timeouts once a heartbeat, so with this one it finds none.
     private static readonly TimeSpan NoHeartbeat = TimeSpan.FromMinutes(10);
 
+    private readonly FakeTimeProvider _timers = new();
     private RedisProcess _server = null!;
     private ConnectionMultiplexer? _redis;
 
@@ -28,7 +30,7 @@ public sealed class StallTests : IAsyncLifetime
     [Fact]
     public async Task Calls_that_wait_for_each_other_fail_after_one_timeout_and_not_three()
     {
-        var players = await ConnectAsync(heartbeat: TimeSpan.FromMilliseconds(100));
+        var players = await ConnectAsync(heartbeat: TimeSpan.FromMilliseconds(100), timers: TimeProvider.System);
         await PauseAsync();
 
         var clock = Stopwatch.StartNew();
@@ -50,6 +52,8 @@ public sealed class StallTests : IAsyncLifetime
         var first = players.Kills.IncrementAsync("first", 1);
         var queued = Enumerable.Range(0, 50_000).Select(i => players.Kills.IncrementAsync(i % keys, 1)).ToList();
 
+        await _timers.PassAsync(0.9 * Timeout);
+        Assert.DoesNotContain(queued, call => call.IsCompleted);
         await EndOfAsync(queued);
         Assert.All(queued, call =>
         {
@@ -138,7 +142,7 @@ public sealed class StallTests : IAsyncLifetime
         // A call that cannot gather sends what waits on its key.
         var expiring = players.ExpireAsync(1, TimeSpan.FromHours(1));
 
-        await Assert.ThrowsAsync<BitfieldConnectionException>(() => second.WaitAsync(Eventually));
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => _timers.RunAsync(second));
         await _server.AskAsync("CLIENT UNPAUSE");
         await Task.WhenAll(first, expiring);
         Assert.Equal(11u, await players.Kills.GetAsync(1));
@@ -151,9 +155,10 @@ public sealed class StallTests : IAsyncLifetime
         await PauseAsync();
         var first = players.Kills.IncrementAsync(1, 1);
         var early = players.Kills.IncrementAsync(1, 10);
-        await Task.Delay(TimeSpan.FromSeconds(3));
+        _timers.Advance(TimeSpan.FromSeconds(3));
         var late = players.Kills.IncrementAsync(1, 100);
 
+        await _timers.PassAsync(TimeSpan.FromSeconds(1.2));
         await Assert.ThrowsAsync<BitfieldServerException>(() => early.WaitAsync(Eventually));
         await _server.AskAsync("CLIENT UNPAUSE");
 
@@ -192,15 +197,17 @@ public sealed class StallTests : IAsyncLifetime
         var read = players.Kills.GetAsync(1);
         var write = players.Kills.IncrementAsync(1, 10);
 
-        await Assert.ThrowsAsync<BitfieldServerException>(() => write.WaitAsync(Eventually));
+        await Assert.ThrowsAsync<BitfieldServerException>(() => _timers.RunAsync(write));
         await _server.AskAsync("CLIENT UNPAUSE");
 
         Assert.Equal((1u, 1u), (await first, await read));
     }
 
-    private static async Task EndOfAsync(IEnumerable<Task> calls)
+    /// <summary>Lets a timeout pass, which must end the calls.</summary>
+    private async Task EndOfAsync(IEnumerable<Task> calls)
     {
         var all = Task.WhenAll(calls);
+        await _timers.PassAsync(Timeout);
         Assert.Same(all, await Task.WhenAny(all, Task.Delay(Eventually)));
     }
 
@@ -209,14 +216,17 @@ public sealed class StallTests : IAsyncLifetime
     private async Task<PlayerStatsRepository> ConnectAsync(
         TimeSpan heartbeat,
         string timeouts = "asyncTimeout=2000",
-        bool retries = false
+        bool retries = false,
+        TimeProvider? timers = null
     )
     {
         _redis = await ConnectionMultiplexer.ConnectAsync($"{_server.Address},{timeouts}", options =>
             options.HeartbeatInterval = heartbeat
         );
         var database = retries ? _redis.GetDatabase().WithRetry() : _redis.GetDatabase();
-        var players = new PlayerStatsRepository(new RedisBitfieldStore(database, new() { Coalesce = true }));
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(database, new() { Coalesce = true, Timers = timers ?? _timers })
+        );
         await Gathered.UntilKeysGatherAsync(players, _server);
         return players;
     }

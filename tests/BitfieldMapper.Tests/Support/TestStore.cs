@@ -89,6 +89,11 @@ public sealed class TestStore
             StoreKind.Cluster => (await Servers.Cluster).Connection.GetDatabase(),
             _ => shared.Connection.GetDatabase(),
         };
+        if (shared.IsOurs)
+        {
+            KeyCleanupAttribute.Register(database, options.KeyPrefix);
+        }
+
         if (kind is StoreKind.Redis or StoreKind.Coalescing)
         {
             return new(new RedisBitfieldStore(database, options), clock: null, database);

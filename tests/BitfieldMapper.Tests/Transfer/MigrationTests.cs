@@ -74,7 +74,10 @@ public class MigrationTests
         // The migration's connection dies a moment into its second window of writes, and the server
         // with it.
         await using var doomed = await FaultTests.ConnectAsync(server.Address);
-        var doomedStore = new RedisBitfieldStore(doomed.GetDatabase());
+        var doomedStore = new RedisBitfieldStore(
+            doomed.GetDatabase(),
+            new() { RetryLimit = TimeSpan.FromMilliseconds(100) }
+        );
         var converted = 0;
         var killing = Task.CompletedTask;
         await Assert.ThrowsAsync<BitfieldConnectionException>(() =>
