@@ -1,0 +1,132 @@
+namespace BitfieldMapper.Tests.Model;
+
+/// <summary>One seed's records, in the store and in the reference, and what paths draw their calls from.</summary>
+internal sealed class Round
+{
+    // If they are packed, the first two are neighbours at the end of a page, and the third starts the next.
+    private static readonly int[] Ids = [2, 3, 4];
+
+    private readonly Build[][] _builds;
+    private readonly List<(int Stage, Call Call)> _retries = [];
+    private readonly Dictionary<Address, int> _tokens = [];
+
+    public Round(BitfieldStore store, TimeProvider time, Random random, List<Feature> features)
+    {
+        var first = Features.DesignWith(features, "type0", random);
+        Design[] designs = first.HasTwin ? [first, Features.DesignWith(features, "type1", random)] : [first];
+        Random = random;
+        Store = first.SharesSlot ? store.WithKeyPrefix("{one}:") : store;
+        Reference = new(DesignOf, time);
+        Records = [.. designs.SelectMany((_, type) => Ids.Select(id => new Address(type, id)))];
+        _builds = Array.ConvertAll(designs, design =>
+            Enumerable
+                .Range(0, 4)
+                .Select(stage => Build.Open(Store, design.Change(member => member.At(stage))))
+                .ToArray()
+        );
+    }
+
+    public Random Random { get; }
+    public BitfieldStore Store { get; }
+    public Reference Reference { get; }
+    public Address[] Records { get; }
+
+    /// <summary>The stage of the move whose build makes the next call.</summary>
+    public int Stage { get; set; } = 1;
+
+    /// <summary>The steps of the call that is being drawn.</summary>
+    public List<Step> Drawn { get; } = [];
+
+    public Design DesignOf(int type) => _builds[type][Stage].Design;
+
+    public Build BuildOf(Address address) => _builds[address.Type][Stage];
+
+    public Build.Update UpdateOf(Entry entry) => BuildOf(entry.Address).UpdateOf(entry.Steps, entry.Note);
+
+    public Address[] RecordsOf(int type) => Array.FindAll(Records, address => address.Type == type);
+
+    /// <summary>The records that are in one slot with this one.</summary>
+    public Address[] BesideOf(Address address)
+    {
+        var design = DesignOf(address.Type);
+        return Array.FindAll(Records, other => design.SharesSlot || design.KeyOf(other.Id) == design.KeyOf(address.Id));
+    }
+
+    public Address DrawAddress(int type) => Random.Pick(RecordsOf(type));
+
+    public Address[] DrawSome(Address address) =>
+        Array.FindAll(RecordsOf(address.Type), other => other == address || Random.OneIn(2));
+
+    public int? DrawRule() => DesignOf(0).ChoosesRules && !Random.OneIn(3) ? Random.Next(100) : null;
+
+    public long[][] DrawRecord(int type) =>
+        Array.ConvertAll(DesignOf(type).Members, member =>
+            Enumerable.Range(0, member.Count).Select(_ => member.DrawValue(Random, Reference.Now)).ToArray()
+        );
+
+    public Step DrawWrite(Address address, Member member)
+    {
+        var step = DrawStep(address, member, DrawRule());
+        return step.Writes ? Note(step) : DrawWrite(address, member);
+    }
+
+    public Entry DrawEntry(Address address, int? rule, int mostSteps = 4)
+    {
+        // Steps that share a member depend on each other, so one member comes more often.
+        var design = DesignOf(address.Type);
+        var favourite = Random.Pick(design.Members);
+        var steps = Enumerable
+            .Range(0, Random.Next(mostSteps) + 1)
+            .Select(_ =>
+                Random.Next(14) switch
+                {
+                    0 when !design.IsPacked => new(Verb.RequireExists, Member: null),
+                    1 when !design.IsPacked => new(Verb.ExpireAfter, Member: null, Value: Random.Next(2, 5)),
+                    < 6 => DrawStep(address, favourite, rule),
+                    _ => DrawStep(address, Random.Pick(design.Members), rule),
+                }
+            );
+        var hasNote = design.Members.Any(member => member.IsJournaled) && Random.OneIn(3);
+        return new(address, [.. steps.Select(Note)], hasNote ? $"note{Random.Next(9)}" : null);
+    }
+
+    /// <summary>Each record counts for itself, so neighbours use the same tokens.</summary>
+    public string NextToken(Address address)
+    {
+        _tokens[address] = _tokens.GetValueOrDefault(address) + 1;
+        return $"token{_tokens[address]}";
+    }
+
+    /// <summary>Remembers a call, and one that has its token but other steps.</summary>
+    public Call RetryLater(Call call, Call withOtherSteps)
+    {
+        _retries.AddRange((Stage, call), (Stage, call), (Stage, withOtherSteps));
+        return call;
+    }
+
+    /// <summary>A call of this stage or a neighbour. The build from before the move cannot say all that deploy 1 can.</summary>
+    public Call? DrawRetry()
+    {
+        var calls = _retries.FindAll(retry =>
+            retry.Stage == Stage || (Stage > 0 && Math.Abs(retry.Stage - Stage) == 1)
+        );
+        return calls is [] ? null : calls[Random.Next(calls.Count)].Call;
+    }
+
+    private Step DrawStep(Address address, Member member, int? rule)
+    {
+        var index = Random.Next(member.Count);
+        return member.DrawStep(Random, index, Reference.Read(address).ValueOf(member, index), Reference.Now, rule);
+    }
+
+    private Step Note(Step step)
+    {
+        Drawn.Add(step);
+        return step;
+    }
+}
+
+internal static class Chance
+{
+    public static bool OneIn(this Random random, int times) => random.Next(times) == 0;
+}
