@@ -24,6 +24,17 @@ public class SweepTests
         Assert.Equal(keys, await test.KeysAsync());
     }
 
+    [Fact]
+    public async Task An_update_reaches_each_packed_record_once_when_they_take_several_groups()
+    {
+        var scores = new ScoreRepository(new InMemoryBitfieldStore());
+        await scores.SetManyAsync(Enumerable.Range(0, 20_000).Select(id => (id, new Score(Points: 1, Games: 0))));
+
+        Assert.Equal(20_000, await scores.UpdateAllAsync(new ScoreUpdate().IncrementPoints(1)));
+
+        Assert.Equal(40_000, await scores.Points.SumAsync());
+    }
+
     [Theory]
     [EveryStore]
     public async Task An_update_fills_no_empty_place_of_a_page(StoreKind kind)

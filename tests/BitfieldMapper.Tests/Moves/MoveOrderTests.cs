@@ -64,6 +64,22 @@ public class MoveOrderTests
             new("Items", type, offset, length: 8) { Move = new("u8", 0, 4, hasStarted: false) };
     }
 
+    [Theory]
+    [InlineData(4, 6)]
+    [InlineData(4, 9)]
+    [InlineData(3, 8)]
+    [InlineData(5, 8)]
+    public async Task A_started_move_keeps_the_lengths_of_both_its_places(int oldLength, int newLength)
+    {
+        var store = new InMemoryBitfieldStore();
+        await store.EnsureLayoutAsync(Layout(Started(4, 8)));
+
+        await RefusedAsync(store, "differs from its move", Started(oldLength, newLength));
+
+        static FieldLayout Started(int from, int to) =>
+            new("Items", "u16", 64, length: to) { Move = new("u8", 0, from, hasStarted: true) };
+    }
+
     [Fact]
     public void Layout_files_may_go_one_stage_forward_or_back()
     {

@@ -49,6 +49,19 @@ public class ThenByTests
         await CheckAsync(racers.Points, racers.Wide, all, r => r.Points, r => r.Wide, where: r => r.Faults > 0);
     }
 
+    [Fact]
+    public async Task Records_whose_tie_breakers_are_all_null_stay_tied()
+    {
+        var racers = new RacerRepository(new InMemoryBitfieldStore(), heat: 1);
+        List<(RecordId Id, Racer Record)> all =
+        [
+            .. Enumerable.Range(0, 100).Select(id => ((RecordId)id, new Racer((sbyte)(id % 3), 1, 1, null, 0))),
+        ];
+        await racers.SetManyAsync(all);
+
+        await CheckAsync(racers.Points, racers.ReachedAt, all, r => r.Points, r => r.ReachedAt);
+    }
+
     [Theory]
     [EveryStore]
     public async Task Keyed_records_match_LINQ(StoreKind kind)
