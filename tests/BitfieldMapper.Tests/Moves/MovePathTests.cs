@@ -141,6 +141,22 @@ public class MovePathTests
 
     [Theory]
     [EveryStore]
+    public async Task A_plain_write_in_a_batch_waits_for_a_stale_update_before_it(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        await new Miner0Repository(store).Gold.SetAsync(1, 5);
+        var two = new Miner2Repository(store);
+        var batch = two.CreateBatch();
+        batch.Update(1, new Miner2Update().IncrementGold(1).SetGems(1));
+        batch.Set(two.Gems, 1, (byte)2);
+
+        await batch.ExecuteAsync();
+
+        Assert.Equal((6L, (byte)2), await two.GetAsync(1, two.Gold, two.Gems));
+    }
+
+    [Theory]
+    [EveryStore]
     public async Task A_batch_has_the_result_of_its_entries_one_at_a_time(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
