@@ -30,9 +30,9 @@ internal static class Features
         new("bounds", 40, Some(Bound), step => step.Member is NumberMember { Max: not null }),
         new("journaled", 60, Some(Journal), step => step.Member?.IsJournaled == true),
         new("packed", 40, (design, _) => design with { RecordsPerKey = 4 }),
-        new("initial", 45, Some(Start), step => step.Member?.Initial is not null, Excludes: "packed"),
-        new("expiry", 40, (design, _) => design with { Life = 1 }, Excludes: "packed"),
-        new("sliding expiry", 35, (design, _) => design with { Life = 1, Slides = true }, Excludes: "packed"),
+        new("initial", 35, Some(Start), step => step.Member?.Initial is not null, Excludes: "packed"),
+        new("expiry", 30, (design, _) => design with { Life = 1 }, Excludes: "packed"),
+        new("sliding expiry", 25, (design, _) => design with { Life = 1, Slides = true }, Excludes: "packed"),
         new("one slot", 60, (design, _) => design with { SharesSlot = true }),
         new("two types", 35, (design, _) => design with { HasTwin = true }),
     ];
@@ -60,7 +60,7 @@ internal static class Features
     /// <summary>Changes Gold and some other members, so that writes mix those with a feature and without.</summary>
     private static Func<Design, Random, Design> Some(Func<Member, Random, Member> change) =>
         (design, random) =>
-            design.Change(member => member.Name == "Gold" || random.OneIn(2) ? change(member, random) : member);
+            design.Change(member => member.Name == "Gold" || random.OneIn(3) ? change(member, random) : member);
 
     private static NumberMember Number(string name, Random random) =>
         new(name, new(random.OneIn(3), random.Pick(5, 8, 13, 16, 32))) { Policy = random.Policy() };

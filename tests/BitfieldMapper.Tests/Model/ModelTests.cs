@@ -12,7 +12,7 @@ namespace BitfieldMapper.Tests.Model;
 public class ModelTests
 {
     private static int Seeds =>
-        int.Parse(Environment.GetEnvironmentVariable("BITFIELD_MODEL_SEEDS") ?? "48", CultureInfo.InvariantCulture);
+        int.Parse(Environment.GetEnvironmentVariable("BITFIELD_MODEL_SEEDS") ?? "40", CultureInfo.InvariantCulture);
 
     /// <summary>
     /// A seed makes the same calls on any store. Memory is fast, so it runs them all and the other stores
@@ -32,6 +32,12 @@ public class ModelTests
 
         var missing = isInMemory ? coverage.Missing : coverage.Missing.Intersect(Paths.All.Select(path => path.Name));
         Assert.True(!missing.Any(), $"No round reached: {string.Join(", ", missing)}.");
+
+        // Most of the logic is the client's, so memory tries further seeds.
+        foreach (var seed in Enumerable.Range(Seeds, isInMemory ? 2 * Seeds : 0))
+        {
+            await RunRoundAsync(kind, seed, coverage);
+        }
     }
 
     private static async Task RunRoundAsync(StoreKind kind, int seed, Coverage coverage)
@@ -54,8 +60,7 @@ public class ModelTests
             await PlayAsync(paths[8..^6], moves ? [1, 2] : [1]);
             foreach (var address in round.Records.DistinctBy(address => address.Type).Where(_ => moves))
             {
-                round.Stage = 2;
-                round.Drawn.Clear();
+                round.BeginCall(stage: 2);
                 await CheckAsync(Paths.All.Single(path => path.Name == "finish"), RecordCalls.Finish(round, address)!);
             }
 
@@ -74,8 +79,7 @@ public class ModelTests
         {
             foreach (var path in some)
             {
-                round.Stage = random.Pick(stages);
-                round.Drawn.Clear();
+                round.BeginCall(random.Pick(stages));
                 var call = path.Draw(round, random.Pick(round.Records));
 
                 // A repeat meets what the library has kept: a compiled update, a shape's script, a receipt.

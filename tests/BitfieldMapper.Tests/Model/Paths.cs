@@ -45,7 +45,7 @@ internal static class Paths
     [
         new("field call", 6, StepCalls.Field),
         new("update", 4, StepCalls.Update),
-        new("batch", 3, (round, address) => StepCalls.Batch(round, address, round.Random.Next(2, 12))),
+        new("batch", 5, (round, address) => StepCalls.Batch(round, address, round.Random.Next(2, 12))),
         // From 128 writes to a page, a batch swaps its bytes.
         new("long batch", 1, (round, address) => StepCalls.Batch(round, address, 170), Needs: "packed"),
         new("sweep", 2, StepCalls.Sweep),

@@ -9,6 +9,8 @@ internal sealed class Round
     private readonly Build[][] _builds;
     private readonly List<(int Stage, Call Call)> _retries = [];
     private readonly Dictionary<Address, int> _tokens = [];
+    private readonly Dictionary<(int Type, int Stage), Entry> _purchases = [];
+    private int _focus;
 
     public Round(BitfieldStore store, TimeProvider time, Random random, List<Feature> features)
     {
@@ -32,10 +34,17 @@ internal sealed class Round
     public Address[] Records { get; }
 
     /// <summary>The stage of the move whose build makes the next call.</summary>
-    public int Stage { get; set; } = 1;
+    public int Stage { get; private set; } = 1;
 
     /// <summary>The steps of the call that is being drawn.</summary>
     public List<Step> Drawn { get; } = [];
+
+    public void BeginCall(int stage)
+    {
+        Stage = stage;
+        Drawn.Clear();
+        _focus = Random.Next();
+    }
 
     public Design DesignOf(int type) => _builds[type][Stage].Design;
 
@@ -53,6 +62,14 @@ internal sealed class Round
     }
 
     public Address DrawAddress(int type) => Random.Pick(RecordsOf(type));
+
+    /// <summary>Steps that share a member depend on each other, so most of a call's go to Gold and one other.</summary>
+    public Member DrawMember(Address address)
+    {
+        var members = DesignOf(address.Type).Members;
+        var (gold, other) = (members.Single(member => member.Name == "Gold"), members[_focus % members.Length]);
+        return Random.Pick(gold, gold, other, other, other, Random.Pick(members));
+    }
 
     public Address[] DrawSome(Address address) =>
         Array.FindAll(RecordsOf(address.Type), other => other == address || Random.OneIn(2));
@@ -72,9 +89,7 @@ internal sealed class Round
 
     public Entry DrawEntry(Address address, int? rule, int mostSteps = 4)
     {
-        // Steps that share a member depend on each other, so one member comes more often.
         var design = DesignOf(address.Type);
-        var favourite = Random.Pick(design.Members);
         var steps = Enumerable
             .Range(0, Random.Next(mostSteps) + 1)
             .Select(_ =>
@@ -82,12 +97,24 @@ internal sealed class Round
                 {
                     0 when !design.IsPacked => new(Verb.RequireExists, Member: null),
                     1 when !design.IsPacked => new(Verb.ExpireAfter, Member: null, Value: Random.Next(2, 5)),
-                    < 6 => DrawStep(address, favourite, rule),
-                    _ => DrawStep(address, Random.Pick(design.Members), rule),
+                    _ => DrawStep(address, DrawMember(address), rule),
                 }
             );
         var hasNote = design.Members.Any(member => member.IsJournaled) && Random.OneIn(3);
         return new(address, [.. steps.Select(Note)], hasNote ? $"note{Random.Next(9)}" : null);
+    }
+
+    /// <summary>A shop sends the same few steps again and again, each time under a new token.</summary>
+    public Entry DrawPurchase(Address address)
+    {
+        if (!_purchases.TryGetValue((address.Type, Stage), out var entry) || Random.OneIn(3))
+        {
+            entry = DrawEntry(address, DrawRule(), mostSteps: 2);
+            _purchases[(address.Type, Stage)] = entry;
+        }
+
+        Drawn.AddRange(entry.Steps);
+        return entry with { Address = address };
     }
 
     /// <summary>Each record counts for itself, so neighbours use the same tokens.</summary>

@@ -3,8 +3,7 @@ namespace BitfieldMapper.Tests.Model;
 /// <summary>Calls that make steps to records of one type.</summary>
 internal static class StepCalls
 {
-    public static Call Field(Round round, Address address) =>
-        Field(round, address, round.Random.Pick(round.DesignOf(address.Type).Members));
+    public static Call Field(Round round, Address address) => Field(round, address, round.DrawMember(address));
 
     public static Call Field(Round round, Address address, Member member)
     {
@@ -69,7 +68,7 @@ internal static class StepCalls
     private static BatchEntry DrawBatchEntry(Round round, Address address)
     {
         var (reference, build) = (round.Reference, round.BuildOf(address));
-        if (round.Random.OneIn(10))
+        if (round.Random.OneIn(12))
         {
             var record = round.DrawRecord(address.Type);
             return new(
@@ -89,7 +88,7 @@ internal static class StepCalls
             );
         }
 
-        var step = round.DrawWrite(address, round.Random.Pick(build.Design.Members));
+        var step = round.DrawWrite(address, round.DrawMember(address));
         return new(
             $"{address} lone {step}",
             () => reference.Run(new Entry(address, [step])).Applied,

@@ -23,7 +23,7 @@ internal static class TransactionCalls
     public static Call UpdateOnce(Round round, Address address)
     {
         var token = round.NextToken(address);
-        var entry = round.DrawEntry(address, round.DrawRule());
+        var entry = round.DrawPurchase(address);
         return round.RetryLater(CallFor([entry]), CallFor([Doubled(entry)]));
 
         Call CallFor(Entry[] entries) =>

@@ -5,9 +5,7 @@ internal sealed record FlagsMember() : Member<Perks>("Perks", new(false, 5), Fie
     public override Step DrawStep(Random random, int index, long was, long now, int? rule)
     {
         var verb = random.Pick(Verb.Set, Verb.Add, Verb.Add, Verb.Remove, Verb.RequireHas, Verb.RequireLacks);
-
-        // A removal names a flag of the old place too. Else whether it writes would depend on the place.
-        return new(verb, this, index, Clamp(1 << random.Next(5)) | (verb == Verb.Remove ? 1L : random.Next(2)));
+        return new(verb, this, index, Clamp(1 << random.Next(5)) | random.NextInt64(2));
     }
 
     public override long? Apply(Step step, long was, Place place, long now) =>
