@@ -54,10 +54,11 @@ internal static class Inspection
         var stored = await round.Store.ReadAsync(key.Key);
         var actual = Convert.ToHexString(stored ?? []).PadRight(2 * expected.Length, '0');
         var life = await living is { } left ? Math.Round(left / Design.Age) : (double?)null;
+        var expectedLife = round.Reference.Lives.GetValueOrDefault(key.First());
         var exists = design.IsPacked ? stored is not null : hasOwnKey;
         Compare(
             $"key {key.Key}",
-            $"{Convert.ToHexString(expected)}, exists {exists}, life {round.Reference.Lives.GetValueOrDefault(key.First())}",
+            $"{Convert.ToHexString(expected)}, exists {exists}, life {expectedLife}",
             $"{actual}, exists {stored is not null}, life {life}"
         );
     }

@@ -131,7 +131,7 @@ internal sealed class Round
         return call;
     }
 
-    /// <summary>A call of this stage or a neighbour. The build from before the move cannot say all that deploy 1 can.</summary>
+    /// <summary>A call of this stage or a neighbour. Stage 0 cannot say all that deploy 1 can.</summary>
     public Call? DrawRetry()
     {
         var calls = _retries.FindAll(retry =>

@@ -20,5 +20,6 @@ internal static class Results
     }
 
     private static string Show(long[][] before, long[][] after, string refusedBy, bool replayed) =>
-        $"{Show(before)} > {Show(after)}{(refusedBy == "" ? "" : $" refused by {refusedBy}")}{(replayed ? " replayed" : "")}";
+        $"{Show(before)} > {Show(after)}"
+        + $"{(refusedBy == "" ? "" : $" refused by {refusedBy}")}{(replayed ? " replayed" : "")}";
 }

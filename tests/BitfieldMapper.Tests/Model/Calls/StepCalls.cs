@@ -96,7 +96,7 @@ internal static class StepCalls
         );
     }
 
-    /// <summary>A record that is past the old limits goes as steps, so none of its values goes back to its old place.</summary>
+    /// <summary>A record past the old limits goes as steps, so no value goes back to its old place.</summary>
     private static bool Set(Round round, Address address, long[][] record)
     {
         var sets = RecordCalls.SetsOf(round.DesignOf(address.Type), record);

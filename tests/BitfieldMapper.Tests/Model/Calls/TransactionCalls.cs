@@ -97,7 +97,8 @@ internal static class TransactionCalls
             var results = entries.Select(
                 (entry, i) => Results.Show(round.DesignOf(entry.Address.Type), outcome, i, replayed)
             );
-            return $"{outcome.RefusedAt} {(outcome.Applied && !replayed ? resultNote : null)} {string.Join(", ", results)}";
+            var shownNote = outcome.Applied && !replayed ? resultNote : null;
+            return $"{outcome.RefusedAt} {shownNote} {string.Join(", ", results)}";
         }
 
         async Task<string> MakeAsync()
