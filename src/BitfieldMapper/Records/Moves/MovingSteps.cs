@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace BitfieldMapper;
 
 /// <summary>
@@ -36,7 +38,15 @@ internal static class MovingSteps
             }
             else if (step.IsInOldPlace)
             {
-                placed.Add(UnderOldLimits(step with { Field = step.Field.OldPlace }));
+                var limited = UnderOldLimits(step with { Field = step.Field.OldPlace });
+                placed.Add(limited);
+
+                // A write creates its record, renews its expiry and gives the journal its note, even where the old
+                // place leaves it nothing to do. The premise says that the new place is zero already.
+                if (LosesItsWrite(step, limited))
+                {
+                    placed.Add(new(StepKind.Set, step.Field.NewPlace, step.Index, 0));
+                }
             }
             else
             {
@@ -118,6 +128,15 @@ internal static class MovingSteps
             _ => Guard(step, ValueRange.Empty),
         };
     }
+
+    private static bool LosesItsWrite(in Step asked, in Step limited) =>
+        asked.Kind switch
+        {
+            StepKind.Set or StepKind.Raise or StepKind.Lower or StepKind.AddFlags => limited.Kind == StepKind.Require,
+            StepKind.RemoveFlags => asked.Value != 0
+                && BitOperations.TrailingZeroCount(asked.Value) >= limited.Field!.Type.Width,
+            _ => false,
+        };
 
     private static Step Guard(in Step step, ValueRange range) =>
         new(StepKind.Require, step.Field, step.Index, range.Min, range.Max);

@@ -1,0 +1,67 @@
+#pragma warning disable BFM011 // They are versions of one record.
+
+namespace BitfieldMapper.Tests;
+
+[BitfieldRecord("chest:{id}", Overflow = Overflow.Fail, ExpiresAfterSeconds = 3600, SlidingExpiry = true)]
+public record Chest0([Bits("u7", 16, Overflow = Overflow.Saturate)] byte Keys);
+
+[BitfieldRecord("chest:{id}", Overflow = Overflow.Fail, ExpiresAfterSeconds = 3600, SlidingExpiry = true)]
+public record Chest1(
+    [Bits("u16", 0), MovingTo("u40", 24), Journaled] long Gold,
+    [Bits("u7", 16, Overflow = Overflow.Saturate), MovingTo("u8", 64)] byte Keys,
+    [Bits("u2", 72), MovingTo("u4", 74)] Perks Perks,
+    [Bits("u12", 80), MovingTo("u20", 92)] TimeSpan? Best
+);
+
+/// <summary>Under deploy 1, a step whose value is past the old limits is still the step that was asked.</summary>
+public class OldLimitTests
+{
+    private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
+
+    [Theory, EveryStore]
+    public async Task A_transaction_keeps_its_note(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var chests = new Chest1Repository(store);
+
+        // As deploy 2 leaves it: 5 gold, in the new place.
+        await store.ExecuteAsync("chest:1", BitfieldCommand.Parse("SET u40 24 5"));
+        await store
+            .CreateTransaction()
+            .Update(chests, 1, new Chest1Update().IncrementKeys(1))
+            .Update(chests, 1, new Chest1Update().SetGold(70_000))
+            .WithNote("prize")
+            .ExecuteAsync();
+
+        Assert.Equal(["Gold 5>70000 prize"], await chests.HistoryAsync(1));
+    }
+
+    [Theory, EveryStore]
+    public async Task A_write_that_changes_nothing_creates_the_record_and_renews_it(StoreKind kind)
+    {
+        var chests = new Chest1Repository((await TestStore.OpenAsync(kind)).Store);
+
+        await chests.Perks.RemoveAsync(1, (Perks)8);
+        await chests.Best.SetAsync(2, TimeSpan.FromSeconds(3));
+        await chests.ExpireAsync(2, 9 * Hour);
+        Assert.Equal(TimeSpan.FromSeconds(3), await chests.Best.LowerAsync(2, TimeSpan.FromMinutes(1)));
+
+        Assert.True(await chests.ExistsAsync(1));
+        Assert.InRange((await chests.TimeToLiveAsync(2))!.Value, Hour / 2, Hour);
+    }
+
+    [Theory, EveryStore]
+    public async Task A_retry_gets_the_result_of_a_value_that_the_build_before_had_clamped(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        await new Chest0Repository(store).UpdateOnceAsync(1, new Chest0Update().SetKeys(200), "gift", Hour);
+        var chests = new Chest1Repository(store);
+
+        var retry = await chests.UpdateOnceAsync(1, new Chest1Update().SetKeys(200), "gift", Hour);
+
+        Assert.Equal((true, 127), (retry.Replayed, retry.After.Keys));
+        await Assert.ThrowsAsync<BitfieldTokenException>(() =>
+            chests.UpdateOnceAsync(1, new Chest1Update().SetKeys(126), "gift", Hour)
+        );
+    }
+}
