@@ -1,6 +1,9 @@
 #!/usr/bin/env bash
-# Runs every test, and first installs redis-server and the twemproxy proxy if they are missing.
-# BITFIELD_TEST_SERVER names another server program. Arguments go to dotnet test.
+# Builds and runs the tests, and first installs redis-server and the twemproxy proxy if they are missing.
+#
+# Usage: run.sh [--quick] [argument of dotnet test]...
+# --quick leaves out the analyzers, the samples and the tests marked [Slow].
+# BITFIELD_TEST_SERVER names another server program.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 PATH="$PATH:/usr/sbin"
@@ -29,4 +32,12 @@ else
   redis-server --version 2>/dev/null || true
 fi
 
-dotnet test BitfieldMapper.sln --blame-hang-timeout 5m --blame-hang-dump-type none "$@"
+# The watch for a test that hangs slows every test, so the quick run does without it.
+options=(BitfieldMapper.sln --blame-hang-timeout 5m --blame-hang-dump-type none)
+if [ "${1:-}" = --quick ]; then
+  options=(tests/Quick.slnf -p:Quick=true -p:RunAnalyzers=false --filter 'Speed!=Slow')
+  shift
+fi
+
+# Many tests compute, and take several times as long without the optimiser.
+dotnet test "${options[@]}" --configuration Release "$@"

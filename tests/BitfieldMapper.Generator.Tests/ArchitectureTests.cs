@@ -9,6 +9,7 @@ namespace BitfieldMapper.Generator.Tests;
 /// The library is one assembly and one namespace, so its layers are folders, and only these tests hold them apart.
 /// The order of the layers is the list in docs/architecture.md.
 /// </summary>
+[Slow]
 public class ArchitectureTests
 {
     private const string Client = "StackExchange.Redis";

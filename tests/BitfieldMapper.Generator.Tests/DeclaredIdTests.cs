@@ -5,6 +5,7 @@ using Microsoft.CodeAnalysis.CSharp;
 namespace BitfieldMapper.Generator.Tests;
 
 /// <summary>In each call, « and » mark every id that must be refused.</summary>
+[Slow]
 public class DeclaredIdTests
 {
     private const string Usings =

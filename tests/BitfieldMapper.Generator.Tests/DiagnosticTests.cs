@@ -417,6 +417,7 @@ public class DiagnosticTests
         );
 
     [Fact]
+    [Slow]
     public void Half_typed_code_never_crashes_the_generator()
     {
         var source = ShapeTests.Declare(

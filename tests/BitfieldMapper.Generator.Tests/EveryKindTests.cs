@@ -3,6 +3,7 @@ using System.Reflection;
 namespace BitfieldMapper.Generator.Tests;
 
 /// <summary>Walks the library's enums, so a member that the generator lacks fails.</summary>
+[Slow]
 public class EveryKindTests
 {
     private static readonly Dictionary<FieldKind, string> Members = new()

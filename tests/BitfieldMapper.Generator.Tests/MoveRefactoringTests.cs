@@ -7,6 +7,7 @@ using Microsoft.CodeAnalysis.Text;
 namespace BitfieldMapper.Generator.Tests;
 
 /// <summary>In each source, ^ marks the caret.</summary>
+[Slow]
 public class MoveRefactoringTests
 {
     private const string Start = "Start the move (deploy 2)";

@@ -3,6 +3,7 @@ using Microsoft.CodeAnalysis.CSharp;
 namespace BitfieldMapper.Generator.Tests;
 
 /// <summary>Calls must mean the same in C# 12, which ignores OverloadResolutionPriority.</summary>
+[Slow]
 public class OverloadTests
 {
     private const string Source = """

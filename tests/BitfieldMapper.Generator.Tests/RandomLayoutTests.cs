@@ -3,6 +3,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Generator.Tests;
 
+[Slow]
 public class RandomLayoutTests
 {
     private const int Layouts = 150;

@@ -105,6 +105,7 @@ public class RuleTests
         "ScoreCodec.Layout.Rules is { IdType: \"int\", MaxId: 5000 } && SeasonStatsCodec.Layout.Rules.IdType is null",
         "True"
     )]
+    [Slow]
     public async Task A_call_gives_what_its_rule_says(string expression, string expected) =>
         Assert.Equal(expected, await RunAsync(Declarations, $"{Heroes} return {expression};"));
 
@@ -238,6 +239,7 @@ public class RuleTests
 
     // The library checks rules again when it makes a layout, and must agree with the generator.
     [Fact]
+    [Slow]
     public void Every_random_field_that_is_accepted_has_a_layout()
     {
         var random = new Random(13);

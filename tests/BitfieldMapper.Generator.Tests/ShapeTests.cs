@@ -6,6 +6,7 @@ namespace BitfieldMapper.Generator.Tests;
 /// Each shape stores 5 in <c>[A]</c> and -3 in <c>[B]</c>, and must give the same bytes and read
 /// them back.
 /// </summary>
+[Slow]
 public class ShapeTests
 {
     private const string Plain = "new R { A = 5, B = -3 }";

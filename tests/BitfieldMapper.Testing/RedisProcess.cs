@@ -108,8 +108,9 @@ public sealed class RedisProcess : IAsyncDisposable
         await (process?.WaitForExitAsync() ?? Task.CompletedTask);
     }
 
+    /// <summary>Unless the options say otherwise, its timeout outlasts a busy machine.</summary>
     public Task<ConnectionMultiplexer> ConnectAsync(string options = "") =>
-        ConnectionMultiplexer.ConnectAsync($"{Address},allowAdmin=true,{options}");
+        ConnectionMultiplexer.ConnectAsync($"{Address},allowAdmin=true,asyncTimeout=60000,{options}");
 
     /// <summary>
     /// Sends an inline command on a connection of its own, and returns the raw text of a short reply.

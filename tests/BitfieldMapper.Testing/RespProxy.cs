@@ -95,6 +95,7 @@ public sealed class RespProxy : IDisposable
         while (true)
         {
             var client = await _listener.AcceptTcpClientAsync();
+            client.NoDelay = true;
             _clients[client] = true;
             new Thread(() => Serve(client)) { IsBackground = true }.Start();
         }
@@ -104,7 +105,6 @@ public sealed class RespProxy : IDisposable
     {
         try
         {
-            client.NoDelay = true;
             var commands = new BufferedStream(client.GetStream());
             var pending = new MemoryStream();
             var words = new List<string>();

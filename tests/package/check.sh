@@ -132,7 +132,7 @@ build_consumers() {
   echo "== The tool and the sample"
   pack "$root/src/BitfieldMapper.Tool" "$version"
   dotnet tool install BitfieldMapper.Tool --version "$version" --add-source "$work/feed" --tool-path "$work/tools"
-  dotnet build "$root/samples/GameStats" --verbosity quiet
+  dotnet build "$root/samples/GameStats" --configuration Release --verbosity quiet
 }
 
 start_server() {
@@ -216,7 +216,7 @@ run_everything() {
   run "Native AOT" "$work/native/package/App" "$server"
   run "Hosting" "$work/native/hosted/App" --redis "$server" --BitfieldMapper:KeyPrefix hosted:
   run "Project references" dotnet "$work/bin/projects/App.dll" "$server"
-  run "The sample" dotnet run --no-build --project "$root/samples/GameStats" -- --redis "$server"
+  run "The sample" dotnet run --no-build --configuration Release --project "$root/samples/GameStats" -- --redis "$server"
 
   echo "-- The tool, on the sample's data"
   BITFIELD_REDIS="$server" "$work/tools/bitfield" show PlayerStats | grep -E 'Gold +u32 +0-31'

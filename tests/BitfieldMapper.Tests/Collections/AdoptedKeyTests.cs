@@ -97,10 +97,11 @@ public class AdoptedKeyTests
     }
 
     [Fact]
+    [Slow]
     public async Task The_largest_bitmap_is_read_a_chunk_at_a_time()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         await redis.GetDatabase().StringSetBitAsync("huge", uint.MaxValue, true);
         var set = new IdSet(new RedisBitfieldStore(redis.GetDatabase()), "set");
 

@@ -4,6 +4,7 @@ public class DayCalendarTests
 {
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task The_calendar_matches_a_set_of_dates(StoreKind kind)
     {
         var calendar = new DayCalendar((await TestStore.OpenAsync(kind)).Store, "signin:{id}");

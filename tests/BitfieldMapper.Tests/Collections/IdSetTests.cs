@@ -6,6 +6,7 @@ public class IdSetTests
 
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task Sets_and_expressions_match_HashSet(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
@@ -99,6 +100,7 @@ public class IdSetTests
 
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task Adds_that_race_a_delete_leave_no_unlisted_chunk(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
@@ -150,6 +152,7 @@ public class IdSetTests
     }
 
     [Fact]
+    [Slow]
     public async Task Memory_and_commands_follow_the_chunks_in_use()
     {
         await using var server = await Servers.StartOwnAsync();

@@ -4,6 +4,7 @@ public class PackedArrayTests
 {
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task Cells_and_ranges_match_a_plain_array(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;

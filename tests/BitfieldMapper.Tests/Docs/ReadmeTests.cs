@@ -1,6 +1,7 @@
 namespace BitfieldMapper.Tests.Docs;
 
 /// <summary>The two purchases that README.md opens with.</summary>
+[Slow]
 public class ReadmeTests
 {
     [Fact]

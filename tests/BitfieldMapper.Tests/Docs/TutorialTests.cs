@@ -8,6 +8,7 @@ namespace BitfieldMapper.Tests.Docs;
 /// Runs each Program.cs of docs/tutorial.md, and finds what it prints on that page. The page's
 /// other files are in the folder Tutorial, and are compiled into this assembly.
 /// </summary>
+[Slow]
 public class TutorialTests
 {
     // The implicit usings of a console project, and a Console that no other test writes to.

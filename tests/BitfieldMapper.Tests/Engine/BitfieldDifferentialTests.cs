@@ -5,6 +5,7 @@ namespace BitfieldMapper.Tests;
 public class BitfieldDifferentialTests
 {
     [Fact]
+    [Slow]
     public async Task Engine_and_Redis_agree_on_240_000_random_subcommands()
     {
         var shared = await Servers.Shared;
@@ -69,6 +70,7 @@ public class BitfieldDifferentialTests
 
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task Store_agrees_with_the_engine(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;

@@ -2,6 +2,7 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
 
+[Slow]
 public class BitmapDifferentialTests
 {
     [Theory]

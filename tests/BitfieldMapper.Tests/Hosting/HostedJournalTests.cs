@@ -183,7 +183,7 @@ public class HostedJournalTests
     public async Task A_trim_that_fails_is_logged_and_the_next_goes_ahead()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         using var host = new JournalHost(
             services =>
                 services

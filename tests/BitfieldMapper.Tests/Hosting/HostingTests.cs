@@ -6,10 +6,10 @@ using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
 
-[Collection<RunsAlone>]
 public class HostingTests
 {
     [Fact]
+    [Slow]
     public async Task Repositories_use_the_registered_connection_and_the_configured_options()
     {
         await using var server = await Servers.StartOwnAsync();

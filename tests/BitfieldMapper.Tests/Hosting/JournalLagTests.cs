@@ -131,7 +131,7 @@ public class JournalLagTests
     public async Task Lags_that_cannot_be_read_degrade_the_check_and_leave_the_gauge()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         using var host = new JournalHost(services => AddStore(services, redis).AddRepository<GemPurseRepository>());
         await LeaveBehindAsync(host.Store, "audit");
         await host.StartAsync();
@@ -159,7 +159,7 @@ public class JournalLagTests
     public async Task The_check_and_the_gauge_do_not_read_the_journal_themselves()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         using var host = new JournalHost(services => AddStore(services, redis).AddRepository<GemPurseRepository>());
         await LeaveBehindAsync(host.Store, "audit");
         await host.StartAsync();
@@ -176,6 +176,7 @@ public class JournalLagTests
     [Theory]
     [InlineData("game:", 180)]
     [InlineData("{game}:", 30)]
+    [Slow]
     public async Task A_cluster_is_read_less_often_unless_it_has_one_stream(string prefix, int seconds)
     {
         var cluster = await Servers.Cluster;
@@ -202,7 +203,7 @@ public class JournalLagTests
     public async Task A_host_without_a_journal_sends_nothing_in_the_background()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         using var host = new JournalHost(
             services => AddStore(services, redis).AddRepository<ScoreRepository>(),
             "BitfieldMapper:VerifyServer=false",

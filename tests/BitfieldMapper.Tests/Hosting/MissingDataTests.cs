@@ -13,7 +13,6 @@ public record RiderV1([Bits("u16", 0)] ushort Gold);
 public record Rider([Bits("u32", 0)] uint Gold);
 
 /// <summary>What a host says when its records are not where it looks for them.</summary>
-[Collection<RunsAlone>]
 public class MissingDataTests
 {
     private const string Agrees = "agrees with its data";
@@ -181,6 +180,7 @@ public class MissingDataTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_long_search_goes_on_beside_the_host_and_after_a_restart()
     {
         await using var test = await Proxied.StartAsync("asyncTimeout=60000");

@@ -30,7 +30,7 @@ public class CursorTests
     public async Task The_tenth_posting_of_a_millisecond_comes_after_the_ninth()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
         var purses = new GemPurseRepository(store);
         await server.AskAsync($"XGROUP CREATE {Stream} finance 0 MKSTREAM");
@@ -47,7 +47,7 @@ public class CursorTests
     public async Task An_acknowledgement_does_not_pass_another_posting_that_got_the_same_id()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
         var purses = new GemPurseRepository(store);
 

@@ -25,7 +25,7 @@ public class FollowerTests
         Assert.Equal(2501, (await store.TakeAsync("another", 2501)).Count);
     }
 
-    [Theory, EveryStore]
+    [Theory, EveryStore(SlowOn = [StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task A_running_follower_gets_changes_in_streams_that_did_not_exist_yet(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
@@ -91,7 +91,7 @@ public class FollowerTests
         Assert.Equal(Enumerable.Range(1, 60), seen.Select(item => (int)item.After));
     }
 
-    [Theory, EveryStore]
+    [Theory, EveryStore(SlowOn = [StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task The_trim_keeps_what_is_young_and_what_a_follower_needs(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
@@ -140,7 +140,7 @@ public class FollowerTests
         Assert.Equal(["alive"], (await store.ListJournalFollowersAsync()).Select(follower => follower.Name));
     }
 
-    [Theory, EveryStore]
+    [Theory, EveryStore(SlowOn = [StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task A_history_longer_than_one_read_comes_whole(StoreKind kind)
     {
         var purses = new GemPurseRepository((await TestStore.OpenAsync(kind)).Store);

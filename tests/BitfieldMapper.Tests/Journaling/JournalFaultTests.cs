@@ -13,7 +13,7 @@ public class JournalFaultTests
     public async Task A_full_server_refuses_whole_writes_and_can_still_be_followed_and_trimmed()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
         var purses = new GemPurseRepository(store);
         await purses.Gems.IncrementAsync(1, 5);
@@ -38,7 +38,7 @@ public class JournalFaultTests
     public async Task An_ACL_without_streams_refuses_the_whole_write(string acl, bool coalesce)
     {
         await using var server = await Servers.StartOwnAsync($"user app on >secret &* {acl}");
-        await using var redis = await server.ConnectAsync("user=app,password=secret,asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync("user=app,password=secret");
         var purses = new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = coalesce }));
 
         await Task.WhenAll(
@@ -61,10 +61,11 @@ public class JournalFaultTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_backup_restores_records_receipts_entries_and_cursors_from_one_instant()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
         var purses = new GemPurseRepository(store);
         await GiveAsync("first");
@@ -93,7 +94,7 @@ public class JournalFaultTests
     public async Task An_item_in_another_format_stops_the_follower_with_its_id()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
         await server.AskAsync($"XADD {Stream} 5-1 hello world");
 
@@ -105,6 +106,7 @@ public class JournalFaultTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_batch_waits_for_a_moving_slot_and_keeps_its_order()
     {
         Servers.RequireRedisServer();
@@ -127,6 +129,7 @@ public class JournalFaultTests
     [Theory]
     [InlineData(0)]
     [InlineData(2)]
+    [Slow]
     public async Task A_delete_in_a_moving_slot_leaves_its_entry_and_a_write_behind_it_waits(int keysMoved)
     {
         Servers.RequireRedisServer();
@@ -157,6 +160,7 @@ public class JournalFaultTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_busy_slot_is_followed_without_a_look_at_every_slot_for_each_read()
     {
         Servers.RequireRedisServer();
@@ -179,7 +183,7 @@ public class JournalFaultTests
     public async Task Large_postings_are_read_and_trimmed_one_at_a_time()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
         for (byte n = 1; n <= 5; n++)
         {
@@ -200,7 +204,7 @@ public class JournalFaultTests
     {
         using var folder = new TempFolder();
         await using var server = await Servers.StartOwnAsync($"dir {folder.PathOf("")}", "save 3600 1");
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
         await new GemPurseRepository(store).Gems.SetAsync(1, 5);
 
@@ -222,7 +226,7 @@ public class JournalFaultTests
     public async Task Removing_an_unknown_follower_never_enters_its_name()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase());
 
         var commands = await server.CountCommandsAsync(async () =>
@@ -236,7 +240,7 @@ public class JournalFaultTests
     public async Task The_stream_of_one_server_is_still_read_after_its_keys_move_to_a_cluster()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var options = new BitfieldStoreOptions { KeyPrefix = $"{Guid.NewGuid():N}:" };
         await new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase(), options)).Gems.SetAsync(1, 5);
         var cluster = (await Servers.Cluster).Connection.GetDatabase();
@@ -280,7 +284,7 @@ public class JournalFaultTests
     public async Task A_write_of_no_journaled_field_stays_one_plain_command()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var purses = new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase()));
 
         var commands = await server.CountCommandsAsync(async () =>

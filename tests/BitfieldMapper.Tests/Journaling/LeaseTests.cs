@@ -60,7 +60,7 @@ public class LeaseTests
     public async Task A_function_is_cancelled_when_another_process_has_the_lease()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase(), new() { Timers = _timers });
         await new GemPurseRepository(store).Gems.SetAsync(1, 5);
         var deliveries = 0;

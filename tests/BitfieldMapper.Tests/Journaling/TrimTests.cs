@@ -11,7 +11,7 @@ public class TrimTests
     public async Task The_trim_leaves_what_is_written_while_it_runs()
     {
         await using var proxied = await Proxied.StartAsync();
-        await using var direct = await proxied.Server.ConnectAsync("asyncTimeout=60000");
+        await using var direct = await proxied.Server.ConnectAsync();
         var purses = new GemPurseRepository(new RedisBitfieldStore(direct.GetDatabase()));
         await purses.Gems.IncrementAsync(1, 1);
         var writes = 0;
@@ -36,7 +36,7 @@ public class TrimTests
     public async Task The_trim_waits_for_the_consumer_group_of_another_program()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var database = redis.GetDatabase();
         var store = new RedisBitfieldStore(database);
         var read = await ReadThreeAsAnotherProgramAsync(store, database);
@@ -52,7 +52,7 @@ public class TrimTests
     public async Task The_trim_waits_for_a_group_that_was_set_back_behind_its_pending_items()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var database = redis.GetDatabase();
         var store = new RedisBitfieldStore(database);
         var read = await ReadThreeAsAnotherProgramAsync(store, database);
@@ -63,6 +63,7 @@ public class TrimTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_program_that_has_entered_its_name_holds_the_streams_that_it_has_not_found()
     {
         var database = (await Servers.Cluster).Connection.GetDatabase();

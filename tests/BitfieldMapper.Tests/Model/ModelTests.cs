@@ -1,4 +1,3 @@
-using System.Globalization;
 using Microsoft.Extensions.Time.Testing;
 using Xunit.Sdk;
 
@@ -11,21 +10,20 @@ namespace BitfieldMapper.Tests.Model;
 /// </summary>
 public class ModelTests
 {
-    private static int Seeds =>
-        int.Parse(Environment.GetEnvironmentVariable("BITFIELD_MODEL_SEEDS") ?? "40", CultureInfo.InvariantCulture);
+    private static int Rounds => Seeds.Setting("BITFIELD_MODEL_SEEDS", 40);
 
     /// <summary>
     /// A seed makes the same calls on any store. Memory is fast, so it runs them all and the other stores
     /// share them out. So whatever is reached in memory is reached on Redis too.
     /// </summary>
     [Theory]
-    [EveryStore]
+    [EveryStore(SlowOn = [])]
     public async Task Every_path_does_what_the_reference_does_whatever_the_features(StoreKind kind)
     {
         var isInMemory = kind == StoreKind.InMemory;
         var onRedis = Array.FindAll(Enum.GetValues<StoreKind>(), other => other != StoreKind.InMemory);
         var coverage = new Coverage();
-        foreach (var seed in Enumerable.Range(0, Seeds).Where(n => isInMemory || onRedis[n % onRedis.Length] == kind))
+        foreach (var seed in Enumerable.Range(0, Rounds).Where(n => isInMemory || onRedis[n % onRedis.Length] == kind))
         {
             await RunRoundAsync(kind, seed, coverage);
         }
@@ -34,7 +32,7 @@ public class ModelTests
         Assert.True(!missing.Any(), $"No round reached: {string.Join(", ", missing)}.");
 
         // Most of the logic is the client's, so memory tries further seeds.
-        foreach (var seed in Enumerable.Range(Seeds, isInMemory ? 2 * Seeds : 0))
+        foreach (var seed in Enumerable.Range(Rounds, isInMemory ? 2 * Rounds : 0))
         {
             await RunRoundAsync(kind, seed, coverage);
         }

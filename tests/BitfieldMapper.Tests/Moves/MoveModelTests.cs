@@ -12,6 +12,7 @@ public class MoveModelTests
 
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task A_step_works_where_the_value_is_and_under_that_places_limits(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
@@ -36,6 +37,7 @@ public class MoveModelTests
 
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task A_move_keeps_every_bit_of_any_type(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;

@@ -33,6 +33,7 @@ public class AclTests
     }
 
     [Fact]
+    [Slow]
     public async Task The_manual_s_line_allows_every_call_on_a_cluster()
     {
         Servers.RequireRedisServer();
@@ -163,7 +164,7 @@ public class AclTests
     {
         const int records = 5000;
         await using var server = await Servers.StartOwnAsync("user app on >secret ~* &* +@all -@scripting");
-        await using var redis = await server.ConnectAsync("user=app,password=secret,asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync("user=app,password=secret");
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase()));
         var source = new PlayerStatsRepository(new InMemoryBitfieldStore());
         await source.SetManyAsync(Enumerable.Range(0, records).Select(id => (id, new PlayerStats((uint)id, 1))));

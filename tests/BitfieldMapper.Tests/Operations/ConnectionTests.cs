@@ -50,6 +50,7 @@ public class ConnectionTests
     [Theory]
     [InlineData("follow")]
     [InlineData("scan")]
+    [Slow]
     public async Task A_call_that_waits_for_a_clusters_first_connection_sees_every_node(string call)
     {
         const int count = 20;
@@ -94,6 +95,7 @@ public class ConnectionTests
     }
 
     [Fact]
+    [Slow]
     public async Task The_server_check_catches_Garnet_emptying_a_wallet()
     {
         using var garnet = new TestGarnet();

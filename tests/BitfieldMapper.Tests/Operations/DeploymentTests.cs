@@ -5,13 +5,13 @@ using StackExchange.Redis.KeyspaceIsolation;
 namespace BitfieldMapper.Tests;
 
 /// <summary>Moving slots, proxies and the limits of managed services.</summary>
-[Collection<RunsAlone>]
 public class DeploymentTests
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
     private static readonly PlayerStatsUpdate Pay = new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1);
 
     [Fact]
+    [Slow]
     public async Task Calls_work_while_a_slot_stays_open_to_a_new_node()
     {
         Servers.RequireRedisServer();
@@ -49,6 +49,7 @@ public class DeploymentTests
     [InlineData("intersect")]
     [InlineData("read")]
     [InlineData("once")]
+    [Slow]
     public async Task A_call_on_several_keys_outlasts_an_open_slot(string call)
     {
         Servers.RequireRedisServer();
@@ -94,6 +95,7 @@ public class DeploymentTests
     }
 
     [Fact]
+    [Slow]
     public async Task Calls_on_several_keys_give_up_on_a_slot_that_stays_open()
     {
         Assert.Equal(TimeSpan.FromSeconds(30), new BitfieldStoreOptions().RetryLimit);

@@ -32,6 +32,7 @@ public class ExpiryTests
     [Theory]
     [InlineData("")]
     [InlineData("-@scripting")]
+    [Slow]
     public async Task A_cancelled_import_leaves_no_record_without_its_expiry(string acl)
     {
         await using var test = await Proxied.StartAsync(

@@ -3,7 +3,7 @@ using StackExchange.Redis.Availability;
 
 namespace BitfieldMapper.Tests;
 
-[Collection<RunsAlone>]
+[Slow]
 public class FaultTests
 {
     private static readonly WalletUpdate Purchase = new WalletUpdate()
@@ -188,9 +188,8 @@ public class FaultTests
     }
 
     internal static Task<ConnectionMultiplexer> ConnectAsync(string configuration) =>
-        ConnectionMultiplexer.ConnectAsync(configuration, options =>
+        ConnectionMultiplexer.ConnectAsync($"asyncTimeout=2000,{configuration}", options =>
         {
-            options.AsyncTimeout = 2000;
             options.HeartbeatInterval = TimeSpan.FromMilliseconds(100);
             options.ReconnectRetryPolicy = new LinearRetry(100);
             options.AbortOnConnectFail = false;

@@ -1,7 +1,6 @@
 namespace BitfieldMapper.Tests;
 
 /// <summary>A scan, an export or a migration is complete, or it throws.</summary>
-[Collection<RunsAlone>]
 public class ListingTests
 {
     private const int Count = 20_000;
@@ -75,6 +74,7 @@ public class ListingTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
+    [Slow]
     public async Task An_export_finishes_after_a_failover_behind_one_address(bool cutsConnections)
     {
         await using var test = await Proxied.StartAsync();
@@ -102,6 +102,7 @@ public class ListingTests
     [Theory]
     [InlineData("")]
     [InlineData("-@scripting")]
+    [Slow]
     public async Task A_scan_leaves_a_primary_that_comes_back_as_an_empty_replica(string acl)
     {
         var user = $"user app on >secret ~* &* +@all {acl}";
@@ -159,6 +160,7 @@ public class ListingTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_cluster_is_listed_twice_and_its_values_are_read_once()
     {
         Servers.RequireRedisServer();
@@ -215,6 +217,7 @@ public class ListingTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_scan_covers_a_primary_that_is_importing_its_first_slot()
     {
         Servers.RequireRedisServer();
@@ -231,6 +234,7 @@ public class ListingTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_scan_finds_keys_that_move_to_a_node_it_has_passed()
     {
         Servers.RequireRedisServer();

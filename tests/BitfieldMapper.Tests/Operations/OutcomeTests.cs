@@ -4,7 +4,6 @@ using StackExchange.Redis.Availability;
 namespace BitfieldMapper.Tests;
 
 /// <summary>"Not applied" is said only of a write that did not run.</summary>
-[Collection<RunsAlone>]
 public class OutcomeTests
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);

@@ -1,7 +1,7 @@
 namespace BitfieldMapper.Tests;
 
 /// <summary>A scan of a cluster goes on until no key can have escaped it.</summary>
-[Collection<RunsAlone>]
+[Slow]
 public class ScanCoverageTests
 {
     [Fact]

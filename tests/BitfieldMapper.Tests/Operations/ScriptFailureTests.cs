@@ -4,7 +4,6 @@ namespace BitfieldMapper.Tests;
 public record Bank([Bits("i64", 0)] long Gold);
 
 /// <summary>A script that fails leaves nothing half written, and is never run twice.</summary>
-[Collection<RunsAlone>]
 public class ScriptFailureTests
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
@@ -183,7 +182,7 @@ public class ScriptFailureTests
     public async Task A_posting_that_fails_after_its_write_is_no_refusal()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var purses = new GemPurseRepository(new RedisBitfieldStore(redis.GetDatabase()));
 
         // No id is left after this one, which only another program can bring about.

@@ -1,6 +1,6 @@
 namespace BitfieldMapper.Tests;
 
-[Collection<RunsAlone>]
+[Slow]
 public class TopologyTests
 {
     [Fact]

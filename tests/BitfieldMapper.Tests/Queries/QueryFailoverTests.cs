@@ -13,7 +13,6 @@ public record struct BoundedRunner([Bits("u32", 0)] uint Laps);
 public record struct SparseRunner([Bits("u32", 0)] uint Laps);
 
 /// <summary>Through a failover, a query or an export sees each record exactly once, or it throws.</summary>
-[Collection<RunsAlone>]
 public class QueryFailoverTests
 {
     // Enough for several pages of SCAN, and for more reads than a query has in flight.
@@ -40,6 +39,7 @@ public class QueryFailoverTests
     [InlineData(Layout.Packed, "SCAN")]
     [InlineData(Layout.Packed, "MGET")]
     [InlineData(Layout.PackedWithMaxId, "MGET")]
+    [Slow]
     public async Task A_query_is_right_after_a_failover_behind_one_address(Layout layout, string command)
     {
         await using var test = await Proxied.StartAsync();
@@ -68,6 +68,7 @@ public class QueryFailoverTests
     [InlineData(Layout.Keyed)]
     [InlineData(Layout.Packed)]
     [InlineData(Layout.PackedWithMaxId)]
+    [Slow]
     public async Task A_query_throws_when_no_replica_takes_over(Layout layout)
     {
         await using var test = await Proxied.StartAsync();
@@ -155,6 +156,7 @@ public class QueryFailoverTests
     [InlineData(Layout.Keyed)]
     [InlineData(Layout.Packed)]
     [InlineData(Layout.PackedWithMaxId)]
+    [Slow]
     public async Task A_query_is_right_when_primary_and_replica_change_places(Layout layout)
     {
         // Whenever the old primary starts, it is a replica that has yet to get its copy.

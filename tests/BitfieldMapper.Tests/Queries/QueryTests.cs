@@ -16,6 +16,7 @@ public class QueryTests
 
     [Theory]
     [EveryStore]
+    [Slow]
     public async Task Queries_on_packed_records_match_LINQ(StoreKind kind)
     {
         foreach (var density in new[] { 0, 0.01, 0.6, 1 })

@@ -141,6 +141,7 @@ public class BulkTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_scan_yields_no_id_twice_while_the_keyspace_shrinks()
     {
         await using var server = await Servers.StartOwnAsync("hz 500");

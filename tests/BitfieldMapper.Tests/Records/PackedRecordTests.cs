@@ -87,6 +87,7 @@ public class PackedRecordTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_million_records_cost_Redis_at_most_8_and_a_half_bytes_each()
     {
         await using var server = await Servers.StartOwnAsync();

@@ -66,6 +66,7 @@ public class TimeZoneTests
     }
 
     [Fact]
+    [Slow, AnyServer]
     public void In_every_zone_a_count_stands_until_NextAt_and_is_zero_from_then_on()
     {
         var changes = TimeZoneInfo

@@ -1,5 +1,6 @@
 namespace BitfieldMapper.Tests;
 
+[Slow]
 public class ActivityTests
 {
     [Fact]

@@ -4,6 +4,7 @@ using static System.Net.HttpStatusCode;
 namespace BitfieldMapper.Tests;
 
 /// <summary>The tests share two running games, so each has players of its own.</summary>
+[Slow]
 public class GameApiTests(GameApiTests.Games games) : IClassFixture<GameApiTests.Games>
 {
     public static TheoryData<bool> OnRedis => [false, true];

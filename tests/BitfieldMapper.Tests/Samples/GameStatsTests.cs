@@ -1,5 +1,6 @@
 namespace BitfieldMapper.Tests;
 
+[Slow]
 public class GameStatsTests
 {
     private const string Project = "samples/GameStats";

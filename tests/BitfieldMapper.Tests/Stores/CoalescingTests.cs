@@ -6,7 +6,7 @@ public class CoalescingTests
     public async Task Calls_made_together_get_the_replies_and_bytes_of_calls_made_one_at_a_time()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var together = new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true });
         var oneByOne = await TestStore.OpenAsync(StoreKind.Redis);
         var lanes = ((RedisBackend)together.Backend).Coalescer!;
@@ -39,7 +39,7 @@ public class CoalescingTests
     public async Task Concurrent_callers_each_get_their_own_value()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
         var seen = await Task.WhenAll(
             Enumerable
@@ -70,7 +70,7 @@ public class CoalescingTests
     public async Task Waiting_calls_share_bounded_commands_and_are_spared_each_other_s_mistakes()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
         using var cancelling = new CancellationTokenSource();
 
@@ -104,7 +104,7 @@ public class CoalescingTests
     public async Task A_caller_that_blocks_holds_up_neither_the_others_nor_the_key()
     {
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var players = new PlayerStatsRepository(new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true }));
         using var release = new ManualResetEventSlim();
         var blocking = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Time.Testing;
 namespace BitfieldMapper.Tests;
 
 /// <summary>A coalesced call that must wait for a moving slot waits alone.</summary>
+[Slow]
 public sealed class MovingSlotCoalescingTests : IAsyncLifetime
 {
     private const string KeyInSlot = "{game}:wallet:1";

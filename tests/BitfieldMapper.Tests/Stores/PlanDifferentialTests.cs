@@ -3,16 +3,17 @@ namespace BitfieldMapper.Tests;
 /// <summary>
 /// Holds a plan's meaning in C# to plan.lua, to the scripts made for shapes, and to the plain commands.
 /// </summary>
+[Slow]
 public class PlanDifferentialTests
 {
     private const int Copies = 3;
 
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
+    public static TheoryData<int> Seed => [Seeds.Run];
+
     [Theory]
-    [InlineData(0)]
-    [InlineData(1)]
-    [InlineData(2)]
+    [MemberData(nameof(Seed))]
     public async Task Random_plans_have_the_same_outcome_and_effect_everywhere(int seed)
     {
         var random = new Random(seed);
@@ -66,8 +67,8 @@ public class PlanDifferentialTests
     public async Task Under_an_ACL_a_plan_applies_whole_or_is_refused_and_writes_nothing(string acl)
     {
         await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
-        await using var admin = await server.ConnectAsync("asyncTimeout=60000");
-        await using var app = await server.ConnectAsync("user=app,password=secret,asyncTimeout=60000");
+        await using var admin = await server.ConnectAsync();
+        await using var app = await server.ConnectAsync("user=app,password=secret");
         var redis = new RedisBitfieldStore(admin.GetDatabase());
         var memory = new InMemoryBitfieldStore();
         var random = new Random(1);
@@ -106,35 +107,38 @@ public class PlanDifferentialTests
         Assert.All(refusals, count => Assert.InRange(count, 1, 149));
     }
 
-    private static async Task<List<string>> ShowKeysAsync(BitfieldStore store, Plan plan)
+    /// <summary>The reads go out together, because round trips are most of this test's time.</summary>
+    private static async Task<string[]> ShowKeysAsync(BitfieldStore store, params Plan[] plans)
     {
+        var keys = plans.SelectMany(plan => plan.Targets).Select(target => target.Key).ToArray();
+        var values = Array.ConvertAll(keys, key => store.Backend.ReadAsync(key, range: null, default).AsTask());
+        var lives = Array.ConvertAll(keys, key => store.Backend.SendAsync(new ReadTimeToLive(key), default).AsTask());
+        var journals = plans.Select(plan => plan.Journal).OfType<string>().Distinct();
+        var changes = await Task.WhenAll(journals.Select(journal => ReadJournalAsync(store, new(journal))));
         var lines = new List<string>();
-        foreach (var (key, _, _) in plan.Targets)
+        foreach (var (i, key) in keys.Index())
         {
-            var value = await store.Backend.ReadAsync(key, range: null, default);
-            var hours = (await store.Backend.SendAsync(new ReadTimeToLive(key), default))?.TotalHours;
-            lines.Add($"{(value is null ? "missing" : Convert.ToHexString(value))} {hours:0}");
-        }
-
-        if (plan.Journal is { } journal)
-        {
-            var changes = new List<BitfieldChange>();
-            foreach (
-                var posting in (await store.Backend.SendAsync(new ReadBackwards(new(journal), Count: 500), default))
-                    .AsEnumerable()
-                    .Reverse()
-            )
-            {
-                new PostingReader().Read(new(journal), posting, changes);
-            }
-
+            var value = await values[i];
+            lines.Add($"{(value is null ? "missing" : Convert.ToHexString(value))} {(await lives[i])?.TotalHours:0}");
             lines.AddRange(
-                plan.Targets.SelectMany(target => changes.Where(change => change.RecordId == target.Key.Name))
-                    .Select(Journals.Show)
+                changes.SelectMany(all => all).Where(change => change.RecordId == key.Name).Select(Journals.Show)
             );
         }
 
-        return lines;
+        return [.. lines];
+    }
+
+    private static async Task<List<BitfieldChange>> ReadJournalAsync(BitfieldStore store, StoreKey stream)
+    {
+        var postings = await store.Backend.SendAsync(new ReadBackwards(stream, Count: 500), default);
+        var reader = new PostingReader();
+        var changes = new List<BitfieldChange>();
+        foreach (var posting in postings.AsEnumerable().Reverse())
+        {
+            reader.Read(stream, posting, changes);
+        }
+
+        return changes;
     }
 
     private static async Task<List<string>> RunAsync(BitfieldStore store, Plan[] plans)
@@ -184,8 +188,9 @@ public class PlanDifferentialTests
                 var found = Convert.ToHexString(outcome.OrThrow().Found.Span);
                 lines.Add($"{outcome.Applied} {found} {outcome.FirstRun}");
                 lines.AddRange(plan.Targets.Select((_, i) => $"{outcome.Existed(i)}"));
-                lines.AddRange(await ShowKeysAsync(store, plan));
             }
+
+            lines.AddRange(await ShowKeysAsync(store, shown));
         }
     }
 }

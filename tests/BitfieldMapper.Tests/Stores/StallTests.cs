@@ -28,6 +28,7 @@ public sealed class StallTests : IAsyncLifetime
     }
 
     [Fact]
+    [Slow]
     public async Task Calls_that_wait_for_each_other_fail_after_one_timeout_and_not_three()
     {
         var players = await ConnectAsync(heartbeat: TimeSpan.FromMilliseconds(100), timers: TimeProvider.System);
@@ -44,6 +45,7 @@ public sealed class StallTests : IAsyncLifetime
     [Theory]
     [InlineData("syncTimeout=2000")]
     [InlineData("syncTimeout=60000,asyncTimeout=2000")]
+    [Slow]
     public async Task Overdue_calls_are_never_sent_and_say_so(string timeouts)
     {
         const int keys = 50;
@@ -74,6 +76,7 @@ public sealed class StallTests : IAsyncLifetime
     [InlineData(1)]
     [InlineData(1000)]
     [InlineData(50_000)]
+    [Slow]
     public async Task Of_a_burst_into_a_stall_only_the_first_commands_are_applied(int keys)
     {
         var players = await ConnectAsync(NoHeartbeat);
@@ -98,6 +101,7 @@ public sealed class StallTests : IAsyncLifetime
     [InlineData(1)]
     [InlineData(7)]
     [InlineData(10_000)]
+    [Slow]
     public async Task Calls_that_were_held_back_all_run_in_order_after_a_short_stall(int keys)
     {
         var players = await ConnectAsync(NoHeartbeat, "asyncTimeout=60000");

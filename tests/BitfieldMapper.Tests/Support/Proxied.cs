@@ -15,7 +15,7 @@ internal sealed record Proxied(RedisProcess Server, RespProxy Proxy, ConnectionM
     {
         var server = await Servers.StartOwnAsync(settings);
         var proxy = new RespProxy(server);
-        return new(server, proxy, await FaultTests.ConnectAsync($"{proxy.Address},{options}"));
+        return new(server, proxy, await FaultTests.ConnectAsync($"{proxy.Address},asyncTimeout=20000,{options}"));
     }
 
     public async ValueTask DisposeAsync()

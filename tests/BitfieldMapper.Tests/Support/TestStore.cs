@@ -1,10 +1,7 @@
-using System.Reflection;
 using Microsoft.Extensions.Time.Testing;
 using StackExchange.Redis;
 using StackExchange.Redis.Availability;
 using StackExchange.Redis.KeyspaceIsolation;
-using Xunit.Sdk;
-using Xunit.v3;
 
 namespace BitfieldMapper.Tests;
 
@@ -19,17 +16,6 @@ public enum StoreKind
 
     /// <summary>Three primaries, behind WithKeyPrefix, which moves every key to another slot.</summary>
     Cluster,
-}
-
-/// <summary>Runs a contract test once on each kind of store.</summary>
-public sealed class EveryStoreAttribute : DataAttribute
-{
-    public override ValueTask<IReadOnlyCollection<ITheoryDataRow>> GetData(
-        MethodInfo testMethod,
-        DisposalTracker disposalTracker
-    ) => new([.. Enum.GetValues<StoreKind>().Select(kind => new TheoryDataRow<StoreKind>(kind))]);
-
-    public override bool SupportsDiscoveryEnumeration() => true;
 }
 
 /// <summary>An empty store, and a way to look at it and to disturb it from outside the library.</summary>

@@ -90,6 +90,7 @@ public class ToolSweepTests
     }
 
     [Fact]
+    [Slow]
     public async Task An_interrupted_update_says_how_far_it_came()
     {
         await using var tool = await ToolSession.StartAsync(ScoreCodec.Layout);

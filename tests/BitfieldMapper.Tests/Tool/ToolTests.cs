@@ -9,6 +9,7 @@ public class ToolTests
         """{"id":"1","fields":{"Gold":151,"Kills":1,"Level":2,"RewardClaimed":true,"Potions":1}}""" + "\n";
 
     [Fact]
+    [Slow, AnyServer]
     public async Task It_lists_shows_exports_and_imports_what_the_sample_wrote()
     {
         await using var server = await Servers.StartOwnAsync();
@@ -57,6 +58,7 @@ public class ToolTests
     }
 
     [Fact]
+    [Slow, AnyServer]
     public async Task A_failed_transfer_leaves_no_key_and_no_file()
     {
         await using var server = await Servers.StartOwnAsync();
@@ -151,6 +153,7 @@ public class ToolTests
     }
 
     [Fact]
+    [Slow]
     public async Task Doctor_fails_on_Garnet()
     {
         using var garnet = new TestGarnet();

@@ -2,6 +2,7 @@ using System.Text;
 
 namespace BitfieldMapper.Tests;
 
+[AnyServer]
 public class CsvTests
 {
     private const string Header = "id,Gold,Kills,Level,RewardClaimed,expiresAt";
@@ -69,6 +70,7 @@ public class CsvTests
         AssertRefusedAsync(NewPlayers(), Encoding.Latin1.GetBytes(Clean), line: 3, "code page");
 
     [Fact]
+    [Slow]
     public Task A_row_without_an_end_is_refused() =>
         AssertRefusedAsync(NewPlayers(), Utf8($"{Clean}\"{new string('x', 40 << 20)}"), line: 4, "at most 16 MiB");
 

@@ -1,41 +1,40 @@
 namespace BitfieldMapper.Tests;
 
-[Collection<RunsAlone>]
+[BitfieldRecord("armoury:{id}")]
+public record Armoury([Bits("i64", 0, Length = 24)] long[] Serials);
+
+[Slow, AnyServer]
 public class LargeExportTests
 {
-    private const int Records = 1_000_000;
+    [Fact]
+    public async Task A_million_records_go_out_and_back_in_a_heap_half_the_size_of_their_file()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await server.ConnectAsync();
+        var wallets = new WalletRepository(new RedisBitfieldStore(redis.GetDatabase()));
+        var ids = Enumerable.Range(0, 1_000_000);
+        await wallets.SetManyAsync(ids.Select(id => (id, WalletOf(id))));
 
-    [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public async Task A_million_records_go_out_and_back_in_a_heap_half_the_size_of_their_file(bool onCluster)
+        await ExportFlushAndImportAsync([server], wallets.Layout, "1,000,000");
+
+        Assert.True((await wallets.GetManyAsync(ids)).SequenceEqual(ids.Select(WalletOf)));
+    }
+
+    [Fact]
+    public async Task So_do_large_records_on_a_cluster()
     {
         Servers.RequireRedisServer();
-        await using var cluster = onCluster ? await RedisCluster.StartAsync() : null;
-        await using var single = onCluster ? null : await RedisProcess.StartAsync();
-        var nodes = cluster?.Nodes ?? [single!];
-        await using var redis = await nodes[0].ConnectAsync("asyncTimeout=60000");
-        using var folder = new TempFolder();
-        var wallets = new WalletRepository(new RedisBitfieldStore(redis.GetDatabase()));
-        var layout = folder.Write("wallet.json", WalletCodec.Layout.ToJson());
-        var file = folder.PathOf("wallets.jsonl");
-        await wallets.SetManyAsync(Enumerable.Range(0, Records).Select(id => (id, WalletOf(id))));
+        await using var cluster = await RedisCluster.StartAsync();
+        var armouries = new ArmouryRepository(new RedisBitfieldStore(cluster.Connection.GetDatabase()));
+        var ids = Enumerable.Range(0, 200_000);
+        await armouries.SetManyAsync(ids.Select(id => (id, new Armoury([.. SerialsOf(id)]))));
 
-        Assert.Equal(
-            new(0, "1,000,000 records exported.\n", ""),
-            await RunToolAsync("export", layout, "--output", file)
-        );
-        Assert.InRange(new FileInfo(file).Length, 96 << 20, long.MaxValue);
-        await Task.WhenAll(nodes.Select(node => node.AskAsync("FLUSHALL")));
-        Assert.Equal(new(0, "1,000,000 records imported.\n", ""), await RunToolAsync("import", layout, file));
+        await ExportFlushAndImportAsync(cluster.Nodes, armouries.Layout, "200,000");
 
-        Assert.True(
-            (await wallets.GetManyAsync(Enumerable.Range(0, Records))).SequenceEqual(
-                Enumerable.Range(0, Records).Select(WalletOf)
-            )
-        );
+        var stored = await armouries.GetManyAsync(ids);
+        Assert.True(stored.SelectMany(armoury => armoury.Serials).SequenceEqual(ids.SelectMany(SerialsOf)));
 
-        Task<ProgramRun> RunToolAsync(params string[] arguments) => RunInHeapAsync(megabytes: 48, nodes[0], arguments);
+        static IEnumerable<long> SerialsOf(int id) => Enumerable.Range(0, 24).Select(i => long.MinValue + id + i);
     }
 
     [Fact]
@@ -43,7 +42,7 @@ public class LargeExportTests
     {
         Servers.RequireRedisServer();
         await using var server = await RedisProcess.StartAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         using var folder = new TempFolder();
         var scores = new ScoreRepository(new RedisBitfieldStore(redis.GetDatabase()));
         var layout = folder.Write("score.json", ScoreCodec.Layout.ToJson());
@@ -76,6 +75,25 @@ public class LargeExportTests
         Assert.Equal(2, run.ExitCode);
         Assert.Matches("^error: Out of memory. .* remembers each id", run.Error);
         Assert.Equal(":0", await server.AskAsync("DBSIZE"));
+    }
+
+    private static async Task ExportFlushAndImportAsync(
+        IReadOnlyList<RedisProcess> nodes,
+        RecordLayout layout,
+        string count
+    )
+    {
+        using var folder = new TempFolder();
+        var layoutFile = folder.Write("layout.json", layout.ToJson());
+        var file = folder.PathOf("records.jsonl");
+
+        var export = await RunInHeapAsync(megabytes: 48, nodes[0], "export", layoutFile, "--output", file);
+        Assert.Equal(new(0, $"{count} records exported.\n", ""), export);
+        Assert.InRange(new FileInfo(file).Length, 96 << 20, long.MaxValue);
+
+        await Task.WhenAll(nodes.Select(node => node.AskAsync("FLUSHALL")));
+        var import = await RunInHeapAsync(megabytes: 48, nodes[0], "import", layoutFile, file);
+        Assert.Equal(new(0, $"{count} records imported.\n", ""), import);
     }
 
     // Each thread keeps the arrays that it has pooled, so a larger machine needs a larger heap.

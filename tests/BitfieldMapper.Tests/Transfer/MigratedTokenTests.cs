@@ -80,6 +80,7 @@ public class MigratedTokenTests
     [InlineData(StoreKind.Cluster, "{}", StoreKind.Cluster, "{")]
     [InlineData(StoreKind.Cluster, "{", StoreKind.Redis, "{}")]
     [InlineData(StoreKind.Redis, "a:once:", StoreKind.Cluster, "{}")]
+    [Slow]
     public async Task Any_id_and_token_reach_another_store(
         StoreKind from,
         string oldPrefix,
@@ -231,11 +232,12 @@ public class MigratedTokenTests
     }
 
     [Fact]
+    [Slow, AnyServer]
     public async Task Memory_does_not_grow_with_the_receipts()
     {
         const int receipts = 30_000;
         await using var server = await Servers.StartOwnAsync();
-        await using var redis = await server.ConnectAsync("asyncTimeout=60000");
+        await using var redis = await server.ConnectAsync();
         var store = new RedisBitfieldStore(redis.GetDatabase(), new() { Coalesce = true });
         var old = new PlayerStatsRepository(store);
         foreach (var some in Enumerable.Range(0, receipts).Chunk(200))

@@ -1,6 +1,5 @@
 namespace BitfieldMapper.Tests;
 
-[Collection<RunsAlone>]
 public class MigrationTests
 {
     [Theory]
@@ -58,6 +57,7 @@ public class MigrationTests
     }
 
     [Fact]
+    [Slow]
     public async Task A_migration_killed_halfway_and_run_again_equals_an_undisturbed_one()
     {
         await using var server = await Servers.StartOwnAsync("appendonly yes");

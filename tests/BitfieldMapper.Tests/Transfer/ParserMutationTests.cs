@@ -3,6 +3,7 @@ using BitfieldMapper.Tool;
 
 namespace BitfieldMapper.Tests;
 
+[AnyServer]
 public class ParserMutationTests
 {
     [Theory]
@@ -10,6 +11,7 @@ public class ParserMutationTests
     [InlineData("Knights.jsonl", "utf-16")]
     [InlineData("Knights.csv", "utf-8")]
     [InlineData("Knights.csv", "utf-16")]
+    [Slow]
     public void Imports(string name, string encoding)
     {
         var lines = File.ReadLines(Checkout.PathOf($"tests/BitfieldMapper.Tests/Transfer/LibreOffice/{name}"));

@@ -5,14 +5,15 @@ namespace BitfieldMapper.Tests;
 /// against what is stored. BITFIELD_HISTORY_SEEDS sets how many seeds run.
 /// </summary>
 [Collection<RunsAlone>]
+[Slow]
 public class HistoryTests
 {
     private const int Writers = 64;
 
-    public static TheoryData<int> Seeds => [.. Site.Seeds];
+    public static TheoryData<int> Histories => [.. Seeds.OfHistories];
 
     [Theory]
-    [MemberData(nameof(Seeds))]
+    [MemberData(nameof(Histories))]
     public async Task Every_claim_is_true_and_every_listing_whole(int seed)
     {
         await using var site = await Site.StartAsync(seed);

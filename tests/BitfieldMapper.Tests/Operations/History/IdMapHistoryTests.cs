@@ -3,6 +3,7 @@ using System.Collections.Concurrent;
 namespace BitfieldMapper.Tests;
 
 [Collection<RunsAlone>]
+[Slow]
 public class IdMapHistoryTests
 {
     private const int Racers = 3;
@@ -17,7 +18,7 @@ public class IdMapHistoryTests
         get
         {
             var cases = new TheoryData<int, string>();
-            foreach (var seed in Site.Seeds)
+            foreach (var seed in Seeds.OfHistories)
             {
                 cases.Add(seed, "");
                 if (Site.IsCluster(seed))

@@ -1,4 +1,3 @@
-using System.Globalization;
 using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
@@ -11,12 +10,6 @@ internal abstract class Site : IAsyncDisposable
 {
     // A killed process has handed its log to the system, so nothing needs syncing.
     protected static readonly string[] Durable = ["appendonly yes", "appendfsync no", "repl-diskless-sync-delay 0"];
-
-    public static IEnumerable<int> Seeds =>
-        Enumerable.Range(
-            0,
-            int.Parse(Environment.GetEnvironmentVariable("BITFIELD_HISTORY_SEEDS") ?? "2", CultureInfo.InvariantCulture)
-        );
 
     public required ConnectionMultiplexer Redis { get; init; }
 

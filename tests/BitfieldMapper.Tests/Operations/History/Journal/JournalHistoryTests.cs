@@ -5,14 +5,15 @@ namespace BitfieldMapper.Tests;
 /// is trimmed. BITFIELD_HISTORY_SEEDS sets how many seeds run.
 /// </summary>
 [Collection<RunsAlone>]
+[Slow]
 public class JournalHistoryTests
 {
     private const int Writers = 32;
 
-    public static TheoryData<int> Seeds => [.. Site.Seeds];
+    public static TheoryData<int> Histories => [.. Seeds.OfHistories];
 
     [Theory]
-    [MemberData(nameof(Seeds))]
+    [MemberData(nameof(Histories))]
     public async Task Followers_get_an_unbroken_chain_to_each_stored_value(int seed)
     {
         await using var site = await Site.StartAsync(seed);

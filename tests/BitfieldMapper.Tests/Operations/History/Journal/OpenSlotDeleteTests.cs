@@ -1,6 +1,7 @@
 namespace BitfieldMapper.Tests;
 
 /// <summary>What <see cref="JournalHistoryTests"/> meets only by chance.</summary>
+[Slow]
 public class OpenSlotDeleteTests
 {
     // In an open slot, a script cannot read a key that it has deleted.

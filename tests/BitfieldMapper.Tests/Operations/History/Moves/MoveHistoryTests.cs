@@ -7,6 +7,7 @@ namespace BitfieldMapper.Tests;
 /// BITFIELD_HISTORY_SEEDS sets how many seeds run.
 /// </summary>
 [Collection<RunsAlone>]
+[Slow]
 public class MoveHistoryTests
 {
     // More than a finish has in hand at its first report.
@@ -23,10 +24,10 @@ public class MoveHistoryTests
         new(Realm: 2, IsPacked: false, 100),
     ];
 
-    public static TheoryData<int> Seeds => [.. Site.Seeds];
+    public static TheoryData<int> Histories => [.. Seeds.OfHistories];
 
     [Theory]
-    [MemberData(nameof(Seeds))]
+    [MemberData(nameof(Histories))]
     public async Task Gold_is_conserved_and_each_forbidden_order_is_refused(int seed)
     {
         await using var site = await Site.StartAsync(seed);
