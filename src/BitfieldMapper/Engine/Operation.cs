@@ -50,8 +50,6 @@ internal readonly struct Operation
 
     public bool IsWrappingIncrement => (_shape & 15) == (int)OperationKind.Increment;
 
-    public Operation InBits => new(_shape & ~IndexedFlag, Offset, Value);
-
     public bool Writes => Kind != OperationKind.Get;
 
     /// <summary>The same write once a check has ruled out its failure. It then folds like any other.</summary>

@@ -54,8 +54,8 @@ public class BitfieldCommandTests
         Assert.Throws<FormatException>(() => BitfieldCommand.Parse("GET i64 #288230376151711744"));
 
     [Fact]
-    public void An_element_offset_can_be_spelled_in_bits() =>
-        Assert.Equal("GET u8 16", CommandText.Format([BitfieldCommand.Parse("GET u8 #2").Operations[0].InBits]));
+    public void An_element_offset_is_spelled_in_bits_once_it_is_moved() =>
+        Assert.Equal("GET u8 16", CommandText.Format([BitfieldCommand.Parse("GET u8 #1").Operations[0].MovedBy(1)]));
 
     [Fact]
     public void The_last_offset_can_be_read() =>

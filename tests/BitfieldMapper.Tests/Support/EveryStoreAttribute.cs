@@ -7,7 +7,7 @@ namespace BitfieldMapper.Tests;
 /// <summary>Runs a contract test once on each kind of store.</summary>
 public sealed class EveryStoreAttribute : DataAttribute
 {
-    /// <summary>The stores that the quick run leaves out. Most of what the wrappers do, the cluster's does too.</summary>
+    /// <summary>The stores that the quick run leaves out. The cluster, too, is behind WithKeyPrefix.</summary>
     public StoreKind[] SlowOn { get; set; } = [StoreKind.Wrapped];
 
     public override ValueTask<IReadOnlyCollection<ITheoryDataRow>> GetData(

@@ -55,7 +55,8 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         var written = await WriteInGroupsAsync(Fitted(living, mayClamp: false), restoresExpiry: true, progress)
             .ConfigureAwait(false);
         var consequence =
-            $"while {table.Layout.Name} records were being written, so it may have lost some. It is safe to run this again.";
+            $"while {table.Layout.Name} records were being written, so it may have lost some. "
+            + "It is safe to run this again.";
         await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
         return written;
     }

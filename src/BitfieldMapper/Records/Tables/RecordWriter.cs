@@ -1,6 +1,6 @@
 namespace BitfieldMapper;
 
-/// <summary>Turns encoded records into writes. Every path that has a whole record to store comes through here.</summary>
+/// <summary>Turns encoded records into writes. Every path that stores a whole record comes through here.</summary>
 /// <remarks>
 /// Under deploy 1 of a move, it holds each value that has not moved to its old limits, so that the older build can
 /// read it. The encoder cannot, because only the stored record shows whether a value has moved.

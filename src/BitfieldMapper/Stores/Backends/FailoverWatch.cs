@@ -11,6 +11,7 @@ internal sealed class FailoverWatch(Func<ValueTask<bool>> areServersSame)
     public FailoverWatch WithRetry(BitfieldStore store, CancellationToken cancellationToken) =>
         new(() => store.RetryAsync(areServersSame, cancellationToken));
 
+    /// <summary>For the end of a call that took many commands.</summary>
     /// <param name="consequence">Goes on after "Redis restarted or failed over": when, and what may be lost.</param>
     /// <exception cref="BitfieldConnectionException">Another process holds some of the data now.</exception>
     public async ValueTask ThrowIfChangedAsync(string consequence)

@@ -29,11 +29,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
     // slot, and sends again.
     private readonly RedisSender _direct = new(deployment) { Resends = false };
     private readonly RedisSender _patient = new(deployment);
-    private readonly Deadlines _deadlines = new(
-        deployment.Timers,
-        deployment.Timeout,
-        deployment.Abilities.ClientRetries
-    );
+    private readonly Deadlines _deadlines = new(deployment);
 
     // An idle key or route has no entry.
     private readonly Dictionary<string, Lane> _lanes = [];

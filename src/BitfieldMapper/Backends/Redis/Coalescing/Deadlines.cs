@@ -4,26 +4,29 @@ namespace BitfieldMapper;
 /// Ends gathered calls that are overdue. The client's timeout starts only when it is handed a
 /// command, so it knows nothing of the time that a call has waited here.
 /// </summary>
-/// <param name="timers">The clock.</param>
-/// <param name="timeout">How long a call may take, from its arrival.</param>
-/// <param name="clientRetries">
-/// Whether the client resends reads and exactly-once calls, which may then take several timeouts.
-/// </param>
-internal sealed class Deadlines(TimeProvider timers, TimeSpan timeout, bool clientRetries)
+internal sealed class Deadlines(Deployment deployment)
 {
     // In a stall, calls fall due all the time, and each look goes through them all.
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(25);
 
-    private readonly long _timeoutTicks = (long)(timeout.TotalSeconds * timers.TimestampFrequency);
+    private readonly TimeProvider _timers = deployment.Timers;
+
+    // How long a call may take from its arrival, in the units of a timestamp.
+    private readonly long _timeout = (long)(deployment.Timeout.TotalSeconds * deployment.Timers.TimestampFrequency);
     private readonly HashSet<Gathering> _unanswered = [];
     private bool _isWatching;
 
     /// <summary>Hold it to call the other members, and to add to a watched gathering.</summary>
     public Lock Lock { get; } = new();
 
-    /// <summary>The timestamp at which a call that arrives now is overdue.</summary>
+    /// <summary>
+    /// The timestamp at which a call that arrives now is overdue. A read or an exactly-once call that the client
+    /// resends may take several timeouts.
+    /// </summary>
     public long DueAtFor(Call call) =>
-        clientRetries && (call.RunsOnce || !call.Writes) ? long.MaxValue : timers.GetTimestamp() + _timeoutTicks;
+        deployment.Abilities.ClientRetries && (call.RunsOnce || !call.Writes)
+            ? long.MaxValue
+            : _timers.GetTimestamp() + _timeout;
 
     public Gathering Watch(Gathering gathering)
     {
@@ -43,9 +46,9 @@ internal sealed class Deadlines(TimeProvider timers, TimeSpan timeout, bool clie
     // While the server answers, this wakes about once in each timeout.
     private async Task WatchAsync()
     {
-        for (TimeSpan? next = timeout; next is { } pause; next = EndOverdueCalls())
+        for (TimeSpan? next = _timers.GetElapsedTime(0, _timeout); next is { } pause; next = EndOverdueCalls())
         {
-            await Task.Delay(pause, timers).ConfigureAwait(false);
+            await Task.Delay(pause, _timers).ConfigureAwait(false);
         }
     }
 
@@ -60,8 +63,8 @@ internal sealed class Deadlines(TimeProvider timers, TimeSpan timeout, bool clie
                 return null;
             }
 
-            var now = timers.GetTimestamp();
-            var nextDue = now + _timeoutTicks;
+            var now = _timers.GetTimestamp();
+            var nextDue = now + _timeout;
             foreach (var call in _unanswered.SelectMany(gathering => gathering.Calls))
             {
                 if (!call.EndIfOverdue(now))
@@ -70,7 +73,7 @@ internal sealed class Deadlines(TimeProvider timers, TimeSpan timeout, bool clie
                 }
             }
 
-            var pause = timers.GetElapsedTime(now, nextDue);
+            var pause = _timers.GetElapsedTime(now, nextDue);
             return pause > ShortestPause ? pause : ShortestPause;
         }
     }
