@@ -127,7 +127,12 @@ internal sealed class Round
     /// <summary>Remembers a call, and one that has its token but other steps.</summary>
     public Call RetryLater(Call call, Call withOtherSteps)
     {
-        _retries.AddRange((Stage, call), (Stage, call), (Stage, withOtherSteps));
+        // The manual warns that deploy 1 does not know a call whose value stage 0 has clamped.
+        if (Stage > 0 || !Drawn.Exists(step => step.IsClamped))
+        {
+            _retries.AddRange((Stage, call), (Stage, call), (Stage, withOtherSteps));
+        }
+
         return call;
     }
 

@@ -29,6 +29,8 @@ internal sealed record Step(Verb Verb, Member? Member, int Index = 0, long Value
 
     public bool Writes => Verb < Verb.Require;
 
+    public bool IsClamped => Verb is Verb.Set or Verb.Raise or Verb.Lower && !Member!.Place.Holds(Value);
+
     public bool Admits(long value) => value >= Value && value <= Max;
 
     public override string ToString() =>

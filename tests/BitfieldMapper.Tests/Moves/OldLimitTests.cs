@@ -51,17 +51,17 @@ public class OldLimitTests
     }
 
     [Theory, EveryStore]
-    public async Task A_retry_gets_the_result_of_a_value_that_the_build_before_had_clamped(StoreKind kind)
+    public async Task A_retry_of_a_value_that_the_build_before_had_clamped_throws_and_does_not_apply(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
         await new Chest0Repository(store).UpdateOnceAsync(1, new Chest0Update().SetKeys(200), "gift", Hour);
         var chests = new Chest1Repository(store);
+        Assert.Equal(126, await chests.Keys.IncrementAsync(1, -1));
 
-        var retry = await chests.UpdateOnceAsync(1, new Chest1Update().SetKeys(200), "gift", Hour);
-
-        Assert.Equal((true, 127), (retry.Replayed, retry.After.Keys));
         await Assert.ThrowsAsync<BitfieldTokenException>(() =>
-            chests.UpdateOnceAsync(1, new Chest1Update().SetKeys(126), "gift", Hour)
+            chests.UpdateOnceAsync(1, new Chest1Update().SetKeys(200), "gift", Hour)
         );
+
+        Assert.Equal(126, await chests.Keys.GetAsync(1));
     }
 }

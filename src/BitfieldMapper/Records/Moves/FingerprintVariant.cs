@@ -51,18 +51,13 @@ internal sealed class FingerprintVariant
     /// <summary>The step as that build's fingerprint has it.</summary>
     public Step Rewrite(in Step step)
     {
-        var (field, place, memberType, clamps) = WayOf(step);
+        var (field, place, memberType) = WayOf(step);
         if (place != Place.Old || !step.Moves)
         {
             return step;
         }
 
         var rewritten = step with { Field = field.OldPlace };
-        if (clamps && step.Kind is StepKind.Set or StepKind.Raise or StepKind.Lower)
-        {
-            return rewritten with { Value = field.OldPlace.Type.Clamp(step.Value) };
-        }
-
         if (step.Kind != StepKind.Require || step.Value == step.Max || memberType is not { } limits)
         {
             return rewritten;
@@ -104,15 +99,10 @@ internal sealed class FingerprintVariant
             new(field, Place.Old, MemberType: null),
         ];
         var next = new Way(field, Place.New, MemberType: null);
-        var clamping = field.Clamps ? Array.ConvertAll(old, way => way with { Clamps = true }) : [];
-        return move.HasStarted ? [next, .. old] : [old[0], next, .. old[1..], .. clamping];
+        return move.HasStarted ? [next, .. old] : [old[0], next, .. old[1..]];
     }
 
     private Way WayOf(Step step) => Array.Find(_ways, way => way.Field == step.Field);
 
-    /// <param name="Field">The moving field.</param>
-    /// <param name="Place">The place that its lines name.</param>
-    /// <param name="MemberType">The limits that stand for a guard's open ends.</param>
-    /// <param name="Clamps">Whether values are held to the old type, as today's build does if the field saturates.</param>
-    private readonly record struct Way(FieldLayout Field, Place Place, ValueRange? MemberType, bool Clamps = false);
+    private readonly record struct Way(FieldLayout Field, Place Place, ValueRange? MemberType);
 }
