@@ -53,6 +53,22 @@ internal static class Cli
             return ExitCode.Error;
         }
 
-        return await parsed.InvokeAsync(new() { Output = streams.Out, Error = streams.Error });
+        try
+        {
+            return await parsed.InvokeAsync(
+                new()
+                {
+                    Output = streams.Out,
+                    Error = streams.Error,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
+        }
+        catch (IOException error)
+        {
+            // A command reports its own failures. This one is of the help, as on a full disk.
+            Terminal.Error(error.Message);
+            return ExitCode.Error;
+        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using BitfieldMapper.Tool;
 
 namespace BitfieldMapper.Tests;
 
@@ -245,5 +246,22 @@ public class ToolTests
         Assert.Contains("--dry-run", (await RunAsync("import", "--help")).Output);
     }
 
+    [Fact]
+    public async Task Help_that_cannot_be_written_is_an_error()
+    {
+        var error = new StringWriter();
+
+        var exitCode = await Cli.RunAsync(["--help"], new(() => Stream.Null, () => Stream.Null, new FullDisk(), error));
+
+        Assert.Equal((2, "error: No space left on device"), (exitCode, error.ToString().TrimEnd()));
+    }
+
     private static Task<ProgramRun> RunAsync(params string[] arguments) => InProcessTool.RunAsync(arguments);
+
+    private sealed class FullDisk : TextWriter
+    {
+        public override Encoding Encoding => Encoding.UTF8;
+
+        public override void Write(char value) => throw new IOException("No space left on device");
+    }
 }

@@ -93,6 +93,20 @@ public sealed class RateLimiterOutageTests : IAsyncLifetime
     }
 
     [Theory]
+    [InlineData(InMemoryFault.TimeoutBeforeWrite)]
+    [InlineData(InMemoryFault.TimeoutAfterWrite)]
+    [InlineData(InMemoryFault.ServerRefusal)]
+    public async Task A_planned_fault_in_memory_is_an_outage(InMemoryFault fault)
+    {
+        var store = new InMemoryBitfieldStore();
+        using var limiter = new ThrottleRepository(store).Calls.CreateRateLimiter(1, Pass);
+        store.FailNextWrite(fault);
+
+        Assert.True((await limiter.AcquireAsync()).IsAcquired);
+        Assert.Single(_seen);
+    }
+
+    [Theory]
     [InlineData("NOAUTH Authentication required.", false)]
     [InlineData("WRONGPASS invalid username-password pair", false)]
     [InlineData("ERR syntax error", false)]

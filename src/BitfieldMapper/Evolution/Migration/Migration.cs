@@ -47,45 +47,27 @@ internal sealed class Migration<TSource, TTarget>(
     {
         var failures = new List<(RecordId, Exception)>();
         var count = 0L;
-        var writer = new BulkWriter(target.Table, cancellationToken);
         var records = new RecordScan(source.Table, withExpiry: false)
             .RunAsync(cancellationToken)
             .SelectMany(group => group);
         await foreach (var record in records.ConfigureAwait(false))
         {
-            if (await FindProblemAsync(writer, record).ConfigureAwait(false) is { } problem && ++count <= FailuresKept)
+            try
             {
-                failures.Add((record.Id, problem));
+                Convert(record);
+            }
+            catch (Exception error)
+            {
+                if (++count <= FailuresKept)
+                {
+                    failures.Add((record.Id, error));
+                }
             }
         }
 
         if (count > 0)
         {
             throw new BitfieldMigrationException("cannot be migrated, so none was", count, failures);
-        }
-    }
-
-    /// <summary>Null if the record can be migrated. A failure of the store is no fault of the record's.</summary>
-    private async ValueTask<Exception?> FindProblemAsync(BulkWriter writer, StoredRecord record)
-    {
-        StoredRecord converted;
-        try
-        {
-            converted = Convert(record);
-        }
-        catch (Exception error)
-        {
-            return error;
-        }
-
-        try
-        {
-            await writer.CheckRestoreAsync(converted).ConfigureAwait(false);
-            return null;
-        }
-        catch (ArgumentOutOfRangeException error)
-        {
-            return error;
         }
     }
 
@@ -98,7 +80,9 @@ internal sealed class Migration<TSource, TTarget>(
             throw new InvalidOperationException($"Its new {key} is also a key of {source.Layout.Name}.");
         }
 
-        var converted = convert(source.Codec.Decode(record.Bytes.Span));
-        return record with { Bytes = target.Codec.Encode(converted) };
+        // It is judged as a new record, so that the check needs nothing of the target.
+        var bytes = target.Codec.Encode(convert(source.Codec.Decode(record.Bytes.Span)));
+        target.Table.Writer.Fit(bytes, stored: [], mayClamp: false);
+        return record with { Bytes = bytes };
     }
 }

@@ -18,7 +18,8 @@ internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? recei
 
     /// <summary>Whether a plan with these steps must run in this way.</summary>
     public static bool IsNeeded(in RecordSteps record, Receipt? receipt) =>
-        record.Table.Layout.HasMoves && (receipt is { KeepsOutcome: true } || Steps.NameMovingField(record.Steps.Span));
+        record.Table.Layout.HasMoves
+        && (receipt is { KeepsOutcome: true } || MovingSteps.HavePremises(record.Steps.Span));
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<Outcome> RunAsync()

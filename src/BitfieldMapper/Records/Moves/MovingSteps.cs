@@ -63,6 +63,20 @@ internal static class MovingSteps
         return [.. placed];
     }
 
+    /// <summary>Only a set in the new place of a started move does not depend on where its value is.</summary>
+    public static bool HavePremises(ReadOnlySpan<Step> steps)
+    {
+        foreach (ref readonly var step in steps)
+        {
+            if (step.Moves && (step.Kind != StepKind.Set || !step.Field!.Move!.HasStarted))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>The checks that each value is where its steps take it to be.</summary>
     public static Check[] PremisesOf(ReadOnlySpan<Step> steps)
     {

@@ -91,7 +91,7 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         {
             try
             {
-                return record with { Bytes = await FitAsync(record, mayClamp).ConfigureAwait(false) };
+                return await FitAsync(record, mayClamp).ConfigureAwait(false);
             }
             catch (ArgumentException error)
             {
@@ -100,8 +100,12 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         }
     }
 
-    private ValueTask<byte[]> FitAsync(StoredRecord record, bool mayClamp) =>
-        _writer.FitAsync(table.Locate(record.Id), record.Bytes, mayClamp, cancellationToken);
+    private async ValueTask<StoredRecord> FitAsync(StoredRecord record, bool mayClamp)
+    {
+        var bytes = record.Bytes.ToArray();
+        await _writer.FitAsync(table.Locate(record.Id), bytes, mayClamp, cancellationToken).ConfigureAwait(false);
+        return record with { Bytes = bytes };
+    }
 
     private async Task<long> WriteInGroupsAsync(
         IAsyncEnumerable<StoredRecord> records,

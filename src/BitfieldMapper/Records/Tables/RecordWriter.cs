@@ -20,20 +20,21 @@ internal sealed class RecordWriter(RecordTable table)
     }
 
     public ValueTask<Outcome> SetAsync(RecordAddress address, byte[] record, CancellationToken cancellationToken) =>
-        HasOldLimits
-            ? FitAndWriteAsync(address, record, Overwrite, cancellationToken)
+        ExceedsOldLimits(record)
+            ? FitAndSetAsync(address, record, cancellationToken)
             : table.RunAsync(address, Overwrite(record), cancellationToken);
 
     /// <summary>Writes one field of a record, and leaves the others as they are stored.</summary>
-    public ValueTask<Outcome> SetFieldAsync(
+    public async ValueTask SetFieldAsync(
         RecordAddress address,
         byte[] record,
         FieldLayout field,
         CancellationToken cancellationToken
     )
     {
+        await FitAsync(address, record, mayClamp: true, cancellationToken).ConfigureAwait(false);
         var runs = Array.ConvertAll(field.Places, place => new BitRun(place.Offset, place.End));
-        return FitAndWriteAsync(address, record, fitted => table.UnderRules(Copy(fitted, runs)), cancellationToken);
+        await table.RunAsync(address, table.UnderRules(Copy(record, runs)), cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Writes a record only if its key is missing.</summary>
@@ -66,29 +67,38 @@ internal sealed class RecordWriter(RecordTable table)
     }
 
     /// <summary>
-    /// Returns the record as it may be written. A moved value proves that deploy 2 has started, so the write stays
-    /// safe whatever happens after this read.
+    /// Makes a record fit what is stored. A moved value proves that deploy 2 has started, so the write stays safe
+    /// whatever happens after this read.
     /// </summary>
-    /// <param name="address">Where it will be written.</param>
-    /// <param name="record">The encoded record, which stays as it is.</param>
-    /// <param name="mayClamp">Whether a saturating field clamps, and does not refuse.</param>
-    /// <param name="cancellationToken">Ends the wait.</param>
-    /// <exception cref="ArgumentOutOfRangeException">A value that has not moved is past its old limits.</exception>
-    public async ValueTask<byte[]> FitAsync(
+    public async ValueTask FitAsync(
         RecordAddress address,
-        ReadOnlyMemory<byte> record,
+        byte[] record,
         bool mayClamp,
         CancellationToken cancellationToken
     )
     {
-        var fitted = record.ToArray();
-        if (ExceedsOldLimits(fitted))
+        if (ExceedsOldLimits(record))
         {
             var stored = await table.ReadFromPrimaryAsync(address, cancellationToken).ConfigureAwait(false);
-            Fit(fitted, stored, mayClamp);
+            Fit(record, stored, mayClamp);
         }
+    }
 
-        return fitted;
+    /// <summary>Holds each value that has not moved to its old limits.</summary>
+    /// <param name="record">The record to write.</param>
+    /// <param name="stored">The record that it replaces; empty for none.</param>
+    /// <param name="mayClamp">Whether a saturating field clamps, and does not refuse.</param>
+    /// <exception cref="ArgumentOutOfRangeException">A value is past its old limits.</exception>
+    public void Fit(byte[] record, ReadOnlySpan<byte> stored, bool mayClamp)
+    {
+        foreach (var value in PastOldLimits(record))
+        {
+            if (value.NewIn(stored) == 0)
+            {
+                var fitted = value.UnderOldLimits(_layout.Name, value.NewIn(record), mayClamp);
+                value.Field.Write(record, value.Index, fitted);
+            }
+        }
     }
 
     /// <summary>
@@ -112,27 +122,14 @@ internal sealed class RecordWriter(RecordTable table)
         return [.. sets];
     }
 
-    private async ValueTask<Outcome> FitAndWriteAsync(
+    private async ValueTask<Outcome> FitAndSetAsync(
         RecordAddress address,
         byte[] record,
-        Func<byte[], Change> write,
         CancellationToken cancellationToken
     )
     {
-        var fitted = await FitAsync(address, record, mayClamp: true, cancellationToken).ConfigureAwait(false);
-        return await table.RunAsync(address, write(fitted), cancellationToken).ConfigureAwait(false);
-    }
-
-    private void Fit(byte[] record, ReadOnlySpan<byte> stored, bool mayClamp)
-    {
-        foreach (var value in PastOldLimits(record))
-        {
-            if (value.NewIn(stored) == 0)
-            {
-                var fitted = value.UnderOldLimits(_layout.Name, value.NewIn(record), mayClamp);
-                value.Field.Write(record, value.Index, fitted);
-            }
-        }
+        await FitAsync(address, record, mayClamp: true, cancellationToken).ConfigureAwait(false);
+        return await table.RunAsync(address, Overwrite(record), cancellationToken).ConfigureAwait(false);
     }
 
     private bool ExceedsOldLimits(byte[] record) => HasOldLimits && PastOldLimits(record).Count > 0;
