@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds and runs the tests, and first installs redis-server and the twemproxy proxy if they are missing.
 #
-# Usage: run.sh [--quick] [argument of dotnet test]...
+# Usage: run.sh [--quick] [--filter expression] [argument of dotnet test]...
 # --quick leaves out the analyzers, the samples and the tests marked [Slow].
 # BITFIELD_TEST_SERVER names another server program.
 set -euo pipefail
@@ -35,8 +35,13 @@ fi
 # The watch for a test that hangs slows every test, so the quick run does without it.
 options=(BitfieldMapper.sln --blame-hang-timeout 5m --blame-hang-dump-type none)
 if [ "${1:-}" = --quick ]; then
-  options=(tests/Quick.slnf -p:Quick=true -p:RunAnalyzers=false --filter 'Speed!=Slow')
   shift
+  filter='Speed!=Slow'
+  if [ "${1:-}" = --filter ] && [ $# -gt 1 ]; then
+    filter="$filter&($2)"
+    shift 2
+  fi
+  options=(tests/Quick.slnf -p:Quick=true -p:RunAnalyzers=false --filter "$filter")
 fi
 
 # Many tests compute, and take several times as long without the optimiser.
