@@ -207,6 +207,39 @@ public class HostedJournalTests
     }
 
     [Fact]
+    public async Task A_shutdown_during_a_trim_is_no_failure()
+    {
+        await using var test = await Proxied.StartAsync();
+        using var host = new JournalHost(
+            services =>
+                services
+                    .AddSingleton<IConnectionMultiplexer>(test.Redis)
+                    .AddBitfieldMapper()
+                    .AddJournalTrim(TimeSpan.Zero),
+            "BitfieldMapper:VerifyServer=false"
+        );
+        var trimming = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var stopped = new TaskCompletionSource();
+        test.Proxy.Interfere = words =>
+        {
+            if (words.Contains("trim") && trimming.TrySetResult())
+            {
+                stopped.Task.Wait(TimeSpan.FromMinutes(1));
+            }
+
+            return null;
+        };
+        await host.Purses.Gems.SetAsync(1, 5);
+        await host.StartAsync();
+        await trimming.Task.WaitAsync(TimeSpan.FromMinutes(1));
+
+        await host.StopAsync();
+        stopped.SetResult();
+
+        Assert.Empty(host.Log.Problems);
+    }
+
+    [Fact]
     public void A_bad_or_repeated_follower_is_refused_at_registration()
     {
         var services = new ServiceCollection();

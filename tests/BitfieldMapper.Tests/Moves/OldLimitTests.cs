@@ -42,11 +42,12 @@ public class OldLimitTests
         var chests = new Chest1Repository((await TestStore.OpenAsync(kind)).Store);
 
         await chests.Perks.RemoveAsync(1, (Perks)8);
+        await chests.Perks.RemoveAsync(3, (Perks)4);
         await chests.Best.SetAsync(2, TimeSpan.FromSeconds(3));
         await chests.ExpireAsync(2, 9 * Hour);
         Assert.Equal(TimeSpan.FromSeconds(3), await chests.Best.LowerAsync(2, TimeSpan.FromMinutes(1)));
 
-        Assert.True(await chests.ExistsAsync(1));
+        Assert.Equal((true, true), (await chests.ExistsAsync(1), await chests.ExistsAsync(3)));
         Assert.InRange((await chests.TimeToLiveAsync(2))!.Value, Hour / 2, Hour);
     }
 
@@ -63,5 +64,44 @@ public class OldLimitTests
         );
 
         Assert.Equal(126, await chests.Keys.GetAsync(1));
+    }
+
+    [Theory, EveryStore]
+    public async Task An_import_and_a_migration_name_a_value_that_a_write_would_clamp(StoreKind kind)
+    {
+        var test = await TestStore.OpenAsync(kind);
+        var source = new Oddity2Repository(new InMemoryBitfieldStore());
+        await source.SetAsync(7, new(900, Perks.Mount, null));
+        using var file = new MemoryStream();
+        await source.ExportAsync(file);
+        var one = new Oddity1Repository(test.Store);
+
+        var import = await Assert.ThrowsAsync<BitfieldImportException>(() =>
+            one.ImportAsync(new MemoryStream(file.ToArray()))
+        );
+        var migration = await Assert.ThrowsAsync<BitfieldMigrationException>(() =>
+            source.MigrateAsync(one, old => new(old.Level, old.Perks, old.Best))
+        );
+
+        Assert.StartsWith("Line 1: Oddity1.Level cannot hold 900", import.Message);
+        Assert.Equal([7], migration.Ids);
+        Assert.Empty(await test.KeysAsync());
+    }
+
+    [Fact]
+    public async Task A_collection_of_several_groups_is_refused_before_its_first_write()
+    {
+        var test = await TestStore.OpenAsync(StoreKind.InMemory);
+        var diggers = new Digger1Repository(test.Store, season: 1);
+        var last = 2 * diggers.Table.RecordsPerGroup;
+        var records = Enumerable
+            .Range(0, last + 1)
+            .Select(id => (id, new Digger1(id == last ? 70_000 : 1, 0)))
+            .ToList();
+
+        var error = await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => diggers.SetManyAsync(records));
+
+        Assert.StartsWith($"Record '{last}': Digger1.Gold cannot hold 70000", error.Message);
+        Assert.Empty(await test.KeysAsync());
     }
 }

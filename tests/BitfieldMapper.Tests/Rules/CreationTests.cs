@@ -104,6 +104,28 @@ public class CreationTests
 
     [Theory]
     [EveryStore]
+    public async Task A_transaction_gives_each_new_record_its_own_kind_of_expiry(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{g}:");
+        var (lobbies, duels) = (new LobbyRepository(store), new DuelRepository(store));
+
+        // The first runs in plan.lua, and the others in their shape's script.
+        for (var id = 0; id < 3; id++)
+        {
+            await store
+                .CreateTransaction()
+                .Update(lobbies, id, new LobbyUpdate().IncrementPlayers(2))
+                .Update(duels, id, new DuelUpdate().IncrementRound(3))
+                .ExecuteAsync();
+
+            Assert.Equal((2, 3), (await lobbies.Players.GetAsync(id), await duels.Round.GetAsync(id)));
+            Assert.InRange(await lobbies.TimeToLiveAsync(id) ?? default, 9 * Minute, 10 * Minute);
+            Assert.InRange(await duels.TimeToLiveAsync(id) ?? default, Day - Minute, Day);
+        }
+    }
+
+    [Theory]
+    [EveryStore]
     public async Task An_update_can_set_an_expiry_with_its_write(StoreKind kind)
     {
         var players = (await TestStore.OpenAsync(kind)).Players;

@@ -29,6 +29,20 @@ public class GatheringTests
     }
 
     [Fact]
+    public async Task Calls_of_one_shape_each_reach_the_journal_of_their_own_prefix()
+    {
+        await using var test = await Gathered.StartAsync();
+        GemPurseRepository[] realms = [new(test.Store.WithKeyPrefix("eu:")), new(test.Store.WithKeyPrefix("us:"))];
+
+        await Task.WhenAll(await test.TogetherAsync(8, id => realms[id % 2].Gems.IncrementAsync(id, 10 + id)));
+
+        for (var id = 0; id < 8; id++)
+        {
+            Assert.Equal([$"Gems 0>{10 + id}"], await realms[id % 2].HistoryAsync(id));
+        }
+    }
+
+    [Fact]
     public async Task Spends_on_one_key_go_32_to_a_command()
     {
         await using var test = await Gathered.StartAsync();

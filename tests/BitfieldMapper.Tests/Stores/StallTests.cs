@@ -207,6 +207,23 @@ public sealed class StallTests : IAsyncLifetime
         Assert.Equal((1u, 1u), (await first, await read));
     }
 
+    [Fact]
+    public async Task Without_WithRetry_an_exactly_once_call_may_not_outlast_a_timeout()
+    {
+        var players = await ConnectAsync(NoHeartbeat);
+        var prize = new PlayerStatsUpdate().IncrementKills(10);
+        await players.UpdateOnceAsync(1, prize, "early", TimeSpan.FromHours(1));
+        await PauseAsync();
+        var first = players.Kills.IncrementAsync(1, 1);
+        var once = players.UpdateOnceAsync(1, prize, "late", TimeSpan.FromHours(1));
+
+        var error = await Assert.ThrowsAsync<BitfieldServerException>(() => _timers.RunAsync(once));
+        await _server.AskAsync("CLIENT UNPAUSE");
+
+        Assert.Contains("was not sent", error.Message);
+        Assert.Equal((11u, 11u), (await first, await players.Kills.GetAsync(1)));
+    }
+
     /// <summary>Lets a timeout pass, which must end the calls.</summary>
     private async Task EndOfAsync(IEnumerable<Task> calls)
     {

@@ -119,6 +119,7 @@ public class ToolQueryTests
     }
 
     [Fact]
+    [Slow, AnyServer]
     public async Task A_web_app_gives_its_layout_files_without_its_dependencies()
     {
         await using var tool = await ToolSession.StartAsync();
@@ -138,6 +139,7 @@ public class ToolQueryTests
     }
 
     [Fact]
+    [Slow, AnyServer]
     public async Task A_rewritten_layout_file_keeps_the_bits_of_a_removed_field_retired()
     {
         await using var tool = await ToolSession.StartAsync();
