@@ -31,7 +31,7 @@ internal sealed class Build : KeyedRepository<long[][], long[][]?>
         };
         Build? build = null;
         build = new(
-            store,
+            store.WithKeyPrefix(design.Prefix),
             design,
             new(layout, record => build!.Encode(record), bytes => build!.Decode(bytes.ToArray()))
         );

@@ -6,6 +6,11 @@ internal sealed record Design(string Name, Member[] Members)
     /// <summary>A life is counted in these. No round's clock moves half as far, so lives can be told apart.</summary>
     public static readonly TimeSpan Age = TimeSpan.FromDays(1000);
 
+    public List<Feature> Features { get; init; } = [];
+
+    /// <summary>After the store's. Each prefix has a journal of its own.</summary>
+    public string Prefix { get; init; } = "";
+
     public int Size { get; init; }
     public int? RecordsPerKey { get; init; }
     public int? Life { get; init; }
@@ -22,14 +27,15 @@ internal sealed record Design(string Name, Member[] Members)
     public int PositionOf(Member member) => Array.FindIndex(Members, mine => mine.Name == member.Name);
 
     /// <summary>The id or the page is a hash tag, so two types with one id share a slot.</summary>
-    public string KeyOf(int id) => $"{Name}:{{{id / (RecordsPerKey ?? 1)}}}";
+    public string KeyOf(int id) => $"{Prefix}{Name}:{{{id / (RecordsPerKey ?? 1)}}}";
 
     public Design Add(Member member) => this with { Members = [.. Members, member] };
 
     public Design Change(Func<Member, Member> change) => this with { Members = [.. Members.Select(change)] };
 
     public override string ToString() =>
-        $"{Name}, of {Size} bytes:{string.Concat(Members.Select(member => $"\n  {member}"))}";
+        $"{Name}, of {Size} bytes, with {string.Join(", ", Features.Select(feature => feature.Name))}:"
+        + $"{string.Concat(Members.Select(member => $"\n  {member}"))}";
 
     /// <summary>Gives each place its offset: in any order, and seldom at the start of a byte.</summary>
     public Design LayOut(Random random)

@@ -33,16 +33,26 @@ internal static class Features
         new("initial", 35, Some(Start), step => step.Member?.Initial is not null, Excludes: "packed"),
         new("expiry", 30, (design, _) => design with { Life = 1 }, Excludes: "packed"),
         new("sliding expiry", 25, (design, _) => design with { Life = 1, Slides = true }, Excludes: "packed"),
+        new("own prefix", 40, (design, _) => design with { Prefix = "realm:" }),
         new("one slot", 60, (design, _) => design with { SharesSlot = true }),
-        new("two types", 35, (design, _) => design with { HasTwin = true }),
+        new("two types", 50, (design, _) => design with { HasTwin = true }),
     ];
 
-    public static List<Feature> Draw(Random random)
+    // Paths depend on these, so both types of a round have the same.
+    private static readonly string[] OfRound = ["array", "chosen rules", "moving", "packed", "one slot", "two types"];
+
+    /// <param name="random">The round's.</param>
+    /// <param name="ofFirstType">Null, unless these are for the second type of a round.</param>
+    public static List<Feature> Draw(Random random, List<Feature>? ofFirstType = null)
     {
         var drawn = new List<Feature>();
         foreach (var feature in All)
         {
-            if (random.Next(100) < feature.Percent && !drawn.Exists(other => other.Name == feature.Excludes))
+            var isWanted =
+                ofFirstType is not null && OfRound.Contains(feature.Name)
+                    ? ofFirstType.Contains(feature)
+                    : random.Next(100) < feature.Percent;
+            if (isWanted && !drawn.Exists(other => other.Name == feature.Excludes))
             {
                 drawn.Add(feature);
             }
@@ -53,7 +63,7 @@ internal static class Features
 
     public static Design DesignWith(List<Feature> features, string name, Random random)
     {
-        var plain = new Design(name, [Number("Gold", random), Number("Gems", random)]);
+        var plain = new Design(name, [Number("Gold", random), Number("Gems", random)]) { Features = features };
         return features.Aggregate(plain, (design, feature) => feature.Add(design, random)).LayOut(random);
     }
 

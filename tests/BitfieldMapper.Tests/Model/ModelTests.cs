@@ -10,7 +10,7 @@ namespace BitfieldMapper.Tests.Model;
 /// </summary>
 public class ModelTests
 {
-    private static int Rounds => Seeds.Setting("BITFIELD_MODEL_SEEDS", 40);
+    private static int Rounds => Seeds.Setting("BITFIELD_MODEL_SEEDS", 48);
 
     /// <summary>
     /// A seed makes the same calls on any store. Memory is fast, so it runs them all and the other stores
@@ -59,7 +59,11 @@ public class ModelTests
             foreach (var address in round.Records.DistinctBy(address => address.Type).Where(_ => moves))
             {
                 round.BeginCall(stage: 2);
-                await CheckAsync(Paths.All.Single(path => path.Name == "finish"), RecordCalls.Finish(round, address)!);
+                await CheckAsync(
+                    Paths.All.Single(path => path.Name == "finish"),
+                    address,
+                    RecordCalls.Finish(round, address)!
+                );
             }
 
             await PlayAsync(paths[^6..], moves ? [2, 3] : [1]);
@@ -67,8 +71,7 @@ public class ModelTests
         }
         catch (Exception error)
         {
-            var names = string.Join(", ", features.Select(feature => feature.Name));
-            throw new XunitException($"Seed {seed}, with {names}:\n{string.Join('\n', story)}\n{error.Message}", error);
+            throw new XunitException($"Seed {seed}:\n{string.Join('\n', story)}\n{error.Message}", error);
         }
 
         bool Has(string? name) => features.Exists(feature => feature.Name == name);
@@ -78,18 +81,19 @@ public class ModelTests
             foreach (var path in some)
             {
                 round.BeginCall(random.Pick(stages));
-                var call = path.Draw(round, random.Pick(round.Records));
+                var address = random.Pick(round.Records);
+                var call = path.Draw(round, address);
 
                 // A repeat meets what the library has kept: a compiled update, a shape's script, a receipt.
                 for (var times = random.Pick(1, 1, 2); call is not null && times > 0; times--)
                 {
-                    await CheckAsync(path, call);
+                    await CheckAsync(path, address, call);
                     clock.Advance(DrawPause(random, clock.GetUtcNow()));
                 }
             }
         }
 
-        async Task CheckAsync(Path path, Call call)
+        async Task CheckAsync(Path path, Address address, Call call)
         {
             story.Add($"{clock.GetUtcNow():MM-dd HH:mm:ss.fff}, stage {round.Stage}, {path.Name}: {call.Text}");
             var (writes, refusals) = (round.Reference.Writes, round.Reference.Refusals);
@@ -97,7 +101,7 @@ public class ModelTests
             await Inspection.CheckKeysAsync(round);
             var refused = round.Reference.Refusals > refusals;
             coverage.Note(
-                features,
+                round.DesignOf(address.Type).Features,
                 path,
                 round.Drawn,
                 applied: round.Reference.Writes > writes || !path.CanRefuse,

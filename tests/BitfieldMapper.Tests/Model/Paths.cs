@@ -16,6 +16,8 @@ internal sealed record Call(string Text, Func<string> Expect, Func<Task<string>>
                         or InvalidOperationException
                         or BitfieldOverflowException
                         or BitfieldTokenException
+                        or BitfieldImportException
+                        or BitfieldMigrationException
             )
         {
             return error.GetType().Name;
@@ -58,6 +60,8 @@ internal static class Paths
         new("whole record", 1, RecordCalls.Set),
         new("whole array", 2, RecordCalls.SetArray, Needs: "array"),
         new("bulk write", 1, RecordCalls.SetMany),
+        new("import", 2, RestoreCalls.Import),
+        new("migration", 1, RestoreCalls.Migrate),
         new("create", 2, RecordCalls.Create, Excludes: "packed"),
         new("modify", 2, RecordCalls.Modify),
         new("delete", 2, RecordCalls.Delete, CanRefuse: false),
@@ -74,15 +78,11 @@ internal static class Paths
     {
         var random = round.Random;
         var calls = round
-            .RecordsOf(first.Type)
-            .SelectMany(address =>
-                random.Next(5) switch
-                {
-                    0 => [StepCalls.Update(round, address)],
-                    1 => [TransactionCalls.UpdateOnce(round, address)],
-                    2 => [TransactionCalls.OfOneId(round, address)],
-                    _ => round.DesignOf(address.Type).Members.Select(member => StepCalls.Field(round, address, member)),
-                }
+            .Records.GroupBy(address => address.Id)
+            .SelectMany(ofId =>
+                random.OneIn(5)
+                    ? [TransactionCalls.OfOneId(round, first with { Id = ofId.Key })]
+                    : ofId.SelectMany(CallsOn)
             )
             .SelectMany(call => Enumerable.Repeat(call, random.Next(1, 4)))
             .OrderBy(_ => random.Next())
@@ -92,6 +92,14 @@ internal static class Paths
             () => Sorted(Array.ConvertAll(calls, call => call.Expect())),
             async () => Sorted(await Task.WhenAll(calls.Select(call => Task.Run(call.RunAsync))))
         );
+
+        IEnumerable<Call> CallsOn(Address address) =>
+            random.Next(4) switch
+            {
+                0 => [StepCalls.Update(round, address)],
+                1 => [TransactionCalls.UpdateOnce(round, address)],
+                _ => round.DesignOf(address.Type).Members.Select(member => StepCalls.Field(round, address, member)),
+            };
 
         string Sorted(string[] results) =>
             string.Join(

@@ -47,6 +47,8 @@ internal sealed class Reference(Func<int, Design> designOf, TimeProvider time)
 
     public long Now => time.GetUtcNow().ToUnixTimeMilliseconds();
 
+    public void NoteRefusal() => Refusals++;
+
     public Stored? Find(Address address) => _records.GetValueOrDefault(address);
 
     public Stored Read(Address address) => Find(address) ?? Initial(designOf(address.Type));

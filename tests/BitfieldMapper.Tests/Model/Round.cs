@@ -7,7 +7,7 @@ internal sealed class Round
     private static readonly int[] Ids = [2, 3, 4];
 
     private readonly Build[][] _builds;
-    private readonly List<(int Stage, Call Call)> _retries = [];
+    private readonly List<(int Stage, Call[] Calls)> _retries = [];
     private readonly Dictionary<Address, int> _tokens = [];
     private readonly Dictionary<(int Type, int Stage), Entry> _purchases = [];
     private int _focus;
@@ -15,8 +15,11 @@ internal sealed class Round
     public Round(BitfieldStore store, TimeProvider time, Random random, List<Feature> features)
     {
         var first = Features.DesignWith(features, "type0", random);
-        Design[] designs = first.HasTwin ? [first, Features.DesignWith(features, "type1", random)] : [first];
+        Design[] designs = first.HasTwin
+            ? [first, Features.DesignWith(Features.Draw(random, features), "type1", random)]
+            : [first];
         Random = random;
+        Time = time;
         Store = first.SharesSlot ? store.WithKeyPrefix("{one}:") : store;
         Reference = new(DesignOf, time);
         Records = [.. designs.SelectMany((_, type) => Ids.Select(id => new Address(type, id)))];
@@ -29,6 +32,7 @@ internal sealed class Round
     }
 
     public Random Random { get; }
+    public TimeProvider Time { get; }
     public BitfieldStore Store { get; }
     public Reference Reference { get; }
     public Address[] Records { get; }
@@ -130,7 +134,7 @@ internal sealed class Round
         // The manual warns that deploy 1 does not know a call whose value stage 0 has clamped.
         if (Stage > 0 || !Drawn.Exists(step => step.IsClamped))
         {
-            _retries.AddRange((Stage, call), (Stage, call), (Stage, withOtherSteps));
+            _retries.Add((Stage, [call, call, withOtherSteps]));
         }
 
         return call;
@@ -139,10 +143,20 @@ internal sealed class Round
     /// <summary>A call of this stage or a neighbour. Stage 0 cannot say all that deploy 1 can.</summary>
     public Call? DrawRetry()
     {
-        var calls = _retries.FindAll(retry =>
-            retry.Stage == Stage || (Stage > 0 && Math.Abs(retry.Stage - Stage) == 1)
-        );
-        return calls is [] ? null : calls[Random.Next(calls.Count)].Call;
+        var near = _retries.FindAll(retry => retry.Stage == Stage || (Stage > 0 && Math.Abs(retry.Stage - Stage) == 1));
+        if (near is [])
+        {
+            return null;
+        }
+
+        // If the first call threw, this one writes the receipt, which the other neighbour could not read.
+        var drawn = near[Random.Next(near.Count)];
+        if (drawn.Stage != Stage)
+        {
+            _retries.Remove(drawn);
+        }
+
+        return Random.Pick(drawn.Calls);
     }
 
     private Step DrawStep(Address address, Member member, int? rule)
