@@ -12,7 +12,7 @@ internal sealed class SlowAttribute : Attribute, ITraitAttribute
 }
 
 /// <summary>
-/// CI runs such a test on one server only. It reaches no server, or it is about the client's process, and so it would
+/// CI runs such a test on one server only. It reaches no server, or it is about a program's own process, so it would
 /// learn nothing from another.
 /// </summary>
 [AttributeUsage(AttributeTargets.Class | AttributeTargets.Method)]

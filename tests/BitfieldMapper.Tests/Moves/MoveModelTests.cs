@@ -11,8 +11,7 @@ public class MoveModelTests
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
 
     [Theory]
-    [EveryStore]
-    [Slow]
+    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task A_step_works_where_the_value_is_and_under_that_places_limits(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
@@ -36,8 +35,7 @@ public class MoveModelTests
     }
 
     [Theory]
-    [EveryStore]
-    [Slow]
+    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task A_move_keeps_every_bit_of_any_type(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;

@@ -4,7 +4,7 @@ using static System.Net.HttpStatusCode;
 namespace BitfieldMapper.Tests;
 
 /// <summary>Games that are started with rules of their own, or lose their Redis.</summary>
-[Slow]
+[Slow, AnyServer]
 public class GameApiRulesTests
 {
     [Fact]

@@ -9,7 +9,7 @@ namespace BitfieldMapper.Tests;
 /// Kills samples/GameApi while it relays a change to SQLite. A lock on the file, or a proxy before
 /// Redis, holds it at the right moment.
 /// </summary>
-[Slow]
+[Slow, AnyServer]
 public sealed class LedgerCrashTests : IAsyncLifetime
 {
     private const string Prefix = "sample:game:";

@@ -7,7 +7,7 @@ namespace BitfieldMapper.Tests;
 /// Kills samples/GameApi in the middle of trades. A proxy before each node of a cluster sees a step
 /// coming, kills the process, and drops the command.
 /// </summary>
-[Slow]
+[Slow, AnyServer]
 public sealed class TradeCrashTests : IAsyncLifetime
 {
     private const int Price = 300;

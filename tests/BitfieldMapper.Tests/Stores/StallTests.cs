@@ -18,11 +18,13 @@ public sealed class StallTests : IAsyncLifetime
     private readonly FakeTimeProvider _timers = new();
     private RedisProcess _server = null!;
     private ConnectionMultiplexer? _redis;
+    private Timer? _pings;
 
     public async ValueTask InitializeAsync() => _server = await Servers.StartOwnAsync();
 
     public async ValueTask DisposeAsync()
     {
+        await (_pings?.DisposeAsync() ?? default);
         await _server.DisposeAsync();
         _redis?.Dispose();
     }
@@ -64,7 +66,7 @@ public sealed class StallTests : IAsyncLifetime
             Assert.IsType<TimeoutException>(error.InnerException);
         });
 
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
         Assert.Equal(1u, await first);
         for (var id = 0; id < keys; id++)
         {
@@ -87,7 +89,7 @@ public sealed class StallTests : IAsyncLifetime
         await EndOfAsync(burst);
         var inDoubt = burst.Count(call => call.Exception?.InnerException is BitfieldConnectionException);
         var unsent = burst.Count(call => call.Exception?.InnerException is BitfieldServerException);
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
         await first;
         var coalescing = ((RedisBackend)players.Store.Backend).Coalescer!;
         await Wait.UntilAsync("no key is busy", () => Task.FromResult(coalescing.BusyKeys == 0));
@@ -110,7 +112,7 @@ public sealed class StallTests : IAsyncLifetime
 
         // It cannot gather, and must not overtake.
         var last = players.FindAsync(29_999 % keys);
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
 
         Assert.Equal(Enumerable.Range(0, 30_000).Select(i => (uint)(i / keys) + 1), await Task.WhenAll(burst));
         Assert.Equal(await burst[^1], (await last)!.Kills);
@@ -147,7 +149,7 @@ public sealed class StallTests : IAsyncLifetime
         var expiring = players.ExpireAsync(1, TimeSpan.FromHours(1));
 
         await Assert.ThrowsAsync<BitfieldConnectionException>(() => _timers.RunAsync(second));
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
         await Task.WhenAll(first, expiring);
         Assert.Equal(11u, await players.Kills.GetAsync(1));
     }
@@ -164,7 +166,7 @@ public sealed class StallTests : IAsyncLifetime
 
         await _timers.PassAsync(TimeSpan.FromSeconds(1.2));
         await Assert.ThrowsAsync<BitfieldServerException>(() => early.WaitAsync(Eventually));
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
 
         Assert.Equal((1u, 101u), (await first, await late));
     }
@@ -187,7 +189,7 @@ public sealed class StallTests : IAsyncLifetime
         Assert.DoesNotContain("not applied", doubt.Message);
         Assert.Contains("before it was sent", certainty.Message);
         Assert.Equal(cancelling.Token, certainty.CancellationToken);
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
         await Task.WhenAll(first, expiring);
         Assert.Equal(11u, await players.Kills.GetAsync(1));
     }
@@ -202,7 +204,7 @@ public sealed class StallTests : IAsyncLifetime
         var write = players.Kills.IncrementAsync(1, 10);
 
         await Assert.ThrowsAsync<BitfieldServerException>(() => _timers.RunAsync(write));
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
 
         Assert.Equal((1u, 1u), (await first, await read));
     }
@@ -218,7 +220,7 @@ public sealed class StallTests : IAsyncLifetime
         var once = players.UpdateOnceAsync(1, prize, "late", TimeSpan.FromHours(1));
 
         var error = await Assert.ThrowsAsync<BitfieldServerException>(() => _timers.RunAsync(once));
-        await _server.AskAsync("CLIENT UNPAUSE");
+        await UnpauseAsync();
 
         Assert.Contains("was not sent", error.Message);
         Assert.Equal((11u, 11u), (await first, await players.Kills.GetAsync(1)));
@@ -233,6 +235,14 @@ public sealed class StallTests : IAsyncLifetime
     }
 
     private Task<string> PauseAsync() => _server.AskAsync("CLIENT PAUSE 120000 WRITE");
+
+    private async Task UnpauseAsync()
+    {
+        await _server.AskAsync("CLIENT UNPAUSE");
+
+        // After a pause, Valkey 9.1.0 can leave the rest of a long pipeline unread until more arrives.
+        _pings = new(_ => _redis!.GetDatabase().Ping(CommandFlags.FireAndForget), null, dueTime: 100, period: 100);
+    }
 
     private async Task<PlayerStatsRepository> ConnectAsync(
         TimeSpan heartbeat,

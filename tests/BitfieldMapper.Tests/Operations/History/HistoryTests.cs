@@ -10,7 +10,7 @@ public class HistoryTests
 {
     private const int Writers = 64;
 
-    public static TheoryData<int> Histories => [.. Seeds.OfHistories];
+    public static TheoryData<int> Histories => [.. Seeds.OfHistory(shift: 0)];
 
     [Theory]
     [MemberData(nameof(Histories))]

@@ -18,7 +18,7 @@ public class IdMapHistoryTests
         get
         {
             var cases = new TheoryData<int, string>();
-            foreach (var seed in Seeds.OfHistories)
+            foreach (var seed in Seeds.OfHistory(shift: 1))
             {
                 cases.Add(seed, "");
                 if (Site.IsCluster(seed))

@@ -10,7 +10,7 @@ public class JournalHistoryTests
 {
     private const int Writers = 32;
 
-    public static TheoryData<int> Histories => [.. Seeds.OfHistories];
+    public static TheoryData<int> Histories => [.. Seeds.OfHistory(shift: 1)];
 
     [Theory]
     [MemberData(nameof(Histories))]

@@ -24,7 +24,7 @@ public class MoveHistoryTests
         new(Realm: 2, IsPacked: false, 100),
     ];
 
-    public static TheoryData<int> Histories => [.. Seeds.OfHistories];
+    public static TheoryData<int> Histories => [.. Seeds.OfHistory(shift: 0)];
 
     [Theory]
     [MemberData(nameof(Histories))]
