@@ -45,7 +45,7 @@ internal sealed class Keyspace(TimeProvider time)
 
         if (fault == InMemoryFault.ServerRefusal)
         {
-            // As a full server's refusal is, it is an outage that no call waits out.
+            // Like a full server's refusal, it is an outage that no call waits out.
             throw new BitfieldServerException(
                 $"A command for the {key} was refused and not applied, as FailNextWrite asked.",
                 refusal: Refusal.OutOfMemory
