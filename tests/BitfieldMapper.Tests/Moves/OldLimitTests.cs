@@ -88,6 +88,16 @@ public class OldLimitTests
         Assert.Empty(await test.KeysAsync());
     }
 
+    [Theory, EveryStore]
+    public async Task A_modified_value_keeps_its_bounds_once_it_is_free_of_the_old_limits(StoreKind kind)
+    {
+        var two = new Oddity2Repository((await TestStore.OpenAsync(kind)).Store);
+
+        var result = await two.ModifyAsync(1, oddity => oddity with { Level = 1001 });
+
+        Assert.Equal((1000, 1000), (result.After.Level, await two.Level.GetAsync(1)));
+    }
+
     [Fact]
     public async Task A_collection_of_several_groups_is_refused_before_its_first_write()
     {

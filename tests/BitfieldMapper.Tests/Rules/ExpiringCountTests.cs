@@ -84,6 +84,16 @@ public class ExpiringCountTests
     }
 
     [Fact]
+    public async Task A_chosen_rule_may_outlast_the_expiry_as_far_as_the_declared_one_does()
+    {
+        var calls = new ShortQuotaRepository(_store).Calls;
+
+        var inParis = calls.With(new ResetSchedule(ResetPeriod.Day, timeZone: "Europe/Paris"));
+
+        Assert.Equal(3, await inParis.IncrementAsync(1, 3));
+    }
+
+    [Fact]
     public async Task A_shorter_time_from_a_call_refills_the_bucket_too()
     {
         var buckets = new SlidingBucketRepository(_store);
