@@ -2,7 +2,7 @@
 # Builds and runs the tests, and first installs redis-server and the twemproxy proxy if they are missing.
 #
 # Usage: run.sh [--quick] [--filter expression] [argument of dotnet test]...
-# --quick leaves out the analyzers, the samples and the tests marked [Slow].
+# --quick leaves out the samples and the tests marked [Slow].
 # BITFIELD_TEST_SERVER names another server program.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -41,8 +41,8 @@ if [ "${1:-}" = --quick ]; then
     filter="$filter&($2)"
     shift 2
   fi
-  options=(tests/Quick.slnf -p:Quick=true -p:RunAnalyzers=false --filter "$filter")
+  options=(tests/Quick.slnf -p:Quick=true --filter "$filter")
 fi
 
-# Many tests compute, and take several times as long without the optimiser.
-dotnet test "${options[@]}" --configuration Release "$@"
+# Many tests compute, and are slow without the optimiser. The analyzers are left to dotnet build and CI.
+dotnet test "${options[@]}" --configuration Release -p:RunAnalyzers=false "$@"

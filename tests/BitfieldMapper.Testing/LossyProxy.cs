@@ -58,7 +58,7 @@ public sealed class LossyProxy : IDisposable
 
         bool NoteWrites(ReadOnlyMemory<byte> request)
         {
-            writing = request.Span.IndexOf("INCRBY"u8) >= 0 || writing;
+            writing |= request.Span.IndexOf("INCRBY"u8) >= 0 || request.Span.IndexOf("EVAL"u8) >= 0;
             return true;
         }
     }
