@@ -3,6 +3,7 @@ namespace BitfieldMapper.Tests;
 /// <summary>
 /// Holds a plan's meaning in C# to plan.lua, to the scripts made for shapes, and to the plain commands.
 /// </summary>
+[Slow]
 public class PlanDifferentialTests
 {
     private const int Copies = 3;
@@ -63,7 +64,6 @@ public class PlanDifferentialTests
     [InlineData("resetkeys ~*:0 ~*:1 ~*:2 ~*:once:* %R~*:journal (~* +@scripting)")]
     [InlineData("resetkeys ~*:0 %R~*:1 ~*:2 ~*:once:* (~* +@scripting)")]
     [InlineData("resetkeys ~*:0 ~*:1 ~*:2 %R~*:once:* (~* +@scripting)")]
-    [Slow]
     public async Task Under_an_ACL_a_plan_applies_whole_or_is_refused_and_writes_nothing(string acl)
     {
         await using var server = await Servers.StartOwnAsync($"user app on >secret ~* &* +@all {acl}");
