@@ -3,7 +3,7 @@ namespace BitfieldMapper.Tests;
 public class BatchTests
 {
     [Theory]
-    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Wrapped, StoreKind.Cluster])]
+    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Coalescing, StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task A_batch_equals_its_entries_made_one_at_a_time_on_Redis(StoreKind kind)
     {
         for (var seed = 0; seed < 12; seed++)

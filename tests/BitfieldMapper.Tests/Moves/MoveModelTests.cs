@@ -11,7 +11,7 @@ public class MoveModelTests
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
 
     [Theory]
-    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Wrapped, StoreKind.Cluster])]
+    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Coalescing, StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task A_step_works_where_the_value_is_and_under_that_places_limits(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;
@@ -35,7 +35,7 @@ public class MoveModelTests
     }
 
     [Theory]
-    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Wrapped, StoreKind.Cluster])]
+    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Coalescing, StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task A_move_keeps_every_bit_of_any_type(StoreKind kind)
     {
         var store = (await TestStore.OpenAsync(kind)).Store;

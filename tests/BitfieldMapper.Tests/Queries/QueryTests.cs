@@ -15,7 +15,7 @@ public class QueryTests
     private static readonly Func<Entrant, bool> NotBanned = entrant => !entrant.Banned;
 
     [Theory]
-    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Wrapped, StoreKind.Cluster])]
+    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Coalescing, StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task Queries_on_packed_records_match_LINQ(StoreKind kind)
     {
         foreach (var density in new[] { 0, 0.01, 0.6, 1 })

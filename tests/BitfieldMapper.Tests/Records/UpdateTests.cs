@@ -83,7 +83,7 @@ public class UpdateTests
     }
 
     [Theory]
-    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Wrapped, StoreKind.Cluster])]
+    [EveryStore(SlowOn = [StoreKind.Redis, StoreKind.Coalescing, StoreKind.Wrapped, StoreKind.Cluster])]
     public async Task ApplyTo_and_the_store_agree_with_Redis_run_step_by_step(StoreKind kind)
     {
         var test = await TestStore.OpenAsync(kind);
