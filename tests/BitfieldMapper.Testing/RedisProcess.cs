@@ -66,22 +66,31 @@ public sealed class RedisProcess : IAsyncDisposable
         while (true)
         {
             var port = Random.Shared.Next(12_000, 30_000);
-            try
+            lock (HandedOut)
             {
-                using var listener = new TcpListener(IPAddress.Loopback, port);
-                listener.Start();
-                lock (HandedOut)
+                if (HandedOut.Add(port) && CanBind(port))
                 {
-                    if (HandedOut.Add(port))
-                    {
-                        return port;
-                    }
+                    return port;
                 }
             }
-            catch (SocketException)
-            {
-                // Taken: try another.
-            }
+        }
+    }
+
+    /// <summary>
+    /// It must not listen. A process that another test is starting holds a copy of the socket for a moment, and a
+    /// listening copy would keep the port from its user.
+    /// </summary>
+    private static bool CanBind(int port)
+    {
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        try
+        {
+            socket.Bind(new IPEndPoint(IPAddress.Loopback, port));
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
         }
     }
 
