@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds and runs the tests, and first installs redis-server and the twemproxy proxy if they are missing.
+# Builds and runs the tests, and first installs redis-server, the twemproxy proxy and a C compiler if they are missing.
 #
 # Usage: run.sh [--quick] [--filter expression] [argument of dotnet test]...
 # --quick leaves out the samples and the tests marked [Slow].
@@ -25,6 +25,7 @@ install() {
   fi
 }
 install nutcracker nutcracker twemproxy
+install cc gcc gcc
 if [ -n "${BITFIELD_TEST_SERVER:-}" ]; then
   "$BITFIELD_TEST_SERVER" --version
 else

@@ -11,17 +11,22 @@ namespace BitfieldMapper.Testing;
 /// <summary>A server of our own, on a free loopback port, with its files in a temporary folder.</summary>
 public sealed class RedisProcess : IAsyncDisposable
 {
+    /// <summary>A setting that <see cref="StepClock"/> needs. It works on Linux, with a C compiler.</summary>
+    public const string OwnClock = "# This server has a clock of its own.";
+
     private const string DefaultProgram = "redis-server";
 
     private static readonly HashSet<int> HandedOut = [];
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("bitfield-redis-");
     private readonly string[] _flags;
+    private readonly bool _hasOwnClock;
     private Process? _process;
 
     private RedisProcess(string[] settings)
     {
         _flags = Array.FindAll(settings, setting => setting.StartsWith("--", StringComparison.Ordinal));
+        _hasOwnClock = settings.Contains(OwnClock);
         File.WriteAllLines(
             ConfigFile,
             [$"port {Port}", "bind 127.0.0.1", "save \"\"", "logfile redis.log", .. settings.Except(_flags)]
@@ -39,7 +44,7 @@ public sealed class RedisProcess : IAsyncDisposable
 
     public string Address => $"127.0.0.1:{Port}";
 
-    private string ConfigFile => Path.Combine(_folder.FullName, "redis.conf");
+    private string ConfigFile => PathOf("redis.conf");
 
     /// <param name="settings">Lines of redis.conf, and command-line flags.</param>
     public static async Task<RedisProcess> StartAsync(params string[] settings)
@@ -101,12 +106,52 @@ public sealed class RedisProcess : IAsyncDisposable
 
     public async Task StartAgainAsync()
     {
-        _process = Process.Start(
-            new ProcessStartInfo(Program, [ConfigFile, .. _flags]) { WorkingDirectory = _folder.FullName }
-        );
+        Launch();
         await Wait.UntilAsync($"{Program} answers on {Address}", async () =>
             await AskAsync("PING") is "+PONG" or ['-', 'N', 'O', 'A', ..]
         );
+    }
+
+    /// <summary>Starts the process again, and does not wait until it has loaded its data.</summary>
+    public void Launch()
+    {
+        var start = new ProcessStartInfo(Program, [ConfigFile, .. _flags]) { WorkingDirectory = _folder.FullName };
+        if (_hasOwnClock)
+        {
+            ShiftedClock.Preload(start, PathOf("clock"));
+        }
+
+        _process = Process.Start(start);
+    }
+
+    /// <summary>Steps the wall clock of a server with <see cref="OwnClock"/>. It stays so after a restart.</summary>
+    public void StepClock(TimeSpan step) => ShiftedClock.Shift(PathOf("clock"), step);
+
+    /// <summary>Saves an RDB file, and returns it.</summary>
+    public async Task<byte[]> SnapshotAsync()
+    {
+        await Wait.UntilAsync("the data is saved", async () => await AskAsync("SAVE") == "+OK");
+        return await File.ReadAllBytesAsync(PathOf("dump.rdb"));
+    }
+
+    /// <summary>Kills the server, and starts it from an RDB file.</summary>
+    public async Task RestoreAsync(byte[] snapshot)
+    {
+        await KillAsync();
+        await File.WriteAllBytesAsync(PathOf("dump.rdb"), snapshot);
+
+        // A server with a log reads only that, so the snapshot becomes all of the log.
+        if (Directory.Exists(PathOf("appendonlydir")))
+        {
+            Array.ForEach(Directory.GetFiles(PathOf("appendonlydir")), File.Delete);
+            await File.WriteAllBytesAsync(PathOf("appendonlydir/base.rdb"), snapshot);
+            await File.WriteAllTextAsync(
+                PathOf("appendonlydir/appendonly.aof.manifest"),
+                "file base.rdb seq 1 type b\n"
+            );
+        }
+
+        await StartAgainAsync();
     }
 
     /// <summary>SIGKILL: the server gets no chance to save.</summary>
@@ -167,6 +212,8 @@ public sealed class RedisProcess : IAsyncDisposable
         );
 
     public async Task<bool> IsLinkedAsync() => (await AskAsync("INFO replication")).Contains("master_link_status:up");
+
+    private string PathOf(string file) => Path.Combine(_folder.FullName, file);
 
     private async Task<string> OffsetAsync() =>
         Regex.Match(await AskAsync("INFO replication"), @"master_repl_offset:\d+").Value;
