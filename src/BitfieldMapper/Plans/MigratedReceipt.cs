@@ -16,7 +16,7 @@ internal static class MigratedReceipt
 
     /// <summary>What stands in for a receipt. One that holds no record stays as it is.</summary>
     public static byte[] For(byte[] stored) =>
-        stored.StartsWith(Mark) || Receipt.IsOfAppliedForm(stored) ? stored : [.. Mark, AppliedFlagOf(stored)];
+        stored.StartsWith(Mark) || Receipt.HoldsNoRecord(stored) ? stored : [.. Mark, AppliedFlagOf(stored)];
 
     /// <summary>Null for a receipt that no migration has stored.</summary>
     public static BitfieldTokenException? ErrorFor(byte[] stored, StoreKey key, string token)

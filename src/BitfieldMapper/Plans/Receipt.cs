@@ -19,9 +19,11 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
 {
     private static ReadOnlySpan<byte> AppliedMark => "applied:"u8;
 
+    private static ReadOnlySpan<byte> SettledMark => "settled"u8;
+
     /// <summary>
-    /// False for the applied form. That is stored only if its plan applies, and holds nothing but
-    /// a mark and the note, which stand in for the fingerprint.
+    /// False for the applied form and the settled form. Those are stored only if their plan applies,
+    /// and hold nothing but a mark and any note, which stand in for the fingerprint.
     /// </summary>
     public bool KeepsOutcome { get; private init; } = true;
 
@@ -34,7 +36,12 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             KeepsOutcome = false,
         };
 
-    public static bool IsOfAppliedForm(ReadOnlySpan<byte> stored) => stored.StartsWith(AppliedMark);
+    /// <summary>For a plan that writes nothing, and only takes the token.</summary>
+    public static Receipt OfSettledForm(string token, TimeSpan keepFor) =>
+        new(token, [.. SettledMark], keepFor, Time: null) { KeepsOutcome = false };
+
+    /// <summary>Whether a stored receipt is of the applied or the settled form.</summary>
+    public static bool HoldsNoRecord(ReadOnlySpan<byte> stored) => stored.StartsWith(AppliedMark) || IsSettled(stored);
 
     /// <summary>
     /// What follows the outcome in the long form. A repeat may come from a build whose records have
@@ -78,7 +85,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
     {
         if (!KeepsOutcome)
         {
-            return IsOfAppliedForm(stored) ? DecodeAppliedForm(stored) : OfAnother(stored, plan);
+            return HoldsNoRecord(stored) ? DecodeMark(stored) : OfAnother(stored, plan);
         }
 
         var (variant, fingerprint) = OtherFingerprints
@@ -138,8 +145,15 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         return new(FormattableString.Invariant($"{stem}{number}"), key.Owner);
     }
 
-    private static Outcome DecodeAppliedForm(ReadOnlySpan<byte> stored)
+    private static bool IsSettled(ReadOnlySpan<byte> stored) => stored.SequenceEqual(SettledMark);
+
+    private static Outcome DecodeMark(ReadOnlySpan<byte> stored)
     {
+        if (IsSettled(stored))
+        {
+            return new(applied: false) { FirstRun = new(Time: null, Variant: 0) };
+        }
+
         var text = stored[AppliedMark.Length..];
         var note = text.IsEmpty ? null : Encoding.UTF8.GetString(text);
         return new(applied: true) { FirstRun = new(Time: null, Variant: 0, note) };
@@ -152,7 +166,12 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
             return Outcome.Failed(migrated);
         }
 
-        var areBothExactlyOnce = KeepsOutcome && !IsOfAppliedForm(stored);
+        if (IsSettled(stored))
+        {
+            return Outcome.Failed(BitfieldTokenException.Settled(plan.Key, Token));
+        }
+
+        var areBothExactlyOnce = KeepsOutcome && !HoldsNoRecord(stored);
         return Outcome.Failed(
             areBothExactlyOnce
                 ? new BitfieldTokenException(plan.Key, Token)

@@ -55,6 +55,7 @@ internal static class Paths
         new("update once", 2, TransactionCalls.UpdateOnce),
         new("transaction once", 2, TransactionCalls.Once),
         new("transaction unless done", 1, TransactionCalls.UnlessDone),
+        new("settle", 1, TransactionCalls.Settle, CanRefuse: false),
         new("retry", 3, (round, _) => round.DrawRetry(), CanRefuse: false),
         new("concurrent calls", 2, Concurrent),
         new("whole record", 1, RecordCalls.Set),

@@ -41,6 +41,7 @@ internal sealed class Reference(Func<int, Design> designOf, TimeProvider time)
         (Address Address, string Token),
         (Entry[] Entries, Outcome Outcome, string? Note)
     > Receipts { get; } = [];
+    public HashSet<(Address Address, string Token)> Settled { get; } = [];
     public List<(Address Address, string Value, long Before, long After, string? Note)> Journal { get; } = [];
     public int Writes { get; private set; }
     public int Refusals { get; private set; }

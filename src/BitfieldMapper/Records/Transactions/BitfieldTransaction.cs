@@ -102,6 +102,10 @@ public sealed class BitfieldTransaction
     /// whatever its steps were. The result is then applied and replayed, with that one's note and
     /// no records. A refusal does not use the token up.
     /// </summary>
+    /// <remarks>
+    /// So after an attempt whose outcome is unknown, a refusal is not final: that attempt may still
+    /// arrive. <see cref="TransactionExtensions.SettleAsync"/> gives the final answer.
+    /// </remarks>
     /// <param name="token">
     /// Names the request: 1 to 1,024 characters. It belongs to the first entry's record, so a retry
     /// must start with the same record.

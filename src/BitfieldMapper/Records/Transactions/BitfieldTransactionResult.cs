@@ -116,6 +116,11 @@ public sealed class BitfieldTransactionResult
 
     private (int Position, Refuser By) FindRefusal()
     {
+        if (!HasRecords)
+        {
+            return (0, Refuser.Settlement);
+        }
+
         var records = new byte[_entries.Length][];
         var isWritten = new bool[_entries.Length];
         for (var position = 0; position < _entries.Length; position++)

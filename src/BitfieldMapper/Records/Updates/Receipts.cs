@@ -10,6 +10,10 @@ internal static class Receipts
     public static Receipt ForAnySteps(string token, TimeSpan keepFor, string? note) =>
         Receipt.OfAppliedForm(Checked(token), Checked(keepFor), note);
 
+    /// <summary>The same for closing a token.</summary>
+    public static Receipt ForSettling(string token, TimeSpan keepFor) =>
+        Receipt.OfSettledForm(Checked(token), Checked(keepFor));
+
     /// <summary>The same for steps on moving fields, which each stage fingerprints in its own way.</summary>
     public static Receipt ForMoving(string token, TimeSpan keepFor, ReadOnlyMemory<Step> steps, long? time) =>
         ForMoving(token, keepFor, MovingSteps.FieldsOf(steps.Span), fingerprint => fingerprint.Add(steps.Span), time);

@@ -1,8 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// A token was already used for a different update or transaction, or before its record was
-/// migrated. That first call stands, and this one changed nothing.
+/// A token was already used for a different update or transaction, to settle it, or before its
+/// record was migrated. That first call stands, and this one changed nothing.
 /// </summary>
 public sealed class BitfieldTokenException : BitfieldException
 {
@@ -19,7 +19,13 @@ public sealed class BitfieldTokenException : BitfieldException
     internal static BitfieldTokenException UsedByOtherKindOfCall(StoreKey key, string token) =>
         new(
             $"The token {UserText.Quote(token)} was already used for the {key} by another kind of call. "
-                + $"ExecuteUnlessDoneAsync cannot share a token with UpdateOnceAsync or ExecuteOnceAsync. {Advice}"
+                + $"ExecuteUnlessDoneAsync and SettleAsync cannot share a token with UpdateOnceAsync or ExecuteOnceAsync. {Advice}"
+        );
+
+    internal static BitfieldTokenException Settled(StoreKey key, string token) =>
+        new(
+            $"SettleAsync has closed the token {UserText.Quote(token)} of the {key}. "
+                + "No call with it was applied, and this one changed nothing. A new attempt needs a new token."
         );
 
     internal static BitfieldTokenException UsedBeforeMigration(StoreKey key, string token, bool? wasApplied)

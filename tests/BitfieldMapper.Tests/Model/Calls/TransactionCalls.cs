@@ -17,6 +17,43 @@ internal static class TransactionCalls
     public static Call UnlessDone(Round round, Address first) =>
         Draw(round, first, Way.UnlessDone, round.BesideOf(first));
 
+    /// <summary>A transaction and the settling of its token, in either order.</summary>
+    public static Call Settle(Round round, Address first)
+    {
+        var token = round.NextToken(first);
+        var attempt = CallFor(
+            round,
+            Way.UnlessDone,
+            token,
+            [round.DrawEntry(first, round.DrawRule(), mostSteps: 1)],
+            "pull"
+        );
+        var settle = new Call($"settle {token} of {first}", Expect, MakeAsync);
+        Call[] calls = round.Random.OneIn(2) ? [attempt, settle, attempt] : [settle, attempt, settle];
+        return new(
+            string.Join(" | ", calls.Select(call => call.Text)),
+            () => string.Join(" | ", Array.ConvertAll(calls, call => call.Expect())),
+            async () => $"{await calls[0].RunAsync()} | {await calls[1].RunAsync()} | {await calls[2].RunAsync()}"
+        );
+
+        string Expect()
+        {
+            if (round.Reference.Receipts.TryGetValue((first, token), out var receipt))
+            {
+                return $"True {receipt.Note}";
+            }
+
+            round.Reference.Settled.Add((first, token));
+            return "False ";
+        }
+
+        async Task<string> MakeAsync()
+        {
+            var (applied, note) = await round.BuildOf(first).SettleAsync(first.Id, token, Design.Age);
+            return $"{applied} {note}";
+        }
+    }
+
     public static Call OfOneId(Round round, Address first) =>
         Draw(round, first, (Way)round.Random.Next(3), [.. round.Records.Where(other => other.Id == first.Id)]);
 
@@ -83,6 +120,11 @@ internal static class TransactionCalls
                 return $"done with {receipt.Note}";
             }
 
+            if (round.Reference.Settled.Contains((entries[0].Address, token)))
+            {
+                return "refused by SettleAsync";
+            }
+
             var outcome = round.Reference.Run(noted);
             if (way == Way.UnlessDone && outcome.Applied)
             {
@@ -114,9 +156,12 @@ internal static class TransactionCalls
                 _ => await transaction.ExecuteAsync(),
             };
             var results = entries.Select((_, i) => Results.Show(result.Get<long[][]>(i)));
-            return way == Way.UnlessDone && result.Replayed
-                ? $"done with {result.Note}"
-                : $"{result.RefusedAt} {result.Note} {string.Join(", ", results)}";
+            if (way == Way.UnlessDone && result.Replayed)
+            {
+                return result.Applied ? $"done with {result.Note}" : $"refused by {result.RefusedBy}";
+            }
+
+            return $"{result.RefusedAt} {result.Note} {string.Join(", ", results)}";
         }
     }
 
