@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 
 namespace BitfieldMapper;
@@ -119,8 +120,8 @@ public sealed class BitfieldMapperBuilder
     }
 
     /// <summary>
-    /// Follows the store's journal in the background, as
-    /// <see cref="BitfieldJournalExtensions.FollowJournalAsync"/> does.
+    /// Follows the store's journal in the background, as <c>FollowJournalAsync</c> does. At shutdown,
+    /// a delivery may finish within the host's timeout.
     /// </summary>
     /// <typeparam name="TService">
     /// A service that you register without a key. Each delivery gets it from a new scope.
@@ -128,17 +129,27 @@ public sealed class BitfieldMapperBuilder
     /// <param name="name">1 to 100 characters. The store remembers how far each name has come.</param>
     /// <param name="handle">
     /// Gets every change at least once. If it throws, the error is logged, and it gets the changes
-    /// again after a pause that doubles from a second to a minute.
+    /// again in smaller deliveries, after a pause that doubles from a second to a minute.
     /// </param>
     /// <exception cref="ArgumentException">The name is not valid, or is registered already for this store.</exception>
     public BitfieldMapperBuilder AddJournalFollower<TService>(
         string name,
         Func<TService, IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle
     )
+        where TService : notnull => AddJournalFollower(name, handle, new JournalFollowerOptions());
+
+    /// <summary>The same, with options such as the size of a delivery.</summary>
+    /// <exception cref="ArgumentException">The name is not valid, or is registered already for this store.</exception>
+    public BitfieldMapperBuilder AddJournalFollower<TService>(
+        string name,
+        Func<TService, IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle,
+        JournalFollowerOptions options
+    )
         where TService : notnull
     {
         var follower = new HostedFollower(_store, FollowerLease.CheckedName(name));
         ArgumentNullException.ThrowIfNull(handle);
+        ArgumentNullException.ThrowIfNull(options);
         if (HasInstance(follower))
         {
             throw new ArgumentException(
@@ -148,7 +159,7 @@ public sealed class BitfieldMapperBuilder
         }
 
         Services.AddSingleton(follower);
-        Services.AddSingleton<IHostedService>(provider => new FollowerRunner<TService>(follower, handle, provider));
+        Services.AddRunTimeService(provider => new FollowerRunner<TService>(follower, handle, options, provider));
         return this;
     }
 
@@ -174,7 +185,18 @@ public sealed class BitfieldMapperBuilder
         }
 
         Services.AddSingleton(trim);
-        Services.AddSingleton<IHostedService>(provider => new JournalTrimmer(_store, olderThan, interval, provider));
+        Services.AddRunTimeService(provider => new JournalTrimmer(_store, olderThan, interval, provider));
+        return this;
+    }
+
+    /// <summary>Gives the store's health check tags, by which an endpoint can choose it, such as <c>ready</c>.</summary>
+    public BitfieldMapperBuilder AddHealthCheckTags(params string[] tags)
+    {
+        ArgumentNullException.ThrowIfNull(tags);
+        Array.ForEach(tags, tag => ArgumentException.ThrowIfNullOrEmpty(tag, nameof(tags)));
+        Services.Configure<HealthCheckServiceOptions>(health =>
+            health.Registrations.FirstOrDefault(check => check.Name == _store.Name)?.Tags.UnionWith(tags)
+        );
         return this;
     }
 

@@ -1,7 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
-using Microsoft.Extensions.Hosting;
 using StackExchange.Redis;
 
 namespace BitfieldMapper;
@@ -63,9 +62,13 @@ public static class BitfieldMapperServiceCollectionExtensions
                     : ServiceDescriptor.KeyedSingleton(store.Key, (provider, _) => store.Create(provider))
             );
             services.TryAddSingleton<EnsuredLayouts>();
-            services.AddHostedService<StartupChecks>();
+            if (!BuildTime.IsNow)
+            {
+                services.AddHostedService<StartupChecks>();
+            }
+
             services.TryAddSingleton<JournalLags>();
-            services.AddSingleton<IHostedService>(provider => new LagWatch(store, provider));
+            services.AddRunTimeService(provider => new LagWatch(store, provider));
             services
                 .AddHealthChecks()
                 .Add(

@@ -48,18 +48,21 @@ internal sealed record HostedStore(string? Key)
 
     public void Bind(BitfieldMapperOptions options, IServiceProvider provider)
     {
+        // A null leaves a setting at its default, which is how a later file takes one back.
+        var settings = provider.GetService<IConfiguration>()?.GetSection(Section).AsEnumerable(makePathsRelative: true);
+        var given = new ConfigurationBuilder()
+            .AddInMemoryCollection(settings?.Where(setting => setting.Value is not null))
+            .Build();
+
         // A misspelled KeyPrefix would otherwise put every write under the wrong keys.
-        provider
-            .GetService<IConfiguration>()
-            ?.GetSection(Section)
-            .Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
+        given.Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
         options.TimeProvider ??= provider.GetService<TimeProvider>();
     }
 
     public BitfieldStore Create(IServiceProvider provider)
     {
         var options = OptionsIn(provider);
-        if (options.InMemory)
+        if (options.InMemory || BuildTime.IsNow)
         {
             return new InMemoryBitfieldStore(options: options);
         }

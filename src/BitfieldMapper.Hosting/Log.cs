@@ -18,6 +18,27 @@ internal static partial class Log
     [LoggerMessage(3, LogLevel.Error, "A start-up check of {Store} failed.")]
     public static partial void CheckFailed(this ILogger logger, Exception error, string store);
 
+    [LoggerMessage(18, LogLevel.Warning, "The server of {Store} cannot serve yet. Start-up waits for up to {Limit}.")]
+    public static partial void ServerAwaited(this ILogger logger, Exception error, string store, TimeSpan limit);
+
+    [LoggerMessage(
+        19,
+        LogLevel.Warning,
+        "The server of {Store} is full, so it could not be checked. The host starts, so that its followers and its trim can free memory."
+    )]
+    public static partial void ServerFull(this ILogger logger, Exception error, string store);
+
+    [LoggerMessage(20, LogLevel.Warning, "The data of {Store} is not safe. {Eviction}")]
+    public static partial void ServerEvicts(this ILogger logger, string store, string eviction);
+
+    [LoggerMessage(
+        21,
+        LogLevel.Warning,
+        "{Record} has records in {Store}, but had no recorded layout, so nothing has checked that this build reads them correctly. "
+            + "If a layout was recorded before, it was evicted or deleted."
+    )]
+    public static partial void LayoutRecordedOverRecords(this ILogger logger, string record, string store);
+
     [LoggerMessage(4, LogLevel.Debug, "The ranking {Ranking} now has {Count} records.")]
     public static partial void RankingRefreshed(this ILogger logger, string ranking, long count);
 
@@ -80,6 +101,37 @@ internal static partial class Log
         string store,
         TimeSpan pause
     );
+
+    [LoggerMessage(
+        15,
+        LogLevel.Error,
+        "The follower {Follower} of {Store} failed on a delivery of {Count}, starting with the change {Change}. It tries again after {Pause}."
+    )]
+    public static partial void DeliveryFailed(
+        this ILogger logger,
+        Exception error,
+        string follower,
+        string store,
+        int count,
+        string change,
+        TimeSpan pause
+    );
+
+    [LoggerMessage(
+        16,
+        LogLevel.Warning,
+        "The follower {Follower} of {Store} failed on the change {Change}, which SkipAfterFailure has taken."
+    )]
+    public static partial void ChangeSkipped(
+        this ILogger logger,
+        Exception error,
+        string follower,
+        string store,
+        string change
+    );
+
+    [LoggerMessage(17, LogLevel.Warning, "The follower {Follower} of {Store} is waiting for Redis.")]
+    public static partial void FollowerWaits(this ILogger logger, Exception error, string follower, string store);
 
     [LoggerMessage(11, LogLevel.Debug, "Trimmed {Count} changes from the journal of {Store}.")]
     public static partial void JournalTrimmed(this ILogger logger, long count, string store);

@@ -10,7 +10,7 @@ internal sealed class OldRecordSearch(
     CancellationToken cancellationToken
 )
 {
-    private bool? _canScan;
+    private Task<bool>? _canScan;
     private List<RecordLayout>? _listed;
 
     /// <summary>An earlier version of the layout that still has records; null for none.</summary>
@@ -43,7 +43,26 @@ internal sealed class OldRecordSearch(
     /// <summary>Whether a layout is still recorded, and still has records.</summary>
     public async Task<bool> RemainsAsync(RecordLayout old) =>
         await new StoredLayout(store, old).FindAsync(cancellationToken).ConfigureAwait(false) is not null
-        && await HasRecordsAsync(old).ConfigureAwait(false);
+        && await HasRecordsAsync(old, cancellationToken).ConfigureAwait(false);
+
+    public Task<bool> CanScanAsync() => _canScan ??= TryScanAsync();
+
+    /// <summary>Scans as far as the first key of a layout.</summary>
+    public async Task<bool> HasRecordsAsync(RecordLayout layout, CancellationToken scanToken)
+    {
+        var pattern = layout.Pattern;
+        if (!await CanScanAsync().ConfigureAwait(false))
+        {
+            // The only sign left is that an earlier start has recorded it.
+            return !hosted.Any(known => known.Recorded is null && known.Layout.Pattern.Equals(pattern));
+        }
+
+        var prefix = store.KeyPrefix;
+        return await store
+            .Backend.Primary.ScanAsync([prefix + pattern.Texts[0], .. pattern.Texts.Skip(1)], scanToken)
+            .AnyAsync(key => pattern.Match(key[prefix.Length..]) is not null, scanToken)
+            .ConfigureAwait(false);
+    }
 
     private async Task<IEnumerable<RecordLayout>> GuessAsync(RecordLayout layout)
     {
@@ -77,7 +96,7 @@ internal sealed class OldRecordSearch(
             .OrderByDescending(Lineage.VersionOf);
         foreach (var old in earlier)
         {
-            if (await HasRecordsAsync(old).ConfigureAwait(false))
+            if (await HasRecordsAsync(old, cancellationToken).ConfigureAwait(false))
             {
                 return old;
             }
@@ -96,36 +115,18 @@ internal sealed class OldRecordSearch(
         return Lineage.HasEarlierTemplate(old, layout) || (!isNamesake && Lineage.HasEarlierName(old, layout));
     }
 
-    private async Task<bool> HasRecordsAsync(RecordLayout old)
-    {
-        var pattern = old.Pattern;
-        if (!await CanScanAsync().ConfigureAwait(false))
-        {
-            // The only sign left is that an earlier start has recorded it.
-            return !hosted.Any(known => known.Recorded is null && known.Layout.Pattern.Equals(pattern));
-        }
-
-        var prefix = store.KeyPrefix;
-        return await store
-            .Backend.Primary.ScanAsync([prefix + pattern.Texts[0], .. pattern.Texts.Skip(1)], cancellationToken)
-            .AnyAsync(key => pattern.Match(key[prefix.Length..]) is not null, cancellationToken)
-            .ConfigureAwait(false);
-    }
-
-    private async Task<bool> CanScanAsync()
+    private async Task<bool> TryScanAsync()
     {
         try
         {
-            _canScan ??= await store
+            return await store
                 .Backend.Primary.SendAsync(new TryScan(new(store.KeyPrefix + "*")), cancellationToken)
                 .ConfigureAwait(false);
         }
         catch (BitfieldConnectionException)
         {
             // Some proxies hang up on SCAN, or answer with an error of their own.
-            _canScan = false;
+            return false;
         }
-
-        return _canScan.Value;
     }
 }

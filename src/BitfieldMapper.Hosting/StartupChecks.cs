@@ -8,10 +8,12 @@ namespace BitfieldMapper;
 internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycleService, IDisposable
 {
     private static readonly TimeSpan LongestWaitForSearches = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LongestWaitForServer = TimeSpan.FromMinutes(2);
 
     private readonly ILogger _logger = Log.In(provider);
     private readonly CancellationTokenSource _stopping = new();
     private readonly List<Task> _searches = [];
+    private readonly List<LayoutCheck> _checks = [];
 
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
@@ -19,7 +21,7 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
         {
             try
             {
-                await CheckAsync(hosted, cancellationToken).ConfigureAwait(false);
+                await CheckWhenReadyAsync(hosted, cancellationToken).ConfigureAwait(false);
             }
             catch (BitfieldException error)
             {
@@ -29,9 +31,12 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
         }
 
         // A search of a large keyspace goes on beside the running host.
+        using var starting = new CancellationTokenSource();
+        _searches.AddRange(_checks.Select(check => check.SearchAsync(starting.Token, _stopping.Token)));
         await Task.WhenAll(_searches)
             .WaitAsync(LongestWaitForSearches, cancellationToken)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await starting.CancelAsync().ConfigureAwait(false);
         cancellationToken.ThrowIfCancellationRequested();
     }
 
@@ -55,15 +60,16 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
     // timer, so it needs no disposal itself.
     public void Dispose() => _stopping.Cancel();
 
-    private async Task CheckAsync(HostedStore hosted, CancellationToken cancellationToken)
+    private async Task CheckWhenReadyAsync(HostedStore hosted, CancellationToken cancellationToken)
     {
         var options = hosted.OptionsIn(provider);
         var store = hosted.In(provider);
         var layouts = hosted.LayoutsIn(provider);
+        var backoff = new Backoff(store.Timers, LongestWaitForServer) { LongestPause = TimeSpan.FromSeconds(1) };
+        var isWaiting = false;
         if (options.VerifyServer)
         {
-            await store.VerifyServerAsync(cancellationToken).ConfigureAwait(false);
-            _logger.ServerVerified(hosted.Name);
+            await RunAsync(() => VerifyServerAsync(store, hosted, cancellationToken)).ConfigureAwait(false);
         }
 
         if (!options.EnsureLayouts)
@@ -73,11 +79,60 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
 
         foreach (var sharing in layouts.GroupBy(stored => stored.Store, stored => stored.Layout))
         {
-            var check = new LayoutCheck(sharing.Key, [.. sharing], hosted.Name, _logger);
-            await check.EnsureAsync(cancellationToken).ConfigureAwait(false);
-            _searches.Add(check.ReportUnmigratedAsync(_stopping.Token));
+            var check = new LayoutCheck(sharing.Key, hosted.Name, _logger);
+            foreach (var layout in sharing)
+            {
+                await RunAsync(() => check.EnsureAsync(layout, cancellationToken)).ConfigureAwait(false);
+            }
+
+            _checks.Add(check);
         }
 
         provider.GetRequiredService<EnsuredLayouts>().Set(hosted, layouts);
+
+        async Task RunAsync(Func<Task> step)
+        {
+            while (true)
+            {
+                try
+                {
+                    await step().ConfigureAwait(false);
+                    return;
+                }
+                catch (BitfieldException error) when (IsLoading(error) && backoff.HasTimeLeft)
+                {
+                    if (!isWaiting)
+                    {
+                        _logger.ServerAwaited(error, hosted.Name, LongestWaitForServer);
+                        isWaiting = true;
+                    }
+
+                    await backoff.PauseAsync(cancellationToken).ConfigureAwait(false);
+                }
+            }
+        }
+    }
+
+    // The client gives this word from a server that it has reached, and from one that it does not count as connected yet.
+    private static bool IsLoading(Exception error) =>
+        error.GetBaseException().Message.Contains("LOADING", StringComparison.OrdinalIgnoreCase);
+
+    private async Task VerifyServerAsync(BitfieldStore store, HostedStore hosted, CancellationToken cancellationToken)
+    {
+        try
+        {
+            await store.VerifyServerAsync(cancellationToken).ConfigureAwait(false);
+            _logger.ServerVerified(hosted.Name);
+        }
+        catch (BitfieldServerException error) when (error.Refusal == Refusal.OutOfMemory)
+        {
+            _logger.ServerFull(error, hosted.Name);
+        }
+
+        var servers = await EvictionCheck.ReadAsync(store, cancellationToken).ConfigureAwait(false);
+        if (EvictionCheck.Describe(servers) is { } eviction)
+        {
+            _logger.ServerEvicts(hosted.Name, eviction);
+        }
     }
 }

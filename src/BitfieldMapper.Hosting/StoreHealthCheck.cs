@@ -17,56 +17,63 @@ internal sealed class StoreHealthCheck(
         CancellationToken cancellationToken = default
     )
     {
+        var failure = context.Registration.FailureStatus;
         try
         {
             await Task.WhenAll(Keys.Select(key => WriteAsync(key, cancellationToken))).ConfigureAwait(false);
         }
         catch (BitfieldException error)
         {
-            return new(context.Registration.FailureStatus, "The bitfield store does not take writes.", error);
+            return new(failure, "The bitfield store does not take writes.", error);
         }
 
-        List<string> problems = [];
+        LayoutHealth[] layouts;
         try
         {
-            if (await FindLossAsync(cancellationToken).ConfigureAwait(false) is { } loss)
-            {
-                problems.Add(loss);
-            }
+            layouts = await Task.WhenAll(ensured.Select(layout => layout.CheckAsync(cancellationToken)))
+                .ConfigureAwait(false);
         }
         catch (BitfieldException error)
         {
-            return new(
-                context.Registration.FailureStatus,
-                "The bitfield store does not give its recorded layouts.",
-                error
-            );
+            return new(failure, "The bitfield store does not give its recorded layouts.", error);
+        }
+
+        var problems = DescribeLayouts(layouts).ToList();
+        var servers = await EvictionCheck.ReadAsync(store, cancellationToken).ConfigureAwait(false);
+        if (EvictionCheck.Describe(servers.Where(server => server.EvictedKeys > 0)) is { } eviction)
+        {
+            problems.Add(eviction);
         }
 
         problems.AddRange(lags.Problems(maxLag));
-        return problems is []
-            ? HealthCheckResult.Healthy()
-            : HealthCheckResult.Degraded(string.Join(' ', problems), lags.Error);
-    }
-
-    // It records nothing again, because that would hide the loss from the next check.
-    private async Task<string?> FindLossAsync(CancellationToken cancellationToken)
-    {
-        var recorded = await Task.WhenAll(ensured.Select(layout => layout.FindAsync(cancellationToken)))
-            .ConfigureAwait(false);
-        var vanished = ensured
-            .Where((_, i) => recorded[i] is null)
-            .Select(stored => stored.Layout.Name)
-            .Distinct()
-            .ToList();
-        if (vanished is [])
+        if (problems is [])
         {
-            return null;
+            return HealthCheckResult.Healthy();
         }
 
-        return $"The store no longer has the layouts that were recorded at start-up for: {string.Join(", ", vanished)}. "
-            + "It may have lost their records too. Restore its data, or restart the host to go on without.";
+        var status = layouts.Contains(LayoutHealth.Misplaced) ? failure : HealthStatus.Degraded;
+        return new(status, string.Join(' ', problems), lags.Error);
     }
+
+    private static string Describe(LayoutHealth health, string records) =>
+        health switch
+        {
+            LayoutHealth.Misplaced => $"The store has values in other bits than this build reads, for: {records}. "
+                + "A restore or a failover may have undone a move. Stop this build, whose next start names the step to take.",
+            LayoutHealth.Vanished =>
+                $"The store no longer has the layouts that were recorded at start-up for: {records}. "
+                    + "It may have lost their records too. Restore its data, or restart the host to go on without.",
+            _ =>
+                $"The store has recorded other layouts since start-up for: {records}. This build would not start again.",
+        };
+
+    private IEnumerable<string> DescribeLayouts(LayoutHealth[] layouts) =>
+        layouts
+            .Zip(ensured, (health, stored) => (Health: health, stored.Layout.Name))
+            .Where(layout => layout.Health != LayoutHealth.Fits)
+            .GroupBy(layout => layout.Health, layout => layout.Name)
+            .OrderByDescending(names => names.Key)
+            .Select(names => Describe(names.Key, string.Join(", ", names.Distinct())));
 
     // A delete alone would prove nothing: Redis takes it even at maxmemory.
     private async Task WriteAsync(string key, CancellationToken cancellationToken)

@@ -32,6 +32,7 @@ internal static class Cli
         ImportCommand.Create(),
         FollowersCommand.Create(),
         RemoveFollowerCommand.Create(),
+        TrimCommand.Create(),
         DiffCommand.Create(),
         DoctorCommand.Create(),
         EvalCommand.Create(),

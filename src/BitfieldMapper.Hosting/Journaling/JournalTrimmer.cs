@@ -40,6 +40,6 @@ internal sealed class JournalTrimmer(HostedStore hosted, TimeSpan olderThan, Tim
         // A full listing would visit every stream of a cluster.
         var upkeep = new JournalUpkeep(_store, stoppingToken);
         var known = await upkeep.ReadLeasesAsync().ConfigureAwait(false);
-        return _followers.All(known.IsHeld.ContainsKey);
+        return _followers.All(known.ContainsKey);
     }
 }

@@ -39,15 +39,14 @@ internal sealed class LagWatch(HostedStore hosted, IServiceProvider provider) : 
     {
         var upkeep = new JournalUpkeep(Store, stoppingToken);
         var streams = await upkeep.ListStreamsAsync().ConfigureAwait(false);
-        var followers = await upkeep.ListFollowersAsync(streams).ConfigureAwait(false);
         Period = streams.Length > 1 ? IntervalForManyStreams : IntervalForOneStream;
+        var followers = await upkeep.ListFollowersAsync(streams).ConfigureAwait(false);
         _lags.Set(hosted, new(followers));
     }
 
     protected override void OnFailure(Exception error)
     {
         _logger.LagsUnknown(error, hosted.Name);
-        Period = IntervalForOneStream;
         _lags.Set(hosted, new([], error));
     }
 

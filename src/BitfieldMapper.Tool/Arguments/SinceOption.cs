@@ -1,14 +1,11 @@
 using System.CommandLine;
-using System.Globalization;
-using System.Text.RegularExpressions;
 
 namespace BitfieldMapper.Tool;
 
 /// <summary>The earliest moment to show.</summary>
-internal static partial class SinceOption
+internal static class SinceOption
 {
-    private const string Takes =
-        $"{DateText.TimeWithZone}; a date, which starts at midnight UTC; or an age in s, m, h or d, such as 2h or 7d";
+    private const string Takes = $"{DateText.TimeWithZone}; a date, which starts at midnight UTC; or {AgeText.Takes}";
 
     public static readonly Option<string> Option = new("--since")
     {
@@ -33,28 +30,5 @@ internal static partial class SinceOption
     private static DateTimeOffset? StartOfDay(string text) =>
         DateText.Day(text) is { } day ? new(day, TimeOnly.MinValue, TimeSpan.Zero) : null;
 
-    private static DateTimeOffset? Ago(string text)
-    {
-        var match = Age().Match(text);
-        if (!match.Success)
-        {
-            return null;
-        }
-
-        var unit = match.Groups["unit"].Value switch
-        {
-            "s" => TimeSpan.FromSeconds(1),
-            "m" => TimeSpan.FromMinutes(1),
-            "h" => TimeSpan.FromHours(1),
-            _ => TimeSpan.FromDays(1),
-        };
-        var count = double.Parse(match.Groups["count"].Value, CultureInfo.InvariantCulture);
-        var now = DateTimeOffset.UtcNow;
-
-        // No entry is older than 1970, and a greater age could overflow.
-        return count < (now - DateTimeOffset.UnixEpoch) / unit ? now - (count * unit) : DateTimeOffset.UnixEpoch;
-    }
-
-    [GeneratedRegex("^(?<count>[0-9]+)(?<unit>[smhd])$")]
-    private static partial Regex Age();
+    private static DateTimeOffset? Ago(string text) => DateTimeOffset.UtcNow - AgeText.Parse(text);
 }

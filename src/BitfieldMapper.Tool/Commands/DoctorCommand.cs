@@ -8,7 +8,7 @@ internal static class DoctorCommand
         Invocation.Attach(
             new(
                 "doctor",
-                "Check on a scratch key that the server runs BITFIELD and scripts as Redis does. Exits with 1 if it does not."
+                "Check on a scratch key that the server runs BITFIELD and scripts as Redis does, and exit with 1 if it does not. Warn if it evicts keys."
             ),
             RunAsync
         );
@@ -17,9 +17,10 @@ internal static class DoctorCommand
     {
         var safe = true;
         var report = "The server agrees with the local engine, in BITFIELD and in each script that it allows.";
+        var store = await invocation.OpenStoreAsync();
         try
         {
-            await (await invocation.OpenStoreAsync()).VerifyServerAsync(invocation.CancellationToken);
+            await store.VerifyServerAsync(invocation.CancellationToken);
         }
         catch (BitfieldServerException error)
         {
@@ -27,6 +28,7 @@ internal static class DoctorCommand
             report = error.Message;
         }
 
+        var eviction = EvictionCheck.Describe(await EvictionCheck.ReadAsync(store, invocation.CancellationToken));
         if (invocation.Json)
         {
             Terminal.Json(json =>
@@ -34,12 +36,21 @@ internal static class DoctorCommand
                 json.WriteStartObject();
                 json.WriteBoolean("safe", safe);
                 json.WriteString("report", report);
+                if (eviction is not null)
+                {
+                    json.WriteString("eviction", eviction);
+                }
+
                 json.WriteEndObject();
             });
         }
         else
         {
             Array.ForEach(report.Split('\n'), Terminal.Line);
+            if (eviction is not null)
+            {
+                Terminal.Line(eviction);
+            }
         }
 
         return safe ? ExitCode.Success : ExitCode.Finding;

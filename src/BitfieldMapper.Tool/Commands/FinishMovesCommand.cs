@@ -22,6 +22,8 @@ internal static class FinishMovesCommand
     {
         var (prefix, layout) = await invocation.FindRecordedLayoutAsync(Record);
         var store = await invocation.OpenStoreAsync(prefix);
+        await LayoutRegistry.ReopenUndoneMovesAsync(store, layout, invocation.CancellationToken);
+        layout = await LayoutRegistry.FindAsync(store, layout, invocation.CancellationToken) ?? layout;
         var report = await FinishAsync(store, layout, invocation.CancellationToken);
         if (invocation.Json)
         {

@@ -9,7 +9,10 @@ public sealed record BitfieldChange
     /// </summary>
     public required string Id { get; init; }
 
-    /// <summary>When it was written, to the millisecond, by the server's clock.</summary>
+    /// <summary>
+    /// When it was written, to the millisecond, by its server's clock. It goes back if that clock
+    /// does, so it does not give the order of changes.
+    /// </summary>
     public required DateTimeOffset At { get; init; }
 
     /// <summary>The record's name in the build that wrote it.</summary>

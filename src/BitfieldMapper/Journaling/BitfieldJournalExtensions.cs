@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>Reads, follows and trims the changes of fields with <see cref="JournaledAttribute"/>.</summary>
@@ -35,16 +37,29 @@ public static class BitfieldJournalExtensions
     /// </param>
     /// <param name="cancellationToken">Stops the follower.</param>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static Task FollowJournalAsync(
+        this BitfieldStore store,
+        string name,
+        Func<IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle,
+        CancellationToken cancellationToken = default
+    ) => store.FollowJournalAsync(name, handle, new JournalFollowerOptions(), cancellationToken);
+
+    /// <summary>The same, with options such as the size of a delivery.</summary>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    // A call that was written for the other overload can end in "default" or "new()".
+    [OverloadResolutionPriority(-1)]
     public static async Task FollowJournalAsync(
         this BitfieldStore store,
         string name,
         Func<IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle,
+        JournalFollowerOptions options,
         CancellationToken cancellationToken = default
     )
     {
         ArgumentNullException.ThrowIfNull(store);
         ArgumentNullException.ThrowIfNull(handle);
-        await new Follower(store, FollowerLease.CheckedName(name), handle)
+        ArgumentNullException.ThrowIfNull(options);
+        await new Follower(store, FollowerLease.CheckedName(name), handle, options, recover: null)
             .RunAsync(cancellationToken)
             .ConfigureAwait(false);
     }

@@ -9,47 +9,35 @@ namespace BitfieldMapper;
 internal sealed class Follower(
     BitfieldStore store,
     string name,
-    Func<IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle
+    Func<IReadOnlyList<BitfieldChange>, CancellationToken, Task> handle,
+    JournalFollowerOptions options,
+    RecoverAsync? recover
 )
 {
-    private const int EnoughChanges = 1000;
-
     // A look at many streams goes by the cursors that were last seen. A failover can put a posting
     // behind one, so each is forgotten once in this many looks.
     private const int LooksToForgetCursor = 60;
 
     private static readonly TimeSpan PauseForOneStream = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan PauseForManyStreams = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan PauseInOutage = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan PauseBetweenReports = TimeSpan.FromMinutes(1);
 
     private readonly StoreBackend _backend = store.Backend.Primary;
     private readonly TimeProvider _timers = store.Timers;
     private readonly FollowerLease _lease = new(store, name);
-    private readonly PostingReader _reader = new();
+    private readonly Dispatcher _dispatcher = new(handle, options, recover);
     private StoreKey[] _streams = [];
     private PostingId[] _seenCursors = [];
     private long _looks;
-
-    // The function's own failure ends the run, even if it is one that the follower would outlast.
-    private Exception? _functionError;
+    private long? _outageReportedAt;
 
     /// <summary>Ends only by throwing. It outlasts lost connections, restarts and failovers.</summary>
     public async Task RunAsync(CancellationToken cancellationToken)
     {
         try
         {
-            while (true)
-            {
-                try
-                {
-                    await FindStreamsAsync(cancellationToken).ConfigureAwait(false);
-                    await _lease.RunAsync(FollowAsync, cancellationToken).ConfigureAwait(false);
-                }
-                catch (Exception error) when (Backoff.IsTransient(error) && error != _functionError)
-                {
-                    await Task.Delay(PauseAfterFailure, _timers, cancellationToken).ConfigureAwait(false);
-                }
-            }
+            await RepeatAsync(HoldAndFollowAsync, cancellationToken).ConfigureAwait(false);
         }
         finally
         {
@@ -60,21 +48,71 @@ internal sealed class Follower(
         }
     }
 
-    private async Task FindStreamsAsync(CancellationToken cancellationToken)
+    private async Task RepeatAsync(Func<CancellationToken, Task> work, CancellationToken cancellationToken)
+    {
+        while (true)
+        {
+            try
+            {
+                await RunUntilOutageAsync(work, cancellationToken).ConfigureAwait(false);
+                await Task.Delay(PauseInOutage, _timers, cancellationToken).ConfigureAwait(false);
+            }
+            catch (Exception error) when (recover is not null && !cancellationToken.IsCancellationRequested)
+            {
+                await recover(error, changes: [], cancellationToken).ConfigureAwait(false);
+            }
+        }
+    }
+
+    private async Task RunUntilOutageAsync(Func<CancellationToken, Task> work, CancellationToken cancellationToken)
+    {
+        try
+        {
+            await work(cancellationToken).ConfigureAwait(false);
+        }
+        catch (Exception error) when (Backoff.IsTransient(error) && error != _dispatcher.UsersError)
+        {
+            ReportOutage(error);
+        }
+    }
+
+    private void ReportOutage(Exception error)
+    {
+        if (_outageReportedAt is not { } last || _timers.GetElapsedTime(last) >= PauseBetweenReports)
+        {
+            _outageReportedAt = _timers.GetTimestamp();
+            options.OnOutage?.Invoke(error);
+        }
+    }
+
+    private async Task HoldAndFollowAsync(CancellationToken cancellationToken)
     {
         if (_streams is [])
         {
-            _streams = await _backend
-                .SendQuietlyAsync(new ListStreams(new(store.Journal)), cancellationToken)
-                .ConfigureAwait(false);
+            _streams = await OpenStreamsAsync(cancellationToken).ConfigureAwait(false);
             _seenCursors = new PostingId[_streams.Length];
         }
+
+        // The lease is kept through each pause. Without it, the follower would pass for one that has stopped.
+        await _lease.RunAsync(held => RepeatAsync(FollowAsync, held), cancellationToken).ConfigureAwait(false);
+    }
+
+    private async Task<StoreKey[]> OpenStreamsAsync(CancellationToken cancellationToken)
+    {
+        var upkeep = new JournalUpkeep(store, cancellationToken);
+        var streams = await upkeep.ListStreamsAsync().ConfigureAwait(false);
+        if (options.StartAtNewest)
+        {
+            await upkeep.StartAtNewestAsync(streams, name).ConfigureAwait(false);
+        }
+
+        return streams;
     }
 
     /// <summary>A look at every stream is dear on a cluster, so busy ones are read again without it.</summary>
     private async Task FollowAsync(CancellationToken cancellationToken)
     {
-        var pause = _streams.Length == 1 ? PauseForOneStream : PauseForManyStreams;
+        var pause = options.PollEvery ?? (_streams.Length == 1 ? PauseForOneStream : PauseForManyStreams);
         while (true)
         {
             var active = await FindActiveStreamsAsync(cancellationToken).ConfigureAwait(false);
@@ -102,30 +140,22 @@ internal sealed class Follower(
             cancellationToken
         );
         var busy = new List<int>();
-        var changes = new List<BitfieldChange>();
-        var ends = new List<(int Stream, Posting Last)>();
+        var backlog = new Backlog(_streams);
         await foreach (var (stream, unhandled) in reads.ConfigureAwait(false))
         {
-            if (unhandled.Postings is [.., var last])
-            {
-                unhandled.Postings.ForEach(posting => _reader.Read(_streams[stream], posting, changes));
-                ends.Add((stream, last));
-            }
-
+            unhandled.Postings.ForEach(posting => backlog.Add(new(stream, posting)));
             if (unhandled.MayHaveMore)
             {
                 busy.Add(stream);
             }
 
-            if (changes.Count >= EnoughChanges)
+            if (backlog.Count >= options.MaxChanges)
             {
-                await DeliverAsync(changes, ends, cancellationToken).ConfigureAwait(false);
-                changes = [];
-                ends.Clear();
+                await DeliverAsync(backlog, cancellationToken).ConfigureAwait(false);
             }
         }
 
-        await DeliverAsync(changes, ends, cancellationToken).ConfigureAwait(false);
+        await DeliverAsync(backlog, cancellationToken).ConfigureAwait(false);
         return busy;
     }
 
@@ -169,36 +199,23 @@ internal sealed class Follower(
         return (stream, unhandled);
     }
 
-    private async Task DeliverAsync(
-        List<BitfieldChange> changes,
-        List<(int Stream, Posting Last)> ends,
-        CancellationToken cancellationToken
-    )
+    private async Task DeliverAsync(Backlog backlog, CancellationToken cancellationToken)
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        try
+        while (!backlog.IsEmpty)
         {
-            if (changes.Count > 0)
-            {
-                await handle(changes, cancellationToken).ConfigureAwait(false);
-            }
-        }
-        catch (Exception error)
-        {
-            _functionError = error;
-            throw;
-        }
+            var done = await _dispatcher.DeliverAsync(backlog, cancellationToken).ConfigureAwait(false);
 
-        // What the function has finished is acknowledged even during a shutdown.
-        await Pipeline
-            .ForEachAsync(ends, Pipeline.SmallCommands, AcknowledgeAsync, CancellationToken.None)
-            .ConfigureAwait(false);
+            // What the function has finished is acknowledged even during a shutdown.
+            await Pipeline
+                .ForEachAsync(backlog.Remove(done), Pipeline.SmallCommands, AcknowledgeAsync, CancellationToken.None)
+                .ConfigureAwait(false);
+        }
     }
 
-    private async ValueTask AcknowledgeAsync((int Stream, Posting Last) end)
+    private async ValueTask AcknowledgeAsync(StreamPosting last)
     {
-        var request = new Acknowledge(_streams[end.Stream], name, end.Last);
+        var request = new Acknowledge(_streams[last.Stream], name, last.Posting);
         var isKept = await _backend.SendQuietlyAsync(request, CancellationToken.None).ConfigureAwait(false);
-        _seenCursors[end.Stream] = isKept ? end.Last.Id : default;
+        _seenCursors[last.Stream] = isKept ? last.Posting.Id : default;
     }
 }

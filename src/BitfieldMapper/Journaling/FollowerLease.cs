@@ -8,7 +8,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
 {
     private const int MaxNameLength = 100;
 
-    private static readonly TimeSpan Life = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Life = TimeSpan.FromMilliseconds(HoldLease.LifeInMilliseconds);
     private static readonly TimeSpan RenewalPause = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan StandbyPause = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan LongestRelease = TimeSpan.FromSeconds(1);
@@ -69,7 +69,7 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
     public async Task ReleaseAsync()
     {
         using var limit = new CancellationTokenSource(LongestRelease, store.Timers);
-        Task releasing = HoldAsync(TimeSpan.Zero, limit.Token);
+        Task releasing = HoldAsync(givesUp: true, limit.Token);
         await releasing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -79,16 +79,16 @@ internal sealed class FollowerLease(BitfieldStore store, string follower)
             .Backend.SendQuietlyAsync(new RemoveLease(_key, follower, _holder), cancellationToken)
             .ConfigureAwait(false);
 
-    private async Task<bool> HoldAsync(TimeSpan life, CancellationToken cancellationToken) =>
+    private async Task<bool> HoldAsync(bool givesUp, CancellationToken cancellationToken) =>
         await store
-            .Backend.SendQuietlyAsync(new HoldLease(_key, follower, _holder, life), cancellationToken)
+            .Backend.SendQuietlyAsync(new HoldLease(_key, follower, _holder, givesUp), cancellationToken)
             .ConfigureAwait(false);
 
     private async Task<bool> TryHoldAsync(CancellationTokenSource held)
     {
         // The server starts the life later than this, so the lease ends here first.
         var askedAt = store.Timers.GetTimestamp();
-        var isHeld = await HoldAsync(Life, held.Token).ConfigureAwait(false);
+        var isHeld = await HoldAsync(givesUp: false, held.Token).ConfigureAwait(false);
         var left = Life - store.Timers.GetElapsedTime(askedAt);
         held.CancelAfter(isHeld && left > TimeSpan.Zero ? left : TimeSpan.Zero);
         return isHeld;

@@ -8,21 +8,18 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     /// <summary>Returns how many changes it removed.</summary>
     public async Task<long> TrimAsync(TimeSpan olderThan)
     {
+        // The followers are read second, so that what is written for one that starts meanwhile is spared.
         var streams = await ListStreamsAsync().ConfigureAwait(false);
-        var leases = await ReadLeasesAsync().ConfigureAwait(false);
-        string[] followers = [.. leases.IsHeld.Keys];
-
-        // The cutoff stands still, so that the trim ends under steady writes, and spares what is
-        // written for a follower that starts meanwhile.
-        var cutoff = leases.ReadAt - (long)Math.Ceiling(olderThan.TotalMilliseconds);
+        var ends = await FindLastOldAsync(streams, olderThan).ConfigureAwait(false);
+        string[] followers = [.. (await ReadLeasesAsync().ConfigureAwait(false)).Keys];
         return await Pipeline
-            .SumAsync(streams, Pipeline.LargeCommands, TrimStreamAsync, cancellationToken)
+            .SumAsync(ends, Pipeline.LargeCommands, TrimStreamAsync, cancellationToken)
             .ConfigureAwait(false);
 
-        async ValueTask<long> TrimStreamAsync(StoreKey stream)
+        async ValueTask<long> TrimStreamAsync(StreamPosition end)
         {
             long removed = 0;
-            var trim = new TrimPostings(stream, cutoff, followers);
+            var trim = new TrimPostings(end.Stream, end.Id, followers);
             while (await SendAsync(trim).ConfigureAwait(false) is > 0 and var rows)
             {
                 removed += rows;
@@ -32,10 +29,31 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
         }
     }
 
+    /// <summary>Puts the cursors of a follower that has never started after all that the streams hold.</summary>
+    public async Task StartAtNewestAsync(StoreKey[] streams, string name)
+    {
+        if (await IsKnownAsync(name).ConfigureAwait(false))
+        {
+            return;
+        }
+
+        // Another process may start under the name meanwhile, and must get all that is written from then on.
+        var ends = await FindLastOldAsync(streams, TimeSpan.Zero).ConfigureAwait(false);
+        if (!await IsKnownAsync(name).ConfigureAwait(false))
+        {
+            await Pipeline
+                .ForEachAsync(ends, Pipeline.SmallCommands, CreateCursorAsync, cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        async ValueTask CreateCursorAsync(StreamPosition end) =>
+            await SendAsync(new CreateCursor(end.Stream, name, end.Id)).ConfigureAwait(false);
+    }
+
     /// <summary>Includes the consumer groups of other programs, which hold back the trim too.</summary>
     public async Task<IReadOnlyList<JournalFollowerStatus>> ListFollowersAsync(StoreKey[] streams)
     {
-        var isRunning = (await ReadLeasesAsync().ConfigureAwait(false)).IsHeld;
+        var isRunning = await ReadLeasesAsync().ConfigureAwait(false);
         var lags = isRunning.Keys.ToDictionary(name => name, _ => 0L);
         var reads = Pipeline.SelectAsync(
             streams,
@@ -66,7 +84,7 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
     public async Task<bool> RemoveFollowerAsync(string name)
     {
         var streams = await ListStreamsAsync().ConfigureAwait(false);
-        if (!(await ReadLeasesAsync().ConfigureAwait(false)).IsHeld.ContainsKey(name))
+        if (!await IsKnownAsync(name).ConfigureAwait(false))
         {
             // It may be another program's group. A lease would make a follower of a mistyped name.
             return await RemoveCursorsAsync(cancellationToken).ConfigureAwait(false);
@@ -107,8 +125,27 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
 
     public ValueTask<StoreKey[]> ListStreamsAsync() => SendAsync(new ListStreams(new(store.Journal)));
 
-    public ValueTask<Leases> ReadLeasesAsync() => SendAsync(new ReadLeases(JournalKeys.FollowersOf(store.Journal)));
+    /// <summary>For each follower that has ever started, whether its lease is held.</summary>
+    public ValueTask<Dictionary<string, bool>> ReadLeasesAsync() =>
+        SendAsync(new ReadLeases(JournalKeys.FollowersOf(store.Journal)));
+
+    private async Task<bool> IsKnownAsync(string name) =>
+        (await ReadLeasesAsync().ConfigureAwait(false)).ContainsKey(name);
+
+    /// <summary>Leaves out the streams in which no posting has reached the age.</summary>
+    private ValueTask<List<StreamPosition>> FindLastOldAsync(StoreKey[] streams, TimeSpan age)
+    {
+        return Pipeline
+            .SelectAsync(streams, Pipeline.LargeCommands, FindAsync, cancellationToken)
+            .OfType<StreamPosition>()
+            .ToListAsync(cancellationToken);
+
+        async ValueTask<StreamPosition?> FindAsync(StoreKey stream) =>
+            await SendAsync(new FindLastOld(stream, age)).ConfigureAwait(false) is { } id ? new(stream, id) : null;
+    }
 
     private ValueTask<TReply> SendAsync<TReply>(IRequest<TReply> request) =>
         _backend.SendQuietlyAsync(request, cancellationToken);
+
+    private sealed record StreamPosition(StoreKey Stream, PostingId Id);
 }

@@ -8,9 +8,14 @@ internal sealed class PostingReader
     private JournalRow _last;
 
     /// <summary>Appends a posting's changes, oldest first.</summary>
-    public void Read(StoreKey stream, in Posting posting, List<BitfieldChange> changes)
+    /// <param name="stream">For an error.</param>
+    /// <param name="posting">The posting.</param>
+    /// <param name="changes">Takes the changes.</param>
+    /// <param name="writeEnds">Takes, for each write, the count of <paramref name="changes"/> at its end.</param>
+    public void Read(StoreKey stream, in Posting posting, List<BitfieldChange> changes, Queue<int>? writeEnds = null)
     {
-        var at = UnixTime.ToMoment(posting.Id.Time);
+        var at = UnixTime.ToMoment(posting.Time);
+        var first = changes.Count;
         var reader = new MessagePackReader(posting.Rows.Span);
         try
         {
@@ -20,6 +25,14 @@ internal sealed class PostingReader
                 _last = JournalRow.Read(ref reader, _last);
                 changes.Add(ChangeOf(_last, IdOf(posting, position), at));
             }
+
+            var starts = new MessagePackReader(posting.Starts.Span);
+            for (var left = posting.Starts.IsEmpty ? 0 : starts.ReadListLength(); left > 0; left--)
+            {
+                writeEnds?.Enqueue(first + (int)Math.Clamp(starts.ReadInteger(), 0, count));
+            }
+
+            writeEnds?.Enqueue(changes.Count);
         }
         catch (FormatException error)
         {

@@ -7,6 +7,7 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
 {
     private readonly StoreKey _key = table.Locate(id).Key;
     private readonly byte[] _mark = JournalRow.MarkOf(table.KeyPattern, id.ToString());
+    private bool _usesScript = true;
 
     /// <summary>Newest first, back to a moment.</summary>
     public async IAsyncEnumerable<BitfieldChange> ReadAsync(
@@ -23,7 +24,7 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
         {
             await foreach (var posting in PostingsAsync(stream, cancellationToken).ConfigureAwait(false))
             {
-                if (UnixTime.ToMoment(posting.Id.Time) < since)
+                if (UnixTime.ToMoment(posting.Time) < since)
                 {
                     break;
                 }
@@ -41,15 +42,34 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        var read = new ReadBackwards(stream);
-        while (await table.Backend.SendAsync(read, cancellationToken).ConfigureAwait(false) is [_, ..] postings)
+        PostingId? oldest = null;
+        while (await ReadBeforeAsync(stream, oldest, cancellationToken).ConfigureAwait(false) is [_, ..] postings)
         {
             foreach (var posting in postings)
             {
                 yield return posting;
             }
 
-            read = read.After(postings);
+            oldest = postings[^1].Id;
+        }
+    }
+
+    private async ValueTask<List<Posting>> ReadBeforeAsync(
+        StoreKey stream,
+        PostingId? oldest,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            var read = new ReadBackwards(stream, oldest, _usesScript);
+            return await table.Backend.SendAsync(read, cancellationToken).ConfigureAwait(false);
+        }
+        catch (BitfieldServerException error)
+            when (_usesScript && error.Refusal is Refusal.NoScripts or Refusal.Forbidden)
+        {
+            _usesScript = false;
+            return await ReadBeforeAsync(stream, oldest, cancellationToken).ConfigureAwait(false);
         }
     }
 

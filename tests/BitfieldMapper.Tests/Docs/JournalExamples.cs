@@ -38,7 +38,7 @@ public class JournalExamples
         var pushed = new List<string>();
         using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30));
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => FollowAsync(stop.Token));
-        Assert.Equal(["7 600", "7 100"], pushed);
+        Assert.Equal(["7"], pushed);
 
         // begin-snippet: journal-trim
         long removed = await store.TrimJournalAsync(olderThan: TimeSpan.FromDays(7));
@@ -52,9 +52,9 @@ public class JournalExamples
                 "push",
                 async (changes, token) =>
                 {
-                    foreach (var change in changes.Where(change => change.Field == "Gems"))
+                    foreach (var id in changes.Select(change => change.RecordId).Distinct())
                     {
-                        await SendBalanceAsync(change.RecordId, change.After, token);
+                        await TellClientToReloadAsync(id, token);
                     }
                 },
                 stopping
@@ -62,10 +62,10 @@ public class JournalExamples
             // end-snippet
         }
 
-        Task SendBalanceAsync(RecordId id, long gems, CancellationToken token)
+        Task TellClientToReloadAsync(RecordId id, CancellationToken token)
         {
-            pushed.Add($"{id} {gems}");
-            return pushed.Count == 2 ? stop.CancelAsync() : Task.CompletedTask;
+            pushed.Add($"{id}");
+            return stop.CancelAsync();
         }
     }
 
@@ -82,6 +82,14 @@ public class JournalExamples
         Assert.Equal("prize:3", await PullAsync());
         Assert.Equal(400u, await gachas.Gems.GetAsync(7));
 
+        // A pull that was refused stays so, although the player can pay by now.
+        store = new();
+        gachas = new(store);
+        Assert.Null(await PullAsync());
+        await gachas.Gems.SetAsync(7, 500);
+        Assert.Null(await PullAsync());
+        Assert.Equal(500u, await gachas.Gems.GetAsync(7));
+
         async Task<string?> PullAsync()
         {
             // begin-snippet: unless-done
@@ -93,13 +101,20 @@ public class JournalExamples
                 .IncrementGems(-100)
                 .IncrementItems(prize, 1);
 
+            var keepFor = TimeSpan.FromDays(1);
             var pull = await store
                 .CreateTransaction()
                 .Update(gachas, 7, steps)
                 .WithNote($"prize:{prize}")
-                .ExecuteUnlessDoneAsync("pull-8841", TimeSpan.FromDays(1));
+                .ExecuteUnlessDoneAsync("pull-8841", keepFor);
+            if (pull.Applied)
+            {
+                return pull.Note; // after a replay, the first run's prize
+            }
 
-            return pull.Applied ? pull.Note : null; // after a replay, the first run's prize
+            // An earlier attempt may still be on its way. Close the token before you tell the player.
+            BitfieldSettlement settled = await gachas.SettleAsync(7, "pull-8841", keepFor);
+            return settled.Applied ? settled.Note : null;
             // end-snippet
         }
 

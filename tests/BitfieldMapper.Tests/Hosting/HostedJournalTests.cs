@@ -55,11 +55,14 @@ public class HostedJournalTests
         await host.Purses.Gems.SetAsync(1, 8);
         await host.RunUntilAsync("the second change is taken", () => _seen.Count == 2);
 
+        var ids = await host.Purses.ReadJournalAsync(1).Reverse().Select(change => change.Id).ToListAsync();
         int[] pauses = [1, 2, 4, 8, 16, 32, 60, 60, 1];
         Assert.Equal(["Gems 0>5", "Gems 5>8"], _seen);
         Assert.Equal(
-            pauses.Select(pause =>
-                $@"The follower 'au\u000adit' of bitfieldmapper failed. It starts again after {TimeSpan.FromSeconds(pause)}, with the changes that it has not acknowledged."
+            pauses.Select(
+                (pause, failure) =>
+                    $@"The follower 'au\u000adit' of bitfieldmapper failed on a delivery of 1, starting with the change {ids[failure / 8]} "
+                    + $"of GemPurse.Gems in the record '1'. It tries again after {TimeSpan.FromSeconds(pause)}."
             ),
             host.Log.Problems
         );
@@ -83,7 +86,7 @@ public class HostedJournalTests
     }
 
     [Fact]
-    public async Task A_shutdown_cancels_the_function_and_keeps_its_changes()
+    public async Task A_shutdown_that_times_out_cancels_the_function_and_keeps_its_changes()
     {
         using var host = new JournalHost(
             services => services.AddBitfieldMapper().AddJournalFollower<TimeProvider>("audit", HangAsync),
@@ -92,7 +95,7 @@ public class HostedJournalTests
         await host.StartAsync();
         await host.Purses.Gems.SetAsync(1, 5);
         await host.RunUntilAsync("the function runs", () => !_seen.IsEmpty);
-        await host.StopAsync();
+        await host.StopAsync(timeout: TimeSpan.FromMilliseconds(20));
 
         Assert.Empty(host.Log.Problems);
         Assert.Equal(["Gems 0>5"], (await host.Store.TakeAsync("audit", 1)).Select(Journals.Show));

@@ -36,6 +36,12 @@ internal sealed class JournalHost : IDisposable
 
     public Task StopAsync() => _host.StopAsync();
 
+    public async Task StopAsync(TimeSpan timeout)
+    {
+        using var limit = new CancellationTokenSource(timeout);
+        await _host.StopAsync(limit.Token);
+    }
+
     public async Task<HealthReportEntry> HealthAsync(string name = "bitfieldmapper") =>
         (await Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Entries[name];
 

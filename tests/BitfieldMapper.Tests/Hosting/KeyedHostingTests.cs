@@ -57,6 +57,22 @@ public sealed class KeyedHostingTests : IDisposable
     }
 
     [Fact]
+    public async Task Each_store_s_health_check_has_its_own_tags()
+    {
+        _builder.Services.AddBitfieldMapper(options => options.InMemory = true).AddHealthCheckTags("ready", "redis");
+        _builder.Services.AddKeyedBitfieldMapper("eu", options => options.InMemory = true).AddHealthCheckTags("eu");
+        using var host = _builder.Build();
+
+        var report = await host
+            .Services.GetRequiredService<HealthCheckService>()
+            .CheckHealthAsync(check => check.Tags.Contains("ready"));
+
+        var (name, entry) = Assert.Single(report.Entries);
+        Assert.Equal("bitfieldmapper", name);
+        Assert.Equal(["ready", "redis"], entry.Tags.Order());
+    }
+
+    [Fact]
     public async Task A_keyed_store_never_takes_the_connection_without_a_key()
     {
         _builder

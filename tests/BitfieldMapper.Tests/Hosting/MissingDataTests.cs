@@ -143,11 +143,11 @@ public class MissingDataTests
     {
         var store = new InMemoryBitfieldStore();
         await PlayAsync(store, Old);
-        await new RiderRepository(store).Gold.SetAsync(2, 1);
         Assert.Contains(
             "delete the key 'bitfield:unmigrated:rider:v2:*'",
             Assert.Single((await StartAsync(store, New)).Problems)
         );
+        await new RiderRepository(store).Gold.SetAsync(2, 1);
 
         Assert.True(await store.DeleteAsync(key));
 

@@ -120,7 +120,7 @@ public class CursorTests
         Assert.Equal(["Gems 0>5", "Gems 5>6"], seen.Select(Journals.Show));
         Assert.All(seen, change => Assert.StartsWith("9000000000000-1-", change.Id));
 
-        string StreamOf(int id) => JournalKeys.StreamBeside(purses.Table.Locate(id).Key.Name, store.Journal, []);
+        string StreamOf(int id) => SlotKeys.Beside(purses.Table.Locate(id).Key.Name, store.Journal, []);
 
         Task SeeAsync(IReadOnlyList<BitfieldChange> changes, CancellationToken _)
         {

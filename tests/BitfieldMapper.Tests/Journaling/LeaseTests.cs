@@ -7,8 +7,6 @@ public class LeaseTests
 {
     private const string Stream = "bitfield:journal";
 
-    private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
-
     private readonly FakeTimeProvider _timers = new();
 
     [Theory, EveryStore]
@@ -16,10 +14,10 @@ public class LeaseTests
     {
         var store = (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{a}:");
         var key = JournalKeys.FollowersOf(store.Journal);
-        Assert.True(await SendAsync(new HoldLease(key, "finance", "holder", Hour)));
+        Assert.True(await SendAsync(new HoldLease(key, "finance", "holder")));
 
-        Assert.False(await SendAsync(new HoldLease(key, "finance", "another", Hour)));
-        Assert.False(await SendAsync(new HoldLease(key, "finance", "another", TimeSpan.Zero)));
+        Assert.False(await SendAsync(new HoldLease(key, "finance", "another")));
+        Assert.False(await SendAsync(new HoldLease(key, "finance", "another", GivesUp: true)));
         Assert.False(await SendAsync(new RemoveLease(key, "finance", "another")));
         Assert.Equal([new("finance", TimeSpan.Zero, IsRunning: true)], await store.ListJournalFollowersAsync());
 
@@ -64,6 +62,7 @@ public class LeaseTests
         var store = new RedisBitfieldStore(redis.GetDatabase(), new() { Timers = _timers });
         await new GemPurseRepository(store).Gems.SetAsync(1, 5);
         var deliveries = 0;
+        var isCancelled = false;
         using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(50));
 
         var following = store.FollowJournalAsync("finance", HandleAsync, stop.Token);
@@ -73,9 +72,7 @@ public class LeaseTests
 
         // One renewal, long before the lease would run out by itself.
         _timers.Advance(TimeSpan.FromSeconds(2));
-        await Wait.UntilAsync("the function is cancelled", async () =>
-            await redis.GetDatabase().HashGetAsync($"{Stream}:followers", "finance") != "9000000000000 another"
-        );
+        await Wait.UntilAsync("the function is cancelled", () => Task.FromResult(isCancelled));
         await _timers.RunAsync(Assert.ThrowsAnyAsync<OperationCanceledException>(() => following));
 
         Assert.Equal(2, deliveries);
@@ -96,6 +93,7 @@ public class LeaseTests
             finally
             {
                 await redis.GetDatabase().HashSetAsync($"{Stream}:followers", "finance", "0 another");
+                isCancelled = true;
             }
         }
     }

@@ -36,6 +36,32 @@ internal static class Inspection
             string.Join(' ', rows.OrderBy(row => row.Value, StringComparer.Ordinal));
     }
 
+    /// <summary>A follower gets the same, in deliveries of a drawn size, but for the one write that it fails on.</summary>
+    public static async Task CheckFollowerAsync(Round round)
+    {
+        // A type with a prefix of its own has a journal of its own.
+        var store = round.BuildOf(round.Records[0]).Store;
+        var written = await round
+            .Records.Where(address => round.BuildOf(address).Store.KeyPrefix == store.KeyPrefix)
+            .ToAsyncEnumerable()
+            .SelectMany(address => round.BuildOf(address).ReadJournalAsync(address.Id))
+            .ToListAsync();
+        if (written is [])
+        {
+            return;
+        }
+
+        var poison = written[round.Random.Next(written.Count)];
+        var maxChanges = round.Random.Pick(1, 7, 1000);
+        var (deliveries, skipped) = await store.TakeSkippingAsync(written.Count, maxChanges, poison.Equals);
+        var followed = deliveries.SelectMany(delivery => delivery).Concat(skipped);
+        Assert.Equal(written.OrderBy(change => change.Id), followed.OrderBy(change => change.Id));
+        Assert.Contains(poison, skipped);
+        Assert.All(deliveries.Where(delivery => delivery.Count > maxChanges).Append(skipped), ofOneWrite =>
+            Assert.Distinct(ofOneWrite.Select(change => (change.Record, change.RecordId, change.Field, change.Index)))
+        );
+    }
+
     private static async Task CheckKeyAsync(Round round, IGrouping<string, Address> key)
     {
         var design = round.DesignOf(key.First().Type);

@@ -68,6 +68,12 @@ public class ModelTests
 
             await PlayAsync(paths[^6..], moves ? [2, 3] : [1]);
             await Inspection.CheckJournalAsync(round);
+
+            // A follower of a whole cluster is slow to start.
+            if (kind != StoreKind.Cluster || round.DesignOf(0).SharesSlot)
+            {
+                await Inspection.CheckFollowerAsync(round);
+            }
         }
         catch (Exception error)
         {

@@ -130,7 +130,18 @@ public class PlanDifferentialTests
 
     private static async Task<List<BitfieldChange>> ReadJournalAsync(BitfieldStore store, StoreKey stream)
     {
-        var postings = await store.Backend.SendAsync(new ReadBackwards(stream, Count: 500), default);
+        List<Posting> postings = [];
+        while (
+            await store.Backend.SendAsync(
+                new ReadBackwards(stream, postings is [.., var last] ? last.Id : null),
+                default
+            )
+                is [_, ..] older
+        )
+        {
+            postings.AddRange(older);
+        }
+
         var reader = new PostingReader();
         var changes = new List<BitfieldChange>();
         foreach (var posting in postings.AsEnumerable().Reverse())

@@ -248,6 +248,33 @@ public class ToolJournalTests
     }
 
     [Fact]
+    public async Task The_trim_frees_a_full_server_and_names_who_holds_back_more()
+    {
+        await using var tool = await ToolSession.StartAsync(GemPurseCodec.Layout);
+        var purses = new GemPurseRepository(tool.Store);
+        await purses.Gems.SetAsync(1, 5);
+        await purses.Gems.SetAsync(1, 6);
+        await tool.Store.TakeAsync("finance", 2);
+        await purses.Gems.SetAsync(1, 7);
+        await tool.Server.AskAsync("CONFIG SET maxmemory 1");
+
+        Assert.Contains("--yes", await tool.ErrorAsync("trim --older-than 0s"));
+        Assert.Contains("--older-than", await tool.ErrorAsync("trim --yes"));
+        Assert.DoesNotContain("secret", await tool.ErrorAsync("trim --yes --older-than secret"));
+        Assert.Equal("Removed 0 changes.", (await tool.OutputAsync("trim --yes --older-than 1h")).Trim());
+        Assert.Contains("its own journal", await tool.OutputAsync("trim --yes --older-than 0s --prefix other:"));
+        Assert.Matches(
+            @"^Removed 2 changes\.\s+'finance' holds back more",
+            await tool.OutputAsync("trim --yes --older-than 0s")
+        );
+        Assert.Equal(
+            """{"removed":0,"heldBackBy":["finance"]}""",
+            JsonNode.Parse(await tool.OutputAsync("trim --yes --older-than 0s --json"))!.ToJsonString()
+        );
+        Assert.Equal(["Gems 6>7"], await purses.HistoryAsync(1));
+    }
+
+    [Fact]
     public async Task Notes_names_and_ids_stay_text()
     {
         const string text = "[red]剑[/]\e[2J\n\u202e";

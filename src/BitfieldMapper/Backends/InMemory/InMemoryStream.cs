@@ -14,7 +14,7 @@ internal sealed class InMemoryStream
     public void Add(long now, byte[] rows)
     {
         _lastId = now > _lastId.Time ? new(now, 0) : new(_lastId.Time, _lastId.Sequence + 1);
-        Postings.Add(new(_lastId, Posting.NewNonce(), rows));
+        Postings.Add(new(_lastId, Posting.NewNonce(), rows, now));
     }
 
     /// <summary>How many postings have this id or an earlier one.</summary>

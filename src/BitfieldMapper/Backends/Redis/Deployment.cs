@@ -85,7 +85,7 @@ internal sealed class Deployment
     public StoreKey StreamBeside(StoreKey key, string journal)
     {
         RequireJournal(key);
-        return new(Abilities.IsSharded ? JournalKeys.StreamBeside(key.Name, journal, _clientPrefix) : journal);
+        return new(Abilities.IsSharded ? SlotKeys.Beside(key.Name, journal, _clientPrefix) : journal);
     }
 
     /// <summary>A proxy would run each script on its record's server, far from the stream.</summary>

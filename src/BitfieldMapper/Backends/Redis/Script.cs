@@ -13,14 +13,24 @@ internal readonly record struct ScriptCall(Script Script, RedisKey[] Keys, Redis
 /// <summary>A Lua script. Keys and values only ever reach one as arguments.</summary>
 internal sealed class Script
 {
+    private const string RunsWhenFull = "#!lua flags=allow-oom\n";
+
+    // Such a script also runs on a replica, and on a primary that takes no writes for now.
+    private const string OnlyReads = "#!lua flags=no-writes\n";
+
     public static readonly Script Plan = new(ReadFiles("posting.lua", "numbers.lua", "plan.lua")) { Writes = true };
     public static readonly Script Move = new(ReadFiles("move.lua")) { Writes = true };
     public static readonly Script Combine = new(ReadFiles("combine.lua"));
     public static readonly Script Identify = new(ReadFiles("identify.lua"));
 
     // Each of their calls is safe to repeat, so none counts as a write that could be left behind.
-    public static readonly Script Follow = new(ReadFiles("follow.lua"));
-    public static readonly Script Lease = new(ReadFiles("lease.lua"));
+    public static readonly Script Follow = new(RunsWhenFull + ReadFiles("stream.lua", "follow.lua"));
+    public static readonly Script Lease = new(RunsWhenFull + ReadFiles("lease.lua"));
+    public static readonly Script Swap = new(RunsWhenFull + ReadFiles("swap.lua"));
+
+    public static readonly Script Inspect = new(OnlyReads + ReadFiles("stream.lua", "inspect.lua"));
+    public static readonly Script ListLeases = new(OnlyReads + ReadFiles("lease.lua"));
+    public static readonly Script Eviction = new(OnlyReads + ReadFiles("eviction.lua"));
 
     public static readonly Script TryPosting = new(ReadFiles("posting.lua", "numbers.lua", "try-posting.lua"));
 

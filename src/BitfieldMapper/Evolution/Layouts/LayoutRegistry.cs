@@ -20,6 +20,7 @@ internal static class LayoutRegistry
         CancellationToken cancellationToken
     )
     {
+        await ReopenUndoneMovesAsync(store, layout, cancellationToken).ConfigureAwait(false);
         var bare = RecordedRules.Without(layout);
         var isNew = false;
         await ChangeAsync(store, layout, Merge, cancellationToken).ConfigureAwait(false);
@@ -41,6 +42,41 @@ internal static class LayoutRegistry
             ThrowIfBreaking(KeyOf(store, layout), comparison);
             return merge && comparison.Changes is not [] ? comparison.Merge() : null;
         }
+    }
+
+    /// <summary>
+    /// Records a move as unfinished again if a node has gone back to before its finish. The layout is
+    /// then what it would be if all the data had gone back together.
+    /// </summary>
+    public static async Task ReopenUndoneMovesAsync(
+        BitfieldStore store,
+        RecordLayout layout,
+        CancellationToken cancellationToken
+    )
+    {
+        var key = KeyOf(store, layout);
+        if (
+            await store.Backend.Primary.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false)
+            is not { } bytes
+        )
+        {
+            return;
+        }
+
+        var marks = new FinishMarks(store, layout, cancellationToken);
+        var lost = await marks.FindLostAsync(Decode(key, bytes).Recorded, isSample: false).ConfigureAwait(false);
+        if (lost is [])
+        {
+            return;
+        }
+
+        var moves = Array.ConvertAll(lost, FinishMarks.MoveOf);
+        var home = await marks.HomeKeyAsync().ConfigureAwait(false);
+        await ChangeAsync(store, layout, Reopen, cancellationToken).ConfigureAwait(false);
+        await marks.WithdrawAsync(lost).ConfigureAwait(false);
+
+        RecordLayout? Reopen(RecordLayout? recorded) =>
+            recorded is null ? null : RecordedMoves.Reopen(recorded, moves, home);
     }
 
     /// <summary>Replaces what is recorded for a layout's keys, atomically.</summary>
@@ -71,10 +107,9 @@ internal static class LayoutRegistry
             }
 
             var wanted = Encode(next, stored);
-            isRecorded = bytes is null
-                ? await backend.TryCreateAsync(key, wanted, Expiry.Keep, cancellationToken).ConfigureAwait(false)
-                : bytes.SequenceEqual(wanted)
-                    || await TryReplaceAsync(backend, key, bytes, wanted, cancellationToken).ConfigureAwait(false);
+            isRecorded =
+                wanted.SequenceEqual(bytes)
+                || await backend.SendAsync(new SwapValue(key, bytes, wanted), cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -113,6 +148,9 @@ internal static class LayoutRegistry
             }
         }
     }
+
+    public static StoreKey KeyOf(BitfieldStore store, RecordLayout layout) =>
+        new(store.KeyPrefix + NameOf(layout), layout.Name);
 
     private static async Task<RecordLayout?> ReadWithRulesAsync(
         BitfieldStore store,
@@ -159,28 +197,9 @@ internal static class LayoutRegistry
         }
         else
         {
-            await backend.SendAsync(new WriteKey(key, wanted), cancellationToken).ConfigureAwait(false);
+            var swap = new SwapValue(key, recorded, wanted) { MayOverwrite = true };
+            await backend.SendAsync(swap, cancellationToken).ConfigureAwait(false);
         }
-    }
-
-    private static async Task<bool> TryReplaceAsync(
-        StoreBackend backend,
-        StoreKey key,
-        byte[] recorded,
-        byte[] merged,
-        CancellationToken cancellationToken
-    )
-    {
-        // JSON has no zero byte, so expecting one proves that the value ends there.
-        var swap = new Change
-        {
-            Length = recorded.Length + 1,
-            Expected = [.. recorded, 0],
-            Bytes = merged,
-            ReplacesValue = true,
-        };
-        var outcome = await backend.RunAsync(new(key, 0, swap), cancellationToken).ConfigureAwait(false);
-        return outcome.Applied;
     }
 
     // Without the placeholder's name, because "s:{id}" and "s:{page}" are the same keys.
@@ -188,9 +207,6 @@ internal static class LayoutRegistry
 
     private static StoreKey RulesKey(string prefix, RecordLayout layout) =>
         new($"{prefix}{RulesMarker}{layout.Pattern}", layout.Name);
-
-    private static StoreKey KeyOf(BitfieldStore store, RecordLayout layout) =>
-        new(store.KeyPrefix + NameOf(layout), layout.Name);
 
     private static byte[] Encode(RecordLayout layout, RecordLayout? replaces) =>
         Encoding.UTF8.GetBytes(LayoutJson.Write(Reservations.Hide(layout, replaces)));

@@ -69,7 +69,10 @@ internal sealed class MoveComparison
         }
         else
         {
-            Breaking($"may still have values in {Bits(old.OldPlace)}. Keep MovedFrom until FinishMovesAsync has run");
+            Breaking(
+                $"may still have values in {Bits(old.OldPlace)}. Keep MovedFrom until FinishMovesAsync has run. "
+                    + "If it has, a restore or a failover has undone it: run it again, or 'bitfield finish-moves'"
+            );
         }
     }
 

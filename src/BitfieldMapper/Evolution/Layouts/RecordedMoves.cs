@@ -56,6 +56,41 @@ internal static class RecordedMoves
         );
     }
 
+    /// <summary>The layout from before the finish of some moves.</summary>
+    /// <param name="recorded">What is recorded now.</param>
+    /// <param name="moves">The moves. One that is unfinished, or whose field has been removed, is passed over.</param>
+    /// <param name="marksKey">The key that says to look for the moves' marks.</param>
+    public static RecordLayout Reopen(RecordLayout recorded, MovedBits[] moves, StoreKey marksKey)
+    {
+        var fields = recorded.Fields.ToList();
+        var retired = recorded.Retired.ToList();
+        foreach (var (from, to) in moves)
+        {
+            var isRemoved = retired.Exists(place => place.Offset == to && !IsVacated(place));
+            if (isRemoved || retired.Find(place => place.Offset == from && IsVacated(place)) is not { } old)
+            {
+                continue;
+            }
+
+            var position = fields.FindIndex(field => field.Offset == to && field.Move is null);
+            if (position < 0)
+            {
+                throw new BitfieldLayoutException(
+                    $"A node has {UserText.Escape(recorded.Name)} records from before the move out of bit {from}, and that field has gone on to a further move. "
+                        + $"Restore the node from a later backup, or every node from one time. To start as it is, delete {UserText.Quote(marksKey.Name)}.",
+                    []
+                );
+            }
+
+            fields[position] = Begin(
+                fields[position].WithMove(new(old.Type, old.Offset, old.Length, hasStarted: true))
+            );
+            retired.Remove(old);
+        }
+
+        return recorded.With(fields, retired);
+    }
+
     /// <summary>
     /// The old place of a finished move. It stays retired, because deploy 2 may come back. Its name
     /// is no member's, so that no field can return to it.

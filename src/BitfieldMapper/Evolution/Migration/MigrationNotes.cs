@@ -6,7 +6,7 @@ namespace BitfieldMapper;
 /// The two keys that say whether a layout still awaits a migration. Hosts write one and migrations
 /// the other, so that neither can undo the other's news.
 /// </summary>
-/// <remarks>They only feed a log, so a program whose ACL forbids them goes on without.</remarks>
+/// <remarks>They only feed a log, so a program goes on without if its ACL forbids them, or its server is full.</remarks>
 internal sealed class MigrationNotes(BitfieldStore store, RecordLayout layout, CancellationToken cancellationToken)
 {
     private static readonly byte[] Unsearched = "?"u8.ToArray();
@@ -57,7 +57,7 @@ internal sealed class MigrationNotes(BitfieldStore store, RecordLayout layout, C
         {
             return await _primary.SendAsync(request, cancellationToken).ConfigureAwait(false);
         }
-        catch (BitfieldServerException error) when (error.Refusal == Refusal.Forbidden)
+        catch (BitfieldServerException error) when (error.Refusal is Refusal.Forbidden or Refusal.OutOfMemory)
         {
             return default;
         }

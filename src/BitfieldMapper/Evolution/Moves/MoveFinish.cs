@@ -49,8 +49,17 @@ internal sealed class MoveFinish
 
         var swept = await WithoutMaxIdAsync().ConfigureAwait(false);
 
-        // A restart or a failover can lose moves, so the sweep then starts over.
-        var moved = await _store.RetryAsync(() => SweepAllAsync(swept), _cancellationToken).ConfigureAwait(false);
+        // A restart or a failover can lose moves, so the finish then starts over.
+        return await _store.RetryAsync(() => FinishAsync(swept, atStart), _cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Returns how many records have been moved, by earlier attempts too.</summary>
+    private async ValueTask<long> FinishAsync(RecordLayout swept, RecordLayout? atStart)
+    {
+        var watch = await _store.Backend.WatchForFailoverAsync(_cancellationToken).ConfigureAwait(false);
+        var consequence = $"while {_layout.Name} records were being moved. It is safe to run this again.";
+        await SweepAllAsync(swept).ConfigureAwait(false);
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
         if (_conflictCount > 0)
         {
             throw new BitfieldMigrationException(
@@ -60,6 +69,11 @@ internal sealed class MoveFinish
             );
         }
 
+        // A server that takes over may get a mark or the layout without having the moves.
+        var marks = new FinishMarks(_store, _layout, _cancellationToken);
+        var left = await marks.LeaveAsync(_fields).ConfigureAwait(false);
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
+        await marks.ConfirmAsync(left).ConfigureAwait(false);
         await LayoutRegistry
             .ChangeAsync(
                 _store,
@@ -68,7 +82,8 @@ internal sealed class MoveFinish
                 _cancellationToken
             )
             .ConfigureAwait(false);
-        return moved;
+        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
+        return _moved;
     }
 
     /// <summary>A change that applies only while the values are as they were found.</summary>
@@ -113,24 +128,17 @@ internal sealed class MoveFinish
             ? await _store.ListPartsAsync(layout, _cancellationToken).ConfigureAwait(false)
             : [Array.Empty<RecordId>()];
 
-    /// <summary>Returns how many records have been moved, by earlier sweeps too.</summary>
-    private async ValueTask<long> SweepAllAsync(RecordLayout layout)
+    private async Task SweepAllAsync(RecordLayout layout)
     {
         _conflicts.Clear();
         _conflictCount = 0;
         _reached = 0;
-
-        var watch = await _store.Backend.WatchForFailoverAsync(_cancellationToken).ConfigureAwait(false);
         foreach (var parts in await PartsAsync(layout).ConfigureAwait(false))
         {
             var table = new RecordTable(_store, layout, [.. parts]);
             var sweep = new TableSweep(table, progress: null, _cancellationToken);
             await sweep.WriteAsync(records => MoveGroupAsync(table, sweep, records)).ConfigureAwait(false);
         }
-
-        var consequence = $"while {_layout.Name} records were being moved. It is safe to run this again.";
-        await watch.ThrowIfChangedAsync(consequence).ConfigureAwait(false);
-        return _moved;
     }
 
     private async ValueTask<long> MoveGroupAsync(RecordTable table, TableSweep sweep, StoredRecord[] records)

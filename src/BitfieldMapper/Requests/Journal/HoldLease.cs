@@ -1,3 +1,5 @@
+using StackExchange.Redis;
+
 namespace BitfieldMapper;
 
 /// <summary>
@@ -6,28 +8,28 @@ namespace BitfieldMapper;
 /// <param name="Key">The journal's followers.</param>
 /// <param name="Follower">The follower's name.</param>
 /// <param name="Holder">Names one run of the follower.</param>
-/// <param name="Life">How long the lease lasts. Zero gives it up.</param>
-internal sealed record HoldLease(StoreKey Key, string Follower, string Holder, TimeSpan Life) : IRequest<bool>
+/// <param name="GivesUp">Whether it ends the lease instead.</param>
+internal sealed record HoldLease(StoreKey Key, string Follower, string Holder, bool GivesUp = false) : IRequest<bool>
 {
-    public string Name => "journal";
+    public const int LifeInMilliseconds = 10_000;
 
-    private long Milliseconds => (long)Life.TotalMilliseconds;
+    public string Name => "journal";
 
     public bool RunIn(Keyspace keyspace)
     {
         var leases = keyspace.FindOrAdd<InMemoryLeases>(Key);
-        if (leases.IsHeldByAnother(Follower, Holder, keyspace.Now))
+        if (leases.IsHeldByAnother(Follower, Holder, keyspace.Now, LifeInMilliseconds))
         {
             return false;
         }
 
-        leases[Follower] = (Holder, keyspace.Now + Milliseconds);
+        leases[Follower] = (Holder, GivesUp ? 0 : keyspace.Now + LifeInMilliseconds);
         return true;
     }
 
-    public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        (bool)
-            await redis
-                .EvaluateAsync(Key, Script.Lease, ["hold", Follower, Holder, Milliseconds], cancellationToken)
-                .ConfigureAwait(false);
+    public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken)
+    {
+        RedisValue[] values = [GivesUp ? "release" : "hold", LifeInMilliseconds, Follower, Holder];
+        return (bool)await redis.EvaluateAsync(Key, Script.Lease, values, cancellationToken).ConfigureAwait(false);
+    }
 }

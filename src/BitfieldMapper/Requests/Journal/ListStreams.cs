@@ -20,15 +20,9 @@ internal sealed record ListStreams(StoreKey Key, StoreKey? Beside = null) : IReq
                 cancellationToken
             )
             .ConfigureAwait(false);
-        if (!redis.Abilities.IsSharded)
-        {
-            return [Key];
-        }
-
-        var prefix = await redis.Deployment.ClientPrefixAsync(redis, Key, cancellationToken).ConfigureAwait(false);
-        string[] names = Beside is { } record
-            ? [Key.Name, JournalKeys.StreamBeside(record.Name, Key.Name, prefix)]
-            : JournalKeys.AllStreams(Key.Name, prefix);
-        return [.. names.Distinct().Select(name => new StoreKey(name))];
+        var streams = await new ListSlotKeys(Key) { Beside = Beside }
+            .SendAsync(redis, cancellationToken)
+            .ConfigureAwait(false);
+        return streams[0] == Key ? streams : [Key, .. streams];
     }
 }

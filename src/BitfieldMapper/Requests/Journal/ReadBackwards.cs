@@ -5,40 +5,60 @@ namespace BitfieldMapper;
 /// <summary>Reads some of a stream's postings, newest first. It gives none at the end.</summary>
 /// <param name="Key">The stream.</param>
 /// <param name="Before">The oldest posting of the last read; null for the first read.</param>
-/// <param name="Count">The most that it gives.</param>
-internal sealed record ReadBackwards(StoreKey Key, PostingId? Before = null, int Count = 4) : IRequest<Posting[]>
+/// <param name="UsesScript">Only a script can stop at a number of bytes. A plain command reads just a few postings.</param>
+internal sealed record ReadBackwards(StoreKey Key, PostingId? Before = null, bool UsesScript = true)
+    : IRequest<List<Posting>>
 {
-    private const int MaxCount = 500;
-    private const int EnoughBytes = 256 * 1024;
+    private const int FewPostings = 16;
 
     public string Name => "read_journal";
 
-    /// <summary>The next read, whose size goes by the postings that this one gave.</summary>
-    public ReadBackwards After(Posting[] postings)
-    {
-        var fitting = (long)EnoughBytes * postings.Length / (1 + postings.Sum(posting => (long)posting.Rows.Length));
-        return new(Key, postings[^1].Id, (int)Math.Clamp(fitting, 1, Math.Min(2 * Count, MaxCount)));
-    }
+    private string Start => Before is null ? "+" : $"({Before}";
 
-    public Posting[] RunIn(Keyspace keyspace)
+    public List<Posting> RunIn(Keyspace keyspace)
     {
         var stream = keyspace.Find<InMemoryStream>(Key) ?? new();
         var end = Before is { } id
             ? stream.CountThrough(id with { Sequence = id.Sequence - 1 })
             : stream.Postings.Count;
-        return [.. stream.Postings[Math.Max(0, end - Count)..end].AsEnumerable().Reverse()];
+        return [.. stream.Postings[Math.Max(0, end - FewPostings)..end].AsEnumerable().Reverse()];
     }
 
-    public ValueTask<Posting[]> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        redis.SendAsync(
-            Key,
-            (End: Before is null ? "+" : $"({Before}", Count, Flags: redis.ReadFlags),
-            static (database, name, call) =>
-                database.StreamRangeAsync(name, "-", call.End, call.Count, Order.Descending, call.Flags),
-            static (items, _) =>
-                Array.ConvertAll(items, item =>
-                    Posting.Of((byte[]?)item.Id, (byte[]?)item["nonce"], (byte[]?)item["changes"])
-                ),
-            cancellationToken
+    public ValueTask<List<Posting>> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
+        UsesScript ? ReadEnoughAsync(redis, cancellationToken) : ReadFewAsync(redis, cancellationToken);
+
+    private static Posting PostingOf(StreamEntry item) =>
+        Posting.Of(
+            PostingId.Parse((byte[]?)item.Id),
+            (byte[]?)item["nonce"],
+            (byte[]?)item["changes"],
+            (byte[]?)item["time"]
         );
+
+    private async ValueTask<List<Posting>> ReadEnoughAsync(RedisSender redis, CancellationToken cancellationToken)
+    {
+        RedisValue[] values = ["history", Start, ReadUnhandled.EnoughBytes];
+        var call = new ScriptCall(Script.Inspect, [Key.Name], values, redis.ReadFlags);
+        var reply = await redis.EvaluateAsync(Key, call, cancellationToken).ConfigureAwait(false);
+        var postings = new List<Posting>();
+        for (var i = 0; i < reply.Length; i++)
+        {
+            Posting.Unpack((byte[])reply[i]!, postings);
+        }
+
+        return postings;
+    }
+
+    private async ValueTask<List<Posting>> ReadFewAsync(RedisSender redis, CancellationToken cancellationToken)
+    {
+        var items = await redis
+            .SendAsync(
+                Key,
+                database =>
+                    database.StreamRangeAsync(Key.Name, "-", Start, FewPostings, Order.Descending, redis.ReadFlags),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        return [.. items.Select(PostingOf)];
+    }
 }

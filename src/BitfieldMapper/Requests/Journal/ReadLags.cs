@@ -15,13 +15,12 @@ internal sealed record ReadLags(StoreKey Key) : IRequest<StreamLags>
         var stream = keyspace.Find<InMemoryStream>(Key) ?? new();
         return new(AgeAfter(default), stream.Cursors.ToDictionary(pair => pair.Key, pair => AgeAfter(pair.Value)));
 
-        long AgeAfter(PostingId id) =>
-            stream.After(id) is { } posting ? Math.Max(0, keyspace.Now - posting.Id.Time) : 0;
+        long AgeAfter(PostingId id) => stream.After(id) is { } posting ? Math.Abs(keyspace.Now - posting.Time) : 0;
     }
 
     public async ValueTask<StreamLags> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
-        var reply = await redis.EvaluateAsync(Key, Script.Follow, ["lags"], cancellationToken).ConfigureAwait(false);
+        var reply = await redis.EvaluateAsync(Key, Script.Inspect, ["lags"], cancellationToken).ConfigureAwait(false);
         var byFollower = new Dictionary<string, long>();
         for (var i = 1; i < reply.Length; i += 2)
         {

@@ -1,31 +1,30 @@
 namespace BitfieldMapper;
 
-/// <summary>A journal's followers at one moment.</summary>
-/// <param name="IsHeld">For each follower, whether its lease is held.</param>
-/// <param name="ReadAt">The Unix millisecond, by the server's clock.</param>
-internal sealed record Leases(Dictionary<string, bool> IsHeld, long ReadAt);
-
-/// <summary>Reads a journal's followers.</summary>
-internal sealed record ReadLeases(StoreKey Key) : IRequest<Leases>
+/// <summary>Reads a journal's followers, and for each whether its lease is held.</summary>
+internal sealed record ReadLeases(StoreKey Key) : IRequest<Dictionary<string, bool>>
 {
     public string Name => "journal";
 
-    public Leases RunIn(Keyspace keyspace)
+    public Dictionary<string, bool> RunIn(Keyspace keyspace)
     {
         var leases = keyspace.Find<InMemoryLeases>(Key) ?? [];
-        return new(leases.ToDictionary(pair => pair.Key, pair => pair.Value.EndsAt > keyspace.Now), keyspace.Now);
+        return leases.ToDictionary(
+            pair => pair.Key,
+            pair => pair.Value.EndsAt - keyspace.Now is > 0 and <= HoldLease.LifeInMilliseconds
+        );
     }
 
-    public async ValueTask<Leases> SendAsync(RedisSender redis, CancellationToken cancellationToken)
+    public async ValueTask<Dictionary<string, bool>> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
-        var reply = await redis.EvaluateAsync(Key, Script.Lease, ["list"], cancellationToken).ConfigureAwait(false);
-        var last = reply.Length - 1;
+        var reply = await redis
+            .EvaluateAsync(Key, Script.ListLeases, ["list", HoldLease.LifeInMilliseconds], cancellationToken)
+            .ConfigureAwait(false);
         var isHeld = new Dictionary<string, bool>();
-        for (var i = 0; i < last; i += 2)
+        for (var i = 0; i < reply.Length; i += 2)
         {
             isHeld[(string)reply[i]!] = (bool)reply[i + 1];
         }
 
-        return new(isHeld, (long)reply[last]);
+        return isHeld;
     }
 }

@@ -44,37 +44,9 @@ internal sealed record ReadUnhandled(StoreKey Key, string Follower) : IRequest<U
         var postings = new List<Posting>();
         for (var i = 2; i < reply.Length; i++)
         {
-            AddPostings(postings, (byte[])reply[i]!);
+            Posting.Unpack((byte[])reply[i]!, postings);
         }
 
         return new(PostingId.Parse((byte[])reply[0]!), postings, MayHaveMore: (bool)reply[1]);
-    }
-
-    /// <summary>The list is XRANGE's reply: an id for each item, and its fields and values.</summary>
-    private static void AddPostings(List<Posting> postings, byte[] list)
-    {
-        var reader = new MessagePackReader(list);
-        for (var items = reader.ReadListLength(); items > 0; items--)
-        {
-            reader.ReadListLength();
-            var id = reader.ReadBytes();
-            ReadOnlySpan<byte> nonce = [];
-            ReadOnlyMemory<byte> rows = default;
-            for (var fields = reader.ReadListLength() / 2; fields > 0; fields--)
-            {
-                var name = reader.ReadBytes();
-                var value = reader.ReadBytes();
-                if (name.SequenceEqual("nonce"u8))
-                {
-                    nonce = value;
-                }
-                else if (name.SequenceEqual("changes"u8))
-                {
-                    rows = list.AsMemory(list.Length - reader.Left - value.Length, value.Length);
-                }
-            }
-
-            postings.Add(Posting.Of(id, nonce, rows));
-        }
     }
 }

@@ -1,3 +1,5 @@
+using StackExchange.Redis;
+
 namespace BitfieldMapper;
 
 /// <summary>Takes a follower off its journal's, unless another holds its lease. Replies whether it did.</summary>
@@ -8,7 +10,8 @@ internal sealed record RemoveLease(StoreKey Key, string Follower, string Holder)
     public bool RunIn(Keyspace keyspace)
     {
         var leases = keyspace.Find<InMemoryLeases>(Key) ?? [];
-        var isRemoved = !leases.IsHeldByAnother(Follower, Holder, keyspace.Now) && leases.Remove(Follower);
+        var isHeld = leases.IsHeldByAnother(Follower, Holder, keyspace.Now, HoldLease.LifeInMilliseconds);
+        var isRemoved = !isHeld && leases.Remove(Follower);
         if (leases.Count == 0)
         {
             keyspace.Remove(Key);
@@ -17,9 +20,9 @@ internal sealed record RemoveLease(StoreKey Key, string Follower, string Holder)
         return isRemoved;
     }
 
-    public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
-        (bool)
-            await redis
-                .EvaluateAsync(Key, Script.Lease, ["remove", Follower, Holder], cancellationToken)
-                .ConfigureAwait(false);
+    public async ValueTask<bool> SendAsync(RedisSender redis, CancellationToken cancellationToken)
+    {
+        RedisValue[] values = ["remove", HoldLease.LifeInMilliseconds, Follower, Holder];
+        return (bool)await redis.EvaluateAsync(Key, Script.Lease, values, cancellationToken).ConfigureAwait(false);
+    }
 }

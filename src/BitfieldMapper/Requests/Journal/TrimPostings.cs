@@ -7,9 +7,9 @@ namespace BitfieldMapper;
 /// rows they had. Zero means that there are no more.
 /// </summary>
 /// <param name="Key">The stream.</param>
-/// <param name="Cutoff">The Unix millisecond after which every posting stays.</param>
+/// <param name="LastOld">Every posting after this one stays.</param>
 /// <param name="Followers">Each of these needs all of the stream if it has no cursor there.</param>
-internal sealed record TrimPostings(StoreKey Key, long Cutoff, string[] Followers) : IRequest<long>
+internal sealed record TrimPostings(StoreKey Key, PostingId LastOld, string[] Followers) : IRequest<long>
 {
     public string Name => "journal";
 
@@ -21,8 +21,7 @@ internal sealed record TrimPostings(StoreKey Key, long Cutoff, string[] Follower
             return 0;
         }
 
-        var lastOld = new PostingId(Cutoff, long.MaxValue);
-        var count = stream.Cursors.Values.Append(lastOld).Min(stream.CountThrough);
+        var count = stream.Cursors.Values.Append(LastOld).Min(stream.CountThrough);
         var rows = stream
             .Postings.Take(count)
             .Sum(posting => new MessagePackReader(posting.Rows.Span).ReadListLength());
@@ -35,7 +34,7 @@ internal sealed record TrimPostings(StoreKey Key, long Cutoff, string[] Follower
         RedisValue[] values =
         [
             "trim",
-            Cutoff,
+            $"{LastOld}",
             ReadUnhandled.EnoughBytes,
             .. Followers.Select(name => (RedisValue)name),
         ];

@@ -15,13 +15,17 @@ internal abstract class StoreBackend
         SendAsync<IRequest<TReply>, TReply>(request, cancellationToken);
 
     /// <summary>
-    /// For the upkeep of a journal. It has no span and is no operation, because its polling would
+    /// For upkeep, such as a journal's. It has no span and is no operation, because its polling would
     /// drown out the game's own calls.
     /// </summary>
-    public ValueTask<TReply> SendQuietlyAsync<TReply>(IRequest<TReply> request, CancellationToken cancellationToken)
+    public async ValueTask<TReply> SendQuietlyAsync<TReply>(
+        IRequest<TReply> request,
+        CancellationToken cancellationToken
+    )
     {
         cancellationToken.ThrowIfCancellationRequested();
-        return AnswerAsync<IRequest<TReply>, TReply>(request, cancellationToken);
+        Tracing.SuppressUntilReturn();
+        return await AnswerAsync<IRequest<TReply>, TReply>(request, cancellationToken).ConfigureAwait(false);
     }
 
     // A game makes these requests all the time. Naming their types keeps them off the heap.

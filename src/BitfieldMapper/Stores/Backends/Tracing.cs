@@ -11,7 +11,15 @@ internal static class Tracing
 
     private static readonly ActivitySource Source = new("BitfieldMapper");
 
+    private static Activity? _unsampled;
+
     public static bool IsOn => Source.HasListeners() || StoreMetrics.Duration.Enabled;
+
+    /// <summary>
+    /// Keeps the client's own instrumentation from making spans until the calling async method returns.
+    /// It gives their commands a parent that is not sampled, and samplers follow the parent.
+    /// </summary>
+    public static void SuppressUntilReturn() => Activity.Current = _unsampled ??= StartUnsampled();
 
     public static async ValueTask<TReply> TraceAsync<TReply>(IRequest<TReply> request, Func<ValueTask<TReply>> answer)
     {
@@ -57,5 +65,15 @@ internal static class Tracing
             tags.Add(tag, value);
             span?.SetTag(tag, value);
         }
+    }
+
+    private static Activity StartUnsampled()
+    {
+        var activity = new Activity("BitfieldMapper.Upkeep")
+            .SetParentId(ActivityTraceId.CreateRandom(), ActivitySpanId.CreateRandom(), ActivityTraceFlags.None)
+            .Start();
+
+        // OpenTelemetry holds on to a parent's commands until the parent has a duration.
+        return activity.SetEndTime(activity.StartTimeUtc.AddTicks(1));
     }
 }

@@ -30,15 +30,16 @@ internal sealed class JournalCheck(RedisSender sender, StoreKey key, Cancellatio
         return unhandled.Postings is [var posting]
             && HoldsRow(posting)
             && await SendAsync(new Acknowledge(key, Follower, posting)).ConfigureAwait(false)
-            && await SendAsync(new TrimPostings(key, posting.Id.Time, [Follower])).ConfigureAwait(false) == 1;
+            && await SendAsync(new FindLastOld(key, TimeSpan.Zero)).ConfigureAwait(false) == posting.Id
+            && await SendAsync(new TrimPostings(key, posting.Id, [Follower])).ConfigureAwait(false) == 1;
     }
 
     public async Task<bool> LeasesAsync()
     {
-        var life = ServerCheck.ScratchLife;
         await SendAsync(new DeleteKey(key)).ConfigureAwait(false);
-        return await SendAsync(new HoldLease(key, Follower, "holder", life.Duration!.Value)).ConfigureAwait(false)
-            && await SendAsync(new ExpireKey(key, life, OnlyString: false)).ConfigureAwait(false);
+        return await SendAsync(new HoldLease(key, Follower, "holder")).ConfigureAwait(false)
+            && await SendAsync(new ExpireKey(key, ServerCheck.ScratchLife, OnlyString: false)).ConfigureAwait(false)
+            && (await SendAsync(new ReadLeases(key)).ConfigureAwait(false)).ContainsKey(Follower);
     }
 
     private static bool HoldsRow(in Posting posting)

@@ -65,6 +65,8 @@ internal sealed class ScriptCheck
             ("reading an expiry", check.ReadsExpiryAsync),
             ("finding the client's prefix", check.EchoesAsync),
             ("recognising the server", check.IdentifiesAsync),
+            ("reading the eviction policy", check.ReadsEvictionAsync),
+            ("recording a layout on a full server", check.SwapsAsync),
             ("following the journal", journal.FollowsAsync),
             ("a follower's lease", journal.LeasesAsync),
         ];
@@ -182,6 +184,18 @@ internal sealed class ScriptCheck
     {
         var identity = await EvaluateAsync(Script.Identify).ConfigureAwait(false);
         return identity.IsNull || identity.Resp2Type == ResultType.BulkString;
+    }
+
+    private async Task<bool> ReadsEvictionAsync() =>
+        await EvaluateAsync(Script.Eviction).ConfigureAwait(false) is { IsNull: true } or { Length: 2 };
+
+    private async Task<bool> SwapsAsync()
+    {
+        // A key that is not as expected stays as it is, and so keeps its expiry.
+        var reply = await _sender
+            .EvaluateAsync(_key, Script.Swap, ["other", "new"], _cancellationToken)
+            .ConfigureAwait(false);
+        return !(bool)reply;
     }
 
     private ValueTask<RedisResult> EvaluateAsync(Script script) =>

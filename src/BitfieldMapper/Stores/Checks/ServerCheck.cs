@@ -76,9 +76,11 @@ internal static class ServerCheck
         }
         catch (BitfieldServerException error)
         {
+            var hint = IsTooOld(error) ? "It needs Redis 7.0 or later. " : "";
             throw new BitfieldServerException(
-                $"The server check could not finish. It needs Redis 7.0 or later. {error.Message}",
-                error
+                $"The server check could not finish. {hint}{error.Message}",
+                error,
+                error.Refusal
             );
         }
         finally
@@ -106,6 +108,13 @@ internal static class ServerCheck
         Task cleaning = backend.SendAsync(new DeleteKey(key), CancellationToken.None).AsTask();
         await cleaning.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
+
+    private static bool IsTooOld(BitfieldServerException error) =>
+        error.InnerException?.Message is { } reply
+        && (
+            reply.StartsWith("ERR syntax error", StringComparison.Ordinal)
+            || reply.StartsWith("ERR unknown command", StringComparison.Ordinal)
+        );
 
     // A server may choose another type only for a key that a bit write creates.
     private static async Task ProbeNewKeyAsync(StoreBackend backend, StoreKey key, CancellationToken cancellationToken)

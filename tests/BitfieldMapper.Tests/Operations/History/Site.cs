@@ -8,8 +8,17 @@ namespace BitfieldMapper.Tests;
 /// </summary>
 internal abstract class Site : IAsyncDisposable
 {
+    /// <summary>Longer than a lease and than any wait of a test.</summary>
+    public static readonly TimeSpan ClockStep = TimeSpan.FromMinutes(-10);
+
     // A killed process has handed its log to the system, so nothing needs syncing.
-    protected static readonly string[] Durable = ["appendonly yes", "appendfsync no", "repl-diskless-sync-delay 0"];
+    protected static readonly string[] Durable =
+    [
+        "appendonly yes",
+        "appendfsync no",
+        "repl-diskless-sync-delay 0",
+        RedisProcess.OwnClock,
+    ];
 
     public required ConnectionMultiplexer Redis { get; init; }
 
@@ -20,7 +29,16 @@ internal abstract class Site : IAsyncDisposable
 
     public abstract Func<Random, Task>[] FaultsFor(Traffic traffic);
 
+    /// <summary>The primary that holds a key.</summary>
+    public abstract Task<RedisProcess> OwnerOfAsync(string key);
+
     public abstract ValueTask DisposeAsync();
+
+    protected static Task StepClocksAsync(Traffic traffic, params RedisProcess[] servers)
+    {
+        Array.ForEach(servers, server => server.StepClock(ClockStep));
+        return traffic.UntilMoreAsync(Verdict.Applied, calls: 20);
+    }
 
     protected static async Task RestartAsync(RedisProcess server, Traffic traffic)
     {
@@ -61,7 +79,10 @@ internal abstract class Site : IAsyncDisposable
                     ),
                 _ => proxy.Server.AskAsync("SCRIPT FLUSH"),
                 _ => FillMemoryAsync(proxy.Server, traffic),
+                _ => StepClocksAsync(traffic, proxy.Server, _replica),
             ];
+
+        public override Task<RedisProcess> OwnerOfAsync(string key) => Task.FromResult(proxy.Server);
 
         public static async Task<Site> StartAsync()
         {
@@ -143,7 +164,10 @@ internal abstract class Site : IAsyncDisposable
                 async random => await (await AnyOwnerAsync(traffic, random)).AskAsync("CLIENT KILL TYPE normal"),
                 async random => await (await AnyOwnerAsync(traffic, random)).AskAsync("SCRIPT FLUSH"),
                 async random => await FillMemoryAsync(await AnyOwnerAsync(traffic, random), traffic),
+                async random => await StepClocksAsync(traffic, await AnyOwnerAsync(traffic, random)),
             ];
+
+        public override Task<RedisProcess> OwnerOfAsync(string key) => cluster.OwnerOfAsync(key);
 
         public static async Task<Site> StartAsync()
         {

@@ -57,6 +57,7 @@ end
 local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 local rows, journalError = openPosting(KEYS[#KEYS])
 for plan = 1, (#KEYS - 1) do
+  startWrite(rows)
   local min1, amount1, rowStart1, afterValues = struct.unpack('>ddI4c0', ARGV[1], nextValue)
   nextValue = afterValues
   local report, found, flags = run(plan, rows, journalError, min1, amount1, rowStart1)

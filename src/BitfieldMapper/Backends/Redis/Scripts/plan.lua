@@ -194,6 +194,9 @@ local function run(plan, targets, receipt, keysBefore)
 
   local report = openPostings(plan, audited) or writeAll(plan, writes)
   if not report then
+    for _, rows in pairs(rowsByJournal) do
+      startWrite(rows)
+    end
     for _, target in ipairs(audited) do
       addRows(target)
     end

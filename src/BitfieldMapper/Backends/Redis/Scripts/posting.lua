@@ -15,13 +15,52 @@ local function openPosting(stream)
   return { '', nil, nil }
 end
 
+-- Comes before each plan's rows, so that a follower can tell one write from the next.
+local function startWrite(rows)
+  if rows and #rows > 1 then
+    local starts, position = rows.starts or {}, (#rows - 1) / 2
+    if starts[#starts] ~= position then
+      starts[#starts + 1] = position
+    end
+    rows.starts = starts
+  end
+end
+
+-- A stream refuses an id from before its last. The clock has then gone back, and the posting needs a
+-- time of its own. Where TIME is not allowed, it goes without.
+local function append(stream, fields)
+  local time = redis.pcall('TIME')
+  if not time.err then
+    local now = string.format('%s%03d', time[1], math.floor(time[2] / 1000))
+    local reply = redis.pcall('XADD', stream, now .. '-*', unpack(fields))
+    if type(reply) ~= 'table' then
+      return reply
+    end
+    fields[#fields + 1] = 'time'
+    fields[#fields + 1] = now
+  end
+  return redis.pcall('XADD', stream, '*', unpack(fields))
+end
+
 -- A full server refuses only a script's first write, which this never is.
 local function post(stream, rows, nonce)
-  if rows and #rows > 1 then
-    rows[1] = struct.pack('>BI4', 0xDD, (#rows - 1) / 2)
-    local reply = redis.pcall('XADD', stream, '*', 'nonce', nonce, 'changes', table.concat(rows))
-    if type(reply) == 'table' then
-      error('Changes were written, but the journal did not take them: ' .. reply.err)
-    end
+  if not rows or #rows == 1 then
+    return
+  end
+
+  local count, starts = (#rows - 1) / 2, rows.starts
+  rows[1] = struct.pack('>BI4', 0xDD, count)
+  local fields = { 'nonce', nonce, 'changes', table.concat(rows) }
+  if starts and starts[#starts] == count then
+    starts[#starts] = nil
+  end
+  if starts and #starts > 0 then
+    fields[5] = 'starts'
+    fields[6] = cmsgpack.pack(starts)
+  end
+
+  local reply = append(stream, fields)
+  if type(reply) == 'table' then
+    error('Changes were written, but the journal did not take them: ' .. reply.err)
   end
 end

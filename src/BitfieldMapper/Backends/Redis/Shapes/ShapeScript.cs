@@ -69,7 +69,15 @@ internal sealed class ShapeScript
         }
 
         var planCount = keysPerPlan == 1 ? KeyCount : $"{KeyCount} / {keysPerPlan}";
-        _lua.Block($"for plan = 1, {planCount} do", () => WriteTurn(values, parameters));
+        _lua.Block($"for plan = 1, {planCount} do", () =>
+        {
+            if (_audits is not [])
+            {
+                _lua.Line("startWrite(rows)");
+            }
+
+            WriteTurn(values, parameters);
+        });
         if (_audits is not [])
         {
             _lua.Line("post(KEYS[#KEYS], rows, ARGV[2])");

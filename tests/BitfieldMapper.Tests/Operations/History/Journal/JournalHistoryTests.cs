@@ -69,6 +69,14 @@ public class JournalHistoryTests
         Assert.All(Enum.GetValues<Verdict>(), verdict => Assert.NotEqual(0, traffic.Count(verdict)));
         Assert.NotEqual(0, deliveries.Repeats);
 
+        // Some streams are ahead of their server's clock by now.
+        await Wait.UntilAsync("the trim has emptied the journal", async () =>
+        {
+            await store.TrimJournalAsync(TimeSpan.FromMilliseconds(1));
+            var realms = Enumerable.Range(0, JournaledRealm.Count).Select(realm => new JournaledRealm(store, realm));
+            return !await realms.ToAsyncEnumerable().SelectMany(realm => realm.Boxes.ReadJournalAsync(0)).AnyAsync();
+        });
+
         Task StartCaller(Func<Random, Task> call, int number) =>
             Traffic.CallAsync(call, new(seed * 1000 + number), stop.Token);
 
