@@ -97,6 +97,20 @@ internal sealed class Abilities(IDatabaseAsync database)
 
     private Kind FindKind()
     {
+        try
+        {
+            return AskClientForKind();
+        }
+        catch (RedisConnectionException)
+        {
+            // A group without an active member. The command itself reports that, because only the
+            // sender knows whether it has gone out.
+            return Kind.OneServer;
+        }
+    }
+
+    private Kind AskClientForKind()
+    {
         // For one server, the client puts every key in no slot.
         var redis = database.Multiplexer;
         if (redis.GetHashSlot("any") < 0 && !HasMetClusterNode(redis))

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Globalization;
 using System.Text;
 using StackExchange.Redis;
 
@@ -19,7 +18,7 @@ internal sealed class Deployment
         Timers = timers;
         _retryLimit = retryLimit;
         Abilities = new(database);
-        if (database.GetType() == Redis.GetDatabase(database.Database).GetType())
+        if (database.GetType() == Redis.GetDatabase(0).GetType())
         {
             _clientPrefix = [];
         }
@@ -35,25 +34,6 @@ internal sealed class Deployment
 
     /// <summary>The clock of pauses and deadlines.</summary>
     public TimeProvider Timers { get; }
-
-    /// <summary>The client's limit on an asynchronous call, which only its configuration shows.</summary>
-    public TimeSpan Timeout
-    {
-        get
-        {
-            const string option = "asyncTimeout=";
-            var setting = Array.Find(Redis.Configuration.Split(','), text =>
-                text.StartsWith(option, StringComparison.Ordinal)
-            );
-            if (!int.TryParse(setting?[option.Length..], CultureInfo.InvariantCulture, out var milliseconds))
-            {
-                milliseconds = Redis.TimeoutMilliseconds;
-            }
-
-            // In code, it can be set to Timeout.Infinite or to zero.
-            return TimeSpan.FromMilliseconds(milliseconds > 0 ? milliseconds : int.MaxValue);
-        }
-    }
 
     /// <summary>For one call's wait for a restart, a failover or a moving slot.</summary>
     public Backoff NewBackoff() => new(Timers, _retryLimit);

@@ -69,14 +69,28 @@ internal static partial class RedisErrors
     ];
 
     /// <summary>Null for an exception that is not the client's.</summary>
-    public static BitfieldException? Translate(Exception error, StoreKey key, bool isWritingScript = false)
+    public static BitfieldException? Translate(Exception error, StoreKey key, bool isWritingScript, bool clientRetries)
     {
         if (RefusalOf(error, isWritingScript) is { } refusal)
         {
             return Refused(key, error, refusal);
         }
 
-        return error is RedisException or TimeoutException ? new BitfieldConnectionException(key, error) : null;
+        return error is RedisException or TimeoutException ? NoResult(key, error, clientRetries) : null;
+    }
+
+    /// <summary>Where the client retries, its error is only that of the last attempt.</summary>
+    public static BitfieldConnectionException NoResult(StoreKey key, Exception error, bool clientRetries)
+    {
+        if (clientRetries || !IsGroupDown(error))
+        {
+            return new(key, error);
+        }
+
+        return new(
+            $"A command for the {key} was not sent, and so not applied, because the connection group has no active member. {UserText.Escape(error.Message)}",
+            error
+        );
     }
 
     /// <summary>For an error that a script met in one plan, and put in its reply.</summary>
@@ -168,6 +182,11 @@ internal static partial class RedisErrors
 
         return null;
     }
+
+    // A connection group without an active member throws this before it sends anything.
+    private static bool IsGroupDown(Exception error) =>
+        error is RedisConnectionException { FailureType: ConnectionFailureType.UnableToConnect }
+        && error.Message.StartsWith("All connections are unavailable", StringComparison.Ordinal);
 
     // The client throws these before it sends anything.
     private static Refusal ClientsRefusal(string text)

@@ -91,7 +91,8 @@ internal sealed class RedisSender(Deployment deployment)
                 state = afterMissingScript(state);
                 afterMissingScript = null;
             }
-            catch (Exception error) when (RedisErrors.Translate(error, key, isWritingScript) is { } translated)
+            catch (Exception error)
+                when (RedisErrors.Translate(error, key, isWritingScript, Abilities.ClientRetries) is { } translated)
             {
                 throw translated;
             }

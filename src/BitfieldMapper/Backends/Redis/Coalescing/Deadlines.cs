@@ -9,15 +9,19 @@ internal sealed class Deadlines(Deployment deployment)
     // In a stall, calls fall due all the time, and each look goes through them all.
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(25);
 
-    private readonly TimeProvider _timers = deployment.Timers;
+    // The client's default.
+    private static readonly TimeSpan UnknownTimeout = TimeSpan.FromSeconds(5);
 
-    // How long a call may take from its arrival, in the units of a timestamp.
-    private readonly long _timeout = (long)(deployment.Timeout.TotalSeconds * deployment.Timers.TimestampFrequency);
+    private readonly TimeProvider _timers = deployment.Timers;
     private readonly HashSet<Gathering> _unanswered = [];
+    private TimeSpan? _timeout = ClientTimeouts.Usual(deployment.Redis);
     private bool _isWatching;
 
     /// <summary>Hold it to call the other members, and to add to a watched gathering.</summary>
     public Lock Lock { get; } = new();
+
+    /// <summary>How long a call may take from its arrival.</summary>
+    private TimeSpan Timeout => _timeout ?? UnknownTimeout;
 
     /// <summary>
     /// The timestamp at which a call that arrives now is overdue. A read or an exactly-once call that the client
@@ -26,10 +30,11 @@ internal sealed class Deadlines(Deployment deployment)
     public long DueAtFor(Call call) =>
         deployment.Abilities.ClientRetries && (call.RunsOnce || !call.Writes)
             ? long.MaxValue
-            : _timers.GetTimestamp() + _timeout;
+            : _timers.GetTimestamp() + InTimestampUnits(Timeout);
 
     public Gathering Watch(Gathering gathering)
     {
+        _timeout ??= ClientTimeouts.Usual(deployment.Redis);
         _unanswered.Add(gathering);
         if (!_isWatching)
         {
@@ -43,10 +48,12 @@ internal sealed class Deadlines(Deployment deployment)
 
     public void Release(Gathering gathering) => _unanswered.Remove(gathering);
 
+    private long InTimestampUnits(TimeSpan time) => (long)(time.TotalSeconds * _timers.TimestampFrequency);
+
     // While the server answers, this wakes about once in each timeout.
     private async Task WatchAsync()
     {
-        for (TimeSpan? next = _timers.GetElapsedTime(0, _timeout); next is { } pause; next = EndOverdueCalls())
+        for (TimeSpan? next = Timeout; next is { } pause; next = EndOverdueCalls())
         {
             await Task.Delay(pause, _timers).ConfigureAwait(false);
         }
@@ -64,7 +71,7 @@ internal sealed class Deadlines(Deployment deployment)
             }
 
             var now = _timers.GetTimestamp();
-            var nextDue = now + _timeout;
+            var nextDue = now + InTimestampUnits(Timeout);
             foreach (var call in _unanswered.SelectMany(gathering => gathering.Calls))
             {
                 if (!call.EndIfOverdue(now))

@@ -170,7 +170,7 @@ internal sealed class MultiPlanRunner(RedisSender sender)
         {
             var cause = (error as BitfieldConnectionException)?.InnerException;
             return Array.ConvertAll(plans, plan =>
-                Outcome.Failed(cause is null ? error : new BitfieldConnectionException(plan.Key, cause))
+                Outcome.Failed(cause is null ? error : RedisErrors.NoResult(plan.Key, cause, Abilities.ClientRetries))
             );
         }
 

@@ -62,6 +62,14 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
 
     private async ValueTask<byte[][]?> AttemptNextPageAsync(CancellationToken cancellationToken)
     {
+        // At each attempt, because a connection group shows its kind only while it has an active member.
+        if (!sender.Abilities.ShowsServers)
+        {
+            throw new BitfieldServerException(
+                "Scans, exports, migrations and queries without MaxId need SCAN, which this proxy lacks. Connect to its servers instead."
+            );
+        }
+
         if (_pattern.Length == 0)
         {
             await PrepareAsync(cancellationToken).ConfigureAwait(false);
@@ -90,13 +98,6 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
 
     private async Task PrepareAsync(CancellationToken cancellationToken)
     {
-        if (!sender.Abilities.ShowsServers)
-        {
-            throw new BitfieldServerException(
-                "Scans, exports, migrations and queries without MaxId need SCAN, which this proxy lacks. Connect to its servers instead."
-            );
-        }
-
         var prefix = await Deployment.ClientPrefixAsync(sender, _subject, cancellationToken).ConfigureAwait(false);
         List<byte> pattern = [.. EscapeGlob(prefix)];
         foreach (var text in texts)

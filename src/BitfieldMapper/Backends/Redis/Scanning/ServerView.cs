@@ -16,7 +16,7 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
             .Redis.GetDatabase()
             .IdentifyEndpointAsync(flags: CommandFlags.DemandMaster)
             .ConfigureAwait(false)
-        ?? throw new BitfieldConnectionException("The connection has no primary.");
+        ?? throw new BitfieldConnectionException("The connection has no primary, so the command was not sent.");
 
     /// <summary>
     /// Goes by the cluster's own list, not by who is connected: a primary that is down must be an
