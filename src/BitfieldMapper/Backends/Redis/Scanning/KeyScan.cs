@@ -78,7 +78,7 @@ internal sealed class KeyScan(RedisSender sender, string[] texts, int keysPerSte
         if (_toWalk.Count == 0 || _viewIsInDoubt)
         {
             var view = await sender
-                .SendAsync(_subject, _ => ServerView.TakeAsync(Deployment), cancellationToken)
+                .SendAsync(_subject, _ => ServerView.TakeAsync(Deployment, cancellationToken), cancellationToken)
                 .ConfigureAwait(false);
             if (IsCompleteAt(view))
             {

@@ -22,7 +22,7 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
     /// Goes by the cluster's own list, not by who is connected: a primary that is down must be an
     /// error, and a node that has left must not.
     /// </summary>
-    public static async Task<ServerView> TakeAsync(Deployment deployment)
+    public static async Task<ServerView> TakeAsync(Deployment deployment, CancellationToken cancellationToken)
     {
         var only = await FindPrimaryAsync(deployment).ConfigureAwait(false);
         if (!deployment.Abilities.IsSharded)
@@ -38,6 +38,7 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
         var backoff = new Backoff(deployment.Timers, RefreshLimit);
         while (backoff.HasTimeLeft)
         {
+            cancellationToken.ThrowIfCancellationRequested();
             await redis.ConfigureAsync().ConfigureAwait(false);
             ClusterNode[] nodes =
             [
@@ -52,7 +53,7 @@ internal sealed record ServerView(HashSet<EndPoint> Primaries, ClusterNode[] Nod
                 return new([.. nodes.Select(node => node.EndPoint!)], nodes);
             }
 
-            await backoff.PauseAsync(CancellationToken.None).ConfigureAwait(false);
+            await backoff.PauseAsync(cancellationToken).ConfigureAwait(false);
         }
 
         throw new BitfieldServerException(
