@@ -18,7 +18,7 @@ public sealed record Interference(bool Runs, string? Error)
 }
 
 /// <summary>
-/// Stands between a RESP2 client and one of our servers, and reads each command, as a managed service's proxy does.
+/// Stands between a client and one of our servers, and reads each command, as a managed service's proxy does.
 /// </summary>
 public sealed class RespProxy : IDisposable
 {
@@ -48,6 +48,16 @@ public sealed class RespProxy : IDisposable
         Interfere = words => names.Contains(words[0]) && queue.TryDequeue(out var next) ? next : null;
     }
 
+    /// <summary>Sends idle RESP3 clients a notice, as a managed service's proxy does before maintenance.</summary>
+    public void Push(params string[] words)
+    {
+        var frame = $">{words.Length}\r\n{string.Concat(words.Select(word => $"+{word}\r\n"))}";
+        foreach (var client in _clients.Keys)
+        {
+            client.GetStream().Write(Encoding.UTF8.GetBytes(frame));
+        }
+    }
+
     public void CutConnections()
     {
         foreach (var client in _clients.Keys)
@@ -73,15 +83,21 @@ public sealed class RespProxy : IDisposable
             line.Append((char)next);
         }
 
-        var count = line[0] is '*' or '$'
+        var count = line[0] is '*' or '%' or '>' or '$' or '='
             ? int.Parse(line.ToString(1, line.Length - 3), CultureInfo.InvariantCulture)
             : -1;
-        for (var i = 0; line[0] == '*' && i < count; i++)
+        var children = line[0] switch
+        {
+            '*' or '>' => count,
+            '%' => 2 * count,
+            _ => 0,
+        };
+        for (var i = 0; i < children; i++)
         {
             Copy(from, to, strings);
         }
 
-        if (line[0] == '$' && count >= 0)
+        if (line[0] is '$' or '=' && count >= 0)
         {
             var bytes = new byte[count + 2];
             from.ReadExactly(bytes);

@@ -23,6 +23,21 @@ internal static class ClientTimeouts
         }
     }
 
+    /// <summary>The timeout during maintenance, and how long one notice can keep it in force.</summary>
+    public static (TimeSpan Timeout, TimeSpan LongestWindow) Relaxed(IConnectionMultiplexer redis)
+    {
+        // These options supply the defaults, of which two follow from the timeout.
+        var options = new ConfigurationOptions();
+        var configuration = redis.Configuration;
+        options.MaintenanceRelaxedTimeout = Seconds("maintRelaxedTimeout=") ?? options.MaintenanceRelaxedTimeout;
+        var during = Seconds("maintRelaxedWindowMax=") ?? options.MaintenanceRelaxedWindowMax;
+        var after = Seconds("maintPostEventRelaxed=") ?? options.MaintenancePostEventRelaxedDuration;
+        return (options.MaintenanceRelaxedTimeout, during > after ? during : after);
+
+        TimeSpan? Seconds(string option) =>
+            Find(configuration, option) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
+    }
+
     private static int? Find(string configuration, string option)
     {
         var setting = Array.Find(configuration.Split(','), text => text.StartsWith(option, StringComparison.Ordinal));

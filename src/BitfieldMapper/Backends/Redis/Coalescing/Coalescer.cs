@@ -249,7 +249,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
     {
         // Yielding keeps the rest off the stack that holds the lock, even if the answer is there at
         // once.
-        await gathering.SendAsync(_direct).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        await gathering.SendAsync(_direct, _deadlines).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
         lock (_deadlines.Lock)
         {
             _deadlines.Release(gathering);

@@ -13,12 +13,26 @@ internal sealed class Deadlines(Deployment deployment)
     private static readonly TimeSpan UnknownTimeout = TimeSpan.FromSeconds(5);
 
     private readonly TimeProvider _timers = deployment.Timers;
+    private readonly Maintenance _maintenance = Maintenance.Of(deployment.Redis);
     private readonly HashSet<Gathering> _unanswered = [];
     private TimeSpan? _timeout = ClientTimeouts.Usual(deployment.Redis);
     private bool _isWatching;
 
-    /// <summary>Hold it to call the other members, and to add to a watched gathering.</summary>
+    /// <summary>Hold it to call the methods, and to add to a watched gathering.</summary>
     public Lock Lock { get; } = new();
+
+    /// <summary>
+    /// The timestamp to compare with a call's deadline. During maintenance it lags by the time that the client adds
+    /// to its timeout, so that calls which are waiting already get that time too.
+    /// </summary>
+    public long Now
+    {
+        get
+        {
+            var added = _maintenance.RelaxedTimeout - Timeout;
+            return _timers.GetTimestamp() - (added > TimeSpan.Zero ? InTimestampUnits(added) : 0);
+        }
+    }
 
     /// <summary>How long a call may take from its arrival.</summary>
     private TimeSpan Timeout => _timeout ?? UnknownTimeout;
@@ -70,7 +84,7 @@ internal sealed class Deadlines(Deployment deployment)
                 return null;
             }
 
-            var now = _timers.GetTimestamp();
+            var now = Now;
             var nextDue = now + InTimestampUnits(Timeout);
             foreach (var call in _unanswered.SelectMany(gathering => gathering.Calls))
             {

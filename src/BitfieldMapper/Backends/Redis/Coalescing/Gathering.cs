@@ -47,10 +47,10 @@ internal sealed class Gathering(Sharing sharing, Route? route)
     /// <summary>
     /// Hands its commands to the client before it returns, and gives each call its reply or its error. It never faults.
     /// </summary>
-    public async Task SendAsync(RedisSender redis)
+    public async Task SendAsync(RedisSender redis, Deadlines deadlines)
     {
         IsSent = true;
-        var calls = MarkSent(redis, Calls);
+        var calls = MarkSent(Calls, deadlines.Now);
         try
         {
             var sending = sharing switch
@@ -73,16 +73,15 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         {
             var refused = calls.FindAll(WasRefused);
             refused.ForEach(call => call.MarkRefused());
-            await SendAloneAsync(redis, MarkSent(redis, refused)).ConfigureAwait(false);
+            await SendAloneAsync(redis, MarkSent(refused, deadlines.Now)).ConfigureAwait(false);
         }
     }
 
     private static bool WasRefused(Call call) => call.Error is BitfieldServerException;
 
     /// <summary>Returns the calls that may be sent: the same list, where all may.</summary>
-    private static List<Call> MarkSent(RedisSender redis, List<Call> calls)
+    private static List<Call> MarkSent(List<Call> calls, long now)
     {
-        var now = redis.Deployment.Timers.GetTimestamp();
         var firstEnded = calls.FindIndex(call => !call.TryMarkSent(now));
         if (firstEnded < 0)
         {
