@@ -6,15 +6,13 @@ namespace BitfieldMapper;
 /// What the servers behind a connection can do. Only this class knows whether they are one server,
 /// a cluster or a proxy.
 /// </summary>
-internal sealed class Abilities(IDatabaseAsync database)
+internal sealed class Abilities(IDatabaseAsync database, TimeProvider timers)
 {
-    // Long enough to spare a bulk call its refusals, and short enough to notice a changed ACL.
-    private const long MillisecondsToRememberRefusal = 60_000;
-
     private Kind? _shardedKind;
     private bool _hasMetLoneServer;
     private Answer _gathering;
-    private long _scriptsForbiddenUntil;
+    private RecentRefusal _scriptsRefusal;
+    private RecentRefusal _gatheringRefusal;
 
     private enum Kind
     {
@@ -61,16 +59,18 @@ internal sealed class Abilities(IDatabaseAsync database)
     public bool ClientRetries { get; } = database is not IDatabase;
 
     /// <summary>False for a while after the server has refused a script as such.</summary>
-    public bool RunsScripts => _scriptsForbiddenUntil == 0 || Environment.TickCount64 >= _scriptsForbiddenUntil;
-
-    /// <summary>A shape's script writes with SETRANGE, which an ACL written for BITFIELD may lack.</summary>
-    public bool RunsShapes { get; private set; } = true;
+    public bool RunsScripts => !_scriptsRefusal.Holds(timers);
 
     /// <summary>False until the server is known to run a script on several callers' keys.</summary>
     public bool GathersKeys
     {
         get
         {
+            if (_gatheringRefusal.Holds(timers))
+            {
+                return false;
+            }
+
             if (
                 _gathering == Answer.Unasked
                 && Interlocked.CompareExchange(ref _gathering, Answer.Asking, Answer.Unasked) == Answer.Unasked
@@ -88,10 +88,10 @@ internal sealed class Abilities(IDatabaseAsync database)
     // Until it has connected, the client takes any deployment for one server.
     private Kind CurrentKind => _shardedKind ?? FindKind();
 
-    public void NoteScriptsForbidden() =>
-        _scriptsForbiddenUntil = Environment.TickCount64 + MillisecondsToRememberRefusal;
+    public void NoteScriptsForbidden() => _scriptsRefusal.Note(timers);
 
-    public void StopRunningShapes() => RunsShapes = false;
+    /// <summary>For a while, because an ACL can change.</summary>
+    public void PauseGatheringKeys() => _gatheringRefusal.Note(timers);
 
     public void StopGatheringKeys() => _gathering = Answer.No;
 
@@ -149,6 +149,11 @@ internal sealed class Abilities(IDatabaseAsync database)
         {
             await database.ScriptEvaluateAsync("return 1", flags: flags).ConfigureAwait(false);
             _gathering = Answer.Yes;
+        }
+        catch (Exception error) when (RedisErrors.RefusalOf(error) == Refusal.NoScripts)
+        {
+            PauseGatheringKeys();
+            _gathering = Answer.Unasked;
         }
         catch (Exception error)
         {

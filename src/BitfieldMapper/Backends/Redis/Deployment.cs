@@ -17,7 +17,7 @@ internal sealed class Deployment
         Redis = database.Multiplexer;
         Timers = timers;
         _retryLimit = retryLimit;
-        Abilities = new(database);
+        Abilities = new(database, timers);
         if (database.GetType() == Redis.GetDatabase(0).GetType())
         {
             _clientPrefix = [];

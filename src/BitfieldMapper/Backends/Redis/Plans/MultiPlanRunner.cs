@@ -156,7 +156,11 @@ internal sealed class MultiPlanRunner(RedisSender sender)
         {
             // The script never started. The cause may be one plan's key, or the sharing itself.
             // Each plan is then sent alone, here or by its gathering, and only that refusal counts.
-            if (error.Refusal is Refusal.NoScripts or Refusal.KeysApart)
+            if (error.Refusal == Refusal.NoScripts)
+            {
+                Abilities.PauseGatheringKeys();
+            }
+            else if (error.Refusal == Refusal.KeysApart)
             {
                 Abilities.StopGatheringKeys();
             }
@@ -174,10 +178,21 @@ internal sealed class MultiPlanRunner(RedisSender sender)
             );
         }
 
-        if (sender.Resends && Array.Exists(outcomes, PlanRunner.IsForbidden))
+        if (!Array.Exists(outcomes, PlanRunner.IsForbidden))
         {
-            // The script says that these wrote nothing. Alone, a plan may need other commands.
-            int[] forbidden = [.. Enumerable.Range(0, plans.Length).Where(i => PlanRunner.IsForbidden(outcomes[i]))];
+            return outcomes;
+        }
+
+        // The script says that these wrote nothing. Alone, a plan may need other commands.
+        int[] forbidden = [.. Enumerable.Range(0, plans.Length).Where(i => PlanRunner.IsForbidden(outcomes[i]))];
+        if (Array.Exists(forbidden, i => PlainPlans.IsPlain(plans[i])))
+        {
+            // Alone it takes no script, and so would never find the shape at fault.
+            shape?.NoteForbidden(Deployment.Timers);
+        }
+
+        if (sender.Resends)
+        {
             var again = await RunSeparatelyAsync(Array.ConvertAll(forbidden, i => plans[i]), cancellationToken)
                 .ConfigureAwait(false);
             foreach (var (position, outcome) in forbidden.Zip(again))

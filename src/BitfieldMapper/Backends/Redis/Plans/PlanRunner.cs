@@ -43,12 +43,13 @@ internal sealed class PlanRunner(RedisSender sender)
             Form.Plain => _plain.RunAsync(plan, cancellationToken),
             Form.Creation => _plain.CreateAsync(plan, cancellationToken),
             Form.WithoutScript => _plain.ReplaceScriptAsync(plan, cancellationToken),
-            Form.Script => RunScriptAsync(plan, cancellationToken),
+            Form.Script => RunScriptAsync(plan, ShapeOf(plan), cancellationToken),
             Form.ScriptOnSeveralKeys => RunOnSeveralKeysAsync(plan, cancellationToken),
         };
 
     /// <summary>Null for a plan that goes to plan.lua.</summary>
-    public Shape? ShapeOf(in Plan plan) => Abilities.RunsShapes ? Deployment.Shapes.Find(plan) : null;
+    public Shape? ShapeOf(in Plan plan) =>
+        Deployment.Shapes.Find(plan) is { } shape && !shape.IsForbidden(Deployment.Timers) ? shape : null;
 
     /// <summary>Finds out what a script needs if it has more keys than its first target's.</summary>
     public async ValueTask PrepareAsync(Plan plan, CancellationToken cancellationToken)
@@ -86,9 +87,8 @@ internal sealed class PlanRunner(RedisSender sender)
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<Outcome> RunScriptAsync(Plan plan, CancellationToken cancellationToken)
+    private async ValueTask<Outcome> RunScriptAsync(Plan plan, Shape? shape, CancellationToken cancellationToken)
     {
-        var shape = ShapeOf(plan);
         Outcome outcome = default;
         try
         {
@@ -109,8 +109,14 @@ internal sealed class PlanRunner(RedisSender sender)
             return outcome.OrThrow();
         }
 
-        Abilities.StopRunningShapes();
-        return await RunScriptAsync(plan, cancellationToken).ConfigureAwait(false);
+        // Only a plan that plan.lua goes on to write shows that the shape was at fault.
+        outcome = await RunScriptAsync(plan, shape: null, cancellationToken).ConfigureAwait(false);
+        if (outcome.Applied)
+        {
+            shape.NoteForbidden(Deployment.Timers);
+        }
+
+        return outcome;
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
@@ -120,7 +126,7 @@ internal sealed class PlanRunner(RedisSender sender)
         try
         {
             return await sender
-                .OutlastMoveAsync(() => RunScriptAsync(plan, cancellationToken), cancellationToken)
+                .OutlastMoveAsync(() => RunScriptAsync(plan, ShapeOf(plan), cancellationToken), cancellationToken)
                 .ConfigureAwait(false);
         }
         catch (BitfieldServerException error) when (plan.Receipt is not null && MayFollowAppliedAttempt(error))

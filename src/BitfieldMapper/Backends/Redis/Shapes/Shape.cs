@@ -1,14 +1,25 @@
 namespace BitfieldMapper;
 
 /// <summary>The script made for a shape.</summary>
-/// <param name="Script">Runs any number of plans of the shape.</param>
-/// <param name="Fields">How each target's fields are handled, and so which values it takes.</param>
-internal sealed record Shape(Script Script, ShapeFields[] Fields)
+internal sealed class Shape(Script script, ShapeFields[] fields)
 {
+    private RecentRefusal _refusal;
+
+    /// <summary>Runs any number of plans of the shape.</summary>
+    public Script Script => script;
+
+    /// <summary>How each target's fields are handled, and so which values it takes.</summary>
+    public ShapeFields[] Fields => fields;
+
     public static Shape Of(in Plan example)
     {
         var script = new ShapeScript(example);
         var source = Script.ReadFiles(script.Helpers) + script.Write();
         return new(new(source) { Writes = true }, script.Fields);
     }
+
+    /// <summary>The script may write with SETRANGE, which an ACL written for BITFIELD can lack.</summary>
+    public bool IsForbidden(TimeProvider timers) => _refusal.Holds(timers);
+
+    public void NoteForbidden(TimeProvider timers) => _refusal.Note(timers);
 }

@@ -1,0 +1,119 @@
+using Microsoft.Extensions.Time.Testing;
+
+namespace BitfieldMapper.Tests;
+
+/// <summary>What a store does when an ACL forbids the fastest form of a write, and when it allows it again.</summary>
+public sealed class ForbiddenFormTests : IAsyncLifetime
+{
+    private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
+    private static readonly PlayerStatsUpdate Pay = new PlayerStatsUpdate().IncrementGold(-1).IncrementKills(1);
+
+    private readonly FakeTimeProvider _timers = new();
+    private Proxied _test = null!;
+
+    private RedisProcess Server => _test.Server;
+
+    public async ValueTask InitializeAsync() =>
+        _test = await Proxied.StartAsync("user=app,password=secret", "user app on >secret ~* &* +@all");
+
+    public ValueTask DisposeAsync() => _test.DisposeAsync();
+
+    [Fact]
+    public async Task An_update_that_no_form_can_run_switches_no_shape_off()
+    {
+        var players = await OpenAsync("-pexpire");
+        var expiring = new PlayerStatsUpdate().IncrementGold(-1).ExpireAfter(Minute);
+        await Assert.ThrowsAsync<BitfieldServerException>(() => players.UpdateAsync(1, expiring));
+        await Assert.ThrowsAsync<BitfieldServerException>(() => players.UpdateAsync(1, expiring));
+
+        Assert.True(await RunsInShapeAsync(players, Pay));
+        await Server.AskAsync("ACL SETUSER app +pexpire");
+        Assert.True(await RunsInShapeAsync(players, expiring));
+    }
+
+    [Fact]
+    public async Task A_forbidden_shape_is_left_alone_for_a_minute()
+    {
+        var players = await OpenAsync("-setrange");
+        await players.UpdateAsync(1, Pay);
+        await players.UpdateAsync(1, Pay);
+        await Server.AskAsync("ACL SETUSER app +setrange");
+
+        _timers.Advance(Minute - TimeSpan.FromSeconds(1));
+        Assert.False(await RunsInShapeAsync(players, Pay));
+        _timers.Advance(TimeSpan.FromSeconds(1));
+        Assert.True(await RunsInShapeAsync(players, Pay));
+        Assert.Equal(new(94, 6), await players.GetAsync(1));
+    }
+
+    [Fact]
+    public async Task Gathered_plain_writes_leave_their_forbidden_shape_alone_too()
+    {
+        var players = await OpenAsync("-setrange", coalesce: true);
+        await Gathered.UntilKeysGatherAsync(players, Server);
+        await BurstAsync(players);
+        await Server.AskAsync("CONFIG RESETSTAT");
+
+        var kills = await BurstAsync(players);
+
+        Assert.All(kills, count => Assert.Equal(2u, count));
+        Assert.DoesNotContain("cmdstat_setrange", await Server.AskAsync("INFO commandstats"));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Keys_gather_again_a_minute_after_scripts_were_forbidden(bool hasGathered)
+    {
+        var players = await OpenAsync("", coalesce: true);
+        if (hasGathered)
+        {
+            await Gathered.UntilKeysGatherAsync(players, Server);
+        }
+
+        await Server.AskAsync("ACL SETUSER app -@scripting");
+        await BurstAsync(players);
+        await BurstAsync(players);
+        await Server.AskAsync("ACL SETUSER app +@scripting");
+
+        // An increment by itself is one BITFIELD. Only a shared script reads with GETRANGE.
+        Assert.DoesNotContain("getrange", (await Server.CountCommandsAsync(() => BurstAsync(players))).Keys);
+
+        _timers.Advance(Minute);
+        await BurstAsync(players);
+
+        Assert.Contains("getrange", (await Server.CountCommandsAsync(() => BurstAsync(players))).Keys);
+    }
+
+    /// <summary>The proxy holds the first command meanwhile, so that the other calls find it in flight.</summary>
+    private Task<uint[]> BurstAsync(PlayerStatsRepository players)
+    {
+        var allMade = new TaskCompletionSource();
+        _test.Proxy.Interfere = _ =>
+        {
+            allMade.Task.Wait();
+            return null;
+        };
+        var calls = Task.WhenAll(Enumerable.Range(0, 20).Select(id => players.Kills.IncrementAsync(id, 1)));
+        allMade.SetResult();
+        return calls;
+    }
+
+    private async Task<PlayerStatsRepository> OpenAsync(string acl, bool coalesce = false)
+    {
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(_test.Redis.GetDatabase(), new() { Timers = _timers, Coalesce = coalesce })
+        );
+        await players.SetAsync(1, new(100, 0));
+        await Server.AskAsync($"ACL SETUSER app {acl}");
+        return players;
+    }
+
+    // A shape gets its script when it comes a second time. plan.lua writes with BITFIELD.
+    private async Task<bool> RunsInShapeAsync(PlayerStatsRepository players, PlayerStatsUpdate update)
+    {
+        await players.UpdateAsync(1, update);
+        var commands = await Server.CountCommandsAsync(() => players.UpdateAsync(1, update));
+        return !commands.ContainsKey("bitfield");
+    }
+}
