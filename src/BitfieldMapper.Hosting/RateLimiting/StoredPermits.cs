@@ -41,16 +41,24 @@ internal sealed class StoredPermits<TRecord>(RefillingField<TRecord> count, Reco
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<SpendResult> TrySpendAsync(int amount, CancellationToken cancellationToken)
     {
+        using var deadline = StartDeadline();
         var seenBefore = Volatile.Read(ref _fullAt);
         var askedAt = _table.Store.Now;
-        var spend = await AskAsync(amount, cancellationToken).ConfigureAwait(false);
+        var spend = await AskAsync(amount, deadline, cancellationToken).ConfigureAwait(false);
         var now = _table.Store.Now;
 
         // A later request can overtake this one. By this one's time, the last permit of a burst is
         // then a few milliseconds short.
         if (!spend.Spent && spend.RetryAfter.TotalMilliseconds <= now - askedAt)
         {
-            spend = await AskAsync(amount, cancellationToken).ConfigureAwait(false);
+            try
+            {
+                spend = await AskAsync(amount, deadline, cancellationToken).ConfigureAwait(false);
+            }
+            catch (BitfieldException error) when (RedisErrors.IsOutage(error))
+            {
+                // Redis has refused this request, so it must not pass as unchecked.
+            }
         }
 
         var fullAt = spend.Spent
@@ -64,9 +72,10 @@ internal sealed class StoredPermits<TRecord>(RefillingField<TRecord> count, Reco
     public async ValueTask RefreshAsync(CancellationToken cancellationToken)
     {
         var seenBefore = Volatile.Read(ref _fullAt);
-        var reading = timeout is null
+        using var deadline = StartDeadline();
+        var reading = deadline is null
             ? count.GetAsync(id, cancellationToken)
-            : InTimeAsync(token => count.GetAsync(id, token), timeout.Value, cancellationToken);
+            : InTimeAsync(token => count.GetAsync(id, token), deadline.Token, cancellationToken);
         var stored = await reading.ConfigureAwait(false);
         Remember(stored.Bits, seenBefore);
     }
@@ -87,10 +96,16 @@ internal sealed class StoredPermits<TRecord>(RefillingField<TRecord> count, Reco
         }
     }
 
-    private Task<SpendResult> AskAsync(int amount, CancellationToken cancellationToken) =>
-        timeout is null
+    private CancellationTokenSource? StartDeadline() => timeout is { } limit ? new(limit, Clock) : null;
+
+    private Task<SpendResult> AskAsync(
+        int amount,
+        CancellationTokenSource? deadline,
+        CancellationToken cancellationToken
+    ) =>
+        deadline is null
             ? count.TrySpendAsync(id, amount, cancellationToken)
-            : InTimeAsync(SpendOf(amount), timeout.Value, cancellationToken);
+            : InTimeAsync(SpendOf(amount), deadline.Token, cancellationToken);
 
     // A lambda in AskAsync would cost every call a closure.
     private Func<CancellationToken, Task<SpendResult>> SpendOf(int amount) =>
@@ -98,12 +113,11 @@ internal sealed class StoredPermits<TRecord>(RefillingField<TRecord> count, Reco
 
     private async Task<T> InTimeAsync<T>(
         Func<CancellationToken, Task<T>> call,
-        TimeSpan limit,
+        CancellationToken deadline,
         CancellationToken cancellationToken
     )
     {
-        using var deadline = new CancellationTokenSource(limit, Clock);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancellationToken);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline, cancellationToken);
         try
         {
             return await call(either.Token).ConfigureAwait(false);
@@ -113,7 +127,7 @@ internal sealed class StoredPermits<TRecord>(RefillingField<TRecord> count, Reco
             // A caller that gave up is no outage.
             cancellationToken.ThrowIfCancellationRequested();
             throw new BitfieldConnectionException(
-                $"Redis gave the rate limiter of {Record} no result within {limit}, so the request may or may not have been charged.",
+                $"Redis gave the rate limiter of {Record} no result within {timeout}, so the request may or may not have been charged.",
                 error
             );
         }
