@@ -8,6 +8,11 @@ public static class BitfieldRateLimiterExtensions
     private static readonly TimeSpan LongestTimeout = TimeSpan.FromDays(1);
 
     /// <summary>
+    /// The metadata in which a granted lease says how many permits are left. A lease that passed unchecked has none.
+    /// </summary>
+    public static MetadataName<long> PermitsLeft { get; } = new("PERMITS_LEFT");
+
+    /// <summary>
     /// A token bucket whose permits are one record's count, so every process that shares the store shares the limit.
     /// </summary>
     /// <remarks>

@@ -5,17 +5,15 @@ namespace BitfieldMapper;
 /// <summary>A limiter's answer. Permits come back with time, so disposing it returns none.</summary>
 internal sealed class CountLease : RateLimitLease
 {
-    private readonly string? _name;
-    private readonly object? _value;
+    private readonly string _name;
+    private readonly object _value;
 
-    private CountLease(bool isAcquired, string? name = null, object? value = null)
+    private CountLease(bool isAcquired, string name, object value)
     {
         IsAcquired = isAcquired;
         _name = name;
         _value = value;
     }
-
-    public static CountLease Granted { get; } = new(isAcquired: true);
 
     public static CountLease Unchecked { get; } =
         new(isAcquired: true, MetadataName.ReasonPhrase.Name, "Redis is down, so the limit was not checked.");
@@ -27,7 +25,10 @@ internal sealed class CountLease : RateLimitLease
 
     public override bool IsAcquired { get; }
 
-    public override IEnumerable<string> MetadataNames => _name is null ? [] : [_name];
+    public override IEnumerable<string> MetadataNames => [_name];
+
+    public static CountLease Granted(long permitsLeft) =>
+        new(isAcquired: true, BitfieldRateLimiterExtensions.PermitsLeft.Name, permitsLeft);
 
     public static CountLease Refused(TimeSpan retryAfter) =>
         new(isAcquired: false, MetadataName.RetryAfter.Name, retryAfter);

@@ -96,7 +96,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
             }
 
             var spend = await _permits.TrySpendAsync(permitCount, cancellationToken).ConfigureAwait(false);
-            return Counted(spend.Spent ? CountLease.Granted : CountLease.Refused(spend.RetryAfter));
+            return Counted(spend.Spent ? CountLease.Granted(spend.Left) : CountLease.Refused(spend.RetryAfter));
         }
         catch (BitfieldException error) when (RedisErrors.IsOutage(error))
         {
@@ -124,7 +124,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
             var wait = _permits.EstimatedWait;
             if (wait == TimeSpan.Zero)
             {
-                return CountLease.Granted;
+                return CountLease.Granted(_permits.Estimate);
             }
 
             var pause = wait < LongestPause ? wait : LongestPause;
@@ -138,7 +138,7 @@ internal sealed class CountLimiter<TRecord> : RateLimiter
     private CountLease Guess()
     {
         var wait = _permits.EstimatedWait;
-        return wait == TimeSpan.Zero ? CountLease.Granted : CountLease.Refused(wait);
+        return wait == TimeSpan.Zero ? CountLease.Granted(_permits.Estimate) : CountLease.Refused(wait);
     }
 
     private void Check(int permitCount)

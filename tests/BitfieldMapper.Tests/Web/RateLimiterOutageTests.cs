@@ -59,6 +59,7 @@ public sealed class RateLimiterOutageTests : IAsyncLifetime
 
         Assert.True(lease.IsAcquired);
         Assert.Contains("not checked", RateLimiterTests.ReasonOf(lease));
+        Assert.False(lease.TryGetMetadata(BitfieldRateLimiterExtensions.PermitsLeft, out _));
         Assert.IsType<BitfieldConnectionException>(Assert.Single(_seen));
         Assert.Equal(["Throttle 1", "Throttle 1", "Throttle 1"], _counted);
         Assert.NotNull(byDefault.IdleDuration);
@@ -124,7 +125,7 @@ public sealed class RateLimiterOutageTests : IAsyncLifetime
     public async Task A_stalled_server_is_down_once_the_timeout_has_passed(bool coalesce)
     {
         using var limiter = Calls(coalesce).CreateRateLimiter(1, Pass, Timeout);
-        Assert.Empty((await limiter.AcquireAsync()).MetadataNames);
+        Assert.Null(RateLimiterTests.ReasonOf(await limiter.AcquireAsync()));
         await _server.AskAsync("CLIENT PAUSE 60000 WRITE");
 
         var acquiring = limiter.AcquireAsync().AsTask();

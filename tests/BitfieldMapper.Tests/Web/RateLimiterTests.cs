@@ -35,7 +35,25 @@ public class RateLimiterTests
         _time.Advance(TimeSpan.FromSeconds(16));
         var granted = await second.AcquireAsync(3);
         Assert.True(granted.IsAcquired);
-        Assert.Empty(granted.MetadataNames);
+        Assert.Equal([new("PERMITS_LEFT", 0L)], granted.GetAllMetadata().ToArray());
+    }
+
+    [Theory, EveryStore]
+    public async Task A_granted_lease_says_how_many_permits_are_left(StoreKind kind)
+    {
+        var calls = await OpenAsync(kind);
+        using var limiter = calls.CreateRateLimiter("ann");
+        using var elsewhere = calls.CreateRateLimiter("ann");
+
+        Assert.Equal(2, LeftOf(await elsewhere.AcquireAsync()));
+        Assert.Equal(1, LeftOf(await limiter.AcquireAsync()));
+        Assert.Null(LeftOf(await limiter.AcquireAsync(2)));
+        _time.Advance(TimeSpan.FromSeconds(10));
+        Assert.Equal(2, LeftOf(limiter.AttemptAcquire(0)));
+        Assert.Equal(2, LeftOf(await elsewhere.AcquireAsync(0)));
+
+        static long? LeftOf(RateLimitLease lease) =>
+            lease.TryGetMetadata(BitfieldRateLimiterExtensions.PermitsLeft, out var left) ? left : null;
     }
 
     [Theory, EveryStore]
