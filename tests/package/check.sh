@@ -72,6 +72,16 @@ hosting() {
   echo "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"[$1]\" /><FrameworkReference Include=\"Microsoft.AspNetCore.App\" />"
 }
 
+# The references of a hosted program without ASP.NET Core, which names the lowest version that it may of each dependency.
+lowest() {
+  local dependency
+  echo "<PackageReference Include=\"BitfieldMapper.Hosting\" Version=\"[$version]\" />"
+  for dependency in Microsoft.Extensions.{Configuration.Binder,Diagnostics.HealthChecks,Hosting,Hosting.Abstractions,Options}:10.0.0 \
+    System.Threading.RateLimiting:8.0.0 StackExchange.Redis:3.4.35; do
+    echo "<PackageReference Include=\"${dependency%:*}\" Version=\"[${dependency#*:}]\" />"
+  done
+}
+
 build() {
   dotnet build "$work/$1" -warnaserror --output "$work/bin/$1" --verbosity quiet
 }
@@ -116,6 +126,10 @@ build_consumers() {
   echo "== The hosting package, which brings the generator with it"
   new_app hosted "$(hosting "$version")" "$here/Records.cs" "$here/hosted/Program.cs"
   build_native hosted
+
+  echo "== The hosting package, with the lowest versions of its dependencies"
+  new_app lowest "$(lowest)" "$here/Records.cs" "$here/hosted/Program.cs"
+  build lowest
 
   echo "== Project references"
   new_app projects "<ProjectReference Include=\"$root/src/BitfieldMapper/BitfieldMapper.csproj\" />
@@ -215,6 +229,7 @@ run_everything() {
   run "The package alone" dotnet "$work/bin/package/App.dll" "$server"
   run "Native AOT" "$work/native/package/App" "$server"
   run "Hosting" "$work/native/hosted/App" --redis "$server" --BitfieldMapper:KeyPrefix hosted:
+  run "Hosting, with the lowest versions" dotnet "$work/bin/lowest/App.dll" --redis "$server" --BitfieldMapper:KeyPrefix hosted:
   run "Project references" dotnet "$work/bin/projects/App.dll" "$server"
   run "The sample" dotnet run --no-build --configuration Release --project "$root/samples/GameStats" -- --redis "$server"
 
