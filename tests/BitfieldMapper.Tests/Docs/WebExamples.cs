@@ -3,6 +3,7 @@ using System.Threading.RateLimiting;
 using BitfieldMapper.Tests.Docs.Manual;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.RateLimiting;
 using Microsoft.Extensions.Caching.Hybrid;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -80,6 +81,32 @@ public class WebExamples
     }
 
     [Fact]
+    public async Task A_chain_keeps_its_local_limit_when_an_idle_limiter_is_dropped()
+    {
+        var usage = new UsageRepository(new InMemoryBitfieldStore(_time));
+        var options = new RateLimiterOptions();
+        Chain(options, usage);
+        using var chain = options.GlobalLimiter!;
+        var http = new DefaultHttpContext { Request = { QueryString = new("?user=ann") } };
+        for (var i = 0; i < 100; i++)
+        {
+            Assert.True((await chain.AcquireAsync(http)).IsAcquired);
+            await usage.Calls.RestoreAsync("ann", 1);
+        }
+
+        // The stored limiter counts this refusal, until it is dropped and made again.
+        await usage.Calls.TrySpendAsync("ann", 10);
+        Assert.False((await chain.AcquireAsync(http)).IsAcquired);
+        _time.Advance(TimeSpan.FromSeconds(11));
+        await Wait.UntilAsync("the idle limiter is dropped", () =>
+            Task.FromResult(chain.GetStatistics(http)!.TotalFailedLeases == 0)
+        );
+
+        Assert.False((await chain.AcquireAsync(http)).IsAcquired);
+        Assert.Equal(4, (await usage.Calls.GetAsync("ann")).At(_time.GetUtcNow()));
+    }
+
+    [Fact]
     public async Task A_response_shows_the_counts_as_they_are_now()
     {
         await using var site = await WebSite.StartAsync(
@@ -154,6 +181,21 @@ public class WebExamples
                 return ValueTask.CompletedTask;
             };
         });
+        // end-snippet
+    }
+
+    private static void Chain(RateLimiterOptions options, UsageRepository usage)
+    {
+        // begin-snippet: web-limiter-chain
+        var shared = PartitionedRateLimiter.Create<HttpContext, string>(http =>
+            RateLimitPartition.Get(UserOf(http), id => usage.Calls.CreateRateLimiter(id))
+        );
+        var local = PartitionedRateLimiter.Create<HttpContext, string>(http =>
+            RateLimitPartition.GetFixedWindowLimiter(UserOf(http), _ =>
+                new() { PermitLimit = 100, Window = TimeSpan.FromHours(1) }
+            )
+        );
+        options.GlobalLimiter = PartitionedRateLimiter.CreateChained(shared, local);
         // end-snippet
     }
 
