@@ -36,12 +36,20 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
         return steps;
     }
 
-    private static long Amount(string text, FieldLayout field) =>
-        NumberText.Integer(text) is { } amount && amount >= 0 && amount <= long.MaxValue
-            ? (long)amount
-            : throw new FormatException(
-                $"{field.Name} takes a whole amount from 0 up here, not {UserText.Quote(text)}."
-            );
+    private static long Amount(string text, FieldLayout field)
+    {
+        var amount = field.Meaning.ParseNumber(text);
+        if (amount >= 0 && amount <= long.MaxValue)
+        {
+            return (long)amount;
+        }
+
+        // A count's advice is about the text of its exports.
+        var advice = amount is null && !field.IsCount ? field.Meaning.AdviceOn(text) : null;
+        throw new FormatException(
+            $"{field.Name} takes a whole amount from 0 up here, not {UserText.Quote(text)}. {advice}".TrimEnd()
+        );
+    }
 
     private static ValueRange RangeOf(string comparison, Int128 value)
     {

@@ -37,7 +37,7 @@ public class ImportTests
                 .Replace(":5", ":\"5\"")
                 .Replace("true", "\"TRUE\"")
         ),
-        ["numbers from doubles"] = Utf8(Clean.Replace(":75", ":75.0").Replace("15]", "1.5e1]").Replace("true", "1")),
+        ["numbers from doubles"] = Utf8(Clean.Replace(":5", ":5.0").Replace("15]", "1.5e1]").Replace("true", "1")),
         ["an id as a number"] = Utf8(Clean.Replace("\"1\"", "1")),
         ["enums by name"] = Utf8(Clean.Replace(":5", ":\"admin\"").Replace(":9", ":\"Mount, Bank\"")),
         ["a time in another zone"] = Utf8(

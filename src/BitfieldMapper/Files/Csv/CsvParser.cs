@@ -105,7 +105,7 @@ internal sealed partial class CsvParser(RecordTable table)
         // A date is a number only outside the calendar; elsewhere it may be a spreadsheet's own
         // count of days.
         if (
-            NumberText.Integer(text) is { } number
+            field.Meaning.ParseNumber(text) is { } number
             && field.Type.Holds(number)
             && field.Meaning.Spell((long)number) is null
         )

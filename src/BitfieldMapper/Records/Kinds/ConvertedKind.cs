@@ -12,6 +12,12 @@ internal sealed class ConvertedKind(FieldLayout layout) : DigitsKind(layout)
     public override string Takes => "an integer";
     public override string HeadingMark => RawMark;
 
+    // Whoever writes 12.00 may mean the converted value, which is not the stored 12.
+    public override Int128? ParseNumber(string text) => NumberText.Digits(text);
+
+    public override string AdviceOn(string text) =>
+        $"{Field.Name} has a converter, which is not run here. Write the raw number that {Field.Converter} stores, without decimals or an exponent.";
+
     public override string Show(long number) => $"{number}{RawMark}";
 }
 

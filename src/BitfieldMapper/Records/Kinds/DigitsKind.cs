@@ -5,7 +5,7 @@ internal abstract class DigitsKind(FieldLayout layout) : MemberKind(layout)
 {
     public override string? Spell(long bits) => null;
 
-    public override Int128? Parse(string text) => NumberText.Integer(text);
+    public override Int128? Parse(string text) => ParseNumber(text);
 
     public override string? AdviceOn(string text) =>
         text.Any(char.IsDigit) ? "Write it in plain digits, such as 1500 or -20." : null;

@@ -46,6 +46,9 @@ internal abstract class MemberKind(FieldLayout layout)
     /// <summary>The number that a text spells, even if it does not fit; null for none.</summary>
     public abstract Int128? Parse(string text);
 
+    /// <summary>A stored number, or an amount to add, from its digits; null for other text.</summary>
+    public virtual Int128? ParseNumber(string text) => NumberText.Integer(text);
+
     /// <summary>A stored number, or the present value of a count, for the tool.</summary>
     public abstract string Show(long number);
 

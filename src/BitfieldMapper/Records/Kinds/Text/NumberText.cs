@@ -14,6 +14,26 @@ internal static partial class NumberText
     // world.
     public static Int128? Integer(string text)
     {
+        if (Digits(text) is { } plain)
+        {
+            return plain;
+        }
+
+        text = Ungrouped(text.Trim());
+        if (
+            text.EndsWith(".000", StringComparison.Ordinal)
+            || !Int128.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var whole)
+        )
+        {
+            return null;
+        }
+
+        return whole > -LargestExactDouble && whole < LargestExactDouble ? whole : null;
+    }
+
+    /// <summary>An integer that has neither decimals nor an exponent.</summary>
+    public static Int128? Digits(string text)
+    {
         // Nearly every number is plain, and needs no pattern.
         var invariant = CultureInfo.InvariantCulture;
         if (Int128.TryParse(text, NumberStyles.Integer, invariant, out var whole))
@@ -21,21 +41,9 @@ internal static partial class NumberText
             return whole;
         }
 
-        text = Ungrouped(text.Trim());
-        if (Int128.TryParse(text, NumberStyles.AllowLeadingSign, invariant, out whole))
-        {
-            return whole;
-        }
-
-        if (
-            text.EndsWith(".000", StringComparison.Ordinal)
-            || !Int128.TryParse(text, NumberStyles.Float, invariant, out whole)
-        )
-        {
-            return null;
-        }
-
-        return whole > -LargestExactDouble && whole < LargestExactDouble ? whole : null;
+        return Int128.TryParse(Ungrouped(text.Trim()), NumberStyles.AllowLeadingSign, invariant, out whole)
+            ? whole
+            : null;
     }
 
     /// <summary>In ASCII, and without the spaces or apostrophes between groups of three.</summary>
