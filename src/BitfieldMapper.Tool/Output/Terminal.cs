@@ -26,7 +26,11 @@ internal static partial class Terminal
     public static void Line(string text = "") => Streams.Out.WriteLine(UserText.Escape(text));
 
     /// <summary>A line of markup, into which any stored text has gone through <see cref="Plain"/>.</summary>
-    public static void Markup(string markup) => Out.MarkupLine(markup);
+    public static void Markup(string markup)
+    {
+        Out.Write(Styled(markup));
+        Out.WriteLine();
+    }
 
     public static string Plain(string text) => UserText.Escape(text).EscapeMarkup();
 
@@ -35,10 +39,10 @@ internal static partial class Terminal
     {
         var table = new Table()
             .NoBorder()
-            .AddColumns([.. headings.Select(heading => new TableColumn(heading).PadRight(2))]);
+            .AddColumns([.. headings.Select(heading => new TableColumn(Styled(heading)).PadRight(2))]);
         foreach (var row in rows)
         {
-            table.AddRow(row);
+            table.AddRow(row.Select(Styled));
         }
 
         if (!Streams.IsOutputRedirected)
@@ -99,6 +103,18 @@ internal static partial class Terminal
                         )
                     )
                 );
+
+    // Spectre's own Markup would also turn :ticket: into an emoji, and has no escape for that.
+    private static Paragraph Styled(string markup)
+    {
+        var paragraph = new Paragraph();
+        foreach (var segment in AnsiMarkup.Parse(markup))
+        {
+            paragraph.Append(segment.Text, segment.Style);
+        }
+
+        return paragraph;
+    }
 
     private static void Report(string level, string message) =>
         Streams.Error.WriteLine(
