@@ -5,6 +5,8 @@ namespace BitfieldMapper.Generator;
 /// <summary>Indented source text.</summary>
 internal sealed class CodeWriter
 {
+    public const string NoCoverage = "[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]";
+
     private readonly StringBuilder _text = new();
     private int _depth;
     private bool _atBlockStart = true;
@@ -23,6 +25,16 @@ internal sealed class CodeWriter
     {
         Gap();
         Line($"/// <summary>{text}</summary>");
+    }
+
+    /// <summary>Tells analyzers and coverage tools to skip the next type or member.</summary>
+    public void MarkAsGenerated()
+    {
+        // Without a version, so that a release changes only the files whose code it changes.
+        Line("[global::System.CodeDom.Compiler.GeneratedCode(\"BitfieldMapper\", null)]");
+
+        // By default, coverlet goes only by this one.
+        Line(NoCoverage);
     }
 
     public void Block(string header, Action body)

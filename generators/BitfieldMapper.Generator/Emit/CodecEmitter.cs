@@ -8,6 +8,7 @@ internal static class CodecEmitter
     public static void Write(CodeWriter code, RecordModel record)
     {
         code.Summary($"Turns a <c>{record.Name}</c> into the bytes that Redis holds, and back, without a server.");
+        code.MarkAsGenerated();
         code.Block($"{record.Accessibility} static class {record.Codec}", () =>
         {
             code.Summary("The bytes that one record takes.");

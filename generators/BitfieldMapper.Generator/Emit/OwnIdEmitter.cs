@@ -56,6 +56,7 @@ internal static class OwnIdEmitter
             }
 
             code.Summary(summary);
+            code.MarkAsGenerated();
             code.Line($"{id.Accessibility} {returns} {name}({parameter}, {Token} cancellationToken = default) =>");
             code.Line($"    {call};");
         }

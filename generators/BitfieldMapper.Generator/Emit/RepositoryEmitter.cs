@@ -3,6 +3,7 @@ using static BitfieldMapper.Generator.Spelling;
 namespace BitfieldMapper.Generator;
 
 /// <summary>The repository class: its constructor, and an accessor for each field.</summary>
+/// <remarks>Its members are marked as generated, because a mark on the class would cover a user's part too.</remarks>
 internal static class RepositoryEmitter
 {
     public static void Write(CodeWriter code, RecordModel record)
@@ -20,6 +21,7 @@ internal static class RepositoryEmitter
             foreach (var field in record.Fields)
             {
                 code.Summary(field.Describe());
+                code.MarkAsGenerated();
                 code.Line(
                     $"{field.Accessibility} {Library}{field.Kind.Accessor(record.TypeName, field)} {Identifier(field.Alias)} {{ get; }}"
                 );
@@ -37,7 +39,8 @@ internal static class RepositoryEmitter
         List<string> arguments = ["store", $"{record.Qualify(record.Codec)}.Instance"];
         if (record.RecordsPerKey is null)
         {
-            arguments.Add("static found => found");
+            // For coverlet, a constructor's mark does not reach its lambdas.
+            arguments.Add($"{CodeWriter.NoCoverage} static (found) => found");
         }
 
         if (parts.Count > 0)
@@ -50,6 +53,13 @@ internal static class RepositoryEmitter
                 ? "Opens the records in a store. Nothing is sent."
                 : "Opens the records whose keys have these parts. Nothing is sent."
         );
+
+        // The initializers in a user's part are compiled into the constructor.
+        if (!record.HasOwnRepositoryPart)
+        {
+            code.MarkAsGenerated();
+        }
+
         code.Line($"public {record.Repository}({string.Join(", ", parameters)})");
         code.Block($"    : base({string.Join(", ", arguments)})", () =>
         {

@@ -29,6 +29,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         code.Summary(
             $"An all-or-nothing update of one <c>{record.Name}</c>. Steps run in the order added; each method returns this update."
         );
+        code.MarkAsGenerated();
         code.Block(
             $"{record.Accessibility} sealed class {record.Update} : {Library}RecordUpdate<{record.TypeName}>",
             WriteMembers

@@ -50,6 +50,9 @@ internal sealed record RecordModel(
     /// <summary>The names that an overload for <see cref="OwnId"/> may not take.</summary>
     public EquatableArray<string> TakenRepositoryNames { get; init; } = new([]);
 
+    /// <summary>Whether the user has a partial declaration of the repository.</summary>
+    public bool HasOwnRepositoryPart { get; init; }
+
     public bool HasBounds => Fields.Any(stored => stored.Rules.IsBounded);
 
     public bool HasMoves => Fields.Any(stored => stored.Move is not null);

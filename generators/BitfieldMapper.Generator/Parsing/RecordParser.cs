@@ -103,6 +103,7 @@ internal sealed class RecordParser(
             OwnId = rulesParser.OwnId(),
             TakenUpdateNames = new(GeneratedNames.TakenInUpdate(_name, fields, compilation)),
             TakenRepositoryNames = new(fields.Select(field => field.Alias).Concat(ownMembers)),
+            HasOwnRepositoryPart = partialRepository is not null,
             ExternAliases = new(compilation.ExternAliases()),
             SilencedWarnings = new(WarningsFrom(stored, picked.Constructor)),
         };

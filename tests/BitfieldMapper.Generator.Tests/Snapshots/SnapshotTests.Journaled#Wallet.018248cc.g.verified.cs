@@ -8,17 +8,23 @@
 public partial class WalletRepository : global::BitfieldMapper.KeyedRepository<global::Wallet, global::Wallet?>
 {
     /// <summary>Opens the records in a store. Nothing is sent.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public WalletRepository(global::BitfieldMapper.BitfieldStore store)
-        : base(store, global::WalletCodec.Instance, static found => found)
+        : base(store, global::WalletCodec.Instance, [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage] static (found) => found)
     {
         this.Gems = new(this, global::WalletCodec.Fields.Gems);
     }
 
     /// <summary><c>Gems</c>: u32 in bits 0-31, 0 to 4294967295, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberField<global::Wallet, uint> Gems { get; }
 }
 
 /// <summary>An all-or-nothing update of one <c>Wallet</c>. Steps run in the order added; each method returns this update.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public sealed class WalletUpdate : global::BitfieldMapper.RecordUpdate<global::Wallet>
 {
     /// <summary>Starts an update with no steps.</summary>
@@ -103,6 +109,8 @@ public sealed class WalletUpdate : global::BitfieldMapper.RecordUpdate<global::W
 }
 
 /// <summary>Turns a <c>Wallet</c> into the bytes that Redis holds, and back, without a server.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public static class WalletCodec
 {
     /// <summary>The bytes that one record takes.</summary>

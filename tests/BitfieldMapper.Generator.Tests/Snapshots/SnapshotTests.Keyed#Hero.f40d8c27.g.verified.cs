@@ -10,8 +10,10 @@ namespace Game;
 public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<global::Game.Hero, global::Game.Hero?>
 {
     /// <summary>Opens the records in a store. Nothing is sent.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public HeroRepository(global::BitfieldMapper.BitfieldStore store)
-        : base(store, global::Game.HeroCodec.Instance, static found => found)
+        : base(store, global::Game.HeroCodec.Instance, [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage] static (found) => found)
     {
         this.Gold = new(this, global::Game.HeroCodec.Fields.Gold);
         this.Active = new(this, global::Game.HeroCodec.Fields.Active);
@@ -23,28 +25,44 @@ public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<glo
     }
 
     /// <summary><c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberField<global::Game.Hero, uint> Gold { get; }
 
     /// <summary><c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.Field<global::Game.Hero, bool> Active { get; }
 
     /// <summary><c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.FlagsField<global::Game.Hero, global::Game.Perks> Perks { get; }
 
     /// <summary><c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.OrderedField<global::Game.Hero, global::System.DateOnly> Joined { get; }
 
     /// <summary><c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberField<global::Game.Hero, int> Karma { get; }
 
     /// <summary><c>Health</c>: u8 in bits 72-79, 0 to 255, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.Field<global::Game.Hero, float> Health { get; }
 
     /// <summary><c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberArrayField<global::Game.Hero, byte> Skills { get; }
 }
 
 /// <summary>An all-or-nothing update of one <c>Hero</c>. Steps run in the order added; each method returns this update.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Game.Hero>
 {
     /// <summary>Starts an update with no steps.</summary>
@@ -360,6 +378,8 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Gam
 }
 
 /// <summary>Turns a <c>Hero</c> into the bytes that Redis holds, and back, without a server.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public static class HeroCodec
 {
     /// <summary>The bytes that one record takes.</summary>

@@ -8,8 +8,10 @@
 public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<global::Hero, global::Hero?>
 {
     /// <summary>Opens the records in a store. Nothing is sent.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public HeroRepository(global::BitfieldMapper.BitfieldStore store)
-        : base(store, global::HeroCodec.Instance, static found => found)
+        : base(store, global::HeroCodec.Instance, [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage] static (found) => found)
     {
         this.Gold = new(this, global::HeroCodec.Fields.Gold);
         this.Level = new(this, global::HeroCodec.Fields.Level);
@@ -17,16 +19,24 @@ public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<glo
     }
 
     /// <summary><c>Gold</c>: u40 in bits 40-79 (moving from u16 in bits 0-15), 0 to 1099511627775, initially 50, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberField<global::Hero, long> Gold { get; }
 
     /// <summary><c>Level</c>: u8 in bits 16-23, 0 to 255, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberField<global::Hero, byte> Level { get; }
 
     /// <summary><c>Skills</c>: 6 elements of u8 in bits 80-127 (moving from u4 in bits 24-39), 0 to 255, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberArrayField<global::Hero, byte> Skills { get; }
 }
 
 /// <summary>An all-or-nothing update of one <c>Hero</c>. Steps run in the order added; each method returns this update.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Hero>
 {
     /// <summary>Starts an update with no steps.</summary>
@@ -223,6 +233,8 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Her
 }
 
 /// <summary>Turns a <c>Hero</c> into the bytes that Redis holds, and back, without a server.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public static class HeroCodec
 {
     /// <summary>The bytes that one record takes.</summary>

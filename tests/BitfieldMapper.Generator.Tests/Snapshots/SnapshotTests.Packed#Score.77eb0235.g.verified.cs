@@ -8,6 +8,8 @@
 internal partial class ScoreRepository : global::BitfieldMapper.BitfieldRepository<global::Score>
 {
     /// <summary>Opens the records in a store. Nothing is sent.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public ScoreRepository(global::BitfieldMapper.BitfieldStore store)
         : base(store, global::ScoreCodec.Instance)
     {
@@ -15,10 +17,14 @@ internal partial class ScoreRepository : global::BitfieldMapper.BitfieldReposito
     }
 
     /// <summary><c>Store</c>: u32 in bits 32-63, 0 to 4294967295 Unix seconds, overflow Wrap.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.OrderedField<global::Score, global::System.DateTimeOffset> StoreField { get; }
 }
 
 /// <summary>An all-or-nothing update of one <c>Score</c>. Steps run in the order added; each method returns this update.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 internal sealed class ScoreUpdate : global::BitfieldMapper.RecordUpdate<global::Score>
 {
     /// <summary>Starts an update with no steps.</summary>
@@ -75,6 +81,8 @@ internal sealed class ScoreUpdate : global::BitfieldMapper.RecordUpdate<global::
 }
 
 /// <summary>Turns a <c>Score</c> into the bytes that Redis holds, and back, without a server.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 internal static class ScoreCodec
 {
     /// <summary>The bytes that one record takes.</summary>

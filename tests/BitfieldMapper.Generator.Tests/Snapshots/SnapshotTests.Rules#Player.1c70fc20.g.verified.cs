@@ -8,8 +8,10 @@
 public partial class PlayerRepository : global::BitfieldMapper.KeyedRepository<global::Player, global::Player?>
 {
     /// <summary>Opens the records whose keys have these parts. Nothing is sent.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public PlayerRepository(global::BitfieldMapper.BitfieldStore store, global::BitfieldMapper.RecordId season)
-        : base(store, global::PlayerCodec.Instance, static found => found, new global::BitfieldMapper.RecordId[] { season })
+        : base(store, global::PlayerCodec.Instance, [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage] static (found) => found, new global::BitfieldMapper.RecordId[] { season })
     {
         this.Health = new(this, global::PlayerCodec.Fields.Health);
         this.Stamina = new(this, global::PlayerCodec.Fields.Stamina);
@@ -18,35 +20,53 @@ public partial class PlayerRepository : global::BitfieldMapper.KeyedRepository<g
     }
 
     /// <summary><c>Health</c>: u7 in bits 0-6, 1 to 100, initially 100, overflow Fail.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.NumberField<global::Player, byte> Health { get; }
 
     /// <summary><c>Stamina</c>: u48 in bits 7-54, 0 to 30, regaining one every 1001 ms.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.RefillingField<global::Player> Stamina { get; }
 
     /// <summary><c>Quests</c>: u24 in bits 55-78, 0 to 3 in each week, overflow Fail.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.ResettingField<global::Player> Quests { get; }
 
     /// <summary><c>BannedUntil</c>: u32 in bits 79-110, 0 to 4294967295 Unix seconds, zero is null, overflow Fail.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::BitfieldMapper.OrderedField<global::Player, global::System.DateTime?> BannedUntil { get; }
 
     /// <summary>Reads records with few commands, in the order asked.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::System.Threading.Tasks.Task<global::System.Collections.Generic.IReadOnlyList<global::Player>> GetManyAsync(global::System.Collections.Generic.IEnumerable<global::PlayerId> ids, global::System.Threading.CancellationToken cancellationToken = default) =>
         base.GetManyAsync(global::PlayerCodec.ConvertEach(ids, static id => (global::BitfieldMapper.RecordId)id), cancellationToken);
 
     /// <summary>Deletes records, and returns how many there were. It is safe to repeat.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::System.Threading.Tasks.Task<long> DeleteManyAsync(global::System.Collections.Generic.IEnumerable<global::PlayerId> ids, global::System.Threading.CancellationToken cancellationToken = default) =>
         global::BitfieldMapper.RepositoryExtensions.DeleteManyAsync(this, global::PlayerCodec.ConvertEach(ids, static id => (global::BitfieldMapper.RecordId)id), cancellationToken);
 
     /// <summary>Writes records, streaming. Each is written whole, and the call is safe to repeat.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::System.Threading.Tasks.Task SetManyAsync(global::System.Collections.Generic.IEnumerable<(global::PlayerId Id, global::Player Record)> records, global::System.Threading.CancellationToken cancellationToken = default) =>
         base.SetManyAsync(global::PlayerCodec.ConvertEach(records, static pair => ((global::BitfieldMapper.RecordId)pair.Id, pair.Record)), cancellationToken);
 
     /// <summary>Writes records, streaming. Each is written whole, and the call is safe to repeat.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
     public global::System.Threading.Tasks.Task SetManyAsync(global::System.Collections.Generic.IEnumerable<global::System.Collections.Generic.KeyValuePair<global::PlayerId, global::Player>> records, global::System.Threading.CancellationToken cancellationToken = default) =>
         base.SetManyAsync(global::PlayerCodec.ConvertEach(records, static pair => ((global::BitfieldMapper.RecordId)pair.Key, pair.Value)), cancellationToken);
 }
 
 /// <summary>An all-or-nothing update of one <c>Player</c>. Steps run in the order added; each method returns this update.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public sealed class PlayerUpdate : global::BitfieldMapper.RecordUpdate<global::Player>
 {
     /// <summary>Starts an update with no steps.</summary>
@@ -313,6 +333,8 @@ public sealed class PlayerUpdate : global::BitfieldMapper.RecordUpdate<global::P
 }
 
 /// <summary>Turns a <c>Player</c> into the bytes that Redis holds, and back, without a server.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
 public static class PlayerCodec
 {
     /// <summary>The bytes that one record takes.</summary>
