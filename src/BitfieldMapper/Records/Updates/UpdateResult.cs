@@ -27,13 +27,18 @@ public sealed record UpdateResult<TRecord>(TRecord Before, TRecord After, string
 
     /// <summary>
     /// Compares <see cref="Before"/>, <see cref="After"/> and <see cref="RefusedBy"/>, so a repeat
-    /// equals the first result.
+    /// equals the first result. Records that do not compare by value, such as those with an array,
+    /// are compared by what they store.
     /// </summary>
     public bool Equals(UpdateResult<TRecord>? other) =>
-        other is not null && (Before, After, RefusedBy).Equals((other.Before, other.After, other.RefusedBy));
+        other is not null
+        && RefusedBy == other.RefusedBy
+        && RecordEquality<TRecord>.AreEqual(Before, other.Before)
+        && RecordEquality<TRecord>.AreEqual(After, other.After);
 
     /// <inheritdoc/>
-    public override int GetHashCode() => HashCode.Combine(Before, After, RefusedBy);
+    public override int GetHashCode() =>
+        HashCode.Combine(RecordEquality<TRecord>.HashOf(Before), RecordEquality<TRecord>.HashOf(After), RefusedBy);
 
     internal static UpdateResult<TRecord> Refused(TRecord stored, Refuser refuser, bool replayed = false) =>
         new(stored, stored, refuser.Name) { RefusedIndex = refuser.Index, Replayed = replayed };
