@@ -180,7 +180,10 @@ public sealed class PackedArray
     public async Task<bool> DeleteAsync(CancellationToken cancellationToken = default) =>
         await _backend.SendAsync(new DeleteString(_key), cancellationToken).ConfigureAwait(false) is not null;
 
-    /// <summary>Deletes the key after a positive time, or never if that is null. Returns whether it exists.</summary>
+    /// <summary>
+    /// Deletes the key after a positive time, or never if that is null. Returns whether it exists. If it does not, no
+    /// expiry is set, so call this after a write.
+    /// </summary>
     public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
         await _backend
             .SendAsync(new ExpireKey(_key, Expiry.Checked(timeToLive), OnlyString: true), cancellationToken)

@@ -128,7 +128,7 @@ public sealed class IdSet : IdSetExpression
 
     /// <summary>
     /// Deletes the set after a positive time, or never if that is null. Ids added meanwhile go with
-    /// it. Returns whether the set exists.
+    /// it. Returns whether the set exists. If it does not, no expiry is set, so call this after an add.
     /// </summary>
     public async Task<bool> ExpireAsync(TimeSpan? timeToLive, CancellationToken cancellationToken = default) =>
         await Chunks.ExpireAsync(Expiry.Checked(timeToLive), cancellationToken).ConfigureAwait(false);
