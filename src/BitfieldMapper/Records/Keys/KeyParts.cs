@@ -34,7 +34,7 @@ public static class KeyParts
 
     private static RecordId[]? PartsOf(RecordLayout layout, string key)
     {
-        if (layout.Pattern.Match(key) is not { } encoded)
+        if (LibraryKeys.Include(key, layout.Pattern) || layout.Pattern.Match(key) is not { } encoded)
         {
             return null;
         }

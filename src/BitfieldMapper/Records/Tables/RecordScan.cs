@@ -70,6 +70,11 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
                 .ConfigureAwait(false)
         )
         {
+            if (LibraryKeys.Include(key.AsSpan(table.Store.KeyPrefix.Length), table.Layout.Pattern))
+            {
+                continue;
+            }
+
             if (!_placement.TryParseKey(key, out var name))
             {
                 Unreadable?.Invoke(key);
