@@ -6,7 +6,7 @@ namespace BitfieldMapper.Generator.Tests;
 [Slow]
 public class EveryKindTests
 {
-    private static readonly Dictionary<FieldKind, string> Members = new()
+    internal static readonly Dictionary<FieldKind, string> Members = new()
     {
         [FieldKind.Number] = """[Bits("u8", 0)] byte""",
         [FieldKind.Boolean] = """[Bits("u1", 0)] bool""",

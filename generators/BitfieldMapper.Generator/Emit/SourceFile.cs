@@ -6,6 +6,10 @@ internal static class SourceFile
     private const string AlwaysSilenced =
         "CS0612, CS0618, CS3001, CS3002, CS3003, CS3008, CS3009, CS8601, CS8604, CS8620";
 
+    // The API analyzers' rules against overloads with optional parameters, for public and for internal members. Released
+    // programs bind to those overloads, so their signatures must stay.
+    private const string OverloadRules = "RS0026, RS0027, RS0059, RS0060";
+
     // Hint names are compared without case, and C# names are not, so a hash of the exact name is
     // added.
     public static string HintName(RecordModel record) =>
@@ -20,6 +24,8 @@ internal static class SourceFile
             "// Warnings about obsolete parts, CLS compliance and nullable annotations could not be acted on in this file."
         );
         code.Line($"#pragma warning disable {string.Join(", ", record.SilencedWarnings.Prepend(AlwaysSilenced))}");
+        code.Line("// Nor could those about overloads with optional parameters.");
+        code.Line($"#pragma warning disable {OverloadRules}");
         foreach (var alias in record.ExternAliases)
         {
             code.Line($"extern alias {alias};");

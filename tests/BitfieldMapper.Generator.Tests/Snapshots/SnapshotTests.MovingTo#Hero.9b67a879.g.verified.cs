@@ -3,6 +3,8 @@
 #nullable enable
 // Warnings about obsolete parts, CLS compliance and nullable annotations could not be acted on in this file.
 #pragma warning disable CS0612, CS0618, CS3001, CS3002, CS3003, CS3008, CS3009, CS8601, CS8604, CS8620
+// Nor could those about overloads with optional parameters.
+#pragma warning disable RS0026, RS0027, RS0059, RS0060
 
 /// <summary>The <c>Hero</c> records in a store, under the keys <c>hero:{id}</c>. Thread-safe.</summary>
 public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<global::Hero, global::Hero?>
