@@ -60,7 +60,8 @@ internal sealed class OldRecordSearch(
         var prefix = store.KeyPrefix;
         return await store
             .Backend.Primary.ScanAsync([prefix + pattern.Texts[0], .. pattern.Texts.Skip(1)], scanToken)
-            .AnyAsync(key => pattern.Match(key[prefix.Length..]) is not null, scanToken)
+            .Select(key => key[prefix.Length..])
+            .AnyAsync(key => !LibraryKeys.Include(key, pattern) && pattern.Match(key) is not null, scanToken)
             .ConfigureAwait(false);
     }
 

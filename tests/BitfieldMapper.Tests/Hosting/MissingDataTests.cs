@@ -322,6 +322,19 @@ public class MissingDataTests
     }
 
     /// <summary>From a name, a template and, unless it is Gold, the one field's name.</summary>
+    [Fact]
+    public async Task The_journal_is_no_record_of_an_earlier_template()
+    {
+        var store = new InMemoryBitfieldStore();
+        await store.EnsureLayoutAsync(LayoutOf("Rider {realm}:{id}"));
+        await new GemPurseRepository(store).Gems.SetAsync(1, 5);
+        await new GemPurseRepository(store).DeleteAsync(1);
+
+        var log = await StartAsync(store, LayoutOf("Rider v2:{realm}:{id}"));
+
+        Assert.Empty(log.Problems);
+    }
+
     private static RecordLayout LayoutOf(string text)
     {
         var words = text.Split(' ');
