@@ -99,7 +99,7 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
                     await step().ConfigureAwait(false);
                     return;
                 }
-                catch (BitfieldException error) when (IsLoading(error) && backoff.HasTimeLeft)
+                catch (BitfieldException error) when (RedisErrors.IsLoading(error) && backoff.HasTimeLeft)
                 {
                     if (!isWaiting)
                     {
@@ -112,10 +112,6 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
             }
         }
     }
-
-    // The client gives this word from a server that it has reached, and from one that it does not count as connected yet.
-    private static bool IsLoading(Exception error) =>
-        error.GetBaseException().Message.Contains("LOADING", StringComparison.OrdinalIgnoreCase);
 
     private async Task VerifyServerAsync(BitfieldStore store, HostedStore hosted, CancellationToken cancellationToken)
     {

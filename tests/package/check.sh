@@ -131,6 +131,14 @@ build_consumers() {
   new_app lowest "$(lowest)" "$here/Records.cs" "$here/hosted/Program.cs"
   build lowest
 
+  echo "== A build that starts the host for its OpenAPI document"
+  new_app openapi "$(hosting "$version")
+    <PackageReference Include=\"Microsoft.AspNetCore.OpenApi\" Version=\"10.0.15\" />
+    <PackageReference Include=\"Microsoft.Extensions.ApiDescription.Server\" Version=\"10.0.15\" />" \
+    "$here/openapi/Program.cs"
+  build openapi
+  grep -q '"/gems/{id}"' "$work/openapi/obj/App.json"
+
   echo "== Project references"
   new_app projects "<ProjectReference Include=\"$root/src/BitfieldMapper/BitfieldMapper.csproj\" />
     <ProjectReference Include=\"$root/generators/BitfieldMapper.Generator/BitfieldMapper.Generator.csproj\" OutputItemType=\"Analyzer\" ReferenceOutputAssembly=\"false\" />" \

@@ -112,6 +112,8 @@ internal sealed class Follower(
     /// <summary>A look at every stream is dear on a cluster, so busy ones are read again without it.</summary>
     private async Task FollowAsync(CancellationToken cancellationToken)
     {
+        // It starts again after an outage, which may have been a failover.
+        Array.Clear(_seenCursors);
         var pause = options.PollEvery ?? (_streams.Length == 1 ? PauseForOneStream : PauseForManyStreams);
         while (true)
         {

@@ -102,7 +102,7 @@ public class FailingFollowerTests
     public async Task One_that_cannot_connect_says_so()
     {
         await using var redis = await FaultTests.ConnectAsync(
-            $"127.0.0.1:{RedisProcess.FreePort()},connectTimeout=50,connectRetry=0,asyncTimeout=50"
+            $"127.0.0.1:{RedisProcess.FreePort()},connectTimeout=50,connectRetry=0,asyncTimeout=50,syncTimeout=50"
         );
         using var host = new JournalHost(
             services =>

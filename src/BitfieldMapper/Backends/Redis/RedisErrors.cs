@@ -147,6 +147,16 @@ internal static partial class RedisErrors
     public static bool IsOutage(BitfieldException error) =>
         Backoff.IsTransient(error) || error is BitfieldServerException { Refusal: Refusal.OutOfMemory };
 
+    /// <summary>Whether a server is loading its data. The client may not count such a server as connected yet.</summary>
+    public static bool IsLoading(Exception? error) =>
+        error switch
+        {
+            null => false,
+            RedisServerException => error.Message.StartsWith("LOADING ", StringComparison.Ordinal),
+            RedisConnectionException { FailureType: ConnectionFailureType.Loading } => true,
+            _ => IsLoading(error.InnerException),
+        };
+
     public static bool IsMissingScript(Exception? error) =>
         error is RedisServerException { Kind: RedisErrorKind.NoScript };
 

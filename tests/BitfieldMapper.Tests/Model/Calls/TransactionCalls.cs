@@ -25,7 +25,7 @@ internal static class TransactionCalls
             round,
             Way.UnlessDone,
             token,
-            [round.DrawEntry(first, round.DrawRule(), mostSteps: 1)],
+            [round.DrawEntry(first, round.DrawRule(), mostSteps: 3)],
             "pull"
         );
         var settle = new Call($"settle {token} of {first}", Expect, MakeAsync);
