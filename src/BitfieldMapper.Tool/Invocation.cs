@@ -137,6 +137,13 @@ internal sealed class Invocation(ParseResult arguments, CancellationToken cancel
     private async Task<RecordTable> OpenTableAsync(string prefix, RecordLayout layout)
     {
         var store = await OpenStoreAsync(prefix);
+        if (await new FinishMarks(store, layout, cancellationToken).FindLostAsync(layout, isSample: true) is not [])
+        {
+            Terminal.Warn(
+                "A node has gone back to before the finish of a move, so some values read as zero. Run 'bitfield finish-moves'."
+            );
+        }
+
         return new(store, layout, await PartOption.ValuesAsync(this, layout, store));
     }
 

@@ -30,7 +30,8 @@ internal sealed class Dispatcher(
     public async Task<int> DeliverAsync(Backlog backlog, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        var (changes, writes) = backlog.Peek(_suspects > 0 ? _suspects / 2 : options.MaxChanges);
+        var limit = _suspects > 0 ? Math.Min(_suspects / 2, options.MaxChanges) : options.MaxChanges;
+        var (changes, writes) = backlog.Peek(limit);
         try
         {
             if (changes.Count > 0 && !await TryHandleAsync(changes, writes, cancellationToken).ConfigureAwait(false))
@@ -55,7 +56,7 @@ internal sealed class Dispatcher(
         return changes.Count;
     }
 
-    /// <summary>Returns true if the changes were handled or skipped, and false if they must be split.</summary>
+    /// <summary>Returns true if the changes were handled or skipped, and false if they must be tried again.</summary>
     private async Task<bool> TryHandleAsync(
         List<BitfieldChange> changes,
         int writes,
@@ -70,7 +71,8 @@ internal sealed class Dispatcher(
         catch (Exception error)
             when (options.SkipAfterFailure is { } skip && !cancellationToken.IsCancellationRequested)
         {
-            if (writes > 1)
+            // A write that came alone gets a second try too.
+            if (writes > 1 || _suspects == 0)
             {
                 return false;
             }

@@ -43,8 +43,8 @@ public sealed class JournalFollowerOptions
     public bool StartAtNewest { get; init; }
 
     /// <summary>
-    /// Decides about a write that keeps failing. A delivery that throws is split until one write
-    /// stands alone. This gets each of that write's changes with the error, and the write is skipped
+    /// Decides about a write that has failed twice or more. A delivery that throws is split until one
+    /// write fails alone. This gets each of that write's changes with the error, and the write is skipped
     /// only if it returns true for all. Null, the default, never skips.
     /// </summary>
     public Func<BitfieldChange, Exception, CancellationToken, Task<bool>>? SkipAfterFailure { get; init; }

@@ -37,9 +37,10 @@ internal sealed class JournalUpkeep(BitfieldStore store, CancellationToken cance
             return;
         }
 
-        // Another process may start under the name meanwhile, and must get all that is written from then on.
+        // A start that was cut off, or one beside this, must get all that is written from its first cursor on.
         var ends = await FindLastOldAsync(streams, TimeSpan.Zero).ConfigureAwait(false);
-        if (!await IsKnownAsync(name).ConfigureAwait(false))
+        var followers = await ListFollowersAsync(streams).ConfigureAwait(false);
+        if (followers.All(follower => follower.Name != name))
         {
             await Pipeline
                 .ForEachAsync(ends, Pipeline.SmallCommands, CreateCursorAsync, cancellationToken)

@@ -24,12 +24,13 @@ internal sealed class RecordHistory(RecordTable table, RecordId id)
         {
             await foreach (var posting in PostingsAsync(stream, cancellationToken).ConfigureAwait(false))
             {
-                if (UnixTime.ToMoment(posting.Time) < since)
+                // Only the ids are in order. A posting's own time is never after its id's.
+                if (UnixTime.ToMoment(posting.Id.Time) < since)
                 {
                     break;
                 }
 
-                foreach (var change in ChangesIn(stream, posting))
+                foreach (var change in ChangesIn(stream, posting).Where(change => change.At >= since))
                 {
                     yield return change;
                 }

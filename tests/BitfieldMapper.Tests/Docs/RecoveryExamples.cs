@@ -16,7 +16,8 @@ public class RecoveryExamples
         Assert.Equal(30, await ReplayAsync(wallets, orders[..30]));
         var snapshot = await server.SnapshotAsync();
         Assert.Equal(100, await ReplayAsync(wallets, orders[30..]));
-        var saved = await wallets.Store.TakeAsync("finance", 130);
+        await new GemPurseRepository(wallets.Store).Gems.SetAsync(1, 5);
+        var saved = await wallets.Store.TakeAsync("finance", 131);
 
         await server.RestoreAsync(snapshot);
         await Claim.UntilAppliedAsync(() => wallets.GetAsync(0));
@@ -26,7 +27,7 @@ public class RecoveryExamples
         await Task.WhenAll(Enumerable.Range(40, 10).Select(player => wallets.Gems.IncrementAsync(player, 1)));
 
         Assert.Equal(
-            saved[30..].Select(change => change.Id).Order(),
+            saved[30..130].Select(change => change.Id).Order(),
             (await FindLostAsync(wallets, saved)).Select(change => change.Id).Order()
         );
         Assert.Equal(90, await ReplayAsync(wallets, orders));
@@ -95,7 +96,8 @@ public class RecoveryExamples
     {
         // begin-snippet: journal-lost
         var lost = new List<BitfieldChange>();
-        foreach (var ofPlayer in recentlySaved.GroupBy(change => change.RecordId))
+        var ofWallets = recentlySaved.Where(change => change.KeyPattern == "wallet:*");
+        foreach (var ofPlayer in ofWallets.GroupBy(change => change.RecordId))
         {
             var kept = await wallets.ReadJournalAsync(ofPlayer.Key).Select(change => change.Id).ToHashSetAsync();
             lost.AddRange(ofPlayer.Where(change => !kept.Contains(change.Id)));

@@ -46,6 +46,10 @@ public class ClockStepTests
 
         Assert.InRange(followed[0].At - followed[1].At, 59 * Minute, Hour);
         Assert.Equal(followed, await site.Purses.ReadJournalAsync(1).Reverse().ToListAsync());
+
+        // The later change seems old, and must not hide the earlier one.
+        var recent = new RecordHistory(site.Purses.Table, 1).ReadAsync(since: followed[0].At - Minute, default);
+        Assert.Equal([followed[0]], await recent.ToListAsync());
     }
 
     [Theory]

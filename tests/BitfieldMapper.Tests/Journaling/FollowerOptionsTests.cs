@@ -93,6 +93,19 @@ public class FollowerOptionsTests
     }
 
     [Fact]
+    public async Task A_write_that_fails_once_is_not_skipped()
+    {
+        var store = new InMemoryBitfieldStore();
+        await new GemPurseRepository(store).Gems.SetAsync(1, 5);
+        var failures = 0;
+
+        var (deliveries, skipped) = await store.TakeSkippingAsync(1, maxChanges: 10, _ => failures++ == 0);
+
+        Assert.Single(deliveries);
+        Assert.Empty(skipped);
+    }
+
+    [Fact]
     public async Task A_function_that_is_cancelled_has_nothing_skipped()
     {
         var store = new InMemoryBitfieldStore();
@@ -174,6 +187,35 @@ public class FollowerOptionsTests
         );
 
         Assert.Equal("Gems 0>5", thrown?.Message);
+    }
+
+    [Fact]
+    [Slow]
+    public async Task A_start_at_the_newest_that_was_cut_off_loses_nothing_that_came_later()
+    {
+        var store = (await TestStore.OpenAsync(StoreKind.Cluster)).Store;
+        var purses = new GemPurseRepository(store);
+        await purses.Gems.SetAsync(1, 5);
+
+        // It had put its cursor in this one stream.
+        var stream = (
+            await store.Backend.SendAsync(new ListStreams(new(store.Journal), purses.Table.Locate(1).Key), default)
+        )[^1];
+        var newest = await store.Backend.SendAsync(new FindLastOld(stream, TimeSpan.Zero), default);
+        await store.Backend.SendAsync(new CreateCursor(stream, "push", newest!.Value), default);
+        await purses.Gems.SetAsync(2, 6);
+        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(20));
+
+        var thrown = await Record.ExceptionAsync(() =>
+            store.FollowJournalAsync(
+                "push",
+                (changes, _) => throw new IOException(Journals.Show(changes[0])),
+                new() { StartAtNewest = true },
+                stop.Token
+            )
+        );
+
+        Assert.Equal("Gems 0>6", thrown?.Message);
     }
 
     [Fact]

@@ -50,7 +50,9 @@ public class UndoneFinishTests
 
         // First the tool finds the loss by itself, and then a start does.
         await RestoreAsync(0);
-        Assert.Matches(@"^\d+ records moved", await FinishAsync());
+        Assert.Contains("Run 'bitfield finish-moves'", (await RunToolAsync("list")).Error);
+        Assert.Matches(@"^\d+ records moved", (await RunToolAsync("finish-moves")).Output);
+        Assert.Empty((await RunToolAsync("list")).Error);
         await AssertWholeAsync();
 
         await RestoreAsync(1);
@@ -70,11 +72,11 @@ public class UndoneFinishTests
             );
         }
 
-        async Task<string> FinishAsync()
+        async Task<ProgramRun> RunToolAsync(string command)
         {
-            var run = await InProcessTool.RunAsync(["--redis", home.Address, "finish-moves", "miner:{id}"]);
+            var run = await InProcessTool.RunAsync(["--redis", home.Address, command, "miner:{id}"]);
             Assert.True(run.ExitCode == 0, $"{run}");
-            return run.Output;
+            return run;
         }
 
         async Task<int> MovedElsewhereAsync()
