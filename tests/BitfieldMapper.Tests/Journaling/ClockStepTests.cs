@@ -124,6 +124,19 @@ public class ClockStepTests
     }
 
     [Fact]
+    public async Task A_posting_with_a_time_of_its_own_still_tells_its_writes_apart()
+    {
+        await using var site = await SteppedStore.StartAsync(isInMemory: false);
+        await site.Purses.Gems.SetAsync(9, 1);
+        site.Step(-Hour);
+        await new TillRepository(site.Store).SetManyAsync(Enumerable.Range(0, 3).Select(id => (id, new Till(5))));
+
+        var (deliveries, _) = await site.Store.TakeSkippingAsync(4, maxChanges: 1, _ => false);
+
+        Assert.Equal([false, true, true, true], deliveries.Select(changes => changes[0].At < deliveries[0][0].At));
+    }
+
+    [Fact]
     public async Task A_writer_that_may_not_read_the_clock_still_leaves_its_entry()
     {
         await using var server = await Servers.StartOwnAsync();

@@ -60,6 +60,34 @@ public class FollowerOptionsTests
                 .ExecuteAsync();
     }
 
+    [Fact]
+    public async Task Writes_that_share_a_command_stay_apart_in_each_of_their_journals()
+    {
+        await using var test = await Proxied.StartAsync();
+        var store = new RedisBitfieldStore(test.Redis.GetDatabase(), new() { Coalesce = true });
+        GemPurseRepository[] views = [new(store.WithKeyPrefix("a:")), new(store.WithKeyPrefix("b:"))];
+        var trades = 0;
+
+        await Wait.UntilAsync("some have shared a command", async () =>
+        {
+            await Task.WhenAll(Enumerable.Range(0, 20).Select(TradeAsync));
+            return await test.Redis.GetDatabase().StreamLengthAsync("b:bitfield:journal") < trades;
+        });
+
+        foreach (var view in views)
+        {
+            var (deliveries, _) = await view.Store.TakeSkippingAsync(trades, maxChanges: 1, _ => false);
+            Assert.Equal(trades, deliveries.Count);
+        }
+
+        Task TradeAsync(int id)
+        {
+            trades++;
+            var earn = new GemPurseUpdate().IncrementGems(1);
+            return store.CreateTransaction().Update(views[0], id, earn).Update(views[1], id, earn).ExecuteAsync();
+        }
+    }
+
     [Theory, EveryStore]
     public async Task A_write_that_is_not_skipped_whole_ends_the_call_and_comes_again(StoreKind kind)
     {
@@ -70,6 +98,7 @@ public class FollowerOptionsTests
         await vaults.Savings.SetAsync(3, 4);
         var failure = new BitfieldConnectionException("Another store is down.");
         var asked = new List<long>();
+        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(10));
         var options = new JournalFollowerOptions
         {
             SkipAfterFailure = (change, _, _) =>
@@ -83,7 +112,8 @@ public class FollowerOptionsTests
             store.FollowJournalAsync(
                 "finance",
                 (changes, _) => changes.Any(change => change.RecordId == 2) ? throw failure : Task.CompletedTask,
-                options
+                options,
+                stop.Token
             )
         );
 

@@ -33,6 +33,27 @@ public class TrimTests
     }
 
     [Fact]
+    public async Task The_trim_spares_what_is_written_for_a_follower_that_starts_meanwhile()
+    {
+        await using var proxied = await Proxied.StartAsync();
+        await using var direct = await proxied.Server.ConnectAsync();
+        var purses = new GemPurseRepository(new RedisBitfieldStore(direct.GetDatabase()));
+        proxied.Proxy.Interfere = words =>
+        {
+            if (words.Contains("lastOld"))
+            {
+                direct.GetDatabase().HashSet($"{Stream}:followers", "finance", "0 started");
+                purses.Gems.SetAsync(1, 5).Wait();
+            }
+
+            return null;
+        };
+
+        Assert.Equal(0, await proxied.Store.TrimJournalAsync(TimeSpan.Zero));
+        Assert.Equal(["Gems 0>5"], await purses.HistoryAsync(1));
+    }
+
+    [Fact]
     public async Task The_trim_waits_for_the_consumer_group_of_another_program()
     {
         await using var server = await Servers.StartOwnAsync();

@@ -1,3 +1,5 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
 using StackExchange.Redis;
 
 namespace BitfieldMapper.Tests;
@@ -14,19 +16,18 @@ public class FinishMarksTests
     public async Task One_lost_mark_reopens_its_own_move_alone()
     {
         var (store, database) = await OpenAsync();
-        var both = new RecordLayout(
-            "Hero",
-            Template,
-            16,
-            null,
-            Moved("Gold", "u16", 0, 24),
-            Moved("Gems", "u8", 16, 64)
-        );
+        var ores = new FieldLayout("Ores", "u16", 64, length: 3) { Move = new("u4", 16, 2, hasStarted: true) };
+        var both = new RecordLayout("Hero", Template, 16, null, Moved("Gold", "u16", 0, 24), ores);
         var settled = both.With(both.Fields.Select(field => field.NewPlace), retired: []);
-        await FinishAsync(store, both);
-        await store.EnsureLayoutAsync(settled);
 
-        var key = $"{store.KeyPrefix}bitfield:finished:hero:%7B*%7D:{{3}}";
+        // Gold's finish comes second, and must leave the marks of the first in force.
+        await store.EnsureLayoutAsync(both);
+        await FinishAsync(store, both.With([both.Fields[0].NewPlace, ores], retired: []), ensures: false);
+        await FinishAsync(store, both.With([both.Fields[0], ores.NewPlace], retired: []), ensures: false);
+        using var two = await StartHostAsync(store, both);
+        using var three = await StartHostAsync(store, settled);
+
+        var key = $"{store.KeyPrefix}bitfield:finished:hero:%7B*%7D:{{{HashSlots.TagFor(0)}}}";
         var marks = Array.ConvertAll(await database.SetMembersAsync(key), mark => (long)mark);
         Assert.Equal(
             [(0, 24), (16, 64)],
@@ -34,14 +35,21 @@ public class FinishMarksTests
         );
         await database.SetRemoveAsync(key, marks.Max());
 
+        // Deploy 2 still looks in both places.
+        Assert.Equal(HealthStatus.Healthy, (await two.HealthAsync()).Status);
+        Assert.Equal(HealthStatus.Unhealthy, (await three.HealthAsync()).Status);
         var refusal = await Assert.ThrowsAsync<BitfieldLayoutException>(() => store.EnsureLayoutAsync(settled));
-        Assert.Equal("Gems", Assert.Single(refusal.Changes).Field);
+        Assert.Equal("Ores", Assert.Single(refusal.Changes).Field);
+        Assert.Equal(
+            2,
+            Assert.Single((await LayoutRegistry.FindAsync(store, both, default))!.MovingFields).Move!.Length
+        );
 
         // Release 1.2 finishes a move in the layout alone, which stays valid.
         await LayoutRegistry.ChangeAsync(
             store,
             both,
-            recorded => RecordedMoves.Finish([both.Fields[1]], recorded, recorded),
+            recorded => RecordedMoves.Finish([ores], recorded, recorded),
             default
         );
         await store.EnsureLayoutAsync(settled);
@@ -92,7 +100,7 @@ public class FinishMarksTests
 
     [Fact]
     [Slow]
-    public async Task Marks_that_are_evicted_or_forbidden_keep_no_build_from_starting()
+    public async Task Marks_that_may_be_evicted_or_are_forbidden_keep_no_build_from_starting()
     {
         await using var cluster = await RedisCluster.StartAsync("maxmemory-policy allkeys-lru");
         var store = new RedisBitfieldStore(cluster.Connection.GetDatabase());
@@ -107,6 +115,10 @@ public class FinishMarksTests
         await evicting.AskAsync("CONFIG SET maxmemory 0");
         await store.EnsureLayoutAsync(settled);
 
+        // Under this policy a mark cannot have been evicted.
+        await evicting.AskAsync("CONFIG SET maxmemory-policy volatile-lru");
+        await Assert.ThrowsAsync<BitfieldLayoutException>(() => store.EnsureLayoutAsync(settled));
+
         await Task.WhenAll(cluster.Nodes.Select(node => node.AskAsync("ACL SETUSER default -@set")));
         await FinishAsync(store.WithKeyPrefix("forbidden:"), moving);
         await store.WithKeyPrefix("forbidden:").EnsureLayoutAsync(settled);
@@ -115,10 +127,17 @@ public class FinishMarksTests
     private static FieldLayout Moved(string name, string oldType, long from, long to) =>
         new(name, "u40", to) { Move = new(oldType, from, null, hasStarted: true) };
 
-    private static async Task FinishAsync(BitfieldStore store, RecordLayout layout)
+    private static async Task FinishAsync(BitfieldStore store, RecordLayout layout, bool ensures = true)
     {
-        await store.EnsureLayoutAsync(layout);
+        await (ensures ? store.EnsureLayoutAsync(layout) : Task.CompletedTask);
         await new MoveFinish(store, layout, progress: null, default).RunAsync();
+    }
+
+    private static async Task<JournalHost> StartHostAsync(BitfieldStore store, RecordLayout layout)
+    {
+        var host = new JournalHost(services => services.AddSingleton(store).AddBitfieldMapper().AddLayout(layout));
+        await host.StartAsync();
+        return host;
     }
 
     private static async Task<(BitfieldStore Store, IDatabase Database)> OpenAsync()

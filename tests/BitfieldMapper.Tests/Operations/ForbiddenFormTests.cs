@@ -25,6 +25,10 @@ public sealed class ForbiddenFormTests : IAsyncLifetime
         var expiring = new PlayerStatsUpdate().IncrementGold(-1).ExpireAfter(Minute);
         await Assert.ThrowsAsync<BitfieldServerException>(() => players.UpdateAsync(1, expiring));
         await Assert.ThrowsAsync<BitfieldServerException>(() => players.UpdateAsync(1, expiring));
+        var batch = players.CreateBatch();
+        batch.Update(1, expiring);
+        batch.Update(1, expiring);
+        await Assert.ThrowsAsync<BitfieldBatchException>(() => batch.ExecuteAsync());
 
         Assert.True(await RunsInShapeAsync(players, Pay));
         await Server.AskAsync("ACL SETUSER app +pexpire");
