@@ -28,17 +28,21 @@ end
 
 -- A stream refuses an id from before its last. The clock has then gone back, and the posting needs a
 -- time of its own. Where TIME is not allowed, it goes without.
-local function append(stream, fields)
+local function append(stream, ...)
   local time = redis.pcall('TIME')
-  if not time.err then
-    local now = string.format('%s%03d', time[1], math.floor(time[2] / 1000))
-    local reply = redis.pcall('XADD', stream, now .. '-*', unpack(fields))
-    if type(reply) ~= 'table' then
-      return reply
-    end
-    fields[#fields + 1] = 'time'
-    fields[#fields + 1] = now
+  if time.err then
+    return redis.pcall('XADD', stream, '*', ...)
   end
+
+  local now = time[1] .. ('00000' .. time[2]):sub(-6, -4)
+  local reply = redis.pcall('XADD', stream, now .. '-*', ...)
+  if type(reply) ~= 'table' then
+    return reply
+  end
+
+  local fields = { ... }
+  table.insert(fields, 'time')
+  table.insert(fields, now)
   return redis.pcall('XADD', stream, '*', unpack(fields))
 end
 
@@ -50,16 +54,16 @@ local function post(stream, rows, nonce)
 
   local count, starts = (#rows - 1) / 2, rows.starts
   rows[1] = struct.pack('>BI4', 0xDD, count)
-  local fields = { 'nonce', nonce, 'changes', table.concat(rows) }
   if starts and starts[#starts] == count then
     starts[#starts] = nil
   end
-  if starts and #starts > 0 then
-    fields[5] = 'starts'
-    fields[6] = cmsgpack.pack(starts)
-  end
 
-  local reply = append(stream, fields)
+  local changes, reply = table.concat(rows), nil
+  if starts and #starts > 0 then
+    reply = append(stream, 'nonce', nonce, 'changes', changes, 'starts', cmsgpack.pack(starts))
+  else
+    reply = append(stream, 'nonce', nonce, 'changes', changes)
+  end
   if type(reply) == 'table' then
     error('Changes were written, but the journal did not take them: ' .. reply.err)
   end
