@@ -11,7 +11,7 @@ namespace BitfieldMapper.Testing;
 /// <summary>A server of our own, on a free loopback port, with its files in a temporary folder.</summary>
 public sealed class RedisProcess : IAsyncDisposable
 {
-    /// <summary>A setting that <see cref="StepClock"/> needs. It works on Linux, with a C compiler.</summary>
+    /// <summary>A setting that <see cref="StepClockAsync"/> needs. It works on Linux, with a C compiler.</summary>
     public const string OwnClock = "# This server has a clock of its own.";
 
     private const string DefaultProgram = "redis-server";
@@ -125,7 +125,16 @@ public sealed class RedisProcess : IAsyncDisposable
     }
 
     /// <summary>Steps the wall clock of a server with <see cref="OwnClock"/>. It stays so after a restart.</summary>
-    public void StepClock(TimeSpan step) => ShiftedClock.Shift(PathOf("clock"), step);
+    public Task StepClockAsync(TimeSpan step)
+    {
+        // Valkey 9.1 goes on with its last reading of the clock for a moment.
+        var shift = ShiftedClock.Shift(PathOf("clock"), step);
+        return Wait.UntilAsync("the server shows the step", async () =>
+        {
+            var seconds = long.Parse((await AskAsync("TIME")).Split("\r\n")[2], CultureInfo.InvariantCulture);
+            return Math.Abs(seconds - (DateTimeOffset.UtcNow + shift).ToUnixTimeSeconds()) <= 2;
+        });
+    }
 
     /// <summary>Saves an RDB file, and returns it.</summary>
     public async Task<byte[]> SnapshotAsync()

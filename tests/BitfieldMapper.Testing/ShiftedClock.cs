@@ -46,13 +46,15 @@ public static class ShiftedClock
         start.Environment["CLOCK_SHIFT_FILE"] = file;
     }
 
-    /// <summary>Adds whole seconds to the shift.</summary>
-    public static void Shift(string file, TimeSpan step)
+    /// <summary>Adds whole seconds to the shift, and returns the sum.</summary>
+    public static TimeSpan Shift(string file, TimeSpan step)
     {
         using var handle = File.OpenHandle(file, FileMode.OpenOrCreate, FileAccess.ReadWrite);
         var bytes = new byte[sizeof(long)];
         RandomAccess.Read(handle, bytes, 0);
-        RandomAccess.Write(handle, BitConverter.GetBytes(BitConverter.ToInt64(bytes) + (long)step.TotalSeconds), 0);
+        var seconds = BitConverter.ToInt64(bytes) + (long)step.TotalSeconds;
+        RandomAccess.Write(handle, BitConverter.GetBytes(seconds), 0);
+        return TimeSpan.FromSeconds(seconds);
     }
 
     private static string Compile()

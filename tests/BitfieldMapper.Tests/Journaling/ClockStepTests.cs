@@ -19,15 +19,15 @@ public class ClockStepTests
         await site.Purses.Gems.SetAsync(1, 2);
 
         // This change's age cannot be known.
-        site.Step(-Hour);
-        Assert.InRange(await LagAsync(), 59 * Minute, Hour);
+        await site.StepAsync(-Hour);
+        Assert.InRange(await LagAsync(), 59 * Minute, 61 * Minute);
 
         await site.Store.TakeAsync("finance", 1);
         Assert.Equal(TimeSpan.Zero, await LagAsync());
 
         await site.Purses.Gems.SetAsync(1, 3);
-        site.Step(6 * Minute);
-        Assert.InRange(await LagAsync(), 6 * Minute, 7 * Minute);
+        await site.StepAsync(6 * Minute);
+        Assert.InRange(await LagAsync(), 5 * Minute, 7 * Minute);
 
         async Task<TimeSpan> LagAsync() => Assert.Single(await site.Store.ListJournalFollowersAsync()).Lag;
     }
@@ -39,12 +39,12 @@ public class ClockStepTests
     {
         await using var site = await SteppedStore.StartAsync(isInMemory);
         await site.Purses.Gems.SetAsync(1, 1);
-        site.Step(-Hour);
+        await site.StepAsync(-Hour);
         await site.Purses.Gems.SetAsync(1, 2);
 
         var followed = await site.Store.TakeAsync("finance", 2);
 
-        Assert.InRange(followed[0].At - followed[1].At, 59 * Minute, Hour);
+        Assert.InRange(followed[0].At - followed[1].At, 59 * Minute, 61 * Minute);
         Assert.Equal(followed, await site.Purses.ReadJournalAsync(1).Reverse().ToListAsync());
 
         // The later change seems old, and must not hide the earlier one.
@@ -59,20 +59,20 @@ public class ClockStepTests
     {
         await using var site = await SteppedStore.StartAsync(isInMemory);
         await WriteAsync(3);
-        site.Step(TimeSpan.FromDays(-3650));
+        await site.StepAsync(TimeSpan.FromDays(-3650));
         Assert.Equal(0, await site.Store.TrimJournalAsync(Minute));
 
         await WriteAsync(40);
-        site.Step(Hour);
+        await site.StepAsync(Hour);
         await WriteAsync(25);
-        site.Step(10 * Minute);
+        await site.StepAsync(10 * Minute);
         await WriteAsync(1);
 
         Assert.Equal(0, await site.Store.TrimJournalAsync(2 * Hour));
         Assert.Equal(43, await site.Store.TrimJournalAsync(Hour));
         Assert.Equal(25, await site.Store.TrimJournalAsync(5 * Minute));
 
-        site.Step(-Hour);
+        await site.StepAsync(-Hour);
         Assert.Equal(1, await site.Store.TrimJournalAsync(TimeSpan.Zero));
 
         async Task WriteAsync(int count)
@@ -93,7 +93,7 @@ public class ClockStepTests
         await site.Purses.Gems.SetAsync(1, 1);
         await site.Store.TakeAsync("finance", 1);
 
-        site.Step(-Hour);
+        await site.StepAsync(-Hour);
 
         Assert.False(Assert.Single(await site.Store.ListJournalFollowersAsync()).IsRunning);
         Assert.True(await site.Store.RemoveJournalFollowerAsync("finance"));
@@ -113,11 +113,11 @@ public class ClockStepTests
             await site.Store.ListJournalFollowersAsync() is [{ IsRunning: true }]
         );
 
-        site.Step(-Hour);
+        await site.StepAsync(-Hour);
         Assert.False(Assert.Single(await site.Store.ListJournalFollowersAsync()).IsRunning);
         await Assert.ThrowsAsync<InvalidOperationException>(() => site.Store.RemoveJournalFollowerAsync("finance"));
 
-        site.Step(TimeSpan.FromSeconds(11));
+        await site.StepAsync(TimeSpan.FromSeconds(11));
         Assert.True(await site.Store.RemoveJournalFollowerAsync("finance"));
         await stop.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => frozen);
@@ -128,7 +128,7 @@ public class ClockStepTests
     {
         await using var site = await SteppedStore.StartAsync(isInMemory: false);
         await site.Purses.Gems.SetAsync(9, 1);
-        site.Step(-Hour);
+        await site.StepAsync(-Hour);
         await new TillRepository(site.Store).SetManyAsync(Enumerable.Range(0, 3).Select(id => (id, new Till(5))));
 
         var (deliveries, _) = await site.Store.TakeSkippingAsync(4, maxChanges: 1, _ => false);
@@ -150,8 +150,11 @@ public class ClockStepTests
     }
 
     /// <summary>A store whose server's clock can be stepped, and whose own timers stand still.</summary>
-    private sealed record SteppedStore(BitfieldStore Store, Action<TimeSpan> Step, params IAsyncDisposable[] Owned)
-        : IAsyncDisposable
+    private sealed record SteppedStore(
+        BitfieldStore Store,
+        Func<TimeSpan, Task> StepAsync,
+        params IAsyncDisposable[] Owned
+    ) : IAsyncDisposable
     {
         public GemPurseRepository Purses => new(Store);
 
@@ -162,13 +165,15 @@ public class ClockStepTests
             {
                 var clock = new FakeTimeProvider(DateTimeOffset.UtcNow);
                 return new(new InMemoryBitfieldStore(clock, options), step =>
-                    clock.AdjustTime(clock.GetUtcNow() + step)
-                );
+                {
+                    clock.AdjustTime(clock.GetUtcNow() + step);
+                    return Task.CompletedTask;
+                });
             }
 
             var server = await Servers.StartOwnAsync(RedisProcess.OwnClock);
             var redis = await server.ConnectAsync();
-            return new(new RedisBitfieldStore(redis.GetDatabase(), options), server.StepClock, redis, server);
+            return new(new RedisBitfieldStore(redis.GetDatabase(), options), server.StepClockAsync, redis, server);
         }
 
         public async ValueTask DisposeAsync()

@@ -54,6 +54,23 @@ public class TrimTests
     }
 
     [Fact]
+    public async Task The_trim_needs_no_command_that_only_a_history_needs()
+    {
+        await using var server = await Servers.StartOwnAsync(RedisProcess.OwnClock);
+        await using var redis = await server.ConnectAsync();
+        var store = new RedisBitfieldStore(redis.GetDatabase());
+        await server.AskAsync("ACL SETUSER default -xrevrange");
+        await new GemPurseRepository(store).Gems.SetAsync(1, 5);
+        await server.StepClockAsync(TimeSpan.FromHours(1));
+        await new GemPurseRepository(store).Gems.SetAsync(1, 6);
+
+        Assert.Equal(0, await store.TrimJournalAsync(TimeSpan.MaxValue));
+        Assert.Equal(1, await store.TrimJournalAsync(TimeSpan.FromMinutes(30)));
+        Assert.Equal(1, await store.TrimJournalAsync(TimeSpan.Zero));
+        Assert.Equal(0, await store.TrimJournalAsync(TimeSpan.Zero));
+    }
+
+    [Fact]
     public async Task The_trim_waits_for_the_consumer_group_of_another_program()
     {
         await using var server = await Servers.StartOwnAsync();

@@ -1,8 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// Replies with the id of a stream's newest posting that has reached an age, by the clock of the stream's own server.
-/// Every posting has reached the age of zero, whatever that clock says.
+/// Replies with the id up to which a stream's postings have reached an age, by the clock of the stream's own server,
+/// or with null if none has. Every posting has reached the age of zero, whatever that clock says.
 /// </summary>
 internal sealed record FindLastOld(StoreKey Key, TimeSpan Age) : IRequest<PostingId?>
 {

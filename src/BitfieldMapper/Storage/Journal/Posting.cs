@@ -44,10 +44,22 @@ internal readonly record struct Posting(
                 var name = reader.ReadBytes();
                 var length = reader.ReadBytes().Length;
                 var value = packed.AsMemory(packed.Length - reader.Left - length, length);
-                nonce = name.SequenceEqual("nonce"u8) ? value : nonce;
-                rows = name.SequenceEqual("changes"u8) ? value : rows;
-                starts = name.SequenceEqual("starts"u8) ? value : starts;
-                time = name.SequenceEqual("time"u8) ? value : time;
+                if (name.SequenceEqual("nonce"u8))
+                {
+                    nonce = value;
+                }
+                else if (name.SequenceEqual("changes"u8))
+                {
+                    rows = value;
+                }
+                else if (name.SequenceEqual("starts"u8))
+                {
+                    starts = value;
+                }
+                else if (name.SequenceEqual("time"u8))
+                {
+                    time = value;
+                }
             }
 
             postings.Add(Of(id, nonce.Span, rows, time.Span) with { Starts = starts });

@@ -49,7 +49,7 @@ public class RestoreHistoryTests
         var snapshot = await node.SnapshotAsync();
         await Claim.UntilAppliedAsync(() => two.FinishMovesAsync());
         await three.EnsureLayoutAsync();
-        node.StepClock(Site.ClockStep);
+        await node.StepClockAsync(Site.ClockStep);
         await UntilMoreAreSavedAsync();
         await node.RestoreAsync(snapshot);
         await UntilMoreAreSavedAsync();

@@ -34,10 +34,10 @@ internal abstract class Site : IAsyncDisposable
 
     public abstract ValueTask DisposeAsync();
 
-    protected static Task StepClocksAsync(Traffic traffic, params RedisProcess[] servers)
+    protected static async Task StepClocksAsync(Traffic traffic, params RedisProcess[] servers)
     {
-        Array.ForEach(servers, server => server.StepClock(ClockStep));
-        return traffic.UntilMoreAsync(Verdict.Applied, calls: 20);
+        await Task.WhenAll(servers.Select(server => server.StepClockAsync(ClockStep)));
+        await traffic.UntilMoreAsync(Verdict.Applied, calls: 20);
     }
 
     protected static async Task RestartAsync(RedisProcess server, Traffic traffic)

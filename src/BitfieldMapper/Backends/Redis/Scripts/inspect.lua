@@ -46,18 +46,23 @@ local function findLastOldAhead(newestId, cutoff, now)
   return found
 end
 
--- Replies with the id of the newest posting that has reached an age, as all before it then have.
+-- Replies with the id up to which the postings have reached an age, or with nil if none has.
 function verbs.lastOld(age)
-  local newest = redis.call('XREVRANGE', stream, '+', '-', 'COUNT', 1)[1]
-  if not newest or age == '0' then
-    return newest and newest[1]
+  local info = byName(redis.call('XINFO', 'STREAM', stream))
+  if info.length == 0 then
+    return nil
+  end
+
+  local oldestId, newestId = info['first-entry'][1], info['last-entry'][1]
+  if age == '0' then
+    return newestId
   end
 
   local now = readClock()
   local cutoff = math.max(0, now - age)
-  local ahead = timeOf(newest[1]) > now and findLastOldAhead(newest[1], cutoff, now)
-  local last = redis.call('XREVRANGE', stream, ahead or string.format('%.0f', cutoff), '-', 'COUNT', 1)[1]
-  return last and last[1]
+  local ahead = timeOf(newestId) > now and findLastOldAhead(newestId, cutoff, now)
+  local last = ahead or string.format('%.0f-%.0f', cutoff, 2 ^ 53)
+  return not isAfter(oldestId, last) and last or nil
 end
 
 -- Replies with lists of the postings from an id on back.

@@ -23,14 +23,19 @@ local function isAfter(id, other)
   return sequenceOf(id) > sequenceOf(other)
 end
 
--- By name, with the properties that XINFO gives.
+-- For the lists of names and values that XINFO gives.
+local function byName(list)
+  local properties = {}
+  for i = 1, #list, 2 do
+    properties[list[i]] = list[i + 1]
+  end
+  return properties
+end
+
 local function readGroups()
   local groups = {}
-  for _, properties in ipairs(redis.call('XINFO', 'GROUPS', stream)) do
-    local group = {}
-    for i = 1, #properties, 2 do
-      group[properties[i]] = properties[i + 1]
-    end
+  for _, list in ipairs(redis.call('XINFO', 'GROUPS', stream)) do
+    local group = byName(list)
     groups[group.name] = group
   end
   return groups
