@@ -90,26 +90,27 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
 
         provider.GetRequiredService<EnsuredLayouts>().Set(hosted, layouts);
 
-        async Task RunAsync(Func<Task> step)
-        {
-            while (true)
-            {
-                try
+        ValueTask<bool> RunAsync(Func<Task> step) =>
+            backoff.RetryAsync(
+                async () =>
                 {
                     await step().ConfigureAwait(false);
-                    return;
-                }
-                catch (BitfieldException error) when (RedisErrors.IsLoading(error) && backoff.HasTimeLeft)
-                {
-                    if (!isWaiting)
-                    {
-                        _logger.ServerAwaited(error, hosted.Name, LongestWaitForServer);
-                        isWaiting = true;
-                    }
+                    return true;
+                },
+                ShouldWait,
+                cancellationToken
+            );
 
-                    await backoff.PauseAsync(cancellationToken).ConfigureAwait(false);
-                }
+        bool ShouldWait(Exception error)
+        {
+            var isLoading = error is BitfieldException && RedisErrors.IsLoading(error);
+            if (isLoading && !isWaiting)
+            {
+                _logger.ServerAwaited(error, hosted.Name, LongestWaitForServer);
+                isWaiting = true;
             }
+
+            return isLoading;
         }
     }
 
