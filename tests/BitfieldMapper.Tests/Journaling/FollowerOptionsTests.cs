@@ -12,7 +12,7 @@ public class FollowerOptionsTests
     [Theory, EveryStore]
     public async Task A_delivery_keeps_to_its_size_within_one_command_and_by_default(StoreKind kind)
     {
-        var store = await OpenInOneSlotAsync(kind);
+        var store = await Journals.OpenInOneSlotAsync(kind);
         await new TillRepository(store).SetManyAsync(Enumerable.Range(0, 2296).Select(id => (id, new Till(5))));
 
         var (deliveries, _) = await store.TakeSkippingAsync(2296, maxChanges: 7, _ => false);
@@ -37,7 +37,7 @@ public class FollowerOptionsTests
     [Theory, EveryStore]
     public async Task One_write_stays_together_and_is_skipped_alone(StoreKind kind)
     {
-        var store = await OpenInOneSlotAsync(kind);
+        var store = await Journals.OpenInOneSlotAsync(kind);
         var purses = new GemPurseRepository(store);
 
         // With Coalesce these share commands, and the first of each trade's entries may leave no row.
@@ -91,7 +91,7 @@ public class FollowerOptionsTests
     [Theory, EveryStore]
     public async Task A_write_that_is_not_skipped_whole_ends_the_call_and_comes_again(StoreKind kind)
     {
-        var store = await OpenInOneSlotAsync(kind);
+        var store = await Journals.OpenInOneSlotAsync(kind);
         var vaults = new VaultRepository(store);
         await vaults.Savings.SetAsync(1, 1);
         await vaults.UpdateAsync(2, new VaultUpdate().SetDebt(2).SetSavings(3));
@@ -347,7 +347,4 @@ public class FollowerOptionsTests
             store.FollowJournalAsync("push", Ignore, new(true))
         );
     }
-
-    private static async Task<BitfieldStore> OpenInOneSlotAsync(StoreKind kind) =>
-        (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{a}:");
 }

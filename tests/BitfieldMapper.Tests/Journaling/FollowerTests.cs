@@ -41,7 +41,7 @@ public class FollowerTests
     [Theory, EveryStore]
     public async Task A_function_that_throws_ends_the_call_and_loses_nothing(StoreKind kind)
     {
-        var store = await OpenInOneSlotAsync(kind);
+        var store = await Journals.OpenInOneSlotAsync(kind);
         await new GemPurseRepository(store).Gems.SetAsync(1, 5);
 
         // The follower would outlast this exception if it came from its own commands.
@@ -56,7 +56,7 @@ public class FollowerTests
     [Theory, EveryStore]
     public async Task Of_several_with_one_name_one_follows_and_the_next_takes_over(StoreKind kind)
     {
-        var store = await OpenInOneSlotAsync(kind);
+        var store = await Journals.OpenInOneSlotAsync(kind);
         var purses = new GemPurseRepository(store);
         var seen = new ConcurrentQueue<(int Process, long After)>();
         CancellationTokenSource[] stops = [new(), new(), new()];
@@ -166,7 +166,4 @@ public class FollowerTests
         Assert.Throws<ArgumentOutOfRangeException>(() => new TillRepository(store).ReadJournalAsync(-1));
         Assert.Empty(await store.ListJournalFollowersAsync());
     }
-
-    private static async Task<BitfieldStore> OpenInOneSlotAsync(StoreKind kind) =>
-        (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{a}:");
 }

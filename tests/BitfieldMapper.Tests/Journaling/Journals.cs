@@ -3,6 +3,10 @@ namespace BitfieldMapper.Tests;
 /// <summary>Ways to look at a journal.</summary>
 internal static class Journals
 {
+    /// <summary>A store whose journal has one stream even on a cluster, so that all its changes are in order.</summary>
+    public static async Task<BitfieldStore> OpenInOneSlotAsync(StoreKind kind) =>
+        (await TestStore.OpenAsync(kind)).Store.WithKeyPrefix("{a}:");
+
     /// <summary>A record's changes, oldest first, as in "Gems 0>500 note".</summary>
     public static async Task<string[]> HistoryAsync(this BitfieldRepository repository, RecordId id) =>
         await repository.ReadJournalAsync(id).Reverse().Select(Show).ToArrayAsync();
