@@ -137,7 +137,8 @@ public sealed class PackedArray
         async ValueTask ReadAsync((long Start, int Count) slice)
         {
             var bytes = await _backend.ReadAsync(_key, BytesOf(slice), cancellationToken).ConfigureAwait(false);
-            Decode(bytes, (slice.Start * Type.Width) & 7, values.AsSpan((int)(slice.Start - start), slice.Count));
+            var cells = values.AsSpan((int)(slice.Start - start), slice.Count);
+            PackedCells.Read(bytes, (slice.Start * Type.Width) & 7, Type, cells);
         }
     }
 
@@ -207,15 +208,6 @@ public sealed class PackedArray
 
         var change = RecordWriter.Copy(bytes, new BitRun(offset, offset + bitCount));
         await _backend.RunAsync(new(_key, range.Start, change), cancellationToken).ConfigureAwait(false);
-    }
-
-    private void Decode(ReadOnlySpan<byte> bytes, long offset, Span<long> values)
-    {
-        var type = Type;
-        for (var i = 0; i < values.Length; i++, offset += type.Width)
-        {
-            values[i] = BitPacking.Read(bytes, offset, type);
-        }
     }
 
     private IEnumerable<(long Start, int Count)> Split(long start, long end)

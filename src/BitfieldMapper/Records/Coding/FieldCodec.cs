@@ -1,4 +1,7 @@
 using System.ComponentModel;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace BitfieldMapper;
 
@@ -33,6 +36,9 @@ public sealed class FieldCodec<T>
         var increment = new Step(StepKind.Increment, Layout, 0, 0, Overflow: Layout.Overflow);
         IncrementOnlyWraps = StepCompiler.AsOperation(layout, increment) is { IsWrappingIncrement: true };
     }
+
+    /// <summary>Whether a value lies in memory as its stored number does, so that reading needs no conversion.</summary>
+    internal bool IsStoredNumber { get; init; }
 
     /// <summary>Whether an increment under the field's policy is one wrapping INCRBY.</summary>
     internal bool IncrementOnlyWraps { get; }
@@ -101,9 +107,27 @@ public sealed class FieldCodec<T>
     public T[] Read(ReadOnlySpan<byte> record)
     {
         var values = new T[Layout.Count];
-        for (var index = 0; index < values.Length; index++)
+        switch (IsStoredNumber && Layout.Move is null ? Unsafe.SizeOf<T>() : 0)
         {
-            values[index] = _fromBits(Layout.Read(record, index));
+            case sizeof(byte):
+                ReadAs<byte>(record, values);
+                break;
+            case sizeof(short):
+                ReadAs<short>(record, values);
+                break;
+            case sizeof(int):
+                ReadAs<int>(record, values);
+                break;
+            case sizeof(long):
+                ReadAs<long>(record, values);
+                break;
+            default:
+                for (var index = 0; index < values.Length; index++)
+                {
+                    values[index] = _fromBits(Layout.Read(record, index));
+                }
+
+                break;
         }
 
         return values;
@@ -155,6 +179,13 @@ public sealed class FieldCodec<T>
                 nameof(index),
                 $"{Record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}."
             );
+
+    private void ReadAs<TNumber>(ReadOnlySpan<byte> record, T[] values)
+        where TNumber : unmanaged, IBinaryInteger<TNumber>
+    {
+        ref var first = ref Unsafe.As<T, TNumber>(ref MemoryMarshal.GetArrayDataReference(values));
+        PackedCells.Read(record, Layout.Offset, Layout.Type, MemoryMarshal.CreateSpan(ref first, values.Length));
+    }
 
     private sealed record Choice(object Rule, FieldCodec<T> Codec);
 }

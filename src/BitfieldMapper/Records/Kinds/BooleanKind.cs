@@ -46,5 +46,8 @@ public static partial class FieldCodecs
 {
     /// <summary>A <see cref="bool"/>.</summary>
     public static FieldCodec<bool> ForBoolean(RecordLayout layout, int field) =>
-        new(layout, field, value => value ? 1 : 0, bits => bits != 0);
+        new(layout, field, value => value ? 1 : 0, bits => bits != 0)
+        {
+            IsStoredNumber = layout.Fields[field].Type == BitfieldType.Bit,
+        };
 }

@@ -40,5 +40,5 @@ public static partial class FieldCodecs
         Func<T, Int128> toNumber,
         Func<long, T> fromBits
     )
-        where T : struct, Enum => new(layout, field, toNumber, fromBits);
+        where T : struct, Enum => new(layout, field, toNumber, fromBits) { IsStoredNumber = true };
 }

@@ -17,5 +17,6 @@ public static partial class FieldCodecs
 {
     /// <summary>An integer.</summary>
     public static FieldCodec<T> ForNumber<T>(RecordLayout layout, int field)
-        where T : IBinaryInteger<T> => new(layout, field, Int128.CreateTruncating, T.CreateTruncating);
+        where T : IBinaryInteger<T> =>
+        new(layout, field, Int128.CreateTruncating, T.CreateTruncating) { IsStoredNumber = typeof(T).IsPrimitive };
 }
