@@ -7,11 +7,6 @@ internal enum Presence
     Missing,
 }
 
-/// <summary>What a write makes of a missing key before it applies.</summary>
-/// <param name="Bytes">The whole value, which is also what the missing key reads as.</param>
-/// <param name="Expiry">The new key's expiry.</param>
-internal sealed record Creation(byte[] Bytes, Expiry Expiry);
-
 /// <summary>
 /// What to read, check and write in one range of a key. Offsets count from the range's start, so
 /// one change serves any number of records.
@@ -19,7 +14,12 @@ internal sealed record Creation(byte[] Bytes, Expiry Expiry);
 /// <remarks><see cref="Admits"/> and <see cref="WriteTo"/> are its meaning here, and plan.lua on the server.</remarks>
 internal sealed record Change
 {
-    /// <summary>How many bytes to read, check and reply with. Zero reads none.</summary>
+    // A script reads this many more bytes in the time of one more command.
+    private const int BytesPerRead = 160;
+
+    /// <summary>
+    /// How many bytes to read, check and reply with. Zero replies with none, and each check then reads its own.
+    /// </summary>
     public int Length { get; init; }
 
     public Presence Requires { get; init; }
@@ -37,7 +37,7 @@ internal sealed record Change
 
     public ReadOnlySpan<Check> Premises => Checks.AsSpan(0, PremiseCount);
 
-    /// <summary>Only for a range that starts its key, and is as long as the creation.</summary>
+    /// <summary>Only for a range that starts its key, and is as long as the creation or empty.</summary>
     public Creation? Creation { get; init; }
 
     /// <summary>Written over the start of the range, ahead of the operations.</summary>
@@ -55,8 +55,11 @@ internal sealed record Change
     /// <summary>Deletes the key. Only for a change that writes nothing else.</summary>
     public bool Deletes { get; init; }
 
-    /// <summary>Only for a change that writes bits or deletes. Its values lie in the range.</summary>
+    /// <summary>Only for a change that writes bits or deletes.</summary>
     public Audit? Audit { get; init; }
+
+    /// <summary>Whether its caller chose which bits it names, such as an array's element.</summary>
+    public bool HasVariableOffsets { get; init; }
 
     public bool WritesBits => Bytes is not null || Operations.Length > 0;
 
@@ -94,6 +97,10 @@ internal sealed record Change
             Checks = [.. premises, .. Checks],
             PremiseCount = premises.Length + PremiseCount,
         };
+
+    /// <summary>For a caller that wants only to know whether it applied. It must have no premises.</summary>
+    public Change WithoutFound() =>
+        IsPlain || Length > BytesPerRead * Math.Max(1, Checks.Length) ? this with { Length = 0 } : this;
 
     public bool IsStale(ReadOnlySpan<byte> found) => !Check.AllPass(Premises, found);
 

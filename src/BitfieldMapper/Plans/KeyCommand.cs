@@ -29,7 +29,7 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
     /// <summary>Why the call that is next to get its reply has none; null if it has one.</summary>
     public Exception? NextError => _groups[_replying].Outcome.Error;
 
-    /// <summary>Whether a change is small enough to share a command.</summary>
+    /// <summary>Whether a change is small enough to share a plan, or a batch's command.</summary>
     public static bool Takes(Change change)
     {
         var words = ((change.Bytes?.Length ?? 0) + 7) / 8;
@@ -50,8 +50,8 @@ internal sealed class KeyCommand(StoreKey key, bool needsReplies)
     public void Add(in Target target)
     {
         // Operations that can fail never fold, and a script makes many of them faster than BITFIELD
-        // does.
-        if (!target.Change.IsPlain || target.Change.CanFail)
+        // does. It also reads a long range faster.
+        if (!target.Change.IsPlain || target.Change.CanFail || !Takes(target.Change))
         {
             AddOwn(new([target]));
             return;

@@ -58,6 +58,10 @@ internal readonly struct Outcome
     public static Outcome FromReply(byte[] reply, int start, int foundLength, int targets) =>
         new(reply, start, foundLength, targets, applied: reply[start + foundLength + targets] == Yes);
 
+    /// <summary>The bytes found, in an array that holds no other plan's.</summary>
+    public byte[] KeepFound() =>
+        _replyOrError is byte[] reply && reply.Length == _foundLength ? reply : Found.ToArray();
+
     public bool Existed(int target) => _presenceLength == 0 || Reply[_foundLength + target] == Yes;
 
     public Outcome OrThrow()

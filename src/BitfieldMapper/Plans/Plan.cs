@@ -23,6 +23,9 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
     /// <summary>A subcommand, and the OVERFLOW that may stand before it.</summary>
     public const int OperationCost = 6;
 
+    /// <summary>BITFIELD takes a subcommand for eight bytes. Past this many, a script that takes them whole is faster.</summary>
+    public const int MaxBytesAsWords = 128;
+
     // A script spends about as long on a target as BITFIELD does on this many arguments.
     private const int TargetCost = 24;
 

@@ -12,6 +12,9 @@ internal sealed record Design(string Name, Member[] Members)
     public string Prefix { get; init; } = "";
 
     public int Size { get; init; }
+
+    /// <summary>Bytes among its members that none of them has.</summary>
+    public int SpareBytes { get; init; }
     public int? RecordsPerKey { get; init; }
     public int? Life { get; init; }
     public bool Slides { get; init; }
@@ -42,15 +45,18 @@ internal sealed record Design(string Name, Member[] Members)
     {
         var end = 0;
         var gap = random.Pick(0, 3);
+        var spareBits = SpareBytes * 8;
         var shuffled = this with { Members = [.. Members.OrderBy(_ => random.Next())] };
         var placed = shuffled
             .Change(member => member.Old is { } old ? member with { Old = Next(old, member.OldLength) } : member)
             .Change(member => member with { Place = Next(member.Place, member.Length) });
-        return placed with { Size = (end + 7) / 8 };
+        return placed with { Size = (end + spareBits + 7) / 8 };
 
         Place Next(Place place, int? length)
         {
-            var offset = end + random.Next(gap);
+            var skipped = spareBits == 0 ? 0 : random.Next(spareBits / 2);
+            var offset = end + skipped + random.Next(gap);
+            spareBits -= skipped;
             end = offset + (place.Width * (length ?? 1));
             return place with { Offset = offset };
         }

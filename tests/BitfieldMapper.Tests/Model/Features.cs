@@ -29,6 +29,7 @@ internal static class Features
         new("moving", 65, Some(Move), step => step.Member?.Old is not null),
         new("bounds", 40, Some(Bound), step => step.Member is NumberMember { Max: not null }),
         new("journaled", 60, Some(Journal), step => step.Member?.IsJournaled == true),
+        new("large", 35, (design, random) => design with { SpareBytes = random.Pick(130, 1100) }),
         new("packed", 40, (design, _) => design with { RecordsPerKey = 4 }),
         new("initial", 35, Some(Start), step => step.Member?.Initial is not null, Excludes: "packed"),
         new("expiry", 30, (design, _) => design with { Life = 1 }, Excludes: "packed"),

@@ -47,19 +47,20 @@ internal static class Paths
     [
         new("field call", 6, StepCalls.Field),
         new("update", 4, StepCalls.Update),
+        new("try update", 4, StepCalls.TryUpdate),
         new("batch", 5, (round, address) => StepCalls.Batch(round, address, round.Random.Next(2, 12))),
         // From 128 writes to a page, a batch swaps its bytes.
         new("long batch", 1, (round, address) => StepCalls.Batch(round, address, 170), Needs: "packed"),
         new("sweep", 2, StepCalls.Sweep),
         new("transaction", 3, TransactionCalls.Plain),
-        new("update once", 2, TransactionCalls.UpdateOnce),
+        new("update once", 3, TransactionCalls.UpdateOnce),
         new("transaction once", 2, TransactionCalls.Once),
         new("transaction unless done", 2, TransactionCalls.UnlessDone),
         new("settle", 2, TransactionCalls.Settle, CanRefuse: false),
         new("retry", 3, (round, _) => round.DrawRetry(), CanRefuse: false),
         new("concurrent calls", 2, Concurrent),
         new("whole record", 1, RecordCalls.Set),
-        new("whole array", 2, RecordCalls.SetArray, Needs: "array"),
+        new("whole array", 3, RecordCalls.SetArray, Needs: "array"),
         new("bulk write", 1, RecordCalls.SetMany),
         new("import", 2, RestoreCalls.Import),
         new("migration", 1, RestoreCalls.Migrate),
@@ -95,10 +96,11 @@ internal static class Paths
         );
 
         IEnumerable<Call> CallsOn(Address address) =>
-            random.Next(4) switch
+            random.Next(5) switch
             {
                 0 => [StepCalls.Update(round, address)],
                 1 => [TransactionCalls.UpdateOnce(round, address)],
+                2 => [StepCalls.TryUpdate(round, address)],
                 _ => round.DesignOf(address.Type).Members.Select(member => StepCalls.Field(round, address, member)),
             };
 

@@ -80,7 +80,7 @@ public sealed class ForbiddenFormTests : IAsyncLifetime
         await BurstAsync(players);
         await Server.AskAsync("ACL SETUSER app +@scripting");
 
-        // An increment by itself is one BITFIELD. Only a shared script reads with GETRANGE.
+        // Such an update by itself is one BITFIELD. Only a shared script reads with GETRANGE.
         Assert.DoesNotContain("getrange", (await Server.CountCommandsAsync(() => BurstAsync(players))).Keys);
 
         _timers.Advance(Minute);
@@ -89,8 +89,53 @@ public sealed class ForbiddenFormTests : IAsyncLifetime
         Assert.Contains("getrange", (await Server.CountCommandsAsync(() => BurstAsync(players))).Keys);
     }
 
+    [Theory]
+    [InlineData("")]
+    [InlineData("-setrange -getrange")]
+    [InlineData("-@scripting")]
+    public async Task Plain_writes_to_a_large_record_take_a_script_only_where_it_is_allowed(string acl)
+    {
+        var traders = new TraderRepository((await OpenAsync(acl)).Store);
+        await Server.AskAsync($"SETBIT trader:1 {(TraderCodec.Size * 8) - 1} 1");
+        var trader = Trader.With(gold: 7);
+        trader.Feats[^1] = true;
+        var feat = new TraderUpdate().SetFeats(5, true);
+
+        var commands = await Server.CountCommandsAsync(async () =>
+        {
+            await traders.SetAsync(1, trader);
+            for (var run = 0; run < 3; run++)
+            {
+                Assert.Equal(
+                    TraderCodec.Encode(feat.ApplyTo(trader).After),
+                    TraderCodec.Encode((await traders.UpdateAsync(1, feat)).After)
+                );
+            }
+        });
+
+        Assert.Equal(
+            acl == "" ? (1, 4) : (0, 0),
+            (commands.GetValueOrDefault("setrange"), commands.GetValueOrDefault("getrange"))
+        );
+        Assert.Equal(":1", await Server.AskAsync($"GETBIT trader:1 {(TraderCodec.Size * 8) - 1}"));
+    }
+
+    [Fact]
+    public async Task Without_scripts_a_journaled_update_with_an_expiry_is_refused()
+    {
+        var vaults = new VaultedTraderRepository((await OpenAsync("-@scripting")).Store);
+        var grant = new VaultedTraderUpdate().SetGems(5).ExpireAfter(Minute);
+
+        for (var run = 0; run < 2; run++)
+        {
+            await Assert.ThrowsAsync<BitfieldServerException>(() => vaults.TryUpdateAsync(1, grant));
+        }
+
+        Assert.False(await vaults.ExistsAsync(1));
+    }
+
     /// <summary>The proxy holds the first command meanwhile, so that the other calls find it in flight.</summary>
-    private Task<uint[]> BurstAsync(PlayerStatsRepository players)
+    private async Task<uint[]> BurstAsync(PlayerStatsRepository players)
     {
         var allMade = new TaskCompletionSource();
         _test.Proxy.Interfere = _ =>
@@ -98,9 +143,10 @@ public sealed class ForbiddenFormTests : IAsyncLifetime
             allMade.Task.Wait();
             return null;
         };
-        var calls = Task.WhenAll(Enumerable.Range(0, 20).Select(id => players.Kills.IncrementAsync(id, 1)));
+        var kill = new PlayerStatsUpdate().IncrementKills(1);
+        var calls = Task.WhenAll(Enumerable.Range(0, 20).Select(id => players.UpdateAsync(id, kill)));
         allMade.SetResult();
-        return calls;
+        return Array.ConvertAll(await calls, result => result.After.Kills);
     }
 
     private async Task<PlayerStatsRepository> OpenAsync(string acl, bool coalesce = false)

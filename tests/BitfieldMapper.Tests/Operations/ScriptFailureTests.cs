@@ -165,12 +165,12 @@ public class ScriptFailureTests
         var shapes = new Shapes();
         var receipt = new Receipt("token", new byte[16], Hour, Time: 1);
         var scripts = Enumerable
-            .Range(0, 200)
+            .Range(0, 250)
             .Select(i => new Plan(RandomPlans.Targets(random), i % 2 == 0 ? receipt : null))
-            .Select(plan => (shapes.Find(plan) ?? shapes.Find(plan))?.Script ?? Script.Plan)
+            .Select(plan => (shapes.Find(plan) ?? shapes.Find(plan))?.Script ?? Script.AuditedPlan)
             .ToHashSet();
 
-        Assert.InRange(scripts.Count, 100, 200);
+        Assert.InRange(scripts.Count, 100, 250);
 
         // An error that starts with the script's own words cannot pass for a refusal.
         Assert.All(scripts, script =>

@@ -5,6 +5,9 @@ public class GatheringTests
 {
     private static readonly PlayerStatsUpdate Purchase = new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1);
 
+    // Alone, it is one BITFIELD. With others, it shares a script.
+    private static readonly PlayerStatsUpdate Kill = new PlayerStatsUpdate().IncrementKills(1);
+
     [Fact]
     public async Task Calls_on_different_keys_share_commands_and_get_their_own_replies()
     {
@@ -22,10 +25,85 @@ public class GatheringTests
         var reads = await test.TogetherAsync(200, id => players.GetAsync(id));
         Assert.Equal((await Task.WhenAll(purchases)).Select(result => result.After), await Task.WhenAll(reads));
         Assert.InRange(test.Sent, 4, 8);
+    }
 
-        var increments = await test.TogetherAsync(200, id => players.Level.IncrementAsync(id, id));
-        Assert.Equal(Enumerable.Range(0, 200).Select(id => (byte)Math.Min(id, 127)), await Task.WhenAll(increments));
+    [Fact]
+    public async Task Plain_increments_on_different_keys_take_no_script()
+    {
+        await using var test = await Gathered.StartAsync();
+        byte[] levels = [];
+
+        var commands = await test.Site.Server.CountCommandsAsync(async () =>
+            levels = await Task.WhenAll(await test.TogetherAsync(200, id => test.Players.Level.IncrementAsync(id, id)))
+        );
+
+        Assert.Equal(Enumerable.Range(0, 200).Select(id => (byte)Math.Min(id, 127)), levels);
+        Assert.Equal(["bitfield:200", "bitfield_ro:1"], commands.Select(pair => $"{pair.Key}:{pair.Value}"));
+    }
+
+    [Fact]
+    public async Task Purchases_of_different_items_share_commands_and_so_do_reads_of_large_records()
+    {
+        await using var test = await Gathered.StartAsync();
+        var traders = new TraderRepository(test.Store);
+        await traders.SetManyAsync(Enumerable.Range(0, 200).Select(id => (id, Trader.With((uint)id))));
+
+        var purchases = await Task.WhenAll(await test.TogetherAsync(200, id => traders.UpdateAsync(id, Buy(id))));
         Assert.InRange(test.Sent, 4, 8);
+        var bought = await Task.WhenAll(await test.TogetherAsync(200, id => traders.TryUpdateAsync(id, Buy(id))));
+        Assert.InRange(test.Sent, 4, 8);
+        var stored = await Task.WhenAll(await test.TogetherAsync(200, id => traders.GetAsync(id)));
+        Assert.InRange(test.Sent, 4, 8);
+
+        for (var id = 0; id < 200; id++)
+        {
+            Assert.Equal(Buy(id).ApplyTo(Trader.With((uint)id)), purchases[id]);
+            var again = Buy(id).ApplyTo(purchases[id].After);
+            Assert.Equal(again.Applied, bought[id]);
+            Assert.Equal(TraderCodec.Encode(again.After), TraderCodec.Encode(stored[id]));
+        }
+
+        static TraderUpdate Buy(int item) => new TraderUpdate().IncrementGold(-50).IncrementItems(item, 1);
+    }
+
+    [Fact]
+    public async Task Calls_on_one_large_record_share_a_command_in_their_order()
+    {
+        await using var test = await Gathered.StartAsync();
+        var traders = new TraderRepository(test.Store);
+
+        // The first call waits for the gate, and the rest for that call's key.
+        var calls = await test.TogetherAsync(31, async i => (i % 3) switch
+            {
+                0 => (await traders.UpdateAsync(1, new TraderUpdate().IncrementGold(1).IncrementItems(i, 1)))
+                    .After
+                    .Gold,
+                1 => (await traders.UpdateAsync(1, new TraderUpdate().SetFeats(i, true))).Before.Gold,
+                _ => (await traders.GetAsync(1)).Gold,
+            });
+
+        Assert.Equal(Enumerable.Range(0, 31).Select(i => (uint)(i / 3) + 1), await Task.WhenAll(calls));
+        Assert.Equal(2, test.Sent);
+    }
+
+    [Fact]
+    public async Task A_mix_of_reads_and_updates_keeps_gathering()
+    {
+        await using var test = await Gathered.StartAsync();
+        var players = test.Players;
+
+        var callers = await test.TogetherAsync(60, async id =>
+        {
+            var random = new Random(id);
+            for (var turn = 0; turn < 100; turn++)
+            {
+                await (random.Next(2) == 0 ? (Task)players.GetAsync(id) : players.UpdateAsync(id, Purchase));
+            }
+        });
+        await Task.WhenAll(callers);
+
+        // A read of missing keys takes a second command.
+        Assert.InRange(test.Sent, 100, 6000 / 3);
     }
 
     [Fact]
@@ -68,7 +146,6 @@ public class GatheringTests
         Func<int, Task>[] kinds =
         [
             id => players.GetAsync(id),
-            id => players.Kills.IncrementAsync(id, 1),
             id => players.SetAsync(id, new(50, 0)),
             id => players.UpdateAsync(id, Purchase),
         ];
@@ -89,7 +166,11 @@ public class GatheringTests
             Assert.True(wasShared);
         }
 
-        Assert.Equal([new(20, 1), new(20, 1)], await players.GetManyAsync([6, 8]));
+        var kills = await test.TogetherAsync(40, id => players.Kills.IncrementAsync(id, 1));
+        await Assert.ThrowsAnyAsync<BitfieldException>(() => kills[7]);
+        await Task.WhenAll(kills.Where((_, id) => id != 7));
+        Assert.Equal(40, test.Sent);
+        Assert.Equal([new(20, 2), new(20, 2)], await players.GetManyAsync([6, 8]));
     }
 
     [Fact]
@@ -152,7 +233,7 @@ public class GatheringTests
 
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => calls[3]);
         await Task.WhenAll(calls.Where((_, id) => id != 3));
-        Assert.InRange(test.Sent, 1, 2);
+        Assert.Equal(9, test.Sent);
         Assert.Equal((false, true), (await test.Players.ExistsAsync(3), await test.Players.ExistsAsync(4)));
     }
 
@@ -165,14 +246,12 @@ public class GatheringTests
         var refusals = 0;
         test.Refuse = words => Proxied.Scripts.Contains(words[0]) && ++refusals > 0 ? new(Runs: false, refusal) : null;
 
-        Assert.All(
-            await Task.WhenAll(await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))),
-            kills => Assert.Equal(1u, kills)
+        Assert.All(await Task.WhenAll(await test.TogetherAsync(40, id => test.Players.UpdateAsync(id, Kill))), result =>
+            Assert.Equal(1u, result.After.Kills)
         );
         var learned = refusals;
-        Assert.All(
-            await Task.WhenAll(await test.TogetherAsync(40, id => test.Players.Kills.IncrementAsync(id, 1))),
-            kills => Assert.Equal(2u, kills)
+        Assert.All(await Task.WhenAll(await test.TogetherAsync(40, id => test.Players.UpdateAsync(id, Kill))), result =>
+            Assert.Equal(2u, result.After.Kills)
         );
         Assert.Equal((true, learned), (learned > 0, refusals));
     }
@@ -215,13 +294,43 @@ public class GatheringTests
         for (uint round = 1; round <= 5; round++)
         {
             Assert.All(
-                await Task.WhenAll(Enumerable.Range(0, 600).Select(id => realms[id % 3].Kills.IncrementAsync(id, 1))),
-                kills => Assert.Equal(round, kills)
+                await Task.WhenAll(Enumerable.Range(0, 600).Select(id => realms[id % 3].UpdateAsync(id, Kill))),
+                result => Assert.Equal(round, result.After.Kills)
             );
         }
 
         var counts = await Task.WhenAll(cluster.Nodes.Select(node => node.CommandCountsAsync()));
         Assert.InRange(counts.Sum(count => count.GetValueOrDefault("evalsha")), 1, 500);
+    }
+
+    [Fact]
+    [Slow]
+    public async Task On_a_cluster_a_call_waits_only_for_its_own_node()
+    {
+        Servers.RequireRedisServer();
+        await using var cluster = await RedisCluster.StartAsync();
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(cluster.Connection.GetDatabase(), new() { Coalesce = true })
+        );
+        await Wait.UntilAsync("the store gathers keys", () =>
+            Task.FromResult(((RedisBackend)players.Store.Backend).Coalescer!.Deployment.Abilities.GathersKeys)
+        );
+        var owners = await Task.WhenAll(
+            Enumerable.Range(0, 60).Select(id => cluster.OwnerOfAsync($"player:{id}:stats"))
+        );
+        var idsOf = Enumerable.Range(0, 60).ToLookup(id => owners[id] == cluster.Nodes[0]);
+        using var cancelling = new CancellationTokenSource();
+
+        await cluster.Nodes[0].AskAsync("CLIENT PAUSE 60000 WRITE");
+        Task[] stalled = [.. idsOf[true].Select(id => players.Kills.IncrementAsync(id, 1, cancelling.Token))];
+        await Task.WhenAll(idsOf[false].Select(id => players.Kills.IncrementAsync(id, 1)));
+        await cancelling.CancelAsync();
+        await cluster.Nodes[0].AskAsync("CLIENT UNPAUSE");
+
+        // Only the first had gone out. The others waited for it, though their keys have no tag.
+        await Assert.AllAsync(stalled, call => Assert.ThrowsAnyAsync<OperationCanceledException>(() => call));
+        var kills = await Task.WhenAll(idsOf[true].Select(id => players.Kills.GetAsync(id)));
+        Assert.Equal([1, .. new uint[kills.Length - 1]], kills);
     }
 
     private static Func<BitfieldStore, Task<object?>> RandomCall(Random random)

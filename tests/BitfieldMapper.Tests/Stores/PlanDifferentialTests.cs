@@ -18,6 +18,7 @@ public class PlanDifferentialTests
     {
         var random = new Random(seed);
         var shaped = 0;
+        var forms = new List<string>();
         var swaps = 0;
         var rows = 0;
         for (var round = 0; round < 8; round++)
@@ -39,7 +40,10 @@ public class PlanDifferentialTests
                 }
 
                 var shapes = new Shapes();
-                shaped += (shapes.Find(plans[0]) ?? shapes.Find(plans[0])) is null ? 0 : 1;
+                var shape = shapes.Find(plans[0]) ?? shapes.Find(plans[0]);
+                Assert.All(plans, plan => Assert.Same(shape, shapes.Find(plan)));
+                shaped += shape is null ? 0 : 1;
+                forms.AddRange(shape?.Fields.Zip(targets, FormOf) ?? []);
                 swaps += Array.Exists(targets, target => target.Change.Expected is not null) ? 1 : 0;
                 var expected = await RunAsync(memory, plans);
                 rows += expected.Exists(line => line.StartsWith("F[", StringComparison.Ordinal)) ? 1 : 0;
@@ -47,9 +51,20 @@ public class PlanDifferentialTests
             }
         }
 
-        Assert.InRange(shaped, 300, 599);
+        Assert.InRange(shaped, 250, 599);
         Assert.InRange(swaps, 30, 300);
         Assert.InRange(rows, 40, 300);
+        Assert.Equal(["general", "general, any index", "general, no bytes", "narrow"], forms.Distinct().Order());
+        Assert.All(forms.CountBy(form => form), form => Assert.InRange(form.Value, 40, 600));
+
+        static string FormOf(ShapeFields fields, Target target) =>
+            (fields, target.Change) switch
+            {
+                (NarrowFields, _) => "narrow",
+                (_, { Length: 0 }) => "general, no bytes",
+                (_, { HasVariableOffsets: true }) => "general, any index",
+                _ => "general",
+            };
     }
 
     [Theory]

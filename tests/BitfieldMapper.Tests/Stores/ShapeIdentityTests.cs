@@ -15,6 +15,8 @@ public class ShapeIdentityTests
         Operations = [Add],
     };
 
+    private static readonly Change Variable = Usual with { HasVariableOffsets = true };
+
     // Each differs from the usual change, or from another here, in one attribute.
     private static readonly Change[] Changes =
     [
@@ -119,7 +121,39 @@ public class ShapeIdentityTests
         Audited([Operation.Get("i8", 16)]),
         Audited([Operation.Get("u8", 40)]),
         Audited([Operation.Get("u8", 16)], [Operation.Get("u8", 40)]),
-        Audited([Operation.Get("u8", 16), Operation.Get("u8", 40)]),
+        Variable,
+        Variable with
+        {
+            Checks = [FirstCheck with { Offset = 9 }, LastCheck],
+        },
+        Variable with
+        {
+            Checks = [FirstCheck with { Type = "i8" }, LastCheck],
+        },
+        Variable with
+        {
+            Checks = [FirstCheck with { OrNext = true }, LastCheck],
+        },
+        Variable with
+        {
+            Operations = [Operation.Increment("u8", 16, 1, Overflow.Saturate)],
+        },
+        Variable with
+        {
+            Audit = Audited([Operation.Get("u8", 16)]).Audit,
+        },
+        Variable with
+        {
+            Audit = Audited([Operation.Get("u8", 17)]).Audit,
+        },
+        Usual with
+        {
+            Length = 0,
+        },
+        Usual with
+        {
+            Length = 65_536,
+        },
         new() { Length = 8 },
         new() { Length = 1024 },
         new() { Bytes = [] },
@@ -148,6 +182,8 @@ public class ShapeIdentityTests
             Expiry = Expiry.At(1),
         },
         new() { Length = 8, Deletes = true },
+        new() { Operations = [Add] },
+        Audited([Operation.Get("u8", 16), Operation.Get("u8", 40)]),
     ];
 
     [Fact]
@@ -170,7 +206,7 @@ public class ShapeIdentityTests
 
         var scripts = Array.ConvertAll(plans, plan => (shapes.Find(plan) ?? shapes.Find(plan))!.Script.Text);
 
-        Assert.Equal(plans.Select(plan => Shape.Of(plan).Script.Text), scripts);
+        Assert.Equal(plans.Select(plan => Shape.Of(plan)!.Script.Text), scripts);
         Assert.Distinct(scripts);
     }
 
@@ -227,6 +263,76 @@ public class ShapeIdentityTests
             Assert.DoesNotMatch("secret|123457|765431|987", script.Script.Text)
         );
     }
+
+    [Fact]
+    public void An_element_s_index_is_no_part_of_a_shape()
+    {
+        Func<int, Change>[] kinds =
+        [
+            i => new TraderUpdate().IncrementGold(-1).IncrementItems(i, 1).Compile(now: 0),
+            i => new TraderUpdate().IncrementGold(-1).IncrementItems(i, 1).Compile(now: 0).WithoutFound(),
+            i => new TraderUpdate().RequireFeats(i, false).SetFeats(i, true).Compile(now: 0),
+            i => new TraderUpdate().IncrementItems(150, -1).IncrementItems(i + (i / 150), 1).Compile(now: 0),
+            i => new VaultedTraderUpdate().IncrementItems(i, 1).Compile(now: 0),
+            i => new HeroUpdate().IncrementSkills(i % 8, 1).Compile(now: 0),
+            i =>
+                new HeroUpdate()
+                    .RequirePerksLacks((Perks)(1 << (i % 4)))
+                    .AddPerks((Perks)(1 << (i % 4)))
+                    .Compile(now: 0),
+        ];
+        var shapes = new Shapes();
+
+        Assert.All(kinds, kind =>
+        {
+            var shape = shapes.Find(PlanOf(kind(0))) ?? shapes.Find(PlanOf(kind(0)));
+            Assert.NotNull(shape);
+            Assert.All(Enumerable.Range(0, 300), i => Assert.Same(shape, shapes.Find(PlanOf(kind(i)))));
+        });
+    }
+
+    [Fact]
+    public void After_a_day_of_rare_shapes_a_hot_one_gets_a_script_and_the_other_hot_ones_keep_theirs()
+    {
+        var shapes = new Shapes();
+        var early = PlanOf(Usual with { Length = 9 });
+        var earlyShape = shapes.Find(early) ?? shapes.Find(early);
+        var rare = Enumerable.Range(300, 20_000).Select(length => PlanOf(Usual with { Length = length })).ToList();
+        foreach (var plan in rare)
+        {
+            shapes.Find(plan);
+            shapes.Find(plan);
+        }
+
+        var sightings = 1;
+        for (; shapes.Find(PlanOf(Usual)) is null && sightings < rare.Count; sightings++)
+        {
+            shapes.Find(early);
+            shapes.Find(rare[^sightings]);
+        }
+
+        Assert.InRange(sightings, Shapes.SightingsToReplace, Shapes.SightingsToReplace + 10);
+        Assert.Same(earlyShape, shapes.Find(early));
+        Assert.Equal(Shapes.MaxScripts - 2, rare.Count(plan => shapes.Find(plan) is not null));
+    }
+
+    [Fact]
+    public void Shapes_that_are_all_in_use_do_not_take_each_other_s_scripts()
+    {
+        var shapes = new Shapes();
+        var plans = Enumerable
+            .Range(300, Shapes.MaxScripts + 1)
+            .Select(length => PlanOf(Usual with { Length = length }))
+            .ToList();
+        var first = plans.ConvertAll(plan => shapes.Find(plan) ?? shapes.Find(plan));
+
+        for (var round = 0; round < 2 * Shapes.SightingsToReplace; round++)
+        {
+            Assert.Equal(first, plans.ConvertAll(plan => shapes.Find(plan)));
+        }
+    }
+
+    private static Plan PlanOf(Change change) => new(new("a"), 0, change);
 
     private static Change Audited(params Operation[][] values) =>
         Usual with

@@ -5,6 +5,7 @@ public class ShapeSnapshotTests
 {
     private static readonly InMemoryBitfieldStore Store = new();
     private static readonly PlayerStatsUpdate Buy = new PlayerStatsUpdate().IncrementGold(-30).IncrementKills(1);
+    private static readonly TraderUpdate BuyItem = new TraderUpdate().IncrementGold(-30).IncrementItems(7, 1);
 
     [Fact]
     public Task Purchase() => SnapshotAsync(new([TargetOf(new PlayerStatsRepository(Store), Buy)]));
@@ -38,6 +39,16 @@ public class ShapeSnapshotTests
                 TargetOf(new WalletRepository(Store), new WalletUpdate().IncrementBalance(30)),
             ])
         );
+
+    [Fact]
+    public Task PurchaseOfAnyItem() => SnapshotAsync(new([TargetOf(new TraderRepository(Store), BuyItem)]));
+
+    [Fact]
+    public Task TryPurchaseOfAnyItem()
+    {
+        var target = TargetOf(new TraderRepository(Store), BuyItem);
+        return SnapshotAsync(new([target with { Change = target.Change.WithoutFound() }]));
+    }
 
     private static Target TargetOf<TRecord>(BitfieldRepository<TRecord> repository, RecordUpdate<TRecord> update)
     {

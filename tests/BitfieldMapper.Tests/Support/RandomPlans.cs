@@ -7,7 +7,11 @@ internal static class RandomPlans
 
     /// <summary>Targets whose keys have no names yet.</summary>
     public static Target[] Targets(Random random) =>
-        [.. Enumerable.Range(0, random.Pick(1, 1, 2, 3)).Select(_ => MaybeAudited(random, RandomTarget(random)))];
+        [
+            .. Enumerable
+                .Range(0, random.Pick(1, 1, 2, 3))
+                .Select(_ => MaybeUnreplied(random, MaybeAudited(random, RandomTarget(random)))),
+        ];
 
     /// <summary>Gives the targets the keys <c>name:0</c> and on, filled alike in each store.</summary>
     public static async Task<Plan> PlaceAsync(
@@ -19,7 +23,12 @@ internal static class RandomPlans
     {
         var plan = new Plan([
             .. targets.Select(
-                (target, i) => Named(target, $"{name}:{i}", journal: $"{name[..name.LastIndexOf(':')]}:journal")
+                (target, i) =>
+                    Named(
+                        AtOtherIndexes(random, target),
+                        $"{name}:{i}",
+                        journal: $"{name[..name.LastIndexOf(':')]}:journal"
+                    )
             ),
         ]);
         await FillAsync(random, plan, stores);
@@ -32,6 +41,70 @@ internal static class RandomPlans
         }
 
         return plan;
+    }
+
+    /// <summary>Where offsets are values, each field becomes another element of an array that holds it.</summary>
+    private static Target AtOtherIndexes(Random random, Target target)
+    {
+        var change = target.Change;
+        if (!change.HasVariableOffsets)
+        {
+            return target;
+        }
+
+        // The elements are few, so that they often share a byte or are the same.
+        var bits = 8 * (change.Length > 0 ? change.Length : change.Creation?.Bytes.Length ?? 20);
+        var moved = new Dictionary<(BitfieldType, long), long>();
+        var values = change.Audit?.Values.Select(value => value with { Places = [.. value.Places.Select(Move)] });
+        return target with
+        {
+            Change = change with
+            {
+                Checks = [.. change.Checks.Select(check => check with { Offset = Other(check.Type, check.Offset) })],
+                Operations = [.. change.Operations.Select(Move)],
+                Audit = change.Audit is { } audit ? audit with { Values = [.. values!] } : null,
+            },
+        };
+
+        Operation Move(Operation operation) =>
+            new(
+                operation.Kind,
+                operation.Type,
+                Other(operation.Type, operation.Offset),
+                operation.Value,
+                operation.Overflow
+            );
+
+        long Other(BitfieldType type, long offset)
+        {
+            var first = offset % type.Width;
+            var last = (int)((bits - first) / type.Width) - 1;
+            var index = Math.Clamp(random.Pick(0, 1, 2, last - 1, last), 0, last);
+            moved.TryAdd((type, offset), first + ((long)index * type.Width));
+            return moved[(type, offset)];
+        }
+    }
+
+    /// <summary>Only the bytes found show that a premise has failed.</summary>
+    private static Target MaybeUnreplied(Random random, Target target) =>
+        target.Change is { Bytes: null, Deletes: false, PremiseCount: 0 } && random.Next(4) == 0
+            ? target with
+            {
+                Change = target.Change with { Length = 0 },
+            }
+            : target;
+
+    /// <summary>Runs of zeros at the start, in the middle and at the end.</summary>
+    private static byte[] InitialBytes(Random random, int length)
+    {
+        var bytes = random.Bytes(length);
+        for (var runs = random.Next(4); runs > 0; runs--)
+        {
+            var start = random.Pick(0, random.Next(length));
+            bytes.AsSpan(start, Math.Min(random.Next(length), length - start)).Clear();
+        }
+
+        return bytes;
     }
 
     private static Target Named(Target target, string key, string journal)
@@ -74,8 +147,9 @@ internal static class RandomPlans
 
     private static Target RandomTarget(Random random)
     {
-        var length = random.Next(10, 20);
+        var length = random.Next(10, 20) + random.Pick(0, 0, 0, 0, 130, 300);
         var isPage = random.Next(4) == 0;
+        var key = new StoreKey("", FullLength: isPage ? length + 45 : 0);
         var expiry = random.Pick(Expiry.Keep, Expiry.Keep, Expiry.Keep, Expiry.Never, Expiry.After(Hour));
         if (random.Next(10) == 0)
         {
@@ -88,21 +162,26 @@ internal static class RandomPlans
                 ReplacesValue = replaces,
                 Expiry = replaces ? Expiry.Keep : expiry,
             };
-            return new(new("", FullLength: isPage ? 64 : 0), replaces ? 0 : random.Pick(0, 5), swap);
+            return new(key, replaces ? 0 : random.Pick(0, 5), swap);
         }
 
         if (random.Next(10) == 0)
         {
             return new(
-                new("", FullLength: isPage ? 64 : 0),
+                key,
                 random.Pick(0, 5),
-                new() { Bytes = random.Bytes(length), Expiry = expiry }
+                new()
+                {
+                    Bytes = random.Bytes(length),
+                    Operations = random.Next(3) == 0 ? [Operation.Set("u5", length * 8, 21)] : [],
+                    Expiry = expiry,
+                }
             );
         }
 
         if (random.Next(25) == 0)
         {
-            var initial = random.Next(2) == 0 ? new Creation(random.Bytes(length), Expiry.Never) : null;
+            var initial = random.Next(2) == 0 ? new Creation(InitialBytes(random, length), Expiry.Never) : null;
             return new(
                 new(""),
                 0,
@@ -121,9 +200,9 @@ internal static class RandomPlans
             .Select(_ =>
                 random.Next(8) == 0
                     ? random.Type()
-                    : new BitfieldType(signed: random.Next(2) == 0, random.Pick(1, 2, 3, 7, 8, 16, 33, 40))
+                    : new BitfieldType(signed: random.Next(2) == 0, random.Pick(1, 2, 3, 4, 7, 8, 12, 16, 32, 33, 40))
             )
-            .Select(type => (Type: type, Offset: random.Next(length * 8 - type.Width + 1)))
+            .Select(type => (Type: type, Offset: random.Next(length * 8 - type.Width + 1) & random.Pick(~0, ~7)))
             .ToArray();
         var checkCount = random.Next(3);
         var creates = !isPage && random.Next(3) == 0;
@@ -138,12 +217,15 @@ internal static class RandomPlans
                     .Select(i => RandomCheck(random.Pick(fields), orNext: i < checkCount - 1 && random.Next(2) == 0)),
             ],
             Operations = [.. Enumerable.Range(0, random.Next(4)).Select(_ => RandomWrite(random.Pick(fields)))],
-            Creation = creates ? new(random.Bytes(length), random.Pick(Expiry.Never, Expiry.After(2 * Hour))) : null,
+            Creation = creates
+                ? new(InitialBytes(random, length), random.Pick(Expiry.Never, Expiry.After(2 * Hour)))
+                : null,
             Expiry = expiry,
+            HasVariableOffsets = random.Next(3) == 0,
         };
         var mayHavePremise = change.Checks is [{ OrNext: false }, ..];
         change = change with { PremiseCount = mayHavePremise ? random.Next(2) : 0 };
-        return new(new("", FullLength: isPage ? 64 : 0), creates ? 0 : random.Pick(0, 5), change);
+        return new(key, creates ? 0 : random.Pick(0, 5), change);
 
         Check RandomCheck((BitfieldType Type, int Offset) field, bool orNext)
         {
@@ -170,7 +252,7 @@ internal static class RandomPlans
         foreach (var target in plan.Targets.Where(_ => random.Next(5) > 0))
         {
             var length =
-                target.Key.FullLength > 0 ? target.Key.FullLength : random.Pick(0, 7, target.Change.Length, 30, 30);
+                target.Key.FullLength > 0 ? target.Key.FullLength : random.Pick(0, 7, target.Change.Length, 30, 330);
             var bytes = Enumerable
                 .Range(0, length)
                 .Select(_ => random.Pick<byte>(0, 0, 255, 255, 128, (byte)random.Next(256)))

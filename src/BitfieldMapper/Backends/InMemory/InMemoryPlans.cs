@@ -8,17 +8,12 @@ internal static class InMemoryPlans
             plan.Receipt is { } receipt ? RunOnce(keyspace, plan, receipt) : CheckAndWrite(keyspace, plan)
         );
 
-    /// <summary>Reads into a range of zeros, and returns whether the key exists.</summary>
-    public static bool Read(Keyspace keyspace, in Target target, Span<byte> range)
+    /// <summary>All of a target's key from its range's start, as a plan sees it. It lasts until the next write.</summary>
+    public static ReadOnlySpan<byte> Read(Keyspace keyspace, in Target target, out bool exists)
     {
-        if (keyspace.Find<BitString>(target.Key) is not { } bits)
-        {
-            target.Change.Creation?.Bytes.CopyTo(range);
-            return false;
-        }
-
-        bits.CopyTo(target.Start, range);
-        return true;
+        var bits = keyspace.Find<BitString>(target.Key);
+        exists = bits is not null;
+        return bits is null ? target.Change.Creation?.Bytes : bits.Bytes[(int)Math.Min(target.Start, bits.Length)..];
     }
 
     private static Outcome RunOnce(Keyspace keyspace, Plan plan, Receipt receipt)
@@ -50,9 +45,10 @@ internal static class InMemoryPlans
         {
             var change = target.Change;
             var range = reply.AsSpan(at, change.Length);
-            var exists = Read(keyspace, target, range);
+            var stored = Read(keyspace, target, out var exists);
+            stored[..Math.Min(stored.Length, range.Length)].CopyTo(range);
             presence[i] = !exists && change.DependsOnPresence ? Outcome.No : Outcome.Yes;
-            admitted &= change.Admits(exists, range);
+            admitted &= change.Admits(exists, range.IsEmpty ? stored : range);
             at += change.Length;
         }
 
@@ -60,7 +56,7 @@ internal static class InMemoryPlans
         {
             var postings = plan.Journal is null ? null : new InMemoryPostings(keyspace, plan);
             Array.ForEach(plan.Targets, target => Write(keyspace, target));
-            postings?.Post(found: reply);
+            postings?.Post();
         }
 
         reply[^1] = admitted ? Outcome.Yes : Outcome.No;

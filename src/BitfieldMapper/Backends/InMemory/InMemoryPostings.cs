@@ -1,36 +1,34 @@
 namespace BitfieldMapper;
 
-/// <summary>Does for one plan in a keyspace what posting.lua does on a server.</summary>
+/// <summary>Does for one plan in a keyspace what audits.lua and posting.lua do on a server.</summary>
 internal sealed class InMemoryPostings
 {
     private readonly Keyspace _keyspace;
-    private readonly Plan _plan;
+    private readonly List<(Target Target, long[] Before)> _audited = [];
     private readonly Dictionary<string, List<byte[]>> _rowsByJournal = [];
 
     /// <summary>Comes before the plan's writes, and throws unless each stream takes rows.</summary>
     public InMemoryPostings(Keyspace keyspace, Plan plan)
     {
         _keyspace = keyspace;
-        _plan = plan;
-        foreach (var audit in plan.Targets.Select(target => target.Change.Audit).OfType<Audit>())
-        {
-            keyspace.Find<InMemoryStream>(new(audit.Journal));
-            _rowsByJournal[audit.Journal] = [];
-        }
-    }
-
-    /// <summary>Comes after the writes, with the ranges as they were, end to end.</summary>
-    public void Post(ReadOnlySpan<byte> found)
-    {
-        var writer = new MessagePackWriter();
-        foreach (var target in _plan.Targets)
+        foreach (var target in plan.Targets)
         {
             if (target.Change.Audit is { } audit)
             {
-                AddRows(writer, target, audit, found[..target.Change.Length]);
+                keyspace.Find<InMemoryStream>(new(audit.Journal));
+                _rowsByJournal[audit.Journal] = [];
+                _audited.Add((target, NumbersOf(target)));
             }
+        }
+    }
 
-            found = found[target.Change.Length..];
+    /// <summary>Comes after the writes.</summary>
+    public void Post()
+    {
+        var writer = new MessagePackWriter();
+        foreach (var (target, before) in _audited)
+        {
+            AddRows(writer, target.Change.Audit!, before, NumbersOf(target));
         }
 
         foreach (var (journal, rows) in _rowsByJournal.Where(pair => pair.Value.Count > 0))
@@ -41,18 +39,19 @@ internal sealed class InMemoryPostings
         }
     }
 
-    private void AddRows(MessagePackWriter writer, in Target target, Audit audit, ReadOnlySpan<byte> before)
+    private long[] NumbersOf(Target target) =>
+        Array.ConvertAll(target.Change.Audit!.Values, value => value.In(InMemoryPlans.Read(_keyspace, target, out _)));
+
+    private void AddRows(MessagePackWriter writer, Audit audit, long[] before, long[] after)
     {
-        var after = new byte[before.Length];
-        InMemoryPlans.Read(_keyspace, target, after);
-        foreach (var value in audit.Values)
+        foreach (var (i, value) in audit.Values.Index())
         {
-            if (value.In(before) != value.In(after))
+            if (before[i] != after[i])
             {
                 writer.Append(audit.Subject);
                 writer.Append(value.Label);
-                writer.WriteInteger(value.In(before));
-                writer.WriteInteger(value.In(after));
+                writer.WriteInteger(before[i]);
+                writer.WriteInteger(after[i]);
                 _rowsByJournal[audit.Journal].Add(writer.Drain());
             }
         }

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Text;
 using StackExchange.Redis;
 
@@ -7,7 +6,6 @@ namespace BitfieldMapper;
 /// <summary>What the senders of one store share and have learned about its connection.</summary>
 internal sealed class Deployment
 {
-    private readonly ConcurrentDictionary<Script, bool> _loaded = new();
     private readonly TimeSpan _retryLimit;
     private byte[]? _clientPrefix;
 
@@ -18,6 +16,7 @@ internal sealed class Deployment
         Timers = timers;
         _retryLimit = retryLimit;
         Abilities = new(database, timers);
+        LoadedScripts = new(this);
         if (database.GetType() == Redis.GetDatabase(0).GetType())
         {
             _clientPrefix = [];
@@ -32,6 +31,8 @@ internal sealed class Deployment
 
     public Shapes Shapes { get; } = new();
 
+    public LoadedScripts LoadedScripts { get; }
+
     /// <summary>The clock of pauses and deadlines.</summary>
     public TimeProvider Timers { get; }
 
@@ -42,8 +43,8 @@ internal sealed class Deployment
     public bool LacksClientPrefixFor(in Plan plan) =>
         _clientPrefix is null && (plan.Receipt is not null || (plan.Journal is not null && Abilities.IsSharded));
 
-    /// <summary>Keys with equal routes can share a command. Null for a key that can share none.</summary>
-    public string? RouteOf(string key)
+    /// <summary>Keys of one group can share a command. Null for a key that can share none.</summary>
+    public string? GroupOf(string key)
     {
         if (!Abilities.IsSharded)
         {
@@ -81,15 +82,13 @@ internal sealed class Deployment
         }
     }
 
-    public bool HasLoaded(Script script) => _loaded.ContainsKey(script);
-
-    public void NoteLoaded(Script script)
-    {
-        if (!Abilities.IsSharded)
-        {
-            _loaded.TryAdd(script, true);
-        }
-    }
+    /// <summary>Null behind a proxy, which has its own hash, and until the client's prefix is known.</summary>
+    public int? SlotOf(in StoreKey key) =>
+        Abilities.RefusesKeysApart
+        && _clientPrefix is { } prefix
+        && Redis.GetHashSlot(Prefixed(prefix, key)) is >= 0 and var slot
+            ? slot
+            : null;
 
     /// <summary>WithKeyPrefix does not tell its prefix, but it applies it to any argument that is a key.</summary>
     public async ValueTask<byte[]> ClientPrefixAsync(
@@ -122,4 +121,7 @@ internal sealed class Deployment
         _clientPrefix = ((byte[])echoed!)[..^Encoding.UTF8.GetByteCount(key.Name)];
         return _clientPrefix;
     }
+
+    private static RedisKey Prefixed(byte[] prefix, in StoreKey key) =>
+        prefix is [] ? key.Name : ((RedisKey)key.Name).Prepend(prefix);
 }

@@ -99,13 +99,9 @@ internal sealed class RedisSender(Deployment deployment)
         }
     }
 
-    /// <summary>
-    /// Given the text, the client loads a script on each node ahead of its first use, which keeps calls in order. But
-    /// it hashes that text on every call, so a script goes by its name once the one server has been sent it.
-    /// </summary>
     public ValueTask<RedisResult> EvaluateAsync(StoreKey key, ScriptCall call, CancellationToken cancellationToken)
     {
-        var byName = deployment.HasLoaded(call.Script);
+        var byName = deployment.LoadedScripts.Has(call.Script, key);
         var reply = SendAsync(
             key,
             (Call: call, ByName: byName),
@@ -131,7 +127,7 @@ internal sealed class RedisSender(Deployment deployment)
         );
         if (!byName)
         {
-            deployment.NoteLoaded(call.Script);
+            deployment.LoadedScripts.Add(call.Script, key);
         }
 
         return reply;

@@ -18,7 +18,15 @@ internal sealed class Script
     // Such a script also runs on a replica, and on a primary that takes no writes for now.
     private const string OnlyReads = "#!lua flags=no-writes\n";
 
-    public static readonly Script Plan = new(ReadFiles("posting.lua", "numbers.lua", "plan.lua")) { Writes = true };
+    // Lua makes a script's functions afresh at each call, so a plan without an audit does without the journal's.
+    public static readonly Script Plan = new(ReadFiles("ranges.lua", "plan.lua")) { Writes = true };
+    public static readonly Script AuditedPlan = new(
+        ReadFiles("posting.lua", "numbers.lua", "ranges.lua", "audits.lua", "plan.lua")
+    )
+    {
+        Writes = true,
+    };
+
     public static readonly Script Move = new(ReadFiles("move.lua")) { Writes = true };
     public static readonly Script Combine = new(ReadFiles("combine.lua"));
     public static readonly Script Identify = new(ReadFiles("identify.lua"));
@@ -49,9 +57,7 @@ internal sealed class Script
 #pragma warning restore CA5350
     }
 
-    /// <summary>
-    /// The source's lines without comments and indentation. On a cluster, the client hashes this text on every call.
-    /// </summary>
+    /// <summary>The source's lines without comments and indentation.</summary>
     public string Text { get; }
 
     public byte[] Hash { get; }

@@ -3,8 +3,6 @@ namespace BitfieldMapper;
 /// <summary>A key for each record.</summary>
 internal sealed class KeyedPlacement(RecordLayout layout, KeyFormat keys) : Placement(layout, keys)
 {
-    private const int LargestSmallRecord = 256;
-
     public override bool GivesOwnKey => true;
 
     public override int RecordsPerKey => 1;
@@ -12,8 +10,7 @@ internal sealed class KeyedPlacement(RecordLayout layout, KeyFormat keys) : Plac
     public override (RecordId Name, int Index) Place(RecordId id) =>
         Layout.Ids.Takes(id) ? (id, 0) : throw Layout.Ids.Refusal(id);
 
-    public override StoreKey KeyOf(RecordId name) =>
-        new(Keys.Format(name), Layout.Name, IsSmall: Layout.Size <= LargestSmallRecord);
+    public override StoreKey KeyOf(RecordId name) => new(Keys.Format(name), Layout.Name, RecordLength: Layout.Size);
 
     public override bool TryParseKey(string key, out RecordId name) =>
         Keys.TryParse(key, out name) && Layout.Ids.Takes(name);

@@ -123,23 +123,48 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         return ResultOf(steps.Span, change, outcome, now);
     }
 
+    /// <summary>Returns whether the update was applied.</summary>
+    internal async Task<bool> UpdateWithoutResultAsync(
+        RecordId id,
+        RecordUpdate<TRecord> update,
+        CancellationToken cancellationToken
+    )
+    {
+        ArgumentNullException.ThrowIfNull(update);
+        var now = update.TimeFor(Store);
+        var outcome = await Table
+            .RunWithoutFoundAsync(
+                Table.Locate(id),
+                update.Steps,
+                update.Note,
+                update.Compile(now),
+                now,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        if (!outcome.Applied)
+        {
+            StoreMetrics.CountRefusals(Layout.Name);
+        }
+
+        return outcome.Applied;
+    }
+
     private UpdateResult<TRecord> ResultOf(ReadOnlySpan<Step> steps, Change change, in Outcome outcome, long now)
     {
         // A first run may have had other rules than this change, and a moving value another place.
         if (outcome is { Applied: true, FirstRun: null } && change.PremiseCount == 0)
         {
-            var record = outcome.Found.Span;
-            var found = Codec.Decode(record);
-            change.WriteTo(record);
-            return new(found, Codec.Decode(record), RefusedBy: null);
+            var found = outcome.KeepFound();
+            return new(new(Codec, found), new(Codec, found, change));
         }
 
         var (refusedBy, before, after) = UpdateResults.Replay(Layout, steps, outcome, now);
-        var stored = Codec.Decode(before);
+        var stored = new LazyRecord<TRecord>(Codec, before);
         var replayed = outcome.FirstRun is not null;
         if (refusedBy is null)
         {
-            return new(stored, Codec.Decode(after), RefusedBy: null) { Replayed = replayed };
+            return new(stored, new(Codec, after)) { Replayed = replayed };
         }
 
         StoreMetrics.CountRefusals(Layout.Name);

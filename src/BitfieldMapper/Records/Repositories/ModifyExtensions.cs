@@ -52,8 +52,7 @@ public static class ModifyExtensions
             var outcome = await table.RunAsync(address, swap, cancellationToken).ConfigureAwait(false);
             if (outcome.Applied)
             {
-                swap.WriteTo(outcome.Found.Span);
-                return new(before, codec.Decode(outcome.Found.Span), RefusedBy: null);
+                return new(new(before), new(codec, found, swap));
             }
 
             // Random, so that rivals do not come back together.

@@ -6,6 +6,21 @@ namespace BitfieldMapper;
 /// <summary>More calls of repositories. As extensions, they yield to a user's members of the same names.</summary>
 public static class RepositoryExtensions
 {
+    /// <summary>
+    /// Like <see cref="BitfieldRepository{TRecord}.UpdateAsync"/>, but returns only whether the update was applied. The
+    /// record does not come back, so the call costs the same whatever its size.
+    /// </summary>
+    public static Task<bool> TryUpdateAsync<TRecord>(
+        this BitfieldRepository<TRecord> repository,
+        in RecordId id, // With "in", a user's extension of the same signature is the better match, and not ambiguous.
+        RecordUpdate<TRecord> update,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(repository);
+        return repository.UpdateWithoutResultAsync(id, update, cancellationToken);
+    }
+
     /// <summary>Writes a record with an expiry only if its key is missing, and returns whether it did.</summary>
     /// <exception cref="ArgumentException">
     /// A value does not fit its field, or the time is not positive. Nothing is sent.

@@ -101,6 +101,25 @@ internal sealed class RecordTable
             : Backend.RunAsync(new([record.TargetOf(change)], receipt), cancellationToken);
     }
 
+    /// <summary>The same for a caller that needs no bytes. A moving value's place shows only in them.</summary>
+    public ValueTask<Outcome> RunWithoutFoundAsync(
+        RecordAddress address,
+        ReadOnlyMemory<Step> steps,
+        string? note,
+        Change change,
+        long now,
+        CancellationToken cancellationToken
+    )
+    {
+        if (MovingPlan.IsNeeded(new(this, address, steps), receipt: null))
+        {
+            return RunAsync(address, steps, note, change, now, receipt: null, cancellationToken);
+        }
+
+        var target = TargetOf(address, change, note);
+        return Backend.RunAsync(new([target with { Change = target.Change.WithoutFound() }]), cancellationToken);
+    }
+
     /// <summary>The receipt with which the change for some steps runs once for a token.</summary>
     public Receipt ReceiptFor(ReadOnlyMemory<Step> steps, Change change, long now, string token, TimeSpan keepFor)
     {

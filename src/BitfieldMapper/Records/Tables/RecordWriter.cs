@@ -106,10 +106,24 @@ internal sealed class RecordWriter(RecordTable table)
     /// as they are.
     /// </summary>
     /// <remarks>No initial value is left to apply, so only an expiry needs the rules.</remarks>
-    public Change Overwrite(byte[] record) =>
-        _layout.Life == Expiry.Never
-            ? Copy(record, _layout.Runs)
-            : table.UnderRules(new() { Operations = SetsFor(record, _layout.Runs) });
+    public Change Overwrite(byte[] record)
+    {
+        if (_layout.Life != Expiry.Never)
+        {
+            return table.UnderRules(new() { Operations = SetsFor(record, _layout.Runs) });
+        }
+
+        // Where an ACL lacks SETRANGE, BITFIELD can stand in for it only in a change without an audit.
+        var first = _layout.Runs[0];
+        var wholeBytes = (int)(first.End / 8);
+        if (first.Start > 0 || wholeBytes <= Plan.MaxBytesAsWords || wholeBytes == record.Length || _layout.IsJournaled)
+        {
+            return Copy(record, _layout.Runs);
+        }
+
+        BitRun[] rest = [new(wholeBytes * 8L, first.End), .. _layout.Runs.AsSpan(1)];
+        return new() { Bytes = record[..wholeBytes], Operations = SetsFor(record, rest) };
+    }
 
     private static Operation[] SetsFor(byte[] record, ReadOnlySpan<BitRun> runs)
     {

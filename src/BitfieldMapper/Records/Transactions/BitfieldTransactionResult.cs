@@ -90,7 +90,7 @@ public sealed class BitfieldTransactionResult
         var record = Found(entry);
         if (_refuser is not null)
         {
-            return UpdateResult<TRecord>.Refused(codec.Decode(record), _refuser, Replayed);
+            return UpdateResult<TRecord>.Refused(new(codec, record), _refuser, Replayed);
         }
 
         foreach (var earlier in _entries.Span[..position])
@@ -101,9 +101,9 @@ public sealed class BitfieldTransactionResult
             }
         }
 
-        var before = codec.Decode(record);
+        var before = new LazyRecord<TRecord>(codec, [.. record]);
         StepCompiler.Replay(entry.Steps.Span, record, _time, exists: true);
-        return new(before, codec.Decode(record), RefusedBy: null) { Replayed = Replayed };
+        return new(before, new(codec, record)) { Replayed = Replayed };
     }
 
     private TransactionEntry[] AsRun(FieldLayout[] moving) =>

@@ -37,7 +37,7 @@ public abstract class RecordUpdate<TRecord>
         );
         return refusedBy is null
             ? new(before, _codec.Decode(bytes), RefusedBy: null)
-            : UpdateResult<TRecord>.Refused(before, refusedBy);
+            : UpdateResult<TRecord>.Refused(new(before), refusedBy);
     }
 
     /// <summary>The update as one plain BITFIELD, for another client to send.</summary>

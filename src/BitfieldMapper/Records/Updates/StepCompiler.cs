@@ -26,6 +26,7 @@ internal sealed class StepCompiler
     private long _now;
     private long _firstBit;
     private bool _keepsBounds;
+    private bool _namesElement;
     private Presence _requires;
     private Expiry? _expiry;
 
@@ -108,10 +109,12 @@ internal sealed class StepCompiler
         compiler._now = now;
         compiler._firstBit = firstBit;
         compiler._keepsBounds = keepsBounds;
+        compiler._namesElement = false;
         compiler._requires = Presence.Any;
         compiler._expiry = null;
         foreach (ref readonly var step in steps)
         {
+            compiler._namesElement |= step.Field?.Length is not null;
             var isOfWholeField = step.Kind is StepKind.Set or StepKind.Require;
             if (!isOfWholeField && step.Field?.Meaning.Has(KindTraits.Flags) == true)
             {
@@ -328,6 +331,9 @@ internal sealed class StepCompiler
             Creation = layout.Creation,
             Operations = writes,
             Expiry = _expiry ?? (writes.Length > 0 ? layout.ExpiryOnWrite : Expiry.Keep),
+
+            // In a range of its own, an element has its index in the range's start.
+            HasVariableOffsets = (_namesElement && length == layout.Size) || _bitwise.Count > 0,
         };
     }
 

@@ -6,7 +6,7 @@ internal sealed class CommandCall(StoreKey key, Operation[] operations, Cancella
 {
     public override bool Writes => Operation.WrittenLength(operations) > 0;
 
-    public override Sharing Sharing => !Writes && Key.IsSmall ? Sharing.AsRead : Sharing.None;
+    public override Sharing Sharing => !Writes && Key.IsSmall ? Sharing.AsRead : Sharing.AsCommand;
 
     public override ValueTask<long?[]> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         new RunOperations(Key, operations).SendAsync(redis, cancellationToken);

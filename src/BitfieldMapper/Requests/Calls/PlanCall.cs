@@ -11,9 +11,11 @@ internal sealed class PlanCall(Plan plan, CancellationToken cancellationToken)
 
     public override bool RunsOnce => plan.Receipt is not null;
 
-    public override Sharing Sharing => Sharing.AsPlan;
+    // plan.lua is slower than the ordinary command that it would replace.
+    public override Sharing Sharing { get; } =
+        PlainPlans.IsOneCommand(plan) && !ShapeIdentity.HasShape(plan) ? Sharing.AsCommand : Sharing.AsPlan;
 
-    public override bool CanJoinKey => plan.Targets is [var only] && KeyCommand.Takes(only.Change);
+    public override bool CanJoinKey => plan.Targets.Length == 1;
 
     public override ValueTask<Outcome> SendAsync(RedisSender redis, CancellationToken cancellationToken) =>
         redis.Plans.RunAsync(plan, cancellationToken);

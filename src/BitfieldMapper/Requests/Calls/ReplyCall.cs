@@ -4,6 +4,8 @@ namespace BitfieldMapper;
 internal sealed class ReplyCall(RunForReply request, CancellationToken cancellationToken)
     : Call<OperationReply>(request.Key, cancellationToken)
 {
+    private Target[]? _targets;
+
     public override bool Writes => true;
 
     public override bool IsPlan => true;
@@ -17,7 +19,7 @@ internal sealed class ReplyCall(RunForReply request, CancellationToken cancellat
 
     public override void TakeReply(KeyCommand command) => TakeReply(command.ReplyTo(request.Target));
 
-    public override Plan ToPlan() => new([request.Target]);
+    public override Plan ToPlan() => new(_targets ??= [request.Target]);
 
     public override void TakeReply(in Outcome outcome) => Reply = request.Replay(outcome);
 }

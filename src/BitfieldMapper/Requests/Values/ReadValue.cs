@@ -5,7 +5,14 @@ namespace BitfieldMapper;
 /// </summary>
 internal readonly record struct ReadValue(StoreKey Key, ByteRange? Range) : IRequest<byte[]?>
 {
+    // Sixty-four records of this size make a reply of 256 KiB.
+    private const int LargestGatheredRecord = 4096;
+
     public string Name => "read";
+
+    /// <summary>Whether the key is a record's, and reading all of it costs no more than what is wanted.</summary>
+    public bool TakesWholeRecord =>
+        Key.IsSmall || (Key.RecordLength > 0 && (Range is not { } range || range.Length == Key.RecordLength));
 
     public byte[]? RunIn(Keyspace keyspace)
     {
@@ -22,7 +29,7 @@ internal readonly record struct ReadValue(StoreKey Key, ByteRange? Range) : IReq
 
     public ValueTask<byte[]?> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
-        if (Range is { } range && !Key.IsSmall)
+        if (Range is { } range && !TakesWholeRecord)
         {
             return redis.SendAsync(
                 Key,
@@ -46,6 +53,7 @@ internal readonly record struct ReadValue(StoreKey Key, ByteRange? Range) : IReq
     public Call<byte[]?>? ToCall(Coalescer coalescer, CancellationToken cancellationToken)
     {
         var isShort = Range is { Length: <= KeyCommand.MaxBytesPerCall } range && coalescer.Reaches(range.End);
-        return Key.IsSmall || isShort ? new ReadCall(Key, Range, cancellationToken) : null;
+        var isGathered = isShort || (TakesWholeRecord && Key.RecordLength <= LargestGatheredRecord);
+        return isGathered ? new ReadCall(this, cancellationToken) : null;
     }
 }

@@ -60,6 +60,7 @@ internal sealed class ScriptCheck
             ("a frequent update", check.UpdatesAsync),
             ("any exactly-once update", check.UpdatesOnceAsync),
             ("a frequent exactly-once update", check.UpdatesOnceAsync),
+            ("any journaled update", check.AuditsAsync),
             ("moving a field", check.MovesAsync),
             ("combining sets", check.CombinesAsync),
             ("reading an expiry", check.ReadsExpiryAsync),
@@ -106,6 +107,13 @@ internal sealed class ScriptCheck
     }
 
     private Task<bool> UpdatesAsync() => AgreesWithEngineAsync(Trade);
+
+    /// <summary>Its audited value stays as it is, so that no stream is left behind.</summary>
+    private Task<bool> AuditsAsync()
+    {
+        var audit = new Audit($"{_key.Name}:journal", Subject: [], [new(Label: [], Operation.Get("u8", 0))]);
+        return AgreesWithEngineAsync(new(_key, 0, CreateAndPay with { Audit = audit }));
+    }
 
     private async Task<bool> UpdatesOnceAsync()
     {

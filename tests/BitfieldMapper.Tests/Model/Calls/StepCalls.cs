@@ -31,6 +31,16 @@ internal static class StepCalls
         );
     }
 
+    public static Call TryUpdate(Round round, Address address)
+    {
+        var entry = round.DrawEntry(address, round.DrawRule());
+        return new(
+            $"try {entry}",
+            () => $"{round.Reference.Run(entry).Applied}",
+            async () => $"{await round.BuildOf(address).TryUpdateAsync(address.Id, round.UpdateOf(entry))}"
+        );
+    }
+
     public static Call Sweep(Round round, Address address)
     {
         var entry = round.DrawEntry(address, round.DrawRule());

@@ -54,8 +54,19 @@ local function run(plan, rows, journalError, min1, amount1, rowStart1)
   return nil, found, '11'
 end
 
-local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 local rows, journalError = openPosting(KEYS[#KEYS])
+
+-- A plan that comes alone needs no list.
+if (#KEYS - 1) == 1 then
+  local report, found, flags = run(1, rows, journalError, struct.unpack('>ddI4c0', ARGV[1], 1))
+  post(KEYS[#KEYS], rows, ARGV[2])
+  if report then
+    return { { report } }
+  end
+  return found .. flags
+end
+
+local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 for plan = 1, (#KEYS - 1) do
   startWrite(rows)
   local min1, amount1, rowStart1, afterValues = struct.unpack('>ddI4c0', ARGV[1], nextValue)

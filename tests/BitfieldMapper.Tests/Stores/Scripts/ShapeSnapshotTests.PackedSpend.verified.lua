@@ -1,7 +1,7 @@
 ﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
 
 -- Returns a report, or nil and then the plan's reply: the bytes found, and the flags.
-local function run(plan, firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4)
+local function run(plan, firstByte, lastByte, position1, modulus1, min1, max1, minLow1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4)
   -- Read 23 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local key = KEYS[plan]
   local found = redis.pcall('GETRANGE', key, firstByte, lastByte)
@@ -13,16 +13,12 @@ local function run(plan, firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLo
     found = found:sub(1, 23) .. string.rep('\0', 23 - #found)
   end
 
-  -- u48 71, as a high and a low number that each fit a double.
-  local high1, low1
-  do
-    local top
-    top, high1, low1 = struct.unpack('>I1I4I2', found, 9)
-    high1 = (top * 4294967296 + high1 + 0) % 8589934592
-  end
+  -- u48, from 7 bytes, without any bits before it.
+  local top1, high1, low1 = struct.unpack('>I1I4I2', found, position1)
+  high1 = (top1 * 4294967296 + high1) % modulus1
 
   -- A plan that is refused writes nothing.
-  local admitted = (high1 > minHigh1 or high1 == minHigh1 and low1 >= minLow1) and (high1 < maxHigh1 or high1 == maxHigh1 and low1 <= maxLow1)
+  local admitted = (high1 > min1 or high1 == min1 and low1 >= minLow1) and (high1 < max1 or high1 == max1 and low1 <= maxLow1)
   if not admitted then
     return nil, found, '10'
   end
@@ -52,11 +48,20 @@ local function run(plan, firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLo
   return nil, found, '11'
 end
 
+-- A plan that comes alone needs no list.
+if #KEYS == 1 then
+  local report, found, flags = run(1, struct.unpack('>ssddddddssssssss', ARGV[1], 1))
+  if report then
+    return { { report } }
+  end
+  return found .. flags
+end
+
 local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 for plan = 1, #KEYS do
-  local firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4, afterValues = struct.unpack('>ssddddssssssss', ARGV[1], nextValue)
+  local firstByte, lastByte, position1, modulus1, min1, max1, minLow1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4, afterValues = struct.unpack('>ssddddddssssssss', ARGV[1], nextValue)
   nextValue = afterValues
-  local report, found, flags = run(plan, firstByte, lastByte, minHigh1, minLow1, maxHigh1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4)
+  local report, found, flags = run(plan, firstByte, lastByte, position1, modulus1, min1, max1, minLow1, maxLow1, offset1, amount1, offset2, amount2, offset3, amount3, offset4, amount4)
   if report then
     reports = reports or {}
     reports[#reports + 1] = report

@@ -46,6 +46,15 @@ local function run(plan, min1, amount1, amount2)
   return nil, found, '11'
 end
 
+-- A plan that comes alone needs no list.
+if #KEYS == 1 then
+  local report, found, flags = run(1, struct.unpack('>ddd', ARGV[1], 1))
+  if report then
+    return { { report } }
+  end
+  return found .. flags
+end
+
 local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 for plan = 1, #KEYS do
   local min1, amount1, amount2, afterValues = struct.unpack('>ddd', ARGV[1], nextValue)

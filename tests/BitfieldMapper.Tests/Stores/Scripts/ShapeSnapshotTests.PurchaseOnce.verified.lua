@@ -77,6 +77,15 @@ local function run(plan, min1, amount1, amount2, fingerprint, receiptLife)
   return nil, found, '11'
 end
 
+-- A plan that comes alone needs no list.
+if #KEYS == 2 then
+  local report, found, flags = run(1, struct.unpack('>dddc16s', ARGV[1], 1))
+  if report then
+    return { { report } }
+  end
+  return found .. flags
+end
+
 local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 for plan = 1, #KEYS / 2 do
   local min1, amount1, amount2, fingerprint, receiptLife, afterValues = struct.unpack('>dddc16s', ARGV[1], nextValue)

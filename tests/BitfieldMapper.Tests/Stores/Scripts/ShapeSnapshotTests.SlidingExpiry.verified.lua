@@ -1,7 +1,7 @@
 ﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
 
 -- Returns a report, or nil and then the plan's reply: the bytes found, and the flags.
-local function run(plan, initial, life, amount1)
+local function run(plan, life, initial, amount1)
   -- Read 2 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local key = KEYS[plan]
   local found = redis.pcall('GETRANGE', key, '0', '2')
@@ -17,7 +17,10 @@ local function run(plan, initial, life, amount1)
     end
     exists = count == 1
     hasOtherLength = exists
-    found = exists and found:sub(1, 2) .. string.rep('\0', 2 - #found) or initial
+    found = found:sub(1, 2) .. string.rep('\0', 2 - #found)
+    if not exists then
+      found = initial
+    end
   end
 
   -- A word is the bytes that hold a field, as a number. Its name has its first byte.
@@ -67,11 +70,20 @@ local function run(plan, initial, life, amount1)
   return nil, found, (exists and '1' or '0') .. '1'
 end
 
+-- A plan that comes alone needs no list.
+if #KEYS == 1 then
+  local report, found, flags = run(1, struct.unpack('>sc2d', ARGV[1], 1))
+  if report then
+    return { { report } }
+  end
+  return found .. flags
+end
+
 local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 for plan = 1, #KEYS do
-  local initial, life, amount1, afterValues = struct.unpack('>c2sd', ARGV[1], nextValue)
+  local life, initial, amount1, afterValues = struct.unpack('>sc2d', ARGV[1], nextValue)
   nextValue = afterValues
-  local report, found, flags = run(plan, initial, life, amount1)
+  local report, found, flags = run(plan, life, initial, amount1)
   if report then
     reports = reports or {}
     reports[#reports + 1] = report

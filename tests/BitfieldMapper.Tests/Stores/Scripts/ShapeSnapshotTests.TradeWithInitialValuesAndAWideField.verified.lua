@@ -1,7 +1,7 @@
 ﻿-- Runs any number of plans of one shape. plan.lua describes the keys and the reply.
 
 -- Returns a report, or nil and then the plan's reply: the bytes found, and the flags.
-local function run(plan, initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1)
+local function run(plan, initialA, minA1, amountA1, positionB1, modulusB1, minB1, maxB1, minLowB1, maxLowB1, offsetB1, amountB1)
   -- Read 22 bytes. An error is a table of length 0, so one comparison passes the usual case.
   local keyA = KEYS[(plan - 1) * 2 + 1]
   local foundA = redis.pcall('GETRANGE', keyA, '0', '21')
@@ -15,7 +15,10 @@ local function run(plan, initialA, minA1, amountA1, minHighB1, minLowB1, maxHigh
       return { plan, 1, count.err, 0 }
     end
     existsA = count == 1
-    foundA = existsA and foundA:sub(1, 22) .. string.rep('\0', 22 - #foundA) or initialA
+    foundA = foundA:sub(1, 22) .. string.rep('\0', 22 - #foundA)
+    if not existsA then
+      foundA = initialA
+    end
   end
 
   -- A word is the bytes that hold a field, as a number. Its name has its first byte.
@@ -31,16 +34,12 @@ local function run(plan, initialA, minA1, amountA1, minHighB1, minLowB1, maxHigh
     foundB = foundB:sub(1, 20) .. string.rep('\0', 20 - #foundB)
   end
 
-  -- i64 3, as a high and a low number that each fit a double.
-  local highB1, lowB1
-  do
-    local top
-    top, highB1, lowB1 = struct.unpack('>I1I4I4', foundB, 1)
-    highB1 = (top * 4294967296 + highB1 + 68719476736) % 137438953472
-  end
+  -- i64, from 9 bytes, without any bits before it.
+  local topB1, highB1, lowB1 = struct.unpack('>I1I4I4', foundB, positionB1)
+  highB1 = ((topB1 * 4294967296 + highB1) + modulusB1 / 2) % modulusB1
 
   -- A plan that is refused writes nothing.
-  local admitted = word0A >= minA1 and (highB1 > minHighB1 or highB1 == minHighB1 and lowB1 >= minLowB1) and (highB1 < maxHighB1 or highB1 == maxHighB1 and lowB1 <= maxLowB1)
+  local admitted = word0A >= minA1 and (highB1 > minB1 or highB1 == minB1 and lowB1 >= minLowB1) and (highB1 < maxB1 or highB1 == maxB1 and lowB1 <= maxLowB1)
   if not admitted then
     return nil, foundA, foundB, (existsA and '1' or '0') .. '1' .. '0'
   end
@@ -85,11 +84,20 @@ local function run(plan, initialA, minA1, amountA1, minHighB1, minLowB1, maxHigh
   return nil, foundA, foundB, (existsA and '1' or '0') .. '1' .. '1'
 end
 
+-- A plan that comes alone needs no list.
+if #KEYS == 2 then
+  local report, foundA, foundB, flags = run(1, struct.unpack('>c22ddddddddss', ARGV[1], 1))
+  if report then
+    return { { report } }
+  end
+  return foundA .. foundB .. flags
+end
+
 local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil
 for plan = 1, #KEYS / 2 do
-  local initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1, afterValues = struct.unpack('>c22ddddddss', ARGV[1], nextValue)
+  local initialA, minA1, amountA1, positionB1, modulusB1, minB1, maxB1, minLowB1, maxLowB1, offsetB1, amountB1, afterValues = struct.unpack('>c22ddddddddss', ARGV[1], nextValue)
   nextValue = afterValues
-  local report, foundA, foundB, flags = run(plan, initialA, minA1, amountA1, minHighB1, minLowB1, maxHighB1, maxLowB1, offsetB1, amountB1)
+  local report, foundA, foundB, flags = run(plan, initialA, minA1, amountA1, positionB1, modulusB1, minB1, maxB1, minLowB1, maxLowB1, offsetB1, amountB1)
   if report then
     reports = reports or {}
     reports[#reports + 1] = report

@@ -1,12 +1,16 @@
 namespace BitfieldMapper;
 
-/// <summary>The ways in which a call can share a command with calls on other keys.</summary>
+/// <summary>The ways in which a call can go out with calls on other keys.</summary>
 internal enum Sharing
 {
+    /// <summary>That of a gathering on one key.</summary>
     None,
 
     /// <summary>In an MGET.</summary>
     AsRead,
+
+    /// <summary>As an ordinary command of its own, which goes to the socket together with the others.</summary>
+    AsCommand,
 
     /// <summary>In a script.</summary>
     AsPlan,
@@ -69,8 +73,11 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
     /// <summary>For <see cref="Sharing.AsRead"/>: the key's whole value.</summary>
     public virtual void TakeReply(byte[]? value) => throw new NotSupportedException();
 
-    /// <summary>Hands its own command to the client before it returns, and keeps the reply or the error.</summary>
-    public abstract Task SendAloneAsync(RedisSender redis);
+    /// <summary>Hands its own command to the client.</summary>
+    public abstract void Start(RedisSender redis);
+
+    /// <summary>Waits for that command, and keeps the reply or the error.</summary>
+    public abstract ValueTask ReceiveAsync();
 
     public void StartWaiting(long dueAt)
     {
@@ -146,7 +153,8 @@ internal abstract class Call(StoreKey key, CancellationToken cancellationToken)
 
     private async Task WaitAloneAsync(RedisSender patient)
     {
-        await SendAloneAsync(patient).ConfigureAwait(false);
+        Start(patient);
+        await ReceiveAsync().ConfigureAwait(false);
         Finish();
     }
 

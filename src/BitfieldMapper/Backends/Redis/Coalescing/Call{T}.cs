@@ -8,6 +8,7 @@ internal abstract class Call<T>(StoreKey key, CancellationToken cancellationToke
         IValueTaskSource<T>
 {
     private ManualResetValueTaskSourceCore<T> _source;
+    private ValueTask<T> _sending;
 
     public ValueTask<T> Completion => new(this, 0);
 
@@ -16,12 +17,26 @@ internal abstract class Call<T>(StoreKey key, CancellationToken cancellationToke
     /// <summary>The command that it would be without a coalescer.</summary>
     public abstract ValueTask<T> SendAsync(RedisSender redis, CancellationToken cancellationToken);
 
-    public sealed override async Task SendAloneAsync(RedisSender redis)
+    public sealed override void Start(RedisSender redis)
+    {
+        try
+        {
+#pragma warning disable CA2012 // ReceiveAsync awaits it, once.
+            _sending = SendAsync(redis, CancellationToken);
+#pragma warning restore CA2012
+        }
+        catch (Exception error)
+        {
+            _sending = new(Task.FromException<T>(error));
+        }
+    }
+
+    public sealed override async ValueTask ReceiveAsync()
     {
         try
         {
             Error = null;
-            Reply = await SendAsync(redis, CancellationToken).ConfigureAwait(false);
+            Reply = await _sending.ConfigureAwait(false);
         }
         catch (Exception error)
         {

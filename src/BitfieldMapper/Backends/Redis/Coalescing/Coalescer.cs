@@ -30,6 +30,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
     private readonly RedisSender _direct = new(deployment) { Resends = false };
     private readonly RedisSender _patient = new(deployment);
     private readonly Deadlines _deadlines = new(deployment);
+    private readonly RouteMap _routeMap = new(deployment);
 
     // An idle key or route has no entry.
     private readonly Dictionary<string, Lane> _lanes = [];
@@ -44,7 +45,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
 
     public ValueTask<T> SubmitAsync<T>(Call<T> call)
     {
-        var routeName = RouteOf(call);
+        var routeName = _routeMap.RouteOf(call.Key);
         Route? route = null;
         lock (_deadlines.Lock)
         {
@@ -63,7 +64,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
                     return call.Completion;
                 }
 
-                route.InFlight++;
+                route.Enter(call.Sharing);
             }
         }
 
@@ -81,20 +82,6 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
                 Flush(ref lane);
             }
         }
-    }
-
-    private string? RouteOf(Call call)
-    {
-        var route = call.Sharing == Sharing.None ? null : deployment.RouteOf(call.Key.Name);
-        foreach (var key in call.OtherKeys)
-        {
-            if (deployment.RouteOf(key) != route)
-            {
-                return null;
-            }
-        }
-
-        return route;
     }
 
     private bool TryJoinLane(Call call)
@@ -217,7 +204,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
             return false;
         }
 
-        gathering.Route!.InFlight++;
+        gathering.Route!.Enter(gathering.Sharing);
         _ = SendAsync(gathering);
         return true;
     }
@@ -238,7 +225,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
             lock (_deadlines.Lock)
             {
                 LeaveLanes(call);
-                LeaveRoute(route);
+                LeaveRoute(route, call.Sharing);
             }
         }
 
@@ -273,7 +260,7 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
                 LeaveLane(gathering.Calls[0].Key.Name);
             }
 
-            LeaveRoute(gathering.Route);
+            LeaveRoute(gathering.Route, gathering.Sharing);
         }
     }
 
@@ -308,19 +295,30 @@ internal sealed class Coalescer(Deployment deployment, long maxKeyBytes)
         }
     }
 
-    private void LeaveRoute(Route? route)
+    private void LeaveRoute(Route? route, Sharing sharing)
     {
         if (route is null)
         {
             return;
         }
 
-        // One always goes, because calls that cannot gather may keep the route over its limit.
-        route.InFlight--;
-        while (route.Waiting.TryDequeue(out var oldest))
+        route.Leave(sharing);
+        for (var left = route.Waiting.Count; left > 0; left--)
         {
-            if (SendFromRoute(oldest) && route.InFlight >= MaxCommandsOnRoute)
+            // A gathering that could still grow waits for a reply of its own kind. If each reply let
+            // one of every kind go, the commands would multiply until none held more than a call.
+            var oldest = route.Waiting.Dequeue();
+            if (
+                oldest is { IsFull: false, IsSent: false }
+                && oldest.Sharing != sharing
+                && route.HasInFlight(oldest.Sharing)
+            )
             {
+                route.Waiting.Enqueue(oldest);
+            }
+            else if (SendFromRoute(oldest) && route.InFlight >= MaxCommandsOnRoute)
+            {
+                // One always goes, because calls that cannot gather may keep the route over its limit.
                 break;
             }
         }

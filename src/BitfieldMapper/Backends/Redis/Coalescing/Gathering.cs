@@ -16,7 +16,6 @@ internal sealed class Gathering(Sharing sharing, Route? route)
 
     private int _cost;
     private int _planCalls;
-    private List<Plan>? _plans;
 
     public List<Call> Calls { get; } = new(sharing == Sharing.None ? 4 : MaxKeys);
 
@@ -36,45 +35,42 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         call.StartWaiting(dueAt);
         Calls.Add(call);
         _planCalls += call.IsPlan ? 1 : 0;
-        if (sharing == Sharing.AsPlan)
-        {
-            var plan = call.ToPlan();
-            (_plans ??= new(MaxKeys)).Add(plan);
-            _cost += plan.Cost;
-        }
+        _cost += sharing == Sharing.AsPlan ? call.ToPlan().Cost : 0;
     }
 
     /// <summary>
     /// Hands its commands to the client before it returns, and gives each call its reply or its error. It never faults.
     /// </summary>
-    public async Task SendAsync(RedisSender redis, Deadlines deadlines)
+    public Task SendAsync(RedisSender redis, Deadlines deadlines)
     {
         IsSent = true;
         var calls = MarkSent(Calls, deadlines.Now);
-        try
+        if (sharing == Sharing.AsCommand)
         {
-            var sending = sharing switch
-            {
-                _ when calls.Count <= 1 => SendAloneAsync(redis, calls),
-                Sharing.AsRead => SendReadsAsync(redis, calls),
-                Sharing.AsPlan => SendPlansAsync(redis, calls),
-                _ => SendOnKeyAsync(redis, calls),
-            };
-            await sending.ConfigureAwait(false);
-        }
-        catch (Exception error)
-        {
-            calls.ForEach(call => call.Error = error);
+            return SendAloneAsync(redis, calls);
         }
 
-        // The cause of a refusal may be another caller's key, or the sharing itself. And a server
-        // that refuses a write, as it does at maxmemory, would still have answered a read.
-        if (calls.Count > 1 && calls.Exists(WasRefused))
+        if (route is null || !redis.Abilities.IsSharded)
         {
-            var refused = calls.FindAll(WasRefused);
-            refused.ForEach(call => call.MarkRefused());
-            await SendAloneAsync(redis, MarkSent(refused, deadlines.Now)).ConfigureAwait(false);
+            return SendTogetherAsync(redis, calls, deadlines);
         }
+
+        // On a node of a cluster, only the keys of one hash tag can share a command.
+        return Task.WhenAll(
+            calls
+                .GroupBy(call => GroupOf(call, redis.Deployment))
+                .Select(group =>
+                    group.Key is null
+                        ? SendAloneAsync(redis, [.. group])
+                        : SendTogetherAsync(redis, [.. group], deadlines)
+                )
+        );
+    }
+
+    private static string? GroupOf(Call call, Deployment deployment)
+    {
+        var group = deployment.GroupOf(call.Key.Name);
+        return Array.TrueForAll(call.OtherKeys, key => deployment.GroupOf(key) == group) ? group : null;
     }
 
     private static bool WasRefused(Call call) => call.Error is BitfieldServerException;
@@ -91,8 +87,15 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         return [.. calls[..firstEnded], .. calls.Skip(firstEnded).Where(call => call.TryMarkSent(now))];
     }
 
-    private static Task SendAloneAsync(RedisSender redis, IEnumerable<Call> calls) =>
-        Task.WhenAll(calls.Select(call => call.SendAloneAsync(redis)));
+    // Replies come in order, so the last is most often the only one that has to be waited for.
+    private static async Task SendAloneAsync(RedisSender redis, List<Call> calls)
+    {
+        calls.ForEach(call => call.Start(redis));
+        for (var i = calls.Count - 1; i >= 0; i--)
+        {
+            await calls[i].ReceiveAsync().ConfigureAwait(false);
+        }
+    }
 
     private static async Task SendReadsAsync(RedisSender redis, List<Call> calls)
     {
@@ -156,9 +159,14 @@ internal sealed class Gathering(Sharing sharing, Route? route)
         }
     }
 
-    private async Task SendPlansAsync(RedisSender redis, List<Call> calls)
+    private static async Task SendPlansAsync(RedisSender redis, List<Call> calls)
     {
-        Plan[] plans = calls == Calls ? [.. _plans!] : [.. calls.Select(call => call.ToPlan())];
+        var plans = new Plan[calls.Count];
+        for (var i = 0; i < plans.Length; i++)
+        {
+            plans[i] = calls[i].ToPlan();
+        }
+
         var outcomes = await redis.ManyPlans.RunAsync(plans, CancellationToken.None).ConfigureAwait(false);
         for (var i = 0; i < outcomes.Length; i++)
         {
@@ -167,6 +175,34 @@ internal sealed class Gathering(Sharing sharing, Route? route)
             {
                 calls[i].TakeReply(outcomes[i]);
             }
+        }
+    }
+
+    private async Task SendTogetherAsync(RedisSender redis, List<Call> calls, Deadlines deadlines)
+    {
+        try
+        {
+            var sending = sharing switch
+            {
+                _ when calls.Count <= 1 => SendAloneAsync(redis, calls),
+                Sharing.AsRead => SendReadsAsync(redis, calls),
+                Sharing.AsPlan => SendPlansAsync(redis, calls),
+                _ => SendOnKeyAsync(redis, calls),
+            };
+            await sending.ConfigureAwait(false);
+        }
+        catch (Exception error)
+        {
+            calls.ForEach(call => call.Error = error);
+        }
+
+        // The cause of a refusal may be another caller's key, or the sharing itself. And a server
+        // that refuses a write, as it does at maxmemory, would still have answered a read.
+        if (calls.Count > 1 && calls.Exists(WasRefused))
+        {
+            var refused = calls.FindAll(WasRefused);
+            refused.ForEach(call => call.MarkRefused());
+            await SendAloneAsync(redis, MarkSent(refused, deadlines.Now)).ConfigureAwait(false);
         }
     }
 }

@@ -28,7 +28,11 @@ internal sealed class MultiPlanRunner(RedisSender sender)
 
         // Plans on one key keep their order in plan.lua. Where the client retries, the coalescer
         // has kept those with receipts apart from the rest.
-        return AreKeysDistinct(plans)
+        var mayDivide =
+            Abilities.ClientRetries
+            || Array.Exists(shapes, shape => shape is not null)
+            || Array.TrueForAll(plans, plan => PlainPlans.IsOneCommand(plan));
+        return mayDivide && AreKeysDistinct(plans)
             ? RunByShapeAsync(plans, shapes, cancellationToken)
             : RunTogetherAsync(plans, shape: null, cancellationToken);
     }
@@ -63,14 +67,14 @@ internal sealed class MultiPlanRunner(RedisSender sender)
             return true;
         }
 
-        var route = Deployment.RouteOf(first);
-        if (route is null || !Abilities.GathersKeys)
+        var group = Deployment.GroupOf(first);
+        if (group is null || !Abilities.GathersKeys)
         {
             return false;
         }
 
         return !Abilities.IsSharded
-            || plans.SelectMany(plan => plan.Targets).All(target => Deployment.RouteOf(target.Key.Name) == route);
+            || plans.SelectMany(plan => plan.Targets).All(target => Deployment.GroupOf(target.Key.Name) == group);
     }
 
     /// <summary>Sends every plan as its own command, in order, and then waits for them all.</summary>
@@ -97,10 +101,16 @@ internal sealed class MultiPlanRunner(RedisSender sender)
         CancellationToken cancellationToken
     )
     {
-        // Plans with receipts keep to themselves, because only their script may be resent.
+        // A shape's script takes one stream. The client resends a script only if each plan has a receipt.
         var groups = Enumerable
             .Range(0, plans.Length)
-            .GroupBy(i => (shapes[i], plans[i].Receipt is null, plans[i].Journal));
+            .GroupBy(i =>
+                (
+                    shapes[i],
+                    shapes[i] is null ? null : plans[i].Journal,
+                    Abilities.ClientRetries && plans[i].Receipt is null
+                )
+            );
         var outcomes = new Outcome[plans.Length];
         await Task.WhenAll(groups.Select(group => RunGroupAsync([.. group]))).ConfigureAwait(false);
         return outcomes;
@@ -112,7 +122,7 @@ internal sealed class MultiPlanRunner(RedisSender sender)
 
             // plan.lua is slower than the ordinary commands that it would replace.
             var staysApart =
-                group.Length == 1 || (shape is null && Array.TrueForAll(group, plan => PlainPlans.IsPlain(plan)));
+                group.Length == 1 || (shape is null && Array.TrueForAll(group, plan => PlainPlans.IsOneCommand(plan)));
             var running = staysApart
                 ? RunSeparatelyAsync(group, cancellationToken)
                 : RunTogetherAsync(group, shape, cancellationToken);

@@ -25,11 +25,24 @@ internal sealed class PlainPlans(RedisSender sender)
         return plan.Receipt is null && plan.HasOneKey;
     }
 
-    public static bool FitsOneCommand(in Plan plan)
+    /// <summary>Whether the plan is plain, and one ordinary command is also the cheapest way to run it.</summary>
+    public static bool IsOneCommand(in Plan plan)
     {
+        if (!IsPlain(plan))
+        {
+            return false;
+        }
+
         if (IsOverwrite(plan))
         {
             return true;
+        }
+
+        if (
+            plan.Targets is [{ Change: { Length: > Plan.MaxBytesAsWords } or { Bytes.Length: > Plan.MaxBytesAsWords } }]
+        )
+        {
+            return false;
         }
 
         var arguments = Plan.OperationCost;
@@ -43,11 +56,8 @@ internal sealed class PlainPlans(RedisSender sender)
     }
 
     public static bool IsCreation(in Plan plan) =>
-        plan
-            is {
-                Receipt: null,
-                Targets: [{ Start: 0, Change: { Requires: Presence.Missing, Length: 0, Operations: [] } change }]
-            }
+        plan is { Receipt: null, Targets: [{ Start: 0, Change: var change }] }
+        && change is { Requires: Presence.Missing, Length: 0, Bytes: not null, WorkCount: 0 }
         && change.Expiry.Kind != ExpiryKind.At;
 
     /// <summary>Whether ordinary commands can run the plan, though a script is the better way.</summary>
@@ -127,7 +137,8 @@ internal sealed class PlainPlans(RedisSender sender)
 
     /// <summary>Whether the plan is a write and an expiry that nothing can refuse.</summary>
     private static bool IsRestoration(in Plan plan) =>
-        plan is { Receipt: null, Targets: [{ Change: { CanBeRefused: false, Creation: null, Length: 0 } change }] }
+        plan is { Receipt: null, Targets: [{ Change: var change }] }
+        && change is { CanBeRefused: false, Creation: null, Audit: null, Length: 0, WritesBits: true }
         && change.Expiry.Kind is ExpiryKind.After or ExpiryKind.Never;
 
     // SETRANGE is the fastest write, but it reads nothing, and cannot give a new page its full

@@ -1,16 +1,19 @@
+using System.Text;
+
 namespace BitfieldMapper;
 
-/// <summary>Writes plans as plan.lua reads them. Each write is a ready command, without its key.</summary>
+/// <summary>Writes plans in the order in which plan.lua takes their values. Each write is a ready command.</summary>
 internal sealed class PlanMessage
 {
     // Lua's unpack fails at 8,000 values, and an operation takes up to six.
     private const int OperationsPerCommand = 1000;
     private const int LargestReusedBuffer = 256 * 1024;
 
-    private static readonly string[] TypeNames =
-    [
-        .. Enumerable.Range(0, 256).Select(code => new BitfieldType(code).ToString()),
-    ];
+    private static readonly byte[][] TypeNames = Utf8(
+        Enumerable.Range(0, 256).Select(code => $"{new BitfieldType(code)}")
+    );
+    private static readonly byte[][] Policies = Utf8(CommandText.Policies);
+    private static readonly byte[][] Verbs = Utf8(CommandText.Verbs);
 
     [ThreadStatic]
     private static PlanMessage? _reusable;
@@ -24,94 +27,107 @@ internal sealed class PlanMessage
     {
         var message = _reusable ?? new();
         _reusable = null;
-        message._writer.StartList(plans.Length);
-        var keyNumber = targets;
-        foreach (var plan in plans)
+        var writer = message._writer;
+        long foundLength = 0;
+        foreach (ref readonly var plan in plans)
         {
-            message._writer.StartList(plan.Receipt is null ? 1 : 2);
-            message._writer.StartList(plan.Targets.Length);
-            foreach (var target in plan.Targets)
-            {
-                message.WriteTarget(target);
-                if (target.Change.Audit is { } audit)
-                {
-                    message.WriteAudit(audit, journals!.IndexOf(audit.Journal) + 1, target.Change.Deletes);
-                }
-            }
-
-            if (plan.Receipt is { } receipt)
-            {
-                message.WriteReceipt(receipt, plan.Targets, ++keyNumber);
-            }
+            foundLength += plan.FoundLength;
         }
 
-        var bytes = message._writer.Drain();
-        _reusable = message._writer.Capacity <= LargestReusedBuffer ? message : null;
+        writer.Write(plans.Length);
+        writer.Write(foundLength <= (long)plans.Length * PlanReply.MaxJoinedBytes);
+        var keyNumber = targets;
+        foreach (ref readonly var plan in plans)
+        {
+            var end = writer.ReservePosition();
+            writer.Write(plan.Targets.Length);
+            message.WriteReceipt(plan, ref keyNumber);
+            foreach (ref readonly var target in plan.Targets.AsSpan())
+            {
+                message.WriteTarget(target, journals);
+            }
+
+            writer.FillPosition(end);
+        }
+
+        // Redis gives no position for the very end, and the script takes nothing without one.
+        writer.WriteNil();
+        var bytes = writer.Drain();
+        _reusable = writer.Capacity <= LargestReusedBuffer ? message : null;
         return bytes;
     }
 
-    private void WriteReceipt(Receipt receipt, Target[] targets, int keyNumber)
+    private static byte[][] Utf8(IEnumerable<string> words) => [.. words.Select(Encoding.UTF8.GetBytes)];
+
+    private static int CountCommands(in Target target)
     {
-        _writer.StartList(5);
-        _writer.Write(keyNumber);
+        var change = target.Change;
+        var count = (change.Operations.Length + OperationsPerCommand - 1) / OperationsPerCommand;
+        if (change.Bytes is not null)
+        {
+            count += target.Key.FullLength > 0 ? 2 : 1;
+        }
+
+        return count + (change.Deletes ? 1 : 0) + (change.Expiry == Expiry.Keep ? 0 : 1);
+    }
+
+    private void WriteReceipt(in Plan plan, ref int keyNumber)
+    {
+        if (plan.Receipt is not { } receipt)
+        {
+            _writer.Write(false);
+            return;
+        }
+
+        _writer.Write(++keyNumber);
         _writer.Write(receipt.Fingerprint);
         _writer.WriteText((long)receipt.KeepFor.TotalMilliseconds);
-        WriteOptional(receipt.Ending(targets));
+        WriteOptional(receipt.Ending(plan.Targets));
         _writer.Write(receipt.KeepsOutcome);
     }
 
-    /// <summary>The last item of its target.</summary>
-    private void WriteAudit(Audit audit, int journal, bool deletes)
-    {
-        _writer.StartList(4);
-        _writer.Write(journal);
-        _writer.Write(deletes);
-        _writer.Write(audit.Subject);
-        _writer.StartList(audit.Values.Length);
-        foreach (var value in audit.Values)
-        {
-            _writer.StartList(1 + (3 * value.Places.Length));
-            _writer.Write(value.Label);
-            foreach (var place in value.Places)
-            {
-                _writer.Write(place.Offset);
-                _writer.Write(place.Type.Width);
-                _writer.Write(place.Type.IsSigned);
-            }
-        }
-    }
-
-    private void WriteTarget(in Target target)
+    private void WriteTarget(in Target target, List<string>? journals)
     {
         var change = target.Change;
-        _writer.StartList(change.Audit is null ? 10 : 11);
-
-        // Even a target that wants no bytes reads one, which finds a key of another type in time.
-        _writer.WriteText(target.Start);
-        _writer.WriteText(target.Start + Math.Max(change.Length, 1) - 1);
-        _writer.Write(change.Length);
-        WriteOptional(
-            change.Requires switch
-            {
-                Presence.Present => "present"u8,
-                Presence.Missing => "missing"u8,
-                _ => [],
-            }
-        );
+        var read = Window.FirstRead(change);
+        WriteRange(read, target.Start);
+        _writer.Write(change.Length > 0);
         WriteOptional(change.Expected);
-        if (change.PremiseCount == 0)
+        _writer.Write(change.DependsOnPresence);
+        _writer.Write(change.PremiseCount);
+        _writer.Write(change.Checks.Length - change.PremiseCount);
+        _writer.Write(CountCommands(target));
+        if (change.Audit is null)
         {
             _writer.Write(false);
         }
         else
         {
-            WriteChecks(change.Premises);
+            _writer.Write(journals!.IndexOf(change.Audit.Journal) + 1);
         }
 
-        WriteChecks(change.Checks.AsSpan(change.PremiseCount));
-        WriteCreation(change.Creation);
-        _writer.Write(change.WritesBits);
+        if (change.DependsOnPresence)
+        {
+            WritePresence(change);
+        }
+
+        foreach (ref readonly var check in change.Checks.AsSpan())
+        {
+            WriteCheck(check, read, target.Start);
+        }
+
         WriteCommands(target);
+        if (change.Audit is { } audit)
+        {
+            WriteAudit(audit, target);
+        }
+    }
+
+    private void WriteRange(ByteRange range, long start)
+    {
+        _writer.WriteText(start + range.Start);
+        _writer.WriteText(start + range.End - 1);
+        _writer.Write(range.Length);
     }
 
     private void WriteOptional(ReadOnlySpan<byte> bytes)
@@ -126,20 +142,37 @@ internal sealed class PlanMessage
         }
     }
 
-    private void WriteChecks(ReadOnlySpan<Check> checks)
+    private void WritePresence(Change change)
     {
-        _writer.StartList(checks.Length * 9);
-        foreach (var check in checks)
+        WriteOptional(
+            change.Requires switch
+            {
+                Presence.Present => "present"u8,
+                Presence.Missing => "missing"u8,
+                _ => [],
+            }
+        );
+        WriteOptional(change.Creation?.Runs);
+
+        // A change of the expiry alone creates no key.
+        _writer.Write(change is { Creation: not null, WritesBits: true });
+        if (change.Creation?.Expiry is { Kind: ExpiryKind.After } life)
         {
-            WriteCheck(check);
+            _writer.WriteText(life.Milliseconds);
+        }
+        else
+        {
+            _writer.Write(false);
         }
     }
 
-    private void WriteCheck(in Check check)
+    private void WriteCheck(in Check check, ByteRange read, long start)
     {
-        var split = new SplitCheck(check);
-        _writer.Write(split.Position);
-        _writer.Write(split.Format);
+        var bytes = check.Bytes;
+        var split = new SplitCheck(check, bytes);
+        var isRead = read.Including(bytes) == read;
+        _writer.Write(isRead ? bytes.Start - read.Start + 1 : 0);
+        _writer.Write(SplitCheck.FormatFor(bytes.Length));
         _writer.Write(split.Bias);
         _writer.Write(split.Modulus);
         foreach (var (high, low) in (ReadOnlySpan<(long, long)>)[split.Min, split.Max])
@@ -149,24 +182,36 @@ internal sealed class PlanMessage
         }
 
         _writer.Write(check.OrNext);
+        if (!isRead)
+        {
+            WriteRange(bytes, start);
+        }
     }
 
-    private void WriteCreation(Creation? creation)
+    private void WriteAudit(Audit audit, in Target target)
     {
-        if (creation is null)
+        _writer.Write(audit.Subject);
+        if (target.Change.Deletes)
+        {
+            _writer.Write(target.Change.Creation?.Bytes);
+        }
+        else
         {
             _writer.Write(false);
-            return;
         }
 
-        var expires = creation.Expiry.Kind == ExpiryKind.After;
-        _writer.StartList(expires ? 4 : 2);
-        _writer.Write("SET");
-        _writer.Write(creation.Bytes);
-        if (expires)
+        _writer.StartList(audit.Values.Length);
+        foreach (var value in audit.Values)
         {
-            _writer.Write("PX");
-            _writer.WriteText(creation.Expiry.Milliseconds);
+            _writer.StartList(1 + (6 * value.Places.Length));
+            _writer.Write(value.Label);
+            foreach (var place in value.Places)
+            {
+                WriteRange(place.Bytes, target.Start);
+                _writer.Write(place.Offset & 7);
+                _writer.Write(place.Type.Width);
+                _writer.Write(place.Type.IsSigned);
+            }
         }
     }
 
@@ -175,62 +220,76 @@ internal sealed class PlanMessage
         var change = target.Change;
         if (change.Deletes)
         {
-            _writer.StartList(1);
-            _writer.StartList(1);
-            _writer.Write("GETDEL");
-            return;
+            StartCommand("GETDEL"u8, arguments: 0);
         }
 
-        var reserves = change.WritesBits && target.Key.FullLength > 0;
-        var count = (change.Operations.Length + OperationsPerCommand - 1) / OperationsPerCommand;
-        count += reserves ? 1 : 0;
-        count += change.Bytes is null ? 0 : 1;
-        count += change.Expiry == Expiry.Keep ? 0 : 1;
-        _writer.StartList(count);
-        if (reserves)
+        // A page takes its full size with its first write.
+        ReadOnlySpan<Operation> reservation = target.Key.FullLength > 0 ? [target.Key.Reservation] : [];
+        if (change.Bytes is not null)
         {
-            WriteBitfield([target.Key.Reservation], start: 0);
+            if (!reservation.IsEmpty)
+            {
+                WriteBitfield(reservation, [], start: 0);
+                reservation = [];
+            }
+
+            WriteBytes(change, target.Start);
         }
 
-        if (change.ReplacesValue)
-        {
-            _writer.StartList(2);
-            _writer.Write("SET");
-            _writer.Write(change.Bytes);
-        }
-        else if (change.Bytes is not null)
-        {
-            _writer.StartList(3);
-            _writer.Write("SETRANGE");
-            _writer.WriteText(target.Start);
-            _writer.Write(change.Bytes);
-        }
-
-        for (var rest = change.Operations.AsSpan(); !rest.IsEmpty; )
+        for (var rest = change.Operations.AsSpan(); !rest.IsEmpty; reservation = [])
         {
             var length = Math.Min(rest.Length, OperationsPerCommand);
-            WriteBitfield(rest[..length], target.Start);
+            WriteBitfield(reservation, rest[..length], target.Start);
             rest = rest[length..];
         }
 
         WriteExpiry(change.Expiry);
     }
 
-    private void WriteBitfield(ReadOnlySpan<Operation> operations, long start)
+    /// <param name="name">The command.</param>
+    /// <param name="arguments">How many follow its key, for which it leaves a gap.</param>
+    private void StartCommand(ReadOnlySpan<byte> name, int arguments)
     {
-        _writer.StartList(1 + CommandText.CountWords(operations));
-        _writer.Write("BITFIELD");
+        _writer.Write(2 + arguments);
+        _writer.Write(name);
+        _writer.Write(false);
+    }
+
+    private void WriteBytes(Change change, long start)
+    {
+        if (change.ReplacesValue)
+        {
+            StartCommand("SET"u8, arguments: 1);
+        }
+        else
+        {
+            StartCommand("SETRANGE"u8, arguments: 2);
+            _writer.WriteText(start);
+        }
+
+        _writer.Write(change.Bytes);
+    }
+
+    private void WriteBitfield(ReadOnlySpan<Operation> reservation, ReadOnlySpan<Operation> operations, long start)
+    {
+        StartCommand("BITFIELD"u8, CommandText.CountWords(reservation) + CommandText.CountWords(operations));
+        WriteOperations(reservation, start: 0);
+        WriteOperations(operations, start);
+    }
+
+    private void WriteOperations(ReadOnlySpan<Operation> operations, long start)
+    {
         var overflow = Overflow.Wrap;
-        foreach (var operation in operations)
+        foreach (ref readonly var operation in operations)
         {
             if (operation.Overflow != overflow)
             {
                 overflow = operation.Overflow;
-                _writer.Write("OVERFLOW");
-                _writer.Write(CommandText.Policies[(int)overflow]);
+                _writer.Write("OVERFLOW"u8);
+                _writer.Write(Policies[(int)overflow]);
             }
 
-            _writer.Write(CommandText.Verbs[(int)operation.Kind]);
+            _writer.Write(Verbs[(int)operation.Kind]);
             _writer.Write(TypeNames[operation.Type.Code]);
             _writer.WriteText(operation.MovedBy(start).Offset);
             _writer.WriteText(operation.Value);
@@ -241,13 +300,11 @@ internal sealed class PlanMessage
     {
         if (expiry == Expiry.Never)
         {
-            _writer.StartList(1);
-            _writer.Write("PERSIST");
+            StartCommand("PERSIST"u8, arguments: 0);
         }
         else if (expiry != Expiry.Keep)
         {
-            _writer.StartList(2);
-            _writer.Write(expiry.Kind == ExpiryKind.At ? "PEXPIREAT" : "PEXPIRE");
+            StartCommand(expiry.Kind == ExpiryKind.At ? "PEXPIREAT"u8 : "PEXPIRE"u8, arguments: 1);
             _writer.WriteText(expiry.Milliseconds);
         }
     }

@@ -65,7 +65,7 @@ internal sealed class PlanRunner(RedisSender sender)
     {
         // The client sends a BITFIELD that only reads as BITFIELD_RO.
         var serverHasCommand = plan.Targets[^1].Change.Writes || Abilities.HasReadOnlyBitfield;
-        if (serverHasCommand && PlainPlans.IsPlain(plan) && PlainPlans.FitsOneCommand(plan))
+        if (serverHasCommand && PlainPlans.IsOneCommand(plan))
         {
             return Form.Plain;
         }
@@ -104,9 +104,17 @@ internal sealed class PlanRunner(RedisSender sender)
             return await _plain.ReplaceScriptAsync(plan, cancellationToken).ConfigureAwait(false);
         }
 
-        if (shape is null || !IsForbidden(outcome))
+        if (!IsForbidden(outcome))
         {
             return outcome.OrThrow();
+        }
+
+        // An ACL that was written for BITFIELD can lack GETRANGE and SETRANGE.
+        if (shape is null)
+        {
+            return PlainPlans.IsPlain(plan)
+                ? await _plain.RunAsync(plan, cancellationToken).ConfigureAwait(false)
+                : outcome.OrThrow();
         }
 
         // Only a plan that plan.lua goes on to write shows that the shape was at fault.

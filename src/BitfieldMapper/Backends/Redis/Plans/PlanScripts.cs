@@ -46,7 +46,7 @@ internal static class PlanScripts
         }
 
         var flags = receipts == plans.Length ? WriteOnce : RedisSender.Write;
-        var script = shape?.Script ?? Script.Plan;
+        var script = shape?.Script ?? (journals is null ? Script.Plan : Script.AuditedPlan);
         var values = shape is null ? PlanMessage.For(plans, targets, journals) : ShapeValues.For(shape, plans);
         if (journals is null)
         {

@@ -1,12 +1,16 @@
 -- The meaning of a plan on the server. Change.cs is its twin in C#.
 --
 -- KEYS has a key for each target of each plan, then one for each receipt, and then the stream of
--- each journal. ARGV[1] is the list of plans, as MessagePack that PlanMessage.cs writes. The other
--- arguments are a nonce for each stream. posting.lua and numbers.lua stand before this text.
+-- each journal. ARGV[1] has the plans, and the other arguments are a nonce for each stream.
+-- ranges.lua stands before this text, and so does audits.lua if there is a stream.
 --
--- The reply is the plans' replies end to end. A plan's reply is the bytes that it found, a '1' or
--- '0' for the presence of each target, and one for whether it applied. A plan that has run before,
--- or that fails, has a report instead. If there are any, the reply is { replies, reports }:
+-- A plan's reply is the bytes that it found, a '1' or '0' for the presence of each target, and one
+-- for whether it applied. The script's reply is the plans' replies end to end, as one string or as
+-- a list of strings. Lua hashes every byte of a new string, so long ones are better left apart.
+-- A lone plan may leave out flags that are all '1'.
+--
+-- A plan that has run before, or that fails, has a report instead. The reports are a list, and the
+-- last item of the script's reply:
 --   { plan, receipt }                 it has run before, and this is what it stored then
 --   { plan, target, error, written }  it failed; written is 0 if it wrote nothing
 -- Plans and targets count from 1. Target 0 is the look for the receipt, and -n the journal of
@@ -14,208 +18,184 @@
 --
 -- Nothing can undo a write, so all that can fail comes before a plan's first one.
 
-local function errorOf(reply)
-  return type(reply) == 'table' and reply.err
-end
+-- ARGV[1] is a run of MessagePack values, which PlanMessage.cs writes. take(message, count, at)
+-- returns where the next value starts, and then count values. That spares a table for each plan.
+local message, take = ARGV[1], cmsgpack.unpack_limit
 
+-- Returns where the checks end, and whether they pass. One that starts at 0 lies outside the bytes
+-- found, and names its own.
+--
 -- Lua numbers are doubles, so a field is compared as a high and a low number that each fit one.
 -- The modulus drops the bits before the field, and the bias puts negative values first.
-local function passes(checks, bytes)
-  local passed = false
-  for i = 1, #checks, 9 do
-    local start, format, bias, modulus, minHigh, minLow, maxHigh, maxLow, orNext =
-      unpack(checks, i, i + 8)
+local function check(at, count, found, key, initial)
+  local allPass, passed = true, false
+  for _ = 1, count do
+    local after, start, format, bias, modulus, minHigh, minLow, maxHigh, maxLow, orNext = take(message, 9, at)
+    local bytes = found
+    if start == 0 then
+      local first, last, length
+      after, first, last, length = take(message, 3, after)
+      bytes, start = read(key, first, last, length, initial), 1
+    end
+    at = after
+
     local top, high, low = struct.unpack(format, bytes, start)
     high = (top * 4294967296 + high + bias) % modulus
     passed = passed
       or (high > minHigh or high == minHigh and low >= minLow)
         and (high < maxHigh or high == maxHigh and low <= maxLow)
     if not orNext then
-      if not passed then
-        return false
-      end
-      passed = false
+      allPass, passed = allPass and passed, false
     end
   end
-  return true
+  return at, allPass
 end
 
--- Returns an error, or nil and then a range's bytes and whether its key exists.
-local function read(key, first, last, length, needsPresence, initial)
-  local bytes = redis.pcall('GETRANGE', key, first, last)
-  if errorOf(bytes) then
-    return bytes.err
-  end
-  if #bytes == 0 and needsPresence then
-    local count = redis.pcall('EXISTS', key)
-    if errorOf(count) then
-      return count.err
-    end
-    if count == 0 then
-      return nil, initial or string.rep('\0', length), false
-    end
-  end
-  if #bytes ~= length then
-    bytes = bytes:sub(1, length) .. string.rep('\0', length - #bytes)
-  end
-  return nil, bytes, true
-end
-
--- Asks the ACL about a write, or makes it, so that both see the same arguments.
-local function pass(action, write)
-  return action(write.command[1], write.key, unpack(write.command, 2))
-end
-
--- Returns a report if a write fails.
-local function writeAll(plan, writes)
+-- A write is its target's number, and then a command's words. Returns a report if one fails.
+local function writeAll(plan, writes, count)
   -- Redis refuses only a script's first write for its own reasons, but an ACL can refuse any.
-  for i = 2, #writes do
+  for i = 2, count do
     -- The question raises an error for a command that the server lacks.
-    local _, answer = pcall(pass, redis.acl_check_cmd, writes[i])
+    local _, answer = pcall(redis.acl_check_cmd, unpack(writes[i], 2))
     if answer ~= true then
-      local refusal = "NOPERM this user may not run '" .. writes[i].command[1] .. "' on this key"
-      return { plan, writes[i].target, answer or refusal, 0 }
+      local refusal = "NOPERM this user may not run '" .. writes[i][2] .. "' on this key"
+      return { plan, writes[i][1], answer or refusal, 0 }
     end
   end
-  for i, write in ipairs(writes) do
-    local problem = errorOf(pass(redis.pcall, write))
-    if problem then
-      return { plan, write.target, problem, i - 1 }
+  for i = 1, count do
+    local reply = redis.pcall(unpack(writes[i], 2))
+    if type(reply) == 'table' and reply.err then
+      return { plan, writes[i][1], reply.err, i - 1 }
     end
   end
 end
 
--- Journals count from 1.
-local rowsByJournal = {}
+-- Adds the plan's reply after the first pieces, and returns their new count; or nil and a report.
+local function run(plan, at, targets, keysBefore, receiptKey, writes, pieces, pieceCount)
+  local fingerprint, life, ending, keepsOutcome
+  if receiptKey then
+    at, fingerprint, life, ending, keepsOutcome = take(message, 4, at)
+    local stored = redis.pcall('GET', receiptKey)
+    if stored then
+      return nil, stored.err and { plan, 0, stored.err, 0 } or { plan, stored }
+    end
+  end
 
-local function streamOf(journal)
-  local journals = #ARGV - 1
-  return KEYS[#KEYS - journals + journal]
-end
+  local firstPiece, flags, isCurrent, admitted, writeCount, audits = pieceCount + 1, '', true, true, 0, nil
+  for target = 1, targets do
+    local key = KEYS[keysBefore + target]
+    local first, last, length, isReplied, expected, needsPresence, premises, checks, commands, journal
+    at, first, last, length, isReplied, expected, needsPresence, premises, checks, commands, journal =
+      take(message, 10, at)
+    local found, isEmpty = read(key, first, last, length)
+    if #found == 0 then
+      return nil, { plan, target, found.err, 0 }
+    end
 
--- Returns a report unless the journal of each audited target takes rows.
-local function openPostings(plan, audited)
-  for _, target in ipairs(audited) do
-    if not rowsByJournal[target.journal] then
-      local rows, problem = openPosting(streamOf(target.journal))
-      if problem then
-        return { plan, -target.number, problem, 0 }
+    local exists, initial = true, nil
+    if needsPresence then
+      local requires, runs, creates, initialLife
+      at, requires, runs, creates, initialLife = take(message, 4, at)
+      local count = isEmpty and redis.pcall('EXISTS', key)
+      if type(count) == 'table' then
+        return nil, { plan, target, count.err, 0 }
       end
-      rowsByJournal[target.journal] = rows
-    end
-  end
-end
-
--- A deleted record has its initial values. Its key is not read, because a node that is handing
--- over its slot refuses every command on a missing key.
-local function readAgain(target)
-  local length = #target.found
-  if target.isDeleted then
-    return target.initial or string.rep('\0', length)
-  end
-  local stored = redis.pcall('GETRANGE', target.key, target.first, target.last)
-  return stored .. string.rep('\0', length - #stored)
-end
-
--- Adds a row for each value of a target that is no longer as it was found.
-local function addRows(target)
-  local rows, stored = rowsByJournal[target.journal], readAgain(target)
-  for _, value in ipairs(target.values) do
-    local before = numberIn(target.found, unpack(value, 2))
-    local after = numberIn(stored, unpack(value, 2))
-    if before ~= after then
-      rows[#rows + 1] = target.subject
-      rows[#rows + 1] = value[1] .. before .. after
-    end
-  end
-end
-
--- Returns a report, or nil and then the plan's reply.
-local function run(plan, targets, receipt, keysBefore)
-  local keyNumber, fingerprint, life, ending, keepsOutcome = unpack(receipt or {})
-  local stored = receipt and redis.pcall('GET', KEYS[keyNumber])
-  if errorOf(stored) then
-    return { plan, 0, stored.err, 0 }
-  elseif stored then
-    return { plan, stored }
-  end
-
-  local found, presence, isCurrent, admitted, writes, audited = {}, '', true, true, {}, nil
-  for i, target in ipairs(targets) do
-    local key = KEYS[keysBefore + i]
-    local first, last, length, requires, expected, premises, checks, creation, writesBits,
-      commands, audit = unpack(target)
-    local initial = creation and creation[2]
-    local problem, bytes, exists = read(key, first, last, length, requires or creation, initial)
-    if problem then
-      return { plan, i, problem, 0 }
+      exists = count ~= 0
+      admitted = admitted and requires ~= (exists and 'missing' or 'present')
+      if runs and not exists then
+        initial = expand(runs)
+        found = read(key, first, last, length, initial)
+      end
+      if creates and not exists then
+        writeCount = writeCount + 1
+        writes[writeCount] = initialLife and { target, 'SET', key, initial, 'PX', initialLife }
+          or { target, 'SET', key, initial }
+      end
     end
 
-    found[i] = bytes
-    presence = presence .. (exists and '1' or '0')
-    isCurrent = isCurrent and (not premises or passes(premises, bytes))
-    admitted = admitted
-      and isCurrent
-      and requires ~= (exists and 'missing' or 'present')
-      and (not expected or bytes == expected)
-      and passes(checks, bytes)
+    local passes
+    if premises > 0 then
+      at, passes = check(at, premises, found, key, initial)
+      isCurrent = isCurrent and passes
+    end
+    at, passes = check(at, checks, found, key, initial)
+    admitted = admitted and isCurrent and passes and (not expected or found == expected)
 
-    -- A change of the expiry alone creates no key.
-    if creation and writesBits and not exists then
-      writes[#writes + 1] = { target = i, key = key, command = creation }
+    -- A command comes with a gap for its key.
+    for _ = 1, commands do
+      local words
+      at, words = take(message, 1, at)
+      local write = { take(message, words, at) }
+      at, write[1], write[3] = write[1], target, key
+      writeCount = writeCount + 1
+      writes[writeCount] = write
     end
-    for _, command in ipairs(commands) do
-      writes[#writes + 1] = { target = i, key = key, command = command }
-    end
-    if audit then
-      audited = audited or {}
-      audited[#audited + 1] = {
-        number = i, journal = audit[1], isDeleted = audit[2], subject = audit[3], values = audit[4],
-        key = key, first = first, last = last, initial = initial, found = bytes,
+    if journal then
+      local subject, deleted, values
+      at, subject, deleted, values = take(message, 3, at)
+      audits = audits or {}
+      audits[#audits + 1] = {
+        target = target, key = key, initial = initial, journal = journal,
+        subject = subject, deleted = deleted, values = values,
       }
     end
+
+    flags = flags .. (exists and '1' or '0')
+    if isReplied then
+      pieceCount = pieceCount + 1
+      pieces[pieceCount] = found
+    end
   end
 
-  found = table.concat(found)
-  local reply = found .. presence .. (admitted and '1' or '0')
-  writes = admitted and writes or {}
+  pieceCount = pieceCount + 1
+  pieces[pieceCount] = flags .. (admitted and '1' or '0')
+  if not admitted then
+    writeCount, audits = 0, nil
+  end
+
   -- A premise that fails gives no result to keep.
-  if receipt and (admitted or keepsOutcome and isCurrent) then
+  if receiptKey and (admitted or keepsOutcome and isCurrent) then
     local kept = fingerprint
     if keepsOutcome then
       -- A receipt without an ending is of the short form, which keeps only the bytes found.
-      kept = kept .. (ending and reply .. ending or found)
+      local found = pieceCount == firstPiece + 1 and pieces[firstPiece]
+        or table.concat(pieces, '', firstPiece, pieceCount - 1)
+      kept = ending and kept .. found .. pieces[pieceCount] .. ending or kept .. found
     end
-    writes[#writes + 1] = { target = 1, key = KEYS[keyNumber], command = { 'SET', kept, 'PX', life } }
-  end
-  if not (admitted and audited) then
-    return writeAll(plan, writes), reply
+    writeCount = writeCount + 1
+    writes[writeCount] = { 1, 'SET', receiptKey, kept, 'PX', life }
   end
 
-  local report = openPostings(plan, audited) or writeAll(plan, writes)
-  if not report then
-    for _, rows in pairs(rowsByJournal) do
-      startWrite(rows)
-    end
-    for _, target in ipairs(audited) do
-      addRows(target)
-    end
-  end
-  return report, reply
-end
-
-local replies, reports, keysBefore = {}, {}, 0
-for plan, message in ipairs(cmsgpack.unpack(ARGV[1])) do
-  local targets, receipt = unpack(message)
-  local report, reply = run(plan, targets, receipt, keysBefore)
+  local report = audits and openAudits(plan, audits) or writeAll(plan, writes, writeCount)
   if report then
-    reports[#reports + 1] = report
-  else
-    replies[#replies + 1] = reply
+    return nil, report
   end
-  keysBefore = keysBefore + #targets
+  if audits then
+    closeAudits(audits)
+  end
+  return pieceCount
 end
-for journal, rows in pairs(rowsByJournal) do
-  post(streamOf(journal), rows, ARGV[1 + journal])
+
+local at, plans, joins = take(message, 2, 0)
+local pieces, pieceCount, writes, keysBefore, reports = { '', '' }, 0, { false }, 0, nil
+for plan = 1, plans do
+  local start, after, targets, receipt = take(message, 3, at)
+  local count, report = run(plan, start, targets, keysBefore, receipt and KEYS[receipt], writes, pieces, pieceCount)
+  if report then
+    reports = reports or {}
+    reports[#reports + 1] = report
+  end
+  at, pieceCount, keysBefore = after, count or pieceCount, keysBefore + targets
 end
-return #reports > 0 and { table.concat(replies), reports } or table.concat(replies)
+if ARGV[2] then
+  postAudits()
+end
+
+if joins then
+  local reply = table.concat(pieces, '', 1, pieceCount)
+  return reports and { reply, reports } or reply
+end
+
+-- The reply ends at the first nil, before anything that a failed plan has left.
+pieces[pieceCount + 1], pieces[pieceCount + 2] = reports, nil
+return pieces

@@ -5,12 +5,30 @@ namespace BitfieldMapper;
 /// <summary>Writes Lua as a person would: indented, and in commented paragraphs.</summary>
 internal sealed class LuaWriter
 {
+    // Lua compiles no function with more than 200 variables or 250 registers. The rest is for the
+    // helpers that stand before a script, a loop's own variables, and the parts of an expression.
+    private const int MaxVariables = 180;
+    private const int MaxRegisters = 230;
+
     private readonly StringBuilder _text = new();
+    private int _variables;
     private int _depth;
     private bool _startsBlock = true;
 
+    /// <summary>False once a line has needed more than Lua has. It errs toward false.</summary>
+    public bool FitsLua { get; private set; } = true;
+
     public void Line(string line)
     {
+        // Each argument, and each piece that is joined, takes a register beside the variables.
+        var items = line.AsSpan().Count(',') + line.AsSpan().Count(" .. ");
+        FitsLua &= _variables + items <= MaxRegisters;
+        if (line.StartsWith("local ", StringComparison.Ordinal))
+        {
+            _variables += 1 + line.Split('=')[0].AsSpan().Count(',');
+            FitsLua &= _variables <= MaxVariables;
+        }
+
         _text.Append(' ', 2 * _depth).Append(line).Append('\n');
         _startsBlock = false;
     }
@@ -31,11 +49,13 @@ internal sealed class LuaWriter
 
     public void Block(string opening, Action body)
     {
+        var outerVariables = _variables;
         Line(opening);
         _startsBlock = true;
         _depth++;
         body();
         _depth--;
+        _variables = outerVariables;
         Line("end");
     }
 

@@ -1,12 +1,17 @@
 namespace BitfieldMapper;
 
-/// <summary>Fields whose arithmetic the script does itself, and writes back with SETRANGE.</summary>
+/// <summary>Fields at known offsets, whose arithmetic the script does itself, and writes back with SETRANGE.</summary>
 internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNames names) : ShapeFields(names)
 {
     public override IEnumerable<(string Name, string Format)> Values
     {
         get
         {
+            if (change.Creation is { } creation)
+            {
+                yield return (Names["initial"], $"c{creation.Bytes.Length}");
+            }
+
             if (change.Bytes is { } bytes)
             {
                 yield return (Names["bytes"], $"c{bytes.Length}");
@@ -33,9 +38,10 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
     public static NarrowFields? TryCreate(Change change, ShapeNames names)
     {
         var words = new List<ShapeWord>();
+        var audited = change.Audit?.Values.SelectMany(value => value.Places) ?? [];
         var fields = change
             .Checks.Select(check => check.Bytes)
-            .Concat(change.Operations.Select(operation => operation.Bytes));
+            .Concat(change.Operations.Concat(audited).Select(operation => operation.Bytes));
         foreach (var field in fields.OrderBy(field => field.Start))
         {
             if (words is [.., var last] && field.Start < last.Bytes.End)
@@ -53,7 +59,8 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
 
     public override void WriteValues(ShapeValues values, in Target target)
     {
-        values.Write(target.Change.Bytes);
+        values.Append(target.Change.Creation?.Bytes);
+        values.Append(target.Change.Bytes);
 
         // Bounds count from the type's minimum, so that the script needs no negative numbers.
         foreach (ref readonly var check in target.Change.Checks.AsSpan())
@@ -78,6 +85,8 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         }
     }
 
+    public override void WriteMissing(LuaWriter lua) => lua.Line($"{Names.Found} = {Names["initial"]}");
+
     public override void WriteUnpacking(LuaWriter lua)
     {
         if (words.Count == 0)
@@ -98,12 +107,14 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         return Bounds(position).Select(bound => $"{value} {bound.Comparison} {bound.Name}");
     }
 
-    public override string? NumberAt(Operation place)
+    public override string AuditedNumber(int position, bool isWritten)
     {
-        var word = words.Find(word => word.Bytes.Including(place.Bytes) == word.Bytes);
-        var fromMinimum = word?.Value(place.Type, place.Offset);
-        return fromMinimum is not null && place.Type.IsSigned ? $"{fromMinimum} - {-place.Type.MinValue}" : fromMinimum;
+        var place = change.Audit!.Values[position].Places[0];
+        var fromMinimum = WordOf(place.Bytes).Value(place.Type, place.Offset);
+        return place.Type.IsSigned ? $"{fromMinimum} - {-place.Type.MinValue}" : fromMinimum;
     }
+
+    public override string Pack(string before, string after) => $"cmsgpack.pack({before}, {after})";
 
     public override void WriteArithmetic(LuaWriter lua)
     {

@@ -8,14 +8,15 @@ internal sealed class Shape(Script script, ShapeFields[] fields)
     /// <summary>Runs any number of plans of the shape.</summary>
     public Script Script => script;
 
-    /// <summary>How each target's fields are handled, and so which values it takes.</summary>
+    /// <summary>Each target's fields, which say what values it takes.</summary>
     public ShapeFields[] Fields => fields;
 
-    public static Shape Of(in Plan example)
+    /// <summary>Null where the script would have more variables than Lua allows.</summary>
+    public static Shape? Of(in Plan example)
     {
         var script = new ShapeScript(example);
         var source = Script.ReadFiles(script.Helpers) + script.Write();
-        return new(new(source) { Writes = true }, script.Fields);
+        return script.FitsLua ? new(new(source) { Writes = true }, script.Fields) : null;
     }
 
     /// <summary>The script may write with SETRANGE, which an ACL written for BITFIELD can lack.</summary>

@@ -26,6 +26,9 @@ internal sealed record ShapeNames(int Number, string Suffix, bool StartsKey)
     /// <summary>For a variable of the check or the operation at a position.</summary>
     public string this[string stem, int position] => $"{stem}{Suffix}{position + 1}";
 
+    /// <summary>The last byte of a range of this length, as a command's argument.</summary>
+    public string Last(int length) => StartsKey ? $"'{length - 1}'" : this["lastByte"];
+
     /// <summary>A write to the target's key.</summary>
     public ShapeWrite Write(string command, string[] arguments, string? onlyIf = null) =>
         new(Number, command, [Key, .. arguments], onlyIf);

@@ -25,22 +25,19 @@ internal sealed class ShapeScript
     public ShapeFields[] Fields => Array.ConvertAll(_targets, target => target.Fields);
 
     /// <summary>The files that must stand before the script.</summary>
-    public string[] Helpers
-    {
-        get
-        {
-            if (_audits is [])
-            {
-                return [];
-            }
+    public string[] Helpers =>
+        [
+            .. _audits is [] ? [] : new[] { "posting.lua" },
+            .. _targets.SelectMany(target => target.Fields.Helpers).Distinct(),
+        ];
 
-            var readsAgain = Array.Exists(_audits, audit => audit.ReadsAgain);
-            return readsAgain ? ["posting.lua", "numbers.lua"] : ["posting.lua"];
-        }
-    }
+    /// <summary>Whether Lua can compile what has been written.</summary>
+    public bool FitsLua => _lua.FitsLua;
 
     /// <summary>How many keys the plans have, in Lua. A journal's stream comes after them.</summary>
     private string KeyCount => _audits is [] ? "#KEYS" : "(#KEYS - 1)";
+
+    private bool JoinsReplies => _targets.Sum(target => target.Change.Length) <= PlanReply.MaxJoinedBytes;
 
     private IEnumerable<string> Found =>
         _targets.Where(target => target.Change.Length > 0).Select(target => target.Names.Found);
@@ -56,36 +53,41 @@ internal sealed class ShapeScript
         var parameters = string.Join(", ", shared.Concat(values.Select(value => value.Name)));
         _lua.Paragraph("Runs any number of plans of one shape. plan.lua describes the keys and the reply.");
 
-        // It uses no outer variable, each of which Lua would allocate on every call.
+        // Lua would allocate each outer variable on every call, so it takes its values as parameters.
         _lua.Paragraph("Returns a report, or nil and then the plan's reply: the bytes found, and the flags.");
         _lua.Block($"local function run({parameters})", WritePlan);
 
         var keysPerPlan = _targets.Length + (_receipt is null ? 0 : 1);
-        _lua.Paragraph();
-        _lua.Line("local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil");
         if (_audits is not [])
         {
+            _lua.Paragraph();
             _lua.Line("local rows, journalError = openPosting(KEYS[#KEYS])");
         }
 
-        var planCount = keysPerPlan == 1 ? KeyCount : $"{KeyCount} / {keysPerPlan}";
-        _lua.Block($"for plan = 1, {planCount} do", () =>
-        {
-            if (_audits is not [])
-            {
-                _lua.Line("startWrite(rows)");
-            }
+        _lua.Paragraph("A plan that comes alone needs no list.");
+        _lua.If($"{KeyCount} == {keysPerPlan}", () => WriteLonePlan(values));
 
-            WriteTurn(values, parameters);
-        });
-        if (_audits is not [])
+        _lua.Paragraph();
+        _lua.Line("local replies, replyCount, nextValue, reports = { '', '' }, 0, 1, nil");
+        var planCount = keysPerPlan == 1 ? KeyCount : $"{KeyCount} / {keysPerPlan}";
+        _lua.Block($"for plan = 1, {planCount} do", () => WriteTurn(values, parameters));
+        WritePosting();
+        if (JoinsReplies)
         {
-            _lua.Line("post(KEYS[#KEYS], rows, ARGV[2])");
+            _lua.Line("return reports and { table.concat(replies), reports } or table.concat(replies)");
+        }
+        else
+        {
+            _lua.Paragraph("Long strings stay apart. The reply ends at the first nil.");
+            _lua.Line("replies[replyCount + 1], replies[replyCount + 2] = reports, nil");
+            _lua.Line("return replies");
         }
 
-        _lua.Line("return reports and { table.concat(replies), reports } or table.concat(replies)");
         return _lua.ToString();
     }
+
+    private static string Unpack(List<(string Name, string Format)> values, string start) =>
+        $"struct.unpack('>{string.Concat(values.Select(value => value.Format))}', ARGV[1], {start})";
 
     /// <summary>In the order of <see cref="ShapeValues"/>.</summary>
     private List<(string Name, string Format)> Values()
@@ -105,14 +107,48 @@ internal sealed class ShapeScript
         return values;
     }
 
+    private void WriteLonePlan(List<(string Name, string Format)> values)
+    {
+        var reply = string.Join(", ", [.. Found, "flags"]);
+        _lua.Line(
+            $"local report, {reply} = run(1, {(_audits is [] ? "" : "rows, journalError, ")}{Unpack(values, "1")})"
+        );
+        WritePosting();
+        _lua.If("report", "return { { report } }");
+        if (JoinsReplies)
+        {
+            _lua.Line($"return {string.Join(" .. ", [.. Found, "flags"])}");
+        }
+        else
+        {
+            _lua.Line(
+                _targets is [var only]
+                    ? $"return flags == '11' and {only.Names.Found} or {{ {reply} }}"
+                    : $"return {{ {reply} }}"
+            );
+        }
+    }
+
+    private void WritePosting()
+    {
+        if (_audits is not [])
+        {
+            _lua.Line("post(KEYS[#KEYS], rows, ARGV[2])");
+        }
+    }
+
     /// <summary>The loop's body: take a plan's values, run it, and keep what it returns.</summary>
     private void WriteTurn(List<(string Name, string Format)> values, string arguments)
     {
+        if (_audits is not [])
+        {
+            _lua.Line("startWrite(rows)");
+        }
+
         if (values.Count > 0)
         {
             var names = string.Join(", ", values.Select(value => value.Name));
-            var format = string.Concat(values.Select(value => value.Format));
-            _lua.Line($"local {names}, afterValues = struct.unpack('>{format}', ARGV[1], nextValue)");
+            _lua.Line($"local {names}, afterValues = {Unpack(values, "nextValue")}");
             _lua.Line("nextValue = afterValues");
         }
 

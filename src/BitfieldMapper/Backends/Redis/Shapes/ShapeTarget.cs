@@ -6,6 +6,9 @@ internal sealed class ShapeTarget
     private readonly LuaWriter _lua;
     private readonly int _fullLength;
 
+    // How many bytes the script reads first.
+    private readonly int _length;
+
     // Where its key is in KEYS, in Lua.
     private readonly string _keyNumber;
 
@@ -18,9 +21,10 @@ internal sealed class ShapeTarget
         _lua = lua;
         _fullLength = example.Key.FullLength;
         _keyNumber = targets == 1 ? "plan" : $"(plan - 1) * {targets} + {position + 1}";
+        _length = Window.FirstRead(example.Change).Length;
         Change = example.Change;
         Names = new(position + 1, Suffix: targets == 1 ? "" : $"{(char)('A' + position)}", StartsKey(example));
-        Fields = ShapeFields.For(example, Names);
+        Fields = ShapeFields.For(Change, Names);
         Audit = Change.Audit is { } audit ? new(lua, this, audit.Values) : null;
     }
 
@@ -31,18 +35,6 @@ internal sealed class ShapeTarget
     public ShapeFields Fields { get; }
 
     public ShapeAudit? Audit { get; }
-
-    /// <summary>The call that reads its range, in Lua.</summary>
-    public string Read
-    {
-        get
-        {
-            // One byte more shows whether the value goes on after the range.
-            var length = Fields.WritesExpiry ? Change.Length + 1 : Change.Length;
-            var last = Names.StartsKey ? $"'{length - 1}'" : Names["lastByte"];
-            return $"redis.pcall('GETRANGE', {Names.Key}, {Names.First}, {last})";
-        }
-    }
 
     /// <summary>
     /// The variables that <see cref="ShapeValues"/> fills, in its order, as struct.unpack spells them.
@@ -55,11 +47,6 @@ internal sealed class ShapeTarget
             if (!Names.StartsKey)
             {
                 values.AddRange((Names.First, "s"), (Names["lastByte"], "s"));
-            }
-
-            if (Change.Creation is { } creation)
-            {
-                values.Add((Names["initial"], $"c{creation.Bytes.Length}"));
             }
 
             if (Change.Creation?.Expiry.Kind == ExpiryKind.After && !Fields.WritesExpiry)
@@ -76,12 +63,16 @@ internal sealed class ShapeTarget
         }
     }
 
-    /// <summary>A page's first record does not count, so that all its records share one shape.</summary>
-    public static bool StartsKey(in Target target) => target is { Start: 0, Key.FullLength: 0 };
+    /// <summary>
+    /// Whether the script's first read or write starts at byte 0. A page's first record does not count, so that all its
+    /// records share one shape.
+    /// </summary>
+    public static bool StartsKey(in Target target) =>
+        target is { Start: 0, Key.FullLength: 0, Change: not { Length: 0, Bytes: null } };
 
     public void WriteRead()
     {
-        if (Change.Length == 0)
+        if (Change.Bytes is not null)
         {
             _lua.Line($"local {Names.Key} = KEYS[{_keyNumber}]");
             return;
@@ -89,13 +80,17 @@ internal sealed class ShapeTarget
 
         var found = Names.Found;
         _lua.Paragraph(
-            $"Read {Change.Length} bytes. An error is a table of length 0, so one comparison passes the usual case."
+            $"Read {_length} bytes. An error is a table of length 0, so one comparison passes the usual case."
         );
         _lua.Line($"local {Names.Key} = KEYS[{_keyNumber}]");
-        _lua.Line($"local {found} = {Read}");
+
+        // One byte more shows whether the value goes on after the range.
+        var last = Names.Last(Fields.WritesExpiry ? _length + 1 : _length);
+        _lua.Line($"local {found} = redis.pcall('GETRANGE', {Names.Key}, {Names.First}, {last})");
         if (Change.DependsOnPresence)
         {
             _lua.Line($"local {Names.Exists} = true");
+            Fields.WriteDeclarations(_lua);
         }
 
         if (Fields.WritesExpiry)
@@ -105,10 +100,10 @@ internal sealed class ShapeTarget
 
         if (_fullLength > 0)
         {
-            _lua.Line($"local {Names["pageIsNew"]} = #{found} < {Change.Length}");
+            _lua.Line($"local {Names["pageIsNew"]} = #{found} < {_length}");
         }
 
-        _lua.If($"#{found} ~= {Change.Length}", WriteUnusualRead);
+        _lua.If($"#{found} ~= {_length}", WriteUnusualRead);
         Fields.WriteUnpacking(_lua);
     }
 
@@ -181,11 +176,10 @@ internal sealed class ShapeTarget
             _lua.Line($"{Names.HasOtherLength} = {Names.Exists}");
         }
 
-        var fitted = $"{found}:sub(1, {Change.Length}) .. string.rep('\\0', {Change.Length} - #{found})";
-        _lua.Line(
-            Change.Creation is null
-                ? $"{found} = {fitted}"
-                : $"{found} = {Names.Exists} and {fitted} or {Names["initial"]}"
-        );
+        _lua.Line($"{found} = {found}:sub(1, {_length}) .. string.rep('\\0', {_length} - #{found})");
+        if (Change.Creation is not null)
+        {
+            _lua.If($"not {Names.Exists}", () => Fields.WriteMissing(_lua));
+        }
     }
 }

@@ -1,11 +1,7 @@
-using System.Buffers;
-using System.Buffers.Binary;
-using System.Buffers.Text;
-
 namespace BitfieldMapper;
 
 /// <summary>The values of plans that share a shape, packed as the one argument that its script unpacks.</summary>
-internal sealed class ShapeValues
+internal sealed class ShapeValues : ByteWriter
 {
     /// <summary>How struct.unpack spells bytes that come after their length.</summary>
     public const string AnyLength = "I4c0";
@@ -13,13 +9,12 @@ internal sealed class ShapeValues
     [ThreadStatic]
     private static ShapeValues? _reusable;
 
-    private readonly ArrayBufferWriter<byte> _buffer = new();
-
     /// <summary>Each target's, as <see cref="ShapeTarget.Values"/> has them, and then the receipt's.</summary>
     public static byte[] For(Shape shape, ReadOnlySpan<Plan> plans)
     {
-        var values = _reusable ??= new();
-        values._buffer.ResetWrittenCount();
+        // One that an error has left half written is not used again.
+        var values = _reusable ?? new();
+        _reusable = null;
         foreach (var plan in plans)
         {
             for (var i = 0; i < plan.Targets.Length; i++)
@@ -33,48 +28,48 @@ internal sealed class ShapeValues
             {
                 if (!receipt.KeepsOutcome)
                 {
-                    values.WriteLength(receipt.Fingerprint.Length);
+                    values.AppendInt32(receipt.Fingerprint.Length);
                 }
 
-                values.Write(receipt.Fingerprint);
+                values.Append(receipt.Fingerprint);
                 values.WriteText((long)receipt.KeepFor.TotalMilliseconds);
-                values.Write(receipt.Ending(plan.Targets));
+                values.Append(receipt.Ending(plan.Targets));
             }
         }
 
-        return values._buffer.WrittenSpan.ToArray();
+        _reusable = values;
+        return values.Drain();
     }
-
-    public void Write(ReadOnlySpan<byte> bytes) => _buffer.Write(bytes);
 
     /// <summary>For a command's argument. Redis is slow to make one of a Lua number, and not exact.</summary>
     public void WriteText(long number)
     {
-        var text = _buffer.GetSpan(21);
-        Utf8Formatter.TryFormat(number, text, out var length);
-        text[length] = 0;
-        _buffer.Advance(length + 1);
+        AppendDigits(number);
+        AppendByte(0);
     }
 
-    public void WriteNumber(long number)
+    public void WriteWithLength(ReadOnlySpan<byte> bytes)
     {
-        BinaryPrimitives.WriteDoubleBigEndian(_buffer.GetSpan(sizeof(double)), number);
-        _buffer.Advance(sizeof(double));
+        AppendInt32(bytes.Length);
+        Append(bytes);
     }
 
-    private void WriteLength(int length)
+    /// <summary>The first and last byte of some in a target's range, as GETRANGE takes them.</summary>
+    public void WriteRange(ByteRange range, long start)
     {
-        BinaryPrimitives.WriteInt32BigEndian(_buffer.GetSpan(sizeof(int)), length);
-        _buffer.Advance(sizeof(int));
+        WriteText(start + range.Start);
+        WriteText(start + range.End - 1);
     }
+
+    public void WriteNumber(long number) => AppendDouble(number);
 
     private void WriteRowStarts(Audit? audit)
     {
         foreach (var value in audit?.Values ?? [])
         {
-            WriteLength(audit!.Subject.Length + value.Label.Length);
-            Write(audit.Subject);
-            Write(value.Label);
+            AppendInt32(audit!.Subject.Length + value.Label.Length);
+            Append(audit.Subject);
+            Append(value.Label);
         }
     }
 
@@ -82,17 +77,12 @@ internal sealed class ShapeValues
     {
         if (!ShapeTarget.StartsKey(target))
         {
-            WriteText(target.Start);
-            WriteText(target.Range.End - 1);
+            WriteRange(Window.FirstRead(target.Change), target.Start);
         }
 
-        if (target.Change.Creation is { } creation)
+        if (target.Change.Creation is { } creation && !fields.WritesExpiry)
         {
-            Write(creation.Bytes);
-            if (!fields.WritesExpiry)
-            {
-                WriteDuration(creation.Expiry);
-            }
+            WriteDuration(creation.Expiry);
         }
 
         WriteDuration(target.Change.Expiry);
