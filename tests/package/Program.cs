@@ -28,6 +28,7 @@ var claim = new PlayerStatsUpdate()
     .IncrementKills(1)
     .SetRewardClaimed(true);
 UpdateResult<PlayerStats> result = await players.UpdateAsync(1, claim);
+Check(!await players.TryUpdateAsync(1, claim));
 Check(
     result is { Applied: true, RefusedBy: null }
         && result.Before == all

@@ -151,6 +151,12 @@ build_consumers() {
   new_app game-current "$(package "$version")" "$here"/moving/{Program,Current}.cs
   build game-current
 
+  echo "== Exactly-once calls, on release 1.2 and on today's package"
+  new_app receipts-released "$(package "1.2.0-released.$stamp")" "$here/receipts/Program.cs"
+  build receipts-released
+  new_app receipts-current "$(package "$version")" "$here/receipts/Program.cs"
+  build receipts-current
+
   echo "== The tool and the sample"
   pack "$root/src/BitfieldMapper.Tool" "$version"
   dotnet tool install BitfieldMapper.Tool --version "$version" --add-source "$work/feed" --tool-path "$work/tools"
@@ -223,6 +229,15 @@ same_then_new_rules() {
   starts current journaled "Gold 15, Items[1] 5."
 }
 
+# replays <app that calls first> <app that repeats the calls>
+replays() {
+  local first repeated
+  first=$(dotnet "$work/bin/receipts-$1/App.dll" "127.0.0.1:$port")
+  repeated=$(dotnet "$work/bin/receipts-$2/App.dll" "127.0.0.1:$port")
+  [[ $first == *"first  25 0 3"*"first Gold 0 0 0"* && $first != *replayed* ]] || return 1
+  diff <(echo "${first//first/replayed}") <(echo "$repeated")
+}
+
 run_everything() {
   local server="127.0.0.1:$port" release name
 
@@ -234,6 +249,8 @@ run_everything() {
   run "Release 1.1 beside a grown array, and then a move" grow_then_move
   run "Release 1.1 beside a move, and then a grown array" move_then_grow
   run "Release 1.1 beside the same record, and then new rules" same_then_new_rules
+  run "Today's package on the receipts of release 1.2" replays released current
+  run "Release 1.2 on today's receipts" replays current released
   run "The package alone" dotnet "$work/bin/package/App.dll" "$server"
   run "Native AOT" "$work/native/package/App" "$server"
   run "Hosting" "$work/native/hosted/App" --redis "$server" --BitfieldMapper:KeyPrefix hosted:
