@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime;
 using System.Text.RegularExpressions;
 
 namespace BitfieldMapper.Benchmarks;
@@ -16,8 +17,10 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
 
     private const int MinRounds = 15;
     private const int MaxRounds = 75;
+    private const int StrayMethods = 20;
     private static readonly TimeSpan Budget = TimeSpan.FromSeconds(6);
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan WarmUpTurn = TimeSpan.FromSeconds(0.4);
+    private static readonly TimeSpan LongestWarmUp = TimeSpan.FromSeconds(12);
 
     public RedisProcess Server => server;
 
@@ -82,6 +85,11 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         }
     }
 
+    public BitfieldStore Open(string prefix, bool coalesce) =>
+        new RedisBitfieldStore(Database, new() { KeyPrefix = prefix, Coalesce = coalesce });
+
+    public Task FlushAsync() => server.AskAsync("FLUSHALL SYNC");
+
     /// <summary>Each of ours against the peer that turns out fastest, and the first of ours against the rest.</summary>
     public async Task CompareAsync(string work, long items, Contender[] ours, params Contender[] peers)
     {
@@ -112,7 +120,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
     /// <summary>What a flush frees, so that the connection's buffers, which the writes grow, are not counted.</summary>
     public async Task<double> BytesEachAsync(long items, Work write)
     {
-        await server.AskAsync("FLUSHALL SYNC");
+        await FlushAsync();
         Require(await write.RunAndCheckAsync(1), "all that is measured was stored");
         var transaction = Database.CreateTransaction();
         var full = transaction.ExecuteAsync("INFO", "memory");
@@ -145,14 +153,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
     public async Task TimeAsync(string work, int minRounds, params Contender[] contenders)
     {
         await CheckAsync(work, contenders);
-        foreach (var contender in contenders)
-        {
-            for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp; )
-            {
-                await contender.RunAsync();
-            }
-        }
-
+        await WarmUpAsync(contenders);
         var total = Stopwatch.StartNew();
         for (var round = 0; round < minRounds || (round < MaxRounds && total.Elapsed < Budget); round++)
         {
@@ -173,6 +174,24 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         await CheckAsync(work, contenders);
     }
 
+    /// <summary>With both cores busy, the runtime can take many seconds to optimise what has become hot.</summary>
+    private static async Task WarmUpAsync(Contender[] contenders)
+    {
+        var total = Stopwatch.StartNew();
+        long compiled;
+        do
+        {
+            compiled = JitInfo.GetCompiledMethodCount();
+            foreach (var contender in contenders)
+            {
+                for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUpTurn; )
+                {
+                    await contender.RunAsync();
+                }
+            }
+        } while (JitInfo.GetCompiledMethodCount() - compiled > StrayMethods && total.Elapsed < LongestWarmUp);
+    }
+
     private static async Task CheckAsync(string work, Contender[] contenders)
     {
         foreach (var contender in contenders)
@@ -187,7 +206,7 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
 
     private async Task<double> ServerSecondsAsync()
     {
-        var info = await Database.ExecuteAsync("INFO", "cpu");
-        return Figure(info, "used_cpu_sys") + Figure(info, "used_cpu_user");
+        var infos = await Task.WhenAll(redis.GetServers().Select(node => node.ExecuteAsync("INFO", "cpu")));
+        return infos.Sum(info => Figure(info, "used_cpu_sys") + Figure(info, "used_cpu_user"));
     }
 }

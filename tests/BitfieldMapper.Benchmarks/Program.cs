@@ -3,6 +3,8 @@ using BitfieldMapper.Benchmarks;
 
 (string Name, Func<Bench, Task> RunAsync)[] groups =
 [
+    ("inventory", InventoryBenchmarks.RunAsync),
+    ("day", DayBenchmarks.RunAsync),
     ("records", RecordBenchmarks.RunAsync),
     ("updates", UpdateBenchmarks.RunAsync),
     ("journal", JournalBenchmarks.RunAsync),
