@@ -105,6 +105,12 @@ public class Examples
         var preview = claim.ApplyTo(new PlayerStats(Gold: 0, Kills: 3)); // no server: RefusedBy is "Kills"
         // end-snippet
 
+        // begin-snippet: try-update
+        bool claimed = await players.TryUpdateAsync(1, claim); // false: the reward has been claimed
+        // end-snippet
+
+        Assert.False(claimed);
+
         // begin-snippet: update-once
         var purchase = new PlayerStatsUpdate().IncrementGold(-30);
         var keepFor = TimeSpan.FromHours(24);
