@@ -68,7 +68,7 @@ internal static class BitmapBenchmarks
         await bench.CompareAsync(
             "Read a 1,000,000-cell `u4` array",
             Cells,
-            [new("", Work.Returning(() => canvas.GetRangeAsync(0, Cells), AreRight))],
+            [new("", Work.Returning(() => canvas.GetRangeAsync(0, Cells), AreRight)) { Target = 0.9 }],
             new Contender("`GET`, split the bytes", Work.Returning(ReadByHandAsync, AreRight))
         );
 

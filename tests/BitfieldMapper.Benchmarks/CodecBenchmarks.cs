@@ -28,6 +28,8 @@ internal static class CodecBenchmarks
             new Contender("`BinaryPrimitives` and shifts", Decoding(DecodeByHand))
         );
 
+        await DecodeArraysAsync(bench);
+
         var before = GC.GetAllocatedBytesForCurrentThread();
         EncodeGenerated();
         DecodeGenerated();
@@ -43,6 +45,24 @@ internal static class CodecBenchmarks
         Work Encoding(Action pass) => Converting(pass, (profiles, Profiles), (bytes, Bytes));
 
         Work Decoding(Action pass) => Converting(pass, (bytes, Bytes), (profiles, Profiles));
+    }
+
+    private static Task DecodeArraysAsync(Bench bench)
+    {
+        var bytes = new byte[HeroCodec.Size];
+        new Random(1).NextBytes(bytes);
+
+        // These bits are no field's.
+        bytes[^1] &= 0xF0;
+        return bench.CompareAsync(
+            "Decode a hero with 795 array elements",
+            Passes,
+            [new("", Decoding(() => HeroCodec.Decode(bytes))) { Target = 1 }],
+            new Contender("a loop for each array", Decoding(() => HeroScripts.Decode(bytes)))
+        );
+
+        Work Decoding(Func<Hero> decode) =>
+            new(Repeated(() => decode()), _ => Task.FromResult(HeroCodec.Encode(decode()).SequenceEqual(bytes)));
     }
 
     // The contenders share their buffers, so a check first wipes what another has left there.

@@ -17,6 +17,14 @@ internal sealed class HeroScripts
         return redis.call('BITFIELD', KEYS[1], 'INCRBY', 'u32', '0', ARGV[1], 'INCRBY', 'u16', ARGV[2], '1')
         """;
 
+    // The least that a script can do and still give the record back, as UpdateAsync does.
+    private const string PurchaseWithRecord = """
+        local hero = redis.call('GET', KEYS[1])
+        if struct.unpack('>I4', hero) + ARGV[1] < 0 or struct.unpack('>I2', hero, ARGV[2] / 8 + 1) == 65535 then return nil end
+        redis.call('BITFIELD', KEYS[1], 'INCRBY', 'u32', '0', ARGV[1], 'INCRBY', 'u16', ARGV[2], '1')
+        return hero
+        """;
+
     private const string Craft = """
         local v = redis.call('BITFIELD_RO', KEYS[1], 'GET', 'u16', ARGV[1], 'GET', 'u16', ARGV[2], 'GET', 'u16', ARGV[3])
         if v[1] == 0 or v[2] == 0 or v[3] == 65535 then return nil end
@@ -59,9 +67,9 @@ internal sealed class HeroScripts
         """;
 
     private readonly IDatabase _redis;
-    private readonly byte[][] _hashes;
+    private readonly Dictionary<string, byte[]> _hashes;
 
-    private HeroScripts(IDatabase redis, byte[][] hashes)
+    private HeroScripts(IDatabase redis, Dictionary<string, byte[]> hashes)
     {
         _redis = redis;
         _hashes = hashes;
@@ -69,14 +77,16 @@ internal sealed class HeroScripts
 
     public static async Task<HeroScripts> LoadAsync(Bench bench)
     {
-        string[] scripts = [Purchase, Craft, Achieve, Fight, PurchaseOnce, PurchaseForGems];
+        string[] scripts = [Purchase, PurchaseWithRecord, Craft, Achieve, Fight, PurchaseOnce, PurchaseForGems];
         byte[][] hashes = [];
         foreach (var server in bench.Redis.GetServers())
         {
             hashes = await Task.WhenAll(scripts.Select(script => server.ScriptLoadAsync(script)));
         }
 
-        return new(bench.Database, hashes);
+        // A look-up by reference hashes no text.
+        IEqualityComparer<string> byReference = ReferenceEqualityComparer.Instance;
+        return new(bench.Database, scripts.Zip(hashes).ToDictionary(byReference));
     }
 
     public static Hero Decode(ReadOnlySpan<byte> bytes)
@@ -105,29 +115,36 @@ internal sealed class HeroScripts
     }
 
     public async Task<bool> BuyAsync(string key, int item) =>
-        !(await _redis.ScriptEvaluateAsync(_hashes[0], [key], [-Price, OffsetOf(item)])).IsNull;
+        !(await _redis.ScriptEvaluateAsync(_hashes[Purchase], [key], [-Price, OffsetOf(item)])).IsNull;
+
+    public async Task<bool> BuyWithRecordAsync(string key, int item) =>
+        !(await _redis.ScriptEvaluateAsync(_hashes[PurchaseWithRecord], [key], [-Price, OffsetOf(item)])).IsNull;
 
     public async Task<bool> CraftAsync(string key, Recipe recipe)
     {
         RedisValue[] offsets = [OffsetOf(recipe.First), OffsetOf(recipe.Second), OffsetOf(recipe.Made)];
-        return !(await _redis.ScriptEvaluateAsync(_hashes[1], [key], offsets)).IsNull;
+        return !(await _redis.ScriptEvaluateAsync(_hashes[Craft], [key], offsets)).IsNull;
     }
 
     public async Task<bool> AchieveAsync(string key, int achievement) =>
-        !(await _redis.ScriptEvaluateAsync(_hashes[2], [key], [8064 + achievement, AchievementXp])).IsNull;
+        !(await _redis.ScriptEvaluateAsync(_hashes[Achieve], [key], [8064 + achievement, AchievementXp])).IsNull;
 
     public async Task<bool> FightAsync(string key) =>
-        !(await _redis.ScriptEvaluateAsync(_hashes[3], [key], [DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()])).IsNull;
+        !(
+            await _redis.ScriptEvaluateAsync(_hashes[Fight], [key], [DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()])
+        ).IsNull;
 
     public async Task<bool> BuyOnceAsync(string key, int item, long order, TimeSpan keepFor)
     {
         RedisValue[] values = [-Price, OffsetOf(item), (long)keepFor.TotalMilliseconds];
-        var reply = await _redis.ScriptEvaluateAsync(_hashes[4], [key, $"{{{key}}}:order:{order}"], values);
+        var reply = await _redis.ScriptEvaluateAsync(_hashes[PurchaseOnce], [key, $"{{{key}}}:order:{order}"], values);
         return ((byte[])reply!).Length > 1;
     }
 
     public async Task<bool> BuyForGemsAsync(string key, int item, string ledger, string note) =>
-        !(await _redis.ScriptEvaluateAsync(_hashes[5], [key, ledger], [-Price, OffsetOf(item), note])).IsNull;
+        !(
+            await _redis.ScriptEvaluateAsync(_hashes[PurchaseForGems], [key, ledger], [-Price, OffsetOf(item), note])
+        ).IsNull;
 
     public async Task<Hero> ReadAsync(string key) =>
         Decode(((ReadOnlyMemory<byte>)await _redis.StringGetAsync(key)).Span);

@@ -32,6 +32,7 @@ internal static class InventoryBenchmarks
     private static async Task PurchaseAsync<TRecord>(Bench bench, Shop<TRecord> shop, double coalescedTarget)
     {
         var tally = await Tally.StartAsync(bench, shop.Open, shop.Ids);
+        var scripts = await HeroScripts.LoadAsync(bench);
         await bench.CompareAsync(
             $"Buy a random item, {tally.Size:N0} bytes",
             Calls,
@@ -42,10 +43,13 @@ internal static class InventoryBenchmarks
                     Target = coalescedTarget,
                 },
                 new("reading `After`", Updating("c:", coalesce: false, ReadsAfter)),
-                new("reading `After`, `Coalesce`", Updating("d:", coalesce: true, ReadsAfter)),
                 .. Trying(bench, shop, tally),
             ],
-            await PeerAsync(bench, tally)
+            await PeerAsync(bench, tally),
+            new(
+                "such a script that replies with the record",
+                tally.Buying("q:", (id, item) => scripts.BuyWithRecordAsync($"q:{tally.Name}:{id}", item))
+            )
         );
 
         static bool ReadsAfter(UpdateResult<TRecord> result) => result.Applied && result.After is not null;

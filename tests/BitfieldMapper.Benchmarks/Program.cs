@@ -7,6 +7,7 @@ using BitfieldMapper.Benchmarks;
     ("day", DayBenchmarks.RunAsync),
     ("records", RecordBenchmarks.RunAsync),
     ("updates", UpdateBenchmarks.RunAsync),
+    ("growth", GrowthBenchmarks.RunAsync),
     ("journal", JournalBenchmarks.RunAsync),
     ("followers", FollowerBenchmarks.RunAsync),
     ("rules", RuleBenchmarks.RunAsync),

@@ -20,10 +20,11 @@ internal static class QueryBenchmarks
 {
     public const int Records = 10_000_000;
     private const int Pages = Records / 1000;
-    private const string Loop = "`MGET` and a loop";
+    private const string Loop = "parallel `MGET` and a loop";
 
     private static readonly long AllSolvent = Enumerable.Range(0, Records).Count(id => PlayerOf(id).Balance >= 0);
     private static readonly long AllBalances = Enumerable.Range(0, Records).Sum(id => (long)PlayerOf(id).Balance);
+    private static readonly Func<UnlistedPlayer, bool> IsSolvent = player => player.Balance >= 0;
 
     public static async Task RunAsync(Bench bench)
     {
@@ -31,6 +32,7 @@ internal static class QueryBenchmarks
         var league = new PlayerRepository(store);
         await league.SetManyAsync(Enumerable.Range(0, Records).Select(id => (id, PlayerOf(id))));
         var standings = new Standings(Records);
+        await FirstRunsAsync(bench, new(store));
         await TimeAsync(bench, league, standings);
         await HeldMemoryAsync(league, standings);
         await OtherClientAsync(bench, league, standings);
@@ -62,8 +64,8 @@ internal static class QueryBenchmarks
     {
         Contender[] loops =
         [
-            new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 32))),
-            new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 250))),
+            new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 32, readsInFlight: 4))),
+            new(Loop, Counting(() => CountByHandAsync(bench.Database, pagesPerRead: 250, readsInFlight: 2))),
         ];
         var unlisted = new UnlistedPlayerRepository(league.Store);
         var count = Counting(() => league.CountAsync(player => player.Balance >= 0));
@@ -72,7 +74,7 @@ internal static class QueryBenchmarks
         (Contender Query, double AtMost)[] queries =
         [
             (new("Count 10,000,000 packed records with a filter", count), 1),
-            (new("The same without `MaxId`", Counting(() => unlisted.CountAsync(player => player.Balance >= 0))), 1),
+            (new("The same without `MaxId`", Counting(() => unlisted.CountAsync(IsSolvent))), 1),
             (new("Sum a field of them", sum), 1.5),
             (new("Their top 100", top), 1),
             (
@@ -108,19 +110,48 @@ internal static class QueryBenchmarks
         static Work Counting(Func<Task<long>> count) => Work.Returning(count, solvent => solvent == AllSolvent);
     }
 
-    private static async Task<long> CountByHandAsync(IDatabase database, int pagesPerRead)
+    /// <summary>Before the runtime has optimised either side. It must come before any other query of these records.</summary>
+    private static async Task FirstRunsAsync(Bench bench, UnlistedPlayerRepository unlisted)
+    {
+        const int runs = 3;
+        var solvent = AllSolvent;
+        var ours = await MillisecondsAsync(() => unlisted.CountAsync(IsSolvent));
+        var peer = await MillisecondsAsync(() => CountByHandAsync(bench.Database, pagesPerRead: 32, readsInFlight: 4));
+        Report.Row(
+            $"The first {runs} counts in a process, without `MaxId`",
+            Loop,
+            $"{ours:0} ms each",
+            $"{peer:0} ms each",
+            $"{ours / peer:0.00}x the time"
+        );
+
+        async Task<double> MillisecondsAsync(Func<Task<long>> count)
+        {
+            var start = Stopwatch.GetTimestamp();
+            for (var run = 0; run < runs; run++)
+            {
+                Require(await count() == solvent, "the first counts are right");
+            }
+
+            return Stopwatch.GetElapsedTime(start).TotalMilliseconds / runs;
+        }
+    }
+
+    private static async Task<long> CountByHandAsync(IDatabase database, int pagesPerRead, int readsInFlight)
     {
         var count = 0;
-        foreach (var pages in Enumerable.Range(0, Pages).Chunk(pagesPerRead))
-        {
-            foreach (
-                var page in await database.StringGetAsync(Array.ConvertAll(pages, page => (RedisKey)$"league:{page}"))
-            )
+        await Parallel.ForEachAsync(
+            Enumerable.Range(0, Pages).Chunk(pagesPerRead),
+            new ParallelOptions { MaxDegreeOfParallelism = readsInFlight },
+            async (pages, _) =>
             {
-                count += Solvent(((ReadOnlyMemory<byte>)page).Span);
+                var keys = Array.ConvertAll(pages, page => (RedisKey)$"league:{page}");
+                foreach (var page in await database.StringGetAsync(keys))
+                {
+                    Interlocked.Add(ref count, Solvent(((ReadOnlyMemory<byte>)page).Span));
+                }
             }
-        }
-
+        );
         return count;
 
         static int Solvent(ReadOnlySpan<byte> page)

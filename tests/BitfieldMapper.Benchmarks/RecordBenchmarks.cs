@@ -25,7 +25,7 @@ internal static class RecordBenchmarks
             "Write a 16-field record",
             Calls,
             [
-                new("", WritingTo(new(bench.Store))) { Target = 0.9 },
+                new("", WritingTo(new(bench.Store))) { Target = 0.95 },
                 new("`Coalesce`", WritingTo(new(bench.Coalescing))) { Target = 1.2 },
             ],
             new(
@@ -89,6 +89,7 @@ internal static class RecordBenchmarks
         var gathered = new Contender("`Coalesce`", Killing(coalescing, id => coalescing.Kills.IncrementAsync(id, 1)))
         {
             Target = 1.3,
+            CpuTarget = 1,
         };
         var peer = new Contender(
             "`StringBitFieldAsync`, awaited",
