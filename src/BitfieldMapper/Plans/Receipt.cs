@@ -133,7 +133,7 @@ internal sealed record Receipt(string Token, byte[] Fingerprint, TimeSpan KeepFo
         }
 
         var slot = HashSlots.Of(whole);
-        if (HashSlots.Of([.. clientPrefix, .. Encoding.UTF8.GetBytes(name)]) == slot)
+        if (HashSlots.Of(clientPrefix, name) == slot)
         {
             return new(name, key.Owner);
         }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace BitfieldMapper;
 
@@ -18,6 +19,16 @@ internal static class HashSlots
         var open = key.IndexOf((byte)'{');
         var length = open < 0 ? 0 : key[(open + 1)..].IndexOf((byte)'}');
         return Crc(length > 0 ? key.Slice(open + 1, length) : key) % Count;
+    }
+
+    /// <summary>Of a key behind the client's prefix.</summary>
+    public static int Of(ReadOnlySpan<byte> prefix, string key)
+    {
+        var length = prefix.Length + Encoding.UTF8.GetByteCount(key);
+        var whole = length <= 256 ? stackalloc byte[length] : new byte[length];
+        prefix.CopyTo(whole);
+        Encoding.UTF8.GetBytes(key, whole[prefix.Length..]);
+        return Of(whole);
     }
 
     /// <summary>The text in a key's first braces, which alone is hashed; null where there is none.</summary>

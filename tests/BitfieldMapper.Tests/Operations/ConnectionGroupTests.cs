@@ -82,6 +82,38 @@ public sealed class ConnectionGroupTests : IAsyncLifetime
         Assert.Equal(20, await players.ScanAsync().CountAsync());
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_group_of_clusters_without_an_active_member_also_says_that_a_call_was_not_sent(bool coalesce)
+    {
+        var prefix = (await Servers.Shared).NewPrefix();
+        var cluster = await Servers.Cluster;
+        KeyCleanupAttribute.Register(cluster.Connection.GetDatabase(), prefix);
+        RemoveMember();
+        await _group.AddAsync(new(cluster.Nodes[0].Address));
+        var timers = new FakeTimeProvider();
+        var players = new PlayerStatsRepository(
+            new RedisBitfieldStore(
+                _group.GetDatabase(),
+                new()
+                {
+                    KeyPrefix = prefix,
+                    Coalesce = coalesce,
+                    Timers = timers,
+                }
+            )
+        );
+        await players.UpdateAsync(1, Pay);
+        await players.UpdateAsync(1, Pay);
+
+        RemoveMember();
+        timers.Advance(Hour);
+
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => players.UpdateAsync(1, Pay));
+        await Assert.ThrowsAsync<BitfieldConnectionException>(() => players.GetAsync(1));
+    }
+
     [Fact]
     public async Task Such_a_store_takes_its_deadline_from_the_member()
     {

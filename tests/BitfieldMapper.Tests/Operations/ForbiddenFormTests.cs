@@ -121,6 +121,21 @@ public sealed class ForbiddenFormTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_large_record_s_forbidden_script_is_left_alone_for_a_minute()
+    {
+        var traders = new TraderRepository((await OpenAsync("-setrange -get")).Store);
+        await traders.SetAsync(1, Trader.With(gold: 1));
+        await Server.AskAsync("ACL SETUSER app +setrange");
+
+        var commands = await Server.CountCommandsAsync(() => traders.SetAsync(1, Trader.With(gold: 2)));
+        Assert.Equal(["bitfield"], commands.Keys);
+        _timers.Advance(Minute);
+        commands = await Server.CountCommandsAsync(() => traders.SetAsync(1, Trader.With(gold: 3)));
+        Assert.Contains("setrange", commands.Keys);
+        Assert.Equal(3u, (await traders.GetAsync(1)).Gold);
+    }
+
+    [Fact]
     public async Task Without_scripts_a_journaled_update_with_an_expiry_is_refused()
     {
         var vaults = new VaultedTraderRepository((await OpenAsync("-@scripting")).Store);

@@ -87,6 +87,19 @@ public class GatheringTests
     }
 
     [Fact]
+    public async Task Reads_of_one_large_record_are_answered_while_the_server_pauses_its_writes()
+    {
+        await using var test = await Gathered.StartAsync();
+        var traders = new TraderRepository(test.Store);
+        await traders.SetAsync(1, Trader.With(gold: 7));
+        await test.Site.Server.AskAsync("CLIENT PAUSE 600000 WRITE");
+
+        var reads = await Task.WhenAll(await test.TogetherAsync(10, _ => traders.GetAsync(1)));
+
+        Assert.All(reads, trader => Assert.Equal(7u, trader.Gold));
+    }
+
+    [Fact]
     public async Task A_mix_of_reads_and_updates_keeps_gathering()
     {
         await using var test = await Gathered.StartAsync();

@@ -12,6 +12,7 @@ internal sealed class Abilities(IDatabaseAsync database, TimeProvider timers)
     private bool _hasMetLoneServer;
     private Answer _gathering;
     private RecentRefusal _scriptsRefusal;
+    private RecentRefusal _rangesRefusal;
     private RecentRefusal _gatheringRefusal;
 
     private enum Kind
@@ -61,6 +62,9 @@ internal sealed class Abilities(IDatabaseAsync database, TimeProvider timers)
     /// <summary>False for a while after the server has refused a script as such.</summary>
     public bool RunsScripts => !_scriptsRefusal.Holds(timers);
 
+    /// <summary>False for a while after an ACL has refused a script's GETRANGE or SETRANGE, and allowed BITFIELD.</summary>
+    public bool AllowsRanges => !_rangesRefusal.Holds(timers);
+
     /// <summary>False until the server is known to run a script on several callers' keys.</summary>
     public bool GathersKeys
     {
@@ -89,6 +93,8 @@ internal sealed class Abilities(IDatabaseAsync database, TimeProvider timers)
     private Kind CurrentKind => _shardedKind ?? FindKind();
 
     public void NoteScriptsForbidden() => _scriptsRefusal.Note(timers);
+
+    public void NoteRangesForbidden() => _rangesRefusal.Note(timers);
 
     /// <summary>For a while, because an ACL can change.</summary>
     public void PauseGatheringKeys() => _gatheringRefusal.Note(timers);

@@ -84,11 +84,7 @@ internal sealed class Deployment
 
     /// <summary>Null behind a proxy, which has its own hash, and until the client's prefix is known.</summary>
     public int? SlotOf(in StoreKey key) =>
-        Abilities.RefusesKeysApart
-        && _clientPrefix is { } prefix
-        && Redis.GetHashSlot(Prefixed(prefix, key)) is >= 0 and var slot
-            ? slot
-            : null;
+        Abilities.RefusesKeysApart && _clientPrefix is { } prefix ? HashSlots.Of(prefix, key.Name) : null;
 
     /// <summary>WithKeyPrefix does not tell its prefix, but it applies it to any argument that is a key.</summary>
     public async ValueTask<byte[]> ClientPrefixAsync(
@@ -121,7 +117,4 @@ internal sealed class Deployment
         _clientPrefix = ((byte[])echoed!)[..^Encoding.UTF8.GetByteCount(key.Name)];
         return _clientPrefix;
     }
-
-    private static RedisKey Prefixed(byte[] prefix, in StoreKey key) =>
-        prefix is [] ? key.Name : ((RedisKey)key.Name).Prepend(prefix);
 }

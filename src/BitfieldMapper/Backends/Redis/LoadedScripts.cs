@@ -6,7 +6,7 @@ namespace BitfieldMapper;
 /// <summary>Remembers where each script has been sent as text, so that it can go there by its name.</summary>
 /// <remarks>
 /// Given the text, the client loads a script on a node ahead of its first use, which keeps calls in order. But it hashes
-/// that text on every call, which takes longer than all else that it does.
+/// that text on every call, which takes microseconds.
 /// </remarks>
 internal sealed class LoadedScripts(Deployment deployment)
 {

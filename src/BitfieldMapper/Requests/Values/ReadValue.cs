@@ -29,7 +29,7 @@ internal readonly record struct ReadValue(StoreKey Key, ByteRange? Range) : IReq
 
     public ValueTask<byte[]?> SendAsync(RedisSender redis, CancellationToken cancellationToken)
     {
-        if (Range is { } range && !TakesWholeRecord)
+        if (Range is { } range && !Key.IsSmall)
         {
             return redis.SendAsync(
                 Key,

@@ -187,6 +187,9 @@ internal sealed class Gathering(Sharing sharing, Route? route)
                 _ when calls.Count <= 1 => SendAloneAsync(redis, calls),
                 Sharing.AsRead => SendReadsAsync(redis, calls),
                 Sharing.AsPlan => SendPlansAsync(redis, calls),
+
+                // Long reads would take a script, which waits while the server pauses its writes.
+                _ when _planCalls > 0 && !calls.Exists(call => call.Writes) => SendAloneAsync(redis, calls),
                 _ => SendOnKeyAsync(redis, calls),
             };
             await sending.ConfigureAwait(false);

@@ -30,10 +30,7 @@ internal sealed class RouteMap(Deployment deployment)
 
     private void Refresh()
     {
-        var known = Array.Find(deployment.Redis.GetServers(), server =>
-            server is { IsConnected: true, ClusterConfiguration: not null }
-        );
-        if (known?.ClusterConfiguration is not { } configuration || configuration == _source)
+        if (FindConfiguration() is not { } configuration || configuration == _source)
         {
             return;
         }
@@ -49,5 +46,19 @@ internal sealed class RouteMap(Deployment deployment)
 
         _source = configuration;
         _nodeOfSlot = nodeOfSlot;
+    }
+
+    private ClusterConfiguration? FindConfiguration()
+    {
+        try
+        {
+            var connected = deployment.Redis.GetServers().Where(server => server.IsConnected);
+            return connected.Select(server => server.ClusterConfiguration).FirstOrDefault(known => known is not null);
+        }
+        catch (RedisConnectionException)
+        {
+            // A group without an active member. The command itself reports that.
+            return null;
+        }
     }
 }

@@ -28,11 +28,7 @@ internal sealed class MultiPlanRunner(RedisSender sender)
 
         // Plans on one key keep their order in plan.lua. Where the client retries, the coalescer
         // has kept those with receipts apart from the rest.
-        var mayDivide =
-            Abilities.ClientRetries
-            || Array.Exists(shapes, shape => shape is not null)
-            || Array.TrueForAll(plans, plan => PlainPlans.IsOneCommand(plan));
-        return mayDivide && AreKeysDistinct(plans)
+        return AreKeysDistinct(plans)
             ? RunByShapeAsync(plans, shapes, cancellationToken)
             : RunTogetherAsync(plans, shape: null, cancellationToken);
     }
@@ -101,16 +97,10 @@ internal sealed class MultiPlanRunner(RedisSender sender)
         CancellationToken cancellationToken
     )
     {
-        // A shape's script takes one stream. The client resends a script only if each plan has a receipt.
+        // Plans with receipts keep to themselves, because only their script may be resent.
         var groups = Enumerable
             .Range(0, plans.Length)
-            .GroupBy(i =>
-                (
-                    shapes[i],
-                    shapes[i] is null ? null : plans[i].Journal,
-                    Abilities.ClientRetries && plans[i].Receipt is null
-                )
-            );
+            .GroupBy(i => (shapes[i], plans[i].Receipt is null, plans[i].Journal));
         var outcomes = new Outcome[plans.Length];
         await Task.WhenAll(groups.Select(group => RunGroupAsync([.. group]))).ConfigureAwait(false);
         return outcomes;

@@ -39,7 +39,8 @@ internal sealed class PlainPlans(RedisSender sender)
         }
 
         if (
-            plan.Targets is [{ Change: { Length: > Plan.MaxBytesAsWords } or { Bytes.Length: > Plan.MaxBytesAsWords } }]
+            plan.Targets is [var only]
+            && Math.Max(only.Change.Length, only.Change.Bytes?.Length ?? 0) > Plan.MaxBytesAsWords
         )
         {
             return false;

@@ -19,7 +19,7 @@ internal sealed class PlanRunner(RedisSender sender)
         /// <summary>A SET of a key that must be missing.</summary>
         Creation,
 
-        /// <summary>Several ordinary commands, while scripts are forbidden.</summary>
+        /// <summary>Several ordinary commands, while scripts, or their commands, are forbidden.</summary>
         WithoutScript,
 
         /// <summary>The script made for the plan's shape, or else plan.lua.</summary>
@@ -75,7 +75,10 @@ internal sealed class PlanRunner(RedisSender sender)
             return Form.Creation;
         }
 
-        if (!Abilities.RunsScripts && PlainPlans.CanReplaceScript(plan))
+        if (
+            (!Abilities.RunsScripts && PlainPlans.CanReplaceScript(plan))
+            || (!Abilities.AllowsRanges && serverHasCommand && PlainPlans.IsPlain(plan))
+        )
         {
             return Form.WithoutScript;
         }
@@ -109,11 +112,10 @@ internal sealed class PlanRunner(RedisSender sender)
             return outcome.OrThrow();
         }
 
-        // An ACL that was written for BITFIELD can lack GETRANGE and SETRANGE.
         if (shape is null)
         {
             return PlainPlans.IsPlain(plan)
-                ? await _plain.RunAsync(plan, cancellationToken).ConfigureAwait(false)
+                ? await RunWithoutRangesAsync(plan, cancellationToken).ConfigureAwait(false)
                 : outcome.OrThrow();
         }
 
@@ -124,6 +126,14 @@ internal sealed class PlanRunner(RedisSender sender)
             shape.NoteForbidden(Deployment.Timers);
         }
 
+        return outcome;
+    }
+
+    /// <summary>An ACL that was written for BITFIELD can lack GETRANGE and SETRANGE.</summary>
+    private async ValueTask<Outcome> RunWithoutRangesAsync(Plan plan, CancellationToken cancellationToken)
+    {
+        var outcome = await _plain.RunAsync(plan, cancellationToken).ConfigureAwait(false);
+        Abilities.NoteRangesForbidden();
         return outcome;
     }
 

@@ -53,28 +53,28 @@ internal sealed class GeneralFields(Change change, ShapeNames names) : ShapeFiel
 
     public override void WriteValues(ShapeValues values, in Target target)
     {
-        var plan = target.Change;
-        if (plan.Creation is { } creation)
+        var (_, start, own) = target;
+        if (own.Creation is { } creation)
         {
             values.WriteWithLength(creation.Runs);
         }
 
-        for (var i = 0; i < plan.Checks.Length; i++)
+        for (var i = 0; i < own.Checks.Length; i++)
         {
             WriteCheck(values, target, i);
         }
 
-        foreach (ref readonly var operation in plan.Operations.AsSpan())
+        foreach (ref readonly var operation in own.Operations.AsSpan())
         {
-            values.WriteText(operation.MovedBy(target.Start).Offset);
+            values.WriteText(operation.MovedBy(start).Offset);
             values.WriteText(operation.Value);
         }
 
-        foreach (var value in plan.Audit?.Values ?? [])
+        foreach (var value in own.Audit?.Values ?? [])
         {
             var place = value.Places[0];
-            var window = Window.Of(place.Type, place.Offset, plan.Length);
-            values.WriteRange(window, target.Start);
+            var window = Window.Of(place.Type, place.Offset, own.Length);
+            values.WriteRange(window, start);
             values.WriteNumber(place.Offset - (window.Start * 8));
         }
     }
@@ -202,14 +202,22 @@ internal sealed class GeneralFields(Change change, ShapeNames names) : ShapeFiel
         }
     }
 
-    private IEnumerable<string> NumbersOfCheck(int position) =>
-        [
-            .. change.Length > 0 ? ["position"] : Array.Empty<string>(),
-            .. FillsWindow(position) ? [] : new[] { "modulus" },
-            "min",
-            "max",
-            .. WindowOf(change, position).Length > MaxBytesInOneNumber ? ["minLow", "maxLow"] : Array.Empty<string>(),
-        ];
+    private List<string> NumbersOfCheck(int position)
+    {
+        List<string> stems = change.Length > 0 ? ["position"] : [];
+        if (!FillsWindow(position))
+        {
+            stems.Add("modulus");
+        }
+
+        stems.AddRange("min", "max");
+        if (WindowOf(change, position).Length > MaxBytesInOneNumber)
+        {
+            stems.AddRange("minLow", "maxLow");
+        }
+
+        return stems;
+    }
 
     private (string, string)[] RangeValues(string kind, int position) =>
         [(Names[$"first{kind}", position], "s"), (Names[$"last{kind}", position], "s")];

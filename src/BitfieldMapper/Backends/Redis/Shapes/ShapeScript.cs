@@ -25,11 +25,14 @@ internal sealed class ShapeScript
     public ShapeFields[] Fields => Array.ConvertAll(_targets, target => target.Fields);
 
     /// <summary>The files that must stand before the script.</summary>
-    public string[] Helpers =>
-        [
-            .. _audits is [] ? [] : new[] { "posting.lua" },
-            .. _targets.SelectMany(target => target.Fields.Helpers).Distinct(),
-        ];
+    public string[] Helpers
+    {
+        get
+        {
+            string[] ofFields = [.. _targets.SelectMany(target => target.Fields.Helpers).Distinct()];
+            return _audits is [] ? ofFields : ["posting.lua", .. ofFields];
+        }
+    }
 
     /// <summary>Whether Lua can compile what has been written.</summary>
     public bool FitsLua => _lua.FitsLua;
@@ -109,23 +112,23 @@ internal sealed class ShapeScript
 
     private void WriteLonePlan(List<(string Name, string Format)> values)
     {
-        var reply = string.Join(", ", [.. Found, "flags"]);
-        _lua.Line(
-            $"local report, {reply} = run(1, {(_audits is [] ? "" : "rows, journalError, ")}{Unpack(values, "1")})"
-        );
+        string[] pieces = [.. Found, "flags"];
+        var reply = string.Join(", ", pieces);
+        var shared = _audits is [] ? "1" : "1, rows, journalError";
+        _lua.Line($"local report, {reply} = run({shared}, {Unpack(values, "1")})");
         WritePosting();
         _lua.If("report", "return { { report } }");
         if (JoinsReplies)
         {
-            _lua.Line($"return {string.Join(" .. ", [.. Found, "flags"])}");
+            _lua.Line($"return {string.Join(" .. ", pieces)}");
+        }
+        else if (_targets is [var only])
+        {
+            _lua.Line($"return flags == '11' and {only.Names.Found} or {{ {reply} }}");
         }
         else
         {
-            _lua.Line(
-                _targets is [var only]
-                    ? $"return flags == '11' and {only.Names.Found} or {{ {reply} }}"
-                    : $"return {{ {reply} }}"
-            );
+            _lua.Line($"return {{ {reply} }}");
         }
     }
 
