@@ -135,18 +135,38 @@ public sealed class ForbiddenFormTests : IAsyncLifetime
         Assert.Equal(3u, (await traders.GetAsync(1)).Gold);
     }
 
-    [Fact]
-    public async Task Without_scripts_a_journaled_update_with_an_expiry_is_refused()
+    [Theory]
+    [InlineData("-@scripting")]
+    [InlineData("-pexpire")]
+    public async Task No_other_form_drops_an_update_s_expiry_entry_or_initial_values(string acl)
     {
-        var vaults = new VaultedTraderRepository((await OpenAsync("-@scripting")).Store);
-        var grant = new VaultedTraderUpdate().SetGems(5).ExpireAfter(Minute);
+        var store = (await OpenAsync(acl)).Store;
+        var journaled = new VaultedTraderUpdate().SetGems(5).ExpireAfter(Minute);
+        var endowed = new EndowedTraderUpdate().SetItems(0, 1).ExpireAfter(Minute);
 
         for (var run = 0; run < 2; run++)
         {
-            await Assert.ThrowsAsync<BitfieldServerException>(() => vaults.TryUpdateAsync(1, grant));
+            await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                new VaultedTraderRepository(store).TryUpdateAsync(1, journaled)
+            );
+            await Assert.ThrowsAsync<BitfieldServerException>(() =>
+                new EndowedTraderRepository(store).TryUpdateAsync(1, endowed)
+            );
         }
 
-        Assert.False(await vaults.ExistsAsync(1));
+        Assert.Equal(":0", await Server.AskAsync("EXISTS vaulted:1 endowed:1"));
+    }
+
+    [Fact]
+    public async Task A_forbidden_expiry_refuses_an_update_that_is_otherwise_plain()
+    {
+        var traders = new TraderRepository((await OpenAsync("-pexpire")).Store);
+
+        await Assert.ThrowsAsync<BitfieldServerException>(() =>
+            traders.TryUpdateAsync(1, new TraderUpdate().SetGold(5).ExpireAfter(Minute))
+        );
+
+        Assert.False(await traders.ExistsAsync(1));
     }
 
     /// <summary>The proxy holds the first command meanwhile, so that the other calls find it in flight.</summary>

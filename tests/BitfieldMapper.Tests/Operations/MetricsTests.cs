@@ -8,8 +8,8 @@ public class MetricsTests
 {
     [Theory]
     [InlineData(StoreKind.InMemory, 0)]
-    [InlineData(StoreKind.Redis, 5)]
-    [InlineData(StoreKind.Coalescing, 5)]
+    [InlineData(StoreKind.Redis, 6)]
+    [InlineData(StoreKind.Coalescing, 6)]
     public async Task Operations_commands_and_refusals_are_counted(StoreKind kind, long commands)
     {
         var players = (await TestStore.OpenAsync(kind)).Players;
@@ -32,6 +32,7 @@ public class MetricsTests
         await players.Gold.IncrementAsync(1, 5);
         await players.Gold.TryIncrementAsync(1, -6);
         await players.UpdateAsync(1, new PlayerStatsUpdate().RequireGold(0));
+        await players.TryUpdateAsync(1, new PlayerStatsUpdate().RequireGold(0));
         await players.Store.ExecuteAsync("raw", BitfieldCommand.Parse("OVERFLOW FAIL INCRBY u1 0 2 GET u1 0"));
         var batch = players.CreateBatch();
         for (var i = 0; i < 6; i++)
@@ -41,7 +42,7 @@ public class MetricsTests
 
         await batch.ExecuteAsync();
         Assert.Equal(
-            (10, commands, 4),
+            (11, commands, 5),
             (counts["bitfield.operations"], counts.GetValueOrDefault("bitfield.commands"), counts["bitfield.refusals"])
         );
     }

@@ -129,6 +129,45 @@ public class ElementUpdateTests
         }
     }
 
+    [Theory]
+    [EveryStore]
+    public async Task A_cancelled_TryUpdateAsync_writes_nothing(StoreKind kind)
+    {
+        var traders = new TraderRepository((await TestStore.OpenAsync(kind)).Store);
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            traders.TryUpdateAsync(1, new TraderUpdate().IncrementGold(1), new(canceled: true))
+        );
+
+        Assert.False(await traders.ExistsAsync(1));
+    }
+
+    [Theory]
+    [EveryStore]
+    public async Task Writing_a_whole_large_record_sets_every_field_and_no_other_bit(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var traders = new GappedTraderRepository(store);
+        var trader = new GappedTrader([.. Enumerable.Range(0, 201).Select(i => (byte)(i % 100))], Gold: 7);
+        byte[] expected = [.. GappedTraderCodec.Encode(trader), 0xFF];
+        expected[175] |= 1;
+        expected[176] = 0xFF;
+        var batch = traders.CreateBatch();
+        batch.Set(2, trader);
+        foreach (var id in Enumerable.Range(0, 3))
+        {
+            await store.WriteAsync($"gapped:{id}", Enumerable.Repeat((byte)0xFF, expected.Length).ToArray());
+        }
+
+        await traders.SetAsync(0, trader);
+        await traders.SetManyAsync([(1, trader)]);
+        await batch.ExecuteAsync();
+
+        await Assert.AllAsync(Enumerable.Range(0, 3), async id =>
+            Assert.Equal(expected, await store.ReadAsync($"gapped:{id}"))
+        );
+    }
+
     /// <summary>Two increments of neighbours, or of one element, in each of some arrays. Null for a refusal.</summary>
     private static (VaultedTraderUpdate Update, VaultedTrader? After) Draw(Random random, VaultedTrader before)
     {

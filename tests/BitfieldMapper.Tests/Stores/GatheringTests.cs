@@ -314,6 +314,9 @@ public class GatheringTests
 
         var counts = await Task.WhenAll(cluster.Nodes.Select(node => node.CommandCountsAsync()));
         Assert.InRange(counts.Sum(count => count.GetValueOrDefault("evalsha")), 1, 500);
+
+        // A script that a node lacked would have been sent again, behind later calls.
+        Assert.Equal(0, (await Task.WhenAll(cluster.Nodes.Select(node => node.ErrorsAsync("NOSCRIPT")))).Sum());
     }
 
     [Fact]

@@ -31,6 +31,47 @@ public class OnceGatheringTests
         await AssertEachPaidOnceAsync(test);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Gathered_repeats_on_large_records_each_get_their_own_first_result(bool hasShape)
+    {
+        const int records = 2;
+        await using var test = await Gathered.StartAsync();
+        var traders = new TraderRepository(test.Store);
+        await traders.SetManyAsync(Enumerable.Range(0, 4 * records).Select(id => (id, Trader.With((uint)id))));
+
+        await ExecuteAsync(3);
+        foreach (var isRepeat in (bool[])[false, true])
+        {
+            var results = await Task.WhenAll(await test.TogetherAsync(3, ExecuteAsync));
+
+            Assert.Equal(1, test.Sent);
+            Assert.All(results, result => Assert.Equal(isRepeat, result.Replayed));
+            Assert.Equal(
+                Enumerable.Range(1, 3).Select(call => (uint)(call * records)),
+                results.Select(result => result.Get<Trader>(records - 1).After.Gold)
+            );
+        }
+
+        Task<BitfieldTransactionResult> ExecuteAsync(int call)
+        {
+            var transaction = test.Store.CreateTransaction();
+            foreach (var id in Enumerable.Range(call * records, records))
+            {
+                transaction.Update(traders, id, new TraderUpdate().IncrementGold(1));
+            }
+
+            if (!hasShape)
+            {
+                // No shape changes only a key's expiry.
+                transaction.Update(test.Players, call, new PlayerStatsUpdate().ExpireAfter(Hour));
+            }
+
+            return transaction.ExecuteOnceAsync("gift", Hour);
+        }
+    }
+
     [Fact]
     public async Task Calls_on_one_key_keep_their_order_and_a_token_that_comes_twice_applies_once()
     {
@@ -144,10 +185,12 @@ public class OnceGatheringTests
     }
 
     [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task Under_WithRetry_a_call_without_a_receipt_shares_no_script_with_one(bool onOneKey)
+    [InlineData(true, true)]
+    [InlineData(false, true)]
+    [InlineData(false, false)]
+    public async Task Under_WithRetry_a_call_without_a_receipt_shares_no_script_with_one(bool onOneKey, bool hasShape)
     {
+        var update = hasShape ? Pay : new PlayerStatsUpdate().RequireExists().ExpireAfter(Hour);
         await using var test = await StartAsync(TwoAttempts);
         var scripts = new List<string[]>();
         test.Refuse = words =>
@@ -160,7 +203,9 @@ public class OnceGatheringTests
 
         await Task.WhenAll(
             await test.TogetherAsync(12, n =>
-                n % 4 < 2 ? PayAsync(test, IdOf(n), $"order-{n}") : test.Players.UpdateAsync(IdOf(n), Pay)
+                n % 4 < 2
+                    ? test.Players.UpdateOnceAsync(IdOf(n), update, $"order-{n}", Hour)
+                    : test.Players.UpdateAsync(IdOf(n), update)
             )
         );
 

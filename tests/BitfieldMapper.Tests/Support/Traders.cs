@@ -29,3 +29,7 @@ public record EndowedTrader(
     [Bits("u16", 32, Length = 32_000)] ushort[] Items,
     [Bits("u32", 512_032, Initial = 7), Journaled] uint Gems
 );
+
+/// <summary>A long run of fields that ends within a byte, and a field after a gap.</summary>
+[BitfieldRecord("gapped:{id}")]
+public record GappedTrader([Bits("u7", 0, Length = 201)] byte[] Items, [Bits("u32", 1416)] uint Gold);

@@ -8,6 +8,15 @@ local function streamOf(journal)
   return KEYS[#KEYS - journals + journal]
 end
 
+-- Returns where a target's audit ends in the message, and the audit.
+local function takeAudit(message, at, target, key, initial, journal)
+  local after, subject, deleted, values = cmsgpack.unpack_limit(message, 3, at)
+  return after, {
+    target = target, key = key, initial = initial, journal = journal,
+    subject = subject, deleted = deleted, values = values,
+  }
+end
+
 -- A value's number, as MessagePack. If it is zero, the arguments of a second place may follow.
 local function numberAt(key, initial, first, last, length, offset, width, isSigned, ...)
   local number = numberIn(read(key, first, last, length, initial), offset, width, isSigned)

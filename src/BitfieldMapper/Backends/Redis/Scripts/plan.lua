@@ -70,6 +70,22 @@ local function writeAll(plan, writes, count)
   end
 end
 
+-- Returns where its values end, and then an error; or nil, whether the key exists, whether that is
+-- as required, and for a missing key its initial bytes and the write that creates it.
+local function findPresence(at, target, key, isEmpty)
+  local after, requires, runs, creates, life = take(message, 4, at)
+  local count = isEmpty and redis.pcall('EXISTS', key)
+  if type(count) == 'table' then
+    return after, count.err
+  elseif count ~= 0 then
+    return after, nil, true, requires ~= 'missing'
+  end
+
+  local initial = runs and expand(runs)
+  local creation = life and { target, 'SET', key, initial, 'PX', life } or { target, 'SET', key, initial }
+  return after, nil, false, requires ~= 'present', initial, creates and creation
+end
+
 -- Adds the plan's reply after the first pieces, and returns their new count; or nil and a report.
 local function run(plan, at, targets, keysBefore, receiptKey, writes, pieces, pieceCount)
   local fingerprint, life, ending, keepsOutcome
@@ -88,29 +104,14 @@ local function run(plan, at, targets, keysBefore, receiptKey, writes, pieces, pi
     at, first, last, length, isReplied, expected, needsPresence, premises, checks, commands, journal =
       take(message, 10, at)
     local found, isEmpty = read(key, first, last, length)
-    if #found == 0 then
-      return nil, { plan, target, found.err, 0 }
+    local problem, exists, isAsRequired, initial, creation = #found == 0 and found.err, true, true, nil, nil
+    if needsPresence and not problem then
+      at, problem, exists, isAsRequired, initial, creation = findPresence(at, target, key, isEmpty)
     end
-
-    local exists, initial = true, nil
-    if needsPresence then
-      local requires, runs, creates, initialLife
-      at, requires, runs, creates, initialLife = take(message, 4, at)
-      local count = isEmpty and redis.pcall('EXISTS', key)
-      if type(count) == 'table' then
-        return nil, { plan, target, count.err, 0 }
-      end
-      exists = count ~= 0
-      admitted = admitted and requires ~= (exists and 'missing' or 'present')
-      if runs and not exists then
-        initial = expand(runs)
-        found = read(key, first, last, length, initial)
-      end
-      if creates and not exists then
-        writeCount = writeCount + 1
-        writes[writeCount] = initialLife and { target, 'SET', key, initial, 'PX', initialLife }
-          or { target, 'SET', key, initial }
-      end
+    if problem then
+      return nil, { plan, target, problem, 0 }
+    elseif initial then
+      found = read(key, first, last, length, initial)
     end
 
     local passes
@@ -119,25 +120,23 @@ local function run(plan, at, targets, keysBefore, receiptKey, writes, pieces, pi
       isCurrent = isCurrent and passes
     end
     at, passes = check(at, checks, found, key, initial)
-    admitted = admitted and isCurrent and passes and (not expected or found == expected)
+    admitted = admitted and isCurrent and isAsRequired and passes and (not expected or found == expected)
 
-    -- A command comes with a gap for its key.
+    if creation then
+      writeCount = writeCount + 1
+      writes[writeCount] = creation
+    end
     for _ = 1, commands do
-      local words
-      at, words = take(message, 1, at)
-      local write = { take(message, words, at) }
+      -- A command comes with a gap for its key.
+      local start, words = take(message, 1, at)
+      local write = { take(message, words, start) }
       at, write[1], write[3] = write[1], target, key
       writeCount = writeCount + 1
       writes[writeCount] = write
     end
     if journal then
-      local subject, deleted, values
-      at, subject, deleted, values = take(message, 3, at)
       audits = audits or {}
-      audits[#audits + 1] = {
-        target = target, key = key, initial = initial, journal = journal,
-        subject = subject, deleted = deleted, values = values,
-      }
+      at, audits[#audits + 1] = takeAudit(message, at, target, key, initial, journal)
     end
 
     flags = flags .. (exists and '1' or '0')
@@ -158,9 +157,7 @@ local function run(plan, at, targets, keysBefore, receiptKey, writes, pieces, pi
     local kept = fingerprint
     if keepsOutcome then
       -- A receipt without an ending is of the short form, which keeps only the bytes found.
-      local found = pieceCount == firstPiece + 1 and pieces[firstPiece]
-        or table.concat(pieces, '', firstPiece, pieceCount - 1)
-      kept = ending and kept .. found .. pieces[pieceCount] .. ending or kept .. found
+      kept = kept .. table.concat(pieces, '', firstPiece, ending and pieceCount or pieceCount - 1) .. (ending or '')
     end
     writeCount = writeCount + 1
     writes[writeCount] = { 1, 'SET', receiptKey, kept, 'PX', life }
@@ -169,8 +166,7 @@ local function run(plan, at, targets, keysBefore, receiptKey, writes, pieces, pi
   local report = audits and openAudits(plan, audits) or writeAll(plan, writes, writeCount)
   if report then
     return nil, report
-  end
-  if audits then
+  elseif audits then
     closeAudits(audits)
   end
   return pieceCount
