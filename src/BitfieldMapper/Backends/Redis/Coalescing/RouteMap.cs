@@ -13,7 +13,12 @@ internal sealed class RouteMap(Deployment deployment)
     /// <summary>Null for a key whose calls wait for no other key's.</summary>
     public string? RouteOf(in StoreKey key)
     {
-        if (!deployment.Abilities.IsSharded || deployment.SlotOf(key) is not { } slot)
+        if (!deployment.Abilities.IsSharded)
+        {
+            return "";
+        }
+
+        if (deployment.SlotOf(key) is not { } slot)
         {
             return deployment.GroupOf(key.Name);
         }
