@@ -53,6 +53,9 @@ public class DeclaredIdTests
     [InlineData("players.ModifyAsync(«guild», found => found); players.TryCreateAsync(«7», record, TimeSpan.MaxValue)")]
     [InlineData("ModifyExtensions.ModifyAsync(players, «guild», found => found)")]
     [InlineData(
+        "players.TryUpdateAsync(«guild», new PlayerUpdate()); players.TryUpdateAsync(player, new PlayerUpdate())"
+    )]
+    [InlineData(
         "batch.Set(«guild», record); batch.Increment(players.Wins, «7», 1); batch.Update(player, new PlayerUpdate())"
     )]
     [InlineData(
