@@ -157,12 +157,11 @@ internal sealed class Bench(RedisProcess server, ConnectionMultiplexer redis)
         var total = Stopwatch.StartNew();
         for (var round = 0; round < minRounds || (round < MaxRounds && total.Elapsed < Budget); round++)
         {
-            // Each round starts with the next contender. No collection is forced in between: that
-            // returns memory to the system, and the next turn would measure page faults that a
-            // running server does not have.
-            for (var turn = 0; turn < contenders.Length; turn++)
+            // A turn leaves the thread pool and the heap in its own state, so nobody keeps a
+            // predecessor. No collection is forced in between: that returns memory to the system, and
+            // the next turn would measure page faults that a running server does not have.
+            foreach (var contender in contenders.Shuffle())
             {
-                var contender = contenders[(round + turn) % contenders.Length];
                 var serverBefore = await ServerSecondsAsync();
                 var start = Stopwatch.GetTimestamp();
                 await contender.RunAsync();

@@ -11,13 +11,14 @@ internal static class BulkBenchmarks
         await ReadManyAsync(bench);
         await CompareBatchAsync(bench, "Batch, 100,000 packed records", [.. Enumerable.Range(0, 100_000)], target: 1.5);
 
+        // No target: a batch must keep each entry to report its fate, and the peer keeps only the sums.
         var random = new Random(1);
         await bench.Server.AskAsync("FLUSHALL");
         await CompareBatchAsync(
             bench,
             "Batch, 100 events for each of 10,000",
             [.. Enumerable.Range(0, 100 * Records).Select(_ => random.Next(Records))],
-            target: 0.8
+            target: null
         );
     }
 
@@ -60,7 +61,7 @@ internal static class BulkBenchmarks
         bool AreRight(IEnumerable<Profile> read) => read.SequenceEqual(ids.Select(Profile.Of));
     }
 
-    private static Task CompareBatchAsync(Bench bench, string work, int[] ids, double target) =>
+    private static Task CompareBatchAsync(Bench bench, string work, int[] ids, double? target) =>
         bench.CompareAsync(
             work,
             ids.Length,

@@ -34,9 +34,9 @@ internal static class GrowthBenchmarks
             atMost: 1.35
         );
         await bench.CompareTimeAsync(
-            "A transaction of 20 records, which runs in `plan.lua`, `Coalesce`",
-            await TransactingAsync(bench, records: 20),
-            new("ten", await TransactingAsync(bench, records: 10))
+            "A transaction of 17 records, the first size that runs in `plan.lua`",
+            await TransactingAsync(bench, records: 17),
+            new("16", await TransactingAsync(bench, records: 16))
         );
     }
 

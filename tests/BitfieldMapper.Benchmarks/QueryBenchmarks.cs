@@ -71,10 +71,12 @@ internal static class QueryBenchmarks
         var count = Counting(() => league.CountAsync(player => player.Balance >= 0));
         var sum = Work.Returning(() => league.Balance.SumAsync(), sum => sum == AllBalances);
         var top = Top100(league, standings);
-        (Contender Query, double AtMost)[] queries =
+
+        // Without MaxId there is no target. The query must list the pages, whose names the peer knows.
+        (Contender Query, double? AtMost)[] queries =
         [
             (new("Count 10,000,000 packed records with a filter", count), 1),
-            (new("The same without `MaxId`", Counting(() => unlisted.CountAsync(IsSolvent))), 1),
+            (new("The same without `MaxId`", Counting(() => unlisted.CountAsync(IsSolvent))), null),
             (new("Sum a field of them", sum), 1.5),
             (new("Their top 100", top), 1),
             (
@@ -82,7 +84,7 @@ internal static class QueryBenchmarks
                     "The same without `MaxId`",
                     Work.Returning(() => unlisted.Points.TopAsync(100), standings.IsTop100)
                 ),
-                1
+                null
             ),
             (new("Rank them all", Ranking(league, standings)), 5),
         ];

@@ -85,7 +85,7 @@ internal static class Report
         };
 
     private static string Cpu(long items, Contender contender) =>
-        $"{contender.ServerSeconds * 1e6 / contender.Seconds.Count / items:0.0##}";
+        $"{contender.ServerSeconds * 1e6 / contender.Seconds.Count / items:0.00}";
 
     private static string Rate(long items, Contender contender) =>
         (items / Median(contender.Seconds)) switch

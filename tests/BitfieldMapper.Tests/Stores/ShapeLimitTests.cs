@@ -50,14 +50,17 @@ public class ShapeLimitTests
     }
 
     [Theory]
-    [InlineData(1, 20)]
-    [InlineData(5, 3)]
-    [InlineData(10, 1)]
-    public void Many_guards_and_many_records_still_get_a_script(int records, int guards)
+    [InlineData(1, 50, false)]
+    [InlineData(1, 25, true)]
+    [InlineData(5, 3, true)]
+    [InlineData(16, 1, false)]
+    [InlineData(16, 1, true)]
+    public void Many_guards_and_many_records_still_get_a_script(int records, int guards, bool areElements)
     {
         var change = new Change
         {
-            Length = 100,
+            Length = 200,
+            HasVariableOffsets = areElements,
             Checks = [.. Enumerable.Range(0, guards).Select(i => new Check("u32", i * 32, new(1, uint.MaxValue)))],
             Operations = [Operation.Increment("u32", 0, -1, Overflow.Wrap)],
         };
