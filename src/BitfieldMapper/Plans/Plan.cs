@@ -57,7 +57,7 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
             foreach (ref readonly var target in Targets.AsSpan())
             {
                 var change = target.Change;
-                var bytes = change.Length + (change.Bytes?.Length ?? 0);
+                var bytes = Math.Max(change.Length, change.Creation?.Runs.Length ?? 0) + (change.Bytes?.Length ?? 0);
                 cost += TargetCost + (change.WorkCount * OperationCost) + (bytes / 32);
             }
 

@@ -121,6 +121,17 @@ public sealed class ForbiddenFormTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_large_packed_record_is_written_without_SETRANGE()
+    {
+        var traders = new RoomyTraderRepository((await OpenAsync("-setrange")).Store);
+        byte[] items = [.. Enumerable.Range(1, 200).Select(item => (byte)item)];
+
+        await traders.SetAsync(1, new(items));
+
+        Assert.Equal(items, (await traders.GetAsync(1)).Items);
+    }
+
+    [Fact]
     public async Task A_large_record_s_forbidden_script_is_left_alone_for_a_minute()
     {
         var traders = new TraderRepository((await OpenAsync("-setrange -get")).Store);

@@ -67,6 +67,20 @@ public class GatheringTests
     }
 
     [Fact]
+    public async Task Updates_that_carry_many_initial_values_share_no_command()
+    {
+        await using var test = await Gathered.StartAsync();
+        var traders = new StockedTraderRepository(test.Store);
+
+        var calls = await test.TogetherAsync(5, id =>
+            traders.TryUpdateAsync(id, new StockedTraderUpdate().IncrementItems(id, -1))
+        );
+
+        Assert.All(await Task.WhenAll(calls), Assert.True);
+        Assert.Equal(5, test.Sent);
+    }
+
+    [Fact]
     public async Task Calls_on_one_large_record_share_a_command_in_their_order()
     {
         await using var test = await Gathered.StartAsync();

@@ -33,3 +33,11 @@ public record EndowedTrader(
 /// <summary>A long run of fields that ends within a byte, and a field after a gap.</summary>
 [BitfieldRecord("gapped:{id}")]
 public record GappedTrader([Bits("u7", 0, Length = 201)] byte[] Items, [Bits("u32", 1416)] uint Gold);
+
+/// <summary>Packed, with room after its fields.</summary>
+[BitfieldRecord("roomy:{page}", RecordsPerKey = 4, Size = 300)]
+public record RoomyTrader([Bits("u8", 0, Length = 200)] byte[] Items);
+
+/// <summary>Nearly every byte has an initial value.</summary>
+[BitfieldRecord("stocked:{id}", Overflow = Overflow.Fail)]
+public record StockedTrader([Bits("u8", 0, Length = 60_000, Initial = 1)] byte[] Items);

@@ -113,7 +113,8 @@ internal sealed class RecordWriter(RecordTable table)
             return table.UnderRules(new() { Operations = SetsFor(record, _layout.Runs) });
         }
 
-        // Where an ACL lacks SETRANGE, BITFIELD can stand in for it only in a change without an audit.
+        // A long first run goes as bytes. Where an ACL lacks SETRANGE, BITFIELD stands in for it, which
+        // it cannot do in a change with an audit.
         var first = _layout.Runs[0];
         var wholeBytes = (int)(first.End / 8);
         if (first.Start > 0 || wholeBytes <= Plan.MaxBytesAsWords || wholeBytes == record.Length || _layout.IsJournaled)
