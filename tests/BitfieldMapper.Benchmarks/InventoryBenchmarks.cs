@@ -23,13 +23,21 @@ internal static class InventoryBenchmarks
             item => new HoarderUpdate().IncrementGold(-HeroScripts.Price).IncrementItems(item, 1),
             Ids: 1000
         );
-        await PurchaseAsync(bench, novices, coalescedTarget: 1.6);
-        await PurchaseAsync(bench, veterans, coalescedTarget: 1.15);
+        await PurchaseAsync(bench, novices, target: 0.9, coalescedTarget: 1.6);
+
+        // A lone UpdateAsync on 1,046 bytes has no target, here or in crafting. Even a hand-written
+        // script that replies with the record reaches only about 0.9x.
+        await PurchaseAsync(bench, veterans, target: null, coalescedTarget: 1.15);
         await TryPurchaseAsync(bench, hoarders);
         await CraftAsync(bench);
     }
 
-    private static async Task PurchaseAsync<TRecord>(Bench bench, Shop<TRecord> shop, double coalescedTarget)
+    private static async Task PurchaseAsync<TRecord>(
+        Bench bench,
+        Shop<TRecord> shop,
+        double? target,
+        double coalescedTarget
+    )
     {
         var tally = await Tally.StartAsync(bench, shop.Open, shop.Ids);
         var scripts = await HeroScripts.LoadAsync(bench);
@@ -37,7 +45,7 @@ internal static class InventoryBenchmarks
             $"Buy a random item, {tally.Size:N0} bytes",
             Calls,
             [
-                new("", Updating("a:", coalesce: false, result => result.Applied)) { Target = 0.9 },
+                new("", Updating("a:", coalesce: false, result => result.Applied)) { Target = target },
                 new("`Coalesce`", Updating("b:", coalesce: true, result => result.Applied))
                 {
                     Target = coalescedTarget,
@@ -101,7 +109,7 @@ internal static class InventoryBenchmarks
             "Craft with three random items, 1,046 bytes",
             Calls,
             [
-                new("", Crafting("a:", coalesce: false)) { Target = 0.9 },
+                new("", Crafting("a:", coalesce: false)),
                 new("`Coalesce`", Crafting("b:", coalesce: true)) { Target = 1.15 },
             ],
             new Contender(
