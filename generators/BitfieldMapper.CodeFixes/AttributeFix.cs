@@ -6,15 +6,13 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace BitfieldMapper.CodeFixes;
 
-/// <summary>A fix that starts from the [Bits] that a diagnostic points at, and replaces one node.</summary>
+/// <summary>A fix that starts from the attribute that a diagnostic points at, and replaces one node.</summary>
 public abstract class AttributeFix(string diagnosticId) : CodeFixProvider
 {
     /// <inheritdoc/>
     public sealed override ImmutableArray<string> FixableDiagnosticIds { get; } = [diagnosticId];
 
-    /// <summary>
-    /// None: two fields moved at once could take the same free bits, and each change to a layout deserves a look.
-    /// </summary>
+    /// <summary>None: each change to a layout deserves a look.</summary>
     public sealed override FixAllProvider? GetFixAllProvider() => null;
 
     /// <inheritdoc/>

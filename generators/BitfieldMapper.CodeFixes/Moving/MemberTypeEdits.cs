@@ -10,10 +10,12 @@ internal static class MemberTypeEdits
     /// <summary>Empty if the type holds the place, and null if it cannot be changed.</summary>
     public static List<TextEdit>? ToHold(BitSpan place, StoredField stored)
     {
-        var type = stored.Members[0].ElementType;
+        var type = stored.Members[0].ElementType.WithoutNull();
+        var kind = stored.Field.Kind;
+        place = place with { HasNull = kind is NullableKind };
         var underlying = (type as INamedTypeSymbol)?.EnumUnderlyingType;
         if (
-            !stored.Field.Kind.Has(KindTraits.Primitive)
+            !kind.Has(KindTraits.OwnUnits)
             || IntegerType.Of(underlying ?? type) is not { } integer
             || integer.Holds(place)
         )
@@ -22,7 +24,7 @@ internal static class MemberTypeEdits
         }
 
         var keyword = integer.WidenedFor(place).Keyword;
-        return underlying is null ? Retype(stored, keyword) : Rebase(type, keyword);
+        return underlying is null ? Retype(stored, place.HasNull ? $"{keyword}?" : keyword) : Rebase(type, keyword);
     }
 
     private static List<TextEdit>? Rebase(ITypeSymbol type, string keyword) =>

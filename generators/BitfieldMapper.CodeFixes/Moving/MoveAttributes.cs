@@ -1,6 +1,5 @@
 using BitfieldMapper.Generator;
 using Microsoft.CodeAnalysis;
-using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Text;
 
@@ -43,30 +42,8 @@ internal static class MoveAttributes
             ? []
             : [TextEdit.Replace(one, other.ToString()), TextEdit.Replace(other, one.ToString())];
 
-    // The short name may be out of scope, or be that of an attribute of the user's.
-    private static string NameBeside(AttributeSyntax sibling, string name, Compilation compilation)
-    {
-        var qualifier = sibling.Name is QualifiedNameSyntax qualified ? $"{qualified.Left}." : "";
-        var full = $"global::BitfieldMapper.{name}";
-        if (!compilation.ContainsSyntaxTree(sibling.SyntaxTree))
-        {
-            return full;
-        }
-
-        var model = compilation.GetSemanticModel(sibling.SyntaxTree);
-        string[] shorter = [qualifier + name, $"BitfieldMapper.{name}"];
-        return Array.Find(shorter, IsTheLibrarys) ?? full;
-
-        bool IsTheLibrarys(string candidate)
-        {
-            var attribute = SyntaxFactory.Attribute(
-                SyntaxFactory.ParseName(candidate),
-                SyntaxFactory.ParseAttributeArgumentList("(\"u1\", 0)")
-            );
-            var constructor = model.GetSpeculativeSymbolInfo(sibling.SpanStart, attribute).Symbol;
-            return (constructor?.ContainingType).IsMove();
-        }
-    }
+    private static string NameBeside(AttributeSyntax sibling, string name, Compilation compilation) =>
+        AttributeNames.QualifierAt(sibling, name, compilation) + name;
 
     private static TextSpan[] WithComma(AttributeSyntax move, AttributeListSyntax list)
     {

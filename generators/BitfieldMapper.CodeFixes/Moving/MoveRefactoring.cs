@@ -55,7 +55,7 @@ public sealed class MoveRefactoring : CodeRefactoringProvider
         MemberTypeEdits.ToHold(place, stored) is { } retyped
             ? TextEdit.ToAction(
                 $"To {place.Type}, in {place.Place}",
-                [MoveAttributes.Add(stored, place), .. retyped],
+                [MoveAttributes.Add(stored, place), .. retyped, .. stored.Owners.RaiseNextFreeBit(place.End)],
                 solution
             )
             : null;

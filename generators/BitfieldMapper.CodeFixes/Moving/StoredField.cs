@@ -5,19 +5,17 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace BitfieldMapper.CodeFixes;
 
-/// <summary>
-/// A field as the generator reads it. An inherited one is in several records, and an edit must suit them all.
-/// </summary>
-/// <param name="Field">The same in each record, as far as its places go.</param>
-/// <param name="Members">Its member in each record.</param>
-/// <param name="Taken">The places of every field in those records.</param>
-/// <param name="PackedSize">The least Size among them; null if none is packed.</param>
+/// <summary>A field as the generator reads it.</summary>
+/// <param name="Field">The same in each of its owners, as far as its places go.</param>
+/// <param name="Owners">The records or groups that have it.</param>
+/// <param name="Members">Its member in each of them.</param>
+/// <param name="Room">The bits that are free in them all.</param>
 /// <param name="Compilation">Their project.</param>
 internal sealed record StoredField(
     FieldModel Field,
+    List<Owner> Owners,
     List<Member> Members,
-    List<BitSpan> Taken,
-    int? PackedSize,
+    FreeBits Room,
     Compilation Compilation
 )
 {
@@ -33,11 +31,7 @@ internal sealed record StoredField(
     )
     {
         var root = await document.GetSyntaxRootAsync(cancellationToken).ConfigureAwait(false);
-        if (
-            root?.FindToken(position).Parent is not { } node
-            || AttributedDeclaration(node) is not { } declaration
-            || declaration.FirstAncestorOrSelf<TypeDeclarationSyntax>() is not { } owner
-        )
+        if (root?.FindToken(position).Parent is not { } node || AttributedDeclaration(node) is not { } declaration)
         {
             return null;
         }
@@ -50,9 +44,7 @@ internal sealed record StoredField(
             .Select(attribute => model!.GetTypeInfo(attribute, cancellationToken).Type)
             .OfType<INamedTypeSymbol>()
             .Any(attribute => attribute.Is(Attributes.Bits) || attribute.IsMove());
-        return isOurs && model!.GetDeclaredSymbol(owner, cancellationToken) is { } type
-            ? Read(declaration, RecordsWith(type, model!.Compilation, cancellationToken), model.Compilation)
-            : null;
+        return isOurs ? Read(declaration, model!.Compilation, cancellationToken) : null;
     }
 
     // A property's body is other code, where the offer would only be in the way.
@@ -65,53 +57,42 @@ internal sealed record StoredField(
                 ancestor is ParameterSyntax or PropertyDeclarationSyntax or FieldDeclarationSyntax
             );
 
-    private static IEnumerable<INamedTypeSymbol> RecordsWith(
-        INamedTypeSymbol owner,
-        Compilation compilation,
-        CancellationToken cancellationToken
-    ) =>
-        compilation
-            .GetSymbolsWithName(_ => true, SymbolFilter.Type, cancellationToken)
-            .OfType<INamedTypeSymbol>()
-            .Where(type => type.Lineage().Any(level => level.OriginalDefinition.SameAs(owner)))
-            .Where(type => type.Has(Attributes.Record));
-
     private static StoredField? Read(
         SyntaxNode declaration,
-        IEnumerable<INamedTypeSymbol> records,
-        Compilation compilation
+        Compilation compilation,
+        CancellationToken cancellationToken
     )
     {
-        var uses = new List<(Member Member, FieldModel Field)>();
+        var owners = CodeFixes
+            .Owners.In(compilation, cancellationToken)
+            .FindAll(owner => owner.DeclaredBy(declaration).Any());
+        var uses = new List<(Member Member, MemberModel Model)>();
         var taken = new List<BitSpan>();
-        var sizes = new List<int?>();
-        foreach (var record in records)
+        foreach (var owner in owners)
         {
-            if (RecordParser.ParseLayout(record, compilation) is not var (fields, packedSize))
+            // A group has the policy of whichever record holds it, and no place depends on that.
+            var findings = new Findings(compilation, Location.None);
+            var members = new MembersParser(overflow: "Fail", isPacked: false, compilation, findings).Parse(owner);
+            if (findings.HasErrors)
             {
                 return null;
             }
 
-            uses.AddRange(fields.Where(pair => IsDeclaredBy(declaration, pair.Member)));
-            taken.AddRange(fields.SelectMany(pair => pair.Field.Places));
-            sizes.Add(packedSize);
+            var declared = owner.DeclaredBy(declaration).ToList();
+            uses.AddRange(members.Where(pair => declared.Contains(pair.Member)));
+            taken.AddRange(members.SelectMany(pair => pair.Model.Places));
         }
 
         // Overrides can give each record a move of its own, and then no one edit is right.
         var stages = uses.Select(use => (use.Member.Location, use.Member.MoveLocation)).Distinct();
-        if (stages.Count() != 1 || !IsInSource(uses[0].Member))
+        if (stages.Count() != 1 || !IsInSource(uses[0].Member) || uses[0].Model is not FieldModel field)
         {
             return null;
         }
 
-        return new(uses[0].Field, uses.ConvertAll(use => use.Member), taken, sizes.Min(), compilation);
+        var room = new FreeBits(taken, owners.Max(owner => owner.NextFreeBit), owners.Min(owner => owner.FixedBits));
+        return new(field, owners, uses.ConvertAll(use => use.Member), room, compilation);
     }
-
-    private static bool IsDeclaredBy(SyntaxNode declaration, Member member) =>
-        member
-            .Bits.Concat(member.Moves)
-            .Select(attribute => attribute.ApplicationSyntaxReference)
-            .Any(syntax => syntax?.SyntaxTree == declaration.SyntaxTree && declaration.Span.Contains(syntax.Span));
 
     private static bool IsInSource(Member member) =>
         member.Bits.Concat(member.Moves).All(attribute => attribute.SourceLocation() is not null);

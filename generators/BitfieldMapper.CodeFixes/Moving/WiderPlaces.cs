@@ -57,11 +57,6 @@ internal static class WiderPlaces
             return null;
         }
 
-        return FreeBits.ForMove(wider, stored.Taken, stored.PackedSize) is { } offset
-            ? wider with
-            {
-                Offset = offset,
-            }
-            : null;
+        return stored.Room.For(wider, prefersByte: true) is { } offset ? wider with { Offset = offset } : null;
     }
 }

@@ -12,6 +12,8 @@ internal static class Rules
     public const string MoveNeedsBits =
         "it has no [Bits]; add one, which is the old place beside [MovingTo], and the new place beside [MovedFrom]";
 
+    public const string AnnotateCommand = "dotnet format analyzers --diagnostics BFM015 BFM032";
+
     private const string Category = "BitfieldMapper";
 
     public static readonly DiagnosticDescriptor BadType = new(
@@ -143,7 +145,7 @@ internal static class Rules
     public static readonly DiagnosticDescriptor MemberNotStored = new(
         "BFM015",
         "Member is not stored",
-        "'{0}' has no [Bits], so it is not stored; add [Bits], or [NotStored] if that is meant",
+        "'{0}' has no [Bits], so it is not stored; add [Bits], or [NotStored] if that is meant{1}",
         Category,
         Warning,
         isEnabledByDefault: true
@@ -288,6 +290,51 @@ internal static class Rules
         "BFM031",
         "Field cannot be journaled",
         "'{0}' cannot be journaled: {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor MissingOffset = new(
+        "BFM032",
+        "Member has no offset",
+        "'{0}' has no offset; apply the code fix, or run: " + AnnotateCommand + "{1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor LowNextFreeBit = new(
+        "BFM033",
+        "NextFreeBit is too low",
+        "'{0}' uses bits up to {1}, which a code fix would offer again once their field is removed; raise NextFreeBit to {2}",
+        Category,
+        Warning,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadGroup = new(
+        "BFM034",
+        "Bad group",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadScale = new(
+        "BFM035",
+        "Bad scale",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
+
+    public static readonly DiagnosticDescriptor BadIndex = new(
+        "BFM036",
+        "Bad IndexedBy",
+        "'{0}' {1}",
         Category,
         Error,
         isEnabledByDefault: true

@@ -40,26 +40,36 @@ internal static class CodecEmitter
             EncoderEmitter.Write(code, record, words);
             DecoderEmitter.Write(code, record, words);
             OwnIdEmitter.WriteConversion(code, record);
+            new AccessorEmitter(code, record).WriteGroupClasses(record.Members);
 
             code.Gap();
             code.Block("internal static class Fields", () => WriteFields(code, record));
         });
     }
 
+    // A member of an array of groups has a codec for each element.
     private static void WriteFields(CodeWriter code, RecordModel record)
     {
-        for (var i = 0; i < record.Fields.Count; i++)
+        var positions = Enumerable.Range(0, record.Fields.Count);
+        foreach (var same in positions.GroupBy(position => record.Fields[position].Alias))
         {
-            var field = record.Fields[i];
-            var codec = $"{Library}FieldCodecs.{field.Kind.CodecCall($"Layout, {i}")}";
-            if (field.Kind.IsNullable)
+            var field = record.Fields[same.First()];
+            var type = $"{Library}FieldCodec<{field.Kind.TypeName}>";
+            var name = Identifier(field.Alias);
+            if (field.Element is null)
             {
-                codec = $"{Library}FieldCodecs.ForNullable(Layout, {i}, {codec})";
+                code.Line($"public static readonly {type} {name} = {CodecAt(field, same.First())};");
+                continue;
             }
 
-            code.Line(
-                $"public static readonly {Library}FieldCodec<{field.Kind.TypeName}> {Identifier(field.Alias)} = {codec};"
-            );
+            code.Line($"public static readonly {type}[] {name} = {{");
+            code.List([.. same.Select(position => CodecAt(field, position))], end: " };");
         }
+    }
+
+    private static string CodecAt(FieldModel field, int position)
+    {
+        var codec = $"{Library}FieldCodecs.{field.Kind.CodecCall($"Layout, {position}")}";
+        return field.Kind.IsNullable ? $"{Library}FieldCodecs.ForNullable(Layout, {position}, {codec})" : codec;
     }
 }

@@ -89,10 +89,35 @@ internal sealed class ConstructionEmitter(CodeWriter code, RecordModel record, F
 
     private string Assign(Assignment member) => $"{Identifier(member.Name)} = {ValueOf(member)}";
 
-    private string ValueOf(Assignment assignment) =>
+    private string ValueOf(Assignment assignment) => ValueOf(assignment, record.Members);
+
+    private string ValueOf(MemberModel member)
+    {
+        if (member is not GroupModel group)
+        {
+            return read((FieldModel)member);
+        }
+
+        var values = string.Join(", ", group.Positions.Select(position => Construct(group, group.MembersAt(position))));
+        return group.IsArray ? $"new {group.TypeName}[] {{ {values} }}" : values;
+    }
+
+    private string Construct(GroupModel group, List<MemberModel> members)
+    {
+        var arguments = group.Construction.Arguments.Select(argument =>
+            $"{Identifier(argument.Name)}: {ValueOf(argument, members)}"
+        );
+        var initializers = group
+            .Construction.Initializers.Select(member => $"{Identifier(member.Name)} = {ValueOf(member, members)}")
+            .ToList();
+        var initializer = initializers.Count == 0 ? "" : $" {{ {string.Join(", ", initializers)} }}";
+        return $"new {group.TypeName}({string.Join(", ", arguments)}){initializer}";
+    }
+
+    private string ValueOf(Assignment assignment, IReadOnlyList<MemberModel> members) =>
         assignment switch
         {
-            { Field: { } index } => read(record.Fields[index]),
+            { Field: { } index } => ValueOf(members[index]),
             { Constant: { } constant } => $"({assignment.TypeName})({constant})",
             _ => $"default({assignment.TypeName})!",
         };

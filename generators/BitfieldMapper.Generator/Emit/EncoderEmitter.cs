@@ -83,6 +83,7 @@ internal static class EncoderEmitter
 
     private static void WriteBody(CodeWriter code, RecordModel record, List<RecordWord> words)
     {
+        WriteGroupChecks(code, record, record.Members);
         foreach (var field in record.Fields.Where(CanFail))
         {
             WriteCheck(code, field);
@@ -106,6 +107,31 @@ internal static class EncoderEmitter
                     ? $"{field.Codec()}.Write({Read(field)}, destination);"
                     : $"{field.Codec()}.WriteBits({Local(field)}, destination);"
             );
+        }
+    }
+
+    private static void WriteGroupChecks(CodeWriter code, RecordModel record, IEnumerable<MemberModel> members)
+    {
+        foreach (var group in members.OfType<GroupModel>())
+        {
+            if (group.IsArray)
+            {
+                code.Line(
+                    $"{Library}FieldCodecs.RequireLength({record.NameOf(group.Name)}, {group.Bits.Length}, record.{group.Path});"
+                );
+            }
+
+            foreach (var position in group.Positions)
+            {
+                if (!group.IsValueType)
+                {
+                    code.Line(
+                        $"{Library}FieldCodecs.RequireGroup({record.NameOf(group.NameAt(position))}, record.{group.PathAt($"{position}")});"
+                    );
+                }
+
+                WriteGroupChecks(code, record, group.MembersAt(position));
+            }
         }
     }
 
@@ -166,7 +192,7 @@ internal static class EncoderEmitter
 
     private static string Checked(FieldModel field) => CanFail(field) ? Local(field) : Read(field);
 
-    private static string Local(FieldModel field) => "bits" + field.Alias;
+    private static string Local(FieldModel field) => $"bits{field.Element?.Number}{field.Alias}";
 
-    private static string Read(FieldModel field) => "record." + Identifier(field.Name);
+    private static string Read(FieldModel field) => "record." + field.Path;
 }

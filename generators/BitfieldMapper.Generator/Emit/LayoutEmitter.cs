@@ -30,7 +30,9 @@ internal static class LayoutEmitter
             bits.Length is { } length ? $"length: {length}" : null,
             field.Kind.LayoutArgument(),
         ];
-        return $"new {Library}FieldLayout({Join(arguments)}){Initializer(RulesOf(field), MoveOf(field))}";
+        var indexNames = field.Index.IsEnum ? $"IndexNames = {Pairs(field.Index.Names)}" : null;
+        var initializer = Initializer(RulesOf(field), MoveOf(field), indexNames, Setting("GroupBits", field.GroupBits));
+        return $"new {Library}FieldLayout({Join(arguments)}){initializer}";
     }
 
     private static string Offset(BitSpan bits) =>
@@ -57,6 +59,7 @@ internal static class LayoutEmitter
             Setting("Max", rules.Max),
             Setting("Initial", rules.Initial),
             field.Kind.IsNullable ? "IsNullable = true" : null,
+            field.Kind.Scale == 0 ? null : Setting("Scale", field.Kind.Scale),
             Setting("RefillMilliseconds", rules.RefillMilliseconds),
             rules.ResetPeriod is { } period ? $"ResetPeriod = {Library}ResetPeriod.{period}" : null,
             Setting("TimeZone", rules.TimeZone),

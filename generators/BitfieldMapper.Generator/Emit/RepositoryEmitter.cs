@@ -18,15 +18,7 @@ internal static class RepositoryEmitter
         code.Block($"{record.RepositoryAccessibility} partial class {record.Repository} : {Library}{baseType}", () =>
         {
             WriteConstructor(code, record);
-            foreach (var field in record.Fields)
-            {
-                code.Summary(field.Describe());
-                code.MarkAsGenerated();
-                code.Line(
-                    $"{field.Accessibility} {Library}{field.Kind.Accessor(record.TypeName, field)} {Identifier(field.Alias)} {{ get; }}"
-                );
-            }
-
+            new AccessorEmitter(code, record).WriteProperties(record.Members, marksEach: true);
             OwnIdEmitter.WriteOverloads(code, record);
         });
     }
@@ -62,11 +54,7 @@ internal static class RepositoryEmitter
 
         code.Line($"public {record.Repository}({string.Join(", ", parameters)})");
         code.Block($"    : base({string.Join(", ", arguments)})", () =>
-        {
-            foreach (var field in record.Fields)
-            {
-                code.Line($"this.{Identifier(field.Alias)} = new(this, {record.CodecOf(field)});");
-            }
-        });
+            new AccessorEmitter(code, record).WriteAssignments(record.Members, repository: "this")
+        );
     }
 }

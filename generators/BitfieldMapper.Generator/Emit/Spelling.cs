@@ -39,16 +39,38 @@ internal static class Spelling
     public static string CodecOf(this RecordModel record, FieldModel field) =>
         $"{record.Qualify(record.Codec)}.{field.Codec()}";
 
-    public static string Codec(this FieldModel field) => $"Fields.{Identifier(field.Alias)}";
+    public static string Codec(this FieldModel field) =>
+        $"Fields.{Identifier(field.Alias)}{(field.Element is { } element ? $"[{element.Number}]" : "")}";
+
+    /// <summary>An expression for a group's index as a number. It throws where there is no such element.</summary>
+    public static string CheckedIndex(this RecordModel record, GroupModel array, string index) =>
+        $"{Library}FieldCodecs.CheckIndex({record.NameOf(array.Name)}, {array.Bits.Length}, {array.Index.NumberOf(index)})";
+
+    /// <summary>A member's name for an error, as a literal.</summary>
+    public static string NameOf(this RecordModel record, string member) => Literal($"{record.Name}.{member}");
+
+    public static string Pairs(IEnumerable<(string Name, long Value)> names)
+    {
+        var pairs = names.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})");
+        return $"new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {string.Join(", ", pairs)} }}";
+    }
 
     /// <summary>What IntelliSense shows: the type, bits, range and policy.</summary>
-    public static string Describe(this FieldModel field)
+    public static string Describe(this MemberModel member)
     {
-        var count = field.IsArray ? $"{field.Bits.Length} elements of " : "";
+        var count = member.IsArray ? $"{member.Bits.Length} elements of " : "";
+        var each = member.Element is null ? "" : " Each other element has the same.";
+        if (member is not FieldModel field)
+        {
+            return $"<c>{member.Name}</c>: {count}a group in {member.Bits.Place}.{each}";
+        }
+
         var overflow = field.Kind.Has(KindTraits.Refills) ? "" : $", overflow {field.Overflow}";
-        var initial = field.Rules.Initial is { } value ? $", initially {Literal(value)}" : "";
-        var zero = field.Kind.IsNullable ? ", zero is null" : "";
+        var initial = field.Rules.Initial is { } value
+            ? FormattableString.Invariant($", initially {field.Kind.ValueOf(value)}")
+            : "";
+        var zero = field.Kind is TimeKind { IsNullable: true } ? ", zero is null" : "";
         var move = field.Move is { Old: var old } ? $" (moving from {old.Type} in {old.Place})" : "";
-        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}{move}, {field.Kind.Describe(field)}{zero}{initial}{overflow}.";
+        return $"<c>{field.Name}</c>: {count}{field.Bits.Type} in {field.Bits.Place}{move}, {field.Kind.Describe(field)}{zero}{initial}{overflow}.{each}";
     }
 }

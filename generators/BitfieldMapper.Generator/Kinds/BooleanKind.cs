@@ -5,7 +5,7 @@ namespace BitfieldMapper.Generator;
 internal sealed record BooleanKind() : MemberKind("bool")
 {
     public override string Name => "Boolean";
-    public override KindTraits Traits => KindTraits.Primitive;
+    public override KindTraits Traits => KindTraits.Primitive | KindTraits.OwnUnits;
     public override (long Min, long Max) Readable => (0, 1);
 
     public static MemberKind? Recognise(Declaration declared)
@@ -15,7 +15,8 @@ internal sealed record BooleanKind() : MemberKind("bool")
             return null;
         }
 
-        return declared.Bits.Type == "u1" ? new BooleanKind() : declared.RefuseAsNarrow("use u1 for a bool");
+        var (type, name) = declared.Bits.HasNull ? ("u2", "bool?") : ("u1", "bool");
+        return declared.Bits.Type == type ? new BooleanKind() : declared.RefuseAsNarrow($"use {type} for a {name}");
     }
 
     public override string Describe(FieldModel field) => field.Range;
@@ -25,5 +26,5 @@ internal sealed record BooleanKind() : MemberKind("bool")
     public override string Unsigned(string value) => $"({value} ? 1UL : 0UL)";
 
     public override string? WantedInitial(ITypeSymbol? given, Member member) =>
-        given.SameAs(member.ElementType) ? null : "true or false";
+        given.SameAs(member.ElementType.WithoutNull()) ? null : "true or false";
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Microsoft.CodeAnalysis;
 using static BitfieldMapper.Generator.Spelling;
 
@@ -13,7 +12,8 @@ internal sealed record EnumKind(
 ) : MemberKind(TypeName)
 {
     public override string Name => IsFlags ? "Flags" : "Enum";
-    public override KindTraits Traits => IsFlags ? KindTraits.Primitive | KindTraits.Flags : KindTraits.Primitive;
+    public override KindTraits Traits =>
+        KindTraits.Primitive | KindTraits.OwnUnits | (IsFlags ? KindTraits.Flags : KindTraits.None);
 
     public static MemberKind? Recognise(Declaration declared)
     {
@@ -30,17 +30,15 @@ internal sealed record EnumKind(
         }
 
         var values = new List<(string, long)>();
-        var constants = type.GetMembers().OfType<IFieldSymbol>().Where(field => field.HasConstantValue);
-        foreach (var constant in constants)
+        foreach (var (constant, value) in type.EnumValues())
         {
-            var value = Convert.ToDecimal(constant.ConstantValue, CultureInfo.InvariantCulture);
             if (value < bits.Min || value > bits.Max)
             {
-                var name = $"{type.Name}.{constant.Name}";
+                var name = $"{type.Name}.{constant}";
                 return declared.Refuse(Rules.EnumValueTooLarge, name, value, bits.Type, bits.Range);
             }
 
-            values.Add((constant.Name, (long)value));
+            values.Add((constant, (long)value));
         }
 
         var isFlags = type.Has("System.FlagsAttribute");
@@ -55,14 +53,10 @@ internal sealed record EnumKind(
     public override string CodecCall(string arguments) =>
         $"ForEnum<{TypeName}>({arguments}, static value => ({UnderlyingType})value, static bits => ({TypeName})bits)";
 
-    public override string LayoutArgument()
-    {
-        var pairs = Values.Select(pair => $"new({Literal(pair.Name)}, {Literal(pair.Value)})");
-        return $"enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] {{ {string.Join(", ", pairs)} }}";
-    }
+    public override string LayoutArgument() => $"enumValues: {Pairs(Values)}";
 
     public override string Accessor(string record, FieldModel field) =>
-        IsFlags && !field.IsArray ? $"FlagsField<{record}, {TypeName}>" : base.Accessor(record, field);
+        IsFlags ? $"FlagsField<{record}, {TypeName}>" : base.Accessor(record, field);
 
     public override string? MoveProblem(BitSpan from, BitSpan to) =>
         IsFlags && from.IsSigned && to.Width > from.Width
@@ -70,5 +64,7 @@ internal sealed record EnumKind(
             : null;
 
     public override string? WantedInitial(ITypeSymbol? given, Member member) =>
-        given.SameAs(member.ElementType) ? null : $"a member of {member.ElementType.ShortName()}";
+        given.SameAs(member.ElementType.WithoutNull())
+            ? null
+            : $"a member of {member.ElementType.WithoutNull().ShortName()}";
 }

@@ -15,8 +15,8 @@ internal enum KindTraits
     /// <summary>It may have a Min and a Max.</summary>
     Bounds = 1 << 2,
 
-    /// <summary>An update can add to it.</summary>
-    Increments = 1 << 3,
+    /// <summary>Its Initial is a value of the member, and not a stored number.</summary>
+    OwnUnits = 1 << 3,
 
     /// <summary>An update can set, clear and test its bits one by one.</summary>
     Flags = 1 << 4,

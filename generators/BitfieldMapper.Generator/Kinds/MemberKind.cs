@@ -19,6 +19,12 @@ internal abstract record MemberKind(string TypeName)
     /// <summary>Whether zero bits are null.</summary>
     public virtual bool IsNullable => false;
 
+    /// <summary>The type of what an increment adds; null where there are no increments of single values.</summary>
+    public virtual string? AmountType => null;
+
+    /// <summary>The decimal places that its stored number has.</summary>
+    public virtual int Scale => 0;
+
     /// <summary>Whether a primitive has values that the field does not.</summary>
     public bool IsWiderThanField { get; init; }
 
@@ -36,16 +42,27 @@ internal abstract record MemberKind(string TypeName)
     /// <summary>An argument that only this kind gives to the library's FieldLayout.</summary>
     public virtual string? LayoutArgument() => null;
 
-    /// <summary>The type of the repository's property.</summary>
+    /// <summary>The type of the repository's property, for a single value.</summary>
     public virtual string Accessor(string record, FieldModel field)
     {
-        if (field.IsArray)
+        if (AmountType is not null && field.IsOrdered)
         {
-            return $"ArrayField<{record}, {TypeName}>";
+            return $"AmountField<{record}, {TypeName}, {AmountType}>";
         }
 
         return $"{(field.IsOrdered ? "OrderedField" : "Field")}<{record}, {TypeName}>";
     }
+
+    /// <summary>The verbs of steps that users would expect and that cannot work, and why; null if there are none.</summary>
+    public virtual (string[] Verbs, string Why)? Refusal(FieldModel field) => null;
+
+    /// <summary>A stored number in the units that the declaration uses.</summary>
+    public virtual decimal ValueOf(long stored) => stored;
+
+    /// <summary>The way back, for a value that lies within the field.</summary>
+    public virtual long StoredOf(decimal value) => (long)value;
+
+    public string DescribeRange(long min, long max) => FormattableString.Invariant($"{ValueOf(min)} to {ValueOf(max)}");
 
     /// <summary>An expression for the value, given one for its bits.</summary>
     public virtual string Decode(FieldModel field, string bits) =>
@@ -60,4 +77,7 @@ internal abstract record MemberKind(string TypeName)
     /// <summary>What to write in place of an Initial of this type; null if it will do.</summary>
     public virtual string? WantedInitial(ITypeSymbol? given, Member member) =>
         IntegerType.Of(given) is null ? "an integer, which is the stored number" : null;
+
+    /// <summary>Why a number within the field's range cannot be its Initial; null if it can.</summary>
+    public virtual string? InitialProblem(decimal value) => null;
 }

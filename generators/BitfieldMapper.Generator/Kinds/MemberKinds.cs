@@ -7,8 +7,10 @@ internal static class MemberKinds
     [
         (ConvertedKind.Recognise, null),
         (NumberKind.Recognise, "an integer"),
+        (ScaledKind.Recognise, "decimal, double, float"),
         (BooleanKind.Recognise, "bool"),
         (EnumKind.Recognise, "an enum"),
+        (NullableKind.Recognise, null),
         (DateKind.Recognise, "DateOnly"),
         (TimestampKind.Recognise, "DateTimeOffset, DateTime"),
         (DurationKind.Recognise, "TimeSpan"),
@@ -26,6 +28,25 @@ internal static class MemberKinds
             return declared.Refuse(
                 Rules.UnusableMember,
                 "its type or its converter is not known here; declare it in source or in a referenced assembly"
+            );
+        }
+
+        if (
+            declared.Scale is not null
+            && (declared.Converter is not null || !ScaledKind.Takes(declared.Type.WithoutNull()))
+        )
+        {
+            return declared.Refuse(
+                Rules.BadScale,
+                "has a Scale, which only a decimal, double or float without a converter can have; remove it"
+            );
+        }
+
+        if (declared.Converter is null && declared.Type.WithoutNull().Has(Attributes.Group))
+        {
+            return declared.Refuse(
+                Rules.BadGroup,
+                "is a group, whose members have the types; use [BitsAt] in place of [Bits]"
             );
         }
 

@@ -6,7 +6,8 @@ internal sealed record NumberKind(string TypeName) : MemberKind(TypeName)
 {
     public override string Name => "Number";
     public override KindTraits Traits =>
-        KindTraits.Primitive | KindTraits.Ordered | KindTraits.Bounds | KindTraits.Increments;
+        KindTraits.Primitive | KindTraits.OwnUnits | KindTraits.Ordered | KindTraits.Bounds;
+    public override string AmountType => "long";
 
     public static MemberKind? Recognise(Declaration declared)
     {
@@ -17,7 +18,7 @@ internal sealed record NumberKind(string TypeName) : MemberKind(TypeName)
 
         if (!integer.Holds(declared.Bits))
         {
-            var wider = IntegerType.Narrowest(declared.Bits).Keyword;
+            var wider = IntegerType.Narrowest(declared.Bits).Keyword + (declared.Bits.HasNull ? "?" : "");
             return declared.RefuseAsNarrow($"make it {wider}, or narrow the field", fix: wider);
         }
 
@@ -28,8 +29,7 @@ internal sealed record NumberKind(string TypeName) : MemberKind(TypeName)
 
     public override string CodecCall(string arguments) => $"ForNumber<{TypeName}>({arguments})";
 
-    public override string Accessor(string record, FieldModel field) =>
-        $"{(field.IsArray ? "NumberArrayField" : "NumberField")}<{record}, {TypeName}>";
+    public override string Accessor(string record, FieldModel field) => $"NumberField<{record}, {TypeName}>";
 
     public override string? WantedInitial(ITypeSymbol? given, Member member) =>
         IntegerType.Of(given) is null ? "an integer" : null;

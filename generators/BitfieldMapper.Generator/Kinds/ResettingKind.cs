@@ -8,7 +8,7 @@ internal sealed record ResettingKind(string TypeName) : CountKind(TypeName)
     private static readonly string[] Periods = ["Day", "Week", "Month"];
 
     public override string Name => "Resetting";
-    public override KindTraits Traits => KindTraits.Resets | KindTraits.Increments;
+    public override KindTraits Traits => KindTraits.Resets;
     public override (string Type, string Name) ChosenRule => ("ResetSchedule", "schedule");
     public override string NeedsAttribute =>
         "is a ResettingCount, so it needs one [Resets(ResetPeriod.Day)], or Week or Month";

@@ -1,6 +1,6 @@
 namespace BitfieldMapper.Generator;
 
-/// <summary>The constructor arguments and the initializer that make a record.</summary>
+/// <summary>The constructor arguments and the initializer that make a record or a group.</summary>
 /// <param name="Arguments">In the order of the constructor's parameters.</param>
 /// <param name="Initializers">The stored members that are set after the constructor.</param>
 /// <param name="AvoidsNew">
@@ -14,7 +14,7 @@ internal sealed record Construction(
 );
 
 /// <summary>
-/// A parameter or member, and the index of the field that fills it. Without a field it gets
+/// A parameter or member, and the index of the stored member that fills it. Without one it gets
 /// <see cref="Constant"/>, or else the default of <see cref="TypeName"/>.
 /// </summary>
 internal sealed record Assignment(string Name, int? Field, string TypeName)

@@ -3,7 +3,7 @@ using Microsoft.CodeAnalysis;
 namespace BitfieldMapper.Generator;
 
 /// <summary>
-/// What a record takes that another might want too: generated names, keys, and the [Bits] of its base types.
+/// What a record takes that another might want too: generated names, keys, and the [Bits] of its base types and its groups'.
 /// </summary>
 internal sealed record RecordClaim(
     string Display,

@@ -13,8 +13,8 @@ namespace BitfieldMapper.Generator;
 /// <param name="KeyTemplate">The template as declared.</param>
 /// <param name="Size">The bytes that one record takes.</param>
 /// <param name="RecordsPerKey">Null where each record has its own key.</param>
-/// <param name="Fields">In the order of declaration, inherited ones first.</param>
-/// <param name="Construction">How to make a record from its fields.</param>
+/// <param name="Members">In the order of declaration, inherited ones first.</param>
+/// <param name="Construction">How to make a record from its members.</param>
 /// <param name="Rules">What its attribute declares about expiry and ids.</param>
 internal sealed record RecordModel(
     string? Namespace,
@@ -26,11 +26,14 @@ internal sealed record RecordModel(
     string KeyTemplate,
     int Size,
     int? RecordsPerKey,
-    EquatableArray<FieldModel> Fields,
+    EquatableArray<MemberModel> Members,
     Construction Construction,
     RecordRulesModel Rules
 )
 {
+    /// <summary>Every field, with the members of groups in their place.</summary>
+    public EquatableArray<FieldModel> Fields { get; } = new(Members.SelectMany(member => member.Flatten()));
+
     /// <summary>
     /// The warnings that the record's own obsolete or experimental members would raise in generated code.
     /// </summary>
@@ -44,8 +47,8 @@ internal sealed record RecordModel(
 
     public OwnIdModel? OwnId { get; init; }
 
-    /// <summary>The names that a step for a rule may not take.</summary>
-    public EquatableArray<string> TakenUpdateNames { get; init; } = new([]);
+    /// <summary>The names of the project's own extension methods on the update.</summary>
+    public EquatableArray<string> OwnStepNames { get; init; } = new([]);
 
     /// <summary>The names that an overload for <see cref="OwnId"/> may not take.</summary>
     public EquatableArray<string> TakenRepositoryNames { get; init; } = new([]);

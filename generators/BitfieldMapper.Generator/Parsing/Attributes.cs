@@ -7,6 +7,8 @@ internal static class Attributes
 {
     public const string Record = "BitfieldMapper.BitfieldRecordAttribute";
     public const string Bits = "BitfieldMapper.BitsAttribute";
+    public const string BitsAt = "BitfieldMapper.BitsAtAttribute";
+    public const string Group = "BitfieldMapper.BitfieldGroupAttribute";
     public const string Journaled = "BitfieldMapper.JournaledAttribute";
     public const string MovingTo = "BitfieldMapper.MovingToAttribute";
     public const string MovedFrom = "BitfieldMapper.MovedFromAttribute";
@@ -20,6 +22,12 @@ internal static class Attributes
         symbol.GetAttributes().Where(attribute => attribute.AttributeClass.Is(name));
 
     public static bool Has(this ISymbol symbol, string name) => symbol.AttributesNamed(name).Any();
+
+    public static bool IsPlace(this INamedTypeSymbol? attribute) => attribute.Is(Bits) || attribute.Is(BitsAt);
+
+    /// <summary>Its [BitfieldRecord] or its [BitfieldGroup]; null if it has neither.</summary>
+    public static AttributeData? OwnerAttribute(this ISymbol type) =>
+        type.AttributesNamed(Record).Concat(type.AttributesNamed(Group)).FirstOrDefault();
 
     public static bool IsMove(this INamedTypeSymbol? attribute) => attribute.Is(MovingTo) || attribute.Is(MovedFrom);
 

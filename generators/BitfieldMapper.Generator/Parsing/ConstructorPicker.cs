@@ -6,7 +6,11 @@ namespace BitfieldMapper.Generator;
 internal sealed class ConstructorPicker(List<Member> members, List<Member> stored, Compilation compilation)
 {
     /// <summary>Null after an error.</summary>
-    public (Construction Construction, IMethodSymbol Constructor)? Pick(INamedTypeSymbol record, Findings findings)
+    public (Construction Construction, IMethodSymbol Constructor)? Pick(
+        INamedTypeSymbol record,
+        Location? location,
+        Findings findings
+    )
     {
         var candidates = record
             .InstanceConstructors.Where(constructor =>
@@ -30,7 +34,7 @@ internal sealed class ConstructorPicker(List<Member> members, List<Member> store
             problem = obstacle;
         }
 
-        findings.Add(Rules.Unconstructible, findings.RecordAttribute, record.Name, problem);
+        findings.Add(Rules.Unconstructible, location, record.Name, problem);
         return null;
     }
 

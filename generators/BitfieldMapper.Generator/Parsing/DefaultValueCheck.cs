@@ -25,40 +25,44 @@ internal static class DefaultValueCheck
 
             var model = compilation.GetSemanticModel(value.SyntaxTree);
             var constant = model.GetConstantValue(value).Value;
-            if (constant is null or string or char or float or double)
+            var isConverted = !field.Kind.Has(KindTraits.OwnUnits);
+            if (constant is null or string or char || (isConverted && constant is (float or double)))
             {
                 continue;
             }
 
             // A converter's Initial is a stored number, which cannot be compared with a value.
-            var isConverted = !field.Kind.Has(KindTraits.Primitive);
-            var number = Convert.ToDecimal(constant, CultureInfo.InvariantCulture);
-            if (number == 0 || number == initial || (isConverted && initial is not null))
+            var number = FieldRulesParser.ToNumber(constant);
+            var isZero = number == 0 && field.Kind is not NullableKind;
+            if (isZero || (initial is { } stored && (isConverted || number == field.Kind.ValueOf(stored))))
             {
                 continue;
             }
 
+            // An attribute cannot hold a decimal.
+            var text = constant is decimal exact ? exact.ToString(CultureInfo.InvariantCulture) : value.ToString();
+            var missing = field.Kind is NullableKind ? "null" : "zero";
             var canBeInitial = !isConverted && rules.InitialProblem(constant, model.GetTypeInfo(value).Type) is null;
             var problem = Problem.Of(
                 Rules.NonZeroDefault,
                 value.GetLocation(),
                 member.Name,
                 value,
-                initial is null ? "zero" : "its Initial",
+                initial is null ? missing : "its Initial",
                 canBeInitial
-                    ? $"set Initial = {value} on its [Bits]"
+                    ? $"set Initial = {text} on its [Bits]"
                     : "store new records with TryCreateAsync or SetAsync"
             );
             if (canBeInitial && initial is null && member.Location?.SourceTree == value.SyntaxTree)
             {
-                problem = problem with { Fix = value.ToString(), FixAt = member.Location };
+                problem = problem with { Fix = text, FixAt = member.Location };
             }
 
             findings.Add(problem);
         }
     }
 
-    private static IEnumerable<ExpressionSyntax> DefaultsOf(Member member) =>
+    public static IEnumerable<ExpressionSyntax> DefaultsOf(Member member) =>
         member
             .Carriers.SelectMany(carrier => carrier.DeclaringSyntaxReferences)
             .Select(reference => InitializerOf(reference.GetSyntax())?.Value)

@@ -8,6 +8,7 @@ internal static class FieldParser
     /// <summary>Null after an error.</summary>
     public static FieldModel? Parse(
         Member member,
+        string accessibility,
         string recordOverflow,
         bool isPacked,
         Compilation compilation,
@@ -15,20 +16,7 @@ internal static class FieldParser
     )
     {
         var attribute = member.Bits.First();
-        if (!attribute.IsBound())
-        {
-            findings.Abandon();
-            return null;
-        }
-
-        if (MemberChecks.Obstacle(member, compilation) is { } obstacle)
-        {
-            findings.Add(Rules.UnusableMember, member.Location, member.Name, obstacle);
-            return null;
-        }
-
-        var overflow = attribute.Overflow(member.Name, member.Location ?? findings.RecordAttribute, findings)
-            ?? recordOverflow;
+        var ownOverflow = attribute.Overflow(member.Name, member.Location ?? findings.RecordAttribute, findings);
         if (PlaceParser.Parse(member, attribute, findings) is not { } declared)
         {
             return null;
@@ -45,9 +33,25 @@ internal static class FieldParser
             return null;
         }
 
-        var isPublic = member.Symbol.DeclaredAccessibility == Accessibility.Public;
-        var accessibility = isPublic ? "public" : "internal";
-        var field = new FieldModel(member.Name, member.Name, accessibility, bits, kind, overflow) { Move = move };
+        var overflow = ownOverflow ?? recordOverflow;
+        if (overflow == "Wrap" && kind is NullableKind)
+        {
+            if (ownOverflow is not null)
+            {
+                findings.Add(
+                    Rules.BadBounds,
+                    member.Location,
+                    member.Name,
+                    "is nullable, so it cannot wrap; set Overflow to Saturate or Fail"
+                );
+                return null;
+            }
+
+            // Wrapping would pass through null.
+            overflow = "Fail";
+        }
+
+        var field = new FieldModel(member.Name, accessibility, bits, kind, overflow) { Move = move };
         if (!moveParser.CheckKind(field))
         {
             return null;

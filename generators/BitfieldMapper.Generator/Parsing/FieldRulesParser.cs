@@ -14,10 +14,12 @@ internal sealed class FieldRulesParser(Member member, FieldModel field, bool isP
 
     private long? Max => _bits.Named("Max") as long?;
 
+    private MemberKind Kind { get; } = field.Kind;
+
     /// <summary>Null after an error.</summary>
     public FieldRulesModel? Parse()
     {
-        if (field.Kind is CountKind || member.Refills.Any() || member.Resets.Any())
+        if (Kind is CountKind || member.Refills.Any() || member.Resets.Any())
         {
             return new CountParser(member, field, findings).Parse();
         }
@@ -39,9 +41,9 @@ internal sealed class FieldRulesParser(Member member, FieldModel field, bool isP
 
         return new()
         {
-            Min = Min,
-            Max = Max,
-            Initial = value is null ? null : (long)ToNumber(value),
+            Min = Min is { } min ? Kind.StoredOf(min) : null,
+            Max = Max is { } max ? Kind.StoredOf(max) : null,
+            Initial = value is null ? null : Kind.StoredOf(ToNumber(value)!.Value),
         };
     }
 
@@ -54,34 +56,43 @@ internal sealed class FieldRulesParser(Member member, FieldModel field, bool isP
         }
 
         // A constant without a value is an array, which no kind takes.
-        if (field.Kind.WantedInitial(value is null ? null : type, member) is { } wanted)
+        if (Kind.WantedInitial(value is null ? null : type, member) is { } wanted)
         {
             return $"has an Initial of type {type?.ShortName()}; use {wanted}";
         }
 
-        var number = ToNumber(value!);
-        var readable = field.Kind.Readable;
-        var least = Math.Max(Min ?? field.Bits.Min, readable.Min);
-        var greatest = Math.Min(Max ?? field.Bits.Max, readable.Max);
-        if (number < least || number > greatest)
+        var least = Min ?? Kind.ValueOf(Math.Max(field.Bits.Min, Kind.Readable.Min));
+        var greatest = Max ?? Kind.ValueOf(Math.Min(field.Bits.Max, Kind.Readable.Max));
+        if (ToNumber(value!) is not { } number || number < least || number > greatest)
         {
             return FormattableString.Invariant(
-                $"has the Initial {number}, but holds {least} to {greatest}; change one of them"
+                $"has the Initial {(object?)ToNumber(value!) ?? value}, but holds {least} to {greatest}; change one of them"
             );
         }
 
+        if (Kind.InitialProblem(number) is { } problem)
+        {
+            return FormattableString.Invariant($"has the Initial {number}, which {problem}");
+        }
+
         // The build before deploy 1 must be able to read a new record.
-        if (field.Move is { HasStarted: false, Old: var old } && !old.Holds((long)number))
+        if (field.Move is { HasStarted: false, Old: var old } && !old.Holds(Kind.StoredOf(number)))
         {
             return FormattableString.Invariant(
-                $"has the Initial {number}, but starts in its old place, which holds {old.Range}; keep Initial within that until deploy 2"
+                $"has the Initial {number}, but starts in its old place, which holds {Kind.DescribeRange(old.Min, old.Max)}; keep Initial within that until deploy 2"
             );
         }
 
         return null;
     }
 
-    private static decimal ToNumber(object value) => Convert.ToDecimal(value, CultureInfo.InvariantCulture);
+    /// <summary>Null for a floating-point constant that is not finite, or lies beyond every field.</summary>
+    public static decimal? ToNumber(object value) =>
+        Math.Abs(Convert.ToDouble(value, CultureInfo.InvariantCulture)) < 1e28
+            ? Convert.ToDecimal(value, CultureInfo.InvariantCulture)
+            : null;
+
+    private bool Holds(long? bound) => !(bound < Kind.ValueOf(field.Bits.Min) || bound > Kind.ValueOf(field.Bits.Max));
 
     private string? BoundsProblem()
     {
@@ -90,14 +101,14 @@ internal sealed class FieldRulesParser(Member member, FieldModel field, bool isP
             return null;
         }
 
-        if (!field.Kind.Has(KindTraits.Bounds))
+        if (!Kind.Has(KindTraits.Bounds))
         {
-            return "has Min or Max, which only an integer without a converter or a count can have; remove them";
+            return "has Min or Max, which only a number without a converter or a count can have; remove them";
         }
 
-        if (!field.Bits.Holds(Min ?? 0) || !field.Bits.Holds(Max ?? 0))
+        if (!Holds(Min) || !Holds(Max))
         {
-            return $"has a bound outside {field.Bits.Type} ({field.Bits.Range}); change the bound, or widen the field";
+            return $"has a bound outside {field.Bits.Type} ({field.Range}); change the bound, or widen the field";
         }
 
         if (Min > Max)
@@ -111,7 +122,7 @@ internal sealed class FieldRulesParser(Member member, FieldModel field, bool isP
     private string? ZeroStartProblem()
     {
         var excludesZero = Min > 0 || Max < 0;
-        if (!excludesZero)
+        if (!excludesZero || Kind.IsNullable)
         {
             return null;
         }

@@ -1,12 +1,36 @@
 namespace BitfieldMapper.Generator;
 
-/// <summary>Finds an offset at which a field shares no bit with the others.</summary>
-internal static class FreeBits
+/// <summary>Finds offsets that no field uses, and as far as the source shows, none has used.</summary>
+/// <param name="Taken">The places in use.</param>
+/// <param name="NextFreeBit">The declared one, if any.</param>
+/// <param name="FixedBits">The size of a group or a packed record.</param>
+internal sealed record FreeBits(IReadOnlyList<BitSpan> Taken, long? NextFreeBit, long? FixedBits)
 {
-    /// <summary>The first free offset from the field's own on.</summary>
-    public static long Next(BitSpan bits, IEnumerable<BitSpan> taken)
+    /// <summary>The first bit after all that is known to have been used.</summary>
+    public long End => Taken.Select(place => place.End).Append(NextFreeBit ?? 0).Max();
+
+    /// <summary>An offset for a place; null where there is no room.</summary>
+    /// <param name="bits">The place.</param>
+    /// <param name="prefersByte">Whether to start at a byte, if there is room.</param>
+    /// <remarks>
+    /// A gap may be the bits of a removed field or a finished move. So only a type that cannot grow, and has no
+    /// NextFreeBit to say so, falls back on one.
+    /// </remarks>
+    public long? For(BitSpan bits, bool prefersByte)
     {
-        foreach (var other in taken.OrderBy(other => other.Offset))
+        List<long> offsets = prefersByte ? [(End + 7) / 8 * 8, End] : [End];
+        if (FixedBits is not null && NextFreeBit is null)
+        {
+            offsets.Add(FirstGap(bits with { Offset = 0 }));
+        }
+
+        var limit = FixedBits ?? RecordLimits.MaxRecordBytes * 8L;
+        return offsets.Cast<long?>().FirstOrDefault(offset => offset + bits.Count <= limit);
+    }
+
+    private long FirstGap(BitSpan bits)
+    {
+        foreach (var other in Taken.OrderBy(other => other.Offset))
         {
             if (other.Overlaps(bits))
             {
@@ -15,23 +39,5 @@ internal static class FreeBits
         }
 
         return bits.Offset;
-    }
-
-    /// <summary>The offset for a field's new place; null where the record has no room.</summary>
-    /// <remarks>
-    /// A gap may be the bits of a removed field or a finished move, which the start-up check
-    /// refuses. So only a packed record, which cannot grow, falls back on one.
-    /// </remarks>
-    public static long? ForMove(BitSpan bits, IReadOnlyList<BitSpan> taken, int? packedSize)
-    {
-        var end = taken.Max(other => other.End);
-        List<long> offsets = [(end + 7) / 8 * 8, end];
-        if (packedSize is not null)
-        {
-            offsets.Add(Next(bits with { Offset = 0 }, taken));
-        }
-
-        var limit = (packedSize ?? RecordLimits.MaxRecordBytes) * 8L;
-        return offsets.Cast<long?>().FirstOrDefault(offset => offset + bits.Count <= limit);
     }
 }

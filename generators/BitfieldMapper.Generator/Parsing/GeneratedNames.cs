@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 
@@ -37,23 +38,36 @@ internal static class GeneratedNames
         "ToString",
     ];
 
+    // Searching a project's names for each of its records would take the square of its size.
+    private static readonly ConditionalWeakTable<Compilation, List<IMethodSymbol>> Extensions = new();
+
     /// <summary>Appends "Field" to a name until every member made from it is free.</summary>
-    public static IEnumerable<FieldModel> AssignAliases(string record, IEnumerable<FieldModel> fields)
+    public static List<MemberModel> AssignAliases(string record, List<MemberModel> members)
     {
         var taken = new HashSet<string>(Reserved.Concat(Suffixes.Select(suffix => record + suffix)));
-        foreach (var field in fields)
+
+        // Fields come first, so that a new group renames none.
+        var fields = members.ConvertAll(member => member is FieldModel ? Name(member, prefix: "") : member);
+        var all = fields.ConvertAll(member => member is GroupModel ? Name(member, prefix: "") : member);
+        return all.ConvertAll(member => member with { Property = member.Alias });
+
+        MemberModel Name(MemberModel member, string prefix)
         {
-            var alias = field.Name;
-            while (MembersFor(alias).Any(taken.Contains))
+            var alias = Claim(prefix + member.OwnName, taken, MembersFor);
+            if (member is not GroupModel group)
             {
-                alias += "Field";
+                return member with { Alias = alias };
             }
 
-            taken.UnionWith(MembersFor(alias));
-            yield return field with
-            {
-                Alias = alias,
-            };
+            group = group with { Alias = alias };
+            var properties = new HashSet<string>(Reserved.Append(group.Accessor));
+            var named = group.Members.Select(inner =>
+                Name(inner, alias) with
+                {
+                    Property = Claim(inner.OwnName, properties, name => [name]),
+                }
+            );
+            return group with { Members = new(named) };
         }
     }
 
@@ -64,7 +78,7 @@ internal static class GeneratedNames
     public static PartialRepository? Check(
         INamedTypeSymbol record,
         string name,
-        IEnumerable<FieldModel> fields,
+        IEnumerable<MemberModel> members,
         int keyParts,
         Findings findings
     )
@@ -93,7 +107,7 @@ internal static class GeneratedNames
                 }
 
                 repository = declared;
-                if (declared.Conflict(record, fields, keyParts) is { } conflict)
+                if (declared.Conflict(record, members, keyParts) is { } conflict)
                 {
                     Report(suffix, conflict);
                 }
@@ -106,24 +120,42 @@ internal static class GeneratedNames
             findings.Add(Rules.NameTaken, findings.RecordAttribute, record.Name, name + suffix, problem);
     }
 
-    /// <summary>
-    /// What a step for a rule yields to: the update's own name, the steps that release 1.0 made
-    /// from the fields, and the project's extension methods, which a member would silently replace.
-    /// </summary>
-    public static IEnumerable<string> TakenInUpdate(
-        string record,
-        IEnumerable<FieldModel> fields,
-        Compilation compilation
-    )
-    {
-        var update = record + "Update";
-        var extensions = compilation
-            .GetSymbolsWithName(UpdateEmitter.StartsAsStepDoes, SymbolFilter.Member)
-            .OfType<IMethodSymbol>()
-            .Where(method => method.IsExtensionMethod && CouldBe(method.Parameters[0].Type, update))
+    /// <summary>The project's extension methods on an update, which a generated step would silently replace.</summary>
+    public static IEnumerable<string> OwnSteps(string record, Compilation compilation) =>
+        Extensions
+            .GetValue(compilation, FindExtensions)
+            .Where(method => CouldBe(method.Parameters[0].Type, record + "Update"))
             .Select(method => method.Name)
             .OrderBy(name => name, StringComparer.Ordinal);
-        return fields.SelectMany(field => StepsFor(field.Alias)).Concat(extensions).Append(update);
+
+    /// <summary>The steps that release 1.0 made from a name. They are as fixed as the reserved names.</summary>
+    public static IEnumerable<string> StepsFor(string alias) =>
+        [
+            "Set" + alias,
+            "Increment" + alias,
+            "Require" + alias,
+            $"Require{alias}Between",
+            $"Require{alias}AtLeast",
+            $"Require{alias}AtMost",
+        ];
+
+    private static List<IMethodSymbol> FindExtensions(Compilation compilation) =>
+        [
+            .. compilation
+                .GetSymbolsWithName(StepWriter.StartsAsStepDoes, SymbolFilter.Member)
+                .OfType<IMethodSymbol>()
+                .Where(method => method.IsExtensionMethod),
+        ];
+
+    private static string Claim(string name, HashSet<string> taken, Func<string, IEnumerable<string>> namesFrom)
+    {
+        while (namesFrom(name).Any(taken.Contains))
+        {
+            name += "Field";
+        }
+
+        taken.UnionWith(namesFrom(name));
+        return name;
     }
 
     // The update is not generated yet, so it can only be known by name.
@@ -138,15 +170,4 @@ internal static class GeneratedNames
     }
 
     private static IEnumerable<string> MembersFor(string alias) => StepsFor(alias).Append(alias);
-
-    // As fixed as the reserved names: a step added here would rename users' properties.
-    private static IEnumerable<string> StepsFor(string alias) =>
-        [
-            "Set" + alias,
-            "Increment" + alias,
-            "Require" + alias,
-            $"Require{alias}Between",
-            $"Require{alias}AtLeast",
-            $"Require{alias}AtMost",
-        ];
 }

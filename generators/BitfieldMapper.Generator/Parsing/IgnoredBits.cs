@@ -29,7 +29,7 @@ internal static class IgnoredBits
                 }
 
                 var type = model.GetTypeInfo(attribute).Type as INamedTypeSymbol;
-                if (member is null && type.Is(Attributes.Bits))
+                if (member is null && type.IsPlace())
                 {
                     findings.Add(
                         Rules.UnusableMember,

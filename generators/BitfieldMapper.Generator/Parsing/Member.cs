@@ -26,6 +26,32 @@ internal sealed class Member(ISymbol symbol)
 
     public IEnumerable<AttributeData> Bits => AttributesNamed(Attributes.Bits);
 
+    /// <summary>Its [Bits] and its [BitsAt].</summary>
+    public IEnumerable<AttributeData> Places => Bits.Concat(AttributesNamed(Attributes.BitsAt));
+
+    public bool IsStored => Places.Any();
+
+    public bool IsGroup => IsStored && !Bits.Any();
+
+    /// <summary>Whether its attribute leaves the offset to a code fix.</summary>
+    public bool LacksOffset =>
+        Places.FirstOrDefault() is { } place
+        && place.IsBound()
+        && place.ConstructorArguments.Length < (IsGroup ? 1 : 2);
+
+    /// <summary>Whether it holds state that is lost, with nothing to say that this is meant.</summary>
+    public bool IsForgotten
+    {
+        get
+        {
+            var holdsState =
+                symbol is IFieldSymbol or IPropertySymbol { IsIndexer: false, SetMethod: not null }
+                || Carriers.Exists(carrier => carrier is IFieldSymbol);
+            var isVisible = symbol is { IsStatic: false, DeclaredAccessibility: not Accessibility.Private };
+            return holdsState && isVisible && !IsMarkedNotStored && !IsStored;
+        }
+    }
+
     public IEnumerable<AttributeData> Refills => AttributesNamed(Attributes.Refills);
 
     public IEnumerable<AttributeData> Resets => AttributesNamed(Attributes.Resets);
@@ -36,7 +62,7 @@ internal sealed class Member(ISymbol symbol)
 
     public bool IsMarkedNotStored => AttributesNamed(Attributes.NotStored).Any();
 
-    public Location? Location => Bits.FirstOrDefault()?.SourceLocation();
+    public Location? Location => Places.FirstOrDefault()?.SourceLocation();
 
     public Location? MoveLocation => Moves.FirstOrDefault()?.SourceLocation();
 

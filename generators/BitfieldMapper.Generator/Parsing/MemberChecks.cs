@@ -28,7 +28,7 @@ internal static class MemberChecks
             return "generated code cannot read it; make it and its getter public or internal, and not obsolete as an error";
         }
 
-        if (member.Bits.Skip(1).Any())
+        if (member.Places.Skip(1).Any())
         {
             return "it has more than one [Bits]; keep one";
         }
@@ -36,15 +36,34 @@ internal static class MemberChecks
         return member.IsMarkedNotStored ? "it has both [Bits] and [NotStored]; keep one" : null;
     }
 
-    public static void ReportIfNotStored(Member member, Findings findings)
+    /// <summary>Reports the members that a code fix can place.</summary>
+    public static void ReportUnplaced(Owner owner, Findings findings)
+    {
+        var unplaced = owner.Members.FindAll(member =>
+            member.LacksOffset || (member.IsForgotten && !member.Moves.Any() && member.Journaled is null)
+        );
+        if (unplaced.Count == 0)
+        {
+            return;
+        }
+
+        var doubt = owner.Members.Exists(member => member.IsStored && !member.LacksOffset) ? owner.Doubt : "";
+        foreach (var member in unplaced)
+        {
+            var rule = member.IsStored ? Rules.MissingOffset : Rules.MemberNotStored;
+            var location = member.Location ?? member.Symbol.Locations.FirstOrDefault();
+            findings.AddWithFix(rule, location, owner.Id, member.Name, doubt);
+        }
+    }
+
+    /// <summary>Reports the attributes that have no effect on a member that is not stored.</summary>
+    public static void ReportStrayAttributes(Member member, Findings findings)
     {
         if (member.Moves.Any())
         {
             findings.Add(Rules.BadMove, member.MoveLocation, member.Name, Rules.MoveNeedsBits);
-            return;
         }
-
-        if (member.Journaled is { } journaled)
+        else if (member.Journaled is { } journaled)
         {
             findings.Add(
                 Rules.BadJournal,
@@ -52,16 +71,6 @@ internal static class MemberChecks
                 member.Name,
                 "it has no [Bits]; add that, or remove [Journaled]"
             );
-            return;
-        }
-
-        var holdsState =
-            member.Symbol is IFieldSymbol or IPropertySymbol { IsIndexer: false, SetMethod: not null }
-            || member.Carriers.Exists(carrier => carrier is IFieldSymbol);
-        var isVisible = member.Symbol is { IsStatic: false, DeclaredAccessibility: not Accessibility.Private };
-        if (holdsState && isVisible && !member.IsMarkedNotStored)
-        {
-            findings.Add(Rules.MemberNotStored, member.Symbol.Locations.FirstOrDefault(), member.Name);
         }
     }
 }

@@ -83,7 +83,8 @@ internal static class MemberCollector
                 member.Carriers.Add(parameter);
             }
             else if (
-                !method.IsImplicitlyDeclared && parameter.AttributesNamed(Attributes.Bits).FirstOrDefault() is { } bits
+                !method.IsImplicitlyDeclared
+                && parameter.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass.IsPlace()) is { } bits
             )
             {
                 findings.Add(

@@ -3,10 +3,18 @@ namespace BitfieldMapper.Generator;
 /// <summary>Checks a packed record's size and its page.</summary>
 internal static class PackingChecks
 {
-    public static void Report(string record, int? recordsPerKey, int? size, List<FieldModel> fields, Findings findings)
+    public static void Report(
+        string record,
+        int? recordsPerKey,
+        int? size,
+        List<MemberModel> members,
+        Findings findings
+    )
     {
-        var needed = fields.Select(field => field.BytesNeeded).DefaultIfEmpty().Max();
-        var outgrowing = fields.Find(field => field.Move is not null && field.BytesNeeded > size);
+        var needed = members.Select(member => member.BytesNeeded).DefaultIfEmpty().Max();
+        var outgrowing = members
+            .OfType<FieldModel>()
+            .FirstOrDefault(field => field.Move is not null && field.BytesNeeded > size);
         var problem = (recordsPerKey, size) switch
         {
             (null, null) => null,

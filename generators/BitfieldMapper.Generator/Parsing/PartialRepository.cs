@@ -40,7 +40,7 @@ internal sealed class PartialRepository
     }
 
     /// <summary>Why the generated declaration could not join this one; null if it can.</summary>
-    public string? Conflict(INamedTypeSymbol record, IEnumerable<FieldModel> fields, int keyParts)
+    public string? Conflict(INamedTypeSymbol record, IEnumerable<MemberModel> members, int keyParts)
     {
         if (_type.BaseType?.SpecialType != SpecialType.System_Object)
         {
@@ -60,9 +60,9 @@ internal sealed class PartialRepository
                 : "your declaration of it has a primary constructor or one that takes only a store and a RecordId for each part of the key; write one with other parameters that calls this(store, ...)";
         }
 
-        if (fields.FirstOrDefault(field => _type.MemberNames.Contains(field.Alias)) is { } clash)
+        if (members.FirstOrDefault(member => _type.MemberNames.Contains(member.Property)) is { } clash)
         {
-            return $"your declaration of it has a member named '{clash.Alias}'; rename that";
+            return $"your declaration of it has a member named '{clash.Property}'; rename that";
         }
 
         return null;

@@ -3,7 +3,8 @@ using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
 
-/// <summary>Reads the type, offset and length in a [Bits], [MovingTo] or [MovedFrom].</summary>
+/// <summary>Reads the type, offset and length in a [Bits], [BitsAt], [MovingTo] or [MovedFrom].</summary>
+/// <remarks>A missing offset, which is reported elsewhere, counts as 0.</remarks>
 internal static class PlaceParser
 {
     /// <summary>Null after an error.</summary>
@@ -11,7 +12,10 @@ internal static class PlaceParser
     {
         var location = attribute.SourceLocation();
         var type = attribute.ConstructorArguments[0].Value as string ?? "";
-        var offset = Convert.ToString(attribute.ConstructorArguments[1].Value, CultureInfo.InvariantCulture);
+        var offset = Convert.ToString(
+            attribute.ConstructorArguments.Length > 1 ? attribute.ConstructorArguments[1].Value : 0,
+            CultureInfo.InvariantCulture
+        );
         if (!BitfieldSyntax.TryParseType(type, out var signed, out var width))
         {
             findings.Add(Rules.BadType, location, member.Name, type, BitfieldSyntax.TypeRule);
@@ -38,6 +42,33 @@ internal static class PlaceParser
         }
 
         return new(signed, width, bit, indexed, length);
+    }
+
+    /// <summary>The bits of a member with [BitsAt], given those of one group. Null after an error.</summary>
+    public static BitSpan? ParseGroup(Member member, int width, Findings findings)
+    {
+        var attribute = member.Places.First();
+        var offset = attribute.ConstructorArguments.FirstOrDefault().Value as long? ?? 0;
+        if (offset is < 0 or > uint.MaxValue)
+        {
+            findings.Add(
+                Rules.BadOffset,
+                member.Location,
+                member.Name,
+                offset,
+                "give the number of the group's first bit"
+            );
+            return null;
+        }
+
+        var length = attribute.Named("Length") as int?;
+        if (LengthProblem(member.Type, length, hasConverter: false) is { } problem)
+        {
+            findings.Add(Rules.BadLength, member.Location, member.Name, problem);
+            return null;
+        }
+
+        return new(IsSigned: false, width, offset, IsIndexed: false, length);
     }
 
     private static string? LengthProblem(ITypeSymbol type, int? length, bool hasConverter) =>

@@ -14,6 +14,7 @@ internal sealed class RecordParser(
     private readonly int? _recordsPerKey = attribute.Named("RecordsPerKey") as int?;
     private readonly int? _size = attribute.Named("Size") as int?;
     private KeyPattern? _keys;
+    private List<ISymbol?> _used = [];
 
     public static ParsedRecord Parse(GeneratorAttributeSyntaxContext target)
     {
@@ -23,26 +24,16 @@ internal sealed class RecordParser(
         var findings = new Findings(compilation, attribute.SourceLocation()!);
         var parser = new RecordParser(type, attribute, compilation, findings);
         var model = attribute.IsBound() ? parser.Parse() : null;
-        var baseTypes = type.Lineage().Skip(1).Select(ancestor => ancestor.OriginalDefinition.ToDisplayString());
+        var groups = parser._used.OfType<INamedTypeSymbol>().Where(used => used.Has(Attributes.Group));
+        var baseTypes = groups
+            .Prepend(type)
+            .SelectMany(owner => owner.Lineage().Skip(1))
+            .Select(ancestor => ancestor.OriginalDefinition.ToDisplayString());
         return new(
             model,
             new(type.ToDisplayString(), model?.FullName, parser._keys, new(baseTypes), findings.RecordAttribute),
             new(findings.Problems)
         );
-    }
-
-    /// <summary>A record's fields and its Size, for a refactoring. Null after an error.</summary>
-    public static (List<(Member Member, FieldModel Field)> Fields, int? PackedSize)? ParseLayout(
-        INamedTypeSymbol type,
-        Compilation compilation
-    )
-    {
-        var attribute = type.AttributesNamed(Attributes.Record).First();
-        var findings = new Findings(compilation, Location.None);
-        var parser = new RecordParser(type, attribute, compilation, findings);
-        var members = MemberCollector.Collect(type, findings);
-        var fields = parser.ParseFields(members, members.FindAll(member => member.Bits.Any()));
-        return findings.HasErrors ? null : (fields, parser._size);
     }
 
     private RecordModel? Parse()
@@ -60,24 +51,22 @@ internal sealed class RecordParser(
             findings.Add(Rules.BadKeyTemplate, findings.RecordAttribute, template, problem);
         }
 
-        var members = MemberCollector.Collect(type, findings);
-        var stored = members.FindAll(member => member.Bits.Any());
-        IgnoredBits.Report(type, stored, compilation, findings);
-        var parsed = ParseFields(members, stored).Select(pair => pair.Field);
-        var fields = GeneratedNames.AssignAliases(_name, parsed).ToList();
-        PackingChecks.Report(type.Name, _recordsPerKey, _size, fields, findings);
+        var owner = new Owner(type, findings);
+        var stored = owner.Members.FindAll(member => member.IsStored);
+        var members = GeneratedNames.AssignAliases(_name, ParseMembers(owner));
+        PackingChecks.Report(type.Name, _recordsPerKey, _size, members, findings);
         var rulesParser = new RecordRulesParser(type, attribute, compilation, findings);
         var rules = rulesParser.Parse();
         var keyParts = _keys?.Parts ?? [];
-        var partialRepository = GeneratedNames.Check(type, _name, fields, keyParts.Count, findings);
+        var partialRepository = GeneratedNames.Check(type, _name, members, keyParts.Count, findings);
         if (findings.HasErrors)
         {
             return null;
         }
 
-        CountExpiryCheck.Report(type.Name, rules, fields, findings);
-        var picker = new ConstructorPicker(members, stored, compilation);
-        if (picker.Pick(type, findings) is not { } picked)
+        CountExpiryCheck.Report(type.Name, rules, members.SelectMany(member => member.Flatten()), findings);
+        var picker = new ConstructorPicker(owner.Members, stored, compilation);
+        if (picker.Pick(type, findings.RecordAttribute, findings) is not { } picked)
         {
             return null;
         }
@@ -92,112 +81,101 @@ internal sealed class RecordParser(
             accessibility,
             partialRepository is { IsDeclaredInternal: true } ? "internal" : accessibility,
             template,
-            _size ?? (int)fields.Max(field => field.BytesNeeded),
+            _size ?? (int)members.Max(member => member.BytesNeeded),
             _recordsPerKey,
-            new(fields),
+            new(members),
             picked.Construction,
             rules
         )
         {
             KeyParts = new(keyParts),
             OwnId = rulesParser.OwnId(),
-            TakenUpdateNames = new(GeneratedNames.TakenInUpdate(_name, fields, compilation)),
-            TakenRepositoryNames = new(fields.Select(field => field.Alias).Concat(ownMembers)),
+            OwnStepNames = new(GeneratedNames.OwnSteps(_name, compilation)),
+            TakenRepositoryNames = new(members.Select(member => member.Property).Concat(ownMembers)),
             HasOwnRepositoryPart = partialRepository is not null,
             ExternAliases = new(compilation.ExternAliases()),
-            SilencedWarnings = new(WarningsFrom(stored, picked.Constructor)),
+            SilencedWarnings = new(WarningsFrom(picked.Constructor)),
         };
     }
 
-    private IEnumerable<string> WarningsFrom(List<Member> stored, IMethodSymbol constructor)
-    {
-        var used = new List<ISymbol?>();
-        foreach (var member in stored)
-        {
-            used.Add(member.Symbol);
-            used.Add(member.ElementType);
-            used.Add(member.Bits.First().Named("Converter") as ISymbol);
-        }
-
-        used.Add(constructor);
-        used.Add(attribute.Named("Id") as ISymbol);
-        return used.OfType<ISymbol>().SelectMany(Symbols.WarningIds).Distinct();
-    }
+    private IEnumerable<string> WarningsFrom(IMethodSymbol constructor) =>
+        _used
+            .Concat([constructor, attribute.Named("Id") as ISymbol])
+            .OfType<ISymbol>()
+            .SelectMany(Symbols.WarningIds)
+            .Distinct();
 
     private string? Obstacle()
     {
-        if (type.Nesting().Any(level => level.Arity > 0))
+        if (Owner.Obstacle(type, compilation) is { } obstacle)
         {
-            return "it is generic or inside a generic type, so it has no single layout; use a plain type";
+            return obstacle;
         }
 
-        if (type.IsStatic || type.IsAbstract)
-        {
-            return "it is static or abstract, so it cannot be constructed; put the attribute on a concrete type";
-        }
-
-        if (type.IsRefLikeType)
-        {
-            return "it is a ref struct, which a task cannot return; remove ref";
-        }
-
-        if (!compilation.CanUse(type))
-        {
-            return "generated code cannot see it; make it and its outer types public or internal, and not file-local or obsolete as an error";
-        }
-
-        if (!attribute.AttributeClass!.ContainingAssembly.IsGlobal(compilation))
-        {
-            return "generated code cannot reach BitfieldMapper through an extern alias; add global to the Aliases of its reference";
-        }
-
-        return null;
+        return attribute.AttributeClass!.ContainingAssembly.IsGlobal(compilation)
+            ? null
+            : "generated code cannot reach BitfieldMapper through an extern alias; add global to the Aliases of its reference";
     }
 
-    private List<(Member Member, FieldModel Field)> ParseFields(List<Member> members, List<Member> stored)
+    private List<MemberModel> ParseMembers(Owner owner)
     {
-        foreach (var member in members.Except(stored))
-        {
-            MemberChecks.ReportIfNotStored(member, findings);
-        }
-
-        if (stored.Count == 0 && !findings.HasErrors)
+        var overflow = attribute.Overflow(type.Name, findings.RecordAttribute, findings) ?? "Wrap";
+        var parser = new MembersParser(overflow, isPacked: _recordsPerKey is not null, compilation, findings);
+        var parsed = parser.Parse(owner);
+        _used = parser.Used;
+        if (!owner.Members.Exists(member => member.IsStored) && !findings.HasErrors)
         {
             findings.Add(
                 Rules.UnsupportedRecord,
                 findings.RecordAttribute,
                 type.Name,
-                "it stores nothing; put [Bits] on a member"
+                $"it stores nothing; put [Bits] on a member, or run: {Rules.AnnotateCommand}"
             );
         }
 
-        var overflow = attribute.Overflow(type.Name, findings.RecordAttribute, findings) ?? "Wrap";
-        var isPacked = _recordsPerKey is not null;
-        var parsed = new List<(Member Member, FieldModel Field)>();
-        foreach (var member in stored)
+        if (CheckGroupFields(parsed))
         {
-            if (FieldParser.Parse(member, overflow, isPacked, compilation, findings) is { } field)
+            ReportIfTooManyAreJournaled(parsed);
+        }
+
+        return parsed.ConvertAll(pair => pair.Model);
+    }
+
+    private bool CheckGroupFields(List<(Member Member, MemberModel Model)> parsed)
+    {
+        long fields = 0;
+        foreach (var (member, model) in parsed)
+        {
+            fields += (model as GroupModel)?.FieldCount ?? 0;
+            if (fields > RecordLimits.MaxFieldsInGroups)
             {
-                parsed.Add((member, field));
+                findings.Add(
+                    Rules.BadGroup,
+                    member.Location,
+                    member.Name,
+                    $"brings the fields in groups to {fields}, and a record has at most {RecordLimits.MaxFieldsInGroups}; use an array for each member of the group"
+                );
+                return false;
             }
         }
 
-        new PlaceChecks(parsed, _size, findings).Report();
-        ReportIfTooManyAreJournaled(parsed);
-        return parsed;
+        return true;
     }
 
-    private void ReportIfTooManyAreJournaled(List<(Member Member, FieldModel Field)> parsed)
+    private void ReportIfTooManyAreJournaled(List<(Member Member, MemberModel Model)> parsed)
     {
         long values = 0;
-        foreach (var (member, field) in parsed.Where(pair => pair.Field.Rules.IsJournaled))
+        foreach (var (member, model) in parsed)
         {
-            values += field.Bits.Length ?? 1;
+            values += model
+                .Flatten()
+                .Where(field => field.Rules.IsJournaled)
+                .Sum(field => (long)(field.Bits.Length ?? 1));
             if (values > RecordLimits.MaxJournaledValues)
             {
                 findings.Add(
                     Rules.BadJournal,
-                    member.Journaled!.SourceLocation(),
+                    member.Journaled?.SourceLocation() ?? member.Location,
                     member.Name,
                     $"a record journals at most {RecordLimits.MaxJournaledValues} values, and each array element is one; journal fewer, or split the record"
                 );

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Microsoft.CodeAnalysis;
 
 namespace BitfieldMapper.Generator;
@@ -12,6 +13,18 @@ internal static class Symbols
         type is { ContainingType: null }
         && fullName.EndsWith(type.MetadataName, StringComparison.Ordinal)
         && $"{type.ContainingNamespace.ToDisplayString()}.{type.MetadataName}" == fullName;
+
+    /// <summary>The T of a <c>Nullable&lt;T&gt;</c>, and any other type itself.</summary>
+    public static ITypeSymbol WithoutNull(this ITypeSymbol type) =>
+        type is INamedTypeSymbol { OriginalDefinition.SpecialType: SpecialType.System_Nullable_T } nullable
+            ? nullable.TypeArguments[0]
+            : type;
+
+    public static IEnumerable<(string Name, decimal Value)> EnumValues(this ITypeSymbol type) =>
+        type.GetMembers()
+            .OfType<IFieldSymbol>()
+            .Where(field => field.HasConstantValue)
+            .Select(field => (field.Name, Convert.ToDecimal(field.ConstantValue, CultureInfo.InvariantCulture)));
 
     public static bool SameAs(this ISymbol? symbol, ISymbol? other) =>
         SymbolEqualityComparer.Default.Equals(symbol, other);

@@ -3,14 +3,16 @@ using System.Text.RegularExpressions;
 
 namespace BitfieldMapper.Tool;
 
-/// <summary>A field as a user names it: <c>Gold</c>, or <c>Skills[2]</c>.</summary>
+/// <summary>
+/// A field as a user names it: <c>Gold</c>, <c>Skills[2]</c>, <c>Wallet[Gems]</c> or <c>Equipment[1].Durability</c>.
+/// </summary>
 internal sealed partial record FieldName(FieldLayout Field, int Index)
 {
     /// <summary>An error never repeats an unknown name, which may be a misplaced password.</summary>
     public static FieldName Parse(string text, RecordLayout layout)
     {
         var match = Syntax().Match(text);
-        var field = Find(match.Groups["name"].Value, layout)
+        var field = Find(match.Groups["name"].Value, layout.Fields, field => field.Name)
             ?? throw new FormatException(
                 $"{layout.Name} has no such field. Its fields are {UserText.Quote(string.Join(", ", layout.Fields.Select(field => field.Name)))}."
             );
@@ -20,25 +22,42 @@ internal sealed partial record FieldName(FieldLayout Field, int Index)
             return index.Success ? throw new FormatException($"{field.Name} is not an array.") : new(field, 0);
         }
 
-        if (!int.TryParse(index.Value, CultureInfo.InvariantCulture, out var position) || position >= field.Count)
+        var position = IndexOf(index.Value, field);
+        if (position is not >= 0 || position >= field.Count)
         {
-            throw new FormatException($"Name one element, from {field.Name}[0] to {field.Name}[{field.Count - 1}].");
+            var names =
+                field.IndexNames.Count == 0
+                    ? ""
+                    : $", or by one of {UserText.Quote(string.Join(", ", field.IndexNames.Select(pair => pair.Key)))}";
+            throw new FormatException(
+                $"Name one element, from {field.Name}[0] to {field.Name}[{field.Count - 1}]{names}."
+            );
         }
 
-        return new(field, position);
+        return new(field, (int)position);
     }
 
-    public override string ToString() => FieldText.Name(Field.Name, Field.Length is null ? null : Index);
+    public override string ToString() => Field.NameOf(Index);
 
-    // Another letter case will do, unless two fields differ only in that.
-    private static FieldLayout? Find(string name, RecordLayout layout)
+    private static long? IndexOf(string text, FieldLayout field)
     {
-        var matches = layout
-            .Fields.Where(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            .ToList();
-        return matches is [var only] ? only : matches.Find(field => field.Name == name);
+        if (int.TryParse(text, CultureInfo.InvariantCulture, out var number))
+        {
+            return number;
+        }
+
+        var name = Find(text, field.IndexNames.Select(pair => pair.Key), name => name);
+        return name is null ? null : field.IndexNames.First(pair => pair.Key == name).Value;
     }
 
-    [GeneratedRegex(@"^(?<name>\w+)(\[(?<index>[0-9]+)\])?$")]
+    // Another letter case will do, unless two names differ only in that.
+    private static T? Find<T>(string name, IEnumerable<T> items, Func<T, string> nameOf)
+        where T : class
+    {
+        var matches = items.Where(item => nameOf(item).Equals(name, StringComparison.OrdinalIgnoreCase)).ToList();
+        return matches is [var only] ? only : matches.Find(item => nameOf(item) == name);
+    }
+
+    [GeneratedRegex(@"^(?<name>(\w+(\[\w+\])?\.)*\w+)(\[(?<index>\w+)\])?$")]
     private static partial Regex Syntax();
 }

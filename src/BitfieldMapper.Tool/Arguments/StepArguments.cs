@@ -7,7 +7,8 @@ internal static class StepArguments
 {
     public static readonly Argument<string[]> Changes = new("changes")
     {
-        Description = "Such as Gold+=500, Level=7, Skills[2]-=1 or Perks+=Vip.",
+        Description =
+            "Such as Gold+=500, Balance=12.50, Skills[2]-=1, Wallet[Gems]+=5, Pet.Level=7, GuildId=null or Perks+=Vip.",
         Arity = ArgumentArity.OneOrMore,
     };
 

@@ -39,7 +39,7 @@ internal static class HistoryCommand
         var shown = found.Take(limit);
         if (invocation.Json)
         {
-            PrintJson(shown);
+            PrintJson(table.Layout, shown);
         }
         else if (found is [])
         {
@@ -72,13 +72,19 @@ internal static class HistoryCommand
         return $"The journal has no changes of that record{when}. A trim may have removed some.";
     }
 
+    // A removed field is shown as its stored number, unless that would pass for another value.
+    private static FieldLayout? FieldOf(RecordLayout layout, BitfieldChange change) =>
+        layout
+            .Fields.Concat(layout.Retired.Where(field => field.Meaning.Has(KindTraits.Recoded)))
+            .FirstOrDefault(field => field.Name == change.Field);
+
     private static string[] Row(RecordLayout layout, BitfieldChange change)
     {
-        var field = layout.Fields.FirstOrDefault(field => field.Name == change.Field);
+        var field = FieldOf(layout, change);
         string[] cells =
         [
             DateText.Spell(change.At),
-            FieldText.Name(change.Field, change.Index),
+            FieldText.Name(change.Field, change.Index, field),
             Show(change.Before),
             Show(change.After),
             change.Note ?? "",
@@ -92,19 +98,19 @@ internal static class HistoryCommand
                 : FieldText.Element(field, bits, change.At.ToUnixTimeMilliseconds());
     }
 
-    private static void PrintJson(IEnumerable<BitfieldChange> changes) =>
+    private static void PrintJson(RecordLayout layout, IEnumerable<BitfieldChange> changes) =>
         Terminal.Json(json =>
         {
             json.WriteStartArray();
             foreach (var change in changes)
             {
-                Write(json, change);
+                Write(json, FieldOf(layout, change), change);
             }
 
             json.WriteEndArray();
         });
 
-    private static void Write(Utf8JsonWriter json, BitfieldChange change)
+    private static void Write(Utf8JsonWriter json, FieldLayout? field, BitfieldChange change)
     {
         json.WriteStartObject();
         json.WriteString("id", change.Id);
@@ -114,8 +120,8 @@ internal static class HistoryCommand
         json.WriteString("recordId", change.RecordId.ToString());
         json.WriteString("field", change.Field);
         json.WriteNumberOrNull("index", change.Index);
-        json.WriteNumber("before", change.Before);
-        json.WriteNumber("after", change.After);
+        json.WriteNumber("before", field, change.Before);
+        json.WriteNumber("after", field, change.After);
         json.WriteString("note", change.Note);
         json.WriteEndObject();
     }

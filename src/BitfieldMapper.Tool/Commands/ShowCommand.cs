@@ -41,7 +41,7 @@ internal static class ShowCommand
         [
             .. run.Columns,
             $"{run.Place.Overflow}",
-            run.IsRetired ? "(retired)" : Terminal.Plain(run.Place.Meaning.Holds),
-            Terminal.Plain(RuleText.Of(run.Place.Rules)),
+            run.IsRetired ? "(retired)" : Terminal.Plain(FieldText.Holds(run.Place)),
+            Terminal.Plain(RuleText.Of(run.Place)),
         ];
 }

@@ -88,7 +88,7 @@ internal static class StatsCommand
 
             // Names would suggest an order that they do not have.
             return field.Meaning.Has(KindTraits.Names)
-                ? $"{from} to {to}"
+                ? $"{field.InUnits(from)} to {field.InUnits(to)}"
                 : $"{field.Meaning.Show(from)} to {field.Meaning.Show(to)}";
         }
     }
@@ -118,8 +118,8 @@ internal static class StatsCommand
         json.WriteStartObject(spread.Field.Name);
         if (spread.HasValues)
         {
-            json.WriteNumber("min", spread.Min);
-            json.WriteNumber("max", spread.Max);
+            json.WriteNumber("min", spread.Field, spread.Min);
+            json.WriteNumber("max", spread.Field, spread.Max);
         }
 
         if (spread.PercentOfLimit is { } percent)
@@ -140,8 +140,8 @@ internal static class StatsCommand
         foreach (var (from, to, count) in spread.Histogram())
         {
             json.WriteStartObject();
-            json.WriteNumber("from", from);
-            json.WriteNumber("to", to);
+            json.WriteNumber("from", spread.Field, from);
+            json.WriteNumber("to", spread.Field, to);
             json.WriteNumber("count", count);
             json.WriteEndObject();
         }

@@ -7,7 +7,7 @@ internal static class TopCommand
     private static readonly Argument<string> Record = Invocation.RecordArgument();
     private static readonly Argument<string> Field = new("field")
     {
-        Description = "A field, or an element such as Skills[2].",
+        Description = "A field, or an element such as Skills[2] or Wallet[Gems].",
     };
     private static readonly Option<bool> Lowest = new("--lowest") { Description = "Show the lowest values instead." };
 
@@ -28,7 +28,8 @@ internal static class TopCommand
     {
         var limit = LimitOption.Records.For(invocation);
         var table = await invocation.OpenTableAsync(Record);
-        var field = Alone(FieldName.Parse(invocation.Arguments.GetRequiredValue(Field), table.Layout));
+        var (declared, index) = FieldName.Parse(invocation.Arguments.GetRequiredValue(Field), table.Layout);
+        var field = declared.Element(index);
         var untyped = new RecordCodec<byte[]>(table.Layout, bytes => bytes, bytes => bytes.ToArray());
         var top = new TopN<byte[]>(
             limit,
@@ -42,7 +43,7 @@ internal static class TopCommand
         await reader.ReadAsync(top.Consider);
         if (invocation.Json)
         {
-            PrintJson(top.BestFirst());
+            PrintJson(field, top.BestFirst());
         }
         else
         {
@@ -59,30 +60,7 @@ internal static class TopCommand
         return ExitCode.Success;
     }
 
-    /// <summary>An array's element as a field of its own.</summary>
-    private static FieldLayout Alone(FieldName name)
-    {
-        var field = name.Field;
-        return new(
-            $"{name}",
-            field.Type,
-            field.OffsetOf(name.Index),
-            field.Overflow,
-            field.Kind,
-            length: null,
-            field.Converter,
-            field.EnumValues
-        )
-        {
-            Rules = field.Rules,
-            Move =
-                field.Move is { } move && field.Moves(name.Index)
-                    ? new(move.Type, move.OffsetOf(name.Index), length: null, move.HasStarted)
-                    : null,
-        };
-    }
-
-    private static void PrintJson(IEnumerable<(long Rank, RecordId Id, long Number)> entries) =>
+    private static void PrintJson(FieldLayout field, IEnumerable<(long Rank, RecordId Id, long Number)> entries) =>
         Terminal.Json(json =>
         {
             json.WriteStartArray();
@@ -90,7 +68,7 @@ internal static class TopCommand
             {
                 json.WriteStartObject();
                 json.WriteString("id", id.ToString());
-                json.WriteNumber("value", number);
+                json.WriteNumber("value", field, number);
                 json.WriteEndObject();
             }
 

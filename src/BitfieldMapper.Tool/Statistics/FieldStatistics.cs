@@ -40,7 +40,15 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
         for (var i = 0; HasValues && Min + (i * BucketWidth) <= Max; i++)
         {
             var from = Min + (i * BucketWidth);
-            yield return ((long)from, (long)Int128.Min(from + BucketWidth - 1, Max), _counts[i]);
+            var to = (long)Int128.Min(from + BucketWidth - 1, Max);
+
+            // Null lies between a signed field's values, and is no end of a bucket.
+            var first = layout.IsShifted && from == 0 ? 1 : (long)from;
+            var last = layout.IsShifted && to == 0 ? -1 : to;
+            if (first <= last)
+            {
+                yield return (first, last, _counts[i]);
+            }
         }
     }
 
@@ -94,6 +102,6 @@ internal sealed class FieldStatistics(FieldLayout layout, long now)
     private long? ValueOf(ReadOnlySpan<byte> record, int index)
     {
         var bits = layout.Read(record, index);
-        return FieldValues.IsNull(layout, bits) ? null : layout.ValueAt(bits, now);
+        return layout.IsNull(bits) ? null : layout.ValueAt(bits, now);
     }
 }

@@ -71,8 +71,9 @@ internal sealed record UpdateReport(Refuser? RefusedBy, byte[] Before, byte[] Af
         Terminal.Table(["Field", "Before", "After"], rows);
         if (RefusedBy is not null)
         {
+            var field = Array.Find(steps, step => step.Field?.Name == RefusedBy.Name).Field;
             Terminal.Line(
-                $"Refused by {FieldText.Name(RefusedBy.Name, RefusedBy.Index)}: a condition is not met, or the value would leave its range. Nothing was changed."
+                $"Refused by {FieldText.Name(RefusedBy.Name, RefusedBy.Index, field)}: a condition is not met, or the value would leave its range. Nothing was changed."
             );
             MoveText.PrintOldLimits(steps, RefusedBy.Name);
             return;

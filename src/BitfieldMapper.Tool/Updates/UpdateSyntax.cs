@@ -46,8 +46,10 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
 
         // A count's advice is about the text of its exports.
         var advice = amount is null && !field.IsCount ? field.Meaning.AdviceOn(text) : null;
+        var scale = field.Rules.Scale;
+        var wanted = scale == 0 ? "a whole amount" : $"an amount with at most {Scaling.DescribePlaces(scale)},";
         throw new FormatException(
-            $"{field.Name} takes a whole amount from 0 up here, not {UserText.Quote(text)}. {advice}".TrimEnd()
+            $"{field.Name} takes {wanted} from 0 up here, not {UserText.Quote(text)}. {advice}".TrimEnd()
         );
     }
 
@@ -64,16 +66,14 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
             ">=" => (value, long.MaxValue),
             _ => throw new UnreachableException(comparison),
         };
-        min = Int128.Max(min, long.MinValue);
-        max = Int128.Min(max, long.MaxValue);
-        return min > max ? ValueRange.Empty : new((long)min, (long)max);
+        return ValueRange.Between(min, max);
     }
 
-    [GeneratedRegex(@"^\s*(?<field>[\w\[\]]+)\s*(?<operator>[+-]?=)\s*(?<value>\S.*)$")]
+    [GeneratedRegex(@"^\s*(?<field>[\w\[\].]+)\s*(?<operator>[+-]?=)\s*(?<value>\S.*)$")]
     private static partial Regex ChangeSyntax();
 
     [GeneratedRegex(
-        @"^\s*(?<field>[\w\[\]]+)(\s*(?<operator>[<>=]=|[<>=])|\s+(?<operator>has|lacks)\s)\s*(?<value>\S.*)$"
+        @"^\s*(?<field>[\w\[\].]+)(\s*(?<operator>[<>=]=|[<>=])|\s+(?<operator>has|lacks)\s)\s*(?<value>\S.*)$"
     )]
     private static partial Regex ConditionSyntax();
 
@@ -106,6 +106,11 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
         {
             var counts = RangeOf(comparison, Amount(value, field));
             return [new(StepKind.RequireCount, field, index, counts.Min, counts.Max)];
+        }
+
+        if (field.IsShifted && FieldValues.SpellsNull(value) && comparison is not ("=" or "=="))
+        {
+            throw new FormatException("Null is neither less nor greater than a number. Test for it with =.");
         }
 
         var range = RangeOf(comparison, FieldValues.ParseUnbounded(value, layout.Name, field));
@@ -166,7 +171,7 @@ internal sealed partial class UpdateSyntax(RecordLayout layout)
             return new(adds ? StepKind.AddFlags : StepKind.RemoveFlags, field, index, flags);
         }
 
-        if (!field.Meaning.Has(KindTraits.Adds) || field.Rules.IsNullable)
+        if (!field.Meaning.Has(KindTraits.Adds) || (field.Rules.IsNullable && !field.IsShifted))
         {
             throw new FormatException($"{field.Name} cannot be added to. Set it with =.");
         }

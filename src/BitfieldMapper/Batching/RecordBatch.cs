@@ -27,17 +27,20 @@ public sealed class RecordBatch<TRecord>
         where TValue : struct
     {
         ArgumentNullException.ThrowIfNull(field);
+        AddIncrement(field, id, by, overflow);
+    }
 
-        // Batches are built by the million, so the usual increment skips making a step.
-        var codec = field.Access.Codec;
-        if (overflow is null && codec.IncrementOnlyWraps)
-        {
-            _queue.AddWrapping(id, codec.Layout.Type, codec.Layout.Offset, by);
-        }
-        else
-        {
-            Add(id, codec.IncrementStep(0, by, overflow));
-        }
+    /// <inheritdoc cref="Increment{TValue}(NumberField{TRecord, TValue}, RecordId, long, Overflow?)"/>
+    public void Increment<TValue, TAmount>(
+        AmountField<TRecord, TValue, TAmount> field,
+        RecordId id,
+        TAmount by,
+        Overflow? overflow = null
+    )
+        where TAmount : struct
+    {
+        ArgumentNullException.ThrowIfNull(field);
+        AddIncrement(field, id, Amounts.ToNumber(by, _layout.Name, field.Layout), overflow);
     }
 
     /// <summary>Adds an amount to an array element, under the given policy or else the field's.</summary>
@@ -58,7 +61,7 @@ public sealed class RecordBatch<TRecord>
     public void Set<TValue>(Field<TRecord, TValue> field, RecordId id, TValue value)
     {
         ArgumentNullException.ThrowIfNull(field);
-        Add(id, field.Access.Codec.ValueStep(StepKind.Set, 0, value));
+        Add(id, field.Access.Codec.ValueStep(StepKind.Set, field.Index, value));
     }
 
     /// <summary>Writes an array element.</summary>
@@ -91,6 +94,20 @@ public sealed class RecordBatch<TRecord>
     /// </exception>
     public Task<BatchResult> ExecuteAsync(CancellationToken cancellationToken = default) =>
         _queue.ExecuteAsync(cancellationToken);
+
+    private void AddIncrement<TValue>(Field<TRecord, TValue> field, RecordId id, long by, Overflow? overflow)
+    {
+        // Batches are built by the million, so the usual increment skips making a step.
+        var codec = field.Access.Codec;
+        if (overflow is null && codec.IncrementOnlyWraps)
+        {
+            _queue.AddWrapping(id, field.Layout.Type, field.Layout.Offset, by);
+        }
+        else
+        {
+            Add(id, codec.IncrementStep(field.Index, by, overflow));
+        }
+    }
 
     private void Add(RecordId id, in Step step)
     {

@@ -105,17 +105,26 @@ public sealed class ActivityLog
     /// <param name="daysPerPeriod">1 for daily retention, 7 for weekly: at most 512.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
     /// <returns>The cohort's size, and then how many of it were active in each later period.</returns>
-    public async Task<IReadOnlyList<long>> RetentionAsync(
+    public Task<IReadOnlyList<long>> RetentionAsync(
         DateOnly start,
         int periods,
         int daysPerPeriod = 1,
         CancellationToken cancellationToken = default
+    ) => FollowAsync(cohort: null, start, periods, daysPerPeriod, cancellationToken);
+
+    /// <summary>Without a cohort, it follows those who were active in the first period.</summary>
+    internal async Task<IReadOnlyList<long>> FollowAsync(
+        IdSetExpression? cohort,
+        DateOnly start,
+        int periods,
+        int daysPerPeriod,
+        CancellationToken cancellationToken
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(periods);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(periods, IdSetExpression.MaxOperands);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(daysPerPeriod);
-        var cohort = Period(0);
+        cohort ??= Period(0);
         IdSetExpression[] questions =
         [
             cohort,

@@ -94,9 +94,9 @@ internal static class Exporter
         json.WriteEndArray();
     }
 
-    private static void WriteValue(Utf8JsonWriter json, FieldLayout field, long bits)
+    public static void WriteValue(Utf8JsonWriter json, FieldLayout field, long bits)
     {
-        if (FieldValues.IsNull(field, bits))
+        if (field.IsNull(bits))
         {
             json.WriteNullValue();
         }

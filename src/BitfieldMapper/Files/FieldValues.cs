@@ -5,13 +5,11 @@ namespace BitfieldMapper;
 /// </summary>
 internal static class FieldValues
 {
-    public static bool IsNull(FieldLayout field, long bits) => field.Rules.IsNullable && bits == 0;
-
     /// <summary>The number to store for a text.</summary>
     public static long Parse(string text, string record, FieldLayout field)
     {
         var bits = Checked(ParseUnbounded(text, record, field), record, field);
-        if (IsNull(field, bits) && !SpellsNull(text))
+        if (field.IsNull(bits) && !SpellsNull(text))
         {
             throw new FormatException(
                 $"{record}.{field.Name} cannot hold {UserText.Quote(text)}, because it is stored as zero, which stands for null."

@@ -11,6 +11,8 @@ internal sealed class FieldReader(FieldLayout layout, long now)
     /// <summary>Whether it reads counts, of which a refilling one is full where it is all zeros.</summary>
     public bool IsCount { get; } = layout.IsCount;
 
+    public bool IsShifted { get; } = layout.IsShifted;
+
     /// <summary>The number at each index, also where it holds no record. They last until the next call.</summary>
     public ReadOnlySpan<long> Read(in RecordPage page)
     {

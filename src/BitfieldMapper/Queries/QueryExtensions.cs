@@ -35,19 +35,21 @@ public static class QueryExtensions
     /// <param name="field">A number, or a count.</param>
     /// <param name="progress">Gets the number of records read so far.</param>
     /// <param name="cancellationToken">Stops the query.</param>
-    public static async Task<Int128> SumAsync<TRecord, TValue>(
+    public static Task<Int128> SumAsync<TRecord, TValue>(
         this IRankedField<TRecord, TValue> field,
         IProgress<long>? progress = null,
         CancellationToken cancellationToken = default
     )
-        where TValue : struct, IBinaryInteger<TValue>
-    {
-        ArgumentNullException.ThrowIfNull(field);
-        var table = field.Repository.Table;
-        return await Totals
-            .SumAsync(new(field.Layout, table.Store.Now), new(table, progress, cancellationToken))
-            .ConfigureAwait(false);
-    }
+        where TValue : struct, IBinaryInteger<TValue> => Totals.SumAsync(field, progress, cancellationToken);
+
+    /// <summary>The exact sum of a nullable integer over all records. Null adds nothing.</summary>
+    /// <inheritdoc cref="SumAsync{TRecord, TValue}(IRankedField{TRecord, TValue}, IProgress{long}?, CancellationToken)" path="/param"/>
+    public static Task<Int128> SumAsync<TRecord, TValue>(
+        this IRankedField<TRecord, TValue?> field,
+        IProgress<long>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+        where TValue : struct, IBinaryInteger<TValue> => Totals.SumAsync(field, progress, cancellationToken);
 
     /// <summary>
     /// The records with the greatest values, best first. Equal values are listed by id, and null is left out.

@@ -16,10 +16,20 @@ internal static class Totals
         return count;
     }
 
-    public static async Task<Int128> SumAsync(FieldReader field, PageReader pages)
+    /// <summary>In the field's smallest unit. Null adds nothing.</summary>
+    public static async Task<Int128> SumAsync<TRecord, TValue>(
+        IRankedField<TRecord, TValue> field,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    )
     {
+        ArgumentNullException.ThrowIfNull(field);
+        var table = field.Repository.Table;
+        var reader = new FieldReader(field.Layout, table.Store.Now);
         Int128 sum = 0;
-        await pages.ReadAsync(page => sum += Sum(page, field)).ConfigureAwait(false);
+        await new PageReader(table, progress, cancellationToken)
+            .ReadAsync(page => sum += Sum(page, reader))
+            .ConfigureAwait(false);
         return sum;
     }
 
@@ -49,6 +59,11 @@ internal static class Totals
             var number = zerosAddNothing || page.Holds(index) ? numbers[index] : 0;
             high += number >> 32;
             low += (uint)number;
+        }
+
+        for (var index = 0; field.IsShifted && index < numbers.Length; index++)
+        {
+            low -= numbers[index] > 0 ? 1 : 0;
         }
 
         return ((Int128)high << 32) + low;

@@ -6,7 +6,7 @@ namespace BitfieldMapper;
 /// <summary>Which key and bit hold a day. Each key covers one period: a year, or a month.</summary>
 internal sealed partial class CalendarKeys
 {
-    private const int YearBytes = 46;
+    public const int YearBytes = 46;
 
     private readonly string _prefix;
     private readonly Func<RecordId, string> _before;

@@ -11,6 +11,7 @@ public sealed class DayCalendar
     private readonly BitfieldStore _store;
     private readonly CalendarKeys _keys;
     private readonly TimeSpan? _keepFor;
+    private CalendarRecords? _records;
 
     /// <summary>Opens a calendar. Nothing is sent.</summary>
     /// <param name="store">The store that holds it.</param>
@@ -45,13 +46,12 @@ public sealed class DayCalendar
     {
         var key = KeyOf(id, day);
         var mark = Operation.SetBit(_keys.BitOf(day), true);
-        if (_keepFor is not { } keepFor)
+        if (ExpiryOf(day) is not { } expiresAt)
         {
             return await Backend.ExecuteAsync(key, mark, cancellationToken).ConfigureAwait(false) == 0;
         }
 
-        var lastDay = new DateTimeOffset(_keys.LastDayOf(_keys.PeriodOf(day)), TimeOnly.MinValue, TimeSpan.Zero);
-        var left = lastDay - _store.Time.GetUtcNow() + TimeSpan.FromDays(1) + keepFor;
+        var left = TimeSpan.FromMilliseconds(expiresAt - _store.Now);
         if (left <= TimeSpan.Zero)
         {
             return false;
@@ -178,7 +178,25 @@ public sealed class DayCalendar
         return Array.Exists(deleted, value => value is not null);
     }
 
+    internal void MarkIn(BitfieldTransaction transaction, RecordId id, DateOnly day)
+    {
+        var records = _records ??= new(_store);
+        transaction.Append(
+            records,
+            new(KeyOf(id, day), 0),
+            CalendarRecords.Mark(_keys.BitOf(day), ExpiryOf(day)),
+            note: null
+        );
+    }
+
     private StoreKey KeyOf(RecordId id, DateOnly day) => _keys.KeyOf(id, _keys.PeriodOf(day));
+
+    /// <summary>The Unix millisecond at which a day's key ends; null for never.</summary>
+    private long? ExpiryOf(DateOnly day)
+    {
+        var nextDay = UnixTime.FromDate(_keys.LastDayOf(_keys.PeriodOf(day))) + 1;
+        return (nextDay * TimeSpan.MillisecondsPerDay) + (long?)_keepFor?.TotalMilliseconds;
+    }
 
     private IEnumerable<DateOnly> MarkedDays(int period, byte[]? bytes)
     {

@@ -50,7 +50,7 @@ internal static class CheckBuilder
     private static void CheckField(ReadOnlySpan<Instruction> instructions, ReadOnlySpan<long> order, List<Check> checks)
     {
         ref readonly var first = ref instructions[PositionOf(order[0])];
-        if (order.Length == 1)
+        if (order.Length == 1 && !first.RefusesZero)
         {
             AddChecks(first.Operation, [Admitted(first)], checks);
             return;

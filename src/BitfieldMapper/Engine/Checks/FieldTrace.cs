@@ -28,7 +28,12 @@ internal sealed class FieldTrace
         _pieces.Clear();
         foreach (var piece in _before)
         {
-            if (!operation.Writes)
+            if (instruction.RefusesZero)
+            {
+                Keep(piece.Where(instruction.Required.Min, Math.Min(instruction.Required.Max, -1)));
+                Keep(piece.Where(Math.Max(instruction.Required.Min, 1), instruction.Required.Max));
+            }
+            else if (!operation.Writes)
             {
                 Keep(piece.Where(instruction.Required.Min, instruction.Required.Max));
             }

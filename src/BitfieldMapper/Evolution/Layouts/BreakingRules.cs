@@ -12,7 +12,7 @@ internal static class BreakingRules
             Min = null,
             Max = null,
             Initial = null,
-            IsNullable = false,
+            IsNullable = field.IsShifted,
             RefillMilliseconds = null,
             ResetPeriod = null,
             TimeZone = null,

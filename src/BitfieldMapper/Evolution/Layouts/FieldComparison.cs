@@ -26,11 +26,17 @@ internal sealed class FieldComparison
             IsOutOfOrder = true;
             Breaking($"has moved to {old}, so this build is too old. Deploy the one with MovedFrom, or a later one");
         }
+        else if (old.GroupBits is { } was && field.GroupBits is { } now && was != now)
+        {
+            Breaking(
+                $"is in a group that changed its size from {was} to {now} bits. Keep its Bits, and put what does not fit in a second group"
+            );
+        }
         else
         {
             ComparePlaces(old);
             CompareMeanings(old);
-            CompareEnumValues(old);
+            CompareNames(old);
         }
     }
 
@@ -150,7 +156,7 @@ internal sealed class FieldComparison
         {
             Add(
                 isBreaking: BreakingRules.Of(old) != BreakingRules.Of(_field),
-                RuleText.Change(RuleText.Of(old.Rules), RuleText.Of(_field.Rules))
+                RuleText.Change(RuleText.Of(old), RuleText.Of(_field))
             );
         }
 
@@ -160,25 +166,40 @@ internal sealed class FieldComparison
         }
     }
 
-    private void CompareEnumValues(FieldLayout old)
+    // Names that this build lacks stay recorded, because data may still be stored under their numbers.
+    private void CompareNames(FieldLayout old)
     {
-        var oldValues = old.EnumValues.ToDictionary();
-        foreach (var (name, value) in _field.EnumValues.Except(old.EnumValues))
+        var values = CompareNames(old.EnumValues, _field.EnumValues, "value", prefix: "");
+        var indexes = CompareNames(old.IndexNames, _field.IndexNames, "index", prefix: "the index ");
+        Merged = Merged.With(
+            Merged.Rules,
+            _field.Meaning.Has(KindTraits.Names) ? values : [],
+            _field.Length is null ? [] : indexes
+        );
+    }
+
+    /// <summary>Returns the names of both.</summary>
+    private KeyValuePair<string, long>[] CompareNames(
+        IReadOnlyList<KeyValuePair<string, long>> before,
+        IReadOnlyList<KeyValuePair<string, long>> after,
+        string noun,
+        string prefix
+    )
+    {
+        var oldNumbers = before.ToDictionary();
+        foreach (var (name, number) in after.Except(before))
         {
-            if (oldValues.TryGetValue(name, out var was))
+            if (oldNumbers.TryGetValue(name, out var was))
             {
-                Breaking($"renumbered {name} from {was} to {value}");
+                Breaking($"renumbered {prefix}{name} from {was} to {number}");
             }
             else
             {
-                Safe($"gained the value {name} = {value}");
+                Safe($"gained the {noun} {name} = {number}");
             }
         }
 
-        if (_field.Meaning.Has(KindTraits.Names))
-        {
-            Merged = Merged.With(Merged.Rules, [.. _field.EnumValues.UnionBy(old.EnumValues, pair => pair.Key)]);
-        }
+        return [.. after.UnionBy(before, pair => pair.Key)];
     }
 
     /// <summary>Reports a breaking change, and returns false, if other data may be in some bits.</summary>
@@ -201,7 +222,7 @@ internal sealed class FieldComparison
     private string WithoutInitial(string subject) =>
         _field.Rules.Initial is null or 0
             ? ""
-            : $". {subject} zero in existing records: only a new record starts with the Initial {_field.Rules.Initial}";
+            : $". {subject} {(_field.IsShifted ? "null" : "zero")} in existing records: only a new record starts with the Initial {_field.InUnits(_field.Rules.Initial.Value)}";
 
     private void Safe(string what) => Add(isBreaking: false, what);
 

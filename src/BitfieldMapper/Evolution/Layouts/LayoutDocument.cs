@@ -40,7 +40,10 @@ internal sealed record FieldDocument(
     int? AtHour = null,
     string? FirstDay = null,
     MoveDocument? Move = null,
-    bool? Journaled = null
+    bool? Journaled = null,
+    int? Scale = null,
+    OrderedDictionary<string, long>? IndexNames = null,
+    int? GroupBits = null
 );
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]

@@ -4,7 +4,7 @@ namespace BitfieldMapper;
 
 internal static class LayoutJson
 {
-    private const int LatestVersion = 3;
+    private const int LatestVersion = 4;
 
     public static string Write(RecordLayout layout) =>
         JsonSerializer.Serialize(
@@ -55,18 +55,27 @@ internal static class LayoutJson
     private static int VersionOf(RecordLayout layout)
     {
         var fields = layout.Fields.Concat(layout.Retired).ToList();
-        if (fields.Exists(NeedsVersion3))
+        var hasRules = layout.Rules != RecordRules.None || layout.Pattern.Parts.Count > 0;
+        return Math.Max(
+            hasRules ? 2 : 1,
+            fields.Max(field => Math.Max(VersionOfSettings(field), field.Meaning.FormatVersion))
+        );
+    }
+
+    private static int VersionOfSettings(FieldLayout field)
+    {
+        if (field.IndexNames.Count > 0 || field.GroupBits is not null)
+        {
+            return 4;
+        }
+
+        if (field.Move is not null || field.Rules.IsJournaled || field.Rules.FirstDay != DayOfWeek.Monday)
         {
             return 3;
         }
 
-        var hasRules = layout.Rules != RecordRules.None || fields.Exists(field => field.Rules != FieldRules.None);
-        var forSettings = hasRules || layout.Pattern.Parts.Count > 0 ? 2 : 1;
-        return Math.Max(forSettings, fields.Max(field => field.Meaning.FormatVersion));
+        return field.Rules == FieldRules.None ? 1 : 2;
     }
-
-    private static bool NeedsVersion3(FieldLayout field) =>
-        field.Move is not null || field.Rules.IsJournaled || field.Rules.FirstDay != DayOfWeek.Monday;
 
     private static RecordLayout FromDocument(LayoutDocument document) =>
         new(
@@ -107,7 +116,10 @@ internal static class LayoutJson
             field.Rules.AtHour == 0 ? null : field.Rules.AtHour,
             field.Rules.FirstDay == DayOfWeek.Monday ? null : Spell(field.Rules.FirstDay),
             field.Move is { } move ? ToDocument(move) : null,
-            field.Rules.IsJournaled ? true : null
+            field.Rules.IsJournaled ? true : null,
+            field.Rules.Scale == 0 ? null : field.Rules.Scale,
+            field.IndexNames.Count == 0 ? null : new(field.IndexNames),
+            field.GroupBits
         );
 
     private static MoveDocument ToDocument(FieldMove move) =>
@@ -148,7 +160,10 @@ internal static class LayoutJson
                 AtHour = field.AtHour ?? 0,
                 FirstDay = field.FirstDay is { } day ? Parse<DayOfWeek>(day) : DayOfWeek.Monday,
                 IsJournaled = field.Journaled ?? false,
+                Scale = field.Scale ?? 0,
             },
+            IndexNames = [.. field.IndexNames ?? []],
+            GroupBits = field.GroupBits,
             Move = field.Move is { } move ? FromDocument(move) : null,
         };
     }

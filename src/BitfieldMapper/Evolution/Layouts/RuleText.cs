@@ -3,12 +3,15 @@ namespace BitfieldMapper;
 /// <summary>Rules in words, for layout changes and the tool. Empty where there are none.</summary>
 internal static class RuleText
 {
-    public static string Of(FieldRules rules) =>
-        Join(
-            Named("Min", rules.Min),
-            Named("Max", rules.Max),
-            Named("Initial", rules.Initial),
-            rules.IsNullable ? "zero is null" : null,
+    public static string Of(FieldLayout field)
+    {
+        var rules = field.Rules;
+        return Join(
+            rules.Min is { } min ? $"Min {field.InUnits(min)}" : null,
+            rules.Max is { } max ? $"Max {field.InUnits(max)}" : null,
+            rules.Initial is { } initial ? $"Initial {field.InUnits(initial)}" : null,
+            rules.IsNullable && !field.IsShifted ? "zero is null" : null,
+            rules.Scale == 0 ? null : $"Scale {rules.Scale}",
             rules.RefillMilliseconds is { } interval
                 ? FormattableString.Invariant($"refills every {interval / 1000m} s")
                 : null,
@@ -18,6 +21,7 @@ internal static class RuleText
             rules.FirstDay == DayOfWeek.Monday ? null : $"weeks start on {rules.FirstDay}",
             rules.IsJournaled ? "journaled" : null
         );
+    }
 
     public static string Of(RecordRules rules) =>
         Join(

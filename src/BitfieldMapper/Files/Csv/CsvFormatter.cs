@@ -31,7 +31,7 @@ internal sealed class CsvFormatter(RecordTable table, IBufferWriter<byte> output
     {
         var field = column.Field;
         var bits = field.Read(record, column.Index);
-        if (FieldValues.IsNull(field, bits))
+        if (field.IsNull(bits))
         {
             return "";
         }
@@ -41,8 +41,15 @@ internal sealed class CsvFormatter(RecordTable table, IBufferWriter<byte> output
             return SpreadsheetText.Protect(bits);
         }
 
+        if (field.Meaning.Has(KindTraits.SurvivesSpreadsheets))
+        {
+            return text;
+        }
+
         // A bare date, for one, would be saved in the order of the user's country.
-        return field.Meaning.Has(KindTraits.SurvivesSpreadsheets) ? text : SpreadsheetText.Protect(text);
+        return field.Meaning.Has(KindTraits.Recoded)
+            ? SpreadsheetText.ProtectNumber(text)
+            : SpreadsheetText.Protect(text);
     }
 
     private void WriteRow(string id, IEnumerable<string> fields, string expiry)

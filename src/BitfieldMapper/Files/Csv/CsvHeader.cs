@@ -7,7 +7,13 @@ internal sealed class CsvHeader
     {
         var columns = CsvColumn.Of(layout);
         string[] names = [CsvColumn.Id, CsvColumn.ExpiresAt, .. columns.Select(column => column.Name)];
-        var known = names.ToLookup(name => name, StringComparer.OrdinalIgnoreCase);
+        var numbered = columns
+            .Where(column => column.NumberedName != column.Name)
+            .Select(column => (Written: column.NumberedName, column.Name));
+        var known = names
+            .Select(name => (Written: name, Name: name))
+            .Concat(numbered)
+            .ToLookup(pair => pair.Written, pair => pair.Name, StringComparer.OrdinalIgnoreCase);
         var positions = new Dictionary<string, int>();
         for (var position = 0; position < cells.Length; position++)
         {

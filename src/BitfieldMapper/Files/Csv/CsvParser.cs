@@ -7,14 +7,16 @@ namespace BitfieldMapper;
 internal sealed partial class CsvParser(RecordTable table)
 {
     private CsvHeader? _header;
+    private DecimalMark? _mark;
 
     public async IAsyncEnumerable<(StoredRecord Record, long Line)> ReadAsync(
         Stream utf8,
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        await foreach (var (cells, line) in CsvRows.ReadAsync(utf8, cancellationToken).ConfigureAwait(false))
+        await foreach (var (cells, line, separator) in CsvRows.ReadAsync(utf8, cancellationToken).ConfigureAwait(false))
         {
+            _mark ??= new(separator);
             if (Parse(cells, line) is { } record)
             {
                 yield return (record, line);
@@ -97,9 +99,14 @@ internal sealed partial class CsvParser(RecordTable table)
         var record = table.Layout.Name;
         var text = SpreadsheetText.Unprotect(cell).Trim();
         var ascii = NumberText.InAscii(text);
-        if (!SpreadsheetText.ShowsEveryDigit(ascii))
+        if (!SpreadsheetText.ShowsEveryDigit(ascii, field.Rules.Scale))
         {
             SpreadsheetText.RequireAllDigits(ascii, field.Name);
+        }
+
+        if (field.Rules.Scale > 0)
+        {
+            return FieldValues.Parse(_mark!.Settle(ascii, record, field), record, field);
         }
 
         // A date is a number only outside the calendar; elsewhere it may be a spreadsheet's own

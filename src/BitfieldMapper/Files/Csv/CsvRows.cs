@@ -10,7 +10,7 @@ namespace BitfieldMapper;
 /// <summary>Cuts UTF-8 into rows of cells with their lines, from the header on.</summary>
 internal static class CsvRows
 {
-    public static async IAsyncEnumerable<(string[] Cells, long Line)> ReadAsync(
+    public static async IAsyncEnumerable<(string[] Cells, long Line, char Separator)> ReadAsync(
         Stream utf8,
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
@@ -28,7 +28,7 @@ internal static class CsvRows
             var cells = CellsOf(reader.Current, line);
             if (!Array.TrueForAll(cells, string.IsNullOrWhiteSpace))
             {
-                yield return (cells, line);
+                yield return (cells, line, start.Separator);
             }
 
             line += 1 + LineEndsIn(reader.Current.Span);

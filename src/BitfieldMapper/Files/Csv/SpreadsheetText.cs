@@ -11,14 +11,13 @@ internal static partial class SpreadsheetText
 {
     public const char Mark = '\'';
 
-    // From twelve digits on, Excel shows and saves a number as 1.23457E+11.
-    private const long LargestKept = 99_999_999_999;
+    // Past this many characters, Excel shows and saves a number rounded, or as 1.23457E+11.
+    private const int LongestKept = 11;
 
-    public static string Protect(long number)
-    {
-        var text = number.ToString(CultureInfo.InvariantCulture);
-        return number is >= -LargestKept and <= LargestKept ? text : Mark + text;
-    }
+    public static string Protect(long number) => ProtectNumber(number.ToString(CultureInfo.InvariantCulture));
+
+    public static string ProtectNumber(string text) =>
+        text.AsSpan().TrimStart('-').Length <= LongestKept ? text : Mark + text;
 
     public static string Protect(string text)
     {
@@ -46,11 +45,11 @@ internal static partial class SpreadsheetText
     }
 
     /// <summary>Whether it has an exponent, and still spells out every digit, as 1.500E+03 does.</summary>
-    public static bool ShowsEveryDigit(string cell)
+    public static bool ShowsEveryDigit(string cell, int scale)
     {
         var number = Scientific().Match(cell);
         return int.TryParse(number.Groups["exponent"].ValueSpan, CultureInfo.InvariantCulture, out var exponent)
-            && number.Groups["decimals"].Length >= exponent;
+            && number.Groups["decimals"].Length - scale >= exponent;
     }
 
     [GeneratedRegex(

@@ -38,9 +38,14 @@ internal static class JsonValues
         throw new FormatException($"\"id\" must be text or an integer, not {UserText.Quote(text)}.");
     }
 
-    /// <summary>The number to store. A JSON integer is that number, whatever the field's kind.</summary>
+    /// <summary>The number to store. A JSON integer is that number, unless the field is scaled or shifted.</summary>
     public static long Bits(ref Utf8JsonReader reader, string record, FieldLayout field)
     {
+        if (reader.TokenType == JsonTokenType.Number && field.Meaning.Has(KindTraits.Recoded))
+        {
+            return FieldValues.Parse(DecimalText.AsDecimal(Text(ref reader)), record, field);
+        }
+
         if (
             reader.TokenType == JsonTokenType.Number
             && reader.TryGetInt64(out var stored)

@@ -51,4 +51,10 @@ public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute
     /// The greatest id; a larger or negative one is refused. Scans and queries then go straight to the pages.
     /// </summary>
     public long MaxId { get; set; }
+
+    /// <summary>
+    /// The first bit that no field has ever used. Code fixes place new fields there, and raise it. Never lower it:
+    /// the bits of a removed field still hold its data.
+    /// </summary>
+    public long NextFreeBit { get; set; }
 }

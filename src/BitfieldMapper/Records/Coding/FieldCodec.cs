@@ -46,7 +46,12 @@ public sealed class FieldCodec<T>
     /// <summary>The field, under a rule that was chosen at run time if there is one.</summary>
     internal FieldLayout Layout { get; }
 
+    /// <summary>The element that a field's calls are about. A single value is element 0.</summary>
+    internal int Index { get; private init; }
+
     internal string Record => _recordLayout.Name;
+
+    private string FullName => field ??= $"{Record}.{Layout.Name}";
 
     /// <summary>
     /// The number to store. It never wraps: one that does not fit is clamped in a saturating field, and else refused.
@@ -62,8 +67,14 @@ public sealed class FieldCodec<T>
             );
         }
 
-        return _clamps || Layout.Type.Holds(number)
-            ? Layout.Type.Clamp(number)
+        if (Layout.Type.Holds(number))
+        {
+            return (long)number;
+        }
+
+        var numbers = Layout.Meaning.Numbers;
+        return _clamps
+            ? (long)Int128.Clamp(number, numbers.Min, numbers.Max)
             : throw new ArgumentOutOfRangeException(nameof(value), Layout.DescribeMisfit(Record, number));
     }
 
@@ -79,14 +90,7 @@ public sealed class FieldCodec<T>
     /// <summary>Throws unless the array has the field's length and every element fits.</summary>
     public void Validate(T[]? values)
     {
-        if (values?.Length != Layout.Count)
-        {
-            throw new ArgumentException(
-                $"{Record}.{Layout.Name} takes exactly {Layout.Count} elements, but got {(object?)values?.Length ?? "null"}.",
-                nameof(values)
-            );
-        }
-
+        FieldCodecs.RequireLength(FullName, Layout.Count, values);
         foreach (var value in values)
         {
             ToBits(value);
@@ -169,16 +173,16 @@ public sealed class FieldCodec<T>
         return new(kind, Layout, Checked(index), Layout.Bound(Record, ToBits(value)));
     }
 
-    internal Step IncrementStep(int index, long by, Overflow? overflow) =>
-        Steps.Increment(Record, Layout, Checked(index), by, overflow);
+    internal Step IncrementStep<TAmount>(int index, TAmount by, Overflow? overflow)
+        where TAmount : struct =>
+        Steps.Increment(Record, Layout, Checked(index), Amounts.ToNumber(by, Record, Layout), overflow);
+
+    /// <summary>The same array, for a field that stands for one of its elements.</summary>
+    internal FieldCodec<T> At(int index) =>
+        new(_recordLayout, _position, _toNumber, _fromBits) { Index = Checked(index) };
 
     internal int Checked(int index) =>
-        (uint)index < (uint)Layout.Count
-            ? index
-            : throw new ArgumentOutOfRangeException(
-                nameof(index),
-                $"{Record}.{Layout.Name} has no element {index}: use 0 to {Layout.Count - 1}."
-            );
+        (uint)index < (uint)Layout.Count ? index : FieldCodecs.CheckIndex(FullName, Layout.Count, index);
 
     private void ReadAs<TNumber>(ReadOnlySpan<byte> record, T[] values)
         where TNumber : unmanaged, IBinaryInteger<TNumber>

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
@@ -9,15 +10,35 @@ public static partial class FieldCodecs
 {
     // The method for each kind is in that kind's file, in Records/Kinds.
 
-    /// <summary>A date or a time for which zero bits are null.</summary>
-    public static FieldCodec<T?> ForNullable<T>(RecordLayout layout, int field, FieldCodec<T> values)
-        where T : struct =>
-        new(
-            layout,
-            field,
-            value => value is { } some ? values.ToNumber(some) : 0,
-            bits => bits == 0 ? null : values.FromBits(bits)
-        );
+    /// <summary>Throws if a group is null.</summary>
+    public static void RequireGroup(string name, object? group)
+    {
+        if (group is null)
+        {
+            throw new ArgumentException($"{name} is null, and a group always has its members.", nameof(group));
+        }
+    }
+
+    /// <summary>Throws unless an array has the length that it is declared with.</summary>
+    public static void RequireLength(string name, int length, [NotNull] Array? values)
+    {
+        if (values?.Length != length)
+        {
+            throw new ArgumentException(
+                $"{name} takes exactly {length} elements, but got {(object?)values?.Length ?? "null"}.",
+                nameof(values)
+            );
+        }
+    }
+
+    /// <summary>The index, unless an array of that length has no such element.</summary>
+    public static int CheckIndex(string name, int length, int index) =>
+        (uint)index < (uint)length
+            ? index
+            : throw new ArgumentOutOfRangeException(
+                nameof(index),
+                $"{name} has no element {index}: use 0 to {length - 1}."
+            );
 
     /// <summary>
     /// Holds each field of an encoded record to its bounds: it clamps a saturating one, and refuses any other.

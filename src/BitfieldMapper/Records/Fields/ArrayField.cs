@@ -9,15 +9,34 @@ namespace BitfieldMapper;
 /// <typeparam name="TValue">The element type.</typeparam>
 public class ArrayField<TRecord, TValue>
 {
+    private readonly BitfieldRepository<TRecord> _repository;
+
+    // An array can be long, and most programs name few of its elements.
+    private Field<TRecord, TValue>?[]? _elements;
+
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public ArrayField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec) =>
+    public ArrayField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
+    {
+        _repository = repository;
         Access = new(repository, codec);
+    }
 
     /// <summary>Where the array is stored, and how.</summary>
     public FieldLayout Layout => Access.Codec.Layout;
 
     internal FieldAccess<TValue> Access { get; }
+
+    /// <summary>One element as a field of its own, for any call or query that takes a field.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">There is no such element.</exception>
+    public Field<TRecord, TValue> this[int index]
+    {
+        get
+        {
+            var elements = _elements ??= new Field<TRecord, TValue>?[Layout.Count];
+            return elements[Access.Codec.Checked(index)] ??= CreateElement(_repository, Access.Codec.At(index));
+        }
+    }
 
     /// <summary>Reads every element.</summary>
     public async Task<TValue[]> GetAsync(RecordId id, CancellationToken cancellationToken = default) =>
@@ -46,4 +65,9 @@ public class ArrayField<TRecord, TValue>
     /// </summary>
     public Task<TValue> SetAsync(RecordId id, int index, TValue value, CancellationToken cancellationToken = default) =>
         Access.SetAsync(id, index, value, cancellationToken);
+
+    private protected virtual Field<TRecord, TValue> CreateElement(
+        BitfieldRepository<TRecord> repository,
+        FieldCodec<TValue> codec
+    ) => new(repository, codec);
 }

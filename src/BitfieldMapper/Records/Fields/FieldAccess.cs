@@ -42,37 +42,41 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         return codec.FromBits(reply!.Value);
     }
 
-    public async Task<T> IncrementAsync(
+    public async Task<T> IncrementAsync<TAmount>(
         RecordId id,
         int index,
-        long by,
+        TAmount by,
         Overflow? overflow,
         CancellationToken cancellationToken
     )
+        where TAmount : struct
     {
         var reply = await WriteAsync(id, codec.IncrementStep(index, by, overflow), cancellationToken)
             .ConfigureAwait(false);
         return StoreMetrics.Observe(codec.Record, reply) is { } bits ? codec.FromBits(bits) : throw Overflowed(id, by);
     }
 
-    /// <summary>
-    /// The type parameter is <typeparamref name="T"/> again, with the constraint that a nullable result needs.
-    /// </summary>
-    public async Task<TNumber?> TryIncrementAsync<TNumber>(
-        FieldCodec<TNumber> numbers,
+    /// <summary>The result is <typeparamref name="T"/> without its null, or a long for a nullable integer.</summary>
+    public async Task<TResult?> TryIncrementAsync<TAmount, TResult>(
         RecordId id,
         int index,
-        long by,
+        TAmount by,
         CancellationToken cancellationToken
     )
-        where TNumber : struct
+        where TAmount : struct
+        where TResult : struct
     {
         var reply = await WriteAsync(id, codec.IncrementStep(index, by, Overflow.Fail), cancellationToken)
             .ConfigureAwait(false);
-        return StoreMetrics.Observe(codec.Record, reply) is { } bits ? numbers.FromBits(bits) : null;
+        if (StoreMetrics.Observe(codec.Record, reply) is not { } bits)
+        {
+            return null;
+        }
+
+        return codec.FromBits(bits) is TResult value ? value : (TResult)(object)NullShift.Undo(bits);
     }
 
-    public BitfieldOverflowException Overflowed(RecordId id, long by) =>
+    public BitfieldOverflowException Overflowed(RecordId id, object by) =>
         new(Table.Locate(id).Key, _field.Name, by, _field.DescribeBounds());
 
     /// <summary>

@@ -15,9 +15,9 @@ public sealed class FlagsField<TRecord, TValue> : Field<TRecord, TValue>
 
     /// <summary>Sets some flags, leaves the others, and returns the new value.</summary>
     public Task<TValue> AddAsync(RecordId id, TValue flags, CancellationToken cancellationToken = default) =>
-        Access.ChangeAsync(id, StepKind.AddFlags, 0, flags, cancellationToken);
+        Access.ChangeAsync(id, StepKind.AddFlags, Index, flags, cancellationToken);
 
     /// <summary>Clears some flags, leaves the others, and returns the new value.</summary>
     public Task<TValue> RemoveAsync(RecordId id, TValue flags, CancellationToken cancellationToken = default) =>
-        Access.ChangeAsync(id, StepKind.RemoveFlags, 0, flags, cancellationToken);
+        Access.ChangeAsync(id, StepKind.RemoveFlags, Index, flags, cancellationToken);
 }

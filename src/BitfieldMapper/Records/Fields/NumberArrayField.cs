@@ -14,6 +14,9 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
     public NumberArrayField(BitfieldRepository<TRecord> repository, FieldCodec<TValue> codec)
         : base(repository, codec) { }
 
+    /// <inheritdoc cref="ArrayField{TRecord, TValue}.this"/>
+    public new NumberField<TRecord, TValue> this[int index] => (NumberField<TRecord, TValue>)base[index];
+
     /// <inheritdoc cref="NumberField{TRecord, TValue}.IncrementAsync(RecordId, long, CancellationToken)"/>
     [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
     public Task<TValue> IncrementAsync(
@@ -54,5 +57,10 @@ public sealed class NumberArrayField<TRecord, TValue> : ArrayField<TRecord, TVal
         int index,
         long by,
         CancellationToken cancellationToken = default
-    ) => Access.TryIncrementAsync(Access.Codec, id, index, by, cancellationToken);
+    ) => Access.TryIncrementAsync<long, TValue>(id, index, by, cancellationToken);
+
+    private protected override Field<TRecord, TValue> CreateElement(
+        BitfieldRepository<TRecord> repository,
+        FieldCodec<TValue> codec
+    ) => new NumberField<TRecord, TValue>(repository, codec);
 }

@@ -20,7 +20,7 @@ public sealed class NumberField<TRecord, TValue> : OrderedField<TRecord, TValue>
     /// </exception>
     [OverloadResolutionPriority(1)] // A last argument of "default" is a token, not Overflow.Wrap.
     public Task<TValue> IncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
-        Access.IncrementAsync(id, 0, by, overflow: null, cancellationToken);
+        Access.IncrementAsync(id, Index, by, overflow: null, cancellationToken);
 
     /// <summary>Adds an amount under the given policy. Returns the new value.</summary>
     /// <exception cref="BitfieldOverflowException">
@@ -31,12 +31,12 @@ public sealed class NumberField<TRecord, TValue> : OrderedField<TRecord, TValue>
         long by,
         Overflow overflow,
         CancellationToken cancellationToken = default
-    ) => Access.IncrementAsync(id, 0, by, overflow, cancellationToken);
+    ) => Access.IncrementAsync(id, Index, by, overflow, cancellationToken);
 
     /// <summary>
     /// Adds an amount and returns the new value, or changes nothing and returns null where it would
     /// overflow, whatever the field's policy.
     /// </summary>
     public Task<TValue?> TryIncrementAsync(RecordId id, long by, CancellationToken cancellationToken = default) =>
-        Access.TryIncrementAsync(Access.Codec, id, 0, by, cancellationToken);
+        Access.TryIncrementAsync<long, TValue>(id, Index, by, cancellationToken);
 }

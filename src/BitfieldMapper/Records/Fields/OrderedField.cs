@@ -21,7 +21,7 @@ public class OrderedField<TRecord, TValue> : Field<TRecord, TValue>, IRankedFiel
     /// </summary>
     /// <exception cref="ArgumentException">The value does not fit, or is null. Nothing is sent.</exception>
     public Task<TValue> RaiseAsync(RecordId id, TValue value, CancellationToken cancellationToken = default) =>
-        Access.ChangeAsync(id, StepKind.Raise, 0, value, cancellationToken);
+        Access.ChangeAsync(id, StepKind.Raise, Index, value, cancellationToken);
 
     /// <summary>
     /// Keeps the lesser of the stored value and this one, and returns it. A stored null gives way to any value.
@@ -29,5 +29,5 @@ public class OrderedField<TRecord, TValue> : Field<TRecord, TValue>, IRankedFiel
     /// <remarks>Zero is a value like any other, so a best time needs an <c>Initial</c> or a nullable type.</remarks>
     /// <exception cref="ArgumentException">The value does not fit, or is null. Nothing is sent.</exception>
     public Task<TValue> LowerAsync(RecordId id, TValue value, CancellationToken cancellationToken = default) =>
-        Access.ChangeAsync(id, StepKind.Lower, 0, value, cancellationToken);
+        Access.ChangeAsync(id, StepKind.Lower, Index, value, cancellationToken);
 }

@@ -10,6 +10,8 @@ internal sealed class BooleanKind(FieldLayout layout) : MemberKind(layout)
     public override string Holds => "true or false";
     public override string Takes => "true or false";
 
+    public override MemberKind Under(FieldRules rules) => NullableKind.Around(Field, this);
+
     public override string? Spell(long bits) => bits is 0 or 1 ? Show(bits) : null;
 
     public override Int128? Parse(string text)

@@ -15,12 +15,7 @@ public static partial class FieldCodecs
 {
     /// <summary>A <see cref="TimeSpan"/>, which loses its fraction of a millisecond.</summary>
     public static FieldCodec<TimeSpan> ForDuration(RecordLayout layout, int field) =>
-        new(
-            layout,
-            field,
-            value => value.Ticks / TimeSpan.TicksPerMillisecond,
-            bits => ToDuration(layout, field, bits)
-        );
+        new(layout, field, value => Amounts.Milliseconds(value), bits => ToDuration(layout, field, bits));
 
     private static TimeSpan ToDuration(RecordLayout layout, int field, long bits) =>
         Int128.Abs(bits) <= long.MaxValue / TimeSpan.TicksPerMillisecond

@@ -11,6 +11,8 @@ internal class EnumKind(FieldLayout layout) : MemberKind(layout)
 
     protected IEnumerable<string> Members => Field.EnumValues.Select(pair => $"{pair.Key} = {pair.Value}");
 
+    public override MemberKind Under(FieldRules rules) => NullableKind.Around(Field, this);
+
     // An export has the number, which outlives a rename and covers values without a name.
     public override string? Spell(long bits) => null;
 

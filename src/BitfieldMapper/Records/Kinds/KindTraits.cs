@@ -38,4 +38,10 @@ internal enum KindTraits
 
     /// <summary>A spreadsheet saves its text unchanged, so CSV needs no apostrophe.</summary>
     SurvivesSpreadsheets = 1 << 9,
+
+    /// <summary>Its value is another number than the stored one, and text always gives the value.</summary>
+    Recoded = 1 << 10,
+
+    /// <summary>Values from zero up are stored as one more, to make room for null.</summary>
+    Shifted = 1 << 11,
 }

@@ -30,11 +30,17 @@ internal abstract class MemberKind(FieldLayout layout)
     /// <summary>What ends the field's heading in CSV.</summary>
     public virtual string HeadingMark => "";
 
+    /// <summary>The stored numbers that are values.</summary>
+    public virtual ValueRange Numbers => ValueRange.Of(layout.Type);
+
     protected FieldLayout Field => layout;
 
-    protected string Bounds => $"{layout.Bounds.Min} to {layout.Bounds.Max}";
+    protected string Bounds => $"{layout.InUnits(layout.Bounds.Min)} to {layout.InUnits(layout.Bounds.Max)}";
 
     public bool Has(KindTraits trait) => (Traits & trait) != 0;
+
+    /// <summary>The kind as a scale or a null makes it. One that can have neither stays as it is.</summary>
+    public virtual MemberKind Under(FieldRules rules) => this;
 
     /// <summary>A stored number's text in an export; null where the number is written.</summary>
     /// <remarks>
@@ -62,8 +68,7 @@ internal abstract class MemberKind(FieldLayout layout)
     public virtual string? Problem() => null;
 
     /// <summary>A number that does not fit, and then what would.</summary>
-    public virtual string DescribeMisfit(Int128 number) =>
-        FormattableString.Invariant($"{number}: {layout.DescribeBounds()}");
+    public virtual string DescribeMisfit(Int128 number) => $"{layout.InUnits(number)}: {layout.DescribeBounds()}";
 
     public virtual void WriteJson(Utf8JsonWriter json, long bits)
     {

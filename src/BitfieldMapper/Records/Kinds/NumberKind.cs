@@ -10,6 +10,9 @@ internal sealed class NumberKind(FieldLayout layout) : DigitsKind(layout)
     public override string Holds => Bounds;
     public override string Takes => "an integer";
 
+    public override MemberKind Under(FieldRules rules) =>
+        NullableKind.Around(Field, rules.Scale == 0 ? this : new ScaledKind(Field));
+
     public override string Show(long number) => $"{number}";
 }
 

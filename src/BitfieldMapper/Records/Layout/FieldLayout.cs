@@ -36,9 +36,10 @@ public sealed class FieldLayout
             ? FieldKinds.MeaningOf(this)
             : throw new ArgumentOutOfRangeException(nameof(kind));
         IsCount = Meaning.Has(KindTraits.Refills) || Meaning.Has(KindTraits.Resets);
+        IsInArray = length is not null || name.Contains('[', StringComparison.Ordinal);
     }
 
-    /// <summary>The member's name.</summary>
+    /// <summary>The member's name. In a group it is a path, such as <c>Equipment[1].Durability</c>.</summary>
     public string Name { get; }
 
     /// <summary>The field's type, or each element's.</summary>
@@ -62,6 +63,14 @@ public sealed class FieldLayout
     /// <summary>An enum's names and numbers; empty for other kinds.</summary>
     public IReadOnlyList<KeyValuePair<string, long>> EnumValues { get; }
 
+    /// <summary>For generated code: the names and numbers of the enum that indexes an array.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public IReadOnlyList<KeyValuePair<string, long>> IndexNames { get; init; } = [];
+
+    /// <summary>For generated code: the size of the group that the field is a member of.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int? GroupBits { get; init; }
+
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public FieldRules Rules
@@ -70,6 +79,8 @@ public sealed class FieldLayout
         init
         {
             field = value;
+            Meaning = Meaning.Under(value);
+            IsShifted = Meaning.Has(KindTraits.Shifted);
             if (value.RefillMilliseconds is { } interval)
             {
                 Refill = new(value.Max.GetValueOrDefault(), interval);
@@ -82,8 +93,8 @@ public sealed class FieldLayout
                 Reset = new(calendar, CountBits: Type.Width - Reset.DayBits);
             }
 
-            var type = Reset?.CountType ?? Type;
-            Bounds = new(value.Min ?? type.MinValue, value.Max ?? type.MaxValue);
+            var numbers = Reset is null ? Meaning.Numbers : ValueRange.Of(Reset.CountType);
+            Bounds = new(value.Min ?? numbers.Min, value.Max ?? numbers.Max);
             IsBounded = value.Min is not null || value.Max is not null;
         }
     } = FieldRules.None;
@@ -102,7 +113,13 @@ public sealed class FieldLayout
     internal FieldLayout[] Places => Move is null ? [this] : [OldPlace, NewPlace];
 
     /// <summary>All that depends on the <see cref="Kind"/>.</summary>
-    internal MemberKind Meaning { get; }
+    internal MemberKind Meaning { get; private init; }
+
+    /// <summary>Whether values from zero up are stored as one more, to make room for null.</summary>
+    internal bool IsShifted { get; private init; }
+
+    /// <summary>Whether callers choose it by an index: its own, or its group's.</summary>
+    internal bool IsInArray { get; }
 
     /// <summary>What a write may leave in the field, or in a resetting field's count.</summary>
     internal ValueRange Bounds { get; private init; }
@@ -132,18 +149,44 @@ public sealed class FieldLayout
     /// <summary>The name, type and bits, such as <c>Gold (u32, bits 0-31)</c>.</summary>
     public override string ToString() => FormattableString.Invariant($"{Name} ({TypeText}, bits {Offset}-{End - 1})");
 
-    internal FieldLayout With(FieldRules rules, IReadOnlyList<KeyValuePair<string, long>>? enumValues = null) =>
+    internal FieldLayout With(
+        FieldRules rules,
+        IReadOnlyList<KeyValuePair<string, long>>? enumValues = null,
+        IReadOnlyList<KeyValuePair<string, long>>? indexNames = null
+    ) =>
         new(Name, Type, Offset, Overflow, Kind, Length, Converter, enumValues ?? EnumValues)
         {
             Rules = rules,
             Move = Move,
+            IndexNames = indexNames ?? IndexNames,
+            GroupBits = GroupBits,
         };
 
     internal FieldLayout WithMove(FieldMove? move) => At(Type, Offset, Length, Rules, move);
 
     /// <summary>The same member in other bits.</summary>
     internal FieldLayout At(BitfieldType type, long offset, int? length, FieldRules rules, FieldMove? move = null) =>
-        new(Name, type, offset, Overflow, Kind, length, Converter, EnumValues) { Rules = rules, Move = move };
+        new(Name, type, offset, Overflow, Kind, length, Converter, EnumValues)
+        {
+            Rules = rules,
+            Move = move,
+            IndexNames = IndexNames,
+            GroupBits = GroupBits,
+        };
+
+    /// <summary>One value as a field of its own, for reading.</summary>
+    internal FieldLayout Element(int index) =>
+        new(NameOf(index), Type, OffsetOf(index), Overflow, Kind, length: null, Converter, EnumValues)
+        {
+            Rules = Rules,
+            Move = Moves(index) ? new(Move!.Type, Move.OffsetOf(index), length: null, Move.HasStarted) : null,
+        };
+
+    /// <summary>Such as <c>Gold</c>, <c>Skills[2]</c> or <c>Wallet[Gems]</c>.</summary>
+    internal string NameOf(int index) => Length is null ? Name : $"{Name}[{IndexText(index)}]";
+
+    /// <summary>An index's name, or else its number.</summary>
+    internal string IndexText(int index) => IndexNames.FirstOrDefault(pair => pair.Value == index).Key ?? $"{index}";
 
     /// <summary>Whether both start at one bit with one type, whatever their lengths.</summary>
     internal bool IsAt(FieldLayout other) => Type == other.Type && Offset == other.Offset;
@@ -156,7 +199,9 @@ public sealed class FieldLayout
     /// <summary>What a stored number counts as at a Unix millisecond. For most kinds that is the number.</summary>
     internal long ValueAt(long bits, long now) => Refill?.CountAt(bits, now) ?? Reset?.CountAt(bits, now) ?? bits;
 
-    internal bool IsWithinBounds(long bits) => Bounds.Contains(Reset?.CountOf(bits) ?? bits);
+    internal bool IsNull(long bits) => bits == 0 && Rules.IsNullable;
+
+    internal bool IsWithinBounds(long bits) => Bounds.Contains(Reset?.CountOf(bits) ?? bits) || IsNull(bits);
 
     /// <summary>
     /// The number to store for one that fits the type: clamped in a saturating field, and else
@@ -181,11 +226,15 @@ public sealed class FieldLayout
     internal string DescribeMisfit(string record, Int128 number) =>
         $"{record}.{Name} cannot hold {Meaning.DescribeMisfit(number)}.";
 
+    /// <summary>A stored number in the member's own units.</summary>
+    internal string InUnits(Int128 number) =>
+        DecimalText.Spell(IsShifted ? NullShift.Undo(number) : number, Rules.Scale);
+
     internal string DescribeBounds()
     {
         var bounds =
-            IsBounded || Reset is not null
-                ? FormattableString.Invariant($"it holds {Bounds.Min} to {Bounds.Max}")
+            IsBounded || Reset is not null || Meaning.Has(KindTraits.Recoded)
+                ? $"it holds {InUnits(Bounds.Min)} to {InUnits(Bounds.Max)}"
                 : Type.DescribeRange();
         return Move is { HasStarted: false }
             ? $"{bounds}, but until deploy 2 has moved its value, {OldPlace.DescribeBounds()}"

@@ -9,6 +9,15 @@ internal static class RecordLimits
     public const int MaxUpdateSteps = 10_000;
     public const int MaxJournaledValues = 1024;
 
+    /// <summary>Each is a field with generated code of its own.</summary>
+    public const int MaxFieldsInGroups = 2048;
+
+    /// <summary>The greatest power of ten that a field can hold.</summary>
+    public const int MaxScale = 18;
+
+    public const string NoArithmeticOverNull =
+        "In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.";
+
     public const long MaxExpirySeconds = (365_000L * 86_400) - 1;
 
     public const int RefillBits = 48;

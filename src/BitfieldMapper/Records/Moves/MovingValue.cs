@@ -78,10 +78,9 @@ internal readonly record struct MovingValue(FieldLayout Field, int Index)
 
     private BitfieldException InBothPlaces(RecordAddress address, ReadOnlySpan<byte> record)
     {
-        var name = Field.Length is null ? Field.Name : $"{Field.Name}[{Index}]";
         var where = address.Key.FullLength > 0 ? $"byte {address.Start} of the" : "the";
         return new(
-            $"At {where} {address.Key}, {name} is {OldIn(record)} in its old place and {NewIn(record)} in its new one. "
+            $"At {where} {address.Key}, {Field.NameOf(Index)} is {Field.InUnits(OldIn(record))} in its old place and {Field.InUnits(NewIn(record))} in its new one. "
                 + "A build that does not know the move has written to it. Stop that build, and set the field to the right value, with no guard on it."
         );
     }

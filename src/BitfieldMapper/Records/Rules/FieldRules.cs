@@ -22,6 +22,9 @@ public sealed record FieldRules
     /// <summary>Whether zero bits are null.</summary>
     public bool IsNullable { get; init; }
 
+    /// <inheritdoc cref="BitsAttribute.Scale"/>
+    public int Scale { get; init; }
+
     /// <inheritdoc cref="RefillsAttribute.EverySeconds"/>
     public long? RefillMilliseconds { get; init; }
 

@@ -98,7 +98,12 @@ internal static class RuleChecks
             return "is of a kind that cannot be null";
         }
 
-        return null;
+        if (rules.Scale != 0 && (field.Kind != FieldKind.Number || rules.Scale is < 0 or > RecordLimits.MaxScale))
+        {
+            return $"has a scale, and so must be a number with 0 to {RecordLimits.MaxScale} decimal places";
+        }
+
+        return field.IndexNames.Count > 0 && field.Length is null ? "is no array, and so has no index names" : null;
     }
 
     private static string? ValueProblem(FieldLayout field)
@@ -126,7 +131,7 @@ internal static class RuleChecks
             return "has bounds, and so cannot wrap";
         }
 
-        return field.Bounds.Contains(rules.Initial ?? 0) ? null : "starts outside its bounds";
+        return field.IsWithinBounds(rules.Initial ?? 0) ? null : "starts outside its bounds";
     }
 
     private static string? MoveProblem(FieldLayout field)
@@ -149,6 +154,11 @@ internal static class RuleChecks
         if (field.Meaning.Has(KindTraits.Flags) && move.Type.IsSigned && move.Type != field.Type)
         {
             return "has signed flags, whose sign would set every flag that it gains";
+        }
+
+        if (field.IsShifted && move.Type.IsSigned != field.Type.IsSigned)
+        {
+            return "is nullable, and so cannot gain a sign";
         }
 
         if (move.Length.HasValue != field.Length.HasValue || move.Length > field.Length)

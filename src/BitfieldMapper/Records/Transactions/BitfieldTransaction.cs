@@ -16,6 +16,7 @@ public sealed class BitfieldTransaction
     private int _count;
     private int _records;
     private int _steps;
+    private bool _hasUpdate;
     private string? _note;
     private string? _firstUpdateNote;
 
@@ -34,33 +35,13 @@ public sealed class BitfieldTransaction
     {
         ArgumentNullException.ThrowIfNull(repository);
         ArgumentNullException.ThrowIfNull(update);
-        if (repository.Store.Backend != _store.Backend)
+        Append(repository, repository.Table.Locate(id), update.Steps, update.Note);
+        if (!_hasUpdate && _count > 1)
         {
-            throw new ArgumentException(
-                $"The {repository.Layout.Name} repository is of another store. A transaction covers one store and its prefixed views.",
-                nameof(repository)
-            );
+            PutLastRecordFirst();
         }
 
-        var steps = update.Steps;
-        if (_count == MaxEntries || _steps + steps.Length > RecordLimits.MaxUpdateSteps)
-        {
-            throw new InvalidOperationException(
-                $"A transaction holds at most {MaxEntries} entries, with {RecordLimits.MaxUpdateSteps} steps in all."
-            );
-        }
-
-        var address = repository.Table.Locate(id);
-        var record = NumberOf(repository, address);
-        if (_count == _entries.Length)
-        {
-            Array.Resize(ref _entries, _count * 2);
-        }
-
-        _entries[_count++] = new(repository, address, steps, update.Note, record);
-        _firstUpdateNote ??= update.Note;
-        _records = Math.Max(_records, record + 1);
-        _steps += steps.Length;
+        _hasUpdate = true;
         return this;
     }
 
@@ -87,7 +68,7 @@ public sealed class BitfieldTransaction
     /// Like <see cref="ExecuteAsync"/>, but safe to retry after any failure: a repeat with the same
     /// token changes nothing and returns the first result, even if that was a refusal.
     /// </summary>
-    /// <param name="token">Names this attempt: 1 to 1,024 characters. It belongs to the first entry's record.</param>
+    /// <param name="token">Names this attempt: 1 to 1,024 characters. It belongs to the first update's record.</param>
     /// <param name="keepFor">How long the token is remembered.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
     /// <exception cref="BitfieldTokenException">The token was used for something else.</exception>
@@ -107,7 +88,7 @@ public sealed class BitfieldTransaction
     /// arrive. <see cref="TransactionExtensions.SettleAsync"/> gives the final answer.
     /// </remarks>
     /// <param name="token">
-    /// Names the request: 1 to 1,024 characters. It belongs to the first entry's record, so a retry
+    /// Names the request: 1 to 1,024 characters. It belongs to the first update's record, so a retry
     /// must start with the same record.
     /// </param>
     /// <param name="keepFor">How long the token is remembered.</param>
@@ -131,6 +112,35 @@ public sealed class BitfieldTransaction
         }
 
         return await RunAsync(_ => receipt, cancellationToken).ConfigureAwait(false);
+    }
+
+    internal void Append(BitfieldRepository repository, RecordAddress address, ReadOnlyMemory<Step> steps, string? note)
+    {
+        if (repository.Store.Backend != _store.Backend)
+        {
+            throw new ArgumentException(
+                $"The {repository.Layout.Name} repository is of another store. A transaction covers one store and its prefixed views.",
+                nameof(repository)
+            );
+        }
+
+        if (_count == MaxEntries || _steps + steps.Length > RecordLimits.MaxUpdateSteps)
+        {
+            throw new InvalidOperationException(
+                $"A transaction holds at most {MaxEntries} entries, with {RecordLimits.MaxUpdateSteps} steps in all."
+            );
+        }
+
+        var record = NumberOf(repository, address);
+        if (_count == _entries.Length)
+        {
+            Array.Resize(ref _entries, _count * 2);
+        }
+
+        _entries[_count++] = new(repository, address, steps, note, record);
+        _firstUpdateNote ??= note;
+        _records = Math.Max(_records, record + 1);
+        _steps += steps.Length;
     }
 
     private static BitfieldServerException KeysApart(RecordSteps[] records, BitfieldServerException refusal)
@@ -166,6 +176,11 @@ public sealed class BitfieldTransaction
             return fingerprint;
         }
     }
+
+    // A token belongs to record 0. That must be the first update's, and not a calendar's key, for
+    // SettleAsync and a migration to find it. A run may be using the old array.
+    private void PutLastRecordFirst() =>
+        _entries = Array.ConvertAll(_entries, entry => entry with { Record = (entry.Record + 1) % _records });
 
     private int NumberOf(BitfieldRepository repository, RecordAddress address)
     {

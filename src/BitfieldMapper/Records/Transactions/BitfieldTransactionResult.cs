@@ -143,13 +143,13 @@ public sealed class BitfieldTransactionResult
     private byte[] Found(in TransactionEntry entry)
     {
         var start = 0;
-        var next = 0;
+        Span<bool> isCounted = stackalloc bool[entry.Record];
         foreach (ref readonly var other in _entries.Span)
         {
-            if (other.Record == next && next < entry.Record)
+            if (other.Record < entry.Record && !isCounted[other.Record])
             {
                 start += other.Layout.Size;
-                next++;
+                isCounted[other.Record] = true;
             }
         }
 

@@ -5,7 +5,7 @@ namespace BitfieldMapper;
 /// <param name="Address">Where the record lives.</param>
 /// <param name="Steps">The update's steps when it was added.</param>
 /// <param name="Note">The update's note when it was added.</param>
-/// <param name="Record">Entries on one record have the same number. It counts records by their first entry.</param>
+/// <param name="Record">Entries on one record have the same number. Record 0 is that of the first update.</param>
 internal readonly record struct TransactionEntry(
     BitfieldRepository Repository,
     RecordAddress Address,

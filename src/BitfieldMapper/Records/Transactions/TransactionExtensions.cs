@@ -15,8 +15,8 @@ public static class TransactionExtensions
     /// token. If it has not, no attempt with that token applies from now on, however late it arrives.
     /// It is safe to repeat.
     /// </summary>
-    /// <param name="repository">That of the transaction's first entry.</param>
-    /// <param name="id">The record of the transaction's first entry.</param>
+    /// <param name="repository">That of the transaction's first update.</param>
+    /// <param name="id">The record of the transaction's first update.</param>
     /// <param name="token">The transaction's token.</param>
     /// <param name="keepFor">How long the token stays closed.</param>
     /// <param name="cancellationToken">Ends the wait.</param>

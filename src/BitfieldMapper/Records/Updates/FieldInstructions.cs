@@ -20,6 +20,9 @@ internal readonly record struct FieldInstructions(
 
     public void Require(ValueRange values) => Append(new(Operation.Get(Type, Offset), values));
 
+    public void RequireNonZero(ValueRange values) =>
+        Append(new(Operation.Get(Type, Offset), values, RefusesZero: true));
+
     /// <summary>Adds a write that was made for these bits at their place in the record.</summary>
     public void Add(Operation write) => Write(write.Kind, write.Value, write.Overflow);
 
@@ -47,6 +50,23 @@ internal readonly record struct FieldInstructions(
         if (room != 0)
         {
             Require(by > 0 ? new(long.MinValue, bounds.Max) : new(bounds.Min, long.MaxValue));
+        }
+    }
+
+    /// <summary>For an unsigned field in which 0 is null and 1 is zero. Null counts as zero.</summary>
+    public void IncrementNullable(long by, Overflow overflow, ValueRange bounds)
+    {
+        RaiseTo(1);
+        Increment(by, overflow, bounds);
+
+        // Zero may lie below the bounds, and the sum must not stay there.
+        if (bounds.Min > 1 && overflow == Overflow.Saturate)
+        {
+            RaiseTo(bounds.Min);
+        }
+        else if (bounds.Min > 1)
+        {
+            Require(new(bounds.Min, long.MaxValue));
         }
     }
 

@@ -93,8 +93,9 @@ public abstract class RecordUpdate<TRecord>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected void AddGuard<T>(FieldCodec<T> field, int index, T min, T max)
     {
-        var lowest = field.ToNumber(min);
-        var highest = field.ToNumber(max);
+        // Null at one end leaves that end open. At both, it is the value to require.
+        var lowest = min is null && max is not null ? Int128.MinValue : field.ToNumber(min);
+        var highest = max is null && min is not null ? Int128.MaxValue : field.ToNumber(max);
         if (lowest > highest)
         {
             throw new ArgumentOutOfRangeException(
@@ -103,8 +104,7 @@ public abstract class RecordUpdate<TRecord>
             );
         }
 
-        // Only an unsigned 64-bit bound can lie past long, and then no field reaches it.
-        var required = lowest > long.MaxValue ? ValueRange.Empty : new((long)lowest, BitfieldType.Word.Clamp(highest));
+        var required = ValueRange.Between(lowest, highest);
         Append(new Step(StepKind.Require, field.Layout, field.Checked(index), required.Min, required.Max));
     }
 

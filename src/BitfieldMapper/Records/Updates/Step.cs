@@ -19,6 +19,9 @@ internal enum StepKind : byte
     Spend,
     Restore,
 
+    /// <summary>Ends the key at a Unix millisecond. Once that has passed, the step's field refuses.</summary>
+    ExpireAt,
+
     // These are of the record, and have no field.
     RequireExists,
     ExpireAfter,

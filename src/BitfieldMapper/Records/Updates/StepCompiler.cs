@@ -114,7 +114,7 @@ internal sealed class StepCompiler
         compiler._expiry = null;
         foreach (ref readonly var step in steps)
         {
-            compiler._namesElement |= step.Field?.Length is not null;
+            compiler._namesElement |= step.Field?.IsInArray == true;
             var isOfWholeField = step.Kind is StepKind.Set or StepKind.Require;
             if (!isOfWholeField && step.Field?.Meaning.Has(KindTraits.Flags) == true)
             {
@@ -139,11 +139,8 @@ internal sealed class StepCompiler
         step switch
         {
             { Kind: StepKind.Set } => step.Field!.Set(step.Index, step.Value),
-            { Kind: StepKind.Increment, Field: { IsBounded: false, Reset: null } field } => field.Increment(
-                step.Index,
-                step.Value,
-                step.Overflow
-            ),
+            { Kind: StepKind.Increment, Field: { IsBounded: false, IsShifted: false, Reset: null } field } =>
+                field.Increment(step.Index, step.Value, step.Overflow),
             _ => null,
         };
 
@@ -206,6 +203,12 @@ internal sealed class StepCompiler
             case StepKind.ExpireAfter:
                 _expiry = new(ExpiryKind.After, step.Value);
                 break;
+            case StepKind.ExpireAt when step.Value > _now:
+                _expiry = new(ExpiryKind.After, step.Value - _now);
+                break;
+            case StepKind.ExpireAt:
+                BitsOf(step).Require(ValueRange.Empty);
+                break;
             default:
                 throw new UnreachableException($"The step {step.Kind} has no meaning.");
         }
@@ -244,6 +247,10 @@ internal sealed class StepCompiler
             (bits with { Checked = null }).RaiseTo(reset.Join(reset.FirstDayAt(_now), count: 0));
             CountOf(step).Increment(step.Value, step.Overflow, field.Bounds);
         }
+        else if (field.IsShifted)
+        {
+            bits.IncrementNullable(step.Value, step.Overflow, _keepsBounds ? field.Bounds : field.Meaning.Numbers);
+        }
         else
         {
             bits.Increment(step.Value, step.Overflow, _keepsBounds ? field.Bounds : ValueRange.Of(field.Type));
@@ -253,7 +260,12 @@ internal sealed class StepCompiler
     private void AddRequire(in Step step)
     {
         var bits = BitsOf(step);
-        if (!_bitwise.Contains(step.Field!))
+        if (step.Field!.IsShifted && step.Value < step.Max)
+        {
+            // As in C#, null is neither less nor greater than a number.
+            bits.RequireNonZero(step.Range);
+        }
+        else if (!_bitwise.Contains(step.Field))
         {
             bits.Require(step.Range);
         }

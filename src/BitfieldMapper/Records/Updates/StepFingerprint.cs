@@ -65,6 +65,7 @@ internal sealed class StepFingerprint(FingerprintVariant? variant = null)
             StepKind.RequireCount => "COUNT",
             StepKind.Spend => "SPEND",
             StepKind.Restore => "RESTORE",
+            StepKind.ExpireAt => "UNTIL",
             StepKind.RequireExists => "EXISTS",
             StepKind.ExpireAfter => "EXPIRE",
             _ => throw new UnreachableException($"The step {kind} has no verb in a fingerprint."),

@@ -6,10 +6,11 @@ internal static class Steps
     public static Step Increment(string record, FieldLayout field, int index, long by, Overflow? overflow)
     {
         var policy = Operation.Checked(overflow ?? field.Overflow);
-        if (policy == Overflow.Wrap && field.IsBounded)
+        if (policy == Overflow.Wrap && (field.IsBounded || field.IsShifted))
         {
+            var cause = field.IsBounded ? "has bounds" : "is nullable";
             throw new ArgumentException(
-                $"{record}.{field.Name} has bounds, so it cannot wrap. Use Saturate or Fail.",
+                $"{record}.{field.Name} {cause}, so it cannot wrap. Use Saturate or Fail.",
                 nameof(overflow)
             );
         }

@@ -33,6 +33,43 @@ public static class UpdateSteps
         bool set
     ) => update.Append(field.ValueStep(set ? StepKind.RequireHas : StepKind.RequireLacks, index, flags));
 
+    /// <summary>Adds an amount in the member's own units.</summary>
+    public static void Increment<TRecord, T, TAmount>(
+        RecordUpdate<TRecord> update,
+        FieldCodec<T> field,
+        int index,
+        TAmount by,
+        Overflow? overflow
+    )
+        where TAmount : struct => update.Append(field.IncrementStep(index, by, overflow));
+
+    /// <summary>Takes from a number, which must not go below its least value.</summary>
+    public static void Spend<TRecord, T, TAmount>(
+        RecordUpdate<TRecord> update,
+        FieldCodec<T> field,
+        int index,
+        TAmount amount
+    )
+        where TAmount : struct, IComparable<TAmount>
+    {
+        var number = Amounts.ToNumber(amount, field.Record, field.Layout);
+        if (amount.CompareTo(default) < 0)
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(amount),
+                FormattableString.Invariant(
+                    $"Spending {amount} would add to {field.Record}.{field.Layout.Name}. Spend 0 or more."
+                )
+            );
+        }
+
+        update.Append(field.IncrementStep(index, -number, Overflow.Fail));
+    }
+
+    /// <summary>Appends all of another update's steps, or none.</summary>
+    public static void Append<TRecord>(RecordUpdate<TRecord> update, RecordUpdate<TRecord> steps) =>
+        update.Append(steps.Steps.Span);
+
     /// <summary>Takes from a refilling count.</summary>
     public static void Spend<TRecord>(RecordUpdate<TRecord> update, FieldCodec<RefillingCount> field, long amount) =>
         update.Append(Steps.Spend(field.Record, field.Layout, amount));

@@ -3,7 +3,7 @@ namespace BitfieldMapper;
 /// <summary>An increment under <see cref="Overflow.Fail"/> did not fit its field, which keeps its value.</summary>
 public sealed class BitfieldOverflowException : BitfieldException
 {
-    internal BitfieldOverflowException(StoreKey key, string field, long by, string range)
+    internal BitfieldOverflowException(StoreKey key, string field, object by, string range)
         : base(
             FormattableString.Invariant(
                 $"Adding {by} to {field} in the {key} would overflow: {range}. Nothing was changed."
