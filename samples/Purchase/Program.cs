@@ -6,7 +6,7 @@ using var redis = await ConnectionMultiplexer.ConnectAsync(args is [var host] ? 
 var players = new PlayerRepository(new RedisBitfieldStore(redis.GetDatabase()));
 await players.SetAsync(1, new Player(Gold: 30, Kills: 5, Potions: 0));
 
-var purchase = new PlayerUpdate().IncrementGold(-100).IncrementPotions(1);
+var purchase = new PlayerUpdate().SpendGold(100).IncrementPotions(1);
 var result = await players.UpdateAsync(1, purchase);
 Console.WriteLine(result.RefusedBy); // Gold
 Console.WriteLine(result.After); // Player { Gold = 30, Kills = 5, Potions = 0 }

@@ -13,6 +13,7 @@ public class CodeFixTests
         new WidenMemberFix(),
         new AddRecordAttributeFix(),
         new AddInitialFix(),
+        new RaiseNextFreeBitFix(),
     ];
 
     [Theory]
@@ -82,6 +83,19 @@ public class CodeFixTests
         """enum E { X = 2 } [R] class R { public R(E a = E.X) => A = a; [Bits("u2", 0)] public E A { get; } }""",
         "0)]",
         "0, Initial = E.X)]"
+    )]
+    [InlineData(
+        "Add Initial = 4.99",
+        """[R] record R([Bits("u9", 0, Scale = 2)] decimal A = 4.99m);""",
+        "2)]",
+        "2, Initial = 4.99)]"
+    )]
+    [InlineData("Change the type to ushort?", """[R] record R([Bits("u9", 0)] byte? A);""", "byte?", "ushort?")]
+    [InlineData(
+        "Raise NextFreeBit to 4",
+        """[BitfieldRecord("r:{id}", NextFreeBit = 1)] record R([A] byte A);""",
+        "Bit = 1",
+        "Bit = 4"
     )]
     public async Task A_fix_makes_one_edit_after_which_the_code_compiles(
         string title,

@@ -30,17 +30,17 @@ public class DiagnosticTests
             {
                 "BFM003",
                 """[R] record R([A] byte A, [«Bits("u1", 3)»] bool B);""",
-                "'B' (bit 3) overlaps 'A' (bits 0-3); move it to the free offset 4"
+                "'B' (bit 3) overlaps 'A' (bits 0-3); if it is the new one, move it to the free offset 4. 'R' has no NextFreeBit, so the compiler cannot know"
             },
             {
                 "BFM003",
                 """[R] record R([Bits("u32", "#0")] uint A, [«Bits("u8", "#1")»] byte B);""",
-                "'B' (bits 8-15) overlaps 'A' (bits 0-31), because #n counts in each field's own width; move"
+                "'B' (bits 8-15) overlaps 'A' (bits 0-31), because #n counts in each field's own width; if"
             },
             {
                 "BFM003",
-                """[R] record R([Bits("u4", 0, Length = 3)] byte[] A, [«Bits("u4", 8)»] byte B);""",
-                "overlaps 'A' (bits 0-11)"
+                """[R] record R([«Bits("u4", 0, Length = 3)»] byte[] A, [Bits("u4", 8)] byte B);""",
+                """'A' (bits 0-11) overlaps 'B' (bits 8-11); if the array has grown, give its [Bits] the old Length, and add [MovingTo("u4", 16, Length = 3)]"""
             },
             {
                 "BFM004",
@@ -56,7 +56,7 @@ public class DiagnosticTests
                 "'A' cannot store E.X = 16, because u4 holds 0 to 15; widen"
             },
             { "BFM006", $"[R] record R({Bits} string A);", "'A' is string, which has no built-in form" },
-            { "BFM006", $"[R] record R({Bits} int? A);", "'A' is int?" },
+            { "BFM006", $"[R] record R({Bits} char? A);", "'A' is char?" },
             { "BFM006", $"[R] record R({Bits} byte[,] A);", "'A' is byte[*,*]" },
             { "BFM007", $"{Record} record R<T>([A] byte A);", "'R' cannot be a bitfield record: it is generic" },
             { "BFM007", $"class O<T> {{ {Record} public record R([A] byte A); }}", "inside a generic type" },
@@ -303,6 +303,7 @@ public class DiagnosticTests
     [MemberData(nameof(Cases))]
     [MemberData(nameof(RuleMistakes.Cases), MemberType = typeof(RuleMistakes))]
     [MemberData(nameof(MoveMistakes.Cases), MemberType = typeof(MoveMistakes))]
+    [MemberData(nameof(MemberMistakes.Cases), MemberType = typeof(MemberMistakes))]
     [MemberData(nameof(JournalMistakes.Cases), MemberType = typeof(JournalMistakes))]
     public async Task A_mistake_gets_one_diagnostic_at_its_place(string id, string marked, string message)
     {
@@ -444,11 +445,12 @@ public class DiagnosticTests
     [Fact]
     public void Every_rule_is_tested_and_documented()
     {
-        var released = Ids("generators/BitfieldMapper.Generator/Diagnostics/Rules.cs", @"BFM\d+");
+        var released = Ids("generators/BitfieldMapper.Generator/Diagnostics/Rules.cs", @"(?<="")BFM\d+");
         var tested = Cases
             .Concat(RuleMistakes.Cases)
             .Concat(MoveMistakes.Cases)
             .Concat(JournalMistakes.Cases)
+            .Concat(MemberMistakes.Cases)
             .Select(row => row.Data.Item1);
         Assert.Equal(released, tested.Distinct().Order(StringComparer.Ordinal));
         Assert.Equal(released, Ids("docs/diagnostics.md", @"(?<=^\| )BFM\d+"));

@@ -21,7 +21,7 @@ public static class MoveMistakes
             {
                 "BFM003",
                 """[R] record R([«Bits("u4", 0)»] byte B, [Bits("u8", 8), MovedFrom("u4", 0)] byte A);""",
-                "'B' (bits 0-3) overlaps 'A' (old bits 0-3); move it to the free offset 4"
+                "'B' (bits 0-3) overlaps 'A' (old bits 0-3); if it is the new one, move it to the free offset 16"
             },
             {
                 "BFM003",

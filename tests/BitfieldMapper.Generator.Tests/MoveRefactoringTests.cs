@@ -36,6 +36,8 @@ public class MoveRefactoringTests
 
     [Theory]
     [InlineData("""[R] record R([A] byte ^A);""", "u8 8-15, u16 8-23, u32 8-39")]
+    [InlineData("""[BitfieldRecord("r:{id}", NextFreeBit = 99)] record R([^Bits("i48", 0)] long A);""", "i64 104-167")]
+    [InlineData("""[BitfieldGroup(Bits = 20, NextFreeBit = 8)] record S([A] byte ^A);""", "u8 8-15, u12 8-19")]
     [InlineData("""[R] record R([^Bits("i32", 0)] int A);""", "i48 32-79, i64 32-95")]
     [InlineData("""[R] record R([^Bits("u48", 80)] long A);""", "u63 128-190")]
     [InlineData("""[R] record R([^Bits("u16", 0)] System.DateOnly? A);""", "u32 16-47")]
@@ -176,6 +178,14 @@ public class MoveRefactoringTests
             return $"[R] class R {{ {spelled}public byte ^A {{ get; set; }} }}";
         }
     }
+
+    [Fact]
+    public Task A_wider_place_raises_NextFreeBit_and_keeps_a_member_nullable() =>
+        AssertResultAsync(
+            """[BitfieldRecord("r:{id}", NextFreeBit = 16)] record R([Bits("u8", 0)] byte? ^A);""",
+            "To u16, in bits 16-31",
+            """[BitfieldRecord("r:{id}", NextFreeBit = 32)] record R([Bits("u8", 0), MovingTo("u16", 16)] ushort? A);"""
+        );
 
     [Fact]
     public async Task An_edit_reaches_the_other_files_of_a_member()

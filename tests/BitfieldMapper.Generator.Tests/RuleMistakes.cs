@@ -38,7 +38,7 @@ public static class RuleMistakes
             {
                 "BFM023",
                 """[R] record R([«Bits("u16", 0, Max = 2, Overflow = Overflow.Fail)»] System.DateOnly A);""",
-                "only an integer"
+                "only a number"
             },
             {
                 "BFM023",

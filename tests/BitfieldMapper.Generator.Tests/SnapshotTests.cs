@@ -99,6 +99,24 @@ public class SnapshotTests
             """
         );
 
+    [Fact]
+    public Task Ordinary() =>
+        SnapshotAsync(
+            """
+            public enum Currency { Gold, Gems }
+
+            [BitfieldGroup(Bits = 24)]
+            public record Slot([Bits("u16", 0)] ushort Item);
+
+            [BitfieldRecord("hero:{id}")]
+            public record Hero(
+                [Bits("u40", 0, Scale = 2)] decimal Balance,
+                [Bits("i8", 40)] int? Karma,
+                [Bits("u8", 48, Length = 2, IndexedBy = typeof(Currency))] byte[] Wallet,
+                [BitsAt(64, Length = 2)] Slot[] Equipment);
+            """
+        );
+
     private static async Task SnapshotAsync(string declarations)
     {
         var compiled = Compiled.From(ShapeTests.Declare(declarations), language: Compiled.OldLanguage);

@@ -93,6 +93,13 @@ using (var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30)))
 Check(await store.ListJournalFollowersAsync() is [{ Name: "finance", Lag.Ticks: 0 }]);
 Check(await store.TrimJournalAsync(TimeSpan.Zero) == 2);
 
+var shops = new ShopRepository(store);
+Check(await shops.Balance.IncrementAsync(1, 5.25m) == 5.25m && await shops.Balance.SumAsync() == 5.25m);
+Check(await shops.TryUpdateAsync(1, new ShopUpdate().SpendBalance(4.99m).SetStock(1, new(1.5f, DayOfWeek.Sunday))));
+Check(await shops.Visits[DayOfWeek.Friday].TryIncrementAsync(1, 2) == 2);
+Check(await shops.Stock[1].Weight.IncrementAsync(1, 0.25f) == 1.8f);
+Check(await shops.GetAsync(1) is { Balance: 0.26m, Visits: [null, .., 2, null], Stock: [{ Due: null }, { Due: 0 }] });
+
 var json = JsonSerializer.Serialize(new() { [7] = "ann" }, GameJson.Default.DictionaryRecordIdRecordId);
 Check(json == """{"7":"ann"}""");
 Check(JsonSerializer.Deserialize(json, GameJson.Default.DictionaryRecordIdRecordId)![7] == "ann");

@@ -34,6 +34,16 @@ public record struct Score([Bits("u32", 0)] uint Points);
 [BitfieldRecord("wallet:{{{id}}}", Overflow = Overflow.Fail)]
 public record Wallet([Bits("i64", 0), Journaled] long Gems, [Bits("u32", 64)] uint Xp);
 
+[BitfieldGroup(Bits = 16)]
+public record struct Gear([Bits("u10", 0, Scale = 1)] float Weight, [Bits("u4", 10)] DayOfWeek? Due);
+
+[BitfieldRecord("shop:{id}", Overflow = Overflow.Fail)]
+public record Shop(
+    [Bits("u40", 0, Scale = 2)] decimal Balance,
+    [Bits("u8", 40, Length = 7, IndexedBy = typeof(DayOfWeek))] int?[] Visits,
+    [BitsAt(96, Length = 2)] Gear[] Stock
+);
+
 [JsonSerializable(typeof(Dictionary<RecordId, RecordId>))]
 [JsonSerializable(typeof(Hero))]
 internal sealed partial class GameJson : JsonSerializerContext;

@@ -91,6 +91,11 @@ build_native() {
     --output "$work/native/$1" --verbosity quiet
 }
 
+annotate() {
+  dotnet format analyzers "$work/$1/App.csproj" --diagnostics BFM015 BFM032
+  build "$1"
+}
+
 # hold_to_release <release> <commit>
 hold_to_release() {
   local released="$1.0-released.$stamp" library
@@ -156,6 +161,15 @@ build_consumers() {
   build receipts-released
   new_app receipts-current "$(package "$version")" "$here/receipts/Program.cs"
   build receipts-current
+
+  echo "== A plain class that dotnet format annotates, and the same class six months later"
+  new_app plain "$(package "$version")" "$here"/plain/*.cs
+  annotate plain
+  new_app plain-later "$(package "$version")" "$work"/plain/*.cs
+  sed -i '1i #define LATER' "$work/plain-later/Program.cs"
+  sed -z -i -e 's/\[Bits([^]]*)\]\n *public uint OldScore[^\n]*/public uint PaidGems { get; set; }\n    public int? MentorId { get; set; }/' \
+    -e 's/public byte Durability[^\n]*/&\n    public int Sockets { get; set; }/' "$work/plain-later/Player.cs"
+  annotate plain-later
 
   echo "== The tool and the sample"
   pack "$root/src/BitfieldMapper.Tool" "$version"
@@ -238,6 +252,19 @@ replays() {
   diff <(echo "${first//first/replayed}") <(echo "$repeated")
 }
 
+# plays <app> <what it must print>
+plays() {
+  diff <(echo "$2") <(dotnet "$work/bin/$1/App.dll" "127.0.0.1:$port")
+}
+
+both_plain_builds() {
+  plays plain "15.01 0.666667 0 5 1 True 00:09:00; 987654"
+  plays plain-later "10.02 0.666667 0 10 2 True 00:18:00; 1 -4 1"
+  plays plain "5.03 0.666667 0 15 3 True 00:27:00; 1975308"
+  plays plain-later "0.04 0.666667 0 20 4 True 00:36:00; 2 -4 2"
+  plays plain "0.04 0.666667 0 20 4 True 00:36:00; 1975308"
+}
+
 run_everything() {
   local server="127.0.0.1:$port" release name
 
@@ -251,6 +278,7 @@ run_everything() {
   run "Release 1.1 beside the same record, and then new rules" same_then_new_rules
   run "Today's package on the receipts of release 1.2" replays released current
   run "Release 1.2 on today's receipts" replays current released
+  run "A plain class beside its build of six months later" both_plain_builds
   run "The package alone" dotnet "$work/bin/package/App.dll" "$server"
   run "Native AOT" "$work/native/package/App" "$server"
   run "Hosting" "$work/native/hosted/App" --redis "$server" --BitfieldMapper:KeyPrefix hosted:

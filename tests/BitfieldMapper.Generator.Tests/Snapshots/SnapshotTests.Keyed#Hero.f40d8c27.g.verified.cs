@@ -379,6 +379,33 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Gam
     }
 }
 
+/// <summary>More steps of a <c>HeroUpdate</c>.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+public static class HeroUpdateGeneratedSteps
+{
+    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+    public static HeroUpdate SpendGold(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, long amount)
+    {
+        global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Gold, 0, amount);
+        return (HeroUpdate)update;
+    }
+
+    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+    public static HeroUpdate SpendKarma(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, long amount)
+    {
+        global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Karma, 0, amount);
+        return (HeroUpdate)update;
+    }
+
+    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+    public static HeroUpdate SpendSkills(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, int index, long amount)
+    {
+        global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Skills, index, amount);
+        return (HeroUpdate)update;
+    }
+}
+
 /// <summary>Turns a <c>Hero</c> into the bytes that Redis holds, and back, without a server.</summary>
 [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
 [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]

@@ -334,6 +334,19 @@ public sealed class PlayerUpdate : global::BitfieldMapper.RecordUpdate<global::P
     }
 }
 
+/// <summary>More steps of a <c>PlayerUpdate</c>.</summary>
+[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+public static class PlayerUpdateGeneratedSteps
+{
+    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Health</c>: u7 in bits 0-6, 1 to 100, initially 100, overflow Fail.</summary>
+    public static PlayerUpdate SpendHealth(this global::BitfieldMapper.RecordUpdate<global::Player> update, long amount)
+    {
+        global::BitfieldMapper.UpdateSteps.Spend(update, global::PlayerCodec.Fields.Health, 0, amount);
+        return (PlayerUpdate)update;
+    }
+}
+
 /// <summary>Turns a <c>Player</c> into the bytes that Redis holds, and back, without a server.</summary>
 [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
 [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]

@@ -4,31 +4,12 @@
 namespace BitfieldMapper.Tests.Docs;
 
 // begin-snippet: player-stats
-[BitfieldRecord("player:{id}:stats")]
+[BitfieldRecord("player:{id}:stats", NextFreeBit = 65)]
 public record PlayerStats(
-    [Bits("u32", "#0", Overflow = Overflow.Fail)] uint Gold,
-    [Bits("u32", "#1")] uint Kills,
+    [Bits("u32", 0, Overflow = Overflow.Fail)] uint Gold,
+    [Bits("u32", 32)] uint Kills,
     [Bits("u1", 64)] bool RewardClaimed = false
 );
-
-// end-snippet
-
-// begin-snippet: member-kinds
-[BitfieldRecord("ship:{id}")]
-public record Ship(
-    [Bits("u3", 0)] DayOfWeek Sails,
-    [Bits("u16", 3)] DateOnly Launched,
-    [Bits("u7", 19, Converter = typeof(Percent))] decimal Hull,
-    [Bits("u4", 26, Length = 8, Overflow = Overflow.Saturate)] byte[] Guns,
-    [NotStored] string? Name = null
-);
-
-public sealed class Percent : IBitsConverter<decimal>
-{
-    public long ToBits(decimal value) => (long)Math.Round(value * 100);
-
-    public decimal FromBits(long bits) => bits / 100m;
-}
 
 // end-snippet
 

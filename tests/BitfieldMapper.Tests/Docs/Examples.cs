@@ -24,23 +24,15 @@ public class Examples
         PlayerStats? none = await players.FindAsync(2); // or as null
         // end-snippet
 
-        // begin-snippet: array-element
-        var ships = new ShipRepository(store);
-        byte gun = await ships.Guns.IncrementAsync("argo", index: 3, by: 99); // 15: it saturates
-        // end-snippet
-
         // begin-snippet: codec
         byte[] bytes = PlayerStatsCodec.Encode(new PlayerStats(Gold: 51, Kills: 1));
         PlayerStats back = PlayerStatsCodec.Decode(bytes);
         string key = PlayerStatsCodec.Layout.KeyFor(7); // player:7:stats
-        string read = PlayerStatsCodec.ReadCommand.ToString(); // GET u32 #0 GET u32 #1 GET u1 64
+        string read = PlayerStatsCodec.ReadCommand.ToString(); // GET u32 0 GET u32 32 GET u1 64
         // end-snippet
 
-        Assert.Equal(
-            (true, 0u, null, 1000u, 5u, new(0, 0), null, (byte)15),
-            (created, was, left, gold, kills, zeros, none, gun)
-        );
-        Assert.Equal((new(51, 1), "player:7:stats", "GET u32 #0 GET u32 #1 GET u1 64"), (back, key, read));
+        Assert.Equal((true, 0u, null, 1000u, 5u, new(0, 0), null), (created, was, left, gold, kills, zeros, none));
+        Assert.Equal((new(51, 1), "player:7:stats", "GET u32 0 GET u32 32 GET u1 64"), (back, key, read));
     }
 
     [Fact]
@@ -63,10 +55,10 @@ public class Examples
     {
         // begin-snippet: to-command
         var kill = new PlayerStatsUpdate().IncrementKills(1).SetRewardClaimed(false);
-        string text = kill.ToCommand().ToString(); // INCRBY u32 #1 1 SET u1 64 0
+        string text = kill.ToCommand().ToString(); // INCRBY u32 32 1 SET u1 64 0
         // end-snippet
 
-        Assert.Equal("INCRBY u32 #1 1 SET u1 64 0", text);
+        Assert.Equal("INCRBY u32 32 1 SET u1 64 0", text);
     }
 
     [Fact]

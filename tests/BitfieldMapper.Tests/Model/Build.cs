@@ -99,6 +99,7 @@ internal sealed class Build : KeyedRepository<long[][], long[][]?>
                 (Verb.Add or Verb.Remove, _) => () =>
                     UpdateSteps.WriteFlags(this, codec, index, Value(), verb == Verb.Add),
                 (Verb.Spend, FieldCodec<RefillingCount> count) => () => UpdateSteps.Spend(this, count, value),
+                (Verb.Spend, _) => () => UpdateSteps.Spend(this, codec, index, value),
                 (Verb.Restore, FieldCodec<RefillingCount> count) => () => UpdateSteps.Restore(this, count, value),
                 (Verb.Require, _) when member!.IsCount => () =>
                     UpdateSteps.RequireCount(this, codec, value, max!.Value),

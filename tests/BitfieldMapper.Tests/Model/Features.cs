@@ -23,6 +23,13 @@ internal static class Features
         new("array", 50, (design, random) => design.Add(Ores(random)), step => step.Member?.Length is not null),
         new("flags", 30, (design, _) => design.Add(new FlagsMember()), step => step.Member is FlagsMember),
         new("nullable", 30, (design, _) => design.Add(new TimeMember()), step => step.Member is TimeMember),
+        new("scaled", 35, (design, random) => design.Add(Cash(random)), step => step.Member is ScaledMember),
+        new(
+            "nullable number",
+            35,
+            (design, random) => design.Add(Guild(random)),
+            step => step.Member is NullableMember
+        ),
         new("refilling", 55, (design, random) => design.Add(Energy(random)), step => step.Member is RefillingMember),
         new("resetting", 55, (design, random) => design.Add(Quests(random)), step => step.Member is ResettingMember),
         new("chosen rules", 60, (design, _) => design with { ChoosesRules = true }, step => step.Rule is not null),
@@ -85,6 +92,12 @@ internal static class Features
 
     private static NumberMember Ores(Random random) => Number("Ores", random) with { Length = 3 };
 
+    private static ScaledMember Cash(Random random) =>
+        new(new(random.OneIn(2), random.Pick(8, 40))) { Policy = random.Policy() };
+
+    private static NullableMember Guild(Random random) =>
+        new() { Policy = random.Pick(Overflow.Fail, Overflow.Saturate) };
+
     private static RefillingMember Energy(Random random) => new(random.Pick(RefillingMember.Rates));
 
     private static ResettingMember Quests(Random random) =>
@@ -98,7 +111,7 @@ internal static class Features
 
     // A bound lies within the old limits, or beyond them.
     private static Member Bound(Member member, Random random) =>
-        member is not NumberMember
+        member is not (NumberMember or ScaledMember)
             ? member
             : member with
             {
@@ -110,5 +123,10 @@ internal static class Features
     private static Member Journal(Member member, Random _) => member with { IsJournaled = true };
 
     private static Member Start(Member member, Random random) =>
-        member is NumberMember ? member with { Initial = member.Clamp(random.Next(1, 9), member.Old) } : member;
+        member is NumberMember or ScaledMember or NullableMember
+            ? member with
+            {
+                Initial = member.Clamp(random.Next(1, 9), member.Old),
+            }
+            : member;
 }

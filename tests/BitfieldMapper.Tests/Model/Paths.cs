@@ -56,6 +56,7 @@ internal static class Paths
         new("update once", 3, TransactionCalls.UpdateOnce),
         new("transaction once", 2, TransactionCalls.Once),
         new("transaction unless done", 2, TransactionCalls.UnlessDone),
+        new("sign-in", 2, TransactionCalls.SignIn),
         new("settle", 2, TransactionCalls.Settle, CanRefuse: false),
         new("retry", 3, (round, _) => round.DrawRetry(), CanRefuse: false),
         new("concurrent calls", 2, Concurrent),

@@ -41,6 +41,7 @@ internal sealed class Reference(Func<int, Design> designOf, TimeProvider time)
         (Address Address, string Token),
         (Entry[] Entries, Outcome Outcome, string? Note)
     > Receipts { get; } = [];
+    public HashSet<(Address Address, int Day)> Marked { get; } = [];
     public HashSet<(Address Address, string Token)> Settled { get; } = [];
     public List<(Address Address, string Value, long Before, long After, string? Note)> Journal { get; } = [];
     public int Writes { get; private set; }
@@ -57,12 +58,7 @@ internal sealed class Reference(Func<int, Design> designOf, TimeProvider time)
     /// <summary>An update or a transaction: all of it or nothing, and one write for the journal.</summary>
     public Outcome Run(params Entry[] entries)
     {
-        foreach (var (address, steps, _) in entries)
-        {
-            // Even a write that is then refused has moved the values that it needs.
-            Move(address, (member, index) => Array.Exists(steps, step => Needs(step, member, index)));
-        }
-
+        Array.ForEach(entries, MoveFor);
         var records = new List<(Stored Before, Stored After)>();
         var latest = new Dictionary<Address, Stored>();
         foreach (var (position, (address, steps, _)) in entries.Index())
@@ -95,6 +91,10 @@ internal sealed class Reference(Func<int, Design> designOf, TimeProvider time)
 
         return new([.. records]);
     }
+
+    /// <summary>Even a write that is then refused has moved the values that it needs.</summary>
+    public void MoveFor(Entry entry) =>
+        Move(entry.Address, (member, index) => Array.Exists(entry.Steps, step => Needs(step, member, index)));
 
     /// <summary>The different notes of the entries that write a journaled field.</summary>
     public static IEnumerable<string?> NotesOf(IEnumerable<Entry> entries) =>

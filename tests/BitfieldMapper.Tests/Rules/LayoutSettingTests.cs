@@ -52,6 +52,14 @@ public class LayoutSettingTests
         ["Max"] = new("max", 9, IsBreaking: false),
         ["Initial"] = new("initial", 5, IsBreaking: false),
         ["IsNullable"] = new("nullable", true, IsBreaking: false, """{ "kind": "date" }"""),
+        ["Scale"] = new("scale", 2, IsBreaking: true),
+        ["IndexNames"] = new(
+            "indexNames",
+            new JsonObject { ["A"] = 1 },
+            IsBreaking: true,
+            """{ "length": 2, "indexNames": { "A": 0 } }"""
+        ),
+        ["GroupBits"] = new("groupBits", 64, IsBreaking: true, """{ "groupBits": 48 }"""),
         ["RefillMilliseconds"] = new("refillMilliseconds", 2, IsBreaking: false, Refilling),
         ["ResetPeriod"] = new("resetPeriod", "week", IsBreaking: false, Resetting),
         ["TimeZone"] = new("timeZone", "Asia/Tokyo", IsBreaking: false, Resetting),
@@ -87,7 +95,7 @@ public class LayoutSettingTests
         var document = JsonNode.Parse(
             """
             {
-              "formatVersion": 3, "name": "Cup", "keyTemplate": "cup:{id}", "size": 16,
+              "formatVersion": 4, "name": "Cup", "keyTemplate": "cup:{id}", "size": 16,
               "fields": [{ "name": "Fill", "type": "u48", "offset": 0, "overflow": "fail", "kind": "number" }]
             }
             """

@@ -6,7 +6,7 @@ namespace PotionShop;
 public class Shop(PlayerRepository players)
 {
     public static PlayerUpdate OnePotion() =>
-        new PlayerUpdate().IncrementGold(-100).IncrementPotions(1).RequirePotionsAtMost(5);
+        new PlayerUpdate().SpendGold(100).IncrementPotions(1).RequirePotionsAtMost(5);
 
     public Task<UpdateResult<Player>> BuyPotionAsync(long playerId) => players.UpdateAsync(playerId, OnePotion());
 }

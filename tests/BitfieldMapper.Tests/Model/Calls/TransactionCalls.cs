@@ -54,6 +54,41 @@ internal static class TransactionCalls
         }
     }
 
+    /// <summary>An update, and after it the mark of one of two days in the record's own calendar.</summary>
+    public static Call SignIn(Round round, Address address)
+    {
+        var (reference, build) = (round.Reference, round.BuildOf(address));
+        var day = round.Random.Next(2);
+        var entry = round.DrawEntry(address, round.DrawRule(), mostSteps: 2);
+        var tag = address.Id / (build.Design.RecordsPerKey ?? 1);
+        var calendar = new DayCalendar(build.Store, $"days{address.Type}.{address.Id}:{{{{{{id}}}}}}");
+        return new($"{entry} on day {day}", Expect, MakeAsync);
+
+        string Expect()
+        {
+            if (reference.Marked.Contains((address, day)))
+            {
+                reference.MoveFor(entry);
+                reference.NoteRefusal();
+                return "False True";
+            }
+
+            var applied = reference.Run(entry).Applied && reference.Marked.Add((address, day));
+            return $"{applied} {applied}";
+        }
+
+        async Task<string> MakeAsync()
+        {
+            var date = new DateOnly(2026, 1, 1).AddDays(day);
+            var result = await round
+                .Store.CreateTransaction()
+                .Update(build, address.Id, round.UpdateOf(entry))
+                .Mark(calendar, tag, date)
+                .ExecuteAsync();
+            return $"{result.Applied} {await calendar.IsMarkedAsync(tag, date)}";
+        }
+    }
+
     public static Call OfOneId(Round round, Address first) =>
         Draw(round, first, (Way)round.Random.Next(3), [.. round.Records.Where(other => other.Id == first.Id)]);
 

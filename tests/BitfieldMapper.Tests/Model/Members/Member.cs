@@ -84,6 +84,7 @@ internal abstract record Member(string Name, Place Place, FieldKind Kind)
         (step.Verb, after) switch
         {
             (Verb.Increment, null) => step.Policy == Overflow.Fail ? "" : nameof(BitfieldOverflowException),
+            (Verb.Spend, null) => "",
             (_, null) => nameof(ArgumentOutOfRangeException),
             (Verb.Set, _) => $"{was}",
             _ => $"{after}",

@@ -7,7 +7,7 @@ internal sealed record NumberMember(string Name, Place Place) : Member<long>(Nam
     {
         var verb = random.Pick(
             Verb.Increment,
-            Verb.Increment,
+            random.Pick(Verb.Increment, Verb.Increment, Verb.Spend),
             Verb.Set,
             Verb.Require,
             random.Pick(Verb.Raise, Verb.Lower)
@@ -15,6 +15,12 @@ internal sealed record NumberMember(string Name, Place Place) : Member<long>(Nam
         if (verb == Verb.Require)
         {
             return DrawGuard(random, index, was, long.MinValue, long.MaxValue);
+        }
+
+        if (verb == Verb.Spend)
+        {
+            var toLeast = long.CreateSaturating((Int128)was - Clamp(Place.Min) + random.Next(2));
+            return new(verb, this, index, Math.Max(0, random.Pick(random.Next(4), toLeast)));
         }
 
         if (verb != Verb.Increment)
@@ -32,6 +38,11 @@ internal sealed record NumberMember(string Name, Place Place) : Member<long>(Nam
 
     public override long? Apply(Step step, long was, Place place, long now)
     {
+        if (step.Verb == Verb.Spend)
+        {
+            return Fit((Int128)was - step.Value, place, Overflow.Fail);
+        }
+
         if (step.Verb != Verb.Increment)
         {
             return base.Apply(step, was, place, now);
@@ -45,10 +56,13 @@ internal sealed record NumberMember(string Name, Place Place) : Member<long>(Nam
 
     public override void Append(Build build, RecordBatch<long[][]> batch, int id, Step step)
     {
-        switch (step.Verb, Length)
+        switch (step.Verb, IsCalledAsField(step) ? null : Length)
         {
             case (Verb.Increment, null):
-                batch.Increment(NumberIn(build), id, step.Value, step.Policy);
+                batch.Increment(NumberIn(build, step.Index), id, step.Value, step.Policy);
+                break;
+            case (Verb.Set, null):
+                batch.Set(NumberIn(build, step.Index), id, step.Value);
                 break;
             case (Verb.Increment, _):
                 batch.Increment(ArrayIn(build), id, step.Index, step.Value, step.Policy);
@@ -66,12 +80,15 @@ internal sealed record NumberMember(string Name, Place Place) : Member<long>(Nam
         Length is null ? base.GetAsync(build, id, index) : ArrayIn(build).GetAsync(id, index);
 
     public override async Task<object?> CallAsync(Build build, int id, Step step) =>
-        (Length, step.Verb, step.Policy) switch
+        (IsCalledAsField(step) ? null : Length, step.Verb, step.Policy) switch
         {
-            (null, Verb.Increment, null) => await NumberIn(build).IncrementAsync(id, step.Value),
-            (null, Verb.Increment, Overflow.Fail) => await NumberIn(build).TryIncrementAsync(id, step.Value),
-            (null, Verb.Increment, { } policy) => await NumberIn(build).IncrementAsync(id, step.Value, policy),
-            (null, _, _) => await base.CallAsync(build, id, step),
+            (_, Verb.Spend, _) => await NumberIn(build, step.Index).TryIncrementAsync(id, -step.Value),
+            (null, Verb.Increment, null) => await NumberIn(build, step.Index).IncrementAsync(id, step.Value),
+            (null, Verb.Increment, Overflow.Fail) => await NumberIn(build, step.Index)
+                .TryIncrementAsync(id, step.Value),
+            (null, Verb.Increment, { } policy) => await NumberIn(build, step.Index)
+                .IncrementAsync(id, step.Value, policy),
+            (null, _, _) => await WriteAsync(NumberIn(build, step.Index), id, step.Verb, step.Value),
             (_, Verb.Set, _) => await ArrayIn(build).SetAsync(id, step.Index, step.Value),
             (_, Verb.Raise, _) => await ArrayIn(build).RaiseAsync(id, step.Index, step.Value),
             (_, Verb.Lower, _) => await ArrayIn(build).LowerAsync(id, step.Index, step.Value),
@@ -88,5 +105,9 @@ internal sealed record NumberMember(string Name, Place Place) : Member<long>(Nam
 
     protected override NumberField<long[][], long> NewField(Build build) => new(build, Codec(build));
 
-    private NumberField<long[][], long> NumberIn(Build build) => (NumberField<long[][], long>)FieldIn(build);
+    // Half of an array's calls go to its element as a field.
+    private static bool IsCalledAsField(Step step) => step.Value % 2 == 0;
+
+    private NumberField<long[][], long> NumberIn(Build build, int index) =>
+        Length is null ? (NumberField<long[][], long>)FieldIn(build) : ArrayIn(build)[index];
 }
