@@ -136,6 +136,22 @@ public class CodeFixTests
     public async Task A_default_that_cannot_become_Initial_has_no_fix(string declarations) =>
         Assert.Empty(await FixesAsync(ShapeTests.Declare(declarations)));
 
+    [Fact]
+    public async Task An_inherited_field_is_widened_past_the_NextFreeBit_of_every_record()
+    {
+        var source = ShapeTests.Declare(
+            """
+            record Base([^Bits("u48", 0)] long A);
+            [BitfieldRecord("r:{id}", NextFreeBit = 48)] record R(long A) : Base(A);
+            [BitfieldRecord("s:{id}", NextFreeBit = 96)] record S(long A) : Base(A);
+            """
+        );
+
+        var offer = Assert.Single(await MoveRefactoringTests.OffersAsync(source));
+
+        Assert.Equal("To u63, in bits 96-158", Assert.Single(offer.NestedActions).Title);
+    }
+
     private static async Task<List<CodeAction>> FixesAsync(string source)
     {
         var diagnostic = Assert.Single(Compiled.From(source).Ours);

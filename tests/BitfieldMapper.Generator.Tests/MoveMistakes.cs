@@ -83,6 +83,16 @@ public static class MoveMistakes
                 "starts in its old place, which holds 0 to 15"
             },
             {
+                "BFM024",
+                """[R] record R([«Bits("u4", 0, Initial = 15)», MovingTo("u8", 8)] int? A);""",
+                "starts in its old place, which holds 0 to 14"
+            },
+            {
+                "BFM024",
+                """[R] record R([«Bits("u8", 0, Scale = 2, Initial = 2.56)», MovingTo("u16", 8)] decimal A);""",
+                "starts in its old place, which holds 0.00 to 2.55"
+            },
+            {
                 "BFM030",
                 """[R] record R([Bits("u16", 0), «MovingTo("i16", 16)»] int A);""",
                 "'A' cannot move: its new type, i16 (-32768 to 32767), does not hold every value of its old type, u16 (0 to 65535); use an unsigned type of at least 16 bits, or a signed one of at least 17"

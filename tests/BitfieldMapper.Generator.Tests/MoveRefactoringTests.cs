@@ -211,7 +211,7 @@ public class MoveRefactoringTests
         compiled.Emit();
     }
 
-    private static async Task<List<CodeAction>> OffersAsync(string marked, params string[] others)
+    internal static async Task<List<CodeAction>> OffersAsync(string marked, params string[] others)
     {
         var project = new AdhocWorkspace()
             .AddProject("User", LanguageNames.CSharp)

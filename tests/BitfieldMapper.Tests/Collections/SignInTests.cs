@@ -109,6 +109,23 @@ public class SignInTests
         Assert.True((await heroes.SettleAsync(7, "sign-in", Day)).Applied);
     }
 
+    [Theory, EveryStore]
+    public async Task A_transaction_that_starts_with_several_marks_is_settled_by_its_record(StoreKind kind)
+    {
+        var store = (await TestStore.OpenAsync(kind)).Store;
+        var (signIns, heroes) = (new DayCalendar(store, "signin:{{{id}}}"), new Ordinary.HeroRepository(store));
+        var overNewYear = store
+            .CreateTransaction()
+            .Mark(signIns, 7, Today)
+            .Mark(signIns, 7, Today.AddDays(1))
+            .Update(heroes, 7, Reward);
+
+        var result = await overNewYear.ExecuteUnlessDoneAsync("sign-in", Day);
+
+        Assert.True(result.Applied);
+        Assert.True((await heroes.SettleAsync(7, "sign-in", Day)).Applied);
+    }
+
     [Fact]
     public void A_calendar_of_another_store_is_refused()
     {

@@ -75,4 +75,28 @@ public class ToolMemberTests
         Assert.Matches(@"Rent +null +0\.50", await tool.OutputAsync("history Stable 1"));
         Assert.Matches(@"""before"": ?null,\s*""after"": ?0\.50", await tool.OutputAsync("history Stable 1 --json"));
     }
+
+    [Fact]
+    public async Task A_history_shows_the_values_of_removed_decimals_and_nullables()
+    {
+        var level = new FieldLayout("Level", "u8", 0) { Rules = new() { IsJournaled = true } };
+        var cash = new FieldLayout("Cash", "u16", 8)
+        {
+            Rules = new() { IsJournaled = true, Scale = 2 },
+        };
+        var guild = new FieldLayout("Guild", "u8", 24, Overflow.Fail)
+        {
+            Rules = new() { IsJournaled = true, IsNullable = true },
+        };
+        await using var tool = await ToolSession.StartAsync(
+            new RecordLayout("Till", "till:{id}", 4, null, level, cash, guild)
+        );
+        await tool.OutputAsync("update Till 1 --create Cash=12.50 Guild=7");
+
+        await tool.Store.EnsureLayoutAsync(new RecordLayout("Till", "till:{id}", 4, null, level));
+
+        var history = await tool.OutputAsync("history Till 1");
+        Assert.Matches(@"Cash +0\.00 +12\.50", history);
+        Assert.Matches("Guild +null +7", history);
+    }
 }
