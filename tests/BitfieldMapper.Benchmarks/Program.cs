@@ -11,6 +11,7 @@ using BitfieldMapper.Benchmarks;
     ("journal", JournalBenchmarks.RunAsync),
     ("followers", FollowerBenchmarks.RunAsync),
     ("rules", RuleBenchmarks.RunAsync),
+    ("members", MemberBenchmarks.RunAsync),
     ("bulk", BulkBenchmarks.RunAsync),
     ("moves", MoveBenchmarks.RunAsync),
     ("sweeps", SweepBenchmarks.RunAsync),

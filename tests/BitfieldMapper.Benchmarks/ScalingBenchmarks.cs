@@ -53,7 +53,7 @@ internal static class ScalingBenchmarks
             ""
         );
 
-        await bench.ScaleAsync("Generate 200 records", Generation(200), Generation(20), atMost: 12);
+        await bench.ScaleAsync("Generate 200 records of 100 fields", Generation(200), Generation(20), atMost: 12);
     }
 
     private static async Task<Work> ReadingAsync(ScoreRepository scores, int[] ids)
@@ -77,6 +77,7 @@ internal static class ScalingBenchmarks
 
     private static Work Generation(int records)
     {
+        var fields = string.Join(", ", Enumerable.Range(0, 100).Select(Field));
         var trees = Enumerable
             .Range(0, records)
             .Select(i =>
@@ -84,7 +85,7 @@ internal static class ScalingBenchmarks
                     $$"""
                     using BitfieldMapper;
                     [BitfieldRecord("r{{i}}:{id}")]
-                    public record R{{i}}([Bits("u32", "#0")] uint Gold, [Bits("u32", "#1")] uint Kills, [Bits("u7", 64)] byte Level, [Bits("u1", 71)] bool Claimed);
+                    public record R{{i}}({{fields}});
                     """
                 )
             )
@@ -97,6 +98,15 @@ internal static class ScalingBenchmarks
         ];
         var references = Array.ConvertAll(libraries, path => MetadataReference.CreateFromFile(path));
         return Work.Locally(Generate, HasEveryRepository);
+
+        static string Field(int i) =>
+            (i % 4) switch
+            {
+                0 => $"[Bits(\"u32\", {i * 32})] uint F{i}",
+                1 => $"[Bits(\"u32\", {i * 32}, Scale = 2)] decimal F{i}",
+                2 => $"[Bits(\"u31\", {i * 32})] int? F{i}",
+                _ => $"[Bits(\"u1\", {i * 32})] bool F{i}",
+            };
 
         GeneratorDriverRunResult Generate() =>
             CSharpGeneratorDriver

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using BitfieldMapper.CodeFixes;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CodeActions;
@@ -63,6 +64,24 @@ public class AnnotateTests
             [BitfieldRecord("r:{id}"«, NextFreeBit = 217»)] record R([BitsAt«(0)»] S A, [BitsAt(«72, »Length = 2)] S[] B, [Bits("u1"«, 216»)] bool C,
             #pragma warning disable BFM015
                 int Silenced = 0);
+            """
+    )]
+    [InlineData(
+        """
+            [BitfieldRecord("r:{id}"«, NextFreeBit = 121»)]
+            class R
+            {
+                «[Bits("u8", 0, Initial = 1)]
+                »public byte Level { get; set; } = 1;
+                «[Bits("u48", 8, Scale = 2, Overflow = Overflow.Fail, Initial = 10.50)]
+                »public decimal Balance = 10.50m;
+                «[Bits("u1", 56, Initial = true)]
+                »public bool Sound = true;
+                «[Bits("i32", 57, Initial = 0)]
+                »public int? Guild = 0;
+                «[Bits("i32", 89)]
+                »public int Kills = 0;
+            }
             """
     )]
     public async Task One_action_places_every_member_and_leaves_the_offsets_that_there_are(string marked)
@@ -138,6 +157,51 @@ public class AnnotateTests
     }
 
     [Fact]
+    public async Task A_property_that_shows_another_member_s_value_is_left_to_its_user()
+    {
+        const string Members = """
+            public int Cents; public int Dollars { get => Cents / 100; set => Cents = value * 100; }
+            int _grams; public int G { get => _grams; set => _grams = value; } public int Kg { get => _grams / 1000; set { } }
+            int _xp; public int Xp { get => _xp; set => _xp = value; }
+            """;
+
+        var after = await AnnotateAsync(ShapeTests.Declare($"[R] class R {{ {Members} }}"));
+
+        Assert.Equal(
+            ["Cents", "Xp"],
+            Regex.Matches(after, @"\] public int (\w+)").Select(match => match.Groups[1].Value)
+        );
+    }
+
+    [Fact]
+    public async Task A_member_from_another_project_does_not_stop_the_others()
+    {
+        var library = CSharpCompilation.Create(
+            "Domain",
+            [CSharpSyntaxTree.ParseText("public abstract class Entity { public int Version { get; set; } }")],
+            Compiled.References,
+            new(OutputKind.DynamicallyLinkedLibrary)
+        );
+
+        var after = await AnnotateAsync(
+            ShapeTests.Declare("[R] class R : Entity { public int A; }"),
+            library.ToMetadataReference()
+        );
+
+        Assert.EndsWith("""{ [Bits("i32", 0)] public int A; }""", after);
+    }
+
+    [Fact]
+    public async Task The_generator_and_the_analyzer_report_a_member_as_one_diagnostic()
+    {
+        var compiled = Compiled.From(ShapeTests.Declare("[R] record R([A] byte A, int B);"));
+
+        var reported = await compiled.Input.WithAnalyzers([new UnplacedMemberAnalyzer()]).GetAnalyzerDiagnosticsAsync();
+
+        Assert.Equal(Assert.Single(compiled.Ours), Assert.Single(reported));
+    }
+
+    [Fact]
     public async Task A_file_without_the_using_gets_full_names() =>
         Assert.EndsWith(
             """([BitfieldMapper.Bits("u48", 0, Scale = 2, Overflow = BitfieldMapper.Overflow.Fail)] decimal A);""",
@@ -170,9 +234,9 @@ public class AnnotateTests
             .AddMetadataReferences(Compiled.References)
             .AddDocument("User.cs", source);
 
-    private static async Task<string> AnnotateAsync(string source)
+    private static async Task<string> AnnotateAsync(string source, params MetadataReference[] references)
     {
-        var document = DocumentOf(source);
+        var document = DocumentOf(source).Project.AddMetadataReferences(references).Documents.Single();
         var compilation = await document.Project.GetCompilationAsync();
         var diagnostics = await compilation!
             .WithAnalyzers([new UnplacedMemberAnalyzer()])

@@ -30,7 +30,7 @@ public class DiagnosticTests
             {
                 "BFM003",
                 """[R] record R([A] byte A, [«Bits("u1", 3)»] bool B);""",
-                "'B' (bit 3) overlaps 'A' (bits 0-3); if it is the new one, move it to the free offset 4. 'R' has no NextFreeBit, so the compiler cannot know"
+                "'B' (bit 3) overlaps 'A' (bits 0-3); if it is the new one, move it to the free offset 4. Its type has no NextFreeBit, so the compiler cannot know"
             },
             {
                 "BFM003",

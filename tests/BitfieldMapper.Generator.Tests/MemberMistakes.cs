@@ -38,7 +38,7 @@ public static class MemberMistakes
             {
                 "BFM015",
                 """[BitfieldGroup(Bits = 8)] record struct S([A] byte X, bool «Y»); [R] record R([BitsAt(0)] S A);""",
-                "'S' has no NextFreeBit"
+                "Its type has no NextFreeBit"
             },
             { "BFM016", $"{Slot} [R] record R([«BitsAt(0)»] S[] A);", "it needs Length" },
             {
@@ -73,7 +73,7 @@ public static class MemberMistakes
             {
                 "BFM032",
                 $"{Slot} [R] record R([A] byte B, [«BitsAt»] S A);",
-                "'R' has no NextFreeBit, so the compiler cannot know"
+                "Its type has no NextFreeBit, so the compiler cannot know"
             },
             {
                 "BFM033",

@@ -1,5 +1,6 @@
 using BitfieldMapper.Generator;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Diagnostics;
 
 namespace BitfieldMapper.CodeFixes;
@@ -31,6 +32,23 @@ internal sealed class Annotator(Compilation compilation, Solution solution, List
             own.Carriers.Exists(carrier => carrier.OriginalDefinition.SameAs(member.Symbol.OriginalDefinition))
         );
 
+    // A property that shows another member's value would be stored twice, and one copy would overwrite the other.
+    private static bool SharesState(Member member, Owner owner)
+    {
+        HashSet<string> read = [.. NamesReadBy(member)];
+        var others = owner.Members.FindAll(other => other != member && (other.IsStored || other.IsForgotten));
+        var fields = owner.Type.GetMembers().OfType<IFieldSymbol>().Where(field => !field.IsStatic);
+        return others.Exists(other => read.Contains(other.Name))
+            || fields.Select(field => field.Name).Intersect(others.SelectMany(NamesReadBy)).Any(read.Contains);
+    }
+
+    private static IEnumerable<string> NamesReadBy(Member member) =>
+        ((member.Symbol as IPropertySymbol)?.GetMethod?.DeclaringSyntaxReferences ?? [])
+            .Select(reference => reference.GetSyntax())
+            .OfType<AccessorDeclarationSyntax>()
+            .SelectMany(getter => getter.DescendantNodes().OfType<IdentifierNameSyntax>())
+            .Select(name => name.Identifier.ValueText);
+
     private void Annotate(Owner owner)
     {
         if (!_visited.Add(owner))
@@ -44,9 +62,14 @@ internal sealed class Annotator(Compilation compilation, Solution solution, List
             {
                 AddOffset(member);
             }
-            else if (member.IsForgotten && (owner.Attribute is null || !IsSilenced(member)))
+            else if (
+                member.IsForgotten
+                && _attributes.DeclarationOf(member) is { } declaration
+                && !SharesState(member, owner)
+                && (owner.Attribute is null || !IsSilenced(member))
+            )
             {
-                AddAttribute(member);
+                AddAttribute(member, declaration);
             }
         }
 
@@ -70,12 +93,9 @@ internal sealed class Annotator(Compilation compilation, Solution solution, List
         }
     }
 
-    private void AddAttribute(Member member)
+    private void AddAttribute(Member member, SyntaxNode declaration)
     {
-        if (
-            member.Type is IArrayTypeSymbol { IsSZArray: false }
-            || _attributes.DeclarationOf(member) is not { } declaration
-        )
+        if (member.Type is IArrayTypeSymbol { IsSZArray: false })
         {
             return;
         }
@@ -90,11 +110,11 @@ internal sealed class Annotator(Compilation compilation, Solution solution, List
         if (member.Type is IArrayTypeSymbol && length is null)
         {
             _placed.Add(member.Symbol.OriginalDefinition);
-            _edits.Add(_attributes.OnMember(declaration, choice, offset: null, length));
+            _edits.Add(_attributes.OnMember(member, declaration, choice, offset: null, length));
         }
         else if (Reserve(member, new(IsSigned: false, width, 0, IsIndexed: false, length)) is { } offset)
         {
-            _edits.Add(_attributes.OnMember(declaration, choice, offset, length));
+            _edits.Add(_attributes.OnMember(member, declaration, choice, offset, length));
         }
     }
 

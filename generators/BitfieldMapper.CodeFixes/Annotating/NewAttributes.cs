@@ -32,7 +32,7 @@ internal sealed class NewAttributes(Compilation compilation, Solution solution)
         var length = DefaultValueCheck.DefaultsOf(member).FirstOrDefault() switch
         {
             ArrayCreationExpressionSyntax { Initializer: { } items } => items.Expressions.Count,
-            ArrayCreationExpressionSyntax array => ConstantOf(array.Type.RankSpecifiers[0].Sizes[0]),
+            ArrayCreationExpressionSyntax array => ConstantOf(array.Type.RankSpecifiers[0].Sizes[0]) as int?,
             ImplicitArrayCreationExpressionSyntax array => array.Initializer.Expressions.Count,
             InitializerExpressionSyntax items => items.Expressions.Count,
             CollectionExpressionSyntax items when items.Elements.All(item => item is ExpressionElementSyntax) => items
@@ -44,7 +44,7 @@ internal sealed class NewAttributes(Compilation compilation, Solution solution)
     }
 
     /// <summary>A [Bits], or a [BitsAt] where there is no choice of a field. Without an offset it waits for a Length.</summary>
-    public TextEdit OnMember(SyntaxNode declaration, FieldChoice? choice, long? offset, int? length)
+    public TextEdit OnMember(Member member, SyntaxNode declaration, FieldChoice? choice, long? offset, int? length)
     {
         var name = choice is null ? "BitsAt" : "Bits";
         var qualifier = AttributeNames.QualifierAt(declaration, name, compilation);
@@ -58,6 +58,7 @@ internal sealed class NewAttributes(Compilation compilation, Solution solution)
                 is { } scale
                 ? $"Scale = {scale}, Overflow = {qualifier}Overflow.Fail"
                 : null,
+            InitialOf(member) is { } initial ? $"Initial = {initial}" : null,
         ];
         return Add(declaration, $"[{qualifier}{name}({string.Join(", ", arguments.OfType<string>())})]");
     }
@@ -84,8 +85,23 @@ internal sealed class NewAttributes(Compilation compilation, Solution solution)
         return TextEdit.Before(declaration, attribute + lineEnd + indent);
     }
 
-    private int? ConstantOf(ExpressionSyntax expression) =>
+    // Without Initial, a new player would start at zero whatever the C# default says.
+    private string? InitialOf(Member member)
+    {
+        if (DefaultValueCheck.DefaultsOf(member).FirstOrDefault() is not { } value)
+        {
+            return null;
+        }
+
+        var constant = ConstantOf(value);
+        var isNullable = !member.Type.WithoutNull().SameAs(member.Type);
+        return constant is null or char || (FieldRulesParser.ToNumber(constant) == 0 && !isNullable)
+            ? null
+            : DefaultValueCheck.AsInitial(constant, value);
+    }
+
+    private object? ConstantOf(ExpressionSyntax expression) =>
         compilation.ContainsSyntaxTree(expression.SyntaxTree)
-            ? compilation.GetSemanticModel(expression.SyntaxTree).GetConstantValue(expression).Value as int?
+            ? compilation.GetSemanticModel(expression.SyntaxTree).GetConstantValue(expression).Value
             : null;
 }

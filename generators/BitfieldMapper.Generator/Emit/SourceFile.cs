@@ -31,15 +31,25 @@ internal static class SourceFile
             code.Line($"extern alias {alias};");
         }
 
-        if (record.Namespace is not null)
+        var steps = new StepWriter(code, record);
+        if (record.Namespace is null)
+        {
+            WriteTypes();
+        }
+        else
         {
             code.Gap();
-            code.Line($"namespace {record.Namespace};");
+            code.Block($"namespace {record.Namespace}", WriteTypes);
         }
 
-        RepositoryEmitter.Write(code, record);
-        new UpdateEmitter(code, record).Write();
-        CodecEmitter.Write(code, record);
+        steps.WriteExtensions();
         return code.ToString();
+
+        void WriteTypes()
+        {
+            RepositoryEmitter.Write(code, record);
+            new UpdateEmitter(code, record, steps).Write();
+            CodecEmitter.Write(code, record);
+        }
     }
 }

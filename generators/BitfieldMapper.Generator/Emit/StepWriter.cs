@@ -29,6 +29,8 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
     ];
     private readonly List<Action> _extensions = [];
 
+    private string Update => record.Qualify(record.Update);
+
     private string Receiver => $"this {Library}RecordUpdate<{record.TypeName}> update";
 
     public static bool StartsAsStepDoes(string name) =>
@@ -75,10 +77,10 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
         _extensions.Add(() =>
         {
             code.Summary(summary);
-            code.Block($"{accessibility} static {record.Update} {name}({Receiver}, {parameters})", () =>
+            code.Block($"{accessibility} static {Update} {name}({Receiver}, {parameters})", () =>
             {
                 code.Line($"{call};");
-                code.Line($"return ({record.Update})update;");
+                code.Line($"return ({Update})update;");
             });
         });
 
@@ -92,10 +94,14 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
                 "[global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]"
             );
             code.Line(
-                $"{accessibility} static {record.Update} {name}({Receiver}, params object?[] arguments) => throw new global::System.NotSupportedException();"
+                $"{accessibility} static {Update} {name}({Receiver}, params object?[] arguments) => throw new global::System.NotSupportedException();"
             );
         });
 
+    /// <summary>
+    /// They go in the library's namespace. In the record's own, they would come before any that a caller gets through
+    /// a using directive.
+    /// </summary>
     public void WriteExtensions()
     {
         if (_extensions.Count == 0)
@@ -103,11 +109,16 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
             return;
         }
 
-        code.Summary($"More steps of a <c>{record.Update}</c>.");
-        code.MarkAsGenerated();
-        code.Block($"{record.Accessibility} static class {record.Update}GeneratedSteps", () =>
-            _extensions.ForEach(write => write())
-        );
+        var prefix = record.Namespace is null ? "" : $"{record.Namespace.Replace("@", "").Replace('.', '_')}_";
+        code.Gap();
+        code.Block("namespace BitfieldMapper", () =>
+        {
+            code.Summary($"More steps of a <c>{record.Update}</c>.");
+            code.MarkAsGenerated();
+            code.Block($"{record.Accessibility} static class {prefix}{record.Update}GeneratedSteps", () =>
+                _extensions.ForEach(write => write())
+            );
+        });
     }
 
     private static IEnumerable<string> AliasesIn(MemberModel member) =>

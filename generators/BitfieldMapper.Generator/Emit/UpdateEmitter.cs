@@ -4,10 +4,8 @@ using static BitfieldMapper.Generator.StepWriter;
 namespace BitfieldMapper.Generator;
 
 /// <summary>The update class: a method for each step that the record and its members allow.</summary>
-internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
+internal sealed class UpdateEmitter(CodeWriter code, RecordModel record, StepWriter steps)
 {
-    private readonly StepWriter _steps = new(code, record);
-
     public void Write()
     {
         code.Summary(
@@ -18,7 +16,6 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
             $"{record.Accessibility} sealed class {record.Update} : {Library}RecordUpdate<{record.TypeName}>",
             WriteMembers
         );
-        _steps.WriteExtensions();
     }
 
     private static bool CanBeRequired(MemberModel member) =>
@@ -34,26 +31,26 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         WriteSteps(record.Members);
         if (record.RecordsPerKey is null)
         {
-            _steps.Method(
+            steps.Method(
                 "Requires the record to exist.",
                 "public",
-                $"{_steps.FreeName("RequireExists")}()",
+                $"{steps.FreeName("RequireExists")}()",
                 $"{Steps}RequireExists(this)"
             );
-            _steps.Method(
+            steps.Method(
                 "Deletes the record after a positive time.",
                 "public",
-                $"{_steps.FreeName("ExpireAfter")}(global::System.TimeSpan timeToLive)",
+                $"{steps.FreeName("ExpireAfter")}(global::System.TimeSpan timeToLive)",
                 $"{Steps}ExpireAfter(this, timeToLive)"
             );
         }
 
         if (record.IsJournaled)
         {
-            _steps.Method(
+            steps.Method(
                 "Says why the update is made, in 1 to 256 characters, for its entries in the journal. An update takes one note.",
                 "public",
-                $"{_steps.FreeName("WithNote")}(string note)",
+                $"{steps.FreeName("WithNote")}(string note)",
                 $"{Steps}WithNote(this, note)"
             );
         }
@@ -65,7 +62,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         {
             if (member is not GroupModel group)
             {
-                new FieldStepsEmitter(_steps, record, (FieldModel)member).Write();
+                new FieldStepsEmitter(steps, record, (FieldModel)member).Write();
                 continue;
             }
 
@@ -92,7 +89,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
         string[] check = group.IsValueType
             ? []
             : [$"{Library}FieldCodecs.RequireGroup({record.NameOf(group.Name)}, value)"];
-        _steps.Method(
+        steps.Method(
             $"{summary} {group.Describe()}",
             group.Accessibility,
             $"{verb}{group.Alias}({parameter}{group.TypeName} value)",
@@ -106,7 +103,7 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record)
     }
 
     private void WriteSetAll(GroupModel group) =>
-        _steps.Method(
+        steps.Method(
             $"Sets all of {group.Describe()}",
             group.Accessibility,
             $"Set{group.Alias}({group.TypeName}[] values)",

@@ -39,8 +39,7 @@ internal static class DefaultValueCheck
                 continue;
             }
 
-            // An attribute cannot hold a decimal.
-            var text = constant is decimal exact ? exact.ToString(CultureInfo.InvariantCulture) : value.ToString();
+            var text = AsInitial(constant, value);
             var missing = field.Kind is NullableKind ? "null" : "zero";
             var canBeInitial = !isConverted && rules.InitialProblem(constant, model.GetTypeInfo(value).Type) is null;
             var problem = Problem.Of(
@@ -61,6 +60,10 @@ internal static class DefaultValueCheck
             findings.Add(problem);
         }
     }
+
+    /// <summary>A default as an attribute's argument, which cannot be a decimal.</summary>
+    public static string AsInitial(object constant, ExpressionSyntax value) =>
+        constant is decimal exact ? exact.ToString(CultureInfo.InvariantCulture) : value.ToString();
 
     public static IEnumerable<ExpressionSyntax> DefaultsOf(Member member) =>
         member

@@ -23,9 +23,10 @@ internal sealed class Owner(INamedTypeSymbol type, Findings findings)
     public string? Id => DocumentationCommentId.CreateDeclarationId(type);
 
     /// <summary>What ends a message that leads to an offset, where that offset may not be free.</summary>
+    /// <remarks>A constant, because the compiler takes two diagnostics for one only if their arguments are the same objects.</remarks>
     public string Doubt =>
         NextFreeBit is null
-            ? $". '{type.Name}' has no NextFreeBit, so the compiler cannot know whether a removed field has left data after the last one; if so, first set NextFreeBit to where that field ended"
+            ? ". Its type has no NextFreeBit, so the compiler cannot know whether a removed field has left data after the last one; if so, first set NextFreeBit to where that field ended"
             : "";
 
     /// <summary>Why generated code could not use the type; null if it can.</summary>

@@ -110,19 +110,6 @@ public sealed class WalletUpdate : global::BitfieldMapper.RecordUpdate<global::W
     }
 }
 
-/// <summary>More steps of a <c>WalletUpdate</c>.</summary>
-[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-public static class WalletUpdateGeneratedSteps
-{
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gems</c>: u32 in bits 0-31, 0 to 4294967295, overflow Wrap.</summary>
-    public static WalletUpdate SpendGems(this global::BitfieldMapper.RecordUpdate<global::Wallet> update, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::WalletCodec.Fields.Gems, 0, amount);
-        return (WalletUpdate)update;
-    }
-}
-
 /// <summary>Turns a <c>Wallet</c> into the bytes that Redis holds, and back, without a server.</summary>
 [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
 [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
@@ -181,5 +168,21 @@ public static class WalletCodec
     internal static class Fields
     {
         public static readonly global::BitfieldMapper.FieldCodec<uint> Gems = global::BitfieldMapper.FieldCodecs.ForNumber<uint>(Layout, 0);
+    }
+}
+
+namespace BitfieldMapper
+{
+    /// <summary>More steps of a <c>WalletUpdate</c>.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+    public static class WalletUpdateGeneratedSteps
+    {
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gems</c>: u32 in bits 0-31, 0 to 4294967295, overflow Wrap.</summary>
+        public static global::WalletUpdate SpendGems(this global::BitfieldMapper.RecordUpdate<global::Wallet> update, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::WalletCodec.Fields.Gems, 0, amount);
+            return (global::WalletUpdate)update;
+        }
     }
 }

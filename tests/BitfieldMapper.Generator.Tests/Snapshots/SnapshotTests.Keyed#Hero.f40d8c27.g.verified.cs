@@ -6,502 +6,506 @@
 // Nor could those about overloads with optional parameters.
 #pragma warning disable RS0026, RS0027, RS0059, RS0060
 
-namespace Game;
-
-/// <summary>The <c>Hero</c> records in a store, under the keys <c>hero:{id}</c>. Thread-safe.</summary>
-public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<global::Game.Hero, global::Game.Hero?>
+namespace Game
 {
-    /// <summary>Opens the records in a store. Nothing is sent.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public HeroRepository(global::BitfieldMapper.BitfieldStore store)
-        : base(store, global::Game.HeroCodec.Instance, [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage] static (found) => found)
+    /// <summary>The <c>Hero</c> records in a store, under the keys <c>hero:{id}</c>. Thread-safe.</summary>
+    public partial class HeroRepository : global::BitfieldMapper.KeyedRepository<global::Game.Hero, global::Game.Hero?>
     {
-        this.Gold = new(this, global::Game.HeroCodec.Fields.Gold);
-        this.Active = new(this, global::Game.HeroCodec.Fields.Active);
-        this.Perks = new(this, global::Game.HeroCodec.Fields.Perks);
-        this.Joined = new(this, global::Game.HeroCodec.Fields.Joined);
-        this.Karma = new(this, global::Game.HeroCodec.Fields.Karma);
-        this.Health = new(this, global::Game.HeroCodec.Fields.Health);
-        this.Skills = new(this, global::Game.HeroCodec.Fields.Skills);
-    }
-
-    /// <summary><c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public global::BitfieldMapper.NumberField<global::Game.Hero, uint> Gold { get; }
-
-    /// <summary><c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public global::BitfieldMapper.Field<global::Game.Hero, bool> Active { get; }
-
-    /// <summary><c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public global::BitfieldMapper.FlagsField<global::Game.Hero, global::Game.Perks> Perks { get; }
-
-    /// <summary><c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public global::BitfieldMapper.OrderedField<global::Game.Hero, global::System.DateOnly> Joined { get; }
-
-    /// <summary><c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public global::BitfieldMapper.NumberField<global::Game.Hero, int> Karma { get; }
-
-    /// <summary><c>Health</c>: u8 in bits 72-79, 0 to 255, overflow Wrap.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public global::BitfieldMapper.Field<global::Game.Hero, float> Health { get; }
-
-    /// <summary><c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public global::BitfieldMapper.NumberArrayField<global::Game.Hero, byte> Skills { get; }
-}
-
-/// <summary>An all-or-nothing update of one <c>Hero</c>. Steps run in the order added; each method returns this update.</summary>
-[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Game.Hero>
-{
-    /// <summary>Starts an update with no steps.</summary>
-    public HeroUpdate() : base(global::Game.HeroCodec.Instance) { }
-
-    /// <summary>Sets <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate SetGold(uint value)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Gold, 0, value);
-        return this;
-    }
-
-    /// <summary>Adds to <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate IncrementGold(long by, global::BitfieldMapper.Overflow? overflow = null)
-    {
-        AddIncrement(global::Game.HeroCodec.Fields.Gold, 0, by, overflow);
-        return this;
-    }
-
-    /// <summary>Requires this value in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate RequireGold(uint value)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Gold, 0, value, value);
-        return this;
-    }
-
-    /// <summary>Requires a value from min to max, both included, in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate RequireGoldBetween(uint min, uint max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Gold, 0, min, max);
-        return this;
-    }
-
-    /// <summary>Requires min or more in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate RequireGoldAtLeast(uint min)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Gold, 0, min, uint.MaxValue);
-        return this;
-    }
-
-    /// <summary>Requires max or less in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate RequireGoldAtMost(uint max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Gold, 0, uint.MinValue, max);
-        return this;
-    }
-
-    /// <summary>Keeps the greater of this value and <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate RaiseGold(uint value)
-    {
-        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Gold, 0, value);
-        return this;
-    }
-
-    /// <summary>Keeps the lesser of this value and <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public HeroUpdate LowerGold(uint value)
-    {
-        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Gold, 0, value);
-        return this;
-    }
-
-    /// <summary>Sets <c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
-    public HeroUpdate SetActive(bool value)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Active, 0, value);
-        return this;
-    }
-
-    /// <summary>Requires this value in <c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
-    public HeroUpdate RequireActive(bool value)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Active, 0, value, value);
-        return this;
-    }
-
-    /// <summary>Sets <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    public HeroUpdate SetPerks(global::Game.Perks value)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Perks, 0, value);
-        return this;
-    }
-
-    /// <summary>Requires this value in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    public HeroUpdate RequirePerks(global::Game.Perks value)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Perks, 0, value, value);
-        return this;
-    }
-
-    /// <summary>Sets these flags, and leaves the others, in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    public HeroUpdate AddPerks(global::Game.Perks flags)
-    {
-        global::BitfieldMapper.UpdateSteps.WriteFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: true);
-        return this;
-    }
-
-    /// <summary>Clears these flags, and leaves the others, in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    public HeroUpdate RemovePerks(global::Game.Perks flags)
-    {
-        global::BitfieldMapper.UpdateSteps.WriteFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: false);
-        return this;
-    }
-
-    /// <summary>Requires all of these flags in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    public HeroUpdate RequirePerksHas(global::Game.Perks flags)
-    {
-        global::BitfieldMapper.UpdateSteps.RequireFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: true);
-        return this;
-    }
-
-    /// <summary>Requires none of these flags in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
-    public HeroUpdate RequirePerksLacks(global::Game.Perks flags)
-    {
-        global::BitfieldMapper.UpdateSteps.RequireFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: false);
-        return this;
-    }
-
-    /// <summary>Sets <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public HeroUpdate SetJoined(global::System.DateOnly value)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Joined, 0, value);
-        return this;
-    }
-
-    /// <summary>Requires this value in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public HeroUpdate RequireJoined(global::System.DateOnly value)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Joined, 0, value, value);
-        return this;
-    }
-
-    /// <summary>Requires a value from min to max, both included, in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public HeroUpdate RequireJoinedBetween(global::System.DateOnly min, global::System.DateOnly max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Joined, 0, min, max);
-        return this;
-    }
-
-    /// <summary>Requires min or more in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public HeroUpdate RequireJoinedAtLeast(global::System.DateOnly min)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Joined, 0, min, global::System.DateOnly.MaxValue);
-        return this;
-    }
-
-    /// <summary>Requires max or less in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public HeroUpdate RequireJoinedAtMost(global::System.DateOnly max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Joined, 0, global::System.DateOnly.MinValue, max);
-        return this;
-    }
-
-    /// <summary>Keeps the greater of this value and <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public HeroUpdate RaiseJoined(global::System.DateOnly value)
-    {
-        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Joined, 0, value);
-        return this;
-    }
-
-    /// <summary>Keeps the lesser of this value and <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
-    public HeroUpdate LowerJoined(global::System.DateOnly value)
-    {
-        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Joined, 0, value);
-        return this;
-    }
-
-    /// <summary>Sets <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate SetKarma(int value)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Karma, 0, value);
-        return this;
-    }
-
-    /// <summary>Adds to <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate IncrementKarma(long by, global::BitfieldMapper.Overflow? overflow = null)
-    {
-        AddIncrement(global::Game.HeroCodec.Fields.Karma, 0, by, overflow);
-        return this;
-    }
-
-    /// <summary>Requires this value in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate RequireKarma(int value)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Karma, 0, value, value);
-        return this;
-    }
-
-    /// <summary>Requires a value from min to max, both included, in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate RequireKarmaBetween(int min, int max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Karma, 0, min, max);
-        return this;
-    }
-
-    /// <summary>Requires min or more in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate RequireKarmaAtLeast(int min)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Karma, 0, min, int.MaxValue);
-        return this;
-    }
-
-    /// <summary>Requires max or less in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate RequireKarmaAtMost(int max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Karma, 0, int.MinValue, max);
-        return this;
-    }
-
-    /// <summary>Keeps the greater of this value and <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate RaiseKarma(int value)
-    {
-        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Karma, 0, value);
-        return this;
-    }
-
-    /// <summary>Keeps the lesser of this value and <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public HeroUpdate LowerKarma(int value)
-    {
-        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Karma, 0, value);
-        return this;
-    }
-
-    /// <summary>Sets <c>Health</c>: u8 in bits 72-79, 0 to 255, overflow Wrap.</summary>
-    public HeroUpdate SetHealth(float value)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Health, 0, value);
-        return this;
-    }
-
-    /// <summary>Requires this value in <c>Health</c>: u8 in bits 72-79, 0 to 255, overflow Wrap.</summary>
-    public HeroUpdate RequireHealth(float value)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Health, 0, value, value);
-        return this;
-    }
-
-    /// <summary>Sets <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate SetSkills(int index, byte value)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Skills, index, value);
-        return this;
-    }
-
-    /// <summary>Sets all of <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate SetSkills(byte[] values)
-    {
-        AddSet(global::Game.HeroCodec.Fields.Skills, values);
-        return this;
-    }
-
-    /// <summary>Adds to <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate IncrementSkills(int index, long by, global::BitfieldMapper.Overflow? overflow = null)
-    {
-        AddIncrement(global::Game.HeroCodec.Fields.Skills, index, by, overflow);
-        return this;
-    }
-
-    /// <summary>Requires this value in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate RequireSkills(int index, byte value)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Skills, index, value, value);
-        return this;
-    }
-
-    /// <summary>Requires a value from min to max, both included, in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate RequireSkillsBetween(int index, byte min, byte max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Skills, index, min, max);
-        return this;
-    }
-
-    /// <summary>Requires min or more in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate RequireSkillsAtLeast(int index, byte min)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Skills, index, min, byte.MaxValue);
-        return this;
-    }
-
-    /// <summary>Requires max or less in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate RequireSkillsAtMost(int index, byte max)
-    {
-        AddGuard(global::Game.HeroCodec.Fields.Skills, index, byte.MinValue, max);
-        return this;
-    }
-
-    /// <summary>Keeps the greater of this value and <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate RaiseSkills(int index, byte value)
-    {
-        global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Skills, index, value);
-        return this;
-    }
-
-    /// <summary>Keeps the lesser of this value and <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public HeroUpdate LowerSkills(int index, byte value)
-    {
-        global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Skills, index, value);
-        return this;
-    }
-
-    /// <summary>Requires the record to exist.</summary>
-    public HeroUpdate RequireExists()
-    {
-        global::BitfieldMapper.UpdateSteps.RequireExists(this);
-        return this;
-    }
-
-    /// <summary>Deletes the record after a positive time.</summary>
-    public HeroUpdate ExpireAfter(global::System.TimeSpan timeToLive)
-    {
-        global::BitfieldMapper.UpdateSteps.ExpireAfter(this, timeToLive);
-        return this;
-    }
-}
-
-/// <summary>More steps of a <c>HeroUpdate</c>.</summary>
-[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-public static class HeroUpdateGeneratedSteps
-{
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
-    public static HeroUpdate SpendGold(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Gold, 0, amount);
-        return (HeroUpdate)update;
-    }
-
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
-    public static HeroUpdate SpendKarma(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Karma, 0, amount);
-        return (HeroUpdate)update;
-    }
-
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
-    public static HeroUpdate SpendSkills(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, int index, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Skills, index, amount);
-        return (HeroUpdate)update;
-    }
-}
-
-/// <summary>Turns a <c>Hero</c> into the bytes that Redis holds, and back, without a server.</summary>
-[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-public static class HeroCodec
-{
-    /// <summary>The bytes that one record takes.</summary>
-    public const int Size = 14;
-
-    /// <summary>The storage format.</summary>
-    public static global::BitfieldMapper.RecordLayout Layout { get; } = new(
-        "Hero", "hero:{id}", Size, recordsPerKey: null,
-        new global::BitfieldMapper.FieldLayout("Gold", "u32", "#0", global::BitfieldMapper.Overflow.Fail),
-        new global::BitfieldMapper.FieldLayout("Active", "u1", 32, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Boolean),
-        new global::BitfieldMapper.FieldLayout("Perks", "u3", 33, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Flags, enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] { new("Mount", 1), new("Bank", 4) }),
-        new global::BitfieldMapper.FieldLayout("Joined", "u16", 36, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Date),
-        new global::BitfieldMapper.FieldLayout("Karma", "i20", 52, global::BitfieldMapper.Overflow.Saturate),
-        new global::BitfieldMapper.FieldLayout("Health", "u8", 72, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Converted, converter: "Percent"),
-        new global::BitfieldMapper.FieldLayout("Skills", "u4", 80, global::BitfieldMapper.Overflow.Wrap, length: 8));
-
-    /// <summary>A BITFIELD_RO with one GET for each field and array element.</summary>
-    public static global::BitfieldMapper.BitfieldCommand ReadCommand => Layout.CreateReadCommand();
-
-    internal static global::BitfieldMapper.RecordCodec<global::Game.Hero> Instance { get; } = new(Layout, Encode, static source => Decode(source));
-
-    /// <summary>Throws an <see cref="global::System.ArgumentException"/> that names the field, unless the record can be stored.</summary>
-    public static void Validate(global::Game.Hero record) => Encode(record, stackalloc byte[Size]);
-
-    /// <summary>The record's bytes. Bits outside its fields are zero.</summary>
-    public static byte[] Encode(global::Game.Hero record)
-    {
-        byte[] bytes = new byte[Size];
-        Encode(record, bytes);
-        return bytes;
-    }
-
-    /// <summary>Writes the record's <see cref="Size"/> bytes, or throws and writes nothing.</summary>
-    [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
-    public static void Encode(global::Game.Hero record, global::System.Span<byte> destination)
-    {
-        global::System.ArgumentNullException.ThrowIfNull(record);
-        global::System.ArgumentOutOfRangeException.ThrowIfLessThan(destination.Length, Size);
-        destination = destination.Slice(0, Size);
-        unchecked
+        /// <summary>Opens the records in a store. Nothing is sent.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public HeroRepository(global::BitfieldMapper.BitfieldStore store)
+            : base(store, global::Game.HeroCodec.Instance, [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage] static (found) => found)
         {
-            long bitsPerks = (long)record.Perks;
-            if (bitsPerks is < 0 or > 7) bitsPerks = Fields.Perks.ToBits(record.Perks);
-            long bitsJoined = Fields.Joined.ToBits(record.Joined);
-            long bitsKarma = (long)record.Karma;
-            if (bitsKarma is < -524288 or > 524287) bitsKarma = Fields.Karma.ToBits(record.Karma);
-            long bitsHealth = Fields.Health.ToBits(record.Health);
-            Fields.Skills.Validate(record.Skills);
+            this.Gold = new(this, global::Game.HeroCodec.Fields.Gold);
+            this.Active = new(this, global::Game.HeroCodec.Fields.Active);
+            this.Perks = new(this, global::Game.HeroCodec.Fields.Perks);
+            this.Joined = new(this, global::Game.HeroCodec.Fields.Joined);
+            this.Karma = new(this, global::Game.HeroCodec.Fields.Karma);
+            this.Health = new(this, global::Game.HeroCodec.Fields.Health);
+            this.Skills = new(this, global::Game.HeroCodec.Fields.Skills);
+        }
 
-            destination.Clear();
-            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(0, 4), (uint)record.Gold);
-            global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(4, 4), (uint)(
-                (record.Active ? 1UL : 0UL) << 31 |
-                (ulong)bitsPerks << 28 |
-                (ulong)bitsJoined << 12 |
-                ((ulong)bitsKarma & 0xFFFFFUL) >> 8));
-            destination[8] = (byte)(
-                ((ulong)bitsKarma & 0xFFFFFUL));
-            destination[9] = (byte)bitsHealth;
-            Fields.Skills.Write(record.Skills, destination);
+        /// <summary><c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public global::BitfieldMapper.NumberField<global::Game.Hero, uint> Gold { get; }
+
+        /// <summary><c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public global::BitfieldMapper.Field<global::Game.Hero, bool> Active { get; }
+
+        /// <summary><c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public global::BitfieldMapper.FlagsField<global::Game.Hero, global::Game.Perks> Perks { get; }
+
+        /// <summary><c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public global::BitfieldMapper.OrderedField<global::Game.Hero, global::System.DateOnly> Joined { get; }
+
+        /// <summary><c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public global::BitfieldMapper.NumberField<global::Game.Hero, int> Karma { get; }
+
+        /// <summary><c>Health</c>: u8 in bits 72-79, 0 to 255, overflow Wrap.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public global::BitfieldMapper.Field<global::Game.Hero, float> Health { get; }
+
+        /// <summary><c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+        [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+        public global::BitfieldMapper.NumberArrayField<global::Game.Hero, byte> Skills { get; }
+    }
+
+    /// <summary>An all-or-nothing update of one <c>Hero</c>. Steps run in the order added; each method returns this update.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+    public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Game.Hero>
+    {
+        /// <summary>Starts an update with no steps.</summary>
+        public HeroUpdate() : base(global::Game.HeroCodec.Instance) { }
+
+        /// <summary>Sets <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate SetGold(uint value)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Gold, 0, value);
+            return this;
+        }
+
+        /// <summary>Adds to <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate IncrementGold(long by, global::BitfieldMapper.Overflow? overflow = null)
+        {
+            AddIncrement(global::Game.HeroCodec.Fields.Gold, 0, by, overflow);
+            return this;
+        }
+
+        /// <summary>Requires this value in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate RequireGold(uint value)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Gold, 0, value, value);
+            return this;
+        }
+
+        /// <summary>Requires a value from min to max, both included, in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate RequireGoldBetween(uint min, uint max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Gold, 0, min, max);
+            return this;
+        }
+
+        /// <summary>Requires min or more in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate RequireGoldAtLeast(uint min)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Gold, 0, min, uint.MaxValue);
+            return this;
+        }
+
+        /// <summary>Requires max or less in <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate RequireGoldAtMost(uint max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Gold, 0, uint.MinValue, max);
+            return this;
+        }
+
+        /// <summary>Keeps the greater of this value and <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate RaiseGold(uint value)
+        {
+            global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Gold, 0, value);
+            return this;
+        }
+
+        /// <summary>Keeps the lesser of this value and <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public HeroUpdate LowerGold(uint value)
+        {
+            global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Gold, 0, value);
+            return this;
+        }
+
+        /// <summary>Sets <c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
+        public HeroUpdate SetActive(bool value)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Active, 0, value);
+            return this;
+        }
+
+        /// <summary>Requires this value in <c>Active</c>: u1 in bit 32, 0 to 1, overflow Wrap.</summary>
+        public HeroUpdate RequireActive(bool value)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Active, 0, value, value);
+            return this;
+        }
+
+        /// <summary>Sets <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+        public HeroUpdate SetPerks(global::Game.Perks value)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Perks, 0, value);
+            return this;
+        }
+
+        /// <summary>Requires this value in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+        public HeroUpdate RequirePerks(global::Game.Perks value)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Perks, 0, value, value);
+            return this;
+        }
+
+        /// <summary>Sets these flags, and leaves the others, in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+        public HeroUpdate AddPerks(global::Game.Perks flags)
+        {
+            global::BitfieldMapper.UpdateSteps.WriteFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: true);
+            return this;
+        }
+
+        /// <summary>Clears these flags, and leaves the others, in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+        public HeroUpdate RemovePerks(global::Game.Perks flags)
+        {
+            global::BitfieldMapper.UpdateSteps.WriteFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: false);
+            return this;
+        }
+
+        /// <summary>Requires all of these flags in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+        public HeroUpdate RequirePerksHas(global::Game.Perks flags)
+        {
+            global::BitfieldMapper.UpdateSteps.RequireFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: true);
+            return this;
+        }
+
+        /// <summary>Requires none of these flags in <c>Perks</c>: u3 in bits 33-35, 0 to 7, overflow Wrap.</summary>
+        public HeroUpdate RequirePerksLacks(global::Game.Perks flags)
+        {
+            global::BitfieldMapper.UpdateSteps.RequireFlags(this, global::Game.HeroCodec.Fields.Perks, 0, flags, set: false);
+            return this;
+        }
+
+        /// <summary>Sets <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        public HeroUpdate SetJoined(global::System.DateOnly value)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Joined, 0, value);
+            return this;
+        }
+
+        /// <summary>Requires this value in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        public HeroUpdate RequireJoined(global::System.DateOnly value)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Joined, 0, value, value);
+            return this;
+        }
+
+        /// <summary>Requires a value from min to max, both included, in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        public HeroUpdate RequireJoinedBetween(global::System.DateOnly min, global::System.DateOnly max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Joined, 0, min, max);
+            return this;
+        }
+
+        /// <summary>Requires min or more in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        public HeroUpdate RequireJoinedAtLeast(global::System.DateOnly min)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Joined, 0, min, global::System.DateOnly.MaxValue);
+            return this;
+        }
+
+        /// <summary>Requires max or less in <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        public HeroUpdate RequireJoinedAtMost(global::System.DateOnly max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Joined, 0, global::System.DateOnly.MinValue, max);
+            return this;
+        }
+
+        /// <summary>Keeps the greater of this value and <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        public HeroUpdate RaiseJoined(global::System.DateOnly value)
+        {
+            global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Joined, 0, value);
+            return this;
+        }
+
+        /// <summary>Keeps the lesser of this value and <c>Joined</c>: u16 in bits 36-51, 0 to 65535 days since 1970-01-01, overflow Wrap.</summary>
+        public HeroUpdate LowerJoined(global::System.DateOnly value)
+        {
+            global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Joined, 0, value);
+            return this;
+        }
+
+        /// <summary>Sets <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate SetKarma(int value)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Karma, 0, value);
+            return this;
+        }
+
+        /// <summary>Adds to <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate IncrementKarma(long by, global::BitfieldMapper.Overflow? overflow = null)
+        {
+            AddIncrement(global::Game.HeroCodec.Fields.Karma, 0, by, overflow);
+            return this;
+        }
+
+        /// <summary>Requires this value in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate RequireKarma(int value)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Karma, 0, value, value);
+            return this;
+        }
+
+        /// <summary>Requires a value from min to max, both included, in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate RequireKarmaBetween(int min, int max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Karma, 0, min, max);
+            return this;
+        }
+
+        /// <summary>Requires min or more in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate RequireKarmaAtLeast(int min)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Karma, 0, min, int.MaxValue);
+            return this;
+        }
+
+        /// <summary>Requires max or less in <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate RequireKarmaAtMost(int max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Karma, 0, int.MinValue, max);
+            return this;
+        }
+
+        /// <summary>Keeps the greater of this value and <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate RaiseKarma(int value)
+        {
+            global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Karma, 0, value);
+            return this;
+        }
+
+        /// <summary>Keeps the lesser of this value and <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public HeroUpdate LowerKarma(int value)
+        {
+            global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Karma, 0, value);
+            return this;
+        }
+
+        /// <summary>Sets <c>Health</c>: u8 in bits 72-79, 0 to 255, overflow Wrap.</summary>
+        public HeroUpdate SetHealth(float value)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Health, 0, value);
+            return this;
+        }
+
+        /// <summary>Requires this value in <c>Health</c>: u8 in bits 72-79, 0 to 255, overflow Wrap.</summary>
+        public HeroUpdate RequireHealth(float value)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Health, 0, value, value);
+            return this;
+        }
+
+        /// <summary>Sets <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate SetSkills(int index, byte value)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Skills, index, value);
+            return this;
+        }
+
+        /// <summary>Sets all of <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate SetSkills(byte[] values)
+        {
+            AddSet(global::Game.HeroCodec.Fields.Skills, values);
+            return this;
+        }
+
+        /// <summary>Adds to <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate IncrementSkills(int index, long by, global::BitfieldMapper.Overflow? overflow = null)
+        {
+            AddIncrement(global::Game.HeroCodec.Fields.Skills, index, by, overflow);
+            return this;
+        }
+
+        /// <summary>Requires this value in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate RequireSkills(int index, byte value)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Skills, index, value, value);
+            return this;
+        }
+
+        /// <summary>Requires a value from min to max, both included, in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate RequireSkillsBetween(int index, byte min, byte max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Skills, index, min, max);
+            return this;
+        }
+
+        /// <summary>Requires min or more in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate RequireSkillsAtLeast(int index, byte min)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Skills, index, min, byte.MaxValue);
+            return this;
+        }
+
+        /// <summary>Requires max or less in <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate RequireSkillsAtMost(int index, byte max)
+        {
+            AddGuard(global::Game.HeroCodec.Fields.Skills, index, byte.MinValue, max);
+            return this;
+        }
+
+        /// <summary>Keeps the greater of this value and <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate RaiseSkills(int index, byte value)
+        {
+            global::BitfieldMapper.UpdateSteps.Raise(this, global::Game.HeroCodec.Fields.Skills, index, value);
+            return this;
+        }
+
+        /// <summary>Keeps the lesser of this value and <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public HeroUpdate LowerSkills(int index, byte value)
+        {
+            global::BitfieldMapper.UpdateSteps.Lower(this, global::Game.HeroCodec.Fields.Skills, index, value);
+            return this;
+        }
+
+        /// <summary>Requires the record to exist.</summary>
+        public HeroUpdate RequireExists()
+        {
+            global::BitfieldMapper.UpdateSteps.RequireExists(this);
+            return this;
+        }
+
+        /// <summary>Deletes the record after a positive time.</summary>
+        public HeroUpdate ExpireAfter(global::System.TimeSpan timeToLive)
+        {
+            global::BitfieldMapper.UpdateSteps.ExpireAfter(this, timeToLive);
+            return this;
         }
     }
 
-    /// <summary>Reads a record. Missing bytes count as zero, and extra ones are ignored.</summary>
-    [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
-    public static global::Game.Hero Decode(global::System.ReadOnlySpan<byte> source)
+    /// <summary>Turns a <c>Hero</c> into the bytes that Redis holds, and back, without a server.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+    public static class HeroCodec
     {
-        source = global::BitfieldMapper.FieldCodecs.Fit(source, Size);
-        ulong word0 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(0, 4));
-        ulong word4 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(4, 4));
-        ulong word8 = source[8];
-        ulong word9 = source[9];
-        unchecked
+        /// <summary>The bytes that one record takes.</summary>
+        public const int Size = 14;
+
+        /// <summary>The storage format.</summary>
+        public static global::BitfieldMapper.RecordLayout Layout { get; } = new(
+            "Hero", "hero:{id}", Size, recordsPerKey: null,
+            new global::BitfieldMapper.FieldLayout("Gold", "u32", "#0", global::BitfieldMapper.Overflow.Fail),
+            new global::BitfieldMapper.FieldLayout("Active", "u1", 32, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Boolean),
+            new global::BitfieldMapper.FieldLayout("Perks", "u3", 33, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Flags, enumValues: new global::System.Collections.Generic.KeyValuePair<string, long>[] { new("Mount", 1), new("Bank", 4) }),
+            new global::BitfieldMapper.FieldLayout("Joined", "u16", 36, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Date),
+            new global::BitfieldMapper.FieldLayout("Karma", "i20", 52, global::BitfieldMapper.Overflow.Saturate),
+            new global::BitfieldMapper.FieldLayout("Health", "u8", 72, global::BitfieldMapper.Overflow.Wrap, global::BitfieldMapper.FieldKind.Converted, converter: "Percent"),
+            new global::BitfieldMapper.FieldLayout("Skills", "u4", 80, global::BitfieldMapper.Overflow.Wrap, length: 8));
+
+        /// <summary>A BITFIELD_RO with one GET for each field and array element.</summary>
+        public static global::BitfieldMapper.BitfieldCommand ReadCommand => Layout.CreateReadCommand();
+
+        internal static global::BitfieldMapper.RecordCodec<global::Game.Hero> Instance { get; } = new(Layout, Encode, static source => Decode(source));
+
+        /// <summary>Throws an <see cref="global::System.ArgumentException"/> that names the field, unless the record can be stored.</summary>
+        public static void Validate(global::Game.Hero record) => Encode(record, stackalloc byte[Size]);
+
+        /// <summary>The record's bytes. Bits outside its fields are zero.</summary>
+        public static byte[] Encode(global::Game.Hero record)
         {
-            return new global::Game.Hero(
-                Gold: (uint)(word0),
-                Active: (word4 >> 31 & 0x1UL) != 0,
-                Perks: (global::Game.Perks)(word4 >> 28 & 0x7UL),
-                Joined: Fields.Joined.FromBits((long)(word4 >> 12 & 0xFFFFUL)),
-                Karma: (int)((long)(word4 << 8 | word8) << 44 >> 44),
-                Health: Fields.Health.FromBits((long)(word9)),
-                Skills: Fields.Skills.Read(source));
+            byte[] bytes = new byte[Size];
+            Encode(record, bytes);
+            return bytes;
+        }
+
+        /// <summary>Writes the record's <see cref="Size"/> bytes, or throws and writes nothing.</summary>
+        [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+        public static void Encode(global::Game.Hero record, global::System.Span<byte> destination)
+        {
+            global::System.ArgumentNullException.ThrowIfNull(record);
+            global::System.ArgumentOutOfRangeException.ThrowIfLessThan(destination.Length, Size);
+            destination = destination.Slice(0, Size);
+            unchecked
+            {
+                long bitsPerks = (long)record.Perks;
+                if (bitsPerks is < 0 or > 7) bitsPerks = Fields.Perks.ToBits(record.Perks);
+                long bitsJoined = Fields.Joined.ToBits(record.Joined);
+                long bitsKarma = (long)record.Karma;
+                if (bitsKarma is < -524288 or > 524287) bitsKarma = Fields.Karma.ToBits(record.Karma);
+                long bitsHealth = Fields.Health.ToBits(record.Health);
+                Fields.Skills.Validate(record.Skills);
+
+                destination.Clear();
+                global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(0, 4), (uint)record.Gold);
+                global::System.Buffers.Binary.BinaryPrimitives.WriteUInt32BigEndian(destination.Slice(4, 4), (uint)(
+                    (record.Active ? 1UL : 0UL) << 31 |
+                    (ulong)bitsPerks << 28 |
+                    (ulong)bitsJoined << 12 |
+                    ((ulong)bitsKarma & 0xFFFFFUL) >> 8));
+                destination[8] = (byte)(
+                    ((ulong)bitsKarma & 0xFFFFFUL));
+                destination[9] = (byte)bitsHealth;
+                Fields.Skills.Write(record.Skills, destination);
+            }
+        }
+
+        /// <summary>Reads a record. Missing bytes count as zero, and extra ones are ignored.</summary>
+        [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+        public static global::Game.Hero Decode(global::System.ReadOnlySpan<byte> source)
+        {
+            source = global::BitfieldMapper.FieldCodecs.Fit(source, Size);
+            ulong word0 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(0, 4));
+            ulong word4 = global::System.Buffers.Binary.BinaryPrimitives.ReadUInt32BigEndian(source.Slice(4, 4));
+            ulong word8 = source[8];
+            ulong word9 = source[9];
+            unchecked
+            {
+                return new global::Game.Hero(
+                    Gold: (uint)(word0),
+                    Active: (word4 >> 31 & 0x1UL) != 0,
+                    Perks: (global::Game.Perks)(word4 >> 28 & 0x7UL),
+                    Joined: Fields.Joined.FromBits((long)(word4 >> 12 & 0xFFFFUL)),
+                    Karma: (int)((long)(word4 << 8 | word8) << 44 >> 44),
+                    Health: Fields.Health.FromBits((long)(word9)),
+                    Skills: Fields.Skills.Read(source));
+            }
+        }
+
+        internal static class Fields
+        {
+            public static readonly global::BitfieldMapper.FieldCodec<uint> Gold = global::BitfieldMapper.FieldCodecs.ForNumber<uint>(Layout, 0);
+            public static readonly global::BitfieldMapper.FieldCodec<bool> Active = global::BitfieldMapper.FieldCodecs.ForBoolean(Layout, 1);
+            public static readonly global::BitfieldMapper.FieldCodec<global::Game.Perks> Perks = global::BitfieldMapper.FieldCodecs.ForEnum<global::Game.Perks>(Layout, 2, static value => (byte)value, static bits => (global::Game.Perks)bits);
+            public static readonly global::BitfieldMapper.FieldCodec<global::System.DateOnly> Joined = global::BitfieldMapper.FieldCodecs.ForDate(Layout, 3);
+            public static readonly global::BitfieldMapper.FieldCodec<int> Karma = global::BitfieldMapper.FieldCodecs.ForNumber<int>(Layout, 4);
+            public static readonly global::BitfieldMapper.FieldCodec<float> Health = global::BitfieldMapper.FieldCodecs.ForConverted<float>(Layout, 5, new global::Game.Percent());
+            public static readonly global::BitfieldMapper.FieldCodec<byte> Skills = global::BitfieldMapper.FieldCodecs.ForNumber<byte>(Layout, 6);
         }
     }
+}
 
-    internal static class Fields
+namespace BitfieldMapper
+{
+    /// <summary>More steps of a <c>HeroUpdate</c>.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+    public static class Game_HeroUpdateGeneratedSteps
     {
-        public static readonly global::BitfieldMapper.FieldCodec<uint> Gold = global::BitfieldMapper.FieldCodecs.ForNumber<uint>(Layout, 0);
-        public static readonly global::BitfieldMapper.FieldCodec<bool> Active = global::BitfieldMapper.FieldCodecs.ForBoolean(Layout, 1);
-        public static readonly global::BitfieldMapper.FieldCodec<global::Game.Perks> Perks = global::BitfieldMapper.FieldCodecs.ForEnum<global::Game.Perks>(Layout, 2, static value => (byte)value, static bits => (global::Game.Perks)bits);
-        public static readonly global::BitfieldMapper.FieldCodec<global::System.DateOnly> Joined = global::BitfieldMapper.FieldCodecs.ForDate(Layout, 3);
-        public static readonly global::BitfieldMapper.FieldCodec<int> Karma = global::BitfieldMapper.FieldCodecs.ForNumber<int>(Layout, 4);
-        public static readonly global::BitfieldMapper.FieldCodec<float> Health = global::BitfieldMapper.FieldCodecs.ForConverted<float>(Layout, 5, new global::Game.Percent());
-        public static readonly global::BitfieldMapper.FieldCodec<byte> Skills = global::BitfieldMapper.FieldCodecs.ForNumber<byte>(Layout, 6);
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
+        public static global::Game.HeroUpdate SpendGold(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Gold, 0, amount);
+            return (global::Game.HeroUpdate)update;
+        }
+
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Karma</c>: i20 in bits 52-71, -524288 to 524287, overflow Saturate.</summary>
+        public static global::Game.HeroUpdate SpendKarma(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Karma, 0, amount);
+            return (global::Game.HeroUpdate)update;
+        }
+
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Skills</c>: 8 elements of u4 in bits 80-111, 0 to 15, overflow Wrap.</summary>
+        public static global::Game.HeroUpdate SpendSkills(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, int index, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::Game.HeroCodec.Fields.Skills, index, amount);
+            return (global::Game.HeroUpdate)update;
+        }
     }
 }

@@ -234,33 +234,6 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Her
     }
 }
 
-/// <summary>More steps of a <c>HeroUpdate</c>.</summary>
-[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-public static class HeroUpdateGeneratedSteps
-{
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gold</c>: u40 in bits 40-79 (moving from u16 in bits 0-15), 0 to 1099511627775, initially 50, overflow Wrap.</summary>
-    public static HeroUpdate SpendGold(this global::BitfieldMapper.RecordUpdate<global::Hero> update, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Gold, 0, amount);
-        return (HeroUpdate)update;
-    }
-
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Level</c>: u8 in bits 16-23, 0 to 255, overflow Wrap.</summary>
-    public static HeroUpdate SpendLevel(this global::BitfieldMapper.RecordUpdate<global::Hero> update, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Level, 0, amount);
-        return (HeroUpdate)update;
-    }
-
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Skills</c>: 6 elements of u8 in bits 80-127 (moving from u4 in bits 24-39), 0 to 255, overflow Wrap.</summary>
-    public static HeroUpdate SpendSkills(this global::BitfieldMapper.RecordUpdate<global::Hero> update, int index, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Skills, index, amount);
-        return (HeroUpdate)update;
-    }
-}
-
 /// <summary>Turns a <c>Hero</c> into the bytes that Redis holds, and back, without a server.</summary>
 [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
 [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
@@ -332,5 +305,35 @@ public static class HeroCodec
         public static readonly global::BitfieldMapper.FieldCodec<long> Gold = global::BitfieldMapper.FieldCodecs.ForNumber<long>(Layout, 0);
         public static readonly global::BitfieldMapper.FieldCodec<byte> Level = global::BitfieldMapper.FieldCodecs.ForNumber<byte>(Layout, 1);
         public static readonly global::BitfieldMapper.FieldCodec<byte> Skills = global::BitfieldMapper.FieldCodecs.ForNumber<byte>(Layout, 2);
+    }
+}
+
+namespace BitfieldMapper
+{
+    /// <summary>More steps of a <c>HeroUpdate</c>.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+    public static class HeroUpdateGeneratedSteps
+    {
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gold</c>: u40 in bits 40-79 (moving from u16 in bits 0-15), 0 to 1099511627775, initially 50, overflow Wrap.</summary>
+        public static global::HeroUpdate SpendGold(this global::BitfieldMapper.RecordUpdate<global::Hero> update, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Gold, 0, amount);
+            return (global::HeroUpdate)update;
+        }
+
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Level</c>: u8 in bits 16-23, 0 to 255, overflow Wrap.</summary>
+        public static global::HeroUpdate SpendLevel(this global::BitfieldMapper.RecordUpdate<global::Hero> update, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Level, 0, amount);
+            return (global::HeroUpdate)update;
+        }
+
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Skills</c>: 6 elements of u8 in bits 80-127 (moving from u4 in bits 24-39), 0 to 255, overflow Wrap.</summary>
+        public static global::HeroUpdate SpendSkills(this global::BitfieldMapper.RecordUpdate<global::Hero> update, int index, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Skills, index, amount);
+            return (global::HeroUpdate)update;
+        }
     }
 }

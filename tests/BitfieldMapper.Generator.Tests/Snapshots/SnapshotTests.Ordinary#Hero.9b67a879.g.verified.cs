@@ -298,60 +298,6 @@ public sealed class HeroUpdate : global::BitfieldMapper.RecordUpdate<global::Her
     }
 }
 
-/// <summary>More steps of a <c>HeroUpdate</c>.</summary>
-[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-public static class HeroUpdateGeneratedSteps
-{
-    /// <summary>Adds to <c>Balance</c>: u40 in bits 0-39, 0.00 to 10995116277.75, overflow Wrap.</summary>
-    public static HeroUpdate IncrementBalance(this global::BitfieldMapper.RecordUpdate<global::Hero> update, decimal by, global::BitfieldMapper.Overflow? overflow = null)
-    {
-        global::BitfieldMapper.UpdateSteps.Increment(update, global::HeroCodec.Fields.Balance, 0, by, overflow);
-        return (HeroUpdate)update;
-    }
-
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Balance</c>: u40 in bits 0-39, 0.00 to 10995116277.75, overflow Wrap.</summary>
-    public static HeroUpdate SpendBalance(this global::BitfieldMapper.RecordUpdate<global::Hero> update, decimal amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Balance, 0, amount);
-        return (HeroUpdate)update;
-    }
-
-    /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
-    [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
-    [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
-    public static HeroUpdate IncrementKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
-
-    /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
-    [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
-    [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
-    public static HeroUpdate SpendKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
-
-    /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
-    [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
-    [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
-    public static HeroUpdate RaiseKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
-
-    /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
-    [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
-    [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
-    public static HeroUpdate LowerKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
-
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Wallet</c>: 2 elements of u8 in bits 48-63, 0 to 255, overflow Wrap.</summary>
-    public static HeroUpdate SpendWallet(this global::BitfieldMapper.RecordUpdate<global::Hero> update, global::Currency index, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Wallet, checked((int)index), amount);
-        return (HeroUpdate)update;
-    }
-
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Equipment[0].Item</c>: u16 in bits 64-79, 0 to 65535, overflow Wrap. Each other element has the same.</summary>
-    public static HeroUpdate SpendEquipmentItem(this global::BitfieldMapper.RecordUpdate<global::Hero> update, int index, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.EquipmentItem[global::BitfieldMapper.FieldCodecs.CheckIndex("Hero.Equipment", 2, index)], 0, amount);
-        return (HeroUpdate)update;
-    }
-}
-
 /// <summary>Turns a <c>Hero</c> into the bytes that Redis holds, and back, without a server.</summary>
 [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
 [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
@@ -454,5 +400,62 @@ public static class HeroCodec
         public static readonly global::BitfieldMapper.FieldCodec<ushort>[] EquipmentItem = {
             global::BitfieldMapper.FieldCodecs.ForNumber<ushort>(Layout, 3),
             global::BitfieldMapper.FieldCodecs.ForNumber<ushort>(Layout, 4) };
+    }
+}
+
+namespace BitfieldMapper
+{
+    /// <summary>More steps of a <c>HeroUpdate</c>.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+    public static class HeroUpdateGeneratedSteps
+    {
+        /// <summary>Adds to <c>Balance</c>: u40 in bits 0-39, 0.00 to 10995116277.75, overflow Wrap.</summary>
+        public static global::HeroUpdate IncrementBalance(this global::BitfieldMapper.RecordUpdate<global::Hero> update, decimal by, global::BitfieldMapper.Overflow? overflow = null)
+        {
+            global::BitfieldMapper.UpdateSteps.Increment(update, global::HeroCodec.Fields.Balance, 0, by, overflow);
+            return (global::HeroUpdate)update;
+        }
+
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Balance</c>: u40 in bits 0-39, 0.00 to 10995116277.75, overflow Wrap.</summary>
+        public static global::HeroUpdate SpendBalance(this global::BitfieldMapper.RecordUpdate<global::Hero> update, decimal amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Balance, 0, amount);
+            return (global::HeroUpdate)update;
+        }
+
+        /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
+        [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
+        [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
+        public static global::HeroUpdate IncrementKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
+
+        /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
+        [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
+        [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
+        public static global::HeroUpdate SpendKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
+
+        /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
+        [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
+        [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
+        public static global::HeroUpdate RaiseKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
+
+        /// <summary>In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.</summary>
+        [global::System.Obsolete("In a signed field null lies between -1 and 0, and Redis cannot step over it. Use an unsigned type, such as u31, or ModifyAsync.", error: true)]
+        [global::System.ComponentModel.EditorBrowsable(global::System.ComponentModel.EditorBrowsableState.Never)]
+        public static global::HeroUpdate LowerKarma(this global::BitfieldMapper.RecordUpdate<global::Hero> update, params object?[] arguments) => throw new global::System.NotSupportedException();
+
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Wallet</c>: 2 elements of u8 in bits 48-63, 0 to 255, overflow Wrap.</summary>
+        public static global::HeroUpdate SpendWallet(this global::BitfieldMapper.RecordUpdate<global::Hero> update, global::Currency index, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.Wallet, checked((int)index), amount);
+            return (global::HeroUpdate)update;
+        }
+
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Equipment[0].Item</c>: u16 in bits 64-79, 0 to 65535, overflow Wrap. Each other element has the same.</summary>
+        public static global::HeroUpdate SpendEquipmentItem(this global::BitfieldMapper.RecordUpdate<global::Hero> update, int index, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::HeroCodec.Fields.EquipmentItem[global::BitfieldMapper.FieldCodecs.CheckIndex("Hero.Equipment", 2, index)], 0, amount);
+            return (global::HeroUpdate)update;
+        }
     }
 }

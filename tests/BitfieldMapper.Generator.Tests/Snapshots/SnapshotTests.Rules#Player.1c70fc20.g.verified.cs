@@ -334,19 +334,6 @@ public sealed class PlayerUpdate : global::BitfieldMapper.RecordUpdate<global::P
     }
 }
 
-/// <summary>More steps of a <c>PlayerUpdate</c>.</summary>
-[global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
-[global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-public static class PlayerUpdateGeneratedSteps
-{
-    /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Health</c>: u7 in bits 0-6, 1 to 100, initially 100, overflow Fail.</summary>
-    public static PlayerUpdate SpendHealth(this global::BitfieldMapper.RecordUpdate<global::Player> update, long amount)
-    {
-        global::BitfieldMapper.UpdateSteps.Spend(update, global::PlayerCodec.Fields.Health, 0, amount);
-        return (PlayerUpdate)update;
-    }
-}
-
 /// <summary>Turns a <c>Player</c> into the bytes that Redis holds, and back, without a server.</summary>
 [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
 [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
@@ -453,5 +440,21 @@ public static class PlayerCodec
         public static readonly global::BitfieldMapper.FieldCodec<global::BitfieldMapper.RefillingCount> Stamina = global::BitfieldMapper.FieldCodecs.ForRefilling(Layout, 1);
         public static readonly global::BitfieldMapper.FieldCodec<global::BitfieldMapper.ResettingCount> Quests = global::BitfieldMapper.FieldCodecs.ForResetting(Layout, 2);
         public static readonly global::BitfieldMapper.FieldCodec<global::System.DateTime?> BannedUntil = global::BitfieldMapper.FieldCodecs.ForNullable(Layout, 3, global::BitfieldMapper.FieldCodecs.ForDateTime(Layout, 3));
+    }
+}
+
+namespace BitfieldMapper
+{
+    /// <summary>More steps of a <c>PlayerUpdate</c>.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
+    [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
+    public static class PlayerUpdateGeneratedSteps
+    {
+        /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Health</c>: u7 in bits 0-6, 1 to 100, initially 100, overflow Fail.</summary>
+        public static global::PlayerUpdate SpendHealth(this global::BitfieldMapper.RecordUpdate<global::Player> update, long amount)
+        {
+            global::BitfieldMapper.UpdateSteps.Spend(update, global::PlayerCodec.Fields.Health, 0, amount);
+            return (global::PlayerUpdate)update;
+        }
     }
 }

@@ -103,6 +103,20 @@ public class OrdinaryMemberTests
     }
 
     [Fact]
+    public void A_float_of_six_digits_is_stored_as_it_was_written()
+    {
+        var field = new FieldLayout("A", "i40", 0) { Rules = new() { Scale = 4 } };
+        var codec = FieldCodecs.ForFloatingPoint<float>(new("R", "r:{id}", 5, null, field), 0);
+        var random = new Random(4);
+
+        for (var round = 0; round < 10_000; round++)
+        {
+            var units = random.Next(-999_999, 1_000_000) * (long)Math.Pow(10, random.Next(6));
+            Assert.Equal(units, codec.ToBits((float)(units / 1e4)));
+        }
+    }
+
+    [Fact]
     public void A_negative_spend_throws_and_pays_nobody()
     {
         Action[] spends =

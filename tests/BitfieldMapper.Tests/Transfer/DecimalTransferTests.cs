@@ -133,6 +133,7 @@ public class DecimalTransferTests
         "Line 1: Kiosk.Cash takes a number with at most 2 decimal places"
     )]
     [InlineData("""{"id":1,"fields":{"Cash":1,"Rate":"1,250"}}""", "That could mean 1250 or 1.2500")]
+    [InlineData("""{"id":1,"fields":{"Cash":"12,5","Rate":"1.500"}}""", "That could mean 1500 or 1.5000")]
     public async Task An_import_refuses_extra_digits_and_doubt_with_the_line(string file, string message)
     {
         var kiosks = new KioskRepository(new InMemoryBitfieldStore());

@@ -19,9 +19,7 @@ internal sealed class DecimalMark(char separator)
         var expected = _mark ?? (separator == ',' ? '.' : null);
         if (DecimalText.IsAmbiguous(text) && (mark != expected || field.Rules.Scale < 3))
         {
-            throw new FormatException(
-                $"{record}.{field.Name} is {UserText.Quote(text)}. {DecimalText.AdviceOnAmbiguous(text, _mark ?? mark)}"
-            );
+            throw DecimalText.Doubt(text, _mark ?? mark, record, field);
         }
 
         _mark ??= mark;

@@ -55,7 +55,11 @@ internal static class JsonValues
             return FieldValues.Checked(stored, record, field);
         }
 
-        return FieldValues.Parse(Text(ref reader), record, field);
+        // Only a JSON number's point is sure to be the decimal one.
+        var text = Text(ref reader);
+        return field.Rules.Scale > 0 && DecimalText.IsAmbiguous(text)
+            ? throw DecimalText.Doubt(text, '.', record, field)
+            : FieldValues.Parse(text, record, field);
     }
 
     // As a count's stored number, 5 is a moment in 1970, and not five units.

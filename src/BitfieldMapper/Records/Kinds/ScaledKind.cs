@@ -48,6 +48,7 @@ public static partial class FieldCodecs
         double unit = Scaling.PowerOfTen(stored.Rules.Scale);
         var least = stored.IsShifted ? NullShift.Undo(stored.Bounds.Min) : stored.Bounds.Min;
         var greatest = stored.IsShifted ? NullShift.Undo(stored.Bounds.Max) : stored.Bounds.Max;
+        var (leastValue, greatestValue) = (FromBits(least), FromBits(greatest));
         return new(layout, field, ToNumber, FromBits);
 
         T FromBits(long bits) => T.CreateTruncating(bits / unit);
@@ -55,9 +56,12 @@ public static partial class FieldCodecs
         // A wide field's limit can read as a value just past it, which must store again.
         Int128 ToNumber(T value)
         {
-            var number = Scaling.Nearest(double.CreateTruncating(value), layout.Name, stored);
-            var limit = (long)Int128.Clamp(number, least, greatest);
-            return limit == number || FromBits(limit) == value ? limit : number;
+            if (value == leastValue)
+            {
+                return least;
+            }
+
+            return value == greatestValue ? greatest : Scaling.Nearest(value, layout.Name, stored);
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace BitfieldMapper;
 
 /// <summary>Turns fractions into whole numbers of a field's smallest unit.</summary>
@@ -5,6 +7,9 @@ internal static class Scaling
 {
     /// <summary>Stands for any number that is too large to work out. No field comes near it.</summary>
     public static readonly Int128 Huge = Int128.One << 126;
+
+    // Up to here, a float tells each unit from the next.
+    private const int FloatUnits = 1 << 22;
 
     private static readonly long[] Powers =
     [
@@ -34,9 +39,10 @@ internal static class Scaling
     }
 
     /// <summary>Halves go away from zero.</summary>
-    public static Int128 Nearest(double value, string record, FieldLayout field)
+    public static Int128 Nearest<T>(T value, string record, FieldLayout field)
+        where T : IBinaryFloatingPointIeee754<T>
     {
-        if (!double.IsFinite(value))
+        if (!T.IsFinite(value))
         {
             throw new ArgumentOutOfRangeException(
                 nameof(value),
@@ -44,8 +50,30 @@ internal static class Scaling
             );
         }
 
-        var number = Math.Round(value * Powers[field.Rules.Scale], MidpointRounding.AwayFromZero);
+        double unit = Powers[field.Rules.Scale];
+        var number = Math.Round(double.CreateTruncating(value) * unit, MidpointRounding.AwayFromZero);
+        if (value is float single && Math.Abs(number) > FloatUnits)
+        {
+            number = WithoutNoise(number, unit, single);
+        }
+
         return Math.Abs(number) < long.MaxValue ? (long)number : Int128.Clamp((Int128)number, -Huge, Huge);
+    }
+
+    // 1234.56f is 1234.56005859375. Its roundest number is the one that its user wrote.
+    private static double WithoutNoise(double number, double unit, float value)
+    {
+        var roundest = number;
+        for (var step = 10.0; ; step *= 10)
+        {
+            var rounder = Math.Round(number / step) * step;
+            if ((float)(rounder / unit) != value)
+            {
+                return roundest;
+            }
+
+            roundest = rounder;
+        }
     }
 
     private static Int128 Times(Int128 size, long power) => size < Huge / power ? size * power : Huge;

@@ -119,8 +119,7 @@ public sealed class BitfieldTransaction
         if (repository.Store.Backend != _store.Backend)
         {
             throw new ArgumentException(
-                $"The {repository.Layout.Name} repository is of another store. A transaction covers one store and its prefixed views.",
-                nameof(repository)
+                $"{repository.Layout.Name} is of another store. A transaction covers one store and its prefixed views."
             );
         }
 

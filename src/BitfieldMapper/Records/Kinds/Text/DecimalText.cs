@@ -59,6 +59,9 @@ internal static partial class DecimalText
         return $"That could mean {whole}{rest} or {whole}{mark}{rest}0, so write one of those.";
     }
 
+    public static FormatException Doubt(string text, char mark, string record, FieldLayout field) =>
+        new($"{record}.{field.Name} is {UserText.Quote(text)}. {AdviceOnAmbiguous(text, mark)}");
+
     /// <summary>A text whose mark is known to be decimal, in a spelling that says so.</summary>
     public static string AsDecimal(string text) => IsAmbiguous(text) ? $"{text.Trim()}0" : text;
 
