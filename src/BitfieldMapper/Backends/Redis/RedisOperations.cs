@@ -63,7 +63,7 @@ internal static class RedisOperations
                 anyFailed |= reply is null;
             }
 
-            return new(replies.Span[position]!.Value, anyFailed);
+            return new(replies.Span[position] ?? 0, anyFailed);
         }
     }
 

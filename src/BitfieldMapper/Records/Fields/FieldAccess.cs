@@ -141,7 +141,8 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
         if (change.EndsWithNewValue)
         {
             var last = change.Change.Operations.Length - 1;
-            return (await Table.Backend.RunForReplyAsync(target, last, cancellationToken).ConfigureAwait(false)).Value;
+            var reply = await Table.Backend.RunForReplyAsync(target, last, cancellationToken).ConfigureAwait(false);
+            return reply.AnyFailed ? null : reply.Value;
         }
 
         var outcome = await Table.Backend.RunAsync(new([target]), cancellationToken).ConfigureAwait(false);

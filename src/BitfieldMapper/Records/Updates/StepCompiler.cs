@@ -54,7 +54,7 @@ internal sealed class StepCompiler
     public static Change CompileAlone(RecordLayout layout, in Step step, ByteRange range, long now)
     {
         var compiler = Lower([step], now, firstBit: range.Start * 8);
-        if (layout.Creation is null && !step.IsJournaled && IsUndoneByItsFailure(step, now))
+        if (layout.Creation is null && !step.IsJournaled && (IsUndoneByItsFailure(step, now) || FitsNull(step)))
         {
             return new() { Length = range.Length, Operations = compiler.Writes(mayFail: true) };
         }
@@ -150,6 +150,12 @@ internal sealed class StepCompiler
     /// </summary>
     private static bool IsUndoneByItsFailure(in Step step, long now) =>
         step.Kind == StepKind.Spend && now > step.Field!.Refill!.Span;
+
+    /// <summary>Whether it adds an amount that null can take. Where it fails, there was no null to turn into zero.</summary>
+    private static bool FitsNull(in Step step) =>
+        step is { Kind: StepKind.Increment, Value: >= 0, Field: { IsShifted: true, IsBounded: false } field }
+        && field.Bounds.Max == field.Type.MaxValue
+        && step.Value < field.Type.MaxValue;
 
     private void Add(in Step step)
     {

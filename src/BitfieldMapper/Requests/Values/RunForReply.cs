@@ -9,7 +9,7 @@ namespace BitfieldMapper;
 /// slower, and a spend 7%.
 /// </remarks>
 /// <param name="Target">The change and its key.</param>
-/// <param name="Wanted">The position of an operation that cannot fail.</param>
+/// <param name="Wanted">The position of an operation. If it fails, its reply is 0.</param>
 internal readonly record struct RunForReply(Target Target, int Wanted) : IRequest<OperationReply>
 {
     public StoreKey Key => Target.Key;
@@ -40,7 +40,7 @@ internal readonly record struct RunForReply(Target Target, int Wanted) : IReques
         for (var i = 0; i < Target.Change.Operations.Length; i++)
         {
             var reply = Target.Change.Operations[i].Execute(outcome.Found.Span);
-            value = i == Wanted ? reply!.Value : value;
+            value = i == Wanted ? reply ?? 0 : value;
             anyFailed |= reply is null;
         }
 
