@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds and runs the tests, and first installs redis-server, the twemproxy proxy and a C compiler if they are missing.
+# Builds and runs the tests, and first installs redis-server, PostgreSQL, the twemproxy proxy and a C compiler if they are missing.
 #
 # Usage: run.sh [--quick] [--filter expression] [argument of dotnet test]...
 # --quick leaves out the samples and the tests marked [Slow].
@@ -26,6 +26,7 @@ install() {
 }
 install nutcracker nutcracker twemproxy
 install cc gcc gcc
+[ "${1:-}" = --quick ] || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || install initdb postgresql postgresql
 if [ -n "${BITFIELD_TEST_SERVER:-}" ]; then
   "$BITFIELD_TEST_SERVER" --version
 else

@@ -53,13 +53,59 @@ public sealed class BitfieldMapperBuilder
         }
 
         Services.TryAddKeyedSingleton(key, (provider, _) =>
-            ActivatorUtilities.CreateInstance<TRepository>(provider, _store.In(provider))
+            ActivatorUtilities.CreateInstance<TRepository>(
+                provider,
+                [_store.In(provider), .. KeyedSourcesOf(typeof(TRepository), provider)]
+            )
         );
         Services.TryAddEnumerable(
             ServiceDescriptor.KeyedSingleton<BitfieldRepository, TRepository>(key, (provider, _) =>
                 provider.GetRequiredKeyedService<TRepository>(key)
             )
         );
+        return this;
+    }
+
+    /// <summary>
+    /// Gives a record's repository its source, and saves its records in the background and at shutdown. Call
+    /// <see cref="AddRepository"/> too.
+    /// </summary>
+    /// <typeparam name="TRecord">A record with <see cref="BitfieldRecordAttribute.UnloadAfterSeconds"/>.</typeparam>
+    /// <typeparam name="TSource">Each call gets it from a new scope. It is registered as scoped, unless it is registered already.</typeparam>
+    /// <param name="saveEvery">From 10 milliseconds to a day. Null, the default, is five seconds.</param>
+    /// <exception cref="InvalidOperationException">The record has a source in this store already.</exception>
+    public BitfieldMapperBuilder AddSource<
+        TRecord,
+        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] TSource
+    >(TimeSpan? saveEvery = null)
+        where TSource : class, IBitfieldSource<TRecord>
+    {
+        var every = saveEvery ?? TimeSpan.FromSeconds(5);
+        ArgumentOutOfRangeException.ThrowIfLessThan(every, TimeSpan.FromMilliseconds(10), nameof(saveEvery));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(every, TimeSpan.FromDays(1), nameof(saveEvery));
+        if (IsRegistered<IBitfieldSource<TRecord>>(_store.Key))
+        {
+            throw new InvalidOperationException($"{typeof(TRecord).Name} has a source in this store already.");
+        }
+
+        Services.TryAddScoped<TSource>();
+        if (_store.Key is null)
+        {
+            Services.AddSingleton<IBitfieldSource<TRecord>>(provider => new ScopedSource<TRecord, TSource>(provider));
+        }
+        else
+        {
+            Services.AddKeyedSingleton<IBitfieldSource<TRecord>>(_store.Key, (provider, _) =>
+                new ScopedSource<TRecord, TSource>(provider)
+            );
+        }
+
+        var source = new HostedSource(_store, typeof(IBitfieldSource<TRecord>), every, repository =>
+            repository is BitfieldRepository<TRecord>
+        );
+        Services.AddSingleton(source);
+        Services.AddRunTimeService(provider => new SaveService(source, provider));
+        Services.AddRunTimeService(provider => new SweepService(source, provider));
         return this;
     }
 
@@ -207,6 +253,21 @@ public sealed class BitfieldMapperBuilder
         && constructors.All(constructor =>
             constructor.GetParameters().Any(parameter => parameter.ParameterType == typeof(RecordId))
         );
+
+    // Without them, a keyed repository would get the source of the store without a key.
+    private IEnumerable<object> KeyedSourcesOf(
+        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] Type repository,
+        IServiceProvider provider
+    )
+    {
+        var wanted = repository.GetConstructors().SelectMany(constructor => constructor.GetParameters());
+        return provider
+            .GetServices<HostedSource>()
+            .Where(source =>
+                source.Store == _store && wanted.Any(parameter => parameter.ParameterType == source.Service)
+            )
+            .Select(source => provider.GetRequiredKeyedService(source.Service, _store.Key));
+    }
 
     private BitfieldMapperBuilder AddRefresher<TValue>(
         string name,

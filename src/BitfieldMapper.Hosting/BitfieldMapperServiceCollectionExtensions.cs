@@ -68,6 +68,7 @@ public static class BitfieldMapperServiceCollectionExtensions
             }
 
             services.TryAddSingleton<JournalLags>();
+            services.TryAddSingleton<SaveStates>();
             services.AddRunTimeService(provider => new LagWatch(store, provider));
             services
                 .AddHealthChecks()
@@ -78,7 +79,8 @@ public static class BitfieldMapperServiceCollectionExtensions
                             store.In(provider),
                             provider.GetRequiredService<EnsuredLayouts>().Of(store),
                             provider.GetRequiredService<JournalLags>().Of(store),
-                            store.OptionsIn(provider).MaxJournalLag
+                            store.OptionsIn(provider).MaxJournalLag,
+                            provider.GetRequiredService<SaveStates>().Of(store)
                         ),
                         failureStatus: null,
                         tags: null

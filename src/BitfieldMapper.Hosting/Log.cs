@@ -145,4 +145,36 @@ internal static partial class Log
 
     [LoggerMessage(13, LogLevel.Warning, "The lags of the followers of {Store} could not be read.")]
     public static partial void LagsUnknown(this ILogger logger, Exception error, string store);
+
+    [LoggerMessage(22, LogLevel.Debug, "Saved {Count} {Record} records of {Store}.")]
+    public static partial void RecordsSaved(this ILogger logger, long count, string record, string store);
+
+    [LoggerMessage(
+        23,
+        LogLevel.Error,
+        "The source failed to save {Record} {Id} of {Store}. Redis keeps it, and each save tries it again."
+    )]
+    public static partial void RowNotSaved(
+        this ILogger logger,
+        Exception error,
+        string record,
+        string id,
+        string store
+    );
+
+    [LoggerMessage(
+        24,
+        LogLevel.Error,
+        "The {Record} records of {Store} could not be saved. Redis keeps them, and the oldest write is {Age} old."
+    )]
+    public static partial void SaveFailed(
+        this ILogger logger,
+        Exception error,
+        string record,
+        string store,
+        TimeSpan age
+    );
+
+    [LoggerMessage(25, LogLevel.Warning, "The search for other processes' unsaved {Record} records in {Store} failed.")]
+    public static partial void SweepFailed(this ILogger logger, Exception error, string record, string store);
 }

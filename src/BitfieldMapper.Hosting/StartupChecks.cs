@@ -72,6 +72,12 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
             await RunAsync(() => VerifyServerAsync(store, hosted, cancellationToken)).ConfigureAwait(false);
         }
 
+        foreach (var (own, layout) in layouts.Where(stored => stored.Layout.Revision is not null))
+        {
+            await RunAsync(() => EvictionCheck.RequireLastingKeysAsync(own, layout, cancellationToken))
+                .ConfigureAwait(false);
+        }
+
         if (!options.EnsureLayouts)
         {
             return;

@@ -6,7 +6,8 @@ internal sealed class StoreHealthCheck(
     BitfieldStore store,
     IReadOnlyList<StoredLayout> ensured,
     LagReading lags,
-    TimeSpan maxLag
+    TimeSpan maxLag,
+    IReadOnlyList<SaveState> saves
 ) : IHealthCheck
 {
     // Under different hash tags, so that on a cluster they fall on several primaries.
@@ -46,13 +47,22 @@ internal sealed class StoreHealthCheck(
         }
 
         problems.AddRange(lags.Problems(maxLag));
+        problems.AddRange(saves.SelectMany(save => save.Problems()));
+        var ages = new Dictionary<string, object>();
+        foreach (var save in saves)
+        {
+            ages[$"unsaved:{save.Table.Layout.Name}"] = save.Age;
+        }
+
         if (problems is [])
         {
-            return HealthCheckResult.Healthy();
+            return HealthCheckResult.Healthy(data: ages);
         }
 
         var status = layouts.Contains(LayoutHealth.Misplaced) ? failure : HealthStatus.Degraded;
-        return new(status, string.Join(' ', problems), lags.Error);
+        var cause = lags.Error
+            ?? saves.Select(save => save.SaveError ?? save.SweepError).OfType<Exception>().FirstOrDefault();
+        return new(status, string.Join(' ', problems), cause, ages);
     }
 
     private static string Describe(LayoutHealth health, string records) =>

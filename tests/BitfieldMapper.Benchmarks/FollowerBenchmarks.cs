@@ -182,7 +182,7 @@ internal static class FollowerBenchmarks
         Report.Row("Redis's CPU time for one reading of its lag", "", $"{each.TotalMilliseconds:0.##} ms", "");
     }
 
-    private static async Task<TimeSpan> CpuTimeAsync(IReadOnlyList<RedisProcess> servers)
+    public static async Task<TimeSpan> CpuTimeAsync(IReadOnlyList<RedisProcess> servers)
     {
         var infos = await Task.WhenAll(servers.Select(server => server.AskAsync("INFO cpu")));
         var figures = Regex.Matches(string.Concat(infos), @"used_cpu_(?:sys|user):([\d.]+)");

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using BitfieldMapper.Benchmarks;
+using BitfieldMapper.Stages.Sourced.Benchmarks;
 
 (string Name, Func<Bench, Task> RunAsync)[] groups =
 [
@@ -13,6 +14,8 @@ using BitfieldMapper.Benchmarks;
     ("rules", RuleBenchmarks.RunAsync),
     ("members", MemberBenchmarks.RunAsync),
     ("bulk", BulkBenchmarks.RunAsync),
+    ("sources", SourceBenchmarks.RunAsync),
+    ("idle-saver", SourceBenchmarks.RunIdleAsync),
     ("moves", MoveBenchmarks.RunAsync),
     ("sweeps", SweepBenchmarks.RunAsync),
     ("ids", IdMapBenchmarks.RunAsync),

@@ -68,7 +68,7 @@ public class DeclaredIdTests
         "players.GetManyAsync([player, «guild», any, .. «new[] { guild }»]); players.GetManyAsync(«new List<long>()»)"
     )]
     [InlineData(
-        "players.GetManyAsync(new[] { player }); players.GetManyAsync(new[] { any }); players.GetManyAsync([])"
+        "players.GetManyAsync(new[] { player }); players.GetManyAsync(new[] { any }); players.GetManyAsync([]); players.FindManyAsync(new[] { player }); players.FindManyAsync([player])"
     )]
     [InlineData(
         "players.DeleteManyAsync([«guild»]); players.DeleteManyAsync(«new[] { 7 }»); players.DeleteManyAsync([player])"
@@ -103,6 +103,7 @@ public class DeclaredIdTests
     }
 
     [Theory]
+    [InlineData("players.FindManyAsync(new[] { guild })", "the ids of 'Player' are PlayerId, so pass those")]
     [InlineData("players.GetManyAsync(new[] { guild })", "the ids of 'Player' are PlayerId, so pass those")]
     [InlineData("anyone.DeleteManyAsync(new[] { guild })", "pass ids.Select(id => (RecordId)id)")]
     public async Task A_sequence_that_no_overload_takes_is_explained(string call, string advice)

@@ -287,6 +287,7 @@ public class DiagnosticTests
                 "allocates 81920; RecordsPerKey = 8191 fits in 65536"
             },
             { "BFM022", Call("«GetManyAsync»(new Parsable[1])"), "not Parsable; pass ids.Select(id => (RecordId)id)" },
+            { "BFM022", Call("«FindManyAsync»(new Parsable[1])"), "not Parsable; pass ids.Select(id => (RecordId)id)" },
             { "BFM022", Call("«GetManyAsync»(new Plain[1])"), "not Plain; pass ids.Select(id => (RecordId)id)" },
             { "BFM022", Call("«SetManyAsync»(new (Parsable, R)[1])"), "((RecordId)pair.Item1, pair.Item2)" },
             { "BFM022", Call("«SetManyAsync»(new (Plain, R)[1])"), "((RecordId)pair.Item1, pair.Item2)" },
@@ -304,6 +305,7 @@ public class DiagnosticTests
     [MemberData(nameof(RuleMistakes.Cases), MemberType = typeof(RuleMistakes))]
     [MemberData(nameof(MoveMistakes.Cases), MemberType = typeof(MoveMistakes))]
     [MemberData(nameof(MemberMistakes.Cases), MemberType = typeof(MemberMistakes))]
+    [MemberData(nameof(SourceMistakes.Cases), MemberType = typeof(SourceMistakes))]
     [MemberData(nameof(JournalMistakes.Cases), MemberType = typeof(JournalMistakes))]
     public async Task A_mistake_gets_one_diagnostic_at_its_place(string id, string marked, string message)
     {
@@ -451,6 +453,7 @@ public class DiagnosticTests
             .Concat(MoveMistakes.Cases)
             .Concat(JournalMistakes.Cases)
             .Concat(MemberMistakes.Cases)
+            .Concat(SourceMistakes.Cases)
             .Select(row => row.Data.Item1);
         Assert.Equal(released, tested.Distinct().Order(StringComparer.Ordinal));
         Assert.Equal(released, Ids("docs/diagnostics.md", @"(?<=^\| )BFM\d+"));

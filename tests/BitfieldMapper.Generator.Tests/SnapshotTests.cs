@@ -117,6 +117,15 @@ public class SnapshotTests
             """
         );
 
+    [Fact]
+    public Task Sourced() =>
+        SnapshotAsync(
+            """
+            [BitfieldRecord("hero:{source}:{id}", UnloadAfterSeconds = 3600)]
+            public record Hero([Bits("u63", 0), Revision] long Revision, [Bits("u1", 63)] bool Vip);
+            """
+        );
+
     private static async Task SnapshotAsync(string declarations)
     {
         var compiled = Compiled.From(ShapeTests.Declare(declarations), language: Compiled.OldLanguage);

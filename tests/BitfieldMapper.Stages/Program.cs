@@ -1,10 +1,12 @@
 // Runs as one stage of a move, and carries out the jobs on its input until that ends.
 // Usage: <stage> <connection string> <whether to coalesce>
 // Or, to follow the journal: relay <connection string>
+// Or, for heroes in PostgreSQL: keeper <connection string> <PostgreSQL's> <whether to coalesce>
 
 using System.Text.Json;
 using BitfieldMapper;
 using BitfieldMapper.Stages;
+using BitfieldMapper.Stages.Sourced;
 using StackExchange.Redis;
 
 await using var redis = await ConnectionMultiplexer.ConnectAsync(args[1], options =>
@@ -16,6 +18,12 @@ await using var redis = await ConnectionMultiplexer.ConnectAsync(args[1], option
 if (args[0] == Relay.Name)
 {
     await Relay.RunAsync(new RedisBitfieldStore(redis.GetDatabase()));
+    return 0;
+}
+
+if (args[0] == Keeper.Name)
+{
+    await Keeper.RunAsync(redis, args[2], bool.Parse(args[3]));
     return 0;
 }
 

@@ -100,21 +100,26 @@ internal sealed class Annotator(Compilation compilation, Solution solution, List
             return;
         }
 
-        var choice = FieldChoice.For(member.ElementType);
+        var choice = member.Revision is null ? FieldChoice.For(member.ElementType) : FieldChoice.Revision;
         if ((choice?.Width ?? SizeOfGroup(member.ElementType)) is not { } width)
         {
             return;
         }
 
+        // The database gives a record with a source its first values.
+        var hasSource = owners.Exists(owner =>
+            owner.Attribute?.Named("UnloadAfterSeconds") is not null && Has(owner, member)
+        );
+        var initial = hasSource ? null : _attributes.InitialOf(member);
         var length = _attributes.LengthOf(member);
         if (member.Type is IArrayTypeSymbol && length is null)
         {
             _placed.Add(member.Symbol.OriginalDefinition);
-            _edits.Add(_attributes.OnMember(member, declaration, choice, offset: null, length));
+            _edits.Add(_attributes.OnMember(declaration, choice, offset: null, length, initial));
         }
         else if (Reserve(member, new(IsSigned: false, width, 0, IsIndexed: false, length)) is { } offset)
         {
-            _edits.Add(_attributes.OnMember(member, declaration, choice, offset, length));
+            _edits.Add(_attributes.OnMember(declaration, choice, offset, length, initial));
         }
     }
 

@@ -9,6 +9,8 @@ namespace BitfieldMapper.CodeFixes;
 /// <param name="Scale">The decimal places of a fraction.</param>
 internal sealed record FieldChoice(bool IsSigned, int Width, int? Scale = null)
 {
+    public static readonly FieldChoice Revision = new(IsSigned: false, 63);
+
     private static readonly int[] UsualWidths = [8, 16, 32];
 
     /// <summary>Null for a type that needs a converter, or a rule that only its user knows.</summary>

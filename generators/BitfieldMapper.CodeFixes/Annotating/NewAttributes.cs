@@ -43,8 +43,23 @@ internal sealed class NewAttributes(Compilation compilation, Solution solution)
         return length > 0 ? length : null;
     }
 
+    /// <summary>A C# default as an Initial, without which a new player would start at zero; null if there is none.</summary>
+    public string? InitialOf(Member member)
+    {
+        if (DefaultValueCheck.DefaultsOf(member).FirstOrDefault() is not { } value)
+        {
+            return null;
+        }
+
+        var constant = ConstantOf(value);
+        var isNullable = !member.Type.WithoutNull().SameAs(member.Type);
+        return constant is null or char || (FieldRulesParser.ToNumber(constant) == 0 && !isNullable)
+            ? null
+            : DefaultValueCheck.AsInitial(constant, value);
+    }
+
     /// <summary>A [Bits], or a [BitsAt] where there is no choice of a field. Without an offset it waits for a Length.</summary>
-    public TextEdit OnMember(Member member, SyntaxNode declaration, FieldChoice? choice, long? offset, int? length)
+    public TextEdit OnMember(SyntaxNode declaration, FieldChoice? choice, long? offset, int? length, string? initial)
     {
         var name = choice is null ? "BitsAt" : "Bits";
         var qualifier = AttributeNames.QualifierAt(declaration, name, compilation);
@@ -58,7 +73,7 @@ internal sealed class NewAttributes(Compilation compilation, Solution solution)
                 is { } scale
                 ? $"Scale = {scale}, Overflow = {qualifier}Overflow.Fail"
                 : null,
-            InitialOf(member) is { } initial ? $"Initial = {initial}" : null,
+            initial is null ? null : $"Initial = {initial}",
         ];
         return Add(declaration, $"[{qualifier}{name}({string.Join(", ", arguments.OfType<string>())})]");
     }
@@ -83,21 +98,6 @@ internal sealed class NewAttributes(Compilation compilation, Solution solution)
         var first = text.Lines[0];
         var lineEnd = first.EndIncludingLineBreak - first.End == 2 ? "\r\n" : "\n";
         return TextEdit.Before(declaration, attribute + lineEnd + indent);
-    }
-
-    // Without Initial, a new player would start at zero whatever the C# default says.
-    private string? InitialOf(Member member)
-    {
-        if (DefaultValueCheck.DefaultsOf(member).FirstOrDefault() is not { } value)
-        {
-            return null;
-        }
-
-        var constant = ConstantOf(value);
-        var isNullable = !member.Type.WithoutNull().SameAs(member.Type);
-        return constant is null or char || (FieldRulesParser.ToNumber(constant) == 0 && !isNullable)
-            ? null
-            : DefaultValueCheck.AsInitial(constant, value);
     }
 
     private object? ConstantOf(ExpressionSyntax expression) =>

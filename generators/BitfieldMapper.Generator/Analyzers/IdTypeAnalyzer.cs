@@ -44,7 +44,7 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
         }
 
         // An id type that is not IParsable fails to bind, with an error that does not help.
-        var id = bound.Symbol is null ? Sequences.IdOf(ElementOfArgument(name, context)) : method.TypeArguments[0];
+        var id = bound.Symbol is null ? Sequences.IdOf(ElementOfArgument(name, context)) : method.TypeArguments.Last();
         if (id is null || IsAccepted(id))
         {
             return;
@@ -62,7 +62,7 @@ public sealed class IdTypeAnalyzer : DiagnosticAnalyzer
     }
 
     private static bool TakesIds(IMethodSymbol method) =>
-        method.IsInLibrary() && method.TypeParameters.Length == 1 && method.TypeParameters[0].Name == "TId";
+        method.IsInLibrary() && method.TypeParameters.LastOrDefault()?.Name == "TId";
 
     // The types that RecordId.From converts. A type parameter is only known when the call runs.
     private static bool IsAccepted(ITypeSymbol id) =>

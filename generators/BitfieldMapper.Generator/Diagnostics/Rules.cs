@@ -339,4 +339,13 @@ internal static class Rules
         Error,
         isEnabledByDefault: true
     );
+
+    public static readonly DiagnosticDescriptor BadSource = new(
+        "BFM037",
+        "Record cannot have a source",
+        "'{0}' {1}",
+        Category,
+        Error,
+        isEnabledByDefault: true
+    );
 }

@@ -72,7 +72,11 @@ internal sealed class AccessorEmitter(CodeWriter code, RecordModel record)
 
     private string TypeOf(FieldModel field)
     {
-        var one = Library + field.Kind.Accessor(record.TypeName, field);
+        var one =
+            Library
+            + (
+                field.Rules.IsRevision ? $"Field<{record.TypeName}, long>" : field.Kind.Accessor(record.TypeName, field)
+            );
         if (!field.IsArray)
         {
             return one;

@@ -39,6 +39,12 @@ internal sealed class FieldStepsEmitter
 
     public void Write()
     {
+        if (_field.Rules.IsRevision)
+        {
+            WriteGuard();
+            return;
+        }
+
         WriteSets();
         if (_kind is CountKind count)
         {
@@ -52,12 +58,7 @@ internal sealed class FieldStepsEmitter
             WriteAmountSteps(amount);
         }
 
-        Step(
-            "Requires this value in",
-            $"Require{_field.Alias}",
-            $"{_kind.TypeName} value",
-            $"AddGuard({Value}, value, value)"
-        );
+        WriteGuard();
         WriteOrderSteps();
         if (_kind.Has(KindTraits.Flags))
         {
@@ -81,6 +82,14 @@ internal sealed class FieldStepsEmitter
             $" The given {name} takes the place of the declared one."
         );
     }
+
+    private void WriteGuard() =>
+        Step(
+            "Requires this value in",
+            $"Require{_field.Alias}",
+            $"{_kind.TypeName} value",
+            $"AddGuard({Value}, value, value)"
+        );
 
     private void WriteSets()
     {

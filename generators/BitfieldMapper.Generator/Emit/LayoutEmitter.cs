@@ -65,7 +65,8 @@ internal static class LayoutEmitter
             Setting("TimeZone", rules.TimeZone),
             rules.AtHour == 0 ? null : Setting("AtHour", rules.AtHour),
             rules.FirstDay == DayOfWeek.Monday ? null : $"FirstDay = global::System.DayOfWeek.{rules.FirstDay}",
-            rules.IsJournaled ? "IsJournaled = true" : null
+            rules.IsJournaled ? "IsJournaled = true" : null,
+            rules.IsRevision ? "IsRevision = true" : null
         );
     }
 
@@ -74,6 +75,7 @@ internal static class LayoutEmitter
             "RecordRules",
             Setting("ExpiresAfterSeconds", rules.ExpiresAfterSeconds),
             rules.SlidingExpiry ? "SlidingExpiry = true" : null,
+            Setting("UnloadAfterSeconds", rules.UnloadAfterSeconds),
             Setting("IdType", rules.IdType),
             Setting("MaxId", rules.MaxId)
         );

@@ -62,6 +62,27 @@ internal static class OwnIdEmitter
         }
     }
 
+    /// <summary>It came after release 1.2, so it is no member, which would take the calls of a user's extension.</summary>
+    public static void AddFindMany(CodeWriter code, RecordModel record, ExtensionWriter extensions)
+    {
+        if (record is not { OwnId: { } id, RecordsPerKey: null })
+        {
+            return;
+        }
+
+        var found = $"{record.TypeName}?";
+        extensions.Add(() =>
+        {
+            code.Summary("Reads records with few commands, in the order asked, with null for each that there is not.");
+            code.Line(
+                $"{id.Accessibility} static {Task}<{Generic}IReadOnlyList<{found}>> FindManyAsync(this {Library}KeyedRepository<{record.TypeName}, {found}> repository, {Generic}IEnumerable<{id.TypeName}> ids, {Token} cancellationToken = default) =>"
+            );
+            code.Line(
+                $"    {Library}RepositoryExtensions.FindManyAsync(repository, {Linq}Select(ids, static id => ({Library}RecordId)id), cancellationToken);"
+            );
+        });
+    }
+
     /// <summary>The overloads' helper. It is in the codec, where no user's member can clash.</summary>
     public static void WriteConversion(CodeWriter code, RecordModel record)
     {

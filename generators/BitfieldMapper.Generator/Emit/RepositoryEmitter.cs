@@ -9,7 +9,7 @@ internal static class RepositoryEmitter
     public static void Write(CodeWriter code, RecordModel record)
     {
         var baseType = record.RecordsPerKey is null
-            ? $"KeyedRepository<{record.TypeName}, {record.TypeName}?>"
+            ? $"{(record.HasSource ? "Sourced" : "Keyed")}Repository<{record.TypeName}, {record.TypeName}?>"
             : $"BitfieldRepository<{record.TypeName}>";
 
         code.Summary(
@@ -26,9 +26,17 @@ internal static class RepositoryEmitter
     private static void WriteConstructor(CodeWriter code, RecordModel record)
     {
         var parts = record.KeyParts.Select(Identifier).ToList();
-        var parameters = parts.Select(part => $"{Library}RecordId {part}").Prepend($"{Library}BitfieldStore store");
+        List<string> parameters = [$"{Library}BitfieldStore store"];
+        List<string> arguments = ["store"];
+        if (record.HasSource)
+        {
+            var source = parts.Contains("source") ? "source_" : "source";
+            parameters.Add($"{Library}IBitfieldSource<{record.TypeName}> {source}");
+            arguments.Add(source);
+        }
 
-        List<string> arguments = ["store", $"{record.Qualify(record.Codec)}.Instance"];
+        parameters.AddRange(parts.Select(part => $"{Library}RecordId {part}"));
+        arguments.Add($"{record.Qualify(record.Codec)}.Instance");
         if (record.RecordsPerKey is null)
         {
             // For coverlet, a constructor's mark does not reach its lambdas.

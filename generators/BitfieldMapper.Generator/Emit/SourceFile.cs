@@ -31,7 +31,7 @@ internal static class SourceFile
             code.Line($"extern alias {alias};");
         }
 
-        var steps = new StepWriter(code, record);
+        var extensions = new ExtensionWriter(code, record);
         if (record.Namespace is null)
         {
             WriteTypes();
@@ -42,13 +42,14 @@ internal static class SourceFile
             code.Block($"namespace {record.Namespace}", WriteTypes);
         }
 
-        steps.WriteExtensions();
+        extensions.Write();
         return code.ToString();
 
         void WriteTypes()
         {
             RepositoryEmitter.Write(code, record);
-            new UpdateEmitter(code, record, steps).Write();
+            OwnIdEmitter.AddFindMany(code, record, extensions);
+            new UpdateEmitter(code, record, new(code, record, extensions)).Write();
             CodecEmitter.Write(code, record);
         }
     }

@@ -3,7 +3,7 @@ using static BitfieldMapper.Generator.Spelling;
 namespace BitfieldMapper.Generator;
 
 /// <summary>Writes an update's methods, under names that leave users' own methods their calls.</summary>
-internal sealed class StepWriter(CodeWriter code, RecordModel record)
+internal sealed class StepWriter(CodeWriter code, RecordModel record, ExtensionWriter extensions)
 {
     public const string Steps = Library + "UpdateSteps.";
 
@@ -27,7 +27,6 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
     [
         .. record.Members.SelectMany(AliasesIn).SelectMany(GeneratedNames.StepsFor),
     ];
-    private readonly List<Action> _extensions = [];
 
     private string Update => record.Qualify(record.Update);
 
@@ -74,7 +73,7 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
     /// member would take their calls. An extension of the base class loses to theirs.
     /// </summary>
     public void Extension(string summary, string accessibility, string name, string parameters, string call) =>
-        _extensions.Add(() =>
+        extensions.Add(() =>
         {
             code.Summary(summary);
             code.Block($"{accessibility} static {Update} {name}({Receiver}, {parameters})", () =>
@@ -86,7 +85,7 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
 
     /// <summary>A step that cannot work, as a compile error that says why.</summary>
     public void Refusal(string accessibility, string name, string why) =>
-        _extensions.Add(() =>
+        extensions.Add(() =>
         {
             code.Summary(Xml(why));
             code.Line($"[global::System.Obsolete({Literal(why)}, error: true)]");
@@ -97,29 +96,6 @@ internal sealed class StepWriter(CodeWriter code, RecordModel record)
                 $"{accessibility} static {Update} {name}({Receiver}, params object?[] arguments) => throw new global::System.NotSupportedException();"
             );
         });
-
-    /// <summary>
-    /// They go in the library's namespace. In the record's own, they would come before any that a caller gets through
-    /// a using directive.
-    /// </summary>
-    public void WriteExtensions()
-    {
-        if (_extensions.Count == 0)
-        {
-            return;
-        }
-
-        var prefix = record.Namespace is null ? "" : $"{record.Namespace.Replace("@", "").Replace('.', '_')}_";
-        code.Gap();
-        code.Block("namespace BitfieldMapper", () =>
-        {
-            code.Summary($"More steps of a <c>{record.Update}</c>.");
-            code.MarkAsGenerated();
-            code.Block($"{record.Accessibility} static class {prefix}{record.Update}GeneratedSteps", () =>
-                _extensions.ForEach(write => write())
-            );
-        });
-    }
 
     private static IEnumerable<string> AliasesIn(MemberModel member) =>
         member is GroupModel group ? group.Members.SelectMany(AliasesIn).Append(group.Alias) : [member.Alias];

@@ -37,6 +37,10 @@ internal sealed class UpdateEmitter(CodeWriter code, RecordModel record, StepWri
                 $"{steps.FreeName("RequireExists")}()",
                 $"{Steps}RequireExists(this)"
             );
+        }
+
+        if (record.RecordsPerKey is null && !record.HasSource)
+        {
             steps.Method(
                 "Deletes the record after a positive time.",
                 "public",

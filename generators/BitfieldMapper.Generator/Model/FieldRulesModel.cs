@@ -22,6 +22,8 @@ internal sealed record FieldRulesModel
 
     public bool IsJournaled { get; init; }
 
+    public bool IsRevision { get; init; }
+
     /// <summary>A refilling count's Max is its capacity, and no bound on the stored moment.</summary>
     public bool IsBounded => RefillMilliseconds is null && (Min is not null || Max is not null);
 }

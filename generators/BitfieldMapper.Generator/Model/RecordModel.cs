@@ -62,6 +62,8 @@ internal sealed record RecordModel(
 
     public bool IsJournaled => Fields.Any(stored => stored.Rules.IsJournaled);
 
+    public bool HasSource => Rules.UnloadAfterSeconds is not null;
+
     public string FullName => Namespace is null ? Name : $"{Namespace}.{Name}";
 
     public string Codec => Name + "Codec";

@@ -1,7 +1,13 @@
 namespace BitfieldMapper.Generator;
 
 /// <summary>Mirrors the library's RecordRules.</summary>
-internal sealed record RecordRulesModel(long? ExpiresAfterSeconds, bool SlidingExpiry, string? IdType, long? MaxId);
+internal sealed record RecordRulesModel(
+    long? ExpiresAfterSeconds,
+    bool SlidingExpiry,
+    string? IdType,
+    long? MaxId,
+    long? UnloadAfterSeconds
+);
 
 /// <summary>The user's own id type, for which the repository gets overloads.</summary>
 /// <param name="TypeName">Its fully qualified name.</param>

@@ -14,6 +14,7 @@ internal static class Attributes
     public const string MovedFrom = "BitfieldMapper.MovedFromAttribute";
     public const string NotStored = "BitfieldMapper.NotStoredAttribute";
     public const string Refills = "BitfieldMapper.RefillsAttribute";
+    public const string Revision = "BitfieldMapper.RevisionAttribute";
     public const string Resets = "BitfieldMapper.ResetsAttribute";
 
     private static readonly string[] Policies = ["Wrap", "Saturate", "Fail"];

@@ -63,7 +63,10 @@ internal static class FieldParser
             return null;
         }
 
-        field = field with { Rules = rules with { IsJournaled = member.Journaled is not null } };
+        field = field with
+        {
+            Rules = rules with { IsJournaled = member.Journaled is not null, IsRevision = member.Revision is not null },
+        };
         DefaultValueCheck.Report(member, field, rulesParser, compilation, findings);
         return field;
     }

@@ -60,6 +60,8 @@ internal sealed class Member(ISymbol symbol)
 
     public AttributeData? Journaled => AttributesNamed(Attributes.Journaled).FirstOrDefault();
 
+    public AttributeData? Revision => AttributesNamed(Attributes.Revision).FirstOrDefault();
+
     public bool IsMarkedNotStored => AttributesNamed(Attributes.NotStored).Any();
 
     public Location? Location => Places.FirstOrDefault()?.SourceLocation();

@@ -57,6 +57,11 @@ internal sealed class RecordParser(
         PackingChecks.Report(type.Name, _recordsPerKey, _size, members, findings);
         var rulesParser = new RecordRulesParser(type, attribute, compilation, findings);
         var rules = rulesParser.Parse();
+        if (!findings.HasErrors)
+        {
+            SourceChecks.Report(owner, members, rules, isPacked: _recordsPerKey is not null, findings);
+        }
+
         var keyParts = _keys?.Parts ?? [];
         var partialRepository = GeneratedNames.Check(type, _name, members, keyParts.Count, findings);
         if (findings.HasErrors)

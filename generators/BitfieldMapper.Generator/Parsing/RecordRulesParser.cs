@@ -28,7 +28,7 @@ internal sealed class RecordRulesParser(
             findings.Add(Rules.BadIdRule, findings.RecordAttribute, record.Name, badId);
         }
 
-        return new(_seconds, _slides, BuiltInIdType(), _maxId);
+        return new(_seconds, _slides, BuiltInIdType(), _maxId, attribute.Named("UnloadAfterSeconds") as long?);
     }
 
     /// <summary>Null unless Id is the user's own type, and a sequence can hold it.</summary>

@@ -33,7 +33,13 @@ internal static class GetCommand
         }
 
         var place = table.Placement.GivesOwnKey ? "" : $", from byte {address.Start}";
-        var expiry = expiresAt is null ? "" : $", expires {expiresAt:u}";
+        var expiry = (expiresAt, table.Source) switch
+        {
+            (null, null) => "",
+            (null, _) => ", unsaved",
+            (_, null) => $", expires {expiresAt:u}",
+            _ => $", saved, unloads {expiresAt:u}",
+        };
         Terminal.Line($"{address.Key.Name}{place}{expiry}");
         Terminal.Line();
         Terminal.Table(
@@ -85,9 +91,10 @@ internal static class GetCommand
 
         var expiresAt = await RecordScan.ExpiryOfAsync(table.Store, key, cancellationToken);
         var bytes = await table.Backend.ReadAsync(key, range: null, cancellationToken)
-            ?? throw new InvalidOperationException(
-                $"The record does not exist: no key of {UserText.Quote(table.Store.KeyPrefix + table.Layout.KeyTemplate)} has that id."
-            );
+            ?? throw table.Source?.NotLoaded(id)
+                ?? new InvalidOperationException(
+                    $"The record does not exist: no key of {UserText.Quote(table.Store.KeyPrefix + table.Layout.KeyTemplate)} has that id."
+                );
         return (bytes, expiresAt);
     }
 }

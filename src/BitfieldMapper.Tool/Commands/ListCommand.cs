@@ -59,6 +59,11 @@ internal static class ListCommand
             Terminal.Line($"Showing {records.Count:N0} of {total:N0}.");
         }
 
+        if (table.Source is not null)
+        {
+            Terminal.Warn("These are only the records that are loaded. Their database has them all.");
+        }
+
         strays.Warn();
         return ExitCode.Success;
     }

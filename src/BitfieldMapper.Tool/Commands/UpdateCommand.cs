@@ -71,12 +71,14 @@ internal static class UpdateCommand
 
         // Looking first also keeps a mistyped id from using up a token.
         var (found, exists) = await ReadAsync(table, address, cancellationToken);
-        var mustExist = !arguments.GetValue(MayCreate);
+        var mustExist = !arguments.GetValue(MayCreate) || table.Source is not null;
         var isDryRun = arguments.GetValue(DryRun);
         var token = isDryRun ? null : arguments.GetValue(Token);
         if (mustExist && !exists && !await IsUsedAsync(token, table, address, cancellationToken))
         {
-            return new(Refuser.MissingRecord, found, found, now);
+            return table.Source is null
+                ? new(Refuser.MissingRecord, found, found, now)
+                : throw table.Source.NotLoaded(id);
         }
 
         if (isDryRun)

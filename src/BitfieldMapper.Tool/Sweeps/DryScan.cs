@@ -10,6 +10,7 @@ internal static class DryScan
         CancellationToken cancellationToken
     )
     {
+        table.RequireAllRecords("A sweep");
         var strays = new StrayKeys(table);
         var scan = new RecordScan(table, withExpiry: false) { Unreadable = strays.Add };
         var total = await Terminal.WithProgressAsync("Checking", total: null, async progress =>

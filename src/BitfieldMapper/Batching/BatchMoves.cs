@@ -82,6 +82,6 @@ internal sealed class BatchMoves(RecordTable table, BlockList<BatchWrite> writes
     {
         var asked = _asked[write];
         var steps = MovingSteps.Follow(asked.Steps.Span, found);
-        writes[write].Change = asked.TargetOf(StepCompiler.Compile(table.Layout, steps, Now)).Change;
+        writes[write].Change = asked.TargetOf(StepCompiler.Compile(table.Layout, steps, Now), Now).Change;
     }
 }

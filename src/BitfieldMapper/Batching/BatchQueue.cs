@@ -77,19 +77,19 @@ internal sealed class BatchQueue(RecordTable table)
 
     /// <summary>
     /// Adds some steps with their change. That is null if they depend on the time, and is then made
-    /// when the batch runs.
+    /// when the batch runs, as a revision is.
     /// </summary>
     public void Add(RecordId id, ReadOnlyMemory<Step> steps, Change? change, string? note = null)
     {
         var (key, record) = Find(id);
         var asked = new RecordSteps(table, new(key.Key, record * _recordSize), steps, note);
-        if (change is null)
+        if (change is null || table.Source is not null)
         {
             _timed.Add((_writes.Count, asked));
         }
         else
         {
-            change = asked.TargetOf(change).Change;
+            change = asked.TargetOf(change, now: 0).Change;
         }
 
         if (Steps.NameMovingField(steps.Span))
@@ -140,6 +140,12 @@ internal sealed class BatchQueue(RecordTable table)
         Change? change = null;
         foreach (var (write, asked) in _timed)
         {
+            if (_writes[write].Change is { } untimed)
+            {
+                _writes[write].Change = asked.TargetOf(untimed, now).Change;
+                continue;
+            }
+
             // Most batches repeat one update.
             if (change is null || !asked.Steps.Equals(compiled))
             {
@@ -147,7 +153,7 @@ internal sealed class BatchQueue(RecordTable table)
                 compiled = asked.Steps;
             }
 
-            _writes[write].Change = asked.TargetOf(change).Change;
+            _writes[write].Change = asked.TargetOf(change, now).Change;
         }
     }
 
@@ -169,7 +175,7 @@ internal sealed class BatchQueue(RecordTable table)
         {
             cancellationToken.ThrowIfCancellationRequested();
             Interlocked.Increment(ref _commands);
-            return key.TrySendNextAsync(table.Backend, _moves);
+            return key.TrySendNextAsync(table.Backend, _moves, cancellationToken);
         }
     }
 

@@ -60,7 +60,12 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
     /// <summary>Sends the next command, and notes the fate of each write in it. False if they were all stale.</summary>
     /// <param name="backend">The store.</param>
     /// <param name="moves">Null unless the batch writes to a moving field.</param>
-    public async ValueTask<bool> TrySendNextAsync(StoreBackend backend, BatchMoves? moves)
+    /// <param name="cancellationToken">Ends the wait for a load.</param>
+    public async ValueTask<bool> TrySendNextAsync(
+        StoreBackend backend,
+        BatchMoves? moves,
+        CancellationToken cancellationToken
+    )
     {
         if (_next >= _swapFailedUntil && FindDenseRun() is var (end, range))
         {
@@ -78,12 +83,15 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
         command.Receive(
             await backend.SendAsync(new RunPlans(command.ToPlans()), CancellationToken.None).ConfigureAwait(false)
         );
-        if (NoteFates(start, command) is { } stale)
+        var source = WriteAt(start).Change?.Source;
+        source?.NoteWritten(key);
+        if (NoteFates(start, command, out var hasMissed) is { } stale)
         {
             // They go ahead of the writes that are still to be sent.
             _next -= stale.Count;
             stale.ConvertAll(item => item.Write).CopyTo(CollectionsMarshal.AsSpan(_writes)[_next..]);
-            await moves!.MakeWayAsync(key, stale).ConfigureAwait(false);
+            var makingWay = hasMissed ? source!.LoadAsync(key, cancellationToken) : moves!.MakeWayAsync(key, stale);
+            await makingWay.ConfigureAwait(false);
         }
 
         return _next > start;
@@ -133,8 +141,9 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
     }
 
     /// <summary>Throws the first failure, or returns the writes that were stale, if any.</summary>
-    private List<(int Write, Memory<byte> Found)>? NoteFates(int start, KeyCommand command)
+    private List<(int Write, Memory<byte> Found)>? NoteFates(int start, KeyCommand command, out bool hasMissed)
     {
+        hasMissed = false;
         List<(int, Memory<byte>)>? stale = null;
         Outcome firstFailure = default;
         for (var position = start; position < _next; position++)
@@ -143,7 +152,14 @@ internal sealed class KeyBatch(RecordId name, StoreKey key, BlockList<BatchWrite
             var outcome = ReplyTo(write, command);
             write.Fate = FateOf(outcome);
             firstFailure = firstFailure.Error is null ? outcome : firstFailure;
-            if (write.Fate == Fate.Refused && write.Change?.IsStale(outcome.Found.Span) == true)
+            if (write is not { Fate: Fate.Refused, Change: { } change })
+            {
+                continue;
+            }
+
+            var isMiss = change.Requires == Presence.Loaded && !outcome.Existed(0);
+            hasMissed |= isMiss;
+            if (isMiss || change.IsStale(outcome.Found.Span))
             {
                 write.Fate = Fate.NotSent;
                 (stale ??= []).Add((_writes[position], outcome.Found));

@@ -22,6 +22,8 @@ internal sealed class TableSweep(RecordTable table, IProgress<long>? progress, C
     /// <summary>Makes steps to each record, and returns how many they were applied to.</summary>
     public Task<long> UpdateAsync(ReadOnlyMemory<Step> steps, string? note = null)
     {
+        table.RequireAllRecords("A sweep");
+
         // Only a page must be read to tell which records there are.
         var ids = table.Placement.GivesOwnKey
             ? _scan.NamesAsync(cancellationToken).Chunk(_groupSize)
@@ -48,8 +50,10 @@ internal sealed class TableSweep(RecordTable table, IProgress<long>? progress, C
     }
 
     /// <summary>Deletes each key, and returns how many records they held.</summary>
-    public Task<long> DeleteAsync() =>
-        SumAsync(_scan.NamesAsync(cancellationToken).Chunk(table.KeysPerRead), async names =>
+    public Task<long> DeleteAsync()
+    {
+        table.RequireAllRecords("A sweep");
+        return SumAsync(_scan.NamesAsync(cancellationToken).Chunk(table.KeysPerRead), async names =>
         {
             var deleter = new BulkDeleter(table, cancellationToken);
             var deleted = await Pipeline
@@ -57,6 +61,7 @@ internal sealed class TableSweep(RecordTable table, IProgress<long>? progress, C
                 .ConfigureAwait(false);
             return (deleted, deleted);
         });
+    }
 
     /// <summary>Gives the records to a function in groups, and sums what it returns.</summary>
     public Task<long> WriteAsync(Func<StoredRecord[], ValueTask<long>> write) =>

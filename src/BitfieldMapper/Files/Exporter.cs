@@ -16,6 +16,7 @@ internal static class Exporter
     )
     {
         const int flushAt = 64 * 1024;
+        table.RequireAllRecords("An export");
         var buffer = new ArrayBufferWriter<byte>();
         var count = 0L;
         using var json = new Utf8JsonWriter(buffer);

@@ -31,6 +31,7 @@ internal sealed class Importer(RecordTable table, Stream source, TransferFormat 
 
     public async IAsyncEnumerable<StoredRecord> ReadAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
+        table.RequireAllRecords("An import");
         var seen = new SeenIds();
         var writer = new BulkWriter(table, cancellationToken);
         using var text = await TextInput.AsUtf8Async(source, cancellationToken).ConfigureAwait(false);

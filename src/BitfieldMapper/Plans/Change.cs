@@ -5,6 +5,9 @@ internal enum Presence
     Any,
     Present,
     Missing,
+
+    /// <summary>Like Present, but as a premise.</summary>
+    Loaded,
 }
 
 /// <summary>
@@ -23,6 +26,9 @@ internal sealed record Change
     public int Length { get; init; }
 
     public Presence Requires { get; init; }
+
+    /// <summary>Only for a change that requires its key to be loaded.</summary>
+    public IKeySource? Source { get; init; }
 
     /// <summary>The bytes that the range must still hold.</summary>
     public byte[]? Expected { get; init; }
@@ -83,7 +89,7 @@ internal sealed record Change
 
     public bool Admits(bool exists, ReadOnlySpan<byte> found)
     {
-        if (Requires == (exists ? Presence.Missing : Presence.Present))
+        if (exists ? Requires == Presence.Missing : Requires is Presence.Present or Presence.Loaded)
         {
             return false;
         }
@@ -98,7 +104,7 @@ internal sealed record Change
             PremiseCount = premises.Length + PremiseCount,
         };
 
-    /// <summary>For a caller that wants only to know whether it applied. It must have no premises.</summary>
+    /// <summary>For a caller that wants only to know whether it applied. None of its checks may be a premise.</summary>
     public Change WithoutFound() =>
         IsPlain || Length > BytesPerRead * Math.Max(1, Checks.Length) ? this with { Length = 0 } : this;
 

@@ -98,6 +98,72 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
         }
     }
 
+    public bool HasSource
+    {
+        get
+        {
+            foreach (ref readonly var target in Targets.AsSpan())
+            {
+                if (target.Change.Source is not null)
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
+
+    /// <summary>Groups plans so that no group costs more than a command may.</summary>
+    public static IEnumerable<Plan[]> InCommands(IEnumerable<Plan> plans)
+    {
+        var command = new List<Plan>();
+        var cost = 0;
+        foreach (var plan in plans)
+        {
+            if (command.Count > 0 && cost + plan.Cost > MaxCommandCost)
+            {
+                yield return [.. command];
+                command.Clear();
+                cost = 0;
+            }
+
+            command.Add(plan);
+            cost += plan.Cost;
+        }
+
+        if (command.Count > 0)
+        {
+            yield return [.. command];
+        }
+    }
+
+    /// <summary>Whether it did not apply because a key was not loaded.</summary>
+    public bool HasMissed(in Outcome outcome)
+    {
+        for (var i = 0; outcome is { Applied: false, FirstRun: null } && i < Targets.Length; i++)
+        {
+            if (Targets[i].Change.Requires == Presence.Loaded && !outcome.Existed(i))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Tells the targets' sources that it has applied, or may have.</summary>
+    public void NoteWritten()
+    {
+        foreach (var (key, _, change) in Targets)
+        {
+            if (change.WritesBits)
+            {
+                change.Source?.NoteWritten(key);
+            }
+        }
+    }
+
     /// <summary>Whether it did not apply because a premise failed.</summary>
     public bool IsStale(in Outcome outcome)
     {
@@ -117,7 +183,7 @@ internal readonly record struct Plan(Target[] Targets, Receipt? Receipt = null)
             found = found[change.Length..];
         }
 
-        return false;
+        return HasMissed(outcome);
     }
 
     /// <summary>The cost of reading this many bytes with BITFIELD: GET, type and offset for each word.</summary>

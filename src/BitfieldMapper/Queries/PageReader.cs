@@ -28,6 +28,7 @@ internal sealed class PageReader(RecordTable table, IProgress<long>? progress, C
 
     private async Task ReadAsync(IAsyncEnumerable<RecordId> names, Action<RecordPage> take)
     {
+        table.RequireAllRecords("A query");
         var keysPerRead = Math.Clamp(BytesPerRead / _placement.BytesPerKey, 1, table.KeysPerRead);
         var reads = Pipeline.SelectAsync(
             names.Chunk(keysPerRead),

@@ -12,6 +12,8 @@ internal sealed class StoredValues(int count) : IDisposable
     // Each is null, an array, or the owner of a place in the client's buffer.
     private readonly object?[] _values = new object?[count];
 
+    public int Count => count;
+
     public ReadOnlyMemory<byte>? this[int position] =>
         _values[position] switch
         {

@@ -173,10 +173,10 @@ public static class WalletCodec
 
 namespace BitfieldMapper
 {
-    /// <summary>More steps of a <c>WalletUpdate</c>.</summary>
+    /// <summary>More methods for <c>Wallet</c>.</summary>
     [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
     [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public static class WalletUpdateGeneratedSteps
+    public static class WalletGeneratedExtensions
     {
         /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gems</c>: u32 in bits 0-31, 0 to 4294967295, overflow Wrap.</summary>
         public static global::WalletUpdate SpendGems(this global::BitfieldMapper.RecordUpdate<global::Wallet> update, long amount)

@@ -482,10 +482,10 @@ namespace Game
 
 namespace BitfieldMapper
 {
-    /// <summary>More steps of a <c>HeroUpdate</c>.</summary>
+    /// <summary>More methods for <c>Hero</c>.</summary>
     [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
     [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public static class Game_HeroUpdateGeneratedSteps
+    public static class Game_HeroGeneratedExtensions
     {
         /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gold</c>: u32 in bits 0-31, 0 to 4294967295, overflow Fail.</summary>
         public static global::Game.HeroUpdate SpendGold(this global::BitfieldMapper.RecordUpdate<global::Game.Hero> update, long amount)

@@ -310,10 +310,10 @@ public static class HeroCodec
 
 namespace BitfieldMapper
 {
-    /// <summary>More steps of a <c>HeroUpdate</c>.</summary>
+    /// <summary>More methods for <c>Hero</c>.</summary>
     [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
     [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public static class HeroUpdateGeneratedSteps
+    public static class HeroGeneratedExtensions
     {
         /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Gold</c>: u40 in bits 40-79 (moving from u16 in bits 0-15), 0 to 1099511627775, initially 50, overflow Wrap.</summary>
         public static global::HeroUpdate SpendGold(this global::BitfieldMapper.RecordUpdate<global::Hero> update, long amount)

@@ -405,10 +405,10 @@ public static class HeroCodec
 
 namespace BitfieldMapper
 {
-    /// <summary>More steps of a <c>HeroUpdate</c>.</summary>
+    /// <summary>More methods for <c>Hero</c>.</summary>
     [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
     [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public static class HeroUpdateGeneratedSteps
+    public static class HeroGeneratedExtensions
     {
         /// <summary>Adds to <c>Balance</c>: u40 in bits 0-39, 0.00 to 10995116277.75, overflow Wrap.</summary>
         public static global::HeroUpdate IncrementBalance(this global::BitfieldMapper.RecordUpdate<global::Hero> update, decimal by, global::BitfieldMapper.Overflow? overflow = null)

@@ -445,11 +445,15 @@ public static class PlayerCodec
 
 namespace BitfieldMapper
 {
-    /// <summary>More steps of a <c>PlayerUpdate</c>.</summary>
+    /// <summary>More methods for <c>Player</c>.</summary>
     [global::System.CodeDom.Compiler.GeneratedCode("BitfieldMapper", null)]
     [global::System.Diagnostics.CodeAnalysis.ExcludeFromCodeCoverage]
-    public static class PlayerUpdateGeneratedSteps
+    public static class PlayerGeneratedExtensions
     {
+        /// <summary>Reads records with few commands, in the order asked, with null for each that there is not.</summary>
+        public static global::System.Threading.Tasks.Task<global::System.Collections.Generic.IReadOnlyList<global::Player?>> FindManyAsync(this global::BitfieldMapper.KeyedRepository<global::Player, global::Player?> repository, global::System.Collections.Generic.IEnumerable<global::PlayerId> ids, global::System.Threading.CancellationToken cancellationToken = default) =>
+            global::BitfieldMapper.RepositoryExtensions.FindManyAsync(repository, global::System.Linq.Enumerable.Select(ids, static id => (global::BitfieldMapper.RecordId)id), cancellationToken);
+
         /// <summary>Takes an amount of 0 or more, or refuses if that would go below the least value of <c>Health</c>: u7 in bits 0-6, 1 to 100, initially 100, overflow Fail.</summary>
         public static global::PlayerUpdate SpendHealth(this global::BitfieldMapper.RecordUpdate<global::Player> update, long amount)
         {

@@ -21,12 +21,22 @@ internal sealed class Build : KeyedRepository<long[][], long[][]?>
     {
         var template = design.Name + (design.IsPacked ? ":{{{page}}}" : ":{{{id}}}");
         var fields = Array.ConvertAll(design.Members, Declare);
+        if (design.Revision is { } revision)
+        {
+            fields =
+            [
+                .. fields,
+                new("Revision", revision.Type, revision.Offset) { Rules = new() { IsRevision = true } },
+            ];
+        }
+
         var layout = new RecordLayout(design.Name, template, design.Size, design.RecordsPerKey, fields)
         {
             Rules = new()
             {
                 ExpiresAfterSeconds = design.Life * (long)Design.Age.TotalSeconds,
                 SlidingExpiry = design.Slides,
+                UnloadAfterSeconds = design.HasSource ? (long)Design.Age.TotalSeconds : null,
             },
         };
         Build? build = null;

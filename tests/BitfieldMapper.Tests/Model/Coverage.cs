@@ -7,7 +7,7 @@ internal sealed class Coverage
     [
         .. from feature in Features.All
         from path in Paths.All
-        where path.Excludes != feature.Name && (path.Needs is null || path.Needs != feature.Excludes)
+        where !path.Excludes.Contains(feature.Name) && !feature.Excludes.Contains(path.Needs)
         select $"{feature.Name} by {path.Name}",
         .. Features.All.SelectMany(feature => new[] { $"{feature.Name} applied", $"{feature.Name} refused" }),
         .. Paths.All.SelectMany(path => new[] { path.Name, $"{path.Name} applied" }),

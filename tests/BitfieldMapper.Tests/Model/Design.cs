@@ -22,6 +22,11 @@ internal sealed record Design(string Name, Member[] Members)
     public bool HasTwin { get; init; }
     public bool ChoosesRules { get; init; }
 
+    public bool HasSource { get; init; }
+
+    /// <summary>It is no member, because no call names it. It ends the record.</summary>
+    public Place? Revision => HasSource ? new(IsSigned: false, 63, (Size * 8) - 63) : null;
+
     public bool IsPacked => RecordsPerKey is not null;
 
     public IEnumerable<(Member Member, int Index)> Values =>
@@ -50,7 +55,7 @@ internal sealed record Design(string Name, Member[] Members)
         var placed = shuffled
             .Change(member => member.Old is { } old ? member with { Old = Next(old, member.OldLength) } : member)
             .Change(member => member with { Place = Next(member.Place, member.Length) });
-        return placed with { Size = (end + spareBits + 7) / 8 };
+        return placed with { Size = (end + spareBits + (HasSource ? 63 : 0) + 7) / 8 };
 
         Place Next(Place place, int? length)
         {

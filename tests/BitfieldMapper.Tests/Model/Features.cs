@@ -5,13 +5,13 @@ namespace BitfieldMapper.Tests.Model;
 /// <param name="Percent">How many rounds in a hundred have it, if nothing excludes it.</param>
 /// <param name="Add">Gives it to a record.</param>
 /// <param name="IsUsedBy">The steps that meet it. Null if it is of the whole record.</param>
-/// <param name="Excludes">An earlier feature that it cannot go with.</param>
+/// <param name="Excludes">Earlier features that it cannot go with.</param>
 internal sealed record Feature(
     string Name,
     int Percent,
     Func<Design, Random, Design> Add,
     Func<Step, bool>? IsUsedBy = null,
-    string? Excludes = null
+    params string[] Excludes
 );
 
 internal static class Features
@@ -38,16 +38,31 @@ internal static class Features
         new("journaled", 60, Some(Journal), step => step.Member?.IsJournaled == true),
         new("large", 35, (design, random) => design with { SpareBytes = random.Pick(130, 1100) }),
         new("packed", 40, (design, _) => design with { RecordsPerKey = 4 }),
-        new("initial", 35, Some(Start), step => step.Member?.Initial is not null, Excludes: "packed"),
-        new("expiry", 30, (design, _) => design with { Life = 1 }, Excludes: "packed"),
-        new("sliding expiry", 25, (design, _) => design with { Life = 1, Slides = true }, Excludes: "packed"),
+        new("source", 35, (design, _) => design with { HasSource = true }, Excludes: "packed"),
+        new("initial", 50, Some(Start), step => step.Member?.Initial is not null, Excludes: ["packed", "source"]),
+        new("expiry", 40, (design, _) => design with { Life = 1 }, Excludes: ["packed", "source"]),
+        new(
+            "sliding expiry",
+            35,
+            (design, _) => design with { Life = 1, Slides = true },
+            Excludes: ["packed", "source"]
+        ),
         new("own prefix", 40, (design, _) => design with { Prefix = "realm:" }),
         new("one slot", 60, (design, _) => design with { SharesSlot = true }),
         new("two types", 50, (design, _) => design with { HasTwin = true }),
     ];
 
     // Paths depend on these, so both types of a round have the same.
-    private static readonly string[] OfRound = ["array", "chosen rules", "moving", "packed", "one slot", "two types"];
+    private static readonly string[] OfRound =
+    [
+        "array",
+        "chosen rules",
+        "moving",
+        "packed",
+        "source",
+        "one slot",
+        "two types",
+    ];
 
     /// <param name="random">The round's.</param>
     /// <param name="ofFirstType">Null, unless these are for the second type of a round.</param>
@@ -60,7 +75,7 @@ internal static class Features
                 ofFirstType is not null && OfRound.Contains(feature.Name)
                     ? ofFirstType.Contains(feature)
                     : random.Next(100) < feature.Percent;
-            if (isWanted && !drawn.Exists(other => other.Name == feature.Excludes))
+            if (isWanted && !drawn.Exists(other => feature.Excludes.Contains(other.Name)))
             {
                 drawn.Add(feature);
             }

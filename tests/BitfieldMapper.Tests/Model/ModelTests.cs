@@ -47,12 +47,14 @@ public class ModelTests
         var moves = round.DesignOf(0).Members.Any(member => member.Old is not null);
         var story = round.Records.DistinctBy(address => address.Type).Select(a => $"{round.DesignOf(a.Type)}").ToList();
         var paths = Paths
-            .All.Where(path => (path.Needs is null || Has(path.Needs)) && !Has(path.Excludes))
+            .All.Where(path => (path.Needs is null || Has(path.Needs)) && !path.Excludes.Any(Has))
             .SelectMany(path => Enumerable.Repeat(path, path.Times))
             .OrderBy(_ => random.Next())
             .ToArray();
         try
         {
+            await round.Database.FillAsync();
+
             // Each build of a move runs beside the one before it. Most of the calls go to deploys 1 and 2.
             await PlayAsync(paths[..8], moves ? [0, 1, 1] : [1]);
             await PlayAsync(paths[8..^6], moves ? [1, 2] : [1]);
@@ -103,7 +105,10 @@ public class ModelTests
         {
             story.Add($"{clock.GetUtcNow():MM-dd HH:mm:ss.fff}, stage {round.Stage}, {path.Name}: {call.Text}");
             var (writes, refusals) = (round.Reference.Writes, round.Reference.Refusals);
+            var unloaded = await round.Database.SaveAndUnloadSomeAsync();
+            story[^1] += string.Concat(unloaded.Select(gone => $", without {gone}"));
             Inspection.Compare("result", call.Expect(), await call.RunAsync());
+            await round.Database.LoadAsync(unloaded);
             await Inspection.CheckKeysAsync(round);
             var refused = round.Reference.Refusals > refusals;
             coverage.Note(

@@ -31,14 +31,14 @@ internal sealed record Call(string Text, Func<string> Expect, Func<Task<string>>
 /// <param name="Draw">Draws a call on a record, or null if there is none to make now.</param>
 /// <param name="CanRefuse">Whether some call must be refused.</param>
 /// <param name="Needs">A feature that it needs.</param>
-/// <param name="Excludes">A feature that it cannot go with.</param>
+/// <param name="Excludes">Features that it cannot go with.</param>
 internal sealed record Path(
     string Name,
     int Times,
     Func<Round, Address, Call?> Draw,
     bool CanRefuse = true,
     string? Needs = null,
-    string? Excludes = null
+    params string[] Excludes
 );
 
 internal static class Paths
@@ -51,7 +51,7 @@ internal static class Paths
         new("batch", 5, (round, address) => StepCalls.Batch(round, address, round.Random.Next(2, 12))),
         // From 128 writes to a page, a batch swaps its bytes.
         new("long batch", 1, (round, address) => StepCalls.Batch(round, address, 170), Needs: "packed"),
-        new("sweep", 2, StepCalls.Sweep),
+        new("sweep", 2, StepCalls.Sweep, Excludes: "source"),
         new("transaction", 3, TransactionCalls.Plain),
         new("update once", 3, TransactionCalls.UpdateOnce),
         new("transaction once", 2, TransactionCalls.Once),
@@ -63,12 +63,12 @@ internal static class Paths
         new("whole record", 1, RecordCalls.Set),
         new("whole array", 3, RecordCalls.SetArray, Needs: "array"),
         new("bulk write", 1, RecordCalls.SetMany),
-        new("import", 2, RestoreCalls.Import),
-        new("migration", 1, RestoreCalls.Migrate),
-        new("create", 2, RecordCalls.Create, Excludes: "packed"),
+        new("import", 2, RestoreCalls.Import, Excludes: "source"),
+        new("migration", 1, RestoreCalls.Migrate, Excludes: "source"),
+        new("create", 2, RecordCalls.Create, Excludes: ["packed", "source"]),
         new("modify", 2, RecordCalls.Modify),
-        new("delete", 2, RecordCalls.Delete, CanRefuse: false),
-        new("expire", 2, RecordCalls.Expire, CanRefuse: false, Excludes: "packed"),
+        new("delete", 2, RecordCalls.Delete, CanRefuse: false, Excludes: "source"),
+        new("expire", 2, RecordCalls.Expire, CanRefuse: false, Excludes: ["packed", "source"]),
         new("finish", 1, RecordCalls.Finish, CanRefuse: false, Needs: "moving"),
         new("read", 1, RecordCalls.Read, CanRefuse: false),
     ];

@@ -136,11 +136,33 @@ internal sealed class Reference(Func<int, Design> designOf, TimeProvider time)
             Lives[address] = design.Life;
         }
 
+        if (design.Revision is { } revision)
+        {
+            record[revision] = Math.Max(Read(address).At(revision), Now * 1000) + 1;
+            Lives[address] = null;
+        }
+
         _records[address] = record;
         if (design.IsPacked && record.Values.All(value => value == 0))
         {
             _records.Remove(address);
         }
+    }
+
+    /// <summary>A record that comes from its row has each value where this build would put a new one.</summary>
+    public void Load(Address address)
+    {
+        var (design, saved) = (designOf(address.Type), Read(address));
+        var record = new Stored([new(design.Revision!, saved.At(design.Revision))]);
+        foreach (var (member, index) in design.Values)
+        {
+            var value = saved.ValueOf(member, index);
+            var old = member.HasStarted ? null : member.OldPlaceOf(index);
+            record[old?.Holds(value) == true ? old : member.Place.At(index)] = value;
+        }
+
+        _records[address] = record;
+        Lives[address] = 1;
     }
 
     public bool Delete(Address address)

@@ -29,12 +29,18 @@ internal sealed class Round
                 .Select(stage => Build.Open(Store, design.Change(member => member.At(stage))))
                 .ToArray()
         );
+        Database = new(this);
+        foreach (var build in _builds.SelectMany(builds => builds))
+        {
+            build.Table.Source?.Rows = Database.RowsFor(build);
+        }
     }
 
     public Random Random { get; }
     public TimeProvider Time { get; }
     public BitfieldStore Store { get; }
     public Reference Reference { get; }
+    public Database Database { get; }
     public Address[] Records { get; }
 
     /// <summary>The stage of the move whose build makes the next call.</summary>
@@ -100,7 +106,11 @@ internal sealed class Round
                 Random.Next(14) switch
                 {
                     0 when !design.IsPacked => new(Verb.RequireExists, Member: null),
-                    1 when !design.IsPacked => new(Verb.ExpireAfter, Member: null, Value: Random.Next(2, 5)),
+                    1 when !design.IsPacked && !design.HasSource => new(
+                        Verb.ExpireAfter,
+                        Member: null,
+                        Value: Random.Next(2, 5)
+                    ),
                     _ => DrawStep(address, DrawMember(address), rule),
                 }
             );

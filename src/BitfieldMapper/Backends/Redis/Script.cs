@@ -39,6 +39,7 @@ internal sealed class Script
     public static readonly Script Inspect = new(OnlyReads + ReadFiles("stream.lua", "inspect.lua"));
     public static readonly Script ListLeases = new(OnlyReads + ReadFiles("lease.lua"));
     public static readonly Script Eviction = new(OnlyReads + ReadFiles("eviction.lua"));
+    public static readonly Script Dataset = new(OnlyReads + ReadFiles("dataset.lua"));
 
     public static readonly Script TryPosting = new(ReadFiles("posting.lua", "numbers.lua", "try-posting.lua"));
 

@@ -26,6 +26,7 @@ internal static class BreakingRules
         {
             ExpiresAfterSeconds = null,
             SlidingExpiry = false,
+            UnloadAfterSeconds = null,
             IdType = null,
             MaxId = null,
         };

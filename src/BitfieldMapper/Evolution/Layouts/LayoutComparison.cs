@@ -54,6 +54,9 @@ internal sealed class LayoutComparison
             ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key"
             : "a key for each record";
 
+    private static string Home(RecordLayout layout) =>
+        layout.Revision is { } revision ? $"a source with its revision at bit {revision.Offset}" : "no source";
+
     private void Pair(IReadOnlyList<FieldLayout> candidates, Func<FieldLayout, FieldLayout, bool> matches)
     {
         var free = candidates.Except(_predecessors.Values).ToList();
@@ -80,6 +83,12 @@ internal sealed class LayoutComparison
         if (Packing(_before) != Packing(_after))
         {
             Add(breaking: true, null, $"The packing changed from {Packing(_before)} to {Packing(_after)}.");
+        }
+
+        // A build without the revision would create keys, and make writes that are never saved.
+        if (_before.Revision?.Offset != _after.Revision?.Offset)
+        {
+            Add(breaking: true, null, $"The record changed from {Home(_before)} to {Home(_after)}.");
         }
 
         if (_before.Name != _after.Name)

@@ -17,7 +17,8 @@ internal sealed record LayoutDocument(
     long? ExpiresAfterSeconds = null,
     bool? SlidingExpiry = null,
     string? IdType = null,
-    long? MaxId = null
+    long? MaxId = null,
+    long? UnloadAfterSeconds = null
 );
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
@@ -43,7 +44,8 @@ internal sealed record FieldDocument(
     bool? Journaled = null,
     int? Scale = null,
     OrderedDictionary<string, long>? IndexNames = null,
-    int? GroupBits = null
+    int? GroupBits = null,
+    bool? Revision = null
 );
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]

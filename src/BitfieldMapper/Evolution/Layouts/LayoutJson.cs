@@ -19,7 +19,8 @@ internal static class LayoutJson
                 layout.Rules.ExpiresAfterSeconds,
                 layout.Rules.SlidingExpiry ? true : null,
                 layout.Rules.IdType,
-                layout.Rules.MaxId
+                layout.Rules.MaxId,
+                layout.Rules.UnloadAfterSeconds
             ),
             LayoutJsonContext.Default.LayoutDocument
         );
@@ -64,7 +65,7 @@ internal static class LayoutJson
 
     private static int VersionOfSettings(FieldLayout field)
     {
-        if (field.IndexNames.Count > 0 || field.GroupBits is not null)
+        if (field.IndexNames.Count > 0 || field.GroupBits is not null || field.Rules.IsRevision)
         {
             return 4;
         }
@@ -93,6 +94,7 @@ internal static class LayoutJson
                 SlidingExpiry = document.SlidingExpiry ?? false,
                 IdType = document.IdType,
                 MaxId = document.MaxId,
+                UnloadAfterSeconds = document.UnloadAfterSeconds,
             },
         };
 
@@ -119,7 +121,8 @@ internal static class LayoutJson
             field.Rules.IsJournaled ? true : null,
             field.Rules.Scale == 0 ? null : field.Rules.Scale,
             field.IndexNames.Count == 0 ? null : new(field.IndexNames),
-            field.GroupBits
+            field.GroupBits,
+            field.Rules.IsRevision ? true : null
         );
 
     private static MoveDocument ToDocument(FieldMove move) =>
@@ -161,6 +164,7 @@ internal static class LayoutJson
                 FirstDay = field.FirstDay is { } day ? Parse<DayOfWeek>(day) : DayOfWeek.Monday,
                 IsJournaled = field.Journaled ?? false,
                 Scale = field.Scale ?? 0,
+                IsRevision = field.Revision ?? false,
             },
             IndexNames = [.. field.IndexNames ?? []],
             GroupBits = field.GroupBits,

@@ -19,7 +19,8 @@ internal static class RuleText
                 ? $"resets each {period.ToString().ToLowerInvariant()} at {rules.AtHour}:00 {rules.TimeZone ?? "UTC"}"
                 : null,
             rules.FirstDay == DayOfWeek.Monday ? null : $"weeks start on {rules.FirstDay}",
-            rules.IsJournaled ? "journaled" : null
+            rules.IsJournaled ? "journaled" : null,
+            rules.IsRevision ? "revision" : null
         );
     }
 
@@ -27,6 +28,7 @@ internal static class RuleText
         Join(
             Named("ExpiresAfterSeconds", rules.ExpiresAfterSeconds),
             rules.SlidingExpiry ? "SlidingExpiry" : null,
+            Named("UnloadAfterSeconds", rules.UnloadAfterSeconds),
             rules.IdType is null ? null : $"Id {rules.IdType}",
             Named("MaxId", rules.MaxId)
         );

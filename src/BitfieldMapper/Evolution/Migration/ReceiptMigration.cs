@@ -62,8 +62,17 @@ internal sealed class ReceiptMigration(RecordTable source, RecordTable target, C
         }
 
         var (record, start) = target.Locate(id);
-        var create = new CreateReceipt(record, start, token, MigratedReceipt.For(stored), life ?? TimeSpan.MaxValue);
-        return await target.Backend.SendAsync(create, cancellationToken).ConfigureAwait(false);
+        var copy = await target
+            .Backend.SendQuietlyAsync(new FindReceiptKey(record, start, token), cancellationToken)
+            .ConfigureAwait(false);
+        return await target
+            .Backend.TryCreateAsync(
+                copy,
+                MigratedReceipt.For(stored),
+                Expiry.After(life ?? TimeSpan.MaxValue),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
     }
 
     private async ValueTask<byte[]?> ReadAsync(StoreKey key)

@@ -33,6 +33,8 @@ public static partial class TransferExtensions
         ArgumentNullException.ThrowIfNull(source);
         ArgumentNullException.ThrowIfNull(target);
         ArgumentNullException.ThrowIfNull(convert);
+        source.Table.RequireAllRecords("A migration");
+        target.Table.RequireAllRecords("A migration");
 
         // Two stores may be one server, so this holds whatever the stores.
         if (source.Table.Placement.Keys.Template.Overlaps(target.Table.Placement.Keys.Template))

@@ -188,7 +188,11 @@ internal sealed class MoveFinish
 
         async ValueTask<bool> TryFinishAsync()
         {
-            var found = await table.ReadFromPrimaryAsync(address, _cancellationToken).ConfigureAwait(false);
+            // A record that has gone is not loaded again, because it has nothing to move.
+            var range = new ByteRange(address.Start, table.Layout.Size);
+            var found = (
+                await table.Backend.Primary.ReadAsync(address.Key, range, _cancellationToken).ConfigureAwait(false)
+            )!;
             var behind = table.Mover.Behind(found);
             if (MovingValue.FindConflict(behind, address, found) is { } conflict)
             {

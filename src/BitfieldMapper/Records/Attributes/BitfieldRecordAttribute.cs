@@ -42,6 +42,12 @@ public sealed class BitfieldRecordAttribute(string keyTemplate) : Attribute
     public bool SlidingExpiry { get; set; }
 
     /// <summary>
+    /// Makes the records live in an <see cref="IBitfieldSource{TRecord}"/>, and says how long Redis keeps one after it
+    /// was last loaded or saved. One that is unsaved stays. The record needs a <see cref="RevisionAttribute"/>.
+    /// </summary>
+    public long UnloadAfterSeconds { get; set; }
+
+    /// <summary>
     /// The type of the ids: an integer type, <see cref="Guid"/>, <see cref="string"/>, or your own type with an
     /// implicit conversion to <see cref="RecordId"/>. Passing another is then a compile error.
     /// </summary>

@@ -117,7 +117,7 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
 
     private ValueTask<long?> ReadAsync(RecordId id, int index, CancellationToken cancellationToken)
     {
-        if (Table.Layout.HasInitialValues || _field.Moves(index))
+        if (!Table.Layout.ReadsMissingAsZeros || _field.Moves(index))
         {
             return ReadFromRecordAsync();
         }
@@ -157,7 +157,12 @@ internal sealed class FieldAccess<T>(BitfieldRepository repository, FieldCodec<T
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<long?> RunMovingAsync(RecordAddress address, Step step, CancellationToken cancellationToken)
     {
-        var plan = new MovingPlan([new(Table, address, new[] { step })], now: 0, receipt: null, cancellationToken);
+        var plan = new MovingPlan(
+            [new(Table, address, new[] { step })],
+            Table.Store.Now,
+            receipt: null,
+            cancellationToken
+        );
         var outcome = await plan.RunAsync().ConfigureAwait(false);
         if (!outcome.Applied)
         {

@@ -5,31 +5,32 @@ namespace BitfieldMapper;
 /// <param name="Start">The byte of the record at which its range starts.</param>
 /// <param name="Type">The field's type.</param>
 /// <param name="Offset">The field's first bit in that range.</param>
-/// <param name="IsJournaled">Whether the field is, in which case the range is the record.</param>
-internal readonly record struct FieldChange(Change Change, int Start, BitfieldType Type, long Offset, bool IsJournaled)
+/// <param name="IsTracked">Whether a journal or a source must learn of it, in which case the range is the record.</param>
+internal readonly record struct FieldChange(Change Change, int Start, BitfieldType Type, long Offset, bool IsTracked)
 {
     /// <summary>Whether it is one BITFIELD, whose last reply is the field's new number.</summary>
     public bool EndsWithNewValue { get; } =
-        !IsJournaled
+        !IsTracked
         && Change is { IsPlain: true, Operations: [.., { Kind: OperationKind.Increment } last] }
         && last.Type == Type
         && last.Offset == Offset;
 
     public static FieldChange For(RecordLayout layout, in Step step, long now)
     {
-        // A write that may create the record needs all of it, and so does an audit.
+        // A write that may create the record needs all of it, and so do an audit and a revision.
         var field = step.Field!;
         var offset = field.OffsetOf(step.Index);
         var range =
-            layout.Creation is null && !step.IsJournaled
+            layout.WritesMissingAsZeros && !step.IsJournaled
                 ? ByteRange.OfBits(offset, field.Type.Width)
                 : new(0, layout.Size);
         var change = StepCompiler.CompileAlone(layout, step, range, now);
-        return new(change, (int)range.Start, field.Type, offset - (range.Start * 8), step.IsJournaled);
+        var isTracked = step.IsJournaled || layout.Revision is not null;
+        return new(change, (int)range.Start, field.Type, offset - (range.Start * 8), isTracked);
     }
 
     public Target At(RecordTable table, RecordAddress address) =>
-        IsJournaled ? table.TargetOf(address, Change) : new(address.Key, address.Start + Start, Change);
+        IsTracked ? table.TargetOf(address, Change) : new(address.Key, address.Start + Start, Change);
 
     /// <summary>The field's number as the plan found it.</summary>
     public long Before(in Outcome outcome) => BitPacking.Read(outcome.Found.Span, Offset, Type);

@@ -32,6 +32,7 @@ public sealed class RecordLayout
         Runs = FindRuns(fields, size);
         MovingFields = Array.FindAll(fields, field => field.Move is not null);
         JournaledFields = Array.FindAll(fields, field => field.Rules.IsJournaled);
+        Revision = Array.Find(fields, field => field.Rules.IsRevision);
         HasBounds = Array.Exists(fields, field => field.IsBounded);
         HasInitialValues = Array.Exists(fields, field => field.Rules.Initial is not (null or 0));
         Rules = RecordRules.None;
@@ -93,7 +94,16 @@ public sealed class RecordLayout
 
     internal bool HasInitialValues { get; }
 
-    /// <summary>Null where a write may create a record as zeros that never expire.</summary>
+    /// <summary>Null unless the records have a source.</summary>
+    internal FieldLayout? Revision { get; }
+
+    /// <summary>Whether a read may take a missing key for zeros.</summary>
+    internal bool ReadsMissingAsZeros => !HasInitialValues && Revision is null;
+
+    /// <summary>Whether a write may do so too, and needs nothing but its own bits.</summary>
+    internal bool WritesMissingAsZeros => Creation is null && Revision is null;
+
+    /// <summary>Null where a write creates a record as zeros that never expire, or creates none.</summary>
     internal Creation? Creation { get; private init; }
 
     /// <summary>The expiry of a new record.</summary>
@@ -101,7 +111,7 @@ public sealed class RecordLayout
 
     internal Expiry ExpiryOnWrite { get; private init; }
 
-    /// <summary>The bits that belong to fields, with neighbours joined.</summary>
+    /// <summary>The bits that a write of the whole record sets, with neighbours joined.</summary>
     internal BitRun[] Runs { get; }
 
     /// <summary>The key that holds a record, without any store's prefix.</summary>
@@ -188,13 +198,20 @@ public sealed class RecordLayout
     private static BitRun[] FindRuns(FieldLayout[] fields, int size)
     {
         var runs = new List<BitRun>();
+        long end = 0;
         foreach (var field in fields.SelectMany(field => field.Places).OrderBy(field => field.Offset))
         {
-            if (field.End > size * 8L || (runs.Count > 0 && field.Offset < runs[^1].End))
+            if (field.End > size * 8L || field.Offset < end)
             {
                 throw new ArgumentException(
                     $"{UserText.Escape(field.ToString())} overlaps another field or lies past the record's {size} bytes."
                 );
+            }
+
+            end = field.End;
+            if (field.Rules.IsRevision)
+            {
+                continue;
             }
 
             if (runs is [.., var last] && last.End == field.Offset)
@@ -207,7 +224,7 @@ public sealed class RecordLayout
             }
         }
 
-        if (fields is [] || fields.DistinctBy(field => field.Name).Count() < fields.Length)
+        if (runs is [] || fields.DistinctBy(field => field.Name).Count() < fields.Length)
         {
             throw new ArgumentException("A record needs at least one field, and each needs a name of its own.");
         }

@@ -72,6 +72,6 @@ internal sealed class MovingPlan(RecordSteps[] records, long now, Receipt? recei
             change = change.WithPremises(record.Table.Mover.AllMoved);
         }
 
-        return record.TargetOf(change);
+        return record.TargetOf(change, now);
     }
 }

@@ -87,7 +87,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         ArgumentNullException.ThrowIfNull(update);
         var steps = update.Steps;
         var now = update.TimeFor(Store);
-        var change = update.Compile(now);
+        var change = Table.Revised(update.Compile(now), now);
         var outcome = await Table
             .RunAsync(Table.Locate(id), steps, update.Note, change, now, receipt: null, cancellationToken)
             .ConfigureAwait(false);
@@ -115,7 +115,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         ArgumentNullException.ThrowIfNull(update);
         var steps = update.Steps;
         var now = Store.Now;
-        var change = update.Compile(now);
+        var change = Table.Revised(update.Compile(now), now);
         var receipt = Table.ReceiptFor(steps, change, now, token, keepFor);
         var outcome = await Table
             .RunAsync(Table.Locate(id), steps, update.Note, change, now, receipt, cancellationToken)
@@ -177,7 +177,7 @@ public abstract partial class BitfieldRepository<TRecord> : BitfieldRepository
         var reads = Array.ConvertAll(fields, field =>
             (field ?? throw new ArgumentNullException(nameof(fields))).Get(0).MovedBy(start)
         );
-        return Layout.HasInitialValues || Array.Exists(fields, field => field!.Move is not null)
+        return !Layout.ReadsMissingAsZeros || Array.Exists(fields, field => field!.Move is not null)
             ? ReadFromRecordAsync()
             : Table.Backend.ExecuteAsync(key, reads, cancellationToken);
 

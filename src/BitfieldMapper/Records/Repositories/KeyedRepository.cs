@@ -26,7 +26,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
 
     /// <summary>Reads a record, or returns null if its key is missing.</summary>
     public async Task<TFound> FindAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        await ReadAsync(id, cancellationToken).ConfigureAwait(false) is { } bytes
+        await Table.FindAsync(id, cancellationToken).ConfigureAwait(false) is { } bytes
             ? _found(Codec.Decode(bytes))
             : default!;
 
@@ -43,7 +43,7 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
 
     /// <summary>Whether the record's key exists.</summary>
     public async Task<bool> ExistsAsync(RecordId id, CancellationToken cancellationToken = default) =>
-        await ReadAsync(id, cancellationToken).ConfigureAwait(false) is not null;
+        await Table.FindAsync(id, cancellationToken).ConfigureAwait(false) is not null;
 
     /// <summary>
     /// Deletes the record after a positive time, or never if that is null. Later writes keep the
@@ -69,14 +69,38 @@ public abstract class KeyedRepository<TRecord, TFound> : BitfieldRepository<TRec
             .Backend.SendAsync(new ReadTimeToLive(Table.Locate(id).Key), cancellationToken)
             .ConfigureAwait(false);
 
-    private Expiry CheckedExpiry(TimeSpan? timeToLive) =>
-        timeToLive is null && Layout.Life != Expiry.Never
+    internal async Task<IReadOnlyList<TFound>> FindEachAsync(
+        IEnumerable<RecordId> ids,
+        CancellationToken cancellationToken
+    )
+    {
+        ArgumentNullException.ThrowIfNull(ids);
+        var records = new List<TFound>(ids.TryGetNonEnumeratedCount(out var count) ? count : 0);
+        await foreach (var values in new BulkReader(Table, cancellationToken).FindAsync(ids).ConfigureAwait(false))
+        {
+            for (var i = 0; i < values.Count; i++)
+            {
+                records.Add(values.ArrayAt(i) is { } bytes ? _found(Codec.Decode(bytes)) : default!);
+            }
+        }
+
+        return records;
+    }
+
+    private Expiry CheckedExpiry(TimeSpan? timeToLive)
+    {
+        if (Table.Source is not null)
+        {
+            throw new InvalidOperationException(
+                $"{Layout.Name} has a source, so its expiry says whether it is saved, and cannot be changed. Declare another UnloadAfterSeconds."
+            );
+        }
+
+        return timeToLive is null && Layout.Life != Expiry.Never
             ? throw new ArgumentException(
                 $"{Layout.Name} is declared to expire, so its expiry cannot be removed. Give it a longer time.",
                 nameof(timeToLive)
             )
             : Expiry.Checked(timeToLive);
-
-    private ValueTask<byte[]?> ReadAsync(RecordId id, CancellationToken cancellationToken) =>
-        Table.Backend.ReadAsync(Table.Locate(id).Key, range: null, cancellationToken);
+    }
 }

@@ -48,7 +48,11 @@ public static class ModifyExtensions
                 return new(before, before, RefusedBy: null);
             }
 
-            var swap = table.UnderRules(change) with { Length = found.Length, Expected = found };
+            var swap = table.Revised(table.UnderRules(change), table.Store.Now) with
+            {
+                Length = found.Length,
+                Expected = found,
+            };
             var outcome = await table.RunAsync(address, swap, cancellationToken).ConfigureAwait(false);
             if (outcome.Applied)
             {
@@ -84,7 +88,7 @@ public static class ModifyExtensions
             for (var index = 0; index < field.Count; index++)
             {
                 var bits = field.Read(after, index);
-                if (bits == field.Read(before, index))
+                if (bits == field.Read(before, index) || field.Rules.IsRevision)
                 {
                     continue;
                 }

@@ -21,6 +21,30 @@ public static class RepositoryExtensions
         return repository.UpdateWithoutResultAsync(id, update, cancellationToken);
     }
 
+    /// <summary>Reads records with few commands, in the order asked, with null for each that there is not.</summary>
+    [OverloadResolutionPriority(1)]
+    public static Task<IReadOnlyList<TFound>> FindManyAsync<TRecord, TFound>(
+        this KeyedRepository<TRecord, TFound> repository,
+        in IEnumerable<RecordId> ids,
+        CancellationToken cancellationToken = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(repository);
+        return repository.FindEachAsync(ids, cancellationToken);
+    }
+
+    /// <summary>The same for ids of an integer type, <see cref="string"/> or <see cref="Guid"/>.</summary>
+    public static Task<IReadOnlyList<TFound>> FindManyAsync<TRecord, TFound, TId>(
+        this KeyedRepository<TRecord, TFound> repository,
+        in IEnumerable<TId> ids,
+        CancellationToken cancellationToken = default
+    )
+        where TId : IParsable<TId>
+    {
+        ArgumentNullException.ThrowIfNull(repository);
+        return repository.FindEachAsync(ids?.Select(RecordId.From)!, cancellationToken);
+    }
+
     /// <summary>Writes a record with an expiry only if its key is missing, and returns whether it did.</summary>
     /// <exception cref="ArgumentException">
     /// A value does not fit its field, or the time is not positive. Nothing is sent.

@@ -42,4 +42,7 @@ public sealed record FieldRules
 
     /// <summary>Whether it has <see cref="JournaledAttribute"/>.</summary>
     public bool IsJournaled { get; init; }
+
+    /// <summary>Whether it has <see cref="RevisionAttribute"/>.</summary>
+    public bool IsRevision { get; init; }
 }

@@ -14,6 +14,9 @@ public sealed record RecordRules
     /// <inheritdoc cref="BitfieldRecordAttribute.SlidingExpiry"/>
     public bool SlidingExpiry { get; init; }
 
+    /// <inheritdoc cref="BitfieldRecordAttribute.UnloadAfterSeconds"/>
+    public long? UnloadAfterSeconds { get; init; }
+
     /// <summary>An integer type's keyword, <c>guid</c> or <c>string</c>; null where ids can be anything.</summary>
     public string? IdType { get; init; }
 

@@ -14,7 +14,10 @@ internal static class RuleChecks
 
     public static void Check(RecordLayout layout)
     {
-        var problem = RecordProblem(layout.Rules) ?? PackingProblem(layout) ?? JournalProblem(layout);
+        var problem = RecordProblem(layout.Rules)
+            ?? PackingProblem(layout)
+            ?? JournalProblem(layout)
+            ?? SourceProblem(layout);
         if (problem is not null)
         {
             throw new ArgumentException($"{UserText.Escape(layout.Name)} {problem}.");
@@ -38,6 +41,8 @@ internal static class RuleChecks
             { ExpiresAfterSeconds: < 1 or > RecordLimits.MaxExpirySeconds } =>
                 $"must expire after 1 to {RecordLimits.MaxExpirySeconds} seconds",
             { SlidingExpiry: true, ExpiresAfterSeconds: null } => "has a sliding expiry without a time",
+            { UnloadAfterSeconds: < 1 or > RecordLimits.MaxExpirySeconds } =>
+                $"must unload after 1 to {RecordLimits.MaxExpirySeconds} seconds",
             { MaxId: < 0 } => "has a MaxId below 0",
             { IdType: { } type } when !IdRule.IsKnown(type) => $"has the unknown id type {UserText.Quote(type)}",
             _ => null,
@@ -47,6 +52,28 @@ internal static class RuleChecks
         layout.JournaledFields.Sum(field => field.Count) > RecordLimits.MaxJournaledValues
             ? $"journals more than {RecordLimits.MaxJournaledValues} values"
             : null;
+
+    // A recorded layout has its revision without UnloadAfterSeconds, which is kept with the safe rules.
+    private static string? SourceProblem(RecordLayout layout)
+    {
+        if (layout.Revision is not { } revision)
+        {
+            return layout.Rules.UnloadAfterSeconds is null ? null : "unloads, and so needs a revision";
+        }
+
+        var isPlain =
+            revision is { Kind: FieldKind.Number, Type: { IsSigned: false, Width: 63 }, Length: null, Move: null }
+            && revision.Rules == FieldRules.None with { IsRevision = true };
+        if (!isPlain || layout.Fields.Count(field => field.Rules.IsRevision) > 1)
+        {
+            return "must have one revision, which is a u63 without rules";
+        }
+
+        return
+            layout.RecordsPerKey is not null || layout.Rules.ExpiresAfterSeconds is not null || layout.HasInitialValues
+            ? "has a source, and so cannot be packed, expire or have initial values"
+            : null;
+    }
 
     private static string? PackingProblem(RecordLayout layout)
     {

@@ -21,15 +21,30 @@ internal sealed class BulkReader(RecordTable table, CancellationToken cancellati
             : Pipeline.SelectAsync(groups, PackedGroupsInFlight, ReadPagesAsync, cancellationToken);
     }
 
-    private async ValueTask<ReadOnlyMemory<byte>[]> ReadKeysAsync(RecordId[] ids)
+    /// <summary>The same for records with a key each, with null for those that there are not.</summary>
+    public IAsyncEnumerable<StoredValues> FindAsync(IEnumerable<RecordId> ids) =>
+        Pipeline.SelectAsync(ids.Chunk(IdsPerGroup), Pipeline.LargeCommands, FindKeysAsync, cancellationToken);
+
+    private async ValueTask<StoredValues> FindKeysAsync(RecordId[] ids)
     {
         var keys = Array.ConvertAll(ids, id => _placement.Locate(id).Key);
         var values = await table.Backend.SendAsync(new ReadValues(keys), cancellationToken).ConfigureAwait(false);
+        if (table.Source is { } source)
+        {
+            await source.FillAsync(ids, values, cancellationToken).ConfigureAwait(false);
+        }
+
+        return values;
+    }
+
+    private async ValueTask<ReadOnlyMemory<byte>[]> ReadKeysAsync(RecordId[] ids)
+    {
+        var values = await FindKeysAsync(ids).ConfigureAwait(false);
         var initial = table.Layout.Creation?.Bytes;
         var records = new ReadOnlyMemory<byte>[ids.Length];
         for (var i = 0; i < records.Length; i++)
         {
-            records[i] = values.ArrayAt(i) ?? initial;
+            records[i] = values.ArrayAt(i) ?? (table.Source is null ? initial : throw table.Source.NoRow(ids[i]));
         }
 
         return records;

@@ -61,26 +61,6 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
         return written;
     }
 
-    private static IEnumerable<Plan[]> InCommands(IEnumerable<Plan> plans)
-    {
-        var command = new List<Plan>();
-        var cost = 0;
-        foreach (var plan in plans)
-        {
-            if (command.Count > 0 && cost + plan.Cost > Plan.MaxCommandCost)
-            {
-                yield return [.. command];
-                command.Clear();
-                cost = 0;
-            }
-
-            command.Add(plan);
-            cost += plan.Cost;
-        }
-
-        yield return [.. command];
-    }
-
     private IAsyncEnumerable<StoredRecord> Fitted(IAsyncEnumerable<StoredRecord> records, bool mayClamp)
     {
         return _writer.HasOldLimits
@@ -152,20 +132,34 @@ internal sealed class BulkWriter(RecordTable table, CancellationToken cancellati
     {
         if (_placement.GivesOwnKey)
         {
-            return InCommands(group.Select(record => RecordPlan(record, restoresExpiry)));
+            return Plan.InCommands(group.Select(record => RecordPlan(record, restoresExpiry)));
         }
 
         // An audit is of one record, so journaled ones cannot share a change.
         var pages = group.GroupBy(record => _placement.Place(record.Id).Name);
         return table.Layout.IsJournaled
-            ? pages.SelectMany(page => InCommands(page.Select(record => RecordPlan(record, restoresExpiry: false))))
+            ? pages.SelectMany(page =>
+                Plan.InCommands(page.Select(record => RecordPlan(record, restoresExpiry: false)))
+            )
             : PagePlans(pages).Select(plan => new[] { plan });
     }
 
     private async ValueTask SendAsync(Plan[] plans)
     {
         var outcomes = await table.Backend.SendAsync(new RunPlans(plans), cancellationToken).ConfigureAwait(false);
-        Array.ForEach(outcomes, outcome => outcome.OrThrow());
+        if (table.Source is null)
+        {
+            Array.ForEach(outcomes, outcome => outcome.OrThrow());
+            return;
+        }
+
+        Array.ForEach(plans, plan => plan.NoteWritten());
+        var reruns = plans
+            .Zip(outcomes, (plan, outcome) => (Plan: plan, Outcome: outcome.OrThrow()))
+            .Where(run => run.Plan.HasMissed(run.Outcome))
+            .ToList()
+            .ConvertAll(run => SourcedPlans.LoadAndRunAsync(table.Backend, run.Plan, run.Outcome, cancellationToken));
+        await Task.WhenAll(reruns).ConfigureAwait(false);
     }
 
     private Plan RecordPlan(StoredRecord record, bool restoresExpiry)

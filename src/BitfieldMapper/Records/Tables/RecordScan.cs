@@ -16,6 +16,9 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
     /// </summary>
     public Action<string>? Unreadable { get; init; }
 
+    /// <summary>Lets a record come twice, and so remembers none.</summary>
+    public bool MayRepeat { get; init; }
+
     public int KeysPerStep { get; init; } = StoreBackend.KeysPerScanStep;
 
     /// <summary>When a key expires; null if it never does, or is missing.</summary>
@@ -79,7 +82,7 @@ internal sealed class RecordScan(RecordTable table, bool withExpiry)
             {
                 Unreadable?.Invoke(key);
             }
-            else if (seen.Add(name))
+            else if (MayRepeat || seen.Add(name))
             {
                 yield return name;
             }

@@ -9,7 +9,7 @@ internal readonly record struct RecordSteps(
 )
 {
     /// <summary>The target for a change that the steps compile to.</summary>
-    public Target TargetOf(Change change) => Table.TargetOf(Address, change, Note);
+    public Target TargetOf(Change change, long now) => Table.TargetOf(Address, Table.Revised(change, now), Note);
 
-    public Target Compile(long now) => TargetOf(StepCompiler.Compile(Table.Layout, Steps.Span, now));
+    public Target Compile(long now) => TargetOf(StepCompiler.Compile(Table.Layout, Steps.Span, now), now);
 }

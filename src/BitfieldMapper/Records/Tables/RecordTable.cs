@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BitfieldMapper;
 
 /// <summary>The records of one layout in one store, as bytes. Repositories add the types.</summary>
@@ -22,6 +24,7 @@ internal sealed class RecordTable
         store.RequireRoom(layout.KeyTemplate, Placement.BytesPerKey, nameof(store));
         var stretchBytes = Math.Min(MaxBytesPerStretch, Placement.BytesPerKey);
         _recordsPerStretch = Math.Max(1, stretchBytes / layout.Size);
+        Source = layout.Revision is null ? null : new(this);
     }
 
     public BitfieldStore Store { get; }
@@ -31,6 +34,9 @@ internal sealed class RecordTable
     public Placement Placement { get; }
 
     public StoreBackend Backend { get; }
+
+    /// <summary>Null for records that live in Redis alone.</summary>
+    public RecordSource? Source { get; }
 
     public Mover Mover => field ??= new(this);
 
@@ -59,6 +65,23 @@ internal sealed class RecordTable
     public ValueTask<byte[]?> ReadAsync(RecordId id, CancellationToken cancellationToken) =>
         ReadAsync(Backend, Locate(id), cancellationToken);
 
+    /// <summary>The whole value of a record with a key of its own; null if there is no such record.</summary>
+    public ValueTask<byte[]?> FindAsync(RecordId id, CancellationToken cancellationToken) =>
+        Source is null
+            ? Backend.ReadAsync(Locate(id).Key, range: null, cancellationToken)
+            : ReadOrLoadAsync(Backend, Locate(id), cancellationToken);
+
+    /// <summary>For work on all records, where a table with a source has only those that are in use.</summary>
+    public void RequireAllRecords(string work)
+    {
+        if (Source is not null)
+        {
+            throw new InvalidOperationException(
+                $"{work} cannot cover {Layout.Name}, whose records live in a database. Redis has only those that are loaded, so use the database."
+            );
+        }
+    }
+
     /// <summary>For a read that decides a write.</summary>
     public async ValueTask<byte[]> ReadFromPrimaryAsync(RecordAddress address, CancellationToken cancellationToken) =>
         (await ReadAsync(Backend.Primary, address, cancellationToken).ConfigureAwait(false))!;
@@ -74,12 +97,23 @@ internal sealed class RecordTable
             }
             : write;
 
+    /// <summary>A change with what a source needs of it, unless it has that already.</summary>
+    public Change Revised(Change change, long now) =>
+        Source is not null && change.Source is null ? Source.Revise(change, now) : change;
+
     /// <summary>
-    /// A change whose range starts with a record, and with an audit if it writes a journaled field.
-    /// Every write that can alter one passes through here.
+    /// A change whose range starts with a record, revised, and with an audit if it writes a journaled field. Every
+    /// write that can alter such a field, or a record with a source, passes through here.
     /// </summary>
-    public Target TargetOf(RecordAddress address, Change change, string? note = null) =>
-        new(address.Key, address.Start, Layout.IsJournaled ? Audited(address, change, note) : change);
+    public Target TargetOf(RecordAddress address, Change change, string? note = null)
+    {
+        if (Source is not null && change.Source is null)
+        {
+            change = Source.Revise(change, Store.Now);
+        }
+
+        return new(address.Key, address.Start, Layout.IsJournaled ? Audited(address, change, note) : change);
+    }
 
     public ValueTask<Outcome> RunAsync(RecordAddress address, Change change, CancellationToken cancellationToken) =>
         Backend.RunAsync(new([TargetOf(address, change)]), cancellationToken);
@@ -98,7 +132,7 @@ internal sealed class RecordTable
         var record = new RecordSteps(this, address, steps, note);
         return MovingPlan.IsNeeded(record, receipt)
             ? new MovingPlan([record], now, receipt, cancellationToken).RunAsync()
-            : Backend.RunAsync(new([record.TargetOf(change)], receipt), cancellationToken);
+            : Backend.RunAsync(new([record.TargetOf(change, now)], receipt), cancellationToken);
     }
 
     /// <summary>The same for a caller that needs no bytes. A moving value's place shows only in them.</summary>
@@ -123,7 +157,8 @@ internal sealed class RecordTable
     /// <summary>The receipt with which the change for some steps runs once for a token.</summary>
     public Receipt ReceiptFor(ReadOnlyMemory<Step> steps, Change change, long now, string token, TimeSpan keepFor)
     {
-        var bytesDecide = !Layout.HasBounds && change.Requires == Presence.Any && !Steps.DependOnTime(steps.Span);
+        var bytesDecide =
+            !Layout.HasBounds && Source is null && change.Requires == Presence.Any && !Steps.DependOnTime(steps.Span);
         long? time = bytesDecide ? null : now;
         return Steps.NameMovingField(steps.Span)
             ? Receipts.ForMoving(token, keepFor, steps, time)
@@ -133,7 +168,12 @@ internal sealed class RecordTable
     public async ValueTask<bool> DeleteAsync(RecordId id, CancellationToken cancellationToken)
     {
         var address = Locate(id);
-        if (Placement.GivesOwnKey && Layout.IsJournaled)
+        if (Source is not null)
+        {
+            // This only unloads the record, which the journal does not see.
+            await Source.CancelLoadAsync(address.Key, cancellationToken).ConfigureAwait(false);
+        }
+        else if (Placement.GivesOwnKey && Layout.IsJournaled)
         {
             var delete = new Change { Requires = Presence.Present, Deletes = true };
             return (await RunAsync(address, delete, cancellationToken).ConfigureAwait(false)).Applied;
@@ -191,17 +231,34 @@ internal sealed class RecordTable
         RecordAddress address,
         CancellationToken cancellationToken
     ) =>
-        Layout.HasInitialValues
-            ? ReadOrInitialAsync(backend, address.Key, cancellationToken)
-            : backend.ReadAsync(address.Key, new ByteRange(address.Start, Layout.Size), cancellationToken);
+        Layout.ReadsMissingAsZeros
+            ? backend.ReadAsync(address.Key, new ByteRange(address.Start, Layout.Size), cancellationToken)
+            : ReadWholeAsync(backend, address, cancellationToken);
 
-    private async ValueTask<byte[]?> ReadOrInitialAsync(
+    private async ValueTask<byte[]?> ReadWholeAsync(
         StoreBackend backend,
-        StoreKey key,
+        RecordAddress address,
         CancellationToken cancellationToken
     )
     {
-        var value = await backend.ReadAsync(key, range: null, cancellationToken).ConfigureAwait(false);
-        return value is null ? [.. Layout.Creation!.Bytes] : BitPacking.Resize(value, Layout.Size);
+        if (await ReadOrLoadAsync(backend, address, cancellationToken).ConfigureAwait(false) is { } value)
+        {
+            return BitPacking.Resize(value, Layout.Size);
+        }
+
+        return Source is null ? [.. Layout.Creation!.Bytes] : throw Source.NoRow(Placement.IdAt(address));
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<byte[]?> ReadOrLoadAsync(
+        StoreBackend backend,
+        RecordAddress address,
+        CancellationToken cancellationToken
+    )
+    {
+        var value = await backend.ReadAsync(address.Key, range: null, cancellationToken).ConfigureAwait(false);
+        return value is null && Source is not null
+            ? await Source.LoadAndReadAsync(Placement.IdAt(address), cancellationToken).ConfigureAwait(false)
+            : value;
     }
 }

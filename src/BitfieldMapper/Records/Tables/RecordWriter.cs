@@ -45,6 +45,13 @@ internal sealed class RecordWriter(RecordTable table)
         CancellationToken cancellationToken
     )
     {
+        if (table.Source is not null)
+        {
+            throw new InvalidOperationException(
+                $"The database says which {_layout.Name} records exist. To create one, insert its row."
+            );
+        }
+
         Fit(record, stored: [], mayClamp: true);
         var create = CommonPlans.Create(record, expiry);
         var outcome = await table.RunAsync(table.Locate(id), create, cancellationToken).ConfigureAwait(false);

@@ -93,17 +93,24 @@ public sealed class BitfieldTransactionResult
             return UpdateResult<TRecord>.Refused(new(codec, record), _refuser, Replayed);
         }
 
+        var found = entry.Layout.Revision is null ? [] : record.ToArray();
         foreach (var earlier in _entries.Span[..position])
         {
             if (earlier.Record == entry.Record)
             {
-                StepCompiler.Replay(earlier.Steps.Span, record, _time, exists: true);
+                Replay(earlier);
             }
         }
 
         var before = new LazyRecord<TRecord>(codec, [.. record]);
-        StepCompiler.Replay(entry.Steps.Span, record, _time, exists: true);
+        Replay(entry);
         return new(before, new(codec, record)) { Replayed = Replayed };
+
+        void Replay(in TransactionEntry made)
+        {
+            StepCompiler.Replay(made.Steps.Span, record, _time, exists: true);
+            Revisions.Replay(made.Layout, made.Steps.Span, found, record, _time);
+        }
     }
 
     private TransactionEntry[] AsRun(FieldLayout[] moving) =>

@@ -63,8 +63,8 @@ public abstract class RecordUpdate<TRecord>
 
     internal bool DependsOnTime { get; private set; }
 
-    /// <summary>The clock is read only where a step needs it.</summary>
-    internal long TimeFor(BitfieldStore store) => DependsOnTime ? store.Now : 0;
+    /// <summary>The clock is read only where a step or a revision needs it.</summary>
+    internal long TimeFor(BitfieldStore store) => DependsOnTime || _codec.Layout.Revision is not null ? store.Now : 0;
 
     internal Change Compile(long now) =>
         DependsOnTime
@@ -141,6 +141,13 @@ public abstract class RecordUpdate<TRecord>
         {
             throw new InvalidOperationException(
                 $"This update of {_codec.Layout.Name} writes a journaled field, and one BITFIELD would leave no entry. Run it with UpdateAsync."
+            );
+        }
+
+        if (_codec.Layout.Revision is not null)
+        {
+            throw new InvalidOperationException(
+                $"{_codec.Layout.Name} has a source, and one BITFIELD would neither load it nor get it saved. Run this update with UpdateAsync."
             );
         }
 

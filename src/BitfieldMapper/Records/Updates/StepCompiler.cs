@@ -54,7 +54,7 @@ internal sealed class StepCompiler
     public static Change CompileAlone(RecordLayout layout, in Step step, ByteRange range, long now)
     {
         var compiler = Lower([step], now, firstBit: range.Start * 8);
-        if (layout.Creation is null && !step.IsJournaled && (IsUndoneByItsFailure(step, now) || FitsNull(step)))
+        if (layout.WritesMissingAsZeros && !step.IsJournaled && (IsUndoneByItsFailure(step, now) || FitsNull(step)))
         {
             return new() { Length = range.Length, Operations = compiler.Writes(mayFail: true) };
         }
@@ -64,7 +64,7 @@ internal sealed class StepCompiler
 
     /// <summary>The step as one subcommand, where it is one and no rule needs more; otherwise null.</summary>
     public static Operation? AsOperation(RecordLayout layout, in Step step) =>
-        layout.Creation is null && !step.Moves && !step.IsJournaled ? AsOperation(step) : null;
+        layout.WritesMissingAsZeros && !step.Moves && !step.IsJournaled ? AsOperation(step) : null;
 
     /// <summary>The instructions with their own policies, for a client that makes no checks first.</summary>
     public static Instruction[] InstructionsOf(ReadOnlySpan<Step> steps) => [.. Lower(steps, now: 0)._running];
@@ -114,6 +114,11 @@ internal sealed class StepCompiler
         compiler._expiry = null;
         foreach (ref readonly var step in steps)
         {
+            if (step is { Field.Rules.IsRevision: true, Kind: not StepKind.Require })
+            {
+                throw new InvalidOperationException($"{step.Field.Name} is a revision, which only the library writes.");
+            }
+
             compiler._namesElement |= step.Field?.IsInArray == true;
             var isOfWholeField = step.Kind is StepKind.Set or StepKind.Require;
             if (!isOfWholeField && step.Field?.Meaning.Has(KindTraits.Flags) == true)

@@ -80,10 +80,12 @@ internal static class Steps
     /// <summary>The steps that write every field of an encoded record.</summary>
     public static Step[] SetAll(RecordLayout layout, byte[] record) =>
         [
-            .. layout.Fields.SelectMany(field =>
-                Enumerable
-                    .Range(0, field.Count)
-                    .Select(index => new Step(StepKind.Set, field, index, field.Read(record, index)))
-            ),
+            .. layout
+                .Fields.Where(field => !field.Rules.IsRevision)
+                .SelectMany(field =>
+                    Enumerable
+                        .Range(0, field.Count)
+                        .Select(index => new Step(StepKind.Set, field, index, field.Read(record, index)))
+                ),
         ];
 }

@@ -33,6 +33,7 @@ internal static class UpdateResults
             refusedBy = outcome.Applied ? null : refusedBy ?? Refuser.EarlierRule;
         }
 
+        Revisions.Replay(layout, steps, before, after, time ?? 0);
         return (refusedBy, before, refusedBy is null ? after : before);
     }
 }

@@ -2,7 +2,7 @@ namespace BitfieldMapper;
 
 /// <summary>
 /// Other writers changed a record during every attempt of <c>ModifyAsync</c>, or of a write to a
-/// moving field. The call wrote nothing.
+/// moving field, or Redis evicted it after every load. The call wrote nothing.
 /// </summary>
 public sealed class BitfieldConflictException : BitfieldException
 {

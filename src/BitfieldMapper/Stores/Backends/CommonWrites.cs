@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace BitfieldMapper;
 
-/// <summary>Runs the <see cref="CommonPlans"/>.</summary>
+/// <summary>Runs the <see cref="CommonPlans"/>, and plans in bulk.</summary>
 internal static class CommonWrites
 {
     /// <summary>Writes a missing key, and returns whether it was missing.</summary>
@@ -18,6 +18,18 @@ internal static class CommonWrites
             .RunAsync(new(key, 0, CommonPlans.Create(bytes, expiry)), cancellationToken)
             .ConfigureAwait(false);
         return outcome.Applied;
+    }
+
+    /// <summary>For upkeep: runs any number of plans, each by itself. A failure is in the outcome of each plan that it touched.</summary>
+    public static async Task<Outcome[]> RunEachAsync(
+        this StoreBackend backend,
+        IEnumerable<Plan> plans,
+        CancellationToken cancellationToken
+    )
+    {
+        var commands = Plan.InCommands(plans)
+            .Select(command => backend.SendQuietlyAsync(new RunPlans(command), cancellationToken).AsTask());
+        return [.. (await Task.WhenAll(commands).ConfigureAwait(false)).SelectMany(outcomes => outcomes)];
     }
 
     /// <summary>The new value, or null where the increment is refused. A refusal creates no key.</summary>

@@ -38,8 +38,14 @@ internal abstract class StoreBackend
     public ValueTask<long?[]> ExecuteAsync(StoreKey key, Operation[] operations, CancellationToken cancellationToken) =>
         SendAsync<RunOperations, long?[]>(new(key, operations), cancellationToken);
 
-    /// <inheritdoc cref="RunPlan"/>
+    /// <summary>Runs a plan, and loads its keys if it needs that. A failure is thrown.</summary>
     public ValueTask<Outcome> RunAsync(Plan plan, CancellationToken cancellationToken) =>
+        plan.HasSource
+            ? SourcedPlans.RunAsync(this, plan, cancellationToken)
+            : RunWithoutLoadingAsync(plan, cancellationToken);
+
+    /// <inheritdoc cref="RunPlan"/>
+    public ValueTask<Outcome> RunWithoutLoadingAsync(Plan plan, CancellationToken cancellationToken) =>
         SendAsync<RunPlan, Outcome>(new(plan), cancellationToken);
 
     /// <inheritdoc cref="RunForReply"/>

@@ -11,27 +11,33 @@ internal static class EvictionCheck
     /// </summary>
     public static async Task<List<Eviction>> ReadAsync(BitfieldStore store, CancellationToken cancellationToken)
     {
-        var backend = store.Backend.Primary;
-        var sample = new ListSlotKeys(store.Resolve("bitfield:health")) { IsSample = true };
         try
         {
-            var keys = await backend.SendQuietlyAsync(sample, cancellationToken).ConfigureAwait(false);
-            return await Pipeline
-                .SelectAsync(
-                    keys,
-                    Pipeline.SmallCommands,
-                    key => backend.SendQuietlyAsync(new ReadEviction(key), cancellationToken),
-                    cancellationToken
-                )
-                .OfType<Eviction>()
-                .Where(eviction => eviction.Policy != "noeviction")
-                .Distinct()
-                .ToListAsync(cancellationToken)
+            var servers = await Primaries
+                .AskAsync<Eviction>(store, key => new ReadEviction(key), cancellationToken)
                 .ConfigureAwait(false);
+            return servers.FindAll(eviction => eviction.Policy != "noeviction");
         }
         catch (BitfieldException)
         {
             return [];
+        }
+    }
+
+    /// <summary>For a record with a source, whose unsaved writes are only in keys without an expiry.</summary>
+    public static async Task RequireLastingKeysAsync(
+        BitfieldStore store,
+        RecordLayout layout,
+        CancellationToken cancellationToken
+    )
+    {
+        var servers = await ReadAsync(store, cancellationToken).ConfigureAwait(false);
+        if (servers.Find(TakesAnyKey) is { } server)
+        {
+            throw new BitfieldServerException(
+                $"Redis has the maxmemory-policy {server.Policy}, which can evict a {layout.Name} before it is saved. "
+                    + "Set maxmemory-policy to volatile-lru, or to noeviction."
+            );
         }
     }
 

@@ -150,6 +150,7 @@ internal static class RecordCalls
                     reference.Read(address).ValuesOf(build.Design),
                     build.Design.Values.Select(value => reference.Read(address).ValueOf(value.Member, value.Index)),
                     all.Select(each => reference.Read(each).ValuesOf(build.Design)),
+                    build.Design.IsPacked ? [] : all.Select(each => reference.Find(each)?.ValuesOf(build.Design)),
                     all.Select(each => reference.Find(each)?.ValuesOf(build.Design)).OfType<long[][]>()
                 ),
             async () =>
@@ -157,6 +158,7 @@ internal static class RecordCalls
                     await build.GetAsync(address.Id),
                     await Task.WhenAll(build.Design.Values.Select(v => v.Member.GetAsync(build, address.Id, v.Index))),
                     await build.GetManyAsync(all.Select(each => each.Id)),
+                    build.Design.IsPacked ? [] : await build.FindManyAsync(all.Select(each => each.Id)),
                     await build.ScanAsync().OrderBy(pair => (long)pair.Id).Select(pair => pair.Record).ToListAsync()
                 )
         );
@@ -165,10 +167,11 @@ internal static class RecordCalls
             long[][] one,
             IEnumerable<long> fields,
             IEnumerable<long[][]> many,
+            IEnumerable<long[][]?> found,
             IEnumerable<long[][]> scan
         ) =>
             $"{Results.Show(one)}, fields {string.Join(' ', fields)}, many {string.Concat(many.Select(Results.Show))}, "
-            + $"scan {string.Concat(scan.Select(Results.Show))}";
+            + $"found {string.Concat(found.Select(Results.Show))}, scan {string.Concat(scan.Select(Results.Show))}";
     }
 
     public static Step[] SetsOf(Design design, long[][] record) =>

@@ -149,6 +149,7 @@ internal sealed class PlanMessage
             {
                 Presence.Present => "present"u8,
                 Presence.Missing => "missing"u8,
+                Presence.Loaded => "loaded"u8,
                 _ => [],
             }
         );

@@ -71,7 +71,8 @@ local function writeAll(plan, writes, count)
 end
 
 -- Returns where its values end, and then an error; or nil, whether the key exists, whether that is
--- as required, and for a missing key its initial bytes and the write that creates it.
+-- as required, and for a missing key whether it had to be loaded, its initial bytes and the write
+-- that creates it.
 local function findPresence(at, target, key, isEmpty)
   local after, requires, runs, creates, life = take(message, 4, at)
   local count = isEmpty and redis.pcall('EXISTS', key)
@@ -83,7 +84,7 @@ local function findPresence(at, target, key, isEmpty)
 
   local initial = runs and expand(runs)
   local creation = life and { target, 'SET', key, initial, 'PX', life } or { target, 'SET', key, initial }
-  return after, nil, false, requires ~= 'present', initial, creates and creation
+  return after, nil, false, requires ~= 'present', requires == 'loaded', initial, creates and creation
 end
 
 -- Adds the plan's reply after the first pieces, and returns their new count; or nil and a report.
@@ -104,9 +105,10 @@ local function run(plan, at, targets, keysBefore, receiptKey, writes, pieces, pi
     at, first, last, length, isReplied, expected, needsPresence, premises, checks, commands, journal =
       take(message, 10, at)
     local found, isEmpty = read(key, first, last, length)
-    local problem, exists, isAsRequired, initial, creation = #found == 0 and found.err, true, true, nil, nil
+    local problem, exists, isAsRequired, isMiss, initial, creation = #found == 0 and found.err, true, true, nil, nil, nil
     if needsPresence and not problem then
-      at, problem, exists, isAsRequired, initial, creation = findPresence(at, target, key, isEmpty)
+      at, problem, exists, isAsRequired, isMiss, initial, creation = findPresence(at, target, key, isEmpty)
+      isCurrent = isCurrent and not isMiss
     end
     if problem then
       return nil, { plan, target, problem, 0 }

@@ -107,7 +107,11 @@ internal sealed class ShapeTarget
         Fields.WriteUnpacking(_lua);
     }
 
-    public IEnumerable<string> Premises() => ConditionsOfChecks(0, Change.PremiseCount);
+    public IEnumerable<string> Premises()
+    {
+        var checks = ConditionsOfChecks(0, Change.PremiseCount);
+        return Change.Requires == Presence.Loaded ? checks.Prepend(Names.Exists) : checks;
+    }
 
     /// <summary>All else that must hold for the plan to apply.</summary>
     public IEnumerable<string> Conditions()

@@ -5,7 +5,7 @@ namespace BitfieldMapper;
 /// <summary>The one loop for work that is planned on a premise, and planned again when that turns out wrong.</summary>
 internal static class StalePlans
 {
-    // Each further attempt needs another writer to have changed the value's place.
+    // Each further attempt needs another writer to have changed the value's place, or the key to have gone again.
     private const int MaxAttempts = 200;
 
     /// <param name="key">The key that an error names.</param>
@@ -25,7 +25,7 @@ internal static class StalePlans
         throw new BitfieldConflictException(
             key,
             MaxAttempts,
-            "A moving value kept changing its place. That ends with deploy 1."
+            "A moving value kept changing its place, which ends with deploy 1, or a full server kept evicting a record that was just loaded."
         );
     }
 }

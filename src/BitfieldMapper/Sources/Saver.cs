@@ -1,0 +1,211 @@
+namespace BitfieldMapper;
+
+/// <summary>One run that saves records, and gives back their expiry to those that nobody has written meanwhile.</summary>
+internal sealed class Saver(RecordTable table, CancellationToken cancellationToken)
+{
+    // Redis reads the next groups, and marks the last, while the source saves one.
+    private const int GroupsInFlight = 4;
+    private const int MaxNamedRows = 10;
+
+    private readonly RecordSource _source = table.Source!;
+    private readonly StoreBackend _primary = table.Backend.Primary;
+    private readonly List<RecordId> _firstFailed = [];
+    private Exception? _firstError;
+    private long _failed;
+
+    /// <summary>Gets each record that was saved, or needed no saving.</summary>
+    public Action<RecordId>? OnSaved { get; init; }
+
+    /// <summary>Gets each record that the source refused by itself, which then does not make the run throw.</summary>
+    public Action<RecordId, Exception>? OnFailed { get; init; }
+
+    public async Task<long> SaveAllAsync()
+    {
+        // Saving must not wait for a source that cannot load.
+        var repair = new FailoverRepair(table, cancellationToken).RunAsync();
+        await repair.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var saved = await SaveAsync(LoadedIds()).ConfigureAwait(false);
+        await repair.ConfigureAwait(false);
+        return saved;
+    }
+
+    /// <summary>An id may come twice, which spares remembering them all.</summary>
+    public IAsyncEnumerable<RecordId> LoadedIds() =>
+        new RecordScan(table, withExpiry: false) { MayRepeat = true }.NamesAsync(cancellationToken);
+
+    /// <summary>Reads those of some records that are unsaved.</summary>
+    public IAsyncEnumerable<StoredRecord> ReadUnsavedAsync(IAsyncEnumerable<RecordId> ids) =>
+        Pipeline
+            .SelectAsync(
+                ids.Chunk(table.KeysPerRead),
+                GroupsInFlight,
+                group => table.Store.RetryAsync(() => ReadUnsavedAsync(group), cancellationToken),
+                cancellationToken
+            )
+            .SelectMany(records => records);
+
+    /// <summary>Saves those of some records that are unsaved, and returns how many.</summary>
+    /// <exception cref="BitfieldSourceException">The source is down, or has refused some rows.</exception>
+    public async Task<long> SaveAsync(IAsyncEnumerable<RecordId> ids)
+    {
+        var saved = await Pipeline
+            .SelectAsync(SaveGroupsAsync(ids), GroupsInFlight, MarkSavedAsync, cancellationToken)
+            .SumAsync(cancellationToken)
+            .ConfigureAwait(false);
+        if (_firstError is null)
+        {
+            return saved;
+        }
+
+        var names = string.Join(", ", _firstFailed.Select(id => UserText.Quote(id.ToString())));
+        var others = _failed > MaxNamedRows ? $" and {_failed - MaxNamedRows} more" : "";
+        throw new BitfieldSourceException(
+            $"The source failed to save {table.Layout.Name} {names}{others}, which Redis keeps. Every other record was saved. {_firstError.Message}",
+            _firstError
+        );
+    }
+
+    private async ValueTask<List<StoredRecord>> ReadUnsavedAsync(RecordId[] ids)
+    {
+        var keys = Array.ConvertAll(ids, table.Placement.KeyOf);
+        var lasting = await _primary.SendQuietlyAsync(new FindLasting(keys), cancellationToken).ConfigureAwait(false);
+        var values = new StoredValues(ids.Length);
+        if (lasting is not [])
+        {
+            values.TakeFrom(
+                await ReadStringsAsync(Array.ConvertAll(lasting, i => keys[i])).ConfigureAwait(false),
+                lasting
+            );
+        }
+
+        var unsaved = new List<StoredRecord>(lasting.Length);
+        for (var i = 0; i < ids.Length; i++)
+        {
+            if (values.ArrayAt(i) is { } value)
+            {
+                unsaved.Add(new(ids[i], value));
+            }
+            else
+            {
+                OnSaved?.Invoke(ids[i]);
+            }
+        }
+
+        return unsaved;
+    }
+
+    // A key of another type is somebody else's, and must not keep the records from being saved.
+    private async Task<StoredValues> ReadStringsAsync(StoreKey[] keys)
+    {
+        try
+        {
+            return await _primary.SendQuietlyAsync(new ReadValues(keys), cancellationToken).ConfigureAwait(false);
+        }
+        catch (BitfieldKeyTypeException)
+        {
+            var values = new StoredValues(keys.Length);
+            for (var i = 0; keys.Length > 1 && i < keys.Length; i++)
+            {
+                values.TakeFrom(await ReadStringsAsync([keys[i]]).ConfigureAwait(false), [i]);
+            }
+
+            return values;
+        }
+    }
+
+    // One call at a time, because some databases take no more, and two could deadlock.
+    private async IAsyncEnumerable<StoredRecord[]> SaveGroupsAsync(IAsyncEnumerable<RecordId> ids)
+    {
+        var seen = new SeenIds();
+        var unsaved = ReadUnsavedAsync(ids).Where(record => seen.Add(record.Id));
+        await foreach (var group in unsaved.Chunk(table.KeysPerRead).ConfigureAwait(false))
+        {
+            // Savers in other processes then lock rows in the same order.
+            var records = group.OrderBy(record => record.Id, RecordId.Order);
+            yield return await SaveOrSplitAsync([.. records]).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Returns the records that the source has taken.</summary>
+    private async Task<StoredRecord[]> SaveOrSplitAsync(StoredRecord[] records)
+    {
+        try
+        {
+            await _source.Rows!.SaveAsync(records, cancellationToken).ConfigureAwait(false);
+            return records;
+        }
+        catch (Exception error) when (!cancellationToken.IsCancellationRequested)
+        {
+            if (records is [var only])
+            {
+                NoteFailure(only.Id, error);
+                return [];
+            }
+
+            // Splitting a group that met an outage would cost a timeout for each record.
+            if (
+                !await CanLoadAsync(records[0].Id).ConfigureAwait(false)
+                && !await CanLoadAsync(records[^1].Id).ConfigureAwait(false)
+            )
+            {
+                throw new BitfieldSourceException(
+                    $"The source of {table.Layout.Name} can neither save nor load. Redis keeps the unsaved records. {error.Message}",
+                    error
+                );
+            }
+        }
+
+        var half = records.Length / 2;
+        var first = await SaveOrSplitAsync(records[..half]).ConfigureAwait(false);
+        return [.. first, .. await SaveOrSplitAsync(records[half..]).ConfigureAwait(false)];
+    }
+
+    private async Task<bool> CanLoadAsync(RecordId id)
+    {
+        try
+        {
+            await _source.Rows!.LoadAsync([id], cancellationToken).ConfigureAwait(false);
+            return true;
+        }
+        catch (BitfieldSourceException)
+        {
+            return false;
+        }
+    }
+
+    private void NoteFailure(RecordId id, Exception error)
+    {
+        if (OnFailed is not null)
+        {
+            OnFailed(id, error);
+            return;
+        }
+
+        _firstError ??= error;
+        if (++_failed <= MaxNamedRows)
+        {
+            _firstFailed.Add(id);
+        }
+    }
+
+    private async ValueTask<long> MarkSavedAsync(StoredRecord[] records)
+    {
+        var life = _source.Life;
+        var plans = Array.ConvertAll(records, record => new Plan(
+            table.Placement.KeyOf(record.Id),
+            0,
+            Revisions.IfUnchanged(table.Layout, record.Bytes.Span) with
+            {
+                Expiry = life,
+            }
+        ));
+        await table.Store.RetryAsync(RunAsync, cancellationToken).ConfigureAwait(false);
+        Array.ForEach(records, record => OnSaved?.Invoke(record.Id));
+        return records.Length;
+
+        async ValueTask<Outcome[]> RunAsync() =>
+            Array.ConvertAll(await _primary.RunEachAsync(plans, cancellationToken).ConfigureAwait(false), outcome =>
+                outcome.OrThrow()
+            );
+    }
+}

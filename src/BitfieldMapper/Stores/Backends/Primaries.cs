@@ -1,0 +1,28 @@
+namespace BitfieldMapper;
+
+internal static class Primaries
+{
+    /// <summary>Sends a request to each of a store's primaries, with a key that picks it, and returns the different replies.</summary>
+    public static async Task<List<TReply>> AskAsync<TReply>(
+        BitfieldStore store,
+        Func<StoreKey, IRequest<TReply?>> request,
+        CancellationToken cancellationToken
+    )
+        where TReply : class
+    {
+        var backend = store.Backend.Primary;
+        var sample = new ListSlotKeys(store.Resolve("bitfield:health")) { IsSample = true };
+        var keys = await backend.SendQuietlyAsync(sample, cancellationToken).ConfigureAwait(false);
+        return await Pipeline
+            .SelectAsync(
+                keys,
+                Pipeline.SmallCommands,
+                key => backend.SendQuietlyAsync(request(key), cancellationToken),
+                cancellationToken
+            )
+            .OfType<TReply>()
+            .Distinct()
+            .ToListAsync(cancellationToken)
+            .ConfigureAwait(false);
+    }
+}

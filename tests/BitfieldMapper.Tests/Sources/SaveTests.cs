@@ -1,0 +1,177 @@
+using static BitfieldMapper.Tests.Sources.LoadTests;
+
+namespace BitfieldMapper.Tests.Sources;
+
+public class SaveTests
+{
+    [Theory, EveryStore]
+    public async Task Many_writes_become_one_save_by_any_process(StoreKind kind)
+    {
+        var (test, table, paladins) = await OpenAsync(kind, rows: 3);
+        await Task.WhenAll(Enumerable.Range(0, 20).Select(i => paladins.Kills.IncrementAsync(1 + (i % 2), 1)));
+        await paladins.GetAsync(3);
+        await test.PutHashAsync("paladin:names");
+        var other = new PaladinRepository(test.Store, table);
+
+        Assert.Equal(2, await other.SaveChangesAsync());
+        Assert.Equal(0, await other.SaveChangesAsync());
+
+        Assert.Equal([2], table.Saves);
+        Assert.Equal(await paladins.GetAsync(1), table.Rows[1]);
+        Assert.Equal(510, table.Rows[2].Kills);
+        Assert.InRange((await paladins.TimeToLiveAsync(1))!.Value.TotalMinutes, 55, 60);
+        Assert.Null(await test.Store.TimeToLiveAsync("paladin:names"));
+    }
+
+    [Fact]
+    public async Task An_unsaved_record_never_expires_and_a_saved_one_does()
+    {
+        var (test, table, paladins) = await OpenAsync(StoreKind.InMemory, rows: 1);
+        await paladins.Gold.IncrementAsync(1, 5);
+
+        await test.ElapseAsync(TimeSpan.FromDays(9));
+        await paladins.SaveChangesAsync();
+        await test.ElapseAsync(TimeSpan.FromHours(1));
+
+        Assert.Null(await test.HexAsync("paladin:1"));
+        Assert.Equal(1005, table.Rows[1].Gold);
+    }
+
+    [Theory, EveryStore]
+    public async Task A_write_during_a_save_stays_unsaved(StoreKind kind)
+    {
+        var (_, table, paladins) = await OpenAsync(kind, rows: 1);
+        await paladins.Kills.IncrementAsync(1, 1);
+        table.BeforeSave = _ => paladins.Kills.IncrementAsync(1, 1);
+
+        await paladins.SaveChangesAsync();
+
+        Assert.Equal(501, table.Rows[1].Kills);
+        Assert.Null(await paladins.TimeToLiveAsync(1));
+    }
+
+    [Theory, EveryStore]
+    public async Task A_late_save_undoes_neither_a_newer_save_nor_a_delete(StoreKind kind)
+    {
+        var (test, table, paladins) = await OpenAsync(kind, rows: 2);
+        await paladins.SetManyAsync([(1, new Paladin(0, 1, 1)), (2, new Paladin(0, 1, 1))]);
+        var gate = new Gate();
+        table.BeforeSave = _ => gate.PassAsync();
+        var late = paladins.SaveChangesAsync();
+        await gate.Reached;
+
+        table.Rows.Remove(2, out _);
+        await paladins.DeleteAsync(2);
+        await paladins.Kills.IncrementAsync(1, 1);
+        await paladins.SaveChangesAsync();
+        gate.Open();
+        await late;
+
+        Assert.Equal(2, Assert.Single(table.Rows).Value.Kills);
+        Assert.Null(await test.HexAsync("paladin:2"));
+    }
+
+    [Theory, EveryStore]
+    public async Task Rows_that_always_fail_are_named_stay_unsaved_and_hold_up_no_other(StoreKind kind)
+    {
+        var (_, table, paladins) = await OpenAsync(kind, rows: 40);
+        await paladins.SetManyAsync(table.Rows.Keys.Select(id => (id, new Paladin(0, 1, 1))));
+        table.BeforeSave = ids =>
+            ids.Any(id => (long)id <= 30) ? throw new InvalidDataException("Check failed.") : Task.CompletedTask;
+
+        var error = await Assert.ThrowsAsync<BitfieldSourceException>(() => paladins.SaveChangesAsync());
+
+        Assert.Contains("Paladin '1', '2', '3', '4', '5', '6', '7', '8', '9', '10' and 20 more", error.Message);
+        Assert.IsType<InvalidDataException>(error.InnerException);
+        Assert.All(table.Rows, row => Assert.Equal((long)row.Key <= 30 ? 500 : 1, row.Value.Kills));
+        table.ComeBack();
+        Assert.Equal(30, await paladins.SaveChangesAsync());
+    }
+
+    [Theory, EveryStore(SlowOn = [StoreKind.Wrapped, StoreKind.Coalescing, StoreKind.Cluster])]
+    public async Task An_outage_costs_one_save_and_loses_nothing(StoreKind kind)
+    {
+        var (_, table, paladins) = await OpenAsync(kind, rows: 1100);
+        await paladins.SetManyAsync(table.Rows.Keys.Select(id => (id, new Paladin(0, 1, 1))));
+        table.GoDown();
+
+        var error = await Assert.ThrowsAsync<BitfieldSourceException>(() => paladins.SaveChangesAsync());
+        Assert.Equal(2, await paladins.Kills.IncrementAsync(1, 1));
+        table.ComeBack();
+
+        Assert.Contains("can neither save nor load", error.Message);
+        Assert.Single(table.Saves);
+        Assert.Equal(1100, await paladins.SaveChangesAsync());
+        Assert.All(table.Saves.Concat(table.Loads), size => Assert.InRange(size, 1, 500));
+    }
+
+    [Fact]
+    public async Task A_full_server_evicts_only_saved_records_and_can_still_save()
+    {
+        await using var server = await Servers.StartOwnAsync("maxmemory-policy volatile-lru");
+        await using var redis = await server.ConnectAsync();
+        var table = PaladinTable.With(2);
+        var paladins = new PaladinRepository(new RedisBitfieldStore(redis.GetDatabase()), table);
+        await paladins.Kills.IncrementAsync(1, 1);
+        await paladins.GetAsync(2);
+
+        await server.AskAsync("CONFIG SET maxmemory 1");
+        Assert.Equal(":1", await server.AskAsync("EXISTS paladin:1 paladin:2"));
+        Assert.Equal(1, await paladins.SaveChangesAsync());
+
+        Assert.Equal(501, table.Rows[1].Kills);
+        Assert.Equal(":0", await server.AskAsync("EXISTS paladin:1"));
+    }
+
+    [Fact]
+    public async Task After_a_restore_a_record_that_is_behind_its_row_is_unloaded_unless_it_is_written_first()
+    {
+        await using var server = await Servers.StartOwnAsync();
+        await using var redis = await FaultTests.ConnectAsync(server.Address);
+        var table = PaladinTable.With(4);
+        var paladins = new PaladinRepository(new RedisBitfieldStore(redis.GetDatabase()), table);
+        await paladins.GetManyAsync([1, 2, 3, 4]);
+        await paladins.SaveChangesAsync();
+        var backup = await server.SnapshotAsync();
+        await Task.WhenAll(paladins.Kills.IncrementAsync(1, 10), paladins.Kills.IncrementAsync(2, 10));
+        await paladins.SaveChangesAsync();
+        table.Rows.Remove(3, out _);
+        await paladins.DeleteAsync(3);
+        Assert.Single(table.Loads);
+
+        await server.RestoreAsync(backup);
+        await Wait.UntilAsync("the client is back", () => paladins.ExistsAsync(2));
+        await paladins.Kills.IncrementAsync(2, 1);
+        await paladins.SaveChangesAsync();
+        await paladins.SaveChangesAsync();
+
+        Assert.Equal(2, table.Loads.Count);
+        Assert.Equal(":2", await server.AskAsync("EXISTS paladin:2 paladin:4"));
+        Assert.Equal(
+            [510, 501, null, 500],
+            (await paladins.FindManyAsync([1, 2, 3, 4])).Select(paladin => paladin?.Kills)
+        );
+        Assert.Equal(501, table.Rows[2].Kills);
+    }
+
+    [Fact]
+    public void A_key_that_is_written_during_its_save_is_remembered_as_no_older_than_that_save()
+    {
+        var keys = new UnsavedKeys();
+        keys.Add("failing", 1);
+        keys.Add("busy", 2);
+        keys.Add("idle", 3);
+        keys.Add("busy", 4);
+
+        Assert.Equal(["failing", "busy", "idle"], keys.StartSaving());
+        keys.Add("busy", 11);
+        keys.NoteSaved("busy", startedAt: 10);
+        keys.NoteSaved("idle", startedAt: 10);
+
+        Assert.Equal([true, false], [keys.NoteFailed("failing"), keys.NoteFailed("failing")]);
+        Assert.Equal(1, keys.Oldest);
+        Assert.Equal(["busy", "failing"], keys.StartSaving());
+        keys.NoteSaved("failing", startedAt: 20);
+        Assert.Equal(10, keys.Oldest);
+    }
+}
