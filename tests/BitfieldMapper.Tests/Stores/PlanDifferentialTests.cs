@@ -67,6 +67,43 @@ public class PlanDifferentialTests
             };
     }
 
+    [Fact]
+    public async Task A_split_increment_carries_and_saturates_as_BITFIELD_does()
+    {
+        var random = new Random(Seeds.Run);
+        var store = (await TestStore.OpenAsync(StoreKind.Redis)).Store;
+        foreach (var (width, offset) in new[] { (63, 0), (63, 1), (63, 7), (56, 8), (49, 0), (42, 7) })
+        {
+            var type = new BitfieldType(signed: false, width);
+            await Task.WhenAll(
+                Enumerable
+                    .Range(0, 150)
+                    .Select(async number =>
+                    {
+                        var (key, bytes) = ($"{width}:{offset}:{number}", random.Bytes(random.Pick(10, 10, 12)));
+                        Operation.Set(type, offset, random.Fitting(type)).Execute(bytes);
+                        var increment = Operation.Increment(type, offset, random.Value(type), Overflow.Saturate);
+                        var change = new Change
+                        {
+                            Length = 10,
+                            Requires = Presence.Loaded,
+                            Operations = [increment],
+                            Expiry = Expiry.Never,
+                        };
+                        Assert.IsType<NarrowFields>(ShapeFields.For(change, new(1, "", StartsKey: true)));
+                        await store.Backend.TryCreateAsync(store.Resolve(key), bytes, Expiry.After(Hour), default);
+                        await store.WriteAsync($"{key}:plain", bytes);
+
+                        await store.Backend.RunAsync(new(store.Resolve(key), 0, change), default);
+                        await store.Backend.ExecuteAsync(store.Resolve($"{key}:plain"), increment, default);
+
+                        Assert.Equal(await store.ReadAsync($"{key}:plain"), await store.ReadAsync(key));
+                        Assert.Null(await store.TimeToLiveAsync(key));
+                    })
+            );
+        }
+    }
+
     [Theory]
     [InlineData("-set")]
     [InlineData("-setrange")]

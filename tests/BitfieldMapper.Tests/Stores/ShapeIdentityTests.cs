@@ -1,3 +1,5 @@
+using BitfieldMapper.Tests.Sources;
+
 namespace BitfieldMapper.Tests;
 
 /// <summary>Plans share a script where they differ only in keys and values, and nowhere else.</summary>
@@ -36,6 +38,11 @@ public class ShapeIdentityTests
         Usual with
         {
             Requires = Presence.Missing,
+        },
+        Usual with
+        {
+            Requires = Presence.Loaded,
+            Source = new PaladinRepository(new InMemoryBitfieldStore(), PaladinTable.With(0)).Table.Source,
         },
         Usual with
         {

@@ -225,6 +225,26 @@ internal static class RandomPlans
         };
         var mayHavePremise = change.Checks is [{ OrNext: false }, ..];
         change = change with { PremiseCount = mayHavePremise ? random.Next(2) : 0 };
+        if (!isPage && random.Next(5) == 0)
+        {
+            // As a write of a record with a source is, though with any amounts.
+            var wide = new BitfieldType(signed: false, random.Pick(63, 63, 50));
+            var offset = random.Next((length * 8) - wide.Width + 1) & random.Pick(~0, ~7);
+            var raise = Operation.Increment(wide, offset, random.Value(wide), Overflow.Saturate);
+            Operation[] operations = [.. change.Operations, raise, raise with { Value = random.Value(wide) }];
+            return new(
+                key,
+                0,
+                change with
+                {
+                    Requires = Presence.Loaded,
+                    Creation = null,
+                    Operations = operations,
+                    Expiry = Expiry.Never,
+                }
+            );
+        }
+
         return new(key, creates ? 0 : random.Pick(0, 5), change);
 
         Check RandomCheck((BitfieldType Type, int Offset) field, bool orNext)

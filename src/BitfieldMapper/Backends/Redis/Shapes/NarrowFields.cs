@@ -25,6 +25,10 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
             for (var i = 0; i < change.Operations.Length; i++)
             {
                 yield return (Names["amount", i], "d");
+                if (SplitIncrement.Of(change.Operations[i]) is not null)
+                {
+                    yield return (Names["amountLow", i], "d");
+                }
             }
         }
     }
@@ -32,16 +36,22 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
     /// <summary>
     /// One SET writes a whole value and its expiry, which spares a command and a question to the ACL.
     /// </summary>
-    public override bool WritesExpiry => change is { Creation: not null, Expiry.Kind: ExpiryKind.After };
+    public override bool WritesExpiry => change is { Creation: not null, Expiry.Kind: ExpiryKind.After } || EndsExpiry;
+
+    private bool EndsExpiry =>
+        Names.StartsKey && change is { Requires: Presence.Loaded, Expiry.Kind: ExpiryKind.Never };
 
     /// <summary>Null where a field, or a chain of fields that share bytes, is too long.</summary>
     public static NarrowFields? TryCreate(Change change, ShapeNames names)
     {
         var words = new List<ShapeWord>();
         var audited = change.Audit?.Values.SelectMany(value => value.Places) ?? [];
+        var operations = change.Operations.SelectMany<Operation, Operation>(operation =>
+            SplitIncrement.Of(operation) is var (high, low) ? [high, low] : [operation]
+        );
         var fields = change
             .Checks.Select(check => check.Bytes)
-            .Concat(change.Operations.Concat(audited).Select(operation => operation.Bytes));
+            .Concat(operations.Concat(audited).Select(operation => operation.Bytes));
         foreach (var field in fields.OrderBy(field => field.Start))
         {
             if (words is [.., var last] && field.Start < last.Bytes.End)
@@ -79,6 +89,13 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         // An amount is cut down to one with the same effect that a double holds exactly.
         foreach (ref readonly var operation in target.Change.Operations.AsSpan())
         {
+            if (SplitIncrement.Of(operation) is var (high, low))
+            {
+                values.WriteNumber(high.Value);
+                values.WriteNumber(low.Value);
+                continue;
+            }
+
             var size = 1L << operation.Type.Width;
             var wraps = operation.Overflow == Overflow.Wrap;
             values.WriteNumber(wraps ? operation.Value & (size - 1) : Math.Clamp(operation.Value, -size, size));
@@ -123,7 +140,7 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
             var policy = CommandText.Policies[(int)operation.Overflow];
             var verb = CommandText.Verbs[(int)operation.Kind];
             lua.Paragraph($"OVERFLOW {policy} {verb} {operation.Type} {operation.Offset}");
-            lua.Block("do", () => WordOf(operation.Bytes).WriteOperation(lua, operation, Names["amount", i]));
+            lua.Block("do", () => WriteOperation(lua, operation, i));
         }
 
         lua.Paragraph("The new bytes, up to the last that changes.");
@@ -133,23 +150,22 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
     public override IEnumerable<ShapeWrite> Writes()
     {
         string[] range = [Names.First, Names.Changed];
-        if (change.Creation is not { } creation)
-        {
-            return [Names.Write("SETRANGE", range)];
-        }
-
         var whole = $"{Names.Changed} .. {Names.Found}:sub(#{Names.Changed} + 1)";
         if (!WritesExpiry)
         {
-            return [Create(whole, creation), Names.Write("SETRANGE", range, onlyIf: Names.Exists)];
+            return change.Creation is { } creation
+                ? [Create(whole, creation), Names.Write("SETRANGE", range, onlyIf: Names.Exists)]
+                : [Names.Write("SETRANGE", range)];
         }
 
         var life = Names["life"];
         return
         [
-            Names.Write("SET", [whole, "'PX'", life], onlyIf: $"not {Names.HasOtherLength}"),
+            Names.Write("SET", EndsExpiry ? [whole] : [whole, "'PX'", life], onlyIf: $"not {Names.HasOtherLength}"),
             Names.Write("SETRANGE", range, onlyIf: Names.HasOtherLength),
-            Names.Write("PEXPIRE", [life], onlyIf: Names.HasOtherLength),
+            EndsExpiry
+                ? Names.Write("PERSIST", [], onlyIf: Names.HasOtherLength)
+                : Names.Write("PEXPIRE", [life], onlyIf: Names.HasOtherLength),
         ];
     }
 
@@ -173,6 +189,19 @@ internal sealed class NarrowFields(Change change, List<ShapeWord> words, ShapeNa
         }
 
         return (format, string.Join(", ", values));
+    }
+
+    private void WriteOperation(LuaWriter lua, Operation operation, int position)
+    {
+        var amount = Names["amount", position];
+        if (SplitIncrement.Of(operation) is { } split)
+        {
+            split.Write(lua, WordOf(split.High.Bytes), WordOf(split.Low.Bytes), amount, Names["amountLow", position]);
+        }
+        else
+        {
+            WordOf(operation.Bytes).WriteOperation(lua, operation, amount);
+        }
     }
 
     private IEnumerable<(string Name, string Comparison)> Bounds(int position)

@@ -143,7 +143,7 @@ internal sealed class ShapeTarget
         {
             yield return Names.Write("PEXPIRE", [Names["life"]]);
         }
-        else if (Change.Expiry.Kind == ExpiryKind.Never)
+        else if (Change.Expiry.Kind == ExpiryKind.Never && !Fields.WritesExpiry)
         {
             yield return Names.Write("PERSIST", []);
         }

@@ -45,8 +45,14 @@ internal sealed record ShapeWord(string Name, ByteRange Bytes)
             WriteLimitedIncrement(lua, operation, amount);
         }
 
-        var unit = UnitOf(type, operation.Offset);
-        lua.Line(unit == 1 ? $"{Name} = {Name} + new - old" : $"{Name} = {Name} + (new - old) * {unit}");
+        WriteChange(lua, operation, "new - old");
+    }
+
+    /// <summary>Adds a difference to an operation's field.</summary>
+    public void WriteChange(LuaWriter lua, Operation operation, string difference)
+    {
+        var unit = UnitOf(operation.Type, operation.Offset);
+        lua.Line(unit == 1 ? $"{Name} = {Name} + {difference}" : $"{Name} = {Name} + ({difference}) * {unit}");
     }
 
     private static void WriteLimitedIncrement(LuaWriter lua, Operation operation, string amount)
