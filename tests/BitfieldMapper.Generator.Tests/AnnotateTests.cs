@@ -86,8 +86,8 @@ public class AnnotateTests
     )]
     [InlineData(
         """
-            [BitfieldRecord("r:{id}", UnloadAfterSeconds = 60«, NextFreeBit = 71»)]
-            record R(«[Bits("u63", 0)] »[Revision] long Revision, «[Bits("u8", 63)] »byte Level = 1);
+            [BitfieldRecord("r:{id}", UnloadAfterSeconds = 60«, NextFreeBit = 72»)]
+            record R(«[Bits("u63", 0)] »[Revision] long Revision, «[Bits("u8", 64)] »byte Level = 1);
             """
     )]
     public async Task One_action_places_every_member_and_leaves_the_offsets_that_there_are(string marked)

@@ -150,9 +150,11 @@ build_consumers() {
     "$here"/*.cs
   build projects
 
-  echo "== One game's builds, on release 1.1 and on today's package"
+  echo "== One game's builds, on releases 1.1 and 1.2 and on today's package"
   new_app game-released "$(package "1.1.0-released.$stamp")" "$here"/moving/{Program,Released}.cs
   build game-released
+  new_app game-1.2 "$(package "1.2.0-released.$stamp")" "$here"/moving/{Program,Released}.cs
+  build game-1.2
   new_app game-current "$(package "$version")" "$here"/moving/{Program,Current}.cs
   build game-current
 
@@ -243,6 +245,12 @@ same_then_new_rules() {
   starts current journaled "Gold 15, Items[1] 5."
 }
 
+beside_a_source() {
+  starts current sourced "Gold 501, Items[199] 1."
+  starts released released "Refused: "
+  starts 1.2 released "Its format version is 4"
+}
+
 # replays <app that calls first> <app that repeats the calls>
 replays() {
   local first repeated
@@ -276,6 +284,7 @@ run_everything() {
   run "Release 1.1 beside a grown array, and then a move" grow_then_move
   run "Release 1.1 beside a move, and then a grown array" move_then_grow
   run "Release 1.1 beside the same record, and then new rules" same_then_new_rules
+  run "Releases 1.1 and 1.2 beside a record with a source" beside_a_source
   run "Today's package on the receipts of release 1.2" replays released current
   run "Release 1.2 on today's receipts" replays current released
   run "A plain class beside its build of six months later" both_plain_builds

@@ -100,8 +100,10 @@ internal sealed class Annotator(Compilation compilation, Solution solution, List
             return;
         }
 
+        // Every write has the revision, and is faster if that shares no byte with the next field.
         var choice = member.Revision is null ? FieldChoice.For(member.ElementType) : FieldChoice.Revision;
-        if ((choice?.Width ?? SizeOfGroup(member.ElementType)) is not { } width)
+        var bits = member.Revision is null ? choice?.Width ?? SizeOfGroup(member.ElementType) : 64;
+        if (bits is not { } width)
         {
             return;
         }

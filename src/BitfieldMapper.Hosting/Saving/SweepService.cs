@@ -6,7 +6,7 @@ namespace BitfieldMapper;
 /// <remarks>The processes take turns, by a key that lasts from one sweep until the next is due.</remarks>
 internal sealed class SweepService(HostedSource source, IServiceProvider provider) : PeriodicService(source.Every)
 {
-    // A sweep costs Redis about a hundredth of this.
+    // One pass over the keyspace then costs Redis under a fiftieth of a core.
     private static readonly TimeSpan IntervalPerKey = TimeSpan.FromMicroseconds(150);
 
     private readonly ILogger _logger = Log.In(provider);
@@ -49,7 +49,7 @@ internal sealed class SweepService(HostedSource source, IServiceProvider provide
 
         var state = source.In(provider);
         var datasets = await ReadDataset.OfPrimariesAsync(state.Table.Store, stoppingToken).ConfigureAwait(false);
-        var interval = IntervalPerKey * (datasets is [] ? _loadedLastTime : datasets.Sum(dataset => dataset.Keys));
+        var interval = IntervalPerKey * KeysToVisit(datasets);
         if (await TryTakeTurnAsync(state.Table, interval, stoppingToken).ConfigureAwait(false))
         {
             _notBefore = Clock.GetUtcNow() + interval;
@@ -66,6 +66,15 @@ internal sealed class SweepService(HostedSource source, IServiceProvider provide
         state.SweepError = error;
         _logger.SweepFailed(error, state.Table.Layout.Name, source.Store.Name);
     }
+
+    // A scan of a cluster makes two passes, in case a slot has moved.
+    private long KeysToVisit(Dataset[] datasets) =>
+        datasets switch
+        {
+            [] => _loadedLastTime,
+            [var only] => only.Keys,
+            _ => 2 * datasets.Sum(dataset => dataset.Keys),
+        };
 
     private static async Task<bool> TryTakeTurnAsync(
         RecordTable table,

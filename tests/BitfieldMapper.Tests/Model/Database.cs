@@ -9,7 +9,7 @@ internal sealed class Database(Round round)
 
     private bool IsInUse => round.DesignOf(0).HasSource;
 
-    public Rows RowsFor(Build build) => new BuildRows(this, build);
+    public SourceRows RowsFor(Build build) => new BuildRows(this, build);
 
     public async Task FillAsync()
     {
@@ -54,10 +54,10 @@ internal sealed class Database(Round round)
         Task.WhenAll(records.Select(address => round.BuildOf(address).GetAsync(address.Id)));
 
     // The model's records have no member for the revision, so it is carried beside them.
-    private sealed class BuildRows(Database database, Build build) : Rows
+    private sealed class BuildRows(Database database, Build build) : SourceRows
     {
-        public override Task<Row?[]> LoadAsync(RecordId[] ids, CancellationToken cancellationToken) =>
-            Task.FromResult(Array.ConvertAll<RecordId, Row?>(ids, id =>
+        public override Task<SourceRow?[]> LoadAsync(RecordId[] ids, CancellationToken cancellationToken) =>
+            Task.FromResult(Array.ConvertAll<RecordId, SourceRow?>(ids, id =>
                 {
                     var (values, revision) = database._rows[(build.Design.Name, id)];
                     var bytes = build.Codec.EncodeUnbounded(values);

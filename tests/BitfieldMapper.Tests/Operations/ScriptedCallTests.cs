@@ -91,7 +91,7 @@ public class ScriptedCallTests
         await test.Store.VerifyServerAsync();
         var all = scripts;
 
-        Assert.Equal(21, all);
+        Assert.Equal(22, all);
         for (broken = 1; broken <= all; broken++)
         {
             scripts = 0;

@@ -7,6 +7,11 @@ public class LayoutSettingTests
 {
     private const string Packed = """{ "recordsPerKey": 8 }""";
     private const string Expiring = """{ "expiresAfterSeconds": 60 }""";
+    private const string Sourced = """
+        { "fields": [
+          { "name": "Fill", "type": "u8", "offset": 0, "overflow": "fail", "kind": "number" },
+          { "name": "Revision", "type": "u63", "offset": 8, "overflow": "fail", "kind": "number", "revision": true }] }
+        """;
     private const string Refilling = """{ "kind": "refilling", "max": 5, "refillMilliseconds": 1 }""";
     private const string Resetting = """{ "kind": "resetting", "resetPeriod": "day" }""";
     private const string Weekly = """{ "kind": "resetting", "resetPeriod": "week" }""";
@@ -19,6 +24,7 @@ public class LayoutSettingTests
         ["RecordsPerKey"] = new("recordsPerKey", 16, IsBreaking: true, Packed),
         ["ExpiresAfterSeconds"] = new("expiresAfterSeconds", 60, IsBreaking: false),
         ["SlidingExpiry"] = new("slidingExpiry", true, IsBreaking: false, Expiring),
+        ["UnloadAfterSeconds"] = new("unloadAfterSeconds", 60, IsBreaking: false, Sourced),
         ["IdType"] = new("idType", "long", IsBreaking: false),
         ["MaxId"] = new("maxId", 99, IsBreaking: false),
     };
@@ -66,6 +72,7 @@ public class LayoutSettingTests
         ["AtHour"] = new("atHour", 4, IsBreaking: false, Resetting),
         ["FirstDay"] = new("firstDay", "sunday", IsBreaking: false, Weekly),
         ["IsJournaled"] = new("journaled", true, IsBreaking: false, Refilling),
+        ["IsRevision"] = new("revision", true, IsBreaking: true, """{ "type": "u63" }"""),
     };
 
     public static TheoryData<string> RecordSettings => SettingsOf(typeof(RecordLayout), typeof(RecordRules));
@@ -96,7 +103,8 @@ public class LayoutSettingTests
             """
             {
               "formatVersion": 4, "name": "Cup", "keyTemplate": "cup:{id}", "size": 16,
-              "fields": [{ "name": "Fill", "type": "u48", "offset": 0, "overflow": "fail", "kind": "number" }]
+              "fields": [{ "name": "Fill", "type": "u48", "offset": 0, "overflow": "fail", "kind": "number" },
+                { "name": "Lid", "type": "u1", "offset": 127, "overflow": "fail", "kind": "boolean" }]
             }
             """
         )!;

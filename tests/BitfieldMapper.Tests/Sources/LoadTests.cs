@@ -309,10 +309,14 @@ public class LoadTests
 
         var commands = await server.CountCommandsAsync(() => paladins.UpdateAsync(1, Kill));
 
-        Assert.Equal(1, commands["evalsha"]);
-        Assert.Subset(
-            new HashSet<string> { "evalsha", "getrange", "setrange", "bitfield", "persist" },
-            commands.Keys.ToHashSet()
+        Assert.Equal(
+            new()
+            {
+                ["evalsha"] = 1,
+                ["getrange"] = 1,
+                ["set"] = 1,
+            },
+            commands
         );
     }
 

@@ -106,6 +106,29 @@ public class SaveTests
     }
 
     [Fact]
+    public async Task The_commands_that_the_manual_lists_are_enough_to_load_write_save_and_delete()
+    {
+        const string Commands =
+            "+@connection +eval +evalsha +script|load +get +getrange +setrange +bitfield +scan "
+            + "+exists +set +persist +pexpire +pttl +getdel +del +unlink +mget";
+        await using var server = await Servers.StartOwnAsync(
+            $"user app on >secret ~paladin:* ~bitfield:* &* {Commands}"
+        );
+        await using var redis = await server.ConnectAsync("user=app,password=secret");
+        var table = PaladinTable.With(2);
+        var paladins = new PaladinRepository(new RedisBitfieldStore(redis.GetDatabase()), table);
+
+        for (var turn = 0; turn < 3; turn++)
+        {
+            await Task.WhenAll(paladins.Kills.IncrementAsync(1, 1), paladins.Kills.IncrementAsync(2, 1));
+            Assert.Equal(2, await paladins.SaveChangesAsync());
+            Assert.True(await paladins.DeleteAsync(1));
+        }
+
+        Assert.Equal([503, 503], table.Rows.Values.Select(row => row.Kills));
+    }
+
+    [Fact]
     public async Task A_full_server_evicts_only_saved_records_and_can_still_save()
     {
         await using var server = await Servers.StartOwnAsync("maxmemory-policy volatile-lru");

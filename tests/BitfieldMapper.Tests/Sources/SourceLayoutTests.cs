@@ -46,11 +46,7 @@ public class SourceLayoutTests
     public void Gaining_or_losing_a_source_is_breaking_and_another_time_to_unload_is_not()
     {
         Assert.Contains(Layouts.Compare(PlainPaladinCodec.Layout, PaladinCodec.Layout), change =>
-            change
-                is {
-                    IsBreaking: true,
-                    Message: "The record changed from no source to a source with its revision at bit 0."
-                }
+            change.IsBreaking && change.Message.Contains("gives the record a source")
         );
         Assert.Contains(Layouts.Compare(PaladinCodec.Layout, PlainPaladinCodec.Layout), change => change.IsBreaking);
         Assert.DoesNotContain(Layouts.Compare(PaladinCodec.Layout, GemPaladinCodec.Layout), change =>

@@ -19,6 +19,8 @@ builder.Services.AddKeyedSingleton<IConnectionMultiplexer>("eu", redis);
 builder
     .Services.AddKeyedBitfieldMapper("eu", options => options.KeyPrefix = "eu:")
     .AddRepository<ScoreRepository>()
+    .AddRepository<SquireRepository>()
+    .AddSource<Squire, Squires>()
     .AddRanking<ScoreRepository, uint>("points", TimeSpan.FromHours(1), (scores, token) =>
         scores.Points.RankAllAsync(cancellationToken: token)
     );
@@ -43,5 +45,23 @@ var ranking = await host.Services.GetRequiredKeyedService<LiveRanking<uint>>("po
 var stored = await redis
     .GetDatabase()
     .KeyExistsAsync(["hosted:player:1:stats", "hosted:bitfield:layout:player:*:stats", "eu:scores:0"]);
+await host.Services.GetRequiredKeyedService<SquireRepository>("eu").Gold.IncrementAsync(1, 5);
+await host.StopAsync();
 Console.WriteLine($"The host wrote {stored} of 3 keys, and ranked {ranking.Count} of 1 records.");
-return stored == 3 && ranking.RankOf(7) == 1 && followed.After == 500 && limited ? 0 : 1;
+return stored == 3 && ranking.RankOf(7) == 1 && followed.After == 500 && limited && Squires.Row.Gold == 105 ? 0 : 1;
+
+[BitfieldRecord("squire:{id}", UnloadAfterSeconds = 60)]
+public record Squire([Bits("u63", 0), Revision] long Revision, [Bits("u16", 64)] int Gold);
+
+public sealed class Squires : IBitfieldSource<Squire>
+{
+    public static Squire Row { get; private set; } = new(0, 100);
+
+    public async Task<IReadOnlyDictionary<RecordId, Squire>> LoadAsync(
+        IReadOnlyList<RecordId> ids,
+        CancellationToken token
+    ) => new Dictionary<RecordId, Squire> { [1] = Row };
+
+    public async Task SaveAsync(IReadOnlyDictionary<RecordId, Squire> records, CancellationToken token) =>
+        Row = records[1];
+}

@@ -33,6 +33,24 @@ public record JournaledClan(
     [Bits("u24", 24, Max = 3), Resets(ResetPeriod.Week, FirstDay = DayOfWeek.Friday)] ResettingCount Raids
 );
 
+[BitfieldRecord("hero:{id}", UnloadAfterSeconds = 60)]
+public record SourcedHero(
+    [Bits("u16", 0)] ushort Gold,
+    [Bits("u4", 16, Length = 200)] byte[] Items,
+    [Bits("u63", 816), Revision] long Revision
+);
+
+public sealed class OneHero : IBitfieldSource<SourcedHero>
+{
+    public async Task<IReadOnlyDictionary<RecordId, SourcedHero>> LoadAsync(
+        IReadOnlyList<RecordId> ids,
+        CancellationToken token
+    ) => new Dictionary<RecordId, SourcedHero> { [1] = new(500, new byte[200], 0) };
+
+    public Task SaveAsync(IReadOnlyDictionary<RecordId, SourcedHero> records, CancellationToken token) =>
+        throw new InvalidOperationException("This build never saves.");
+}
+
 internal static partial class Builds
 {
     public static Task PlayAsync(string build, BitfieldStore store)
@@ -42,8 +60,10 @@ internal static partial class Builds
         var moved = new MovedHeroRepository(store);
         var clans = new ClanRepository(store);
         var journaled = new JournaledClanRepository(store);
+        var sourced = new SourcedHeroRepository(store, new OneHero());
         return build switch
         {
+            "sourced" => PlayAsync(sourced, sourced.Gold, sourced.Items),
             "grown" => PlayAsync(grown, grown.Gold, grown.Items),
             "deploy-1" => PlayAsync(moving, moving.Gold, moving.Items),
             "deploy-2" => PlayAsync(moved, moved.Gold, moved.Items),

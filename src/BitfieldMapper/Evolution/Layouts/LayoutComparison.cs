@@ -25,7 +25,17 @@ internal sealed class LayoutComparison
         _changes.AddRange(_fields.SelectMany(field => field.Changes));
         foreach (var field in before.Fields.Except(_predecessors.Values))
         {
-            Add(breaking: false, field, $"{field} was removed. Its bits stay retired.");
+            var consequence = field.Rules.IsRevision ? "The record loses its source." : "Its bits stay retired.";
+            Add(breaking: field.Rules.IsRevision, field, $"{field} was removed. {consequence}");
+        }
+
+        if (after.Revision is { } revision && !_predecessors.ContainsKey(revision))
+        {
+            Add(
+                breaking: true,
+                revision,
+                $"{revision} gives the record a source. A build without it would make writes that are never saved."
+            );
         }
     }
 
@@ -54,9 +64,6 @@ internal sealed class LayoutComparison
             ? $"{layout.RecordsPerKey} records of {layout.Size} bytes a key"
             : "a key for each record";
 
-    private static string Home(RecordLayout layout) =>
-        layout.Revision is { } revision ? $"a source with its revision at bit {revision.Offset}" : "no source";
-
     private void Pair(IReadOnlyList<FieldLayout> candidates, Func<FieldLayout, FieldLayout, bool> matches)
     {
         var free = candidates.Except(_predecessors.Values).ToList();
@@ -83,12 +90,6 @@ internal sealed class LayoutComparison
         if (Packing(_before) != Packing(_after))
         {
             Add(breaking: true, null, $"The packing changed from {Packing(_before)} to {Packing(_after)}.");
-        }
-
-        // A build without the revision would create keys, and make writes that are never saved.
-        if (_before.Revision?.Offset != _after.Revision?.Offset)
-        {
-            Add(breaking: true, null, $"The record changed from {Home(_before)} to {Home(_after)}.");
         }
 
         if (_before.Name != _after.Name)

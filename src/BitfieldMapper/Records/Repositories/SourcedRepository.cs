@@ -24,7 +24,7 @@ public abstract class SourcedRepository<TRecord, TFound> : KeyedRepository<TReco
         : base(store, codec, found, parts)
     {
         ArgumentNullException.ThrowIfNull(source);
-        Table.Source!.Rows = new Rows<TRecord>(source, codec);
+        Table.Source!.Rows = new SourceRows<TRecord>(source, codec);
     }
 
     /// <summary>

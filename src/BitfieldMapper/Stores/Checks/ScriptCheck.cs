@@ -66,7 +66,8 @@ internal sealed class ScriptCheck
             ("reading an expiry", check.ReadsExpiryAsync),
             ("finding the client's prefix", check.EchoesAsync),
             ("recognising the server", check.IdentifiesAsync),
-            ("reading the eviction policy", check.ReadsEvictionAsync),
+            ("reading the eviction policy", () => check.ReadsPairAsync(Script.Eviction)),
+            ("noticing a failover", () => check.ReadsPairAsync(Script.Dataset)),
             ("recording a layout on a full server", check.SwapsAsync),
             ("following the journal", journal.FollowsAsync),
             ("a follower's lease", journal.LeasesAsync),
@@ -194,8 +195,8 @@ internal sealed class ScriptCheck
         return identity.IsNull || identity.Resp2Type == ResultType.BulkString;
     }
 
-    private async Task<bool> ReadsEvictionAsync() =>
-        await EvaluateAsync(Script.Eviction).ConfigureAwait(false) is { IsNull: true } or { Length: 2 };
+    private async Task<bool> ReadsPairAsync(Script script) =>
+        await EvaluateAsync(script).ConfigureAwait(false) is { IsNull: true } or { Length: 2 };
 
     private async Task<bool> SwapsAsync()
     {

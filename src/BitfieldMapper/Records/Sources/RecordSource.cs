@@ -8,7 +8,7 @@ internal sealed class RecordSource(RecordTable table) : IKeySource
     private readonly Loader _loader = new(table);
 
     /// <summary>Null in the tool, which has only the layout.</summary>
-    public Rows? Rows { get; set; }
+    public SourceRows? Rows { get; set; }
 
     /// <summary>Null unless a host saves in the background, since nothing else would empty it.</summary>
     public UnsavedKeys? Unsaved { get; set; }

@@ -78,7 +78,7 @@ internal sealed class SharedLoad(RecordTable table, Miss[] misses)
         return [.. leased];
     }
 
-    private async Task<Row?[]> ReadRowsAsync(Leased[] leased)
+    private async Task<SourceRow?[]> ReadRowsAsync(Leased[] leased)
     {
         using var leasesEnd = new CancellationTokenSource(LoadLease.Life, table.Store.Timers);
         try
@@ -100,7 +100,7 @@ internal sealed class SharedLoad(RecordTable table, Miss[] misses)
         }
     }
 
-    private async Task InstallAsync(Leased[] leased, Row?[] rows)
+    private async Task InstallAsync(Leased[] leased, SourceRow?[] rows)
     {
         var life = _source.Life;
         var plans = leased.Zip(rows, (item, row) =>

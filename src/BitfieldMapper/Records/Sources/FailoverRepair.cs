@@ -54,7 +54,7 @@ internal sealed class FailoverRepair(RecordTable table, CancellationToken cancel
         Array.ForEach(outcomes, outcome => outcome.OrThrow());
     }
 
-    private bool IsBehind(StoredRecord record, Row? row) =>
+    private bool IsBehind(StoredRecord record, SourceRow? row) =>
         row is null
         || (
             row.Value.Bytes is { } saved

@@ -10,6 +10,7 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
     private readonly RecordSource _source = table.Source!;
     private readonly StoreBackend _primary = table.Backend.Primary;
     private readonly List<RecordId> _firstFailed = [];
+    private Task _latestSave = Task.CompletedTask;
     private Exception? _firstError;
     private long _failed;
 
@@ -48,8 +49,10 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
     /// <exception cref="BitfieldSourceException">The source is down, or has refused some rows.</exception>
     public async Task<long> SaveAsync(IAsyncEnumerable<RecordId> ids)
     {
+        var seen = new SeenIds();
+        var groups = ReadUnsavedAsync(ids).Where(record => seen.Add(record.Id)).Chunk(table.KeysPerRead);
         var saved = await Pipeline
-            .SelectAsync(SaveGroupsAsync(ids), GroupsInFlight, MarkSavedAsync, cancellationToken)
+            .SelectAsync(groups, GroupsInFlight, SaveAndMarkAsync, cancellationToken)
             .SumAsync(cancellationToken)
             .ConfigureAwait(false);
         if (_firstError is null)
@@ -113,16 +116,19 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
         }
     }
 
-    // One call at a time, because some databases take no more, and two could deadlock.
-    private async IAsyncEnumerable<StoredRecord[]> SaveGroupsAsync(IAsyncEnumerable<RecordId> ids)
+    // The source gets one call at a time, because some databases take no more, and none after an outage.
+    private async ValueTask<long> SaveAndMarkAsync(StoredRecord[] records)
     {
-        var seen = new SeenIds();
-        var unsaved = ReadUnsavedAsync(ids).Where(record => seen.Add(record.Id));
-        await foreach (var group in unsaved.Chunk(table.KeysPerRead).ConfigureAwait(false))
+        // Savers in other processes then lock rows in the same order.
+        Array.Sort(records, (left, right) => RecordId.Compare(left.Id, right.Id));
+        var saving = SaveAfterAsync(_latestSave);
+        _latestSave = saving;
+        return await MarkSavedAsync(await saving.ConfigureAwait(false)).ConfigureAwait(false);
+
+        async Task<StoredRecord[]> SaveAfterAsync(Task earlier)
         {
-            // Savers in other processes then lock rows in the same order.
-            var records = group.OrderBy(record => record.Id, RecordId.Order);
-            yield return await SaveOrSplitAsync([.. records]).ConfigureAwait(false);
+            await earlier.ConfigureAwait(false);
+            return await SaveOrSplitAsync(records).ConfigureAwait(false);
         }
     }
 

@@ -1,22 +1,22 @@
 namespace BitfieldMapper;
 
 /// <summary>A row as a record's bytes, or why it has none.</summary>
-internal readonly record struct Row(byte[]? Bytes, BitfieldSourceException? Misfit);
+internal readonly record struct SourceRow(byte[]? Bytes, BitfieldSourceException? Misfit);
 
 /// <summary>A user's source, without its types.</summary>
-internal abstract class Rows
+internal abstract class SourceRows
 {
     /// <summary>The row of each id, or null where there is none.</summary>
     /// <exception cref="BitfieldSourceException">The source failed.</exception>
-    public abstract Task<Row?[]> LoadAsync(RecordId[] ids, CancellationToken cancellationToken);
+    public abstract Task<SourceRow?[]> LoadAsync(RecordId[] ids, CancellationToken cancellationToken);
 
     /// <summary>Throws whatever the source throws.</summary>
     public abstract Task SaveAsync(StoredRecord[] records, CancellationToken cancellationToken);
 }
 
-internal sealed class Rows<TRecord>(IBitfieldSource<TRecord> source, RecordCodec<TRecord> codec) : Rows
+internal sealed class SourceRows<TRecord>(IBitfieldSource<TRecord> source, RecordCodec<TRecord> codec) : SourceRows
 {
-    public override async Task<Row?[]> LoadAsync(RecordId[] ids, CancellationToken cancellationToken)
+    public override async Task<SourceRow?[]> LoadAsync(RecordId[] ids, CancellationToken cancellationToken)
     {
         try
         {
@@ -24,7 +24,9 @@ internal sealed class Rows<TRecord>(IBitfieldSource<TRecord> source, RecordCodec
                 ?? throw new InvalidOperationException(
                     "LoadAsync returned null. Return an empty dictionary for no rows."
                 );
-            return Array.ConvertAll(ids, id => rows.TryGetValue(id, out var row) ? Encode(id, row) : default(Row?));
+            return Array.ConvertAll(ids, id =>
+                rows.TryGetValue(id, out var row) ? Encode(id, row) : default(SourceRow?)
+            );
         }
         catch (Exception error) when (!cancellationToken.IsCancellationRequested)
         {
@@ -48,7 +50,7 @@ internal sealed class Rows<TRecord>(IBitfieldSource<TRecord> source, RecordCodec
     }
 
     // Bounds would clamp a value, and the next save would then alter the row.
-    private Row Encode(RecordId id, TRecord row)
+    private SourceRow Encode(RecordId id, TRecord row)
     {
         try
         {
