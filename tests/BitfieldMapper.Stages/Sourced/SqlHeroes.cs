@@ -3,7 +3,7 @@ using Npgsql;
 namespace BitfieldMapper.Stages.Sourced;
 
 // begin-snippet: sourced-hero
-[BitfieldRecord("hero:{id}", UnloadAfterSeconds = 3600, Overflow = Overflow.Fail)]
+[BitfieldRecord("hero:{id}", Id = typeof(long), UnloadAfterSeconds = 3600, Overflow = Overflow.Fail)]
 public record Hero([Bits("u63", 0), Revision] long Revision, [Bits("u32", 64)] long Gold, [Bits("u32", 96)] long Kills);
 
 // end-snippet

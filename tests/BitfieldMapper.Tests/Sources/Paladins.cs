@@ -19,6 +19,9 @@ public class PaladinTable : IBitfieldSource<Paladin>
 
     public ConcurrentQueue<int> Saves { get; } = [];
 
+    /// <summary>Ids that fail each load or save that has one of them.</summary>
+    public HashSet<RecordId> Locked { get; } = [];
+
     /// <summary>Runs once the rows are read.</summary>
     public Func<Task> AfterLoad { get; set; } = () => Task.CompletedTask;
 
@@ -52,6 +55,7 @@ public class PaladinTable : IBitfieldSource<Paladin>
         Loads.Enqueue(ids.Count);
         var rows = ids.Where(Rows.ContainsKey).ToDictionary(id => id, id => Rows[id]);
         await AfterLoad();
+        FailIfLocked(ids);
         return rows;
     }
 
@@ -59,6 +63,7 @@ public class PaladinTable : IBitfieldSource<Paladin>
     {
         Saves.Enqueue(records.Count);
         await BeforeSave(records.Keys);
+        FailIfLocked(records.Keys);
         lock (Rows)
         {
             foreach (
@@ -69,6 +74,14 @@ public class PaladinTable : IBitfieldSource<Paladin>
             {
                 Rows[id] = record;
             }
+        }
+    }
+
+    private void FailIfLocked(IEnumerable<RecordId> ids)
+    {
+        if (Locked.Overlaps(ids))
+        {
+            throw new TimeoutException("A row is locked.");
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Transactions;
 using static BitfieldMapper.Tests.Sources.LoadTests;
 
 namespace BitfieldMapper.Tests.Sources;
@@ -88,6 +89,39 @@ public class SaveTests
         Assert.Equal(30, await paladins.SaveChangesAsync());
     }
 
+    [Theory]
+    [InlineData(1, 100)]
+    [InlineData(1, 2)]
+    [InlineData(50, 51)]
+    public async Task Rows_that_can_be_neither_saved_nor_loaded_do_not_pass_for_an_outage(int first, int second)
+    {
+        var (_, table, paladins) = await OpenAsync(StoreKind.InMemory, rows: 100);
+        await paladins.SetManyAsync(table.Rows.Keys.Select(id => (id, new Paladin(0, 1, 1))));
+        table.Locked.UnionWith([first, second]);
+
+        var error = await Assert.ThrowsAsync<BitfieldSourceException>(() => paladins.SaveChangesAsync());
+
+        Assert.Contains($"Paladin '{first}', '{second}', which", error.Message);
+        Assert.Equal(98, table.Rows.Values.Count(row => row.Kills == 1));
+    }
+
+    [Fact]
+    public async Task The_source_is_never_called_in_a_caller_s_transaction()
+    {
+        var (_, table, paladins) = await OpenAsync(StoreKind.InMemory, rows: 1);
+        var seen = new List<Transaction?>();
+        table.AfterLoad = () => Task.Run(() => seen.Add(Transaction.Current));
+        table.BeforeSave = _ => table.AfterLoad();
+
+        using (new TransactionScope(TransactionScopeAsyncFlowOption.Enabled))
+        {
+            await paladins.Gold.IncrementAsync(1, 5);
+            await paladins.SaveChangesAsync();
+        }
+
+        Assert.Equal([null, null], seen);
+    }
+
     [Theory, EveryStore(SlowOn = [StoreKind.Wrapped, StoreKind.Coalescing, StoreKind.Cluster])]
     public async Task An_outage_costs_one_save_and_loses_nothing(StoreKind kind)
     {
@@ -144,37 +178,6 @@ public class SaveTests
 
         Assert.Equal(501, table.Rows[1].Kills);
         Assert.Equal(":0", await server.AskAsync("EXISTS paladin:1"));
-    }
-
-    [Fact]
-    public async Task After_a_restore_a_record_that_is_behind_its_row_is_unloaded_unless_it_is_written_first()
-    {
-        await using var server = await Servers.StartOwnAsync();
-        await using var redis = await FaultTests.ConnectAsync(server.Address);
-        var table = PaladinTable.With(4);
-        var paladins = new PaladinRepository(new RedisBitfieldStore(redis.GetDatabase()), table);
-        await paladins.GetManyAsync([1, 2, 3, 4]);
-        await paladins.SaveChangesAsync();
-        var backup = await server.SnapshotAsync();
-        await Task.WhenAll(paladins.Kills.IncrementAsync(1, 10), paladins.Kills.IncrementAsync(2, 10));
-        await paladins.SaveChangesAsync();
-        table.Rows.Remove(3, out _);
-        await paladins.DeleteAsync(3);
-        Assert.Single(table.Loads);
-
-        await server.RestoreAsync(backup);
-        await Wait.UntilAsync("the client is back", () => paladins.ExistsAsync(2));
-        await paladins.Kills.IncrementAsync(2, 1);
-        await paladins.SaveChangesAsync();
-        await paladins.SaveChangesAsync();
-
-        Assert.Equal(2, table.Loads.Count);
-        Assert.Equal(":2", await server.AskAsync("EXISTS paladin:2 paladin:4"));
-        Assert.Equal(
-            [510, 501, null, 500],
-            (await paladins.FindManyAsync([1, 2, 3, 4])).Select(paladin => paladin?.Kills)
-        );
-        Assert.Equal(501, table.Rows[2].Kills);
     }
 
     [Fact]

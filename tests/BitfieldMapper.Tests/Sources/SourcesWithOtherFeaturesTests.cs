@@ -1,5 +1,3 @@
-using Microsoft.Extensions.DependencyInjection;
-
 namespace BitfieldMapper.Tests.Sources;
 
 [BitfieldRecord("realm:{realm}:squire:{id}", UnloadAfterSeconds = 3600)]

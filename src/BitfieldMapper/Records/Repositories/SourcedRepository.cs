@@ -34,8 +34,14 @@ public abstract class SourcedRepository<TRecord, TFound> : KeyedRepository<TReco
     /// <exception cref="BitfieldSourceException">
     /// The source is down, or refused the rows that the message names. In that case all the others were saved.
     /// </exception>
-    public Task<long> SaveChangesAsync(CancellationToken cancellationToken = default) =>
-        new Saver(Table, cancellationToken).SaveAllAsync();
+    public Task<long> SaveChangesAsync(CancellationToken cancellationToken = default)
+    {
+        // The caller's TransactionScope could roll back a save that Redis has taken for done.
+        using (ExecutionContext.SuppressFlow())
+        {
+            return Task.Run(new Saver(Table, cancellationToken).SaveAllAsync, cancellationToken);
+        }
+    }
 
     /// <summary>Streams only the records that are loaded, once each and in no particular order.</summary>
     public new IAsyncEnumerable<(RecordId Id, TRecord Record)> ScanAsync(

@@ -1,8 +1,8 @@
 namespace BitfieldMapper;
 
 /// <summary>
-/// An <see cref="IBitfieldSource{TRecord}"/> failed, with the inner exception. After a load, the call has changed
-/// nothing. After a save, the records are still unsaved in Redis.
+/// An <see cref="IBitfieldSource{TRecord}"/> failed, with the inner exception. After a load, that record is
+/// unchanged. After a save, the records are still unsaved in Redis.
 /// </summary>
 public sealed class BitfieldSourceException : BitfieldException
 {

@@ -32,26 +32,39 @@ internal sealed class FailoverRepair(RecordTable table, CancellationToken cancel
             return;
         }
 
-        if (known is not null)
+        if (known is null || await UnloadAllBehindAsync().ConfigureAwait(false))
         {
-            var scan = new RecordScan(table, withExpiry: false) { MayRepeat = true };
-            await foreach (var records in scan.RunAsync(cancellationToken).ConfigureAwait(false))
+            var note = new SwapValue(key, known, servers);
+            await _primary.SendQuietlyAsync(note, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>False if a record without a row was written meanwhile, and so is left for the next run.</summary>
+    private async Task<bool> UnloadAllBehindAsync()
+    {
+        var isComplete = true;
+        var scan = new RecordScan(table, withExpiry: false) { MayRepeat = true };
+        await foreach (var scanned in scan.RunAsync(cancellationToken).ConfigureAwait(false))
+        {
+            var records = scanned.Where(record => Revisions.IsIn(table.Layout, record.Bytes.Span));
+            if (records.DistinctBy(record => record.Id).ToArray() is [_, ..] group)
             {
-                await UnloadThoseBehindAsync(records).ConfigureAwait(false);
+                isComplete &= await UnloadThoseBehindAsync(group).ConfigureAwait(false);
             }
         }
 
-        await _primary.SendQuietlyAsync(new SwapValue(key, known, servers), cancellationToken).ConfigureAwait(false);
+        return isComplete;
     }
 
-    private async Task UnloadThoseBehindAsync(StoredRecord[] scanned)
+    private async Task<bool> UnloadThoseBehindAsync(StoredRecord[] records)
     {
-        StoredRecord[] records = [.. scanned.DistinctBy(record => record.Id)];
         var ids = Array.ConvertAll(records, record => record.Id);
         var rows = await table.Source!.Rows!.LoadAsync(ids, cancellationToken).ConfigureAwait(false);
-        var unloads = records.Where((record, i) => IsBehind(record, rows[i])).Select(Unload);
+        int[] behind = [.. Enumerable.Range(0, records.Length).Where(i => IsBehind(records[i], rows[i]))];
+        var unloads = behind.Select(i => Unload(records[i]));
         var outcomes = await _primary.RunEachAsync(unloads, cancellationToken).ConfigureAwait(false);
         Array.ForEach(outcomes, outcome => outcome.OrThrow());
+        return behind.Zip(outcomes, (i, outcome) => outcome.Applied || rows[i] is not null).All(isDone => isDone);
     }
 
     private bool IsBehind(StoredRecord record, SourceRow? row) =>

@@ -51,7 +51,7 @@ internal sealed class Loader(RecordTable table)
         }
 
         throw new BitfieldSourceException(
-            $"No load of the {table.Locate(id).Key} kept its lease to the end within {LoadLease.Life}, so nothing was changed. "
+            $"No load of the {table.Locate(id).Key} kept its lease to the end within {LoadLease.Life}. "
                 + "Its source is too slow, or Redis is so full that it evicts the leases."
         );
     }

@@ -37,6 +37,9 @@ internal static class Revisions
     /// <summary>The Unix millisecond of a record's latest write.</summary>
     public static long TimeOf(RecordLayout layout, ReadOnlySpan<byte> record) => Of(layout, record) / PerMillisecond;
 
+    /// <summary>A value that is too short for one was never loaded, so its key is somebody else's.</summary>
+    public static bool IsIn(RecordLayout layout, ReadOnlySpan<byte> value) => value.Length * 8L >= layout.Revision!.End;
+
     public static long Of(RecordLayout layout, ReadOnlySpan<byte> record) => layout.Revision!.Read(record, 0);
 
     /// <summary>A change that applies only if nobody has written a record since it was read.</summary>

@@ -6,6 +6,7 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
     // Redis reads the next groups, and marks the last, while the source saves one.
     private const int GroupsInFlight = 4;
     private const int MaxNamedRows = 10;
+    private const int RowsToProbe = 3;
 
     private readonly RecordSource _source = table.Source!;
     private readonly StoreBackend _primary = table.Backend.Primary;
@@ -13,6 +14,7 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
     private Task _latestSave = Task.CompletedTask;
     private Exception? _firstError;
     private long _failed;
+    private RecordId[] _knownGood = [];
 
     /// <summary>Gets each record that was saved, or needed no saving.</summary>
     public Action<RecordId>? OnSaved { get; init; }
@@ -84,7 +86,7 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
         var unsaved = new List<StoredRecord>(lasting.Length);
         for (var i = 0; i < ids.Length; i++)
         {
-            if (values.ArrayAt(i) is { } value)
+            if (values.ArrayAt(i) is { } value && Revisions.IsIn(table.Layout, value))
             {
                 unsaved.Add(new(ids[i], value));
             }
@@ -138,6 +140,7 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
         try
         {
             await _source.Rows!.SaveAsync(records, cancellationToken).ConfigureAwait(false);
+            _knownGood = [records[0].Id];
             return records;
         }
         catch (Exception error) when (!cancellationToken.IsCancellationRequested)
@@ -149,10 +152,7 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
             }
 
             // Splitting a group that met an outage would cost a timeout for each record.
-            if (
-                !await CanLoadAsync(records[0].Id).ConfigureAwait(false)
-                && !await CanLoadAsync(records[^1].Id).ConfigureAwait(false)
-            )
+            if (!await CanLoadAsync(records).ConfigureAwait(false))
             {
                 throw new BitfieldSourceException(
                     $"The source of {table.Layout.Name} can neither save nor load. Redis keeps the unsaved records. {error.Message}",
@@ -166,17 +166,25 @@ internal sealed class Saver(RecordTable table, CancellationToken cancellationTok
         return [.. first, .. await SaveOrSplitAsync(records[half..]).ConfigureAwait(false)];
     }
 
-    private async Task<bool> CanLoadAsync(RecordId id)
+    // The rows are picked at random, so that no few bad ones can pass for an outage every time.
+    private async Task<bool> CanLoadAsync(StoredRecord[] records)
     {
-        try
+        var others = records.Select(record => record.Id).Shuffle().Take(RowsToProbe);
+        foreach (var id in _knownGood.Concat(others))
         {
-            await _source.Rows!.LoadAsync([id], cancellationToken).ConfigureAwait(false);
-            return true;
+            try
+            {
+                await _source.Rows!.LoadAsync([id], cancellationToken).ConfigureAwait(false);
+                _knownGood = [id];
+                return true;
+            }
+            catch (BitfieldSourceException)
+            {
+                // The save's own error is the one to report.
+            }
         }
-        catch (BitfieldSourceException)
-        {
-            return false;
-        }
+
+        return false;
     }
 
     private void NoteFailure(RecordId id, Exception error)

@@ -89,7 +89,7 @@ internal sealed class SharedLoad(RecordTable table, Miss[] misses)
         catch (Exception error) when (leasesEnd.IsCancellationRequested)
         {
             throw new BitfieldSourceException(
-                $"The source of {table.Layout.Name} took over {LoadLease.Life} to load, so nothing was changed.",
+                $"The source of {table.Layout.Name} took over {LoadLease.Life} to load.",
                 error
             );
         }

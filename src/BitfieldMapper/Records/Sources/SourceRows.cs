@@ -32,7 +32,7 @@ internal sealed class SourceRows<TRecord>(IBitfieldSource<TRecord> source, Recor
         {
             // Unwrapped, a source's own KeyNotFoundException would say that there is no row.
             throw new BitfieldSourceException(
-                $"The source of {codec.Layout.Name} failed to load, so nothing was changed. {error.Message}",
+                $"The source of {codec.Layout.Name} failed to load. {error.Message}",
                 error
             );
         }
