@@ -74,7 +74,7 @@ internal sealed class StartupChecks(IServiceProvider provider) : IHostedLifecycl
 
         foreach (var (own, layout) in layouts.Where(stored => stored.Layout.Revision is not null))
         {
-            await RunAsync(() => EvictionCheck.RequireLastingKeysAsync(own, layout, cancellationToken))
+            await RunAsync(() => EvictionCheck.RequireLastingKeysAsync(own, layout.Name, cancellationToken))
                 .ConfigureAwait(false);
         }
 

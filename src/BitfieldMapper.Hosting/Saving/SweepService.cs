@@ -48,7 +48,7 @@ internal sealed class SweepService(HostedSource source, IServiceProvider provide
         }
 
         var state = source.In(provider);
-        var datasets = await ReadDataset.OfPrimariesAsync(state.Table.Store, stoppingToken).ConfigureAwait(false);
+        var datasets = await Primaries.ReadDatasetsAsync(state.Table.Store, stoppingToken).ConfigureAwait(false);
         var interval = IntervalPerKey * KeysToVisit(datasets);
         if (await TryTakeTurnAsync(state.Table, interval, stoppingToken).ConfigureAwait(false))
         {

@@ -14,7 +14,7 @@ internal sealed class FailoverRepair(RecordTable table, CancellationToken cancel
     public async Task RunAsync()
     {
         var datasets = await table
-            .Store.RetryAsync(() => ReadDataset.OfPrimariesAsync(table.Store, cancellationToken), cancellationToken)
+            .Store.RetryAsync(() => Primaries.ReadDatasetsAsync(table.Store, cancellationToken), cancellationToken)
             .ConfigureAwait(false);
         var ids = datasets.Select(dataset => dataset.ReplicationId);
         var key = table.Store.Resolve($"bitfield:servers:{table.KeyPattern}");

@@ -10,15 +10,6 @@ internal sealed record ReadDataset(StoreKey Key) : IRequest<Dataset?>
 {
     public string Name => "read";
 
-    /// <summary>One for each primary that says.</summary>
-    public static async ValueTask<Dataset[]> OfPrimariesAsync(BitfieldStore store, CancellationToken cancellationToken)
-    {
-        var replies = await Primaries
-            .AskAsync<Dataset>(store, key => new ReadDataset(key), cancellationToken)
-            .ConfigureAwait(false);
-        return [.. replies.DistinctBy(dataset => dataset.ReplicationId)];
-    }
-
     public Dataset? RunIn(Keyspace keyspace) => null;
 
     public async ValueTask<Dataset?> SendAsync(RedisSender redis, CancellationToken cancellationToken)

@@ -27,7 +27,7 @@ internal static class EvictionCheck
     /// <summary>For a record with a source, whose unsaved writes are only in keys without an expiry.</summary>
     public static async Task RequireLastingKeysAsync(
         BitfieldStore store,
-        RecordLayout layout,
+        string record,
         CancellationToken cancellationToken
     )
     {
@@ -35,7 +35,7 @@ internal static class EvictionCheck
         if (servers.Find(TakesAnyKey) is { } server)
         {
             throw new BitfieldServerException(
-                $"Redis has the maxmemory-policy {server.Policy}, which can evict a {layout.Name} before it is saved. "
+                $"Redis has the maxmemory-policy {server.Policy}, which can evict a {record} before it is saved. "
                     + "Set maxmemory-policy to volatile-lru, or to noeviction."
             );
         }
