@@ -74,7 +74,9 @@ public sealed class SourceHistoryTests : IAsyncDisposable
             await _players.StopAsync();
             await WaitUntilEqualAsync();
         });
-        var rows = await WaitUntilEqualAsync();
+
+        // Every hero may be behind, and so be unloaded.
+        var rows = await WaitUntilEqualAsync(leastLoaded: 0);
 
         Assert.Equal(Adventurers.Heroes - 1, rows.Count);
         Assert.All(_players.Told, told => Assert.Null(told.Lie));
@@ -160,7 +162,7 @@ public sealed class SourceHistoryTests : IAsyncDisposable
     }
 
     /// <summary>Waits until every key is saved, and is what its row is. Returns the rows.</summary>
-    private async Task<IReadOnlyDictionary<RecordId, SqlHero>> WaitUntilEqualAsync()
+    private async Task<IReadOnlyDictionary<RecordId, SqlHero>> WaitUntilEqualAsync(int leastLoaded = 1)
     {
         RecordId[] ids = [.. Enumerable.Range(0, Adventurers.Heroes).Select(id => (RecordId)id)];
         await using var redis = await _site.ConnectAsync();
@@ -172,7 +174,7 @@ public sealed class SourceHistoryTests : IAsyncDisposable
             );
             rows = await new SqlHeroes(_database).LoadAsync(ids, default);
             var loaded = ids.Zip(keys, (id, key) => (Id: id, Key: key)).Where(hero => hero.Key.Value.HasValue).ToList();
-            Assert.NotEmpty(loaded);
+            Assert.InRange(loaded.Count, leastLoaded, Adventurers.Heroes);
             Assert.All(loaded, hero =>
             {
                 Assert.NotNull(hero.Key.Expiry);
