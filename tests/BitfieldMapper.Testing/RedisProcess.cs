@@ -167,7 +167,9 @@ public sealed class RedisProcess : IAsyncDisposable
     public async Task KillAsync()
     {
         using var process = Interlocked.Exchange(ref _process, null);
-        process?.Kill();
+
+        // A child that it has forked for a snapshot would go on writing to the folder.
+        process?.Kill(entireProcessTree: true);
         await (process?.WaitForExitAsync() ?? Task.CompletedTask);
     }
 
